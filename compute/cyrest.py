@@ -6,10 +6,10 @@ import os
 from typing import Any
 from urllib.parse import urlsplit
 
-from ..store.confinement import check_change
 from ..store.errors import FabricmapError, NotFound, not_found
-from ..store.formats.graphs.documents import MAX_WHOLE
-from ..store.formats.graphs.naming import told_apart
+from ..store.readers.graphs.node_names import told_apart
+from ..store.readers.graphs.xml_json import MAX_WHOLE
+from ..store.runtime.permissions import check_change
 
 DEFAULT_URL = "http://127.0.0.1:1234"
 CONNECT_SECONDS = 5

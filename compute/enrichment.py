@@ -5,7 +5,7 @@ import pyarrow as pa
 from scipy.special import gammaln
 
 from ..store.arrays import Floats, Ints
-from ..store.term_matrix import TermMatrix
+from ..store.network.term_matrix import TermMatrix
 
 
 def enriched_terms(

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..store.arrays import Ints, pc, to_numpy, whole
-from ..store.node_lookup import NodeLookup
+from ..store.network.node_lookup import NodeLookup
 from ..store.schema.annotations import gene_symbols
 from ..store.schema.attributes import aliases
 from ..tiles.loaded import Loaded

@@ -13,9 +13,9 @@ from urllib.parse import urlencode
 from weakref import WeakKeyDictionary
 
 from ..store.errors import NotFound
-from ..store.manifest import read_manifest
+from ..store.storage.manifest import read_manifest
 from ..store.store import Store
-from ..store.text.wording import examples
+from ..store.text.messages import examples
 from ..tiles.atlas import kind_of
 from ..tiles.selection import Selection
 from .completion import lookup_of

@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
-from ..store.confinement import check_change, confined
 from ..store.errors import FabricmapError
+from ..store.runtime.permissions import check_change, confined
 from .templating import TEMPLATES
 from .visit import Visit
 

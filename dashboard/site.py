@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from cachetools import TTLCache
 
-from ..store.commits import can_write
-from ..store.confinement import confined
 from ..store.errors import FabricmapError
-from ..store.scratch import Scratch
+from ..store.runtime.permissions import confined
+from ..store.runtime.temp_dirs import Scratch
+from ..store.storage.commits import can_write
 from ..store.store import Store
 from ..tiles.atlas import Atlas
 from ..tiles.frame import Tile

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ..store.text.wording import counted
+from ..store.text.messages import counted
 from .wording import namespace_title
 
 _FOLDER = Path(__file__).parent / "templates"

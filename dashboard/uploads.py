@@ -8,8 +8,8 @@ import threading
 from pathlib import Path
 
 from ..store.errors import FabricmapError
-from ..store.scratch import Scratch
-from ..store.staging import link_or_copy
+from ..store.network.staging import link_or_copy
+from ..store.runtime.temp_dirs import Scratch
 
 DEFAULT_LIMIT_MB = 2000
 MOST_UNCLAIMED = 32

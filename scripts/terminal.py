@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..store.progress import Progress
-from ..store.text.spreadsheets import write_csv
+from ..store.runtime.progress import Progress
+from ..store.text.formula_escaping import write_csv
 
 if TYPE_CHECKING:
     import pyarrow as pa

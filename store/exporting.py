@@ -10,11 +10,11 @@ from typing import IO, TYPE_CHECKING, Any, Literal, cast
 import pyarrow as pa
 
 from .errors import FabricmapError
-from .formats.writers import WRITERS
-from .formats.writers.contents import Contents
-from .network import Network
-from .output import whole_file
+from .network.network import Network
+from .runtime.atomic_write import whole_file
 from .store import Store
+from .writers import WRITERS
+from .writers.contents import Contents
 
 if TYPE_CHECKING:
     import igraph

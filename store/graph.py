@@ -7,18 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from .arrays import Bools, Floats, Ints, in_order, pc, to_numpy, whole
-from .schema.view import View
 
 DEFAULT_RELATION = "interacts"
-
-VIEWS = (
-    View("nodes", "network VARCHAR, node INTEGER, name VARCHAR, label VARCHAR, degree INTEGER"),
-    View(
-        "edges",
-        "network VARCHAR, edge INTEGER, source INTEGER, target INTEGER, relation VARCHAR, directed BOOLEAN,"
-        " weight DOUBLE",
-    ),
-)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
-from .text.wording import counted, examples, sizes
+from .text.messages import counted, examples, sizes
 
 
 @dataclass(kw_only=True)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 from platformdirs import user_data_path
 
-from .commits import commit
 from .errors import FabricmapError, not_found
-from .manifest import read_manifest
-from .progress import Progress, silent
-from .verifying import damaged_files
-from .views import view_script
+from .runtime.progress import Progress, silent
+from .storage.commits import commit
+from .storage.integrity import damaged_files
+from .storage.manifest import read_manifest
+from .storage.sql_views import view_script
 
 if TYPE_CHECKING:
     import duckdb

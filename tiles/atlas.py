@@ -11,9 +11,9 @@ from typing import Any
 from cachetools import LRUCache, cachedmethod
 
 from ..store.errors import NotFound
-from ..store.leftovers import SELECTIONS, TILE_CACHE
-from ..store.manifest import MANIFEST, Manifest, ResultRecord, read_manifest
-from ..store.network import Network
+from ..store.network.network import Network
+from ..store.storage.garbage_collection import SELECTIONS, TILE_CACHE
+from ..store.storage.manifest import MANIFEST, Manifest, ResultRecord, read_manifest
 from ..store.store import Store
 from .cache import Cache, Shelf
 from .data.coding import canonical

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cachetools import LRUCache
 
-from ..store.leftovers import delete
+from ..store.storage.garbage_collection import delete
 
 _BLOCK = 4096
 

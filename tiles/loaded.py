@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from ..store.errors import NotFound
 from ..store.graph import Graph
-from ..store.network import Network
+from ..store.network.network import Network
 from .mapping import is_large, mapped
 
 T = TypeVar("T")

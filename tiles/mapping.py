@@ -19,8 +19,8 @@ import numpy as np
 import pyarrow as pa
 from filelock import FileLock
 
-from ..store.leftovers import DERIVED
-from ..store.network import Network
+from ..store.network.network import Network
+from ..store.storage.garbage_collection import DERIVED
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from ..store.errors import FabricmapError
-from ..store.progress import Progress
+from ..store.runtime.progress import Progress
 from .depths import Block, deepest, layers
 from .editions import Edition
 from .frame import Tile

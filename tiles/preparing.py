@@ -1,7 +1,7 @@
 """Derive ahead what the map of a large fabric needs, so that its first visitor does not wait."""
 
-from ..store.network import Network
-from ..store.progress import Progress, silent
+from ..store.network.network import Network
+from ..store.runtime.progress import Progress, silent
 from ..store.store import Store
 from .mapping import is_large
 

@@ -6,8 +6,8 @@ from typing import Unpack
 import pyarrow as pa
 
 from ..store.errors import FabricmapError
-from ..store.progress import Progress, silent
-from ..store.spreading import workers
+from ..store.executors import workers
+from ..store.runtime.progress import Progress, silent
 from ..store.store import Store
 from .depths import Block
 from .editions import Edition, editions_of

@@ -10,9 +10,9 @@ import pyarrow as pa
 from ...store.arrays import Bools, Floats, Ints, pc
 from ...store.errors import FabricmapError, NotFound
 from ...store.graph import Graph
-from ...store.network import Network
+from ...store.network.network import Network
+from ...store.network.term_matrix import TermMatrix, load_terms
 from ...store.schema.clusters import KIND, Hierarchy, Level, load_hierarchy
-from ...store.term_matrix import TermMatrix, load_terms
 from ..adjacency import Adjacency, largest_first, members_of
 from .abstraction import Abstraction, Group
 from .grouping import evenly, group_clusters

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from ...store.arrays import Floats, Ints
 from ...store.errors import FabricmapError, not_found
-from ...store.term_matrix import TermMatrix
+from ...store.network.term_matrix import TermMatrix
 from .settings import Settings
 
 # Vectors that are nearer than this differ by rounding alone.

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from ...store.arrays import Floats, Ints
-from ...store.progress import Progress, portion
+from ...store.runtime.progress import Progress, portion
 from ..adjacency import Adjacency, members_of
 
 Draw = Callable[[Adjacency, Progress], Floats]

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
 from ...store.arrays import Floats, Ints
-from ...store.term_matrix import TermMatrix
+from ...store.network.term_matrix import TermMatrix
 
 Rows = Callable[[Ints], Floats]
 Dissimilarity = Callable[[Ints], Rows]

@@ -7,8 +7,8 @@ import pyarrow as pa
 from scipy.sparse import coo_array, csr_array
 
 from ...store.arrays import Floats, Ints
-from ...store.progress import Progress
-from ...store.term_matrix import TermMatrix
+from ...store.network.term_matrix import TermMatrix
+from ...store.runtime.progress import Progress
 from .cores import each
 from .dissimilarity import Dissimilarity
 

@@ -7,7 +7,7 @@ from numba import njit
 
 from ...store.arrays import Floats, Ints
 from ...store.graph import Graph
-from ...store.progress import Progress
+from ...store.runtime.progress import Progress
 from ..adjacency import Adjacency
 from .components import draw_components
 from .cores import in_slices

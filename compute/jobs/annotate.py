@@ -9,22 +9,22 @@ import pyarrow as pa
 from scipy.sparse import csr_array
 
 from ...store.arrays import to_numpy
+from ...store.builder.associations import Associations, Evidence, collect
+from ...store.builder.gene_matching import GeneMatcher, Matches
 from ...store.errors import FabricmapError
-from ...store.formats.reading import ReadOptions
-from ...store.formats.source import STANDARD_INPUT, Location, open_source
-from ...store.formats.terms.collecting import Associations, Evidence, collect
-from ...store.formats.terms.reading import Request
-from ...store.formats.terms.recognition import read_annotations, read_ontology
-from ...store.ingesting.gene_matching import GeneMatcher, Matches
-from ...store.ingesting.ontology import Ontology
-from ...store.network import Network, Result, as_name, check_name
-from ...store.node_lookup import NodeLookup
-from ...store.progress import Progress, silent
+from ...store.network.network import Network, Result, as_name, check_name
+from ...store.network.node_lookup import NodeLookup
+from ...store.readers.annotations.base import Request
+from ...store.readers.annotations.detect import read_annotations, read_ontology
+from ...store.readers.annotations.ontology import Ontology
+from ...store.readers.base import ReadOptions
+from ...store.readers.streams.source import STANDARD_INPUT, Location, open_source
 from ...store.reports import AnnotationReport
+from ...store.runtime.progress import Progress, silent
 from ...store.schema.annotations import KIND, symbol_tables
 from ...store.store import Store
-from ...store.text.spelling import folded
-from ...store.text.wording import examples
+from ...store.text.messages import examples
+from ...store.text.normalise import folded
 
 
 def annotate(

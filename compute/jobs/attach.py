@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...store.arrays import whole
-from ...store.formats.reading import ReadOptions
-from ...store.formats.source import Location
-from ...store.formats.tables.roles import check_roles
-from ...store.ingesting.attribute_tables import add_table
-from ...store.ingesting.details import Details
-from ...store.network import Network
+from ...store.builder.attribute_tables import add_table
+from ...store.builder.network_attributes import Details
+from ...store.network.network import Network
+from ...store.readers.base import ReadOptions
+from ...store.readers.streams.source import Location
+from ...store.readers.tables.column_roles import check_roles
 from ...store.reports import AttachmentReport
 from ...store.schema import attributes
 from ...store.store import Store

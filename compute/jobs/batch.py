@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from ...store.errors import FabricmapError, not_found
-from ...store.formats.fetching import is_url
-from ...store.formats.source import STANDARD_INPUT
-from ...store.network import Network, check_name
-from ...store.progress import Progress, silent
+from ...store.executors import workers
+from ...store.network.network import Network, check_name
+from ...store.readers.streams.download import is_url
+from ...store.readers.streams.source import STANDARD_INPUT
+from ...store.runtime.progress import Progress, silent
 from ...store.schema import clusters
-from ...store.spreading import workers
 from ...store.store import Store
 from ..clustering.settings import Parameters, Settings
 from ..layouts import METHODS

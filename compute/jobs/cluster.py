@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...store.network import Network, Result
-from ...store.node_lookup import NodeList, NodeLookup
-from ...store.progress import Progress, silent
+from ...store.network.network import Network, Result
+from ...store.network.node_lookup import NodeList, NodeLookup
+from ...store.runtime.progress import Progress, silent
 from ...store.schema import annotations, clusters
 from ...store.store import Store
 from ..clustering.louvain import modularity

@@ -9,8 +9,8 @@ import pyarrow as pa
 from ...store.arrays import Ints, pc, to_numpy, whole
 from ...store.errors import FabricmapError
 from ...store.graph import Graph, sorted_codes
-from ...store.network import Network, check_name, check_new_network
-from ...store.progress import Progress, silent
+from ...store.network.network import Network, check_name, check_new_network
+from ...store.runtime.progress import Progress, silent
 from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import by_owner, distinct_names, stacked, taken
 from ...store.sorting import sort_by

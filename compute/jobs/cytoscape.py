@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import urlencode
 
-from ...store.confinement import confined
 from ...store.exporting import export
-from ...store.network import check_new_network
-from ...store.progress import Progress, silent
+from ...store.network.network import check_new_network
 from ...store.reports import IngestReport
-from ...store.scratch import Scratch
+from ...store.runtime.permissions import confined
+from ...store.runtime.progress import Progress, silent
+from ...store.runtime.temp_dirs import Scratch
 from ...store.store import Store
 from ..cyrest import Cytoscape
 from ..method import several

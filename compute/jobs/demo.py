@@ -4,10 +4,10 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Floats, Ints, pc, to_numpy
-from ...store.formats.reading import Edges, ReadOptions
-from ...store.ingesting.building import build_graph
-from ...store.ingesting.ontology import Ontology, Term
-from ...store.network import Result, add_network, check_new_network
+from ...store.builder.graph_builder import build_graph
+from ...store.network.network import Result, add_network, check_new_network
+from ...store.readers.annotations.ontology import Ontology, Term
+from ...store.readers.base import Edges, ReadOptions
 from ...store.reports import IngestReport
 from ...store.schema.annotations import KIND
 from ...store.schema.attributes import attribute_table

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ...store.arrays import Ints, pc, to_numpy, whole
 from ...store.graph import Graph, sorted_codes
-from ...store.network import Network, Result, add_network
+from ...store.network.network import Network, Result, add_network
 from ...store.schema import annotations
 from ...store.schema.attributes import alias_table, aliases, attribute_table
 from ...store.store import NetworkInfo, Store

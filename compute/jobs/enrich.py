@@ -8,11 +8,11 @@ import pyarrow as pa
 
 from ...store.arrays import Ints, pc
 from ...store.errors import FabricmapError, not_found
-from ...store.network import Network
-from ...store.node_lookup import NodeList, NodeLookup
+from ...store.network.network import Network
+from ...store.network.node_lookup import NodeList, NodeLookup
+from ...store.network.term_matrix import TermMatrix, require_terms
 from ...store.store import Store
-from ...store.term_matrix import TermMatrix, require_terms
-from ...store.text.wording import examples
+from ...store.text.messages import examples
 from ..enrichment import enriched_terms
 from ..method import several
 

@@ -10,9 +10,9 @@ import pyarrow as pa
 from ...store.arrays import Bools, Ints, pc, to_numpy, whole
 from ...store.errors import FabricmapError
 from ...store.graph import Graph
-from ...store.network import Network, Result, check_new_network
-from ...store.node_lookup import Found, NodeList, NodeLookup
-from ...store.progress import Progress, silent
+from ...store.network.network import Network, Result, check_new_network
+from ...store.network.node_lookup import Found, NodeList, NodeLookup
+from ...store.runtime.progress import Progress, silent
 from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import taken
 from ...store.schema.fabric import FabricOrder

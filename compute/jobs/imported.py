@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...store.arrays import Floats
-from ...store.ingesting.building import Built
-from ...store.network import Result
+from ...store.builder.graph_builder import Built
+from ...store.network.network import Result
 from ...store.reports import IngestReport
 from ...store.schema.fabric import FabricOrder
 from ...store.schema.positions import Positions

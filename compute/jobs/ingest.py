@@ -10,16 +10,16 @@ from typing import Any
 
 import pyarrow as pa
 
+from ...store.builder.graph_builder import Built, build, build_graph
 from ...store.errors import FabricmapError
-from ...store.formats.packing import inner_name
-from ...store.formats.reading import Edges, ReadOptions
-from ...store.formats.recognition import is_network, read_source, read_value
-from ...store.formats.source import STANDARD_INPUT, Location, file_name_of, open_source
-from ...store.formats.tables.roles import NODE_ROLES, check_roles
-from ...store.ingesting.building import Built, build, build_graph
-from ...store.network import add_network, as_name, check_new_network
-from ...store.progress import Progress, portion, silent
+from ...store.network.network import add_network, as_name, check_new_network
+from ...store.readers.base import Edges, ReadOptions
+from ...store.readers.detect import is_network, read_source, read_value
+from ...store.readers.streams.compression import inner_name
+from ...store.readers.streams.source import STANDARD_INPUT, Location, file_name_of, open_source
+from ...store.readers.tables.column_roles import NODE_ROLES, check_roles
 from ...store.reports import IngestReport
+from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
 from ..layouts.job import Job
 from .layout import compute_layout
@@ -89,7 +89,7 @@ def ingest(
 
     of_nodes = ReadOptions(columns={role: it for role, it in roles.items() if role in NODE_ROLES})
     for table in tables_of_nodes:
-        from ...store.ingesting.attribute_tables import add_table
+        from ...store.builder.attribute_tables import add_table
 
         progress("Reading a table of nodes", 0.55)
         report.attached.append(add_table(built.graph, built.details, table, of_nodes, encoding=encoding))

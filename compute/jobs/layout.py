@@ -7,10 +7,10 @@ from types import ModuleType
 from typing import Any
 
 from ...store.errors import not_found
-from ...store.formats.fetching import is_url, public_part
 from ...store.graph import Graph
-from ...store.network import Network, Result, check_name
-from ...store.progress import Progress, portion, silent
+from ...store.network.network import Network, Result, check_name
+from ...store.readers.streams.download import is_url, public_part
+from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
 from ..layouts import METHODS
 from ..layouts.job import Job

@@ -5,12 +5,12 @@ import itertools
 from contextlib import suppress
 from pathlib import Path
 
-from ...store.formats.source import STANDARD_INPUT
-from ...store.leftovers import DERIVED
-from ...store.network import Network
-from ...store.progress import Progress, silent
+from ...store.network.network import Network
+from ...store.readers.streams.source import STANDARD_INPUT
 from ...store.reports import IngestReport
-from ...store.scratch import Scratch
+from ...store.runtime.progress import Progress, silent
+from ...store.runtime.temp_dirs import Scratch
+from ...store.storage.garbage_collection import DERIVED
 from ...store.store import Store
 from .ingest import default_name, ingest
 

@@ -6,11 +6,11 @@ import pyarrow as pa
 from ...store.arrays import Ints, pc, to_numpy, whole
 from ...store.errors import FabricmapError, not_found
 from ...store.graph import Graph, sorted_codes
+from ...store.network.term_matrix import TermMatrix, load_terms
 from ...store.schema.annotations import KIND
 from ...store.schema.attributes import node_attributes
 from ...store.schema.columns import as_text
 from ...store.schema.groups import Classes
-from ...store.term_matrix import TermMatrix, load_terms
 from ..adjacency import Adjacency, members_of
 from ..clustering.louvain import louvain
 from ..enrichment import enriched_terms

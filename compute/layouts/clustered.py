@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from ...store.errors import FabricmapError
 from ...store.graph import Graph
+from ...store.network.term_matrix import load_terms, require_terms
 from ...store.schema import annotations, clusters
-from ...store.term_matrix import load_terms, require_terms
 from ..method import option
 from .blocks import Blocks
 from .categories import Categories, node_categories

@@ -9,12 +9,12 @@ import pyarrow as pa
 from scipy.sparse import csr_array
 
 from ...store.arrays import Floats, to_numpy
+from ...store.builder.similarity_scores import Scores, read_scores
 from ...store.errors import FabricmapError, not_found
-from ...store.formats.scores import Scores, read_scores
-from ...store.node_lookup import NodeLookup
+from ...store.network.node_lookup import NodeLookup
+from ...store.network.term_matrix import load_terms
 from ...store.schema.annotations import KIND
 from ...store.schema.attributes import node_attributes
-from ...store.term_matrix import load_terms
 from ..drawing.dissimilarity import Dissimilarity, by_correlation, by_distance, by_scores, by_terms
 from ..method import option
 from .job import NODE_ATTRIBUTES, Job

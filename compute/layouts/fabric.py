@@ -13,7 +13,7 @@ from numba import njit
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError, not_found
 from ...store.graph import Graph
-from ...store.node_lookup import NodeLookup
+from ...store.network.node_lookup import NodeLookup
 from ..method import option
 from .columns import inverse, layout_of_rows
 from .job import Job, Layout

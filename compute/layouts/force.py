@@ -15,7 +15,7 @@ from numba import njit
 
 from ...store.arrays import Floats, Ints
 from ...store.graph import Graph
-from ...store.progress import Progress, portion
+from ...store.runtime.progress import Progress, portion
 from ..adjacency import Adjacency
 from ..drawing.components import draw_packed, edge_ends, unit_edges
 from ..drawing.cores import in_slices

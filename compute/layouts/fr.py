@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...store.graph import Graph
-from ...store.progress import portion
+from ...store.runtime.progress import portion
 from ..drawing.components import pack
 from ..drawing.springs import ITERATIONS, spring_components, with_pulls
 from ..method import option

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...store.arrays import Floats, Ints
 from ...store.graph import Graph
-from ...store.progress import portion
+from ...store.network.term_matrix import load_terms
+from ...store.runtime.progress import portion
 from ...store.schema.groups import Components
-from ...store.term_matrix import load_terms
 from ..drawing.bodies import Bodies, Plane
 from ..drawing.discs import separate
 from ..drawing.dissimilarity import Dissimilarity

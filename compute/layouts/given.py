@@ -9,8 +9,8 @@ import numpy as np
 
 from ...store.arrays import Bools, Ints
 from ...store.errors import FabricmapError
-from ...store.formats.fabric_order import read_columns, read_rows
 from ...store.graph import Graph
+from ...store.readers.noa_eda import read_columns, read_rows
 from ...store.schema.fabric import FabricOrder
 from ...store.sorting import sort_by
 from ..method import option

@@ -19,7 +19,7 @@ from scipy.spatial import KDTree
 from ...store.arrays import Floats, Ints
 from ...store.errors import FabricmapError
 from ...store.graph import Graph
-from ...store.progress import Progress, portion
+from ...store.runtime.progress import Progress, portion
 from ...store.schema.groups import Classes
 from ..adjacency import Adjacency, largest_first
 from ..drawing.components import pack, unit_edges

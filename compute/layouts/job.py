@@ -6,8 +6,8 @@ from typing import Any
 import pyarrow as pa
 
 from ...store.errors import FabricmapError
-from ...store.network import Network
-from ...store.progress import Progress, silent
+from ...store.network.network import Network
+from ...store.runtime.progress import Progress, silent
 
 NODE_ATTRIBUTES, EDGE_ATTRIBUTES = "node_attributes", "edge_attributes"
 """Tables that a layout can name in ``uses``."""

@@ -18,7 +18,7 @@ from numba import njit
 from ...store.arrays import Floats, Ints
 from ...store.errors import FabricmapError
 from ...store.graph import Graph
-from ...store.progress import Progress, portion
+from ...store.runtime.progress import Progress, portion
 from ..adjacency import Adjacency
 from ..drawing.components import draw_packed
 from ..drawing.cores import each

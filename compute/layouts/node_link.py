@@ -4,9 +4,9 @@ import pyarrow as pa
 
 from ...store.arrays import Floats
 from ...store.graph import Graph
-from ...store.progress import portion
+from ...store.network.term_matrix import load_terms
+from ...store.runtime.progress import portion
 from ...store.schema.positions import Positions
-from ...store.term_matrix import load_terms
 from ..drawing.dissimilarity import Dissimilarity, by_terms
 from ..drawing.distances import Lengths
 from ..quality.assessment import assess

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from ...store.arrays import Floats, Ints
 from ...store.graph import Graph
-from ...store.progress import Progress, portion, silent
+from ...store.runtime.progress import Progress, portion, silent
 from ...store.schema.quality import HIGHER_IS_BETTER, Measure, Quality
 from ..adjacency import Adjacency
 from ..drawing.components import edge_ends

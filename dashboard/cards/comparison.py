@@ -5,8 +5,8 @@ from urllib.parse import urlencode
 
 import panel as pn
 
-from ...store.manifest import ResultRecord
 from ...store.schema.quality import HIGHER_IS_BETTER
+from ...store.storage.manifest import ResultRecord
 from ...tiles.style import Style
 from ..map_view import layout_path
 from ..part import Card

@@ -2,7 +2,7 @@
 
 from ... import compute
 from ...store.errors import NotFound
-from ...store.text.wording import counted
+from ...store.text.messages import counted
 from ..part import Card
 from ..search import select_listed
 

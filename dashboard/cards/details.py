@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Ints
-from ...store.term_matrix import load_terms
+from ...store.network.term_matrix import load_terms
 from ...tiles.data.variables import hierarchy_of
 from ...tiles.selection import Selection
 from ..data.summary import Summaries

@@ -8,7 +8,7 @@ from ...compute.jobs.layout import load_method
 from ...compute.layouts import METHODS
 from ...compute.method import Option, options_of
 from ...store.errors import not_found
-from ...store.term_matrix import load_terms
+from ...store.network.term_matrix import load_terms
 from ...tiles.atlas import kind_of
 from ..forms import field_of, read_form
 from ..jobs.computing import coming_layouts, start, start_layout

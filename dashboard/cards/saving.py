@@ -6,7 +6,7 @@ from typing import Any
 
 from ...store import export
 from ...store.errors import FabricmapError
-from ...store.formats.writers import WRITERS
+from ...store.writers import WRITERS
 from ...tiles.figures.figure import MEDIA_TYPES, figure_bytes, whole_frame
 from ...tiles.frame import Frame
 from ..part import Card, whole_number

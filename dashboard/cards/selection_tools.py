@@ -4,7 +4,7 @@ from typing import Any
 
 from ...compute.paths import EdgeIndex
 from ...store.errors import FabricmapError
-from ...store.text.wording import counted
+from ...store.text.messages import counted
 from ...tiles.loaded import Loaded
 from ...tiles.selection import NOTHING, Selection, mask
 from ..part import Card

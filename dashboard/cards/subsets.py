@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...store.text.wording import counted
+from ...store.text.messages import counted
 from ..clusters.place import opened_subsets
 from ..part import Card, whole_number
 from ..state import SUBJECT

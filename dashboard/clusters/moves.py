@@ -4,7 +4,7 @@ import numpy as np
 
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError
-from ...store.text.wording import counted
+from ...store.text.messages import counted
 from ...tiles.selection import NOTHING, Selection
 from ..visit import Visit
 from .options import read_settings

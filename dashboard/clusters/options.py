@@ -9,7 +9,7 @@ from ...compute.clustering.abstraction import Abstraction
 from ...compute.clustering.properties import term_weights
 from ...compute.clustering.settings import Settings
 from ...store.errors import FabricmapError
-from ...store.term_matrix import TermMatrix
+from ...store.network.term_matrix import TermMatrix
 from ..part import whole_number
 from .trail import MOST_GROUPS
 

@@ -12,8 +12,8 @@ from ...compute.clustering.navigator import Navigator
 from ...compute.clustering.settings import Settings
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError
-from ...store.term_matrix import load_terms
-from ...store.text.wording import counted
+from ...store.network.term_matrix import load_terms
+from ...store.text.messages import counted
 from ...tiles.atlas import Atlas
 from ...tiles.loaded import Loaded
 from ...tiles.selection import Selection, mask

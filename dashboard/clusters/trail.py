@@ -7,7 +7,7 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from ...store.errors import NotFound
-from ...store.text.wording import counted
+from ...store.text.messages import counted
 
 MOST_GROUPS = 50
 """More cannot be labelled legibly on a laptop's screen."""

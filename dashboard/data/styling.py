@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...store.errors import FabricmapError
-from ...store.manifest import ResultRecord
-from ...store.term_matrix import KIND as ANNOTATION
-from ...store.term_matrix import require_terms
+from ...store.network.term_matrix import KIND as ANNOTATION
+from ...store.network.term_matrix import require_terms
+from ...store.storage.manifest import ResultRecord
 from ...tiles.data.coding import GROUPS, By, checked, choices, coding_of, pack_groups
 from ...tiles.data.variables import ATTRIBUTE, attribute_forms
 from ...tiles.style import PLAIN

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from ...store.arrays import Ints, pc, to_numpy, whole
 from ...store.errors import FabricmapError
-from ...store.formats.writers.tables import write_table
 from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import as_text, distinct_names
+from ...store.writers.tables import write_table
 from ...tiles.data.variables import hierarchy_of
 from ...tiles.loaded import Loaded
 from ...tiles.selection import Selection

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ...store.errors import FabricmapError
-from ...store.term_matrix import require_terms
+from ...store.network.term_matrix import require_terms
 from ...tiles import theme
 from ...tiles.data.classes import read_classes
 from ...tiles.style import pack_classes, unpack_classes

@@ -10,8 +10,8 @@ from ... import compute
 from ...compute.enrichment import enriched_terms
 from ...store.arrays import Ints, pc, to_numpy
 from ...store.errors import FabricmapError, NotFound
-from ...store.term_matrix import TermMatrix, load_terms, require_terms
-from ...store.text.spreadsheets import write_csv
+from ...store.network.term_matrix import TermMatrix, load_terms, require_terms
+from ...store.text.formula_escaping import write_csv
 from ...tiles import theme
 from ...tiles.selection import NOTHING, Selection
 from ..search import find_listed

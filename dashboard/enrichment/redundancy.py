@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Ints, to_numpy
-from ...store.term_matrix import TermMatrix
+from ...store.network.term_matrix import TermMatrix
 
 _ALIKE = 0.75
 _MOST_COMPARED = 500

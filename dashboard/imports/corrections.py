@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...store.errors import FabricmapError
-from ...store.formats.recognition import FILE_FORMATS, TABLE_FORMATS
-from ...store.formats.tables.delimited import DELIMITERS
-from ...store.formats.tables.roles import ATTACH, NODE_ROLES, ROLES
-from ...store.formats.terms.recognition import FORMATS as TERM_FORMATS
+from ...store.readers.annotations.detect import FORMATS as TERM_FORMATS
+from ...store.readers.detect import FILE_FORMATS, TABLE_FORMATS
+from ...store.readers.tables.column_roles import ATTACH, NODE_ROLES, ROLES
+from ...store.readers.tables.delimited import DELIMITERS
 
 KINDS = {
     "network": "Network",

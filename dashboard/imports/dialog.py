@@ -8,7 +8,7 @@ from typing import Any
 
 from ...compute.jobs.ingest import default_name
 from ...store.errors import FabricmapError
-from ...store.network import check_new_network
+from ...store.network.network import check_new_network
 from ..jobs.running import Job, Jobs, Order, Step
 from ..part import Card
 from ..state import SUBJECT

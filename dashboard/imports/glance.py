@@ -5,18 +5,18 @@ from contextlib import suppress
 from typing import Any
 
 from ...store.errors import FabricmapError
-from ...store.formats import graphs
-from ...store.formats.reading import ReadOptions
-from ...store.formats.recognition import is_network, read_source
-from ...store.formats.source import Source, open_source
-from ...store.formats.tables import cytoscape
-from ...store.formats.tables.roles import ATTACH
-from ...store.formats.tables.table import Table, open_table
-from ...store.formats.tables.workbook import is_workbook, open_sheets
-from ...store.formats.terms import bingo, gaf, obo
-from ...store.formats.terms.reading import Request
+from ...store.readers import graphs
+from ...store.readers.annotations import bingo, gaf, obo
+from ...store.readers.annotations.base import Request
+from ...store.readers.base import ReadOptions
+from ...store.readers.detect import is_network, read_source
+from ...store.readers.streams.source import Source, open_source
+from ...store.readers.tables import cytoscape_attributes
+from ...store.readers.tables.column_roles import ATTACH
+from ...store.readers.tables.table import Table, open_table
+from ...store.readers.tables.workbook import is_workbook, open_sheets
 from ...store.reports import IngestReport
-from ...store.text.values import is_number
+from ...store.text.type_inference import is_number
 
 _ROWS, _COLUMNS, _LETTERS = 4, 100, 40
 _TERM = re.compile(r"(GO|HP|MP|DOID|MONDO|PO|EFO):\d{4,}")
@@ -57,7 +57,7 @@ def _by_signature(source: Source) -> str:
         return "annotations"
     if bingo.recognise(source, Request(set())) and re.search(r"= *(GO:)?0\d{6}\b|^\W*species=", source.head):
         return "annotations"
-    return "table" if cytoscape.recognise(source) else ""
+    return "table" if cytoscape_attributes.recognise(source) else ""
 
 
 def _by_terms(table: Table) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...compute.jobs.layout import load_method
 from ...compute.method import make_parameters
-from ...store.network import check_name
+from ...store.network.network import check_name
 from ...store.schema.clusters import KIND
 from ...tiles.atlas import kind_of
 from ..uploads import Upload

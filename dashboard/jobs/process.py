@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from ... import compute
-from ...store.confinement import confined
 from ...store.errors import FabricmapError
-from ...store.progress import portion
+from ...store.runtime.permissions import confined
+from ...store.runtime.progress import portion
 from ...store.store import Store
 
 _REPORT_SECONDS = 0.25

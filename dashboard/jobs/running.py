@@ -15,10 +15,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from ...store.commits import sweep
-from ...store.confinement import check_change
 from ...store.errors import FabricmapError
-from ...store.scratch import Scratch
+from ...store.runtime.permissions import check_change
+from ...store.runtime.temp_dirs import Scratch
+from ...store.storage.commits import sweep
 from ..uploads import Upload
 from ..wording import UNEXPECTED
 

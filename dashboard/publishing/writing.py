@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Ints
-from ...store.progress import Progress, silent
-from ...store.spreading import Spread, workers
+from ...store.executors import Spread, workers
+from ...store.runtime.progress import Progress, silent
 from ...store.store import Store
 from ...tiles.depths import BLOCK, Block
 from ...tiles.editions import editions_of

@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 
 from ...store.arrays import pc
 from ...store.errors import FabricmapError, NotFound, not_found
-from ...store.text.spreadsheets import write_csv
-from ...store.views import VIEWS, view_columns
+from ...store.storage.sql_views import VIEWS, view_columns
+from ...store.text.formula_escaping import write_csv
 from ..paging import PAGE_ROWS, page_number, shown_page
 from ..part import Card
 from ..search import select_listed

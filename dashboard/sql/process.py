@@ -17,8 +17,8 @@ import pyarrow as pa
 import pyarrow.dataset as ds
 
 from ...store.errors import FabricmapError
-from ...store.manifest import read_manifest
-from ...store.views import view_script
+from ...store.storage.manifest import read_manifest
+from ...store.storage.sql_views import view_script
 from .query import CUT, ERROR
 
 _BATCH_ROWS = 8192

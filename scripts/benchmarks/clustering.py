@@ -13,9 +13,9 @@ from ...compute import annotate, ingest
 from ...compute.clustering.louvain import louvain, modularity
 from ...compute.clustering.navigator import Navigator
 from ...store.graph import Graph
-from ...store.network import Network
+from ...store.network.network import Network
+from ...store.network.term_matrix import TermMatrix
 from ...store.store import Store
-from ...store.term_matrix import TermMatrix
 from .graphs import DATA, lfr_sif
 from .harness import Comparison, call
 

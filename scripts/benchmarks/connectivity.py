@@ -16,7 +16,7 @@ from ...compute import ingest
 from ...compute.jobs.layout import compute_layout
 from ...compute.layouts.job import Job
 from ...store.graph import Graph
-from ...store.network import Network, Result
+from ...store.network.network import Network, Result
 from ...store.store import Store
 from .graphs import DATA, lfr_sif
 from .harness import Comparison, Cost, call

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-from ...store.scratch import Scratch
+from ...store.runtime.temp_dirs import Scratch
 from .graphs import clustered_edges
 from .harness import FABRICMAP, Comparison, Cost, peak_of, typical
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ...store.arrays import Ints, pc
-from ...store.output import whole_file
+from ...store.runtime.atomic_write import whole_file
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 SCRATCH = Path(tempfile.gettempdir()) / "fabricmap-benchmarks"

@@ -13,7 +13,7 @@ from ...compute import ingest
 from ...compute.jobs.layout import compute_layout
 from ...compute.layouts.job import Job
 from ...store import Store
-from ...store.network import Network
+from ...store.network.network import Network
 from .graphs import SCRATCH, lfr
 from .harness import FABRICMAP, Comparison, Cost, call, process
 

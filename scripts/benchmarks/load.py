@@ -27,7 +27,7 @@ import numpy as np
 import psutil
 
 from ... import compute
-from ...store.scratch import Scratch
+from ...store.runtime.temp_dirs import Scratch
 from ...store.store import Store
 from ...tiles.depths import Block, deepest, layers
 from ...tiles.editions import Edition, editions_of

@@ -11,7 +11,7 @@ from sklearn.manifold import smacof
 
 from ...compute import ingest, layout
 from ...store import Store
-from ...store.network import Network
+from ...store.network.network import Network
 from ...store.schema.attributes import attribute_table
 from .graphs import lfr, lfr_sif
 from .harness import FABRICMAP, Comparison, Cost, call, process

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from ... import compute
-from ...store.manifest import read_manifest
-from ...store.network import Network
+from ...store.network.network import Network
+from ...store.storage.manifest import read_manifest
 from ...store.store import Store
 from ...tiles.atlas import open_scene
 from ...tiles.frame import TILE, Frame, Tile

@@ -28,7 +28,7 @@ def command(network: str, nodes: str | None, output: str, store: "Store", **sett
       fabricmap abstract yeast --nodes hits.txt --groups 8 --format json
     """
     from ...compute import abstract
-    from ...store.text.wording import examples
+    from ...store.text.messages import examples
 
     groups = abstract(store, network, nodes, warn=remark, **settings)
     if output == "table":

@@ -44,9 +44,9 @@ def command(
       fabricmap cytoscape send yeast --layout force
     """
     from ... import compute
-    from ...store.network import Network
-    from ...store.node_lookup import NodeLookup
-    from ...store.text.wording import examples
+    from ...store.network.network import Network
+    from ...store.network.node_lookup import NodeLookup
+    from ...store.text.messages import examples
 
     for flag, value in {"--layout": layout, "--name": name, "--replace": replace, "--nodes": nodes}.items():
         if value and flag not in _FLAGS[action]:

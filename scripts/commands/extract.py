@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...store.text.wording import sizes
+from ...store.text.messages import sizes
 from ..options import new_network_options, store_option
 from ..terminal import progress_bar, remark
 

@@ -24,9 +24,9 @@ import duckdb
 from tabulate import tabulate
 
 from ... import compute
-from ...store.commits import VIEWS
-from ...store.manifest import read_manifest
-from ...store.scratch import Scratch
+from ...store.runtime.temp_dirs import Scratch
+from ...store.storage.commits import VIEWS
+from ...store.storage.manifest import read_manifest
 from ...store.store import Store
 from .harm import KINDS, Child, Harm, Outcome
 from .made_up import Inputs, write_inputs

@@ -20,10 +20,10 @@ import pyarrow as pa
 
 from ... import compute
 from ...compute.layouts import METHODS
-from ...store.commits import VIEWS
-from ...store.leftovers import DATA
-from ...store.manifest import MANIFEST
-from ...store.scratch import Scratch
+from ...store.runtime.temp_dirs import Scratch
+from ...store.storage.commits import VIEWS
+from ...store.storage.garbage_collection import DATA
+from ...store.storage.manifest import MANIFEST
 from ...store.store import Store
 from .made_up import write_inputs
 

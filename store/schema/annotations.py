@@ -13,7 +13,7 @@ from .attributes import alias_table
 from .view import View
 
 if TYPE_CHECKING:
-    from ..network import Network
+    from ..network.network import Network
 
 KIND = "annotation"
 

@@ -13,7 +13,7 @@ from .columns import distinct_names
 from .view import View
 
 if TYPE_CHECKING:
-    from ..network import Network
+    from ..network.network import Network
 
 VIEWS = (
     View("aliases", "network VARCHAR, node INTEGER, alias VARCHAR", named=True),

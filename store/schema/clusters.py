@@ -10,7 +10,7 @@ from ..arrays import Ints, to_numpy, whole
 from .view import View
 
 if TYPE_CHECKING:
-    from ..network import Network
+    from ..network.network import Network
 
 KIND = "clustering"
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import Bools, Ints, in_order, pc, to_numpy, whole
-from ..text.values import settled
+from ..text.type_inference import settled
 
 _types = pa.types
 _SEPARATOR = "\x1f"

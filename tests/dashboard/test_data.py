@@ -19,7 +19,7 @@ from fabricmap.dashboard.data.tables import Tables
 from fabricmap.dashboard.filters import Rule, pack_rules, unpack_rules
 from fabricmap.dashboard.map_view import MapView
 from fabricmap.dashboard.site import Site
-from fabricmap.store.text.spreadsheets import unguarded
+from fabricmap.store.text.formula_escaping import unguarded
 from fabricmap.tiles import theme
 from fabricmap.tiles.data.coding import coding_of
 from support.drawings import store_attributes

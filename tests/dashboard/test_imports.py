@@ -17,10 +17,10 @@ from fabricmap.dashboard.imports.reading import read_files
 from fabricmap.dashboard.site import Site
 from fabricmap.dashboard.uploads import Upload
 from fabricmap.store import FabricmapError
-from fabricmap.store.confinement import confined
-from fabricmap.store.manifest import read_manifest
-from fabricmap.store.progress import silent
-from fabricmap.store.staging import staged
+from fabricmap.store.network.staging import staged
+from fabricmap.store.runtime.permissions import confined
+from fabricmap.store.runtime.progress import silent
+from fabricmap.store.storage.manifest import read_manifest
 from support.graphs import store_graph
 from support.visitors import AWKWARD, Visitor, eventually
 

@@ -15,7 +15,7 @@ from fabricmap.dashboard.jobs import running as jobs
 from fabricmap.dashboard.jobs.running import Jobs, Order, Step
 from fabricmap.dashboard.uploads import Upload
 from fabricmap.store import FabricmapError
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from support.browser import PATIENCE
 from support.graphs import store_graph
 from support.placed import communities

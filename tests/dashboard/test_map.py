@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from fabricmap.tiles.fabric.arrays import Fabric
 from support.browser import Dashboard, panel_serve, running
 from support.graphs import store_graph

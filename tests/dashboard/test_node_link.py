@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fabricmap import compute
-from fabricmap.store.network import Network, Result
+from fabricmap.store.network.network import Network, Result
 from fabricmap.store.schema.positions import Positions
 from support.graphs import store_graph
 from support.modules import store_modules

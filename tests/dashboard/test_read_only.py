@@ -20,9 +20,9 @@ from fabricmap.dashboard.part import Part
 from fabricmap.dashboard.search import Search
 from fabricmap.dashboard.site import Site
 from fabricmap.store import FabricmapError, Store
-from fabricmap.store.confinement import confined
-from fabricmap.store.formats.source import open_source
-from fabricmap.store.manifest import read_manifest
+from fabricmap.store.readers.streams.source import open_source
+from fabricmap.store.runtime.permissions import confined
+from fabricmap.store.storage.manifest import read_manifest
 from support.graphs import store_graph
 from support.visitors import Visitor, eventually
 

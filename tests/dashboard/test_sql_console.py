@@ -18,7 +18,7 @@ from fabricmap.dashboard.sql.examples import examples
 from fabricmap.dashboard.sql.process import answer, sealed_connection
 from fabricmap.dashboard.sql.query import CUT, Limits, Result, run_query
 from fabricmap.store import FabricmapError, Store
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from fabricmap.store.schema.clusters import load_hierarchy
 from support.graphs import store_graph
 from support.placed import store_drawing

@@ -12,10 +12,10 @@ import pytest
 
 from fabricmap.compute import ingest
 from fabricmap.store import FabricmapError, export, to_dataframes, to_igraph, to_networkx
-from fabricmap.store.formats.writers import WRITERS, texts
-from fabricmap.store.network import Network, Result
+from fabricmap.store.network.network import Network, Result
 from fabricmap.store.schema.attributes import attribute_table
-from fabricmap.store.text.spreadsheets import guarded
+from fabricmap.store.text.formula_escaping import guarded
+from fabricmap.store.writers import WRITERS, text_columns
 from support.graphs import random_multigraph, store_graph
 
 
@@ -127,7 +127,7 @@ def test_the_size_of_a_batch_makes_no_difference(store, tmp_path, monkeypatch, k
     store_graph(store, "random", *random_multigraph(1))
     add_attributes(store, "random", sizes=[[it / 2] * (it % 3) or None for it in range(30)])
     export(store, "random", tmp_path / "whole", format=kind)
-    monkeypatch.setattr(texts, "_BATCH_CELLS", 21)
+    monkeypatch.setattr(text_columns, "_BATCH_CELLS", 21)
     export(store, "random", tmp_path / "batched", format=kind)
     assert (tmp_path / "whole").read_bytes() == (tmp_path / "batched").read_bytes()
 

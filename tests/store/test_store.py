@@ -12,7 +12,7 @@ import pytest
 from fabricmap import compute
 from fabricmap.store import FabricmapError, NetworkInfo, Store
 from fabricmap.store.errors import Superseded
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from support.graphs import store_graph
 from support.terms import store_terms
 

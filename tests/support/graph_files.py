@@ -4,10 +4,10 @@ import json
 from collections import Counter
 from types import SimpleNamespace
 
-from fabricmap.store.formats.graphs import FORMATS
-from fabricmap.store.formats.reading import ReadOptions
-from fabricmap.store.formats.source import open_source
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
+from fabricmap.store.readers.base import ReadOptions
+from fabricmap.store.readers.graphs import FORMATS
+from fabricmap.store.readers.streams.source import open_source
 from fabricmap.store.reports import IngestReport
 from fabricmap.store.schema.attributes import aliases, edge_attributes, node_attributes
 

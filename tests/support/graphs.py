@@ -6,9 +6,9 @@ import pyarrow as pa
 
 from fabricmap.compute.jobs.layout import compute_layout
 from fabricmap.compute.layouts.job import Job
-from fabricmap.store.formats.reading import Edges, Nodes, ReadOptions
-from fabricmap.store.ingesting.building import build_graph
-from fabricmap.store.network import add_network
+from fabricmap.store.builder.graph_builder import build_graph
+from fabricmap.store.network.network import add_network
+from fabricmap.store.readers.base import Edges, Nodes, ReadOptions
 from fabricmap.store.reports import IngestReport
 
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from fabricmap.store.formats.reading import ReadOptions
-from fabricmap.store.formats.recognition import is_network, read_source, read_value
-from fabricmap.store.formats.source import open_source
-from fabricmap.store.ingesting.building import Built, build
+from fabricmap.store.builder.graph_builder import Built, build
+from fabricmap.store.readers.base import ReadOptions
+from fabricmap.store.readers.detect import is_network, read_source, read_value
+from fabricmap.store.readers.streams.source import open_source
 from fabricmap.store.reports import IngestReport
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fabricmap.store.network import Network, Result
+from fabricmap.store.network.network import Network, Result
 from fabricmap.store.schema.positions import Positions
 from fabricmap.tiles.atlas import open_scene
 from fabricmap.tiles.loaded import Loaded

@@ -4,9 +4,9 @@ import random
 
 import numpy as np
 
-from fabricmap.store.ingesting.ontology import Ontology, Term
-from fabricmap.store.network import Network, Result
-from fabricmap.store.term_matrix import TermMatrix, load_terms
+from fabricmap.store.network.network import Network, Result
+from fabricmap.store.network.term_matrix import TermMatrix, load_terms
+from fabricmap.store.readers.annotations.ontology import Ontology, Term
 
 
 def _tables(names, has, parents=None, weights=None, namespaces=None, titles=None, short=None):

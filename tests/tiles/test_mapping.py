@@ -10,8 +10,8 @@ from click.testing import CliRunner
 
 from fabricmap import compute
 from fabricmap.scripts.cli import main
-from fabricmap.store.leftovers import DERIVED
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
+from fabricmap.store.storage.garbage_collection import DERIVED
 from fabricmap.tiles import mapping
 from fabricmap.tiles.census import census_of
 from fabricmap.tiles.fabric import summary

@@ -1,6 +1,6 @@
 import pytest
 
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from fabricmap.tiles.fabric.arrays import Fabric
 from fabricmap.tiles.fabric.tour import first_stop, is_end, link_ends, moves_from
 from fabricmap.tiles.frame import Box

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Ints, to_numpy
-from ...store.manifest import ResultRecord
-from ...store.network import Network
-from ...store.term_matrix import require_terms
+from ...store.network.network import Network
+from ...store.network.term_matrix import require_terms
+from ...store.storage.manifest import ResultRecord
 from .. import theme
 from ..loaded import Loaded
 from ..style import unpack_classes

@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from ...store.arrays import Floats, Ints
 from ...store.errors import FabricmapError, NotFound, not_found
-from ...store.manifest import NetworkRecord, ResultRecord
 from ...store.schema.clusters import KIND
+from ...store.storage.manifest import NetworkRecord, ResultRecord
 from .. import theme
 from ..loaded import Loaded
 from ..selection import Selection

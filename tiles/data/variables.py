@@ -11,10 +11,10 @@ from scipy.sparse.csgraph import connected_components
 from ...store.arrays import Floats, Ints, pc, to_numpy, whole
 from ...store.errors import FabricmapError
 from ...store.graph import sorted_codes
-from ...store.manifest import ResultRecord
 from ...store.schema.attributes import attribute, attribute_types
 from ...store.schema.clusters import Hierarchy, load_hierarchy
 from ...store.schema.columns import as_text, empty_as_null
+from ...store.storage.manifest import ResultRecord
 from .. import theme
 from ..loaded import Loaded
 

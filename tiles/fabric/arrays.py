@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ...store.arrays import Bools, Ints, pc, to_numpy, whole
-from ...store.manifest import ResultRecord
-from ...store.network import Network
+from ...store.network.network import Network
 from ...store.sorting import extents
+from ...store.storage.manifest import ResultRecord
 from .. import mapping, theme
 from ..frame import TILE, Box, Levels
 from ..selection import Selection, among, mask

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ...store.arrays import Floats, Ints
-from ...store.manifest import ResultRecord
+from ...store.storage.manifest import ResultRecord
 from ..data.coding import coding_of
 from ..drawing import Drawing
 from ..frame import Box, Frame, Levels, Pyramid

@@ -12,10 +12,10 @@ from warnings import warn as python_warning
 from PIL import Image
 
 from ...store.errors import FabricmapError
-from ...store.network import Network
-from ...store.node_lookup import NodeList, NodeLookup
-from ...store.output import whole_file
-from ...store.progress import Progress, portion, silent
+from ...store.network.network import Network
+from ...store.network.node_lookup import NodeList, NodeLookup
+from ...store.runtime.atomic_write import whole_file
+from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
 from ..atlas import open_scene
 from ..data.coding import NEEDS, WORDS, By, choices

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from PIL import Image, ImageDraw
 
-from ...store.progress import Progress
+from ...store.runtime.progress import Progress
 from .. import theme
 from ..canvas import to_image
 from ..frame import Axis, Frame

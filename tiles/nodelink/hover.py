@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Floats, Ints
-from ...store.manifest import ResultRecord
+from ...store.storage.manifest import ResultRecord
 from ..data.classes import NodeClass, read_classes
 from ..data.variables import hierarchy_of, read_trust, stored_components
 from ..frame import Axis, Box, Frame

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...store.arrays import Bools, Floats, Ints
-from ...store.manifest import ResultRecord
+from ...store.storage.manifest import ResultRecord
 from .. import theme
 from ..canvas import blank, wash
 from ..data.coding import coding_of

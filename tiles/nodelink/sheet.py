@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...store.arrays import Floats, Ints
-from ...store.manifest import ResultRecord
 from ...store.schema.positions import Positions
+from ...store.storage.manifest import ResultRecord
 from .. import mapping
 from ..frame import Box
 from ..loaded import Loaded

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...store.arrays import Floats, to_numpy
-from ...store.manifest import ResultRecord
+from ...store.storage.manifest import ResultRecord
 from .. import theme
 from ..data.variables import stored_components
 from ..drawing import Strokes

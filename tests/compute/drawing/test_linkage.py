@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 from fabricmap.compute.adjacency import largest_first
 from fabricmap.compute.drawing import linkage
 from fabricmap.compute.drawing.dissimilarity import by_correlation, by_distance, by_terms
-from fabricmap.store.progress import silent
+from fabricmap.store.runtime.progress import silent
 from support.graphs import make_graph, random_multigraph
 from support.terms import make_terms, random_terms
 

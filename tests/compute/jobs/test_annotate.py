@@ -5,8 +5,8 @@ import pytest
 from fabricmap import compute
 from fabricmap.dashboard.completion import complete
 from fabricmap.store import FabricmapError
-from fabricmap.store.network import Network, Result
-from fabricmap.store.node_lookup import NodeLookup
+from fabricmap.store.network.network import Network, Result
+from fabricmap.store.network.node_lookup import NodeLookup
 from fabricmap.tiles.loaded import Loaded
 from support.annotation_files import DIRECT, FILES, NODES, OBO, TERM_FILE, annotate_with, gaf_row, stored_pairs
 from support.graphs import store_graph

@@ -9,7 +9,7 @@ from fabricmap import compute
 from fabricmap.compute.clustering.louvain import louvain, modularity
 from fabricmap.compute.clustering.navigator import Navigator
 from fabricmap.store import Store
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from fabricmap.store.schema.clusters import load_hierarchy
 from support.graphs import store_graph
 from support.shapes import linked_cliques, named, planted

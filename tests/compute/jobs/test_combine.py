@@ -4,9 +4,9 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.store import FabricmapError
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
+from fabricmap.store.network.term_matrix import load_terms
 from fabricmap.store.schema.attributes import alias_table, edge_attributes, node_attributes
-from fabricmap.store.term_matrix import load_terms
 from support.fabrics import columns_of, rows_of, slow_columns, store_attributes, stored
 from support.graphs import make_graph, random_multigraph, store_graph
 from support.terms import store_terms

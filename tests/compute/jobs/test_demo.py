@@ -4,8 +4,8 @@ import pytest
 
 from fabricmap.compute.jobs.demo import add_demo
 from fabricmap.store import FabricmapError, Store
-from fabricmap.store.network import Network
-from fabricmap.store.term_matrix import load_terms
+from fabricmap.store.network.network import Network
+from fabricmap.store.network.term_matrix import load_terms
 
 
 @pytest.fixture(scope="module")

@@ -6,10 +6,10 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.store import FabricmapError
-from fabricmap.store.network import Network, Result
+from fabricmap.store.network.network import Network, Result
+from fabricmap.store.network.term_matrix import load_terms
 from fabricmap.store.schema.attributes import alias_table, edge_attributes, node_attributes
 from fabricmap.store.schema.positions import Positions
-from fabricmap.store.term_matrix import load_terms
 from support.fabrics import column_names, lay_out, row_names, store_attributes, stored
 from support.graphs import make_graph, random_multigraph, store_graph
 from support.terms import store_terms

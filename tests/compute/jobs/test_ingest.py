@@ -9,7 +9,7 @@ import pytest
 
 from fabricmap.compute import attach, ingest
 from fabricmap.store import FabricmapError
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from fabricmap.store.schema import attributes
 from support.ingesting import read_file, workbook
 

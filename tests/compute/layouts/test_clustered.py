@@ -6,7 +6,7 @@ import pytest
 from fabricmap import compute
 from fabricmap.compute.layouts import blocks
 from fabricmap.store import FabricmapError
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from fabricmap.store.schema.clusters import load_hierarchy
 from support.fabrics import (
     bands_of,

@@ -9,7 +9,7 @@ from fabricmap import compute
 from fabricmap.compute.jobs.layout import compute_layout
 from fabricmap.compute.layouts.job import Job
 from fabricmap.store import FabricmapError
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from support.fabrics import columns_of, lay_out, neighbour_sets, row_names, rows_of, slow_columns, stored
 from support.graphs import make_graph, random_multigraph
 

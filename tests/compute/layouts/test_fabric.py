@@ -7,7 +7,7 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.store import FabricmapError
-from fabricmap.store.network import Network
+from fabricmap.store.network.network import Network
 from support.fabrics import column_names, columns_of, lay_out, row_names, rows_of, slow_columns, slow_rows, stored
 from support.graphs import make_graph, random_multigraph, store_graph
 

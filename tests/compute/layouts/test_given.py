@@ -5,7 +5,7 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.store import FabricmapError, export
-from fabricmap.store.formats import fabric_order
+from fabricmap.store.readers import noa_eda
 from support.fabrics import (
     column_names,
     columns_of,
@@ -130,7 +130,7 @@ def test_shadows_are_added_to_a_file_that_has_none(file, seed):
 )
 @pytest.mark.parametrize("batch", [1, 1000])
 def test_a_wrong_file_gets_a_message_with_the_line_and_the_cause(file, monkeypatch, batch, option, content, message):
-    monkeypatch.setattr(fabric_order, "_BATCH_CHARACTERS", batch)
+    monkeypatch.setattr(noa_eda, "_BATCH_CHARACTERS", batch)
     with pytest.raises(FabricmapError, match=f"order.txt.*({message})"):
         lay_out(PATH, "given", **{option: file(content)})
 

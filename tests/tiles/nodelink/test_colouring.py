@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from fabricmap import compute
 from fabricmap.store import FabricmapError
-from fabricmap.store.network import Network, Result
+from fabricmap.store.network.network import Network, Result
 from fabricmap.store.schema.clusters import KIND, Hierarchy, Level
 from fabricmap.store.schema.groups import Classes, Components
 from fabricmap.store.schema.quality import Quality

@@ -1,0 +1,131 @@
+"""From batches of rows to the distinct pairs of a gene and a term that can concern a network."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import Bools, Ints, pc, to_numpy
+from ..errors import FabricmapError
+from ..readers.annotations.base import Statements
+from ..readers.annotations.ontology import Term
+from ..reports import AnnotationReport
+from ..text.messages import examples
+from ..text.normalise import is_among
+from .gene_matching import Gene
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Which evidence codes count. Without ``only``, all do that are not in ``without``."""
+
+    only: frozenset[str] = frozenset()
+    without: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, only: Iterable[str], without: Iterable[str]) -> "Evidence":
+        """From codes in any case, each text holding one or several with commas between."""
+        listed = (codes if isinstance(codes, str) else ",".join(codes) for codes in (only, without))
+        return cls(*(frozenset(codes.upper().replace(",", " ").split()) for codes in listed))
+
+
+@dataclass
+class Associations:
+    genes: list[Gene] = field(default_factory=list)
+    """Also those whose rows were all left out, lest their nodes be matched to another gene's synonym."""
+    terms: dict[str, Term] = field(default_factory=dict)
+    """All that the file uses, with what it says of them."""
+    gene: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    term: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """Side by side: positions in ``genes`` and in ``terms``."""
+    examples: list[str] = field(default_factory=list)
+    """A few of the file's genes."""
+
+
+def collect(
+    batches: Iterable[Statements], words: set[str], evidence: Evidence, report: AnnotationReport, file: str
+) -> Associations:
+    """Keep only genes that are called by one of ``words``, in any case: a file may cover many more than the network."""
+    wanted = pa.array(words, pa.string())
+    found = Associations()
+    genes: dict[str, tuple[int, set[str], set[str], list[str]]] = {}
+    numbers: dict[str, int] = {}
+    pairs = [np.zeros(0, np.int64)]
+    codes: set[str] = set()
+    taxa: set[str] = set()
+    for rows in batches:
+        kept = _kept(rows, evidence, codes, report) & to_numpy(pc.not_equal(rows.term, ""))
+        for key, name, namespace in _distinct(kept, rows.term, rows.term_name, rows.namespace):
+            numbers.setdefault(key, len(numbers))
+            term = found.terms.setdefault(key, Term())
+            # The greatest, so that the order of rows that disagree does not matter.
+            term.name, term.namespace = max(term.name, name), max(term.namespace, namespace)
+        found.examples = found.examples or [it for it in pc.unique(rows.symbol or rows.gene)[:5].to_pylist() if it]
+
+        qualified = rows.database and pc.binary_join_element_wise(rows.database, rows.gene, ":")
+        keys = qualified or rows.gene
+        near = _called(wanted, [rows.gene, rows.symbol, qualified], rows.synonyms)
+        for key, gene, symbol, synonyms, taxon in _distinct(
+            near, keys, rows.gene, rows.symbol, rows.synonyms, rows.taxon
+        ):
+            _, names, others, symbols = genes.setdefault(key, (len(genes), set(), set(), []))
+            names.update((key, gene, symbol))
+            others.update(it.strip() for it in synonyms.split("|"))
+            symbols.append(symbol or key)
+            taxa.add(taxon.partition("|")[0].rpartition(":")[2])
+        gene, term = (
+            to_numpy(pc.index_in(column.filter(kept & near), pa.array(list(listed), pa.string()))).astype(np.int64)
+            for column, listed in ((keys, genes), (rows.term, numbers))
+        )
+        pairs.append(np.unique(gene << 32 | term))
+
+    _check_evidence(evidence, codes - {""}, report, file)
+    if len(taxa - {""}) > 1:
+        listed = examples(sorted(taxa - {""}))
+        report.warnings.append(f"The nodes' names occur in several species (taxa {listed}), whose terms were mixed.")
+    found.genes = [
+        Gene(min(symbols), tuple(names - {""}), tuple(others - {""})) for _, names, others, symbols in genes.values()
+    ]
+    found.gene, found.term = np.divmod(np.concatenate(pairs), 1 << 32)
+    return found
+
+
+def _kept(rows: Statements, evidence: Evidence, codes: set[str], report: AnnotationReport) -> Bools:
+    kept = np.ones(len(rows.gene), bool)
+    if rows.qualifier is not None:
+        kept = ~to_numpy(pc.match_substring_regex(rows.qualifier, r"(?i)(^|[|, ])NOT($|[|,_ ])"))
+        report.negated += int((~kept).sum())
+    if rows.evidence is not None:
+        given = pc.utf8_upper(rows.evidence)
+        distinct = pc.unique(given).to_pylist()
+        codes.update(distinct)
+        refused = [it for it in distinct if it in evidence.without or (evidence.only and it not in evidence.only)]
+        left_out = to_numpy(pc.is_in(given, pa.array(refused, pa.string())))
+        report.filtered += int((kept & left_out).sum())
+        kept &= ~left_out
+    return kept
+
+
+def _check_evidence(evidence: Evidence, codes: set[str], report: AnnotationReport, file: str) -> None:
+    absent = sorted((evidence.only | evidence.without) - codes)
+    if absent and not codes:
+        raise FabricmapError("this file has no evidence codes to filter by", file=file, cure="Use a GAF file.")
+    if absent:
+        report.warnings.append(f"No row has the evidence {', '.join(absent)}; there is {examples(sorted(codes), 30)}.")
+
+
+def _called(wanted: pa.Array, names: list[pa.Array | None], synonyms: pa.Array | None) -> Bools:
+    called = np.any([to_numpy(is_among(it, wanted)) for it in names if it is not None], axis=0)
+    if synonyms is not None:
+        lists = pc.split_pattern(synonyms, "|")
+        hits = is_among(pc.utf8_trim_whitespace(lists.flatten()), wanted)
+        called[to_numpy(pc.list_parent_indices(lists).filter(hits))] = True
+    return called
+
+
+def _distinct(chosen: Bools, *columns: pa.Array | None) -> Iterable[tuple[str, ...]]:
+    """The distinct rows among the chosen. A column that the file lacks is empty."""
+    filled = {str(index): pa.repeat("", len(chosen)) if it is None else it for index, it in enumerate(columns)}
+    table = pa.table(filled).filter(chosen).group_by(list(filled), use_threads=False).aggregate([])
+    return zip(*(table[name].to_pylist() for name in filled), strict=True)

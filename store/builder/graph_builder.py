@@ -1,0 +1,229 @@
+"""From batches of named edges and nodes to a graph in canonical order, with all that the file says about it."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import Bools, Floats, Ints, pc, to_numpy, whole
+from ..errors import FabricmapError
+from ..graph import DEFAULT_RELATION, Graph
+from ..readers.base import Edges, Nodes, ReadOptions
+from ..readers.streams import limits
+from ..reports import IngestReport
+from ..schema.columns import as_text, by_owner, empty_as_null, stacked, storable, taken
+from ..text.messages import examples
+from .deduplicate import Merged, merge_edges
+from .network_attributes import Details
+from .node_ids import Numbering
+from .suspect_names import name_warnings, twin_warnings
+
+
+@dataclass(frozen=True, eq=False)
+class Built:
+    """A network that is ready to be stored. The arrays are what the file had of a layout, NaN where it had none."""
+
+    graph: Graph
+    details: Details
+    x: Floats | None
+    y: Floats | None
+    row: Floats | None
+    column: Floats | None
+    shadow_column: Floats | None
+
+
+def build_graph(pieces: Iterable[Edges | Nodes], options: ReadOptions, report: IngestReport) -> Graph:
+    return build(pieces, options, report).graph
+
+
+def build(pieces: Iterable[Edges | Nodes], options: ReadOptions, report: IngestReport) -> Built:
+    """Count into the report what is kept, merged and left out."""
+    builder = _Builder(options, report)
+    for piece in pieces:
+        if isinstance(piece, Edges):
+            builder.add_edges(piece)
+        else:
+            builder.add_nodes(piece)
+    return builder.finish()
+
+
+def _names(column: pa.Array) -> pa.Array:
+    return empty_as_null(as_text(storable(column)))
+
+
+def _filtered(piece: Any, keep: Bools) -> Any:
+    if keep.all():
+        return piece
+    parts = {it.name: getattr(piece, it.name) for it in fields(piece)}
+    return replace(piece, **{name: it.filter(pa.array(keep)) for name, it in parts.items() if hasattr(it, "filter")})
+
+
+def _joined(pieces: Sequence[Any], sizes: Sequence[int], name: str, kind: pa.DataType) -> pa.ChunkedArray | None:
+    """One member of all the pieces, or None if none has it."""
+    parts = [getattr(it, name) for it in pieces]
+    if all(it is None for it in parts):
+        return None
+    filled = [pa.nulls(size, kind) if it is None else whole(it) for it, size in zip(parts, sizes, strict=True)]
+    return pa.chunked_array([it.cast(kind, safe=False) for it in filled], kind)
+
+
+def _gathered(numbers: list[Ints], positions: Iterable[int]) -> Ints:
+    return np.concatenate([np.empty(0, np.int32), *(numbers[it] for it in positions)])
+
+
+class _Builder:
+    def __init__(self, options: ReadOptions, report: IngestReport) -> None:
+        self.options, self.report = options, report
+        self.names, self.relations = Numbering(), Numbering()
+        self.edges: list[Edges] = []
+        """Without their texts, which the numberings have."""
+        self.sizes: list[int] = []
+        self.sources: list[int] = []
+        self.targets: list[int] = []
+        self.relation_codes: list[Ints] = []
+        self.nodes: list[Nodes] = []
+        self.has_weights = False
+
+    def add_edges(self, edges: Edges) -> None:
+        edges = replace(edges, source=_names(edges.source), target=_names(edges.target))
+        keep = to_numpy(pc.and_(edges.source.is_valid(), edges.target.is_valid()))
+        self.report.skipped += int((~keep).sum())
+        weight = np.full(1, np.nan) if edges.weight is None else to_numpy(edges.weight.cast(pa.float64(), safe=False))
+        self.has_weights = self.has_weights or not np.isnan(weight).all()
+        if np.isinf(weight).any():
+            at = int(np.isinf(weight).argmax())
+            cause = f"the edge from {edges.source[at]} to {edges.target[at]} has an infinite weight"
+            raise FabricmapError(cause, cure="Give it a number, or no weight.")
+        if self.options.min_weight is not None:
+            weak = keep & ~self.options.is_strong(np.where(np.isnan(weight), 1.0, weight))
+            self.report.too_weak += int(weak.sum())
+            keep &= ~weak
+        edges = _filtered(edges, keep)
+        count = len(edges.source)
+        if not count:
+            return
+        self.sizes.append(count)
+        if sum(self.sizes) > limits.MAX_EDGES:
+            raise FabricmapError(f"the network has more than the limit of {limits.MAX_EDGES:,} edges")
+        self.sources.append(self.names.add(edges.source))
+        self.targets.append(self.names.add(edges.target))
+        if edges.relation is None:
+            self.relations.add(pa.array([DEFAULT_RELATION]))
+            self.relation_codes.append(np.broadcast_to(np.int32(0), count))
+        else:
+            coded = pc.dictionary_encode(_names(edges.relation), null_encoding="encode")
+            self.relations.add(pc.fill_null(coded.dictionary, DEFAULT_RELATION))
+            self.relation_codes.append(to_numpy(coded.indices))
+        self.edges.append(replace(edges, source=pa.nulls(0), target=pa.nulls(0), relation=None))
+
+    def add_nodes(self, nodes: Nodes) -> None:
+        nodes = replace(nodes, name=_names(nodes.name))
+        nodes = _filtered(nodes, to_numpy(nodes.name.is_valid()))
+        self.nodes.append(nodes)
+        if not nodes.if_linked:
+            self.names.add(nodes.name)
+
+    def finish(self) -> Built:
+        names, numbers = self.names.finish()
+        source, target = _gathered(numbers, self.sources), _gathered(numbers, self.targets)
+        del numbers
+        relations, numbers = self.relations.finish()
+        relation = np.concatenate(
+            [source[:0], *(it[codes] for it, codes in zip(numbers, self.relation_codes, strict=False))]
+        )
+        self.relation_codes.clear()
+
+        def floats(name: str) -> Floats | None:
+            column = _joined(self.edges, self.sizes, name, pa.float64())
+            return None if column is None else to_numpy(column)
+
+        directed = self._directed(relation, relations)
+        weight, column, shadow_column = floats("weight"), floats("column"), floats("shadow_column")
+        weight = np.broadcast_to(np.nan, len(source)) if weight is None else weight + 0.0  # Which makes -0 into 0.
+        attributes = stacked(
+            [(it.attributes, size) for it, size in zip(self.edges, self.sizes, strict=True)], self.report.warnings
+        )
+        self.edges.clear()
+
+        place = None if column is None else np.nan_to_num(column, nan=-1).astype(np.int64)
+        merged = merge_edges(source, target, relation, directed, weight, attributes, place)
+        kept = merged.kept
+        self.report.nodes, self.report.edges, self.report.duplicates = len(names), len(kept), len(source) - len(kept)
+        self._remark(merged)
+        self.report.warnings += [
+            *name_warnings(names),
+            *twin_warnings(names, "Names"),
+            *twin_warnings(relations, "Relations"),
+        ]
+
+        nodes = _NodeRows(self.nodes, names)
+        details = nodes.details(self.report)
+        details.edge_attributes.update({name: taken(values, kept) for name, values in attributes.items()})
+        with ThreadPoolExecutor() as pool:  # Each of these waits for memory.
+            source, target, relation, directed, weight = pool.map(
+                lambda it: it[kept], (source, target, relation, directed, weight)
+            )
+        graph = Graph(names, details.labels, source, target, relation, tuple(relations.to_pylist()), directed, weight)
+        columns = (None if it is None else it[kept] for it in (column, shadow_column))
+        return Built(graph, details, nodes.floats("x"), nodes.floats("y"), nodes.floats("row"), *columns)
+
+    def _directed(self, relation: Ints, relations: pa.Array) -> Bools:
+        stated = _joined(self.edges, self.sizes, "directed", pa.bool_())
+        directed = np.zeros(len(relation), bool) if stated is None else to_numpy(pc.fill_null(stated, False))
+        if self.options.directed:
+            known = relations.to_pylist()
+            asked = set(self.options.directed)
+            directed |= np.array([it in asked or "*" in asked for it in known], bool)[relation]
+            for name in sorted(asked - {"*", *known}):
+                self.report.warnings.append(
+                    f"--directed {name}: no edge has that relation. There is: {examples(known, 8)}."
+                )
+        if (code := pc.index(relations, "pd").as_py()) >= 0 and not directed[relation == code].any():
+            self.report.guesses.append("The relation pd (protein-DNA) is undirected, unless you give pd to --directed.")
+        return directed
+
+    def _remark(self, merged: Merged) -> None:
+        report, cure = self.report, "If the edges have a direction, use --directed '*'."
+        if merged.lossy:
+            report.warnings.append(f"Each pair is listed both ways, and only one way's attributes were kept. {cure}")
+        elif merged.both_ways:
+            report.guesses.append(f"Each pair is listed both ways, and is one undirected edge. {cure}")
+        elif merged.lopsided:
+            report.warnings.append(f"Each pair is listed both ways with different weights, and is two edges. {cure}")
+        if report.nodes and not report.edges:
+            report.warnings.append("There are nodes, but no edges.")
+        if self.options.min_weight is not None and not self.has_weights:
+            report.warnings.append("No edge has a weight, so --min-weight took each as 1. Try --column weight=COLUMN.")
+
+
+class _NodeRows:
+    """All the batches of nodes. A node may have several rows, or none."""
+
+    def __init__(self, pieces: list[Nodes], names: pa.Array) -> None:
+        self.pieces, self.names = pieces, names
+        self.sizes = [len(it.name) for it in pieces]
+        listed = pa.chunked_array([it.name for it in pieces], pa.string())
+        self.node = to_numpy(pc.fill_null(pc.index_in(listed, names), -1)) if len(listed) else np.empty(0, np.int32)
+
+    def _least(self, name: str, kind: pa.DataType) -> pa.Array | None:
+        column = _joined(self.pieces, self.sizes, name, kind)
+        return None if column is None else by_owner(column, self.node, len(self.names), least=True)[0]
+
+    def floats(self, name: str) -> Floats | None:
+        column = self._least(name, pa.float64())
+        return None if column is None else to_numpy(column)
+
+    def details(self, report: IngestReport) -> Details:
+        details = Details(self.names, self.names)
+        if (labels := self._least("label", pa.string())) is not None:
+            details.relabel(labels)
+        if (aliases := _joined(self.pieces, self.sizes, "aliases", pa.list_(pa.string()))) is not None:
+            details.add_aliases(self.node, whole(aliases))
+        columns = stacked(
+            [(it.attributes, size) for it, size in zip(self.pieces, self.sizes, strict=True)], report.warnings
+        )
+        report.warnings.extend(details.add_attributes("node", columns, self.node, len(self.names)))
+        return details

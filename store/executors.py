@@ -1,0 +1,108 @@
+"""Running many tasks on one store: here, or on the workers of a Dask cluster that share the store's folder."""
+
+import os
+import pickle
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from importlib.metadata import version
+from itertools import islice
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+from .errors import FabricmapError
+from .storage.manifest import MANIFEST
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_AHEAD = 512
+"""Tasks that a cluster is given at once. There may be millions, and results wait in memory until they are taken."""
+
+
+class Spread(Protocol):
+    def __call__(self, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
+        """Each task with its result, in any order.
+
+        ``work`` must be fit for pickling, and for running twice: a task whose worker dies is given to another.
+        """
+        ...
+
+
+@contextmanager
+def workers(folder: Path, scheduler: str | None, *, threads: bool = True) -> Iterator[Spread]:
+    """Those of the scheduler at an address; or without one, a thread for each core, or else only the caller's."""
+    if scheduler is None and not threads:
+        yield lambda work, tasks: ((it, work(it)) for it in tasks)
+    elif scheduler is None:
+        count = os.cpu_count() or 1
+        pool = ThreadPoolExecutor(count, "fabricmap-task")
+        try:
+            yield lambda work, tasks: _in_threads(pool, 4 * count, work, tasks)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    else:
+        with _connect(scheduler) as client:
+            yield lambda work, tasks: _on_cluster(client, folder, work, tasks)
+
+
+def _in_threads(
+    pool: ThreadPoolExecutor, ahead: int, work: Callable[[T], R], tasks: Iterable[T]
+) -> Generator[tuple[T, R]]:
+    waiting, started = iter(tasks), deque[tuple[T, Future[R]]]()
+    while True:
+        started.extend((it, pool.submit(work, it)) for it in islice(waiting, ahead - len(started)))
+        if not started:
+            return
+        task, future = started.popleft()
+        yield task, future.result()
+
+
+def _connect(scheduler: str) -> Any:
+    if not scheduler.strip():  # Dask would start a cluster of its own.
+        raise FabricmapError("the scheduler's address is empty", cure="It looks like tcp://HOST:8786.")
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise FabricmapError("--scheduler needs Dask", cure="Install the extra: fabricmap[dask].") from error
+    try:
+        return Client(scheduler, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        cure = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
+        raise FabricmapError(f"cannot reach a Dask scheduler at {scheduler} ({error})", cure=cure) from error
+
+
+def _on_cluster(client: Any, folder: Path, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
+    from distributed import KilledWorker, as_completed
+
+    waiting, started, ours = iter(tasks), {}, version("fabricmap")
+    finished: Any = as_completed(loop=client.loop)
+    try:
+        while True:
+            for task in islice(waiting, _AHEAD - len(started)):
+                future = client.submit(_perform, ours, folder, pickle.dumps((work, task)), pure=False)
+                started[future] = task
+                finished.add(future)
+            if not started:
+                return
+            future = next(finished)
+            yield started.pop(future), pickle.loads(future.result())
+    except KilledWorker as error:
+        cause = "one task ended every worker that tried it, most likely for lack of memory"
+        raise FabricmapError(cause, cure="Give the workers more memory, or fewer threads.") from error
+    except (CancelledError, OSError, RuntimeError) as error:
+        if client.status == "running" and not isinstance(error, CancelledError):
+            raise
+        raise FabricmapError("the scheduler was lost", cure="Start it, and run this again.") from error
+
+
+def _perform(wanted: str, folder: Path, call: bytes) -> bytes:
+    """Pickles go both ways, because Dask looks inside containers, and turns a named tuple into a plain one."""
+    if (found := version("fabricmap")) != wanted:
+        raise FabricmapError(f"a worker has Fabricmap {found}, not {wanted}", cure="Install the same on every machine.")
+    if not (folder / MANIFEST).exists():
+        cure = "Every worker needs the store's folder under this same path."
+        raise FabricmapError("a worker cannot see the store", file=folder, cure=cure)
+    work, task = pickle.loads(call)
+    return pickle.dumps(work(task))

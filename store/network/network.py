@@ -1,0 +1,134 @@
+"""Reading and writing one network's tables and results: what jobs and tiles use."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..errors import FabricmapError, superseded
+from ..graph import Graph
+from ..storage.commits import Commit, commit, new_version
+from ..storage.manifest import NetworkRecord, ResultRecord, TableFile, read_manifest
+from ..storage.sql_views import RESULT_KINDS
+from ..store import Store
+
+MAX_NAME_LENGTH = 200
+
+
+@dataclass(frozen=True)
+class Result:
+    """A result to be stored. It takes the place of any other of its kind and name."""
+
+    kind: str
+    name: str
+    method: str
+    parameters: dict[str, Any]
+    seconds: float
+    tables: dict[str, pa.Table]
+    """By view name, without the key columns."""
+    quality: dict[str, Any] = field(default_factory=dict)
+    uses: tuple[str, ...] = ()
+    """Kinds of result, or tables of the network, whose change makes this one stale."""
+
+
+@dataclass(frozen=True)
+class Network:
+    """A stored network as of one commit."""
+
+    folder: Path
+    name: str
+    record: NetworkRecord
+
+    @classmethod
+    def open(cls, store: Store, name: str) -> "Network":
+        return cls(store.path, name, read_manifest(store.path).network(name))
+
+    def read(self, file: TableFile, columns: Sequence[str] | None = None) -> pa.Table:
+        """One of the files in ``record``. Without ``columns``, the key columns come too."""
+        try:
+            with pq.ParquetFile(self.folder / file.path, page_checksum_verification=True) as parquet:
+                return parquet.read(columns)
+        except (OSError, pa.ArrowException) as error:
+            if all(file != kept for _, kept in read_manifest(self.folder).files()):
+                raise superseded(self.name) from error
+            cure = f"Restore it from a backup, or ingest {self.name!r} again with --replace."
+            raise FabricmapError("this file is missing or damaged", file=self.folder / file.path, cure=cure) from error
+
+    def graph(self) -> Graph:
+        return Graph.from_tables(self.read(self.record.tables["nodes"]), self.read(self.record.tables["edges"]))
+
+    def save(self, results: Iterable[Result] = (), tables: dict[str, pa.Table] | None = None) -> None:
+        """Commit results, and new versions of tables that leave the numbering of nodes and edges as it is."""
+        with commit(self.folder) as change:
+            current = change.manifest.networks.get(self.name)
+            if current is None or current.version != self.record.version:
+                raise superseded(self.name)
+            if any(current.fingerprint(table) != self.record.fingerprint(table) for table in tables or {}):
+                raise superseded(self.name)
+            current.tables.update(change.write(tables or {}, {"network": self.name}))
+            _add_results(change, self.name, results, computed_from=self.record)
+
+
+def check_name(what: str, name: str) -> None:
+    """Names never become paths, so nearly any text will do. A browser would resolve ``.`` and ``..`` in a URL."""
+    if not name.strip() or name in (".", "..") or any(unicodedata.category(it) in ("Cc", "Cs") for it in name):
+        raise FabricmapError(f"{name!r} cannot be the name of a {what}", cure="Choose a name of printable characters.")
+    if len(name) > MAX_NAME_LENGTH:
+        raise FabricmapError(f"the name of a {what} can have at most {MAX_NAME_LENGTH} characters")
+
+
+def as_name(stem: str) -> str:
+    """A file's stem as a name that ``check_name`` accepts, or else empty."""
+    return "".join(it if it.isprintable() else "_" for it in stem).strip(". ")[:MAX_NAME_LENGTH]
+
+
+def check_new_network(folder: Path, name: str, replace: bool) -> None:
+    check_name("network", name)
+    if not replace and name in read_manifest(folder).networks:
+        cure = "Use --replace to overwrite it, or --name to keep both."
+        raise FabricmapError(f"the store already has a network named {name!r}", cure=cure)
+
+
+def add_network(
+    store: Store,
+    name: str,
+    tables: dict[str, pa.Table],
+    results: Iterable[Result],
+    *,
+    origin: str,
+    replace: bool = False,
+    synthetic: bool = False,
+) -> None:
+    """Commit a network (``nodes``, ``edges`` and any further tables) together with its first results."""
+    with commit(store.path) as change:
+        check_new_network(store.path, name, replace)
+        record = change.manifest.networks[name] = NetworkRecord(
+            version=new_version(),
+            nodes=len(tables["nodes"]),
+            edges=len(tables["edges"]),
+            created=datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"),
+            origin=origin.encode(errors="replace").decode(),
+            synthetic=synthetic,
+            tables=change.write(tables, {"network": name}),
+        )
+        _add_results(change, name, results, computed_from=record)
+
+
+def _add_results(change: Commit, network: str, results: Iterable[Result], computed_from: NetworkRecord) -> None:
+    for result in results:
+        check_name(result.kind, result.name)
+        _, key = RESULT_KINDS[result.kind]
+        change.manifest.networks[network].results.setdefault(result.kind, {})[result.name] = ResultRecord(
+            version=new_version(),
+            method=result.method,
+            parameters=result.parameters,
+            seconds=result.seconds,
+            quality=result.quality,
+            tables=change.write(result.tables, {"network": network, key: result.name}),
+            inputs={subject: computed_from.fingerprint(subject) for subject in result.uses},
+        )

@@ -1,0 +1,68 @@
+"""Several changes to one network as a single commit: they are made in a temporary store, and then taken over."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import superseded
+from ..runtime.temp_dirs import Scratch
+from ..storage.commits import commit
+from ..storage.manifest import NetworkRecord, read_manifest
+from ..store import Store
+from .network import check_new_network
+
+
+class Stage:
+    def __init__(self, real: Store, network: str, folder: Path, *, new: bool) -> None:
+        self.store = Store(folder)
+        """Where to make the changes. Unless the network is new, it starts with a copy."""
+        self._real, self._network = real, network
+        self._before = None if new else read_manifest(real.path).network(network)
+        if self._before is not None:
+            with commit(folder) as change:
+                for _, file in self._before.files():
+                    link_or_copy(real.path / file.path, folder / file.path)
+                change.manifest.networks[network] = self._before
+
+    def adopt(self, *, replace: bool = False) -> None:
+        """Commit what was added or replaced. Results that others have stored meanwhile stay."""
+        after = read_manifest(self.store.path).network(self._network)
+        had = {file for _, file in self._before.files()} if self._before else set()
+        with commit(self._real.path) as change:
+            networks = change.manifest.networks
+            if self._before is None:
+                check_new_network(self._real.path, self._network, replace)
+                networks[self._network] = after
+            else:
+                self._merge(self._before, after, networks.get(self._network))
+            for _, file in after.files():
+                if file not in had:
+                    link_or_copy(self.store.path / file.path, change.folder / file.path)
+                    with (change.folder / file.path).open("r+b") as copy:
+                        os.fsync(copy.fileno())
+
+    def _merge(self, before: NetworkRecord, after: NetworkRecord, current: NetworkRecord | None) -> None:
+        if current is None or (current.version, current.tables) != (before.version, before.tables):
+            raise superseded(self._network)
+        current.tables.update(after.tables)
+        for kind, results in after.results.items():
+            for name, result in results.items():
+                if result != before.results.get(kind, {}).get(name):
+                    current.results.setdefault(kind, {})[name] = result
+
+
+@contextmanager
+def staged(store: Store, network: str, *, new: bool) -> Iterator[Stage]:
+    """``store`` is left as it is, unless ``adopt`` is called."""
+    with Scratch() as folder:
+        yield Stage(store, network, folder, new=new)
+
+
+def link_or_copy(source: Path, target: Path) -> None:
+    """For files that never change."""
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        shutil.copyfile(source, target)

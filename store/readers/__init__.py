@@ -1,0 +1,1 @@
+"""Readers of networks, tables and annotations. Each format is one module."""

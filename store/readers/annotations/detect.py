@@ -1,0 +1,58 @@
+"""Telling the formats of annotations and ontologies apart."""
+
+import codecs
+from collections.abc import Iterator
+
+from ...errors import FabricmapError, not_found
+from ...reports import AnnotationReport
+from ...text.messages import examples
+from ..streams.encodings import check_encoding, marked_encoding
+from ..streams.source import Location, Source, open_source
+from ..tables.data_frames import is_parquet
+from ..tables.workbook import is_workbook
+from . import bingo, gaf, gmt, navicluster, obo, term_table
+from .base import Request, Statements
+from .ontology import Ontology
+
+FORMATS = {"gaf": gaf, "bingo": bingo, "gmt": gmt, "table": term_table}
+"""In the order in which they are tried."""
+
+
+def read_annotations(
+    source: Source, format: str | None, request: Request, report: AnnotationReport
+) -> Iterator[Statements]:
+    if format is not None and format not in FORMATS:
+        raise not_found("format of annotations", format, FORMATS)
+    if format is None and obo.recognise(source):
+        cure = "Give it with --ontology, beside a file that says which genes have its terms."
+        raise FabricmapError("this is an ontology", file=source.name, cure=cure)
+    for_tables = (request.gene_column, request.term_column, request.separator, request.table.delimiter)
+    if format is None and (is_workbook(source) or is_parquet(source) or any(it is not None for it in for_tables)):
+        format = "table"
+    report.format = format or next(name for name, module in FORMATS.items() if module.recognise(source, request))
+    return FORMATS[report.format].read(source, request, report)
+
+
+def read_ontology(file: Location, encoding: str | None, report: AnnotationReport) -> Ontology:
+    with open_source(file, prefer=obo.recognise) as source:
+        if encoding is not None and not _is_unicode(source):
+            source.encoding = check_encoding(encoding)
+        ontology = obo.read(source) if obo.recognise(source) else navicluster.read(source, report)
+        if not ontology.terms:
+            raise FabricmapError("this ontology has no terms", file=source.name)
+    report.warnings += source.warnings
+    if missing := ontology.missing_parents:
+        cause = "Parents that the ontology names but lacks, as a file that is cut short would"
+        report.warnings.append(f"{cause}: {len(missing):,} ({examples(missing)}).")
+    return ontology
+
+
+def _is_unicode(source: Source) -> bool:
+    """The encoding that the user names is that of their own table, and seldom that of a downloaded ontology."""
+    if marked_encoding(source.start):
+        return True
+    with source.bytes() as stream:
+        try:
+            return all(it is not None for it in codecs.iterdecode(iter(lambda: stream.read(1 << 20), b""), "utf-8"))
+        except UnicodeError:
+            return False

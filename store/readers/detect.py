@@ -1,0 +1,113 @@
+"""Which format a file or an object has."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..errors import FabricmapError
+from ..reports import IngestReport, Notes
+from . import graphs, sif
+from .base import Edges, Nodes, ReadOptions
+from .streams.source import HEAD_BYTES, Source
+from .tables import biogrid, cytoscape_attributes, edge_list, matrix, mitab, string_db, wgcna
+from .tables.column_roles import ATTACH, NODE_ROLES, ROLES
+from .tables.data_frames import is_frame, is_parquet
+from .tables.table import Table, open_table
+from .tables.workbook import is_workbook
+
+FILE_FORMATS = {it.name: it for it in (*graphs.FORMATS, sif.FORMAT)}
+TABLE_FORMATS = {
+    it.name: it
+    for it in (biogrid.FORMAT, mitab.FORMAT, string_db.FORMAT, wgcna.FORMAT, matrix.FORMAT, edge_list.FORMAT)
+}
+"""Both in the order in which they are tried."""
+
+_SYNONYMS = dict.fromkeys(("csv", "tsv", "parquet", "excel", "xlsx", "navicluster"), "edges") | {
+    "gw": "leda",
+    "net": "pajek",
+}
+_ANNOTATE = "Add it to a network with: fabricmap annotate NETWORK FILE"
+_OTHER_FILES = {
+    r"!gaf-version|(!.*\n)*([^\t\n]*\t){4}GO:\d{7}\t([^\t\n]*\t){9}": ("a file of annotations", _ANNOTATE),
+    r"format-version:|\[Term\]\n": ("an ontology", f"{_ANNOTATE} --ontology FILE"),
+    r"%PDF-|\ufffdPNG|\ufffd+\0\x10JFIF": ("a document or a picture", None),
+    r"version https://git-lfs": ("a Git LFS pointer", "Download the file that it stands for."),
+    r"\s*(strict\s+)?(di)?graph(\s+\S+)?\s*\{": ("Graphviz's DOT language", "Convert it to GraphML or GML."),
+}
+
+
+def is_network(source: Source) -> bool:
+    """Whether a file is sure to hold a network. This chooses among the files of an archive."""
+    try:
+        if source.suffix in (".html", ".xml", ".json") and not re.search("graph|gexf|elements|nodes", source.head):
+            return False
+        if any(it.recognise(source) for it in FILE_FORMATS.values()):
+            return True
+        table = open_table(source, ReadOptions(), Notes(), of_edges=True)
+        return any(it.recognise(table) for it in TABLE_FORMATS.values())
+    except FabricmapError:
+        return False
+
+
+def read_source(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    if len(source.start) < HEAD_BYTES and not source.start.strip():
+        raise FabricmapError("the file is empty", file=source.name)
+    name = _named_format(options)
+    if name is None and not is_parquet(source) and not is_workbook(source):
+        _refuse_other_files(source)
+        name = next((name for name, it in FILE_FORMATS.items() if it.recognise(source)), None)
+        if name == "sif" and options.columns.keys() & set(ROLES):
+            name = None
+    if name in FILE_FORMATS:
+        report.format = name
+        _warn_of_idle_roles(options, report, [] if name == "sif" else [*ROLES[2:], *NODE_ROLES[:2]])
+        yield from FILE_FORMATS[name].read(source, options, report)
+    else:
+        yield from _read_table(open_table(source, options, report, of_edges=True), options, report)
+    report.guesses[:0] = source.guesses
+    report.warnings[:0] = source.warnings
+
+
+def read_value(value: Any, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    """Read a data frame, an Arrow table, or another library's graph."""
+    if is_frame(value):
+        return _read_table(open_table(value, options, report), options, report)
+    from .graphs.python_objects import read_object
+
+    return read_object(value, options, report)
+
+
+def _named_format(options: ReadOptions) -> str | None:
+    if options.format is None:
+        return None
+    name = _SYNONYMS.get(options.format.lower(), options.format.lower())
+    if name not in FILE_FORMATS and name not in TABLE_FORMATS:
+        known = ", ".join(sorted([*FILE_FORMATS, *TABLE_FORMATS]))
+        raise FabricmapError(f"there is no format named {options.format!r}", cure=f"There is: {known}.")
+    return name
+
+
+def _read_table(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    name = _named_format(options)
+    if name in FILE_FORMATS:
+        raise FabricmapError(f"a table cannot be read as {name}", file=table.file)
+    if name is None and not options.columns.keys() & {"source", "target"}:
+        name = next((name for name, it in TABLE_FORMATS.items() if it.recognise(table)), None)
+    report.format = name or "edges"
+    _warn_of_idle_roles(options, report, [] if name in ("matrix", "mitab") else ROLES)
+    return TABLE_FORMATS[report.format].read(table, options, report)
+
+
+def _warn_of_idle_roles(options: ReadOptions, report: IngestReport, heeded: Sequence[str]) -> None:
+    if idle := [role for role in options.columns if role not in heeded]:
+        report.warnings.append(f"In the format {report.format}, no column can be chosen as the {' or '.join(idle)}.")
+
+
+def _refuse_other_files(source: Source) -> None:
+    for pattern, (what, cure) in _OTHER_FILES.items():
+        if re.match(pattern, source.head):
+            raise FabricmapError(f"this is {what}, not a network that can be read", file=source.name, cure=cure)
+    if source.suffix == ".gmt":
+        raise FabricmapError("this is a file of gene sets, not a network", file=source.name, cure=_ANNOTATE)
+    if cytoscape_attributes.recognise(source):
+        raise FabricmapError("this is a file of attributes, not a network", file=source.name, cure=ATTACH)

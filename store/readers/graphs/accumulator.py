@@ -1,0 +1,269 @@
+"""Nodes and edges that arrive one at a time, under a file's own identifiers, and the batches that they become."""
+
+from array import array
+from collections.abc import Iterator, Mapping
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...arrays import pc
+from ...errors import FabricmapError, not_found
+from ...reports import IngestReport
+from ..base import Edges, Nodes, ReadOptions
+from ..streams.limits import MAX_ATTRIBUTES
+from .attribute_values import FLAG, REAL, TEXT, Attributes, Misfit, converter, to_identifier, to_real, to_text
+from .node_names import only_count, told_apart
+
+MAX_CELLS = 500_000_000
+"""Attributes times nodes or edges. A small file could otherwise ask for a vast, empty table."""
+
+_FARTHEST = 1e30
+"""A coordinate beyond this, like NaN, stands for none."""
+_CYTOSCAPE_COPIES = ("shared name", "shared_name", "shared interaction", "shared_interaction")
+
+Columns = dict[str, pa.Array]
+
+
+class Identifiers(Enum):
+    """What a format's node identifiers are."""
+
+    NAMES = auto()
+    INTERNAL = auto()
+    """They only tie edges to nodes. The name is an attribute."""
+    EITHER = auto()
+    """Names, unless they only count the nodes or are Cytoscape's, and there is a ``name`` attribute."""
+
+
+class Gathering:
+    """A graph in the reading. Edges may come before their nodes."""
+
+    def __init__(self, file: str, options: ReadOptions, report: IngestReport, identifiers: Identifiers) -> None:
+        self.file, self.options, self.report, self.identifiers = file, options, report, identifiers
+        self.node_attributes, self.edge_attributes = Attributes(), Attributes()
+        self.name_titles: tuple[str, ...] = ("name", "shared name", "shared_name")
+        self.relation_titles: tuple[str, ...] = ("interaction", "relation", "shared interaction", "shared_interaction")
+        self.weight_titles: tuple[str, ...] = ("weight",)
+        self._rows: dict[str, int] = {}
+        self._undeclared: dict[str, int | None] = {}
+        """Identifiers that only edges have used so far, with the line of the first."""
+        self._parents: dict[int, str] = {}
+        self._points: dict[int, tuple[float, float]] = {}
+        self._ends = array("i")
+        self._directed = bytearray()
+
+    def error(self, cause: str, line: int | None = None, cure: str | None = None) -> FabricmapError:
+        return FabricmapError(cause, file=self.file, line=line, cure=cure)
+
+    def warn(self, text: str) -> None:
+        if text not in self.report.warnings:
+            self.report.warnings.append(text)
+
+    def node(self, key: object, values: Mapping[Any, Any], line: int | None = None, parent: object = None) -> int:
+        """Add a node, and return its row. It may be listed again, if nothing that is said of it differs."""
+        identifier = self._identifier(key, "a node has no identifier", line)
+        self._undeclared.pop(identifier, None)
+        row = self._rows.setdefault(identifier, len(self._rows))
+        known = self.node_attributes.values
+        if any(row in known.get(title, ()) and known[title][row] != value for title, value in values.items()):
+            raise self.error(f"two different nodes have the identifier {identifier!r}", line, "Give each its own.")
+        self.node_attributes.add(row, values)
+        if parent is not None:
+            self._parents[row] = to_identifier(parent)
+        return row
+
+    def place(
+        self, row: int, x: object, y: object, line: int | None = None, scale: tuple[float, float] = (1, 1)
+    ) -> None:
+        if x is None or y is None:
+            return
+        across, down = to_real(x), to_real(y)
+        if across is None or down is None:
+            raise self.error(f"the coordinates {to_text(x)[:40]!r} and {to_text(y)[:40]!r} are not numbers", line)
+        point = across * scale[0] + 0.0, down * scale[1] + 0.0  # Adding zero rids a mirrored 0 of its sign.
+        if all(abs(it) < _FARTHEST for it in point):
+            self._points[row] = point
+
+    def edge(
+        self, source: object, target: object, directed: bool, values: Mapping[Any, Any], line: int | None = None
+    ) -> int:
+        """Add an edge, and return its row."""
+        for end in (source, target):
+            identifier = self._identifier(end, "an edge lacks its source or its target", line)
+            if identifier not in self._rows:
+                self._rows[identifier] = len(self._rows)
+                self._undeclared[identifier] = line
+            self._ends.append(self._rows[identifier])
+        row = len(self._directed)
+        self._directed.append(directed)
+        self.edge_attributes.add(row, values)
+        return row
+
+    def direct_all(self) -> None:
+        self._directed = bytearray([True]) * len(self._directed)
+
+    def _identifier(self, key: object, complaint: str, line: int | None) -> str:
+        if key is None or key == "":
+            raise self.error(complaint, line)
+        return to_identifier(key)
+
+    def pieces(self) -> Iterator[Edges | Nodes]:
+        try:
+            nodes = self._nodes()
+            edges = self._edges(nodes.name)
+        except UnicodeEncodeError as error:
+            raise self.error(f"the text {error.object[:40]!r} is not valid Unicode") from error
+        yield nodes
+        yield edges
+
+    def _columns(self, attributes: Attributes, length: int) -> Columns:
+        count = len(attributes.keys())
+        if count > MAX_ATTRIBUTES or count * length > MAX_CELLS:
+            limits = f"{MAX_ATTRIBUTES:,} attributes and {MAX_CELLS:,} cells"
+            raise self.error(f"{count:,} attributes of {length:,} items are over the limits of {limits}")
+        return attributes.columns(length, self.warn)
+
+    def _nodes(self) -> Nodes:
+        identifiers = list(self._rows)
+        columns = self._columns(self.node_attributes, len(identifiers))
+        title = self._title("name", columns, self.name_titles)
+        given = _texts(columns[title]) if title else None
+        of_cytoscape = "SUID" in columns or (
+            identifiers[:1] and identifiers[0].isdecimal() and "shared name" in columns
+        )
+        internal = self.identifiers is Identifiers.INTERNAL or (
+            self.identifiers is Identifiers.EITHER
+            and bool(given)
+            and bool(of_cytoscape or "name" in self.options.columns or only_count(identifiers))
+        )
+        self._check_undeclared(internal)
+        names = pa.array(self._names(identifiers, given) if internal and given else identifiers, TEXT)
+
+        stated = pa.array(given, TEXT) if given else None
+        _drop_copies(columns, [stated])
+        if title and stated is not None and (internal or stated.equals(names)):
+            columns.pop(title, None)
+        label = self._take("label", columns, ("label",))
+        label = stated if label is None else pa.array(_texts(label), TEXT)
+        if self._parents:
+            rows = [self._rows.get(self._parents.get(row, "")) for row in range(len(names))]
+            columns["parent node" if "parent" in columns else "parent"] = names.take(pa.array(rows, pa.int32()))
+        x, y = self._coordinates(columns)
+        return Nodes(names, label, _aliases(columns), _table(columns), x, y)
+
+    def _check_undeclared(self, internal: bool) -> None:
+        for identifier, line in self._undeclared.items():
+            if internal:
+                cause = f"an edge ends at the node {identifier!r}, which the file does not have"
+                raise self.error(cause, line, "Export the network again, whole.")
+            self.warn(f"{len(self._undeclared):,} nodes appear only as ends of edges, such as {identifier!r}.")
+            break
+
+    def _names(self, identifiers: list[str], given: list[str | None]) -> list[str]:
+        names = told_apart(identifiers, given)
+        if changed := [name for name, stated in zip(names, given, strict=True) if name != stated]:
+            self.warn(
+                f"{len(changed):,} nodes share a name or have none, so their identifiers tell them apart,"
+                f" as in {max(changed[:20], key=len)!r}."
+            )
+        return names
+
+    def _coordinates(self, columns: Columns) -> tuple[pa.Array | None, pa.Array | None]:
+        if self._points:
+            points = [self._points.get(row, (None, None)) for row in range(len(self._rows))]
+            return pa.array([x for x, _ in points], REAL), pa.array([y for _, y in points], REAL)
+        across, down = _find(columns, ("x",)), _find(columns, ("y",))
+        x, y = (_reals(columns[title]) if title else None for title in (across, down))
+        if (
+            not across
+            or not down
+            or x is None
+            or y is None
+            or not pc.all(pc.less(pc.add(pc.abs(x), pc.abs(y)), _FARTHEST)).as_py()
+        ):
+            return None, None
+        del columns[across], columns[down]
+        return x, y
+
+    def _edges(self, names: pa.Array) -> Edges:
+        ends = np.array(self._ends, np.int32)
+        columns = self._columns(self.edge_attributes, len(self._directed))
+        relation = self._take("relation", columns, self.relation_titles)
+        if relation is not None:
+            relation = pa.array(_texts(relation), TEXT)
+        _drop_copies(columns, [relation, columns.get("name")])
+        directed = pa.array(np.array(self._directed, bool))
+        if (title := self._title("directed", columns, ("directed",))) and columns[title].type == FLAG:
+            directed = pc.coalesce(columns.pop(title), directed)
+        elif self.options.columns.get("directed") is not None:
+            raise self.error(f"the edge attribute {title!r} cannot be the direction: it is not true or false")
+        weight = self._weight(columns)
+        return Edges(names.take(ends[::2]), names.take(ends[1::2]), relation, directed, weight, _table(columns))
+
+    def _weight(self, columns: Columns) -> pa.Array | None:
+        title = self._title("weight", columns, self.weight_titles)
+        if title is None:
+            return None
+        weight = _reals(columns[title])
+        if weight is not None:
+            del columns[title]
+        elif "weight" in self.options.columns:
+            raise self.error(f"the edge attribute {title!r} cannot be the weight: it does not hold numbers")
+        else:
+            self.warn(f"The edge attribute {title!r} does not hold numbers, so the edges have no weights.")
+        return weight
+
+    def _title(self, role: str, columns: Columns, usual: tuple[str, ...]) -> str | None:
+        """The attribute that plays a role: the user's choice, else the first of the usual ones."""
+        if role not in self.options.columns:
+            return _find(columns, usual)
+        chosen = self.options.columns[role]
+        if chosen is not None and _find(columns, (str(chosen),)) is None:
+            raise not_found(f"attribute for the {role}", str(chosen), columns)
+        return None if chosen is None else _find(columns, (str(chosen),))
+
+    def _take(self, role: str, columns: Columns, usual: tuple[str, ...]) -> pa.Array | None:
+        title = self._title(role, columns, usual)
+        return None if title is None else columns.pop(title)
+
+
+def _find(columns: Columns, titles: tuple[str, ...]) -> str | None:
+    """The first of ``titles`` that is a column, in any case."""
+    folded = {title.lower(): title for title in reversed(columns)}
+    return next(
+        (title if title in columns else folded[title.lower()] for title in titles if title.lower() in folded), None
+    )
+
+
+def _texts(column: pa.Array) -> list[str | None]:
+    return [None if value is None or value == "" else to_text(value) for value in column.to_pylist()]
+
+
+def _reals(column: pa.Array) -> pa.Array | None:
+    if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
+        return column.cast(REAL, safe=False)
+    try:
+        return pa.array(map(converter(REAL), _texts(column)), REAL)
+    except Misfit:
+        return None
+
+
+def _drop_copies(columns: Columns, originals: list[pa.Array | None]) -> None:
+    """Cytoscape repeats a name and an interaction in columns of its own, and its SUIDs last only for a session."""
+    columns.pop("SUID", None)
+    for title in _CYTOSCAPE_COPIES:
+        if title in columns:
+            texts = pa.array(_texts(columns[title]), TEXT)
+            if any(original is not None and texts.equals(original) for original in originals):
+                del columns[title]
+
+
+def _aliases(columns: Columns) -> pa.Array | None:
+    """``aliases`` is what Fabricmap writes. NDEx's and Cytoscape's ``alias`` stays an attribute as well."""
+    listed = {title: column for title, column in columns.items() if column.type == pa.list_(TEXT)}
+    return columns.pop("aliases") if "aliases" in listed else listed.get("alias")
+
+
+def _table(columns: Columns) -> pa.Table | None:
+    return pa.table(columns) if columns else None

@@ -1,0 +1,105 @@
+"""NDEx's and Cytoscape's CX and CX2: an array of aspects, each of which may come in several fragments."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from ...reports import IngestReport
+from ..base import Edges, Format, Nodes, ReadOptions
+from ..streams.source import Source
+from .accumulator import Gathering, Identifiers
+from .attribute_values import Attributes, Declaration, kind_named, to_identifier, to_real, to_text
+from .xml_json import Json, json_start
+
+_FIRST_KEY = re.compile(r'\[\s*+\{\s*+"([^"]*+)"\s*+:')
+_ASPECTS = re.compile(
+    r"numberVerification|metaData|@context|nodes|edges|\w+Attributes|cartesianLayout|ndexStatus|cy\w+"
+)
+
+SCALE = "fabricmap_scale"
+"""A network attribute: what an export multiplied the coordinates by."""
+
+Aspects = dict[str, list[dict[str, Any]]]
+
+
+def _first_key(source: Source) -> str:
+    match = _FIRST_KEY.match(json_start(source))
+    return match[1] if match else ""
+
+
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    document = Json(source)
+    graph = Gathering(source.name, options, report, Identifiers.INTERNAL)
+    aspects: Aspects = defaultdict(list)
+    for fragment in document.objects(document.root, "the aspects"):
+        for name, elements in fragment.items():
+            aspects[name] += document.objects(elements, f"the {name}") if isinstance(elements, list) else []
+    for status in aspects["status"]:
+        if status.get("success") is False:
+            cause = f"the program that wrote this file marked it as failed ({to_text(status.get('error'))[:200]})"
+            raise graph.error(cause, cure="Download or export it again.")
+    if "CXVersion" in aspects or "attributeDeclarations" in aspects:
+        _read_version_2(document, aspects, graph)
+    else:
+        _read_version_1(aspects, graph)
+    return graph.pieces()
+
+
+def _read_version_1(aspects: Aspects, graph: Gathering) -> None:
+    nodes, edges = {}, {}
+    for node in aspects["nodes"]:
+        values = {"name": node.get("n", node.get("r")), "represents": node.get("r")}
+        nodes[to_identifier(node.get("@id"))] = graph.node(node.get("@id"), values)
+    for edge in aspects["edges"]:
+        edges[to_identifier(edge.get("@id"))] = graph.edge(
+            edge.get("s"), edge.get("t"), False, {"interaction": edge.get("i")}
+        )
+    _attach(aspects["nodeAttributes"], nodes, graph.node_attributes, graph)
+    _attach(aspects["edgeAttributes"], edges, graph.edge_attributes, graph)
+    if len(aspects["cySubNetworks"]) > 1:
+        graph.warn(f"The file is a collection of {len(aspects['cySubNetworks'])} networks, which became one.")
+    # Each view of a collection has coordinates of its own, which must not be mixed.
+    for point in (points := aspects["cartesianLayout"]):
+        if (
+            point.get("view") == points[0].get("view")
+            and (row := nodes.get(to_identifier(point.get("node")))) is not None
+        ):
+            graph.place(row, point.get("x"), point.get("y"))
+
+
+def _attach(entries: list[dict[str, Any]], rows: dict[str, int], attributes: Attributes, graph: Gathering) -> None:
+    spellings: dict[str, str] = {}  # To Cytoscape, titles that differ only in case are one column.
+    for entry in entries:
+        title, value, owners = to_text(entry.get("n") or "").strip(), entry.get("v"), entry.get("po")
+        if not title:
+            raise graph.error(f"the attribute with the value {to_text(value)[:40]!r} has no name")
+        title = spellings.setdefault(title.lower(), title)
+        key = title, to_text(entry.get("d"))
+        if key not in attributes.declared:
+            attributes.declared[key] = Declaration(title, kind_named(key[1]) if "d" in entry else None)
+        for owner in owners if isinstance(owners, list) else [owners]:
+            if (row := rows.get(to_identifier(owner))) is None:
+                graph.warn("Some attributes belong to nodes or edges that the file does not have, and were left out.")
+            else:
+                attributes.add(row, {key: value})
+
+
+def _read_version_2(document: Json, aspects: Aspects, graph: Gathering) -> None:
+    for declarations in aspects["attributeDeclarations"]:
+        for aspect, attributes in (("nodes", graph.node_attributes), ("edges", graph.edge_attributes)):
+            for title, entry in document.object(declarations.get(aspect), "the declarations").items():
+                said = document.object(entry, "a declaration")
+                kind, alias = kind_named(said.get("d")), to_text(said.get("a", title))
+                attributes.declared.setdefault(title, Declaration(title, kind))
+                attributes.declared[alias] = Declaration(title, kind, said.get("v"))
+    scale = next((to_real(about.get(SCALE)) for about in aspects["networkAttributes"]), None) or 1.0
+    for node in aspects["nodes"]:
+        row = graph.node(node.get("id"), document.object(node.get("v"), "a node's values"))
+        graph.place(row, node.get("x"), node.get("y"), scale=(1 / scale, 1 / scale))
+    for edge in aspects["edges"]:
+        graph.edge(edge.get("s"), edge.get("t"), False, document.object(edge.get("v"), "an edge's values"))
+
+
+CX = Format("cx", lambda source: bool(_ASPECTS.fullmatch(_first_key(source))), read)
+CX2 = Format("cx2", lambda source: _first_key(source) in ("CXVersion", "hasFragments"), read)

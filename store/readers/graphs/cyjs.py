@@ -1,0 +1,53 @@
+"""Cytoscape.js JSON: Cytoscape's .cyjs export, and the forms that the JavaScript library takes."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ...reports import IngestReport
+from ..base import Edges, Format, Nodes, ReadOptions
+from ..streams.source import Source
+from .accumulator import Gathering, Identifiers
+from .xml_json import Json, json_start
+
+_JSON = re.compile(r'(?:\[\s*+)?\{\s*+"[^"\n]*+"\s*+:')
+
+
+def recognise(source: Source) -> bool:
+    start = json_start(source)
+    return bool(_JSON.match(start)) or (
+        source.suffix in (".cyjs", ".cx", ".cx2", ".json") and start.startswith(("[", "{"))
+    )
+
+
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    document = Json(source)
+    graph = Gathering(source.name, options, report, Identifiers.EITHER)
+    top = document.root if isinstance(document.root, dict) else {}
+    for group, element in _elements(document, top.get("elements", document.root)):
+        if "data" not in element:
+            cure = "The JSON formats that can be read are Cytoscape.js, CX and CX2."
+            raise graph.error('this is not Cytoscape.js JSON: an element has no "data"', cure=cure)
+        data = document.object(element["data"], "an element's data")
+        key = data.pop("id", None)
+        if group == "edges" or (group != "nodes" and "source" in data and "target" in data):
+            graph.edge(data.pop("source", None), data.pop("target", None), top.get("directed") is True, data)
+        else:
+            parent = data.pop("parent") if "parent" in data and "SUID" not in data else None
+            row = graph.node(key, data, parent=parent)
+            position = document.object(element.get("position"), "a position")
+            graph.place(row, position.get("x"), position.get("y"))
+    return graph.pieces()
+
+
+def _elements(document: Json, elements: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+    if isinstance(elements, dict) and elements.keys() & {"nodes", "edges"}:
+        for group in ("nodes", "edges"):
+            yield from ((group, element) for element in document.objects(elements.get(group), f"the {group}"))
+    elif isinstance(elements, dict):
+        yield None, {}
+    else:
+        yield from ((element.get("group"), element) for element in document.objects(elements, "the elements"))
+
+
+FORMAT = Format("cyjs", recognise, read)

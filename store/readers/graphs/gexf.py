@@ -1,0 +1,79 @@
+"""Gephi's GEXF, versions 1.0 to 1.3."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow as pa
+
+from ...reports import IngestReport
+from ..base import Edges, Format, Nodes, ReadOptions
+from ..streams.source import Source
+from .accumulator import Gathering, Identifiers
+from .attribute_values import REAL, TEXT, Declaration, kind_named
+from .xml_json import Element, xml_elements, xml_root
+
+# The keys of what GEXF has built in are tuples, so that no attribute's identifier can be the same.
+_BUILT_IN = {
+    "label": Declaration("label", TEXT),
+    "kind": Declaration("interaction", TEXT),
+    "weight": Declaration("weight", REAL),
+    "start": Declaration("start", TEXT),
+    "end": Declaration("end", TEXT),
+}
+_ITEM = re.compile(r"""\s*+(?:"((?:[^"\\]|\\.)*+)"|'((?:[^'\\]|\\.)*+)'|([^,]++))""")
+
+
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    graph = Gathering(source.name, options, report, Identifiers.NAMES)
+    for attributes in (graph.node_attributes, graph.edge_attributes):
+        attributes.declared.update({(name,): declaration for name, declaration in _BUILT_IN.items()})
+    for element in xml_elements(source, "gexf", ("attribute", "node", "edge")):
+        if element.tag == "attribute":
+            _declare(graph, element)
+        elif element.tag == "node":
+            parents = [element.get("pid"), element.inherited("node", "id")]
+            parent = next(filter(None, parents + [it.get("for") for it in element.below("parent")]), None)
+            row = graph.node(element.get("id"), _values(graph, element), element.line, parent)
+            if position := next(element.below("position"), None):
+                # In Gephi, y grows upward.
+                graph.place(row, position.get("x"), position.get("y"), position.line, scale=(1, -1))
+        else:
+            kind = element.get("type") or element.inherited("graph", "defaultedgetype") or ""
+            values = _values(graph, element)
+            graph.edge(element.get("source"), element.get("target"), kind.lower() == "directed", values, element.line)
+    return graph.pieces()
+
+
+def _declare(graph: Gathering, attribute: Element) -> None:
+    of_edges = attribute.inherited("attributes", "class") == "edge"
+    kind = kind_named(attribute.get("type"))
+    (graph.edge_attributes if of_edges else graph.node_attributes).declared[attribute.get("id")] = Declaration(
+        attribute.get("title") or attribute.get("id") or "",
+        kind,
+        next((it.text for it in attribute.below("default")), None),
+        _items if pa.types.is_list(kind) else None,
+    )
+
+
+def _items(text: str) -> list[str]:
+    """Version 1.3 writes ``[a, "b, c"]``. Earlier ones part the items with a bar, a semicolon or a comma."""
+    text = text.strip()
+    if text.startswith("[") and text.endswith("]"):
+        found = _ITEM.findall(text[1:-1].strip())
+        return [bare.strip() or re.sub(r"\\(.)", r"\1", double or single) for double, single, bare in found]
+    separator = next((mark for mark in "|;" if mark in text), ",")
+    return [item.strip() for item in text.split(separator) if item.strip()]
+
+
+def _values(graph: Gathering, element: Element) -> dict[Any, Any]:
+    values: dict[Any, Any] = {(name,): text for name, text in element.attributes.items() if name in _BUILT_IN}
+    for value in element.below("attvalue"):
+        key = value.get("for") or value.get("id")
+        if key in values:
+            graph.warn("Some attributes change over time. Each has its last value in the file.")
+        values[key] = value.get("value")
+    return values
+
+
+FORMAT = Format("gexf", lambda source: xml_root(source) == "gexf", read)

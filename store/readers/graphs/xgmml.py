@@ -1,0 +1,81 @@
+"""XGMML, as Cytoscape 2 and 3 write it."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ...reports import IngestReport
+from ..base import Edges, Format, Nodes, ReadOptions
+from ..streams.source import Source
+from .accumulator import Gathering, Identifiers
+from .attribute_values import Attributes, Declaration, kind_named, to_flag
+from .xml_json import Element, xml_elements, xml_root
+
+_EDGE_LABEL = re.compile(r".+? \(([^()]+)\) .+")
+
+
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    graph = Gathering(source.name, options, report, Identifiers.INTERNAL)
+    graph.name_titles = ("name", "label")
+    for element in xml_elements(source, "graph", ("node", "edge")):
+        if element.get("xlink:href") and not (element.get("id") or element.get("source")):
+            continue  # A group's reference to a member that is described elsewhere.
+        if element.tag == "node":
+            _node(graph, element)
+        else:
+            _edge(graph, element)
+    return graph.pieces()
+
+
+def _node(graph: Gathering, node: Element) -> None:
+    values = _values(node, graph.node_attributes)
+    for name in ("name", "label"):
+        # Cytoscape 2 gave every node the name "base".
+        if (text := node.get(name)) and (name, "string") not in values and (name, text) != ("name", "base"):
+            values[name] = text
+    if ("name", "string") not in values and "name" not in values and "label" in values:
+        values["name"] = values.pop("label")
+    row = graph.node(node.get("id") or node.get("label"), values, node.line, node.inherited("node", "id"))
+    for graphics in node.children:
+        if graphics.tag == "graphics":
+            point = next(graphics.below("center"), graphics)
+            graph.place(row, point.get("x"), point.get("y"), point.line)
+
+
+def _edge(graph: Gathering, edge: Element) -> None:
+    values = _values(edge, graph.edge_attributes)
+    if weight := edge.get("weight"):
+        values["weight"] = weight
+    if (label := edge.get("label")) and ("interaction", "string") not in values:
+        match = _EDGE_LABEL.fullmatch(label[:1000])
+        values["interaction" if match else "label"] = match[1] if match else label
+    directed = to_flag(edge.get("cy:directed") or edge.inherited("graph", "directed"))
+    graph.edge(edge.get("source"), edge.get("target"), bool(directed), values, edge.line)
+
+
+def _values(element: Element, attributes: Attributes) -> dict[Any, Any]:
+    """Each value states its own type, so a key is a name and a type."""
+    values = {}
+    for att in element.children:
+        if att.tag != "att" or not (name := att.get("name")):
+            continue
+        kind, value = att.get("type") or "string", _value(att)
+        if kind == "list":
+            items = list(att.below("att"))
+            kind = f"list{att.get('cy:elementType') or (items and items[0].get('type'))}"
+            value = [_value(item) for item in items]
+        elif kind == "map":
+            value = {item.get("name"): _value(item) for item in att.below("att")}
+        if (name, kind) not in attributes.declared:
+            attributes.declared[name, kind] = Declaration(name, kind_named(kind))
+        values[name, kind] = value
+    return values
+
+
+def _value(att: Element) -> str | None:
+    """Cytoscape spells a line break and a tab with a backslash."""
+    value = att.get("value")
+    return value and value.replace("\\n", "\n").replace("\\t", "\t")
+
+
+FORMAT = Format("xgmml", lambda source: xml_root(source) == "graph", read)

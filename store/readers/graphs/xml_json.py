@@ -1,0 +1,239 @@
+"""XML and JSON, parsed within limits."""
+
+import json
+import re
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+from xml.parsers import expat
+
+import numpy as np
+
+from ...errors import FabricmapError
+from ..streams.source import HEAD_BYTES, Source
+
+MAX_DEPTH = 200
+MAX_WHOLE = 1 << 30
+"""Characters in a JSON or GML file, which is parsed in memory."""
+MAX_XML_VALUE = 1 << 26
+"""Characters between one XML tag and the next."""
+CUT_SHORT = "If the file was cut short, download or export it again."
+
+_MEND = "Mend that place, or export the network again."
+_CHUNK = 1 << 21
+_XML_CHUNK = 1 << 13
+"""Small, so that elements are gone before the garbage collector looks at them: that more than halves the time."""
+_PROLOG = r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+"
+_ROOT = re.compile(
+    rf"{_PROLOG}(?:<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>{_PROLOG})?<(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.DOTALL
+)
+_PLAIN_DOCTYPE = re.compile(rf"{_PROLOG}(<!DOCTYPE[^\[>]*+>)", re.DOTALL)
+_BEFORE_JSON = re.compile(r"(?:\s++|//[^\n]*+|```[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
+"""Comments, and the fence of a code block that it was copied from."""
+_JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+
+T = TypeVar("T")
+
+
+def too_deep(source: Source, line: int | None = None) -> FabricmapError:
+    return FabricmapError(f"the nesting is over the limit of {MAX_DEPTH} levels", file=source.name, line=line)
+
+
+def whole_text(source: Source) -> str:
+    parts, length = [], 0
+    with source.text() as file:
+        while part := file.read(_CHUNK):
+            parts.append(part)
+            length += len(part)
+            if length > MAX_WHOLE:
+                cause = f"the file is over this format's limit of {MAX_WHOLE >> 30} GiB"
+                raise FabricmapError(cause, file=source.name, cure="Save the network as a table or as GraphML.")
+    return "".join(parts)
+
+
+@dataclass(slots=True, eq=False)
+class Element:
+    """An XML element. ``tag`` has no namespace prefix."""
+
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    parent: "Element | None"
+    """Kept by wanted elements and those around them. Only the others are children: cycles would be slow to free."""
+    children: list["Element"] = field(default_factory=list)
+    content: str = ""
+    holds_wanted: bool = False
+
+    def get(self, name: str) -> str | None:
+        return self.attributes.get(name)
+
+    @property
+    def text(self) -> str:
+        """What stands before any child: as written, unless an editor has indented it on lines of its own."""
+        text = self.content
+        indented = text.startswith("\n") and text.rstrip(" \t").endswith("\n")
+        return text.strip() if indented and self.get("xml:space") != "preserve" else text
+
+    def below(self, tag: str) -> Iterator["Element"]:
+        """Descendants with a tag, in the order of the file."""
+        for child in self.children:
+            if child.tag == tag:
+                yield child
+            yield from child.below(tag)
+
+    def above(self, tag: str) -> "Element | None":
+        """The nearest ancestor with a tag."""
+        element = self.parent
+        while element is not None and element.tag != tag:
+            element = element.parent
+        return element
+
+    def inherited(self, tag: str, name: str) -> str | None:
+        """An attribute of the nearest ancestor with a tag that has it."""
+        element = self.above(tag)
+        while element is not None and name not in element.attributes:
+            element = element.above(tag)
+        return element.attributes[name] if element else None
+
+
+def xml_root(source: Source) -> str | None:
+    """The tag of the outermost element, if the file starts as XML does."""
+    match = _ROOT.match(source.head)
+    return match[1] if match else None
+
+
+def xml_elements(source: Source, root: str, wanted: Container[str]) -> Iterator[Element]:
+    """Each element with a wanted tag, once it has ended. Its parent does not keep it, so memory stays flat."""
+    parser = _XmlParser(source, root, wanted)
+    with source.text() as file:
+        chunk = _without_doctype(file.read(HEAD_BYTES))
+        while chunk:
+            yield from parser.feed(chunk)
+            # Expat starts an unfinished tag anew with each chunk, so within a long one the chunks grow.
+            chunk = file.read(max(_XML_CHUNK, parser.since_tag // 2))
+    yield from parser.feed("")
+
+
+def _without_doctype(start: str) -> str:
+    """Blank out a reference to an outside DTD, with which expat would drop unknown entities without a word."""
+    if match := _PLAIN_DOCTYPE.match(start):
+        start = start[: match.start(1)] + "\n" * match[1].count("\n") + start[match.end(1) :]
+    # The text is decoded already, and editors leave blank lines before a declaration, where XML forbids them.
+    return re.sub(r"\A(\s*)<\?xml\s[^>\n]*\?>", r"\1 ", start, count=1)
+
+
+class _XmlParser:
+    """Expat without a DTD, so that there is no entity to expand and nothing outside the file to read."""
+
+    def __init__(self, source: Source, root: str, wanted: Container[str]) -> None:
+        self._source, self._root, self._wanted = source, root, wanted
+        self._open: list[Element] = []
+        self._ended: list[Element] = []
+        self._texts: list[str] = []
+        self.since_tag = 0
+        self._between = True
+        """After an end tag, where text is only indentation."""
+        self._expat = expat.ParserCreate()
+        self._expat.buffer_text = True
+        self._expat.StartDoctypeDeclHandler = self._doctype
+        self._expat.StartElementHandler = self._start
+        self._expat.EndElementHandler = self._end
+        self._expat.CharacterDataHandler = self._text
+
+    def feed(self, chunk: str) -> list[Element]:
+        if self.since_tag > MAX_XML_VALUE:
+            raise self._error(f"a value is over the limit of {MAX_XML_VALUE >> 20} MiB")
+        self.since_tag += len(chunk)
+        try:
+            self._expat.Parse(chunk, not chunk)
+        except expat.ExpatError as error:
+            cause = f"the XML is broken ({expat.ErrorString(error.code)}, at column {error.offset + 1})"
+            cure = _MEND if chunk else CUT_SHORT
+            raise FabricmapError(cause, file=self._source.name, line=error.lineno, cure=cure) from error
+        ended, self._ended = self._ended, []
+        return ended
+
+    def _error(self, cause: str, cure: str | None = None) -> FabricmapError:
+        return FabricmapError(cause, file=self._source.name, line=self._expat.CurrentLineNumber, cure=cure)
+
+    def _doctype(self, *_: object) -> None:
+        raise self._error("the XML has a DTD of its own, and entities are never expanded", "Remove the DOCTYPE.")
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        tag = name.rpartition(":")[2]
+        if not self._open and tag != self._root:
+            cure = "The XML formats that can be read are GraphML, GEXF, XGMML and BioFabric's."
+            raise self._error(f"the file holds <{tag}>, where <{self._root}> was expected", cure)
+        if len(self._open) >= MAX_DEPTH:
+            raise too_deep(self._source, self._expat.CurrentLineNumber)
+        self.since_tag, self._between = 0, False
+        if self._texts:
+            self._open[-1].content, self._texts = "".join(self._texts), []
+        self._open.append(
+            Element(tag, attributes, self._expat.CurrentLineNumber, self._open[-1] if self._open else None)
+        )
+
+    def _end(self, name: str) -> None:
+        element = self._open.pop()
+        self._between = True
+        if self._texts:
+            element.content, self._texts = "".join(self._texts), []
+        if wanted := element.tag in self._wanted:
+            self._ended.append(element)
+        if (parent := element.parent) is None:
+            return
+        if wanted or element.holds_wanted:
+            parent.holds_wanted = True
+        else:
+            element.parent = None
+            parent.children.append(element)
+
+    def _text(self, text: str) -> None:
+        if not self._between:
+            self._texts.append(text)
+
+
+def json_start(source: Source) -> str:
+    """The start of the file, from where its JSON would begin."""
+    return _bare_json(source.head).lstrip()
+
+
+def _bare_json(text: str) -> str:
+    """The lines keep their numbers."""
+    lead = match[0] if (match := _BEFORE_JSON.match(text)) else ""
+    text = "\n" * lead.count("\n") + text[len(lead) :] if lead else text
+    return text.rstrip().removesuffix("```") if "```" in lead else text
+
+
+class Json:
+    """A parsed JSON file, whose parts are checked as they are taken."""
+
+    def __init__(self, source: Source) -> None:
+        self._file = source.name
+        text = _bare_json(whole_text(source))
+        marks = np.frombuffer(_JSON_STRING.sub("", text).encode(), np.uint8) | 0x20  # This makes braces of brackets.
+        steps = np.where(marks[(marks == ord("{")) | (marks == ord("}"))] == ord("{"), np.int8(1), np.int8(-1))
+        if np.cumsum(steps, dtype=np.int32).max(initial=0) > MAX_DEPTH:
+            raise too_deep(source)
+        try:
+            self.root: Any = json.loads(text, strict=False)
+        except json.JSONDecodeError as error:
+            cause = f"the JSON is broken ({error.msg.lower().removesuffix(' at')} at column {error.colno})"
+            cure = CUT_SHORT if error.msg.startswith("Unterminated") or not text[error.pos :].strip() else _MEND
+            raise FabricmapError(cause, file=source.name, line=error.lineno, cure=cure) from error
+        except ValueError as error:
+            raise FabricmapError("the JSON holds a number with thousands of digits", file=source.name) from error
+
+    def object(self, value: Any, what: str) -> dict[str, Any]:
+        return self._checked(value, dict, f"{what} should be a JSON object")
+
+    def objects(self, value: Any, what: str) -> Iterator[dict[str, Any]]:
+        for item in self._checked(value, list, f"{what} should be a JSON array"):
+            yield item if type(item) is dict else self.object(item, f"each of {what}")
+
+    def _checked(self, value: Any, kind: type[T], complaint: str) -> T:
+        if value is None:
+            return kind()
+        if not isinstance(value, kind):
+            raise FabricmapError(f"{complaint}, not {json.dumps(value)[:40]}", file=self._file)
+        return value

@@ -1,0 +1,1 @@
+"""Opening a file or an address as text, whatever its compression and encoding."""

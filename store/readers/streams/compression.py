@@ -1,0 +1,147 @@
+"""Streams that take off gzip, bzip2, xz and zip, within bounds."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import struct
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from ...errors import FabricmapError
+from . import limits
+from .download import too_large
+
+Unpack = Callable[[Any], Any]
+"""From a stream to the stream inside it."""
+
+SUFFIXES = (".gz", ".gzip", ".bgz", ".bz2", ".xz", ".zip")
+_COMPRESSIONS: dict[bytes, Unpack] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_OTHER_PACKINGS = {
+    rb"(?s).{257}ustar(\x0000|  \x00)": "tar",
+    rb"\x28\xb5\x2f\xfd": "Zstandard",
+    rb"7z\xbc\xaf": "7-Zip",
+    rb"Rar!\x1a": "RAR",
+}
+# The last three are how zipfile reports a password, an unknown method and a garbled directory.
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError, struct.error)
+_CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e)[^/]*$)|/$", re.IGNORECASE)
+
+
+@contextmanager
+def damage_explained(name: str) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise FabricmapError(f"cannot read the file: {error.strerror}", file=name) from error
+        if "encrypted" in str(error):
+            raise FabricmapError("the archive has a password", file=name, cure="Unpack it first.") from error
+        cause = f"the compressed data is damaged or cut short ({error})"
+        raise FabricmapError(cause, file=name, cure="Download or copy the file again.") from error
+
+
+def compression_of(start: bytes) -> Unpack | None:
+    return next((unpack for magic, unpack in _COMPRESSIONS.items() if re.match(magic, start)), None)
+
+
+def refuse_other_packings(start: bytes, name: str) -> None:
+    for magic, packing in _OTHER_PACKINGS.items():
+        if re.match(magic, start):
+            raise FabricmapError(f"this file is packed with {packing}", file=name, cure="Unpack it first.")
+
+
+def is_zip(start: bytes) -> bool:
+    return start.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def are_of_workbook(members: list[str]) -> bool:
+    """Excel's and LibreOffice's files are zip archives too."""
+    return any(it.startswith("xl/workbook.") for it in members) or {"mimetype", "content.xml"} <= set(members)
+
+
+def data_members(members: list[str]) -> list[str]:
+    """Without folders, hidden files and read-me files."""
+    return [it for it in members if not _CLUTTER.search(it)]
+
+
+def zip_member(member: str) -> Unpack:
+    return lambda stream: zipfile.ZipFile(stream).open(member)
+
+
+def inner_name(file_name: str) -> PurePosixPath:
+    """A file's name without its folders and the suffixes of compression."""
+    path = PurePosixPath(PurePosixPath(file_name).name)
+    while path.suffix.lower() in SUFFIXES:
+        path = PurePosixPath(path.stem)
+    return path
+
+
+def check_expansion(unpacked: int, packed: int, name: str) -> None:
+    if unpacked > limits.MAX_BYTES:
+        raise too_large(name)
+    if unpacked > max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * packed):
+        cause = f"the file unpacks to more than {limits.MAX_EXPANSION} times its size, which is the limit"
+        raise FabricmapError(cause, file=name, cure="If you trust it, unpack it first.")
+
+
+class Unpacked(io.RawIOBase):
+    """A file's content. Reading it raises only the product's own error."""
+
+    def __init__(self, path: Path, layers: tuple[Unpack, ...], name: str, advanced: Callable[[float], None]) -> None:
+        self._open = ExitStack()
+        self._name, self._advanced, self._count = name, advanced, 0
+        with damage_explained(name):
+            self._size = path.stat().st_size
+            self._file = self._open.enter_context(path.open("rb"))
+            self._stream: IO[bytes] = self._file
+            for unpack in layers:
+                self._stream = self._open.enter_context(unpack(self._stream))
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        with damage_explained(self._name):
+            block = self._stream.read(len(buffer))
+        buffer[: len(block)] = block
+        self._count += len(block)
+        check_expansion(self._count, self._file.tell(), self._name)
+        self._advanced(self._file.tell() / max(self._size, 1))
+        return len(block)
+
+    def close(self) -> None:
+        self._open.close()
+        super().close()
+
+
+class Joined(io.RawIOBase):
+    """Blocks of bytes as one stream."""
+
+    def __init__(self, blocks: Iterator[bytes]) -> None:
+        self._blocks = blocks
+        self._rest = memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if not self._rest:
+            self._rest = memoryview(next((block for block in self._blocks if block), b""))
+        count = min(len(buffer), len(self._rest))
+        buffer[:count] = self._rest[:count]
+        self._rest = self._rest[count:]
+        return count
+
+    def close(self) -> None:
+        self._blocks = iter(())
+        super().close()

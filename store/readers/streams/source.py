@@ -1,0 +1,205 @@
+"""A file to read, with its wrapping taken off and its encoding known."""
+
+import builtins
+import io
+import os
+import sys
+import uuid
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import IO
+from urllib.parse import unquote
+
+from ...errors import FabricmapError
+from ...runtime.permissions import check_input
+from ...runtime.temp_dirs import Scratch
+from . import compression, limits
+from .download import download, is_url, public_part, spool
+from .encodings import check_encoding, marked_encoding, plain_line_ends, utf8_blocks
+
+HEAD_BYTES = 1 << 18
+STANDARD_INPUT = "-"
+
+Location = str | os.PathLike[str]
+"""A path, an http(s) address, or ``-`` for standard input."""
+
+
+class Source:
+    """Can be opened any number of times. Reading it raises only the product's own error."""
+
+    def __init__(
+        self,
+        path: Path,
+        name: str,
+        file_name: str,
+        scratch: Path,
+        encoding: str | None = None,
+        layers: tuple[compression.Unpack, ...] = (),
+    ) -> None:
+        self._path, self._scratch, self._layers = path, scratch, layers
+        self._file_name, self._furthest = file_name, 0.0
+        self.name = name
+        """What messages call it."""
+        self.encoding = encoding
+        """The one that the user named, if any."""
+        inner = compression.inner_name(file_name)
+        self.stem = inner.stem
+        self.suffix = inner.suffix.lower()
+        """Such as ``.sif``, without that of the compression."""
+        self.guesses: list[str] = []
+        self.warnings: list[str] = []
+        """What unpacking and decoding had to assume. Complete once the content has been read."""
+        self.advanced: Callable[[float], None] = lambda share: None
+        """Called with the share of the file that has been read."""
+
+    def bytes(self) -> IO[builtins.bytes]:
+        """The decompressed content."""
+        return io.BufferedReader(compression.Unpacked(self._path, self._layers, self.name, self._advance), 1 << 16)
+
+    def text(self) -> IO[str]:
+        """The decoded content, without a byte-order mark, and with every line ending in ``\\n``."""
+        return io.TextIOWrapper(io.BufferedReader(compression.Joined(self._utf8())), encoding="utf-8", newline="\n")
+
+    def blocks(self) -> Iterator[tuple[int, builtins.bytes]]:
+        """The text as UTF-8, some megabytes of whole lines at a time, each with the number of its first line."""
+        line, rest = 1, b""
+        for block in self._utf8():
+            if (zero := block.find(0)) >= 0:
+                cause, cure = "this is not text: it holds a zero byte", "If it is UTF-16, use --encoding utf-16."
+                raise FabricmapError(cause, file=self.name, line=line + block.count(b"\n", 0, zero), cure=cure)
+            end = block.rfind(b"\n") + 1
+            if len(rest) + (block.find(b"\n") if end else len(block)) > limits.MAX_LINE_BYTES:
+                cause = f"the line is longer than the limit of {limits.size(limits.MAX_LINE_BYTES)}"
+                raise FabricmapError(cause, file=self.name, line=line)
+            if end:
+                yield line, rest + block[:end]
+                line, rest = line + block.count(b"\n"), b""
+            rest += block[end:]
+        if rest:
+            yield line, rest + b"\n"
+
+    @property
+    def size(self) -> int:
+        """In bytes, as it is stored."""
+        return self._path.stat().st_size
+
+    @cached_property
+    def start(self) -> builtins.bytes:
+        """The first bytes of the decompressed content."""
+        with self.bytes() as file:
+            return file.read(HEAD_BYTES)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, to recognise a format by."""
+        try:
+            text = self.start.decode(self.encoding or marked_encoding(self.start) or "utf-8", errors="replace")
+        except UnicodeError:
+            return ""
+        return plain_line_ends(text.removeprefix("\ufeff").encode(errors="replace")).decode()
+
+    @cached_property
+    def path(self) -> Path:
+        """The decompressed content as a file, for formats that must seek."""
+        if not self._layers:
+            return self._path
+        path = self._scratch / uuid.uuid4().hex
+        with self.bytes() as stream, compression.damage_explained(self.name):
+            spool(stream, path, self.name)
+        return path
+
+    def _utf8(self) -> Iterator[builtins.bytes]:
+        with self.bytes() as stream:
+            yield from utf8_blocks(stream, self.encoding, self.name, self._warn)
+
+    def _advance(self, share: float) -> None:
+        """A file's start is read several times."""
+        if share > self._furthest:
+            self._furthest = share
+            self.advanced(share)
+
+    def _warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def unwrapped(self, member: str | None, prefer: "Callable[[Source], bool]", depth: int = 0) -> "Source":
+        """What is inside all layers of compression."""
+        unpack = compression.compression_of(self.start)
+        members = self._members() if compression.is_zip(self.start) else None
+        if unpack is None and (members is None or compression.are_of_workbook(members)):
+            compression.refuse_other_packings(self.start, self.name)
+            return self
+        if depth == limits.MAX_WRAPPINGS:
+            cause = f"the file has more than {limits.MAX_WRAPPINGS} layers of compression, which is the limit"
+            raise FabricmapError(cause, file=self.name, cure="If you trust it, unpack it first.")
+        if unpack is not None:
+            layers = (*self._layers, unpack)
+            inner = Source(self._path, self.name, self._file_name, self._scratch, self.encoding, layers)
+            return inner.unwrapped(member, prefer, depth + 1)
+
+        def opened(it: str) -> Source:
+            inner = Source(
+                self.path, f"{self.name} ({it})", it, self._scratch, self.encoding, (compression.zip_member(it),)
+            )
+            return inner.unwrapped(None, prefer, depth + 1)
+
+        listed = compression.data_members(members or [])
+        choices = listed if member is None else [it for it in members or [] if member in (it, it.rpartition("/")[2])]
+        if member is None and 1 < len(listed) <= 50:
+            choices = [it for it in listed if prefer(opened(it))]
+        if not listed and not choices:
+            raise FabricmapError("the archive holds no data file", file=self.name)
+        if len(choices) != 1:
+            cause = "the archive holds several files" if member is None else f"the archive has no one file {member!r}"
+            raise FabricmapError(cause, file=self.name, cure=f"Choose with --member: {', '.join(listed[:20])}.")
+        chosen = opened(choices[0])
+        if member is None and len(listed) > 1:
+            chosen.guesses.append(f"Of the archive's {len(listed)} files, {choices[0]} is the network (--member).")
+        return chosen
+
+    def _members(self) -> list[str]:
+        with compression.damage_explained(self.name), zipfile.ZipFile(self.path) as archive:
+            return archive.namelist()
+
+
+def file_name_of(location: Location) -> str:
+    """The last part of a path or an address."""
+    return (
+        unquote(public_part(str(location)).rstrip("/").rpartition("/")[2]) if is_url(location) else Path(location).name
+    )
+
+
+@contextmanager
+def open_source(
+    location: Location,
+    encoding: str | None = None,
+    *,
+    member: str | None = None,
+    prefer: Callable[[Source], bool] = lambda source: True,
+) -> Iterator[Source]:
+    """Open a file. Of several in an archive, take ``member``, or else the only one that ``prefer`` accepts."""
+    if not isinstance(location, str | os.PathLike):
+        raise FabricmapError(f"a {type(location).__name__} cannot be read here", cure="Give a file's path.")
+    check_input(location)
+    encoding = None if encoding is None else check_encoding(encoding)
+    with Scratch() as folder:
+        path, name, file_name = folder / "input", os.fspath(location), file_name_of(location)
+        with compression.damage_explained(name):
+            if is_url(location):
+                file_name, name = download(name, path) or file_name, public_part(name)
+            elif location == STANDARD_INPUT:
+                name = "standard input"
+                spool(sys.stdin.buffer, path, name)
+            elif (given := Path(os.path.expanduser(location))).is_file():  # noqa: PTH111 (Path's raises for ~nobody)
+                path = given
+            elif given.is_dir():
+                raise FabricmapError("this is a folder, not a file", file=name)
+            elif given.exists():  # A pipe, as from a shell's <(...).
+                with given.open("rb") as stream:
+                    spool(stream, path, name)
+            else:
+                raise FabricmapError("there is no such file", file=name)
+        yield Source(path, name, file_name, folder, encoding).unwrapped(member, prefer)

@@ -1,0 +1,67 @@
+"""BioGRID's TAB 3.0 and TAB 2.0: a row for each piece of evidence, with ``-`` in empty cells."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pyarrow as pa
+
+from ...arrays import pc
+from ...errors import FabricmapError
+from ...reports import IngestReport
+from ...text.type_inference import untyped
+from ..base import Edges, Nodes, ReadOptions
+from .column_names import plain
+from .column_roles import ROLES, chosen_roles
+from .edge_list import EdgeRows, first_of_each, split_lists, without
+from .rows import EvenRows, Rows
+from .table import Table, TableFormat
+
+_ALIASES = ("Systematic Name", "Synonyms", "SWISS-PROT Accessions")
+_ATTRIBUTES = ("Systematic Name", "Organism ID", "Organism Name")
+
+
+def recognise(table: Table) -> bool:
+    stems = ("Entrez Gene", "BioGRID ID", "Official Symbol")
+    return all(table.position(f"{stem} Interactor {side}") is not None for stem in stems for side in "AB")
+
+
+def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    """A node's name is its Entrez number, since genes of two species may share a symbol. The symbol is its label."""
+    if not recognise(table):
+        raise FabricmapError("the header of BioGRID's TAB 3.0 format is missing", file=table.file)
+    given = chosen_roles(table, options.columns, ROLES)
+    roles = {
+        "source": table.position("Entrez Gene Interactor A"),
+        "target": table.position("Entrez Gene Interactor B"),
+        "relation": table.position("Experimental System Type"),
+    } | given
+    of_nodes = [at for at, it in enumerate(table.headings) if plain(it).endswith(("interactora", "interactorb"))]
+    reader = EdgeRows(table, roles, of_nodes)
+    for batch in table.batches():
+        rows = EvenRows([without(batch.text(it), "-") for it in range(table.width)], batch.lines)
+        columns = list(rows.columns)
+        for side, role in zip("AB", ROLES, strict=False):
+            index = roles[role] or 0
+            own = _cells(table, rows, "BioGRID ID", side)
+            columns[index] = pc.coalesce(columns[index], pc.binary_join_element_wise("biogrid", own, ":"))
+            yield _nodes(table, rows, columns[index], side)
+        yield reader.edges(replace(rows, columns=columns))
+
+
+def _cells(table: Table, rows: Rows, stem: str, side: str) -> pa.Array:
+    index = table.position(f"{stem} Interactor {side}")
+    return pa.nulls(len(rows), pa.string()) if index is None else rows.column(index)
+
+
+def _nodes(table: Table, rows: Rows, names: pa.Array, side: str) -> Nodes:
+    first = first_of_each(names, _cells(table, rows, "BioGRID ID", side))
+
+    def cells(stem: str) -> pa.Array:
+        return _cells(table, rows, stem, side).take(first)
+
+    attributes = pa.table([cells(it) for it in _ATTRIBUTES], schema=pa.schema([untyped(it) for it in _ATTRIBUTES]))
+    aliases = split_lists(*map(cells, _ALIASES))
+    return Nodes(names.take(first), cells("Official Symbol"), aliases, attributes, if_linked=True)
+
+
+FORMAT = TableFormat("biogrid", recognise, read)

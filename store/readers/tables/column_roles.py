@@ -1,0 +1,133 @@
+"""Which columns of an edge list are its ends, its relation, its direction and its weight."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from ...errors import FabricmapError
+from ...text.type_inference import is_number
+from .column_names import DIRECTED, EDGE_KEY, NOT_RELATION, NOT_WEIGHT, RELATION, WEIGHT, end_columns, fitting, plain
+from .table import Table
+
+ROLES = ("source", "target", "relation", "directed", "weight")
+NODE_ROLES = ("name", "label", "aliases")
+ATTACH = "Give it with --nodes beside a network, or add it to one with: fabricmap attach NETWORK FILE"
+DIRECTIONS = dict.fromkeys(("true", "t", "yes", "y", "1", "directed", "->"), True) | dict.fromkeys(
+    ("false", "f", "no", "n", "0", "undirected", "mutual", "--"), False
+)
+_CYTOSCAPE_RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interacts with"}
+_PUBMED_ID = re.compile(r"\d{7,8}(;|$)")
+
+Roles = dict[str, int | None]
+
+
+def check_roles(columns: Mapping[str, str | int | None]) -> Mapping[str, str | int | None]:
+    for role in columns:
+        if role not in ROLES + NODE_ROLES:
+            raise FabricmapError(
+                f"a column cannot be the {role!r}", cure=f"Roles are: {', '.join(ROLES + NODE_ROLES)}."
+            )
+    return columns
+
+
+def chosen_roles(table: Table, columns: Mapping[str, str | int | None], among: Sequence[str]) -> Roles:
+    """What the user said. A role that is missing is left to be guessed."""
+    return {role: None if it is None else table.find(it) for role, it in columns.items() if role in among}
+
+
+def has_relation_between(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether rows of three or more cells go node, relation, node, and not node, node, something else."""
+    first, middle = {it[0] for it in rows}, {it[1] for it in rows} - {""}
+    last = {cell for it in rows for cell in it[2:]} - {""}
+    if middle and middle <= _CYTOSCAPE_RELATIONS:
+        return True
+    if not middle or not last or middle & (first | last) or any(map(is_number, middle)):
+        return False
+    if sum(map(is_number, last)) * 2 > len(last) and sum(map(is_number, first)) * 2 <= len(first):
+        return False
+    return bool(first & last) or (len(middle) * 2 <= len(last) and not last <= _CYTOSCAPE_RELATIONS)
+
+
+def guess_roles(table: Table, given: Roles) -> Roles:
+    """Complete the roles: by the columns' names where they tell, and else by what they hold."""
+    roles = dict(given)
+    free = [it for it in range(table.width) if it not in roles.values() and not table.is_index(it)]
+
+    def take(role: str, candidates: Sequence[int]) -> None:
+        if role not in roles and candidates and candidates[0] in free:
+            roles[role] = candidates[0]
+            free.remove(candidates[0])
+
+    def named(rules: Sequence[re.Pattern[str]]) -> list[int]:
+        return [it for it in fitting(table.headings, rules) if it in free]
+
+    ends = end_columns(table.headings, any_stem=True)
+    if ends is None or any(_is_measure(table, it) for it in ends if end_columns(table.headings) != ends):
+        labelled = {*named(WEIGHT), *named(RELATION)} if len(free) > 2 else set()
+        ends = _unnamed_ends(table, [it for it in free if it not in labelled], 2 - len(roles.keys() & ROLES[:2]))
+        for role in ROLES[:2]:
+            take(role, [it for it in ends if it in free])
+    else:
+        take("source", [it for it in ends if it in free])
+        take("target", [it for it in ends[::-1] if it in free])
+    if roles.get("source") is None or roles.get("target") is None:
+        cure = "Name them with --column source=COLUMN --column target=COLUMN."
+        raise FabricmapError("the two columns with the ends of the edges are unclear", file=table.file, cure=cure)
+
+    take("directed", [it for it in named(DIRECTED) if _is_direction(table, it)])
+    take("relation", named(RELATION))
+    take("weight", [it for it in named(WEIGHT) if table.is_numeric(it) or not table.values(it)])
+    unknown = [it for it in free if table.values(it)]
+    numeric = [it for it in unknown if table.is_numeric(it)]
+    if not table.has_header:
+        take("weight", [it for it in numeric if not all(map(_PUBMED_ID.match, table.values(it)))])
+        take("relation", [it for it in unknown if it not in numeric and _repeats(table, it)])
+        return roles
+    is_only_other = len(unknown) == 1 and not roles.keys() - given.keys() - set(ROLES[:2])
+    numeric = [it for it in numeric if not NOT_WEIGHT.fullmatch(plain(table.headings[it]))]
+    take("weight", [it for it in numeric if is_only_other or re.search("weight|score", plain(table.headings[it]))])
+    if is_only_other and not table.is_numeric(unknown[0]) and len(table.sample) >= 10 and _repeats(table, unknown[0]):
+        take("relation", [it for it in unknown if not NOT_RELATION.search(plain(table.headings[it]))])
+    return roles
+
+
+def _is_measure(table: Table, index: int) -> bool:
+    """Whether a column holds fractions. Whole numbers may be identifiers."""
+    values = table.values(index)
+    return table.is_numeric(index) and sum(not it.lstrip("-").isdecimal() for it in values) * 2 > len(values)
+
+
+def _repeats(table: Table, index: int) -> bool:
+    values = table.values(index)
+    return len(values) < 20 or len(set(values)) * 2 <= len(values)
+
+
+def _is_direction(table: Table, index: int) -> bool:
+    """Gephi's ``Type`` is one if it says Directed. A ``direction`` may also be up or down."""
+    values = [it.lower() for it in table.values(index)]
+    if plain(table.headings[index]).endswith("directed"):
+        return sum(it in DIRECTIONS for it in values) * 2 >= len(values)
+    return sum(it in ("directed", "undirected", "mutual") for it in values) * 2 > len(values)
+
+
+def _unnamed_ends(table: Table, free: list[int], wanted: int) -> list[int]:
+    free = [it for it in free if table.values(it) or table.headings[it]]
+    if len(free) > 2 and EDGE_KEY.fullmatch(plain(table.headings[free[0]])) and not _is_measure(table, free[2]):
+        keys = table.values(free[0])
+        free = (
+            free[1:]
+            if len(set(keys)) == len(keys) and set(table.values(free[1])) & set(table.values(free[2]))
+            else free
+        )
+    if wanted < 2 or len(free) < 2:
+        return free[:wanted]
+    names = [it for it in free[:50] if not _is_measure(table, it)]
+    texts = [it for it in free[:50] if not table.is_numeric(it)]
+    is_wide = table.has_header and len(texts) == 1 and len(free) > 4
+    if is_wide or (len(names) == 1 and (table.has_header or len(free) > 2) and len(table.sample) > 3):
+        cause = "this has one column of names, and numbers beside it, so it looks like a table of nodes"
+        cure = f"{ATTACH}. If it is a network, use --format matrix, or --column source=COLUMN --column target=COLUMN."
+        raise FabricmapError(cause, file=table.file, cure=cure)
+    free = names if len(names) > 1 else free
+    if len(free) > 2 and has_relation_between([[row[it] for it in free[:3]] for row in table.sample]):
+        return [free[0], free[2]]
+    return free[:2]

@@ -1,0 +1,112 @@
+"""Tables whose columns have names and types of their own: Parquet files, Arrow tables and data frames."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ...errors import FabricmapError
+from ...schema.columns import as_text, storable
+from ..streams import compression, limits
+from ..streams.source import Source
+from .rows import SAMPLE_CELLS, SAMPLE_ROWS, EvenRows, Grid, Line, Rows
+
+_BATCH_CELLS = 2_000_000
+
+
+class Typed(Grid):
+    """A row's number stands for its line."""
+
+    def __init__(self, name: str, schema: pa.Schema, read: Callable[[int], Iterable[pa.RecordBatch]]) -> None:
+        self.name, self._read = name, read
+        # pandas stores its index last, under a name of its own making if it had none.
+        described = schema.pandas_metadata or {}
+        index = [it for it in described.get("index_columns", ()) if isinstance(it, str) and it in schema.names]
+        self._order = sorted(range(len(schema)), key=lambda position: schema.names[position] not in index)
+        self.names = ["" if schema.names[it].startswith("__index_level_") else schema.names[it] for it in self._order]
+        self._height = 1 + _BATCH_CELLS // max(len(schema), 1)
+        count = min(SAMPLE_ROWS, 6 + SAMPLE_CELLS // max(len(schema), 1))
+        first = next(self.batches(1), None)
+        columns = [as_text(first.column(it)[:count]).to_pylist() for it in range(len(schema))] if first else []
+        rows = enumerate(zip(*columns, strict=True), 1)
+        self.sample = [Line(number, [cell or "" for cell in row]) for number, row in rows]
+
+    def batches(self, first_line: int) -> Iterator[Rows]:
+        line = 1
+        try:
+            for batch in self._read(self._height):
+                batch.validate(full=True)
+                if len(batch):
+                    yield EvenRows([storable(batch.column(it)) for it in self._order], np.arange(len(batch)) + line)
+                line += len(batch)
+        except (OSError, pa.ArrowException) as error:
+            raise _damaged(self.name, error) from error
+
+
+def _damaged(name: str, error: Exception) -> FabricmapError:
+    return FabricmapError(f"the table is damaged or cut short ({str(error).strip()})", file=name)
+
+
+def is_parquet(source: Source) -> bool:
+    return source.start.startswith(b"PAR1") and (source.start[4:5] == b"\x15" or b"\0" in source.start)
+
+
+def parquet_grid(source: Source) -> Grid:
+    def read(rows: int) -> Iterator[pa.RecordBatch]:
+        with pq.ParquetFile(source.path, page_checksum_verification=True) as file:
+            for number, batch in enumerate(file.iter_batches(rows)):
+                source.advanced(number * rows / max(file.metadata.num_rows, 1))
+                yield batch
+
+    try:
+        about = pq.read_metadata(source.path)
+        if about.num_rows > limits.MAX_EDGES:
+            raise FabricmapError(f"the table has more than the limit of {limits.MAX_EDGES:,} rows", file=source.name)
+        unpacked = sum(about.row_group(it).total_byte_size for it in range(about.num_row_groups))
+        compression.check_expansion(unpacked, source.path.stat().st_size, source.name)
+        return Typed(source.name, about.schema.to_arrow_schema(), read)
+    except (OSError, ValueError, TypeError, AttributeError, pa.ArrowException) as error:
+        raise _damaged(source.name, error) from error
+
+
+def is_frame(value: object) -> bool:
+    """pandas, Polars, Arrow and DuckDB all offer their rows in this way."""
+    return hasattr(type(value), "__arrow_c_stream__")
+
+
+def frame_grid(frame: Any) -> Grid:
+    name = f"the {type(frame).__name__}"
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and isinstance(frame, pandas.Series):
+        frame = frame.to_frame()
+    try:
+        table = _from_pandas(frame) if pandas is not None and isinstance(frame, pandas.DataFrame) else pa.table(frame)
+    except (TypeError, ValueError, pa.ArrowException) as error:
+        raise FabricmapError(f"this is not a table of columns ({error})", file=name) from error
+    return Typed(name, table.schema, table.to_batches)
+
+
+def _from_pandas(frame: Any) -> pa.Table:
+    """The index comes first, unless it only counts the rows. A column of mixed values becomes text."""
+
+    def converted(values: Any) -> pa.Array:
+        try:
+            return pa.array(values, from_pandas=True)
+        except (pa.ArrowException, OverflowError):
+            return pa.array(
+                [str(int(it) if isinstance(it, float) and it.is_integer() else it) for it in values],
+                pa.string(),
+                mask=np.asarray(values.isna()),
+            )
+
+    columns = [(str(name), frame.iloc[:, position]) for position, name in enumerate(frame.columns)]
+    index = frame.index
+    is_square = len(index) > 3 and index.equals(frame.columns)
+    counts = index.dtype.kind == "i" and np.array_equal(index, np.arange(len(index)))
+    if is_square or any(index.names) or not counts:
+        levels = [index.get_level_values(it) for it in range(index.nlevels)]
+        columns = [("" if it.name is None else str(it.name), it) for it in levels] + columns
+    return pa.table([converted(values) for _, values in columns], [name for name, _ in columns])

@@ -1,0 +1,266 @@
+"""Text with a row on each line, split into cells by Arrow wherever its rules and ours agree."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from ...arrays import Ints, pc, to_numpy, whole
+from ...errors import FabricmapError
+from ...schema.columns import empty_as_null
+from ...text.formula_escaping import unguarded
+from ...text.type_inference import is_number
+from ..streams import limits
+from ..streams.source import Source
+from .rows import SAMPLE_CELLS, SAMPLE_ROWS, EvenRows, Grid, Line, RaggedRows, Rows
+
+DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
+"""A space stands for any run of spaces and tabs."""
+
+_COMMENT = r"^(#|```|% |%%|%$)"
+_COMMENT_STARTS = (b"#", b"`", b"%")
+_QUOTED = r'"([^"]*(?:""[^"]*)*)"'
+_WHOLE_QUOTED_CELL = re.compile(rf"(?<![^\n,;]){_QUOTED}(?![^\n,;])")
+_NARROW = 200
+"""Beyond this many columns, an array for each costs more than it saves."""
+_csv: Any = pyarrow.csv
+
+
+def named_delimiter(given: str | None) -> str | None:
+    """The sign that a user means, by its name or by itself."""
+    mark = "\t" if given == r"\t" else DELIMITERS.get(given or "", given)
+    if mark is not None and (len(mark) != 1 or mark.isalnum() or mark in '"\r\n' or not mark.isascii()):
+        raise FabricmapError(f"{given!r} cannot be a delimiter", cure=f"Give one sign, or: {', '.join(DELIMITERS)}.")
+    return mark
+
+
+def split_lines(block: bytes) -> pa.Array:
+    """The lines of a block from ``Source.blocks``."""
+    text = pa.array([block], pa.binary()).view(pa.string())
+    return pc.split_pattern(text, "\n").values[:-1]
+
+
+def split_cells(lines: pa.Array, numbers: Ints, delimiter: str, *, quotes: bool = False) -> RaggedRows:
+    """Split at every delimiter, and trim. With ``quotes``, take off those around a cell."""
+    if delimiter == " ":
+        lists = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines))
+    else:
+        lists = pc.split_pattern(lines, delimiter)
+    values = pc.utf8_trim_whitespace(lists.values)
+    values = pc.utf8_trim(values, '"') if quotes else values
+    return RaggedRows(empty_as_null(values), to_numpy(pc.list_value_length(lists)).astype(np.int64), numbers)
+
+
+def split_evenly(block: bytes, first_line: int, delimiter: str, *, quotes: bool = False) -> EvenRows | None:
+    """The quickest way, for a block whose lines all have the same few cells."""
+    width = re.sub(_QUOTED.encode(), b"", block[: block.find(b"\n")]).count(delimiter.encode()) + 1
+    if not 1 < width <= _NARROW or not delimiter.isascii():
+        return None
+    names = [str(index) for index in range(width)]
+    try:
+        table = _csv.read_csv(
+            pa.BufferReader(block),
+            _csv.ReadOptions(column_names=names, block_size=len(block) + 1, use_threads=False),
+            _csv.ParseOptions(delimiter=delimiter, quote_char='"' if quotes else False, ignore_empty_lines=False),
+            _csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    columns = [whole(it) for it in table.columns]
+    if delimiter == " " and (b"\t" in block or any(it.null_count for it in columns)):
+        return None
+    if not block.isascii() or any(it in block for it in (b" ", b"\t") if it != delimiter.encode()):
+        columns = [empty_as_null(pc.utf8_trim_whitespace(it)) for it in columns]
+    return EvenRows(columns, np.arange(first_line, first_line + len(table)))
+
+
+def _has_decimal_commas(line: str, mark: str) -> bool:
+    """Whether all its commas stand in numbers, as in ``a;0,5`` and ``a b 0,5``, but not in ``gene 1,2``."""
+    cells, names = (line.split(), 2) if mark == " " else (line.split(mark), 1)
+    return all(at >= names and is_number(it.strip()) for at, it in enumerate(cells) if "," in it)
+
+
+def guess_delimiter(lines: list[str]) -> str:
+    """The mark that splits most lines alike. Spaces also stand inside names, so they come last."""
+    lines = _WHOLE_QUOTED_CELL.sub("q", "\n".join(lines)).split("\n")  # Such a cell may span lines.
+    lines = [re.sub(_QUOTED, "q", it) for it in lines if it.strip() and not re.match(_COMMENT, it)]
+
+    def steadiness(mark: str) -> tuple[int, int]:
+        """How many lines have the commonest number of cells, and that number."""
+        widths = Counter(len(it.split()) if mark == " " else it.count(mark) + 1 for it in lines)
+        return max(((count, width) for width, count in widths.items() if width > 1), default=(0, 0))
+
+    spaced = steadiness(" ")
+    spread = {mark: sum(mark in it for it in lines) for mark in "\t;,"}
+    marks = [mark for mark, count in spread.items() if count and (count * 2 >= len(lines) or count >= spaced[0])]
+    if "\t" in marks and spread["\t"] >= 0.8 * max(spread.values()):
+        return "\t"
+    if "," in marks and any(all(_has_decimal_commas(it, mark) for it in lines if "," in it) for mark in "; "):
+        marks.remove(",")
+    if marks:
+        return max(marks, key=steadiness)
+    piped = steadiness("|")
+    return "|" if piped[0] > spaced[0] or (piped[0] == spaced[0] and any(" | " in it for it in lines)) else " "
+
+
+class Delimited(Grid):
+    """A cell may stand in double quotes, and then hold delimiters, line breaks, doubled quotes and outer spaces."""
+
+    def __init__(self, source: Source, delimiter: str | None, skip: int, warn: Callable[[str], None]) -> None:
+        self.name, self._source, self._warn = source.name, source, warn
+        lines = self._first_lines(skip)
+        if lines and (hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):  # Excel's way to name the delimiter.
+            delimiter, lines[0] = delimiter or hint[1], ""
+        self.delimiter = self._mark = delimiter or guess_delimiter(lines)
+
+        mark = r" \t" if self._mark == " " else re.escape(self._mark)
+        gap = r"[ \t]+" if self._mark == " " else mark
+        pad = "" if self._mark == " " else " *"
+        self._cell = re.compile(rf"{pad}(?:{_QUOTED} *?|([^{mark}\n]*))(?:({gap})|\n)")
+        # What Arrow's reader takes as we do; and what mere splitting does.
+        standard = rf'(?:"(?:(?:[^"\s\pZ]|"")(?:(?:[^"]|"")*(?:[^"\s\pZ]|""))?)?"| *(?:[^" {mark}][^{mark}]*)?)'
+        simple = rf'(?:"(?:[^"\s\pZ{mark}](?:[^"{mark}]*[^"\s\pZ{mark}])?)?"|[^"{mark}]*)'
+        self._standard, self._simple = (rf"^{cell}(?:{gap}{cell})*$" for cell in (standard, simple))
+        self._width = 0
+
+        self.sample = []
+        cells = 0
+        for line in self._records("".join(f"{it}\n" for it in lines), skip + 1, final=None):
+            if isinstance(line, Line) and line.filled:
+                self.sample.append(line)
+                cells += len(line.cells)
+                if cells > SAMPLE_CELLS and len(self.sample) > 5:
+                    break
+        self._width = max((it.width for it in self.sample if not it.is_comment), default=0)
+
+    def _first_lines(self, skip: int) -> list[str]:
+        lines: list[str] = []
+        size = rows = 0
+        for _, block in self._blocks_from(skip + 1):
+            for found in re.finditer(rb".*\n", block):
+                lines.append(found[0][:-1].decode())
+                size += len(found[0])
+                rows += bool(lines[-1].strip()) and not re.match(_COMMENT, lines[-1])
+                if rows >= SAMPLE_ROWS or (size > 1 << 20 and rows > 5) or len(lines) > 100 * SAMPLE_ROWS:
+                    return lines
+        return lines
+
+    def _blocks_from(self, first_line: int) -> Iterator[tuple[int, bytes]]:
+        for line, block in self._source.blocks():
+            if line < first_line:
+                parts = block.split(b"\n", first_line - line)
+                line, block = first_line, parts[-1]
+            if block:
+                yield line, block
+
+    def batches(self, first_line: int) -> Iterator[Rows]:
+        comments: list[int] = []
+        unfinished: tuple[int, str] | None = None
+        for line, block in self._blocks_from(first_line):
+            rows = None if unfinished else self._split(block, line, comments)
+            if rows is None:
+                start, text = unfinished or (line, "")
+                rows, unfinished = self._parse(text + block.decode(), start, comments, final=False)
+            yield rows
+        if unfinished:
+            yield self._parse(unfinished[1], unfinished[0], comments, final=True)[0]
+        if comments:
+            self._warn(
+                f"Comments were left out among the rows: {len(comments):,}, the first on line {min(comments)}."
+                " Put a name that starts with # in double quotes."
+            )
+
+    def _split(self, block: bytes, line: int, comments: list[int]) -> Rows | None:
+        """None if the block needs the slow parser."""
+        if b"'" in block and re.search(rb"""(?<![^\s",;|])'+[-=+@\t\n]""", block):
+            return None
+        quotes = b'"' in block
+        commented = any(it in block and (block.startswith(it) or b"\n" + it in block) for it in _COMMENT_STARTS)
+        lines = split_lines(block) if quotes else None
+
+        def all_match(pattern: str) -> bool:
+            return not quotes or pc.all(pc.match_substring_regex(lines, pattern)).as_py() is not False
+
+        if not commented and all_match(self._standard):
+            rows = split_evenly(block, line, self._mark, quotes=quotes)
+            if rows is not None:
+                return rows
+        if not all_match(self._simple):
+            return None
+        lines = split_lines(block) if lines is None else lines
+        numbers = np.arange(line, line + len(lines))
+        if commented:
+            is_comment = to_numpy(pc.match_substring_regex(lines, _COMMENT))
+            fence = to_numpy(pc.starts_with(lines, "```"))
+            comments.extend(numbers[is_comment & ~fence].tolist())
+            lines, numbers = lines.filter(pa.array(~is_comment)), numbers[~is_comment]
+        return split_cells(lines, numbers, self._mark, quotes=quotes)
+
+    def _parse(self, text: str, line: int, comments: list[int], final: bool) -> tuple[Rows, tuple[int, str] | None]:
+        records = list(self._records(text, line, final))
+        lines = [it for it in records if isinstance(it, Line)]
+        comments.extend(it.number for it in lines if it.is_comment and it.filled)
+        lines = [it for it in lines if not it.is_comment]
+        rest = records[-1] if records and not isinstance(records[-1], Line) else None
+        return RaggedRows.of([it.cells for it in lines], [it.number for it in lines]), rest
+
+    def _records(self, text: str, line: int, final: bool | None) -> Iterator[Line | tuple[int, str]]:
+        """Rows; and last, if a quote is still open at the end and more text may follow, that row's line and text.
+
+        ``final`` is None while sampling, when nothing is refused or reported.
+        """
+        position = 0
+        while position < len(text):
+            end = text.index("\n", position) + 1
+            row = text[position : end - 1]
+            if re.match(_COMMENT, row):
+                yield Line(line, [] if row.startswith("`") else self._plain_cells(row.lstrip("#% ")), is_comment=True)
+            elif '"' not in row:
+                yield Line(line, self._plain_cells(row))
+            else:
+                indent = len(row) - len(row.lstrip()) if self._mark == " " else 0
+                found = self._quoted_cells(text, position + indent, line, final)
+                if found is None:
+                    yield line, text[position:]
+                    return
+                cells, end = found
+                yield Line(line, cells, is_quoted=row.startswith('"'))
+            line += text.count("\n", position, end)
+            position = end
+
+    def _plain_cells(self, row: str) -> list[str]:
+        cells = re.split(r"[ \t]+", row.strip()) if self._mark == " " else row.split(self._mark)
+        return [unguarded(it.strip()) for it in cells]
+
+    def _quoted_cells(self, text: str, start: int, line: int, final: bool | None) -> tuple[list[str], int] | None:
+        cells: list[str] = []
+        position = start
+        while found := self._cell.match(text, position):
+            quoted, plain, gap = found.groups()
+            if quoted is None and plain.startswith('"') and plain.count('"') % 2:
+                may_close = not re.compile(rf" *{_QUOTED}(?!\")").match(text, position)
+                if may_close and not final and self._mark != "\t" and len(text) - start < limits.MAX_LINE_BYTES:
+                    return None
+                if final is not None and self._mark != "\t":  # Programs that write tabs seldom quote.
+                    cure = 'Close it, or write a quote inside a quoted cell as "".'
+                    raise FabricmapError("a double quote is never closed", file=self.name, line=line, cure=cure)
+            cells.append(unguarded(plain.strip() if quoted is None else quoted.replace('""', '"')))
+            position = found.end()
+            if gap is None:
+                break
+        spanned = text[start : position - 1].split("\n")
+        if len(spanned) > 1 and min(it.count(self._mark) for it in spanned) >= max(self._width - 1, 1):
+            if self._mark == "\t":
+                return self._plain_cells(spanned[0]), start + len(spanned[0]) + 1
+            if final is not None:
+                self._warn(f"A quoted cell runs from line {line} over lines that look like rows. Check its quotes.")
+        return cells, position

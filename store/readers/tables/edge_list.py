@@ -1,0 +1,193 @@
+"""A table with an edge in each row. The databases' exports are such tables with known columns."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from ...arrays import pc, to_numpy
+from ...errors import FabricmapError
+from ...reports import IngestReport
+from ...schema.columns import matches, with_items
+from ...text.type_inference import is_missing
+from ..base import Edges, Nodes, ReadOptions
+from .column_names import NAME, WEIGHT, end_columns, fitting
+from .column_roles import ATTACH, DIRECTIONS, ROLES, Roles, chosen_roles, guess_roles
+from .rows import SAMPLE_ROWS, Rows, is_filled
+from .table import Table, TableFormat
+
+_TITLE = r"^(?P<source>.+?) \((?P<relation>[^()]+)\) (?P<target>.+)$"
+
+
+def recognise(table: Table) -> bool:
+    """Any table may be an edge list. This one says so."""
+    return end_columns(table.headings) is not None
+
+
+def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    _refuse_others(table, options)
+    given = chosen_roles(table, options.columns, ROLES)
+    if "source" not in given and not recognise(table) and (titles := _title_column(table)) is not None:
+        report.guesses.append(
+            f"The column {table.names[titles]} has the edges, as SOURCE (RELATION) TARGET (--column)."
+        )
+        yield from _read_titles(table, titles, given)
+        return
+    roles = guess_roles(table, given)
+    _doubt(table, roles, given)
+    guessed = [
+        f"{role}={table.names[it]}" for role in ROLES if role not in given and (it := roles.get(role)) is not None
+    ]
+    if guessed:
+        report.guesses.append(f"The columns are {', '.join(guessed)} (--column).")
+    if "source" not in given and not end_columns(table.headings, any_stem=True):
+        _suspect_node_table(table, roles)
+    reader = EdgeRows(table, roles)
+    count = 0
+    for rows in _edge_rows(table):
+        count += len(rows)
+        yield reader.edges(rows)
+    if _starts_with_counts(table, count):
+        table.warn("The first row may count the nodes and the edges. If it does, use --skip 1.")
+
+
+def _edge_rows(table: Table) -> Iterator[Rows]:
+    """Pathway Commons' extended SIF goes on with a table of nodes."""
+    for rows in table.batches():
+        if table.headings[0] == "PARTICIPANT_A" and (second := matches(rows.text(1), "PARTICIPANT_TYPE")).any():
+            line = rows.lines[second][0]
+            table.warn(f"The table of nodes that starts on line {line} was left out.")
+            yield rows.filter(rows.lines < line)
+            return
+        yield rows
+
+
+def _starts_with_counts(table: Table, rows: int) -> bool:
+    ends = [cell for row in table.sample for cell in row[:2]]
+    if table.has_header or rows < 3 or not all(it.isdecimal() and len(it) < 18 for it in ends):
+        return False
+    return int(ends[1]) == rows - 1 and int(ends[0]) >= max(map(int, ends[2:]))
+
+
+def _title_column(table: Table) -> int | None:
+    """The edge table that Cytoscape exports has no columns for the ends."""
+    named = (table.position(it) for it in ("name", "shared name"))
+    fits = [it for it in named if it is not None and all(re.match(_TITLE, cell[:999]) for cell in table.values(it))]
+    return fits[0] if fits and table.values(fits[0]) else None
+
+
+def _read_titles(table: Table, index: int, given: Roles) -> Iterator[Edges]:
+    roles = guess_roles(table, {"source": index, "target": index, "relation": None} | given)
+    copies = [table.position(it) for it in ("name", "shared name", "interaction", "shared interaction", "SUID")]
+    reader = EdgeRows(table, roles, copies)
+    for rows in table.batches():
+        titles = rows.text(index)
+        parts = pc.extract_regex(titles, _TITLE)
+        unclear = pc.or_(pc.not_equal(pc.count_substring(titles, " ("), 1), parts.is_null())
+        if (row := pc.index(unclear, True).as_py()) >= 0:
+            cause = f"{str(titles[row])[:80]!r} is not plainly SOURCE (RELATION) TARGET"
+            raise table.error(cause, rows, row, "Export the network itself, as CX2 or GraphML.")
+        yield replace(reader.edges(rows), **{it: pc.struct_field(parts, it) for it in ("source", "relation", "target")})
+
+
+def _doubt(table: Table, roles: Roles, given: Roles) -> None:
+    scored = [it for it in fitting(table.headings, WEIGHT[:3]) if it not in roles.values()]
+    if "weight" not in roles and scored:
+        table.warn(f"The column {table.names[scored[0]]} does not hold numbers, so the edges have no weights.")
+    if not table.has_header and len({sum(map(bool, row)) for row in table.sample}) > 2:
+        table.warn("The rows differ in length, and each was read as one edge. Write lists of neighbours as SIF.")
+    relation = roles.get("relation")
+    if not table.has_header and relation is not None and "relation" not in given:
+        values = table.values(relation)
+        if len(values) * 2 < len(table.sample):
+            table.warn(f"Only a few rows have a relation, such as {values[0]!r}. Does a name hold the delimiter?")
+
+
+def _suspect_node_table(table: Table, roles: Roles) -> None:
+    """In a table of nodes no name of the first column comes again."""
+    pairs = [(row[roles["source"] or 0], row[roles["target"] or 0]) for row in table.sample]
+    firsts, others = {one for one, _ in pairs}, {other for one, other in pairs if other != one}
+    if len(pairs) < 50 or len(firsts - others) < 0.99 * len(pairs):
+        return
+    is_matching = len(others) > len(pairs) / 2
+    if fitting(table.headings[:1], NAME) and (is_matching or table.width > 2):
+        cure = f"{ATTACH}. If it is a network, use --column source=COLUMN --column target=COLUMN."
+        raise FabricmapError("this looks like a table of nodes", file=table.file, cure=cure)
+    if is_matching and len(table.sample) < SAMPLE_ROWS / 2:  # The start of a large network may look the same.
+        table.warn(f"Hardly a name occurs twice. Is this a table of nodes? {ATTACH}")
+
+
+def _refuse_others(table: Table, options: ReadOptions) -> None:
+    if table.width < 2:
+        cause = "there is only one column, and an edge has two ends" if table.sample else "there are no rows"
+        cure = "If there are more, name the delimiter with --delimiter." if table.sample else None
+        raise FabricmapError(cause, file=table.file, cure=cure)
+    is_node_table = table.position("source_db_id", "string_protein_id", "nodeName") is not None
+    if is_node_table and not recognise(table) and "source" not in options.columns:
+        raise FabricmapError("this is a table of nodes, not a network", file=table.file, cure=ATTACH)
+    if not table.has_header and table.sample and table.sample[0][2:] and table.sample[0][2].startswith("{'"):
+        cure = "Write the file with networkx's write_weighted_edgelist, or give the graph itself to ingest()."
+        raise FabricmapError("the rows end in Python dictionaries", file=table.file, cure=cure)
+
+
+class EdgeRows:
+    """Makes edges of rows. Every column without a role is an attribute, but for those that are ``used`` otherwise."""
+
+    def __init__(self, table: Table, roles: Roles, used: Collection[int | None] = ()) -> None:
+        self.table, self.roles = table, roles
+        spent = {*roles.values(), *used}
+        self.attributes = [it for it in range(table.width) if it not in spent and not table.is_index(it)]
+        if not table.has_header and table.width == 3 and set(table.values(2)) == {"{}"}:
+            self.attributes, self.roles = [], {role: roles[role] for role in ROLES[:2]}  # As networkx writes edges.
+        self._has_warned = False
+
+    def edges(self, rows: Rows) -> Edges:
+        source, target, relation, directed, weight = (self.roles.get(it) for it in ROLES)
+        ends = rows.text(source or 0), rows.text(target or 0)
+        if (ends[0].null_count or ends[1].null_count) and not self._has_warned:
+            self._has_warned = True
+            line = rows.lines[~(is_filled(ends[0]) & is_filled(ends[1]))][0]
+            self.table.warn(f"The first row with an empty end is {'row' if self.table.is_typed else 'on line'} {line}.")
+        cure = f"Mend that weight, or keep {self.table.names[weight or 0]} as an attribute with --column weight=none."
+        return Edges(
+            *ends,
+            None if relation is None else rows.text(relation),
+            None if directed is None else self._directed(rows, directed),
+            None if weight is None else self.table.numbers(rows.column(weight), rows, None, cure),
+            self.table.attributes(rows, self.attributes) if self.attributes else None,
+        )
+
+    def _directed(self, rows: Rows, index: int) -> pa.Array:
+        coded = pc.dictionary_encode(rows.text(index))
+        words = [it.lower() for it in coded.dictionary.to_pylist()]
+        for code, word in enumerate(words):
+            if word not in DIRECTIONS and not is_missing(word):
+                cause = f"{word[:40]!r} does not say whether the edge is directed"
+                cure = "Write true or false, or keep the column as an attribute with --column directed=none."
+                raise self.table.error(cause, rows, pc.index(coded.indices, code).as_py(), cure)
+        return pa.array([DIRECTIONS.get(it, False) for it in words], pa.bool_()).take(coded.indices)
+
+
+def first_of_each(*columns: pa.Array) -> pa.Array:
+    """A row for each distinct combination of values. A database describes a protein again in each of its rows."""
+    key = columns[0] if len(columns) == 1 else pc.binary_join_element_wise(*columns, "\t", null_handling="replace")
+    codes = to_numpy(pc.dictionary_encode(key, null_encoding="encode").indices)
+    # Codes are given in the order of first appearance.
+    return pa.array(np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1)))
+
+
+def split_lists(*columns: pa.Array, separator: str = r"\|") -> pa.Array:
+    """A list for each row, of the parts of its cells."""
+    joined = pc.binary_join_element_wise(*columns, "|", null_handling="replace")
+    lists = pc.split_pattern_regex(joined, separator)
+    return with_items(lists, pc.utf8_trim_whitespace(lists.flatten()))
+
+
+def without(column: pa.Array, marker: str) -> pa.Array:
+    """Null for a database's own mark of an empty cell."""
+    return pc.if_else(pc.equal(column, marker), pa.scalar(None, pa.string()), column)
+
+
+FORMAT = TableFormat("edges", recognise, read)

@@ -1,0 +1,155 @@
+"""Adjacency and correlation matrices. Zero and empty cells are no edges, and neither is the diagonal."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from ...arrays import Bools, Floats, Ints, to_numpy
+from ...errors import FabricmapError
+from ...graph import DEFAULT_RELATION
+from ...reports import IngestReport, Notes
+from ...text.type_inference import is_missing, is_number
+from ..base import Edges, Nodes, ReadOptions
+from .column_names import end_columns, plain
+from .table import Table, TableFormat
+
+_ROUNDING = 1e-6
+"""The two halves of a computed matrix differ in their last digits."""
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """Those that are not zero, and not far below the minimum weight."""
+
+    row: Ints
+    column: Ints
+    value: Floats
+    row_names: list[str]
+    height: int
+
+
+def _loosely(name: str) -> str:
+    """R respells a column's name, and not its row's: HLA-A as HLA.A, 7157 as X7157. People change a header's case."""
+    return plain(re.sub(r"^X(?=[\d._])", "", name))
+
+
+def _are_numbers(table: Table, first: int, share: float = 0.9) -> bool:
+    cells = [cell for row in table.sample[:20] for cell in row[first : first + 200] if not is_missing(cell)]
+    return sum(map(is_number, cells)) >= share * len(cells) > 0
+
+
+def _names_its_rows(table: Table) -> bool:
+    """Whether the first column repeats the first row."""
+    known = {_loosely(it) for it in table.headings[1:] if it}
+    firsts = [it[0] for it in table.sample]
+    return len(set(firsts)) > 1 and sum(_loosely(it) in known for it in set(firsts)) >= 0.7 * len(firsts)
+
+
+def recognise(table: Table) -> bool:
+    if table.width < 3 or not table.sample:
+        return False
+    if _names_its_rows(table) and _are_numbers(table, 1, share=0.5):
+        return True  # Any other cell must be refused: as an edge list, this would link names to numbers.
+    if not _are_numbers(table, 1) or (end_columns(table.headings) and table.width < 10):
+        return False
+    if not _are_numbers(table, 0) or len(table.sample) > table.width or table.is_index(0):
+        return False
+    # Without names only the shape tells: square, with one value all along the diagonal.
+    diagonal = {re.sub(r"[.,]0*$", "", row[at]) for at, row in enumerate(table.sample)}
+    is_square = len(table.sample) == table.width or table.width > 100
+    is_binary = {cell for row in table.sample[:50] for cell in row} <= {"0", "1"}
+    return is_square and (
+        is_binary or (len(diagonal) == 1 and (table.width > 3 or table.has_header or diagonal == {"0"}))
+    )
+
+
+def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+    if not table.sample:
+        raise FabricmapError("the matrix has no rows", file=table.file)
+    first = int(_names_its_rows(table) or not table.is_numeric(0) or (table.has_header and not table.headings[0]))
+    names = table.headings[first:] if table.has_header else [str(it + 1) for it in range(table.width - first)]
+    least = options.min_weight or 0.0
+    cells = _read_cells(table, first, least * (1 - _ROUNDING))
+    row_names = cells.row_names if first else names[: cells.height]
+    if first and not table.has_header and cells.height == len(names):
+        names = row_names
+    for what, listed in (("column", names), ("row", row_names)):
+        for name, count in Counter(listed).most_common(1):
+            if count > 1 or "" in listed:
+                cause = f"a {what} of the matrix has no name" if "" in listed else f"{count} {what}s are named {name!r}"
+                raise FabricmapError(cause, file=table.file)
+
+    node_of_row, names = _matched(row_names, names)
+    if node_of_row is not None and len(names) == cells.height:
+        source = node_of_row[cells.row]
+        keep, directed = cells_of_edges(source, cells.column, cells.value, len(names), options, report)
+        source, target, value = source[keep], cells.column[keep], cells.value[keep]
+    elif options.format and not set(row_names) & set(names):
+        report.guesses.append("The rows and the columns are different nodes, so the network is bipartite.")
+        source, target, value, directed = cells.row + len(names), cells.column, cells.value, False
+        names = names + row_names
+    else:
+        cause = f"the matrix's {cells.height:,} rows and {len(names):,} columns are not the same nodes"
+        odd = sorted(set(names) ^ set(row_names))
+        cure = f"Is the file cut short? {odd[0]!r} is in only one of them." if odd else "Is the file cut short?"
+        raise FabricmapError(cause, file=table.file, cure=cure)
+
+    strong = options.is_strong(value)
+    if strong.sum() > max(len(names) ** 2 / 4, 1000) and not least:
+        table.warn("Most pairs of nodes are linked. Keep only the strong links with --min-weight.")
+    nodes = pa.array(names, pa.string())
+    yield Nodes(nodes)
+    for start in range(0, len(value), 1 << 20):
+        part = start + np.flatnonzero(strong[start : start + (1 << 20)])
+        flags = pa.array(np.full(len(part), directed))
+        yield Edges(nodes.take(source[part]), nodes.take(target[part]), None, flags, pa.array(value[part]))
+
+
+def _read_cells(table: Table, first: int, least: float) -> _Cells:
+    parts, row_names, height = [], [], 0
+    for rows in table.batches():
+        cells, row, column = rows.cells(first)
+        value = to_numpy(table.numbers(cells, rows, row, "A matrix has only numbers beside its names."))
+        keep = (np.abs(value) >= least) & (value != 0)
+        parts.append((row[keep].astype(np.int32) + height, column[keep].astype(np.int32) - first, value[keep]))
+        row_names += [it or "" for it in rows.text(0).to_pylist()] if first else []
+        height += len(rows)
+    row, column, value = (np.concatenate(it) for it in zip(*parts, strict=True))
+    return _Cells(row, column, value, row_names, height)
+
+
+def _matched(rows: list[str], columns: list[str]) -> tuple[Ints | None, list[str]]:
+    """Each row's column, if it has one; and the columns' names as the rows spell them."""
+    if rows != columns and [_loosely(it) for it in rows] == [_loosely(it) for it in columns]:
+        columns = rows
+    place = {name: at for at, name in enumerate(columns)}
+    return np.array([place[it] for it in rows], np.int32) if all(it in place for it in rows) else None, columns
+
+
+def cells_of_edges(
+    row: Ints, column: Ints, value: Floats, size: int, options: ReadOptions, notes: Notes
+) -> tuple[Bools, bool]:
+    """Which of a square matrix's filled cells are edges, and whether those are directed."""
+    from scipy.sparse import csr_array
+
+    above, below = row < column, row > column
+    if {"*", DEFAULT_RELATION} & set(options.directed):
+        return above | below, True
+    is_symmetric = True
+    if len(value):
+        mirrored = np.asarray(csr_array((value, (row, column)), shape=(size, size))[column, row]).ravel()
+        # A value at the very threshold may have lost its mirror image.
+        is_sure = options.is_strong(value)
+        is_symmetric = np.allclose(value[is_sure], mirrored[is_sure], rtol=_ROUNDING, atol=0)
+    directed = not is_symmetric and bool(above.any() and below.any())
+    shape = "symmetric" if is_symmetric else "neither symmetric nor triangular" if directed else "triangular"
+    kind = "directed, from row to column" if directed else "undirected"
+    notes.guesses.append(f"The matrix is {shape}, so its edges are {kind}. Its diagonal is left out.")
+    return above if is_symmetric else above | below, directed
+
+
+FORMAT = TableFormat("matrix", recognise, read)

@@ -1,0 +1,293 @@
+"""Any table, whatever held it: named columns, a sample to guess from, and batches of rows that know their lines."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, takewhile
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...arrays import Ints, pc
+from ...errors import FabricmapError
+from ...reports import IngestReport, Notes
+from ...schema.columns import as_text, distinct_names, matches
+from ...text.type_inference import guess_decimal, is_missing, is_number, to_numbers, untyped
+from ..base import Edges, Nodes, ReadOptions
+from ..streams import limits
+from ..streams.source import Source
+from .column_names import INDEX, WEIGHT, end_columns, fitting, is_heading, plain
+from .data_frames import frame_grid, is_parquet, parquet_grid
+from .delimited import DELIMITERS, Delimited, named_delimiter
+from .header import Start, find_start
+from .rows import Grid, Line, Rows, is_filled
+from .workbook import is_workbook, open_sheets
+
+
+class Table:
+    """Cells of text files and sheets are text, trimmed. Those of Parquet files and data frames keep their types."""
+
+    def __init__(self, grid: Grid, options: ReadOptions, notes: Notes) -> None:
+        self._grid, self._notes = grid, notes
+        self.file = grid.name
+        self.is_typed = grid.names is not None
+        if grid.names is None:
+            start = find_start(grid.sample, options.header, titles=options.skip is None)
+        else:
+            start = Start(Line(0, grid.names), grid.sample)
+        self.has_header = start.header is not None
+        self._start = start
+        self.headings = self._headings(start)
+        """As the file has them, so perhaps empty or repeated."""
+        self.width = len(self.headings)
+        if self.width > limits.MAX_COLUMNS:
+            raise FabricmapError(f"the table has more than the limit of {limits.MAX_COLUMNS:,} columns", file=self.file)
+        self.names = distinct_names([it or f"column {at}" for at, it in enumerate(self.headings, 1)], fold=str)
+        self.sample = [(it.cells + [""] * self.width)[: self.width] for it in start.rows]
+        """The first rows, as text."""
+        self.decimal = options.decimal or (guess_decimal(self.sample) if grid.delimiter == ";" else None)
+        """None leaves it to each column."""
+        self.guesses = [] if self.is_typed else list(self._guesses(options))
+
+    def _headings(self, start: Start) -> list[str]:
+        widths = Counter(it.width for it in start.rows)
+        width = max(widths, default=0)
+        if self._grid.delimiter == " " and widths:  # A longer row may be a name with spaces, and must be refused.
+            usual = widths.most_common(1)[0][0]
+            if not all(is_number(cell) for it in start.rows for cell in it.cells[usual : it.width]):
+                width = usual
+        if start.header is None:
+            return [""] * width
+        if self.is_typed:
+            return start.header.cells
+        headings = [re.sub(r"^[cmi]?[CDST]#|^#(?=\w)", "", it) for it in start.header.cells[: start.header.width]]
+        if widths and len(start.header.cells) == width - 1 and _has_row_names(headings, start.rows, self.file):
+            return ["", *headings]
+        # A few rows that are longer than the header have a delimiter in a name, and must be refused.
+        if self._grid.delimiter and sum(it.width > len(headings) for it in start.rows) * 2 <= len(start.rows):
+            return headings
+        if self._grid.delimiter == "," and width > len(headings) and fitting(headings[-1:], WEIGHT):
+            longer = [it.cells[len(headings) - 1 : len(headings) + 1] for it in start.rows if it.width > len(headings)]
+            if all(re.fullmatch(r"-?\d+,\d+", ",".join(it)) for it in longer):
+                cause = "the rows are longer than the header, as if commas were both delimiters and decimal marks"
+                raise FabricmapError(cause, file=self.file, cure="Save it with semicolons, or add the missing heading.")
+        return headings + [""] * (width - len(headings))
+
+    def _guesses(self, options: ReadOptions) -> Iterator[str]:
+        start = self._start
+        if options.delimiter is None and self._grid.delimiter and self.width > 1:
+            name = next((name for name, it in DELIMITERS.items() if it == self._grid.delimiter), self._grid.delimiter)
+            yield f"The delimiter is {name} (--delimiter)."
+        if start.above:
+            first = " ".join(start.above[0].cells).strip()[:60]
+            yield f"Lines that are not rows of the table: {len(start.above)}, the first {first!r} (--skip)."
+        if options.header is None and start.header:
+            yield f"Line {start.header.number} is the header (--no-header)."
+        elif options.header is None and start.rows:
+            yield f"There is no header: {', '.join(start.rows[0].cells[:3])[:60]!r} is data (--header)."
+        if options.decimal is None and self.decimal:
+            yield "Numbers have a decimal comma (--decimal)."
+
+    def batches(self) -> Iterator[Rows]:
+        """Every row below the header that is not empty."""
+        last = None
+        for rows in self._filled_rows():
+            if last is not None:
+                yield last
+            last = rows
+        if last is not None and len(last := self._without_totals(last)):
+            yield last
+
+    def _without_totals(self, rows: Rows) -> Rows:
+        if self.is_typed or plain(rows.column(0)[-1].as_py() or "") not in ("total", "totals", "grandtotal"):
+            return rows
+        others = rows.filter(rows.lines == rows.lines[-1]).cells(1)[0].drop_null().to_pylist()
+        if len(self.sample) < 3 or not all(map(is_number, others)):
+            return rows
+        self.warn(f"Line {rows.lines[-1]} is a row of totals, and was left out.")
+        return rows.filter(rows.lines < rows.lines[-1])
+
+    def _first_line(self) -> int:
+        """Comments right below the header are read too, so that they are reported: ``#N/A,B`` looks like one."""
+        header, first = self._start.header, self._start.rows[0].number
+        between = [it for it in self._grid.sample if header and header.number < it.number < first]
+        return min([first, *(it.number for it in takewhile(lambda it: it.is_comment, reversed(between)))])
+
+    def _filled_rows(self) -> Iterator[Rows]:
+        if not self._start.rows:
+            return
+        for rows in self._grid.batches(self._first_line()):
+            values, row, _ = rows.cells(self.width)
+            if values.null_count < len(values):
+                cause = f"this row has more than the table's {self.width} columns"
+                cure = "Put a name that holds the delimiter in double quotes, or name the delimiter with --delimiter."
+                raise self.error(cause, rows, int(row[is_filled(values)].min()), cure)
+            rows = self._without_repeated_header(rows)
+            if rows.column(0).null_count:
+                values, row, _ = rows.cells(0)
+                rows = rows.filter(np.bincount(row[is_filled(values)], minlength=len(rows)) > 0)
+            if len(rows):
+                yield rows
+
+    def _without_repeated_header(self, rows: Rows) -> Rows:
+        """Files that were joined repeat their header."""
+        same = np.ones(len(rows), bool)
+        if self.is_typed or not any(self.headings):
+            return rows
+        for index in [at for at, it in enumerate(self.headings) if it][:5]:
+            same &= matches(rows.column(index), self.headings[index])
+            if not same.any():
+                return rows
+        self.warn(f"Line {rows.lines[same][0]} repeats the header, and was left out.")
+        return rows.filter(~same)
+
+    def values(self, index: int) -> list[str]:
+        """The sample's filled cells in a column."""
+        return [row[index] for row in self.sample if row[index]]
+
+    def is_numeric(self, index: int) -> bool:
+        """Whether a column is meant to hold numbers, if not every cell does."""
+        values = [it for it in self.values(index) if not is_missing(it)]
+        return sum(map(is_number, values)) * 2 >= len(values) > 0
+
+    def is_index(self, index: int) -> bool:
+        """Whether a column holds the row numbers that pandas and R write."""
+        values = self.values(index)
+        if index > 0 or not all(it.isdecimal() and len(it) < 18 for it in values) or len(values) < len(self.sample):
+            return False
+        if self.has_header:
+            return INDEX.fullmatch(plain(self.headings[0])) is not None and len(set(values)) == len(values)
+        counts = [int(it) for it in values] in (list(range(len(values))), list(range(1, len(values) + 1)))
+        return counts and self.width > 2 and not self.is_numeric(1) and not self.is_numeric(2)
+
+    def find(self, column: str | int) -> int:
+        """The position of a column that the user gave by name, or by its number from 1."""
+        for names, wanted in ((self.names, column), ([plain(it) for it in self.names], plain(str(column)))):
+            if isinstance(column, str) and wanted and wanted in names:
+                return names.index(str(wanted))
+        if str(column).isdecimal() and 1 <= int(column) <= self.width:
+            return int(column) - 1
+        cure = f"Give a number from 1 to {self.width}, or one of: {', '.join(self.names[:20])}."
+        raise FabricmapError(f"there is no column {column!r}", file=self.file, cure=cure)
+
+    def position(self, *headings: str) -> int | None:
+        """The first of some columns that the table has, whatever their case and punctuation."""
+        return next((self._positions[it] for it in map(plain, headings) if it in self._positions), None)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {plain(it): at for at, it in reversed(list(enumerate(self.headings)))}
+
+    def numbers(self, cells: pa.Array, rows: Rows, row: Ints | None, cure: str) -> pa.Array:
+        """Cells as finite floats, or null. ``row`` has the row of each, unless they are a column."""
+        if cells.type in (pa.int64(), pa.float64(), pa.bool_()):
+            numbers, wrong = cells.cast(pa.float64(), safe=False), None
+        else:
+            numbers, wrong = to_numbers(as_text(cells), self.decimal)
+        if wrong is None and (wrong := pc.index(pc.is_inf(numbers), True).as_py()) < 0:
+            return numbers
+        cell = str(cells[wrong])
+        cause = f"{cell[:40]!r} is not a finite number"
+        if is_number(cell) and ("," in cell or self.decimal == ","):
+            cause, cure = f"the decimal mark in {cell!r} is unclear", "Name it with --decimal . or --decimal ,"
+        raise self.error(cause, rows, wrong if row is None else int(row[wrong]), cure)
+
+    def attributes(self, rows: Rows, indexes: list[int]) -> pa.Table:
+        """Columns to store. Text gets its type later, from all the rows: see ``values.settled``."""
+        if len(indexes) > limits.MAX_ATTRIBUTES:
+            cause = f"the table has more than the limit of {limits.MAX_ATTRIBUTES:,} columns of attributes"
+            raise FabricmapError(cause, file=self.file, cure="If it is a matrix, use --format matrix.")
+        columns = [rows.column(it) for it in indexes]
+        fields = [
+            pa.field(self.names[it], column.type)
+            if self.is_typed or it in self._start.texts
+            else untyped(self.names[it], self.decimal)
+            for it, column in zip(indexes, columns, strict=True)
+        ]
+        return pa.Table.from_arrays(columns, schema=pa.schema(fields))
+
+    def error(self, cause: str, rows: Rows, row: int, cure: str | None = None) -> FabricmapError:
+        line = int(rows.lines[row])
+        if self.is_typed:
+            return FabricmapError(cause, file=f"{self.file}, row {line}", cure=cure)
+        return FabricmapError(cause, file=self.file, line=line, cure=cure)
+
+    def warn(self, text: str) -> None:
+        self._notes.warnings.append(text)
+
+
+@dataclass(frozen=True)
+class TableFormat:
+    """A meaning for a table's columns, whichever kind of file holds them."""
+
+    name: str
+    recognise: Callable[[Table], bool]
+    read: Callable[[Table, ReadOptions, IngestReport], Iterator[Edges | Nodes]]
+
+
+def _has_row_names(headings: list[str], rows: list[Line], file: str) -> bool:
+    """R's ``write.table`` puts no heading above the row names, so its header is one cell short."""
+    firsts = [it.cells[0] for it in rows]
+    if len(set(firsts)) < len(firsts) or any(len(it.cells) != len(headings) + 1 for it in rows):
+        return False
+    if all(it.isdecimal() and len(it) < 18 for it in firsts) and all(int(a) < int(b) for a, b in pairwise(firsts)):
+        ends = [it.cells[at + 1] for it in rows for at in end_columns(headings) or (0, len(headings) > 1)]
+        if rows[0].is_quoted or not all(map(is_number, ends[1::2])):
+            return True
+        if len(rows) > 3 and int(firsts[-1]) == len(rows) and all(it.isdecimal() for it in ends):
+            cause = "the header is one cell short, so the first column may be row numbers or may be nodes"
+            cure = "Add the missing heading, or use --skip 1 --no-header --column source=N --column target=N."
+            raise FabricmapError(cause, file=file, cure=cure)
+        return False
+    are_numbers = all(is_number(cell) or is_missing(cell) for it in rows[:5] for cell in it.cells[1:])
+    return are_numbers and not end_columns(headings) and not any(map(is_heading, headings[:1]))
+
+
+def _check_options(options: ReadOptions) -> None:
+    if options.decimal not in (None, ".", ","):
+        raise FabricmapError(f"the decimal mark must be . or , and not {options.decimal!r}")
+    if options.skip is not None and options.skip < 0:
+        raise FabricmapError("the number of lines to skip cannot be negative")
+
+
+def open_table(source: Source | Any, options: ReadOptions, notes: Notes, *, of_edges: bool = False) -> Table:
+    """Open delimited text, a workbook, a Parquet file or a data frame, and note what had to be guessed."""
+    _check_options(options)
+    skip = options.skip or 0
+    if not isinstance(source, Source):
+        table = Table(frame_grid(source), options, notes)
+    elif is_parquet(source):
+        table = Table(parquet_grid(source), options, notes)
+    elif is_workbook(source):
+        table = _best_sheet(source, options, notes, of_edges)
+    else:
+        table = Table(
+            Delimited(source, named_delimiter(options.delimiter), skip, notes.warnings.append), options, notes
+        )
+    notes.guesses.extend(table.guesses)
+    return table
+
+
+def _best_sheet(source: Source, options: ReadOptions, notes: Notes, of_edges: bool) -> Table:
+    """The first sheet that looks most like the kind of table that is wanted."""
+    sheets = [it for it in open_sheets(source, options.sheet, options.skip or 0) if it.sample]
+    if not sheets:
+        raise FabricmapError("there are no cells to read", file=source.name)
+    tables = {it.title: Table(it, options, notes) for it in sheets}
+
+    def rank(title: str) -> tuple[bool, bool, bool]:
+        table = tables[title]
+        is_table = table.width > 1 and len(table.sample) > 0
+        has_edges = end_columns(table.headings) is not None or "edge" in title.lower()
+        return is_table, has_edges == of_edges, table.has_header or len(table.sample) > 10
+
+    title = max(tables, key=rank)
+    rivals = [it for it in tables if it != title and rank(it) == rank(title)]
+    if rivals:
+        notes.warnings.append(f"Only the sheet {title} was read, and not {', '.join(rivals)}. Choose with --sheet.")
+    elif len(tables) > 1:
+        notes.guesses.append(f"The sheet is {title} (--sheet).")
+    return tables[title]

@@ -1,0 +1,126 @@
+"""Sheets of Excel and LibreOffice workbooks."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time
+from itertools import islice
+from typing import Any
+
+from ...errors import FabricmapError, not_found
+from ..streams import compression, limits
+from ..streams.source import Source
+from .rows import SAMPLE_CELLS, SAMPLE_ROWS, Grid, Line, RaggedRows, Rows
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_CELL = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)["'][^<>]*[^/]>|\br=["']([A-Za-z]+)(\d+)["']>""")
+
+
+def is_workbook(source: Source) -> bool:
+    """Any other archive has been unpacked by now."""
+    return compression.is_zip(source.start) or source.start.startswith(_OLD_EXCEL)
+
+
+@contextmanager
+def _damage_explained(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (FabricmapError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # A panic in the reader's Rust code is no Exception.
+        cure = "Save it again as .xlsx or CSV, without a password."
+        raise FabricmapError(f"cannot read the workbook ({error})", file=name, cure=cure) from error
+
+
+def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["Sheet"]:
+    """The sheet of that name or number, or else all the visible ones."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with _damage_explained(source.name):
+        if compression.is_zip(source.start):
+            _check_size(source)
+        with source.path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+        names = book.sheet_names
+        if sheet is None:
+            usual = (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
+            names = [it.name for it in book.sheets_metadata if (it.typ, it.visible) == usual]
+        elif sheet in names:
+            names = [str(sheet)]
+        elif str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
+            names = [names[int(sheet) - 1]]
+        else:
+            raise not_found("sheet", str(sheet), names)
+        return [Sheet(source.name, name, book.get_sheet_by_name(name), skip) for name in names]
+
+
+def _check_size(source: Source) -> None:
+    """The reader makes room for every cell between a sheet's corners, so two cells far apart could fill the memory."""
+    with zipfile.ZipFile(source.path) as archive:
+        unpacked = sum(it.file_size for it in archive.infolist())
+        compression.check_expansion(unpacked, source.path.stat().st_size, source.name)
+        if unpacked > limits.MAX_WORKBOOK_BYTES:
+            cause = f"the workbook unpacks to more than the limit of {limits.size(limits.MAX_WORKBOOK_BYTES)}"
+            raise FabricmapError(cause, file=source.name, cure="Save the sheet as CSV.")
+        for member in archive.namelist():
+            height, letters, tail = 0, b"", b""
+            with archive.open(member) as stream:
+                while member.lower().endswith(".xml") and (block := stream.read(1 << 22)):
+                    for found in _CELL.findall(tail + block):
+                        column, row = found[0] or found[2], int(found[1] or found[3])
+                        height = max(height, row)
+                        if (len(column), column) > (len(letters), letters):
+                            letters = column
+                    tail = block[-200:]
+            width = sum((code - 64) * 26**place for place, code in enumerate(reversed(letters.upper())))
+            if width * height > limits.MAX_SHEET_CELLS:
+                cause = (
+                    f"a sheet spans {height:,} rows of {width:,} cells; the limit is {limits.MAX_SHEET_CELLS:,} cells"
+                )
+                raise FabricmapError(cause, file=source.name, cure="Delete stray cells, or save the sheet as CSV.")
+
+
+def _text(cell: Any) -> str:
+    """Excel keeps every number as a float: the identifier 7157 must not become 7157.0."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+        return str(int(cell))
+    if isinstance(cell, datetime) and cell.time() == time():
+        return str(cell.date())
+    return str(cell).upper() if isinstance(cell, bool) else str(cell).strip()
+
+
+def _merged_downward(sheet: Any) -> dict[int, list[int]]:
+    """By line, the cells that are one with the cell above, as a bait is beside its preys. Wider ones are titles."""
+    merged: dict[int, list[int]] = {}
+    for (top, left), (bottom, right) in (sheet.height and sheet.merged_cell_ranges) or ():
+        if left == right and sheet.start[0] <= top and sheet.start[1] <= left <= sheet.end[1]:
+            for row in range(top + 1, min(bottom, sheet.end[0]) + 1):
+                merged.setdefault(row + 1, []).append(left - sheet.start[1])
+    return merged
+
+
+class Sheet(Grid):
+    def __init__(self, file: str, title: str, sheet: Any, skip: int) -> None:
+        self.title, self.name, self._sheet = title, f"{file} (sheet {title})", sheet
+        self._merged = _merged_downward(sheet)
+        rows = (it for it in self._lines(skip + 1) if it.filled)
+        self.sample = list(islice(rows, min(SAMPLE_ROWS, 6 + SAMPLE_CELLS // max(sheet.width, 1))))
+
+    def _lines(self, first_line: int) -> Iterator[Line]:
+        if not self._sheet.height:
+            return
+        with _damage_explained(self.name):
+            # Empty rows above the first cell are given, and empty columns to its left are not.
+            above: list[Any] = []
+            for number, row in enumerate(self._sheet.iter_rows(), 1):
+                for column in self._merged.get(number, ()):
+                    row[column] = above[column]
+                above = row
+                if number >= first_line:
+                    yield Line(number, [_text(it) for it in row])
+
+    def batches(self, first_line: int) -> Iterator[Rows]:
+        lines = self._lines(first_line)
+        while batch := list(islice(lines, 1 + 500_000 // max(self._sheet.width, 1))):
+            yield RaggedRows.of([it.cells for it in batch], [it.number for it in batch])

@@ -1,0 +1,1 @@
+"""How a store lies on disk: its manifest, atomic commits, checksums, clean-up and SQL views."""

@@ -1,0 +1,156 @@
+"""What there is to export of a stored network, as one table of nodes and one of edges."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import Ints, pc, to_numpy, whole
+from ..errors import FabricmapError
+from ..graph import Graph
+from ..network.network import Network
+from ..schema.attributes import aliases, edge_attributes, node_attributes
+from ..schema.columns import distinct_names
+from ..storage.manifest import ResultRecord
+from .text_columns import refuse
+
+NODE_COLUMNS = ("name", "label", "aliases", "suid")
+EDGE_COLUMNS = ("source", "target", "relation", "interaction", "directed", "weight", "suid")
+"""No attribute is written under these titles, so that a reader cannot take it for the real thing."""
+
+
+@dataclass(eq=False)
+class Contents:
+    """Each part is read when a writer first asks for it. ``notes`` gathers what the user should know."""
+
+    network: Network
+    layout: str | None = None
+    table: str = "edges"
+    """Which of the two a format with room for only one gets."""
+    forbidden: tuple[str, ...] = ()
+    """Further titles that the format uses itself."""
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def graph(self) -> Graph:
+        return self.network.graph()
+
+    @cached_property
+    def relations(self) -> pa.Array:
+        """Each edge's."""
+        return pa.array(self.graph.relations, pa.string()).take(self.graph.relation)
+
+    @cached_property
+    def edges(self) -> pa.Table:
+        """``source`` and ``target`` as names, ``relation``, ``directed``, ``weight``, and attributes."""
+        graph = self.graph
+        columns = {
+            "source": graph.names.take(graph.source),
+            "target": graph.names.take(graph.target),
+            "relation": self.relations,
+            "directed": pa.array(graph.directed),
+            "weight": pa.array(graph.weight, mask=np.isnan(graph.weight)),
+        }
+        return pa.table(columns | self._retitled("edge", edge_attributes(self.network), EDGE_COLUMNS))
+
+    @property
+    def edge_values(self) -> pa.Table:
+        """For formats that have their own way to name an edge's ends, with the relation under Cytoscape's title."""
+        unweighted = ["weight"] * (self.edges["weight"].null_count == len(self.edges))
+        return self.edges.drop_columns(["source", "target", *unweighted]).rename_columns({"relation": "interaction"})
+
+    @cached_property
+    def nodes(self) -> pa.Table:
+        """``name``, ``label``, ``aliases`` if any has one, attributes, clusters, and the layout's columns."""
+        columns = {"name": self.graph.names, "label": self.graph.labels}
+        if len(other_names := aliases(self.network).sort_by("node")):
+            offsets = np.searchsorted(to_numpy(other_names["node"]), np.arange(self.graph.node_count + 1))
+            listed = whole(other_names["alias"]).cast(pa.string())
+            columns["aliases"] = pa.ListArray.from_arrays(offsets.astype(np.int32), listed)
+        computed = self._clusters() | self._places
+        attributes = self._retitled("node", node_attributes(self.network), (*NODE_COLUMNS, *computed))
+        return pa.table(columns | attributes | computed)
+
+    @property
+    def has_positions(self) -> bool:
+        return "x" in self._places
+
+    def refuse(self, pattern: str, holder: str, why: str) -> None:
+        """Stop at a name or a relation that would come back as another."""
+        for texts in (self.graph.names, pa.array(self.graph.relations, pa.string())):
+            refuse(texts, pattern, holder, why)
+
+    def fabric(self, *views: str) -> list[pa.Table]:
+        """Tables of the chosen layout, or of the default one."""
+        return [self.network.read(self.fabric_record.tables[view]) for view in views]
+
+    @cached_property
+    def fabric_record(self) -> ResultRecord:
+        record = self.network.record.result("layout", self.layout or "fabric")
+        if "fabric_rows" not in record.tables:
+            cure = "Choose a fabric layout, or export to GraphML or CX2, which hold coordinates."
+            raise FabricmapError(f"the layout {self.layout or 'fabric'!r} has no rows and columns", cure=cure)
+        return record
+
+    def _extras(self) -> list[str]:
+        """What the network has beyond named ends and relations."""
+        graph = self.graph
+        has = {
+            "directions": graph.directed.any(),
+            "weights": not np.isnan(graph.weight).all(),
+            "edge attributes": edge_attributes(self.network).num_columns,
+            "nodes without edges": not graph.degree.all(),
+            "labels": not graph.labels.equals(graph.names),
+            "aliases": len(aliases(self.network)),
+            "node attributes": node_attributes(self.network).num_columns,
+        }
+        return [what for what, present in has.items() if present]
+
+    def note_losses(self, holder: str, holds: Sequence[str], cure: str = "GraphML and CX2 can.") -> None:
+        if lost := [what for what in self._extras() if what not in holds]:
+            self.notes.append(f"{holder} cannot hold the network's {', '.join(lost)}. {cure}")
+
+    def _retitled(self, owner: str, attributes: pa.Table, reserved: Sequence[str]) -> dict[str, pa.Array]:
+        """Cytoscape, like SQL, cannot tell titles apart by their case."""
+        titles = distinct_names(attributes.column_names, (*reserved, *self.forbidden))
+        for title, free in zip(attributes.column_names, titles, strict=True):
+            if free != title:
+                self.notes.append(f"The {owner} attribute {title!r} is written as {free!r}: its title is taken.")
+        return dict(zip(titles, map(whole, attributes.columns), strict=True))
+
+    def _clusters(self) -> dict[str, pa.Array]:
+        """A column for each level of each clustering, such as ``louvain_0``."""
+        columns = {}
+        for name, result in sorted(self.network.record.results.get("clustering", {}).items()):
+            if "clusters" not in result.tables:
+                continue
+            table = self.network.read(result.tables["clusters"], ["level", "node", "cluster"])
+            for level in sorted(pc.unique(table["level"]).to_pylist()):
+                columns[f"{name}_{level}"] = self._by_node(table.filter(pc.equal(table["level"], level)), "cluster")
+        return columns
+
+    @cached_property
+    def _places(self) -> dict[str, pa.Array]:
+        """``x`` and ``y`` of a node-link layout, or ``row`` of a fabric."""
+        name = self.layout or self._default_positions()
+        if name is None:
+            return {}
+        tables = self.network.record.result("layout", name).tables
+        if "positions" not in tables:
+            return {"row": self._by_node(self.network.read(tables["fabric_rows"]), "row_index")}
+        positions = self.network.read(tables["positions"])
+        return {axis: self._by_node(positions, axis) for axis in "xy"}
+
+    def _default_positions(self) -> str | None:
+        layouts = self.network.record.results.get("layout", {})
+        drawn = [name for name, result in layouts.items() if "positions" in result.tables]
+        if len(drawn) > 1:
+            self.notes.append(f"The coordinates are those of the layout {drawn[-1]!r}. --layout chooses another.")
+        return drawn[-1] if drawn else None
+
+    def _by_node(self, table: pa.Table, column: str) -> pa.Array:
+        row: Ints = np.full(self.graph.node_count, -1)
+        row[to_numpy(table["node"])] = np.arange(len(table))
+        return whole(table[column]).take(pa.array(row, mask=row < 0))

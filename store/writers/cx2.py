@@ -1,0 +1,112 @@
+"""CX2, the format of Cytoscape 3.10 and later, of Cytoscape Web, and of NDEx."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import Floats, pc, whole
+from ..graph import Graph
+from ..readers.graphs.cx import SCALE
+from ..schema.columns import with_items
+from .contents import Contents
+from .text_columns import batches, plain, plain_type, type_name
+
+EDGE_LENGTH = 100.0
+"""In Cytoscape's units, in which a node is 30 wide."""
+
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+
+_STYLE = {
+    "default": {
+        "network": {"NETWORK_BACKGROUND_COLOR": "#FFFFFF"},
+        "node": {"NODE_SHAPE": "ellipse", "NODE_WIDTH": 30, "NODE_HEIGHT": 30, "NODE_BACKGROUND_COLOR": "#9CC7E4"},
+        "edge": {"EDGE_WIDTH": 1.5, "EDGE_LINE_COLOR": "#999999", "EDGE_TARGET_ARROW_SHAPE": "none"},
+    },
+    "nodeMapping": {"NODE_LABEL": {"type": "PASSTHROUGH", "definition": {"attribute": "label", "type": "string"}}},
+    "edgeMapping": {
+        "EDGE_TARGET_ARROW_SHAPE": {
+            "type": "DISCRETE",
+            "definition": {"attribute": "directed", "type": "boolean", "map": [{"v": True, "vp": "triangle"}]},
+        }
+    },
+}
+
+
+def write(contents: Contents, out: IO[bytes]) -> None:
+    contents.forbidden = ("id", "s", "t")
+    graph, nodes = contents.graph, contents.nodes
+    about: dict[str, Any] = {"name": contents.network.name}
+    node_frame = {"id": np.arange(graph.node_count)}
+    if contents.has_positions:
+        x, y = (nodes[axis].to_numpy() for axis in "xy")
+        about[SCALE] = factor = _spread(graph, x, y)
+        node_frame |= {"x": x * factor, "y": y * factor}
+        nodes = nodes.drop_columns(["x", "y"])
+    edge_frame = {"id": np.arange(graph.edge_count), "s": graph.source, "t": graph.target}
+    edges = contents.edge_values
+    declarations = {
+        "networkAttributes": _declared(pa.Table.from_pylist([about])),
+        "nodes": _declared(nodes),
+        "edges": _declared(edges),
+    }
+    aspects = {
+        "attributeDeclarations": (1, [declarations]),
+        "networkAttributes": (1, [about]),
+        "nodes": (len(nodes), _elements(contents, pa.table(node_frame), nodes)),
+        "edges": (len(edges), _elements(contents, pa.table(edge_frame), edges)),
+        "visualProperties": (1, [_STYLE]),
+    }
+    out.write(b'[{"CXVersion":"2.0","hasFragments":false},\n')
+    _write_aspect(out, "metaData", [{"name": name, "elementCount": count} for name, (count, _) in aspects.items()])
+    for name, (_, elements) in aspects.items():
+        _write_aspect(out, name, elements)
+    out.write(b'{"status":[{"error":"","success":true}]}]\n')
+
+
+def _spread(graph: Graph, x: Floats, y: Floats) -> float:
+    """Cytoscape's nodes have a size, and would lie in one heap where edges are a few units long."""
+    lengths = np.hypot(x[graph.source] - x[graph.target], y[graph.source] - y[graph.target])
+    typical = float(np.median(lengths[lengths > 0])) if (lengths > 0).any() else EDGE_LENGTH
+    # A power of two, so that dividing by it gives every coordinate back exactly.
+    return 2.0 ** round(math.log2(EDGE_LENGTH / typical)) if 1e-9 < typical < EDGE_LENGTH / 10 else 1.0
+
+
+def _declared(table: pa.Table) -> dict[str, dict[str, str]]:
+    kinds = {field.name: plain_type(field.type) for field in table.schema}
+    return {
+        title: {"d": f"list_of_{type_name(kind.value_type)}" if pa.types.is_list(kind) else type_name(kind)}
+        for title, kind in kinds.items()
+    }
+
+
+def _elements(contents: Contents, frame: pa.Table, values: pa.Table) -> Iterator[dict[str, Any]]:
+    done = 0
+    for batch in batches(values):
+        columns = [_finite(contents, title, plain(column)).to_pylist() for title, column in batch.items()]
+        elements = frame.slice(done, len(columns[0])).to_pylist()
+        done += len(elements)
+        for element, row in zip(elements, zip(*columns, strict=True), strict=True):
+            element["v"] = {title: value for title, value in zip(batch, row, strict=True) if value is not None}
+            yield element
+
+
+def _finite(contents: Contents, title: str, column: pa.Array) -> pa.Array:
+    if pa.types.is_list(column.type):
+        return with_items(column, _finite(contents, title, column.flatten()))
+    if not pa.types.is_floating(column.type):
+        return column
+    note = f"JSON cannot hold the infinite values of {title!r}, so they are left out."
+    if pc.any(pc.is_inf(column)).as_py() and note not in contents.notes:
+        contents.notes.append(note)
+    return whole(pc.if_else(pc.is_finite(column), column, None))
+
+
+def _write_aspect(out: IO[bytes], name: str, elements: Iterable[Any]) -> None:
+    out.write(f'{{"{name}":['.encode())
+    for number, element in enumerate(elements):
+        out.write(f"{',' if number else ''}\n{_encode(element)}".replace("\ufeff", "\\ufeff").encode())
+    out.write(b"]},\n")

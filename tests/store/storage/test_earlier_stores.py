@@ -1,0 +1,50 @@
+"""Stores that earlier versions wrote. scripts/trials/fixture.py writes another."""
+
+import io
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from fabricmap import compute
+from fabricmap.scripts.trials.fixture import EXPECTED, summary
+from fabricmap.store import Store, to_dataframes
+from fabricmap.tiles.atlas import Atlas
+from fabricmap.tiles.frame import Tile
+from fabricmap.tiles.style import Style
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+
+
+@pytest.fixture(params=sorted({"store-0.1", *(it.name for it in FIXTURES.glob("store-*"))}))
+def earlier(request, tmp_path):
+    return Store(shutil.copytree(FIXTURES / request.param, tmp_path / "earlier"))
+
+
+def test_every_view_has_the_rows_that_it_had(earlier):
+    assert not len(earlier.verify())
+    with earlier.connect() as connection:
+        for view, expected in json.loads((earlier.path / EXPECTED).read_text()).items():
+            found = connection.sql(f"FROM {view}").to_arrow_table().select(expected["columns"])
+            assert summary(found) == expected, view
+
+
+def test_every_layout_is_drawn(earlier):
+    atlas = Atlas(earlier)
+    for network in earlier.networks():
+        assert network.layouts
+        for layout in network.layouts:
+            png = atlas.tile(atlas.load(network.name), layout, Style(shadows=True), Tile(0, 0, 0, 0))
+            assert len(Image.open(io.BytesIO(png)).getcolors(256**2)) > 2, (network.name, layout)
+
+
+def test_jobs_build_on_what_it_holds(earlier):
+    nodes, _ = to_dataframes(earlier, "whole", layout="force")
+    assert {"expression", "x"} <= set(nodes.columns)
+    assert compute.enrich(earlier, "whole", [f"once-m0-ñ{it}" for it in range(9)])["term"][0].as_py() == "MADE:1"
+    compute.layout(earlier, "whole", "clustered", name="anew")
+    orders = [earlier.sql("SELECT name FROM fabric_rows WHERE layout = ?", [it]) for it in ("anew", "grouped")]
+    assert len(orders[0]) == len(orders[1]) == len(nodes)
+    assert not len(earlier.verify())
