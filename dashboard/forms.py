@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..compute.method import Option
+from ..compute.parameters import Option
 from ..store.errors import FabricmapError
 from .uploads import Uploads
 

@@ -55,7 +55,7 @@ class Site:
             return self._own
         with self._demo_lock:
             if self._demo is None:
-                from ..compute.jobs.demo import add_demo
+                from ..compute.demo_network import add_demo
 
                 self._demo_folder = Scratch()
                 store = Store(self._demo_folder.path)

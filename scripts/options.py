@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from ..compute.method import MOST_SEED, options_of
+from ..compute.parameters import MOST_SEED, options_of
 
 if TYPE_CHECKING:
     from ..store.store import Store

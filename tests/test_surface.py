@@ -17,7 +17,7 @@ import fabricmap.store
 import fabricmap.tiles
 from fabricmap.compute.jobs.layout import load_method
 from fabricmap.compute.layouts import METHODS
-from fabricmap.compute.method import options_of
+from fabricmap.compute.parameters import options_of
 from fabricmap.scripts.cli import main
 
 RECORD = Path(__file__).with_name("surface.txt")

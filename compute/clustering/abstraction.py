@@ -11,8 +11,8 @@ from scipy.sparse import triu
 from ...store.arrays import Bools, Ints
 from ...store.errors import NotFound
 from ...store.graph import Graph
-from ..adjacency import Adjacency
-from .properties import SAME, Properties
+from ..graph.adjacency import Adjacency
+from .term_vectors import SAME, Properties
 
 _TERM_COLUMNS = {"term": pa.string(), "name": pa.string(), "namespace": pa.string(), "term_index": pa.int64()}
 

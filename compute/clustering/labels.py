@@ -9,9 +9,9 @@ from numba import njit
 
 from ...store.arrays import Floats, Ints, pc, to_numpy
 from ...store.graph import Graph
-from ..adjacency import Adjacency
-from .properties import Properties
+from ..graph.adjacency import Adjacency
 from .settings import LabelStyle
+from .term_vectors import Properties
 
 LEAST_SHARE = 0.1
 """Of a group's members, for a term to name it."""

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...store.arrays import Floats, Ints
-from ..adjacency import Adjacency, largest_first
-from .moves import contract, move_nodes, refine, volumes
+from ..graph.adjacency import Adjacency, largest_first
+from .leiden_kernels import contract, move_nodes, refine, volumes
 
 PASSES = 4
 """How often the levels are built, at most. Each pass starts from the clusters that the last one found."""

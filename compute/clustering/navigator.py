@@ -13,13 +13,13 @@ from ...store.graph import Graph
 from ...store.network.network import Network
 from ...store.network.term_matrix import TermMatrix, load_terms
 from ...store.schema.clusters import KIND, Hierarchy, Level, load_hierarchy
-from ..adjacency import Adjacency, largest_first, members_of
+from ..graph.adjacency import Adjacency, largest_first, members_of
 from .abstraction import Abstraction, Group
-from .grouping import evenly, group_clusters
 from .labels import label_groups
 from .louvain import contracted, louvain
-from .properties import Properties, term_weights
 from .settings import Settings
+from .term_vectors import Properties, term_weights
+from .top_k_groups import evenly, group_clusters
 
 DEFAULTS = Settings()
 

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Literal
 
 from ...store.errors import FabricmapError
-from ..method import check_seed, option, options_of
+from ..parameters import check_seed, option, options_of
 
 MOST_WEIGHT = 10**6
 

@@ -17,7 +17,7 @@ from ...store.schema import clusters
 from ...store.store import Store
 from ..clustering.settings import Parameters, Settings
 from ..layouts import METHODS
-from ..method import check_known, check_seed, make_parameters, options_of, several
+from ..parameters import check_known, check_seed, make_parameters, options_of, several
 from .layout import layout, load_method
 
 CLUSTER = "cluster"

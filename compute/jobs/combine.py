@@ -15,9 +15,9 @@ from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import by_owner, distinct_names, stacked, taken
 from ...store.sorting import sort_by
 from ...store.store import NetworkInfo, Store
-from ..layouts.job import Job
-from ..method import several
-from .derived import Parent, add_derived
+from ..layouts.context import Job
+from ..parameters import several
+from .derived_network import Parent, add_derived
 from .layout import compute_layout
 
 

@@ -13,8 +13,8 @@ from ...store.runtime.permissions import confined
 from ...store.runtime.progress import Progress, silent
 from ...store.runtime.temp_dirs import Scratch
 from ...store.store import Store
-from ..cyrest import Cytoscape
-from ..method import several
+from ..cyrest_client import Cytoscape
+from ..parameters import several
 from .ingest import ingest
 
 

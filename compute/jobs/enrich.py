@@ -13,8 +13,8 @@ from ...store.network.node_lookup import NodeList, NodeLookup
 from ...store.network.term_matrix import TermMatrix, require_terms
 from ...store.store import Store
 from ...store.text.messages import examples
-from ..enrichment import enriched_terms
-from ..method import several
+from ..enrichment.hypergeometric import enriched_terms
+from ..parameters import several
 
 
 def enrich(

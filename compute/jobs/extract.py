@@ -17,11 +17,11 @@ from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import taken
 from ...store.schema.fabric import FabricOrder
 from ...store.store import NetworkInfo, Store
-from ..layouts.bands import band_table, count_before
-from ..layouts.job import Job
-from ..layouts.link_groups import LinkGroups
-from ..paths import checked_numbers
-from .derived import Parent, add_derived
+from ..graph.paths import checked_numbers
+from ..layouts.context import Job
+from ..layouts.fabric.bands import band_table, count_before
+from ..layouts.fabric.link_groups import LinkGroups
+from .derived_network import Parent, add_derived
 from .layout import compute_layout
 
 

@@ -21,7 +21,7 @@ from ...store.readers.tables.column_roles import NODE_ROLES, check_roles
 from ...store.reports import IngestReport
 from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
-from ..layouts.job import Job
+from ..layouts.context import Job
 from .layout import compute_layout
 
 
@@ -94,7 +94,7 @@ def ingest(
         progress("Reading a table of nodes", 0.55)
         report.attached.append(add_table(built.graph, built.details, table, of_nodes, encoding=encoding))
 
-    from .imported import imported_layout
+    from ..layouts.fabric.imported import imported_layout
 
     graph = built.graph
     layouts = [compute_layout(graph, "fabric", "fabric", {}, Job(progress=portion(progress, 0.6, 0.8)))]

@@ -12,9 +12,9 @@ from ...store.network.network import Network, Result, check_name
 from ...store.readers.streams.download import is_url, public_part
 from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
-from ..layouts import METHODS
-from ..layouts.job import Job
-from ..method import check_seed, make_parameters, options_of
+from ..layouts import METHODS, MODULES
+from ..layouts.context import Job
+from ..parameters import check_seed, make_parameters, options_of
 
 
 def layout(
@@ -50,7 +50,7 @@ def layout(
 def load_method(method: str) -> ModuleType:
     if method not in METHODS:
         raise not_found("layout method", method, METHODS)
-    return importlib.import_module(f"..layouts.{method}", __package__)
+    return importlib.import_module(MODULES[method])
 
 
 def compute_layout(graph: Graph, method: str, name: str, options: dict[str, Any], job: Job) -> Result:

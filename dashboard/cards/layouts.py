@@ -6,7 +6,7 @@ from ...compute.clustering.settings import MOST_WEIGHT
 from ...compute.clustering.settings import Parameters as Clustering
 from ...compute.jobs.layout import load_method
 from ...compute.layouts import METHODS
-from ...compute.method import Option, options_of
+from ...compute.parameters import Option, options_of
 from ...store.errors import not_found
 from ...store.network.term_matrix import load_terms
 from ...tiles.atlas import kind_of

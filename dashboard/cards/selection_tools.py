@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...compute.paths import EdgeIndex
+from ...compute.graph.paths import EdgeIndex
 from ...store.errors import FabricmapError
 from ...store.text.messages import counted
 from ...tiles.loaded import Loaded

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...compute.clustering.abstraction import Abstraction
-from ...compute.enrichment import enriched_terms
+from ...compute.enrichment.hypergeometric import enriched_terms
 from ...tiles.selection import Selection
 from ..cards.details import Details
 from ..enrichment.chart import SIGNIFICANT

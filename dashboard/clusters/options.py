@@ -6,8 +6,8 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from ...compute.clustering.abstraction import Abstraction
-from ...compute.clustering.properties import term_weights
 from ...compute.clustering.settings import Settings
+from ...compute.clustering.term_vectors import term_weights
 from ...store.errors import FabricmapError
 from ...store.network.term_matrix import TermMatrix
 from ..part import whole_number

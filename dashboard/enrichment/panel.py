@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ... import compute
-from ...compute.enrichment import enriched_terms
+from ...compute.enrichment.hypergeometric import enriched_terms
 from ...store.arrays import Ints, pc, to_numpy
 from ...store.errors import FabricmapError, NotFound
 from ...store.network.term_matrix import TermMatrix, load_terms, require_terms

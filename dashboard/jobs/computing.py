@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ...compute.jobs.layout import load_method
-from ...compute.method import make_parameters
+from ...compute.parameters import make_parameters
 from ...store.network.network import check_name
 from ...store.schema.clusters import KIND
 from ...tiles.atlas import kind_of

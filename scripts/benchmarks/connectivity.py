@@ -14,7 +14,7 @@ import numpy as np
 
 from ...compute import ingest
 from ...compute.jobs.layout import compute_layout
-from ...compute.layouts.job import Job
+from ...compute.layouts.context import Job
 from ...store.graph import Graph
 from ...store.network.network import Network, Result
 from ...store.store import Store

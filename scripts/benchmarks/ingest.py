@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ...compute import ingest
 from ...compute.jobs.layout import compute_layout
-from ...compute.layouts.job import Job
+from ...compute.layouts.context import Job
 from ...store import Store
 from ...store.network.network import Network
 from .graphs import SCRATCH, lfr

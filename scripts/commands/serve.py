@@ -42,7 +42,7 @@ def command(
     import threading
     import webbrowser
 
-    from ...compute.jobs.opening import ingest_once
+    from ...compute.jobs.ingest_once import ingest_once
     from ...dashboard.serving.server import Door, read_users, serve
     from ...dashboard.site import Site
 

@@ -9,7 +9,7 @@ import pytest
 
 from fabricmap.compute.jobs.layout import load_method
 from fabricmap.compute.layouts import METHODS
-from fabricmap.compute.method import options_of
+from fabricmap.compute.parameters import options_of
 from fabricmap.dashboard.forms import field_of, read_form
 from fabricmap.dashboard.jobs import running as jobs
 from fabricmap.dashboard.jobs.running import Jobs, Order, Step

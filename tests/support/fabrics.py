@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from fabricmap.compute.jobs.layout import compute_layout
-from fabricmap.compute.layouts.job import Job
+from fabricmap.compute.layouts.context import Job
 from fabricmap.store.network.network import Network
 from fabricmap.store.schema.attributes import attribute_table
 

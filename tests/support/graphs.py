@@ -5,7 +5,7 @@ import random
 import pyarrow as pa
 
 from fabricmap.compute.jobs.layout import compute_layout
-from fabricmap.compute.layouts.job import Job
+from fabricmap.compute.layouts.context import Job
 from fabricmap.store.builder.graph_builder import build_graph
 from fabricmap.store.network.network import add_network
 from fabricmap.store.readers.base import Edges, Nodes, ReadOptions

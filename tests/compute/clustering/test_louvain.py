@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fabricmap.compute.adjacency import Adjacency, members_of
 from fabricmap.compute.clustering import louvain as module
 from fabricmap.compute.clustering.louvain import contracted, louvain, modularity
+from fabricmap.compute.graph.adjacency import Adjacency, members_of
 from support.graphs import make_graph, random_multigraph
 from support.shapes import linked_cliques, planted
 

@@ -1,0 +1,1 @@
+"""Graph algorithms that the other methods build on: adjacency lists, distances and shortest paths."""

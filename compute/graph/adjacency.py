@@ -1,0 +1,159 @@
+"""A network as a simple, undirected, weighted graph in compressed rows: what clustering and layouts walk over."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse
+from numba import njit
+from scipy.sparse.csgraph import connected_components
+
+from ...store.arrays import Floats, Ints
+from ...store.graph import Graph
+
+
+@dataclass(frozen=True, eq=False)
+class Adjacency:
+    """Node ``v``'s neighbours are ``neighbours[starts[v] : starts[v + 1]]``, ascending, and never ``v`` itself.
+
+    Each pair of neighbours is listed from both ends, with the summed ``Graph.strength`` of its parallel edges.
+    A pair of weight zero is still listed.
+    """
+
+    starts: Ints
+    """int64."""
+    neighbours: Ints
+    """int32."""
+    weights: Floats
+    """float64."""
+    loops: Floats
+    """For each node, the summed strength of its loops."""
+
+    @classmethod
+    def from_graph(cls, graph: Graph) -> "Adjacency":
+        return cls(*_compress(graph.source, graph.target, graph.strength, graph.node_count))
+
+    @property
+    def node_count(self) -> int:
+        return len(self.loops)
+
+    @cached_property
+    def degree(self) -> Ints:
+        """Each node's number of neighbours other than itself."""
+        return np.diff(self.starts)
+
+    def matrix(self) -> scipy.sparse.csr_array:
+        """The weights as a symmetric matrix with an empty diagonal. It may share memory: do not change it."""
+        starts = self.starts.astype(np.int32) if len(self.neighbours) < 2**31 else self.starts
+        return scipy.sparse.csr_array((self.weights, self.neighbours, starts), (self.node_count, self.node_count))
+
+    def induced(self, nodes: Ints) -> "Adjacency":
+        """The subgraph on ``nodes``, which ascend without repeats. Its node ``i`` is ``nodes[i]``."""
+        if len(nodes) == self.node_count:
+            return self
+        chosen = np.array(nodes, np.int32)
+        return Adjacency(*_induce(self.starts, self.neighbours, self.weights, chosen), self.loops[chosen])
+
+    def components(self) -> Ints:
+        """Each node's connected component, numbered by ``largest_first``."""
+        # In a symmetric matrix the strong components are the components, and SciPy finds them without a transpose.
+        return largest_first(connected_components(self.matrix(), connection="strong")[1])
+
+    def around(self, nodes: Ints, hops: int) -> Ints:
+        """``nodes`` and every node within ``hops`` edges of one of them, ascending."""
+        return _reach(self.starts, self.neighbours, np.array(nodes, np.int32), min(hops, self.node_count))
+
+
+def largest_first(parts: Ints) -> Ints:
+    """Renumber a partition from 0 without gaps: larger parts first, and equal ones in the order of their first node."""
+    sizes = np.bincount(parts)
+    first = np.full(len(sizes), len(parts))
+    np.minimum.at(first, parts, np.arange(len(parts)))
+    rank = np.empty(len(sizes), np.int32)
+    rank[np.lexsort((first, -sizes))] = np.arange(len(sizes))
+    return rank[parts]
+
+
+def members_of(parts: Ints) -> list[Ints]:
+    """For each part from 0 on, its nodes, ascending."""
+    order = np.argsort(parts, kind="stable").astype(np.int32)
+    return list(np.split(order, np.cumsum(np.bincount(parts)))[:-1])
+
+
+@njit(cache=True, nogil=True)
+def _compress(source: Ints, target: Ints, strength: Floats, count: int) -> tuple[Ints, Ints, Floats, Floats]:
+    """A Graph's edges come by lower end, then higher end: parallel ones are consecutive, and rows fill in order."""
+    starts = np.zeros(count + 1, np.int64)
+    last_low, last_high = -1, -1
+    for edge in range(len(source)):
+        low, high = min(source[edge], target[edge]), max(source[edge], target[edge])
+        if low != high and (low != last_low or high != last_high):
+            starts[low + 1] += 1
+            starts[high + 1] += 1
+        last_low, last_high = low, high
+    for node in range(count):
+        starts[node + 1] += starts[node]
+    neighbours = np.empty(starts[count], np.int32)
+    weights = np.zeros(starts[count])
+    loops = np.zeros(count)
+    ends = starts.copy()
+    last_low, last_high = -1, -1
+    for edge in range(len(source)):
+        low, high = min(source[edge], target[edge]), max(source[edge], target[edge])
+        if low == high:
+            loops[low] += strength[edge]
+            continue
+        if low != last_low or high != last_high:
+            neighbours[ends[low]] = high
+            neighbours[ends[high]] = low
+            ends[low] += 1
+            ends[high] += 1
+        weights[ends[low] - 1] += strength[edge]
+        weights[ends[high] - 1] += strength[edge]
+        last_low, last_high = low, high
+    return starts, neighbours, weights, loops
+
+
+@njit(cache=True, nogil=True)
+def _induce(starts: Ints, neighbours: Ints, weights: Floats, nodes: Ints) -> tuple[Ints, Ints, Floats]:
+    # Counted from 1, so that the zeroed pages of the nodes left out are never written.
+    number = np.zeros(len(starts) - 1, np.int32)
+    for index in range(len(nodes)):
+        number[nodes[index]] = index + 1
+    kept_starts = np.zeros(len(nodes) + 1, np.int64)
+    size = 0
+    for index in range(len(nodes)):
+        for slot in range(starts[nodes[index]], starts[nodes[index] + 1]):
+            size += number[neighbours[slot]] > 0
+        kept_starts[index + 1] = size
+    kept, kept_weights = np.empty(size + 1, np.int32), np.empty(size + 1)
+    size = 0
+    for node in nodes:
+        for slot in range(starts[node], starts[node + 1]):
+            kept[size], kept_weights[size] = number[neighbours[slot]] - 1, weights[slot]
+            size += kept[size] >= 0
+    return kept_starts, kept[:size], kept_weights[:size]
+
+
+@njit(cache=True, nogil=True)
+def _reach(starts: Ints, neighbours: Ints, nodes: Ints, hops: int) -> Ints:
+    distance = np.full(len(starts) - 1, -1, np.int32)
+    queue = np.empty(len(distance), np.int32)
+    head, tail = 0, 0
+    for node in nodes:
+        if distance[node] < 0:
+            distance[node], queue[tail] = 0, node
+            tail += 1
+    while head < tail and distance[queue[head]] < hops:
+        node = queue[head]
+        head += 1
+        for slot in range(starts[node], starts[node + 1]):
+            if distance[neighbours[slot]] < 0:
+                distance[neighbours[slot]], queue[tail] = distance[node] + 1, neighbours[slot]
+                tail += 1
+    tail = 0
+    for node in range(len(distance)):
+        if distance[node] >= 0:
+            queue[tail] = node
+            tail += 1
+    return queue[:tail].copy()

@@ -1,0 +1,1 @@
+"""BioFabric layouts, which give each node a row and each edge a column."""

@@ -1,0 +1,106 @@
+"""BioFabric's default layout (Longabaugh 2012, BMC Bioinformatics 13:275).
+
+Rows: breadth first from the node of highest degree, visiting neighbours by falling degree, ties by name; again from
+the highest remaining degree for each further component. Nodes without edges thus come last, by name.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from ....store.arrays import Ints
+from ....store.errors import FabricmapError, not_found
+from ....store.graph import Graph
+from ....store.network.node_lookup import NodeLookup
+from ...parameters import option
+from ..context import Job, Layout
+from .columns import inverse, layout_of_rows
+from .link_groups import Grouping, link_groups
+
+
+@dataclass(frozen=True)
+class Parameters(Grouping):
+    start: tuple[str, ...] = option((), "A node for the top row, to start from. Repeat it for the rows after that.")
+
+
+def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
+    groups = link_groups(graph, parameters, job)
+    job.progress("Ordering rows", 0.0)
+    return layout_of_rows(graph, order_rows(graph, _find(graph, parameters.start, job)), groups, job)
+
+
+def order_rows(graph: Graph, start: Sequence[int] = ()) -> Ints:
+    """The node in each row. The distinct nodes of ``start`` come first, and the traversal goes on from them."""
+    return traverse(*graph.pairs, graph.degree, start)
+
+
+def by_falling_degree(degree: Ints) -> Ints:
+    """Nodes in the order in which BioFabric prefers them. Their numbers break ties, and follow their names."""
+    return np.argsort(-degree, kind="stable").astype(np.int32)
+
+
+def traverse(one: Ints, other: Ints, degree: Ints, start: Sequence[int] = ()) -> Ints:
+    """The default order of the graph that has these distinct pairs of neighbours, and these degrees."""
+    by_priority = by_falling_degree(degree)
+    priority = inverse(by_priority)
+    starts = np.concatenate([[0], np.cumsum(degree[by_priority], dtype=np.int64)])
+    return by_priority[_breadth_first(priority[one], priority[other], starts, priority[list(start)])]
+
+
+def _find(graph: Graph, names: Sequence[str], job: Job) -> list[int]:
+    if not names:
+        return []
+    lookup = NodeLookup.of(job.network) if job.network else NodeLookup(graph.names, graph.labels)
+    nodes = []
+    for name in names:
+        found = lookup.find([name]).nodes
+        if not len(found):
+            raise not_found("node", name, lookup.names)
+        if len(found) > 1:
+            raise FabricmapError(f"{name!r} stands for {len(found)} nodes", cure="Give the node's name.")
+        nodes.append(int(found[0]))
+    return list(dict.fromkeys(nodes))
+
+
+@njit(cache=True, nogil=True)
+def _breadth_first(one: Ints, other: Ints, starts: Ints, first: Ints) -> Ints:
+    """Traverse a graph whose nodes are numbered by priority, always taking lower numbers first."""
+    nodes = len(starts) - 1
+    neighbours = np.empty(starts[-1], np.int32)
+    place = starts[:-1].copy()
+    for pair in range(len(one)):
+        a, b = one[pair], other[pair]
+        neighbours[place[a]] = b
+        place[a] += 1
+        if a != b:
+            neighbours[place[b]] = a
+            place[b] += 1
+
+    queue = np.empty(nodes, np.int32)
+    seen = np.zeros(nodes, np.bool_)
+    head = tail = root = 0
+    for node in first:
+        seen[node] = True
+        queue[tail] = node
+        tail += 1
+    while tail < nodes:
+        if head == tail:
+            while seen[root]:
+                root += 1
+            seen[root] = True
+            queue[tail] = root
+            tail += 1
+        node = queue[head]
+        head += 1
+        found = tail
+        for position in range(starts[node], starts[node + 1]):
+            neighbour = neighbours[position]
+            if not seen[neighbour]:
+                seen[neighbour] = True
+                queue[tail] = neighbour
+                tail += 1
+        if tail - found > 1:
+            queue[found:tail].sort()
+    return queue

@@ -1,0 +1,72 @@
+"""A fabric in an order that the user gives: rows from a file or an attribute, columns from a file.
+
+Whatever is not given follows the default layout.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....store.arrays import Bools, Ints
+from ....store.errors import FabricmapError
+from ....store.graph import Graph
+from ....store.readers.noa_eda import read_columns, read_rows
+from ....store.schema.fabric import FabricOrder
+from ....store.sorting import sort_by
+from ...parameters import option
+from ..context import Job, Layout
+from .categories import node_categories
+from .columns import inverse, layout_of_rows
+from .default import order_rows
+from .link_groups import Grouping, link_groups
+
+
+@dataclass(frozen=True)
+class Parameters(Grouping):
+    rows: str | None = option(None, "A .noa file with each node's row.", file=True)
+    columns: str | None = option(None, "An .eda file with each link's column.", file=True)
+    by: tuple[str, ...] = option((), "Order rows by a node attribute, or by name, label or degree. Repeat it for ties.")
+    descending: bool = option(False, "With --by, put the largest values at the top.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (self.rows or self.columns or self.by):
+            raise FabricmapError("no order is given", cure="Use --rows FILE.noa, --columns FILE.eda or --by ATTRIBUTE.")
+        if self.rows and self.by:
+            raise FabricmapError("--rows and --by both order the rows", cure="Use one of them.")
+        if self.columns and (self.group or self.group_by):
+            raise FabricmapError("--columns and link groups both order the columns", cure="Use one of them.")
+        if self.descending and not self.by:
+            raise FabricmapError("--descending turns the order of an attribute round", cure="Add --by ATTRIBUTE.")
+
+
+def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
+    groups = link_groups(graph, parameters, job)
+    job.progress("Ordering rows", 0.0)
+    rows = read_rows(parameters.rows, graph) if parameters.rows else order_rows(graph)
+    keys, uses = node_categories(graph, parameters.by, job, parameters.descending)
+    for key in reversed(keys):
+        rows = sort_by(rows, key.codes, len(key.labels))
+    if not parameters.columns:
+        return layout_of_rows(graph, rows, groups, job, uses=uses)
+
+    job.progress("Reading the columns", 0.3)
+    edge, is_shadow = read_columns(parameters.columns, graph)
+    if not is_shadow.any():
+        edge, is_shadow = _with_shadows(graph, rows, edge)
+    return Layout(FabricOrder(rows, edge, is_shadow).to_tables(graph), uses=uses)
+
+
+def _with_shadows(graph: Graph, rows: Ints, links: Ints) -> tuple[Ints, Bools]:
+    """Put each shadow to the right of its link, just before the links reach its bottom row.
+
+    If the links are in the default order, so are the shadows.
+    """
+    row_of = inverse(rows)
+    source, target = row_of[graph.source[links]], row_of[graph.target[links]]
+    top, bottom = np.minimum(source, target), np.maximum(source, target)
+    casting = np.flatnonzero(top != bottom)
+    before = np.maximum(np.searchsorted(np.maximum.accumulate(top), bottom[casting]), casting + 1)
+    order = np.lexsort((bottom[casting], before))
+    casting, before = casting[order], before[order]
+    return np.insert(links, before, links[casting]), np.insert(np.zeros(len(links), bool), before, True)

@@ -1,0 +1,81 @@
+"""Repulsion within a distance, found through a grid."""
+
+import numpy as np
+from numba import njit
+
+from ....store.arrays import Floats, Ints
+from ...threads import in_slices
+
+_PARTING_STEPS = 200
+
+
+def push_within(points: Floats, reach: float, softest: float) -> Floats:
+    """As ``Repulsion``, for pushes of ``1 / max(d, softest)`` between the float32 points that are within reach."""
+    order, xy, cell, starts, columns = _bin(points, float(reach))
+    pushes = np.zeros((len(points), 3), np.float32)
+    in_slices(_push, len(points), 1024, order, xy, cell, starts, columns, float(reach), float(softest), pushes)
+    return pushes
+
+
+def part_crowds(points: Floats, gap: float) -> Floats:
+    """Nudge float32 points apart, until each is nearly ``gap`` from the next. Points that coincide stay together."""
+    for step in range(_PARTING_STEPS):
+        done = step / _PARTING_STEPS
+        # A large crowd cannot swell that far in time, and would jam with its points in pairs. So ask less and less.
+        pushes = push_within(points, gap * (1 - done / 4), 0)[:, :2] * np.float32(gap)
+        if not pushes.any():
+            break
+        pushes /= np.maximum(np.linalg.norm(pushes, axis=1, keepdims=True), 1)
+        points = points + pushes * np.float32(gap / 5 * (1 - done))
+    return points
+
+
+@njit(cache=True, nogil=True)
+def _bin(points: Floats, reach: float) -> tuple[Ints, Floats, Ints, Ints, int]:
+    """Sort the points by cell, row after row, in a grid with an empty border."""
+    count = len(points)
+    left, right, top, bottom = np.inf, -np.inf, np.inf, -np.inf
+    for node in range(count):
+        x, y = points[node, 0], points[node, 1]
+        left, right, top, bottom = min(left, x), max(right, x), min(top, y), max(bottom, y)
+    # A sparse drawing gets larger cells, so that they never far outnumber the points.
+    size = max(reach, max(right - left, bottom - top) / (2 * np.sqrt(count)))
+    columns, rows = int((right - left) / size) + 3, int((bottom - top) / size) + 3
+    cell, starts = np.empty(count, np.int64), np.zeros(columns * rows + 2, np.int64)
+    for node in range(count):
+        cell[node] = (int((points[node, 1] - top) / size) + 1) * columns + int((points[node, 0] - left) / size) + 1
+        starts[cell[node] + 2] += 1
+    for at in range(1, len(starts)):
+        starts[at] += starts[at - 1]
+    order, xy = np.empty(count, np.int64), np.empty((2, count), np.float32)
+    for node in range(count):
+        at = starts[cell[node] + 1]
+        order[at], xy[0, at], xy[1, at] = node, points[node, 0], points[node, 1]
+        starts[cell[node] + 1] += 1
+    return order, xy, cell, starts, columns
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _push(
+    first: int,
+    last: int,
+    order: Ints,
+    xy: Floats,
+    cell: Ints,
+    starts: Ints,
+    columns: int,
+    reach: float,
+    softest: float,
+    pushes: Floats,
+) -> None:
+    zero, farthest, nearest, xs, ys = np.float32(0), np.float32(reach**2), np.float32(softest), xy[0], xy[1]
+    for at in range(first, last):
+        x, y, fx, fy = xs[at], ys[at], zero, zero
+        for row in range(-1, 2):
+            middle = cell[order[at]] + row * columns
+            for other in range(np.uint64(starts[middle - 1]), np.uint64(starts[middle + 2])):
+                dx, dy = x - xs[other], y - ys[other]
+                square = dx * dx + dy * dy + np.float32(1e-12)
+                factor = np.float32(1) / max(square, nearest * np.sqrt(square)) if square < farthest else zero
+                fx, fy = fx + factor * dx, fy + factor * dy
+        pushes[order[at], 0], pushes[order[at], 1] = fx, fy

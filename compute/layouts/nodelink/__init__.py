@@ -1,0 +1,1 @@
+"""Node-link layouts, which give each node a point."""

@@ -1,0 +1,24 @@
+"""Fruchterman and Reingold's layout (1991, Software: Practice and Experience 21:1129), one component at a time."""
+
+from dataclasses import dataclass
+
+from ....store.graph import Graph
+from ....store.runtime.progress import portion
+from ...parameters import option
+from ..context import Job, Layout
+from ..forces.packing import pack
+from ..forces.springs import ITERATIONS, spring_components, with_pulls
+from .result import DRAWN, node_link_layout
+
+
+@dataclass(frozen=True)
+class Parameters:
+    iterations: int = option(ITERATIONS, "How many steps the cooling takes.", least=1, most=100_000)
+    weighted: bool = option(True, "Let heavier edges pull harder.")
+
+
+def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
+    pulls = with_pulls(graph, parameters.weighted)
+    component = pulls.components()
+    points = spring_components(pulls, component, parameters.iterations, job.seed, portion(job.progress, 0, DRAWN))
+    return node_link_layout(graph, pack(pulls, points, component), job)

@@ -1,0 +1,34 @@
+"""What every node-link method ends with: a drawing becomes a layout, with the measures of its quality."""
+
+import pyarrow as pa
+
+from ....store.arrays import Floats
+from ....store.graph import Graph
+from ....store.network.term_matrix import load_terms
+from ....store.runtime.progress import portion
+from ....store.schema.positions import Positions
+from ...graph.distances import Lengths
+from ..context import Job, Layout
+from ..quality.assessment import assess
+from ..similarity.dissimilarity import Dissimilarity, by_terms
+
+DRAWN = 0.85
+"""The share of a job's progress that drawing takes. Measuring takes the rest."""
+
+
+def node_link_layout(
+    graph: Graph,
+    points: Floats,
+    job: Job,
+    *,
+    lengths: Lengths = "inverse",
+    dissimilarity: Dissimilarity | None = None,
+    tables: dict[str, pa.Table] | None = None,
+    uses: tuple[str, ...] = (),
+) -> Layout:
+    """Without a ``dissimilarity``, the correlation is with the annotations that the network has now, if any."""
+    if dissimilarity is None and job.network is not None and (terms := load_terms(job.network)):
+        dissimilarity = by_terms(terms)
+    quality = assess(graph, points, lengths, dissimilarity, portion(job.progress, DRAWN, 1.0))
+    positions = Positions(points[:, 0].copy(), points[:, 1].copy())
+    return Layout(positions.to_tables() | quality.to_tables() | (tables or {}), quality.summary(), uses)

@@ -1,0 +1,98 @@
+"""All measures of a drawing: exact where that is affordable, else from a sample.
+
+The sample depends on the network alone, so its layouts are compared on the same nodes.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ....store.arrays import Floats, Ints
+from ....store.graph import Graph
+from ....store.runtime.progress import Progress, portion, silent
+from ....store.schema.quality import HIGHER_IS_BETTER, Measure, Quality
+from ...graph.adjacency import Adjacency
+from ...graph.distances import BATCH, Lengths, distances_from, hops_from, is_uniform, with_lengths
+from ...threads import each
+from ..forces.packing import edge_ends
+from ..similarity.dissimilarity import Dissimilarity
+from .correlation import correlate
+from .crossings import count_crossings
+from .neighbourhoods import Scores, score
+
+EXACT_PAIRS = 400_000_000
+"""Pairs of nodes, for the measures by hops."""
+EXACT_STEPS = 500_000_000
+"""Steps of Dijkstra's search, for the weighted measures."""
+_LEAST_SAMPLE = 256
+_LEAST_WEIGHTED_SAMPLE = 64
+
+
+def assess(
+    graph: Graph,
+    points: Floats,
+    lengths: Lengths = "inverse",
+    dissimilarity: Dissimilarity | None = None,
+    progress: Progress = silent,
+) -> Quality:
+    """Measure a drawing. The weighted forms are given if ``lengths`` makes some edges longer than others."""
+    adjacency = with_lengths(graph, lengths)
+    linked = np.flatnonzero(adjacency.degree)
+    trust, measured = np.full(graph.node_count, np.nan), np.ones(graph.node_count, bool)
+    measures = {"crossings": count_crossings(points, *edge_ends(adjacency), np.random.default_rng(0))}
+    if len(linked):
+        sources = _sample(linked, EXACT_PAIRS // graph.node_count, _LEAST_SAMPLE)
+        scores = _score(adjacency, points, sources, hops_from, adjacency.degree, BATCH, portion(progress, 0.2, 0.7))
+        exact = len(sources) == len(linked)
+        measures |= _means(scores, exact, "trustworthiness", "continuity", "np2")
+        measures["stress"] = Measure(scores.stress(), exact)
+        if not exact:
+            _, nearest = KDTree(points[sources]).query(points[linked], 4)
+            trust[linked], measured[linked] = scores.trustworthiness[nearest].mean(axis=1), False
+        trust[sources], measured[sources] = scores.trustworthiness, True
+    if not is_uniform(adjacency):
+        steps = len(adjacency.neighbours) + 32 * graph.node_count
+        sources = _sample(linked, EXACT_STEPS // steps, _LEAST_WEIGHTED_SAMPLE)
+        sizes = neighbourhood_sizes(adjacency)
+        scores = _score(adjacency, points, sources, distances_from, sizes, 8, portion(progress, 0.7, 1.0))
+        means = _means(scores, len(sources) == len(linked), "trustworthiness", "continuity")
+        measures |= {f"weighted_{name}": it for name, it in means.items()}
+    if dissimilarity is not None and (correlation := correlate(points, dissimilarity)):
+        measures["correlation"] = correlation
+    return Quality({name: measures[name] for name in HIGHER_IS_BETTER if name in measures}, trust, measured)
+
+
+def neighbourhood_sizes(lengths: Adjacency) -> Ints:
+    """How many nodes count as near each node: its neighbours, or if lengths differ the mean number of neighbours."""
+    if is_uniform(lengths):
+        return lengths.degree
+    return np.full(lengths.node_count, round(lengths.degree[lengths.degree > 0].mean()))
+
+
+def _sample(nodes: Ints, affordable: int, least: int) -> Ints:
+    """All the nodes if they are affordable. An estimate gains little from the same effort, so it gets a quarter."""
+    if len(nodes) <= max(affordable, least):
+        return nodes
+    return np.sort(np.random.default_rng(0).choice(nodes, max(affordable // 4, least), replace=False))
+
+
+def _score(
+    adjacency: Adjacency,
+    points: Floats,
+    sources: Ints,
+    search: Callable[[Adjacency, Ints], Floats],
+    sizes: Ints,
+    step: int,
+    progress: Progress,
+) -> Scores:
+    batches = [sources[first : first + step] for first in range(0, len(sources), step)]
+    tables = []
+    for scores in each(lambda batch: score(points, batch, search(adjacency, batch), sizes[batch]), batches):
+        progress("Measuring quality", len(tables) / len(batches))
+        tables.append(scores.table)
+    return Scores(np.concatenate(tables))
+
+
+def _means(scores: Scores, exact: bool, *names: str) -> dict[str, Measure]:
+    return {name: Measure(float(getattr(scores, name).mean()), exact) for name in names}

@@ -1,0 +1,1 @@
+"""How alike nodes and components are, which FragViz turns into distances."""

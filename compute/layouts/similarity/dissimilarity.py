@@ -1,0 +1,77 @@
+"""How unlike two nodes are, from 0 to 1. It is worked out a block at a time, never as a matrix of all nodes."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numba import njit
+from scipy.sparse import csr_array
+from scipy.spatial.distance import cdist
+
+from ....store.arrays import Floats, Ints
+from ....store.network.term_matrix import TermMatrix
+
+Rows = Callable[[Ints], Floats]
+Dissimilarity = Callable[[Ints], Rows]
+"""``dissimilarity(columns)(rows)`` is the float32 block for those nodes. A node's entry for itself means nothing."""
+
+
+def by_terms(terms: TermMatrix) -> Dissimilarity:
+    """1 - the Jaccard index of two nodes' terms, ancestors included. A node without terms is unlike every other."""
+
+    def against(columns: Ints) -> Rows:
+        holders = terms.matrix[columns].tocsc()
+        index = holders.indptr.astype(np.int64), holders.indices.astype(np.uint32)
+        sizes = np.diff(terms.starts)[columns].astype(np.float32)
+        return lambda rows: _jaccard(terms.starts, terms.term, rows.astype(np.int32), *index, sizes)
+
+    return against
+
+
+def by_correlation(profiles: Floats) -> Dissimilarity:
+    """(1 - Pearson's r) / 2 between rows. A missing value counts as its row's mean, and a flat row has r = 0."""
+    units = _standardise(profiles)
+    return lambda columns: (
+        lambda rows: np.clip((1 - np.einsum("ik,jk->ij", units[rows], units[columns])) / 2, 0, 1).astype(np.float32)
+    )
+
+
+def by_distance(profiles: Floats) -> Dissimilarity:
+    """Euclidean distance between rows, with each column standardised. A missing value counts as its column's mean."""
+    scaled = _standardise(profiles.T).T.copy()
+    scaled /= 2 * np.linalg.norm(scaled, axis=1).max() or 1
+    return lambda columns: lambda rows: cdist(scaled[rows], scaled[columns]).astype(np.float32)
+
+
+def by_scores(similarity: csr_array) -> Dissimilarity:
+    """1 - the entries of a symmetric matrix. A pair without one is as unlike as can be."""
+
+    def against(columns: Ints) -> Rows:
+        chosen = similarity[columns].T.tocsr()
+        return lambda rows: 1 - chosen[rows].toarray().astype(np.float32)
+
+    return against
+
+
+def _standardise(rows: Floats) -> Floats:
+    """Each row with a mean of 0 and a length of 1, or all zeros if it is flat."""
+    known = np.isfinite(rows)
+    rows = np.where(known, rows, 0)
+    rows /= np.maximum(np.abs(rows).max(axis=1, keepdims=True), 1e-300)
+    centred = np.where(
+        known, rows - rows.sum(axis=1, keepdims=True) / np.maximum(known.sum(axis=1, keepdims=True), 1), 0
+    )
+    lengths = np.linalg.norm(centred, axis=1, keepdims=True)
+    return np.ascontiguousarray(centred / np.where(lengths > 1e-12, lengths, np.inf))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _jaccard(starts: Ints, terms: Ints, rows: Ints, holder_starts: Ints, holders: Ints, sizes: Floats) -> Floats:
+    block, one = np.zeros((len(rows), len(sizes)), np.float32), np.float32(1)
+    for row in range(len(rows)):
+        shared, own = block[row], terms[starts[rows[row]] : starts[rows[row] + 1]]
+        for term in own:
+            for column in holders[holder_starts[term] : holder_starts[term + 1]]:
+                shared[column] += one
+        for at in range(len(sizes)):
+            shared[at] = one - shared[at] / max(np.float32(len(own)) + sizes[at] - shared[at], one)
+    return block

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+
+from fabricmap.compute.layouts.forces.grid_repulsion import push_within
+from fabricmap.compute.layouts.forces.repulsion import Repulsion
+
+
+def clumps(count, seed=0, spread=10.0):
+    rng = np.random.default_rng(seed)
+    return (rng.normal(0, spread, (8, 2))[rng.integers(8, size=count)] + rng.normal(0, 2, (count, 2))).astype(
+        np.float32
+    )
+
+
+def summed(points, push):
+    """The pushes between all pairs, where ``push`` gives their size at a distance."""
+    apart = points[:, None].astype(float) - points
+    distance = np.linalg.norm(apart, axis=2)
+    np.fill_diagonal(distance, 1)
+    return (apart * (push(distance) / distance)[..., None]).sum(axis=1)
+
+
+@pytest.mark.parametrize("count", [3, 32, 33, 1000])
+@pytest.mark.parametrize(("t_shaped", "push"), [(True, lambda d: d / (1 + d * d) ** 2), (False, lambda d: 1 / d)])
+def test_the_tree_is_close_to_the_sum_over_all_pairs_however_the_points_move(count, t_shaped, push):
+    repulsion = Repulsion(count, t_shaped=t_shaped)
+    for points in (clumps(count), clumps(count) * np.float32(1.1), clumps(count, seed=1)):
+        exact = summed(points, push)
+        assert np.linalg.norm(repulsion(points)[:, :2] - exact) < 0.03 * np.linalg.norm(exact)
+
+
+@pytest.mark.parametrize("t_shaped", [True, False])
+def test_points_in_one_place_do_not_push(t_shaped):
+    assert not Repulsion(200, t_shaped=t_shaped)(np.ones((200, 2), np.float32))[:, :2].any()
+
+
+@pytest.mark.parametrize("softest", [0, 0.5])
+@pytest.mark.parametrize("spread", [5, 5000])
+def test_the_grid_finds_exactly_the_pairs_within_reach(softest, spread):
+    points = clumps(400, spread=spread)
+    exact = summed(points, lambda d: (d < 3) / np.maximum(d, softest))
+    assert np.allclose(push_within(points, 3, softest)[:, :2], exact, rtol=1e-3, atol=1e-3)
