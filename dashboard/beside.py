@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..tiles.atlas import kind_of
+from ..tiles.service import kind_of
 from .cards.legend import Legend
 from .jobs.computing import start_first_node_link
 from .map_view import MapView

@@ -7,9 +7,9 @@ import pyarrow as pa
 
 from ..store.arrays import Ints, pc, to_numpy, whole
 from ..store.network.node_lookup import NodeLookup
+from ..store.network.snapshot import Loaded
 from ..store.schema.annotations import gene_symbols
 from ..store.schema.attributes import aliases
-from ..tiles.loaded import Loaded
 
 MOST = 10
 

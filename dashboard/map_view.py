@@ -6,10 +6,10 @@ from urllib.parse import quote
 import numpy as np
 
 from ..store.errors import FabricmapError
+from ..store.network.selection import NOTHING, Selection
 from ..tiles.fabric.scene import FabricScene
 from ..tiles.fabric.tour import nearest_end
-from ..tiles.frame import Box, Frame
-from ..tiles.selection import NOTHING, Selection
+from ..tiles.geometry import Box, Frame
 from .part import Part, whole_number
 from .state import MAIN, STYLE, SUBJECT, Goal
 

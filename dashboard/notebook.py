@@ -13,11 +13,11 @@ from urllib.parse import urlencode
 from weakref import WeakKeyDictionary
 
 from ..store.errors import NotFound
+from ..store.network.selection import Selection
 from ..store.storage.manifest import read_manifest
 from ..store.store import Store
 from ..store.text.messages import examples
-from ..tiles.atlas import kind_of
-from ..tiles.selection import Selection
+from ..tiles.service import kind_of
 from .completion import lookup_of
 from .serving.server import Door, listen
 from .site import Site

@@ -4,7 +4,7 @@ from typing import Any
 from urllib.parse import quote
 
 from ..store.errors import NotFound
-from ..tiles.selection import Selection
+from ..store.network.selection import Selection
 from .completion import complete, lookup_of
 from .part import Part, whole_number
 from .visit import Visit

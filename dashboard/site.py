@@ -15,9 +15,9 @@ from ..store.runtime.permissions import confined
 from ..store.runtime.temp_dirs import Scratch
 from ..store.storage.commits import can_write
 from ..store.store import Store
-from ..tiles.atlas import Atlas
-from ..tiles.frame import Tile
-from ..tiles.style import Style
+from ..tiles.geometry import Tile
+from ..tiles.service import Atlas
+from ..tiles.styling.style import Style
 from .jobs.running import Jobs
 from .uploads import Uploads
 

@@ -7,8 +7,8 @@ from urllib.parse import parse_qsl, urlencode
 
 import param
 
-from ..tiles.frame import Box, Frame
-from ..tiles.style import Style
+from ..tiles.geometry import Box, Frame
+from ..tiles.styling.style import Style
 
 VIEWS = {"fabric": "Fabric", "node-link": "Node-link", "clusters": "Clusters"}
 

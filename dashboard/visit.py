@@ -7,10 +7,10 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ..store.errors import FabricmapError, NotFound
-from ..tiles.atlas import Atlas, kind_of
-from ..tiles.loaded import Loaded
+from ..store.network.selection import Selection
+from ..store.network.snapshot import Loaded
 from ..tiles.scene import Scene
-from ..tiles.selection import Selection
+from ..tiles.service import Atlas, kind_of
 from .filters import Filters
 from .site import Download, Site
 from .state import BESIDE, MAIN, VIEWS, Goal, Pane, State

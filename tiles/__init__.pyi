@@ -1,2 +1,2 @@
 from .figures.figure import render as render
-from .prerendering import prerender as prerender
+from .seeding.prerender import prerender as prerender

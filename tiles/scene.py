@@ -9,14 +9,14 @@ import numpy as np
 from PIL import Image
 
 from ..store.arrays import Bools, Floats
-from .canvas import to_image
-from .drawing import Drawing
-from .frame import Box, Frame, Pyramid
-from .labels import Label, place_in_tiles, write
-from .legend import Entry
-from .loaded import Loaded
-from .selection import Selection
-from .style import PLAIN, Style
+from ..store.network.selection import Selection
+from ..store.network.snapshot import Loaded
+from .geometry import Box, Frame, Pyramid
+from .raster.canvas import to_image
+from .raster.label_placement import Label, place_in_tiles, write
+from .raster.shapes import Drawing
+from .styling.legend_entries import Entry
+from .styling.style import PLAIN, Style
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import panel as pn
 
 from ...store.schema.quality import HIGHER_IS_BETTER
 from ...store.storage.manifest import ResultRecord
-from ...tiles.style import Style
+from ...tiles.styling.style import Style
 from ..map_view import layout_path
 from ..part import Card
 from ..state import SUBJECT, VIEWS

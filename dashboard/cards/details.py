@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Ints
+from ...store.network.selection import Selection
 from ...store.network.term_matrix import load_terms
-from ...tiles.data.variables import hierarchy_of
-from ...tiles.selection import Selection
+from ...tiles.styling.variables import hierarchy_of
 from ..data.summary import Summaries
 from ..data.tables import attributes_of_edges, attributes_of_nodes
 from ..links import edge_links, node_links

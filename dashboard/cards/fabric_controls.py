@@ -6,7 +6,7 @@ import numpy as np
 
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import first_stop
-from ...tiles.frame import Box
+from ...tiles.geometry import Box
 from ..part import Card
 from ..state import Goal
 

@@ -9,7 +9,7 @@ from ...compute.layouts import METHODS
 from ...compute.parameters import Option, options_of
 from ...store.errors import not_found
 from ...store.network.term_matrix import load_terms
-from ...tiles.atlas import kind_of
+from ...tiles.service import kind_of
 from ..forms import field_of, read_form
 from ..jobs.computing import coming_layouts, start, start_layout
 from ..jobs.running import Step

@@ -8,7 +8,7 @@ from ...store import export
 from ...store.errors import FabricmapError
 from ...store.writers import WRITERS
 from ...tiles.figures.figure import MEDIA_TYPES, figure_bytes, whole_frame
-from ...tiles.frame import Frame
+from ...tiles.geometry import Frame
 from ..part import Card, whole_number
 from ..state import SUBJECT
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from ...compute.graph.paths import EdgeIndex
 from ...store.errors import FabricmapError
+from ...store.network.selection import NOTHING, Selection, mask
+from ...store.network.snapshot import Loaded
 from ...store.text.messages import counted
-from ...tiles.loaded import Loaded
-from ...tiles.selection import NOTHING, Selection, mask
 from ..part import Card
 from ..state import SUBJECT
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from ...store.network.selection import Selection
 from ...tiles.fabric.arrays import Fabric
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import End, is_end, moves_from
-from ...tiles.frame import Box
-from ...tiles.selection import Selection
+from ...tiles.geometry import Box
 from ..part import Card
 from ..state import SUBJECT, Goal
 

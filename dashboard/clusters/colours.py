@@ -3,7 +3,7 @@
 import colorsys
 
 from ...store.arrays import Ints
-from ...tiles import theme
+from ...tiles.styling import palettes
 from .place import Place, main_group
 
 _TURNS = (0, 0.07, -0.07, 0.14, -0.14)
@@ -12,16 +12,16 @@ _LIGHTNESS = (0.5, 0.7, 0.32)
 
 
 def colour_of(place: Place, nodes: Ints, shade: int = 0) -> str:
-    base = theme.REGIONS[(main_group(place.whole, nodes) or 0) % len(theme.REGIONS)]
+    base = palettes.REGIONS[(main_group(place.whole, nodes) or 0) % len(palettes.REGIONS)]
     if not shade:
-        return theme.css(base)
+        return palettes.css(base)
     hue, lightness, saturation = colorsys.rgb_to_hls(*base / 255)
     steps = sorted(_LIGHTNESS, key=lambda it: abs(it - lightness))
     shaded = colorsys.hls_to_rgb(
         (hue + _TURNS[shade % len(_TURNS)]) % 1, steps[shade % len(steps)], min(saturation, 0.62)
     )
     red, green, blue = (round(255 * it) for it in shaded)
-    return theme.css((red, green, blue))
+    return palettes.css((red, green, blue))
 
 
 def group_colours(place: Place) -> list[str]:

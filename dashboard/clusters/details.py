@@ -4,7 +4,7 @@ from typing import Any
 
 from ...compute.clustering.abstraction import Abstraction
 from ...compute.enrichment.hypergeometric import enriched_terms
-from ...tiles.selection import Selection
+from ...store.network.selection import Selection
 from ..cards.details import Details
 from ..enrichment.chart import SIGNIFICANT
 from ..part import whole_number

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError
+from ...store.network.selection import NOTHING, Selection
 from ...store.text.messages import counted
-from ...tiles.selection import NOTHING, Selection
 from ..visit import Visit
 from .options import read_settings
 from .place import DECIDING, Place, Views, place_of, whereabouts

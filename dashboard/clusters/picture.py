@@ -4,8 +4,8 @@ import hashlib
 from typing import Any
 
 from ...compute.clustering.abstraction import Abstraction
+from ...store.network.selection import NOTHING, Selection, mask
 from ...store.text.messages import counted
-from ...tiles.selection import NOTHING, Selection, mask
 from ..data.groups import coding_in_clusters, data_legend, group_looks, meta_edge_colours
 from ..part import Part, whole_number
 from ..state import STYLE

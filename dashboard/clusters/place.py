@@ -12,11 +12,11 @@ from ...compute.clustering.navigator import Navigator
 from ...compute.clustering.settings import Settings
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError
+from ...store.network.selection import Selection, mask
+from ...store.network.snapshot import Loaded
 from ...store.network.term_matrix import load_terms
 from ...store.text.messages import counted
-from ...tiles.atlas import Atlas
-from ...tiles.loaded import Loaded
-from ...tiles.selection import Selection, mask
+from ...tiles.service import Atlas
 from ..filters import Filters
 from ..state import SUBJECT
 from ..visit import Visit

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...store.errors import FabricmapError
 from ...store.schema.clusters import KIND
-from ...tiles.data.scales import number_text
-from ...tiles.data.variables import ATTRIBUTE, Numbers, Of, attribute_forms
+from ...tiles.styling.scales import number_text
+from ...tiles.styling.variables import ATTRIBUTE, Numbers, Of, attribute_forms
 from ..filters import FOR_CATEGORIES, FOR_NUMBERS, Filters, Rule, pack_rules, tests_for, unpack_rules
 from ..part import Card, whole_number
 from ..state import SUBJECT

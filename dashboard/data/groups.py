@@ -7,12 +7,12 @@ import numpy as np
 
 from ...compute.clustering.abstraction import Abstraction
 from ...store.arrays import Floats, Ints
-from ...tiles import theme
-from ...tiles.data.coding import Coding, coding_of
-from ...tiles.data.colours import Colours, Hues, Ramp
-from ...tiles.data.scales import number_text
-from ...tiles.legend import Entry
-from ...tiles.selection import mask
+from ...store.network.selection import mask
+from ...tiles.styling import palettes
+from ...tiles.styling.colours import Colours, Hues, Ramp
+from ...tiles.styling.encoding import Coding, coding_of
+from ...tiles.styling.legend_entries import Entry
+from ...tiles.styling.scales import number_text
 from ..visit import Visit
 
 
@@ -31,10 +31,10 @@ def group_looks(coding: Coding, view: Abstraction) -> list[dict[str, Any]]:
             about = (
                 f"{_mean_of(nodes, group.size)} {number_text(mean)}" if np.isfinite(mean) else nodes.variable.lacking
             )
-            look |= {"fill": theme.css(colour) if np.isfinite(mean) else None, "about": about}
+            look |= {"fill": palettes.css(colour) if np.isfinite(mean) else None, "about": about}
     elif isinstance(nodes, Hues):
         for look, shares in zip(looks, _shares(nodes, view), strict=True):
-            look["shares"] = [(theme.css(nodes.palette[it]), shares[it]) for it in np.flatnonzero(shares)]
+            look["shares"] = [(palettes.css(nodes.palette[it]), shares[it]) for it in np.flatnonzero(shares)]
             main = np.flatnonzero(nodes.hue[: nodes.named] == shares[:-1].argmax()) if shares[:-1].any() else []
             if len(main) == 1:
                 look["about"] = f"{shares[:-1].max():.0%} {nodes.variable.name(int(main[0]))}"
@@ -78,7 +78,7 @@ def meta_edge_colours(colours: Colours, view: Abstraction) -> list[str]:
         counts = np.bincount(meta_edge * width + colours.code[edges], minlength=count * width).reshape(count, width)
         counts[:, -1] = ~counts[:, :-1].any(axis=1)
         found = colours.palette[counts.argmax(axis=1)]
-    return list(map(theme.css, found))
+    return list(map(palettes.css, found))
 
 
 def data_legend(coding: Coding, view: Abstraction) -> list[Entry]:

@@ -7,9 +7,9 @@ from ...store.errors import FabricmapError
 from ...store.network.term_matrix import KIND as ANNOTATION
 from ...store.network.term_matrix import require_terms
 from ...store.storage.manifest import ResultRecord
-from ...tiles.data.coding import GROUPS, By, checked, choices, coding_of, pack_groups
-from ...tiles.data.variables import ATTRIBUTE, attribute_forms
-from ...tiles.style import PLAIN
+from ...tiles.styling.encoding import GROUPS, By, checked, choices, coding_of, pack_groups
+from ...tiles.styling.style import PLAIN
+from ...tiles.styling.variables import ATTRIBUTE, attribute_forms
 from ..clusters.colours import group_colours
 from ..clusters.place import PLACE, opened_subsets, place_of
 from ..enrichment.classes import pick_class

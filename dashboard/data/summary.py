@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...store.arrays import Ints
-from ...tiles.atlas import Atlas
-from ...tiles.census import Census, census_of
-from ...tiles.loaded import Loaded
+from ...store.network.snapshot import Loaded
+from ...tiles.service import Atlas
+from ...tiles.styling.statistics import Census, census_of
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 38, 284, 8, 88
 """Of the chart's plot, in the units of its SVG."""

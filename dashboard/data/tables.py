@@ -9,12 +9,12 @@ import pyarrow as pa
 
 from ...store.arrays import Ints, pc, to_numpy, whole
 from ...store.errors import FabricmapError
+from ...store.network.selection import Selection
+from ...store.network.snapshot import Loaded
 from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import as_text, distinct_names
 from ...store.writers.tables import write_table
-from ...tiles.data.variables import hierarchy_of
-from ...tiles.loaded import Loaded
-from ...tiles.selection import Selection
+from ...tiles.styling.variables import hierarchy_of
 from ..paging import MOST_COLUMNS, PAGE_ROWS, page_number, shown_page
 from ..part import Card, whole_number
 from ..state import SUBJECT

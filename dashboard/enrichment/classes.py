@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ...store.errors import FabricmapError
 from ...store.network.term_matrix import require_terms
-from ...tiles import theme
-from ...tiles.data.classes import read_classes
-from ...tiles.style import pack_classes, unpack_classes
+from ...tiles.styling import palettes
+from ...tiles.styling.classes import read_classes
+from ...tiles.styling.style import pack_classes, unpack_classes
 from ..jobs.computing import start_layout
 from ..part import Card
 from ..state import SUBJECT
@@ -32,7 +32,7 @@ def picked_classes(visit: Visit) -> dict[str, Picked]:
         terms = require_terms(network)
         for number, (key, colour) in enumerate(unpack_classes(state.classes).items()):
             term = terms.find(key)
-            colour = colour or theme.CLASSES[number % len(theme.CLASSES)]
+            colour = colour or palettes.CLASSES[number % len(palettes.CLASSES)]
             picked[terms.ids[term].as_py()] = Picked(terms.labels[term].as_py(), colour)
     return picked
 
@@ -45,7 +45,7 @@ def pick_class(visit: Visit, term: str, wanted: bool, colour: str = "") -> None:
     else:
         if term not in colours:
             require_terms(visit.loaded.network).find(term)
-        colours[term] = colour or colours.get(term) or min(theme.CLASSES, key=list(colours.values()).count)
+        colours[term] = colour or colours.get(term) or min(palettes.CLASSES, key=list(colours.values()).count)
     packed = pack_classes(colours)
     unpack_classes(packed)  # It refuses what is no colour, and too many classes.
     visit.state.param.update(classes=packed, colour="")

@@ -10,10 +10,10 @@ from ... import compute
 from ...compute.enrichment.hypergeometric import enriched_terms
 from ...store.arrays import Ints, pc, to_numpy
 from ...store.errors import FabricmapError, NotFound
+from ...store.network.selection import NOTHING, Selection
 from ...store.network.term_matrix import TermMatrix, load_terms, require_terms
 from ...store.text.formula_escaping import write_csv
-from ...tiles import theme
-from ...tiles.selection import NOTHING, Selection
+from ...tiles.styling import palettes
 from ..search import find_listed
 from ..visit import Visit
 from .chart import SIGNIFICANT, chart_of
@@ -109,7 +109,7 @@ class Enrichment(ClassPicker):
             "backgrounds": BACKGROUNDS,
             "unnamed": _UNNAMED,
             "colours": {
-                it: theme.CLASSES[(1 + place) % len(theme.CLASSES)] for place, it in enumerate(terms.namespaces)
+                it: palettes.CLASSES[(1 + place) % len(palettes.CLASSES)] for place, it in enumerate(terms.namespaces)
             },
             "total": len(table),
             "level": SIGNIFICANT,

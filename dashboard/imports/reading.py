@@ -9,11 +9,11 @@ from typing import Any
 from ... import compute
 from ...store.errors import FabricmapError
 from ...store.network.network import Network
+from ...store.network.snapshot import Loaded
 from ...store.network.staging import staged
 from ...store.runtime.progress import Progress, portion
 from ...store.store import Store
 from ...store.text.messages import counted
-from ...tiles.loaded import Loaded
 from .corrections import KINDS, arguments_of, format_title, reworded
 from .glance import beginning, guess_kinds
 

@@ -7,7 +7,7 @@ from ...compute.jobs.layout import load_method
 from ...compute.parameters import make_parameters
 from ...store.network.network import check_name
 from ...store.schema.clusters import KIND
-from ...tiles.atlas import kind_of
+from ...tiles.service import kind_of
 from ..uploads import Upload
 from ..visit import Visit
 from .running import Job, Order, Step

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ...tiles import theme
-from ...tiles.depths import Block
-from ...tiles.editions import Edition
+from ...store.network.selection import NOTHING
+from ...store.network.snapshot import Loaded
 from ...tiles.fabric.scene import FabricScene
-from ...tiles.frame import TILE, Box, Tile
-from ...tiles.labels import Label
-from ...tiles.loaded import Loaded
+from ...tiles.geometry import TILE, Box, Tile
 from ...tiles.nodelink.scene import NodeLinkScene
+from ...tiles.raster.label_placement import Label
 from ...tiles.scene import Scene
-from ...tiles.selection import NOTHING
+from ...tiles.seeding.tileset import Edition
+from ...tiles.seeding.zoom_levels import Block
+from ...tiles.styling import palettes
 from ..completion import spellings
 
 LABEL_FIELDS = list(vars(Label("", 0, 0, 0, 0)))
@@ -29,7 +29,7 @@ def to_json(value: object) -> bytes:
 def tile_file(edition: Edition, tile: Tile) -> bytes:
     """A PNG that is small rather than quick; or nothing, for a tile of blank paper."""
     image = edition.image(tile)
-    if image.getextrema() == tuple((it, it) for it in theme.PAPER):
+    if image.getextrema() == tuple((it, it) for it in palettes.PAPER):
         return b""
     file = io.BytesIO()
     image.save(file, "PNG")

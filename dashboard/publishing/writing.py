@@ -14,13 +14,13 @@ import pyarrow as pa
 
 from ...store.arrays import Ints
 from ...store.executors import Spread, workers
+from ...store.network.selection import NOTHING
 from ...store.runtime.progress import Progress, silent
 from ...store.store import Store
-from ...tiles.depths import BLOCK, Block
-from ...tiles.editions import editions_of
-from ...tiles.orders import Cost, Order, Survey, cost_table, counting
-from ...tiles.selection import NOTHING
-from ...tiles.style import Style, StyleOptions
+from ...tiles.seeding.estimate import Cost, Order, Survey, cost_table, counting
+from ...tiles.seeding.tileset import editions_of
+from ...tiles.seeding.zoom_levels import BLOCK, Block
+from ...tiles.styling.style import Style, StyleOptions
 from ..templating import TEMPLATES
 from . import contents
 from .folder import FILES, MARK, PAGE, check_folder, replacing

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from ...store.errors import FabricmapError, NotFound, Superseded
-from ...tiles.atlas import Atlas
-from ...tiles.frame import Box, Frame
-from ...tiles.loaded import Loaded
+from ...store.network.selection import Selection
+from ...store.network.snapshot import Loaded
+from ...tiles.geometry import Box, Frame
 from ...tiles.scene import Scene
-from ...tiles.selection import Selection
-from ...tiles.style import Style
+from ...tiles.service import Atlas
+from ...tiles.styling.style import Style
 from ..site import SITE, Site, current_site
 from .access import Guarded
 

@@ -10,7 +10,7 @@ from tornado.web import StaticFileHandler
 from ...store.errors import FabricmapError
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import link_ends
-from ...tiles.frame import Tile, checked_ratio
+from ...tiles.geometry import Tile, checked_ratio
 from ..completion import complete
 from .access import Guarded, for_own_host
 from .handler import Downloads, Handler, Reply, Request

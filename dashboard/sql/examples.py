@@ -3,7 +3,7 @@
 from ...store.schema.annotations import KIND as ANNOTATION
 from ...store.schema.clusters import KIND as CLUSTERING
 from ...store.storage.sql_views import literal
-from ...tiles.frame import Box
+from ...tiles.geometry import Box
 from ..visit import Visit
 
 

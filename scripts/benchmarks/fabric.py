@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...store import Store
-from ...tiles.atlas import Atlas
+from ...store.network.selection import NOTHING
 from ...tiles.fabric.scene import FabricScene
-from ...tiles.frame import TILE, Tile
-from ...tiles.png import to_png
-from ...tiles.selection import NOTHING
-from ...tiles.style import Style
+from ...tiles.geometry import TILE, Tile
+from ...tiles.raster.png import to_png
+from ...tiles.service import Atlas
+from ...tiles.styling.style import Style
 from .graphs import lfr, lfr_sif
 from .harness import FABRICMAP, Comparison, Cost, call, process, typical, within
 

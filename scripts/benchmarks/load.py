@@ -29,10 +29,10 @@ import psutil
 from ... import compute
 from ...store.runtime.temp_dirs import Scratch
 from ...store.store import Store
-from ...tiles.depths import Block, deepest, layers
-from ...tiles.editions import Edition, editions_of
 from ...tiles.scene import Scene
-from ...tiles.style import Style
+from ...tiles.seeding.tileset import Edition, editions_of
+from ...tiles.seeding.zoom_levels import Block, deepest, layers
+from ...tiles.styling.style import Style
 from .graphs import lfr_sif
 from .harness import FABRICMAP, Comparison
 
@@ -196,7 +196,7 @@ def _census(server: psutil.Popen, folder: Path) -> dict[str, int]:
 def _serve_and_count(store: str, census: Path) -> None:
     """``fabricmap serve``, which on SIGUSR1 says what it has rendered, and what it still holds."""
     from ...dashboard.visit import Visit
-    from ...tiles import atlas
+    from ...tiles import service
     from ..cli import main
 
     rendered, draw = list[int](), Scene.tile_image
@@ -214,7 +214,7 @@ def _serve_and_count(store: str, census: Path) -> None:
         census.with_suffix(".draft").replace(census)
 
     setattr(Scene, "tile_image", counted)  # noqa: B010
-    atlas.TILE_MEMORY = _TILE_MEMORY
+    service.TILE_MEMORY = _TILE_MEMORY
     signal.signal(signal.SIGUSR1, report)
     main(["serve", "--store", store, "--port", "0", "--no-browser"])
 

@@ -6,15 +6,15 @@ from typing import Any
 
 from ... import compute
 from ...store.network.network import Network
+from ...store.network.selection import NOTHING
+from ...store.network.snapshot import Loaded
 from ...store.storage.manifest import read_manifest
 from ...store.store import Store
-from ...tiles.atlas import open_scene
-from ...tiles.frame import TILE, Frame, Tile
-from ...tiles.loaded import Loaded
+from ...tiles.geometry import TILE, Frame, Tile
 from ...tiles.nodelink.scene import NodeLinkScene
-from ...tiles.png import to_png
-from ...tiles.selection import NOTHING
-from ...tiles.style import Style
+from ...tiles.raster.png import to_png
+from ...tiles.service import open_scene
+from ...tiles.styling.style import Style
 from .graphs import SCRATCH, lfr_sif
 from .harness import Comparison, call
 

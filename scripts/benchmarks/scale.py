@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from ...store import Store
-from ...tiles.atlas import Atlas
+from ...store.network.selection import NOTHING
 from ...tiles.fabric.scene import FabricScene
-from ...tiles.frame import Tile
+from ...tiles.geometry import Tile
 from ...tiles.nodelink.scene import NodeLinkScene
-from ...tiles.png import to_png
+from ...tiles.raster.png import to_png
 from ...tiles.scene import Scene
-from ...tiles.selection import NOTHING
-from ...tiles.style import Style
+from ...tiles.service import Atlas
+from ...tiles.styling.style import Style
 from .graphs import SCRATCH, clustered_edges
 from .harness import FABRICMAP, Comparison, Cost, process, within
 

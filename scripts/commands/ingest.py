@@ -73,7 +73,7 @@ def command(file: str, store: "Store", **options: Any) -> None:
     """
     with _quick_start(), progress_bar() as progress:
         from ...compute import ingest
-        from ...tiles.preparing import prepare
+        from ...tiles.seeding.precompute import prepare
 
         report = ingest(store, file, progress=progress, **options)
         prepare(store, report.network, progress=progress)

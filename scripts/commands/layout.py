@@ -30,7 +30,7 @@ def command(network: str, method: str, name: str | None, seed: int, store: "Stor
       fabricmap layout yeast fabric --as second
     """
     from ...compute import layout
-    from ...tiles.preparing import prepare
+    from ...tiles.seeding.precompute import prepare
 
     with progress_bar() as progress:
         name = layout(store, network, method, name=name, seed=seed, progress=progress, **options)

@@ -10,7 +10,7 @@ from fabricmap.dashboard.clusters.trail import Piece, Step, unpack_trail
 from fabricmap.dashboard.filters import Rule, unpack_rules
 from fabricmap.dashboard.site import Site
 from fabricmap.dashboard.state import IN_URL, State
-from fabricmap.tiles.selection import Selection
+from fabricmap.store.network.selection import Selection
 from support.browser import ROOT
 from support.graphs import store_graph
 from support.visitors import Visitor

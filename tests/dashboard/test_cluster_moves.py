@@ -21,7 +21,7 @@ from fabricmap.dashboard.links import node_links
 from fabricmap.dashboard.search import Search
 from fabricmap.dashboard.site import Site
 from fabricmap.store import Store
-from fabricmap.tiles.theme import rgb
+from fabricmap.tiles.styling.palettes import rgb
 from support.graphs import make_graph, store_graph
 from support.modules import ODD, SYSTEMS, members, store_modules
 from support.visitors import Visitor

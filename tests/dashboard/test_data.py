@@ -20,8 +20,8 @@ from fabricmap.dashboard.filters import Rule, pack_rules, unpack_rules
 from fabricmap.dashboard.map_view import MapView
 from fabricmap.dashboard.site import Site
 from fabricmap.store.text.formula_escaping import unguarded
-from fabricmap.tiles import theme
-from fabricmap.tiles.data.coding import coding_of
+from fabricmap.tiles.styling import palettes
+from fabricmap.tiles.styling.encoding import coding_of
 from support.drawings import store_attributes
 from support.graphs import random_multigraph, store_graph
 from support.placed import store_drawing
@@ -105,7 +105,7 @@ def test_the_cluster_view_shows_means_and_shares_and_follows_the_filter(visit):
 def test_a_map_beside_the_cluster_view_and_in_an_opened_group_has_the_groups_colours(visit):
     def on_map():
         colours = coding_of(visitor.visit.loaded, None, visitor.state.style).nodes
-        return {theme.css(it) for it in colours.palette[colours.code[colours.code != colours.blank]]}
+        return {palettes.css(it) for it in colours.palette[colours.code[colours.code != colours.blank]]}
 
     visitor = visit(view="clusters", beside="drawn")
     picture = visitor.sees(ClusterPicture)

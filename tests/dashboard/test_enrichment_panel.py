@@ -12,8 +12,8 @@ from fabricmap.dashboard.enrichment.panel import Enrichment
 from fabricmap.dashboard.search import Search
 from fabricmap.dashboard.site import Site
 from fabricmap.store import Store
-from fabricmap.tiles.style import unpack_classes
-from fabricmap.tiles.theme import CLASSES
+from fabricmap.tiles.styling.palettes import CLASSES
+from fabricmap.tiles.styling.style import unpack_classes
 from support.graphs import store_graph
 from support.modules import SYSTEMS, members, store_modules
 from support.terms import store_terms

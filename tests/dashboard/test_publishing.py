@@ -13,9 +13,9 @@ from PIL import Image
 from fabricmap import compute
 from fabricmap.dashboard import publish
 from fabricmap.store import FabricmapError, Store
-from fabricmap.tiles import depths, orders
-from fabricmap.tiles.atlas import Atlas
-from fabricmap.tiles.style import Style
+from fabricmap.tiles.seeding import estimate, zoom_levels
+from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.styling.style import Style
 from support.browser import Dashboard
 from support.folders import files_in
 from support.graphs import random_multigraph, store_graph
@@ -133,7 +133,7 @@ def test_the_tiles_are_the_dashboards_and_only_blank_ones_are_left_out(source, s
     atlas, style, left_out = Atlas(source), Style(labels=False), 0
     loaded = atlas.load(NAME)
     for number, layout in enumerate(["fabric", "drawn"]):
-        for tile in (it for layer in depths.layers(atlas.scene(loaded, layout, style), 3) for it in layer.tiles()):
+        for tile in (it for layer in zoom_levels.layers(atlas.scene(loaded, layout, style), 3) for it in layer.tiles()):
             live = np.asarray(Image.open(io.BytesIO(atlas.tile(loaded, layout, style, tile))))
             path = site / f"fabricmap/maps/{number}/{'/'.join(map(str, tile))}.png"
             assert path.exists() == (live != 255).any()
@@ -144,14 +144,14 @@ def test_the_tiles_are_the_dashboards_and_only_blank_ones_are_left_out(source, s
 
 
 def test_the_cost_is_said_beforehand_and_the_default_depth_keeps_to_its_bound(source, tmp_path, monkeypatch):
-    monkeypatch.setattr(orders, "_USUAL_TILES", 60)
-    monkeypatch.setattr(orders, "_MOST_DRAWN", 400)
+    monkeypatch.setattr(estimate, "_USUAL_TILES", 60)
+    monkeypatch.setattr(estimate, "_MOST_DRAWN", 400)
     folder, said = tmp_path / "site", []
     estimates = publish(source, NAME, folder, layouts="fabric", dry_run=True).to_pylist()
     expected = [it for it in estimates if it["tiles"] <= 60][-1]
     assert not folder.exists()
     made = publish(source, NAME, folder, layouts="fabric", announce=lambda it: said.append((it, folder.exists())))
-    assert said == [(str(orders.Cost(**expected)), False)]
+    assert said == [(str(estimate.Cost(**expected)), False)]
     assert all(made[it][0].as_py() == pytest.approx(expected[it], rel=0.25) for it in ("tiles", "bytes"))
     assert (made["depth"][0].as_py(), made["tiles"][0].as_py()) == (expected["depth"], len(list(folder.rglob("*.png"))))
     with pytest.raises(FabricmapError, match=f"can be {len(estimates) - 1} at most"):

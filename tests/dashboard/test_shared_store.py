@@ -13,9 +13,9 @@ import pytest
 
 from fabricmap import tiles
 from fabricmap.store import Store
-from fabricmap.tiles.atlas import Atlas
-from fabricmap.tiles.frame import Tile
-from fabricmap.tiles.style import Style
+from fabricmap.tiles.geometry import Tile
+from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.styling.style import Style
 from support.browser import running
 from support.folders import files_in
 from support.graphs import random_multigraph, store_graph

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fabricmap.store.network.network import Network, Result
+from fabricmap.store.network.snapshot import Loaded
 from fabricmap.store.schema.positions import Positions
-from fabricmap.tiles.atlas import open_scene
-from fabricmap.tiles.loaded import Loaded
+from fabricmap.tiles.service import open_scene
 
 from .graphs import store_graph
 

@@ -5,10 +5,10 @@ import random
 import numpy as np
 
 from fabricmap import compute
-from fabricmap.tiles.atlas import Atlas
-from fabricmap.tiles.canvas import to_image
-from fabricmap.tiles.selection import NOTHING, Selection
-from fabricmap.tiles.style import Style
+from fabricmap.store.network.selection import NOTHING, Selection
+from fabricmap.tiles.raster.canvas import to_image
+from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.styling.style import Style
 
 from .graphs import store_graph
 

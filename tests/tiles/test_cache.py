@@ -7,11 +7,11 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.store.errors import NotFound
-from fabricmap.tiles.atlas import Atlas
 from fabricmap.tiles.cache import Cache
 from fabricmap.tiles.fabric.scene import FabricScene
-from fabricmap.tiles.frame import Tile
-from fabricmap.tiles.style import Style
+from fabricmap.tiles.geometry import Tile
+from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.styling.style import Style
 from support.graphs import random_multigraph, store_graph
 
 ROOMY = 1 << 20, 1 << 20

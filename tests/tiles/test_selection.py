@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fabricmap.store.errors import FabricmapError, NotFound
-from fabricmap.tiles.atlas import Atlas
-from fabricmap.tiles.selection import NOTHING, Selection
-from fabricmap.tiles.style import Style
+from fabricmap.store.network.selection import NOTHING, Selection
+from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.styling.style import Style
 from support.graphs import make_graph, store_graph
 
 numbers = st.sets(st.integers(0, 2**31 - 2) | st.integers(0, 50))

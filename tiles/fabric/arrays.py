@@ -7,15 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from ...store.arrays import Bools, Ints, pc, to_numpy, whole
+from ...store.network import mmap_cache
 from ...store.network.network import Network
+from ...store.network.selection import Selection, among, mask
 from ...store.sorting import extents
 from ...store.storage.manifest import ResultRecord
-from .. import mapping, theme
-from ..frame import TILE, Box, Levels
-from ..selection import Selection, among, mask
-from .look import SHADOW_WEIGHT
+from ..geometry import TILE, Box, Levels
+from ..styling import palettes
+from .line_style import SHADOW_WEIGHT
+from .overviews import Blocks, Summary, summarise
 from .runs import Bands, Runs
-from .summary import Blocks, Summary, summarise
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +42,15 @@ class Fabric:
     @classmethod
     def open(cls, network: Network, layout: ResultRecord, shadows: bool) -> "Fabric":
         """A large one is mapped from a file, with all that pictures and labels derive from it."""
-        if not mapping.is_large(network):
+        if not mmap_cache.is_large(network):
             return cls.read(network, layout, shadows)
 
         def read() -> "Fabric":
             fabric = cls.read(network, layout, shadows)
-            mapping.complete(fabric, *filter(None, [fabric.zones, fabric.wedges, *(it.runs for it in fabric.bands)]))
+            mmap_cache.complete(fabric, *filter(None, [fabric.zones, fabric.wedges, *(it.runs for it in fabric.bands)]))
             return fabric
 
-        return mapping.mapped(
+        return mmap_cache.mapped(
             network, layout.version, "shadows" if shadows else "links", read, (cls, Runs, Bands, Blocks)
         )
 
@@ -62,8 +63,8 @@ class Fabric:
         shown = slice(None) if shadows else ~column("fabric_columns", "is_shadow")
         stored = (column("fabric_columns", it)[shown] for it in ("edge", "top_row", "bottom_row", "arrow", "is_shadow"))
         edge, top, bottom, arrow, is_shadow = stored
-        cycle = np.arange(theme.CYCLE, dtype=np.uint8)
-        colour = np.tile(cycle, len(edge) // theme.CYCLE + 1)[: len(edge)] + is_shadow * np.uint8(theme.CYCLE)
+        cycle = np.arange(palettes.CYCLE, dtype=np.uint8)
+        colour = np.tile(cycle, len(edge) // palettes.CYCLE + 1)[: len(edge)] + is_shadow * np.uint8(palettes.CYCLE)
         group, groups = None, []
         if "fabric_groups" in layout.tables:
             group = column("fabric_edge_groups", "group_index")[edge]
@@ -107,7 +108,7 @@ class Fabric:
         return self._summary(*self.extents, np.zeros(self.rows, bool), self.rows)
 
     def _summary(self, start: Ints, end: Ints, is_shadow: Bools, length: int) -> Summary:
-        if self.rows + self.columns < mapping.LARGE:
+        if self.rows + self.columns < mmap_cache.LARGE:
             return {}
         return summarise(start, end, is_shadow, SHADOW_WEIGHT, Levels.around(0, length, 1).span / TILE)
 

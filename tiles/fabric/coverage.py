@@ -10,8 +10,8 @@ import numpy as np
 from numba import njit
 
 from ...store.arrays import Floats, Ints
-from ..frame import Axis
-from .summary import Summary
+from ..geometry import Axis
+from .overviews import Summary
 
 _ALL = np.empty(0, np.int64)
 _RESIDUE = 1e-9

@@ -7,9 +7,9 @@ import numpy as np
 from numba import njit
 
 from ...store.arrays import Floats, Ints
-from ..frame import Frame
+from ..geometry import Frame
 from .arrays import Fabric
-from .look import Look
+from .line_style import Look
 
 SQUARE, DOWN, UP, RING = range(4)
 """An arrowhead is named for where it points."""

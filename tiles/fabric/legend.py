@@ -3,15 +3,15 @@
 import numpy as np
 
 from ...store.arrays import Floats
-from .. import theme
-from ..frame import Frame
-from ..legend import MOST_ENTRIES, MOST_REGIONS, Entry, shortened
-from ..style import Style
+from ..geometry import Frame
+from ..styling import palettes
+from ..styling.legend_entries import MOST_ENTRIES, MOST_REGIONS, Entry, shortened
+from ..styling.style import Style
 from .arrays import Fabric
-from .dyes import Dyes
-from .look import SHADOW_WEIGHT, Look
+from .band_colours import hue
+from .data_colours import Dyes
+from .line_style import SHADOW_WEIGHT, Look
 from .runs import Bands, Runs
-from .tints import hue
 
 
 def legend(fabric: Fabric, frame: Frame, style: Style, selected: bool, dyes: Dyes | None = None) -> list[Entry]:
@@ -23,9 +23,9 @@ def legend(fabric: Fabric, frame: Frame, style: Style, selected: bool, dyes: Dye
     elif fabric.columns:
         entries += _near(fabric, look, cells) if look.links.is_near else _far(fabric, cells)
     if selected and not (dyes and dyes.rows):
-        entries.append(Entry("line", "Selected node", (theme.css(theme.ACCENT),)))
+        entries.append(Entry("line", "Selected node", (palettes.css(palettes.ACCENT),)))
     if style.shading:
-        entries.append(Entry("column", "Zones, shaded in turn", _css(np.array(theme.ZONE_SHADES))))
+        entries.append(Entry("column", "Zones, shaded in turn", _css(np.array(palettes.ZONE_SHADES))))
     elif fabric.group is not None:
         runs = fabric.wedges or fabric.top_bands.runs
         entries += _parts("Link groups", runs, runs.touching(cells), fabric.groups, MOST_ENTRIES)
@@ -42,10 +42,10 @@ def _dyed(dyes: Dyes, look: Look) -> list[Entry]:
 
 
 def _near(fabric: Fabric, look: Look, cells: slice) -> list[Entry]:
-    colours, dark = look.link_colours(), (theme.css(theme.LINKS[0]),)
+    colours, dark = look.link_colours(), (palettes.css(palettes.LINKS[0]),)
     entries = [Entry("column", "Link (a column)", _css(colours[:3])), Entry("square", "End of a link", dark)]
     if fabric.is_shadow[cells].any():
-        entries.append(Entry("column", "Shadow link", _css(colours[theme.CYCLE :][:3])))
+        entries.append(Entry("column", "Shadow link", _css(colours[palettes.CYCLE :][:3])))
     if fabric.arrow[cells].any():
         entries.append(Entry("arrow", "Direction", dark))
     if (fabric.top[cells] == fabric.bottom[cells]).any():
@@ -55,11 +55,11 @@ def _near(fabric: Fabric, look: Look, cells: slice) -> list[Entry]:
 
 def _far(fabric: Fabric, cells: slice) -> list[Entry]:
     entries = [
-        Entry("ramp", "Links (columns)", theme.DENSITY, ("few", "all")),
-        Entry("square", "Ends of links", (theme.css(theme.FAR_ENDS),)),
+        Entry("ramp", "Links (columns)", palettes.DENSITY, ("few", "all")),
+        Entry("square", "Ends of links", (palettes.css(palettes.FAR_ENDS),)),
     ]
     if fabric.has_shadows and fabric.is_shadow[cells].any():
-        pale = theme.DENSITY[round(SHADOW_WEIGHT * len(theme.DENSITY))]
+        pale = palettes.DENSITY[round(SHADOW_WEIGHT * len(palettes.DENSITY))]
         entries.append(Entry("patch", "Shadow links", (pale,)))
     return entries
 
@@ -68,7 +68,7 @@ def _clusters(fabric: Fabric, bands: Bands, rows: slice) -> list[Entry]:
     names = dict(zip(bands.runs.value.tolist(), bands.names, strict=True))
     entries = _parts("Clusters", bands.runs, bands.runs.touching(rows), names, MOST_REGIONS)
     if entries and fabric.group is None and (fabric.top_bands.runs.value < 0).any():
-        entries.insert(1, Entry("patch", "Links between clusters", (theme.css(theme.BUNDLES),)))
+        entries.insert(1, Entry("patch", "Links between clusters", (palettes.css(palettes.BUNDLES),)))
     return entries
 
 
@@ -82,4 +82,4 @@ def _parts(heading: str, runs: Runs, found: slice, names: list[str] | dict[int, 
 
 
 def _css(colours: Floats) -> tuple[str, ...]:
-    return tuple(map(theme.css, colours))
+    return tuple(map(palettes.css, colours))

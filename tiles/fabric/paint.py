@@ -4,19 +4,19 @@ import numpy as np
 from numba import njit
 
 from ...store.arrays import Floats, Ints
-from .. import theme
-from ..canvas import blank, overlay, shade, wash
-from ..frame import Frame
-from ..style import Style
+from ..geometry import Frame
+from ..raster.canvas import blank, overlay, shade, wash
+from ..styling import palettes
+from ..styling.style import Style
 from .arrays import Fabric
+from .band_colours import Inks, inks_of, patches_of
 from .coverage import Lines, cover, cover_runs, density, with_coverage
-from .dyed import paint_dyed
-from .dyes import Dyes
+from .data_colours import Dyes
 from .glyphs import glyphs_of, stamp
-from .look import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, Look
-from .tints import Inks, inks_of, patches_of
+from .line_style import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, Look
+from .paint_data_colours import paint_dyed
 
-_WEIGHTS = np.repeat([1.0, SHADOW_WEIGHT], theme.CYCLE)
+_WEIGHTS = np.repeat([1.0, SHADOW_WEIGHT], palettes.CYCLE)
 
 
 def paint(
@@ -36,7 +36,7 @@ def paint(
         _draw_links(canvas, fabric, frame, look.link_colours(), look.links.width, look.links.nearness)
         _draw_glyphs(canvas, fabric, frame, LINK_COLOURS, min(2 * look.links.nearness, 1.0))
     if chosen is not None:
-        wash(canvas, theme.PAPER, theme.DIMMING)
+        wash(canvas, palettes.PAPER, palettes.DIMMING)
         _highlight(canvas, fabric, frame, look, *chosen)
     return canvas
 
@@ -65,8 +65,8 @@ def _draw_mass(canvas: Floats, fabric: Fabric, frame: Frame, inks: Inks | None, 
     hues = np.zeros((x.size, 4)) if inks is None else cover_runs(inks.start, inks.stop, with_coverage(inks.colours), x)
     half_dark = Look.half_dark(frame, fabric.rows)
     ends = np.ascontiguousarray((found.ends / (found.ends + np.float32(half_dark))).T)
-    paper, dark = np.array([theme.PAPER, theme.FAR_ENDS], np.float32)
-    _lay_mass(canvas, shade(depth, theme.DENSITY), depth, ends, np.ascontiguousarray(hues), paper, dark, opacity)
+    paper, dark = np.array([palettes.PAPER, palettes.FAR_ENDS], np.float32)
+    _lay_mass(canvas, shade(depth, palettes.DENSITY), depth, ends, np.ascontiguousarray(hues), paper, dark, opacity)
 
 
 @njit(cache=True, nogil=True)
@@ -94,7 +94,7 @@ def _lay_mass(
 
 
 def _highlight(canvas: Floats, fabric: Fabric, frame: Frame, look: Look, rows: Ints, columns: Ints) -> None:
-    accent = with_coverage(np.tile(np.array(theme.ACCENT, float), (theme.CYCLE, 1)))
+    accent = with_coverage(np.tile(np.array(palettes.ACCENT, float), (palettes.CYCLE, 1)))
     width, cap = max(look.rows.width, frame.ratio), max(frame.x.scale, frame.ratio) / 2
     overlay(canvas, cover(Lines(*fabric.extents, fabric.row_colour), accent, frame.y, frame.x, width, cap, rows), 1.0)
     colours = look.selected_colours()

@@ -6,21 +6,21 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ...store.arrays import Floats, Ints
+from ...store.network.selection import Selection
+from ...store.network.snapshot import Loaded
 from ...store.storage.manifest import ResultRecord
-from ..data.coding import coding_of
-from ..drawing import Drawing
-from ..frame import Box, Frame, Levels, Pyramid
-from ..labels import Label
-from ..legend import Entry
-from ..loaded import Loaded
+from ..geometry import Box, Frame, Levels, Pyramid
+from ..raster.label_placement import Label
+from ..raster.shapes import Drawing
 from ..scene import Probe, Scene, inside, with_facts
-from ..selection import Selection
-from ..style import PLAIN, Style
+from ..styling.encoding import coding_of
+from ..styling.legend_entries import Entry
+from ..styling.style import PLAIN, Style
 from .arrays import Fabric
-from .dyes import Dyes
+from .data_colours import Dyes
+from .labels import Names
 from .legend import legend
-from .look import NEAR
-from .names import Names
+from .line_style import NEAR
 from .paint import paint
 from .shapes import shapes
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from ...store.arrays import Floats, Ints
-from .. import theme
-from ..drawing import MOST_SHAPES, Discs, Drawing, Polygons, Strokes, rectangles, veil
-from ..frame import Frame
-from ..style import Style
+from ..geometry import Frame
+from ..raster.shapes import MOST_SHAPES, Discs, Drawing, Polygons, Strokes, rectangles, veil
+from ..styling import palettes
+from ..styling.style import Style
 from .arrays import Fabric
-from .dyes import Dyes
+from .band_colours import inks_of, patches_of
+from .data_colours import Dyes
 from .glyphs import ARROW, DOWN, RING, RING_RADIUS, SQUARE, UP, Glyphs, glyphs_of
-from .look import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, Look
-from .tints import inks_of, patches_of
+from .line_style import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, Look
 
 _OUTLINES = {
     DOWN: ARROW * np.array([[-1.2, -1], [1.2, -1], [0, 1]]),
@@ -39,7 +39,7 @@ def shapes(
     is_near = look.links.is_near
     row_colours = look.row_colours(bool(fabric.bands))[fabric.row_colour[rows]]
     # Viewers widen a hairline to a pixel, so translucent ones would add up to a much deeper colour.
-    row_colours = theme.on_paper(row_colours, look.row_opacity)
+    row_colours = palettes.on_paper(row_colours, look.row_opacity)
     row_width = look.rows.width if look.rows.is_near else frame.y.scale * _FILL
     width = look.links.width if is_near else frame.x.scale * _FILL
     colours = look.link_colours()[fabric.colour[columns]] if is_near else _far_colours(fabric, frame, style, columns)
@@ -53,7 +53,7 @@ def shapes(
         colours = look.selected_colours()
         drawing += [
             veil(frame),
-            Strokes(_rows(fabric, frame, rows), theme.ACCENT, max(row_width, frame.ratio)),
+            Strokes(_rows(fabric, frame, rows), palettes.ACCENT, max(row_width, frame.ratio)),
             Strokes(_links(fabric, frame, columns), colours[fabric.colour[columns]], max(width, frame.ratio / 2)),
             *_ends(fabric, frame, columns, colours),
         ]
@@ -73,7 +73,7 @@ def _dyed(dyes: Dyes, frame: Frame, rows: Ints, columns: Ints, chosen: tuple[Int
             *(shape for part, colours in glyphs for shape in _glyphs(frame, part, colours)),
         ]
 
-    drawing = marks(rows, theme.on_paper(dyes.shown_rows.at(rows), dyes.row_opacity(look)), columns, 0)
+    drawing = marks(rows, palettes.on_paper(dyes.shown_rows.at(rows), dyes.row_opacity(look)), columns, 0)
     if chosen is not None:
         rows, columns = np.intersect1d(rows, chosen[0]), np.intersect1d(columns, chosen[1])
         drawing += [veil(frame), *marks(rows, dyes.selected_rows.at(rows), columns, frame.ratio)]
@@ -96,19 +96,19 @@ def _links(fabric: Fabric, frame: Frame, columns: Ints) -> Floats:
 
 
 def _far_colours(fabric: Fabric, frame: Frame, style: Style, columns: Ints) -> Floats:
-    colours = np.tile(theme.rgb(theme.DENSITY[-1]), (len(columns), 1)).astype(float)
+    colours = np.tile(palettes.rgb(palettes.DENSITY[-1]), (len(columns), 1)).astype(float)
     if (inks := inks_of(fabric, frame, style)) is not None and len(inks.start):
         run = np.searchsorted(inks.start, columns, "right") - 1
         inked = (run >= 0) & (columns < inks.stop[run])
         colours[inked] = inks.colours[run[inked]]
-    return np.where(fabric.is_shadow[columns, None], theme.on_paper(colours, SHADOW_WEIGHT), colours)
+    return np.where(fabric.is_shadow[columns, None], palettes.on_paper(colours, SHADOW_WEIGHT), colours)
 
 
 def _ends(fabric: Fabric, frame: Frame, columns: Ints, palette: Floats) -> Drawing:
     glyphs = glyphs_of(fabric, frame, columns)
     if Look.of(frame).links.is_near:
         return _glyphs(frame, glyphs, palette[fabric.colour[glyphs.column]] * GLYPH_SHADE)
-    return _glyphs(frame, glyphs, np.tile(np.array(theme.FAR_ENDS, float), (len(glyphs.x), 1)))
+    return _glyphs(frame, glyphs, np.tile(np.array(palettes.FAR_ENDS, float), (len(glyphs.x), 1)))
 
 
 def _glyphs(frame: Frame, glyphs: Glyphs, colours: Floats) -> Drawing:

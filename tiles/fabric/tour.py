@@ -6,8 +6,8 @@ import numpy as np
 
 from ...store.arrays import Ints
 from ...store.errors import NotFound
-from ..frame import Box
-from ..selection import Selection
+from ...store.network.selection import Selection
+from ..geometry import Box
 from .arrays import Fabric
 
 End = tuple[int, int]

@@ -14,18 +14,18 @@ from PIL import Image
 from ...store.errors import FabricmapError
 from ...store.network.network import Network
 from ...store.network.node_lookup import NodeList, NodeLookup
+from ...store.network.selection import NOTHING, Selection
+from ...store.network.snapshot import Loaded
 from ...store.runtime.atomic_write import whole_file
 from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
-from ..atlas import open_scene
-from ..data.coding import NEEDS, WORDS, By, choices
-from ..frame import Axis, Box, Frame
-from ..labels import place_in_view
-from ..loaded import Loaded
-from ..png import write_png
+from ..geometry import Axis, Box, Frame
+from ..raster.label_placement import place_in_view
+from ..raster.png import write_png
 from ..scene import Scene
-from ..selection import NOTHING, Selection
-from ..style import Style, StyleOptions
+from ..service import open_scene
+from ..styling.encoding import NEEDS, WORDS, By, choices
+from ..styling.style import Style, StyleOptions
 from .framing import SIDES, box_frame, whole_frame
 from .legend import NO_LEGEND, set_legend
 from .strips import legend_strips, strips

@@ -4,11 +4,11 @@ import math
 from numbers import Integral
 
 from ...store.errors import FabricmapError
-from ..frame import Axis, Box, Frame
-from ..labels import spread
+from ...store.network.selection import NOTHING, Selection
+from ..geometry import Axis, Box, Frame
+from ..raster.label_placement import spread
 from ..scene import Scene
-from ..selection import NOTHING, Selection
-from ..style import PLAIN, Style
+from ..styling.style import PLAIN, Style
 
 USUAL_WIDTH = 2000
 SIDES = range(16, 1_000_001)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...store.arrays import Floats
-from .. import theme
-from ..drawing import Polygons, rectangles
-from ..frame import Box
-from ..labels import LINE, LONGEST, Label, Placed, fitted
-from ..legend import Entry
+from ..geometry import Box
+from ..raster.label_placement import LINE, LONGEST, Label, Placed, fitted
+from ..raster.shapes import Polygons, rectangles
+from ..styling import palettes
+from ..styling.legend_entries import Entry
 
 NARROWEST = 240
 """CSS pixels. A narrower figure gets no legend."""
@@ -72,33 +72,33 @@ def _set_entry(
     """Its polygons; its texts, each with where it starts and its length in pixels; and its length in CSS pixels."""
     words: list[tuple[Label, str, float, int]] = []
 
-    def say(text: str, start: float, longest: float, colour: theme.Colour = theme.INK) -> float:
+    def say(text: str, start: float, longest: float, colour: palettes.Colour = palettes.INK) -> float:
         bold = entry.swatch == "heading"
         shown, pixels = fitted(text, _SIZE, bold, ratio, min(longest, LONGEST))
-        label = Label(text, 0, 0, _SIZE, 0, anchor=(0, 0.5), bold=bold, colour=theme.css(colour))
+        label = Label(text, 0, 0, _SIZE, 0, anchor=(0, 0.5), bold=bold, colour=palettes.css(colour))
         words.append((label, shown, start, pixels))
         return start + pixels / ratio
 
     if entry.swatch in ("heading", "note"):
         return [], words, say(entry.text, 0, room)
-    colours = np.array([theme.rgb(it) for it in entry.colours] or [theme.INK], float)
+    colours = np.array([palettes.rgb(it) for it in entry.colours] or [palettes.INK], float)
     if entry.swatch not in ("ramp", "sizes"):
         return list(_swatch(entry.swatch, colours)), words, say(entry.text, _SWATCH + 6, room - _SWATCH - 6)
     long = min(_RAMP, room / 5)
     free = room - long - (40 if entry.middle else 20)
-    start = say(entry.ends[0], say(entry.text, 0, free / 2) + 10, free / 4, theme.FAINT_INK) + 5
+    start = say(entry.ends[0], say(entry.text, 0, free / 2) + 10, free / 4, palettes.FAINT_INK) + 5
     parts: list[Part]
     if entry.swatch == "sizes":
         discs = zip((0.05, 0.3, 0.58, 0.9), (2.1, 4.9, 6.6, 8), strict=True)
         parts = [(_circle() * radius * long / _RAMP + (start + long * x, 0), colours[0]) for x, radius in discs]
     elif entry.middle:
-        blend, half = theme.blend(entry.colours, _STEPS), long / 2
+        blend, half = palettes.blend(entry.colours, _STEPS), long / 2
         parts = _ramp(blend[: _STEPS // 2], start, half)
-        start = say(entry.middle, start + half + 3, free / 4, theme.FAINT_INK) + 3 - half
+        start = say(entry.middle, start + half + 3, free / 4, palettes.FAINT_INK) + 3 - half
         parts += _ramp(blend[_STEPS // 2 :], start + half, half)
     else:
-        parts = _ramp(theme.blend(entry.colours, _STEPS), start, long)
-    return parts, words, say(entry.ends[1], start + long + 5, free / 4, theme.FAINT_INK)
+        parts = _ramp(palettes.blend(entry.colours, _STEPS), start, long)
+    return parts, words, say(entry.ends[1], start + long + 5, free / 4, palettes.FAINT_INK)
 
 
 def _ramp(colours: Floats, start: float, length: float) -> list[Part]:
@@ -121,7 +121,7 @@ def _swatch(kind: str, colours: Floats) -> Iterator[Part]:
         circle = _circle()
         yield circle * 6 + (12, 0), colour
         if kind == "ring":
-            yield circle * 4 + (12, 0), np.array(theme.PAPER, float)
+            yield circle * 4 + (12, 0), np.array(palettes.PAPER, float)
     else:
         yield _box(8, -4, 16, 4) if kind == "square" else _box(2, -6, 22, 6), colour
 

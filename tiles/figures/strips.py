@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from PIL import Image, ImageDraw
 
+from ...store.network.selection import Selection
 from ...store.runtime.progress import Progress
-from .. import theme
-from ..canvas import to_image
-from ..frame import Axis, Frame
-from ..labels import GAP, Placed, write
+from ..geometry import Axis, Frame
+from ..raster.canvas import to_image
+from ..raster.label_placement import GAP, Placed, write
 from ..scene import Scene
-from ..selection import Selection
-from ..style import Style
+from ..styling import palettes
+from ..styling.style import Style
 from .legend import Legend
 
 _PIECE = 1024
@@ -40,14 +40,14 @@ def legend_strips(legend: Legend, width: int) -> Iterator[Image.Image]:
     if not legend.height:
         return
     times = _SMOOTH if legend.ratio < _SMOOTH else 1
-    image = Image.new("RGB", (legend.width * times, legend.height * times), theme.PAPER)
+    image = Image.new("RGB", (legend.width * times, legend.height * times), palettes.PAPER)
     for swatch in legend.swatches:
         corners = (swatch.points[0] * times - 0.5).ravel().tolist()
-        ImageDraw.Draw(image).polygon(corners, theme.css(np.ravel(swatch.colours)))
+        ImageDraw.Draw(image).polygon(corners, palettes.css(np.ravel(swatch.colours)))
     image = image.reduce(times)
     write(image, legend.texts, legend.ratio)
     for top, y in _pieces(Axis(1, 0, legend.height), _STRIP // width):
-        strip = Image.new("RGB", (width, y.size), theme.PAPER)
+        strip = Image.new("RGB", (width, y.size), palettes.PAPER)
         strip.paste(image, (0, -top))
         yield strip
 

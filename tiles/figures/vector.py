@@ -17,10 +17,10 @@ from matplotlib.transforms import Affine2D, Bbox
 from PIL import Image
 
 from ...store.arrays import Floats
-from .. import theme
-from ..drawing import Discs, Drawing, Polygons, Strokes, rectangles
-from ..frame import Frame
-from ..labels import Placed
+from ..geometry import Frame
+from ..raster.label_placement import Placed
+from ..raster.shapes import Discs, Drawing, Polygons, Strokes, rectangles
+from ..styling import palettes
 from .legend import Legend
 
 _POINTS = 0.75
@@ -52,7 +52,7 @@ def write_vector(
     with _SETTINGS_LOCK, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         # An SVG viewer finds such letters in another font.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = Figure((width * points / 72, height * points / 72), 72, facecolor=theme.css(theme.PAPER))
+        figure = Figure((width * points / 72, height * points / 72), 72, facecolor=palettes.css(palettes.PAPER))
         to_page = Affine2D().scale(points, -points).translate(0, height * points)
         under = Affine2D().translate(0, frame.y.size) + to_page
         view = Bbox.from_bounds(0, legend.height * points, width * points, frame.y.size * points)
@@ -65,7 +65,7 @@ def write_vector(
         for artist in lines:
             artist.set_clip_box(view)
         # An outline would turn the letters into curves, so the halo is a pale box.
-        halos = Polygons(rectangles(np.array([it.box for it in labels], float).reshape(-1, 4)), theme.PAPER, 0.7)
+        halos = Polygons(rectangles(np.array([it.box for it in labels], float).reshape(-1, 4)), palettes.PAPER, 0.7)
         layers = {
             "map": (lines, to_page),
             "halos": ([_collection(halos, points)], to_page),

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...store.arrays import Bools, Floats, Ints, pc
-from .. import theme
-from ..data.coding import GROUPS, Coding
-from ..data.colours import Colours, Hues, Pies
-from ..data.variables import hierarchy_of
-from ..legend import Entry
-from ..loaded import Loaded
-from ..selection import mask
+from ...store.network.selection import mask
+from ...store.network.snapshot import Loaded
+from ..styling import palettes
+from ..styling.colours import Colours, Hues, Pies
+from ..styling.encoding import GROUPS, Coding
+from ..styling.legend_entries import Entry
+from ..styling.variables import hierarchy_of
+from .level_of_detail import Sheet
 from .regions import Places, Regions
-from .sheet import Sheet
 
 MOST_EMPHASIS = 1.45
 _NOTABLE = 20
@@ -52,7 +52,7 @@ def colour(loaded: Loaded, sheet: Sheet, coding: Coding) -> Colouring:
     graph, nodes, sizes = loaded.graph, coding.nodes, coding.sizes
     size = sizes.radii(sizes.numbers.values) if sizes else np.ones(graph.node_count) if coding.even else sheet.plan.size
     edge_legend = coding.edges.legend("line", mask(sheet.edges, graph.edge_count)) if coding.edges else []
-    uniform = theme.EDGE if coding.edges else theme.PLAIN_NODE
+    uniform = palettes.EDGE if coding.edges else palettes.PLAIN_NODE
     plain = Colouring(coding, np.tile(np.array(uniform, np.float32), (len(size), 1)), size, [], edge_legend)
     if sizes:
         largest = sheet.nodes[np.argsort(-size[sheet.nodes], kind="stable")[: _NOTABLE + 1]]

@@ -8,16 +8,16 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Floats, Ints
+from ...store.network.snapshot import Loaded
 from ...store.storage.manifest import ResultRecord
-from ..data.classes import NodeClass, read_classes
-from ..data.variables import hierarchy_of, read_trust, stored_components
-from ..frame import Axis, Box, Frame
-from ..loaded import Loaded
+from ..geometry import Axis, Box, Frame
 from ..scene import Probe, with_facts
+from ..styling.classes import NodeClass, read_classes
+from ..styling.variables import hierarchy_of, read_trust, stored_components
 from .colouring import Colouring
+from .labels import node_labels
+from .level_of_detail import Sheet
 from .marks import Marks
-from .names import node_labels
-from .sheet import Sheet
 
 _GRASP = 4
 """CSS pixels by which the pointer may miss."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import theme
-from ..frame import Frame
-from ..legend import MOST_REGIONS, Entry, Swatch, shortened
+from ..geometry import Frame
+from ..styling import palettes
+from ..styling.legend_entries import MOST_REGIONS, Entry, Swatch, shortened
 from .colouring import Colouring
-from .sheet import Sheet
+from .level_of_detail import Sheet
 
 _SWATCHES: tuple[Swatch, ...] = ("line", "dashed", "dotted", "dash-dot")
 """Beside ``DASHES``."""
@@ -17,7 +17,7 @@ def node_legend(sheet: Sheet, colouring: Colouring, frame: Frame, near: bool) ->
     if coding.sizes:
         return [*entries, *coding.sizes.legend()]
     if near and not coding.even and coding.by != "degree":
-        return [*entries, Entry("sizes", "Neighbours", (theme.css(theme.EDGE),), ("few", "many"))]
+        return [*entries, Entry("sizes", "Neighbours", (palettes.css(palettes.EDGE),), ("few", "many"))]
     return entries
 
 
@@ -34,12 +34,12 @@ def _colours(sheet: Sheet, colouring: Colouring, frame: Frame) -> list[Entry]:
 
 
 def edge_legend(sheet: Sheet, colouring: Colouring, near: bool) -> list[Entry]:
-    plan, ink = sheet.plan, (theme.css(theme.EDGE),)
+    plan, ink = sheet.plan, (palettes.css(palettes.EDGE),)
     relations, directed = sheet.kinds_of_edge
     if not len(relations):
         return []
     if not near:
-        ramp = (theme.css(theme.PAPER), *ink)
+        ramp = (palettes.css(palettes.PAPER), *ink)
         return colouring.edge_legend or [Entry("ramp", "Edges", ramp, ("few", "many"))]
     by_relation = colouring.coding.edge_by == "relation"
     entries = [*colouring.edge_legend, Entry("heading", "Edges")]

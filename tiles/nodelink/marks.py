@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...store.arrays import Bools, Floats, Ints
-from .. import theme
-from ..drawing import Discs, Drawing, Polygons, Strokes
-from ..frame import Box, Frame
-from ..labels import MARGIN
-from ..selection import among
+from ...store.network.selection import among
+from ..geometry import Box, Frame
+from ..raster.label_placement import MARGIN
+from ..raster.shapes import Discs, Drawing, Polygons, Strokes
+from ..styling import palettes
+from ..styling.sizes import LARGEST
 from .colouring import MOST_EMPHASIS, Colouring
-from .plan import DASHES, LARGEST
-from .sheet import Sheet
+from .geometry import DASHES
+from .level_of_detail import Sheet
 
 NEAR = 1.7
 """From this radius of a typical node, in CSS pixels, nodes are solid and edges show their style."""
@@ -98,7 +99,7 @@ class Marks:
         nodes = sheet.every_node_in(box) if self.near else sheet.nodes_in(box, self.scale).numbers
         nodes = nodes[among(nodes, ringed)]
         radii = (self.radii(nodes) + self._rim + min(0.5 * self.radius, 2.25)) * self._frame.ratio
-        return [Discs(_pairs(self._places(nodes)), theme.ACCENT, radii), self._discs(nodes)]
+        return [Discs(_pairs(self._places(nodes)), palettes.ACCENT, radii), self._discs(nodes)]
 
     def _dots(self, nodes: Ints, crowd: Floats, stands_for: Floats) -> Discs:
         colouring, radii = self.colouring, self.radii(nodes) * self._frame.ratio
@@ -122,11 +123,11 @@ class Marks:
         colours = colouring.colours[node] if pies is None else pies.colours[pies.starts[node] + np.maximum(wedge, 0)]
         radii, is_rim = self.radii(node), wedge < 0
         if colouring.hollow is None:
-            colours[is_rim] = theme.PAPER
+            colours[is_rim] = palettes.PAPER
             radii[is_rim] += self._rim
         else:
-            colours[colouring.hollow[node]] = theme.PAPER
-            colours[is_rim] = np.where(colouring.hollow[nodes, None], theme.UNCOLOURED, theme.OUTLINE)
+            colours[colouring.hollow[node]] = palettes.PAPER
+            colours[is_rim] = np.where(colouring.hollow[nodes, None], palettes.UNCOLOURED, palettes.OUTLINE)
             radii[is_rim] += 0.7 * self._rim
         turns = None
         if (wedges > 1).any():
@@ -154,7 +155,7 @@ class Marks:
             opacity *= np.where(dyed.code[edges] == dyed.blank, 0.55, 1.5)
         if not self.near:
             strokes = Strokes(_pairs(np.column_stack([start, end])), colours, widths, opacity)
-            return [Lines(edges, strokes)], Polygons(np.empty((0, 3, 2)), theme.EDGE)
+            return [Lines(edges, strokes)], Polygons(np.empty((0, 3, 2)), palettes.EDGE)
 
         leaving, arriving, curved = self._controls(edges, start, end)
         rims = [self.radii(it) * ratio for it in (source, target)]
@@ -189,7 +190,7 @@ class Marks:
         if dyed := self.colouring.coding.edges:
             return dyed.palette[dyed.code[edges]], None
         group = self.colouring.group
-        plain = np.array(theme.LIT_EDGE if self._lit else theme.EDGE, np.float32)
+        plain = np.array(palettes.LIT_EDGE if self._lit else palettes.EDGE, np.float32)
         if group is None or self._lit:
             return np.tile(plain, (len(source), 1)), None
         within = group[source]

@@ -13,9 +13,9 @@ import numpy as np
 from numba import njit
 
 from ...store.arrays import Floats
-from .. import theme
-from ..canvas import shade
-from ..drawing import Discs, Drawing, Polygons, Strokes
+from ..raster.canvas import shade
+from ..raster.shapes import Discs, Drawing, Polygons, Strokes
+from ..styling import palettes
 
 _SHADES = 1024
 
@@ -59,7 +59,7 @@ def _colours(shapes: Strokes | Discs | Polygons) -> Floats:
 @cache
 def _shades() -> Floats:
     """The scale is fixed, so each depth is shaded once: from 1 for paper, through 0.5 for full colour, to black."""
-    return shade(np.linspace(0, 1, _SHADES)[None], theme.INK_DEPTH)[0, :, 0] / np.float32(255)
+    return shade(np.linspace(0, 1, _SHADES)[None], palettes.INK_DEPTH)[0, :, 0] / np.float32(255)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -8,11 +8,11 @@ import pyarrow as pa
 from numba import njit
 
 from ...store.arrays import Bools, Floats, Ints, pc, to_numpy
-from .. import theme
-from ..data.variables import category_name
-from ..legend import Entry
-from .crowding import lots
-from .index import Points
+from ..styling import palettes
+from ..styling.legend_entries import Entry
+from ..styling.variables import category_name
+from .density import lots
+from .spatial_index import Points
 
 _SHIFTS = 6
 _SAMPLE = 2000
@@ -79,7 +79,7 @@ class Regions:
 
     def entry(self, region: int) -> Entry:
         name = _spaced(category_name(self.names, region))
-        return Entry("disc", f"{name} ({self.sizes[region]:,})", (theme.css(self.colours[region]),))
+        return Entry("disc", f"{name} ({self.sizes[region]:,})", (palettes.css(self.colours[region]),))
 
 
 @dataclass(frozen=True, eq=False)

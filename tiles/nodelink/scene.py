@@ -5,26 +5,26 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...store.arrays import Bools, Floats, Ints
+from ...store.network.selection import Selection, among, mask
+from ...store.network.snapshot import Loaded
 from ...store.storage.manifest import ResultRecord
-from .. import theme
-from ..canvas import blank, wash
-from ..data.coding import coding_of
-from ..drawing import MOST_SHAPES, Drawing, veil
-from ..frame import TILE, Box, Frame, Levels, Pyramid
-from ..labels import MARGIN, Label
-from ..legend import Entry
-from ..loaded import Loaded
+from ..geometry import TILE, Box, Frame, Levels, Pyramid
+from ..raster.canvas import blank, wash
+from ..raster.label_placement import MARGIN, Label
+from ..raster.shapes import MOST_SHAPES, Drawing, veil
 from ..scene import Probe, Scene, inside
-from ..selection import Selection, among, mask
-from ..style import PLAIN, Style
+from ..styling import palettes
+from ..styling.encoding import coding_of
+from ..styling.legend_entries import Entry
+from ..styling.style import PLAIN, Style
 from .colouring import Colouring, colour
 from .hover import Facts, probe
+from .labels import faded, node_labels, region_labels
 from .legend import edge_legend, node_legend
+from .level_of_detail import Sheet
 from .marks import NEAR, Marks, least_radius
-from .names import faded, node_labels, region_labels
 from .raster import as_opacity, paint
-from .sheet import Sheet
-from .similarity import Similarity
+from .similarity_lines import Similarity
 
 _DEEPEST = 30
 _FULL_GAP = 160
@@ -99,7 +99,7 @@ class NodeLinkScene(Scene):
         paint(canvas, self._beneath(frame, style))
         paint(canvas, marks.drawing())
         if lit:
-            wash(canvas, theme.PAPER, theme.DIMMING)
+            wash(canvas, palettes.PAPER, palettes.DIMMING)
             paint(canvas, lit.drawing())
         return canvas
 
@@ -143,9 +143,9 @@ class NodeLinkScene(Scene):
             *edge_legend(self.sheet, self.colouring(style), near),
         ]
         if style.similar and self._similarity:
-            entries.append(Entry("line", "Similar components; wider is more so", (theme.css(theme.SIMILARITY),)))
+            entries.append(Entry("line", "Similar components; wider is more so", (palettes.css(palettes.SIMILARITY),)))
         if len(selection.nodes):
-            entries.append(Entry("ring", "Selected", (theme.css(theme.ACCENT),)))
+            entries.append(Entry("ring", "Selected", (palettes.css(palettes.ACCENT),)))
         return entries
 
     def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> Probe:

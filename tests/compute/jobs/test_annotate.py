@@ -7,7 +7,7 @@ from fabricmap.dashboard.completion import complete
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network, Result
 from fabricmap.store.network.node_lookup import NodeLookup
-from fabricmap.tiles.loaded import Loaded
+from fabricmap.store.network.snapshot import Loaded
 from support.annotation_files import DIRECT, FILES, NODES, OBO, TERM_FILE, annotate_with, gaf_row, stored_pairs
 from support.graphs import store_graph
 

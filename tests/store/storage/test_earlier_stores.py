@@ -11,9 +11,9 @@ from PIL import Image
 from fabricmap import compute
 from fabricmap.scripts.trials.fixture import EXPECTED, summary
 from fabricmap.store import Store, to_dataframes
-from fabricmap.tiles.atlas import Atlas
-from fabricmap.tiles.frame import Tile
-from fabricmap.tiles.style import Style
+from fabricmap.tiles.geometry import Tile
+from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.styling.style import Style
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 

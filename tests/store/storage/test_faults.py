@@ -14,13 +14,13 @@ import pytest
 from fabricmap import compute
 from fabricmap.store import FabricmapError, Store
 from fabricmap.store.network.network import Network
+from fabricmap.store.network.selection import Selection
 from fabricmap.store.runtime.temp_dirs import Scratch
 from fabricmap.store.storage import commits
 from fabricmap.store.storage.garbage_collection import DERIVED
-from fabricmap.tiles.atlas import Atlas
-from fabricmap.tiles.frame import Tile
-from fabricmap.tiles.selection import Selection
-from fabricmap.tiles.style import Style
+from fabricmap.tiles.geometry import Tile
+from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.styling.style import Style
 from support.browser import PATIENCE
 from support.folders import files_in
 from support.graphs import random_multigraph, store_graph

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fabricmap.tiles.fabric.coverage import Lines, cover, cover_runs, density
-from fabricmap.tiles.frame import Axis
+from fabricmap.tiles.geometry import Axis
 
 SCALES = [1 / 64, 0.037, 0.25, 0.731, 1.0, 1.37, 4.0, 9.3]
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from fabricmap.tiles.frame import Box
-from fabricmap.tiles.selection import NOTHING, Selection
+from fabricmap.store.network.selection import NOTHING, Selection
+from fabricmap.tiles.geometry import Box
 from support.scenes import names_of, scene_of, small_scene
 
 # Rows a, b, c, d, lone. Columns a-b, a-c, a->d, b-c.

@@ -6,11 +6,11 @@ import pytest
 from PIL import Image
 
 from fabricmap import compute
-from fabricmap.tiles import theme
-from fabricmap.tiles.atlas import Atlas
-from fabricmap.tiles.frame import TILE, Axis, Frame, Tile
-from fabricmap.tiles.selection import NOTHING, Selection
-from fabricmap.tiles.style import Style
+from fabricmap.store.network.selection import NOTHING, Selection
+from fabricmap.tiles.geometry import TILE, Axis, Frame, Tile
+from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.styling import palettes
+from fabricmap.tiles.styling.style import Style
 from support.graphs import store_graph
 from support.scenes import FABRICS, pixels, scene_of, small_scene, some_nodes
 
@@ -78,7 +78,7 @@ def star(store, leaves=600, **style):
 @pytest.mark.parametrize("scale", [0.093, 0.25, 0.37, 0.7])
 def test_a_wedge_is_one_flat_colour_without_moire(store, scale):
     inside = pixels(star(store), Frame(Axis(scale, 300 * scale, 25), Axis(scale, 50 * scale, 15)))
-    assert np.abs(inside - theme.rgb(theme.DENSITY[-1])).max() <= 1
+    assert np.abs(inside - palettes.rgb(palettes.DENSITY[-1])).max() <= 1
 
 
 def test_the_ends_of_links_stand_out_from_full_coverage(store):
@@ -110,7 +110,7 @@ def test_close_in_links_cycle_through_32_colours_and_are_darker_than_rows(store)
     assert len(set(colours)) == 32
     assert colours[:38] == colours[32:]
     assert max(map(sum, colours)) < at(picture, 0.5, 0).sum()
-    assert theme.LINKS.sum(axis=1).max() < theme.ROWS.sum(axis=1).min()
+    assert palettes.LINKS.sum(axis=1).max() < palettes.ROWS.sum(axis=1).min()
 
 
 def test_close_in_ends_are_squares_with_arrowheads_and_loops_have_rings(store):
@@ -149,8 +149,8 @@ def test_far_out_link_groups_have_the_colours_of_the_legend(store, mode):
     scene, frame = scene_of(store, "two"), Frame(Axis(0.25, 0, 100), Axis(0.25, 0, 100))
     swatches = {it.text: it.colours for it in scene.legend(frame, Style(), NOTHING)}
     picture = pixels(scene, frame)
-    assert swatches["a"] == (theme.css(picture[10, 40]),)
-    assert swatches["b"] == (theme.css(picture[10, 90]),)
+    assert swatches["a"] == (palettes.css(picture[10, 40]),)
+    assert swatches["b"] == (palettes.css(picture[10, 90]),)
     assert swatches["a"] != swatches["b"]
 
 

@@ -12,16 +12,16 @@ from PIL import Image
 
 from fabricmap import compute, tiles
 from fabricmap.store.errors import FabricmapError
+from fabricmap.store.network.selection import NOTHING
 from fabricmap.tiles.fabric import shapes
 from fabricmap.tiles.fabric.scene import FabricScene
 from fabricmap.tiles.figures import strips
 from fabricmap.tiles.figures.figure import figure_bytes
 from fabricmap.tiles.figures.framing import box_frame, whole_frame
-from fabricmap.tiles.frame import Axis, Box, Frame
-from fabricmap.tiles.labels import place_in_view
-from fabricmap.tiles.legend import MOST_ENTRIES
-from fabricmap.tiles.selection import NOTHING
-from fabricmap.tiles.style import Style
+from fabricmap.tiles.geometry import Axis, Box, Frame
+from fabricmap.tiles.raster.label_placement import place_in_view
+from fabricmap.tiles.styling.legend_entries import MOST_ENTRIES
+from fabricmap.tiles.styling.style import Style
 from support.graphs import random_multigraph, store_graph
 from support.placed import store_drawing
 from support.scenes import ODD_NAMES, pixels, scene_of, small_scene, some_nodes

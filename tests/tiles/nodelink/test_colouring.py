@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from fabricmap import compute
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network, Result
+from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.store.schema.clusters import KIND, Hierarchy, Level
 from fabricmap.store.schema.groups import Classes, Components
 from fabricmap.store.schema.quality import Quality
-from fabricmap.tiles import theme
-from fabricmap.tiles.frame import Axis, Box, Frame
-from fabricmap.tiles.labels import place_in_view
-from fabricmap.tiles.selection import NOTHING, Selection
-from fabricmap.tiles.style import Style, pack_classes, unpack_classes
+from fabricmap.tiles.geometry import Axis, Box, Frame
+from fabricmap.tiles.raster.label_placement import place_in_view
+from fabricmap.tiles.styling import palettes
+from fabricmap.tiles.styling.style import Style, pack_classes, unpack_classes
 from support.placed import communities, scene_of, store_drawing
 from support.terms import store_terms
 
@@ -26,7 +26,7 @@ FRAME = Frame.of(Box(-5, -5, 30, 15), 700, 400)
 
 
 def colour_at(scene, x, y, **style):
-    return theme.css(
+    return palettes.css(
         scene.paint(FRAME, Style(**style), NOTHING)[round(FRAME.y.pixel(y)), round(FRAME.x.pixel(x))].round()
     )
 
@@ -41,9 +41,9 @@ def regions(scene, frame=FRAME, **style):
 
 def test_colours_follow_degree_until_there_are_clusters(store):
     scene = store_drawing(store, "net", [*EDGES, ("a", "c")], PLACES)
-    assert (colour_at(scene, 0, 0), colour_at(scene, 4, 0)) == (theme.DEGREE[-1], theme.DEGREE[0])
-    assert colour_at(scene, 0, 0, colour="cluster") == theme.DEGREE[-1]
-    assert colour_at(scene, 20, 0, colour="component") == theme.css(theme.REGIONS[1])
+    assert (colour_at(scene, 0, 0), colour_at(scene, 4, 0)) == (palettes.DEGREE[-1], palettes.DEGREE[0])
+    assert colour_at(scene, 0, 0, colour="cluster") == palettes.DEGREE[-1]
+    assert colour_at(scene, 20, 0, colour="component") == palettes.css(palettes.REGIONS[1])
     compute.cluster(store, "net")
     scene = scene_of(store, "net")
     assert colour_at(scene, 20, 0) == colour_at(scene, 24, 0) != colour_at(scene, 0, 0)
@@ -77,8 +77,8 @@ def classes(node):
 
 def test_a_node_in_two_classes_is_a_pie_and_a_style_recolours_them(store):
     scene = store_drawing(store, "net", EDGES, PLACES, classes)
-    assert [colour_at(scene, 4 + side, -0.2) for side in (0.2, -0.2)] == list(theme.CLASSES[:2])
-    assert colour_at(scene, 20, 0) == theme.css(theme.UNCOLOURED)
+    assert [colour_at(scene, 4 + side, -0.2) for side in (0.2, -0.2)] == list(palettes.CLASSES[:2])
+    assert colour_at(scene, 20, 0) == palettes.css(palettes.UNCOLOURED)
     assert legend(scene)[:4] == ["Classes", "ribosome (2)", "a, b=c (2)", "In none of these"]
     assert ("Class", "ribosome, a, b=c") in scene.probe(4, 0, 20, 20).facts
     own = pack_classes({"T:1": "#102030", "a, b=c": "#405060"})
@@ -89,7 +89,10 @@ def test_any_term_can_be_shown_on_any_layout(store):
     store_drawing(store, "net", EDGES, PLACES)
     store_terms(store, "net", {"e": ["T:2"], "a": ["T:3"]}, {"T:2": ["T:1"]}, titles={"T:1": "growth"})
     scene = scene_of(store, "net")
-    assert [colour_at(scene, x, 0, classes="T:1=ff0000") for x in (20, 0)] == ["#ff0000", theme.css(theme.UNCOLOURED)]
+    assert [colour_at(scene, x, 0, classes="T:1=ff0000") for x in (20, 0)] == [
+        "#ff0000",
+        palettes.css(palettes.UNCOLOURED),
+    ]
     assert list(regions(scene, classes="T:1")) == ["growth"]
 
 
@@ -130,7 +133,7 @@ def test_trust_colours_each_node_and_says_when_it_is_sampled(store):
     quality = Quality({}, np.array([1, 0.3, 0.9, 0.9, np.nan, 1]), np.arange(6) > 0)
     scene = store_drawing(store, "net", EDGES, PLACES, lambda node: quality.to_tables())
     seen = [colour_at(scene, x, 0, colour="trust") for x in (0, 4, 20)]
-    assert seen == [theme.TRUST[-1], theme.TRUST[0], theme.css(theme.UNCOLOURED)]
+    assert seen == [palettes.TRUST[-1], palettes.TRUST[0], palettes.css(palettes.UNCOLOURED)]
     assert legend(scene, colour="trust")[0] == "Trustworthiness (sampled)"
     assert [scene.probe(x, 0, 20, 20).facts[-1] for x in (0, 4)] == [("Trust", "about 1.00"), ("Trust", "0.30")]
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from matplotlib.path import Path
 
-from fabricmap.tiles.frame import Box, Frame
+from fabricmap.store.network.selection import NOTHING, Selection
+from fabricmap.tiles.geometry import Box, Frame
 from fabricmap.tiles.scene import Probe
-from fabricmap.tiles.selection import NOTHING, Selection
-from fabricmap.tiles.style import Style
+from fabricmap.tiles.styling.style import Style
 from support.placed import communities, store_drawing
 
 PLACES = {"a": (0, 0), "b": (10, 0), "c": (0, 10), "d": (10, 10)}

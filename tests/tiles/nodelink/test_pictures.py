@@ -9,15 +9,16 @@ from PIL import Image
 
 from fabricmap import compute
 from fabricmap.store import Store
-from fabricmap.tiles import render, theme
-from fabricmap.tiles.atlas import Atlas
-from fabricmap.tiles.drawing import Polygons, Strokes
-from fabricmap.tiles.frame import Axis, Box, Frame, Tile
-from fabricmap.tiles.labels import place_in_tiles, place_in_view
-from fabricmap.tiles.nodelink import sheet
+from fabricmap.store.network.selection import NOTHING, Selection
+from fabricmap.tiles import render
+from fabricmap.tiles.geometry import Axis, Box, Frame, Tile
+from fabricmap.tiles.nodelink import level_of_detail
 from fabricmap.tiles.nodelink.raster import paint
-from fabricmap.tiles.selection import NOTHING, Selection
-from fabricmap.tiles.style import Style
+from fabricmap.tiles.raster.label_placement import place_in_tiles, place_in_view
+from fabricmap.tiles.raster.shapes import Polygons, Strokes
+from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.styling import palettes
+from fabricmap.tiles.styling.style import Style
 from support.graphs import random_multigraph
 from support.placed import communities, scene_of, store_drawing
 from support.terms import random_terms, store_terms
@@ -101,8 +102,8 @@ def test_a_sample_of_a_crowd_looks_like_all_of_it_at_a_fraction_of_the_cost(maps
     sampled = scene_of(maps, "dense")
     frame = Frame.of(sampled.pyramid.box(), 128, 128)
     few, picture = len(sampled.sheet.edges_in(frame.box(), frame.x.scale).numbers), ink(sampled, frame)
-    monkeypatch.setattr(sheet, "LINES_A_PIXEL", 1e9)
-    monkeypatch.setattr(sheet, "NODES_A_PIXEL", 1e9)
+    monkeypatch.setattr(level_of_detail, "LINES_A_PIXEL", 1e9)
+    monkeypatch.setattr(level_of_detail, "NODES_A_PIXEL", 1e9)
     whole = scene_of(maps, "dense")
     assert few < len(whole.sheet.edges_in(frame.box(), frame.x.scale).numbers) / 10
     exact = ink(whole, frame)
@@ -156,8 +157,8 @@ def test_a_selection_keeps_its_colours_and_dims_the_rest(store):
     plain, lit = ink(scene), ink(scene, selection=chosen)
     assert lit[100, [100, 300]] == pytest.approx(plain[100, [100, 300]])
     assert lit[100, 200] > plain[100, 200]
-    assert lit[150:] == pytest.approx(plain[150:] * (1 - theme.DIMMING), abs=1e-4)
-    rings = np.abs(scene.paint(AROUND_PAIR, Style(), chosen) - theme.ACCENT).max(axis=2) < 20
+    assert lit[150:] == pytest.approx(plain[150:] * (1 - palettes.DIMMING), abs=1e-4)
+    rings = np.abs(scene.paint(AROUND_PAIR, Style(), chosen) - palettes.ACCENT).max(axis=2) < 20
     assert (rings[:, :200].any(), rings[:, 200:].any()) == (True, False)
 
 
@@ -169,11 +170,11 @@ def test_a_selection_of_any_size_is_solid_and_ringed_at_any_zoom(maps, count, wi
     frame = Frame.of(scene.pyramid.box(), width, width)
     *_, rings, discs = scene.shapes(frame, Style(), chosen)
     places = frame.pixels(np.column_stack([scene.plan.points.x, scene.plan.points.y])[:count])
-    assert (rings.colours, rings.opacity, discs.opacity) == (theme.ACCENT, 1, 1)
+    assert (rings.colours, rings.opacity, discs.opacity) == (palettes.ACCENT, 1, 1)
     assert set(map(tuple, rings.points)) <= set(map(tuple, places))
     assert width < 1024 or len(rings.points) == count
     assert rings.radii.min() > 1.5
-    faded = {it.node for it in scene.labels(frame, Style(), chosen) if it.colour == theme.css(theme.DIMMED_INK)}
+    faded = {it.node for it in scene.labels(frame, Style(), chosen) if it.colour == palettes.css(palettes.DIMMED_INK)}
     assert not faded & set(range(count))
 
 

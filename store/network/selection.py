@@ -1,0 +1,94 @@
+"""A set of nodes and edges, and the short text that stands for it in a URL."""
+
+import base64
+import binascii
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..errors import NotFound
+from ..graph import Graph
+
+
+def _ascending(numbers: Iterable[int] | Ints) -> Ints:
+    """``np.unique`` would hash them first, which takes many times as long."""
+    ordered = np.sort(np.asarray(numbers if isinstance(numbers, np.ndarray) else list(numbers), np.int32), axis=None)
+    return ordered[np.diff(ordered, prepend=np.int32(-1)) != 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Node and edge numbers, each ascending and distinct."""
+
+    nodes: Ints
+    edges: Ints
+
+    @classmethod
+    def of(cls, nodes: Iterable[int] | Ints = (), edges: Iterable[int] | Ints = ()) -> "Selection":
+        return cls(_ascending(nodes), _ascending(edges))
+
+    def __bool__(self) -> bool:
+        return bool(len(self.nodes) or len(self.edges))
+
+    def __or__(self, other: "Selection") -> "Selection":
+        return Selection.of(np.append(self.nodes, other.nodes), np.append(self.edges, other.edges))
+
+    def __and__(self, other: "Selection") -> "Selection":
+        return Selection(self.nodes[among(self.nodes, other.nodes)], self.edges[among(self.edges, other.edges)])
+
+    def __sub__(self, other: "Selection") -> "Selection":
+        return Selection(self.nodes[~among(self.nodes, other.nodes)], self.edges[~among(self.edges, other.edges)])
+
+    def with_links(self, graph: Graph) -> "Selection":
+        """With the edges that go with it, if it names none: those of its one node, or those among its several."""
+        if len(self.edges) or not len(self.nodes):
+            return self
+        chosen = mask(self.nodes, graph.node_count)
+        ends = chosen[graph.source], chosen[graph.target]
+        linked = ends[0] | ends[1] if len(self.nodes) == 1 else ends[0] & ends[1]
+        return Selection(self.nodes, np.flatnonzero(linked).astype(np.int32))
+
+    def with_ends(self, graph: Graph) -> "Selection":
+        return Selection.of(
+            np.concatenate([self.nodes, graph.source[self.edges], graph.target[self.edges]]), self.edges
+        )
+
+    def pack(self) -> str:
+        """The gaps between the numbers, deflated, in URL-safe base 64."""
+        gaps = [[len(self.nodes)], np.diff(self.nodes, prepend=-1), np.diff(self.edges, prepend=-1)]
+        planes = np.concatenate(gaps).astype("<u4").view(np.uint8).reshape(-1, 4).T
+        return base64.urlsafe_b64encode(zlib.compress(planes.tobytes(), wbits=-15)).decode().rstrip("=")
+
+    @classmethod
+    def unpack(cls, text: str, nodes: int, edges: int) -> "Selection":
+        """The inverse of ``pack``, for a network of this size."""
+        try:
+            inflater = zlib.decompressobj(-15)
+            packed = inflater.decompress(base64.urlsafe_b64decode(text + "=="), 4 * (1 + nodes + edges) + 1)
+            gaps = np.frombuffer(packed, np.uint8).reshape(4, -1).T.copy().view("<u4").ravel().astype(np.int64)
+            parts = [np.cumsum(part) - 1 for part in np.split(gaps[1:], [gaps[0]])]
+            whole = inflater.eof and gaps[1:].all() and len(parts[0]) == gaps[0]
+            if whole and (parts[0] < nodes).all() and (parts[1] < edges).all():
+                return cls(*(part.astype(np.int32) for part in parts))
+        except (ValueError, IndexError, binascii.Error, zlib.error):
+            pass
+        raise NotFound("this is not a selection in this network")
+
+
+NOTHING = Selection.of()
+
+
+def mask(numbers: Ints, count: int) -> Bools:
+    chosen = np.zeros(count, bool)
+    chosen[numbers] = True
+    return chosen
+
+
+def among(numbers: Ints, ascending: Ints) -> Bools:
+    """``np.isin`` for node or edge numbers, several times faster."""
+    if not len(ascending):
+        return np.zeros(len(numbers), bool)
+    return mask(ascending, int(ascending[-1]) + 2).take(numbers, mode="clip")

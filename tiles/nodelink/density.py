@@ -1,0 +1,88 @@
+"""How crowded it is round each node and edge. Where marks pile up, each is fainter, and a sample will do."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from ...store.arrays import Floats, Ints
+from .spatial_index import Points
+
+_FINEST = 256
+_TRACED = 100_000
+"""So many edges tell where the ink is."""
+_STOPS = 5
+_CLEAR = 16
+"""An edge that shares its cells with fewer others is partly in the clear."""
+
+
+def lots(numbers: Ints) -> Floats:
+    """A fixed draw from (0, 1) for each number. Multiples of the golden ratio spread more evenly than chance."""
+    return (((numbers.astype(np.uint32) * np.uint32(0x9E3779B9)) + 0.5) / 2**32).astype(np.float32)
+
+
+def of_nodes(points: Points, nodes: Ints) -> Floats:
+    """Nodes to a square unit."""
+    x, y, side, cell = _on_grid(points, nodes, len(nodes))
+    x, y = x[nodes], y[nodes]
+    within = (x >= 0) & (x < side) & (y >= 0) & (y < side)
+    place = y[within].astype(np.int64) * side + x[within].astype(np.int64)
+    counts = np.ones(len(nodes))
+    counts[within] = np.bincount(place)[place]
+    return counts / cell**2
+
+
+def of_edges(points: Points, nodes: Ints, start: Ints, end: Ints, stretch: Floats) -> Floats:
+    """Length of other edges to a square unit. The mean along each is harmonic, so its clearest part counts most.
+
+    A long edge says least about the places that it crosses, so one that never gets clear of the crowd gives way to the
+    short ones. ``stretch`` is its length, for a typical edge's 1.
+    """
+    x, y, side, cell = _on_grid(points, nodes, len(start))
+    step = max(len(start) // _TRACED, 1)
+    ink = _trace(x, y, start[::step].copy(), end[::step].copy(), side) * step
+    crowd = _follow(x, y, start, end, ink)
+    return crowd * np.clip(stretch, 0.6, 20) ** (0.8 * np.minimum(crowd / _CLEAR, 1)) / cell
+
+
+def _on_grid(points: Points, nodes: Ints, marks: int) -> tuple[Floats, Floats, int, float]:
+    """All points in cells of a square grid over the bulk of some nodes; its side in cells, and a cell's in units."""
+    side = min(max(math.isqrt(marks) // 2, 4), _FINEST)
+    if not len(nodes):
+        return points.x, points.y, side, 1.0
+    some = nodes[:: max(len(nodes) // _TRACED, 1)]
+    low, high = np.quantile([points.x[some], points.y[some]], [0.01, 0.99], axis=1)
+    cell = 1.25 * float((high - low).max()) / side or 1.0
+    left, top = (low + high - cell * side) / 2
+    return (points.x - left) / cell, (points.y - top) / cell, side, cell
+
+
+@njit(cache=True, nogil=True)
+def _trace(x: Floats, y: Floats, start: Ints, end: Ints, side: int) -> Floats:
+    ink = np.zeros((side, side))
+    for edge in range(len(start)):
+        x0, y0 = x[start[edge]], y[start[edge]]
+        dx, dy = x[end[edge]] - x0, y[end[edge]] - y0
+        length = math.sqrt(dx * dx + dy * dy)
+        steps = int(min(length, 4.0 * side)) + 1
+        for step in range(steps):
+            across, down = x0 + dx * (step + 0.5) / steps, y0 + dy * (step + 0.5) / steps
+            if 0 <= across < side and 0 <= down < side:
+                ink[int(down), int(across)] += min(length / steps, 1.0)
+    return ink
+
+
+@njit(cache=True, nogil=True)
+def _follow(x: Floats, y: Floats, start: Ints, end: Ints, ink: Floats) -> Floats:
+    crowd = np.empty(len(start))
+    for edge in range(len(start)):
+        x0, y0 = x[start[edge]], y[start[edge]]
+        dx, dy = x[end[edge]] - x0, y[end[edge]] - y0
+        room = 0.0
+        for stop in range(_STOPS):
+            done = 0.05 + 0.9 * stop / (_STOPS - 1)
+            across, down = x0 + dx * done, y0 + dy * done
+            within = 0 <= across < len(ink) and 0 <= down < len(ink)
+            room += 1 / max(ink[int(down), int(across)], 1.0) if within else 1.0
+        crowd[edge] = _STOPS / room - 1
+    return crowd

@@ -1,0 +1,125 @@
+"""What is fixed about the marks of a layout: where nodes lie, how large they are, and how each edge runs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...store.arrays import Floats, Ints, pc
+from ...store.graph import Graph
+from ...store.schema.positions import Positions
+from ..styling.sizes import LARGEST
+from .spatial_index import Points
+
+DASHES: tuple[tuple[float, ...], ...] = ((), (6, 3.5), (1.6, 2.6), (7, 2.5, 1.6, 2.5))
+"""For the relations from the most frequent down, in CSS pixels. The rarer ones share the last."""
+LARGEST_TEXT = 14
+_SAMPLE = 4096
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    graph: Graph
+    points: Points
+
+    @classmethod
+    def of(cls, graph: Graph, positions: Positions) -> "Plan":
+        return cls(graph, Points.of(*_parted(positions.x, positions.y)))
+
+    @cached_property
+    def rank(self) -> Ints:
+        """By node: 0 for the most important, which is the one with most neighbours."""
+        rank = np.empty(self.graph.node_count, np.int32)
+        rank[np.argsort(-self.graph.degree, kind="stable")] = np.arange(len(rank))
+        return rank
+
+    @cached_property
+    def size(self) -> Floats:
+        """By node: its radius, for a typical node's 1."""
+        degree = np.maximum(self.graph.degree, 0.5)
+        if not len(degree):
+            return degree
+        relative = np.log(degree / np.median(degree))
+        power = min(0.3, np.log(LARGEST) / max(relative.max(), 1e-9))
+        return np.maximum(np.exp(power * relative), 0.72)
+
+    @cached_property
+    def widest_label(self) -> float:
+        """A bound, in CSS pixels."""
+        return (pc.max(pc.utf8_length(self.graph.labels)).as_py() or 0) * LARGEST_TEXT + 8
+
+    @cached_property
+    def outward(self) -> Floats:
+        """By node: the angle that points away from its edges, where there is room for a label."""
+        graph, count = self.graph, self.graph.node_count
+        dx, dy = (axis[graph.target] - axis[graph.source] for axis in (self.points.x, self.points.y))
+        length = np.maximum(np.sqrt(dx * dx + dy * dy), 1e-300)
+        away = [
+            np.bincount(graph.target, it, count) - np.bincount(graph.source, it, count)
+            for it in (dy / length, dx / length)
+        ]
+        return np.arctan2(*away)
+
+    @cached_property
+    def lanes(self) -> tuple[Ints, Ints] | None:
+        """By edge: its place among the edges with the same ends, and their number. None if no edge has company."""
+        graph = self.graph
+        if len(graph.pairs[0]) == graph.edge_count:
+            return None
+        low, high = np.minimum(graph.source, graph.target), np.maximum(graph.source, graph.target)
+        starts = np.flatnonzero(np.diff(low, prepend=-1) | np.diff(high, prepend=-1)).astype(np.int32)
+        counts = np.diff(starts, append=np.int32(graph.edge_count))
+        return np.arange(graph.edge_count, dtype=np.int32) - np.repeat(starts, counts), np.repeat(counts, counts)
+
+    @cached_property
+    def has_loops(self) -> bool:
+        return bool((self.graph.source == self.graph.target).any())
+
+    @cached_property
+    def dash(self) -> Ints:
+        """By relation: a position in ``DASHES``."""
+        graph, kinds = self.graph, len(self.graph.relations)
+        counts = np.bincount(graph.relation, minlength=kinds)
+        order = np.argsort(-counts, kind="stable")
+        # So that pp is solid and pd dashed in every network, whichever it has more of.
+        undirected = np.bincount(graph.relation[~graph.directed], minlength=kinds) > 0
+        order[: len(DASHES) - 1] = sorted(order[: len(DASHES) - 1], key=lambda it: not undirected[it])
+        return np.minimum(np.argsort(order), len(DASHES) - 1)
+
+    @cached_property
+    def weight_scale(self) -> tuple[float, float] | None:
+        """The strengths that get the thinnest and the widest line. None if all edges are about as strong."""
+        strength = self.graph.strength
+        if not len(strength):
+            return None
+        low, high = np.quantile(strength[:: max(len(strength) // (64 * _SAMPLE), 1)], [0.02, 0.98])
+        return (float(low), float(high)) if high > low else None
+
+
+def gaps(x: Floats, y: Floats) -> Floats:
+    """From each of a sample of distinct points to the nearest other. A single 1 if there is no other."""
+    from scipy.spatial import KDTree  # Slow to load, and a fabric's first picture does without.
+
+    if len(x) < 2:
+        return np.ones(1)
+    places = np.column_stack([x, y])
+    nearest, _ = KDTree(places, balanced_tree=False).query(places[:: max(len(x) // _SAMPLE, 1)], 2)
+    distance = np.asarray(nearest)[:, 1]
+    return distance[distance > 0] if distance.any() else np.ones(1)
+
+
+def _parted(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Nodes that share a point are set round it like a sunflower's seeds, well within the gap to the next point."""
+    order = np.argsort(x + 1j * y, kind="stable")
+    fresh = np.ones(len(x), bool)
+    fresh[1:] = (np.diff(x[order]) != 0) | (np.diff(y[order]) != 0)
+    if fresh.all():
+        return x, y
+    starts = np.flatnonzero(fresh)
+    counts = np.diff(starts, append=len(x))
+    seat, seats = np.arange(len(x)) - np.repeat(starts, counts), np.repeat(counts, counts)
+    room = float(np.median(gaps(x[order[starts]], y[order[starts]])))
+    out, angle = np.empty(len(x)), np.empty(len(x))
+    out[order], angle[order] = 0.3 * room * np.sqrt(seat / seats), _GOLDEN_ANGLE * seat
+    return x + out * np.cos(angle), y + out * np.sin(angle)

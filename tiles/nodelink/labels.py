@@ -1,0 +1,104 @@
+"""Which labels a node-link map offers at a scale: for regions, from the coarse to the fine, and for nodes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...store.arrays import Ints, pc, to_numpy
+from ..geometry import Box, Frame
+from ..raster.label_placement import GAP, LINE, LONGEST, MARGIN, Label, fitted
+from ..styling import palettes
+from .geometry import LARGEST_TEXT, Plan
+from .label_positions import CLEARANCE, MISLEADING, SIDES, cheapest_apart, costs_of_sides
+from .marks import NEAR, Marks
+from .regions import Places
+
+_NODES = {"selected": 4e12, "neighbour": 3e12, "notable": 1.5e12, "plain": 1e12}
+_UNASKED = ("notable", "plain")
+_REGION = 2e12
+_DODGING = 24
+"""So many of the largest regions move their names a line up or down, rather than hide each other's."""
+_DISTINCT = 3
+"""From this radius, in CSS pixels, a reader takes a name for that of the disc beside it."""
+_LETTER = 0.68
+"""A generous width, in sizes."""
+
+
+def node_labels(plan: Plan, nodes: Ints, marks: Marks, role: str = "plain") -> Iterator[Label]:
+    """A name that could be taken for another node's waits until there is more room.
+
+    One that was asked for waits only if it is one of several, and would misreport a value.
+    """
+    nodes, selected = nodes[np.argsort(plan.rank[nodes])], role == "selected"
+    texts, points = plan.graph.labels.take(nodes), np.column_stack([plan.points.x[nodes], plan.points.y[nodes]])
+    sizes = np.clip(np.round(9 + 0.22 * marks.radius + 1.2 * plan.size[nodes]), 10, LARGEST_TEXT)
+    boxes = np.column_stack([np.minimum(to_numpy(pc.utf8_length(texts)) * _LETTER * sizes, LONGEST), sizes])
+    distance = marks.radii(nodes) + (6 if selected else 3)
+    strict, touches = marks.colouring.shows_values, np.zeros((len(nodes), len(SIDES)), np.int64)
+    if len(nodes) and marks.radius >= (NEAR if strict or selected else _DISTINCT):
+        reach = distance.max() + boxes.max() + marks.largest_radius + CLEARANCE
+        discs = marks.discs_in(Box(*points.min(axis=0), *points.max(axis=0)).grown(reach / marks.scale))
+        touches = costs_of_sides(np.column_stack([points * marks.scale, distance, boxes]), discs)
+    # Other things being equal, it takes the side that has fewer of the node's edges.
+    costs = 2 * touches + (np.arange(len(SIDES)) != (np.cos(plan.outward[nodes, None]) < -0.1))
+    side = costs.argmin(axis=1)
+    if selected:
+        offsets = SIDES * distance[:, None, None] + np.sign(SIDES) * boxes[:, None] / 2
+        side = cheapest_apart(points[:, None] * marks.scale + offsets, boxes, costs)
+    anchors, shifts = (1 - np.sign(SIDES[side])) / 2, SIDES[side] * distance[:, None]
+    if role in _UNASKED:
+        too_many = 1 if strict else MISLEADING
+    else:
+        too_many = MISLEADING if strict and len(nodes) > 1 else np.inf
+    waiting = touches[np.arange(len(nodes)), side] >= too_many
+    columns = nodes, points, sizes, _NODES[role] - plan.rank[nodes], anchors, shifts, waiting
+    for text, *row in zip(texts.to_pylist(), *(it.tolist() for it in columns), strict=True):
+        node, (x, y), size, priority, anchor, shift, waits = row
+        if not waits:
+            yield Label(text, x, y, size, priority, tuple(anchor), tuple(shift), bold=selected, node=node)
+
+
+def faded(label: Label) -> Label:
+    return replace(label, colour=palettes.css(palettes.DIMMED_INK))
+
+
+def region_labels(places: Places, frame: Frame, radius: float, coloured: bool) -> list[Label]:
+    """As on a map: large regions in large letters, and finer ones as room comes. ``radius`` is a typical node's."""
+    box, scale = frame.box(MARGIN * frame.ratio), frame.x.scale / frame.ratio
+    shown = np.flatnonzero((places.first <= scale) & (scale < places.last))
+    largest = shown[places.depth[shown] == 0][:_DODGING].tolist()  # Of the whole map, so that tiles agree.
+    label = partial(_region_label, places, scale=scale, radius=radius, coloured=coloured)
+    dodged = dict(zip(largest, _dodged(list(map(label, largest)), scale), strict=True))
+    x, y = places.x[shown], places.y[shown]
+    shown = shown[(x >= box.left) & (x <= box.right) & (y >= box.top) & (y <= box.bottom)]
+    return [dodged.get(it) or label(it) for it in shown.tolist()]
+
+
+def _region_label(places: Places, region: int, scale: float, radius: float, coloured: bool) -> Label:
+    wide = max(places.radius[region] * scale, 1)
+    # A region's hub lies at its middle, so once nodes show, the name moves up to leave it in view.
+    above = 1.4 * radius + 12 if places.apart else min(wide / 2 + 12, 12 * (radius - 0.7), 56)
+    return Label(
+        places.names[region],
+        float(places.x[region]),
+        float(places.y[region]),
+        min(round(11 + 1.5 * max(math.log2(wide / 20), 0)), 12 if places.depth[region] else 16),
+        _REGION - region,
+        shift=(0, -float(above)),
+        bold=True,
+        colour=palettes.css(palettes.as_text(places.colours[region]) if coloured else palettes.FAINT_INK),
+    )
+
+
+def _dodged(labels: list[Label], scale: float) -> list[Label]:
+    if not labels:
+        return labels
+    boxes = np.array([(fitted(it.text, it.size, it.bold)[1], it.size * LINE) for it in labels])
+    moves = np.array([0, 0.5, -0.5, 1, -1]) * (boxes[:, 1:] + 3 * GAP)
+    centres = np.array([(it.x * scale, it.y * scale + it.shift[1]) for it in labels])
+    places = centres[:, None] + moves[..., None] * (0, 1)
+    chosen = moves[np.arange(len(labels)), cheapest_apart(places, boxes, np.abs(moves))]
+    return [replace(it, shift=(0, it.shift[1] + move)) for it, move in zip(labels, chosen.tolist(), strict=True)]

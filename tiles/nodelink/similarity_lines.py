@@ -1,0 +1,39 @@
+"""FragViz's lines from each component to the two that are most like it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...store.arrays import Floats, to_numpy
+from ...store.network.snapshot import Loaded
+from ...store.storage.manifest import ResultRecord
+from ..geometry import Frame
+from ..raster.shapes import Strokes
+from ..styling import palettes
+from ..styling.variables import stored_components
+from .level_of_detail import Sheet
+from .regions import Regions
+
+
+@dataclass(frozen=True, eq=False)
+class Similarity:
+    ends: Floats
+    """[line, end, (x, y)]: the middles of two components."""
+    share: Floats
+    """Of the greatest similarity."""
+
+    @classmethod
+    def read(cls, loaded: Loaded, layout: ResultRecord, sheet: Sheet) -> "Similarity":
+        component, names = stored_components(loaded, layout)
+        parts = Regions.of(sheet.plan.points, sheet.nodes, component[sheet.nodes], names, np.empty(0), apart=True)
+        table = loaded.network.read(layout.tables["similar_components"], ["component", "other", "similarity"])
+        one, other, similarity = map(to_numpy, table.columns)
+        # Two components that choose each other get one line.
+        pairs, first = np.unique(np.sort(np.column_stack([one, other]), axis=1), axis=0, return_index=True)
+        here = (parts.sizes[pairs] > 0).all(axis=1)
+        ends = np.column_stack([parts.x, parts.y])[pairs[here]]
+        return cls(ends, similarity[first[here]] / similarity.max(initial=1e-300))
+
+    def strokes(self, frame: Frame, radius: float) -> Strokes:
+        widths = (0.8 + min(2 + radius, 8) * self.share) * frame.ratio
+        return Strokes(frame.pixels(self.ends), palettes.SIMILARITY, widths, 0.42)

@@ -1,0 +1,199 @@
+"""Labels, and the choice of those that fit. The dashboard's ``labels.js`` follows the same rules as the map moves."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+from PIL import Image, ImageDraw, ImageFont
+
+from ..geometry import Box, Frame
+from ..styling import palettes
+
+LINE = 1.2
+"""A label's height, in sizes."""
+GAP = 2
+"""CSS pixels kept free between labels."""
+LONGEST = 380
+"""CSS pixels. Longer texts are shortened."""
+MARGIN = 2 * LONGEST + 100
+"""Labels within this many CSS pixels of a frame decide which are shown in it."""
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+"""XML cannot hold these."""
+
+
+@dataclass(frozen=True)
+class Label:
+    """A text that would like to be shown. Lengths are in CSS pixels, and places in the layout's units."""
+
+    text: str
+    x: float
+    y: float
+    size: float
+    priority: float
+    anchor: tuple[float, float] = (0.5, 0.5)
+    """The point of its box that lies at (x, y) + ``shift``: (0, 0) is the top left, (1, 1) the bottom right."""
+    shift: tuple[float, float] = (0, 0)
+    upright: bool = False
+    """Written from bottom to top."""
+    bold: bool = False
+    colour: str = palettes.css(palettes.INK)
+    node: int | None = None
+    """What a click on it selects."""
+    reach: Box | None = None
+    """The thing that it names. While part of that is in view, the label slides along to stay in view too."""
+
+
+class Placed(NamedTuple):
+    """A label at whole pixels of a frame."""
+
+    label: Label
+    text: str
+    box: Box
+
+    def moved(self, right: float, down: float) -> "Placed":
+        box = self.box
+        return self._replace(box=Box(box.left + right, box.top + down, box.right + right, box.bottom + down))
+
+
+@cache
+def font_file(bold: bool) -> Path:
+    """DejaVu Sans, which has Greek, as matplotlib ships it. Importing matplotlib would take half a second."""
+    spec = find_spec("matplotlib")
+    assert spec is not None and spec.origin is not None  # noqa: PT018
+    return Path(spec.origin).parent / "mpl-data/fonts/ttf" / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
+
+
+@lru_cache(maxsize=64)
+def _font(size: float, bold: bool) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(font_file(bold), max(size, 1), layout_engine=ImageFont.Layout.BASIC)
+
+
+@lru_cache(maxsize=1 << 16)
+def fitted(text: str, size: float, bold: bool = False, ratio: float = 1, longest: float = LONGEST) -> tuple[str, int]:
+    """The text on one line of at most ``longest`` CSS pixels, and its length in pixels."""
+    pixels = size * ratio
+    shown = _UNPRINTABLE.sub("\ufffd", " ".join(text[:400].split()))
+    while True:
+        # Pillow rounds each letter to whole pixels, and SVG and PDF do not. The box must hold either.
+        length = math.ceil(max(_font(pixels, bold).getlength(shown), _font(256, bold).getlength(shown) * pixels / 256))
+        if length <= longest * ratio or len(shown) < 2:
+            return shown, length
+        shown = shown[: min(len(shown) - 2, int(len(shown) * longest * ratio / length))] + "…"
+
+
+def spread(labels: Iterable[Label], frame: Frame) -> Box:
+    """The pixels that a frame and its labels would take together, with a little room round each label."""
+    boxes = [
+        Box(0, 0, frame.x.size, frame.y.size),
+        *(_put(it, frame).box.grown(3 * GAP * frame.ratio) for it in labels),
+    ]
+    left, top, right, bottom = zip(*boxes, strict=True)
+    return Box(min(left), min(top), max(right), max(bottom))
+
+
+def place_in_view(labels: Iterable[Label], frame: Frame) -> list[Placed]:
+    """For a picture that stands alone: as many labels as fit whole, the most important first."""
+    view = Box(0, 0, frame.x.size, frame.y.size)
+    taken = _Taken(frame)
+    shown = []
+    for it in (_slide(_put(label, frame), frame) for label in _ranked(labels)):
+        if _holds(view, it.box) and taken.is_free(it.box):
+            shown.append(it)
+            taken.add(it.box)
+    return shown
+
+
+def place_in_tiles(labels: Iterable[Label], frame: Frame, world: Box) -> list[Placed]:
+    """For tiles: the labels that no more important one overlaps, whether that one is shown or not.
+
+    This depends on near neighbours alone, so two tiles agree about a label that crosses their border.
+    """
+    x, y = frame.x, frame.y
+    bounds = Box(x.pixel(world.left), y.pixel(world.top), x.pixel(world.right), y.pixel(world.bottom))
+    taken = _Taken(frame)
+    shown = []
+    for it in (_put(label, frame) for label in _ranked(labels)):
+        if _holds(bounds, it.box):
+            if taken.is_free(it.box) and _touch(it.box, Box(0, 0, x.size, y.size), GAP * frame.ratio):
+                shown.append(it)
+            taken.add(it.box)
+    return shown
+
+
+def write(image: Image.Image, placed: Iterable[Placed], ratio: float) -> None:
+    """Draw labels, each with a halo of paper."""
+    halo = round(GAP * ratio)
+    for label, text, box in placed:
+        along, across = (int(box.height), int(box.width)) if label.upright else (int(box.width), int(box.height))
+        for colour, stroke in ((palettes.css(palettes.PAPER), halo), (label.colour, 0)):
+            stencil = Image.new("L", (along + 2 * halo, across + 2 * halo))
+            font = _font(label.size * ratio, label.bold)
+            ImageDraw.Draw(stencil).text((halo, halo + across // 2), text, 255, font, "lm", stroke_width=stroke)
+            if label.upright:
+                stencil = stencil.transpose(Image.Transpose.ROTATE_90)
+            image.paste(colour, (int(box.left) - halo, int(box.top) - halo), stencil)
+
+
+def _ranked(labels: Iterable[Label]) -> list[Label]:
+    return sorted(labels, key=lambda it: (-it.priority, it.x, it.y, it.text))
+
+
+def _put(label: Label, frame: Frame) -> Placed:
+    text, length = fitted(label.text, label.size, label.bold, frame.ratio)
+    width, height = length, math.floor(label.size * LINE * frame.ratio)
+    if label.upright:
+        width, height = height, width
+    left = math.floor(frame.x.pixel(label.x)) + round(label.shift[0] * frame.ratio - label.anchor[0] * width)
+    top = math.floor(frame.y.pixel(label.y)) + round(label.shift[1] * frame.ratio - label.anchor[1] * height)
+    return Placed(label, text, Box(left, top, left + width, top + height))
+
+
+def _slide(placed: Placed, frame: Frame) -> Placed:
+    box, reach = placed.box, placed.label.reach
+    if reach is None:
+        return placed
+    moves = []
+    for axis, start, end, low, high in (
+        (frame.x, box.left, box.right, reach.left, reach.right),
+        (frame.y, box.top, box.bottom, reach.top, reach.bottom),
+    ):
+        forward = max(min(GAP - start, axis.pixel(high) - end), 0)
+        backward = max(min(end - axis.size + GAP, start - axis.pixel(low)), 0)
+        moves.append(round(forward - backward))
+    return placed.moved(*moves)
+
+
+def _holds(outer: Box, inner: Box) -> bool:
+    across = outer.left <= inner.left and inner.right <= outer.right
+    return across and outer.top <= inner.top and inner.bottom <= outer.bottom
+
+
+def _touch(a: Box, b: Box, gap: float = 0) -> bool:
+    return a.left < b.right + gap and b.left < a.right + gap and a.top < b.bottom + gap and b.top < a.bottom + gap
+
+
+class _Taken:
+    """Boxes, filed under the cells of a grid."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._cell = 64 * frame.ratio
+        self._gap = GAP * frame.ratio
+        self._boxes: defaultdict[tuple[int, int], list[Box]] = defaultdict(list)
+
+    def _cells(self, box: Box) -> list[list[Box]]:
+        columns = range(int(box.left // self._cell), int((box.right + self._gap) // self._cell) + 1)
+        rows = range(int(box.top // self._cell), int((box.bottom + self._gap) // self._cell) + 1)
+        return [self._boxes[column, row] for column in columns for row in rows]
+
+    def is_free(self, box: Box) -> bool:
+        return not any(_touch(box, other, self._gap) for cell in self._cells(box) for other in cell)
+
+    def add(self, box: Box) -> None:
+        for cell in self._cells(box):
+            cell.append(box)

@@ -1,0 +1,65 @@
+"""A picture as plain shapes.
+
+Places and lengths are in the pixels of a frame, with y downward. Colours are rows of red, green and blue from 0 to
+255. Wherever an array goes by shape, one value may stand for all.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...store.arrays import Floats
+from ..geometry import Frame
+from ..styling.palettes import DIMMING, PAPER, Colour
+
+MOST_SHAPES = 100_000
+"""Beyond this an editor or a PDF reader crawls, so the lines are embedded as a raster."""
+
+
+@dataclass(frozen=True, eq=False)
+class Strokes:
+    """Open lines with flat ends. ``points`` is [line, point, (x, y)]: two points for a segment, more for a curve."""
+
+    points: Floats
+    colours: Floats | Colour
+    widths: Floats | float
+    opacity: Floats | float = 1.0
+    dashes: tuple[float, ...] = ()
+    """Lengths on and off, in turn."""
+
+
+@dataclass(frozen=True, eq=False)
+class Polygons:
+    """Filled shapes. ``points`` is [shape, corner, (x, y)]; a shape with fewer corners repeats its last."""
+
+    points: Floats
+    colours: Floats | Colour
+    opacity: Floats | float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Discs:
+    """Discs, pie wedges or rings. ``points`` are the centres, as [disc, (x, y)]."""
+
+    points: Floats
+    colours: Floats | Colour
+    radii: Floats | float
+    opacity: Floats | float = 1.0
+    turns: Floats | None = None
+    """For wedges: [wedge, (from, to)], in whole turns clockwise from the top."""
+    ring: float = 0
+    """If not 0, only the outline is drawn, this wide and centred on the radius."""
+
+
+def rectangles(boxes: Floats) -> Floats:
+    """The ``points`` of polygons, from rows of (left, top, right, bottom)."""
+    return boxes[:, [[0, 1], [2, 1], [2, 3], [0, 3]]]
+
+
+def veil(frame: Frame) -> Polygons:
+    """Dims what was drawn before it."""
+    return Polygons(rectangles(np.array([[0.0, 0, frame.x.size, frame.y.size]])), PAPER, DIMMING)
+
+
+Drawing = list[Strokes | Polygons | Discs]
+"""In the order of drawing, on paper. What reaches beyond the frame is clipped."""

@@ -1,0 +1,1 @@
+"""Drawing tiles ahead of the visitors: which tiles, at what cost, and into the cache."""

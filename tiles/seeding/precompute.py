@@ -1,0 +1,20 @@
+"""Derive ahead what the map of a large fabric needs, so that its first visitor does not wait."""
+
+from ...store.network.mmap_cache import is_large
+from ...store.network.network import Network
+from ...store.runtime.progress import Progress, silent
+from ...store.store import Store
+
+
+def prepare(store: Store, network: str, layout: str = "fabric", progress: Progress = silent) -> None:
+    """Without this, the same is done when the layout is first opened."""
+    stored = Network.open(store, network)
+    record = stored.record.result("layout", layout)
+    if is_large(stored) and "fabric_rows" in record.tables:
+        from ...store.network.snapshot import Loaded
+        from ..fabric.arrays import Fabric
+        from ..styling.statistics import census_of
+
+        progress("Preparing the map", 1.0)
+        census_of(Loaded(stored))
+        Fabric.open(stored, record, shadows=False)

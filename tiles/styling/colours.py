@@ -1,0 +1,142 @@
+"""The colours of nodes or of edges, as a short palette and a code for each, with their legend."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...store.arrays import Bools, Floats, Ints
+from ...store.sorting import group_starts
+from . import palettes
+from .legend_entries import MOST_REGIONS, Entry, Swatch, shortened
+from .scales import Scale, value_text
+from .variables import Categories, Numbers, Variable
+
+MOST_COLOURS = 128
+"""In a palette. A fabric has each twice, for links and their shadows, and keeps a byte for a column."""
+_STEPS = 121
+"""Odd, so that zero has a step of its own."""
+
+
+class Pies(NamedTuple):
+    """Node ``n`` has the wedges ``colours[starts[n]:starts[n + 1]]``, one at least."""
+
+    starts: Ints
+    colours: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Colours(ABC):
+    variable: Variable
+    palette: Floats
+    """The last is for what has no value."""
+    code: Ints
+    """By node or by edge: a place in the palette, as a byte."""
+
+    @property
+    def blank(self) -> int:
+        return len(self.palette) - 1
+
+    def legend(self, swatch: Swatch, shown: Bools | None = None) -> list[Entry]:
+        """For all nodes or edges, or for those that are ``shown``."""
+        lacking = np.count_nonzero((self.code if shown is None else self.code[shown]) == self.blank)
+        hollow = swatch in ("disc", "square") and self.is_hollow
+        last = Entry("ring" if hollow else swatch, self.variable.lacking, (palettes.css(self.palette[-1]),))
+        return [*self._legend(swatch, shown), *([last] if lacking else [])]
+
+    @property
+    def is_hollow(self) -> bool:
+        """Whether a node without a colour is drawn hollow: it lacks a measurement, rather than a membership."""
+        return self.variable.lacking == Numbers.lacking
+
+    @abstractmethod
+    def _legend(self, swatch: Swatch, shown: Bools | None) -> list[Entry]: ...
+
+    @abstractmethod
+    def text(self, item: int) -> str:
+        """The value of a node or an edge."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ramp(Colours):
+    variable: Numbers
+    scale: Scale
+    stops: tuple[str, ...]
+
+    @classmethod
+    def of(cls, numbers: Numbers, scale: Scale, stops: tuple[str, ...]) -> "Ramp":
+        palette = np.vstack([palettes.blend(stops, _STEPS), palettes.UNCOLOURED]).round().astype(np.float32)
+        return cls(numbers, palette, _steps(scale, numbers.values), scale, stops)
+
+    def colours_of(self, values: Floats) -> Floats:
+        return self.palette[_steps(self.scale, values)]
+
+    def _legend(self, swatch: Swatch, shown: Bools | None) -> list[Entry]:
+        return [Entry("ramp", self.scale.title, self.stops, self.scale.ends, self.scale.middle)]
+
+    def text(self, item: int) -> str:
+        return value_text(self.variable, item)
+
+
+def _steps(scale: Scale, values: Floats) -> Ints:
+    return np.nan_to_num(np.round(scale.place(values) * (_STEPS - 1)), nan=_STEPS).astype(np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Hues(Colours):
+    variable: Categories
+    hue: Ints
+    """By category, and lastly for -1: a place in the palette."""
+
+    @classmethod
+    def of(cls, categories: Categories) -> "Hues":
+        """Without colours of their own, the first few take the theme's, and all others share one."""
+        if categories.colours is None:
+            palette = np.array([*map(palettes.rgb, palettes.CATEGORIES), palettes.OTHERS])
+            hue = np.minimum(np.arange(len(categories.names)), len(palettes.CATEGORIES))
+        else:
+            packed, hue = np.unique(categories.colours.astype(np.int64) @ [1 << 16, 1 << 8, 1], return_inverse=True)
+            palette = packed[:, None] >> [16, 8, 0] & 255
+        assert len(palette) < MOST_COLOURS
+        hue = np.append(hue, len(palette)).astype(np.uint8)
+        return cls(categories, np.vstack([palette, palettes.UNCOLOURED]).astype(np.float32), hue[categories.first], hue)
+
+    @property
+    def named(self) -> int:
+        """How many of the categories have a colour to themselves."""
+        count = len(self.variable.names)
+        return min(count, self.blank - 1) if self.variable.colours is None else count
+
+    def css(self, category: int) -> str:
+        return palettes.css(self.palette[self.hue[category]])
+
+    @cached_property
+    def pies(self) -> Pies | None:
+        """None unless an item can have several categories. Those that share the last colour share a wedge."""
+        if self.variable.several is None:
+            return None
+        (item, category), lacking = self.variable.several, np.flatnonzero(self.variable.first < 0)
+        kept = (np.diff(item, prepend=-1) != 0) | (np.diff(np.minimum(category, self.named), prepend=-1) != 0)
+        item, category = np.append(item[kept], lacking), np.append(category[kept], np.full(len(lacking), -1))
+        wedges = self.hue[category[np.argsort(item, kind="stable")]]
+        return Pies(group_starts(item.astype(np.int32), len(self.code)), self.palette[wedges])
+
+    def _legend(self, swatch: Swatch, shown: Bools | None) -> list[Entry]:
+        variable, (item, category) = self.variable, self.variable.members
+        counts = np.bincount(category if shown is None else category[shown[item]], minlength=len(variable.names))
+        there = np.flatnonzero(counts[: self.named])
+        listed = there
+        if len(there) > MOST_REGIONS and self.named > self.blank:
+            listed = there[np.argsort(-counts[there], kind="stable")[:MOST_REGIONS]]
+        entries = [Entry(swatch, f"{variable.name(it)} ({counts[it]:,})", (self.css(it),)) for it in listed.tolist()]
+        entries = shortened(entries, len(there))
+        if others := int(np.count_nonzero(counts[self.named :])):
+            entries.append(
+                Entry(swatch, f"{others:,} rarer value{'s' * (others > 1)}", (palettes.css(palettes.OTHERS),))
+            )
+        return [Entry("heading", variable.title), *entries]
+
+    def text(self, item: int) -> str:
+        return ", ".join(map(self.variable.name, self.variable.of_item(item)[:8])) or self.variable.lacking.lower()

@@ -1,0 +1,261 @@
+"""What a style's ``colour``, ``size`` and ``edge_colour`` stand for. Every view takes its colours from here."""
+
+import json
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ...store.arrays import Floats, Ints
+from ...store.errors import FabricmapError, NotFound, not_found
+from ...store.network.selection import Selection
+from ...store.network.snapshot import Loaded
+from ...store.schema.clusters import KIND
+from ...store.storage.manifest import NetworkRecord, ResultRecord
+from . import palettes
+from .classes import class_categories
+from .colours import MOST_COLOURS, Colours, Hues, Ramp
+from .scales import Limits, Scale, count_scale, scale_of, value_text
+from .sizes import Sizes
+from .style import Style
+from .variables import (
+    ATTRIBUTE,
+    Categories,
+    Numbers,
+    Of,
+    attribute_forms,
+    read_trust,
+    read_variable,
+    regions,
+    shared_by_ends,
+    stored_components,
+)
+
+GROUPS = "groups:"
+"""Before a token that names the groups of a cluster view. See ``pack_groups``."""
+SCALES = ("linear", "log", "categories")
+WORDS = {
+    "colour": ("none", "class", "cluster", "component", "trust", "degree"),
+    "size": ("none", "class", "degree"),
+    "edge_colour": ("none", "class", "cluster", "weight", "relation"),
+}
+"""What each field takes besides attributes."""
+NEEDS = {
+    "class": "--classes, or a golorize layout",
+    "cluster": "the clusters of `fabricmap cluster`",
+    "trust": "a node-link layout whose quality was measured",
+}
+"""For the words that ``choices`` may lack."""
+_NUMBER = r"([-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+_BEFORE_SOURCE = re.compile(rf"(?:({'|'.join(SCALES)}):)?(?:{_NUMBER}\.\.{_NUMBER}:)?")
+_LEAST_TRUST = 0.5
+"""What a random drawing scores."""
+
+
+class By(NamedTuple):
+    """The value of a field, taken apart: ``[SCALE:][LOW..HIGH:]SOURCE``."""
+
+    scale: str
+    source: str
+    limits: Limits | None = None
+
+    @classmethod
+    def read(cls, text: str) -> "By":
+        found = _BEFORE_SOURCE.match(text)
+        assert found
+        scale, low, high = found.groups("")
+        return cls(scale, text[found.end() :], (float(low), float(high)) if low else None)
+
+    def __str__(self) -> str:
+        limits = "..".join(repr(it).removesuffix(".0") for it in self.limits or ())
+        return ":".join(filter(None, (self.scale, limits, self.source)))
+
+
+def checked(loaded: Loaded, field: str, text: str) -> By:
+    """With ``attribute:`` put before a bare name that is none of the field's words."""
+    by = By.read(text)
+    if not text or by.source in WORDS[field] or (field == "colour" and by.source.startswith(GROUPS)):
+        return by
+    of: Of = "edge" if field == "edge_colour" else "node"
+    name, known = by.source.removeprefix(ATTRIBUTE), attribute_forms(loaded, of)
+    if name not in known:
+        cause = f"{field.replace('_', ' ')} must be one of {', '.join(WORDS[field])} or an attribute"
+        raise FabricmapError(f"{cause}, and {not_found(f'{of} attribute', name, known)}")
+    return by._replace(source=ATTRIBUTE + name)
+
+
+def canonical(loaded: Loaded, style: Style) -> Style:
+    """With each attribute spelled as the dashboard spells it, so that the same picture has one key in a cache."""
+    spelled = {field: str(checked(loaded, field, text)) for field in WORDS if (text := getattr(style, field))}
+    return replace(style, **spelled) if spelled else style
+
+
+def choices(network: NetworkRecord, layout: ResultRecord | None, classes: str = "") -> list[str]:
+    """The words for ``colour`` that a layout, or the cluster view, can show. Its default comes first."""
+    tables = layout.tables if layout else {}
+    possible = {
+        "class": bool(classes) or _with_classes(network, layout) is not None,
+        "cluster": "louvain" in network.results.get(KIND, {}),
+        "degree": True,
+        "component": True,
+        "trust": "node_trust" in tables,
+        "none": True,
+    }
+    found = [name for name, is_possible in possible.items() if is_possible]
+    if classes or "layout_classes" in tables:
+        default = "class"
+    elif "positions" not in tables:
+        default = "none"
+    else:
+        default = "component" if "layout_components" in tables else next(it for it in found if it != "class")
+    return sorted(found, key=lambda name: name != default)
+
+
+def _with_classes(network: NetworkRecord, layout: ResultRecord | None) -> ResultRecord | None:
+    """A view without classes of its own can show those of another layout."""
+    stored = [it for _, it in sorted(network.results.get("layout", {}).items())]
+    return next((it for it in (layout, *stored) if it and "layout_classes" in it.tables), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Coding:
+    """None leaves that to the view."""
+
+    by: str
+    """The source of the nodes' colours."""
+    edge_by: str
+    nodes: Colours | None
+    sizes: Sizes | None
+    edges: Colours | None
+    even: bool = False
+    """Whether all nodes are to have one size."""
+
+    def of_node(self, node: int) -> list[tuple[str, str]]:
+        """A heading and a text for each attribute that is shown."""
+        facts = {}
+        if self.nodes and self.by.startswith((ATTRIBUTE, GROUPS)):
+            facts[self.nodes.variable.title] = self.nodes.text(node)
+        if self.sizes and self.sizes.numbers.title.removesuffix(", up or down") not in (*facts, "Neighbours"):
+            facts[self.sizes.numbers.title] = value_text(self.sizes.numbers, node)
+        return list(facts.items())
+
+    def of_edge(self, edge: int) -> list[tuple[str, str]]:
+        return [(self.edges.variable.title, self.edges.text(edge))] if self.edges and self.edge_by != "relation" else []
+
+
+def coding_of(loaded: Loaded, layout: ResultRecord | None, style: Style) -> Coding:
+    """A word that a layout cannot show gives way to its default, so that one style serves all of a network's views."""
+    return loaded.derived(_Codings).get(layout, style)
+
+
+class _Codings:
+    """A network's latest colourings. One that does not depend on the layout is shared by all layouts."""
+
+    def __init__(self, loaded: Loaded) -> None:
+        self._loaded = loaded
+        self._layouts = {it.version: it for it in loaded.network.record.results.get("layout", {}).values()}
+        self._nodes = lru_cache(8)(self._node_colours)
+        self._sizes = lru_cache(4)(self._node_sizes)
+        self._edges = lru_cache(3)(self._edge_colours)
+        self._codings = lru_cache(6)(self._coding)
+
+    def get(self, layout: ResultRecord | None, style: Style) -> Coding:
+        version = layout.version if layout else ""
+        if layout:
+            self._layouts.setdefault(version, layout)
+        return self._codings(version, style.colour, style.classes, style.size, style.edge_colour)
+
+    def _coding(self, version: str, colour: str, classes: str, size: str, edge_colour: str) -> Coding:
+        loaded, layout = self._loaded, self._layouts.get(version)
+        allowed = choices(loaded.network.record, layout, classes)
+
+        def wanted(field: str, text: str, default: str) -> tuple[By, str, str]:
+            """With the layout and the classes, where it depends on them."""
+            by = checked(loaded, field, text)
+            if not by.source or (by.source in NEEDS and by.source not in allowed):
+                by = By("", default)
+            if by.source == "class":
+                owner = _with_classes(loaded.network.record, layout)
+                return by, owner.version if owner else "", classes
+            is_own = by.source == "trust" or (
+                by.source == "component" and layout and "node_components" in layout.tables
+            )
+            return by, version if is_own else "", ""
+
+        nodes = wanted("colour", colour, allowed[0])
+        sizes, edges = self._sizes(*wanted("size", size, "none")), wanted("edge_colour", edge_colour, "none")
+        return Coding(
+            nodes[0].source, edges[0].source, self._nodes(*nodes), sizes, self._edges(*edges), even=size == "none"
+        )
+
+    def _variable(self, by: By, version: str, classes: str) -> Numbers | Categories:
+        loaded, layout = self._loaded, self._layouts.get(version)
+        if by.source == "class":
+            return class_categories(loaded, layout, classes)
+        if by.source.startswith(GROUPS):
+            return _groups(loaded, by.source.removeprefix(GROUPS))
+        if layout and by.source == "component":
+            return regions("Components", *stored_components(loaded, layout))
+        return read_variable(loaded, "node", by.source, by.scale == "categories")
+
+    def _node_colours(self, by: By, version: str, classes: str) -> Colours | None:
+        if by.source == "none":
+            return None
+        if by.source == "trust":
+            return _trust(self._loaded, self._layouts[version])
+        variable = self._variable(by, version, classes)
+        if isinstance(variable, Categories):
+            return Hues.of(variable)
+        if by == By("", "degree"):
+            return Ramp.of(variable, count_scale(variable), palettes.DEGREE)
+        scale = scale_of(variable, by.scale, by.limits)
+        return Ramp.of(variable, scale, palettes.DIVERGING if scale.diverges else palettes.SEQUENTIAL)
+
+    def _node_sizes(self, by: By, version: str, classes: str) -> Sizes | None:
+        if by.source == "none":
+            return None
+        return Sizes.of(self._variable(by, version, classes), by.scale, by.limits, counts=by == By("", "degree"))
+
+    def _edge_colours(self, by: By, version: str, classes: str) -> Colours | None:
+        if by.source == "none":
+            return None
+        if by.source in ("class", "cluster"):
+            nodes = self._nodes(By("", by.source), version, classes)
+            assert isinstance(nodes, Hues)
+            return Hues.of(shared_by_ends(self._loaded, nodes.variable))
+        variable = read_variable(self._loaded, "edge", by.source, by.scale == "categories")
+        if isinstance(variable, Categories):
+            return Hues.of(variable)
+        scale = scale_of(variable, by.scale, by.limits)
+        return Ramp.of(variable, scale, palettes.EDGE_DIVERGING if scale.diverges else palettes.EDGE_SEQUENTIAL)
+
+
+def _trust(loaded: Loaded, layout: ResultRecord) -> Ramp:
+    def place(trust: Floats) -> Floats:
+        """Most nodes of a good drawing score over 0.9, so the top of the range gets more of the scale."""
+        return 1 - np.sqrt(np.clip((1 - trust) / (1 - _LEAST_TRUST), 0, 1))
+
+    trust, exact = read_trust(loaded, layout)
+    title = "Trustworthiness" if exact.all() else "Trustworthiness (sampled)"
+    return Ramp.of(
+        Numbers(title, trust, "No neighbours"), Scale(title, place, (f"≤ {_LEAST_TRUST}", "1")), palettes.TRUST
+    )
+
+
+def pack_groups(groups: list[tuple[str, str, Ints]]) -> str:
+    """Names, colours and nodes as a text, which an atlas can ``keep``."""
+    return json.dumps([(name, colour, Selection.of(nodes).pack()) for name, colour, nodes in groups])
+
+
+def _groups(loaded: Loaded, token: str) -> Categories:
+    count, kept = loaded.graph.node_count, loaded.recall(token)
+    if not kept.startswith("[") or len(groups := json.loads(kept)) >= MOST_COLOURS:
+        raise NotFound("these are not the groups of a cluster view")
+    first = np.full(count, -1, np.int32)
+    for number, (_, _, packed) in enumerate(groups):
+        first[Selection.unpack(packed, count, 0).nodes] = number
+    names, colours = pa.array([it[0] for it in groups], pa.string()), [palettes.rgb(it[1]) for it in groups]
+    return Categories("Groups", names, first, None, np.reshape(colours, (-1, 3)), "In no group")

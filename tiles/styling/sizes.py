@@ -1,0 +1,54 @@
+"""The sizes of nodes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...store.arrays import Floats
+from ...store.errors import FabricmapError
+from . import palettes
+from .legend_entries import Entry
+from .scales import Limits, Scale, count_scale, scale_of
+from .variables import Categories, Numbers, Variable
+
+LARGEST = 2.3
+"""The greatest hub's radius, for a typical node's 1."""
+SMALLEST = 0.6
+"""A radius, for a typical node's 1."""
+_LACKING = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    numbers: Numbers
+    scale: Scale
+
+    @classmethod
+    def of(cls, variable: Variable, kind: str = "", limits: Limits | None = None, counts: bool = False) -> "Sizes":
+        """A list counts as its length, and values of both signs as their distance from zero."""
+        if isinstance(variable, Categories):
+            return cls._of_categories(variable)
+        if (variable.values < 0).any() and (variable.values > 0).any():
+            variable = replace(variable, title=f"{variable.title}, up or down", values=np.abs(variable.values))
+            kind = kind or "linear"
+        return cls(variable, count_scale(variable) if counts else scale_of(variable, kind, limits))
+
+    @classmethod
+    def _of_categories(cls, categories: Categories) -> "Sizes":
+        if categories.several is not None:
+            lengths = np.bincount(categories.several.item, minlength=len(categories.first))
+            numbers = Numbers(f"{categories.title}, how many", lengths.astype(float))
+            return cls(numbers, scale_of(numbers, "linear"))
+        if categories.names.to_pylist() != ["true", "false"]:
+            cure = "Choose numbers, true and false, or lists."
+            raise FabricmapError(f"{categories.title} holds text, which has no size", cure=cure)
+        numbers = Numbers(categories.title, np.array([1, 0, np.nan])[categories.first])
+        return cls(numbers, Scale(numbers.title, lambda values: values, ("false", "true")))
+
+    def radii(self, values: Floats) -> Floats:
+        """Area grows with the place on the scale."""
+        area = SMALLEST**2 + (LARGEST**2 - SMALLEST**2) * self.scale.place(values)
+        return np.nan_to_num(np.sqrt(area), nan=_LACKING)
+
+    def legend(self) -> list[Entry]:
+        return [Entry("sizes", self.scale.title, (palettes.css(palettes.EDGE),), self.scale.ends)]

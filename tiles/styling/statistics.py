@@ -1,0 +1,46 @@
+"""A network in numbers. Those of a large one are kept, for counting them passes over every edge."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...store.arrays import Ints
+from ...store.graph import Graph
+from ...store.network.mmap_cache import is_large, mapped
+from ...store.network.snapshot import Loaded
+from .variables import components
+
+_HUBS = 12
+
+
+class Census(NamedTuple):
+    relation_sizes: Ints
+    degree_counts: Ints
+    """How many nodes have each degree, from 0 to the greatest."""
+    hubs: Ints
+    """The first nodes by falling degree."""
+    components: int
+    largest: int
+    """The nodes of the largest component."""
+
+    @classmethod
+    def of(cls, graph: Graph, nodes: Ints) -> "Census":
+        """Of all the edges, and of some nodes that include their ends."""
+        degree = graph.degree[nodes]
+        sizes = np.bincount(components(graph.node_count, graph.source, graph.target)[nodes])
+        return cls(
+            np.bincount(graph.relation, minlength=len(graph.relations)),
+            np.bincount(degree, minlength=1),
+            nodes[np.argsort(-degree, kind="stable")[:_HUBS]],
+            int(np.count_nonzero(sizes)),
+            int(sizes.max(initial=0)),
+        )
+
+
+def census_of(loaded: Loaded) -> Census:
+    network = loaded.network
+
+    def count() -> Census:
+        return Census.of(loaded.graph, np.arange(network.record.nodes))
+
+    return mapped(network, network.record.version, "census", count, [Census]) if is_large(network) else count()

@@ -1,0 +1,208 @@
+"""What is known of each node or each edge, in the two forms that can be shown: numbers and categories."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ...store.arrays import Floats, Ints, pc, to_numpy, whole
+from ...store.errors import FabricmapError
+from ...store.graph import sorted_codes
+from ...store.network.snapshot import Loaded
+from ...store.schema.attributes import attribute, attribute_types
+from ...store.schema.clusters import Hierarchy, load_hierarchy
+from ...store.schema.columns import as_text, empty_as_null
+from ...store.storage.manifest import ResultRecord
+from . import palettes
+
+Of = Literal["node", "edge"]
+ATTRIBUTE = "attribute:"
+"""Before the name of an attribute, so that any text can be one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    title: str
+    values: Floats
+    """By node or by edge. NaN where there is none."""
+    lacking: str = "No value"
+
+
+class Members(NamedTuple):
+    """Distinct pairs of an item and its category, in order."""
+
+    item: Ints
+    category: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Categories:
+    title: str
+    names: pa.Array
+    """By category, the most important first. Null for one that has only its number."""
+    first: Ints
+    """By node or by edge: its first category, or -1."""
+    several: Members | None = None
+    """Unless no item can have more than one."""
+    colours: Floats | None = None
+    """By category, where they have their own."""
+    lacking: str = "No value"
+
+    @classmethod
+    def of_members(
+        cls, title: str, names: pa.Array, count: int, item: Ints, category: Ints, colours: Floats | None = None
+    ) -> "Categories":
+        """``count`` is the number of items. The pairs may repeat, and come in any order."""
+        item, category = np.divmod(np.unique(item.astype(np.int64) * len(names) + category), max(len(names), 1))
+        first, leads = np.full(count, -1, np.int32), np.diff(item, prepend=-1) > 0
+        first[item[leads]] = category[leads]
+        return cls(title, names, first, Members(item, category), colours)
+
+    @property
+    def members(self) -> Members:
+        if self.several is not None:
+            return self.several
+        item = np.flatnonzero(self.first >= 0)
+        return Members(item, self.first[item])
+
+    def name(self, category: int) -> str:
+        return category_name(self.names, category)
+
+    def of_item(self, item: int) -> list[int]:
+        if self.several is None:
+            return [int(self.first[item])] if self.first[item] >= 0 else []
+        return self.several.category[slice(*np.searchsorted(self.several.item, [item, item + 1]))].tolist()
+
+
+Variable = Numbers | Categories
+
+
+def category_name(names: pa.Array, category: int) -> str:
+    return names[category].as_py() or f"No. {category + 1}"
+
+
+def form_of(kind: pa.DataType) -> str:
+    """What an attribute of this type holds: ``number``, ``truth``, ``list`` or ``text``."""
+    is_list = pa.types.is_list(kind)
+    if pa.types.is_floating(kind.value_type if is_list else kind) or pa.types.is_integer(kind):
+        return "number"
+    return "list" if is_list else "truth" if pa.types.is_boolean(kind) else "text"
+
+
+def attribute_forms(loaded: Loaded, of: Of) -> dict[str, str]:
+    """By name. No values are read."""
+    return loaded.derived(_forms)[of]
+
+
+def _forms(loaded: Loaded) -> dict[str, dict[str, str]]:
+    types = {of: attribute_types(loaded.network, of) for of in ("node", "edge")}
+    return {of: {name: form_of(kind) for name, kind in found.items()} for of, found in types.items()}
+
+
+def read_variable(loaded: Loaded, of: Of, source: str, as_categories: bool = False) -> Variable:
+    """An attribute; a node's ``degree``, ``cluster`` or ``component``; or an edge's ``weight`` or ``relation``."""
+    graph = loaded.graph
+    match of, source:
+        case "node", "degree":
+            title, column = "Neighbours", pa.array(graph.degree)
+        case "node", "cluster":
+            if (hierarchy := loaded.derived(hierarchy_of)) is None:
+                raise FabricmapError(f"{loaded.name} has no clusters", cure="Compute them with `fabricmap cluster`.")
+            return regions("Clusters", hierarchy.top.cluster, hierarchy.top.labels)
+        case "node", "component":
+            component = loaded.derived(_components)
+            return regions("Components", component, pa.nulls(int(component.max(initial=-1)) + 1, pa.string()))
+        case "edge", "weight":
+            title, column = "Weight", pa.array(graph.weight)
+        case "edge", "relation":
+            return Categories("Relation", *_commonest_first(pa.array(graph.relations, pa.string()), graph.relation))
+        case _:
+            title = source.removeprefix(ATTRIBUTE)
+            column = attribute(loaded.network, of, title)
+    return _categories(title, column) if as_categories or form_of(column.type) != "number" else _numbers(title, column)
+
+
+def _numbers(title: str, column: pa.Array) -> Numbers:
+    """A list of decimal numbers counts as its mean."""
+    if not pa.types.is_list(column.type):
+        return Numbers(title, to_numpy(column.cast(pa.float64(), safe=False)))
+    owner, values = to_numpy(pc.list_parent_indices(column)), to_numpy(column.flatten())
+    known = ~np.isnan(values)
+    with np.errstate(invalid="ignore"):
+        sums, counts = (np.bincount(owner[known], it, len(column)) for it in (values[known], None))
+        return Numbers(title, sums / counts)
+
+
+def _categories(title: str, column: pa.Array) -> Categories:
+    is_list = pa.types.is_list(column.type)
+    texts = empty_as_null(as_text(column.flatten() if is_list else column))
+    known = np.flatnonzero(to_numpy(texts.is_valid()))
+    category, names = sorted_codes(texts.drop_null())
+    if pa.types.is_boolean(column.type):  # So that true has one colour everywhere, and stands out.
+        category = to_numpy(pc.invert(column.drop_null())).astype(np.int32)
+        names, colours = pa.array(["true", "false"]), np.array([palettes.rgb(it) for it in palettes.TRUTH])
+    else:
+        (names, category), colours = _commonest_first(names, category), None
+    if is_list:
+        item = to_numpy(pc.list_parent_indices(column))[known]
+        return Categories.of_members(title, names, len(column), item, category)
+    first = np.full(len(column), -1, np.int32)
+    first[known] = category
+    return Categories(title, names, first, colours=colours)
+
+
+def _commonest_first(names: pa.Array, category: Ints) -> tuple[pa.Array, Ints]:
+    order = np.argsort(-np.bincount(category, minlength=len(names)), kind="stable")
+    return names.take(order), np.argsort(order).astype(np.int32)[category]
+
+
+def regions(title: str, region: Ints, names: pa.Array) -> Categories:
+    """The parts of a partition, which come largest first. A lone node is no region, and takes no colour."""
+    colours = palettes.REGIONS[np.arange(len(names)) % palettes.CYCLE]
+    is_lone = np.bincount(region, minlength=len(names))[:, None] <= 1
+    return Categories(title, names, region, colours=np.where(is_lone, palettes.UNCOLOURED, colours))
+
+
+def hierarchy_of(loaded: Loaded) -> Hierarchy | None:
+    return load_hierarchy(loaded.network)
+
+
+def components(count: int, source: Ints, target: Ints) -> Ints:
+    """By node, numbered from the largest."""
+    links = coo_array((np.ones(len(source), bool), (source, target)), (count, count))
+    found = connected_components(links, directed=False)[1]
+    return np.argsort(np.argsort(-np.bincount(found), kind="stable"))[found]
+
+
+def _components(loaded: Loaded) -> Ints:
+    return components(loaded.graph.node_count, *loaded.graph.pairs)
+
+
+def stored_components(loaded: Loaded, layout: ResultRecord) -> tuple[Ints, pa.Array]:
+    """Each node's component in a FragViz layout, and each component's name."""
+    component = loaded.network.read(layout.tables["node_components"], ["component"])["component"]
+    return to_numpy(component), whole(loaded.network.read(layout.tables["layout_components"], ["name"])["name"])
+
+
+def read_trust(loaded: Loaded, layout: ResultRecord) -> tuple[Floats, Ints]:
+    table = loaded.network.read(layout.tables["node_trust"], ["trustworthiness", "exact"])
+    return to_numpy(table["trustworthiness"]), to_numpy(table["exact"])
+
+
+def shared_by_ends(loaded: Loaded, nodes: Categories) -> Categories:
+    """For each edge, the first category that has both of its ends."""
+    source, target = loaded.graph.source, loaded.graph.target
+    if nodes.several is None:
+        first = np.where(nodes.first[source] == nodes.first[target], nodes.first[source], -1)
+    else:
+        first, (item, category) = np.full(len(source), -1, np.int32), nodes.several
+        both = np.flatnonzero((nodes.first >= 0)[source] & (nodes.first >= 0)[target])
+        source, target = source[both], target[both]
+        for number in reversed(range(len(nodes.names))):
+            has = np.zeros(len(nodes.first), bool)
+            has[item[category == number]] = True
+            first[both[has[source] & has[target]]] = number
+    return replace(nodes, title=f"Links within {nodes.title.lower()}", first=first, several=None, lacking="Other links")
