@@ -1,3 +1,3 @@
 from .notebook import Map as Map
 from .notebook import show as show
-from .publishing.writing import publish as publish
+from .static_site.publish import publish as publish

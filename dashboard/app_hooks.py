@@ -5,8 +5,8 @@
 
 from bokeh.application.application import ServerContext
 
-from fabricmap.dashboard.serving.routes import install_routes
-from fabricmap.dashboard.site import current_site
+from fabricmap.dashboard.core.server_state import current_site
+from fabricmap.dashboard.server.routes import install_routes
 
 install_routes()
 

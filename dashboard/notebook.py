@@ -13,15 +13,15 @@ from urllib.parse import urlencode
 from weakref import WeakKeyDictionary
 
 from ..store.errors import NotFound
+from ..store.network.autocomplete import lookup_of
 from ..store.network.selection import Selection
 from ..store.storage.manifest import read_manifest
 from ..store.store import Store
 from ..store.text.messages import examples
 from ..tiles.service import kind_of
-from .completion import lookup_of
-from .serving.server import Door, listen
-from .site import Site
-from .visit import Visit
+from .core.server_state import Site
+from .core.session import Visit
+from .server.app_server import Door, listen
 
 
 def show(

@@ -9,43 +9,43 @@ import panel as pn
 from bokeh.document import Document
 from tornado.ioloop import IOLoop
 
-from .beside import BesideBar, BesideLegend, BesideMap, BesideSwitch
-from .browser import Browser
-from .cards.bookmarks import Bookmarks
-from .cards.combining import Combining
-from .cards.comparison import Comparison
-from .cards.cytoscape import Cytoscape
-from .cards.details import Details
-from .cards.extracting import Extracting
-from .cards.fabric_controls import FabricControls
-from .cards.first_layout import FirstLayout
-from .cards.header import Header
-from .cards.help import Help
-from .cards.job_list import JobList
-from .cards.layouts import Layouts
-from .cards.legend import Legend
-from .cards.link_templates import LinkTemplates
-from .cards.node_link_controls import NodeLinkControls
-from .cards.removal import Removal
-from .cards.saving import Saving
-from .cards.selection_tools import SelectionTools
-from .cards.subsets import Subsets
-from .cards.tabs import Tabs
-from .cards.tour import Tour
 from .clusters.controls import ClusterFigure, ClusterMoves, ClusterSettings, ClusterTrail
 from .clusters.details import ClusterDetails
 from .clusters.picture import ClusterPicture
-from .data.filtering import Filtering
-from .data.styling import Styling
-from .data.tables import Tables, TableSwitch
-from .enrichment.panel import Enrichment
-from .imports.dialog import AddData, Invitation
-from .map_view import MapView
-from .part import Part
-from .search import Search
-from .site import Site
-from .sql.console import Console, ConsoleSwitch
-from .visit import Visit
+from .core.component import Part
+from .core.server_state import Site
+from .core.session import Visit
+from .details.card import Details
+from .details.link_templates import LinkTemplates
+from .details.selection_tools import SelectionTools
+from .enrichment.card import Enrichment
+from .layouts.card import Layouts
+from .layouts.comparison import Comparison
+from .layouts.first_layout import FirstLayout
+from .map.fabric_controls import FabricControls
+from .map.legend import Legend
+from .map.map_view import MapView
+from .map.node_link_controls import NodeLinkControls
+from .map.side_by_side import BesideBar, BesideLegend, BesideMap, BesideSwitch
+from .map.subsets import Subsets
+from .map.tour import Tour
+from .networks.combine import Combining
+from .networks.extract import Extracting
+from .networks.remove import Removal
+from .saving.cytoscape import Cytoscape
+from .saving.save import Saving
+from .shell.bookmarks import Bookmarks
+from .shell.browser import Browser
+from .shell.header import Header
+from .shell.help import Help
+from .shell.job_list import JobList
+from .shell.search import Search
+from .shell.tabs import Tabs
+from .styling.filter_card import Filtering
+from .styling.style_card import Styling
+from .tables.attributes import Tables, TableSwitch
+from .tables.sql_console import Console, ConsoleSwitch
+from .upload.dialog import AddData, Invitation
 
 PARTS: tuple[type[Part], ...] = (
     Styling,

@@ -4,7 +4,7 @@ import colorsys
 
 from ...store.arrays import Ints
 from ...tiles.styling import palettes
-from .place import Place, main_group
+from .location import Place, main_group
 
 _TURNS = (0, 0.07, -0.07, 0.14, -0.14)
 _LIGHTNESS = (0.5, 0.7, 0.32)

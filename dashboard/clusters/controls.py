@@ -3,11 +3,11 @@
 from typing import Any
 
 from ...compute.clustering.settings import MOST_WEIGHT
-from ..part import Card, whole_number
+from ..core.component import Card, whole_number
 from .colours import colour_of
-from .moves import climb, collect, depth_holding, go, history, selected_pieces, take, travel
+from .location import PLACE, Place, place_of
+from .navigation import climb, collect, depth_holding, go, history, selected_pieces, take, travel
 from .options import number, pack_weights, read_threshold
-from .place import PLACE, Place, place_of
 from .trail import MOST_GROUPS, MOST_HOPS, Step, unpack_pieces
 
 
@@ -22,7 +22,7 @@ class ClusterCard(Card):
 
 
 class ClusterTrail(ClusterCard):
-    slot, template, watches = "controls", "cluster_trail.html", (*PLACE, "past", "future")
+    slot, template, watches = "controls", "clusters/cluster_trail.html", (*PLACE, "past", "future")
 
     def describe(self, place: Place) -> dict[str, Any]:
         visit = self.visit
@@ -43,7 +43,7 @@ class ClusterTrail(ClusterCard):
 
 
 class ClusterSettings(ClusterCard):
-    slot, template, watches = "trail", "cluster_settings.html", (*PLACE, "similarity")
+    slot, template, watches = "trail", "clusters/cluster_settings.html", (*PLACE, "similarity")
 
     def describe(self, place: Place) -> dict[str, Any]:
         terms, given = place.views.navigator.terms, dict(place.settings.namespace_weights)
@@ -73,7 +73,7 @@ class ClusterSettings(ClusterCard):
 
 
 class ClusterMoves(ClusterCard):
-    slot, template, watches = "stage", "cluster_moves.html", (*PLACE, "selection", "collected")
+    slot, template, watches = "stage", "clusters/cluster_moves.html", (*PLACE, "selection", "collected")
 
     def describe(self, place: Place) -> dict[str, Any]:
         return {
@@ -115,4 +115,4 @@ class ClusterMoves(ClusterCard):
 class ClusterFigure(ClusterCard):
     """The browser makes the files, since it alone knows the picture as shown: see ``static/clusters/save.js``."""
 
-    slot, tab, template, watches = "side", "save", "cluster_figure.html", ("view",)
+    slot, tab, template, watches = "side", "save", "clusters/cluster_figure.html", ("view",)

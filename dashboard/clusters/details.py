@@ -5,13 +5,13 @@ from typing import Any
 from ...compute.clustering.abstraction import Abstraction
 from ...compute.enrichment.hypergeometric import enriched_terms
 from ...store.network.selection import Selection
-from ..cards.details import Details
+from ..core.component import whole_number
+from ..details.card import Details
 from ..enrichment.chart import SIGNIFICANT
-from ..part import whole_number
 from .colours import group_colours
 from .controls import ClusterCard
+from .location import PLACE, Place, place_of
 from .picture import key_of, summary_of
-from .place import PLACE, Place, place_of
 from .trail import pack_pieces, unpack_pieces
 
 _TERMS = 8
@@ -20,7 +20,12 @@ _TERMS = 8
 class ClusterDetails(ClusterCard, Details):
     """A single node or edge is left to ``Details``, which stands below."""
 
-    slot, tab, template, watches = "side", "details", "cluster_details.html", (*PLACE, "selection", "collected")
+    slot, tab, template, watches = (
+        "side",
+        "details",
+        "clusters/cluster_details.html",
+        (*PLACE, "selection", "collected"),
+    )
 
     def describe(self, place: Place) -> dict[str, Any]:
         view, colours = place.view, group_colours(place)

@@ -10,7 +10,7 @@ from ...compute.clustering.settings import Settings
 from ...compute.clustering.term_vectors import term_weights
 from ...store.errors import FabricmapError
 from ...store.network.term_matrix import TermMatrix
-from ..part import whole_number
+from ..core.component import whole_number
 from .trail import MOST_GROUPS
 
 _LEAST_AUTOMATIC = 0.5

@@ -6,14 +6,14 @@ from typing import Any
 from ...compute.clustering.abstraction import Abstraction
 from ...store.network.selection import NOTHING, Selection, mask
 from ...store.text.messages import counted
-from ..data.groups import coding_in_clusters, data_legend, group_looks, meta_edge_colours
-from ..part import Part, whole_number
-from ..state import STYLE
-from ..visit import Visit
+from ..core.component import Part, whole_number
+from ..core.session import Visit
+from ..core.state import STYLE
 from .colours import colour_of, group_colours
-from .moves import piece_of, selected_pieces, take
+from .group_data import coding_in_clusters, data_legend, group_looks, meta_edge_colours
+from .location import PLACE, Place, main_group, place_of
+from .navigation import piece_of, selected_pieces, take
 from .options import read_threshold
-from .place import PLACE, Place, main_group, place_of
 from .trail import Step
 
 

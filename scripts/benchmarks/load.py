@@ -195,7 +195,7 @@ def _census(server: psutil.Popen, folder: Path) -> dict[str, int]:
 
 def _serve_and_count(store: str, census: Path) -> None:
     """``fabricmap serve``, which on SIGUSR1 says what it has rendered, and what it still holds."""
-    from ...dashboard.visit import Visit
+    from ...dashboard.core.session import Visit
     from ...tiles import service
     from ..cli import main
 

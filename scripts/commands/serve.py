@@ -43,8 +43,8 @@ def command(
     import webbrowser
 
     from ...compute.jobs.ingest_once import ingest_once
-    from ...dashboard.serving.server import Door, read_users, serve
-    from ...dashboard.site import Site
+    from ...dashboard.core.server_state import Site
+    from ...dashboard.server.app_server import Door, read_users, serve
 
     passwords = read_users(users) if users else {}
     if login is not None:

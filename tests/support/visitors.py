@@ -6,9 +6,9 @@ import threading
 import time
 from urllib.parse import urlencode, urlsplit
 
-from fabricmap.dashboard.browser import Browser
+from fabricmap.dashboard.core.session import Visit
 from fabricmap.dashboard.page import PARTS
-from fabricmap.dashboard.visit import Visit
+from fabricmap.dashboard.shell.browser import Browser
 
 from .browser import PATIENCE
 

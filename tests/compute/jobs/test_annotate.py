@@ -3,8 +3,8 @@ import os
 import pytest
 
 from fabricmap import compute
-from fabricmap.dashboard.completion import complete
 from fabricmap.store import FabricmapError
+from fabricmap.store.network.autocomplete import complete
 from fabricmap.store.network.network import Network, Result
 from fabricmap.store.network.node_lookup import NodeLookup
 from fabricmap.store.network.snapshot import Loaded

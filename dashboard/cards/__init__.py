@@ -1,1 +1,0 @@
-"""Parts of the page that are templates. Each has its own in ``templates/cards/``."""

@@ -1,0 +1,1 @@
+"""What the side panel says about the selection or the network, and what can be done with a selection."""

@@ -1,0 +1,1 @@
+"""Cards that list, compute and compare layouts."""

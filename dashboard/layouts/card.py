@@ -1,0 +1,113 @@
+"""A network's stored layouts, and the form that starts another, or a clustering."""
+
+from typing import Any
+
+from ...compute.clustering.settings import MOST_WEIGHT
+from ...compute.clustering.settings import Parameters as Clustering
+from ...compute.jobs.layout import load_method
+from ...compute.layouts import METHODS
+from ...compute.parameters import Option, options_of
+from ...store.errors import not_found
+from ...store.network.term_matrix import load_terms
+from ...tiles.service import kind_of
+from ..core.component import Card, whole_number
+from ..core.forms import field_of, read_form
+from ..core.session_jobs import coming_layouts, start, start_layout
+from ..core.state import SUBJECT
+from ..job_queue.jobs import Step
+from ..messages import free_name, namespace_title
+
+_CLUSTER = "cluster"
+_NODE_LINK = "Node-link"
+_SUMMARIES = {**METHODS, _CLUSTER: "Clusters at every scale, named by their terms. They colour the maps."}
+
+
+def _weight_option(place: int, namespace: str) -> Option:
+    flag = f"weight of {namespace_title(namespace)}"
+    help = "" if place else "How much a namespace's terms count in names and groups. 0 ignores them."
+    return Option(f"weight{place}", flag, float, (), False, 1, help, least=0, most=MOST_WEIGHT, file=False)
+
+
+class Layouts(Card):
+    slot, tab, template, watches = (
+        "side",
+        "layouts",
+        "layouts/layouts.html",
+        (*SUBJECT, "view", "layout", "compare", "jobs"),
+    )
+    _method = "force"
+    _adjusted = ""
+    """The stored layout whose parameters fill the form."""
+
+    def context(self) -> dict[str, Any]:
+        record = self.visit.loaded.network.record
+        stored = record.results.get("layout", {})
+        adjusted = self._adjusted if self._adjusted in stored else ""
+        values = stored[adjusted].parameters if adjusted else {}
+        node_link = [name for name, summary in METHODS.items() if summary.startswith(_NODE_LINK)]
+        return {
+            "layouts": [(name, it, kind_of(it), record.is_stale(it)) for name, it in sorted(stored.items())],
+            "groups": {
+                _NODE_LINK: node_link,
+                "Fabric": [it for it in METHODS if it not in node_link],
+                "Clusters": [_CLUSTER],
+            },
+            "methods": METHODS,
+            "method": self._method,
+            "summary": _SUMMARIES[self._method],
+            "fields": [field_of(it, values) for it in self._options()],
+            "adjusted": adjusted,
+            "name": adjusted or self._free_name(),
+            "seed": values.get("seed", 0),
+        }
+
+    def _free_name(self) -> str:
+        """So that no layout is replaced unless its name is typed."""
+        taken = {*self.visit.loaded.network.record.results.get("layout", {}), *coming_layouts(self.visit)}
+        return free_name(self._method, taken)
+
+    def _weight_options(self) -> dict[str, Option]:
+        """By namespace."""
+        terms = load_terms(self.visit.loaded.network)
+        return {it: _weight_option(place, it) for place, it in enumerate(terms.namespaces if terms else ())}
+
+    def _options(self) -> list[Option]:
+        if self._method != _CLUSTER:
+            return options_of(load_method(self._method).Parameters)
+        plain = options_of(Clustering)
+        return [*plain, *self._weight_options().values()]
+
+    def on_method(self, value: str) -> None:
+        if str(value) not in _SUMMARIES:
+            raise not_found("method", str(value), _SUMMARIES)
+        self._method, self._adjusted = value, ""
+
+    def on_adjust(self, layout: str) -> None:
+        self.on_method(self.visit.loaded.network.record.result("layout", str(layout)).method)
+        self._adjusted = layout
+
+    def on_show(self, layout: str) -> None:
+        self.state.compare = False
+        self.visit.show(kind_of(self.visit.loaded.network.record.result("layout", str(layout))), layout)
+
+    def on_compare(self) -> None:
+        self.state.compare = not self.state.compare
+
+    def on_start(self, seed: str, store_as: str = "", **form: Any) -> None:
+        visit, options = self.visit, read_form(self._options(), form, self.visit.site.uploads)
+        number = whole_number(seed or 0, "the seed", 2**32)
+        if self._method == _CLUSTER:
+            weights = {namespace: options.pop(it.name, 1) for namespace, it in self._weight_options().items()}
+            weights = {namespace: it for namespace, it in weights.items() if it != 1}
+            step = Step("cluster", {**options, "namespace_weights": weights, "seed": number})
+            start(visit, "Clusters", step, then=lambda: visit.notify("The clusters are stored."))
+        else:
+            if self._method == "golorize":
+                self.state.param.update(classes="", colour="")
+            start_layout(
+                visit,
+                self._method,
+                options,
+                name=str(store_as).strip() or self._adjusted or self._free_name(),
+                seed=number,
+            )

@@ -1,0 +1,94 @@
+"""A network's layouts side by side: a small map of each, over the measures of its quality."""
+
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+import panel as pn
+
+from ...store.schema.quality import HIGHER_IS_BETTER
+from ...store.storage.manifest import ResultRecord
+from ...tiles.styling.style import Style
+from ..core.component import Card
+from ..core.session import Visit
+from ..core.state import SUBJECT, VIEWS
+from ..map.map_view import layout_path
+
+MEASURES = {
+    "trustworthiness": ("Trustworthiness", "Nodes that are drawn near each other are near in the network."),
+    "continuity": ("Continuity", "Nodes that are near in the network are drawn near each other."),
+    "weighted_trustworthiness": ("Trustworthiness, weighted", "The same, with edges as long as their weights say."),
+    "weighted_continuity": ("Continuity, weighted", "The same, with edges as long as their weights say."),
+    "np2": ("Neighbourhoods kept (NP2)", "The overlap of those within two hops with those drawn nearest."),
+    "stress": ("Stress", "How far distances in the drawing are from those in the network."),
+    "crossings": ("Edge crossings", "Pairs of edges that cross."),
+    "correlation": ("Correlation", "Of the distances between components with their dissimilarities."),
+}
+
+
+class Cell(NamedTuple):
+    text: str
+    sampled: bool
+    best: bool
+
+
+class Comparison(Card):
+    slot, template = "stage", "layouts/comparison.html"
+    watches = (*SUBJECT, "compare", "view", "layout", "colour", "grouping", "size", "edge_colour")
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._root = pn.state.rel_path or "."
+
+    def context(self) -> dict[str, Any] | None:
+        if not self.state.compare:
+            return None
+        stored, tables = self.visit.loaded.network.record.results.get("layout", {}), []
+        for view in sorted(VIEWS, key=lambda it: it != self.state.view):
+            if names := self.visit.layouts(view):
+                layouts = [stored[name] for name in names]
+                columns = [(name, stored[name], self._thumbnail(name)) for name in names]
+                tables.append((view, VIEWS[view], columns, measure_rows(layouts)))
+        return {"tables": tables}
+
+    def _thumbnail(self, layout: str) -> dict[str, Any]:
+        """The tile of level 0, and where to put it so that the layout fills a square, in per cent of that."""
+        visit, shown = self.visit, self.state.style
+        style = Style(labels=False, colour=shown.colour, size=shown.size, edge_colour=shown.edge_colour)
+        scene = visit.atlas.scene(visit.loaded, layout, style)
+        extent, tile = scene.extent, scene.pyramid.box()
+        width, height = (extent.width, extent.height) if scene.stretches else (max(extent.width, extent.height),) * 2
+        query = urlencode({**style.to_query(), "ratio": 2, "v": visit.loaded.version(layout)})
+        return {
+            "url": f"{self._root}/tiles/{layout_path(self.state.network, layout)}/0/0/0/0.png?{query}",
+            "left": 50 + 100 * (tile.left - (extent.left + extent.right) / 2) / width,
+            "top": 50 + 100 * (tile.top - (extent.top + extent.bottom) / 2) / height,
+            "width": 100 * tile.width / width,
+            "height": 100 * tile.height / height,
+        }
+
+    def on_show(self, view: str, layout: str) -> None:
+        self.on_close()
+        self.visit.show(str(view), str(layout))
+
+    def on_close(self) -> None:
+        self.state.compare = False
+
+
+def measure_rows(layouts: list[ResultRecord]) -> list[tuple[str, str, list[Cell | None]]]:
+    """For each measure that any of them has: its title, what it means, and a cell for each layout."""
+    rows = []
+    for measure, higher in HIGHER_IS_BETTER.items():
+        values = [it.quality[measure] for it in layouts if measure in it.quality]
+        if not values:
+            continue
+        shown = "{:,.0f}".format if measure == "crossings" else "{:.3f}".format
+        best = shown((max if higher else min)(values)) if len(values) > 1 else None
+        cells = [
+            Cell(text := shown(it.quality[measure]), measure in it.quality.get("sampled", ()), text == best)
+            if measure in it.quality
+            else None
+            for it in layouts
+        ]
+        title, meaning = MEASURES[measure]
+        rows.append((title, f"{meaning} {'Higher' if higher else 'Lower'} is better.", cells))
+    return rows

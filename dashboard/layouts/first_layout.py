@@ -1,0 +1,34 @@
+"""In place of the node-link map of a network that has no such layout yet: it computes one."""
+
+from typing import Any
+
+from ..core.component import Card
+from ..core.session import Visit
+from ..core.session_jobs import start_first_node_link
+from ..core.state import SUBJECT
+from ..job_queue.jobs import Job
+
+
+class FirstLayout(Card):
+    slot, template, watches = "stage", "layouts/first_layout.html", (*SUBJECT, "view", "layout", "jobs")
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._started: dict[str, Job] = {}
+        """By the network's version. After a failure or a cancellation, only the visitor starts it again."""
+
+    def context(self) -> dict[str, Any] | None:
+        if self.state.view != "node-link" or self.state.layout:
+            return None
+        record = self.visit.loaded.network.record
+        if self.visit.site.read_only:
+            return {"running": False}
+        if record.version not in self._started:
+            self.on_start()
+        return {"running": self._started[record.version].status == "running", "record": record}
+
+    def on_start(self) -> None:
+        self._started[self.visit.loaded.network.record.version] = start_first_node_link(self.visit)
+
+    def on_choose(self) -> None:
+        self.state.tab = "layouts"

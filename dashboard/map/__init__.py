@@ -1,0 +1,1 @@
+"""The tiled map, with its legend and controls."""

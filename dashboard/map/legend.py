@@ -1,0 +1,21 @@
+"""What the map's marks and colours mean: the legend that a saved figure has too."""
+
+from typing import Any
+
+from ..core.component import Card
+from ..core.state import MAIN, STYLE, SUBJECT
+
+
+class Legend(Card):
+    slot, pane, template, watches = "stage", MAIN, "map/legend.html", (*SUBJECT, *STYLE, "layout", "frame")
+
+    def context(self) -> dict[str, Any] | None:
+        visit, state, frame = self.visit, self.state, getattr(self.state, self.pane.frame)
+        if not getattr(state, self.pane.layout) or frame is None:
+            return None
+        scene = visit.scene_of(self.pane)
+        entries = scene.legend(frame, state.style, visit.atlas.highlight(visit.loaded, state.selection))
+        has_data = state.style.colour not in ("", "none") or state.edge_colour or state.classes
+        # Two maps have the same colours and little room, so only the main one explains them.
+        is_open = self.pane is MAIN and bool(has_data or (scene.kind == "node-link" and not state.beside))
+        return {"entries": entries, "place": f"{self.slot}-{is_open}", "is_open": is_open} if entries else None

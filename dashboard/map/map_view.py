@@ -1,0 +1,90 @@
+"""The map. The browser moves it and fetches its tiles; this says what it shows, and takes clicks."""
+
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from ...store.errors import FabricmapError
+from ...store.network.selection import NOTHING, Selection
+from ...tiles.fabric.scene import FabricScene
+from ...tiles.fabric.tour import nearest_end
+from ...tiles.geometry import Box, Frame
+from ..core.component import Part, whole_number
+from ..core.state import MAIN, STYLE, SUBJECT, Goal
+
+_MOST_CORNERS = 2000
+
+
+def layout_path(network: str, layout: str) -> str:
+    return f"{quote(network, safe='')}/{quote(layout, safe='')}"
+
+
+class MapView(Part):
+    module, slot, pane = "map/view.js", "stage", MAIN
+    watches = (*SUBJECT, *STYLE, "layout", "goal", "tour")
+    _goal: Goal | None = None
+    _goals = 0
+
+    @property
+    def _layout(self) -> str:
+        return getattr(self.state, self.pane.layout)
+
+    @property
+    def _tour(self) -> tuple[int, int] | None:
+        return self.state.tour if self.pane is MAIN else None
+
+    def content(self) -> dict[str, Any] | None:
+        visit, state, goal = self.visit, self.state, getattr(self.state, self.pane.goal)
+        if not self._layout:
+            return None
+        self._goals += goal is not self._goal
+        self._goal = goal
+        info = visit.atlas.describe(visit.loaded, self._layout, state.style)
+        return {
+            "info": info,
+            "path": layout_path(state.network, self._layout),
+            "query": {**state.style.to_query(), "v": info["version"]},
+            "goal": {"serial": self._goals, "box": goal.box, "how": goal.how},
+            "marker": self._tour and [part + 0.5 for part in self._tour],
+        }
+
+    def on_moved(self, corners: object, size: object, whole: bool) -> None:
+        ((width, height),), sides = _points([size]).tolist(), _points(corners).ravel().tolist()
+        if len(sides) == 4 and min((box := Box(*sides)).width, box.height, width - 1, height - 1) > 0:
+            setattr(self.state, self.pane.frame, Frame.of(box, round(width), round(height)))
+            setattr(self.state, self.pane.box, "" if whole else ",".join(f"{side:.12g}" for side in box))
+
+    def on_click(self, at: object, scale: object, toggle: bool) -> None:
+        if not self._layout:
+            return
+        scene, (x, y), (scale_x, scale_y) = self.visit.scene_of(self.pane), *_points([at, scale]).tolist()
+        found = scene.probe(x, y, scale_x, scale_y, self.state.style)
+        if self._tour and isinstance(scene, FabricScene) and not toggle:
+            self.state.tour = nearest_end(scene.fabric, x, y) or self._tour
+        elif found.edge is not None:
+            self._take(Selection.of(edges=[found.edge]), toggle)
+        else:
+            self._take(NOTHING if found.node is None else Selection.of([found.node]), toggle)
+
+    def on_label(self, node: int, toggle: bool) -> None:
+        self._take(Selection.of([whole_number(node, "a node", self.visit.loaded.graph.node_count)]), toggle)
+
+    def on_enclose(self, polygon: object, add: bool) -> None:
+        if self._layout:
+            found = self.visit.scene_of(self.pane).within(_points(polygon))
+            self.visit.select(self.visit.selection | found if add else found)
+
+    def _take(self, found: Selection, toggle: bool) -> None:
+        had = self.visit.selection
+        self.visit.select((had - found if had & found else had | found) if toggle else found)
+
+
+def _points(given: object) -> np.ndarray:
+    try:
+        points = np.array(given, float)
+        if points.shape[1:] == (2,) and len(points) <= _MOST_CORNERS and (np.abs(points) < 1e15).all():
+            return points
+    except (TypeError, ValueError):
+        pass
+    raise FabricmapError("these are not points on the map")

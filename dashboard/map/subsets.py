@@ -1,0 +1,26 @@
+"""The way back from a subset."""
+
+from typing import Any
+
+from ...store.text.messages import counted
+from ..clusters.location import opened_subsets
+from ..core.component import Card, whole_number
+from ..core.state import SUBJECT
+
+
+class Subsets(Card):
+    slot, template, watches = "trail", "map/subsets.html", (*SUBJECT, "subsets", "layout")
+
+    def context(self) -> dict[str, Any] | None:
+        visit, tokens = self.visit, self.state.subsets.split()
+        if not (tokens and self.state.layout):
+            return None
+        titles, subsets = opened_subsets(visit), [visit.atlas.selection(visit.loaded, token) for token in tokens]
+        sizes = [f"{counted(len(it.nodes), 'node')}, {counted(len(it.edges), 'link')}" for it in subsets]
+        return {"titles": [titles.get(token, size) for token, size in zip(tokens, sizes, strict=True)]}
+
+    def on_back(self, depth: str) -> None:
+        """What was shown becomes the selection, so that it can be found in its surroundings."""
+        tokens = self.state.subsets.split()
+        kept = whole_number(depth, "the depth", len(tokens))
+        self.state.show_afresh(subsets=" ".join(tokens[:kept]), selection=tokens[kept])

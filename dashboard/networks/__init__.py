@@ -1,0 +1,1 @@
+"""Cards that combine, extract and remove networks."""

@@ -1,0 +1,60 @@
+"""Removing a network, or one of its results, after a question."""
+
+from typing import Any
+
+from ...store.errors import FabricmapError
+from ..core.component import Card
+from ..core.session_jobs import running
+from ..core.state import SUBJECT
+
+_NETWORK = "network"
+_KINDS = {"layout": "the layout", "annotation": "the annotations"}
+
+
+class Removal(Card):
+    slot, tab, template, watches = "side", "layouts", "networks/removal.html", SUBJECT
+    changes = True
+    _asked = ""
+
+    def _choices(self) -> dict[str, tuple[str, str]]:
+        """Kinds and names, by version: so an answer can never hit what has since taken the name of what was asked."""
+        visit = self.visit
+        if visit.atlas.store is not visit.site.store:
+            return {}
+        record, fabrics = visit.loaded.network.record, visit.layouts("fabric")
+        choices = {
+            result.version: (kind, name)
+            for kind in _KINDS
+            for name, result in sorted(record.results.get(kind, {}).items())
+            if kind != "layout" or fabrics != [name]  # A network always has a map.
+        }
+        return choices | {record.version: (_NETWORK, self.state.network)}
+
+    def context(self) -> dict[str, Any] | None:
+        titles = {
+            key: f"{_KINDS.get(kind, 'the whole network')} {name}" for key, (kind, name) in self._choices().items()
+        }
+        is_network = self._asked == self.visit.loaded.network.record.version
+        return {"titles": titles, "asked": self._asked, "is_network": is_network} if titles else None
+
+    def on_ask(self, what: str = "") -> None:
+        self._asked = str(what)
+
+    def on_remove(self, what: str) -> None:
+        visit, state, asked, self._asked = self.visit, self.state, self._asked, ""
+        if what != asked or (chosen := self._choices().get(asked)) is None:
+            raise FabricmapError("nothing was removed: it has changed since you were asked")
+        kind, name = chosen
+        if kind == _NETWORK:
+            for job in running(visit):
+                job.cancel()
+            visit.site.store.remove(name)
+            state.read_query("")
+        else:
+            # Without any node-link layout, that view would at once compute another.
+            if kind == "layout" and visit.layouts(state.view) == [name]:
+                visit.show("fabric")
+            visit.site.store.remove(state.network, **{kind: name})
+            if kind == "layout" and state.layout == name:
+                state.show_afresh(layout="")
+        visit.notify(f"Removed {name}.")

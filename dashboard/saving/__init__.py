@@ -1,0 +1,1 @@
+"""Cards that save a figure or a network, or send it to Cytoscape."""

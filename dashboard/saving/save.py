@@ -1,0 +1,52 @@
+"""Saving a figure of the map, or the network itself."""
+
+import io
+from dataclasses import replace
+from typing import Any
+
+from ...store import export
+from ...store.errors import FabricmapError
+from ...store.writers import WRITERS
+from ...tiles.figures.figure import MEDIA_TYPES, figure_bytes, whole_frame
+from ...tiles.geometry import Frame
+from ..core.component import Card, whole_number
+from ..core.state import SUBJECT
+
+_WIDEST = 30_000
+"""A visitor shares the server's memory. ``fabricmap render`` goes further."""
+_OF_A_FABRIC = ("bif", "noa", "eda")
+_WITH_POSITIONS = ("graphml", "cx2")
+
+
+class Saving(Card):
+    slot, tab, template, watches = (
+        "side",
+        "save",
+        "saving/saving.html",
+        (*SUBJECT, "view", "layout", "subsets", "filtered"),
+    )
+
+    def context(self) -> dict[str, Any]:
+        return {"figures": list(MEDIA_TYPES), "formats": list(WRITERS), "widest": _WIDEST}
+
+    def on_figure(self, extent: str, format: str, width: str) -> None:
+        visit, state = self.visit, self.state
+        if not state.layout or format not in MEDIA_TYPES:
+            raise FabricmapError("there is no such figure to save")
+        pixels = whole_number(width, "the width", _WIDEST + 1, 16) if width else None
+        scene, style = visit.scene, replace(state.style, labels=True)
+        selection = visit.atlas.highlight(visit.loaded, state.selection)
+        if extent == "view" and (seen := state.frame):
+            ratio = pixels / seen.x.size if pixels else 2 if format == "png" else 1
+            frame = Frame.of(seen.box(), round(seen.x.size * ratio), max(round(seen.y.size * ratio), 1), ratio)
+        else:
+            frame = whole_frame(scene, pixels, style, selection)
+        visit.download(f"{state.network}-{state.layout}.{format}", figure_bytes(scene, frame, style, selection, format))
+
+    def on_export(self, format: str) -> None:
+        state, content = self.state, io.BytesIO()
+        holds_layout = format in (_OF_A_FABRIC if state.view == "fabric" else _WITH_POSITIONS)
+        layout = state.layout if holds_layout and state.layout else None
+        for note in export(self.visit.atlas.store, state.network, content, format=str(format), layout=layout):
+            self.visit.notify(note)
+        self.visit.download(f"{state.network}.{format}", content.getvalue())

@@ -1,0 +1,120 @@
+"""What all routes share: the thread pool, caching, and errors."""
+
+import asyncio
+import json
+import math
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import NamedTuple
+from urllib.parse import quote
+
+from ...store.errors import FabricmapError, NotFound, Superseded
+from ...store.network.selection import Selection
+from ...store.network.snapshot import Loaded
+from ...tiles.geometry import Box, Frame
+from ...tiles.scene import Scene
+from ...tiles.service import Atlas
+from ...tiles.styling.style import Style
+from ..core.server_state import SITE, Site, current_site
+from .auth import Guarded
+
+STATUS = {NotFound: 404, Superseded: 409, FabricmapError: 400}
+_LARGEST_VIEW = 16384
+
+
+class Reply(NamedTuple):
+    content: bytes
+    media_type: str
+
+    @classmethod
+    def json(cls, value: object) -> "Reply":
+        return cls(json.dumps(value, default=lambda number: number.item()).encode(), "application/json")
+
+
+class Request:
+    """A request about one network, and perhaps one of its layouts."""
+
+    def __init__(self, atlas: Atlas, network: str, layout: str, query: dict[str, str]) -> None:
+        self.atlas, self.layout, self.query = atlas, layout, query
+        self.loaded: Loaded = atlas.load(network)
+        self.style = Style.from_query(query)
+        if layout and "v" in query and query["v"] != self.loaded.version(layout):
+            raise Superseded("this version of the layout was replaced", cure="Ask for info.json again.")
+
+    @property
+    def scene(self) -> Scene:
+        return self.atlas.scene(self.loaded, self.layout, self.style)
+
+    @property
+    def selection(self) -> Selection:
+        return self.atlas.highlight(self.loaded, self.style.selection)
+
+    def numbers(self, name: str, count: int) -> list[float]:
+        try:
+            numbers = [float(part) for part in self.query[name].split(",")]
+        except (KeyError, ValueError):
+            numbers = []
+        if len(numbers) != count or not all(math.isfinite(it) and abs(it) < 1e15 for it in numbers):
+            raise FabricmapError(
+                f"{name} must be {'a number' if count == 1 else f'{count} numbers, with commas between'}"
+            )
+        return numbers
+
+    def box(self) -> Box:
+        box = Box(*self.numbers("box", 4))
+        if min(box.width, box.height) < 1e-9:
+            raise FabricmapError("box must be left,top,right,bottom")
+        return box
+
+    def frame(self) -> Frame:
+        """From ``box``, and its width and height in CSS ``pixels``. (``size`` is a field of the style.)"""
+        width, height = (round(it) for it in self.numbers("pixels", 2))
+        if not (0 < width <= _LARGEST_VIEW and 0 < height <= _LARGEST_VIEW):
+            raise FabricmapError(f"pixels must lie between 1 and {_LARGEST_VIEW}")
+        return Frame.of(self.box(), width, height)
+
+
+class Route(Guarded):
+    @property
+    def site(self) -> Site:
+        return self.settings.get(SITE) or current_site()
+
+
+class Handler(Route):
+    """Answers with a function of the request and the path's further groups."""
+
+    _work: Future[Reply] | None = None
+
+    def initialize(self, answer: Callable[..., Reply]) -> None:
+        self._answer = answer
+
+    async def get(self, network: str, layout: str = "", *groups: str) -> None:
+        site = self.site
+        query = {name: self.get_query_argument(name, strip=False) for name in self.request.query_arguments}
+        self._work = site.pool.submit(lambda: self._answer(Request(site.atlas, network, layout, query), *groups))
+        try:
+            reply = await asyncio.wrap_future(self._work)
+        except asyncio.CancelledError:
+            pass
+        except FabricmapError as error:
+            self.refuse(next(code for kind, code in STATUS.items() if isinstance(error, kind)), str(error))
+        else:
+            self.set_header("Content-Type", reply.media_type)
+            # Without a version the browser must ask again, and Tornado's ETag spares it the bytes.
+            self.set_header("Cache-Control", "private, max-age=31536000, immutable" if "v" in query else "no-cache")
+            self.write(reply.content)
+
+    def on_connection_close(self) -> None:
+        """The map drops requests for tiles that have left the view. Those still waiting are never drawn."""
+        if self._work is not None:
+            self._work.cancel()
+
+
+class Downloads(Route):
+    def get(self, ticket: str) -> None:
+        if (download := self.site.collect(ticket)) is None:
+            return self.refuse(404, "this file is no longer kept")
+        self.set_header("Content-Type", "application/octet-stream")
+        self.set_header("Cache-Control", "no-store")
+        self.set_header("Content-Disposition", f"attachment; filename*=UTF-8''{quote(download.filename, safe='')}")
+        return self.write(download.content)

@@ -1,0 +1,85 @@
+"""The HTTP routes beside the page. Those under /tiles are public; those under /map serve the page alone."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from bokeh.server.urls import per_app_patterns, toplevel_patterns
+from tornado.web import StaticFileHandler
+
+from ...store.errors import FabricmapError
+from ...store.network.autocomplete import complete
+from ...tiles.fabric.scene import FabricScene
+from ...tiles.fabric.tour import link_ends
+from ...tiles.geometry import Tile, checked_ratio
+from .auth import Guarded, for_own_host
+from .handler import Downloads, Handler, Reply, Request
+from .upload_route import Receiving
+
+_MOST_ENDS = 60
+
+
+def tile(request: Request, *address: str) -> Reply:
+    ratio = checked_ratio(request.query.get("ratio", 1))
+    png = request.atlas.tile(request.loaded, request.layout, request.style, Tile(*map(int, address)), ratio)
+    return Reply(png, "image/png")
+
+
+def info(request: Request) -> Reply:
+    return Reply.json(request.atlas.describe(request.loaded, request.layout, request.style))
+
+
+def labels(request: Request) -> Reply:
+    return Reply.json([vars(it) for it in request.scene.labels(request.frame(), request.style, request.selection)])
+
+
+def probe(request: Request) -> Reply:
+    (x, y), (across, down) = request.numbers("at", 2), request.numbers("scale", 2)
+    if min(across, down) <= 0:
+        raise FabricmapError("scale must be above zero")
+    return Reply.json(asdict(request.scene.probe(x, y, across, down, request.style)))
+
+
+def ends(request: Request) -> Reply:
+    """The links with an end in a box, for the magnifier."""
+    scene = request.scene
+    edges = scene.fabric.edge[link_ends(scene.fabric, request.box())] if isinstance(scene, FabricScene) else []
+    return Reply.json({"count": len(edges), "links": [request.loaded.edge_label(it) for it in edges[:_MOST_ENDS]]})
+
+
+def names(request: Request) -> Reply:
+    return Reply.json(complete(request.loaded, request.query.get("q", "")))
+
+
+class Assets(Guarded, StaticFileHandler):
+    def set_extra_headers(self, path: str) -> None:
+        self.set_header("Cache-Control", "no-cache")
+
+    def get_content_type(self) -> str:
+        """Windows may have .js registered as plain text, which browsers refuse for modules."""
+        return "text/javascript" if self.path.endswith(".js") else super().get_content_type()
+
+
+_LAYOUT = "([^/]+)/([^/]+)"
+_ANSWERS = {
+    rf"/tiles/{_LAYOUT}/{'/'.join([r'([0-9]{1,15})'] * 4)}\.png": tile,
+    rf"/tiles/{_LAYOUT}/info\.json": info,
+    rf"/map/{_LAYOUT}/labels": labels,
+    rf"/map/{_LAYOUT}/probe": probe,
+    rf"/map/{_LAYOUT}/ends": ends,
+    r"/map/([^/]+)/names": names,
+}
+
+
+def all_routes() -> list[Any]:
+    routes: list[Any] = [(pattern, Handler, {"answer": answer}) for pattern, answer in _ANSWERS.items()]
+    routes.append((r"/downloads/([0-9a-f]+)", Downloads))
+    routes.append((r"/uploads", Receiving))
+    routes.append((r"/assets/(.*)", Assets, {"path": str(Path(__file__).parents[1] / "static")}))
+    return routes
+
+
+def install_routes() -> None:
+    """Add them to every Bokeh server made from now on. A bare ``panel serve`` offers no documented way to."""
+    toplevel_patterns[:0] = [route for route in all_routes() if route not in toplevel_patterns]
+    per_app_patterns[:] = [(route[0], for_own_host(route[1])) for route in per_app_patterns]

@@ -1,0 +1,89 @@
+"""The route that takes an upload, and writes it to disk as it arrives."""
+
+import shutil
+import tempfile
+from contextlib import suppress
+from typing import IO, Any
+
+from tornado.ioloop import IOLoop
+from tornado.web import stream_request_body
+
+from ..uploaded_files import Upload, size_text
+from .auth import is_own_origin
+from .handler import Route
+
+CLAIM_SECONDS = 300
+"""A form names its files once the last of them has arrived."""
+_SPARE_BYTES = 100 * 10**6
+
+
+@stream_request_body
+class Receiving(Route):
+    """``POST /uploads?name=NAME`` with the file as its body answers ``{"ticket": ...}``, for the page to claim.
+
+    ``GET /uploads?size=BYTES`` tells beforehand whether that would be refused.
+    """
+
+    _upload: Upload | None = None
+    _file: IO[bytes] | None = None
+
+    async def prepare(self) -> None:
+        await super().prepare()
+        if self.refused or self.request.method != "POST":
+            return
+        length = self.request.headers.get("Content-Length", "")
+        if not is_own_origin(self):
+            self.refuse(403, "only the dashboard's own page can upload")
+        elif objection := self._objection(length):
+            self.refuse(*objection)
+        else:
+            connection: Any = self.request.connection
+            connection.set_max_body_size(int(length))
+            self._upload = Upload(self.get_query_argument("name", ""))
+            self._file = self._upload.path.open("wb")
+
+    def _objection(self, size: str) -> tuple[int, str] | None:
+        if self.site.read_only:
+            return 403, "this server is read-only"
+        if not size.isdecimal() or len(size) > 18:
+            return 411, "the file's size is missing"
+        if int(size) > (limit := self.site.uploads.limit):
+            return 413, f"it is larger than this server's limit of {size_text(limit)}. Compress it, or use the command"
+        if int(size) + _SPARE_BYTES > shutil.disk_usage(tempfile.gettempdir()).free:
+            return 507, "the server's disk has no room for it"
+        return None
+
+    def get(self) -> None:
+        objection = self._objection(self.get_query_argument("size", ""))
+        self.set_header("Cache-Control", "no-store")
+        self.write({"error": objection and objection[1]})
+
+    def check_xsrf_cookie(self) -> None:
+        """The check of the origin does this job, with or without Panel's ``--enable-xsrf-cookies``."""
+
+    def data_received(self, chunk: bytes) -> None:
+        if self._file is not None:
+            try:
+                self._file.write(chunk)
+                self._file.flush()
+            except OSError as error:
+                self.refuse(507, f"the server cannot keep this file: {error.strerror}")
+
+    def post(self) -> None:
+        if self._upload is not None and self._file is not None:
+            self._file.close()
+            ticket, self._upload = self.site.uploads.add(self._upload), None
+            IOLoop.current().call_later(CLAIM_SECONDS, self.site.uploads.expire, ticket)
+            self.write({"ticket": ticket})
+
+    def on_connection_close(self) -> None:
+        super().on_connection_close()
+        self.on_finish()
+
+    def on_finish(self) -> None:
+        if self._file is not None:
+            with suppress(OSError):
+                self._file.close()
+        if self._upload is not None:
+            self._upload.discard()
+        self._upload = self._file = None

@@ -1,0 +1,29 @@
+"""The choice of network, view and layout."""
+
+from typing import Any
+
+from ..core.component import Card
+from ..core.state import SUBJECT, VIEWS
+
+
+class Header(Card):
+    slot, template, watches = "header", "shell/header.html", (*SUBJECT, "view", "layout")
+
+    def context(self) -> dict[str, Any]:
+        visit = self.visit
+        return {
+            "networks": sorted(visit.atlas.manifest().networks.items(), key=lambda it: it[0].casefold()),
+            "synthetic": visit.loaded.network.record.synthetic,
+            "views": VIEWS,
+            "layouts": visit.layouts(self.state.view),
+        }
+
+    def on_network(self, value: str) -> None:
+        self.visit.open_network(str(value))
+
+    def on_view(self, view: str) -> None:
+        if view != self.state.view:
+            self.visit.show(str(view))
+
+    def on_layout(self, value: str) -> None:
+        self.visit.show(self.state.view, str(value))

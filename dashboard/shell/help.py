@@ -1,0 +1,7 @@
+"""The sheet of keys and gestures."""
+
+from ..core.component import Card
+
+
+class Help(Card):
+    slot, template = "sheets", "shell/help.html"

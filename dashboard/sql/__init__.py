@@ -1,1 +1,0 @@
-"""The SQL console, and the process in which a visitor's query runs."""

@@ -1,0 +1,91 @@
+"""The pop-over that makes, changes and clears the filter."""
+
+from typing import Any, cast
+
+import numpy as np
+
+from ...store.errors import FabricmapError
+from ...store.schema.clusters import KIND
+from ...tiles.styling.scales import number_text
+from ...tiles.styling.variables import ATTRIBUTE, Numbers, Of, attribute_forms
+from ..core.component import Card, whole_number
+from ..core.filters import FOR_CATEGORIES, FOR_NUMBERS, Filters, Rule, pack_rules, tests_for, unpack_rules
+from ..core.state import SUBJECT
+
+_MOST_OFFERED = 300
+
+
+class Filtering(Card):
+    slot, template, watches = "controls", "styling/filtering.html", (*SUBJECT, "filter", "subsets")
+    _drafted = ""
+    """What the next rule is about, as ``node:SOURCE`` or ``edge:SOURCE``."""
+
+    def _sources(self) -> dict[str, dict[str, str]]:
+        """Titles, for links and for nodes."""
+        loaded = self.visit.loaded
+        clusters = {"cluster": "Cluster"} if "louvain" in loaded.network.record.results.get(KIND, {}) else {}
+        own: dict[Of, dict[str, str]] = {
+            "edge": {"weight": "Weight", "relation": "Relation"},
+            "node": {"degree": "Neighbours", **clusters},
+        }
+        return {of: it | {ATTRIBUTE + name: name for name in attribute_forms(loaded, of)} for of, it in own.items()}
+
+    def context(self) -> dict[str, Any]:
+        sources, subset = self._sources(), self.visit.subset if self.state.filter else None
+        of, _, source = self._drafted.partition(":")
+        tests = FOR_NUMBERS | FOR_CATEGORIES
+        rules = unpack_rules(self.state.filter)
+        return {
+            "sources": sources,
+            "rules": [(sources[it.of].get(it.source, it.source), tests[it.test], it) for it in rules],
+            "drafted": self._drafted,
+            "draft": self._draft(cast(Of, of), source) if source in sources.get(of, ()) else None,
+            "kept": subset and (len(subset.nodes), len(subset.edges)),
+        }
+
+    def _draft(self, of: Of, source: str) -> dict[str, Any]:
+        variable = self.visit.loaded.derived(Filters).variable(of, source)
+        tests, hint, values = dict(tests_for(variable)), "", []
+        if not isinstance(variable, Numbers):
+            values = variable.names[:_MOST_OFFERED].drop_null().to_pylist()
+        elif len(known := variable.values[np.isfinite(variable.values)]):
+            hint = f"From {number_text(float(known.min()))} to {number_text(float(known.max()))}"
+            if not known.min() < 0 < known.max():
+                del tests["beyond"]
+        else:
+            hint = "This network has no such values"
+        return {"tests": tests, "hint": hint, "offered": values}
+
+    def on_draft(self, value: str) -> None:
+        self._drafted = str(value)
+
+    def on_add(self, by: str, test: str, value: str) -> None:
+        of, _, source = str(by).partition(":")
+        if source not in self._sources().get(of, ()):
+            raise FabricmapError("choose what to filter by first")
+        rule = Rule(cast(Of, of), source, str(test), "" if test == "any" else str(value))
+        self._apply([*unpack_rules(self.state.filter), rule])
+        self._drafted = ""
+
+    def on_change(self, rule: str, value: str) -> None:
+        rules = unpack_rules(self.state.filter)
+        number = whole_number(rule, "the rule", len(rules))
+        rules[number] = rules[number]._replace(value=str(value))
+        self._apply(rules)
+
+    def on_remove(self, rule: str) -> None:
+        rules = unpack_rules(self.state.filter)
+        del rules[whole_number(rule, "the rule", len(rules))]
+        self._apply(rules)
+
+    def on_clear(self) -> None:
+        self._apply([])
+
+    def _apply(self, rules: list[Rule]) -> None:
+        """A filter that nothing passes is refused. A fabric closes up, so it is shown anew; other nodes stay put."""
+        visit, state, text = self.visit, self.state, pack_rules(rules)
+        if text:
+            visit.loaded.derived(Filters).token(visit.atlas, text, state.last_subset)
+        state.param.update(filter=text, tour=None)
+        if state.view != "node-link":
+            state.show_afresh()

@@ -1,0 +1,1 @@
+"""The drawer under the map: the tables of nodes and edges, and the SQL console."""

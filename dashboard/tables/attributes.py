@@ -1,0 +1,187 @@
+"""The nodes or the links with their attributes, in the drawer under the map. Only a page is ever put together."""
+
+import io
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ...store.arrays import Ints, pc, to_numpy, whole
+from ...store.errors import FabricmapError
+from ...store.network.selection import Selection
+from ...store.network.snapshot import Loaded
+from ...store.schema.attributes import edge_attributes, node_attributes
+from ...store.schema.columns import as_text, distinct_names
+from ...store.writers.tables import write_table
+from ...tiles.styling.variables import hierarchy_of
+from ..core.component import Card, whole_number
+from ..core.paging import MOST_COLUMNS, PAGE_ROWS, page_number, shown_page
+from ..core.session import Visit
+from ..core.state import SUBJECT
+
+MOST_DOWNLOADED = 2_000_000
+"""Rows. A download is made in the server's memory."""
+_LISTED = (*SUBJECT, "selection", "subsets", "filter", "drawer")
+TABLES = ("nodes", "links")
+
+
+class Column(NamedTuple):
+    name: str
+    values: Callable[[Ints], pa.Array]
+    """Of some nodes or edges."""
+    keys: Callable[[Ints], pa.Array] | None = None
+    """What sorts like them, and faster."""
+
+
+def attributes_of_nodes(loaded: Loaded) -> pa.Table:
+    return node_attributes(loaded.network)
+
+
+def attributes_of_edges(loaded: Loaded) -> pa.Table:
+    return edge_attributes(loaded.network)
+
+
+def _label_ranks(loaded: Loaded) -> Ints:
+    return to_numpy(pc.rank(loaded.graph.labels, tiebreaker="dense"))
+
+
+def _with_attributes(own: list[Column], table: pa.Table) -> list[Column]:
+    return own + [Column(name, it.take) for name, it in zip(table.column_names, table.columns, strict=True)]
+
+
+def _node_columns(loaded: Loaded) -> list[Column]:
+    graph, hierarchy = loaded.graph, loaded.derived(hierarchy_of)
+    own = [Column("name", graph.names.take)]
+    if not graph.labels.equals(graph.names):
+        own.append(Column("label", graph.labels.take))
+    own.append(Column("neighbours", lambda nodes: pa.array(graph.degree[nodes])))
+    if hierarchy:
+        own.append(Column("cluster", lambda nodes: hierarchy.top.labels.take(hierarchy.top.cluster[nodes])))
+    return _with_attributes(own, loaded.derived(attributes_of_nodes))
+
+
+def _link_columns(loaded: Loaded) -> list[Column]:
+    graph, relations = loaded.graph, pa.array(loaded.graph.relations, pa.string())
+
+    def coded(name: str, texts: pa.Array, codes: Ints, ranks: Callable[[Ints], Ints] = lambda it: it) -> Column:
+        return Column(name, lambda edges: texts.take(codes[edges]), lambda edges: pa.array(ranks(codes[edges])))
+
+    ends = {"source": graph.source, "target": graph.target}
+    own = [coded(name, graph.names, it) for name, it in ends.items()]
+    if not graph.labels.equals(graph.names):
+        own += [
+            coded(f"{name} label", graph.labels, it, lambda nodes: loaded.derived(_label_ranks)[nodes])
+            for name, it in ends.items()
+        ]
+    own += [
+        coded("relation", relations, graph.relation),
+        Column("directed", lambda edges: pa.array(graph.directed[edges])),
+        Column("weight", lambda edges: pa.array(graph.weight[edges], mask=np.isnan(graph.weight[edges]))),
+    ]
+    return _with_attributes(own, loaded.derived(attributes_of_edges))
+
+
+class TableSwitch(Card):
+    slot, template, watches = "tools", "tables/table_switch.html", ("drawer",)
+
+    def context(self) -> dict[str, Any]:
+        return {"is_open": self.state.drawer in TABLES}
+
+    def on_toggle(self) -> None:
+        self.state.drawer = "" if self.state.drawer in TABLES else "nodes"
+
+
+class Tables(Card):
+    """It lists what the map holds, or the selection. A single node brings its neighbours and its links."""
+
+    slot, template, watches = "drawer", "tables/tables.html", _LISTED
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._page, self._follows = 0, True
+        self._sorted: dict[tuple[str, str], tuple[int, bool]] = {}
+        """For a network's nodes or links: a column, and whether it descends."""
+        self._rows: Ints | None = None
+        self.state.param.watch(self._start_over, list(_LISTED))
+
+    def _start_over(self, *events: object) -> None:
+        self._page, self._rows = 0, None
+
+    @property
+    def _columns(self) -> list[Column]:
+        return self.visit.loaded.derived(_link_columns if self.state.drawer == "links" else _node_columns)
+
+    @property
+    def _order(self) -> tuple[int, bool] | None:
+        order = self._sorted.get((self.state.network, self.state.drawer))
+        return order if order and order[0] < len(self._columns) else None
+
+    def _listed(self) -> Ints:
+        if self._rows is None:
+            visit, graph, is_links = self.visit, self.visit.loaded.graph, self.state.drawer == "links"
+            held = visit.subset
+            if self._follows and self.state.selection:
+                chosen = visit.atlas.highlight(visit.loaded, self.state.selection)
+                held = (chosen if held is None else chosen & held).with_ends(graph)
+            if held is None:
+                rows = np.arange(graph.edge_count if is_links else graph.node_count, dtype=np.int32)
+            else:
+                rows = held.edges if is_links else held.nodes
+            self._rows = rows if self._order is None else _in_order(rows, self._columns[self._order[0]], self._order[1])
+        return self._rows
+
+    def context(self) -> dict[str, Any] | None:
+        if self.state.drawer not in TABLES:
+            return None
+        rows, columns, selection = self._listed(), self._columns, self.visit.selection
+        shown = rows[self._page * PAGE_ROWS :][:PAGE_ROWS]
+        part = pa.table([it.values(shown) for it in columns[:MOST_COLUMNS]], [it.name for it in columns[:MOST_COLUMNS]])
+        is_node = len(selection.nodes) == 1 and not len(selection.edges)
+        return {
+            "result": shown_page(part, self._page, len(rows), len(columns)),
+            "numbers": shown.tolist(),
+            "order": self._order or (None, False),
+            "follows": self._follows,
+            "around": self.visit.loaded.label(selection.nodes[0]) if is_node else None,
+        }
+
+    def on_show(self, table: str) -> None:
+        self.state.drawer = table if table in TABLES else ""
+
+    def on_follow(self, value: bool) -> None:
+        self._follows = bool(value)
+        self._start_over()
+
+    def on_sort(self, column: str) -> None:
+        number = whole_number(column, "the column", len(self._columns))
+        self._sorted[self.state.network, self.state.drawer] = number, self._order == (number, False)
+        self._start_over()
+
+    def on_page(self, page: str) -> None:
+        self._page = page_number(page, len(self._listed()))
+
+    def on_row(self, number: str) -> None:
+        """A table of everything stays as it is, so that one row after another can be looked up."""
+        graph, is_links, kept = self.visit.loaded.graph, self.state.drawer == "links", (self._page, self._rows)
+        chosen = [whole_number(number, "the row", graph.edge_count if is_links else graph.node_count)]
+        self._follows = self._follows and bool(self.state.selection)
+        self.visit.select(Selection.of(edges=chosen) if is_links else Selection.of(chosen), look=True)
+        if not self._follows:
+            self._page, self._rows = kept
+
+    def on_download(self) -> None:
+        rows, columns, file = self._listed(), self._columns, io.BytesIO()
+        if len(rows) > MOST_DOWNLOADED:
+            cure = "Filter it first, or use fabricmap export."
+            raise FabricmapError(f"a table of more than {MOST_DOWNLOADED:,} rows cannot be downloaded", cure=cure)
+        names = distinct_names([it.name for it in columns], ())
+        write_table(pa.table([it.values(rows) for it in columns], names), file)
+        self.visit.download(f"{self.state.network}-{self.state.drawer}.csv", file.getvalue())
+
+
+def _in_order(rows: Ints, column: Column, descends: bool) -> Ints:
+    """Rows without a value come last either way."""
+    keys = whole((column.keys or column.values)(rows))
+    keys = as_text(keys) if pa.types.is_list(keys.type) else keys
+    return rows[to_numpy(pc.array_sort_indices(keys, order="descending" if descends else "ascending"))]

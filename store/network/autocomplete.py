@@ -1,0 +1,55 @@
+"""The nodes that a few typed letters may mean."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import Ints, pc, to_numpy, whole
+from ..schema.annotations import gene_symbols
+from ..schema.attributes import aliases
+from .node_lookup import NodeLookup
+from .snapshot import Loaded
+
+MOST = 10
+
+
+def lookup_of(loaded: Loaded) -> NodeLookup:
+    return NodeLookup.of(loaded.network)
+
+
+def spellings(loaded: Loaded) -> tuple[pa.Array, pa.Array, Ints]:
+    """Every label, name, alias and gene symbol, the same in lower case, and the node of each."""
+    graph = loaded.graph
+    other = pc.not_equal(graph.names, graph.labels)
+    texts = [graph.labels, graph.names.filter(other)]
+    nodes = [np.arange(graph.node_count), np.flatnonzero(to_numpy(other))]
+    for node, text in (aliases(loaded.network).columns, gene_symbols(loaded.network).columns):
+        texts.append(whole(text))
+        nodes.append(to_numpy(node))
+    spelled = pa.concat_arrays([text.cast(pa.large_string()) for text in texts])
+    return spelled, pc.utf8_lower(spelled), np.concatenate(nodes)
+
+
+def complete(loaded: Loaded, typed: str) -> list[dict[str, Any]]:
+    """Exact matches, then those in another case, then those that start so, then the rest; each by falling degree."""
+    if not typed.strip():
+        return []
+    graph, (spelled, lower, owner) = loaded.graph, loaded.derived(spellings)
+    wanted = pc.utf8_lower(pa.scalar(typed.strip())).as_py()
+    found = np.flatnonzero(to_numpy(pc.match_substring(lower, wanted)))
+    hits = lower.take(found)
+    tests = pc.equal(spelled.take(found), typed), pc.equal(hits, wanted), pc.starts_with(hits, wanted)
+    rank = (sum(to_numpy(test).astype(np.int64) for test in tests) << 32) + graph.degree[owner[found]]
+    best: dict[int, str] = {}
+    for index in found[np.argsort(-rank, kind="stable")[: MOST * 8]]:
+        best.setdefault(int(owner[index]), spelled[index].as_py())
+    return [
+        {
+            "node": node,
+            "label": loaded.label(node),
+            "also": next((it for it in (match, graph.names[node].as_py()) if it != loaded.label(node)), ""),
+            "degree": int(graph.degree[node]),
+        }
+        for node, match in list(best.items())[:MOST]
+    ]

@@ -1,0 +1,321 @@
+"""The cluster view without a browser: what each move shows, and what the address keeps."""
+
+import colorsys
+import html
+from urllib.parse import parse_qsl
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fabricmap.dashboard.clusters.controls import ClusterMoves, ClusterSettings, ClusterTrail
+from fabricmap.dashboard.clusters.details import ClusterDetails
+from fabricmap.dashboard.clusters.location import place_of
+from fabricmap.dashboard.clusters.picture import ClusterPicture
+from fabricmap.dashboard.clusters.trail import Piece, Step, pack_trail, unpack_trail
+from fabricmap.dashboard.core.server_state import Site
+from fabricmap.dashboard.details.card import Details
+from fabricmap.dashboard.details.hyperlinks import node_links
+from fabricmap.dashboard.details.selection_tools import SelectionTools
+from fabricmap.dashboard.map.subsets import Subsets
+from fabricmap.dashboard.shell.header import Header
+from fabricmap.dashboard.shell.search import Search
+from fabricmap.store import Store
+from fabricmap.tiles.styling.palettes import rgb
+from support.graphs import make_graph, store_graph
+from support.modules import ODD, SYSTEMS, members, store_modules
+from support.visitors import Visitor
+
+A, B, C = SYSTEMS.values()
+PARTS = (ClusterPicture, ClusterTrail, ClusterSettings, ClusterMoves, ClusterDetails, Details)
+
+
+class Explorer(Visitor):
+    def __init__(self, site, **state):
+        state = {"network": "modules", "view": "clusters", "groups": 3} | state
+        super().__init__(site, (*PARTS, Header, Search, SelectionTools, Subsets), **state)
+
+    @property
+    def picture(self):
+        return self.sees(ClusterPicture)
+
+    @property
+    def groups(self):
+        return {it["label"]: it for it in self.picture["groups"]}
+
+    @property
+    def trail(self):
+        return [it.title for it in unpack_trail(self.state.trail)]
+
+    def names(self, nodes):
+        return set(self.visit.loaded.graph.names.take(nodes).to_pylist())
+
+    @property
+    def shown(self):
+        return self.names(place_of(self.visit).view.nodes)
+
+    @property
+    def selected(self):
+        return self.names(self.visit.selection.nodes)
+
+    def on(self, action, *labels, **values):
+        numbers = [list(self.groups).index(it) for it in labels]
+        places = dict(zip(["first", "second"] if len(labels) == 2 else ["group"], numbers, strict=True))
+        assert not self.do(ClusterPicture, action, key=self.picture["key"], **places, **values)
+        return self
+
+    def click(self, label, toggle=False):
+        return self.on("pick", label, toggle=toggle)
+
+    def double_click(self, label):
+        return self.click(label).on("open", label, clicked=True)
+
+    def find(self, text):
+        assert not self.do(Search, "find", text=text, add=False)
+        return self
+
+    def reads(self, part=ClusterDetails):
+        return html.unescape(self.sees(part))
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    store = Store(tmp_path_factory.mktemp("modules"))
+    store_modules(store, "modules")
+    store_modules(store, "plain", annotated=False)
+    store_graph(store, "dust", [("a", "b")], lone=[f"n{number}" for number in range(300)])
+    return Site(store)
+
+
+@pytest.fixture
+def explorer(site):
+    return Explorer(site)
+
+
+def test_the_whole_network_is_its_named_groups_with_their_edge_counts(explorer):
+    labels = list(explorer.groups)
+    assert {label: it["size"] for label, it in explorer.groups.items()} == {A: 18, B: 18, C: 18}
+    counts = {
+        frozenset((labels[it["first"]], labels[it["second"]])): it["edges"] for it in explorer.picture["metaEdges"]
+    }
+    assert counts == {frozenset((A, B)): 2, frozenset((B, C)): 1}
+
+
+def test_an_opened_groups_children_grow_out_of_it_and_stay_near_its_hue(explorer):
+    def hue(group):
+        return colorsys.rgb_to_hls(*(it / 255 for it in rgb(group["colour"])))[0]
+
+    before, parent = explorer.picture, list(explorer.groups).index(B)
+    explorer.double_click(B)
+    assert set(explorer.groups) == {"complex b0", "complex b1", "complex b2"}
+    assert (explorer.trail, explorer.selected) == ([B], set())
+    assert (explorer.picture["change"]["from"], explorer.picture["change"]["origins"]) == (before["key"], [parent] * 3)
+    assert len({it["colour"] for it in explorer.groups.values()}) == 3
+    for child in explorer.groups.values():
+        assert abs((hue(child) - hue(before["groups"][parent]) + 0.5) % 1 - 0.5) < 0.08
+
+
+@pytest.mark.parametrize(("network", "node"), [("modules", ODD), ("plain", "c21"), ("dust", "n77")])
+def test_the_mark_of_a_search_leads_down_to_the_node(site, network, node):
+    explorer = Explorer(site, network=network).find(node)
+    for _ in range(12):
+        ((label, group),) = [it for it in explorer.groups.items() if it[1]["held"]]
+        assert len(explorer.groups) <= 3
+        if group["size"] == 1:
+            break
+        assert group["mark"] == node
+        explorer.double_click(label)
+    assert (label, explorer.selected) == (node, {node})
+
+
+def test_several_groups_open_together(explorer):
+    explorer.click(A).click(B, toggle=True).click(C, toggle=True).click(B, toggle=True)
+    assert explorer.selected == members("a") | members("c")
+    explorer.double_click(C)
+    assert explorer.shown == members("a") | members("c")
+
+
+def test_recentring_crosses_borders_and_keeps_the_centre_in_sight(explorer):
+    explorer.double_click(C).find("c00").do(ClusterMoves, "centre", hops="1")
+    assert explorer.shown == members("c0") | {"c10", "c20", "b00"}
+    assert explorer.trail == ["1 hop around c00"]
+    assert explorer.picture["groups"][explorer.picture["centre"]]["label"] == "c00"
+    assert len(explorer.groups) <= 3
+    explorer.do(ClusterMoves, "centre", hops="2")
+    assert explorer.shown == members("c") | members("b0") | {"b10", "b20", "a00"}
+
+
+def test_undo_and_redo_retrace_moves_and_settings(explorer):
+    seen = [explorer.picture["key"]]
+    for move in (
+        lambda: explorer.double_click(A),
+        lambda: explorer.do(ClusterSettings, "groups", value="20"),
+        lambda: explorer.double_click("a00"),
+        lambda: explorer.do(ClusterTrail, "back", depth="0"),
+    ):
+        move()
+        seen.append(explorer.picture["key"])
+    assert len(set(seen)) == 5
+    for action, keys in (("undo", [*seen[-2::-1], seen[0]]), ("redo", [*seen[1:], seen[-1]])):
+        for key in keys:
+            explorer.do(ClusterTrail, action)
+            assert explorer.picture["key"] == key
+
+
+def test_a_new_move_ends_what_could_be_redone(explorer):
+    explorer.double_click(A).do(ClusterTrail, "undo")
+    explorer.double_click(B).do(ClusterTrail, "redo")
+    assert explorer.trail == [B]
+
+
+def test_zooming_out_and_finding_go_up_the_trail(explorer):
+    explorer.double_click(A).double_click("complex a1").do(ClusterTrail, "out")
+    assert explorer.trail == [A]
+    assert "Not in this view" in explorer.double_click("complex a1").find("a22").reads(ClusterMoves)
+    explorer.do(ClusterMoves, "find")
+    assert (explorer.trail, explorer.groups["complex a2"]["mark"]) == ([A], "a22")
+
+
+def test_a_custom_view_holds_groups_and_nodes_from_several_views(explorer):
+    explorer.click(C).do(ClusterMoves, "collect")
+    explorer.double_click(A).click("complex a0").do(ClusterMoves, "collect")
+    explorer.find("b00, a00, b21").do(ClusterMoves, "collect")
+    explorer.do(ClusterDetails, "drop", piece="4")
+    explorer.do(ClusterMoves, "custom")
+    assert {label: it["size"] for label, it in explorer.groups.items()} == {C: 18, "complex a0": 5, "a00": 1, "b00": 1}
+    assert (explorer.trail, explorer.state.groups) == (["Custom view"], "4")
+    explorer.do(ClusterSettings, "groups", value="2")
+    assert (len(explorer.groups), len(explorer.shown)) == (2, 25)
+
+
+def test_an_address_shows_the_same_view(site, explorer):
+    explorer.double_click(B).do(ClusterSettings, "weight", namespace="place", value="2.5")
+    explorer.do(ClusterSettings, "threshold", value="0.1")
+    explorer.do(ClusterSettings, "naming", value="top")
+    other = Explorer(Site(site.store), **dict(parse_qsl(explorer.state.to_query())))
+    assert other.picture | {"change": None} == explorer.picture | {"change": None}
+    assert other.trail == [B]
+
+
+@given(st.lists(st.lists(st.text(), min_size=1, max_size=3), max_size=3))
+def test_any_titles_survive_the_address(titles):
+    steps = tuple(Step("around", tuple(Piece(it, "0a1b.c-_") for it in step), 2) for step in titles)
+    assert unpack_trail(pack_trail(steps)) == steps
+
+
+@pytest.mark.parametrize(
+    ("field", "text"),
+    [
+        ("trail", "open,x"),
+        ("trail", "around0,x,y"),
+        ("trail", "open,x,0000.AAAA"),
+        ("groups", "51"),
+        ("groups", "many"),
+        ("namespace_weights", "place=nan"),
+        ("namespace_weights", "nowhere=2"),
+        ("namespace_weights", "place=0,process=0"),
+        ("naming", "worst"),
+        ("similarity", "2"),
+        ("collected", "x,y"),
+    ],
+)
+def test_a_wrong_address_is_told_once_and_shows_the_whole_network(site, field, text):
+    explorer = Explorer(site, **{field: text})
+    assert ["cannot be shown" in it for it in explorer.notices] == [True]
+    assert explorer.shown == members("")
+
+
+def test_a_wrong_setting_is_refused_and_changes_nothing(explorer):
+    explorer.do(ClusterSettings, "weight", namespace="place", value="0")
+    before = explorer.state.to_query()
+    assert "weight 0" in explorer.do(ClusterSettings, "weight", namespace="process", value="0")
+    assert "from 2 to 50" in explorer.do(ClusterSettings, "groups", value="1")
+    assert "between 0 and 1" in explorer.do(ClusterSettings, "threshold", value="-1")
+    assert "elect some" in explorer.do(ClusterMoves, "open")
+    assert explorer.state.to_query() == before
+
+
+def test_a_click_on_a_view_that_is_gone_does_nothing(explorer):
+    key = explorer.picture["key"]
+    explorer.double_click(A).do(ClusterPicture, "open", key=key, group=0, clicked=False)
+    assert explorer.trail == [A]
+
+
+def test_a_replaced_network_starts_afresh(store):
+    store_modules(store, "modules")
+    explorer = Explorer(Site(store)).double_click(A).double_click("complex a0")
+    store_graph(store, "modules", [("x", "y")], replace=True)
+    explorer.do(ClusterTrail, "undo")
+    assert not explorer.do(ClusterTrail, "undo")
+    assert set(explorer.groups) == {"x", "y"}
+
+
+def test_property_edges_follow_the_threshold_and_the_weights(explorer):
+    def similarities():
+        return sorted(round(it["similarity"], 3) for it in explorer.picture["propertyEdges"])
+
+    # A system's vector has 1 for its own term, 2/3 for each of its complexes, and for the cell 1 or, in c, 2/3.
+    explorer.do(ClusterSettings, "threshold", value="0")
+    assert similarities() == [0.219, 0.219, 0.3]
+    explorer.do(ClusterSettings, "threshold", value="0.3")
+    assert similarities() == [0.3]
+    explorer.do(ClusterSettings, "weight", namespace="place", value="0")
+    assert similarities() == []
+    explorer.do(ClusterSettings, "weight", namespace="place", value="10")
+    explorer.do(ClusterSettings, "threshold", value="")
+    assert explorer.picture["threshold"] == 0.97
+    explorer.do(ClusterSettings, "similar", value=False)
+    assert similarities() == []
+
+
+def test_details_of_a_group_a_meta_edge_and_a_property_edge(explorer):
+    group = explorer.click(A).reads()
+    assert all(it in group for it in ("18 members", ODD, "<dd>60</dd>", f"<dd>{60 / 153:.3g}</dd>", "complex a1"))
+    assert not explorer.sees(Details)
+    assert A not in explorer.sees(ClusterDetails)
+
+    links = explorer.on("meta_edge", A, B).reads()
+    assert all(it in links for it in ("2 links between", "a00 (interacts) b00", "a01 (interacts) b01"))
+    assert explorer.picture["pickedEdge"] == sorted(list(explorer.groups).index(it) for it in (A, B))
+
+    pair = explorer.on("property_edge", A, B).reads()
+    assert all(it in pair for it in ("Similarity 0.30", "<span>cell</span><span>18 · 18</span>"))
+
+
+def test_links_between_single_nodes_show_their_direction(site):
+    explorer = Explorer(site, groups=12).find("c10, c11, c12")
+    explorer.do(ClusterMoves, "open")
+    assert list(explorer.groups) == ["c10", "c11", "c12"]
+    assert [it["heads"] for it in explorer.picture["metaEdges"]] == [[False, True], [False, True], [False, False]]
+
+
+def test_a_group_is_shown_in_the_fabric_and_the_views_share_their_focus(explorer):
+    explorer.click(B).do(ClusterMoves, "fabric")
+    subset = explorer.visit.subset
+    assert (explorer.state.view, explorer.names(subset.nodes), len(subset.edges)) == ("fabric", members("b"), 60)
+
+    explorer.find("b10, b11").do(SelectionTools, "subset")
+    explorer.do(Header, "view", view="clusters")
+    assert (explorer.trail, explorer.shown) == ([B, "2 nodes"], {"b10", "b11"})
+
+    explorer.do(Header, "view", view="fabric")
+    explorer.do(Subsets, "back", depth="0")
+    explorer.do(Header, "view", view="clusters")
+    assert explorer.trail == []
+    explorer.do(ClusterTrail, "undo")
+    assert explorer.names(explorer.visit.subset.nodes) == {"b10", "b11"}
+
+
+@pytest.mark.parametrize(
+    ("database", "url"),
+    [("SGD", "https://www.yeastgenome.org/locus/S1%2F2"), ("Fly/Base", "https://identifiers.org/fly%2Fbase:S1%2F2")],
+)
+def test_a_node_links_to_the_database_that_its_file_names(database, url):
+    attributes = [("source_db_name", database), ("source_db_id", "S1/2")]
+    assert node_links({}, make_graph([("a", "b")]), 0, attributes)[0] == (database, url)
+
+
+def test_under_a_filter_the_centre_still_stays_in_sight_as_itself(site):
+    explorer = Explorer(site, groups=3, filter="node,degree,min,1").find("a00")
+    explorer.do(ClusterMoves, "centre", hops="3")
+    assert ("a00", 1) in [(it["label"], it["size"]) for it in explorer.picture["groups"]]

@@ -1,0 +1,108 @@
+"""Jobs in processes of their own, and the forms that start them."""
+
+import json
+import subprocess
+import sys
+import threading
+
+import pytest
+
+from fabricmap.compute.jobs.layout import load_method
+from fabricmap.compute.layouts import METHODS
+from fabricmap.compute.parameters import options_of
+from fabricmap.dashboard.core.forms import field_of, read_form
+from fabricmap.dashboard.job_queue import jobs
+from fabricmap.dashboard.job_queue.jobs import Jobs, Order, Step
+from fabricmap.dashboard.uploaded_files import Upload
+from fabricmap.store import FabricmapError
+from fabricmap.store.network.network import Network
+from support.browser import PATIENCE
+from support.graphs import store_graph
+from support.placed import communities
+
+ENDLESS = Step("layout", {"method": "force", "iterations": 100_000})
+
+
+@pytest.fixture
+def order(store):
+    store_graph(store, "net", communities(0, 5000, 20_000)[0])
+    return lambda *steps: Order(store.path, "net", steps, "A job")
+
+
+def until(job, condition):
+    reached = threading.Event()
+    job.watch(lambda: condition(job) and reached.set())
+    assert reached.wait(PATIENCE)
+    return job
+
+
+def finished(job):
+    return until(job, lambda it: it.status != "running")
+
+
+def layouts(store):
+    return Network.open(store, "net").record.results["layout"]
+
+
+def test_an_upload_of_any_name_reaches_the_method_as_a_file(store):
+    store_graph(store, "net", [("a", "b"), ("b", "c")])
+    rows = Upload("../my rows.noa", b"Node Row\na = 2\nb = 1\nc = 0\n")
+    job = finished(Jobs().start(Order(store.path, "net", (Step("layout", {"method": "given", "rows": rows}),), "")))
+    assert (job.status, job.error) == ("done", "")
+    assert layouts(store)["given"].parameters["rows"] == "rows/_my_rows.noa"
+
+
+def test_a_failed_job_gives_its_cause_and_stores_nothing(store, order):
+    job = finished(Jobs().start(order(Step("layout", {"method": "fabric", "name": "x", "start": ["nobody"]}))))
+    assert job.status == "failed"
+    assert "nobody" in job.error
+    assert list(layouts(store)) == ["fabric"]
+
+
+def test_a_job_is_shared_waits_its_turn_and_can_be_cancelled(store, order, monkeypatch):
+    monkeypatch.setattr(jobs, "AT_ONCE", 1)
+    monkeypatch.setattr(jobs, "MOST_WAITING", 1)
+    server = Jobs()
+    first = until(server.start(order(ENDLESS)), lambda it: it.done > 0)
+    assert server.start(order(ENDLESS)) is first
+    second = server.start(order(Step("layout", {"method": "fabric", "name": "second"})))
+    with pytest.raises(FabricmapError, match="too many jobs"):
+        server.start(order(Step("cluster", {})))
+    assert second.stage == "Waiting for other jobs"
+    first.cancel()
+    assert (first.status, finished(second).status) == ("cancelled", "done")
+    assert (sorted(layouts(store)), server.running()) == (["fabric", "second"], [])
+
+
+def test_a_job_ends_when_its_server_does(store, order, tmp_path):
+    line = json.dumps({"store": str(store.path), "network": "net", "steps": [ENDLESS], "folder": str(tmp_path)})
+    command = [sys.executable, "-m", "fabricmap.dashboard.job_queue.worker"]
+    ended = subprocess.run(command, input=line + "\n", text=True, capture_output=True, timeout=PATIENCE)
+    assert (ended.returncode, ended.stderr, list(layouts(store))) == (1, "", ["fabric"])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_untouched_form_gives_the_defaults(method):
+    options = options_of(load_method(method).Parameters)
+    fields = [field_of(it, {}) for it in options]
+    sent = {
+        it.name: it.value if it.kind == "checkbox" else None if it.kind == "file" else str(it.value) for it in fields
+    }
+    assert read_form(options, sent) == {it.name: it.default for it in options if it.default not in (None, ())}
+    assert not any("--" in it.help or "[default" in it.help for it in fields)
+
+
+@pytest.mark.parametrize(
+    ("method", "name", "value", "cause"),
+    [
+        ("given", "rows", "rows.noa", "must be an uploaded file"),
+        ("given", "rows", {"name": "x", "content": "?"}, "must be an uploaded file"),
+        ("lmds", "k", "5, five", "k must be a whole number"),
+        ("lmds", "lambda_", "2", "lambda must be at most 1"),
+        ("lmds", "lambda_", "nan", "finite"),
+        ("fragviz", "mode", "quick", "must be one of"),
+    ],
+)
+def test_a_bad_field_is_refused_with_its_cause(method, name, value, cause):
+    with pytest.raises(FabricmapError, match=cause):
+        read_form(options_of(load_method(method).Parameters), {f"option-{name}": value})

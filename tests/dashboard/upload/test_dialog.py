@@ -1,0 +1,285 @@
+"""From dropped files to a stored network."""
+
+import io
+import re
+import tempfile
+import zipfile
+from pathlib import Path
+
+import pytest
+from markupsafe import escape
+
+from fabricmap import compute
+from fabricmap.dashboard.core.server_state import Site
+from fabricmap.dashboard.upload.dialog import AddData, Invitation
+from fabricmap.dashboard.upload.read_job import read_files
+from fabricmap.dashboard.upload.reader_options import arguments_of, reworded
+from fabricmap.dashboard.upload.sniff import guess_kinds
+from fabricmap.dashboard.uploaded_files import Upload
+from fabricmap.store import FabricmapError
+from fabricmap.store.network.staging import staged
+from fabricmap.store.runtime.permissions import confined
+from fabricmap.store.runtime.progress import silent
+from fabricmap.store.storage.manifest import read_manifest
+from support.graphs import store_graph
+from support.visitors import AWKWARD, Visitor, eventually
+
+SIF = "a pp b\nb pd c\n"
+TABLE = "gene,fold,p\na,1.5,0.01\nb,-2.5,0.5\nc,0.5,0.25\nd,0.25,0.75\n"
+TERMS = "gene\tterm\na\tGO:0000002\nb\tGO:0000002\n"
+OBO = (
+    "format-version: 1.2\n\n[Term]\nid: GO:0000001\nname: all\n\n[Term]\nid: GO:0000002\nname: part\nis_a: GO:0000001\n"
+)
+ALL = {"go.obo": OBO, "terms.tsv": TERMS, "folds.csv": TABLE, "net.sif": SIF}
+
+
+@pytest.fixture
+def read(store, tmp_path, monkeypatch):
+    """What the job's process does, in this one. Gives the last findings."""
+
+    def run(files, said=None, keep=True, replace=False):
+        monkeypatch.chdir(folder := Path(tempfile.mkdtemp(dir=tmp_path)))
+        paths = {}
+        for at, (name, content) in enumerate(files.items()):
+            (folder / f"file{at}").mkdir()
+            paths[f"file{at}"] = f"file{at}/{name}"
+            Path(paths[f"file{at}"]).write_bytes(content if isinstance(content, bytes) else content.encode())
+        said = said or [("", {})] * len(files)
+        with confined(folder=folder):
+            return list(read_files(store, "net", said=said, keep=keep, replace=replace, progress=silent, **paths))[-1]
+
+    return run
+
+
+def rows(store, query):
+    return [tuple(it.values()) for it in store.sql(query).to_pylist()]
+
+
+def test_files_in_any_order_are_recognised_and_stored_in_one_commit(store, read):
+    found = read(ALL)
+    assert [it["kind"] for it in found] == ["ontology", "annotations", "table", "network"]
+    assert [it["summary"] for it in found[1:]] == [
+        "2 terms for 2 of 3 nodes (table).",
+        "fold, p for 3 nodes.",
+        "3 nodes and 2 links (SIF).",
+    ]
+    assert (found[2]["columns"], found[2]["rows"][0]) == (["gene", "fold", "p"], ["a", "1.5", "0.01"])
+    assert "--" not in str(found)
+    assert read_manifest(store.path).commit == 1
+    assert rows(store, "SELECT origin FROM networks") == [("net.sif",)]
+    assert rows(store, "SELECT name, fold FROM node_attributes ORDER BY 1") == [("a", 1.5), ("b", -2.5), ("c", 0.5)]
+    assert rows(store, "SELECT count(*) FROM annotations") == [(4,)]
+
+
+def test_a_preview_stores_nothing(store, read):
+    assert all(it["summary"] for it in read(ALL, keep=False))
+    assert not store.path.exists()
+
+
+def test_a_table_is_added_to_the_network_that_is_shown(store, read):
+    read({"net.sif": SIF})
+    compute.layout(store, "net", "fabric", name="second")
+    read({"folds.csv": TABLE, "terms.tsv": TERMS})
+    assert rows(store, "SELECT (SELECT sum(fold) FROM node_attributes), count(*) FROM annotations") == [(-0.5, 2)]
+    assert store.networks()[0].layouts == ("fabric", "second")
+
+
+def test_when_the_last_file_fails_nothing_of_the_first_is_stored(store, read):
+    store_graph(store, "other", [("x", "y")])
+    before = read_manifest(store.path), sorted((store.path / "data").iterdir())
+    with pytest.raises(FabricmapError, match=r"terms\.tsv: .*"):
+        read({"net.sif": SIF, "terms.tsv": "gene\tterm\nq\tGO:0000002\n"})
+    assert (read_manifest(store.path), sorted((store.path / "data").iterdir())) == before
+
+
+def test_a_stage_keeps_what_others_stored_meanwhile_and_never_overwrites_it(store, tmp_path):
+    store_graph(store, "net", [("a", "b")])
+    (table := tmp_path / "folds.csv").write_text(TABLE)
+    with staged(store, "net", new=False) as first, staged(store, "net", new=False) as second:
+        for stage in (first, second):
+            compute.attach(stage.store, "net", table)
+        compute.layout(store, "net", "fabric", name="meanwhile")
+        first.adopt()
+        with pytest.raises(FabricmapError, match="changed or removed meanwhile"):
+            second.adopt()
+    assert rows(store, "SELECT count(fold), count(DISTINCT layout) FROM node_attributes, fabric_rows") == [(8, 2)]
+
+
+def test_a_guess_can_be_corrected(store, read):
+    text = {"links.csv": "x;y;kind;score\na;b;up;0,2\nb;c;down;0,9\n"}
+    read(text, [("network", {"source": "2", "target": "1", "relation": "3", "arrows": "down", "min_weight": "0.5"})])
+    query = "SELECT name, relation, directed, weight FROM edges JOIN nodes ON node = source"
+    assert rows(store, query) == [("c", "down", True, 0.9)]
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        ({"a.sif": SIF, "b.sif": SIF}, "One network can be imported at a time"),
+        ({"net.sif": SIF, "go.obo": OBO}, "An ontology only describes terms"),
+        ({"terms.tsv": TERMS}, "you have none yet"),
+        ({"empty.sif": ""}, "empty.sif: the file is empty"),
+        ({"paper.pdf": "%PDF-1.4\n"}, "a document or a picture"),
+    ],
+)
+def test_what_cannot_be_imported_says_why(store, read, files, cause):
+    assert cause in read(files, keep=False)[-1]["error"]
+
+
+def test_only_declared_corrections_reach_the_reader():
+    typed = {"nodes": "/some/file", "ontology": "/some/file", "source": "2", "weight": "none", "header": "no"}
+    assert arguments_of("network", typed) == {"columns": {"source": 2, "weight": None}, "header": False}
+    assert arguments_of("annotations", typed) == {"header": False}
+    for name, text in (("min_weight", "nan"), ("skip", "-1"), ("format", "pickle"), ("source", "first")):
+        with pytest.raises(FabricmapError, match="cannot be"):
+            arguments_of("network", {name: text})
+
+
+def test_messages_name_the_forms_fields_and_no_flag():
+    assert reworded("Line 1 is the header (--no-header).") == "Line 1 is the header."
+    assert reworded("Keep it with --column weight=none.") == "Keep it with “Weight: none”."
+    assert reworded("Lower --min-weight.") == "Lower “Minimum weight”."
+    assert reworded("A node called a--b") == "A node called a--b"
+
+
+def test_a_files_content_cannot_make_the_server_read_another(store, read, tmp_path):
+    (secret := tmp_path / "secret.sif").write_text("hidden pp treasure\n")
+    packed, link = io.BytesIO(), zipfile.ZipInfo("../../net.sif")
+    link.external_attr = 0o120777 << 16  # A symbolic link.
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr(link, str(secret))
+    entity = f'<?xml version="1.0"?><!DOCTYPE graphml [<!ENTITY e SYSTEM "{secret.as_uri()}">]>'
+    include = f'<include xmlns="http://www.w3.org/2001/XInclude" href="{secret.as_uri()}" parse="text"/>'
+    for name, content in {
+        "path.sif": f"{secret}\n",
+        "address.txt": f"{secret.as_uri()}\n",
+        "link.zip": packed.getvalue(),
+        "entity.graphml": f'{entity}<graphml><graph><node id="a"><data key="k">&e;</data></node></graph></graphml>',
+        "include.graphml": f'<graphml><graph><node id="a"><data key="k">{include}</data></node></graph></graphml>',
+    }.items():
+        for typed in ({}, {"member": str(secret), "sheet": str(secret)}):
+            assert "treasure" not in str(read({name: content}, [("network", typed)], keep=False))
+    read({"net.sif": SIF})
+    read({"go.obo": OBO.replace("\n\n", f"\nimport: {secret.as_uri()}\n\n", 1), "terms.tsv": TERMS})
+    assert rows(store, "SELECT name FROM terms ORDER BY 1") == [("all",), ("part",)]
+    assert not (tmp_path / "net.sif").exists()
+
+
+def test_real_files_are_told_apart(data):
+    expected = {
+        "formats/galFiltered.csv": "network",
+        "formats/galFiltered.xgmml": "network",
+        "formats/NeuronConnectFormatted.xlsx": "network",
+        "formats/netcomi_R_adjacency.csv": "network",
+        "formats/BIOGRID-GENE-109165-4.4.245.DOWNLOADS.zip": "network",
+        "formats/galExpData.csv": "table",
+        "formats/RUAL.na": "table",
+        "formats/4932.protein.info.v12.0.txt.gz": "table",
+        "formats/CytoscapeInput-nodes-brown.txt": "table",
+        "leukemia/leu_by_genesets_items.tab": "table",
+        "fabric-reference/gal.noa": "table",
+        "go/sgd.gaf.gz": "annotations",
+        "go/gene_association_2007.sgd.gz": "annotations",
+        "leukemia/c2.cp.v2.5.symbols.gmt": "annotations",
+        "yeastnet/yeastnet2-noIEA.node": "annotations",
+        "yeastnet/yeastnet2-noIEA.edge": "network",
+        "yeastnet/gene_ontology-150411.txt": "ontology",
+        "go/go-basic.obo.gz": "ontology",
+    }
+    assert {it: guess_kinds([str(data / it)], [""])[0] for it in expected} == expected
+
+
+@pytest.fixture
+def temporary(tmp_path, monkeypatch):
+    """Lists the files in the temporary folder, but for the demo's store."""
+    (folder := tmp_path / "tmp").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    return lambda: [it for it in folder.iterdir() if not (it / "manifest.json").exists()]
+
+
+def drop(visitor, name, content):
+    ticket = visitor.visit.site.uploads.add(Upload(name, content.encode()))
+    visitor.do(AddData, "add", tickets=[ticket])
+    return ticket
+
+
+def test_from_the_demo_an_import_goes_to_the_users_store_and_names_stay_text(store, temporary):
+    visitor = Visitor(Site(store), [AddData, Invitation])
+    demo = visitor.visit.atlas.store
+    assert "Drop your own network" in visitor.sees(Invitation)
+    table = "".join(f"{name}\thub\t1\n" for name in AWKWARD)
+    drop(visitor, f"{AWKWARD[0]}.tsv", f"source\ttarget\t{AWKWARD[0]}\n{table}")
+    page = visitor.waits_for(AddData, "6 nodes and 5 links")
+    assert all(escape(name) in page for name in AWKWARD[:4])
+    assert "<img" not in page
+    assert not store.path.exists()
+
+    visitor.do(AddData, "import", title="../../" + AWKWARD[1])
+    eventually(lambda: visitor.state.network == "../../" + AWKWARD[1])
+    assert [it.name for it in demo.networks()] == ["demo"]
+    assert {it for (it,) in rows(store, "SELECT name FROM nodes")} == {*AWKWARD, "hub"}
+    assert (visitor.sees(Invitation), 'data-open="false"' in visitor.sees(AddData)) == ("", True)
+    eventually(lambda: temporary() == [])
+
+
+def test_a_taken_name_a_stopped_import_and_a_closed_page_leave_nothing(store, temporary):
+    store_graph(store, "net", [("x", "y")])
+    before, visitor = read_manifest(store.path), Visitor(Site(store), [AddData])
+    drop(visitor, "net.sif", SIF)
+    assert 'placeholder="net-2"' in visitor.waits_for(AddData, "Name of the network")
+    visitor.do(AddData, "import", title="net")
+    assert "Choose another name, or replace it" in visitor.sees(AddData)
+    visitor.do(AddData, "import", title="net", replace=True)
+    visitor.do(AddData, "cancel")
+    eventually(lambda: "Importing" not in visitor.sees(AddData) and len(temporary()) == 1)
+    visitor.visit.close()
+    eventually(lambda: temporary() == [])
+    assert read_manifest(store.path) == before
+
+
+def test_a_path_in_place_of_a_ticket_reads_nothing(store, tmp_path):
+    store_graph(store, "net", [("x", "y")])
+    (path := tmp_path / "net.sif").write_text(SIF)
+    visitor = Visitor(Site(store), [AddData])
+    visitor.do(AddData, "add", tickets=[str(path), {"name": "a", "path": str(path)}])
+    assert "no longer on the server" in visitor.sees(AddData)
+    assert visitor.visit.site.previews.running() == []
+
+
+def test_a_file_is_dropped_on_the_map_corrected_imported_and_removed(board, served):
+    board.open(network="pair")
+    transfer = board.page.evaluate_handle(
+        """(text) => {
+            const transfer = new DataTransfer();
+            transfer.items.add(new File([text], "<b>dropped.csv"));
+            return transfer;
+        }""",
+        "source,target,weight\n<i>one,two,0.9\ntwo,=three,0.2\n",
+    )
+    board.map.dispatch_event("drop", {"dataTransfer": transfer})
+    board.page.get_by_text("3 nodes and 2 links").wait_for()
+    board.page.get_by_text("correct a guess").click()
+    board.page.get_by_label("Minimum weight").fill("0.5")
+    board.page.get_by_label("Name of the network").click()
+    board.page.get_by_text("2 nodes and 1 link").wait_for()
+    board.click("Import")
+    board.page.get_by_text("Imported into <b>dropped").wait_for()
+    assert {it["text"] for it in board.settle().labels()} == {"<i>one", "two"}
+
+    board.click("Layouts", "tab").click("Remove…")
+    assert re.search("the whole network <b>dropped", board.text("Remove for good?"))
+    board.click("Remove for good")
+    assert "<b>dropped" not in [it.name for it in served.networks()]
+    assert board.page.locator("#page :is(b, i:not(.ramp i))").filter(has_text=re.compile("one|dropped")).count() == 0
+
+
+def test_a_workbook_offers_its_sheets_in_place_of_a_delimiter(store, data):
+    visitor, upload = (
+        Visitor(Site(store), [AddData]),
+        Upload("book.xlsx", (data / "formats/co_exp_result.xlsx").read_bytes()),
+    )
+    visitor.do(AddData, "add", tickets=[visitor.visit.site.uploads.add(upload)])
+    page = visitor.waits_for(AddData, 'name="say-sheet"')
+    assert page.partition('name="say-sheet"')[2].partition("</select>")[0].count("<option") > 1
+    assert [it for it in ("delimiter", "encoding", "member") if f"say-{it}" in page] == []
+    visitor.do(AddData, "close")
