@@ -17,7 +17,7 @@ ANSWER_SECONDS = 600
 """Cytoscape answers only once it has built a network's view."""
 
 
-class Cytoscape:
+class CyRestClient:
     """Requests go straight to the address given: through no proxy, and after no redirect."""
 
     def __init__(self, url: str | None) -> None:

@@ -7,13 +7,13 @@ from ..store.arrays import Floats, Ints, pc, to_numpy
 from ..store.builder.graph_builder import build_graph
 from ..store.network.network import Result, add_network, check_new_network
 from ..store.readers.annotations.ontology import Ontology, Term
-from ..store.readers.base import Edges, ReadOptions
+from ..store.readers.base import EdgeBatch, ReadOptions
 from ..store.reports import IngestReport
 from ..store.schema.annotations import KIND
 from ..store.schema.attributes import attribute_table
 from ..store.store import Store
 from .jobs.layout import compute_layout
-from .layouts.context import Job
+from .layouts.context import LayoutContext
 
 SEED = 2012
 SYSTEMS = {
@@ -78,7 +78,7 @@ def add_demo(store: Store, name: str = "demo") -> None:
 
     tables = graph.to_tables() | {"node_attributes": attributes}
     results = [
-        compute_layout(graph, "fabric", "fabric", {}, Job()),
+        compute_layout(graph, "fabric", "fabric", {}, LayoutContext()),
         Result(KIND, "invented", "synthetic", {"seed": SEED}, 0.0, terms),
     ]
     add_network(store, name, tables, results, origin="a synthetic demo", synthetic=True)
@@ -111,13 +111,15 @@ def _regulation(rng: np.random.Generator, module_of: Ints, system_of: Ints, fame
     return np.concatenate([near, far]), np.concatenate(targets)
 
 
-def _edges(rng: np.random.Generator, names: pa.Array, parts: list[Ends], relation: str, *, directed: bool) -> Edges:
+def _edges(rng: np.random.Generator, names: pa.Array, parts: list[Ends], relation: str, *, directed: bool) -> EdgeBatch:
     ends = np.concatenate([np.column_stack(part) for part in parts])
     ends = ends[ends[:, 0] != ends[:, 1]]
     source, target = np.unique(ends if directed else np.sort(ends, axis=1), axis=0).T
     count = len(source)
     weight = pa.array(np.round(0.1 + 0.9 * rng.beta(4, 2, count), 2))
-    return Edges(names.take(source), names.take(target), pa.repeat(relation, count), pa.repeat(directed, count), weight)
+    return EdgeBatch(
+        names.take(source), names.take(target), pa.repeat(relation, count), pa.repeat(directed, count), weight
+    )
 
 
 def _names(modules: list[str], module_of: Ints, orphans: int) -> pa.Array:

@@ -22,7 +22,7 @@ def _pool(process: int, threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, "fabricmap-layout")
 
 
-def each(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+def map_in_threads(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """``map`` on all cores. ``work`` must not spread work itself, or it would wait for its own thread."""
     if len(items) == 1 or core_count() == 1:
         return map(work, items)
@@ -35,4 +35,8 @@ def in_slices(kernel: Callable[..., None], count: int, least: int, *arguments: A
     if slices < 2:
         kernel(0, count, *arguments)
     else:
-        list(each(lambda it: kernel(it * count // slices, (it + 1) * count // slices, *arguments), range(slices)))
+        list(
+            map_in_threads(
+                lambda it: kernel(it * count // slices, (it + 1) * count // slices, *arguments), range(slices)
+            )
+        )

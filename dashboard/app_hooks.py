@@ -5,11 +5,11 @@
 
 from bokeh.application.application import ServerContext
 
-from fabricmap.dashboard.core.server_state import current_site
+from fabricmap.dashboard.core.server_state import current_server_state
 from fabricmap.dashboard.server.routes import install_routes
 
 install_routes()
 
 
 def on_server_loaded(context: ServerContext) -> None:
-    current_site().warm_up()
+    current_server_state().warm_up()

@@ -3,7 +3,7 @@
 # Panel runs this file outside its package, and pyright cannot follow the name under which that is installed.
 # pyright: reportMissingImports=false
 
-from fabricmap.dashboard.core.server_state import current_site
+from fabricmap.dashboard.core.server_state import current_server_state
 from fabricmap.dashboard.page import fill_page
 
-fill_page(current_site())
+fill_page(current_server_state())

@@ -19,9 +19,9 @@ from ..store.storage.manifest import read_manifest
 from ..store.store import Store
 from ..store.text.messages import examples
 from ..tiles.service import kind_of
-from .core.server_state import Site
-from .core.session import Visit
-from .server.app_server import Door, listen
+from .core.server_state import ServerState
+from .core.session import Session
+from .server.app_server import ServerConfig, listen
 
 
 def show(
@@ -45,9 +45,9 @@ def show(
 
 
 @cache
-def _site_of(folder: Path) -> Site:
+def _site_of(folder: Path) -> ServerState:
     """Maps of one store share their memory and their jobs."""
-    return Site(Store(folder))
+    return ServerState(Store(folder))
 
 
 class Map:
@@ -56,15 +56,21 @@ class Map:
     _by_port: ClassVar[dict[int, "Map"]] = {}
 
     def __init__(
-        self, site: Site, network: str, layout: str | None, selection: Iterable[str], height: int, port: int | None
+        self,
+        server_state: ServerState,
+        network: str,
+        layout: str | None,
+        selection: Iterable[str],
+        height: int,
+        port: int | None,
     ) -> None:
-        record = read_manifest(site.store.path).network(network)
+        record = read_manifest(server_state.store.path).network(network)
         self._query = {"network": network}
         if layout is not None:
             self._query |= {"view": kind_of(record.result("layout", layout)), "layout": layout}
-        self._site, self._network, self._height = site, network, int(height)
+        self._server_state, self._network, self._height = server_state, network, int(height)
         self._names: list[str] = []
-        self._visits: WeakKeyDictionary[Visit, int] = WeakKeyDictionary()
+        self._visits: WeakKeyDictionary[Session, int] = WeakKeyDictionary()
         """The open pages, each with the number of the last order that it took."""
         self._listeners: list[Callable[[list[str]], object]] = []
         self._lock = threading.RLock()
@@ -75,8 +81,8 @@ class Map:
         if port in self._by_port:  # Its cell is being run again.
             self._by_port.pop(port).close()
         # Others on this machine can reach the port, but do not know the path.
-        door, started = Door(port=port or 0, prefix=secrets.token_hex(16)), Future[str]()
-        self._thread = threading.Thread(target=lambda: asyncio.run(self._serve(door, started)), daemon=True)
+        config, started = ServerConfig(port=port or 0, prefix=secrets.token_hex(16)), Future[str]()
+        self._thread = threading.Thread(target=lambda: asyncio.run(self._serve(config, started)), daemon=True)
         self._thread.start()
         self._page = started.result()
         if port:
@@ -99,15 +105,15 @@ class Map:
 
     @selection.setter
     def selection(self, names: Iterable[str]) -> None:
-        loaded = self._site.atlas.load(self._network)
-        found = loaded.derived(lookup_of).find([names] if isinstance(names, str) else names)
+        snapshot = self._server_state.tile_service.load(self._network)
+        found = snapshot.derived(lookup_of).find([names] if isinstance(names, str) else names)
         if found.missing:
             raise NotFound(f"these are not nodes of {self._network}: {examples(found.missing)}")
         with self._lock:
-            self._names = loaded.graph.names.take(found.nodes).to_pylist()
+            self._names = snapshot.graph.names.take(found.nodes).to_pylist()
             self._orders += 1
-            for visit in self._visits:
-                visit.submit(partial(self._put, visit))
+            for session in self._visits:
+                session.submit(partial(self._put, session))
 
     def on_selection(self, listener: Callable[[list[str]], object]) -> None:
         """Call a function with the names whenever they change in the page. It runs on a thread of the server."""
@@ -126,46 +132,48 @@ class Map:
         style = f"width: 100%; height: {self._height}px; border: 1px solid #8884; box-sizing: border-box"
         return f'<iframe src="{escape(self.url)}" title="Map of {escape(self._network)}" style="{style}"></iframe>'
 
-    async def _serve(self, door: Door, started: Future[str]) -> None:
+    async def _serve(self, config: ServerConfig, started: Future[str]) -> None:
         stopped = asyncio.Event()
         self._stop = partial(asyncio.get_running_loop().call_soon_threadsafe, stopped.set)
         try:
-            server, page = listen(self._site, door, self._welcome)
+            server, page = listen(self._server_state, config, self._welcome)
         except Exception as error:
             return started.set_exception(error)
         started.set_result(page)
         await stopped.wait()
         server.stop()
         with self._lock:
-            for visit in self._visits:
-                visit.close()
+            for session in self._visits:
+                session.close()
         return None
 
-    def _welcome(self, visit: Visit) -> None:
+    def _welcome(self, session: Session) -> None:
         """Once a page has opened its network, it takes Python's selection. Only from then on does it report its own."""
 
         def join(event: object) -> None:
-            visit.state.param.unwatch(opening)
+            session.state.param.unwatch(opening)
             with self._lock:
-                self._visits[visit] = -1
-                visit.submit(partial(self._put, visit))
-            visit.state.param.watch(lambda *events: visit.submit(partial(self._take, visit)), ["network", "selection"])
+                self._visits[session] = -1
+                session.submit(partial(self._put, session))
+            session.state.param.watch(
+                lambda *events: session.submit(partial(self._take, session)), ["network", "selection"]
+            )
 
-        opening = visit.state.param.watch(join, "revision")
+        opening = session.state.param.watch(join, "revision")
 
-    def _put(self, visit: Visit) -> None:
+    def _put(self, session: Session) -> None:
         with self._lock:
-            self._visits[visit], network, names = self._orders, self._network, self._names
-        if visit.state.network != network:
-            visit.open_network(network)
-        visit.select(Selection.of(visit.loaded.derived(lookup_of).find(names).nodes), look=True)
+            self._visits[session], network, names = self._orders, self._network, self._names
+        if session.state.network != network:
+            session.open_network(network)
+        session.select(Selection.of(session.snapshot.derived(lookup_of).find(names).nodes), look=True)
 
-    def _take(self, visit: Visit) -> None:
-        graph = visit.loaded.graph
-        now = visit.state.network, graph.names.take(visit.selection.with_ends(graph).nodes).to_pylist()
+    def _take(self, session: Session) -> None:
+        graph = session.snapshot.graph
+        now = session.state.network, graph.names.take(session.selection.with_ends(graph).nodes).to_pylist()
         with self._lock:
             # A page that has yet to take Python's latest word must not undo it.
-            if self._visits[visit] != self._orders or now == (self._network, self._names):
+            if self._visits[session] != self._orders or now == (self._network, self._names):
                 return
             self._network, self._names = now
         for listener in self._listeners:

@@ -9,31 +9,31 @@ import panel as pn
 from bokeh.document import Document
 from tornado.ioloop import IOLoop
 
-from .clusters.controls import ClusterFigure, ClusterMoves, ClusterSettings, ClusterTrail
+from .clusters.controls import ClusterFigure, ClusterMoves, ClusterSettingsCard, ClusterTrail
 from .clusters.details import ClusterDetails
 from .clusters.picture import ClusterPicture
-from .core.component import Part
-from .core.server_state import Site
-from .core.session import Visit
-from .details.card import Details
+from .core.component import Component
+from .core.server_state import ServerState
+from .core.session import Session
+from .details.card import DetailsCard
 from .details.link_templates import LinkTemplates
 from .details.selection_tools import SelectionTools
-from .enrichment.card import Enrichment
-from .layouts.card import Layouts
-from .layouts.comparison import Comparison
+from .enrichment.card import EnrichmentCard
+from .layouts.card import LayoutsCard
+from .layouts.comparison import LayoutComparison
 from .layouts.first_layout import FirstLayout
 from .map.fabric_controls import FabricControls
-from .map.legend import Legend
+from .map.legend import LegendCard
 from .map.map_view import MapView
 from .map.node_link_controls import NodeLinkControls
-from .map.side_by_side import BesideBar, BesideLegend, BesideMap, BesideSwitch
+from .map.side_by_side import SecondLegend, SecondMap, SideBySideBar, SideBySideSwitch
 from .map.subsets import Subsets
 from .map.tour import Tour
-from .networks.combine import Combining
-from .networks.extract import Extracting
-from .networks.remove import Removal
-from .saving.cytoscape import Cytoscape
-from .saving.save import Saving
+from .networks.combine import CombineCard
+from .networks.extract import ExtractCard
+from .networks.remove import RemoveCard
+from .saving.cytoscape import CytoscapeCard
+from .saving.save import SaveCard
 from .shell.bookmarks import Bookmarks
 from .shell.browser import Browser
 from .shell.header import Header
@@ -41,25 +41,25 @@ from .shell.help import Help
 from .shell.job_list import JobList
 from .shell.search import Search
 from .shell.tabs import Tabs
-from .styling.filter_card import Filtering
-from .styling.style_card import Styling
-from .tables.attributes import Tables, TableSwitch
+from .styling.filter_card import FilterCard
+from .styling.style_card import StyleCard
+from .tables.attributes import AttributeTables, TableSwitch
 from .tables.sql_console import Console, ConsoleSwitch
 from .upload.dialog import AddData, Invitation
 
-PARTS: tuple[type[Part], ...] = (
-    Styling,
-    Filtering,
+COMPONENTS: tuple[type[Component], ...] = (
+    StyleCard,
+    FilterCard,
     NodeLinkControls,
     MapView,
-    BesideMap,
+    SecondMap,
     ClusterPicture,
     ClusterTrail,
-    ClusterSettings,
+    ClusterSettingsCard,
     ClusterMoves,
     Header,
-    BesideSwitch,
-    BesideBar,
+    SideBySideSwitch,
+    SideBySideBar,
     Search,
     FabricControls,
     Subsets,
@@ -67,26 +67,26 @@ PARTS: tuple[type[Part], ...] = (
     Tour,
     SelectionTools,
     ClusterDetails,
-    Details,
-    Enrichment,
-    Layouts,
-    Legend,
-    BesideLegend,
-    Comparison,
+    DetailsCard,
+    EnrichmentCard,
+    LayoutsCard,
+    LegendCard,
+    SecondLegend,
+    LayoutComparison,
     FirstLayout,
     JobList,
-    Combining,
-    Removal,
+    CombineCard,
+    RemoveCard,
     ClusterFigure,
-    Saving,
-    Extracting,
+    SaveCard,
+    ExtractCard,
     Bookmarks,
-    Cytoscape,
+    CytoscapeCard,
     LinkTemplates,
     AddData,
     Invitation,
     TableSwitch,
-    Tables,
+    AttributeTables,
     ConsoleSwitch,
     Console,
     Help,
@@ -97,17 +97,17 @@ PARTS: tuple[type[Part], ...] = (
 _POLL_MS = 1000
 
 
-def fill_page(site: Site) -> Visit:
+def fill_page(server_state: ServerState) -> Session:
     """Make the current document a new visitor's page."""
-    visit = Visit(site)
-    pn.Column(*(part(visit).bridge for part in PARTS)).servable(title="Fabricmap")
-    pn.state.add_periodic_callback(visit.poll, _POLL_MS)
-    pn.state.on_session_destroyed(lambda context: visit.close())
+    session = Session(server_state)
+    pn.Column(*(part(session).bridge for part in COMPONENTS)).servable(title="Fabricmap")
+    pn.state.add_periodic_callback(session.poll, _POLL_MS)
+    pn.state.on_session_destroyed(lambda context: session.close())
     if document := pn.state.curdoc:
-        session: Any = document.session_context
-        visit.schedule = partial(_schedule, session.server_context.application_context.io_loop, document)
+        context: Any = document.session_context
+        session.schedule = partial(_schedule, context.server_context.application_context.io_loop, document)
         document.template_variables["root"] = pn.state.rel_path or "."
-    return visit
+    return session
 
 
 def _schedule(loop: IOLoop, document: Document, call: Callable[[], None]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..store.errors import FabricmapError
 from ..store.network.staging import link_or_copy
-from ..store.runtime.temp_dirs import Scratch
+from ..store.runtime.temp_dirs import TempDir
 
 DEFAULT_LIMIT_MB = 2000
 MOST_UNCLAIMED = 32
@@ -37,7 +37,7 @@ class Upload:
     def __init__(self, name: str, content: bytes = b"") -> None:
         self.name = "".join(it if it.isprintable() else "_" for it in name)[-250:] or "upload"
         """As the browser gave it. It is only ever shown."""
-        self._scratch = Scratch()
+        self._scratch = TempDir()
         self.path = self._scratch.path / "content"
         self.path.write_bytes(content)
 

@@ -15,7 +15,7 @@ pc: Any = pyarrow.compute
 """Arrow's compute functions. They are generated at import, where a type checker cannot see them."""
 
 
-def whole(column: pa.Array | pa.ChunkedArray) -> pa.Array:
+def contiguous(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     """A column as one contiguous Arrow array."""
     if isinstance(column, pa.ChunkedArray):
         return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
@@ -24,7 +24,7 @@ def whole(column: pa.Array | pa.ChunkedArray) -> pa.Array:
 
 def to_numpy(column: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
     """A column as a writable array: numba compiles a kernel a second time for read-only ones."""
-    return whole(column).to_numpy(zero_copy_only=False, writable=True)
+    return contiguous(column).to_numpy(zero_copy_only=False, writable=True)
 
 
 def in_order(distinct: pa.Array) -> tuple[Ints, pa.Array]:

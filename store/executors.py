@@ -21,7 +21,7 @@ _AHEAD = 512
 """Tasks that a cluster is given at once. There may be millions, and results wait in memory until they are taken."""
 
 
-class Spread(Protocol):
+class TaskRunner(Protocol):
     def __call__(self, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
         """Each task with its result, in any order.
 
@@ -31,7 +31,7 @@ class Spread(Protocol):
 
 
 @contextmanager
-def workers(folder: Path, scheduler: str | None, *, threads: bool = True) -> Iterator[Spread]:
+def workers(folder: Path, scheduler: str | None, *, threads: bool = True) -> Iterator[TaskRunner]:
     """Those of the scheduler at an address; or without one, a thread for each core, or else only the caller's."""
     if scheduler is None and not threads:
         yield lambda work, tasks: ((it, work(it)) for it in tasks)

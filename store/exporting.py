@@ -11,10 +11,10 @@ import pyarrow as pa
 
 from .errors import FabricmapError
 from .network.network import Network
-from .runtime.atomic_write import whole_file
+from .runtime.atomic_write import atomic_write
 from .store import Store
 from .writers import WRITERS
-from .writers.contents import Contents
+from .writers.contents import ExportContents
 
 if TYPE_CHECKING:
     import igraph
@@ -59,7 +59,7 @@ def export(
     if path is None:
         WRITERS[format](contents, cast(IO[bytes], out))
         return contents.notes
-    with whole_file(path) as file:
+    with atomic_write(path) as file:
         if file_name.endswith(".gz"):
             with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
                 WRITERS[format](contents, cast(IO[bytes], packed))
@@ -68,11 +68,11 @@ def export(
     return contents.notes
 
 
-def open_contents(store: Store, network: str, layout: str | None) -> Contents:
+def open_contents(store: Store, network: str, layout: str | None) -> ExportContents:
     stored = Network.open(store, network)
     if layout is not None:
         stored.record.result("layout", layout)
-    return Contents(stored, layout)
+    return ExportContents(stored, layout)
 
 
 def to_dataframes(

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from .arrays import Bools, Floats, Ints, in_order, pc, to_numpy, whole
+from .arrays import Bools, Floats, Ints, contiguous, in_order, pc, to_numpy
 
 DEFAULT_RELATION = "interacts"
 
@@ -84,8 +84,8 @@ class Graph:
     def from_tables(cls, nodes: pa.Table, edges: pa.Table) -> "Graph":
         relation, relations = sorted_codes(edges["relation"])
         graph = cls(
-            names=whole(nodes["name"]),
-            labels=whole(nodes["label"]),
+            names=contiguous(nodes["name"]),
+            labels=contiguous(nodes["label"]),
             source=to_numpy(edges["source"]),
             target=to_numpy(edges["target"]),
             relation=relation,
@@ -99,6 +99,6 @@ class Graph:
 
 def sorted_codes(texts: pa.Array | pa.ChunkedArray) -> tuple[Ints, pa.Array]:
     """Each text's position among the distinct texts, and those texts in code point order (UTF-8's byte order)."""
-    encoded = whole(pc.dictionary_encode(texts))
+    encoded = contiguous(pc.dictionary_encode(texts))
     place, distinct = in_order(encoded.dictionary)
     return place[to_numpy(encoded.indices)], distinct

@@ -7,7 +7,7 @@ from .text.messages import counted, examples, sizes
 
 
 @dataclass(kw_only=True)
-class Notes:
+class ReaderNotes:
     """The part of a report that readers write to."""
 
     guesses: list[str] = field(default_factory=list)
@@ -15,7 +15,7 @@ class Notes:
     warnings: list[str] = field(default_factory=list)
 
 
-class Report(Notes, ABC):
+class Report(ReaderNotes, ABC):
     """``str`` gives it as the command prints it."""
 
     def lines(self) -> list[str]:

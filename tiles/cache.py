@@ -17,16 +17,16 @@ from ..store.storage.garbage_collection import delete
 _BLOCK = 4096
 
 
-class Shelf(NamedTuple):
+class CacheNamespace(NamedTuple):
     """Where in a cache's folder an entry lies."""
 
     owner: str = ""
     """The version of the network or result with which it is deleted."""
-    edition: str = ""
+    tileset: str = ""
     """What is kept for an owner takes the place of what was kept for it in another edition."""
 
 
-_LOOSE = Shelf()
+_LOOSE = CacheNamespace()
 
 
 class Cache:
@@ -42,9 +42,9 @@ class Cache:
         self._lock = threading.Lock()
         self._disk_lock = threading.Lock()
 
-    def get(self, key: str, make: Callable[[], bytes], shelf: Shelf = _LOOSE) -> bytes:
+    def get(self, key: str, make: Callable[[], bytes], namespace: CacheNamespace = _LOOSE) -> bytes:
         """The bytes of a key. However many threads ask at once, ``make`` is called by one."""
-        name = _name(key, shelf)
+        name = _name(key, namespace)
         with self._lock:
             if name in self._memory:
                 return self._memory[name]
@@ -53,8 +53,8 @@ class Cache:
         if making is not mine:
             return making.result()
         try:
-            path = self._folder / shelf.owner / f"{name}.cached"
-            if (content := _read(path)) is None and (content := _read(self._kept(shelf) / name)) is None:
+            path = self._folder / namespace.owner / f"{name}.cached"
+            if (content := _read(path)) is None and (content := _read(self._kept(namespace) / name)) is None:
                 content = make()
                 self._admit(path, content)
             with self._lock, suppress(ValueError):  # It is larger than the whole cache.
@@ -68,21 +68,21 @@ class Cache:
             with self._lock:
                 del self._making[name]
 
-    def keep(self, key: str, make: Callable[[], bytes], shelf: Shelf) -> int:
+    def keep(self, key: str, make: Callable[[], bytes], namespace: CacheNamespace) -> int:
         """Put an entry on disk outside the bound, unless it is there, and return its size. Raises OSError."""
-        path = self._kept(shelf) / _name(key, shelf)
+        path = self._kept(namespace) / _name(key, namespace)
         if (content := _read(path)) is None:
             self._write(path, content := make())
         return len(content)
 
-    def clear_for(self, shelf: Shelf) -> None:
+    def clear_for(self, namespace: CacheNamespace) -> None:
         """Delete what was kept for the owner in other editions."""
-        for folder in (self._folder / shelf.owner).glob("kept-*"):
-            if folder != self._kept(shelf):
+        for folder in (self._folder / namespace.owner).glob("kept-*"):
+            if folder != self._kept(namespace):
                 delete(folder)
 
-    def _kept(self, shelf: Shelf) -> Path:
-        return self._folder / shelf.owner / f"kept-{shelf.edition}"
+    def _kept(self, namespace: CacheNamespace) -> Path:
+        return self._folder / namespace.owner / f"kept-{namespace.tileset}"
 
     def _admit(self, path: Path, content: bytes) -> None:
         with self._disk_lock, suppress(OSError):
@@ -119,8 +119,8 @@ class Cache:
         return room
 
 
-def _name(key: str, shelf: Shelf) -> str:
-    return hashlib.sha256(repr((*shelf, key)).encode()).hexdigest()[:32]
+def _name(key: str, namespace: CacheNamespace) -> str:
+    return hashlib.sha256(repr((*namespace, key)).encode()).hexdigest()[:32]
 
 
 def _read(path: Path) -> bytes | None:

@@ -78,7 +78,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Levels:
+class ZoomLevels:
     """The zoom levels of one axis. At level 0 one tile holds ``span`` units from ``origin``; each level halves that."""
 
     origin: float
@@ -86,7 +86,7 @@ class Levels:
     deepest: int
 
     @classmethod
-    def around(cls, start: float, length: float, largest_scale: float, least_span: float = TILE) -> "Levels":
+    def around(cls, start: float, length: float, largest_scale: float, least_span: float = TILE) -> "ZoomLevels":
         """Levels with a margin for labels. Spans are powers of two, so that sums of coverage are exact."""
         span = 2.0 ** math.ceil(math.log2(max(length * 8 / 7, least_span)))
         pixel = span / TILE
@@ -116,8 +116,8 @@ def checked_ratio(ratio: int | str) -> int:
 
 
 class Pyramid(NamedTuple):
-    x: Levels
-    y: Levels
+    x: ZoomLevels
+    y: ZoomLevels
 
     def frame(self, tile: Tile, ratio: int = 1) -> Frame:
         return Frame(self.x.axis(tile.level_x, tile.x, ratio), self.y.axis(tile.level_y, tile.y, ratio), ratio)

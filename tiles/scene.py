@@ -10,17 +10,17 @@ from PIL import Image
 
 from ..store.arrays import Bools, Floats
 from ..store.network.selection import Selection
-from ..store.network.snapshot import Loaded
+from ..store.network.snapshot import NetworkSnapshot
 from .geometry import Box, Frame, Pyramid
 from .raster.canvas import to_image
 from .raster.label_placement import Label, place_in_tiles, write
 from .raster.shapes import Drawing
-from .styling.legend_entries import Entry
+from .styling.legend_entries import LegendEntry
 from .styling.style import PLAIN, Style
 
 
 @dataclass(frozen=True)
-class Probe:
+class HitResult:
     """What lies under a point."""
 
     node: int | None = None
@@ -51,8 +51,8 @@ class Scene(ABC):
     stretches: ClassVar[bool]
     """Whether the two axes may have different scales."""
 
-    def __init__(self, loaded: Loaded, extent: Box, pyramid: Pyramid, spacing: float = 1) -> None:
-        self.loaded = loaded
+    def __init__(self, snapshot: NetworkSnapshot, extent: Box, pyramid: Pyramid, spacing: float = 1) -> None:
+        self.snapshot = snapshot
         self.extent = extent
         self.pyramid = pyramid
         self.spacing = spacing
@@ -67,7 +67,7 @@ class Scene(ABC):
         """Candidates in the frame, and within ``labels.MARGIN`` of it. They may overlap."""
 
     @abstractmethod
-    def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> Probe:
+    def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> HitResult:
         """What is at a point, seen at so many CSS pixels to a unit."""
 
     @abstractmethod
@@ -87,7 +87,7 @@ class Scene(ABC):
         """What ``paint`` shows, as shapes; or None if the frame holds more than ``drawing.MOST_SHAPES``."""
 
     @abstractmethod
-    def legend(self, frame: Frame, style: Style, selection: Selection) -> list[Entry]:
+    def legend(self, frame: Frame, style: Style, selection: Selection) -> list[LegendEntry]:
         """What the marks and colours in a frame mean. It is quick, for the map asks whenever it comes to rest."""
 
     def tile_image(self, frame: Frame, style: Style, selection: Selection) -> Image.Image:

@@ -12,7 +12,7 @@ from ...store.arrays import Bools, Ints
 from ...store.errors import NotFound
 from ...store.graph import Graph
 from ..graph.adjacency import Adjacency
-from .term_vectors import SAME, Properties
+from .term_vectors import SAME, TermVectors
 
 _TERM_COLUMNS = {"term": pa.string(), "name": pa.string(), "namespace": pa.string(), "term_index": pa.int64()}
 
@@ -57,7 +57,7 @@ class Abstraction:
     graph: Graph
     adjacency: Adjacency
     """Of the whole network."""
-    properties: Properties | None
+    properties: TermVectors | None
     edges: Bools | None = None
     """By edge: whether it counts, unless all do."""
 

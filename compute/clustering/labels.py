@@ -11,7 +11,7 @@ from ...store.arrays import Floats, Ints, pc, to_numpy
 from ...store.graph import Graph
 from ..graph.adjacency import Adjacency
 from .settings import LabelStyle
-from .term_vectors import Properties
+from .term_vectors import TermVectors
 
 LEAST_SHARE = 0.1
 """Of a group's members, for a term to name it."""
@@ -26,7 +26,7 @@ def label_groups(
     nodes: Ints,
     among: Adjacency,
     group: Ints,
-    properties: Properties | None,
+    properties: TermVectors | None,
     style: LabelStyle = "distinctive",
     family: Ints | None = None,
 ) -> tuple[pa.Array, pa.Array]:
@@ -65,7 +65,7 @@ def label_groups(
     return pa.array(texts, pa.string()), ids.take(pa.array(term, mask=term < 0)).cast(pa.string())
 
 
-def _top_terms(properties: Properties) -> Ints:
+def _top_terms(properties: TermVectors) -> Ints:
     """The paper's label: the term with the highest score."""
     best = np.full(len(properties.sizes), -1, np.int32)
     for group in np.flatnonzero((properties.sizes > 1) & (np.diff(properties.directions.indptr) > 0)):
@@ -73,7 +73,7 @@ def _top_terms(properties: Properties) -> Ints:
     return best
 
 
-def _distinctive_terms(properties: Properties, family: Ints) -> Ints:
+def _distinctive_terms(properties: TermVectors, family: Ints) -> Ints:
     terms, counts = properties.terms, properties.counts
     return _match(
         counts.indptr.astype(np.int64),

@@ -12,16 +12,16 @@ from ...store.errors import FabricmapError, NotFound
 from ...store.graph import Graph
 from ...store.network.network import Network
 from ...store.network.term_matrix import TermMatrix, load_terms
-from ...store.schema.clusters import KIND, Hierarchy, Level, load_hierarchy
+from ...store.schema.clusters import KIND, ClusterLevel, Hierarchy, load_hierarchy
 from ..graph.adjacency import Adjacency, largest_first, members_of
 from .abstraction import Abstraction, Group
 from .labels import label_groups
 from .louvain import contracted, louvain
-from .settings import Settings
-from .term_vectors import Properties, term_weights
+from .settings import ClusterSettings
+from .term_vectors import TermVectors, term_weights
 from .top_k_groups import evenly, group_clusters
 
-DEFAULTS = Settings()
+DEFAULTS = ClusterSettings()
 
 Nodes = Ints | Sequence[int]
 """Node numbers, in any order, repeats allowed."""
@@ -50,7 +50,7 @@ class Navigator:
     def adjacency(self) -> Adjacency:
         return Adjacency.from_graph(self.graph if self.edges is None else self.graph.with_edges(self.edges))
 
-    def abstract(self, nodes: Nodes | None = None, settings: Settings = DEFAULTS) -> Abstraction:
+    def abstract(self, nodes: Nodes | None = None, settings: ClusterSettings = DEFAULTS) -> Abstraction:
         """Some nodes, by default all, as at most ``settings.groups`` named groups, largest first.
 
         Two nodes or more always give two groups or more, and no more nodes than groups give a group each.
@@ -64,7 +64,7 @@ class Navigator:
             cluster, properties = _gather(among, cluster, properties, settings)
         return self._view(chosen, among, cluster, properties, settings)
 
-    def describe(self, groups: Iterable[Nodes], settings: Settings = DEFAULTS) -> Abstraction:
+    def describe(self, groups: Iterable[Nodes], settings: ClusterSettings = DEFAULTS) -> Abstraction:
         """A custom view of the given groups, in their order, however many. A single node is a group of one.
 
         A node that several of them hold stays in the smallest. A group that is left empty is dropped.
@@ -84,12 +84,12 @@ class Navigator:
             raise FabricmapError(f"the number of hops must be at least 0, not {hops}")
         return self.adjacency.around(self._chosen(nodes), int(hops))
 
-    def louvain_hierarchy(self, settings: Settings = DEFAULTS) -> Hierarchy:
+    def louvain_hierarchy(self, settings: ClusterSettings = DEFAULTS) -> Hierarchy:
         """Every level of the whole network's clusters, named."""
         weights = term_weights(self.terms, settings)
         return self._named(louvain(self.adjacency, settings.resolution, settings.seed), weights)
 
-    def property_hierarchy(self, cluster: Ints, settings: Settings = DEFAULTS) -> Hierarchy:
+    def property_hierarchy(self, cluster: Ints, settings: ClusterSettings = DEFAULTS) -> Hierarchy:
         """The whole network's clusters, and above them, if they are more than ``settings.groups``, their groups."""
         weights, levels = term_weights(self.terms, settings), [cluster]
         if cluster.max(initial=0) >= settings.groups:
@@ -105,10 +105,10 @@ class Navigator:
             raise NotFound(f"the nodes of this network are numbered from 0 to {self.graph.node_count - 1}")
         return chosen.astype(np.int32)
 
-    def _properties(self, nodes: Ints, group: Ints, weights: Floats) -> Properties | None:
-        return self.terms and Properties.of(self.terms, weights, nodes, group)
+    def _properties(self, nodes: Ints, group: Ints, weights: Floats) -> TermVectors | None:
+        return self.terms and TermVectors.of(self.terms, weights, nodes, group)
 
-    def _clusters(self, nodes: Ints, among: Adjacency, settings: Settings) -> Ints:
+    def _clusters(self, nodes: Ints, among: Adjacency, settings: ClusterSettings) -> Ints:
         """What a view is made of. There may be too many, but two nodes or more never come as one."""
         singly = np.arange(len(nodes), dtype=np.int32)
         if len(nodes) <= settings.groups:
@@ -122,7 +122,7 @@ class Navigator:
             return singly
         return largest_first(evenly(among.degree, settings.groups))
 
-    def _stored(self, settings: Settings) -> Hierarchy | None:
+    def _stored(self, settings: ClusterSettings) -> Hierarchy | None:
         """The stored Louvain hierarchy, if these settings would give its clusters."""
         if self.network is None or not (record := self.network.record.results.get(KIND, {}).get("louvain")):
             return None
@@ -130,7 +130,7 @@ class Navigator:
         return load_hierarchy(self.network) if is_same else None
 
     def _view(
-        self, nodes: Ints, among: Adjacency, group: Ints, properties: Properties | None, settings: Settings
+        self, nodes: Ints, among: Adjacency, group: Ints, properties: TermVectors | None, settings: ClusterSettings
     ) -> Abstraction:
         texts, terms = label_groups(self.graph, nodes, among, group, properties, settings.labels)
         rows = zip(texts.to_pylist(), members_of(group), terms.to_pylist(), strict=True)
@@ -139,7 +139,7 @@ class Navigator:
 
     def _named(self, partitions: list[Ints], weights: Floats) -> Hierarchy:
         nodes = self._chosen(None)
-        levels: list[Level] = []
+        levels: list[ClusterLevel] = []
         for cluster in reversed(partitions):
             parent = np.zeros(cluster.max(initial=-1) + 1, np.int64)
             if levels:
@@ -150,13 +150,13 @@ class Navigator:
                 only_child = pa.array(np.bincount(parent)[parent] == 1)
                 above = levels[-1].labels, levels[-1].terms
                 named = [pc.if_else(only_child, old.take(parent), new) for old, new in zip(above, named, strict=True)]
-            levels.append(Level(cluster, *named))
+            levels.append(ClusterLevel(cluster, *named))
         return Hierarchy(tuple(reversed(levels)))
 
 
 def _gather(
-    among: Adjacency, cluster: Ints, properties: Properties | None, settings: Settings
-) -> tuple[Ints, Properties | None]:
+    among: Adjacency, cluster: Ints, properties: TermVectors | None, settings: ClusterSettings
+) -> tuple[Ints, TermVectors | None]:
     """Bring too many clusters down to few enough groups. Returns each node's group, and the groups' properties."""
     links, directions = contracted(among, cluster), properties and properties.directions
     by_cluster = group_clusters(links, np.bincount(cluster), directions, settings.groups, settings.seed)
@@ -165,7 +165,7 @@ def _gather(
     return group, properties and properties.merged(by_cluster)
 
 
-def _split_biggest(among: Adjacency, cluster: Ints, settings: Settings) -> Ints:
+def _split_biggest(among: Adjacency, cluster: Ints, settings: ClusterSettings) -> Ints:
     """Replace the biggest cluster by its own clusters, or by its nodes if it has none, for as long as they fit."""
     while (count := int(cluster.max()) + 1) < settings.groups:
         biggest = np.flatnonzero(cluster == 0)

@@ -14,7 +14,7 @@ LabelStyle = Literal["distinctive", "top"]
 
 
 @dataclass(frozen=True)
-class Parameters:
+class ClusteringParameters:
     """Those of a stored clustering that are plain values, from which a command or a form is made."""
 
     groups: int = option(12, "The most groups in a view.", least=2)
@@ -22,7 +22,7 @@ class Parameters:
 
 
 @dataclass(frozen=True)
-class ViewParameters(Parameters):
+class AbstractionParameters(ClusteringParameters):
     """The same for an abstraction."""
 
     labels: Literal["distinctive", "top"] = option(
@@ -30,11 +30,11 @@ class ViewParameters(Parameters):
     )
 
 
-_OPTIONS = options_of(ViewParameters)
+_OPTIONS = options_of(AbstractionParameters)
 
 
 @dataclass(frozen=True)
-class Settings(ViewParameters):
+class ClusterSettings(AbstractionParameters):
     """Checked when made, and hashable: with a set of nodes, it determines a view."""
 
     seed: int = 0

@@ -10,13 +10,13 @@ from scipy.sparse import csr_array
 from ...store.arrays import Floats, Ints
 from ...store.errors import FabricmapError, not_found
 from ...store.network.term_matrix import TermMatrix
-from .settings import Settings
+from .settings import ClusterSettings
 
 # Vectors that are nearer than this differ by rounding alone.
 SAME = 1e-9
 
 
-def term_weights(terms: TermMatrix | None, settings: Settings) -> Floats:
+def term_weights(terms: TermMatrix | None, settings: ClusterSettings) -> Floats:
     """Each term's own weight times that of its namespace."""
     given = dict(settings.namespace_weights)
     known = terms.namespaces if terms else ()
@@ -32,7 +32,7 @@ def term_weights(terms: TermMatrix | None, settings: Settings) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Properties:
+class TermVectors:
     """The terms of some clusters. A term's score in a cluster is its weight x the share of members that have it."""
 
     terms: TermMatrix
@@ -43,14 +43,14 @@ class Properties:
     """Clusters by terms: how many members have each."""
 
     @classmethod
-    def of(cls, terms: TermMatrix, weights: Floats, nodes: Ints, cluster: Ints) -> "Properties":
+    def of(cls, terms: TermMatrix, weights: Floats, nodes: Ints, cluster: Ints) -> "TermVectors":
         """``cluster`` runs beside ``nodes``, and its numbers have no gaps."""
         return cls(terms, weights, np.bincount(cluster), _summed(terms.matrix, nodes, cluster))
 
-    def merged(self, group: Ints) -> "Properties":
+    def merged(self, group: Ints) -> "TermVectors":
         """The properties of groups of these clusters, without going back to their nodes."""
         sizes = np.bincount(group, self.sizes).astype(np.int64)
-        return Properties(self.terms, self.weights, sizes, _summed(self.counts, np.arange(len(group)), group))
+        return TermVectors(self.terms, self.weights, sizes, _summed(self.counts, np.arange(len(group)), group))
 
     def count(self, cluster: int) -> Ints:
         """By term: how many of a cluster's members have it."""

@@ -21,7 +21,7 @@ class Subset:
 
 
 @dataclass(frozen=True, eq=False)
-class Paths(Subset):
+class ShortestPaths(Subset):
     """All that lies on any shortest path between two nodes. It is empty if no path joins them."""
 
     length: int | None
@@ -52,14 +52,18 @@ class EdgeIndex:
         edges = _numbers(_edges_at(self.starts, self.edges, chosen, graph.edge_count))
         return Subset(self._ends(edges, chosen), edges)
 
-    def shortest_paths(self, start: int, end: int, *, directed: bool = False) -> Paths:
+    def shortest_paths(self, start: int, end: int, *, directed: bool = False) -> ShortestPaths:
         """Paths of the fewest edges. With ``directed``, a directed edge leads only from its source to its target."""
         graph, both = self.graph, checked_numbers("node", [start, end], self.graph.node_count)
         length, count, used = _shortest(
             self.starts, self.edges, graph.source, graph.target, graph.directed, int(start), int(end), bool(directed)
         )
         edges = _numbers(used)
-        return Paths(edges, edges, None, 0.0) if length < 0 else Paths(self._ends(edges, both), edges, length, count)
+        return (
+            ShortestPaths(edges, edges, None, 0.0)
+            if length < 0
+            else ShortestPaths(self._ends(edges, both), edges, length, count)
+        )
 
     def _ends(self, edges: Ints, further: Ints) -> Ints:
         reached = np.zeros(self.graph.node_count, bool)

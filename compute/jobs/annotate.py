@@ -9,12 +9,12 @@ import pyarrow as pa
 from scipy.sparse import csr_array
 
 from ...store.arrays import to_numpy
-from ...store.builder.associations import Associations, Evidence, collect
-from ...store.builder.gene_matching import GeneMatcher, Matches
+from ...store.builder.associations import Associations, EvidenceFilter, collect
+from ...store.builder.gene_matching import GeneMatcher, GeneMatches
 from ...store.errors import FabricmapError
 from ...store.network.network import Network, Result, as_name, check_name
 from ...store.network.node_lookup import NodeLookup
-from ...store.readers.annotations.base import Request
+from ...store.readers.annotations.base import AnnotationOptions
 from ...store.readers.annotations.detect import read_annotations, read_ontology
 from ...store.readers.annotations.ontology import Ontology
 from ...store.readers.base import ReadOptions
@@ -60,7 +60,7 @@ def annotate(
     start = time.perf_counter()
     stored = Network.open(store, network)
     nodes = NodeLookup.of(stored)
-    codes = Evidence.of(evidence, exclude_evidence)
+    codes = EvidenceFilter.of(evidence, exclude_evidence)
     report = AnnotationReport(network=network, nodes=stored.record.nodes)
     with open_source(file, encoding, member=member) as source:
         default_name = as_name("" if file == STANDARD_INPUT else source.stem) or "annotations"
@@ -70,7 +70,7 @@ def annotate(
         hierarchy = None if ontology is None else read_ontology(ontology, encoding, report)
         progress("Reading the annotations", 0.4)
         table = ReadOptions(header=header, skip=skip, delimiter=delimiter, sheet=sheet)
-        request = Request(GeneMatcher(nodes).words(), hierarchy, table, gene_column, term_column, separator)
+        request = AnnotationOptions(GeneMatcher(nodes).words(), hierarchy, table, gene_column, term_column, separator)
         found = collect(read_annotations(source, format, request, report), request.words, codes, report, source.name)
     report.guesses += source.guesses
     report.warnings = list(dict.fromkeys(report.warnings + source.warnings))
@@ -105,7 +105,9 @@ def annotate(
     return report
 
 
-def _match(nodes: NodeLookup, found: Associations, ignore_case: bool, report: AnnotationReport, file: str) -> Matches:
+def _match(
+    nodes: NodeLookup, found: Associations, ignore_case: bool, report: AnnotationReport, file: str
+) -> GeneMatches:
     if not found.examples:
         raise FabricmapError("this file holds no annotations", file=file)
     matches = GeneMatcher(nodes, ignore_case).match(found.genes)
@@ -126,7 +128,7 @@ def _match(nodes: NodeLookup, found: Associations, ignore_case: bool, report: An
 
 
 def _tables(
-    found: Associations, matches: Matches, ontology: Ontology | None, report: AnnotationReport, file: str
+    found: Associations, matches: GeneMatches, ontology: Ontology | None, report: AnnotationReport, file: str
 ) -> dict[str, pa.Table]:
     """Nodes by genes, times genes by the file's terms, times those by current terms, is the direct annotations."""
     if ontology is None:
@@ -155,7 +157,7 @@ def _tables(
     return tables
 
 
-def _symbols(found: Associations, matches: Matches, taken: set[str]) -> dict[str, pa.Table]:
+def _symbols(found: Associations, matches: GeneMatches, taken: set[str]) -> dict[str, pa.Table]:
     """Each node's one symbol, unless some node is called so already: a search for that must find what it found."""
     of_node = {node: {found.genes[it].symbol for it in genes} for node, genes in matches.genes.items()}
     new = {node: min(its) for node, its in of_node.items() if len(its) == 1 and folded(min(its)) not in taken}

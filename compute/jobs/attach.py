@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...store.arrays import whole
+from ...store.arrays import contiguous
 from ...store.builder.attribute_tables import add_table
-from ...store.builder.network_attributes import Details
+from ...store.builder.network_attributes import NetworkAttributes
 from ...store.network.network import Network
 from ...store.readers.base import ReadOptions
 from ...store.readers.streams.source import Location
@@ -38,7 +38,7 @@ def attach(
     """
     stored = Network.open(store, network)
     graph, known = stored.graph(), attributes.aliases(stored)
-    details = Details(graph.names, graph.labels, known)
+    details = NetworkAttributes(graph.names, graph.labels, known)
     options = ReadOptions(
         columns=check_roles(columns or {}), header=header, skip=skip, delimiter=delimiter, decimal=decimal, sheet=sheet
     )
@@ -51,7 +51,7 @@ def attach(
     ):
         if added:
             before = load(stored)
-            merged = dict(zip(before.column_names, map(whole, before.columns), strict=True)) | added
+            merged = dict(zip(before.column_names, map(contiguous, before.columns), strict=True)) | added
             report.warnings += [f"The attribute {it} was replaced." for it in before.column_names if it in added][:5]
             added.clear()
             added.update(merged)

@@ -15,7 +15,7 @@ from ...store.readers.streams.source import STANDARD_INPUT
 from ...store.runtime.progress import Progress, silent
 from ...store.schema import clusters
 from ...store.store import Store
-from ..clustering.settings import Parameters, Settings
+from ..clustering.settings import ClusteringParameters, ClusterSettings
 from ..layouts import METHODS
 from ..parameters import check_known, check_seed, make_parameters, options_of, several
 from .layout import layout, load_method
@@ -23,7 +23,7 @@ from .layout import layout, load_method
 CLUSTER = "cluster"
 
 
-class _Job(NamedTuple):
+class _BatchTask(NamedTuple):
     store: Store
     network: str
     method: str
@@ -70,7 +70,7 @@ def batch(
     else:
         raise not_found("method", method, [*METHODS, CLUSTER])
 
-    jobs = [_Job(store, network, method, names[seed], seed, options) for network in networks for seed in seeds]
+    jobs = [_BatchTask(store, network, method, names[seed], seed, options) for network in networks for seed in seeds]
     rows: dict[tuple[str, int], dict[str, Any]] = {}
     progress(f"0 of {len(jobs):,} jobs", 0.0)
     with workers(store.path, scheduler, threads=False) as spread:  # A job takes all cores by itself.
@@ -87,8 +87,8 @@ def batch(
 def _check_clustering(seeds: list[int], name: str | None, options: dict[str, Any]) -> None:
     if len(seeds) > 1 or name is not None:
         raise FabricmapError("a network keeps one clustering, so cluster takes one seed and no name")
-    check_known(options, [*(it.name for it in options_of(Parameters)), "namespace_weights"])
-    Settings(**{key: it for key, it in options.items() if it is not None})
+    check_known(options, [*(it.name for it in options_of(ClusteringParameters)), "namespace_weights"])
+    ClusterSettings(**{key: it for key, it in options.items() if it is not None})
 
 
 def _for_any_machine(method: str, options: dict[str, Any]) -> dict[str, Any]:
@@ -104,7 +104,7 @@ def _for_any_machine(method: str, options: dict[str, Any]) -> dict[str, Any]:
     return checked
 
 
-def _run(job: _Job) -> dict[str, Any]:
+def _run(job: _BatchTask) -> dict[str, Any]:
     start, error, quality = time.perf_counter(), None, {}
     try:
         if job.method == CLUSTER:

@@ -15,17 +15,17 @@ from ...store.schema import annotations, clusters
 from ...store.store import Store
 from ..clustering.louvain import modularity
 from ..clustering.navigator import Navigator
-from ..clustering.settings import LabelStyle, Settings
+from ..clustering.settings import ClusterSettings, LabelStyle
 
 
 def cluster(
     store: Store,
     network: str,
     *,
-    groups: int = Settings.groups,
-    resolution: float = Settings.resolution,
+    groups: int = ClusterSettings.groups,
+    resolution: float = ClusterSettings.resolution,
     namespace_weights: Mapping[str, float] | None = None,
-    seed: int = Settings.seed,
+    seed: int = ClusterSettings.seed,
     progress: Progress = silent,
 ) -> pa.Table:
     """Store a network's clustering ``louvain`` and, if it has annotations, ``property``, in place of earlier ones.
@@ -36,7 +36,9 @@ def cluster(
 
     >>> cluster(Store(), "yeast", resolution=2, namespace_weights={"cellular_component": 0})
     """
-    settings = Settings(groups=groups, resolution=resolution, seed=seed, namespace_weights=namespace_weights or {})
+    settings = ClusterSettings(
+        groups=groups, resolution=resolution, seed=seed, namespace_weights=namespace_weights or {}
+    )
     stored = Network.open(store, network)
     progress("Reading the network", 0.0)
     navigator = Navigator.load(stored)
@@ -81,11 +83,11 @@ def abstract(
     network: str,
     nodes: NodeList | None = None,
     *,
-    groups: int = Settings.groups,
-    resolution: float = Settings.resolution,
-    labels: LabelStyle = Settings.labels,
+    groups: int = ClusterSettings.groups,
+    resolution: float = ClusterSettings.resolution,
+    labels: LabelStyle = ClusterSettings.labels,
     namespace_weights: Mapping[str, float] | None = None,
-    seed: int = Settings.seed,
+    seed: int = ClusterSettings.seed,
     warn: Callable[[str], object] = warnings.warn,
 ) -> pa.Table:
     """Abstract some nodes, by default all, to at most ``groups`` named groups. Nothing is stored.
@@ -96,7 +98,7 @@ def abstract(
 
     >>> abstract(Store(), "yeast", "hits.txt", groups=8).select(["label", "size"])
     """
-    settings = Settings(groups, resolution, labels, seed, namespace_weights or {})
+    settings = ClusterSettings(groups, resolution, labels, seed, namespace_weights or {})
     stored = Network.open(store, network)
     chosen = None
     if nodes is not None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from ...store.arrays import Ints, pc, to_numpy, whole
+from ...store.arrays import Ints, contiguous, pc, to_numpy
 from ...store.errors import FabricmapError
 from ...store.graph import Graph, sorted_codes
 from ...store.network.network import Network, check_name, check_new_network
@@ -15,9 +15,9 @@ from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import by_owner, distinct_names, stacked, taken
 from ...store.sorting import sort_by
 from ...store.store import NetworkInfo, Store
-from ..layouts.context import Job
+from ..layouts.context import LayoutContext
 from ..parameters import several
-from .derived_network import Parent, add_derived
+from .derived_network import ParentNetwork, add_derived
 from .layout import compute_layout
 
 
@@ -50,7 +50,7 @@ def combine(
     progress("Combining", 0.3)
     node, names = sorted_codes(pa.chunked_array([it.names for it in graphs]))
     new_nodes = np.split(node, np.cumsum([it.node_count for it in graphs])[:-1])
-    parents = [Parent(network, new_node) for network, new_node in zip(stored, new_nodes, strict=True)]
+    parents = [ParentNetwork(network, new_node) for network, new_node in zip(stored, new_nodes, strict=True)]
     graph, order = _union(graphs, tags, new_nodes, names, _labels(graphs, node, names))
     columns = stacked([(edge_attributes(network), network.record.edges) for network in stored])
     of_edges = {key: taken(column, order) for key, column in columns.items()}
@@ -60,7 +60,7 @@ def combine(
 
     progress("Laying out", 0.5)
     groups = [tag for tag, it in zip(tags, graphs, strict=True) if it.edge_count]
-    layouts = [compute_layout(graph, "fabric", "fabric", {"group": groups}, Job())]
+    layouts = [compute_layout(graph, "fabric", "fabric", {"group": groups}, LayoutContext())]
     progress("Writing", 0.75)
     info = add_derived(store, name, graph, parents, attributes, layouts, origin=" + ".join(networks), replace=replace)
     progress("Done", 1.0)
@@ -103,12 +103,12 @@ def _union(
 
 def _labels(graphs: list[Graph], node: Ints, names: pa.Array) -> pa.Array:
     """For each node, the first label that is not just its name."""
-    labels = whole(pa.chunked_array([it.labels for it in graphs]))
+    labels = contiguous(pa.chunked_array([it.labels for it in graphs]))
     order = np.lexsort((to_numpy(pc.equal(labels, names.take(node))), node))
     return labels.take(order[np.diff(node[order], prepend=-1) > 0])
 
 
-def _node_attributes(parents: list[Parent], tags: list[str], count: int) -> dict[str, pa.Array]:
+def _node_attributes(parents: list[ParentNetwork], tags: list[str], count: int) -> dict[str, pa.Array]:
     tables = [node_attributes(parent.network) for parent in parents]
     owner = np.concatenate([parent.new_node for parent in parents])
     columns: list[tuple[str, pa.Array]] = []

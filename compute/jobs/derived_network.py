@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ...store.arrays import Ints, pc, to_numpy, whole
+from ...store.arrays import Ints, contiguous, pc, to_numpy
 from ...store.graph import Graph, sorted_codes
 from ...store.network.network import Network, Result, add_network
 from ...store.schema import annotations
@@ -15,7 +15,7 @@ from ...store.store import NetworkInfo, Store
 
 
 @dataclass(frozen=True, eq=False)
-class Parent:
+class ParentNetwork:
     network: Network
     new_node: Ints
     """For each of its nodes, the number in the new network, or -1. int32."""
@@ -30,7 +30,7 @@ def add_derived(
     store: Store,
     name: str,
     graph: Graph,
-    parents: Sequence[Parent],
+    parents: Sequence[ParentNetwork],
     attributes: dict[str, dict[str, pa.Array]],
     layouts: Sequence[Result],
     *,
@@ -42,7 +42,7 @@ def add_derived(
     tables |= {f"{key}_attributes": attribute_table(key, columns) for key, columns in attributes.items() if columns}
     named = pa.concat_tables(parent.renumbered(aliases(parent.network)) for parent in parents)
     if len(named):
-        tables["aliases"] = alias_table(to_numpy(named["node"]), whole(named["alias"]))
+        tables["aliases"] = alias_table(to_numpy(named["node"]), contiguous(named["alias"]))
     sources = sorted({it for parent in parents for it in parent.network.record.results.get(annotations.KIND, {})})
     results = [*filter(None, (_annotations(source, parents) for source in sources)), *layouts]
     synthetic = any(parent.network.record.synthetic for parent in parents)
@@ -50,7 +50,7 @@ def add_derived(
     return NetworkInfo(name, graph.node_count, graph.edge_count, tuple(sorted(layout.name for layout in layouts)))
 
 
-def _annotations(source: str, parents: Sequence[Parent]) -> Result | None:
+def _annotations(source: str, parents: Sequence[ParentNetwork]) -> Result | None:
     """All that a source of this name says of the new network's nodes. The first parent to have a term describes it."""
     records, terms, pairs = [], [], []
     for parent in parents:
@@ -70,11 +70,11 @@ def _annotations(source: str, parents: Sequence[Parent]) -> Result | None:
     direct_first = np.lexsort((~direct, cell))
     kept = direct_first[np.diff(cell[direct_first], prepend=-1) > 0]
     tables = {
-        "terms": described.take(pc.index_in(used, whole(described["term"]))),
+        "terms": described.take(pc.index_in(used, contiguous(described["term"]))),
         "annotations": pa.table(
             {"node": node[kept], "term": pa.DictionaryArray.from_arrays(term[kept], used), "direct": direct[kept]}
         ),
     }
     symbols = pa.concat_tables(it.renumbered(annotations.gene_symbols(it.network, source)) for it in parents)
-    tables |= annotations.symbol_tables(to_numpy(symbols["node"]), whole(symbols["symbol"]))
+    tables |= annotations.symbol_tables(to_numpy(symbols["node"]), contiguous(symbols["symbol"]))
     return Result(annotations.KIND, source, records[0].method, records[0].parameters, 0.0, tables)

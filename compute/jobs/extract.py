@@ -7,21 +7,21 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pyarrow as pa
 
-from ...store.arrays import Bools, Ints, pc, to_numpy, whole
+from ...store.arrays import Bools, Ints, contiguous, pc, to_numpy
 from ...store.errors import FabricmapError
 from ...store.graph import Graph
 from ...store.network.network import Network, Result, check_new_network
-from ...store.network.node_lookup import Found, NodeList, NodeLookup
+from ...store.network.node_lookup import FoundNodes, NodeList, NodeLookup
 from ...store.runtime.progress import Progress, silent
 from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import taken
 from ...store.schema.fabric import FabricOrder
 from ...store.store import NetworkInfo, Store
 from ..graph.paths import checked_numbers
-from ..layouts.context import Job
+from ..layouts.context import LayoutContext
 from ..layouts.fabric.bands import band_table, count_before
 from ..layouts.fabric.link_groups import LinkGroups
-from .derived_network import Parent, add_derived
+from .derived_network import ParentNetwork, add_derived
 from .layout import compute_layout
 
 
@@ -52,12 +52,12 @@ def extract(
         stored.record.result("layout", layout)
     progress("Reading the network", 0.0)
     graph = stored.graph()
-    found = Found(np.zeros(0, np.int32)) if nodes is None else NodeLookup.of(stored).require(nodes)
+    found = FoundNodes(np.zeros(0, np.int32)) if nodes is None else NodeLookup.of(stored).require(nodes)
     for warning in found.warnings:
         warn(warning)
     has_node, has_edge = _choose(graph, found.nodes, edges)
     kept_nodes, kept_edges = np.flatnonzero(has_node), np.flatnonzero(has_edge)
-    parent = Parent(stored, np.where(has_node, count_before(has_node)[:-1], np.int32(-1)))
+    parent = ParentNetwork(stored, np.where(has_node, count_before(has_node)[:-1], np.int32(-1)))
     # Leaving things out keeps the order that a Graph promises.
     relations, relation = np.unique(graph.relation[kept_edges], return_inverse=True)
     part = Graph(
@@ -72,7 +72,7 @@ def extract(
     )
 
     progress("Laying out", 0.4)
-    layouts = [] if layout == "fabric" else [compute_layout(part, "fabric", "fabric", {}, Job())]
+    layouts = [] if layout == "fabric" else [compute_layout(part, "fabric", "fabric", {}, LayoutContext())]
     if layout is not None:
         layouts.append(_carried_layout(parent, layout, part, has_edge))
     progress("Writing", 0.7)
@@ -99,7 +99,7 @@ def _choose(graph: Graph, nodes: Ints, edges: Iterable[int] | None) -> tuple[Boo
     return has_node, has_edge
 
 
-def _carried_layout(parent: Parent, name: str, part: Graph, has_edge: Bools) -> Result:
+def _carried_layout(parent: ParentNetwork, name: str, part: Graph, has_edge: Bools) -> Result:
     """Its method is ``given``: the old method, run on the part alone, would give another layout."""
     start, files = time.perf_counter(), parent.network.record.result("layout", name).tables
     wanted = [it for it in files if it == "positions" or (it.startswith("fabric_") and it != "fabric_zones")]
@@ -133,4 +133,4 @@ def _squeezed_bands(bands: pa.Table, axis: str, stays: Bools, links: Ints | None
     start, stop = place[to_numpy(bands["first_shadow_index"])], place[to_numpy(bands["last_shadow_index"]) + 1]
     kept = np.flatnonzero(start < stop)
     level, tint = to_numpy(bands["level"])[kept], to_numpy(bands["tint"])[kept]
-    return band_table(level, whole(bands["label"]).take(kept), tint, start[kept], stop[kept], links)
+    return band_table(level, contiguous(bands["label"]).take(kept), tint, start[kept], stop[kept], links)

@@ -10,10 +10,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from ...store.builder.graph_builder import Built, build, build_graph
+from ...store.builder.graph_builder import BuiltNetwork, build, build_graph
 from ...store.errors import FabricmapError
 from ...store.network.network import add_network, as_name, check_new_network
-from ...store.readers.base import Edges, ReadOptions
+from ...store.readers.base import EdgeBatch, ReadOptions
 from ...store.readers.detect import is_network, read_source, read_value
 from ...store.readers.streams.compression import inner_name
 from ...store.readers.streams.source import STANDARD_INPUT, Location, file_name_of, open_source
@@ -21,7 +21,7 @@ from ...store.readers.tables.column_roles import NODE_ROLES, check_roles
 from ...store.reports import IngestReport
 from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
-from ..layouts.context import Job
+from ..layouts.context import LayoutContext
 from .layout import compute_layout
 
 
@@ -97,7 +97,7 @@ def ingest(
     from ..layouts.fabric.imported import imported_layout
 
     graph = built.graph
-    layouts = [compute_layout(graph, "fabric", "fabric", {}, Job(progress=portion(progress, 0.6, 0.8)))]
+    layouts = [compute_layout(graph, "fabric", "fabric", {}, LayoutContext(progress=portion(progress, 0.6, 0.8)))]
     layouts += filter(None, [imported_layout(built, report)])
     report.layouts = [it.name for it in layouts]
     progress("Writing", 0.8)
@@ -113,8 +113,8 @@ def _kernels_loading(file_size: int) -> Iterator[None]:
     """The first layout in a process takes a second to load its compiled code. Do that while a large file is read."""
 
     def load() -> None:
-        graph = build_graph([Edges(pa.array(["a"]), pa.array(["b"]))], ReadOptions(), IngestReport())
-        compute_layout(graph, "fabric", "fabric", {}, Job())
+        graph = build_graph([EdgeBatch(pa.array(["a"]), pa.array(["b"]))], ReadOptions(), IngestReport())
+        compute_layout(graph, "fabric", "fabric", {}, LayoutContext())
 
     with ThreadPoolExecutor(1) as pool:
         if file_size > 1 << 22 and "numba" not in sys.modules:
@@ -122,7 +122,7 @@ def _kernels_loading(file_size: int) -> Iterator[None]:
         yield
 
 
-def _refuse_empty(built: Built, report: IngestReport, file: str) -> None:
+def _refuse_empty(built: BuiltNetwork, report: IngestReport, file: str) -> None:
     if built.graph.node_count:
         return
     if report.too_weak:

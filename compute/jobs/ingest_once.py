@@ -9,7 +9,7 @@ from ...store.network.network import Network
 from ...store.readers.streams.source import STANDARD_INPUT
 from ...store.reports import IngestReport
 from ...store.runtime.progress import Progress, silent
-from ...store.runtime.temp_dirs import Scratch
+from ...store.runtime.temp_dirs import TempDir
 from ...store.storage.garbage_collection import DERIVED
 from ...store.store import Store
 from .ingest import default_name, ingest
@@ -67,7 +67,7 @@ def _mark(network: Network, checksum: str) -> Path:
 def _with_same_content(networks: list[Network], file: str, progress: Progress) -> Network | None:
     if not networks:
         return None
-    with Scratch() as folder:
+    with TempDir() as folder:
         ingest(trial := Store(folder), file, name="trial", progress=progress)
         content = _content(Network.open(trial, "trial"))
         return next((it for it in networks if _content(it) == content), None)

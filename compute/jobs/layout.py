@@ -13,7 +13,7 @@ from ...store.readers.streams.download import is_url, public_part
 from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
 from ..layouts import METHODS, MODULES
-from ..layouts.context import Job
+from ..layouts.context import LayoutContext
 from ..parameters import check_seed, make_parameters, options_of
 
 
@@ -40,7 +40,9 @@ def layout(
     seed = check_seed(seed)
     stored = Network.open(store, network)
     progress("Reading the network", 0.0)
-    result = compute_layout(stored.graph(), method, name, options, Job(seed, portion(progress, 0.05, 0.9), stored))
+    result = compute_layout(
+        stored.graph(), method, name, options, LayoutContext(seed, portion(progress, 0.05, 0.9), stored)
+    )
     progress("Writing", 0.9)
     stored.save([result])
     progress("Done", 1.0)
@@ -53,7 +55,7 @@ def load_method(method: str) -> ModuleType:
     return importlib.import_module(MODULES[method])
 
 
-def compute_layout(graph: Graph, method: str, name: str, options: dict[str, Any], job: Job) -> Result:
+def compute_layout(graph: Graph, method: str, name: str, options: dict[str, Any], job: LayoutContext) -> Result:
     """Run a method, and describe its result for the store."""
     module = load_method(method)
     parameters = make_parameters(module.Parameters, options)

@@ -14,7 +14,7 @@ NODE_ATTRIBUTES, EDGE_ATTRIBUTES = "node_attributes", "edge_attributes"
 
 
 @dataclass(frozen=True)
-class Job:
+class LayoutContext:
     seed: int = 0
     progress: Progress = silent
     network: Network | None = None
@@ -27,7 +27,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Layout:
+class LayoutResult:
     tables: dict[str, pa.Table]
     quality: dict[str, Any] = field(default_factory=dict)
     uses: tuple[str, ...] = ()

@@ -4,14 +4,14 @@ import colorsys
 
 from ...store.arrays import Ints
 from ...tiles.styling import palettes
-from .location import Place, main_group
+from .location import Location, main_group
 
 _TURNS = (0, 0.07, -0.07, 0.14, -0.14)
 _LIGHTNESS = (0.5, 0.7, 0.32)
 """Siblings take each turn of hue at each lightness, which tells fifteen apart and leaves them one family."""
 
 
-def colour_of(place: Place, nodes: Ints, shade: int = 0) -> str:
+def colour_of(place: Location, nodes: Ints, shade: int = 0) -> str:
     base = palettes.REGIONS[(main_group(place.whole, nodes) or 0) % len(palettes.REGIONS)]
     if not shade:
         return palettes.css(base)
@@ -24,7 +24,7 @@ def colour_of(place: Place, nodes: Ints, shade: int = 0) -> str:
     return palettes.css((red, green, blue))
 
 
-def group_colours(place: Place) -> list[str]:
+def group_colours(place: Location) -> list[str]:
     is_inside = bool(place.steps) and place.steps[-1].kind == "open"
     groups = enumerate(place.view.groups)
     return [colour_of(place, it.nodes, number if is_inside and it.size > 1 else 0) for number, it in groups]

@@ -6,19 +6,19 @@ from ...compute.clustering.abstraction import Abstraction
 from ...compute.enrichment.hypergeometric import enriched_terms
 from ...store.network.selection import Selection
 from ..core.component import whole_number
-from ..details.card import Details
+from ..details.card import DetailsCard
 from ..enrichment.chart import SIGNIFICANT
 from .colours import group_colours
 from .controls import ClusterCard
-from .location import PLACE, Place, place_of
+from .location import PLACE, Location, location_of
 from .picture import key_of, summary_of
-from .trail import pack_pieces, unpack_pieces
+from .trail import pack_node_sets, unpack_node_sets
 
 _TERMS = 8
 
 
-class ClusterDetails(ClusterCard, Details):
-    """A single node or edge is left to ``Details``, which stands below."""
+class ClusterDetails(ClusterCard, DetailsCard):
+    """A single node or edge is left to ``DetailsCard``, which stands below."""
 
     slot, tab, template, watches = (
         "side",
@@ -27,7 +27,7 @@ class ClusterDetails(ClusterCard, Details):
         (*PLACE, "selection", "collected"),
     )
 
-    def describe(self, place: Place) -> dict[str, Any]:
+    def describe(self, place: Location) -> dict[str, Any]:
         view, colours = place.view, group_colours(place)
         groups = [
             {
@@ -39,10 +39,10 @@ class ClusterDetails(ClusterCard, Details):
             }
             for number, it in enumerate(view.groups)
         ]
-        common = {"key": key_of(view), "groups": groups, "collected": unpack_pieces(self.state.collected)}
+        common = {"key": key_of(view), "groups": groups, "collected": unpack_node_sets(self.state.collected)}
         return common | self._about(place)
 
-    def _about(self, place: Place) -> dict[str, Any]:
+    def _about(self, place: Location) -> dict[str, Any]:
         view, selection, picked = place.view, place.selection, place.picked
         if not selection:
             return {"about": "view", "title": place.title, "summary": summary_of(view)}
@@ -86,10 +86,10 @@ class ClusterDetails(ClusterCard, Details):
 
     def on_group(self, view: str, group: str, other: str = "") -> None:
         """Select a group, or the edges between it and another."""
-        shown = place_of(self.visit).view
+        shown = location_of(self.session).view
         if view == key_of(shown):
             numbers = [whole_number(it, "a group", len(shown.groups)) for it in (group, other) if it != ""]
-            self.visit.select(
+            self.session.select(
                 Selection.of(edges=shown.edges_between(*numbers)) if other else Selection.of(shown.nodes_in(numbers))
             )
 
@@ -98,6 +98,6 @@ class ClusterDetails(ClusterCard, Details):
 
     def on_drop(self, piece: str = "") -> None:
         """One piece of the custom view, or all."""
-        pieces = unpack_pieces(self.state.collected)
+        pieces = unpack_node_sets(self.state.collected)
         number = whole_number(piece, "a group", len(pieces)) if piece else None
-        self.state.collected = "" if number is None else pack_pieces(pieces[:number] + pieces[number + 1 :])
+        self.state.collected = "" if number is None else pack_node_sets(pieces[:number] + pieces[number + 1 :])

@@ -9,48 +9,48 @@ from ...compute.clustering.abstraction import Abstraction
 from ...store.arrays import Floats, Ints
 from ...store.network.selection import mask
 from ...tiles.styling import palettes
-from ...tiles.styling.colours import Colours, Hues, Ramp
-from ...tiles.styling.encoding import Coding, coding_of
-from ...tiles.styling.legend_entries import Entry
+from ...tiles.styling.colours import CategoricalColours, Colours, ContinuousColours
+from ...tiles.styling.encoding import Encoding, encoding_of
+from ...tiles.styling.legend_entries import LegendEntry
 from ...tiles.styling.scales import number_text
-from ..core.session import Visit
+from ..core.session import Session
 
 
-def coding_in_clusters(visit: Visit) -> Coding:
+def encoding_in_clusters(session: Session) -> Encoding:
     """Without colours for nodes where the groups keep their own."""
-    return coding_of(visit.loaded, None, replace(visit.state.style, colour=visit.state.own_colour))
+    return encoding_of(session.snapshot, None, replace(session.state.style, colour=session.state.own_colour))
 
 
-def group_looks(coding: Coding, view: Abstraction) -> list[dict[str, Any]]:
+def group_looks(encoding: Encoding, view: Abstraction) -> list[dict[str, Any]]:
     """By group, as far as they apply: a ``fill``, ``shares`` of colours, a radius as ``bulk``, and a text ``about``."""
     count = len(view.groups)
     looks: list[dict[str, Any]] = [{} for _ in range(count)]
-    if isinstance(nodes := coding.nodes, Ramp):
+    if isinstance(nodes := encoding.nodes, ContinuousColours):
         means = nodes.scale.means(nodes.variable.values[view.nodes], view.group, count)
         for look, group, mean, colour in zip(looks, view.groups, means.tolist(), nodes.colours_of(means), strict=True):
             about = (
                 f"{_mean_of(nodes, group.size)} {number_text(mean)}" if np.isfinite(mean) else nodes.variable.lacking
             )
             look |= {"fill": palettes.css(colour) if np.isfinite(mean) else None, "about": about}
-    elif isinstance(nodes, Hues):
+    elif isinstance(nodes, CategoricalColours):
         for look, shares in zip(looks, _shares(nodes, view), strict=True):
             look["shares"] = [(palettes.css(nodes.palette[it]), shares[it]) for it in np.flatnonzero(shares)]
             main = np.flatnonzero(nodes.hue[: nodes.named] == shares[:-1].argmax()) if shares[:-1].any() else []
             if len(main) == 1:
                 look["about"] = f"{shares[:-1].max():.0%} {nodes.variable.name(int(main[0]))}"
-    if coding.sizes or coding.even:
-        sizes = coding.sizes
+    if encoding.sizes or encoding.even:
+        sizes = encoding.sizes
         radii = sizes.radii(sizes.scale.means(sizes.numbers.values[view.nodes], view.group, count)) if sizes else None
         for number, look in enumerate(looks):
             look["bulk"] = 1 if radii is None else round(float(radii[number]), 3)
     return looks
 
 
-def _mean_of(ramp: Ramp, size: int) -> str:
+def _mean_of(ramp: ContinuousColours, size: int) -> str:
     return ("" if size == 1 else "geometric mean " if ramp.scale.log_floor else "mean ") + ramp.variable.title
 
 
-def _shares(hues: Hues, view: Abstraction) -> Floats:
+def _shares(hues: CategoricalColours, view: Abstraction) -> Floats:
     """By group and place in the palette. A node in several categories is divided among them."""
     (node, category), width = hues.variable.members, len(hues.palette)
     group, parts = view.group_of(node).astype(np.int64) + 1, 1 / np.bincount(node)[node]
@@ -72,7 +72,7 @@ def _between(view: Abstraction) -> tuple[Ints, Ints]:
 def meta_edge_colours(colours: Colours, view: Abstraction) -> list[str]:
     """Beside ``view.meta_edges``: the colour of the mean, or the commonest that stands for a value."""
     (edges, meta_edge), count, width = _between(view), len(view.meta_edges), len(colours.palette)
-    if isinstance(colours, Ramp):
+    if isinstance(colours, ContinuousColours):
         found = colours.colours_of(colours.scale.means(colours.variable.values[edges], meta_edge, count))
     else:
         counts = np.bincount(meta_edge * width + colours.code[edges], minlength=count * width).reshape(count, width)
@@ -81,8 +81,8 @@ def meta_edge_colours(colours: Colours, view: Abstraction) -> list[str]:
     return list(map(palettes.css, found))
 
 
-def data_legend(coding: Coding, view: Abstraction) -> list[Entry]:
-    nodes, sizes, edges, graph = coding.nodes, coding.sizes, coding.edges, view.graph
+def data_legend(encoding: Encoding, view: Abstraction) -> list[LegendEntry]:
+    nodes, sizes, edges, graph = encoding.nodes, encoding.sizes, encoding.edges, view.graph
     entries = [
         *(nodes.legend("disc", mask(view.nodes, graph.node_count)) if nodes else []),
         *(sizes.legend() if sizes else []),
@@ -90,7 +90,7 @@ def data_legend(coding: Coding, view: Abstraction) -> list[Entry]:
     ]
     if len(view.groups) < len(view.nodes):
         if any(it.swatch in ("ramp", "sizes") for it in entries):
-            entries.append(Entry("note", "Groups show their means"))
-        if isinstance(edges, Hues):
-            entries.append(Entry("note", "Lines: the commonest"))
+            entries.append(LegendEntry("note", "Groups show their means"))
+        if isinstance(edges, CategoricalColours):
+            entries.append(LegendEntry("note", "Lines: the commonest"))
     return entries

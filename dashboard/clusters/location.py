@@ -9,19 +9,19 @@ from cachetools import LRUCache, cachedmethod
 
 from ...compute.clustering.abstraction import Abstraction
 from ...compute.clustering.navigator import Navigator
-from ...compute.clustering.settings import Settings
+from ...compute.clustering.settings import ClusterSettings
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError
 from ...store.network.selection import Selection, mask
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.term_matrix import load_terms
 from ...store.text.messages import counted
-from ...tiles.service import Atlas
-from ..core.filters import Filters
-from ..core.session import Visit
+from ...tiles.service import TileService
+from ..core.filters import FilterCache
+from ..core.session import Session
 from ..core.state import SUBJECT
 from .options import read_settings, read_threshold
-from .trail import MOST_STEPS, Piece, Step, pack_trail, unpack_pieces, unpack_trail
+from .trail import MOST_STEPS, NodeSet, TrailStep, pack_trail, unpack_node_sets, unpack_trail
 
 DECIDING = ("trail", "groups", "namespace_weights", "naming")
 """The fields of the state that decide which groups are shown."""
@@ -29,47 +29,51 @@ PLACE = (*SUBJECT, "view", "subsets", "filter", *DECIDING)
 """What to watch for the place."""
 
 
-class Views:
+class AbstractionCache:
     """A network's latest views, shared by all who look at it."""
 
-    def __init__(self, loaded: Loaded) -> None:
-        self.loaded = loaded
-        self.navigator = Navigator(loaded.graph, load_terms(loaded.network), network=loaded.network)
+    def __init__(self, snapshot: NetworkSnapshot) -> None:
+        self.snapshot = snapshot
+        self.navigator = Navigator(snapshot.graph, load_terms(snapshot.network), network=snapshot.network)
         self._views: LRUCache[object, Abstraction] = LRUCache(24)
         self._reaches: LRUCache[object, Ints] = LRUCache(64)
         self._subsets: LRUCache[object, str] = LRUCache(64)
         self._lock = threading.Condition()
 
-    def pieces(self, atlas: Atlas, pieces: tuple[Piece, ...]) -> list[Ints]:
-        return [atlas.selection(self.loaded, it.token).with_ends(self.loaded.graph).nodes for it in pieces]
+    def pieces(self, tile_service: TileService, pieces: tuple[NodeSet, ...]) -> list[Ints]:
+        return [tile_service.selection(self.snapshot, it.token).with_ends(self.snapshot.graph).nodes for it in pieces]
 
     @cachedmethod(lambda self: self._reaches, condition=lambda self: self._lock)
-    def nodes(self, atlas: Atlas, step: Step) -> Ints:
+    def nodes(self, tile_service: TileService, step: TrailStep) -> Ints:
         """All that a step's view holds."""
-        nodes = np.unique(np.concatenate(self.pieces(atlas, step.pieces)))
+        nodes = np.unique(np.concatenate(self.pieces(tile_service, step.pieces)))
         if not len(nodes):
             raise FabricmapError("this view holds no nodes")
         return self.navigator.around(nodes, step.hops) if step.hops else nodes
 
     @cachedmethod(lambda self: self._subsets, condition=lambda self: self._lock)
-    def subset(self, atlas: Atlas, step: Step) -> str:
+    def subset(self, tile_service: TileService, step: TrailStep) -> str:
         """The token of a step's nodes and the edges among them, which is what the maps show of it."""
-        graph, nodes = self.loaded.graph, self.nodes(atlas, step)
+        graph, nodes = self.snapshot.graph, self.nodes(tile_service, step)
         chosen = mask(nodes, graph.node_count)
-        return atlas.token(
-            self.loaded, Selection.of(nodes, np.flatnonzero(chosen[graph.source] & chosen[graph.target]))
+        return tile_service.token(
+            self.snapshot, Selection.of(nodes, np.flatnonzero(chosen[graph.source] & chosen[graph.target]))
         )
 
     @cachedmethod(lambda self: self._views, condition=lambda self: self._lock)
-    def view(self, atlas: Atlas, step: Step | None, settings: Settings, rules: str = "") -> Abstraction:
+    def view(
+        self, tile_service: TileService, step: TrailStep | None, settings: ClusterSettings, rules: str = ""
+    ) -> Abstraction:
         """Of a step, or of the whole network: of as much of it as passes the filter's ``rules``."""
-        navigator, passes = self.navigator, np.ones(self.loaded.graph.node_count, bool)
+        navigator, passes = self.navigator, np.ones(self.snapshot.graph.node_count, bool)
         if rules:
-            passes, edges = self.loaded.derived(Filters).passing(rules)
+            passes, edges = self.snapshot.derived(FilterCache).passing(rules)
             navigator = replace(navigator, edges=edges)
         if step is None:
             return navigator.abstract(np.flatnonzero(passes) if rules else None, settings)
-        nodes, *pieces = (it[passes[it]] for it in (self.nodes(atlas, step), *self.pieces(atlas, step.pieces)))
+        nodes, *pieces = (
+            it[passes[it]] for it in (self.nodes(tile_service, step), *self.pieces(tile_service, step.pieces))
+        )
         if step.kind == "custom" and len(pieces) <= settings.groups:
             return _titled(navigator.describe(pieces, settings), step.pieces, pieces)
         centre = np.unique(np.concatenate(pieces))
@@ -81,7 +85,7 @@ class Views:
         return navigator.abstract(nodes, settings)
 
 
-def _titled(view: Abstraction, pieces: tuple[Piece, ...], members: list[Ints]) -> Abstraction:
+def _titled(view: Abstraction, pieces: tuple[NodeSet, ...], members: list[Ints]) -> Abstraction:
     """Groups keep the names under which they were collected, unless two would then share one."""
     smallest_first = sorted(range(len(pieces)), key=lambda it: len(members[it]))
     groups = []
@@ -93,10 +97,10 @@ def _titled(view: Abstraction, pieces: tuple[Piece, ...], members: list[Ints]) -
 
 
 @dataclass(frozen=True, eq=False)
-class Place:
-    views: Views
-    steps: tuple[Step, ...]
-    settings: Settings
+class Location:
+    views: AbstractionCache
+    steps: tuple[TrailStep, ...]
+    settings: ClusterSettings
     view: Abstraction
     whole: Abstraction
     """The view of the whole network, under the same settings."""
@@ -143,60 +147,62 @@ def main_group(view: Abstraction, nodes: Ints) -> int | None:
     return int(counts.argmax()) if counts.any() else None
 
 
-def whereabouts(visit: Visit) -> dict[str, str]:
+def undo_state(session: Session) -> dict[str, str]:
     """What undoing restores, and the network ``of`` which it holds."""
-    return {field: getattr(visit.state, field) for field in DECIDING} | {"of": visit.loaded.network.record.version}
+    return {field: getattr(session.state, field) for field in DECIDING} | {
+        "of": session.snapshot.network.record.version
+    }
 
 
-def opened_subsets(visit: Visit) -> dict[str, str]:
+def opened_subsets(session: Session) -> dict[str, str]:
     """By token: the titles of the subsets that are steps of the trail."""
     try:
-        steps = unpack_trail(visit.state.trail)
-        return {visit.loaded.derived(Views).subset(visit.atlas, it): it.title for it in steps}
+        steps = unpack_trail(session.state.trail)
+        return {session.snapshot.derived(AbstractionCache).subset(session.tile_service, it): it.title for it in steps}
     except FabricmapError:
         return {}
 
 
-def _step_to(token: str, title: str = "") -> Step:
-    return Step("open", (Piece(title, token),))
+def _step_to(token: str, title: str = "") -> TrailStep:
+    return TrailStep("open", (NodeSet(title, token),))
 
 
-def _follow_subsets(visit: Visit, views: Views) -> tuple[Step, ...]:
+def _follow_subsets(session: Session, views: AbstractionCache) -> tuple[TrailStep, ...]:
     """All views share one focus. So where the subsets were changed on a map, the trail is made to match them."""
-    state, atlas = visit.state, visit.atlas
+    state, tile_service = session.state, session.tile_service
     had, steps = unpack_trail(state.trail), []
     for depth, token in enumerate(state.subsets.split()[-MOST_STEPS:]):
-        nodes = views.nodes(atlas, _step_to(token))
-        is_same = depth < len(had) and np.array_equal(views.nodes(atlas, had[depth]), nodes)
+        nodes = views.nodes(tile_service, _step_to(token))
+        is_same = depth < len(had) and np.array_equal(views.nodes(tile_service, had[depth]), nodes)
         steps.append(had[depth] if is_same else _step_to(token, counted(len(nodes), "node")))
     if tuple(steps) != had:
-        state.param.update(trail=pack_trail(tuple(steps)), past=[*state.past, whereabouts(visit)], future=[])
+        state.param.update(trail=pack_trail(tuple(steps)), past=[*state.past, undo_state(session)], future=[])
     return tuple(steps)
 
 
-def place_of(visit: Visit) -> Place:
+def location_of(session: Session) -> Location:
     """An address may hold anything, and may outlive its network: what cannot be shown goes back to its default."""
-    state, atlas, views = visit.state, visit.atlas, visit.loaded.derived(Views)
+    state, tile_service, views = session.state, session.tile_service, session.snapshot.derived(AbstractionCache)
 
-    def settings() -> Settings:
+    def settings() -> ClusterSettings:
         return read_settings(views.navigator.terms, state.groups, state.namespace_weights, state.naming)
 
     checks = {
         ("groups", "namespace_weights", "naming"): settings,
-        ("trail",): lambda: [views.nodes(atlas, it) for it in unpack_trail(state.trail)],
-        ("subsets",): lambda: [views.nodes(atlas, _step_to(it)) for it in state.subsets.split()],
-        ("collected",): lambda: views.pieces(atlas, unpack_pieces(state.collected)),
+        ("trail",): lambda: [views.nodes(tile_service, it) for it in unpack_trail(state.trail)],
+        ("subsets",): lambda: [views.nodes(tile_service, _step_to(it)) for it in state.subsets.split()],
+        ("collected",): lambda: views.pieces(tile_service, unpack_node_sets(state.collected)),
         ("similarity",): lambda: (
-            state.similarity and read_threshold(state.similarity, views.view(atlas, None, settings()))
+            state.similarity and read_threshold(state.similarity, views.view(tile_service, None, settings()))
         ),
     }
     for fields, check in checks.items():
         try:
             check()
         except FabricmapError as error:
-            visit.notify(f"That view cannot be shown as it was: {error}")
+            session.notify(f"That view cannot be shown as it was: {error}")
             state.param.update({field: state.param[field].default for field in fields})
-    steps, chosen = _follow_subsets(visit, views), settings()
-    whole = views.view(atlas, None, chosen, state.filter)
-    view = views.view(atlas, steps[-1], chosen, state.filter) if steps else whole
-    return Place(views, steps, chosen, view, whole, visit.selection)
+    steps, chosen = _follow_subsets(session, views), settings()
+    whole = views.view(tile_service, None, chosen, state.filter)
+    view = views.view(tile_service, steps[-1], chosen, state.filter) if steps else whole
+    return Location(views, steps, chosen, view, whole, session.selection)

@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from ...compute.clustering.abstraction import Abstraction
-from ...compute.clustering.settings import Settings
+from ...compute.clustering.settings import ClusterSettings
 from ...compute.clustering.term_vectors import term_weights
 from ...store.errors import FabricmapError
 from ...store.network.term_matrix import TermMatrix
@@ -17,9 +17,9 @@ _LEAST_AUTOMATIC = 0.5
 _MOST_AUTOMATIC = 6
 
 
-def read_settings(terms: TermMatrix | None, groups: str, weights: str, naming: Any) -> Settings:
+def read_settings(terms: TermMatrix | None, groups: str, weights: str, naming: Any) -> ClusterSettings:
     pairs = (part.partition("=") for part in weights.split(",") if part)
-    settings = Settings(
+    settings = ClusterSettings(
         groups=whole_number(groups, "the number of groups", MOST_GROUPS + 1, 2),
         labels=naming,
         namespace_weights={unquote(namespace): number(weight, "a weight") for namespace, _, weight in pairs},

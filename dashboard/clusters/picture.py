@@ -6,15 +6,15 @@ from typing import Any
 from ...compute.clustering.abstraction import Abstraction
 from ...store.network.selection import NOTHING, Selection, mask
 from ...store.text.messages import counted
-from ..core.component import Part, whole_number
-from ..core.session import Visit
+from ..core.component import Component, whole_number
+from ..core.session import Session
 from ..core.state import STYLE
 from .colours import colour_of, group_colours
-from .group_data import coding_in_clusters, data_legend, group_looks, meta_edge_colours
-from .location import PLACE, Place, main_group, place_of
-from .navigation import piece_of, selected_pieces, take
+from .group_data import data_legend, encoding_in_clusters, group_looks, meta_edge_colours
+from .location import PLACE, Location, location_of, main_group
+from .navigation import node_set_of, selected_node_sets, take
 from .options import read_threshold
-from .trail import Step
+from .trail import TrailStep
 
 
 def key_of(view: Abstraction) -> str:
@@ -29,11 +29,11 @@ def summary_of(view: Abstraction) -> str:
     return nodes if len(view.groups) == len(view.nodes) else f"{nodes} in {counted(len(view.groups), 'group')}"
 
 
-class ClusterPicture(Part):
+class ClusterPicture(Component):
     module, slot, watches = "clusters/view.js", "stage", (*PLACE, *STYLE, "similarity")
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._shown: Abstraction | None = None
         self._change: dict[str, Any] | None = None
         self._before_click = NOTHING
@@ -41,15 +41,15 @@ class ClusterPicture(Part):
     def content(self) -> dict[str, Any] | None:
         if self.state.view != "clusters":
             return None
-        place = place_of(self.visit)
+        place = location_of(self.session)
         view, step = place.view, place.steps[-1] if place.steps else None
         threshold = read_threshold(self.state.similarity, view) if view.properties else None
         self._note_change(view)
-        centre = place.views.nodes(self.visit.atlas, step._replace(hops=0)) if step and step.hops else None
+        centre = place.views.nodes(self.session.tile_service, step._replace(hops=0)) if step and step.hops else None
         is_inside = step and step.kind == "open" and len(step.pieces) == 1
-        coding, meta_edges = coding_in_clusters(self.visit), _meta_edges(view)
-        if coding.edges:
-            for edge, colour in zip(meta_edges, meta_edge_colours(coding.edges, view), strict=True):
+        encoding, meta_edges = encoding_in_clusters(self.session), _meta_edges(view)
+        if encoding.edges:
+            for edge, colour in zip(meta_edges, meta_edge_colours(encoding.edges, view), strict=True):
                 edge["colour"] = colour
         return {
             "key": key_of(view),
@@ -58,8 +58,8 @@ class ClusterPicture(Part):
             "summary": summary_of(view),
             "tint": colour_of(place, view.nodes) if is_inside else None,
             "centre": None if centre is None else main_group(view, centre),
-            "groups": [it | look for it, look in zip(self._groups(place), group_looks(coding, view), strict=True)],
-            "legend": [vars(it) for it in data_legend(coding, view)],
+            "groups": [it | look for it, look in zip(self._groups(place), group_looks(encoding, view), strict=True)],
+            "legend": [vars(it) for it in data_legend(encoding, view)],
             "metaEdges": meta_edges,
             "propertyEdges": [] if threshold is None else [it._asdict() for it in view.property_edges(threshold)],
             "threshold": threshold,
@@ -68,12 +68,12 @@ class ClusterPicture(Part):
             "change": self._change,
         }
 
-    def _groups(self, place: Place) -> list[dict[str, Any]]:
+    def _groups(self, place: Location) -> list[dict[str, Any]]:
         """``mark`` tells of the selected nodes in a group that is only partly selected."""
         groups, holder = [], place.view.group_of(place.selected)
         for number, (group, colour) in enumerate(zip(place.view.groups, group_colours(place), strict=True)):
             held = 0 if place.meta_edge else int(place.held[number])
-            mark = self.visit.loaded.label(place.selected[holder == number][0]) if held == 1 else f"{held:,}"
+            mark = self.session.snapshot.label(place.selected[holder == number][0]) if held == 1 else f"{held:,}"
             about = {"label": group.label, "size": group.size, "colour": colour, "held": held}
             about["named"] = place.view.term_count(number)
             groups.append(about | {"mark": mark if 0 < held < group.size else ""})
@@ -92,45 +92,45 @@ class ClusterPicture(Part):
             }
 
     def _at(self, key: str, *groups: int) -> tuple[Abstraction, list[int]] | None:
-        view = place_of(self.visit).view
+        view = location_of(self.session).view
         return (view, [whole_number(it, "a group", len(view.groups)) for it in groups]) if key == key_of(view) else None
 
     def on_pick(self, key: str, group: int, toggle: bool) -> None:
         if found := self._at(key, group):
-            had = self._before_click = self.visit.selection
+            had = self._before_click = self.session.selection
             clicked = Selection.of(found[0].nodes_in(found[1]))
-            self.visit.select((had | clicked if clicked - had else had - clicked) if toggle else clicked)
+            self.session.select((had | clicked if clicked - had else had - clicked) if toggle else clicked)
 
     def on_open(self, key: str, group: int, clicked: bool) -> None:
         """The first click of a double-click is taken back, so that a node that was searched for stays marked."""
         if not (found := self._at(key, group)):
             return
-        (view, (number,)), visit = found, self.visit
+        (view, (number,)), session = found, self.session
         if clicked:
             halfway = self.state.to_query()
-            visit.select(self._before_click)
-            visit.retracted = "" if halfway == self.state.to_query() else halfway
-        opened, picked = view.groups[number], place_of(visit).picked
+            session.select(self._before_click)
+            session.retracted = "" if halfway == self.state.to_query() else halfway
+        opened, picked = view.groups[number], location_of(session).picked
         if len(picked) > 1 and number in picked:
-            take(visit, Step("open", selected_pieces(visit)))
+            take(session, TrailStep("open", selected_node_sets(session)))
         elif opened.size > 1:
-            take(visit, Step("open", (piece_of(visit, opened.label, opened.nodes),)))
+            take(session, TrailStep("open", (node_set_of(session, opened.label, opened.nodes),)))
         else:
-            visit.select(Selection.of(opened.nodes))
-            take(visit, Step("around", selected_pieces(visit), 1))
+            session.select(Selection.of(opened.nodes))
+            take(session, TrailStep("around", selected_node_sets(session), 1))
 
     def on_meta_edge(self, key: str, first: int, second: int) -> None:
         if found := self._at(key, first, second):
-            self.visit.select(Selection.of(edges=found[0].edges_between(*found[1])))
+            self.session.select(Selection.of(edges=found[0].edges_between(*found[1])))
             self.state.tab = "details"
 
     def on_property_edge(self, key: str, first: int, second: int) -> None:
         if found := self._at(key, first, second):
-            self.visit.select(Selection.of(found[0].nodes_in(found[1])))
+            self.session.select(Selection.of(found[0].nodes_in(found[1])))
             self.state.tab = "details"
 
     def on_clear(self) -> None:
-        self.visit.select(NOTHING)
+        self.session.select(NOTHING)
 
 
 def _meta_edges(view: Abstraction) -> list[dict[str, Any]]:

@@ -15,17 +15,17 @@ MOST_HOPS = 9
 MOST_STEPS = 100
 
 
-class Piece(NamedTuple):
+class NodeSet(NamedTuple):
     """Some nodes, and what they were called when they were picked."""
 
     title: str
     token: str
 
 
-class Step(NamedTuple):
+class TrailStep(NamedTuple):
     kind: str
     """``open`` abstracts the pieces' nodes, ``around`` adds their neighbours first, and ``custom`` keeps each piece."""
-    pieces: tuple[Piece, ...]
+    pieces: tuple[NodeSet, ...]
     hops: int = 0
 
     @property
@@ -37,22 +37,22 @@ class Step(NamedTuple):
         return named if self.kind == "open" else f"{counted(self.hops, 'hop')} around {named}"
 
 
-def pack_pieces(pieces: tuple[Piece, ...]) -> str:
+def pack_node_sets(pieces: tuple[NodeSet, ...]) -> str:
     return ",".join(f"{quote(it.title, safe=' ')},{it.token}" for it in pieces)
 
 
-def unpack_pieces(text: str) -> tuple[Piece, ...]:
+def unpack_node_sets(text: str) -> tuple[NodeSet, ...]:
     fields = text.split(",") if text else []
     if len(fields) % 2 or len(fields) > 2 * MOST_GROUPS or not all(fields[1::2]):
         raise NotFound("these are not groups of nodes")
-    return tuple(Piece(unquote(title), token) for title, token in zip(fields[::2], fields[1::2], strict=True))
+    return tuple(NodeSet(unquote(title), token) for title, token in zip(fields[::2], fields[1::2], strict=True))
 
 
-def pack_trail(steps: tuple[Step, ...]) -> str:
-    return "/".join(f"{it.kind}{it.hops or ''},{pack_pieces(it.pieces)}" for it in steps[-MOST_STEPS:])
+def pack_trail(steps: tuple[TrailStep, ...]) -> str:
+    return "/".join(f"{it.kind}{it.hops or ''},{pack_node_sets(it.pieces)}" for it in steps[-MOST_STEPS:])
 
 
-def unpack_trail(text: str) -> tuple[Step, ...]:
+def unpack_trail(text: str) -> tuple[TrailStep, ...]:
     kinds = {"open": ("open", 0), "custom": ("custom", 0)}
     kinds |= {f"around{hops}": ("around", hops) for hops in range(1, MOST_HOPS + 1)}
     steps = []
@@ -60,5 +60,5 @@ def unpack_trail(text: str) -> tuple[Step, ...]:
         head, _, pieces = part.partition(",")
         if head not in kinds or not pieces or len(steps) == MOST_STEPS:
             raise NotFound("this is not a way through the clusters")
-        steps.append(Step(kinds[head][0], unpack_pieces(pieces), kinds[head][1]))
+        steps.append(TrailStep(kinds[head][0], unpack_node_sets(pieces), kinds[head][1]))
     return tuple(steps)

@@ -10,8 +10,8 @@ import param
 from panel.custom import JSComponent
 
 from ...store.errors import FabricmapError
-from ...store.runtime.permissions import check_change, confined
-from .session import Visit
+from ...store.runtime.permissions import check_change, restricted
+from .session import Session
 from .templating import TEMPLATES
 
 _STATIC = Path(__file__).parents[1] / "static"
@@ -28,7 +28,7 @@ class Bridge(JSComponent):
     _esm = _STATIC / "bridge.js"
 
 
-class Part:
+class Component:
     """A method ``on_ACTION`` takes the action of that name, with its values as keywords.
 
     Those come from the browser, so they are to be checked like any input.
@@ -49,15 +49,15 @@ class Part:
     changes: ClassVar[bool] = False
     """Whether it is there only to change something. A read-only server hides it, and takes none of its actions."""
 
-    def __init__(self, visit: Visit) -> None:
-        self.visit, self.state = visit, visit.state
+    def __init__(self, session: Session) -> None:
+        self.session, self.state = session, session.state
         self.outdated = True
         self.shown = "null"
-        self.bridge = Bridge(module=self.module, slot=self.slot, place=len(visit.parts))
-        self.bridge.on_msg(lambda event: visit.submit(partial(self.act, event.data)))
+        self.bridge = Bridge(module=self.module, slot=self.slot, place=len(session.parts))
+        self.bridge.on_msg(lambda event: session.submit(partial(self.act, event.data)))
         if self.watches:
             self.state.param.watch(lambda *events: setattr(self, "outdated", True), list(self.watches))
-        visit.parts.append(self)
+        session.parts.append(self)
 
     def content(self) -> Any:
         """Anything that JSON holds. None hides the part."""
@@ -69,32 +69,32 @@ class Part:
     def refresh(self) -> None:
         if self.outdated or self.always:
             self.outdated = False
-            with confined(read_only=self.visit.site.read_only):
-                content = None if self.changes and self.visit.site.read_only else self.content()
+            with restricted(read_only=self.session.server_state.read_only):
+                content = None if self.changes and self.session.server_state.read_only else self.content()
             before, self.shown = self.shown, json.dumps(content, default=lambda number: number.item())
             if self.shown != before:
-                self.visit.schedule(self._deliver)
+                self.session.schedule(self._deliver)
 
     def _deliver(self) -> None:
         """Always the latest content, since scheduled calls may run out of order."""
         self.bridge.content = self.shown
 
     def act(self, message: dict[str, Any]) -> None:
-        self.visit.handled += 1
+        self.session.handled += 1
         self.outdated = True
         try:
             action = getattr(self, f"on_{message['action']}")
             inspect.signature(action).bind(**message["values"])
         except (AttributeError, KeyError, TypeError) as error:
             raise FabricmapError("the page asked for something unknown", cure="Reload it.") from error
-        if self.visit.started or self.always:
-            with confined(read_only=self.visit.site.read_only):
+        if self.session.started or self.always:
+            with restricted(read_only=self.session.server_state.read_only):
                 if self.changes:
                     check_change()
                 action(**message["values"])
 
 
-class Card(Part):
+class Card(Component):
     """A part that is a template. Everything put into one is escaped, so names stay text.
 
     In the template, ``data-action`` on a button, a field or a form names the action of a click, a change or a
@@ -107,8 +107,8 @@ class Card(Part):
     tab: ClassVar[str] = ""
     """The tab of the side panel on which it stands, if any. It costs nothing while another is open."""
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         if self.tab:
             self.state.param.watch(lambda event: setattr(self, "outdated", True), "tab")
 
@@ -121,7 +121,7 @@ class Card(Part):
         if context is None:
             return None
         template = TEMPLATES.get_template(self.template)
-        return template.render(context, state=self.state, read_only=self.visit.site.read_only)
+        return template.render(context, state=self.state, read_only=self.session.server_state.read_only)
 
 
 def whole_number(value: object, what: str, stop: int, start: int = 0) -> int:

@@ -10,8 +10,8 @@ import numpy as np
 from ...store.arrays import Bools, pc, to_numpy
 from ...store.errors import FabricmapError, NotFound
 from ...store.network.selection import Selection, mask
-from ...store.network.snapshot import Loaded
-from ...tiles.service import Atlas
+from ...store.network.snapshot import NetworkSnapshot
+from ...tiles.service import TileService
 from ...tiles.styling.variables import Categories, Numbers, Of, Variable, read_variable
 
 FOR_NUMBERS = {"min": "at least", "max": "at most", "beyond": "up or down by at least", "any": "has a value"}
@@ -19,42 +19,42 @@ FOR_CATEGORIES = {"is": "is", "not": "is not", "has": "contains", "any": "has a 
 MOST_RULES = 30
 
 
-class Rule(NamedTuple):
+class FilterRule(NamedTuple):
     of: Of
     source: str
     test: str
     value: str
 
 
-def pack_rules(rules: list[Rule]) -> str:
+def pack_rules(rules: list[FilterRule]) -> str:
     return "~".join(",".join(quote(part, ": ").replace("~", "%7E") for part in rule) for rule in dict.fromkeys(rules))
 
 
-def unpack_rules(text: str) -> list[Rule]:
+def unpack_rules(text: str) -> list[FilterRule]:
     rules = [list(map(unquote, part.split(","))) for part in text.split("~")] if text else []
     if any(len(it) != 4 or it[0] not in ("node", "edge") for it in rules):
         raise FabricmapError("this is not a filter")
     if len(rules) > MOST_RULES:
         raise FabricmapError(f"a filter can have at most {MOST_RULES} rules")
-    return [Rule(cast(Of, of), *rest) for of, *rest in rules]
+    return [FilterRule(cast(Of, of), *rest) for of, *rest in rules]
 
 
 def tests_for(variable: Variable) -> dict[str, str]:
     return FOR_NUMBERS if isinstance(variable, Numbers) else FOR_CATEGORIES
 
 
-class Filters:
+class FilterCache:
     """A network's latest filters, shared by all who look at it."""
 
-    def __init__(self, loaded: Loaded) -> None:
-        self._loaded = loaded
-        self.variable = lru_cache(4)(lambda of, source: read_variable(loaded, of, source))
+    def __init__(self, snapshot: NetworkSnapshot) -> None:
+        self._snapshot = snapshot
+        self.variable = lru_cache(4)(lambda of, source: read_variable(snapshot, of, source))
         self.token = lru_cache(32)(self._token)
         self.passing = lru_cache(2)(self._passing)
 
     def _passing(self, text: str) -> tuple[Bools, Bools]:
         """By node and by edge. All rules must hold, but of several ``is`` about one thing, any."""
-        graph, either = self._loaded.graph, {}
+        graph, either = self._snapshot.graph, {}
         passes = {"node": np.ones(graph.node_count, bool), "edge": np.ones(graph.edge_count, bool)}
         for rule in (rules := unpack_rules(text)):
             found = _passes(self.variable(rule.of, rule.source), rule)
@@ -70,20 +70,20 @@ class Filters:
             nodes = mask(graph.source[edges], len(nodes)) | mask(graph.target[edges], len(nodes))
         return nodes, edges
 
-    def _token(self, atlas: Atlas, text: str, subset: str) -> str:
+    def _token(self, tile_service: TileService, text: str, subset: str) -> str:
         """Of what passes within a subset, or within the whole network."""
-        (nodes, edges), loaded = self.passing(text), self._loaded
+        (nodes, edges), snapshot = self.passing(text), self._snapshot
         if subset:
-            outer = atlas.selection(loaded, subset)
+            outer = tile_service.selection(snapshot, subset)
             kept = Selection(outer.nodes[nodes[outer.nodes]], outer.edges[edges[outer.edges]])
         else:
             kept = Selection(*(np.flatnonzero(it).astype(np.int32) for it in (nodes, edges)))
         if not len(kept.edges if any(it.of == "edge" for it in unpack_rules(text)) else kept.nodes):
             raise NotFound(f"nothing {'in this subset ' * bool(subset)}passes the filter")
-        return atlas.token(loaded, kept)
+        return tile_service.token(snapshot, kept)
 
 
-def _passes(variable: Variable, rule: Rule) -> Bools:
+def _passes(variable: Variable, rule: FilterRule) -> Bools:
     """What has no value passes only ``is not``."""
     if rule.test not in tests_for(variable):
         raise FabricmapError(f"{variable.title} cannot be tested in that way")
@@ -101,7 +101,7 @@ def _passes(variable: Variable, rule: Rule) -> Bools:
     return values <= limit if rule.test == "max" else values >= limit
 
 
-def _in_categories(variable: Categories, rule: Rule) -> Bools:
+def _in_categories(variable: Categories, rule: FilterRule) -> Bools:
     if rule.test == "any":
         return variable.first >= 0
     names = variable.names

@@ -12,7 +12,7 @@ _PREFIX = "option-"
 """A field named ``name`` or ``id`` would hide that property of its form."""
 
 
-class Field(NamedTuple):
+class FormField(NamedTuple):
     name: str
     title: str
     kind: str
@@ -23,7 +23,7 @@ class Field(NamedTuple):
     option: Option
 
 
-def field_of(option: Option, values: Mapping[str, Any]) -> Field:
+def field_of(option: Option, values: Mapping[str, Any]) -> FormField:
     """The help is written for the command line, so its flags and its note of the default are recast."""
     help, _, default = option.help.partition("[default: ")
     help = re.sub(r"--([a-z-]+)", lambda flag: f"“{_title(flag[1])}”", help.strip())
@@ -37,7 +37,7 @@ def field_of(option: Option, values: Mapping[str, Any]) -> Field:
     else:
         kind = "select" if option.choices else {bool: "checkbox", str: "text"}.get(option.kind, "number")
     value = "" if value is None else value
-    return Field(_PREFIX + option.name, _title(option.flag), kind, value, help, default.rstrip("]"), option)
+    return FormField(_PREFIX + option.name, _title(option.flag), kind, value, help, default.rstrip("]"), option)
 
 
 def read_form(options: list[Option], form: Mapping[str, Any], uploads: Uploads | None = None) -> dict[str, Any]:

@@ -8,30 +8,30 @@ from typing import TYPE_CHECKING
 
 from ...store.errors import FabricmapError, NotFound
 from ...store.network.selection import Selection
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...tiles.scene import Scene
-from ...tiles.service import Atlas, kind_of
+from ...tiles.service import TileService, kind_of
 from ..messages import UNEXPECTED, sentence
-from .filters import Filters
-from .server_state import Download, Site
-from .state import BESIDE, MAIN, VIEWS, Goal, Pane, State
+from .filters import FilterCache
+from .server_state import Download, ServerState
+from .state import BESIDE, MAIN, VIEWS, Pane, State, ViewportRequest
 
 if TYPE_CHECKING:
-    from .component import Part
+    from .component import Component
 
 log = logging.getLogger(__name__)
 
 
-class Visit:
+class Session:
     """Actions and redrawing take turns on one thread, so parts need no locks, and a slow one holds up nobody else."""
 
-    atlas: Atlas
-    loaded: Loaded
+    tile_service: TileService
+    snapshot: NetworkSnapshot
 
-    def __init__(self, site: Site) -> None:
-        self.site = site
+    def __init__(self, server_state: ServerState) -> None:
+        self.server_state = server_state
         self.state = State()
-        self.parts: list[Part] = []
+        self.parts: list[Component] = []
         self.notices: list[tuple[str, bool]] = []
         """Texts for the visitor, and whether each is an error."""
         self.ticket = ""
@@ -43,7 +43,7 @@ class Visit:
         self.started = False
         self.schedule: Callable[[Callable[[], None]], object] = lambda call: call()
         """Has something called on the server's own thread, the only one on which Panel's objects may change."""
-        self._worker = ThreadPoolExecutor(1, "visit")
+        self._worker = ThreadPoolExecutor(1, "session")
         self._polling = False
         self._last_layouts: dict[tuple[str, str], str] = {}
 
@@ -52,26 +52,26 @@ class Visit:
         return self.scene_of(MAIN)
 
     def scene_of(self, pane: Pane) -> Scene:
-        return self.atlas.scene(self.loaded, getattr(self.state, pane.layout), self.state.style)
+        return self.tile_service.scene(self.snapshot, getattr(self.state, pane.layout), self.state.style)
 
     @property
     def selection(self) -> Selection:
-        return self.atlas.selection(self.loaded, self.state.selection)
+        return self.tile_service.selection(self.snapshot, self.state.selection)
 
     @property
     def subset(self) -> Selection | None:
         """All that the map holds, if that is not the whole network."""
         token = self.state.style.subset
-        return self.atlas.selection(self.loaded, token) if token else None
+        return self.tile_service.selection(self.snapshot, token) if token else None
 
     def layouts(self, view: str) -> list[str]:
         """The method's own name for the default layout of a kind comes first."""
-        stored = self.loaded.network.record.results.get("layout", {})
+        stored = self.snapshot.network.record.results.get("layout", {})
         names = [name for name, layout in stored.items() if kind_of(layout) == view]
         return sorted(names, key=lambda name: (name not in ("fabric", "force"), name))
 
     def select(self, selection: Selection, *, look: bool = False) -> None:
-        self.state.selection = self.atlas.token(self.loaded, selection)
+        self.state.selection = self.tile_service.token(self.snapshot, selection)
         if look:
             self.look_at(selection)
 
@@ -81,26 +81,26 @@ class Visit:
                 if (box := self.scene_of(pane).locate(selection)) is None:
                     self.notify("That is not in this subset.")
                 else:
-                    setattr(self.state, pane.goal, Goal(box))
+                    setattr(self.state, pane.goal, ViewportRequest(box))
 
     def show(self, view: str, layout: str = "") -> None:
         """Change the view or the layout, and keep the selection in sight."""
         self.state.show_afresh(view=view, layout=layout)
         self._settle_layout()
         if self.state.layout and self.selection and (box := self.scene.locate(self.selection)):
-            self.state.goal = Goal(box)
+            self.state.goal = ViewportRequest(box)
 
     def show_subset(self, selection: Selection, *, nested: bool = True) -> None:
         """Leave all else out of the map."""
-        graph = self.loaded.graph
+        graph = self.snapshot.graph
         kept = selection.with_links(graph)
         # The filter is left out of it, so that clearing the filter brings back what that hid.
         if nested and self.state.last_subset:
-            kept &= self.atlas.selection(self.loaded, self.state.last_subset)
+            kept &= self.tile_service.selection(self.snapshot, self.state.last_subset)
         kept = kept.with_ends(graph)
         if not kept:
             raise NotFound("none of the selection is in this subset")
-        tokens = [*(self.state.subsets.split() if nested else []), self.atlas.token(self.loaded, kept)]
+        tokens = [*(self.state.subsets.split() if nested else []), self.tile_service.token(self.snapshot, kept)]
         self.state.show_afresh(subsets=" ".join(tokens), selection="")
 
     def open_network(self, name: str) -> None:
@@ -115,7 +115,7 @@ class Visit:
 
     def download(self, filename: str, content: bytes) -> None:
         """Have the browser save a file."""
-        self.ticket = self.site.offer(Download(filename, content))
+        self.ticket = self.server_state.offer(Download(filename, content))
 
     def submit(self, work: Callable[[], object]) -> None:
         """From any thread: do some work on the visit's own, then redraw what it changed."""
@@ -148,7 +148,7 @@ class Visit:
 
         def look() -> None:
             with suppress(FabricmapError):
-                if self._revision(self.site.atlas) != self.state.revision:
+                if self._revision(self.server_state.tile_service) != self.state.revision:
                     self.perform(lambda: None)
             self._polling = False
 
@@ -165,20 +165,20 @@ class Visit:
 
     def settle(self) -> None:
         """Make the state name only what the store has."""
-        state, atlas = self.state, self.site.atlas
-        networks, revision = atlas.manifest().networks, self._revision(atlas)
+        state, tile_service = self.state, self.server_state.tile_service
+        networks, revision = tile_service.manifest().networks, self._revision(tile_service)
         if state.network not in networks:
-            if state.network and getattr(self, "atlas", atlas) is atlas:
+            if state.network and getattr(self, "tile_service", tile_service) is tile_service:
                 self.notify(f"There is no network named {state.network}.")
             if state.network:
                 state.read_query("")
             state.network = max(networks, key=lambda name: networks[name].created)
-        self.atlas, self.loaded, state.revision = atlas, atlas.load(state.network), revision
+        self.tile_service, self.snapshot, state.revision = tile_service, tile_service.load(state.network), revision
         self._settle_layout()
         for field in ("selection", "subsets"):
             try:
                 for token in getattr(state, field).split(" "):
-                    atlas.selection(self.loaded, token)
+                    tile_service.selection(self.snapshot, token)
             except NotFound:
                 self.notify("The selection is gone: the network has changed since it was made.")
                 state.param.update({field: "", "tour": None})
@@ -187,13 +187,15 @@ class Visit:
     def _settle_filter(self) -> None:
         state, subset = self.state, self.state.last_subset
         try:
-            state.filtered = state.filter and self.loaded.derived(Filters).token(self.atlas, state.filter, subset)
+            state.filtered = state.filter and self.snapshot.derived(FilterCache).token(
+                self.tile_service, state.filter, subset
+            )
         except FabricmapError as error:
             self.notify(f"The filter was cleared: {error}")
             state.param.update(filter="", filtered="")
 
     def _settle_layout(self) -> None:
-        state, stored = self.state, self.loaded.network.record.results.get("layout", {})
+        state, stored = self.state, self.snapshot.network.record.results.get("layout", {})
         if state.layout and state.layout not in stored:
             self.notify(f"There is no layout named {state.layout}.")
             state.show_afresh(layout="")
@@ -210,5 +212,5 @@ class Visit:
             state.beside = ""
 
     @staticmethod
-    def _revision(atlas: Atlas) -> object:
-        return atlas.store.path, atlas.manifest().commit
+    def _revision(tile_service: TileService) -> object:
+        return tile_service.store.path, tile_service.manifest().commit

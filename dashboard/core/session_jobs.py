@@ -8,20 +8,20 @@ from ...compute.parameters import make_parameters
 from ...store.network.network import check_name
 from ...store.schema.clusters import KIND
 from ...tiles.service import kind_of
-from ..job_queue.jobs import Job, Order, Step
+from ..job_queue.jobs import Job, JobSpec, JobStep
 from ..uploaded_files import Upload
-from .session import Visit
+from .session import Session
 
 
-def start(visit: Visit, title: str, *steps: Step, then: Callable[[], None] | None = None) -> Job:
+def start(session: Session, title: str, *steps: JobStep, then: Callable[[], None] | None = None) -> Job:
     """Run steps on the visitor's network. ``then`` is called once they are done, if that network is still shown."""
-    job = visit.site.jobs.start(Order(visit.atlas.store.path, visit.state.network, steps, title))
-    follow(visit, job, then)
+    job = session.server_state.jobs.start(JobSpec(session.tile_service.store.path, session.state.network, steps, title))
+    follow(session, job, then)
     return job
 
 
 def start_layout(
-    visit: Visit, method: str, options: Mapping[str, Any] | None = None, *, name: str = "", seed: int = 0
+    session: Session, method: str, options: Mapping[str, Any] | None = None, *, name: str = "", seed: int = 0
 ) -> Job:
     """Compute a layout, and show it when it is done. Bad options are refused at once."""
     name, options = name or method, dict(options or {})
@@ -30,36 +30,36 @@ def start_layout(
     make_parameters(load_method(method).Parameters, named)
 
     def show() -> None:
-        visit.show(kind_of(visit.loaded.network.record.result("layout", name)), name)
+        session.show(kind_of(session.snapshot.network.record.result("layout", name)), name)
 
-    step = Step("layout", {"method": method, "name": name, "seed": seed, **options})
-    return start(visit, f"Layout {name}", step, then=show)
+    step = JobStep("layout", {"method": method, "name": name, "seed": seed, **options})
+    return start(session, f"Layout {name}", step, then=show)
 
 
-def start_first_node_link(visit: Visit, then: Callable[[], None] | None = None) -> Job:
+def start_first_node_link(session: Session, then: Callable[[], None] | None = None) -> Job:
     """What a node-link map needs: the layout ``force``, and clusters for its colours."""
-    if job := coming_layouts(visit).get("force"):
-        follow(visit, job, then)
+    if job := coming_layouts(session).get("force"):
+        follow(session, job, then)
         return job
-    clustering = [] if KIND in visit.loaded.network.record.results else [Step("cluster", {}, 0.15)]
-    return start(visit, "Layout force", *clustering, Step("layout", {"method": "force"}), then=then)
+    clustering = [] if KIND in session.snapshot.network.record.results else [JobStep("cluster", {}, 0.15)]
+    return start(session, "Layout force", *clustering, JobStep("layout", {"method": "force"}), then=then)
 
 
-def running(visit: Visit) -> list[Job]:
+def running(session: Session) -> list[Job]:
     """Everybody's jobs on the visitor's network."""
-    here = visit.atlas.store.path, visit.state.network
-    return [it for it in visit.site.jobs.running() if (it.order.store, it.order.network) == here]
+    here = session.tile_service.store.path, session.state.network
+    return [it for it in session.server_state.jobs.running() if (it.order.store, it.order.network) == here]
 
 
-def coming_layouts(visit: Visit) -> dict[str, Job]:
+def coming_layouts(session: Session) -> dict[str, Job]:
     """By the name under which each will be stored."""
-    steps = ((step, job) for job in running(visit) for step in job.order.steps if step.function == "layout")
+    steps = ((step, job) for job in running(session) for step in job.order.steps if step.function == "layout")
     return {step.arguments.get("name") or step.arguments["method"]: job for step, job in steps}
 
 
-def follow(visit: Visit, job: Job, then: Callable[[], None] | None = None) -> None:
+def follow(session: Session, job: Job, then: Callable[[], None] | None = None) -> None:
     """Keep a job in ``state.jobs`` while it runs, and afterwards if it fails."""
-    state = visit.state
+    state = session.state
 
     def update() -> None:
         nonlocal then
@@ -69,11 +69,11 @@ def follow(visit: Visit, job: Job, then: Callable[[], None] | None = None) -> No
         if job.status == "done" and then:
             finish, then = then, None
             if state.network == job.order.network:
-                visit.settle()
+                session.settle()
                 finish()
             else:
-                visit.notify(f"{job.order.title} of {job.order.network} is done.")
+                session.notify(f"{job.order.title} of {job.order.network} is done.")
 
     if job not in state.jobs:
         state.jobs = [*state.jobs, job]
-    job.watch(lambda: visit.submit(update))
+    job.watch(lambda: session.submit(update))

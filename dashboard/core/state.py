@@ -14,7 +14,7 @@ VIEWS = {"fabric": "Fabric", "node-link": "Node-link", "clusters": "Clusters"}
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class ViewportRequest:
     """Where the map should go. Each is a new order, even to the same place."""
 
     box: Box | None = None
@@ -84,7 +84,7 @@ class State(param.Parameterized):
     """The layout of a second map, if there is one."""
     beside_box: str = _in_url()
     beside_frame: Frame | None = _transient(None)
-    beside_goal: Goal = _transient(Goal())
+    beside_goal: ViewportRequest = _transient(ViewportRequest())
 
     trail: str = _in_url()
     """The steps to the cluster view, which mirror ``subsets``. See ``clusters/trail.py``."""
@@ -108,7 +108,7 @@ class State(param.Parameterized):
     """Changes with every commit to the store."""
     frame: Frame | None = _transient(None)
     """What the map last showed, in CSS pixels."""
-    goal: Goal = _transient(Goal())
+    goal: ViewportRequest = _transient(ViewportRequest())
     tour: tuple[int, int] | None = _transient(None)
     """The column and the row of the link end where the tour stands."""
     jobs: list[Any] = _transient([])
@@ -145,7 +145,7 @@ class State(param.Parameterized):
 
     def show_afresh(self, **changes: object) -> None:
         """Make a change after which the viewport and the tour mean nothing, and show all of the map."""
-        self.param.update(tour=None, box="", goal=Goal(how="jump"), **changes)
+        self.param.update(tour=None, box="", goal=ViewportRequest(how="jump"), **changes)
 
     def to_query(self) -> str:
         changed = {name: getattr(self, name) for name, default in _defaults().items() if getattr(self, name) != default}
@@ -156,8 +156,8 @@ class State(param.Parameterized):
         for name, default in _defaults().items():
             text = given.get(name)
             setattr(self, name, default if text is None else text == "1" if isinstance(default, bool) else text)
-        self.tour, self.goal = None, Goal(self.viewport, "jump")
-        self.beside_goal = Goal(self.viewport_of(BESIDE), "jump")
+        self.tour, self.goal = None, ViewportRequest(self.viewport, "jump")
+        self.beside_goal = ViewportRequest(self.viewport_of(BESIDE), "jump")
 
 
 def _defaults() -> dict[str, str | bool]:

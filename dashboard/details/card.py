@@ -11,23 +11,23 @@ from ...store.network.term_matrix import load_terms
 from ...tiles.styling.variables import hierarchy_of
 from ..core.component import Card, whole_number
 from ..core.paging import value_text
-from ..core.session import Visit
+from ..core.session import Session
 from ..core.state import SUBJECT
 from ..shell.search import select_listed
 from ..tables.attributes import attributes_of_edges, attributes_of_nodes
 from .hyperlinks import edge_links, node_links
 from .selection_tools import edge_index_of
-from .summary import Summaries
+from .summary import SummaryCache
 
 _LISTED = 40
 
 
-class Details(Card):
+class DetailsCard(Card):
     slot, tab, template = "side", "details", "details/details.html"
     watches = (*SUBJECT, "selection", "subsets", "filtered", "preferences", "view")
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._listed = _LISTED
         self.state.param.watch(self._shorten_lists, "selection")
 
@@ -35,7 +35,7 @@ class Details(Card):
         self._listed = _LISTED
 
     def context(self) -> dict[str, Any] | None:
-        selection = self.visit.selection
+        selection = self.session.selection
         if not selection:
             return {"about": "network", **self._network()}
         if len(selection.nodes) + len(selection.edges) > 1:
@@ -47,31 +47,31 @@ class Details(Card):
         return {"about": "link", **self._link(int(selection.edges[0]))}
 
     def _network(self) -> dict[str, Any]:
-        visit = self.visit
-        summary = visit.loaded.derived(Summaries).of(visit.atlas, self.state.style.subset)
-        return {"record": visit.loaded.network.record, "summary": summary}
+        session = self.session
+        summary = session.snapshot.derived(SummaryCache).of(session.tile_service, self.state.style.subset)
+        return {"record": session.snapshot.network.record, "summary": summary}
 
     def _clusters(self, node: int) -> list[tuple[int, str, int]]:
         """From the coarsest: level, label and size. A cluster that is not divided is listed once."""
-        hierarchy, found = self.visit.loaded.derived(hierarchy_of), {}
+        hierarchy, found = self.session.snapshot.derived(hierarchy_of), {}
         for number, level in reversed(list(enumerate(hierarchy.levels if hierarchy else ()))):
             size = int(np.count_nonzero(level.cluster == level.cluster[node]))
             found.setdefault(size, (number, level.labels[level.cluster[node]].as_py(), size))
         return [it for size, it in found.items() if size > 1]
 
     def _node(self, node: int) -> dict[str, Any]:
-        loaded, graph = self.visit.loaded, self.visit.loaded.graph
-        around = loaded.derived(edge_index_of).first_neighbours([node])
+        snapshot, graph = self.session.snapshot, self.session.snapshot.graph
+        around = snapshot.derived(edge_index_of).first_neighbours([node])
         has_loop = (graph.source[around.edges] == graph.target[around.edges]).any()
-        terms, term_names = load_terms(loaded.network), []
+        terms, term_names = load_terms(snapshot.network), []
         if terms is not None:
             span = slice(terms.starts[node], terms.starts[node + 1])
             direct = terms.term[span][terms.direct[span]]
             term_names = terms.names.take(direct[np.argsort(terms.sizes[direct], kind="stable")]).to_pylist()
-        attributes = _values(loaded.derived(attributes_of_nodes), node)
+        attributes = _values(snapshot.derived(attributes_of_nodes), node)
         return {
             "node": node,
-            "label": loaded.label(node),
+            "label": snapshot.label(node),
             "name": graph.names[node].as_py(),
             "attributes": attributes,
             "terms": term_names,
@@ -82,53 +82,55 @@ class Details(Card):
         }
 
     def _link(self, edge: int) -> dict[str, Any]:
-        loaded, graph = self.visit.loaded, self.visit.loaded.graph
+        snapshot, graph = self.session.snapshot, self.session.snapshot.graph
         weight = [] if np.isnan(graph.weight[edge]) else [("weight", value_text(float(graph.weight[edge])))]
         return {
-            "ends": [(int(end), loaded.label(end)) for end in (graph.source[edge], graph.target[edge])],
+            "ends": [(int(end), snapshot.label(end)) for end in (graph.source[edge], graph.target[edge])],
             "directed": graph.directed[edge],
             "attributes": [
                 ("relation", graph.relations[graph.relation[edge]]),
                 *weight,
-                *_values(loaded.derived(attributes_of_edges), edge),
+                *_values(snapshot.derived(attributes_of_edges), edge),
             ],
             "hyperlinks": edge_links(self.state.preferences, graph, edge),
         }
 
     def _nodes(self, nodes: Ints) -> dict[str, Any]:
         """Those of highest degree."""
-        loaded = self.visit.loaded
-        first = nodes[np.argsort(-loaded.graph.degree[nodes], kind="stable")[: self._listed]].tolist()
-        return {"count": len(nodes), "first": [(it, loaded.label(it), loaded.graph.degree[it]) for it in first]}
+        snapshot = self.session.snapshot
+        first = nodes[np.argsort(-snapshot.graph.degree[nodes], kind="stable")[: self._listed]].tolist()
+        return {"count": len(nodes), "first": [(it, snapshot.label(it), snapshot.graph.degree[it]) for it in first]}
 
     def _links(self, edges: Ints) -> dict[str, Any]:
         return {
             "count": len(edges),
-            "first": [(it, self.visit.loaded.edge_label(it)) for it in edges[: self._listed].tolist()],
+            "first": [(it, self.session.snapshot.edge_label(it)) for it in edges[: self._listed].tolist()],
         }
 
     def on_more(self) -> None:
         self._listed += 10 * _LISTED
 
     def on_node(self, node: str) -> None:
-        self.visit.select(Selection.of([whole_number(node, "a node", self.visit.loaded.graph.node_count)]), look=True)
+        self.session.select(
+            Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), look=True
+        )
 
     def on_link(self, edge: str) -> None:
-        edges = [whole_number(edge, "a link", self.visit.loaded.graph.edge_count)]
-        self.visit.select(Selection.of(edges=edges), look=True)
+        edges = [whole_number(edge, "a link", self.session.snapshot.graph.edge_count)]
+        self.session.select(Selection.of(edges=edges), look=True)
 
     def on_cluster(self, node: str, level: str) -> None:
-        loaded = self.visit.loaded
-        levels = hierarchy.levels if (hierarchy := loaded.derived(hierarchy_of)) else ()
+        snapshot = self.session.snapshot
+        levels = hierarchy.levels if (hierarchy := snapshot.derived(hierarchy_of)) else ()
         cluster = levels[whole_number(level, "the level", len(levels))].cluster
-        own = cluster[whole_number(node, "a node", loaded.graph.node_count)]
-        self.visit.select(Selection.of(np.flatnonzero(cluster == own)), look=True)
+        own = cluster[whole_number(node, "a node", snapshot.graph.node_count)]
+        self.session.select(Selection.of(np.flatnonzero(cluster == own)), look=True)
 
     def on_table(self) -> None:
         self.state.drawer = "nodes"
 
     def on_list(self, names: str) -> None:
-        select_listed(self.visit, str(names))
+        select_listed(self.session, str(names))
 
 
 def _values(attributes: pa.Table, row: int) -> list[tuple[str, str]]:

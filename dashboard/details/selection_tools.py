@@ -5,68 +5,68 @@ from typing import Any
 from ...compute.graph.paths import EdgeIndex
 from ...store.errors import FabricmapError
 from ...store.network.selection import NOTHING, Selection, mask
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.text.messages import counted
 from ..core.component import Card
 from ..core.state import SUBJECT
 
 
-def edge_index_of(loaded: Loaded) -> EdgeIndex:
-    return EdgeIndex.of(loaded.graph)
+def edge_index_of(snapshot: NetworkSnapshot) -> EdgeIndex:
+    return EdgeIndex.of(snapshot.graph)
 
 
 class SelectionTools(Card):
     slot, template, watches = "side", "details/selection_tools.html", (*SUBJECT, "selection", "layout")
 
     def context(self) -> dict[str, Any] | None:
-        selection = self.visit.selection
+        selection = self.session.selection
         if not selection:
             return None
-        directed = len(selection.nodes) == 2 and self.visit.loaded.graph.directed.any()
+        directed = len(selection.nodes) == 2 and self.session.snapshot.graph.directed.any()
         return {"nodes": len(selection.nodes), "edges": len(selection.edges), "directed": directed}
 
     def on_clear(self) -> None:
-        self.visit.select(NOTHING)
+        self.session.select(NOTHING)
 
     def on_zoom(self) -> None:
-        self.visit.look_at(self.visit.selection)
+        self.session.look_at(self.session.selection)
 
     def on_subset(self) -> None:
-        self.visit.show_subset(self.visit.selection)
+        self.session.show_subset(self.session.selection)
 
     def on_neighbours(self) -> None:
-        loaded = self.visit.loaded
-        found = loaded.derived(edge_index_of).first_neighbours(self.visit.selection.with_ends(loaded.graph).nodes)
+        snapshot = self.session.snapshot
+        found = snapshot.derived(edge_index_of).first_neighbours(self.session.selection.with_ends(snapshot.graph).nodes)
         self._add(Selection.of(edges=found.edges))
 
     def on_connect(self) -> None:
-        graph = self.visit.loaded.graph
-        chosen = mask(self.visit.selection.with_ends(graph).nodes, graph.node_count)
+        graph = self.session.snapshot.graph
+        chosen = mask(self.session.selection.with_ends(graph).nodes, graph.node_count)
         self._add(Selection.of(edges=(chosen[graph.source] & chosen[graph.target]).nonzero()[0]))
 
     def _add(self, links: Selection) -> None:
         """Those of some links that the map holds, and their ends."""
-        visit, subset = self.visit, self.visit.subset
+        session, subset = self.session, self.session.subset
         links = links if subset is None else links & subset
-        grown = (visit.selection | links).with_ends(visit.loaded.graph)
-        if not grown - visit.selection:
-            visit.notify("There is nothing to add.")
-        visit.select(grown)
+        grown = (session.selection | links).with_ends(session.snapshot.graph)
+        if not grown - session.selection:
+            session.notify("There is nothing to add.")
+        session.select(grown)
 
     def on_paths(self, directed: str = "") -> None:
-        visit, nodes = self.visit, self.visit.selection.nodes.tolist()
+        session, nodes = self.session, self.session.selection.nodes.tolist()
         if len(nodes) != 2:
             raise FabricmapError("select two nodes first")
-        index, one_way = visit.loaded.derived(edge_index_of), bool(directed)
+        index, one_way = session.snapshot.derived(edge_index_of), bool(directed)
         found = [index.shortest_paths(*ends, directed=one_way) for ends in [nodes, nodes[::-1]][: 1 + one_way]]
         for paths, (start, end) in zip(found, [nodes, nodes[::-1]], strict=False):
-            between = f"from {visit.loaded.label(start)} to {visit.loaded.label(end)}"
+            between = f"from {session.snapshot.label(start)} to {session.snapshot.label(end)}"
             if paths.length is None:
-                visit.notify(f"No path leads {between}.")
+                session.notify(f"No path leads {between}.")
             else:
-                visit.notify(
+                session.notify(
                     f"{counted(int(paths.count), 'shortest path')} of {counted(paths.length, 'link')} {between}."
                 )
-                visit.select(visit.selection | Selection.of(paths.nodes, paths.edges), look=True)
-        if (subset := visit.subset) is not None and visit.selection - subset:
-            visit.notify("Paths are found in the whole network. Some of them leave this subset.")
+                session.select(session.selection | Selection.of(paths.nodes, paths.edges), look=True)
+        if (subset := session.subset) is not None and session.selection - subset:
+            session.notify("Paths are found in the whole network. Some of them leave this subset.")

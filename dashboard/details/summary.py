@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...store.arrays import Ints
-from ...store.network.snapshot import Loaded
-from ...tiles.service import Atlas
-from ...tiles.styling.statistics import Census, census_of
+from ...store.network.snapshot import NetworkSnapshot
+from ...tiles.service import TileService
+from ...tiles.styling.statistics import NetworkStatistics, statistics_of
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 38, 284, 8, 88
 """Of the chart's plot, in the units of its SVG."""
@@ -17,21 +17,21 @@ _MOST_BARS = 30
 _RELATIONS = 6
 
 
-class Summaries:
-    def __init__(self, loaded: Loaded) -> None:
-        self._loaded = loaded
+class SummaryCache:
+    def __init__(self, snapshot: NetworkSnapshot) -> None:
+        self._snapshot = snapshot
         self.of = lru_cache(8)(self._of)
 
-    def _of(self, atlas: Atlas, token: str) -> dict[str, Any]:
+    def _of(self, tile_service: TileService, token: str) -> dict[str, Any]:
         """Degrees and components are those within the subset."""
-        loaded, graph = self._loaded, self._loaded.graph
+        snapshot, graph = self._snapshot, self._snapshot.graph
         if token:
-            subset = atlas.selection(loaded, token).with_ends(graph)
+            subset = tile_service.selection(snapshot, token).with_ends(graph)
             graph, nodes = graph.with_edges(subset.edges), subset.nodes
-            census = Census.of(graph, nodes)
+            statistics = NetworkStatistics.of(graph, nodes)
         else:
-            census = census_of(loaded)
-        relations, counts, hubs = census.relation_sizes, census.degree_counts, census.hubs.tolist()
+            statistics = statistics_of(snapshot)
+        relations, counts, hubs = statistics.relation_sizes, statistics.degree_counts, statistics.hubs.tolist()
         commonest = np.argsort(-relations, kind="stable")[: min(np.count_nonzero(relations), _RELATIONS)]
         total = int(counts.sum())
         return {
@@ -39,12 +39,12 @@ class Summaries:
             "links": graph.edge_count,
             "relations": [(graph.relations[it], int(relations[it])) for it in commonest],
             "relation_count": int(np.count_nonzero(relations)),
-            "components": census.components,
-            "largest": census.largest,
+            "components": statistics.components,
+            "largest": statistics.largest,
             "lone": int(counts[0]),
             "degrees": _degrees(counts, total) if total else None,
             "chart": degree_chart(counts) if total else None,
-            "hubs": [(it, loaded.label(it), int(graph.degree[it])) for it in hubs],
+            "hubs": [(it, snapshot.label(it), int(graph.degree[it])) for it in hubs],
         }
 
 

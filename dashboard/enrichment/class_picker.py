@@ -9,7 +9,7 @@ from ...tiles.styling import palettes
 from ...tiles.styling.classes import read_classes
 from ...tiles.styling.style import pack_classes, unpack_classes
 from ..core.component import Card
-from ..core.session import Visit
+from ..core.session import Session
 from ..core.session_jobs import start_layout
 from ..core.state import SUBJECT
 
@@ -17,63 +17,63 @@ CLASSES = (*SUBJECT, "classes", "view", "layout")
 """What to watch for the picked classes."""
 
 
-class Picked(NamedTuple):
+class PickedClass(NamedTuple):
     name: str
     colour: str
 
 
-def picked_classes(visit: Visit) -> dict[str, Picked]:
+def picked_classes(session: Session) -> dict[str, PickedClass]:
     """By term. Until any are picked they are the layout's own, so that those can be changed too."""
-    state, network, picked = visit.state, visit.loaded.network, {}
+    state, network, picked = session.state, session.snapshot.network, {}
     with suppress(FabricmapError):  # The node-link view tells of classes that an address has wrong.
         if state.view == "node-link" and state.layout:
             shown = read_classes(network, network.record.result("layout", state.layout), state.classes)
-            return {it.key: Picked(it.name, it.colour) for it in shown}
+            return {it.key: PickedClass(it.name, it.colour) for it in shown}
         terms = require_terms(network)
         for number, (key, colour) in enumerate(unpack_classes(state.classes).items()):
             term = terms.find(key)
             colour = colour or palettes.CLASSES[number % len(palettes.CLASSES)]
-            picked[terms.ids[term].as_py()] = Picked(terms.labels[term].as_py(), colour)
+            picked[terms.ids[term].as_py()] = PickedClass(terms.labels[term].as_py(), colour)
     return picked
 
 
-def pick_class(visit: Visit, term: str, wanted: bool, colour: str = "") -> None:
+def pick_class(session: Session, term: str, wanted: bool, colour: str = "") -> None:
     """The others keep their colours, and a new one takes the first that is least used."""
-    colours = {key: it.colour for key, it in picked_classes(visit).items()}
+    colours = {key: it.colour for key, it in picked_classes(session).items()}
     if not wanted:
         colours.pop(term, None)
     else:
         if term not in colours:
-            require_terms(visit.loaded.network).find(term)
+            require_terms(session.snapshot.network).find(term)
         colours[term] = colour or colours.get(term) or min(palettes.CLASSES, key=list(colours.values()).count)
     packed = pack_classes(colours)
     unpack_classes(packed)  # It refuses what is no colour, and too many classes.
-    visit.state.param.update(classes=packed, colour="")
+    session.state.param.update(classes=packed, colour="")
 
 
 class ClassPicker(Card):
     """The actions of ``picked_classes.html``, and of the ticks in a table of terms."""
 
     def on_pick(self, term: str, value: bool) -> None:
-        pick_class(self.visit, str(term), bool(value))
+        pick_class(self.session, str(term), bool(value))
 
     def on_colour(self, term: str, value: str) -> None:
-        pick_class(self.visit, str(term), True, str(value))
+        pick_class(self.session, str(term), True, str(value))
 
     def on_remove(self, term: str) -> None:
-        pick_class(self.visit, str(term), False)
+        pick_class(self.session, str(term), False)
 
     def on_clear(self) -> None:
         self.state.classes = ""
 
     def on_pies(self) -> None:
         self.state.param.update(colour="", selection="")
-        self.visit.show("node-link")
+        self.session.show("node-link")
 
     def on_lay_out(self) -> None:
-        picked = picked_classes(self.visit)
+        picked = picked_classes(self.session)
         if not picked:
             raise FabricmapError("tick some terms first")
-        start_layout(self.visit, "golorize", {"term": list(picked)})
+        start_layout(self.session, "golorize", {"term": list(picked)})
         classes = pack_classes({key: it.colour for key, it in picked.items()})
         self.state.param.update(classes=classes, colour="", selection="")  # A selection would fade most of them.

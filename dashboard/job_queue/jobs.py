@@ -17,7 +17,7 @@ from typing import Any, Literal, NamedTuple
 
 from ...store.errors import FabricmapError
 from ...store.runtime.permissions import check_change
-from ...store.runtime.temp_dirs import Scratch
+from ...store.runtime.temp_dirs import TempDir
 from ...store.storage.commits import sweep
 from ..messages import UNEXPECTED
 from ..uploaded_files import Upload
@@ -28,7 +28,7 @@ AT_ONCE = 2
 MOST_WAITING = 16
 
 
-class Step(NamedTuple):
+class JobStep(NamedTuple):
     function: str
     """A public function of ``fabricmap.compute`` that takes a store, a network and ``progress``.
 
@@ -40,17 +40,17 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Order:
+class JobSpec:
     store: Path
     network: str
-    steps: tuple[Step, ...]
+    steps: tuple[JobStep, ...]
     title: str = field(compare=False)
 
 
 class Job:
     """Safe for threads."""
 
-    def __init__(self, order: Order, turns: threading.Semaphore) -> None:
+    def __init__(self, order: JobSpec, turns: threading.Semaphore) -> None:
         self.order, self.ticket = order, secrets.token_hex(8)
         self.status: Literal["running", "done", "failed", "cancelled"] = "running"
         self.stage, self.done, self.error = "Waiting for other jobs", 0.0, ""
@@ -84,7 +84,7 @@ class Job:
 
     def _run(self, turns: threading.Semaphore) -> None:
         try:
-            with turns, Scratch() as folder:
+            with turns, TempDir() as folder:
                 error = self._work_in(folder)
         except FabricmapError as failure:
             error = str(failure)
@@ -139,7 +139,7 @@ def _with_files(arguments: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     return plain
 
 
-class Jobs:
+class JobQueue:
     """Those of one server. A job goes on when the page that started it is closed."""
 
     def __init__(self) -> None:
@@ -152,7 +152,7 @@ class Jobs:
             self._jobs = [it for it in self._jobs if it.status == "running"]
             return list(self._jobs)
 
-    def start(self, order: Order) -> Job:
+    def start(self, order: JobSpec) -> Job:
         """Two visitors who ask for the same thing share one job."""
         check_change()
         with self._lock:

@@ -12,7 +12,7 @@ from typing import Any
 
 from ... import compute
 from ...store.errors import FabricmapError
-from ...store.runtime.permissions import confined
+from ...store.runtime.permissions import restricted
 from ...store.runtime.progress import portion
 from ...store.store import Store
 
@@ -44,7 +44,7 @@ def main() -> None:
         total, begun = sum(share for _, _, share in steps), 0.0
         for function, arguments, share in steps:
             part = portion(progress, begun / total, (begun + share) / total)
-            with confined(folder=Path(order["folder"])):
+            with restricted(folder=Path(order["folder"])):
                 module, _, name = function.rpartition(".")
                 work = getattr(import_module(f"..{module}", __package__) if module else compute, name)
                 results = work(store, order["network"], progress=part, **arguments)

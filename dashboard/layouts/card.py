@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...compute.clustering.settings import MOST_WEIGHT
-from ...compute.clustering.settings import Parameters as Clustering
+from ...compute.clustering.settings import ClusteringParameters as Clustering
 from ...compute.jobs.layout import load_method
 from ...compute.layouts import METHODS
 from ...compute.parameters import Option, options_of
@@ -14,7 +14,7 @@ from ..core.component import Card, whole_number
 from ..core.forms import field_of, read_form
 from ..core.session_jobs import coming_layouts, start, start_layout
 from ..core.state import SUBJECT
-from ..job_queue.jobs import Step
+from ..job_queue.jobs import JobStep
 from ..messages import free_name, namespace_title
 
 _CLUSTER = "cluster"
@@ -28,7 +28,7 @@ def _weight_option(place: int, namespace: str) -> Option:
     return Option(f"weight{place}", flag, float, (), False, 1, help, least=0, most=MOST_WEIGHT, file=False)
 
 
-class Layouts(Card):
+class LayoutsCard(Card):
     slot, tab, template, watches = (
         "side",
         "layouts",
@@ -40,7 +40,7 @@ class Layouts(Card):
     """The stored layout whose parameters fill the form."""
 
     def context(self) -> dict[str, Any]:
-        record = self.visit.loaded.network.record
+        record = self.session.snapshot.network.record
         stored = record.results.get("layout", {})
         adjusted = self._adjusted if self._adjusted in stored else ""
         values = stored[adjusted].parameters if adjusted else {}
@@ -63,12 +63,12 @@ class Layouts(Card):
 
     def _free_name(self) -> str:
         """So that no layout is replaced unless its name is typed."""
-        taken = {*self.visit.loaded.network.record.results.get("layout", {}), *coming_layouts(self.visit)}
+        taken = {*self.session.snapshot.network.record.results.get("layout", {}), *coming_layouts(self.session)}
         return free_name(self._method, taken)
 
     def _weight_options(self) -> dict[str, Option]:
         """By namespace."""
-        terms = load_terms(self.visit.loaded.network)
+        terms = load_terms(self.session.snapshot.network)
         return {it: _weight_option(place, it) for place, it in enumerate(terms.namespaces if terms else ())}
 
     def _options(self) -> list[Option]:
@@ -83,29 +83,29 @@ class Layouts(Card):
         self._method, self._adjusted = value, ""
 
     def on_adjust(self, layout: str) -> None:
-        self.on_method(self.visit.loaded.network.record.result("layout", str(layout)).method)
+        self.on_method(self.session.snapshot.network.record.result("layout", str(layout)).method)
         self._adjusted = layout
 
     def on_show(self, layout: str) -> None:
         self.state.compare = False
-        self.visit.show(kind_of(self.visit.loaded.network.record.result("layout", str(layout))), layout)
+        self.session.show(kind_of(self.session.snapshot.network.record.result("layout", str(layout))), layout)
 
     def on_compare(self) -> None:
         self.state.compare = not self.state.compare
 
     def on_start(self, seed: str, store_as: str = "", **form: Any) -> None:
-        visit, options = self.visit, read_form(self._options(), form, self.visit.site.uploads)
+        session, options = self.session, read_form(self._options(), form, self.session.server_state.uploads)
         number = whole_number(seed or 0, "the seed", 2**32)
         if self._method == _CLUSTER:
             weights = {namespace: options.pop(it.name, 1) for namespace, it in self._weight_options().items()}
             weights = {namespace: it for namespace, it in weights.items() if it != 1}
-            step = Step("cluster", {**options, "namespace_weights": weights, "seed": number})
-            start(visit, "Clusters", step, then=lambda: visit.notify("The clusters are stored."))
+            step = JobStep("cluster", {**options, "namespace_weights": weights, "seed": number})
+            start(session, "Clusters", step, then=lambda: session.notify("The clusters are stored."))
         else:
             if self._method == "golorize":
                 self.state.param.update(classes="", colour="")
             start_layout(
-                visit,
+                session,
                 self._method,
                 options,
                 name=str(store_as).strip() or self._adjusted or self._free_name(),

@@ -9,7 +9,7 @@ from ...store.schema.quality import HIGHER_IS_BETTER
 from ...store.storage.manifest import ResultRecord
 from ...tiles.styling.style import Style
 from ..core.component import Card
-from ..core.session import Visit
+from ..core.session import Session
 from ..core.state import SUBJECT, VIEWS
 from ..map.map_view import layout_path
 
@@ -25,26 +25,26 @@ MEASURES = {
 }
 
 
-class Cell(NamedTuple):
+class MeasureCell(NamedTuple):
     text: str
     sampled: bool
     best: bool
 
 
-class Comparison(Card):
+class LayoutComparison(Card):
     slot, template = "stage", "layouts/comparison.html"
     watches = (*SUBJECT, "compare", "view", "layout", "colour", "grouping", "size", "edge_colour")
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._root = pn.state.rel_path or "."
 
     def context(self) -> dict[str, Any] | None:
         if not self.state.compare:
             return None
-        stored, tables = self.visit.loaded.network.record.results.get("layout", {}), []
+        stored, tables = self.session.snapshot.network.record.results.get("layout", {}), []
         for view in sorted(VIEWS, key=lambda it: it != self.state.view):
-            if names := self.visit.layouts(view):
+            if names := self.session.layouts(view):
                 layouts = [stored[name] for name in names]
                 columns = [(name, stored[name], self._thumbnail(name)) for name in names]
                 tables.append((view, VIEWS[view], columns, measure_rows(layouts)))
@@ -52,12 +52,12 @@ class Comparison(Card):
 
     def _thumbnail(self, layout: str) -> dict[str, Any]:
         """The tile of level 0, and where to put it so that the layout fills a square, in per cent of that."""
-        visit, shown = self.visit, self.state.style
+        session, shown = self.session, self.state.style
         style = Style(labels=False, colour=shown.colour, size=shown.size, edge_colour=shown.edge_colour)
-        scene = visit.atlas.scene(visit.loaded, layout, style)
+        scene = session.tile_service.scene(session.snapshot, layout, style)
         extent, tile = scene.extent, scene.pyramid.box()
         width, height = (extent.width, extent.height) if scene.stretches else (max(extent.width, extent.height),) * 2
-        query = urlencode({**style.to_query(), "ratio": 2, "v": visit.loaded.version(layout)})
+        query = urlencode({**style.to_query(), "ratio": 2, "v": session.snapshot.version(layout)})
         return {
             "url": f"{self._root}/tiles/{layout_path(self.state.network, layout)}/0/0/0/0.png?{query}",
             "left": 50 + 100 * (tile.left - (extent.left + extent.right) / 2) / width,
@@ -68,13 +68,13 @@ class Comparison(Card):
 
     def on_show(self, view: str, layout: str) -> None:
         self.on_close()
-        self.visit.show(str(view), str(layout))
+        self.session.show(str(view), str(layout))
 
     def on_close(self) -> None:
         self.state.compare = False
 
 
-def measure_rows(layouts: list[ResultRecord]) -> list[tuple[str, str, list[Cell | None]]]:
+def measure_rows(layouts: list[ResultRecord]) -> list[tuple[str, str, list[MeasureCell | None]]]:
     """For each measure that any of them has: its title, what it means, and a cell for each layout."""
     rows = []
     for measure, higher in HIGHER_IS_BETTER.items():
@@ -84,7 +84,7 @@ def measure_rows(layouts: list[ResultRecord]) -> list[tuple[str, str, list[Cell 
         shown = "{:,.0f}".format if measure == "crossings" else "{:.3f}".format
         best = shown((max if higher else min)(values)) if len(values) > 1 else None
         cells = [
-            Cell(text := shown(it.quality[measure]), measure in it.quality.get("sampled", ()), text == best)
+            MeasureCell(text := shown(it.quality[measure]), measure in it.quality.get("sampled", ()), text == best)
             if measure in it.quality
             else None
             for it in layouts

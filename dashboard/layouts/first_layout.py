@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..core.component import Card
-from ..core.session import Visit
+from ..core.session import Session
 from ..core.session_jobs import start_first_node_link
 from ..core.state import SUBJECT
 from ..job_queue.jobs import Job
@@ -12,23 +12,23 @@ from ..job_queue.jobs import Job
 class FirstLayout(Card):
     slot, template, watches = "stage", "layouts/first_layout.html", (*SUBJECT, "view", "layout", "jobs")
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._started: dict[str, Job] = {}
         """By the network's version. After a failure or a cancellation, only the visitor starts it again."""
 
     def context(self) -> dict[str, Any] | None:
         if self.state.view != "node-link" or self.state.layout:
             return None
-        record = self.visit.loaded.network.record
-        if self.visit.site.read_only:
+        record = self.session.snapshot.network.record
+        if self.session.server_state.read_only:
             return {"running": False}
         if record.version not in self._started:
             self.on_start()
         return {"running": self._started[record.version].status == "running", "record": record}
 
     def on_start(self) -> None:
-        self._started[self.visit.loaded.network.record.version] = start_first_node_link(self.visit)
+        self._started[self.session.snapshot.network.record.version] = start_first_node_link(self.session)
 
     def on_choose(self) -> None:
         self.state.tab = "layouts"

@@ -8,7 +8,7 @@ from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import first_stop
 from ...tiles.geometry import Box
 from ..core.component import Card
-from ..core.state import Goal
+from ..core.state import ViewportRequest
 
 
 class FabricControls(Card):
@@ -22,9 +22,9 @@ class FabricControls(Card):
 
     def on_shadows(self, value: bool) -> None:
         """Every column moves, so the map follows the link in its middle."""
-        state, before, box = self.state, self.visit.scene, self.state.viewport
+        state, before, box = self.state, self.session.scene, self.state.viewport
         state.shadows = bool(value)
-        after = self.visit.scene
+        after = self.session.scene
         if not (isinstance(before, FabricScene) and isinstance(after, FabricScene) and before.fabric.columns):
             return
 
@@ -40,13 +40,13 @@ class FabricControls(Card):
             middle += int(real[0]) if len(real) else 0  # A shadow's link lies far away, but its zone does not.
             shift = moved(middle) - middle
             box = Box(box.left + shift, box.top, box.right + shift, box.bottom)
-        state.goal = Goal(box, "jump")
+        state.goal = ViewportRequest(box, "jump")
 
     def on_tour(self) -> None:
-        state, scene = self.state, self.visit.scene
+        state, scene = self.state, self.session.scene
         if state.tour or not isinstance(scene, FabricScene):
             state.tour = None
             return
-        state.tour = first_stop(scene.fabric, self.visit.selection, state.viewport)
+        state.tour = first_stop(scene.fabric, self.session.selection, state.viewport)
         column, row = state.tour
-        state.param.update(tab="details", goal=Goal(Box(column, row, column + 1, row + 1)))
+        state.param.update(tab="details", goal=ViewportRequest(Box(column, row, column + 1, row + 1)))

@@ -6,15 +6,15 @@ from ..core.component import Card
 from ..core.state import MAIN, STYLE, SUBJECT
 
 
-class Legend(Card):
+class LegendCard(Card):
     slot, pane, template, watches = "stage", MAIN, "map/legend.html", (*SUBJECT, *STYLE, "layout", "frame")
 
     def context(self) -> dict[str, Any] | None:
-        visit, state, frame = self.visit, self.state, getattr(self.state, self.pane.frame)
+        session, state, frame = self.session, self.state, getattr(self.state, self.pane.frame)
         if not getattr(state, self.pane.layout) or frame is None:
             return None
-        scene = visit.scene_of(self.pane)
-        entries = scene.legend(frame, state.style, visit.atlas.highlight(visit.loaded, state.selection))
+        scene = session.scene_of(self.pane)
+        entries = scene.legend(frame, state.style, session.tile_service.highlight(session.snapshot, state.selection))
         has_data = state.style.colour not in ("", "none") or state.edge_colour or state.classes
         # Two maps have the same colours and little room, so only the main one explains them.
         is_open = self.pane is MAIN and bool(has_data or (scene.kind == "node-link" and not state.beside))

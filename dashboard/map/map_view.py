@@ -10,8 +10,8 @@ from ...store.network.selection import NOTHING, Selection
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import nearest_end
 from ...tiles.geometry import Box, Frame
-from ..core.component import Part, whole_number
-from ..core.state import MAIN, STYLE, SUBJECT, Goal
+from ..core.component import Component, whole_number
+from ..core.state import MAIN, STYLE, SUBJECT, ViewportRequest
 
 _MOST_CORNERS = 2000
 
@@ -20,10 +20,10 @@ def layout_path(network: str, layout: str) -> str:
     return f"{quote(network, safe='')}/{quote(layout, safe='')}"
 
 
-class MapView(Part):
+class MapView(Component):
     module, slot, pane = "map/view.js", "stage", MAIN
     watches = (*SUBJECT, *STYLE, "layout", "goal", "tour")
-    _goal: Goal | None = None
+    _goal: ViewportRequest | None = None
     _goals = 0
 
     @property
@@ -35,12 +35,12 @@ class MapView(Part):
         return self.state.tour if self.pane is MAIN else None
 
     def content(self) -> dict[str, Any] | None:
-        visit, state, goal = self.visit, self.state, getattr(self.state, self.pane.goal)
+        session, state, goal = self.session, self.state, getattr(self.state, self.pane.goal)
         if not self._layout:
             return None
         self._goals += goal is not self._goal
         self._goal = goal
-        info = visit.atlas.describe(visit.loaded, self._layout, state.style)
+        info = session.tile_service.describe(session.snapshot, self._layout, state.style)
         return {
             "info": info,
             "path": layout_path(state.network, self._layout),
@@ -58,7 +58,7 @@ class MapView(Part):
     def on_click(self, at: object, scale: object, toggle: bool) -> None:
         if not self._layout:
             return
-        scene, (x, y), (scale_x, scale_y) = self.visit.scene_of(self.pane), *_points([at, scale]).tolist()
+        scene, (x, y), (scale_x, scale_y) = self.session.scene_of(self.pane), *_points([at, scale]).tolist()
         found = scene.probe(x, y, scale_x, scale_y, self.state.style)
         if self._tour and isinstance(scene, FabricScene) and not toggle:
             self.state.tour = nearest_end(scene.fabric, x, y) or self._tour
@@ -68,16 +68,16 @@ class MapView(Part):
             self._take(NOTHING if found.node is None else Selection.of([found.node]), toggle)
 
     def on_label(self, node: int, toggle: bool) -> None:
-        self._take(Selection.of([whole_number(node, "a node", self.visit.loaded.graph.node_count)]), toggle)
+        self._take(Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), toggle)
 
     def on_enclose(self, polygon: object, add: bool) -> None:
         if self._layout:
-            found = self.visit.scene_of(self.pane).within(_points(polygon))
-            self.visit.select(self.visit.selection | found if add else found)
+            found = self.session.scene_of(self.pane).within(_points(polygon))
+            self.session.select(self.session.selection | found if add else found)
 
     def _take(self, found: Selection, toggle: bool) -> None:
-        had = self.visit.selection
-        self.visit.select((had - found if had & found else had | found) if toggle else found)
+        had = self.session.selection
+        self.session.select((had - found if had & found else had | found) if toggle else found)
 
 
 def _points(given: object) -> np.ndarray:

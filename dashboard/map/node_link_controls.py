@@ -13,7 +13,7 @@ class NodeLinkControls(Card):
     def context(self) -> dict[str, Any] | None:
         if self.state.view != "node-link" or not self.state.layout:
             return None
-        layout = self.visit.loaded.network.record.result("layout", self.state.layout)
+        layout = self.session.snapshot.network.record.result("layout", self.state.layout)
         return {"has_similar": "similar_components" in layout.tables}
 
     def on_similar(self, value: bool) -> None:

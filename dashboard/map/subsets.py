@@ -12,10 +12,13 @@ class Subsets(Card):
     slot, template, watches = "trail", "map/subsets.html", (*SUBJECT, "subsets", "layout")
 
     def context(self) -> dict[str, Any] | None:
-        visit, tokens = self.visit, self.state.subsets.split()
+        session, tokens = self.session, self.state.subsets.split()
         if not (tokens and self.state.layout):
             return None
-        titles, subsets = opened_subsets(visit), [visit.atlas.selection(visit.loaded, token) for token in tokens]
+        titles, subsets = (
+            opened_subsets(session),
+            [session.tile_service.selection(session.snapshot, token) for token in tokens],
+        )
         sizes = [f"{counted(len(it.nodes), 'node')}, {counted(len(it.edges), 'link')}" for it in subsets]
         return {"titles": [titles.get(token, size) for token, size in zip(tokens, sizes, strict=True)]}
 

@@ -8,7 +8,7 @@ from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import End, is_end, moves_from
 from ...tiles.geometry import Box
 from ..core.component import Card
-from ..core.state import SUBJECT, Goal
+from ..core.state import SUBJECT, ViewportRequest
 
 
 class Tour(Card):
@@ -16,7 +16,7 @@ class Tour(Card):
 
     def _stop(self) -> tuple[Fabric, End] | None:
         if end := self.state.tour:
-            scene = self.visit.scene
+            scene = self.session.scene
             if isinstance(scene, FabricScene) and is_end(scene.fabric, end):
                 return scene.fabric, end
             self.state.tour = None  # The layout was replaced.
@@ -25,11 +25,11 @@ class Tour(Card):
     def context(self) -> dict[str, Any] | None:
         if (stop := self._stop()) is None:
             return None
-        (fabric, (column, row)), loaded = stop, self.visit.loaded
+        (fabric, (column, row)), snapshot = stop, self.session.snapshot
         along = fabric.ends_on(row)
         return {
-            "node": loaded.label(fabric.node[row]),
-            "link": loaded.edge_label(fabric.edge[column]),
+            "node": snapshot.label(fabric.node[row]),
+            "link": snapshot.edge_label(fabric.edge[column]),
             "is_shadow": fabric.is_shadow[column],
             "place": int((along <= column).sum()),
             "places": len(along),
@@ -39,12 +39,14 @@ class Tour(Card):
     def on_move(self, move: str) -> None:
         if stop := self._stop():
             column, row = self.state.tour = moves_from(*stop).get(move, stop[1])
-            self.state.goal = Goal(Box(column, row, column + 1, row + 1), "fly" if move == "here" else "follow")
+            self.state.goal = ViewportRequest(
+                Box(column, row, column + 1, row + 1), "fly" if move == "here" else "follow"
+            )
 
     def on_select(self) -> None:
         if stop := self._stop():
             fabric, (column, row) = stop
-            self.visit.select(self.visit.selection | Selection.of([fabric.node[row]], [fabric.edge[column]]))
+            self.session.select(self.session.selection | Selection.of([fabric.node[row]], [fabric.edge[column]]))
 
     def on_end(self) -> None:
         self.state.tour = None

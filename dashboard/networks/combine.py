@@ -7,17 +7,17 @@ from ..core.component import Card
 from ..core.state import SUBJECT
 
 
-class Combining(Card):
+class CombineCard(Card):
     slot, tab, template, watches = "side", "layouts", "networks/combining.html", SUBJECT
     changes = True
 
     def context(self) -> dict[str, Any] | None:
-        others = sorted(self.visit.atlas.manifest().networks.keys() - {self.state.network})
+        others = sorted(self.session.tile_service.manifest().networks.keys() - {self.state.network})
         return {"others": others} if others else None
 
     def on_combine(self, name: str, **ticks: bool) -> None:
         others = [field.removeprefix("with ") for field, ticked in ticks.items() if ticked]
-        compute.combine(self.visit.atlas.store, [self.state.network, *others], name=str(name))
+        compute.combine(self.session.tile_service.store, [self.state.network, *others], name=str(name))
         self.state.view = "fabric"
-        self.visit.open_network(str(name))
+        self.session.open_network(str(name))
         self.state.shadows = True  # Only then does a zone hold all of its node's links, to compare.

@@ -6,7 +6,7 @@ from ... import compute
 from ..core.component import Card
 
 
-class Extracting(Card):
+class ExtractCard(Card):
     slot, tab, template, watches = "side", "save", "networks/extracting.html", ("subsets", "filtered")
     changes = True
 
@@ -14,10 +14,10 @@ class Extracting(Card):
         return {} if self.state.style.subset else None
 
     def on_save(self, name: str) -> None:
-        visit, subset = self.visit, self.visit.subset
+        session, subset = self.session, self.session.subset
         if subset is not None:
-            names = visit.loaded.graph.names.take(subset.nodes).to_pylist()
+            names = session.snapshot.graph.names.take(subset.nodes).to_pylist()
             layout = self.state.layout if self.state.view == "fabric" else None
-            store, network = visit.atlas.store, self.state.network
+            store, network = session.tile_service.store, self.state.network
             compute.extract(store, network, names or None, name=str(name), edges=subset.edges, layout=layout)
-            visit.notify(f"Saved as the network {name}.")
+            session.notify(f"Saved as the network {name}.")

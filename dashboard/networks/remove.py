@@ -11,17 +11,17 @@ _NETWORK = "network"
 _KINDS = {"layout": "the layout", "annotation": "the annotations"}
 
 
-class Removal(Card):
+class RemoveCard(Card):
     slot, tab, template, watches = "side", "layouts", "networks/removal.html", SUBJECT
     changes = True
     _asked = ""
 
     def _choices(self) -> dict[str, tuple[str, str]]:
         """Kinds and names, by version: so an answer can never hit what has since taken the name of what was asked."""
-        visit = self.visit
-        if visit.atlas.store is not visit.site.store:
+        session = self.session
+        if session.tile_service.store is not session.server_state.store:
             return {}
-        record, fabrics = visit.loaded.network.record, visit.layouts("fabric")
+        record, fabrics = session.snapshot.network.record, session.layouts("fabric")
         choices = {
             result.version: (kind, name)
             for kind in _KINDS
@@ -34,27 +34,27 @@ class Removal(Card):
         titles = {
             key: f"{_KINDS.get(kind, 'the whole network')} {name}" for key, (kind, name) in self._choices().items()
         }
-        is_network = self._asked == self.visit.loaded.network.record.version
+        is_network = self._asked == self.session.snapshot.network.record.version
         return {"titles": titles, "asked": self._asked, "is_network": is_network} if titles else None
 
     def on_ask(self, what: str = "") -> None:
         self._asked = str(what)
 
     def on_remove(self, what: str) -> None:
-        visit, state, asked, self._asked = self.visit, self.state, self._asked, ""
+        session, state, asked, self._asked = self.session, self.state, self._asked, ""
         if what != asked or (chosen := self._choices().get(asked)) is None:
             raise FabricmapError("nothing was removed: it has changed since you were asked")
         kind, name = chosen
         if kind == _NETWORK:
-            for job in running(visit):
+            for job in running(session):
                 job.cancel()
-            visit.site.store.remove(name)
+            session.server_state.store.remove(name)
             state.read_query("")
         else:
             # Without any node-link layout, that view would at once compute another.
-            if kind == "layout" and visit.layouts(state.view) == [name]:
-                visit.show("fabric")
-            visit.site.store.remove(state.network, **{kind: name})
+            if kind == "layout" and session.layouts(state.view) == [name]:
+                session.show("fabric")
+            session.server_state.store.remove(state.network, **{kind: name})
             if kind == "layout" and state.layout == name:
                 state.show_afresh(layout="")
-        visit.notify(f"Removed {name}.")
+        session.notify(f"Removed {name}.")

@@ -7,29 +7,29 @@ from ..core.component import Card
 from ..shell.search import select_listed
 
 
-class Cytoscape(Card):
+class CytoscapeCard(Card):
     slot, tab, template = "side", "save", "saving/cytoscape.html"
     changes = True
 
     def on_send(self) -> None:
-        visit, state = self.visit, self.state
+        session, state = self.session, self.state
         layout = state.layout if state.view == "node-link" and state.layout else None
-        notes = compute.send_to_cytoscape(visit.atlas.store, state.network, layout=layout)
-        visit.notify(" ".join([f"Sent {state.network} to Cytoscape.", *notes]))
+        notes = compute.send_to_cytoscape(session.tile_service.store, state.network, layout=layout)
+        session.notify(" ".join([f"Sent {state.network} to Cytoscape.", *notes]))
 
     def on_fetch(self, name: str) -> None:
-        report = compute.fetch_from_cytoscape(self.visit.site.store, name=str(name).strip() or None)
-        self.visit.open_network(report.network)
-        self.visit.notify(" ".join([f"Fetched {report.network} from Cytoscape.", *report.warnings]))
+        report = compute.fetch_from_cytoscape(self.session.server_state.store, name=str(name).strip() or None)
+        self.session.open_network(report.network)
+        self.session.notify(" ".join([f"Fetched {report.network} from Cytoscape.", *report.warnings]))
 
     def on_send_selection(self) -> None:
-        graph = self.visit.loaded.graph
-        names = graph.names.take(self.visit.selection.with_ends(graph).nodes).to_pylist()
+        graph = self.session.snapshot.graph
+        names = graph.names.take(self.session.selection.with_ends(graph).nodes).to_pylist()
         lacking = len(compute.select_in_cytoscape(names))
         lacks = f" Its network lacks {lacking:,} more." if lacking else ""
-        self.visit.notify(f"Selected {counted(len(names) - lacking, 'node')} in Cytoscape.{lacks}")
+        self.session.notify(f"Selected {counted(len(names) - lacking, 'node')} in Cytoscape.{lacks}")
 
     def on_fetch_selection(self) -> None:
         if not (names := compute.selected_in_cytoscape()):
             raise NotFound("no node is selected in Cytoscape")
-        select_listed(self.visit, names)
+        select_listed(self.session, names)

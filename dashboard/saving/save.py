@@ -18,7 +18,7 @@ _OF_A_FABRIC = ("bif", "noa", "eda")
 _WITH_POSITIONS = ("graphml", "cx2")
 
 
-class Saving(Card):
+class SaveCard(Card):
     slot, tab, template, watches = (
         "side",
         "save",
@@ -30,23 +30,25 @@ class Saving(Card):
         return {"figures": list(MEDIA_TYPES), "formats": list(WRITERS), "widest": _WIDEST}
 
     def on_figure(self, extent: str, format: str, width: str) -> None:
-        visit, state = self.visit, self.state
+        session, state = self.session, self.state
         if not state.layout or format not in MEDIA_TYPES:
             raise FabricmapError("there is no such figure to save")
         pixels = whole_number(width, "the width", _WIDEST + 1, 16) if width else None
-        scene, style = visit.scene, replace(state.style, labels=True)
-        selection = visit.atlas.highlight(visit.loaded, state.selection)
+        scene, style = session.scene, replace(state.style, labels=True)
+        selection = session.tile_service.highlight(session.snapshot, state.selection)
         if extent == "view" and (seen := state.frame):
             ratio = pixels / seen.x.size if pixels else 2 if format == "png" else 1
             frame = Frame.of(seen.box(), round(seen.x.size * ratio), max(round(seen.y.size * ratio), 1), ratio)
         else:
             frame = whole_frame(scene, pixels, style, selection)
-        visit.download(f"{state.network}-{state.layout}.{format}", figure_bytes(scene, frame, style, selection, format))
+        session.download(
+            f"{state.network}-{state.layout}.{format}", figure_bytes(scene, frame, style, selection, format)
+        )
 
     def on_export(self, format: str) -> None:
         state, content = self.state, io.BytesIO()
         holds_layout = format in (_OF_A_FABRIC if state.view == "fabric" else _WITH_POSITIONS)
         layout = state.layout if holds_layout and state.layout else None
-        for note in export(self.visit.atlas.store, state.network, content, format=str(format), layout=layout):
-            self.visit.notify(note)
-        self.visit.download(f"{state.network}.{format}", content.getvalue())
+        for note in export(self.session.tile_service.store, state.network, content, format=str(format), layout=layout):
+            self.session.notify(note)
+        self.session.download(f"{state.network}.{format}", content.getvalue())

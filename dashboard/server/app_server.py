@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+import panel as pn
 from bokeh.application.handlers.function import FunctionHandler
 from bokeh.document import Document
 from jinja2 import Environment, FileSystemLoader
-from panel import config
 from panel.auth import BasicLoginHandler
 from panel.io.application import Application
 from panel.io.server import get_server
@@ -26,8 +26,8 @@ from panel.io.state import set_curdoc
 from tornado.netutil import bind_sockets
 
 from ...store.errors import FabricmapError
-from ..core.server_state import SITE, Site
-from ..core.session import Visit
+from ..core.server_state import SERVER_STATE, ServerState
+from ..core.session import Session
 from ..page import fill_page
 from .auth import PAGE, for_own_host
 from .routes import all_routes
@@ -39,7 +39,7 @@ _TEMPLATES = Path(__file__).parents[1] / "templates"
 
 
 @dataclass(frozen=True)
-class Door:
+class ServerConfig:
     """Where a server listens, and whom it lets in."""
 
     address: str = "127.0.0.1"
@@ -118,14 +118,14 @@ class _Login(BasicLoginHandler):
         super().get()
 
 
-def serve(site: Site, door: Door, on_ready: Callable[[str], None]) -> None:
+def serve(server_state: ServerState, config: ServerConfig, on_ready: Callable[[str], None]) -> None:
     """Serve until interrupted. ``on_ready`` is given the page's address."""
     with suppress(KeyboardInterrupt):
-        asyncio.run(_run(site, door, on_ready))
+        asyncio.run(_run(server_state, config, on_ready))
 
 
-async def _run(site: Site, door: Door, on_ready: Callable[[str], None]) -> None:
-    _, url = listen(site, door)
+async def _run(server_state: ServerState, config: ServerConfig, on_ready: Callable[[str], None]) -> None:
+    _, url = listen(server_state, config)
     stopped = asyncio.Event()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # Panel's would stop the loop under asyncio.run.
     with suppress(NotImplementedError):  # Windows.
@@ -135,19 +135,21 @@ async def _run(site: Site, door: Door, on_ready: Callable[[str], None]) -> None:
     await stopped.wait()
 
 
-def listen(site: Site, door: Door, on_visit: Callable[[Visit], None] = lambda visit: None) -> tuple[Any, str]:
+def listen(
+    server_state: ServerState, config: ServerConfig, on_visit: Callable[[Session], None] = lambda session: None
+) -> tuple[Any, str]:
     """Start a server on the running loop. Returns it, and the page's address."""
     template = Environment(loader=FileSystemLoader(_TEMPLATES)).get_template("index.html")
 
     def open_page(document: Document) -> None:
         document.template = template
         with set_curdoc(document):
-            on_visit(fill_page(site))
+            on_visit(fill_page(server_state))
 
-    port, prefix = _free_port(door), f"/{door.prefix.strip('/')}".rstrip("/")
+    port, prefix = _free_port(config), f"/{config.prefix.strip('/')}".rstrip("/")
     login: dict[str, Any] = {
-        "basic_auth": dict(door.users),
-        "cookie_secret": config.cookie_secret or secrets.token_hex(32),
+        "basic_auth": dict(config.users),
+        "cookie_secret": pn.config.cookie_secret or secrets.token_hex(32),
         "cookie_path": prefix or "/",
         # Panel's own pages load pictures from another host.
         "login_template": str(_TEMPLATES / "login.html"),
@@ -156,37 +158,37 @@ def listen(site: Site, door: Door, on_visit: Callable[[Visit], None] = lambda vi
     pages: Any = {PAGE: Application(FunctionHandler(open_page))}
     server: Any = get_server(
         pages,
-        address=door.address,
+        address=config.address,
         port=port,
         prefix=prefix,
-        websocket_origin=door.allowed_origins(port),
+        websocket_origin=config.allowed_origins(port),
         extra_patterns=all_routes(),
-        **(login if door.users else {}),
+        **(login if config.users else {}),
     )
     application = server._tornado
-    application.settings[SITE] = site
+    application.settings[SERVER_STATE] = server_state
     for rule in application.wildcard_router.rules:
         rule.target = for_own_host(_Login if rule.target is BasicLoginHandler else rule.target)
     server.start()
-    site.warm_up()
-    return server, f"http://{door.host}:{port}{prefix}{PAGE}"
+    server_state.warm_up()
+    return server, f"http://{config.host}:{port}{prefix}{PAGE}"
 
 
-def _free_port(door: Door) -> int:
+def _free_port(config: ServerConfig) -> int:
     """The allowed origins hold the port, so it must be known before the server is made."""
-    if ":" in door.address and door.address not in _EVERY_ADDRESS:
+    if ":" in config.address and config.address not in _EVERY_ADDRESS:
         cure = "Give a host name, or :: for every address."
         raise FabricmapError("Bokeh cannot take an IPv6 address as the page's origin", cure=cure)
-    for port in range(FIRST_PORT, FIRST_PORT + _PORTS_TRIED) if door.port is None else [door.port]:
+    for port in range(FIRST_PORT, FIRST_PORT + _PORTS_TRIED) if config.port is None else [config.port]:
         try:
-            sockets = bind_sockets(port, door.address)
+            sockets = bind_sockets(port, config.address)
         except OSError as error:
             if error.errno in (errno.EADDRINUSE, errno.EACCES):
                 continue
             cure = "Give one of this machine's addresses, or 0.0.0.0 for all of them."
-            raise FabricmapError(f"cannot listen on {door.address}: {error.strerror}", cure=cure) from error
+            raise FabricmapError(f"cannot listen on {config.address}: {error.strerror}", cure=cure) from error
         free = sockets[0].getsockname()[1]
         for it in sockets:
             it.close()
         return free
-    raise FabricmapError(f"port {door.port or FIRST_PORT} is not free", cure="Choose another with --port.")
+    raise FabricmapError(f"port {config.port or FIRST_PORT} is not free", cure="Choose another with --port.")

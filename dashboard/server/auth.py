@@ -45,7 +45,7 @@ def is_own_origin(handler: RequestHandler) -> bool:
     return bool(host) and (host == handler.request.host.lower() or check_allowlist(host, allowed))
 
 
-class OwnHost(RequestHandler):
+class HostGuard(RequestHandler):
     """A web page can point its own name at 127.0.0.1, and then read whatever answers there under that name.
 
     Bokeh's list of origins does not stop that, since Tornado 6.6 lets in any websocket whose origin is its host. The
@@ -75,10 +75,10 @@ class OwnHost(RequestHandler):
 @cache
 def for_own_host(handler: type[RequestHandler]) -> type[RequestHandler]:
     """One of Panel's handlers, with the check of the host."""
-    return handler if issubclass(handler, OwnHost) else type(handler.__name__, (OwnHost, handler), {})
+    return handler if issubclass(handler, HostGuard) else type(handler.__name__, (HostGuard, handler), {})
 
 
-class Guarded(OwnHost, AuthRequestHandler):
+class LoginGuard(HostGuard, AuthRequestHandler):
     """Panel's login guards only its own pages. This admits exactly those who may open the dashboard's."""
 
     def set_default_headers(self) -> None:

@@ -10,13 +10,13 @@ from urllib.parse import quote
 
 from ...store.errors import FabricmapError, NotFound, Superseded
 from ...store.network.selection import Selection
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...tiles.geometry import Box, Frame
 from ...tiles.scene import Scene
-from ...tiles.service import Atlas
+from ...tiles.service import TileService
 from ...tiles.styling.style import Style
-from ..core.server_state import SITE, Site, current_site
-from .auth import Guarded
+from ..core.server_state import SERVER_STATE, ServerState, current_server_state
+from .auth import LoginGuard
 
 STATUS = {NotFound: 404, Superseded: 409, FabricmapError: 400}
 _LARGEST_VIEW = 16384
@@ -31,23 +31,23 @@ class Reply(NamedTuple):
         return cls(json.dumps(value, default=lambda number: number.item()).encode(), "application/json")
 
 
-class Request:
+class MapRequest:
     """A request about one network, and perhaps one of its layouts."""
 
-    def __init__(self, atlas: Atlas, network: str, layout: str, query: dict[str, str]) -> None:
-        self.atlas, self.layout, self.query = atlas, layout, query
-        self.loaded: Loaded = atlas.load(network)
+    def __init__(self, tile_service: TileService, network: str, layout: str, query: dict[str, str]) -> None:
+        self.tile_service, self.layout, self.query = tile_service, layout, query
+        self.snapshot: NetworkSnapshot = tile_service.load(network)
         self.style = Style.from_query(query)
-        if layout and "v" in query and query["v"] != self.loaded.version(layout):
+        if layout and "v" in query and query["v"] != self.snapshot.version(layout):
             raise Superseded("this version of the layout was replaced", cure="Ask for info.json again.")
 
     @property
     def scene(self) -> Scene:
-        return self.atlas.scene(self.loaded, self.layout, self.style)
+        return self.tile_service.scene(self.snapshot, self.layout, self.style)
 
     @property
     def selection(self) -> Selection:
-        return self.atlas.highlight(self.loaded, self.style.selection)
+        return self.tile_service.highlight(self.snapshot, self.style.selection)
 
     def numbers(self, name: str, count: int) -> list[float]:
         try:
@@ -74,10 +74,10 @@ class Request:
         return Frame.of(self.box(), width, height)
 
 
-class Route(Guarded):
+class Route(LoginGuard):
     @property
-    def site(self) -> Site:
-        return self.settings.get(SITE) or current_site()
+    def server_state(self) -> ServerState:
+        return self.settings.get(SERVER_STATE) or current_server_state()
 
 
 class Handler(Route):
@@ -89,9 +89,11 @@ class Handler(Route):
         self._answer = answer
 
     async def get(self, network: str, layout: str = "", *groups: str) -> None:
-        site = self.site
+        server_state = self.server_state
         query = {name: self.get_query_argument(name, strip=False) for name in self.request.query_arguments}
-        self._work = site.pool.submit(lambda: self._answer(Request(site.atlas, network, layout, query), *groups))
+        self._work = server_state.pool.submit(
+            lambda: self._answer(MapRequest(server_state.tile_service, network, layout, query), *groups)
+        )
         try:
             reply = await asyncio.wrap_future(self._work)
         except asyncio.CancelledError:
@@ -112,7 +114,7 @@ class Handler(Route):
 
 class Downloads(Route):
     def get(self, ticket: str) -> None:
-        if (download := self.site.collect(ticket)) is None:
+        if (download := self.server_state.collect(ticket)) is None:
             return self.refuse(404, "this file is no longer kept")
         self.set_header("Content-Type", "application/octet-stream")
         self.set_header("Cache-Control", "no-store")

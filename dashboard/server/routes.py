@@ -12,46 +12,46 @@ from ...store.network.autocomplete import complete
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import link_ends
 from ...tiles.geometry import Tile, checked_ratio
-from .auth import Guarded, for_own_host
-from .handler import Downloads, Handler, Reply, Request
-from .upload_route import Receiving
+from .auth import LoginGuard, for_own_host
+from .handler import Downloads, Handler, MapRequest, Reply
+from .upload_route import UploadHandler
 
 _MOST_ENDS = 60
 
 
-def tile(request: Request, *address: str) -> Reply:
+def tile(request: MapRequest, *address: str) -> Reply:
     ratio = checked_ratio(request.query.get("ratio", 1))
-    png = request.atlas.tile(request.loaded, request.layout, request.style, Tile(*map(int, address)), ratio)
+    png = request.tile_service.tile(request.snapshot, request.layout, request.style, Tile(*map(int, address)), ratio)
     return Reply(png, "image/png")
 
 
-def info(request: Request) -> Reply:
-    return Reply.json(request.atlas.describe(request.loaded, request.layout, request.style))
+def info(request: MapRequest) -> Reply:
+    return Reply.json(request.tile_service.describe(request.snapshot, request.layout, request.style))
 
 
-def labels(request: Request) -> Reply:
+def labels(request: MapRequest) -> Reply:
     return Reply.json([vars(it) for it in request.scene.labels(request.frame(), request.style, request.selection)])
 
 
-def probe(request: Request) -> Reply:
+def probe(request: MapRequest) -> Reply:
     (x, y), (across, down) = request.numbers("at", 2), request.numbers("scale", 2)
     if min(across, down) <= 0:
         raise FabricmapError("scale must be above zero")
     return Reply.json(asdict(request.scene.probe(x, y, across, down, request.style)))
 
 
-def ends(request: Request) -> Reply:
+def ends(request: MapRequest) -> Reply:
     """The links with an end in a box, for the magnifier."""
     scene = request.scene
     edges = scene.fabric.edge[link_ends(scene.fabric, request.box())] if isinstance(scene, FabricScene) else []
-    return Reply.json({"count": len(edges), "links": [request.loaded.edge_label(it) for it in edges[:_MOST_ENDS]]})
+    return Reply.json({"count": len(edges), "links": [request.snapshot.edge_label(it) for it in edges[:_MOST_ENDS]]})
 
 
-def names(request: Request) -> Reply:
-    return Reply.json(complete(request.loaded, request.query.get("q", "")))
+def names(request: MapRequest) -> Reply:
+    return Reply.json(complete(request.snapshot, request.query.get("q", "")))
 
 
-class Assets(Guarded, StaticFileHandler):
+class Assets(LoginGuard, StaticFileHandler):
     def set_extra_headers(self, path: str) -> None:
         self.set_header("Cache-Control", "no-cache")
 
@@ -74,7 +74,7 @@ _ANSWERS = {
 def all_routes() -> list[Any]:
     routes: list[Any] = [(pattern, Handler, {"answer": answer}) for pattern, answer in _ANSWERS.items()]
     routes.append((r"/downloads/([0-9a-f]+)", Downloads))
-    routes.append((r"/uploads", Receiving))
+    routes.append((r"/uploads", UploadHandler))
     routes.append((r"/assets/(.*)", Assets, {"path": str(Path(__file__).parents[1] / "static")}))
     return routes
 

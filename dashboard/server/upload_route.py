@@ -18,7 +18,7 @@ _SPARE_BYTES = 100 * 10**6
 
 
 @stream_request_body
-class Receiving(Route):
+class UploadHandler(Route):
     """``POST /uploads?name=NAME`` with the file as its body answers ``{"ticket": ...}``, for the page to claim.
 
     ``GET /uploads?size=BYTES`` tells beforehand whether that would be refused.
@@ -43,11 +43,11 @@ class Receiving(Route):
             self._file = self._upload.path.open("wb")
 
     def _objection(self, size: str) -> tuple[int, str] | None:
-        if self.site.read_only:
+        if self.server_state.read_only:
             return 403, "this server is read-only"
         if not size.isdecimal() or len(size) > 18:
             return 411, "the file's size is missing"
-        if int(size) > (limit := self.site.uploads.limit):
+        if int(size) > (limit := self.server_state.uploads.limit):
             return 413, f"it is larger than this server's limit of {size_text(limit)}. Compress it, or use the command"
         if int(size) + _SPARE_BYTES > shutil.disk_usage(tempfile.gettempdir()).free:
             return 507, "the server's disk has no room for it"
@@ -72,8 +72,8 @@ class Receiving(Route):
     def post(self) -> None:
         if self._upload is not None and self._file is not None:
             self._file.close()
-            ticket, self._upload = self.site.uploads.add(self._upload), None
-            IOLoop.current().call_later(CLAIM_SECONDS, self.site.uploads.expire, ticket)
+            ticket, self._upload = self.server_state.uploads.add(self._upload), None
+            IOLoop.current().call_later(CLAIM_SECONDS, self.server_state.uploads.expire, ticket)
             self.write({"ticket": ticket})
 
     def on_connection_close(self) -> None:

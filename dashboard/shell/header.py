@@ -10,20 +10,20 @@ class Header(Card):
     slot, template, watches = "header", "shell/header.html", (*SUBJECT, "view", "layout")
 
     def context(self) -> dict[str, Any]:
-        visit = self.visit
+        session = self.session
         return {
-            "networks": sorted(visit.atlas.manifest().networks.items(), key=lambda it: it[0].casefold()),
-            "synthetic": visit.loaded.network.record.synthetic,
+            "networks": sorted(session.tile_service.manifest().networks.items(), key=lambda it: it[0].casefold()),
+            "synthetic": session.snapshot.network.record.synthetic,
             "views": VIEWS,
-            "layouts": visit.layouts(self.state.view),
+            "layouts": session.layouts(self.state.view),
         }
 
     def on_network(self, value: str) -> None:
-        self.visit.open_network(str(value))
+        self.session.open_network(str(value))
 
     def on_view(self, view: str) -> None:
         if view != self.state.view:
-            self.visit.show(str(view))
+            self.session.show(str(view))
 
     def on_layout(self, value: str) -> None:
-        self.visit.show(self.state.view, str(value))
+        self.session.show(self.state.view, str(value))

@@ -12,10 +12,10 @@ class JobList(Card):
     changes = True
 
     def context(self) -> dict[str, Any] | None:
-        visit, state = self.visit, self.state
-        for job in running(visit):  # Such as one from before the page was reloaded.
+        session, state = self.session, self.state
+        for job in running(session):  # Such as one from before the page was reloaded.
             if job not in state.jobs:
-                follow(visit, job)
+                follow(session, job)
         return {"jobs": {it.ticket: it for it in state.jobs}} if state.jobs else None
 
     def on_close(self, job: str) -> None:

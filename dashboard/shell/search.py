@@ -6,42 +6,42 @@ from urllib.parse import quote
 from ...store.errors import NotFound
 from ...store.network.autocomplete import complete, lookup_of
 from ...store.network.selection import Selection
-from ..core.component import Part, whole_number
-from ..core.session import Visit
+from ..core.component import Component, whole_number
+from ..core.session import Session
 
 
-class Search(Part):
+class Search(Component):
     module, slot, watches = "search.js", "search", ("network",)
 
     def content(self) -> dict[str, Any]:
         return {"url": f"map/{quote(self.state.network, safe='')}/names"}
 
     def on_pick(self, node: int, add: bool) -> None:
-        _take(self.visit, Selection.of([whole_number(node, "a node", self.visit.loaded.graph.node_count)]), add)
+        _take(self.session, Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), add)
 
     def on_find(self, text: str, add: bool) -> None:
         """One node by any part of its name, or else a list of names."""
-        if completions := complete(self.visit.loaded, str(text)):
+        if completions := complete(self.session.snapshot, str(text)):
             self.on_pick(completions[0]["node"], add)
         else:
-            select_listed(self.visit, str(text), add)
+            select_listed(self.session, str(text), add)
 
 
-def find_listed(visit: Visit, names: str | list[str]) -> Selection:
+def find_listed(session: Session, names: str | list[str]) -> Selection:
     """The nodes of a pasted text, or of a list of names. The visitor is told of those that are not found."""
-    lookup = visit.loaded.derived(lookup_of)
+    lookup = session.snapshot.derived(lookup_of)
     found = lookup.find_in_text(names) if isinstance(names, str) else lookup.find(names)
     if not len(found.nodes):
         raise NotFound(" ".join(found.warnings) or "there is no name to look for")
     for warning in found.warnings:
-        visit.notify(warning)
+        session.notify(warning)
     return Selection.of(found.nodes)
 
 
-def select_listed(visit: Visit, names: str | list[str], add: bool = False) -> None:
-    _take(visit, find_listed(visit, names), add)
+def select_listed(session: Session, names: str | list[str], add: bool = False) -> None:
+    _take(session, find_listed(session, names), add)
 
 
-def _take(visit: Visit, found: Selection, add: bool) -> None:
-    visit.select(visit.selection | found if add else found)
-    visit.look_at(found)
+def _take(session: Session, found: Selection, add: bool) -> None:
+    session.select(session.selection | found if add else found)
+    session.look_at(found)

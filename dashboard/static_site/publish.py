@@ -13,13 +13,13 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Ints
-from ...store.executors import Spread, workers
+from ...store.executors import TaskRunner, workers
 from ...store.network.selection import NOTHING
 from ...store.runtime.progress import Progress, silent
 from ...store.store import Store
-from ...tiles.seeding.estimate import Cost, Order, Survey, cost_table, counting
-from ...tiles.seeding.tileset import editions_of
-from ...tiles.seeding.zoom_levels import BLOCK, Block
+from ...tiles.seeding.estimate import CostEstimator, SeedingCost, SeedingPlan, cost_table, counting
+from ...tiles.seeding.tileset import tilesets_of
+from ...tiles.seeding.zoom_levels import BLOCK, TileBlock
 from ...tiles.styling.style import Style, StyleOptions
 from ..core.templating import TEMPLATES
 from . import contents
@@ -58,13 +58,13 @@ def publish(
     """
     folder = Path(folder).expanduser().absolute()
     check_folder(folder)
-    survey = Survey(lambda *it: len(contents.tile_file(*it)), lambda *it: len(contents.label_file(*it)))
+    survey = CostEstimator(lambda *it: len(contents.tile_file(*it)), lambda *it: len(contents.label_file(*it)))
     progress("Estimating", 0.0)
-    with editions_of(store, network, layouts, Style.of(style, labels=False), ratio) as editions:
+    with tilesets_of(store, network, layouts, Style.of(style, labels=False), ratio) as tilesets:
         if dry_run:
-            return cost_table([cost for it in editions for cost in survey.costs(it)])
+            return cost_table([cost for it in tilesets for cost in survey.costs(it)])
         with workers(store.path, scheduler) as spread:
-            orders = survey.orders(editions, depth, folder, announce)
+            orders = survey.orders(tilesets, depth, folder, announce)
             count = counting(orders, progress)
             with replacing(folder) as draft:
                 maps = draft / FILES / "maps"
@@ -73,8 +73,8 @@ def publish(
     return cost_table(costs)
 
 
-def _write_map(folder: Path, order: Order, spread: Spread, count: Callable[[Block], None]) -> Cost:
-    edition, tiles, size = order.edition, 0, 0
+def _write_map(folder: Path, order: SeedingPlan, spread: TaskRunner, count: Callable[[TileBlock], None]) -> SeedingCost:
+    tileset, tiles, size = order.tileset, 0, 0
     layers = {it[:2]: (it, np.zeros((len(it.y), len(it.x)), np.uint8)) for it in order.layers}
     for (_, block), (pngs, labels) in spread(contents.block_files, order.tasks()):
         (layer, flags), level = layers[block[:2]], folder / str(block.level_x) / str(block.level_y)
@@ -87,19 +87,19 @@ def _write_map(folder: Path, order: Order, spread: Spread, count: Callable[[Bloc
         tiles += len(pngs)
         count(block)
     about = {
-        "info": edition.atlas.describe(edition.loaded, edition.layout, edition.style),
+        "info": tileset.tile_service.describe(tileset.snapshot, tileset.layout, tileset.style),
         "block": BLOCK,
         "fields": contents.LABEL_FIELDS,
         "layers": [_describe(order, *it) for it in layers.values()],
     }
     size += _write(folder / "map.json", contents.to_json(about))
-    size += _write(folder / "places.json", contents.places_file(edition.scene))
+    size += _write(folder / "places.json", contents.places_file(tileset.scene))
     return order.cost._replace(tiles=tiles, bytes=size)
 
 
-def _describe(order: Order, layer: Block, flags: Ints) -> dict[str, Any]:
+def _describe(order: SeedingPlan, layer: TileBlock, flags: Ints) -> dict[str, Any]:
     """With the flags, the page never asks for a file that is not there."""
-    scene, style = order.edition.scene, order.edition.style
+    scene, style = order.tileset.scene, order.tileset.style
     entries = scene.legend(layer.frame(scene.pyramid), style, NOTHING)
     is_open = bool(style.colour or style.edge_colour or style.classes) or not scene.stretches
     legend = TEMPLATES.get_template("map/legend.html").render(entries=entries, place="map", is_open=is_open)
@@ -112,23 +112,23 @@ def _describe(order: Order, layer: Block, flags: Ints) -> dict[str, Any]:
     }
 
 
-def _write_page(draft: Path, orders: list[Order]) -> None:
-    loaded, files = orders[0].edition.loaded, draft / FILES
-    record = loaded.network.record
+def _write_page(draft: Path, orders: list[SeedingPlan]) -> None:
+    snapshot, files = orders[0].tileset.snapshot, draft / FILES
+    record = snapshot.network.record
     # Not copytree: an installed package may be read-only, and its modes would come along.
     for path in filter(Path.is_file, _STATIC.rglob("*")):
         (target := files / "assets" / path.relative_to(_STATIC)).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
-    _write(files / "names.json", contents.names_file(loaded))
+    _write(files / "names.json", contents.names_file(snapshot))
     about = {
         "fabricmap": version("fabricmap"),
-        "network": loaded.name,
+        "network": snapshot.name,
         "nodes": record.nodes,
         "edges": record.edges,
         "synthetic": record.synthetic,
-        "layouts": [it.edition.layout for it in orders],
+        "layouts": [it.tileset.layout for it in orders],
         # In every address, so that no browser mixes the files of two publications.
-        "version": f"{zlib.crc32(repr([(it.edition, it.cost.depth) for it in orders]).encode()):08x}",
+        "version": f"{zlib.crc32(repr([(it.tileset, it.cost.depth) for it in orders]).encode()):08x}",
     }
     _write(files / MARK, contents.to_json(about))
     _write(draft / PAGE, TEMPLATES.get_template("publication.html").render(about, files=FILES).encode())

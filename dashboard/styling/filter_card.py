@@ -9,29 +9,29 @@ from ...store.schema.clusters import KIND
 from ...tiles.styling.scales import number_text
 from ...tiles.styling.variables import ATTRIBUTE, Numbers, Of, attribute_forms
 from ..core.component import Card, whole_number
-from ..core.filters import FOR_CATEGORIES, FOR_NUMBERS, Filters, Rule, pack_rules, tests_for, unpack_rules
+from ..core.filters import FOR_CATEGORIES, FOR_NUMBERS, FilterCache, FilterRule, pack_rules, tests_for, unpack_rules
 from ..core.state import SUBJECT
 
 _MOST_OFFERED = 300
 
 
-class Filtering(Card):
+class FilterCard(Card):
     slot, template, watches = "controls", "styling/filtering.html", (*SUBJECT, "filter", "subsets")
     _drafted = ""
     """What the next rule is about, as ``node:SOURCE`` or ``edge:SOURCE``."""
 
     def _sources(self) -> dict[str, dict[str, str]]:
         """Titles, for links and for nodes."""
-        loaded = self.visit.loaded
-        clusters = {"cluster": "Cluster"} if "louvain" in loaded.network.record.results.get(KIND, {}) else {}
+        snapshot = self.session.snapshot
+        clusters = {"cluster": "Cluster"} if "louvain" in snapshot.network.record.results.get(KIND, {}) else {}
         own: dict[Of, dict[str, str]] = {
             "edge": {"weight": "Weight", "relation": "Relation"},
             "node": {"degree": "Neighbours", **clusters},
         }
-        return {of: it | {ATTRIBUTE + name: name for name in attribute_forms(loaded, of)} for of, it in own.items()}
+        return {of: it | {ATTRIBUTE + name: name for name in attribute_forms(snapshot, of)} for of, it in own.items()}
 
     def context(self) -> dict[str, Any]:
-        sources, subset = self._sources(), self.visit.subset if self.state.filter else None
+        sources, subset = self._sources(), self.session.subset if self.state.filter else None
         of, _, source = self._drafted.partition(":")
         tests = FOR_NUMBERS | FOR_CATEGORIES
         rules = unpack_rules(self.state.filter)
@@ -44,7 +44,7 @@ class Filtering(Card):
         }
 
     def _draft(self, of: Of, source: str) -> dict[str, Any]:
-        variable = self.visit.loaded.derived(Filters).variable(of, source)
+        variable = self.session.snapshot.derived(FilterCache).variable(of, source)
         tests, hint, values = dict(tests_for(variable)), "", []
         if not isinstance(variable, Numbers):
             values = variable.names[:_MOST_OFFERED].drop_null().to_pylist()
@@ -63,7 +63,7 @@ class Filtering(Card):
         of, _, source = str(by).partition(":")
         if source not in self._sources().get(of, ()):
             raise FabricmapError("choose what to filter by first")
-        rule = Rule(cast(Of, of), source, str(test), "" if test == "any" else str(value))
+        rule = FilterRule(cast(Of, of), source, str(test), "" if test == "any" else str(value))
         self._apply([*unpack_rules(self.state.filter), rule])
         self._drafted = ""
 
@@ -81,11 +81,11 @@ class Filtering(Card):
     def on_clear(self) -> None:
         self._apply([])
 
-    def _apply(self, rules: list[Rule]) -> None:
+    def _apply(self, rules: list[FilterRule]) -> None:
         """A filter that nothing passes is refused. A fabric closes up, so it is shown anew; other nodes stay put."""
-        visit, state, text = self.visit, self.state, pack_rules(rules)
+        session, state, text = self.session, self.state, pack_rules(rules)
         if text:
-            visit.loaded.derived(Filters).token(visit.atlas, text, state.last_subset)
+            session.snapshot.derived(FilterCache).token(session.tile_service, text, state.last_subset)
         state.param.update(filter=text, tour=None)
         if state.view != "node-link":
             state.show_afresh()

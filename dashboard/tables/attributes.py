@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ...store.arrays import Ints, pc, to_numpy, whole
+from ...store.arrays import Ints, contiguous, pc, to_numpy
 from ...store.errors import FabricmapError
 from ...store.network.selection import Selection
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import as_text, distinct_names
 from ...store.writers.tables import write_table
 from ...tiles.styling.variables import hierarchy_of
 from ..core.component import Card, whole_number
 from ..core.paging import MOST_COLUMNS, PAGE_ROWS, page_number, shown_page
-from ..core.session import Visit
+from ..core.session import Session
 from ..core.state import SUBJECT
 
 MOST_DOWNLOADED = 2_000_000
@@ -26,7 +26,7 @@ _LISTED = (*SUBJECT, "selection", "subsets", "filter", "drawer")
 TABLES = ("nodes", "links")
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     name: str
     values: Callable[[Ints], pa.Array]
     """Of some nodes or edges."""
@@ -34,52 +34,52 @@ class Column(NamedTuple):
     """What sorts like them, and faster."""
 
 
-def attributes_of_nodes(loaded: Loaded) -> pa.Table:
-    return node_attributes(loaded.network)
+def attributes_of_nodes(snapshot: NetworkSnapshot) -> pa.Table:
+    return node_attributes(snapshot.network)
 
 
-def attributes_of_edges(loaded: Loaded) -> pa.Table:
-    return edge_attributes(loaded.network)
+def attributes_of_edges(snapshot: NetworkSnapshot) -> pa.Table:
+    return edge_attributes(snapshot.network)
 
 
-def _label_ranks(loaded: Loaded) -> Ints:
-    return to_numpy(pc.rank(loaded.graph.labels, tiebreaker="dense"))
+def _label_ranks(snapshot: NetworkSnapshot) -> Ints:
+    return to_numpy(pc.rank(snapshot.graph.labels, tiebreaker="dense"))
 
 
-def _with_attributes(own: list[Column], table: pa.Table) -> list[Column]:
-    return own + [Column(name, it.take) for name, it in zip(table.column_names, table.columns, strict=True)]
+def _with_attributes(own: list[TableColumn], table: pa.Table) -> list[TableColumn]:
+    return own + [TableColumn(name, it.take) for name, it in zip(table.column_names, table.columns, strict=True)]
 
 
-def _node_columns(loaded: Loaded) -> list[Column]:
-    graph, hierarchy = loaded.graph, loaded.derived(hierarchy_of)
-    own = [Column("name", graph.names.take)]
+def _node_columns(snapshot: NetworkSnapshot) -> list[TableColumn]:
+    graph, hierarchy = snapshot.graph, snapshot.derived(hierarchy_of)
+    own = [TableColumn("name", graph.names.take)]
     if not graph.labels.equals(graph.names):
-        own.append(Column("label", graph.labels.take))
-    own.append(Column("neighbours", lambda nodes: pa.array(graph.degree[nodes])))
+        own.append(TableColumn("label", graph.labels.take))
+    own.append(TableColumn("neighbours", lambda nodes: pa.array(graph.degree[nodes])))
     if hierarchy:
-        own.append(Column("cluster", lambda nodes: hierarchy.top.labels.take(hierarchy.top.cluster[nodes])))
-    return _with_attributes(own, loaded.derived(attributes_of_nodes))
+        own.append(TableColumn("cluster", lambda nodes: hierarchy.top.labels.take(hierarchy.top.cluster[nodes])))
+    return _with_attributes(own, snapshot.derived(attributes_of_nodes))
 
 
-def _link_columns(loaded: Loaded) -> list[Column]:
-    graph, relations = loaded.graph, pa.array(loaded.graph.relations, pa.string())
+def _link_columns(snapshot: NetworkSnapshot) -> list[TableColumn]:
+    graph, relations = snapshot.graph, pa.array(snapshot.graph.relations, pa.string())
 
-    def coded(name: str, texts: pa.Array, codes: Ints, ranks: Callable[[Ints], Ints] = lambda it: it) -> Column:
-        return Column(name, lambda edges: texts.take(codes[edges]), lambda edges: pa.array(ranks(codes[edges])))
+    def coded(name: str, texts: pa.Array, codes: Ints, ranks: Callable[[Ints], Ints] = lambda it: it) -> TableColumn:
+        return TableColumn(name, lambda edges: texts.take(codes[edges]), lambda edges: pa.array(ranks(codes[edges])))
 
     ends = {"source": graph.source, "target": graph.target}
     own = [coded(name, graph.names, it) for name, it in ends.items()]
     if not graph.labels.equals(graph.names):
         own += [
-            coded(f"{name} label", graph.labels, it, lambda nodes: loaded.derived(_label_ranks)[nodes])
+            coded(f"{name} label", graph.labels, it, lambda nodes: snapshot.derived(_label_ranks)[nodes])
             for name, it in ends.items()
         ]
     own += [
         coded("relation", relations, graph.relation),
-        Column("directed", lambda edges: pa.array(graph.directed[edges])),
-        Column("weight", lambda edges: pa.array(graph.weight[edges], mask=np.isnan(graph.weight[edges]))),
+        TableColumn("directed", lambda edges: pa.array(graph.directed[edges])),
+        TableColumn("weight", lambda edges: pa.array(graph.weight[edges], mask=np.isnan(graph.weight[edges]))),
     ]
-    return _with_attributes(own, loaded.derived(attributes_of_edges))
+    return _with_attributes(own, snapshot.derived(attributes_of_edges))
 
 
 class TableSwitch(Card):
@@ -92,13 +92,13 @@ class TableSwitch(Card):
         self.state.drawer = "" if self.state.drawer in TABLES else "nodes"
 
 
-class Tables(Card):
+class AttributeTables(Card):
     """It lists what the map holds, or the selection. A single node brings its neighbours and its links."""
 
     slot, template, watches = "drawer", "tables/tables.html", _LISTED
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._page, self._follows = 0, True
         self._sorted: dict[tuple[str, str], tuple[int, bool]] = {}
         """For a network's nodes or links: a column, and whether it descends."""
@@ -109,8 +109,8 @@ class Tables(Card):
         self._page, self._rows = 0, None
 
     @property
-    def _columns(self) -> list[Column]:
-        return self.visit.loaded.derived(_link_columns if self.state.drawer == "links" else _node_columns)
+    def _columns(self) -> list[TableColumn]:
+        return self.session.snapshot.derived(_link_columns if self.state.drawer == "links" else _node_columns)
 
     @property
     def _order(self) -> tuple[int, bool] | None:
@@ -119,10 +119,10 @@ class Tables(Card):
 
     def _listed(self) -> Ints:
         if self._rows is None:
-            visit, graph, is_links = self.visit, self.visit.loaded.graph, self.state.drawer == "links"
-            held = visit.subset
+            session, graph, is_links = self.session, self.session.snapshot.graph, self.state.drawer == "links"
+            held = session.subset
             if self._follows and self.state.selection:
-                chosen = visit.atlas.highlight(visit.loaded, self.state.selection)
+                chosen = session.tile_service.highlight(session.snapshot, self.state.selection)
                 held = (chosen if held is None else chosen & held).with_ends(graph)
             if held is None:
                 rows = np.arange(graph.edge_count if is_links else graph.node_count, dtype=np.int32)
@@ -134,7 +134,7 @@ class Tables(Card):
     def context(self) -> dict[str, Any] | None:
         if self.state.drawer not in TABLES:
             return None
-        rows, columns, selection = self._listed(), self._columns, self.visit.selection
+        rows, columns, selection = self._listed(), self._columns, self.session.selection
         shown = rows[self._page * PAGE_ROWS :][:PAGE_ROWS]
         part = pa.table([it.values(shown) for it in columns[:MOST_COLUMNS]], [it.name for it in columns[:MOST_COLUMNS]])
         is_node = len(selection.nodes) == 1 and not len(selection.edges)
@@ -143,7 +143,7 @@ class Tables(Card):
             "numbers": shown.tolist(),
             "order": self._order or (None, False),
             "follows": self._follows,
-            "around": self.visit.loaded.label(selection.nodes[0]) if is_node else None,
+            "around": self.session.snapshot.label(selection.nodes[0]) if is_node else None,
         }
 
     def on_show(self, table: str) -> None:
@@ -163,10 +163,10 @@ class Tables(Card):
 
     def on_row(self, number: str) -> None:
         """A table of everything stays as it is, so that one row after another can be looked up."""
-        graph, is_links, kept = self.visit.loaded.graph, self.state.drawer == "links", (self._page, self._rows)
+        graph, is_links, kept = self.session.snapshot.graph, self.state.drawer == "links", (self._page, self._rows)
         chosen = [whole_number(number, "the row", graph.edge_count if is_links else graph.node_count)]
         self._follows = self._follows and bool(self.state.selection)
-        self.visit.select(Selection.of(edges=chosen) if is_links else Selection.of(chosen), look=True)
+        self.session.select(Selection.of(edges=chosen) if is_links else Selection.of(chosen), look=True)
         if not self._follows:
             self._page, self._rows = kept
 
@@ -177,11 +177,11 @@ class Tables(Card):
             raise FabricmapError(f"a table of more than {MOST_DOWNLOADED:,} rows cannot be downloaded", cure=cure)
         names = distinct_names([it.name for it in columns], ())
         write_table(pa.table([it.values(rows) for it in columns], names), file)
-        self.visit.download(f"{self.state.network}-{self.state.drawer}.csv", file.getvalue())
+        self.session.download(f"{self.state.network}-{self.state.drawer}.csv", file.getvalue())
 
 
-def _in_order(rows: Ints, column: Column, descends: bool) -> Ints:
+def _in_order(rows: Ints, column: TableColumn, descends: bool) -> Ints:
     """Rows without a value come last either way."""
-    keys = whole((column.keys or column.values)(rows))
+    keys = contiguous((column.keys or column.values)(rows))
     keys = as_text(keys) if pa.types.is_list(keys.type) else keys
     return rows[to_numpy(pc.array_sort_indices(keys, order="descending" if descends else "ascending"))]

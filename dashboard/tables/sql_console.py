@@ -11,12 +11,12 @@ import pyarrow.parquet as pq
 
 from ...store.arrays import pc
 from ...store.errors import FabricmapError, NotFound, not_found
-from ...store.sql.sandbox import Limits, Result, run_query
+from ...store.sql.sandbox import QueryLimits, QueryResult, run_query
 from ...store.storage.sql_views import VIEWS, view_columns
 from ...store.text.formula_escaping import write_csv
 from ..core.component import Card
 from ..core.paging import PAGE_ROWS, page_number, shown_page
-from ..core.session import Visit
+from ..core.session import Session
 from ..core.state import SUBJECT
 from ..messages import UNEXPECTED, sentence
 from ..shell.search import select_listed
@@ -24,7 +24,7 @@ from .sql_examples import examples
 
 log = logging.getLogger(__name__)
 
-LIMITS = Limits()
+LIMITS = QueryLimits()
 _FIRST_VIEWS = ("nodes", "edges", "node_attributes", "edge_attributes", "annotations", "terms", "clusters", "positions")
 
 
@@ -38,31 +38,31 @@ class ConsoleSwitch(Card):
 class Console(Card):
     module, slot, template, watches = "console.js", "drawer", "tables/console.html", (*SUBJECT, "drawer")
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._draft: tuple[int, str] | None = None
         """What the server last put in the editor. A new number replaces what is typed there."""
         self._stop: threading.Event | None = None
-        self._result: Result | None = None
+        self._result: QueryResult | None = None
         self._error, self._page = "", 0
 
     def context(self) -> dict[str, Any] | None:
         if self.state.drawer != "sql":
             return None
-        known = examples(self.visit)
+        known = examples(self.session)
         if self._draft is None:
             self._draft = 0, known["Hubs"]
         return {
             "examples": list(known),
             "draft": self._draft,
-            "schema": schema_of(self.visit),
+            "schema": schema_of(self.session),
             "running": self._stop is not None,
             "error": self._error,
             "limits": LIMITS,
             "result": self._result and self._shown(self._result),
         }
 
-    def _shown(self, result: Result) -> dict[str, Any]:
+    def _shown(self, result: QueryResult) -> dict[str, Any]:
         table = result.table
         return shown_page(table.slice(self._page * PAGE_ROWS, PAGE_ROWS), self._page, len(table), table.num_columns) | {
             "is_cut": result.is_cut,
@@ -70,7 +70,7 @@ class Console(Card):
         }
 
     def on_example(self, value: str) -> None:
-        if str(value) not in (known := examples(self.visit)):
+        if str(value) not in (known := examples(self.session)):
             raise not_found("example", str(value), known)
         self._draft = (self._draft[0] + 1 if self._draft else 0), known[value]
         self.on_run(known[value])
@@ -78,7 +78,7 @@ class Console(Card):
     def on_run(self, query: str) -> None:
         self.on_stop()
         stop = self._stop = threading.Event()
-        store = self.visit.atlas.store.path
+        store = self.session.tile_service.store.path
 
         def run() -> None:
             try:
@@ -88,11 +88,11 @@ class Console(Card):
             except Exception:
                 log.exception("A query failed")
                 outcome = UNEXPECTED
-            self.visit.submit(partial(self._take, stop, outcome))
+            self.session.submit(partial(self._take, stop, outcome))
 
         threading.Thread(target=run, name="query", daemon=True).start()
 
-    def _take(self, stop: threading.Event, outcome: Result | str) -> None:
+    def _take(self, stop: threading.Event, outcome: QueryResult | str) -> None:
         if stop is self._stop:
             self._stop, self._page, self.outdated = None, 0, True
             if isinstance(outcome, str):
@@ -125,7 +125,7 @@ class Console(Card):
         batches = self._table.to_batches()
         rows = (row for batch in batches for row in zip(*(it.to_pylist() for it in batch), strict=True))
         write_csv(text := io.StringIO(), self._table.column_names, rows)
-        self.visit.download("query.csv", text.getvalue().encode())
+        self.session.download("query.csv", text.getvalue().encode())
 
     def on_select(self) -> None:
         """Of all pages. Rows that say that they are of another network do not count."""
@@ -136,7 +136,7 @@ class Console(Card):
             names = names.filter(pc.equal(networks, self.state.network))
         if not (listed := names.drop_null().unique().to_pylist()):
             raise NotFound(f"none of these names is a node of {self.state.network}")
-        select_listed(self.visit, listed)
+        select_listed(self.session, listed)
 
 
 def _column(table: pa.Table, name: str) -> pa.ChunkedArray | None:
@@ -145,9 +145,9 @@ def _column(table: pa.Table, name: str) -> pa.ChunkedArray | None:
     return table.column(names.index(name)).cast(pa.string()) if name in names else None
 
 
-def schema_of(visit: Visit) -> dict[str, list[str]]:
+def schema_of(session: Session) -> dict[str, list[str]]:
     """The columns of each view, with the attributes of the network that is shown."""
-    network = visit.loaded.network
+    network = session.snapshot.network
     schema = view_columns()
     for view in VIEWS:
         if view.open_ended and (file := network.record.tables.get(view.name)):

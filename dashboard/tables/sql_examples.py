@@ -4,21 +4,21 @@ from ...store.schema.annotations import KIND as ANNOTATION
 from ...store.schema.clusters import KIND as CLUSTERING
 from ...store.storage.sql_views import literal
 from ...tiles.geometry import Box
-from ..core.session import Visit
+from ..core.session import Session
 
 
-def examples(visit: Visit) -> dict[str, str]:
+def examples(session: Session) -> dict[str, str]:
     """By title. One that needs a result that the network lacks says so in its first line."""
-    state, results = visit.state, visit.loaded.network.record.results
+    state, results = session.state, session.snapshot.network.record.results
     network = literal(state.network)
     fabric, drawing = (
-        state.layout if state.view == view and state.layout else next(iter(visit.layouts(view)), usual)
+        state.layout if state.view == view and state.layout else next(iter(session.layouts(view)), usual)
         for view, usual in (("fabric", "fabric"), ("node-link", "force"))
     )
-    no_drawing = "" if visit.layouts("node-link") else "-- Open the node-link view first, to give the nodes places.\n"
+    no_drawing = "" if session.layouts("node-link") else "-- Open the node-link view first, to give the nodes places.\n"
     no_clusters = "" if results.get(CLUSTERING) else "-- Compute clusters first, on the Layouts tab.\n"
     no_terms = "" if results.get(ANNOTATION) else "-- Add annotations first.\n"
-    box = _box(visit, drawing)
+    box = _box(session, drawing)
     return {
         "Hubs": f"""SELECT name, label, degree
 FROM nodes
@@ -55,12 +55,12 @@ ORDER BY ALL""",
     }
 
 
-def _box(visit: Visit, layout: str) -> Box:
+def _box(session: Session, layout: str) -> Box:
     """What the node-link map shows, or else the middle of the layout."""
-    if layout not in visit.layouts("node-link"):
+    if layout not in session.layouts("node-link"):
         return Box(-5, -5, 5, 5)
-    if visit.state.layout == layout and visit.state.viewport:
-        return visit.state.viewport
-    whole = visit.atlas.scene(visit.loaded, layout, visit.state.style).extent
+    if session.state.layout == layout and session.state.viewport:
+        return session.state.viewport
+    whole = session.tile_service.scene(session.snapshot, layout, session.state.style).extent
     across, down = whole.width / 4, whole.height / 4
     return Box(whole.left + across, whole.top + down, whole.right - across, whole.bottom - down)

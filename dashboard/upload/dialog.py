@@ -10,13 +10,13 @@ from ...compute.jobs.ingest import default_name
 from ...store.errors import FabricmapError
 from ...store.network.network import check_new_network
 from ..core.component import Card
-from ..core.session import Visit
+from ..core.session import Session
 from ..core.state import SUBJECT
-from ..job_queue.jobs import Job, Jobs, Order, Step
+from ..job_queue.jobs import Job, JobQueue, JobSpec, JobStep
 from ..messages import free_name, sentence
 from ..uploaded_files import Upload, size_text
-from .read_job import Finding
-from .reader_options import CORRECTIONS, KINDS, Correction, arguments_of, reworded
+from .read_job import FilePreview
+from .reader_options import KINDS, READER_OPTIONS, ReaderOption, arguments_of, reworded
 
 MOST_FILES = 8
 _ARCHIVE = re.compile(r"\.(zip|tar|tgz)\b", re.IGNORECASE)
@@ -25,17 +25,17 @@ _FIELD = "say-"
 
 
 @dataclass
-class Dropped:
+class DroppedFile:
     upload: Upload
     size: str
-    finding: Finding = field(default_factory=Finding)
+    finding: FilePreview = field(default_factory=FilePreview)
     typed: dict[str, str] = field(default_factory=dict)
 
     @property
-    def corrections(self) -> list[Correction]:
+    def corrections(self) -> list[ReaderOption]:
         """Those that apply to this file, and any that was made."""
         found, offered = self.finding, []
-        for it in CORRECTIONS.get(found.kind, ()):
+        for it in READER_OPTIONS.get(found.kind, ()):
             if it.name == "sheet":
                 it, applies = it._replace(kind="choice", choices={name: name for name in found.sheets}), found.sheets
             elif it.name in ("delimiter", "encoding"):
@@ -53,9 +53,9 @@ class AddData(Card):
     module, slot, template, watches = "add_data.js", "tools", "upload/add_data.html", SUBJECT
     changes = True
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
-        self._files: dict[str, Dropped] = {}
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._files: dict[str, DroppedFile] = {}
         self._open, self._error = False, ""
         self._preview: Job | None = None
         self._import: Job | None = None
@@ -72,7 +72,7 @@ class AddData(Card):
             "files": self._files,
             "kinds": KINDS,
             "prefix": _FIELD,
-            "limit": size_text(self.visit.site.uploads.limit),
+            "limit": size_text(self.session.server_state.uploads.limit),
             "error": self._error,
             "preview": self._preview,
             "importing": self._import,
@@ -83,15 +83,15 @@ class AddData(Card):
 
     @property
     def _own_network(self) -> str:
-        return "" if self.visit.site.shows_demo else self.state.network
+        return "" if self.session.server_state.shows_demo else self.state.network
 
     @property
-    def _network_file(self) -> Dropped | None:
+    def _network_file(self) -> DroppedFile | None:
         return next((it for it in self._files.values() if it.finding.kind == "network"), None)
 
-    def _free_name(self, file: Dropped) -> str:
+    def _free_name(self, file: DroppedFile) -> str:
         stem = default_name(Path(file.upload.name.replace("\\", "/")))[:190]
-        return free_name(stem, {it.name for it in self.visit.site.store.networks()})
+        return free_name(stem, {it.name for it in self.session.server_state.store.networks()})
 
     def on_open(self) -> None:
         self._open = True
@@ -105,7 +105,7 @@ class AddData(Card):
     def on_add(self, tickets: object) -> None:
         self._open, self._error = True, ""
         for ticket in tickets if isinstance(tickets, list) else []:
-            if (upload := self.visit.site.uploads.claim(ticket)) is None:
+            if (upload := self.session.server_state.uploads.claim(ticket)) is None:
                 self._error = "That file is no longer on the server. Add it again."
             elif self._import or len(self._files) >= MOST_FILES:
                 self._error = (
@@ -113,7 +113,7 @@ class AddData(Card):
                 )
                 upload.discard()
             else:
-                self._files[ticket] = Dropped(upload, size_text(upload.path.stat().st_size))
+                self._files[ticket] = DroppedFile(upload, size_text(upload.path.stat().st_size))
         self._start_preview()
 
     def on_remove(self, file: str) -> None:
@@ -141,13 +141,13 @@ class AddData(Card):
     def on_import(self, title: str = "", replace: bool = False) -> None:
         if self._import or not self._files or not all(it.finding.kind for it in self._files.values()):
             return
-        site, file, self._error = self.visit.site, self._network_file, ""
+        server_state, file, self._error = self.session.server_state, self._network_file, ""
         try:
             network = (str(title).strip() or self._free_name(file)) if file else self._own_network
             if file:
-                check_new_network(site.store.path, network, replace is True)
+                check_new_network(server_state.store.path, network, replace is True)
             self._stop_preview()
-            self._import = self._start(site.jobs, network, keep=True, replace=replace is True)
+            self._import = self._start(server_state.jobs, network, keep=True, replace=replace is True)
         except FabricmapError as error:
             self._fail(str(error))
 
@@ -168,10 +168,12 @@ class AddData(Card):
         self._target = self._own_network
         for dropped in self._files.values():
             found = dropped.finding
-            dropped.finding = Finding(found.kind, found.columns, found.rows, found.sheets)
+            dropped.finding = FilePreview(found.kind, found.columns, found.rows, found.sheets)
         if self._files:
             try:
-                self._preview = self._start(self.visit.site.previews, self._target or "new", keep=False, replace=False)
+                self._preview = self._start(
+                    self.session.server_state.previews, self._target or "new", keep=False, replace=False
+                )
             except FabricmapError as error:
                 self._fail(str(error))
 
@@ -180,13 +182,13 @@ class AddData(Card):
         if job:
             job.cancel()
 
-    def _start(self, jobs: Jobs, network: str, **how: bool) -> Job:
+    def _start(self, jobs: JobQueue, network: str, **how: bool) -> Job:
         files = list(self._files.values())
         said = [(it.finding.kind, it.typed) for it in files]
         uploads = {f"file{at}": it.upload.twin() for at, it in enumerate(files)}
-        step = Step("upload.read_job.read_files", {"said": said, **how, **uploads})
-        job = jobs.start(Order(self.visit.site.store.path, network, (step,), "Import"))
-        job.watch(lambda: self.visit.submit(partial(self._follow, job)))
+        step = JobStep("upload.read_job.read_files", {"said": said, **how, **uploads})
+        job = jobs.start(JobSpec(self.session.server_state.store.path, network, (step,), "Import"))
+        job.watch(lambda: self.session.submit(partial(self._follow, job)))
         return job
 
     def _follow(self, job: Job) -> None:
@@ -195,7 +197,7 @@ class AddData(Card):
         status, self.outdated = job.status, True
         for dropped, found in zip(self._files.values(), job.result or [], strict=False):
             if job is self._preview or found["summary"] or found["error"]:
-                dropped.finding = Finding(**found)
+                dropped.finding = FilePreview(**found)
         if status == "running":
             return
         imported, self._preview, self._import = job is self._import, None, None
@@ -210,11 +212,11 @@ class AddData(Card):
         self._open, self._error = True, sentence(reworded(message))
 
     def _show(self, network: str) -> None:
-        visit, findings = self.visit, [it.finding for it in self._files.values() if it.finding.kind != "ontology"]
+        session, findings = self.session, [it.finding for it in self._files.values() if it.finding.kind != "ontology"]
         if self._network_file:
             self.state.param.update(view="fabric", tab="details")
-            visit.open_network(network)
-        visit.notify(" ".join([f"Imported into {network}:", *(it.summary for it in findings)]))
+            session.open_network(network)
+        session.notify(" ".join([f"Imported into {network}:", *(it.summary for it in findings)]))
         self._open = False
         self.close()
 
@@ -225,7 +227,7 @@ class Invitation(Card):
     _dismissed = False
 
     def context(self) -> dict[str, Any] | None:
-        return {} if self.visit.site.shows_demo and not self._dismissed else None
+        return {} if self.session.server_state.shows_demo and not self._dismissed else None
 
     def on_dismiss(self) -> None:
         self._dismissed = True

@@ -9,7 +9,7 @@ from typing import Any
 from ... import compute
 from ...store.errors import FabricmapError
 from ...store.network.network import Network
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.staging import staged
 from ...store.runtime.progress import Progress, portion
 from ...store.store import Store
@@ -21,7 +21,7 @@ _EXAMPLES = 3
 
 
 @dataclass
-class Finding:
+class FilePreview:
     """What one file turned out to hold."""
 
     kind: str = ""
@@ -49,7 +49,7 @@ def read_files(
     ``network`` is the one that the files add to, or the name of the new one if one of them is a network.
     """
     paths = [_brought_here(it) for it in uploads.values()]
-    findings = [Finding(it) for it in guess_kinds(paths, [kind for kind, _ in said])]
+    findings = [FilePreview(it) for it in guess_kinds(paths, [kind for kind, _ in said])]
     arguments = [arguments_of(it.kind, typed) for it, (_, typed) in zip(findings, said, strict=True)]
     for finding, path, given in zip(findings, paths, arguments, strict=True):
         vars(finding).update(beginning(path, finding.kind, given))
@@ -90,7 +90,7 @@ def _brought_here(path: str) -> str:
     return path if bare.exists() else str(Path(path).rename(bare))
 
 
-def _check_together(findings: list[Finding], has_network: bool) -> None:
+def _check_together(findings: list[FilePreview], has_network: bool) -> None:
     kinds = [it.kind for it in findings]
     for at, finding in enumerate(findings):
         if finding.kind in ("network", "ontology") and finding.kind in kinds[:at]:
@@ -105,7 +105,7 @@ def _read(
     store: Store,
     network: str,
     path: str,
-    finding: Finding,
+    finding: FilePreview,
     arguments: dict[str, Any],
     ontology: str | None,
     progress: Progress,
@@ -139,7 +139,7 @@ def _read(
 
 
 def _examples(store: Store, network: str) -> list[str]:
-    loaded = Loaded(Network.open(store, network))
-    count = loaded.graph.edge_count
+    snapshot = NetworkSnapshot(Network.open(store, network))
+    count = snapshot.graph.edge_count
     edges = sorted({count * it // _EXAMPLES for it in range(_EXAMPLES)}) if count else []
-    return [f"Links such as {'; '.join(loaded.edge_label(it)[:80] for it in edges)}."] if edges else []
+    return [f"Links such as {'; '.join(snapshot.edge_label(it)[:80] for it in edges)}."] if edges else []

@@ -37,7 +37,7 @@ def format_title(name: str) -> str:
     return _FORMAT_TITLES.get(name, name.upper())
 
 
-class Correction(NamedTuple):
+class ReaderOption(NamedTuple):
     name: str
     """An argument of the reading function, or a column's role."""
     title: str
@@ -48,33 +48,33 @@ class Correction(NamedTuple):
     of_tables: bool = False
 
 
-def _column(name: str, title: str) -> Correction:
-    return Correction(name, title, "column", of_tables=True)
+def _column(name: str, title: str) -> ReaderOption:
+    return ReaderOption(name, title, "column", of_tables=True)
 
 
-def _formats(*names: str) -> Correction:
-    return Correction("format", "Format", "choice", {it: format_title(it) for it in names})
+def _formats(*names: str) -> ReaderOption:
+    return ReaderOption("format", "Format", "choice", {it: format_title(it) for it in names})
 
 
 _YES_OR_NO = {"yes": "yes", "no": "no"}
 _TABLE = (
-    Correction("header", "Header", "choice", _YES_OR_NO, of_tables=True),
-    Correction("delimiter", "Delimiter", "choice", {it: it for it in DELIMITERS}),
-    Correction("skip", "Lines to skip", "count"),
-    Correction("sheet", "Sheet"),
-    Correction("member", "File in the archive"),
-    Correction("encoding", "Encoding"),
+    ReaderOption("header", "Header", "choice", _YES_OR_NO, of_tables=True),
+    ReaderOption("delimiter", "Delimiter", "choice", {it: it for it in DELIMITERS}),
+    ReaderOption("skip", "Lines to skip", "count"),
+    ReaderOption("sheet", "Sheet"),
+    ReaderOption("member", "File in the archive"),
+    ReaderOption("encoding", "Encoding"),
 )
-_DECIMAL = Correction("decimal", "Decimal mark", "choice", {".": "point", ",": "comma"}, of_tables=True)
+_DECIMAL = ReaderOption("decimal", "Decimal mark", "choice", {".": "point", ",": "comma"}, of_tables=True)
 _ENDS = (_column("source", "Source"), _column("target", "Target"), _column("relation", "Relation"))
 
-CORRECTIONS: dict[str, tuple[Correction, ...]] = {
+READER_OPTIONS: dict[str, tuple[ReaderOption, ...]] = {
     "network": (
         *_ENDS,
         _column("weight", "Weight"),
         _column("directed", "Direction"),
-        Correction("arrows", "Directed relations", "list", hint="pd, or * for all"),
-        Correction("min_weight", "Minimum weight", "number", hint="none"),
+        ReaderOption("arrows", "Directed relations", "list", hint="pd, or * for all"),
+        ReaderOption("min_weight", "Minimum weight", "number", hint="none"),
         _formats(*sorted([*FILE_FORMATS, *TABLE_FORMATS])),
         _DECIMAL,
         *_TABLE,
@@ -90,9 +90,9 @@ CORRECTIONS: dict[str, tuple[Correction, ...]] = {
     "annotations": (
         _column("gene_column", "Gene column"),
         _column("term_column", "Term column"),
-        Correction("separator", "Between terms", of_tables=True),
-        Correction("exclude_evidence", "Evidence to leave out", "list", hint="such as IEA, ND"),
-        Correction("ignore_case", "Ignore case", "choice", {"yes": "yes"}, hint="no"),
+        ReaderOption("separator", "Between terms", of_tables=True),
+        ReaderOption("exclude_evidence", "Evidence to leave out", "list", hint="such as IEA, ND"),
+        ReaderOption("ignore_case", "Ignore case", "choice", {"yes": "yes"}, hint="no"),
         _formats(*TERM_FORMATS),
         *_TABLE,
     ),
@@ -103,7 +103,7 @@ CORRECTIONS: dict[str, tuple[Correction, ...]] = {
 def arguments_of(kind: str, typed: Mapping[str, str]) -> dict[str, Any]:
     """For ``ingest``, ``attach`` or ``annotate``. Only what is declared here gets through, and none of it is a path."""
     arguments: dict[str, Any] = {}
-    for it in CORRECTIONS.get(kind, ()):
+    for it in READER_OPTIONS.get(kind, ()):
         if not (text := typed.get(it.name, "").strip()):
             continue
         if it.name in ROLES + NODE_ROLES:
@@ -113,7 +113,7 @@ def arguments_of(kind: str, typed: Mapping[str, str]) -> dict[str, Any]:
     return arguments
 
 
-def _value(correction: Correction, text: str) -> Any:
+def _value(correction: ReaderOption, text: str) -> Any:
     try:
         match correction.kind:
             case "text":
@@ -133,7 +133,7 @@ def _value(correction: Correction, text: str) -> Any:
     raise FabricmapError(f"“{correction.title}” cannot be {text!r}")
 
 
-_TITLES = {it.name: it.title for them in CORRECTIONS.values() for it in them} | {"directed": "Directed relations"}
+_TITLES = {it.name: it.title for them in READER_OPTIONS.values() for it in them} | {"directed": "Directed relations"}
 _REWORDINGS = (
     (r" \(--[a-z-]+\)", ""),
     (re.escape(ATTACH), f"Read it as “{KINDS['table']}”"),

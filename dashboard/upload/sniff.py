@@ -7,7 +7,7 @@ from typing import Any
 from ...store.errors import FabricmapError
 from ...store.readers import graphs
 from ...store.readers.annotations import bingo, gaf, obo
-from ...store.readers.annotations.base import Request
+from ...store.readers.annotations.base import AnnotationOptions
 from ...store.readers.base import ReadOptions
 from ...store.readers.detect import is_network, read_source
 from ...store.readers.streams.source import Source, open_source
@@ -53,9 +53,9 @@ def _by_signature(source: Source) -> str:
         return "network"
     if obo.recognise(source):
         return "ontology"
-    if source.suffix == ".gmt" or gaf.recognise(source, Request(set())):
+    if source.suffix == ".gmt" or gaf.recognise(source, AnnotationOptions(set())):
         return "annotations"
-    if bingo.recognise(source, Request(set())) and re.search(r"= *(GO:)?0\d{6}\b|^\W*species=", source.head):
+    if bingo.recognise(source, AnnotationOptions(set())) and re.search(r"= *(GO:)?0\d{6}\b|^\W*species=", source.head):
         return "annotations"
     return "table" if cytoscape_attributes.recognise(source) else ""
 

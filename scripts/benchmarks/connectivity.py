@@ -14,7 +14,7 @@ import numpy as np
 
 from ...compute import ingest
 from ...compute.jobs.layout import compute_layout
-from ...compute.layouts.context import Job
+from ...compute.layouts.context import LayoutContext
 from ...store.graph import Graph
 from ...store.network.network import Network, Result
 from ...store.store import Store
@@ -41,7 +41,7 @@ def _read(path: Path) -> Graph:
 
 def _lay_out(graph: Graph, method: str, **options: Any) -> Result:
     # A copy, so that no run finds the pairs and degrees that the last one cached.
-    return compute_layout(replace(graph), method, method, options, Job())
+    return compute_layout(replace(graph), method, method, options, LayoutContext())
 
 
 def _yeast(graph: Graph) -> Iterator[Comparison]:

@@ -13,7 +13,7 @@ from ...store.network.selection import NOTHING
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.geometry import TILE, Tile
 from ...tiles.raster.png import to_png
-from ...tiles.service import Atlas
+from ...tiles.service import TileService
 from ...tiles.styling.style import Style
 from .graphs import lfr, lfr_sif
 from .harness import FABRICMAP, Comparison, Cost, call, process, typical, within
@@ -46,8 +46,8 @@ def _overview(store: Store) -> Iterator[Comparison]:
     import datashader
     import pandas
 
-    atlas = Atlas(store)
-    scene = atlas.scene(atlas.load("lfr"), "fabric", Style())
+    tile_service = TileService(store)
+    scene = tile_service.scene(tile_service.load("lfr"), "fabric", Style())
     assert isinstance(scene, FabricScene)
     fabric, frame = scene.fabric, scene.pyramid.frame(Tile(0, 0, 0, 0))
     columns = pandas.DataFrame({"x": np.arange(fabric.columns), "top": fabric.top, "bottom": fabric.bottom}) + 0.5

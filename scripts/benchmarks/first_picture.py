@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-from ...store.runtime.temp_dirs import Scratch
+from ...store.runtime.temp_dirs import TempDir
 from .graphs import clustered_edges
 from .harness import FABRICMAP, Comparison, Cost, peak_of, typical
 
@@ -19,7 +19,7 @@ _PEER_PORT = 5099
 
 
 def run() -> Iterator[Comparison]:
-    with Scratch() as folder, sync_playwright() as playwright:
+    with TempDir() as folder, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=os.environ.get("CHROMIUM") or shutil.which("chromium"))
         (folder / "word.py").write_text("import panel\npanel.pane.HTML('word').servable()")
         bare = [

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ...store.arrays import Ints, pc
-from ...store.runtime.atomic_write import whole_file
+from ...store.runtime.atomic_write import atomic_write
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 SCRATCH = Path(tempfile.gettempdir()) / "fabricmap-benchmarks"
@@ -66,7 +66,7 @@ def clustered_edges(edges: int) -> Path:
 
     SCRATCH.mkdir(exist_ok=True)
     csv: Any = pyarrow.csv
-    with whole_file(path) as file:
+    with atomic_write(path) as file:
         file.write(b"source\ttarget\n")
         for _ in range(edges // batch):
             home, away = cluster[rng.integers(nodes, size=(2, batch))]

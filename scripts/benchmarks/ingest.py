@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ...compute import ingest
 from ...compute.jobs.layout import compute_layout
-from ...compute.layouts.context import Job
+from ...compute.layouts.context import LayoutContext
 from ...store import Store
 from ...store.network.network import Network
 from .graphs import SCRATCH, lfr
@@ -42,7 +42,7 @@ def run() -> Iterator[Comparison]:
         stored = Network.open(store, "small")
         graph = stored.graph()
         # A new graph each time, since a graph keeps its degrees.
-        layout = call(lambda: stored.save([compute_layout(replace(graph), "fabric", "fabric", {}, Job())]))
+        layout = call(lambda: stored.save([compute_layout(replace(graph), "fabric", "fabric", {}, LayoutContext())]))
         for copies, peer, at_most in ((3, "3 DuckDB copies", 1), (1, "DuckDB copy", 3)):
             theirs = Cost(copies * copy.seconds + layout.seconds, max(copy.megabytes, layout.megabytes))
             yield Comparison("ingest 1M edges", ours, f"{peer} + the stored layout", theirs, at_most=at_most)

@@ -27,11 +27,11 @@ import numpy as np
 import psutil
 
 from ... import compute
-from ...store.runtime.temp_dirs import Scratch
+from ...store.runtime.temp_dirs import TempDir
 from ...store.store import Store
 from ...tiles.scene import Scene
-from ...tiles.seeding.tileset import Edition, editions_of
-from ...tiles.seeding.zoom_levels import Block, deepest, layers
+from ...tiles.seeding.tileset import Tileset, tilesets_of
+from ...tiles.seeding.zoom_levels import TileBlock, deepest, layers
 from ...tiles.styling.style import Style
 from .graphs import lfr_sif
 from .harness import FABRICMAP, Comparison
@@ -46,12 +46,12 @@ _LINGERING = 60
 
 
 def run() -> Iterator[Comparison]:
-    with Scratch() as folder:
+    with TempDir() as folder:
         store = Store(folder / "store")
         compute.ingest(store, lfr_sif(20_000), name="load")
         compute.cluster(store, "load")
         compute.layout(store, "load", "force")
-        with editions_of(store, "load", (), Style(), 1) as editions, _server(store, folder) as (server, port):
+        with tilesets_of(store, "load", (), Style(), 1) as editions, _server(store, folder) as (server, port):
             maps = [(it, it.scene) for it in editions]
             job = [*FABRICMAP, "batch", "load", "connectivity", "--seeds", "0-999", "--store", store.path]
             with _running(["nice", *job], folder / "job.log"), ThreadPoolExecutor(VISITORS) as pool:
@@ -61,12 +61,12 @@ def run() -> Iterator[Comparison]:
                 while time.monotonic() < end:
                     memory.append(server.memory_info().rss / 1e6)
                     time.sleep(0.5)
-                for visit in visits:
-                    visit.result()
+                for session in visits:
+                    session.result()
                 problems = [problem for it in pages for problem in it.result()]
             if len(store.networks()[0].layouts) <= len(maps):
                 raise RuntimeError(f"the job committed nothing: {(folder / 'job.log').read_text()}")
-            census = _census(server, folder)
+            statistics = _census(server, folder)
         log = (folder / "server.log").read_text()
 
     wrong = [f"{status} {url}" for url, status, _ in answers if status != 200] + list(filter(None, problems))
@@ -74,17 +74,17 @@ def run() -> Iterator[Comparison]:
     sys.stderr.writelines(f"{it}\n" for it in wrong[:10])
     third, last = (float(np.median(it)) for it in np.array_split(memory, 4)[2:])
     tiles = [seconds for url, _, seconds in answers if ".png" in url]
-    asked, left = len(answers) + len(problems), census["sessions"] + census["threads"]
+    asked, left = len(answers) + len(problems), statistics["sessions"] + statistics["threads"]
     yield Comparison("requests and pages without an error", asked - len(wrong), "all", asked, "", at_least=1)
     yield Comparison("server's memory, last quarter", last, "third quarter", third, "MB", at_most=1.05)
-    yield Comparison("tiles rendered", census["rendered"], "distinct tiles", census["distinct"], "", at_most=1)
-    yield Comparison("tiles rendered", census["rendered"], "tiles asked for by threads", len(tiles), "")
+    yield Comparison("tiles rendered", statistics["rendered"], "distinct tiles", statistics["distinct"], "", at_most=1)
+    yield Comparison("tiles rendered", statistics["rendered"], "tiles asked for by threads", len(tiles), "")
     yield Comparison("pages let go of", len(problems) - left, "pages opened", len(problems), "", at_least=1)
     slow, usual = np.percentile(tiles, [95, 50]).tolist()
     yield Comparison("a tile's wait, 95th percentile", slow, "median", usual, "s")
 
 
-def _moves(maps: list[tuple[Edition, Scene]], seed: int) -> Iterator[str]:
+def _moves(maps: list[tuple[Tileset, Scene]], seed: int) -> Iterator[str]:
     """The addresses that a visitor's map asks for. All start at the same view, so they ask for some tiles at once."""
     rng = random.Random(seed)
     edition, scene = maps[seed % len(maps)]
@@ -93,7 +93,7 @@ def _moves(maps: list[tuple[Edition, Scene]], seed: int) -> Iterator[str]:
     while True:
         layer = layers(scene, depth)[-1]
         starts = [min(int(at * len(it)), len(it) - 1) for at, it in zip(place, layer[2:], strict=True)]
-        view = Block(*layer[:2], layer.x[max(starts[0] - 2, 0) :][:5], layer.y[max(starts[1] - 1, 0) :][:3])
+        view = TileBlock(*layer[:2], layer.x[max(starts[0] - 2, 0) :][:5], layer.y[max(starts[1] - 1, 0) :][:3])
         yield from (f"/tiles/{path}/{'/'.join(map(str, it))}.png?{urlencode(query)}" for it in view.tiles())
         frame = view.frame(scene.pyramid)
         box = frame.box()
@@ -193,9 +193,9 @@ def _census(server: psutil.Popen, folder: Path) -> dict[str, int]:
     return counts
 
 
-def _serve_and_count(store: str, census: Path) -> None:
+def _serve_and_count(store: str, statistics: Path) -> None:
     """``fabricmap serve``, which on SIGUSR1 says what it has rendered, and what it still holds."""
-    from ...dashboard.core.session import Visit
+    from ...dashboard.core.session import Session
     from ...tiles import service
     from ..cli import main
 
@@ -208,10 +208,10 @@ def _serve_and_count(store: str, census: Path) -> None:
     def report(*_: object) -> None:
         gc.collect()
         counts = Counter(rendered=len(rendered), distinct=len(set(rendered)))
-        counts["sessions"] = sum(type(it) is Visit for it in gc.get_objects())
-        counts["threads"] = sum(it.name.startswith("visit") for it in threading.enumerate())
-        census.with_suffix(".draft").write_text(json.dumps(counts))
-        census.with_suffix(".draft").replace(census)
+        counts["sessions"] = sum(type(it) is Session for it in gc.get_objects())
+        counts["threads"] = sum(it.name.startswith("session") for it in threading.enumerate())
+        statistics.with_suffix(".draft").write_text(json.dumps(counts))
+        statistics.with_suffix(".draft").replace(statistics)
 
     setattr(Scene, "tile_image", counted)  # noqa: B010
     service.TILE_MEMORY = _TILE_MEMORY

@@ -7,7 +7,7 @@ from typing import Any
 from ... import compute
 from ...store.network.network import Network
 from ...store.network.selection import NOTHING
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.storage.manifest import read_manifest
 from ...store.store import Store
 from ...tiles.geometry import TILE, Frame, Tile
@@ -25,7 +25,7 @@ def run() -> Iterator[Comparison]:
     import pandas
 
     scene = _scene()
-    x, y, graph = scene.plan.points.x, scene.plan.points.y, scene.loaded.graph
+    x, y, graph = scene.geometry.points.x, scene.geometry.points.y, scene.snapshot.graph
     hub = graph.degree.argmax()
     frames = [_frame_at(scene, level, x[hub], y[hub]) for level in range(scene.pyramid.x.deepest + 1)]
     edges = pandas.DataFrame(
@@ -55,7 +55,7 @@ def _scene() -> NodeLinkScene:
         compute.ingest(store, lfr_sif(), name="lfr", replace=True)
         compute.cluster(store, "lfr")
         compute.layout(store, "lfr", "force")
-    scene = open_scene(Loaded(Network.open(store, "lfr")), "force")
+    scene = open_scene(NetworkSnapshot(Network.open(store, "lfr")), "force")
     assert isinstance(scene, NodeLinkScene)
     return scene
 

@@ -15,7 +15,7 @@ from ...tiles.geometry import Tile
 from ...tiles.nodelink.scene import NodeLinkScene
 from ...tiles.raster.png import to_png
 from ...tiles.scene import Scene
-from ...tiles.service import Atlas
+from ...tiles.service import TileService
 from ...tiles.styling.style import Style
 from .graphs import SCRATCH, clustered_edges
 from .harness import FABRICMAP, Comparison, Cost, process, within
@@ -75,8 +75,8 @@ def _time_tiles(store: Store, network: str, layout: str) -> Iterator[float]:
     """The seconds for opening a layout and drawing its overview, and then for each of some tiles, labels included."""
 
     def opened(name: str) -> Scene:
-        atlas = Atlas(store)
-        return atlas.scene(atlas.load(name), layout, Style())
+        tile_service = TileService(store)
+        return tile_service.scene(tile_service.load(name), layout, Style())
 
     def draw(scene: Scene, tile: Tile) -> None:
         to_png(scene.tile_image(scene.pyramid.frame(tile), Style(), NOTHING))
@@ -106,8 +106,8 @@ def _sample(scene: Scene, count: int) -> Iterator[Tile]:
             levels[1] = min(levels[1], down.deepest) if rng.integers(2) else int(rng.integers(down.deepest + 1))
         else:
             assert isinstance(scene, NodeLinkScene)
-            node = rng.choice(scene.loaded.graph.source)
-            point = scene.plan.points.x[node], scene.plan.points.y[node]
+            node = rng.choice(scene.snapshot.graph.source)
+            point = scene.geometry.points.x[node], scene.geometry.points.y[node]
         places = zip(point, (across, down), levels, strict=True)
         yield Tile(*levels, *(int((at - axis.origin) / axis.span * 2**level) for at, axis, level in places))
 

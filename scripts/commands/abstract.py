@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...compute.clustering.settings import ViewParameters
+from ...compute.clustering.settings import AbstractionParameters
 from ..options import declared_options, format_option, namespace_weight_option, seed_option, store_option
 from ..terminal import print_table, remark
 
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ...store.store import Store
 
 
-@click.command("abstract", params=declared_options(ViewParameters))
+@click.command("abstract", params=declared_options(AbstractionParameters))
 @click.argument("network")
 @click.option("--nodes", metavar="FILE", help="A list of the names to abstract.  [default: the whole network]")
 @namespace_weight_option

@@ -5,7 +5,7 @@ import click
 
 from ...compute.layouts import METHODS
 from ...store.errors import FabricmapError
-from ..methods import MethodCommand
+from ..method_command import MethodCommand
 from ..options import format_option, scheduler_option, store_option
 from ..terminal import print_table, progress_bar
 from . import cluster

@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...compute.clustering.settings import Parameters
+from ...compute.clustering.settings import ClusteringParameters
 from ..options import declared_options, format_option, namespace_weight_option, seed_option, store_option
 from ..terminal import print_table, progress_bar, remark
 
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ...store.store import Store
 
 
-@click.command("cluster", params=declared_options(Parameters))
+@click.command("cluster", params=declared_options(ClusteringParameters))
 @click.argument("network")
 @namespace_weight_option
 @seed_option

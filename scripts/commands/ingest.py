@@ -73,8 +73,8 @@ def command(file: str, store: "Store", **options: Any) -> None:
     """
     with _quick_start(), progress_bar() as progress:
         from ...compute import ingest
-        from ...tiles.seeding.precompute import prepare
+        from ...tiles.seeding.precompute import precompute
 
         report = ingest(store, file, progress=progress, **options)
-        prepare(store, report.network, progress=progress)
+        precompute(store, report.network, progress=progress)
     print_report(report)

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ...compute.layouts import METHODS
-from ..methods import MethodCommand
+from ..method_command import MethodCommand
 from ..options import seed_option, store_option
 from ..terminal import progress_bar, remark
 
@@ -30,9 +30,9 @@ def command(network: str, method: str, name: str | None, seed: int, store: "Stor
       fabricmap layout yeast fabric --as second
     """
     from ...compute import layout
-    from ...tiles.seeding.precompute import prepare
+    from ...tiles.seeding.precompute import precompute
 
     with progress_bar() as progress:
         name = layout(store, network, method, name=name, seed=seed, progress=progress, **options)
-        prepare(store, network, name, progress)
+        precompute(store, network, name, progress)
     remark(f"Stored the layout {name} of {network}.")

@@ -43,13 +43,13 @@ def command(
     import webbrowser
 
     from ...compute.jobs.ingest_once import ingest_once
-    from ...dashboard.core.server_state import Site
-    from ...dashboard.server.app_server import Door, read_users, serve
+    from ...dashboard.core.server_state import ServerState
+    from ...dashboard.server.app_server import ServerConfig, read_users, serve
 
     passwords = read_users(users) if users else {}
     if login is not None:
         passwords[login] = os.environ.get("FABRICMAP_PASSWORD") or click.prompt("Password", hide_input=True, err=True)
-    door = Door(users=passwords, **where)
+    config = ServerConfig(users=passwords, **where)
 
     names = []
     for file in files:
@@ -59,11 +59,13 @@ def command(
         if report:
             print_report(report)
 
-    site = Site(store, read_only=read_only)
-    if site.read_only:
-        remark("The server is read-only." if site.can_write else "The store cannot be written, so it is read-only.")
-    if door.is_public and not door.users:
-        can = "read the store" if site.read_only else "read, change and remove what is in the store"
+    server_state = ServerState(store, read_only=read_only)
+    if server_state.read_only:
+        remark(
+            "The server is read-only." if server_state.can_write else "The store cannot be written, so it is read-only."
+        )
+    if config.is_public and not config.users:
+        can = "read the store" if server_state.read_only else "read, change and remove what is in the store"
         remark(f"Warning: there is no login, so whoever reaches this server can {can}. --login adds one.")
 
     def announce(url: str) -> None:
@@ -72,4 +74,4 @@ def command(
         if browser:  # A browser that runs in the terminal would block the server.
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    serve(site, door, announce)
+    serve(server_state, config, announce)

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ..arrays import Bools, Ints, pc, to_numpy
 from ..errors import FabricmapError
-from ..readers.annotations.base import Statements
+from ..readers.annotations.base import AnnotationBatch
 from ..readers.annotations.ontology import Term
 from ..reports import AnnotationReport
 from ..text.messages import examples
@@ -17,14 +17,14 @@ from .gene_matching import Gene
 
 
 @dataclass(frozen=True)
-class Evidence:
+class EvidenceFilter:
     """Which evidence codes count. Without ``only``, all do that are not in ``without``."""
 
     only: frozenset[str] = frozenset()
     without: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, only: Iterable[str], without: Iterable[str]) -> "Evidence":
+    def of(cls, only: Iterable[str], without: Iterable[str]) -> "EvidenceFilter":
         """From codes in any case, each text holding one or several with commas between."""
         listed = (codes if isinstance(codes, str) else ",".join(codes) for codes in (only, without))
         return cls(*(frozenset(codes.upper().replace(",", " ").split()) for codes in listed))
@@ -44,7 +44,7 @@ class Associations:
 
 
 def collect(
-    batches: Iterable[Statements], words: set[str], evidence: Evidence, report: AnnotationReport, file: str
+    batches: Iterable[AnnotationBatch], words: set[str], evidence: EvidenceFilter, report: AnnotationReport, file: str
 ) -> Associations:
     """Keep only genes that are called by one of ``words``, in any case: a file may cover many more than the network."""
     wanted = pa.array(words, pa.string())
@@ -91,7 +91,7 @@ def collect(
     return found
 
 
-def _kept(rows: Statements, evidence: Evidence, codes: set[str], report: AnnotationReport) -> Bools:
+def _kept(rows: AnnotationBatch, evidence: EvidenceFilter, codes: set[str], report: AnnotationReport) -> Bools:
     kept = np.ones(len(rows.gene), bool)
     if rows.qualifier is not None:
         kept = ~to_numpy(pc.match_substring_regex(rows.qualifier, r"(?i)(^|[|, ])NOT($|[|,_ ])"))
@@ -107,7 +107,7 @@ def _kept(rows: Statements, evidence: Evidence, codes: set[str], report: Annotat
     return kept
 
 
-def _check_evidence(evidence: Evidence, codes: set[str], report: AnnotationReport, file: str) -> None:
+def _check_evidence(evidence: EvidenceFilter, codes: set[str], report: AnnotationReport, file: str) -> None:
     absent = sorted((evidence.only | evidence.without) - codes)
     if absent and not codes:
         raise FabricmapError("this file has no evidence codes to filter by", file=file, cure="Use a GAF file.")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, pc, to_numpy, whole
+from ..arrays import Ints, contiguous, pc, to_numpy
 from ..errors import FabricmapError
 from ..graph import Graph
 from ..readers.base import ReadOptions
@@ -22,11 +22,11 @@ from ..readers.tables.data_frames import is_frame
 from ..readers.tables.edge_list import split_lists, without
 from ..readers.tables.rows import EvenRows
 from ..readers.tables.table import Table, open_table
-from ..reports import AttachmentReport, Notes
+from ..reports import AttachmentReport, ReaderNotes
 from ..schema.columns import as_text, by_owner, stacked, taken
 from ..text.messages import examples
 from ..text.type_inference import is_number
-from .network_attributes import Details
+from .network_attributes import NetworkAttributes
 from .row_matching import NodeFinder, edges_by_ends, edges_by_title
 
 _SEARCHED = 30
@@ -34,7 +34,7 @@ _SEARCHED = 30
 
 
 @dataclass(frozen=True)
-class _Sheet:
+class _WholeTable:
     """A whole table."""
 
     names: list[str]
@@ -49,7 +49,7 @@ class _Sheet:
 
 def add_table(
     graph: Graph,
-    details: Details,
+    details: NetworkAttributes,
     source: Any,
     options: ReadOptions,
     *,
@@ -74,18 +74,18 @@ def add_table(
     return report
 
 
-def _read_file(source: Source, options: ReadOptions, finder: NodeFinder, report: AttachmentReport) -> _Sheet:
+def _read_file(source: Source, options: ReadOptions, finder: NodeFinder, report: AttachmentReport) -> _WholeTable:
     if not cytoscape_attributes.recognise(source):
         return _read_table(source, options, finder, report)
     report.file = source.name
     name, keys, values = cytoscape_attributes.read(source)
     roles: Roles = {role: None if it is None else 1 for role, it in options.columns.items() if role in NODE_ROLES[1:]}
-    return _Sheet(["", name], [keys, as_text(values)], {name: pa.chunked_array([values])}, roles)
+    return _WholeTable(["", name], [keys, as_text(values)], {name: pa.chunked_array([values])}, roles)
 
 
-def _read_table(source: Any, options: ReadOptions, finder: NodeFinder, report: AttachmentReport) -> _Sheet:
+def _read_table(source: Any, options: ReadOptions, finder: NodeFinder, report: AttachmentReport) -> _WholeTable:
     if options.header is None and isinstance(source, Source):
-        trial = open_table(source, options, Notes())
+        trial = open_table(source, options, ReaderNotes())
         if (has_header := _has_header(trial, finder)) != trial.has_header:
             options = replace(options, header=has_header)
             report.guesses.append(
@@ -101,7 +101,7 @@ def _read_table(source: Any, options: ReadOptions, finder: NodeFinder, report: A
     rows = EvenRows(columns, np.concatenate([it.lines for it in batches]))
     values = stacked([(table.attributes(rows, indexes), len(rows))], report.warnings)
     roles = chosen_roles(table, options.columns, ROLES + NODE_ROLES)
-    return _Sheet(table.names, [rows.text(it) for it in indexes], values, roles, 0 if table.is_index(0) else None)
+    return _WholeTable(table.names, [rows.text(it) for it in indexes], values, roles, 0 if table.is_index(0) else None)
 
 
 def _has_header(table: Table, finder: NodeFinder) -> bool:
@@ -115,7 +115,9 @@ def _has_header(table: Table, finder: NodeFinder) -> bool:
     return table.has_header or (len(rows) > 1 and bool(found.all()) and not any(map(is_number, top)))
 
 
-def _add_to_edges(graph: Graph, details: Details, sheet: _Sheet, finder: NodeFinder, report: AttachmentReport) -> bool:
+def _add_to_edges(
+    graph: Graph, details: NetworkAttributes, sheet: _WholeTable, finder: NodeFinder, report: AttachmentReport
+) -> bool:
     """False if the table is not about edges."""
     if sheet.roles.get("name") is not None:
         return False
@@ -155,7 +157,7 @@ def _add_to_edges(graph: Graph, details: Details, sheet: _Sheet, finder: NodeFin
     return True
 
 
-def _add_to_nodes(details: Details, sheet: _Sheet, finder: NodeFinder, report: AttachmentReport) -> None:
+def _add_to_nodes(details: NetworkAttributes, sheet: _WholeTable, finder: NodeFinder, report: AttachmentReport) -> None:
     key, node = _key_column(sheet, finder)
     recased = finder.count_recased(sheet.texts[key].filter(pa.array(node < 0)))
     hint = f"Names that differ from a node's only in case, and must be spelled as it is: {recased:,}."
@@ -201,7 +203,7 @@ def _add_to_nodes(details: Details, sheet: _Sheet, finder: NodeFinder, report: A
     report.warnings += details.add_attributes("node", columns, node, len(details.names))
 
 
-def _key_column(sheet: _Sheet, finder: NodeFinder) -> tuple[int, Ints]:
+def _key_column(sheet: _WholeTable, finder: NodeFinder) -> tuple[int, Ints]:
     """The column that names the most nodes, and each row's node. Numbers count only under a fitting heading."""
     if (given := sheet.roles.get("name")) is not None:
         return given, finder.find(sheet.texts[given])
@@ -222,10 +224,10 @@ def _key_column(sheet: _Sheet, finder: NodeFinder) -> tuple[int, Ints]:
     return best([key, sheet.index]) if sheet.index is not None and (not headed or (node < 0).all()) else (key, node)
 
 
-def _alias_lists(sheet: _Sheet, index: int) -> pa.Array:
+def _alias_lists(sheet: _WholeTable, index: int) -> pa.Array:
     column = sheet.values.get(sheet.names[index])
     if column is not None and column.type == pa.list_(pa.string()):
-        return whole(column)
+        return contiguous(column)
     text = without(sheet.texts[index], "-")
     if pc.all(pc.match_substring_regex(text, r'^\[(".*")?\]$')).as_py():  # As an exported table has them.
         with suppress(ValueError, pa.ArrowException):
@@ -233,7 +235,7 @@ def _alias_lists(sheet: _Sheet, index: int) -> pa.Array:
     return split_lists(text, separator=r"\||///|[,;] ")
 
 
-def _other_columns(sheet: _Sheet, spent: Sequence[int | None]) -> dict[str, pa.ChunkedArray]:
+def _other_columns(sheet: _WholeTable, spent: Sequence[int | None]) -> dict[str, pa.ChunkedArray]:
     names = [name for at, name in enumerate(sheet.names) if at not in spent and at != sheet.index]
     return {name: sheet.values[name] for name in names if name in sheet.values}
 

@@ -11,7 +11,7 @@ from ..schema.columns import ranks, taken
 
 
 @dataclass(frozen=True)
-class Merged:
+class MergedEdges:
     kept: Ints
     """The rows that become edges, in the edges' order."""
     both_ways: bool
@@ -38,7 +38,7 @@ def _sorted(key: Ints) -> tuple[Ints, Ints]:
     return order, key
 
 
-class _Runs:
+class _EqualRuns:
     """Rows in order, cut into runs that are equal so far. A further key costs time only where rows are still tied."""
 
     def __init__(self, key: Ints) -> None:
@@ -75,7 +75,7 @@ def merge_edges(
     weight: Floats,
     attributes: Mapping[str, pa.ChunkedArray],
     column: Ints | None = None,
-) -> Merged:
+) -> MergedEdges:
     """Order rows by lower end, higher end, relation, direction, weight and attributes, and keep one of equal rows.
 
     That one is the row that starts at the lower end, if there is one, and then that with the least ``column``.
@@ -89,7 +89,7 @@ def merge_edges(
     if relations > 1 and (nodes * nodes * relations * len(key)).bit_length() < 63:
         key *= relations
         key += relation
-    runs = _Runs(key)
+    runs = _EqualRuns(key)
     del key
     runs.split(lambda rows: relation[rows])
     runs.split(lambda rows: directed[rows] * (1 + upward[rows]))
@@ -107,4 +107,4 @@ def merge_edges(
     if column is not None:
         runs.split(lambda rows: column[rows] + 1)
     kept = runs.order[first]
-    return Merged(kept[lean[kept] <= 0] if lossy else kept, both_ways, lossy, pairs_balance and not both_ways)
+    return MergedEdges(kept[lean[kept] <= 0] if lossy else kept, both_ways, lossy, pairs_balance and not both_ways)

@@ -21,7 +21,7 @@ class Gene:
 
 
 @dataclass
-class Matches:
+class GeneMatches:
     genes: dict[int, set[int]] = field(default_factory=dict)
     """By node: positions in the list of genes."""
     by: dict[str, int] = field(default_factory=lambda: {"name": 0, "label": 0, "synonym": 0})
@@ -52,15 +52,15 @@ class GeneMatcher:
             for it in texts
         }
 
-    def match(self, genes: list[Gene]) -> Matches:
-        matches = Matches()
+    def match(self, genes: list[Gene]) -> GeneMatches:
+        matches = GeneMatches()
         self._match_spelling(genes, matches, fold=False)
         if self._ignore_case:
             self._match_spelling(genes, matches, fold=True)
         matches.ambiguous = sorted(set(matches.ambiguous) - set(matches.genes))
         return matches
 
-    def _match_spelling(self, genes: list[Gene], matches: Matches, fold: bool) -> None:
+    def _match_spelling(self, genes: list[Gene], matches: GeneMatches, fold: bool) -> None:
         spelled = folded if fold else canonical
         named = _index((spelled(word), number) for number, gene in enumerate(genes) for word in gene.names)
         nicknamed = _index((spelled(word), number) for number, gene in enumerate(genes) for word in gene.synonyms)

@@ -8,26 +8,26 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Bools, Floats, Ints, pc, to_numpy, whole
+from ..arrays import Bools, Floats, Ints, contiguous, pc, to_numpy
 from ..errors import FabricmapError
 from ..graph import DEFAULT_RELATION, Graph
-from ..readers.base import Edges, Nodes, ReadOptions
+from ..readers.base import EdgeBatch, NodeBatch, ReadOptions
 from ..readers.streams import limits
 from ..reports import IngestReport
 from ..schema.columns import as_text, by_owner, empty_as_null, stacked, storable, taken
 from ..text.messages import examples
-from .deduplicate import Merged, merge_edges
-from .network_attributes import Details
+from .deduplicate import MergedEdges, merge_edges
+from .network_attributes import NetworkAttributes
 from .node_ids import Numbering
 from .suspect_names import name_warnings, twin_warnings
 
 
 @dataclass(frozen=True, eq=False)
-class Built:
+class BuiltNetwork:
     """A network that is ready to be stored. The arrays are what the file had of a layout, NaN where it had none."""
 
     graph: Graph
-    details: Details
+    details: NetworkAttributes
     x: Floats | None
     y: Floats | None
     row: Floats | None
@@ -35,15 +35,15 @@ class Built:
     shadow_column: Floats | None
 
 
-def build_graph(pieces: Iterable[Edges | Nodes], options: ReadOptions, report: IngestReport) -> Graph:
+def build_graph(pieces: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> Graph:
     return build(pieces, options, report).graph
 
 
-def build(pieces: Iterable[Edges | Nodes], options: ReadOptions, report: IngestReport) -> Built:
+def build(pieces: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> BuiltNetwork:
     """Count into the report what is kept, merged and left out."""
     builder = _Builder(options, report)
     for piece in pieces:
-        if isinstance(piece, Edges):
+        if isinstance(piece, EdgeBatch):
             builder.add_edges(piece)
         else:
             builder.add_nodes(piece)
@@ -66,7 +66,7 @@ def _joined(pieces: Sequence[Any], sizes: Sequence[int], name: str, kind: pa.Dat
     parts = [getattr(it, name) for it in pieces]
     if all(it is None for it in parts):
         return None
-    filled = [pa.nulls(size, kind) if it is None else whole(it) for it, size in zip(parts, sizes, strict=True)]
+    filled = [pa.nulls(size, kind) if it is None else contiguous(it) for it, size in zip(parts, sizes, strict=True)]
     return pa.chunked_array([it.cast(kind, safe=False) for it in filled], kind)
 
 
@@ -78,16 +78,16 @@ class _Builder:
     def __init__(self, options: ReadOptions, report: IngestReport) -> None:
         self.options, self.report = options, report
         self.names, self.relations = Numbering(), Numbering()
-        self.edges: list[Edges] = []
+        self.edges: list[EdgeBatch] = []
         """Without their texts, which the numberings have."""
         self.sizes: list[int] = []
         self.sources: list[int] = []
         self.targets: list[int] = []
         self.relation_codes: list[Ints] = []
-        self.nodes: list[Nodes] = []
+        self.nodes: list[NodeBatch] = []
         self.has_weights = False
 
-    def add_edges(self, edges: Edges) -> None:
+    def add_edges(self, edges: EdgeBatch) -> None:
         edges = replace(edges, source=_names(edges.source), target=_names(edges.target))
         keep = to_numpy(pc.and_(edges.source.is_valid(), edges.target.is_valid()))
         self.report.skipped += int((~keep).sum())
@@ -119,14 +119,14 @@ class _Builder:
             self.relation_codes.append(to_numpy(coded.indices))
         self.edges.append(replace(edges, source=pa.nulls(0), target=pa.nulls(0), relation=None))
 
-    def add_nodes(self, nodes: Nodes) -> None:
+    def add_nodes(self, nodes: NodeBatch) -> None:
         nodes = replace(nodes, name=_names(nodes.name))
         nodes = _filtered(nodes, to_numpy(nodes.name.is_valid()))
         self.nodes.append(nodes)
         if not nodes.if_linked:
             self.names.add(nodes.name)
 
-    def finish(self) -> Built:
+    def finish(self) -> BuiltNetwork:
         names, numbers = self.names.finish()
         source, target = _gathered(numbers, self.sources), _gathered(numbers, self.targets)
         del numbers
@@ -168,7 +168,7 @@ class _Builder:
             )
         graph = Graph(names, details.labels, source, target, relation, tuple(relations.to_pylist()), directed, weight)
         columns = (None if it is None else it[kept] for it in (column, shadow_column))
-        return Built(graph, details, nodes.floats("x"), nodes.floats("y"), nodes.floats("row"), *columns)
+        return BuiltNetwork(graph, details, nodes.floats("x"), nodes.floats("y"), nodes.floats("row"), *columns)
 
     def _directed(self, relation: Ints, relations: pa.Array) -> Bools:
         stated = _joined(self.edges, self.sizes, "directed", pa.bool_())
@@ -185,7 +185,7 @@ class _Builder:
             self.report.guesses.append("The relation pd (protein-DNA) is undirected, unless you give pd to --directed.")
         return directed
 
-    def _remark(self, merged: Merged) -> None:
+    def _remark(self, merged: MergedEdges) -> None:
         report, cure = self.report, "If the edges have a direction, use --directed '*'."
         if merged.lossy:
             report.warnings.append(f"Each pair is listed both ways, and only one way's attributes were kept. {cure}")
@@ -202,7 +202,7 @@ class _Builder:
 class _NodeRows:
     """All the batches of nodes. A node may have several rows, or none."""
 
-    def __init__(self, pieces: list[Nodes], names: pa.Array) -> None:
+    def __init__(self, pieces: list[NodeBatch], names: pa.Array) -> None:
         self.pieces, self.names = pieces, names
         self.sizes = [len(it.name) for it in pieces]
         listed = pa.chunked_array([it.name for it in pieces], pa.string())
@@ -216,12 +216,12 @@ class _NodeRows:
         column = self._least(name, pa.float64())
         return None if column is None else to_numpy(column)
 
-    def details(self, report: IngestReport) -> Details:
-        details = Details(self.names, self.names)
+    def details(self, report: IngestReport) -> NetworkAttributes:
+        details = NetworkAttributes(self.names, self.names)
         if (labels := self._least("label", pa.string())) is not None:
             details.relabel(labels)
         if (aliases := _joined(self.pieces, self.sizes, "aliases", pa.list_(pa.string()))) is not None:
-            details.add_aliases(self.node, whole(aliases))
+            details.add_aliases(self.node, contiguous(aliases))
         columns = stacked(
             [(it.attributes, size) for it, size in zip(self.pieces, self.sizes, strict=True)], report.warnings
         )

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, pc, to_numpy, whole
+from ..arrays import Ints, contiguous, pc, to_numpy
 from ..schema.attributes import alias_table, attribute_table, no_aliases
 from ..schema.columns import by_owner, empty_as_null
 
 
 @dataclass(eq=False)
-class Details:
+class NetworkAttributes:
     names: pa.Array
     labels: pa.Array
     aliases: pa.Table = field(default_factory=no_aliases)
@@ -34,7 +34,7 @@ class Details:
         keep = np.flatnonzero(to_numpy(pc.fill_null(is_other, False)))
         if len(keep):
             nodes = np.concatenate([to_numpy(self.aliases["node"]), node[keep]])
-            self.aliases = alias_table(nodes, pa.concat_arrays([whole(self.aliases["alias"]), alias.take(keep)]))
+            self.aliases = alias_table(nodes, pa.concat_arrays([contiguous(self.aliases["alias"]), alias.take(keep)]))
 
     def add_attributes(self, key: str, columns: Mapping[str, pa.ChunkedArray], owner: Ints, owners: int) -> list[str]:
         """Rows that each belong to a ``node`` or an ``edge``. A column replaces any of its name. Returns warnings."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, in_order, pc, to_numpy, whole
+from ..arrays import Ints, contiguous, in_order, pc, to_numpy
 
 if TYPE_CHECKING:
     from .name_table import NameTable
@@ -38,7 +38,7 @@ class Numbering:
     def finish(self) -> tuple[pa.Array, list[Ints]]:
         """The distinct texts in order, and the numbers of each array that was added."""
         if self._table is None:
-            coded = whole(pc.dictionary_encode(pa.chunked_array(self._held, pa.string())))
+            coded = contiguous(pc.dictionary_encode(pa.chunked_array(self._held, pa.string())))
             ends = np.cumsum([len(it) for it in self._held], dtype=np.int64)
             distinct, codes = coded.dictionary, np.split(to_numpy(coded.indices), ends)[:-1]
         else:

@@ -3,9 +3,9 @@
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, pc, to_numpy, whole
+from ..arrays import Ints, contiguous, pc, to_numpy
 from ..graph import Graph, sorted_codes
-from .network_attributes import Details
+from .network_attributes import NetworkAttributes
 
 
 def _positions(texts: pa.Array, among: pa.Array) -> Ints:
@@ -15,12 +15,12 @@ def _positions(texts: pa.Array, among: pa.Array) -> Ints:
 class NodeFinder:
     """By name, else by a label, else by an alias, that only one node has. Case counts: Dl and dl are two genes."""
 
-    def __init__(self, details: Details) -> None:
+    def __init__(self, details: NetworkAttributes) -> None:
         self._names = details.names
         texts, nodes = [details.names], [np.arange(len(details.names))]
         for text, node in (
             (details.labels, nodes[0]),
-            (whole(details.aliases["alias"]), to_numpy(details.aliases["node"])),
+            (contiguous(details.aliases["alias"]), to_numpy(details.aliases["node"])),
         ):
             code, distinct = sorted_codes(text)
             texts.append(text)

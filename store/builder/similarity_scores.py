@@ -15,7 +15,7 @@ from ..readers.streams.source import Location, open_source
 from ..readers.tables.column_names import WEIGHT, end_columns, plain
 from ..readers.tables.rows import Rows
 from ..readers.tables.table import Table, open_table
-from ..reports import Notes
+from ..reports import ReaderNotes
 from ..schema.columns import as_text
 from ..text.messages import examples
 from ..text.type_inference import to_numbers
@@ -27,7 +27,7 @@ _Find = Callable[[pa.Array], Ints]
 
 
 @dataclass(frozen=True, eq=False)
-class Scores:
+class PairScores:
     """Finite scores between distinct nodes, as the file lists them. A zero is a score like any other."""
 
     one: Ints
@@ -35,7 +35,7 @@ class Scores:
     score: Floats
 
 
-def read_scores(file: Location, nodes: NodeLookup) -> Scores:
+def read_scores(file: Location, nodes: NodeLookup) -> PairScores:
     """Names that the network lacks are passed over, since such a file often covers a whole genome."""
 
     @cache
@@ -49,12 +49,12 @@ def read_scores(file: Location, nodes: NodeLookup) -> Scores:
 
     kept: list[_Batch] = []
     with open_source(file) as source:
-        table = open_table(source, ReadOptions(), Notes(), of_edges=True)
+        table = open_table(source, ReadOptions(), ReaderNotes(), of_edges=True)
         if not _is_matrix(table):
             batches = _pairs(table, find)
         else:
             batches = _matrix(
-                table if table.has_header else open_table(source, ReadOptions(header=True), Notes()), find
+                table if table.has_header else open_table(source, ReadOptions(header=True), ReaderNotes()), find
             )
         for one, other, score in batches:
             usable = (one >= 0) & (other >= 0) & (one != other) & np.isfinite(score)
@@ -62,7 +62,7 @@ def read_scores(file: Location, nodes: NodeLookup) -> Scores:
     if not any(len(one) for one, _, _ in kept):
         cure = f"The network's nodes have names such as {examples(nodes.names, 3)}"
         raise FabricmapError("there is no score for any two nodes of the network", file=table.file, cure=cure)
-    return Scores(*(np.concatenate(column) for column in zip(*kept, strict=True)))
+    return PairScores(*(np.concatenate(column) for column in zip(*kept, strict=True)))
 
 
 def _is_matrix(table: Table) -> bool:

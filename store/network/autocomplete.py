@@ -5,37 +5,37 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, pc, to_numpy, whole
+from ..arrays import Ints, contiguous, pc, to_numpy
 from ..schema.annotations import gene_symbols
 from ..schema.attributes import aliases
 from .node_lookup import NodeLookup
-from .snapshot import Loaded
+from .snapshot import NetworkSnapshot
 
 MOST = 10
 
 
-def lookup_of(loaded: Loaded) -> NodeLookup:
-    return NodeLookup.of(loaded.network)
+def lookup_of(snapshot: NetworkSnapshot) -> NodeLookup:
+    return NodeLookup.of(snapshot.network)
 
 
-def spellings(loaded: Loaded) -> tuple[pa.Array, pa.Array, Ints]:
+def spellings(snapshot: NetworkSnapshot) -> tuple[pa.Array, pa.Array, Ints]:
     """Every label, name, alias and gene symbol, the same in lower case, and the node of each."""
-    graph = loaded.graph
+    graph = snapshot.graph
     other = pc.not_equal(graph.names, graph.labels)
     texts = [graph.labels, graph.names.filter(other)]
     nodes = [np.arange(graph.node_count), np.flatnonzero(to_numpy(other))]
-    for node, text in (aliases(loaded.network).columns, gene_symbols(loaded.network).columns):
-        texts.append(whole(text))
+    for node, text in (aliases(snapshot.network).columns, gene_symbols(snapshot.network).columns):
+        texts.append(contiguous(text))
         nodes.append(to_numpy(node))
     spelled = pa.concat_arrays([text.cast(pa.large_string()) for text in texts])
     return spelled, pc.utf8_lower(spelled), np.concatenate(nodes)
 
 
-def complete(loaded: Loaded, typed: str) -> list[dict[str, Any]]:
+def complete(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]:
     """Exact matches, then those in another case, then those that start so, then the rest; each by falling degree."""
     if not typed.strip():
         return []
-    graph, (spelled, lower, owner) = loaded.graph, loaded.derived(spellings)
+    graph, (spelled, lower, owner) = snapshot.graph, snapshot.derived(spellings)
     wanted = pc.utf8_lower(pa.scalar(typed.strip())).as_py()
     found = np.flatnonzero(to_numpy(pc.match_substring(lower, wanted)))
     hits = lower.take(found)
@@ -47,8 +47,8 @@ def complete(loaded: Loaded, typed: str) -> list[dict[str, Any]]:
     return [
         {
             "node": node,
-            "label": loaded.label(node),
-            "also": next((it for it in (match, graph.names[node].as_py()) if it != loaded.label(node)), ""),
+            "label": snapshot.label(node),
+            "also": next((it for it in (match, graph.names[node].as_py()) if it != snapshot.label(node)), ""),
             "degree": int(graph.degree[node]),
         }
         for node, match in list(best.items())[:MOST]

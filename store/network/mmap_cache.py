@@ -26,8 +26,8 @@ T = TypeVar("T")
 
 LARGE = 2_000_000
 """Nodes and edges together. A smaller network is read in a moment, and drawn link by link."""
-FORMAT = 1
-"""Raise this whenever a class that is mapped changes its attributes."""
+FORMAT = 2
+"""Raise this whenever a class that is mapped changes its name or its attributes."""
 _ALIGNMENT = 64
 
 

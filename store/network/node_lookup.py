@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, whole
+from ..arrays import Ints, contiguous
 from ..errors import NotFound
 from ..readers.node_lists import names_in, read_list, split_list
 from ..readers.streams.source import open_source
@@ -23,7 +23,7 @@ NodeList = str | os.PathLike[str] | Iterable[str]
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundNodes:
     """The nodes that a list of names stands for."""
 
     nodes: Ints
@@ -46,12 +46,12 @@ class NodeLookup:
     @classmethod
     def of(cls, network: Network) -> "NodeLookup":
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
-        return cls(whole(nodes["name"]), whole(nodes["label"]), aliases(network), gene_symbols(network))
+        return cls(contiguous(nodes["name"]), contiguous(nodes["label"]), aliases(network), gene_symbols(network))
 
     def __contains__(self, name: str) -> bool:
         return name in self._exact or folded(name) in self._folded
 
-    def find(self, names: Iterable[str]) -> Found:
+    def find(self, names: Iterable[str]) -> FoundNodes:
         """A label stands for all the nodes that have it. An alias, a symbol, or another case must fit only one."""
         nodes: list[int] = []
         missing: list[str] = []
@@ -72,13 +72,13 @@ class NodeLookup:
             "Found only by ignoring case": recased,
         }
         warnings = tuple(f"{what}: {len(them):,} ({examples(them)})." for what, them in remarks.items() if them)
-        return Found(np.unique(np.array(nodes, np.int32)), (*missing, *ambiguous), warnings)
+        return FoundNodes(np.unique(np.array(nodes, np.int32)), (*missing, *ambiguous), warnings)
 
-    def find_in_text(self, text: str) -> Found:
+    def find_in_text(self, text: str) -> FoundNodes:
         """Names on lines of their own, or with commas, semicolons, tabs or spaces between, or in a table's column."""
         return self._find_in_rows(split_list(text, self))
 
-    def require(self, nodes: NodeList) -> Found:
+    def require(self, nodes: NodeList) -> FoundNodes:
         """Find the nodes of a list, of which there must be at least one."""
         file = None
         if isinstance(nodes, str | os.PathLike):
@@ -93,7 +93,7 @@ class NodeLookup:
             raise NotFound(cause, file=file, cure=f"Its nodes have names such as {examples(self.names, 3)}")
         return found
 
-    def _find_in_rows(self, rows: list[list[str]]) -> Found:
+    def _find_in_rows(self, rows: list[list[str]]) -> FoundNodes:
         names, remarks = names_in(rows, self)
         found = self.find(names)
         return replace(found, warnings=(*remarks, *found.warnings))

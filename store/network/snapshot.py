@@ -13,7 +13,7 @@ from .network import Network
 
 T = TypeVar("T")
 
-LOOK = 3
+RENDER_VERSION = 3
 """Raise this whenever pictures change, so that no cache serves old tiles beside new ones."""
 
 
@@ -21,11 +21,11 @@ def _forgotten(token: str) -> str:
     raise NotFound("a token means something only to a server")
 
 
-class Loaded:
+class NetworkSnapshot:
     """One commit of a network, with whatever has been read or derived from it so far."""
 
     def __init__(
-        self, network: Network, earlier: "Loaded | None" = None, recall: Callable[[str], str] = _forgotten
+        self, network: Network, earlier: "NetworkSnapshot | None" = None, recall: Callable[[str], str] = _forgotten
     ) -> None:
         self.network = network
         self.recall = recall
@@ -43,7 +43,7 @@ class Loaded:
     def graph(self) -> Graph:
         return self.derived(_graph)
 
-    def derived(self, make: Callable[["Loaded"], T]) -> T:
+    def derived(self, make: Callable[["NetworkSnapshot"], T]) -> T:
         """What a module-level function makes of this network. It is called once, however many threads ask."""
         with self._locks.setdefault(make, threading.Lock()):
             if make not in self._made:
@@ -63,12 +63,12 @@ class Loaded:
         """Changes with anything that a picture of the layout could show."""
         record = self.network.record
         subjects = sorted({*record.tables, *record.results} - {"layout"})
-        parts = [LOOK, record.result("layout", layout).version, *map(record.fingerprint, subjects)]
+        parts = [RENDER_VERSION, record.result("layout", layout).version, *map(record.fingerprint, subjects)]
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
-def _graph(loaded: Loaded) -> Graph:
-    network = loaded.network
+def _graph(snapshot: NetworkSnapshot) -> Graph:
+    network = snapshot.network
     if not is_large(network):
         return network.graph()
     # New labels leave the network's version as it is.

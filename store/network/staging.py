@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import superseded
-from ..runtime.temp_dirs import Scratch
+from ..runtime.temp_dirs import TempDir
 from ..storage.commits import commit
 from ..storage.manifest import NetworkRecord, read_manifest
 from ..store import Store
 from .network import check_new_network
 
 
-class Stage:
+class StagingStore:
     def __init__(self, real: Store, network: str, folder: Path, *, new: bool) -> None:
         self.store = Store(folder)
         """Where to make the changes. Unless the network is new, it starts with a copy."""
@@ -54,10 +54,10 @@ class Stage:
 
 
 @contextmanager
-def staged(store: Store, network: str, *, new: bool) -> Iterator[Stage]:
+def staged(store: Store, network: str, *, new: bool) -> Iterator[StagingStore]:
     """``store`` is left as it is, unless ``adopt`` is called."""
-    with Scratch() as folder:
-        yield Stage(store, network, folder, new=new)
+    with TempDir() as folder:
+        yield StagingStore(store, network, folder, new=new)
 
 
 def link_or_copy(source: Path, target: Path) -> None:

@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 from scipy.sparse import csr_array
 
-from ..arrays import Bools, Floats, Ints, pc, to_numpy, whole
+from ..arrays import Bools, Floats, Ints, contiguous, pc, to_numpy
 from ..errors import FabricmapError, not_found
 from ..graph import sorted_codes
 from ..schema.annotations import KIND
 from .network import Network
 
 _KEPT = 4
-_loaded: dict[tuple[str, ...], "TermMatrix"] = {}
+_snapshot: dict[tuple[str, ...], "TermMatrix"] = {}
 _loading = threading.Lock()
 
 _LONGEST_NAME = 50
@@ -105,7 +105,7 @@ class TermMatrix:
         described = terms.take(order[np.searchsorted(codes[order], np.arange(len(ids)))])
         namespace, namespaces = sorted_codes(described["namespace"])
 
-        used = whole(pc.dictionary_encode(annotations["term"]))
+        used = contiguous(pc.dictionary_encode(annotations["term"]))
         term = to_numpy(pc.index_in(used.dictionary, ids))[to_numpy(used.indices)]
         cell = to_numpy(annotations["node"]).astype(np.int64) * len(ids) + term
         # The lowest bit sorts a direct annotation before an inherited copy of it.
@@ -114,8 +114,10 @@ class TermMatrix:
         node, term = np.divmod(keys >> 1, len(ids))
         return cls(
             ids=ids,
-            names=(names := whole(described["name"])),
-            labels=pc.if_else(pc.greater(pc.utf8_length(names), _LONGEST_NAME), whole(described["short_name"]), names),
+            names=(names := contiguous(described["name"])),
+            labels=pc.if_else(
+                pc.greater(pc.utf8_length(names), _LONGEST_NAME), contiguous(described["short_name"]), names
+            ),
             namespace=namespace,
             namespaces=tuple(namespaces.to_pylist()),
             weight=to_numpy(described["weight"]),
@@ -135,16 +137,16 @@ def load_terms(network: Network, source: str | None = None) -> TermMatrix | None
         return None
     key = tuple(record.version for record in sources)
     with _loading:
-        matrix = _loaded.pop(key, None)
+        matrix = _snapshot.pop(key, None)
         if matrix is None:
             terms, annotations = (
                 pa.concat_tables([network.read(record.tables[name]) for record in sources])
                 for name in ("terms", "annotations")
             )
             matrix = TermMatrix.from_tables(terms, annotations, network.record.nodes)
-        _loaded[key] = matrix
-        if len(_loaded) > _KEPT:
-            del _loaded[next(iter(_loaded))]
+        _snapshot[key] = matrix
+        if len(_snapshot) > _KEPT:
+            del _snapshot[next(iter(_snapshot))]
         return matrix
 
 

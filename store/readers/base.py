@@ -35,7 +35,7 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
-class Edges:
+class EdgeBatch:
     """A batch of edges between named nodes. All arrays have the same length, and may hold nulls."""
 
     source: pa.Array
@@ -51,7 +51,7 @@ class Edges:
 
 
 @dataclass(frozen=True)
-class Nodes:
+class NodeBatch:
     """A batch of nodes, which need not have edges."""
 
     name: pa.Array
@@ -69,9 +69,9 @@ class Nodes:
 
 
 @dataclass(frozen=True)
-class Format:
+class NetworkFormat:
     """A network file format."""
 
     name: str
     recognise: Callable[[Source], bool]
-    read: Callable[[Source, ReadOptions, IngestReport], Iterator[Edges | Nodes]]
+    read: Callable[[Source, ReadOptions, IngestReport], Iterator[EdgeBatch | NodeBatch]]

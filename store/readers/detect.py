@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..errors import FabricmapError
-from ..reports import IngestReport, Notes
+from ..reports import IngestReport, ReaderNotes
 from . import graphs, sif
-from .base import Edges, Nodes, ReadOptions
+from .base import EdgeBatch, NodeBatch, ReadOptions
 from .streams.source import HEAD_BYTES, Source
 from .tables import biogrid, cytoscape_attributes, edge_list, matrix, mitab, string_db, wgcna
 from .tables.column_roles import ATTACH, NODE_ROLES, ROLES
@@ -43,13 +43,13 @@ def is_network(source: Source) -> bool:
             return False
         if any(it.recognise(source) for it in FILE_FORMATS.values()):
             return True
-        table = open_table(source, ReadOptions(), Notes(), of_edges=True)
+        table = open_table(source, ReadOptions(), ReaderNotes(), of_edges=True)
         return any(it.recognise(table) for it in TABLE_FORMATS.values())
     except FabricmapError:
         return False
 
 
-def read_source(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read_source(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     if len(source.start) < HEAD_BYTES and not source.start.strip():
         raise FabricmapError("the file is empty", file=source.name)
     name = _named_format(options)
@@ -68,7 +68,7 @@ def read_source(source: Source, options: ReadOptions, report: IngestReport) -> I
     report.warnings[:0] = source.warnings
 
 
-def read_value(value: Any, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read_value(value: Any, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """Read a data frame, an Arrow table, or another library's graph."""
     if is_frame(value):
         return _read_table(open_table(value, options, report), options, report)
@@ -87,7 +87,7 @@ def _named_format(options: ReadOptions) -> str | None:
     return name
 
 
-def _read_table(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def _read_table(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     name = _named_format(options)
     if name in FILE_FORMATS:
         raise FabricmapError(f"a table cannot be read as {name}", file=table.file)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Bools, Floats, Ints, pc, to_numpy, whole
+from ..arrays import Bools, Floats, Ints, contiguous, pc, to_numpy
 from ..errors import FabricmapError
 from ..graph import Graph
 from ..text.messages import examples
@@ -135,7 +135,7 @@ def _pair(item_of: Ints, keys: pa.Array, item_keys: pa.Array, served_first: Bool
     Where a key has too few entries, the ``served_first`` get them, since the others may be spelled backward.
     """
     entries, items = np.flatnonzero(item_of < 0), _unpaired(item_of, len(item_keys))
-    encoded = whole(pc.dictionary_encode(pa.concat_arrays([keys.take(entries), item_keys.take(items)])))
+    encoded = contiguous(pc.dictionary_encode(pa.concat_arrays([keys.take(entries), item_keys.take(items)])))
     entry_code, item_code = np.split(to_numpy(encoded.indices).astype(np.int64), [len(entries)])
     demand, supply = (np.bincount(code, minlength=len(encoded.dictionary)) for code in (entry_code, item_code))
     waits = (demand < supply)[item_code] & ~served_first[items]

@@ -5,8 +5,8 @@ import re
 from collections.abc import Container
 
 from ..errors import FabricmapError
-from ..reports import Notes
-from ..text.formula_escaping import unguarded
+from ..reports import ReaderNotes
+from ..text.formula_escaping import unescape_formulas
 from .base import ReadOptions
 from .streams.encodings import CODE_PAGES, marked_encoding
 from .streams.limits import size
@@ -23,7 +23,7 @@ _HEADING = re.compile(r"(genes?|proteins?|nodes?|orfs?)?[ _.]?(names?|symbols?|i
 def read_list(source: Source, known: Container[str]) -> list[list[str]]:
     if not is_workbook(source) and not is_parquet(source):
         return _read_text(source, known)
-    table = open_table(source, ReadOptions(header=False, skip=0), Notes())
+    table = open_table(source, ReadOptions(header=False, skip=0), ReaderNotes())
     rows = [table.headings] if table.has_header else []
     for batch in table.batches():
         columns = (batch.text(index).to_pylist() for index in range(table.width))
@@ -106,7 +106,7 @@ def _words(cell: str, known: Container[str], *, strict: bool) -> list[str]:
 def _bare(cell: str, known: Container[str]) -> str:
     """Without the spaces, quotes and brackets of a spreadsheet, or of a list printed by Python or R."""
     cell = cell.strip()
-    for form in (cell, unguarded(cell), cell.strip("\"'").strip(), cell.strip("\"'[] ")):
+    for form in (cell, unescape_formulas(cell), cell.strip("\"'").strip(), cell.strip("\"'[] ")):
         if form in known:
             return form
     return cell.strip('"').strip()

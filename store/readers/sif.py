@@ -13,7 +13,7 @@ from ..arrays import pc, to_numpy
 from ..errors import FabricmapError
 from ..reports import IngestReport
 from ..text.type_inference import is_number
-from .base import Edges, Format, Nodes, ReadOptions
+from .base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from .streams.source import Source
 from .tables.column_names import RELATION, end_columns, fitting, is_heading
 from .tables.column_roles import has_relation_between
@@ -79,7 +79,7 @@ def recognise(source: Source) -> bool:
     return has_relation_between(links)
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     mark = named_delimiter(options.delimiter) or _delimiter(source)
     is_first = True
     for line, block in source.blocks():
@@ -121,7 +121,7 @@ def _split(block: bytes, line: int, mark: str, report: IngestReport) -> Rows:
     return rows
 
 
-def _pieces(rows: Rows, source: Source) -> Iterator[Edges | Nodes]:
+def _pieces(rows: Rows, source: Source) -> Iterator[EdgeBatch | NodeBatch]:
     name, relation = rows.column(0), rows.column(1)
     target, row, _ = rows.cells(2)
     if target.null_count:
@@ -129,11 +129,11 @@ def _pieces(rows: Rows, source: Source) -> Iterator[Edges | Nodes]:
     has_target = np.zeros(len(rows), bool)
     has_target[row] = True
     if len(row) == len(rows) and has_target.all():
-        yield Edges(name, target, relation)
+        yield EdgeBatch(name, target, relation)
         return
-    yield Edges(name.take(row), target, relation.take(row))
+    yield EdgeBatch(name.take(row), target, relation.take(row))
     has_relation = is_filled(relation)
-    yield Nodes(name.filter(pa.array(~has_target & ~has_relation)))
+    yield NodeBatch(name.filter(pa.array(~has_target & ~has_relation)))
     short = ~has_target & has_relation
     if (pairs := short & (np.bincount(rows.cells(2)[1], minlength=len(rows)) == 0)).any():
         line = int(rows.lines[pairs][0])
@@ -141,7 +141,7 @@ def _pieces(rows: Rows, source: Source) -> Iterator[Edges | Nodes]:
         raise FabricmapError(
             "this line has two names, and a SIF line has one or at least three", file=source.name, line=line, cure=cure
         )
-    yield Edges(name.filter(pa.array(short)), pa.nulls(int(short.sum()), pa.string()))
+    yield EdgeBatch(name.filter(pa.array(short)), pa.nulls(int(short.sum()), pa.string()))
 
 
-FORMAT = Format("sif", recognise, read)
+FORMAT = NetworkFormat("sif", recognise, read)

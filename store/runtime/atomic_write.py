@@ -12,7 +12,7 @@ from ..errors import FabricmapError
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[IO[bytes]]:
+def atomic_write(path: Path) -> Iterator[IO[bytes]]:
     """A file that takes the place of ``path`` when the block ends. If the block raises, ``path`` stays as it was."""
     try:
         if path.exists() and not path.is_file():  # A pipe or a device must be written to, not replaced.

@@ -15,7 +15,7 @@ _LIMITS: ContextVar[tuple[bool, Path | None] | None] = ContextVar("limits", defa
 
 
 @contextmanager
-def confined(*, read_only: bool = False, folder: Path | None = None) -> Iterator[None]:
+def restricted(*, read_only: bool = False, folder: Path | None = None) -> Iterator[None]:
     """In this block and thread, input comes only from files in ``folder``, and nothing changes if ``read_only``."""
     token = _LIMITS.set((read_only, folder and folder.resolve()))
     try:

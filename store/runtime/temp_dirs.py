@@ -14,11 +14,11 @@ from ..errors import FabricmapError
 _PREFIX = "fabricmap-scratch-"
 
 
-class Scratch:
+class TempDir:
     """A new private folder in the system's temporary one. It goes at the end of a ``with`` block, or with the object.
 
     Its owner holds a lock on it, which the system releases however the process ends. So a folder that is not locked
-    was left behind, and the next ``Scratch`` deletes it.
+    was left behind, and the next ``TempDir`` deletes it.
     """
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from ..arrays import Ints
 from .attributes import alias_table
-from .view import View
+from .view import SqlView
 
 if TYPE_CHECKING:
     from ..network.network import Network
@@ -18,14 +18,14 @@ if TYPE_CHECKING:
 KIND = "annotation"
 
 VIEWS = (
-    View(
+    SqlView(
         "terms",
         "network VARCHAR, source VARCHAR, term VARCHAR, name VARCHAR, short_name VARCHAR, namespace VARCHAR,"
         " weight DOUBLE",
     ),
-    View("annotations", "network VARCHAR, source VARCHAR, node INTEGER, term VARCHAR, direct BOOLEAN", named=True),
+    SqlView("annotations", "network VARCHAR, source VARCHAR, node INTEGER, term VARCHAR, direct BOOLEAN", named=True),
     # Not among the aliases: those decide what later files match, and outlast the source.
-    View("gene_symbols", "network VARCHAR, source VARCHAR, node INTEGER, symbol VARCHAR", named=True),
+    SqlView("gene_symbols", "network VARCHAR, source VARCHAR, node INTEGER, symbol VARCHAR", named=True),
 )
 
 

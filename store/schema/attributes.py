@@ -7,18 +7,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..arrays import Ints, pc, to_numpy, whole
+from ..arrays import Ints, contiguous, pc, to_numpy
 from ..errors import not_found
 from .columns import distinct_names
-from .view import View
+from .view import SqlView
 
 if TYPE_CHECKING:
     from ..network.network import Network
 
 VIEWS = (
-    View("aliases", "network VARCHAR, node INTEGER, alias VARCHAR", named=True),
-    View("node_attributes", "network VARCHAR, node INTEGER", named=True, open_ended=True),
-    View("edge_attributes", "network VARCHAR, edge INTEGER", open_ended=True),
+    SqlView("aliases", "network VARCHAR, node INTEGER, alias VARCHAR", named=True),
+    SqlView("node_attributes", "network VARCHAR, node INTEGER", named=True, open_ended=True),
+    SqlView("edge_attributes", "network VARCHAR, edge INTEGER", open_ended=True),
 )
 
 _KEYS = {"node": ("network", "node", "name", "label"), "edge": ("network", "edge")}
@@ -45,7 +45,7 @@ def attribute(network: "Network", key: str, name: str) -> pa.Array:
     if name not in (fields := _fields(network, key)):
         raise not_found(f"{key} attribute", name, fields)
     stored = fields[name].name
-    return whole(network.read(network.record.tables[f"{key}_attributes"], [stored])[stored])
+    return contiguous(network.read(network.record.tables[f"{key}_attributes"], [stored])[stored])
 
 
 def _fields(network: "Network", key: str) -> dict[str, pa.Field]:
@@ -79,7 +79,7 @@ def alias_table(node: Ints, alias: pa.Array) -> pa.Table:
     if len(table):
         keys = [("node", "ascending"), ("alias", "ascending")]
         table = table.sort_by(keys).combine_chunks()
-        node, alias = to_numpy(table["node"]), whole(table["alias"])
+        node, alias = to_numpy(table["node"]), contiguous(table["alias"])
         is_new = (node[1:] != node[:-1]) | to_numpy(pc.not_equal(alias[1:], alias[:-1]))
         table = table.filter(pa.array(np.concatenate([[True], is_new])))
     return table

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, to_numpy, whole
-from .view import View
+from ..arrays import Ints, contiguous, to_numpy
+from .view import SqlView
 
 if TYPE_CHECKING:
     from ..network.network import Network
@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 KIND = "clustering"
 
 VIEWS = (
-    View("clusters", "network VARCHAR, clustering VARCHAR, level INTEGER, node INTEGER, cluster INTEGER", named=True),
-    View(
+    SqlView(
+        "clusters", "network VARCHAR, clustering VARCHAR, level INTEGER, node INTEGER, cluster INTEGER", named=True
+    ),
+    SqlView(
         "cluster_labels",
         "network VARCHAR, clustering VARCHAR, level INTEGER, cluster INTEGER, label VARCHAR, term VARCHAR,"
         " size INTEGER",
@@ -25,7 +27,7 @@ VIEWS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
+class ClusterLevel:
     """A partition of all the nodes. Clusters are numbered from 0, largest first."""
 
     cluster: Ints
@@ -44,10 +46,10 @@ class Level:
 class Hierarchy:
     """One or more levels, finest first. Each cluster lies within one cluster of the next level."""
 
-    levels: tuple[Level, ...]
+    levels: tuple[ClusterLevel, ...]
 
     @property
-    def top(self) -> Level:
+    def top(self) -> ClusterLevel:
         return self.levels[-1]
 
     def to_tables(self) -> dict[str, pa.Table]:
@@ -64,7 +66,9 @@ class Hierarchy:
         partitions = np.split(to_numpy(clusters["cluster"]), len(counts))
         named = [labels.slice(end - count, count) for count, end in zip(counts, np.cumsum(counts), strict=True)]
         pairs = zip(partitions, named, strict=True)
-        return cls(tuple(Level(cluster, whole(it["label"]), whole(it["term"])) for cluster, it in pairs))
+        return cls(
+            tuple(ClusterLevel(cluster, contiguous(it["label"]), contiguous(it["term"])) for cluster, it in pairs)
+        )
 
 
 def _keys(level: int, name: str, count: int) -> dict[str, Ints]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Bools, Ints, in_order, pc, to_numpy, whole
+from ..arrays import Bools, Ints, contiguous, in_order, pc, to_numpy
 from ..text.type_inference import settled
 
 _types = pa.types
@@ -53,7 +53,7 @@ def as_lists(items: pa.Array, lengths: Ints, missing: Bools) -> pa.Array:
 
 def storable(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     """A column as booleans, 64-bit integers or floats, text, dates, times, or lists of those. The rest becomes JSON."""
-    column = whole(column)
+    column = contiguous(column)
     kind = column.type
     if _types.is_dictionary(kind):
         return storable(column.dictionary).take(column.indices)
@@ -149,7 +149,7 @@ def taken(column: pa.Array | pa.ChunkedArray, rows: Ints) -> pa.Array:
     """The values at some rows, and null for the row -1."""
     if column.type == pa.string() and column.nbytes >= 1 << 31:  # Too much text for one array of the usual type.
         column = column.cast(pa.large_string())
-    return whole(column.take(pa.array(rows, mask=rows < 0)))
+    return contiguous(column.take(pa.array(rows, mask=rows < 0)))
 
 
 def ranks(column: pa.Array) -> Ints:

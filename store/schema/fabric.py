@@ -7,35 +7,35 @@ import pyarrow as pa
 
 from ..arrays import Bools, Ints, run_bounds, to_numpy
 from ..graph import Graph
-from .view import View
+from .view import SqlView
 
 _KEYS = "network VARCHAR, layout VARCHAR"
 VIEWS = (
-    View(
+    SqlView(
         "fabric_rows",
         f"{_KEYS}, node INTEGER, row_index INTEGER, first_column INTEGER, last_column INTEGER,"
         " first_shadow_column INTEGER, last_shadow_column INTEGER",
         named=True,
     ),
-    View(
+    SqlView(
         "fabric_columns",
         f"{_KEYS}, edge INTEGER, is_shadow BOOLEAN, column_index INTEGER, shadow_index INTEGER, top_row INTEGER,"
         " bottom_row INTEGER, arrow TINYINT",
     ),
-    View(
+    SqlView(
         "fabric_zones",
         f"{_KEYS}, node INTEGER, shadows BOOLEAN, row_index INTEGER, first_column INTEGER, last_column INTEGER",
         named=True,
     ),
     # Named regions, in layouts that have any. Level 0 is the coarsest, and indices are inclusive.
-    View(
+    SqlView(
         "fabric_bands",
         f"{_KEYS}, axis VARCHAR, level INTEGER, label VARCHAR, first_index INTEGER, last_index INTEGER,"
         " first_shadow_index INTEGER, last_shadow_index INTEGER, tint INTEGER",
     ),
     # In layouts with link groups: the groups from left to right, and each edge's group, in the order of the edges.
-    View("fabric_groups", f"{_KEYS}, group_index INTEGER, label VARCHAR, edges INTEGER"),
-    View("fabric_edge_groups", f"{_KEYS}, edge INTEGER, group_index INTEGER"),
+    SqlView("fabric_groups", f"{_KEYS}, group_index INTEGER, label VARCHAR, edges INTEGER"),
+    SqlView("fabric_edge_groups", f"{_KEYS}, edge INTEGER, group_index INTEGER"),
 )
 
 

@@ -7,21 +7,21 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import Floats, Ints
-from .view import View
+from .view import SqlView
 
 _KEYS = "network VARCHAR, layout VARCHAR"
 
 VIEWS = (
-    View("layout_components", f"{_KEYS}, component INTEGER, nodes INTEGER, term VARCHAR, name VARCHAR"),
-    View("node_components", f"{_KEYS}, node INTEGER, component INTEGER", named=True),
-    View("similar_components", f"{_KEYS}, component INTEGER, rank INTEGER, other INTEGER, similarity DOUBLE"),
-    View("layout_classes", f"{_KEYS}, class_index INTEGER, nodes INTEGER, term VARCHAR, name VARCHAR"),
-    View("node_classes", f"{_KEYS}, node INTEGER, class_index INTEGER", named=True),
+    SqlView("layout_components", f"{_KEYS}, component INTEGER, nodes INTEGER, term VARCHAR, name VARCHAR"),
+    SqlView("node_components", f"{_KEYS}, node INTEGER, component INTEGER", named=True),
+    SqlView("similar_components", f"{_KEYS}, component INTEGER, rank INTEGER, other INTEGER, similarity DOUBLE"),
+    SqlView("layout_classes", f"{_KEYS}, class_index INTEGER, nodes INTEGER, term VARCHAR, name VARCHAR"),
+    SqlView("node_classes", f"{_KEYS}, node INTEGER, class_index INTEGER", named=True),
 )
 
 
 @dataclass(frozen=True, eq=False)
-class Components:
+class LayoutComponents:
     """Connected components, numbered from 0, largest first."""
 
     of_node: Ints

@@ -1,10 +1,10 @@
 """The SQL views of a network's nodes and edges. ``Graph`` holds the same tables as arrays."""
 
-from .view import View
+from .view import SqlView
 
 VIEWS = (
-    View("nodes", "network VARCHAR, node INTEGER, name VARCHAR, label VARCHAR, degree INTEGER"),
-    View(
+    SqlView("nodes", "network VARCHAR, node INTEGER, name VARCHAR, label VARCHAR, degree INTEGER"),
+    SqlView(
         "edges",
         "network VARCHAR, edge INTEGER, source INTEGER, target INTEGER, relation VARCHAR, directed BOOLEAN,"
         " weight DOUBLE",

@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import Floats, to_numpy
-from .view import View
+from .view import SqlView
 
-VIEWS = (View("positions", "network VARCHAR, layout VARCHAR, node INTEGER, x DOUBLE, y DOUBLE", named=True),)
+VIEWS = (SqlView("positions", "network VARCHAR, layout VARCHAR, node INTEGER, x DOUBLE, y DOUBLE", named=True),)
 
 
 @dataclass(frozen=True, eq=False)

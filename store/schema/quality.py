@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import Bools, Floats
-from .view import View
+from .view import SqlView
 
 VIEWS = (
-    View("layout_quality", "network VARCHAR, layout VARCHAR, measure VARCHAR, value DOUBLE, exact BOOLEAN"),
-    View(
+    SqlView("layout_quality", "network VARCHAR, layout VARCHAR, measure VARCHAR, value DOUBLE, exact BOOLEAN"),
+    SqlView(
         "node_trust", "network VARCHAR, layout VARCHAR, node INTEGER, trustworthiness DOUBLE, exact BOOLEAN", named=True
     ),
 )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class View:
+class SqlView:
     """A view over all the stored tables of one name.
 
     ``columns`` is SQL's column list, keys first. The view has these even while no such table is stored.

@@ -25,7 +25,7 @@ _TURNS = threading.Semaphore(AT_ONCE)
 
 
 @dataclass(frozen=True)
-class Limits:
+class QueryLimits:
     seconds: float = 30
     memory_bytes: int = 10**9
     """Of the whole process. DuckDB's own limit leaves out long texts and lists."""
@@ -34,12 +34,12 @@ class Limits:
     """The result stays in the server's memory, to be paged."""
 
 
-class Result(NamedTuple):
+class QueryResult(NamedTuple):
     table: pa.Table
     is_cut: bool
 
 
-def run_query(store: Path, query: str, limits: Limits, stop: threading.Event) -> Result:
+def run_query(store: Path, query: str, limits: QueryLimits, stop: threading.Event) -> QueryResult:
     """Waits for a turn, and for the result."""
     order = json.dumps({"store": str(store), "query": query, **asdict(limits)}).encode()
     # -P: no module comes from the working folder. Its own session: Ctrl+C is for the server alone.
@@ -56,7 +56,7 @@ def run_query(store: Path, query: str, limits: Limits, stop: threading.Event) ->
     about = table.schema.metadata or {}
     if ERROR in about:
         raise FabricmapError(about[ERROR].decode())
-    return Result(table, CUT in about)
+    return QueryResult(table, CUT in about)
 
 
 def _check(stop: threading.Event) -> None:
@@ -64,7 +64,7 @@ def _check(stop: threading.Event) -> None:
         raise FabricmapError("the query was stopped")
 
 
-def _watched(process: subprocess.Popen[bytes], order: bytes, limits: Limits, stop: threading.Event) -> bytes:
+def _watched(process: subprocess.Popen[bytes], order: bytes, limits: QueryLimits, stop: threading.Event) -> bytes:
     output: list[bytes] = []
     talk = threading.Thread(target=lambda: output.append(process.communicate(order)[0]), name="query", daemon=True)
     deadline, watched = time.monotonic() + limits.seconds, psutil.Process(process.pid)

@@ -16,7 +16,7 @@ from filelock import FileLock
 from ..arrays import repeated
 from ..errors import FabricmapError
 from ..runtime.permissions import check_change
-from .garbage_collection import DATA, delete, leftovers, table_files
+from .garbage_collection import DATA, delete, table_files, unused_files
 from .integrity import checksum
 from .manifest import MANIFEST, Manifest, TableFile, lost_manifest, read_manifest
 from .sql_views import view_script
@@ -75,7 +75,7 @@ def commit(folder: Path) -> Iterator[Commit]:
         with FileLock(folder / _LOCK):
             change = Commit(folder, _last_commit(folder))
             try:
-                if leftovers(folder, change.manifest):  # They may take the room that this commit needs.
+                if unused_files(folder, change.manifest):  # They may take the room that this commit needs.
                     with suppress(OSError):
                         _tidy(folder)
                 yield change
@@ -141,7 +141,7 @@ def _tidy(folder: Path) -> None:
     views = view_script(manifest, folder, relative=True)
     if manifest.commit and not ((folder / VIEWS).exists() and (folder / VIEWS).read_bytes() == views.encode()):
         _replace(folder, {VIEWS: views})
-    if unneeded := leftovers(folder, manifest):
+    if unneeded := unused_files(folder, manifest):
         try:
             _sync_folder(folder)  # Or a power cut could bring back a manifest that names them.
         except OSError as error:

@@ -21,7 +21,7 @@ def table_files(folder: Path) -> list[Path]:
     return _named(folder / DATA, _TABLE)
 
 
-def leftovers(folder: Path, manifest: Manifest) -> list[Path]:
+def unused_files(folder: Path, manifest: Manifest) -> list[Path]:
     """Only a holder of the writers' lock may delete them: a commit in the making has files that no manifest names."""
     kept = {folder / file.path for _, file in manifest.files()}
     versions = manifest.versions()

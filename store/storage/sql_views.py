@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from ..schema import annotations, attributes, clusters, fabric, groups, nodes_and_edges, positions, quality
 from ..schema.columns import distinct_names
-from ..schema.view import View
+from ..schema.view import SqlView
 from .manifest import Manifest
 
 VIEWS = (
@@ -131,7 +131,7 @@ def _kind(kind: pa.DataType) -> str:
     return "boolean" if kind == pa.bool_() else "time" if pa.types.is_temporal(kind) else "text"
 
 
-def _union(view: View, tables: list[tuple[str, pa.Schema]]) -> str:
+def _union(view: SqlView, tables: list[tuple[str, pa.Schema]]) -> str:
     """Match columns by name. One whose kind differs between networks is text, beside ``NAME_number`` and the like."""
 
     def quoted(name: str) -> str:
@@ -157,11 +157,11 @@ def _union(view: View, tables: list[tuple[str, pa.Schema]]) -> str:
     return f"({' UNION ALL BY NAME '.join(selects)})"
 
 
-def _all_columns(view: View) -> list[str]:
+def _all_columns(view: SqlView) -> list[str]:
     return [it for name, _ in _columns(view.columns) for it in (name, *(view.from_nodes if name == "node" else ()))]
 
 
-def _select(view: View, source: str) -> str:
+def _select(view: SqlView, source: str) -> str:
     selected = [f"{'nodes' if it in view.from_nodes else 'it'}.{it}" for it in _all_columns(view)]
     if view.open_ended:
         selected.append(f"it.* EXCLUDE ({', '.join(name for name, _ in _columns(view.columns))})")

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
-from ..arrays import pc, whole
+from ..arrays import contiguous, pc
 
 _MISSING = ("", "na", "n/a", "n.a.", "nd", "n.d.", "nan", "-nan", "null", "none", "<na>", "-", "--", ".", "?", "–", "—")
 _SHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!")
@@ -97,7 +97,7 @@ def to_numbers(text: pa.Array, decimal: str | None) -> tuple[pa.Array, int | Non
 
 def inferred(text: pa.Array | pa.ChunkedArray, decimal: str | None = None) -> pa.Array | pa.ChunkedArray:
     """A column as truth values, integers or floats if every cell that is not missing is one; else as it is."""
-    coded = whole(pc.dictionary_encode(text))
+    coded = contiguous(pc.dictionary_encode(text))
     present = _without_missing(coded.dictionary)
     if present.null_count == len(present) or _any(present, _IDENTIFIER):
         return text
@@ -133,7 +133,7 @@ def settled(
         return None
     result = inferred(column, marks[_UNTYPED].decode() or None)
     if result.type == pa.string() and _any(column[:1000], r"^[-+−]?[0-9]+[.,][0-9]+$"):
-        present = _without_missing(whole(column.drop_null()[:100_000])).drop_null()
+        present = _without_missing(contiguous(column.drop_null()[:100_000])).drop_null()
         others = present.filter(pc.invert(pc.match_substring_regex(present, _POINT)))
         if len(others) and (len(others) * 2 < len(present) or is_number(others[0].as_py().strip("()-%<> "))):
             warnings.append(f"The column {field.name} stays text, because of cells such as {others[0].as_py()[:40]!r}.")

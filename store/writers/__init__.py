@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import IO
 
 from . import biofabric, cx2, graphml, tables
-from .contents import Contents
+from .contents import ExportContents
 
-WRITERS: dict[str, Callable[[Contents, IO[bytes]], None]] = {
+WRITERS: dict[str, Callable[[ExportContents, IO[bytes]], None]] = {
     "sif": tables.write_sif,
     "csv": tables.write_csv,
     "tsv": tables.write_tsv,

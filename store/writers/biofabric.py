@@ -5,8 +5,8 @@ from typing import IO
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import pc, to_numpy, whole
-from .contents import Contents
+from ..arrays import contiguous, pc, to_numpy
+from .contents import ExportContents
 from .text_columns import NOT_IN_A_LINE, NOT_XML, OUTER_SPACE, escaped, joined, optional, refuse, to_text, write_lines
 
 # BioFabric looks a colour up by its key, so the keys are some of its own.
@@ -29,14 +29,14 @@ _BREAKS = f"{NOT_IN_A_LINE}|{OUTER_SPACE}"
 _WHY = "has a line break, or a space at one end"
 
 
-def write_noa(contents: Contents, out: IO[bytes]) -> None:
+def write_noa(contents: ExportContents, out: IO[bytes]) -> None:
     names, (rows,) = contents.graph.names, contents.fabric("fabric_rows")
     refuse(names, _BREAKS, "A .noa file", _WHY)
     out.write(b"Node Row\n")
     write_lines(out, rows, lambda it: joined(names.take(it["node"]), " = ", to_text(it["row_index"])))
 
 
-def write_eda(contents: Contents, out: IO[bytes]) -> None:
+def write_eda(contents: ExportContents, out: IO[bytes]) -> None:
     graph, (columns,) = contents.graph, contents.fabric("fabric_columns")
     refuse(graph.names.filter(graph.degree > 0), _BREAKS, "An .eda file", _WHY)
     refuse(pa.array(graph.relations, pa.string()), NOT_IN_A_LINE, "An .eda file", "has a line break")
@@ -56,7 +56,7 @@ def write_eda(contents: Contents, out: IO[bytes]) -> None:
     write_lines(out, pa.table({"edge": edge, "is_shadow": is_shadow, "column": column}), lines)
 
 
-def write_bif(contents: Contents, out: IO[bytes]) -> None:
+def write_bif(contents: ExportContents, out: IO[bytes]) -> None:
     graph = contents.graph
     rows, columns, zones = contents.fabric("fabric_rows", "fabric_columns", "fabric_zones")
     contents.refuse(NOT_XML, "A .bif file", "has a control character")
@@ -88,7 +88,7 @@ def write_bif(contents: Contents, out: IO[bytes]) -> None:
     out.write(b"  </links>\n</BioFabric>\n")
 
 
-def _node_table(contents: Contents, names: pa.Array, rows: pa.Table, zones: pa.Table, width: int) -> pa.Table:
+def _node_table(contents: ExportContents, names: pa.Array, rows: pa.Table, zones: pa.Table, width: int) -> pa.Table:
     # BioFabric wants an extent for every node, so one without edges gets the last column.
     last, last_with_shadows = max(contents.graph.edge_count - 1, 0), max(width - 1, 0)
     table = {
@@ -105,13 +105,13 @@ def _node_table(contents: Contents, names: pa.Array, rows: pa.Table, zones: pa.T
         widest_first = own.take(
             np.argsort(to_numpy(pc.subtract(own["first_column"], own["last_column"])), kind="stable")
         )
-        zone = pc.index_in(rows["row_index"], whole(widest_first["row_index"]))
+        zone = pc.index_in(rows["row_index"], contiguous(widest_first["row_index"]))
         table[f"drainMin{suffix}"] = widest_first["first_column"].take(zone)
         table[f"drainMax{suffix}"] = widest_first["last_column"].take(zone)
         dropped += len(own) - (len(zone) - zone.null_count)
     if dropped:
         contents.notes.append("A .bif file names one zone for each node. Nodes that have several got their widest.")
-    return pa.table(table | {"color": _colours(whole(rows["row_index"]))})
+    return pa.table(table | {"color": _colours(contiguous(rows["row_index"]))})
 
 
 def _element(tag: str, /, **attributes: pa.Array) -> pa.Array:
@@ -133,7 +133,7 @@ def _palette() -> str:
     return "\n".join([*lines, "  </colors>\n"])
 
 
-def _link_groups(contents: Contents) -> str:
+def _link_groups(contents: ExportContents) -> str:
     """BioFabric's tags are endings of relations. Groups by an attribute show only in the order of the columns."""
     parameters = contents.fabric_record.parameters
     if not parameters.get("group") or parameters.get("group_by") not in (None, "relation"):

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, pc, to_numpy, whole
+from ..arrays import Ints, contiguous, pc, to_numpy
 from ..errors import FabricmapError
 from ..graph import Graph
 from ..network.network import Network
@@ -22,7 +22,7 @@ EDGE_COLUMNS = ("source", "target", "relation", "interaction", "directed", "weig
 
 
 @dataclass(eq=False)
-class Contents:
+class ExportContents:
     """Each part is read when a writer first asks for it. ``notes`` gathers what the user should know."""
 
     network: Network
@@ -67,7 +67,7 @@ class Contents:
         columns = {"name": self.graph.names, "label": self.graph.labels}
         if len(other_names := aliases(self.network).sort_by("node")):
             offsets = np.searchsorted(to_numpy(other_names["node"]), np.arange(self.graph.node_count + 1))
-            listed = whole(other_names["alias"]).cast(pa.string())
+            listed = contiguous(other_names["alias"]).cast(pa.string())
             columns["aliases"] = pa.ListArray.from_arrays(offsets.astype(np.int32), listed)
         computed = self._clusters() | self._places
         attributes = self._retitled("node", node_attributes(self.network), (*NODE_COLUMNS, *computed))
@@ -118,7 +118,7 @@ class Contents:
         for title, free in zip(attributes.column_names, titles, strict=True):
             if free != title:
                 self.notes.append(f"The {owner} attribute {title!r} is written as {free!r}: its title is taken.")
-        return dict(zip(titles, map(whole, attributes.columns), strict=True))
+        return dict(zip(titles, map(contiguous, attributes.columns), strict=True))
 
     def _clusters(self) -> dict[str, pa.Array]:
         """A column for each level of each clustering, such as ``louvain_0``."""
@@ -153,4 +153,4 @@ class Contents:
     def _by_node(self, table: pa.Table, column: str) -> pa.Array:
         row: Ints = np.full(self.graph.node_count, -1)
         row[to_numpy(table["node"])] = np.arange(len(table))
-        return whole(table[column]).take(pa.array(row, mask=row < 0))
+        return contiguous(table[column]).take(pa.array(row, mask=row < 0))

@@ -8,11 +8,11 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Floats, pc, whole
+from ..arrays import Floats, contiguous, pc
 from ..graph import Graph
 from ..readers.graphs.cx import SCALE
 from ..schema.columns import with_items
-from .contents import Contents
+from .contents import ExportContents
 from .text_columns import batches, plain, plain_type, type_name
 
 EDGE_LENGTH = 100.0
@@ -36,7 +36,7 @@ _STYLE = {
 }
 
 
-def write(contents: Contents, out: IO[bytes]) -> None:
+def write(contents: ExportContents, out: IO[bytes]) -> None:
     contents.forbidden = ("id", "s", "t")
     graph, nodes = contents.graph, contents.nodes
     about: dict[str, Any] = {"name": contents.network.name}
@@ -83,7 +83,7 @@ def _declared(table: pa.Table) -> dict[str, dict[str, str]]:
     }
 
 
-def _elements(contents: Contents, frame: pa.Table, values: pa.Table) -> Iterator[dict[str, Any]]:
+def _elements(contents: ExportContents, frame: pa.Table, values: pa.Table) -> Iterator[dict[str, Any]]:
     done = 0
     for batch in batches(values):
         columns = [_finite(contents, title, plain(column)).to_pylist() for title, column in batch.items()]
@@ -94,7 +94,7 @@ def _elements(contents: Contents, frame: pa.Table, values: pa.Table) -> Iterator
             yield element
 
 
-def _finite(contents: Contents, title: str, column: pa.Array) -> pa.Array:
+def _finite(contents: ExportContents, title: str, column: pa.Array) -> pa.Array:
     if pa.types.is_list(column.type):
         return with_items(column, _finite(contents, title, column.flatten()))
     if not pa.types.is_floating(column.type):
@@ -102,7 +102,7 @@ def _finite(contents: Contents, title: str, column: pa.Array) -> pa.Array:
     note = f"JSON cannot hold the infinite values of {title!r}, so they are left out."
     if pc.any(pc.is_inf(column)).as_py() and note not in contents.notes:
         contents.notes.append(note)
-    return whole(pc.if_else(pc.is_finite(column), column, None))
+    return contiguous(pc.if_else(pc.is_finite(column), column, None))
 
 
 def _write_aspect(out: IO[bytes], name: str, elements: Iterable[Any]) -> None:

@@ -5,13 +5,13 @@ from typing import IO
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import pc, whole
+from ..arrays import contiguous, pc
 from ..readers.graphs.graphml import LIST_NOTE
-from .contents import Contents
+from .contents import ExportContents
 from .text_columns import NOT_XML, escaped, first_match, joined, optional, plain_type, to_text, type_name, write_lines
 
 
-def write(contents: Contents, out: IO[bytes]) -> None:
+def write(contents: ExportContents, out: IO[bytes]) -> None:
     graph = contents.graph
     contents.refuse(NOT_XML, "GraphML", "has a control character")
     nodes = contents.nodes
@@ -45,7 +45,7 @@ def write(contents: Contents, out: IO[bytes]) -> None:
     out.write(b"  </graph>\n</graphml>\n")
 
 
-def _keyed(contents: Contents, owner: str, table: pa.Table, first: int) -> tuple[pa.Table, str]:
+def _keyed(contents: ExportContents, owner: str, table: pa.Table, first: int) -> tuple[pa.Table, str]:
     """The table with keys for titles, and the declarations of those keys."""
     keys = [f"d{first + index}" for index in range(table.num_columns)]
     declarations = []
@@ -54,7 +54,7 @@ def _keyed(contents: Contents, owner: str, table: pa.Table, first: int) -> tuple
         start = f'  <key id="{key}" for="{owner}" attr.name="{_title(title)}" attr.type="{type_name(kind)}"'
         end = f"><desc>{LIST_NOTE}{type_name(kind.value_type)}</desc></key>" if pa.types.is_list(kind) else "/>"
         declarations.append(f"{start}{end}\n")
-        if kind == pa.string() and first_match(to_text(whole(column)), NOT_XML) is not None:
+        if kind == pa.string() and first_match(to_text(contiguous(column)), NOT_XML) is not None:
             contents.notes.append(f"XML cannot hold the control characters in {title!r}. Each became U+FFFD.")
     return table.rename_columns(keys), "".join(declarations)
 

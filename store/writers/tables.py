@@ -9,14 +9,14 @@ import pyarrow.parquet as pq
 
 from ..arrays import pc
 from ..text.formula_escaping import FORMULA_STARTS
-from .contents import Contents
+from .contents import ExportContents
 from .text_columns import NOT_IN_A_LINE, NOT_XML, OUTER_SPACE, joined, plain_type, to_text, write_lines
 
 _FORMULA = f"^('*[{re.escape(''.join(FORMULA_STARTS))}])"
 """``spreadsheets.guarded``, for a whole column."""
 
 
-def write_sif(contents: Contents, out: IO[bytes]) -> None:
+def write_sif(contents: ExportContents, out: IO[bytes]) -> None:
     graph = contents.graph
     contents.refuse(f"\t|{NOT_IN_A_LINE}|{OUTER_SPACE}", "SIF", "has a tab, a line break, or a space at one end")
     contents.refuse("^```", "SIF", "would start a comment")
@@ -30,7 +30,7 @@ def write_sif(contents: Contents, out: IO[bytes]) -> None:
     write_lines(out, pa.table({"line": joined(lone, ending)}), lambda it: it["line"])
 
 
-def _chosen_table(contents: Contents) -> pa.Table:
+def _chosen_table(contents: ExportContents) -> pa.Table:
     if contents.table == "nodes":
         return contents.nodes
     holds = ["directions", "weights", "edge attributes"]
@@ -38,11 +38,11 @@ def _chosen_table(contents: Contents) -> pa.Table:
     return contents.edges
 
 
-def write_parquet(contents: Contents, out: IO[bytes]) -> None:
+def write_parquet(contents: ExportContents, out: IO[bytes]) -> None:
     pq.write_table(_chosen_table(contents), out)
 
 
-def _write_separated(separator: str, contents: Contents, out: IO[bytes]) -> None:
+def _write_separated(separator: str, contents: ExportContents, out: IO[bytes]) -> None:
     contents.refuse(f"{NOT_IN_A_LINE}|{NOT_XML}|\x85", "CSV or TSV", "has a line break or a control character")
     write_table(_chosen_table(contents), out, separator)
 

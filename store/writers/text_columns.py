@@ -6,7 +6,7 @@ from typing import IO
 
 import pyarrow as pa
 
-from ..arrays import pc, whole
+from ..arrays import contiguous, pc
 from ..errors import FabricmapError
 
 NOT_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"
@@ -86,7 +86,7 @@ def refuse(texts: pa.Array, pattern: str, format_name: str, why: str) -> None:
 def batches(table: pa.Table) -> Iterator[dict[str, pa.Array]]:
     step = max(1, _BATCH_CELLS // table.num_columns)
     for start in range(0, len(table), step):
-        yield dict(zip(table.column_names, map(whole, table.slice(start, step).columns), strict=True))
+        yield dict(zip(table.column_names, map(contiguous, table.slice(start, step).columns), strict=True))
 
 
 def write_lines(out: IO[bytes], table: pa.Table, lines: Callable[[dict[str, pa.Array]], pa.Array]) -> None:

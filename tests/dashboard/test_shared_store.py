@@ -14,7 +14,7 @@ import pytest
 from fabricmap import tiles
 from fabricmap.store import Store
 from fabricmap.tiles.geometry import Tile
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
 from support.browser import running
 from support.folders import files_in
@@ -27,8 +27,8 @@ TILE = "fabric/2/2/0/0.png?labels=0"
 
 
 def drawn(store, network):
-    atlas = Atlas(store)
-    return atlas.tile(atlas.load(network), "fabric", Style(labels=False), Tile(2, 2, 0, 0))
+    tile_service = TileService(store)
+    return tile_service.tile(tile_service.load(network), "fabric", Style(labels=False), Tile(2, 2, 0, 0))
 
 
 def test_two_servers_share_tiles_and_neither_serves_a_stale_one_while_a_network_comes_and_goes(
@@ -41,7 +41,7 @@ def test_two_servers_share_tiles_and_neither_serves_a_stale_one_while_a_network_
     assert len(set(pictures)) == 3
     stop, statuses = threading.Event(), Counter()
 
-    def visit(server):
+    def session(server):
         paths = ["/tiles/shifting/fabric/info.json", "/map/shifting/fabric/labels?box=0,0,80,30&pixels=900,500"]
         while not stop.wait(0.005):
             for path in (f"/tiles/shifting/{TILE}", *paths, "/map/shifting/names?q=a"):
@@ -51,7 +51,7 @@ def test_two_servers_share_tiles_and_neither_serves_a_stale_one_while_a_network_
                 assert status != 200 or ".png" not in path or body in pictures
 
     with running(SERVE, served, tmp_path / "log") as second, ThreadPoolExecutor(2) as pool:
-        visits = [pool.submit(visit, it) for it in (address, second)]
+        visits = [pool.submit(session, it) for it in (address, second)]
         try:
             for turn in range(15):
                 store_graph(served, "shifting", *graphs[turn % 3], replace=True)
@@ -67,7 +67,7 @@ def test_two_servers_share_tiles_and_neither_serves_a_stale_one_while_a_network_
             it.result()
 
         store_graph(served, "shifting", *graphs[0])
-        layout = Atlas(served).load("shifting").network.record.result("layout", "fabric")
+        layout = TileService(served).load("shifting").network.record.result("layout", "fabric")
         ask(address, f"/tiles/shifting/{TILE}")
         (served.path / layout.tables["fabric_columns"].path).unlink()  # So the second server cannot draw it.
         assert ask(second, f"/tiles/shifting/{TILE}")[2] == pictures[0]

@@ -9,7 +9,7 @@ import dask
 import pytest
 
 from fabricmap import compute, dashboard, tiles
-from fabricmap.scripts.trials.faults import contents
+from fabricmap.scripts.fault_injection.trials import contents
 from fabricmap.store import FabricmapError, Store, executors
 from support.dask_cluster import Cluster
 from support.folders import files_in

@@ -14,7 +14,7 @@ from fabricmap.compute import ingest
 from fabricmap.store import FabricmapError, export, to_dataframes, to_igraph, to_networkx
 from fabricmap.store.network.network import Network, Result
 from fabricmap.store.schema.attributes import attribute_table
-from fabricmap.store.text.formula_escaping import guarded
+from fabricmap.store.text.formula_escaping import escape_formulas
 from fabricmap.store.writers import WRITERS, text_columns
 from support.graphs import random_multigraph, store_graph
 
@@ -77,7 +77,7 @@ def test_every_text_in_a_csv_is_guarded_by_the_one_rule(store, tmp_path):
     add_attributes(store, "cells", **{"=title": cells})
     export(store, "cells", tmp_path / "out.csv", table="nodes")
     with (tmp_path / "out.csv").open(newline="") as file:
-        assert [row[-1] for row in csv.reader(file)] == list(map(guarded, ["=title", *cells]))
+        assert [row[-1] for row in csv.reader(file)] == list(map(escape_formulas, ["=title", *cells]))
 
 
 def test_sif_says_what_it_leaves_out(store, rich, tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from fabricmap.compute.jobs.layout import compute_layout
-from fabricmap.compute.layouts.context import Job
+from fabricmap.compute.layouts.context import LayoutContext
 from fabricmap.store.network.network import Network
 from fabricmap.store.schema.attributes import attribute_table
 from support.graphs import make_graph, random_multigraph
@@ -21,13 +21,13 @@ def _drawn(result):
 
 def draw(graph, method, seed=0, **options):
     """The points and the result, without a store."""
-    return _drawn(compute_layout(graph, method, method, options, Job(seed)))
+    return _drawn(compute_layout(graph, method, method, options, LayoutContext(seed)))
 
 
 def draw_stored(store, network, method, seed=0, **options):
     """The same for a stored network. The result is not stored."""
     stored = Network.open(store, network)
-    return _drawn(compute_layout(stored.graph(), method, method, options, Job(seed, network=stored)))
+    return _drawn(compute_layout(stored.graph(), method, method, options, LayoutContext(seed, network=stored)))
 
 
 def store_attributes(store, network, **columns):

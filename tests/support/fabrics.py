@@ -4,14 +4,14 @@ import numpy as np
 import pyarrow as pa
 
 from fabricmap.compute.jobs.layout import compute_layout
-from fabricmap.compute.layouts.context import Job
+from fabricmap.compute.layouts.context import LayoutContext
 from fabricmap.store.network.network import Network
 from fabricmap.store.schema.attributes import attribute_table
 
 
 def lay_out(graph, method="fabric", **options):
     """A layout's tables, each as a list of dictionaries."""
-    tables = compute_layout(graph, method, method, options, Job()).tables
+    tables = compute_layout(graph, method, method, options, LayoutContext()).tables
     return {name: table.to_pylist() for name, table in tables.items()}
 
 

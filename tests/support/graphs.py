@@ -5,10 +5,10 @@ import random
 import pyarrow as pa
 
 from fabricmap.compute.jobs.layout import compute_layout
-from fabricmap.compute.layouts.context import Job
+from fabricmap.compute.layouts.context import LayoutContext
 from fabricmap.store.builder.graph_builder import build_graph
 from fabricmap.store.network.network import add_network
-from fabricmap.store.readers.base import Edges, Nodes, ReadOptions
+from fabricmap.store.readers.base import EdgeBatch, NodeBatch, ReadOptions
 from fabricmap.store.reports import IngestReport
 
 
@@ -16,13 +16,13 @@ def make_graph(edges, lone=()):
     types = [pa.string(), pa.string(), pa.string(), pa.bool_(), pa.float64()]
     rows = [(*edge, None, None, None)[:5] for edge in edges]
     columns = [pa.array([row[index] for row in rows], kind) for index, kind in enumerate(types)]
-    return build_graph([Edges(*columns), Nodes(pa.array(lone, pa.string()))], ReadOptions(), IngestReport())
+    return build_graph([EdgeBatch(*columns), NodeBatch(pa.array(lone, pa.string()))], ReadOptions(), IngestReport())
 
 
 def store_graph(store, name, edges, lone=(), replace=False):
     """Store a graph with its default layout, and return the graph."""
     graph = make_graph(edges, lone)
-    layout = compute_layout(graph, "fabric", "fabric", {}, Job())
+    layout = compute_layout(graph, "fabric", "fabric", {}, LayoutContext())
     add_network(store, name, graph.to_tables(), [layout], origin="a test", replace=replace)
     return graph
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fabricmap.store.builder.graph_builder import Built, build
+from fabricmap.store.builder.graph_builder import BuiltNetwork, build
 from fabricmap.store.readers.base import ReadOptions
 from fabricmap.store.readers.detect import is_network, read_source, read_value
 from fabricmap.store.readers.streams.source import open_source
@@ -11,7 +11,7 @@ from fabricmap.store.reports import IngestReport
 
 @dataclass
 class Read:
-    built: Built
+    built: BuiltNetwork
     report: IngestReport
 
     @property

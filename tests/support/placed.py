@@ -3,7 +3,7 @@
 import numpy as np
 
 from fabricmap.store.network.network import Network, Result
-from fabricmap.store.network.snapshot import Loaded
+from fabricmap.store.network.snapshot import NetworkSnapshot
 from fabricmap.store.schema.positions import Positions
 from fabricmap.tiles.service import open_scene
 
@@ -22,7 +22,7 @@ def store_drawing(store, name, edges, places, tables=None, layout="drawn"):
 
 
 def scene_of(store, name, layout="drawn"):
-    return open_scene(Loaded(Network.open(store, name)), layout)
+    return open_scene(NetworkSnapshot(Network.open(store, name)), layout)
 
 
 def communities(seed, nodes, edges, parts=5):

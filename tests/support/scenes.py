@@ -7,7 +7,7 @@ import numpy as np
 from fabricmap import compute
 from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.tiles.raster.canvas import to_image
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
 
 from .graphs import store_graph
@@ -36,8 +36,8 @@ def store_modules(store, name="modules", nodes=360, edges=2400):
 
 
 def scene_of(store, network, layout="fabric", **style):
-    atlas = Atlas(store)
-    return atlas.scene(atlas.load(network), layout, Style(**style))
+    tile_service = TileService(store)
+    return tile_service.scene(tile_service.load(network), layout, Style(**style))
 
 
 def small_scene(store, edges, lone=(), **style):
@@ -46,13 +46,13 @@ def small_scene(store, edges, lone=(), **style):
 
 
 def names_of(scene, nodes):
-    return [scene.loaded.label(node) for node in nodes]
+    return [scene.snapshot.label(node) for node in nodes]
 
 
 def some_nodes(scene, count=40, seed=0):
     """A selection with its edges."""
     nodes = np.random.default_rng(seed).choice(scene.fabric.node[:120], count, replace=False)
-    return Selection.of(nodes).with_links(scene.loaded.graph)
+    return Selection.of(nodes).with_links(scene.snapshot.graph)
 
 
 def pixels(scene, frame, selection=NOTHING, **style):

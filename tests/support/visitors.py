@@ -6,8 +6,8 @@ import threading
 import time
 from urllib.parse import urlencode, urlsplit
 
-from fabricmap.dashboard.core.session import Visit
-from fabricmap.dashboard.page import PARTS
+from fabricmap.dashboard.core.session import Session
+from fabricmap.dashboard.page import COMPONENTS
 from fabricmap.dashboard.shell.browser import Browser
 
 from .browser import PATIENCE
@@ -36,24 +36,24 @@ def eventually(condition):
 class Visitor:
     """Sends parts the messages that a page would."""
 
-    def __init__(self, site, parts=PARTS, **state):
-        self.visit = Visit(site)
-        self.state = self.visit.state
-        self.parts = {part: part(self.visit) for part in dict.fromkeys([*parts, Browser])}
+    def __init__(self, server_state, parts=COMPONENTS, **state):
+        self.session = Session(server_state)
+        self.state = self.session.state
+        self.parts = {part: part(self.session) for part in dict.fromkeys([*parts, Browser])}
         self.notices = []
-        self.visit.notify = lambda text, error=False: self.notices.append(text)
+        self.session.notify = lambda text, error=False: self.notices.append(text)
         self.do(Browser, "start", query=urlencode(state), preferences=None)
 
     def do(self, part, action, /, **values):
         """Returns the notices that the action gave."""
         self.notices.clear()
-        self.visit.submit(lambda: self.parts[part].act({"action": action, "values": values}))
+        self.session.submit(lambda: self.parts[part].act({"action": action, "values": values}))
         self.settle()
         return " ".join(self.notices)
 
     def settle(self):
         done = threading.Event()
-        self.visit._worker.submit(done.set)
+        self.session._worker.submit(done.set)
         assert done.wait(PATIENCE)
 
     def sees(self, part):
@@ -65,4 +65,4 @@ class Visitor:
         return self.sees(part)
 
     def downloaded(self):
-        return self.visit.site.collect(self.visit.ticket)
+        return self.session.server_state.collect(self.session.ticket)

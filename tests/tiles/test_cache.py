@@ -10,7 +10,7 @@ from fabricmap.store.errors import NotFound
 from fabricmap.tiles.cache import Cache
 from fabricmap.tiles.fabric.scene import FabricScene
 from fabricmap.tiles.geometry import Tile
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
 from support.graphs import random_multigraph, store_graph
 
@@ -108,31 +108,31 @@ def test_a_folder_that_cannot_be_made_is_done_without(tmp_path):
     assert Cache(tmp_path / "file" / "cache", *ROOMY).get("key", lambda: b"tile") == b"tile"
 
 
-def overview(atlas, style=None, tile=None):
-    return atlas.tile(atlas.load("net"), "fabric", style or Style(), tile or Tile(0, 0, 0, 0))
+def overview(tile_service, style=None, tile=None):
+    return tile_service.tile(tile_service.load("net"), "fabric", style or Style(), tile or Tile(0, 0, 0, 0))
 
 
 def test_a_tile_is_drawn_once_even_across_restarts(store, monkeypatch):
     store_graph(store, "net", *random_multigraph(1))
-    first = overview(Atlas(store))
-    assert overview(Atlas(store), Style(shadows=True)) != first
+    first = overview(TileService(store))
+    assert overview(TileService(store), Style(shadows=True)) != first
     monkeypatch.delattr(FabricScene, "open")
-    assert overview(Atlas(store)) == first
+    assert overview(TileService(store)) == first
 
 
 def test_a_replaced_layout_gets_a_new_version_and_new_tiles(store):
     store_graph(store, "net", *random_multigraph(1))
-    atlas = Atlas(store)
-    version, first = atlas.load("net").version("fabric"), overview(atlas)
+    tile_service = TileService(store)
+    version, first = tile_service.load("net").version("fabric"), overview(tile_service)
     compute.layout(store, "net", "fabric", name="other")
-    assert atlas.load("net").version("fabric") == version
+    assert tile_service.load("net").version("fabric") == version
     compute.layout(store, "net", "fabric", group_by="relation", group_mode="network")
-    assert atlas.load("net").version("fabric") != version
-    assert overview(atlas) != first
+    assert tile_service.load("net").version("fabric") != version
+    assert overview(tile_service) != first
 
 
 @pytest.mark.parametrize("tile", [Tile(0, 0, 1, 0), Tile(1, 1, 0, -1), Tile(-1, 0, 0, 0), Tile(0, 40, 0, 0)])
 def test_there_is_no_tile_outside_the_pyramid(store, tile):
     store_graph(store, "net", [("a", "b")])
     with pytest.raises(NotFound, match="no tile"):
-        overview(Atlas(store), tile=tile)
+        overview(TileService(store), tile=tile)

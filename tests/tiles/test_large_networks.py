@@ -16,8 +16,8 @@ from fabricmap.store.network.selection import NOTHING
 from fabricmap.store.storage.garbage_collection import DERIVED
 from fabricmap.tiles.fabric import overviews
 from fabricmap.tiles.geometry import Axis, Frame, Tile
-from fabricmap.tiles.nodelink.geometry import Plan
-from fabricmap.tiles.styling.statistics import census_of
+from fabricmap.tiles.nodelink.geometry import NodeLinkGeometry
+from fabricmap.tiles.styling.statistics import statistics_of
 from fabricmap.tiles.styling.style import Style
 from support.placed import store_drawing
 from support.scenes import FABRICS, pixels, scene_of, small_scene, some_nodes
@@ -37,7 +37,12 @@ def files(store):
 def told(scene):
     frame = Frame(Axis(20, -50, 200), Axis(20, -50, 200))
     labels = [asdict(it) for it in scene.labels(frame, Style(), NOTHING)]
-    return pixels(scene, frame).tolist(), labels, scene.probe(1.5, 1.5, 20, 20), census_of(scene.loaded).hubs.tolist()
+    return (
+        pixels(scene, frame).tolist(),
+        labels,
+        scene.probe(1.5, 1.5, 20, 20),
+        statistics_of(scene.snapshot).hubs.tolist(),
+    )
 
 
 @pytest.mark.parametrize("layout", ["fabric", *FABRICS])
@@ -45,7 +50,7 @@ def test_a_mapped_and_aggregated_fabric_looks_as_the_plain_one(modules, store, m
     shutil.copytree(modules.path, store.path, dirs_exist_ok=True)
     plain = scene_of(modules, "modules", layout, shadows=True)
     assert plain.fabric.link_summary == plain.fabric.row_summary == {}
-    plain.loaded.label(0)
+    plain.snapshot.label(0)
     monkeypatch.setattr(mmap_cache, "LARGE", 0)
     monkeypatch.setattr(overviews, "FINEST", 2)
     quick = scene_of(store, "modules", layout, shadows=True)
@@ -121,7 +126,7 @@ def test_files_go_with_their_layout_and_follow_new_labels(store, tmp_path, large
     assert not links.exists()
     (tmp_path / "labels.csv").write_text("name,label\na,Alpha\n")
     compute.attach(store, "small", tmp_path / "labels.csv")
-    assert scene_of(store, "small").loaded.label(0) == "Alpha"
+    assert scene_of(store, "small").snapshot.label(0) == "Alpha"
 
 
 def test_a_mapped_node_link_layout_looks_as_the_plain_one(store, monkeypatch):
@@ -131,5 +136,5 @@ def test_a_mapped_node_link_layout_looks_as_the_plain_one(store, monkeypatch):
     expected = told(scene_of(store, "drawn", layout))
     monkeypatch.setattr(mmap_cache, "LARGE", 0)
     assert told(scene_of(store, "drawn", layout)) == expected
-    monkeypatch.delattr(Plan, "of")
+    monkeypatch.delattr(NodeLinkGeometry, "of")
     assert told(scene_of(store, "drawn", layout)) == expected

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from fabricmap.store.errors import FabricmapError, NotFound
 from fabricmap.store.network.selection import NOTHING, Selection
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
 from support.graphs import make_graph, store_graph
 
@@ -56,9 +56,9 @@ def test_one_node_brings_all_its_edges_and_several_bring_those_among_them():
 
 
 @pytest.fixture
-def atlas(store):
+def tile_service(store):
     store_graph(store, "chain", [(f"n{it}", f"n{it + 1}") for it in range(5000)])
-    return Atlas(store)
+    return TileService(store)
 
 
 def scattered(count):
@@ -66,30 +66,30 @@ def scattered(count):
 
 
 @pytest.mark.parametrize("count", [0, 3, 2000])
-def test_a_token_is_short_and_another_process_can_read_it(atlas, count):
-    token = atlas.token(atlas.load("chain"), scattered(count))
-    other = Atlas(atlas.store)
+def test_a_token_is_short_and_another_process_can_read_it(tile_service, count):
+    token = tile_service.token(tile_service.load("chain"), scattered(count))
+    other = TileService(tile_service.store)
     assert len(token) < 100
     assert plain(other.selection(other.load("chain"), token)) == plain(scattered(count))
 
 
-def test_a_token_does_not_outlive_its_network(atlas):
-    token = atlas.token(atlas.load("chain"), scattered(3))
-    store_graph(atlas.store, "chain", [(f"m{it}", f"m{it + 1}") for it in range(5000)], replace=True)
+def test_a_token_does_not_outlive_its_network(tile_service):
+    token = tile_service.token(tile_service.load("chain"), scattered(3))
+    store_graph(tile_service.store, "chain", [(f"m{it}", f"m{it + 1}") for it in range(5000)], replace=True)
     with pytest.raises(NotFound, match="another network"):
-        atlas.selection(atlas.load("chain"), token)
+        tile_service.selection(tile_service.load("chain"), token)
 
 
-def test_a_selection_that_is_no_longer_kept_says_so_and_can_be_kept_again(atlas):
-    loaded = atlas.load("chain")
-    token = atlas.token(loaded, scattered(2000))
-    for file in (atlas.store.path / "selections").rglob("*.cached"):
+def test_a_selection_that_is_no_longer_kept_says_so_and_can_be_kept_again(tile_service):
+    snapshot = tile_service.load("chain")
+    token = tile_service.token(snapshot, scattered(2000))
+    for file in (tile_service.store.path / "selections").rglob("*.cached"):
         file.unlink()
-    other = Atlas(atlas.store)
+    other = TileService(tile_service.store)
     with pytest.raises(NotFound, match="no longer kept"):
-        other.selection(loaded, token)
-    assert other.selection(loaded, other.token(loaded, scattered(2000)))
-    assert other.selection(loaded, "") is NOTHING
+        other.selection(snapshot, token)
+    assert other.selection(snapshot, other.token(snapshot, scattered(2000)))
+    assert other.selection(snapshot, "") is NOTHING
 
 
 def test_a_style_is_its_query_string():

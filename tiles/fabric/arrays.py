@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ...store.arrays import Bools, Ints, pc, to_numpy, whole
+from ...store.arrays import Bools, Ints, contiguous, pc, to_numpy
 from ...store.network import mmap_cache
 from ...store.network.network import Network
 from ...store.network.selection import Selection, among, mask
 from ...store.sorting import extents
 from ...store.storage.manifest import ResultRecord
-from ..geometry import TILE, Box, Levels
+from ..geometry import TILE, Box, ZoomLevels
 from ..styling import palettes
 from .line_style import SHADOW_WEIGHT
-from .overviews import Blocks, Summary, summarise
+from .overviews import Overview, Summary, summarise
 from .runs import Bands, Runs
 
 
@@ -51,7 +51,7 @@ class Fabric:
             return fabric
 
         return mmap_cache.mapped(
-            network, layout.version, "shadows" if shadows else "links", read, (cls, Runs, Bands, Blocks)
+            network, layout.version, "shadows" if shadows else "links", read, (cls, Runs, Bands, Overview)
         )
 
     @classmethod
@@ -110,7 +110,7 @@ class Fabric:
     def _summary(self, start: Ints, end: Ints, is_shadow: Bools, length: int) -> Summary:
         if self.rows + self.columns < mmap_cache.LARGE:
             return {}
-        return summarise(start, end, is_shadow, SHADOW_WEIGHT, Levels.around(0, length, 1).span / TILE)
+        return summarise(start, end, is_shadow, SHADOW_WEIGHT, ZoomLevels.around(0, length, 1).span / TILE)
 
     @cached_property
     def zones(self) -> Runs:
@@ -218,5 +218,5 @@ def _read_bands(network: Network, layout: ResultRecord, shadows: bool) -> list[B
             runs = Runs(
                 to_numpy(part[first]).astype(np.int64), to_numpy(part[last]) + np.int64(1), to_numpy(part["tint"])
             )
-            found.append(Bands(axis == "row", level, runs, whole(part["label"])))
+            found.append(Bands(axis == "row", level, runs, contiguous(part["label"])))
     return found

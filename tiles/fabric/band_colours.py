@@ -26,7 +26,7 @@ _ZONE_SHADES = np.array(palettes.ZONE_SHADES, float)
 _HUES = np.round(palettes.on_paper(palettes.REGIONS, 0.85))
 
 
-class Patches(NamedTuple):
+class ColourPatches(NamedTuple):
     """Rows of (left, top, right, bottom) in the layout's units, each with a colour and an opacity."""
 
     boxes: Floats
@@ -34,7 +34,7 @@ class Patches(NamedTuple):
     opacity: Floats
 
 
-class Inks(NamedTuple):
+class ColumnColours(NamedTuple):
     """Runs of columns, each with a colour."""
 
     start: Ints
@@ -47,14 +47,14 @@ def hue(tint: Ints) -> Floats:
     return np.where(tint[:, None] < 0, np.array(palettes.BUNDLES, float), _HUES[tint % palettes.CYCLE])
 
 
-def patches_of(fabric: Fabric, frame: Frame, style: Style) -> Iterator[Patches]:
+def patches_of(fabric: Fabric, frame: Frame, style: Style) -> Iterator[ColourPatches]:
     """Those in a frame, in the order of drawing."""
     for bands in fabric.bands:
         runs = bands.runs
         if bands.of_rows and bands.level == 0:
             index = np.arange(len(runs.start))[runs.touching(frame.y.cells(fabric.rows))]
             sides = np.zeros(len(index)), runs.start[index], np.full(len(index), fabric.width), runs.stop[index]
-            yield Patches(np.column_stack(sides).astype(float), hue(runs.value[index]), np.full(len(index), 0.09))
+            yield ColourPatches(np.column_stack(sides).astype(float), hue(runs.value[index]), np.full(len(index), 0.09))
         elif not bands.of_rows:
             index = wide_runs(fabric, runs, frame, FINE_BAND if bands.level else 0)
             index = index[runs.value[index] >= 0]
@@ -63,21 +63,23 @@ def patches_of(fabric: Fabric, frame: Frame, style: Style) -> Iterator[Patches]:
             country = fabric.top_bands.runs
             colours = hue(country.value[np.searchsorted(country.stop, runs.start[index], "right")])
             opacity = 0.05 * np.minimum(room / FINE_BAND - 1, 1) if bands.level else np.full(len(index), 0.07)
-            yield Patches(_boxes(runs, fabric.band_reach[bands], index), colours, opacity)
+            yield ColourPatches(_boxes(runs, fabric.band_reach[bands], index), colours, opacity)
     if style.shading:
         index = wide_runs(fabric, fabric.zones, frame, NARROWEST)
         boxes = _boxes(fabric.zones, fabric.zone_reach, index)
-        yield Patches(boxes, _ZONE_SHADES[index % 2], np.full(len(index), 0.2))
+        yield ColourPatches(boxes, _ZONE_SHADES[index % 2], np.full(len(index), 0.2))
     elif (wedges := fabric.wedges) is not None:
         index = wide_runs(fabric, wedges, frame, NARROWEST)
-        yield Patches(_boxes(wedges, fabric.wedge_reach, index), hue(wedges.value[index]), np.full(len(index), 0.2))
+        yield ColourPatches(
+            _boxes(wedges, fabric.wedge_reach, index), hue(wedges.value[index]), np.full(len(index), 0.2)
+        )
 
 
-def inks_of(fabric: Fabric, frame: Frame, style: Style) -> Inks | None:
+def column_colours_of(fabric: Fabric, frame: Frame, style: Style) -> ColumnColours | None:
     """The columns of a frame that have another colour than the usual one, far out."""
     if style.shading:
         runs, index = fabric.zones, wide_runs(fabric, fabric.zones, frame, NARROWEST)
-        return Inks(runs.start[index], runs.stop[index], _ZONE_SHADES[index % 2])
+        return ColumnColours(runs.start[index], runs.stop[index], _ZONE_SHADES[index % 2])
     if fabric.wedges is not None:
         runs, least = fabric.wedges, 0 if len(fabric.groups) <= FEW_GROUPS else NARROWEST / 4
     elif fabric.bands:
@@ -85,7 +87,7 @@ def inks_of(fabric: Fabric, frame: Frame, style: Style) -> Inks | None:
     else:
         return None
     index = wide_runs(fabric, runs, frame, least)
-    return Inks(runs.start[index], runs.stop[index], hue(runs.value[index]))
+    return ColumnColours(runs.start[index], runs.stop[index], hue(runs.value[index]))
 
 
 def wide_runs(fabric: Fabric, runs: Runs, frame: Frame, least: float, margin: float = 1) -> Ints:

@@ -18,7 +18,7 @@ _RESIDUE = 1e-9
 """At other scales, a sum that should be zero is left with less than this."""
 
 
-class Lines(NamedTuple):
+class ParallelLines(NamedTuple):
     """Line i lies in cell i of one axis, and runs from cell ``start[i]`` to cell ``end[i]`` of the other."""
 
     start: Ints
@@ -32,7 +32,7 @@ def with_coverage(colours: Floats) -> Floats:
 
 
 def cover(
-    lines: Lines, values: Floats, across: Axis, along: Axis, width: float, cap: float, only: Ints | None = None
+    lines: ParallelLines, values: Floats, across: Axis, along: Axis, width: float, cap: float, only: Ints | None = None
 ) -> Floats:
     """Sum ``values[kind]`` times the share of each pixel that a line covers, as [across, along, value].
 
@@ -98,7 +98,13 @@ class Density(NamedTuple):
 
 
 def density(
-    lines: Lines, weights: Floats, across: Axis, along: Axis, cap: float, tip: int = 1, summary: Summary | None = None
+    lines: ParallelLines,
+    weights: Floats,
+    across: Axis,
+    along: Axis,
+    cap: float,
+    tip: int = 1,
+    summary: Summary | None = None,
 ) -> Density:
     """``cover`` for lines that fill their cells and have one value each, several times faster.
 

@@ -9,7 +9,7 @@ from numba import njit
 from ...store.arrays import Floats, Ints
 from ..geometry import Frame
 from .arrays import Fabric
-from .line_style import Look
+from .line_style import LineStyle
 
 SQUARE, DOWN, UP, RING = range(4)
 """An arrowhead is named for where it points."""
@@ -32,13 +32,13 @@ class Glyphs(NamedTuple):
 
 def glyphs_of(fabric: Fabric, frame: Frame, only: Ints | None = None) -> Glyphs:
     """The glyphs that a frame shows, of all columns or of some."""
-    look = Look.of(frame)
-    side = look.glyph
+    line_style = LineStyle.of(frame)
+    side = line_style.glyph
     cells = frame.x.cells(fabric.columns, side)
     columns = np.arange(cells.start, cells.stop) if only is None else only[(only >= cells.start) & (only < cells.stop)]
     top, bottom, arrow = fabric.top[columns], fabric.bottom[columns], fabric.arrow[columns]
     x, upper, lower = frame.x.pixel(columns + 0.5), frame.y.pixel(top + 0.5), frame.y.pixel(bottom + 0.5)
-    everywhere, apart = np.ones(len(columns), bool), look.links.is_near
+    everywhere, apart = np.ones(len(columns), bool), line_style.links.is_near
     kinds = [
         (RING, (top == bottom) & apart, upper - side * 0.8, top),
         (DOWN, (arrow > 0) & apart, lower - side * (1 + ARROW) / 2, bottom),

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...store.arrays import Ints
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ..geometry import Box, Frame
 from ..raster.label_placement import MARGIN, Label, fitted
 from ..styling import palettes
 from .arrays import Fabric
 from .band_colours import FINE_BAND, wide_runs
-from .line_style import NEAR, Look
+from .line_style import NEAR, LineStyle
 from .runs import Runs, widest
 
 LEGIBLE = 12
@@ -22,15 +22,15 @@ _SELECTED, _ROW, _BAND, _ZONE, _GROUP = 5e12, 4e12, 3e12, 1e12, 5e11
 _MOST_SELECTED = 300
 
 
-class Names:
+class FabricLabels:
     """The labels of one frame."""
 
-    def __init__(self, loaded: Loaded, fabric: Fabric, frame: Frame) -> None:
-        self._loaded, self._fabric, self._frame = loaded, fabric, frame
+    def __init__(self, snapshot: NetworkSnapshot, fabric: Fabric, frame: Frame) -> None:
+        self._snapshot, self._fabric, self._frame = snapshot, fabric, frame
         self._across, self._down = frame.x.scale / frame.ratio, frame.y.scale / frame.ratio
         self._columns = frame.x.cells(fabric.columns + 1, MARGIN * frame.ratio)
         self._rows = frame.y.cells(fabric.rows, MARGIN * frame.ratio)
-        self._clear = Look.of(frame).glyph / frame.ratio / 2 + 2
+        self._clear = LineStyle.of(frame).glyph / frame.ratio / 2 + 2
 
     def bands(self) -> Iterator[Label]:
         """As on a map: coarse blocks in large letters, and finer ones smaller and only once the name fits.
@@ -108,7 +108,7 @@ class Names:
         start, stop, row = (int(part[zone]) for part in fabric.zones)
         start, stop, under = self._free_side(start, stop)
         node = int(fabric.node[row])
-        text, room = self._loaded.label(node), (stop - start) * self._across
+        text, room = self._snapshot.label(node), (stop - start) * self._across
         fits = int(room / (0.68 * len(text) + 0.4))
         upright = fits < 10 and room >= LEGIBLE and self._down >= 3
         beside = fits < 10 and not upright
@@ -168,7 +168,7 @@ class Names:
         for row, is_selected in zip(rows.tolist(), np.isin(rows, selected).tolist(), strict=True):
             node = int(self._fabric.node[row])
             yield Label(
-                self._loaded.label(node),
+                self._snapshot.label(node),
                 float(first[row]),
                 row + 0.5,
                 min(int((self._down - 2) / 1.2), 13) if legible else 11,

@@ -5,27 +5,29 @@ import numpy as np
 from ...store.arrays import Floats
 from ..geometry import Frame
 from ..styling import palettes
-from ..styling.legend_entries import MOST_ENTRIES, MOST_REGIONS, Entry, shortened
+from ..styling.legend_entries import MOST_ENTRIES, MOST_REGIONS, LegendEntry, shortened
 from ..styling.style import Style
 from .arrays import Fabric
 from .band_colours import hue
-from .data_colours import Dyes
-from .line_style import SHADOW_WEIGHT, Look
+from .data_colours import DataColours
+from .line_style import SHADOW_WEIGHT, LineStyle
 from .runs import Bands, Runs
 
 
-def legend(fabric: Fabric, frame: Frame, style: Style, selected: bool, dyes: Dyes | None = None) -> list[Entry]:
-    look, cells = Look.of(frame), frame.x.cells(fabric.columns)
-    row_colours = look.row_colours(bool(fabric.bands))[: 3 if look.rows.is_near else 1]
-    entries = [Entry("line", "Node (a row)", _css(row_colours))]
-    if dyes:
-        entries = _dyed(dyes, look)
+def legend(
+    fabric: Fabric, frame: Frame, style: Style, selected: bool, data_colours: DataColours | None = None
+) -> list[LegendEntry]:
+    line_style, cells = LineStyle.of(frame), frame.x.cells(fabric.columns)
+    row_colours = line_style.row_colours(bool(fabric.bands))[: 3 if line_style.rows.is_near else 1]
+    entries = [LegendEntry("line", "Node (a row)", _css(row_colours))]
+    if data_colours:
+        entries = _dyed(data_colours, line_style)
     elif fabric.columns:
-        entries += _near(fabric, look, cells) if look.links.is_near else _far(fabric, cells)
-    if selected and not (dyes and dyes.rows):
-        entries.append(Entry("line", "Selected node", (palettes.css(palettes.ACCENT),)))
+        entries += _near(fabric, line_style, cells) if line_style.links.is_near else _far(fabric, cells)
+    if selected and not (data_colours and data_colours.rows):
+        entries.append(LegendEntry("line", "Selected node", (palettes.css(palettes.ACCENT),)))
     if style.shading:
-        entries.append(Entry("column", "Zones, shaded in turn", _css(np.array(palettes.ZONE_SHADES))))
+        entries.append(LegendEntry("column", "Zones, shaded in turn", _css(np.array(palettes.ZONE_SHADES))))
     elif fabric.group is not None:
         runs = fabric.wedges or fabric.top_bands.runs
         entries += _parts("Link groups", runs, runs.touching(cells), fabric.groups, MOST_ENTRIES)
@@ -35,50 +37,55 @@ def legend(fabric: Fabric, frame: Frame, style: Style, selected: bool, dyes: Dye
     return entries
 
 
-def _dyed(dyes: Dyes, look: Look) -> list[Entry]:
-    if dyes.coding.edges or look.links.is_near:
-        return [*dyes.legend]  # A copy, for the caller adds to it.
-    return [*dyes.legend, Entry("note", "Each wedge has its node's colour")]
+def _dyed(data_colours: DataColours, line_style: LineStyle) -> list[LegendEntry]:
+    if data_colours.encoding.edges or line_style.links.is_near:
+        return [*data_colours.legend]  # A copy, for the caller adds to it.
+    return [*data_colours.legend, LegendEntry("note", "Each wedge has its node's colour")]
 
 
-def _near(fabric: Fabric, look: Look, cells: slice) -> list[Entry]:
-    colours, dark = look.link_colours(), (palettes.css(palettes.LINKS[0]),)
-    entries = [Entry("column", "Link (a column)", _css(colours[:3])), Entry("square", "End of a link", dark)]
+def _near(fabric: Fabric, line_style: LineStyle, cells: slice) -> list[LegendEntry]:
+    colours, dark = line_style.link_colours(), (palettes.css(palettes.LINKS[0]),)
+    entries = [
+        LegendEntry("column", "Link (a column)", _css(colours[:3])),
+        LegendEntry("square", "End of a link", dark),
+    ]
     if fabric.is_shadow[cells].any():
-        entries.append(Entry("column", "Shadow link", _css(colours[palettes.CYCLE :][:3])))
+        entries.append(LegendEntry("column", "Shadow link", _css(colours[palettes.CYCLE :][:3])))
     if fabric.arrow[cells].any():
-        entries.append(Entry("arrow", "Direction", dark))
+        entries.append(LegendEntry("arrow", "Direction", dark))
     if (fabric.top[cells] == fabric.bottom[cells]).any():
-        entries.append(Entry("ring", "Loop", dark))
+        entries.append(LegendEntry("ring", "Loop", dark))
     return entries
 
 
-def _far(fabric: Fabric, cells: slice) -> list[Entry]:
+def _far(fabric: Fabric, cells: slice) -> list[LegendEntry]:
     entries = [
-        Entry("ramp", "Links (columns)", palettes.DENSITY, ("few", "all")),
-        Entry("square", "Ends of links", (palettes.css(palettes.FAR_ENDS),)),
+        LegendEntry("ramp", "Links (columns)", palettes.DENSITY, ("few", "all")),
+        LegendEntry("square", "Ends of links", (palettes.css(palettes.FAR_ENDS),)),
     ]
     if fabric.has_shadows and fabric.is_shadow[cells].any():
         pale = palettes.DENSITY[round(SHADOW_WEIGHT * len(palettes.DENSITY))]
-        entries.append(Entry("patch", "Shadow links", (pale,)))
+        entries.append(LegendEntry("patch", "Shadow links", (pale,)))
     return entries
 
 
-def _clusters(fabric: Fabric, bands: Bands, rows: slice) -> list[Entry]:
+def _clusters(fabric: Fabric, bands: Bands, rows: slice) -> list[LegendEntry]:
     names = dict(zip(bands.runs.value.tolist(), bands.names, strict=True))
     entries = _parts("Clusters", bands.runs, bands.runs.touching(rows), names, MOST_REGIONS)
     if entries and fabric.group is None and (fabric.top_bands.runs.value < 0).any():
-        entries.insert(1, Entry("patch", "Links between clusters", (palettes.css(palettes.BUNDLES),)))
+        entries.insert(1, LegendEntry("patch", "Links between clusters", (palettes.css(palettes.BUNDLES),)))
     return entries
 
 
-def _parts(heading: str, runs: Runs, found: slice, names: list[str] | dict[int, str], most: int) -> list[Entry]:
+def _parts(heading: str, runs: Runs, found: slice, names: list[str] | dict[int, str], most: int) -> list[LegendEntry]:
     """The parts that take the most room in view, in their own order."""
     room = np.bincount(runs.value[found], runs.stop[found] - runs.start[found])
     count = int(np.count_nonzero(room))
     tints = np.sort(np.argsort(-room, kind="stable")[: min(count, most)])
-    entries = [Entry("patch", names[tint], (css,)) for tint, css in zip(tints.tolist(), _css(hue(tints)), strict=True)]
-    return [Entry("heading", heading), *shortened(entries, count)] if count else []
+    entries = [
+        LegendEntry("patch", names[tint], (css,)) for tint, css in zip(tints.tolist(), _css(hue(tints)), strict=True)
+    ]
+    return [LegendEntry("heading", heading), *shortened(entries, count)] if count else []
 
 
 def _css(colours: Floats) -> tuple[str, ...]:

@@ -47,14 +47,14 @@ class Pen:
 
 
 @dataclass(frozen=True)
-class Look:
+class LineStyle:
     links: Pen
     rows: Pen
     glyph: float
     """The side of a link's end, in the frame's pixels."""
 
     @classmethod
-    def of(cls, frame: Frame) -> "Look":
+    def of(cls, frame: Frame) -> "LineStyle":
         cell = min(frame.x.scale / frame.ratio, max(frame.y.scale / frame.ratio, 5))
         glyph = float(np.interp(cell, [0, 1, 2, 4, 8, 16, 32, 64], [0, 2, 2.5, 4, 6, 10, 16, 24]))
         return cls(Pen.of(frame.x, frame.ratio), Pen.of(frame.y, frame.ratio), glyph * frame.ratio)
@@ -71,7 +71,7 @@ class Look:
         # Where links end is the adjacency matrix, spread out. A pixel is as dark as its ends are many for its size.
         share = 0.22 * min(x.scale / ratio, 1) ** 0.45 * max(ratio / y.scale, 1) ** 0.15
         # Ends that are only as many as anywhere else must stay faint, however many columns share a pixel.
-        return max(share, min(12 * Look.tip(frame) / (max(rows, 1) * y.scale), 0.22))
+        return max(share, min(12 * LineStyle.tip(frame) / (max(rows, 1) * y.scale), 0.22))
 
     @property
     def mass(self) -> float:

@@ -19,7 +19,7 @@ FINEST = 4096
 """Lines in a block. Fewer are drawn as fast one by one."""
 
 
-class Blocks(NamedTuple):
+class Overview(NamedTuple):
     """A row for each block: its quantiles from the least to the greatest, and its weight."""
 
     starts: Ints
@@ -27,7 +27,7 @@ class Blocks(NamedTuple):
     weight: Floats
 
 
-Summary = dict[int, Blocks]
+Summary = dict[int, Overview]
 """By the number of lines in a block."""
 
 
@@ -48,7 +48,7 @@ def summarise(start: Ints, end: Ints, is_light: Bools, light: float, largest: fl
         return {}
     with ThreadPoolExecutor() as pool:
         found = zip(sizes, *pool.map(levels, (start, end)), strict=True)
-    return {size: Blocks(starts, ends, weight) for size, (starts, weight), (ends, _) in found}
+    return {size: Overview(starts, ends, weight) for size, (starts, weight), (ends, _) in found}
 
 
 def _level(keys: Ints, size: int, light: float) -> tuple[Ints, Floats]:

@@ -5,57 +5,61 @@ from numba import njit
 
 from ...store.arrays import Floats, Ints
 from ..geometry import Frame
-from ..raster.canvas import blank, overlay, shade, wash
+from ..raster.canvas import blank, blend_colour, overlay, shade
 from ..styling import palettes
 from ..styling.style import Style
 from .arrays import Fabric
-from .band_colours import Inks, inks_of, patches_of
-from .coverage import Lines, cover, cover_runs, density, with_coverage
-from .data_colours import Dyes
+from .band_colours import ColumnColours, column_colours_of, patches_of
+from .coverage import ParallelLines, cover, cover_runs, density, with_coverage
+from .data_colours import DataColours
 from .glyphs import glyphs_of, stamp
-from .line_style import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, Look
-from .paint_data_colours import paint_dyed
+from .line_style import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, LineStyle
+from .paint_data_colours import paint_data_colours
 
 _WEIGHTS = np.repeat([1.0, SHADOW_WEIGHT], palettes.CYCLE)
 
 
 def paint(
-    fabric: Fabric, frame: Frame, style: Style, chosen: tuple[Ints, Ints] | None, dyes: Dyes | None = None
+    fabric: Fabric,
+    frame: Frame,
+    style: Style,
+    chosen: tuple[Ints, Ints] | None,
+    data_colours: DataColours | None = None,
 ) -> Floats:
     """``chosen`` are the rows and columns of a selection."""
-    look, canvas = Look.of(frame), blank(frame)
+    line_style, canvas = LineStyle.of(frame), blank(frame)
     for boxes, colours, opacity in patches_of(fabric, frame, style):
         _fill(canvas, frame.pixels(boxes.reshape(-1, 2)).reshape(-1, 4), colours, opacity)
-    if dyes:
-        paint_dyed(canvas, dyes, frame, chosen)
+    if data_colours:
+        paint_data_colours(canvas, data_colours, frame, chosen)
         return canvas
-    _draw_rows(canvas, fabric, frame, look)
-    if look.links.nearness < 1:
-        _draw_mass(canvas, fabric, frame, inks_of(fabric, frame, style), look.mass)
-    if look.links.nearness > 0:
-        _draw_links(canvas, fabric, frame, look.link_colours(), look.links.width, look.links.nearness)
-        _draw_glyphs(canvas, fabric, frame, LINK_COLOURS, min(2 * look.links.nearness, 1.0))
+    _draw_rows(canvas, fabric, frame, line_style)
+    if line_style.links.nearness < 1:
+        _draw_mass(canvas, fabric, frame, column_colours_of(fabric, frame, style), line_style.mass)
+    if line_style.links.nearness > 0:
+        _draw_links(canvas, fabric, frame, line_style.link_colours(), line_style.links.width, line_style.links.nearness)
+        _draw_glyphs(canvas, fabric, frame, LINK_COLOURS, min(2 * line_style.links.nearness, 1.0))
     if chosen is not None:
-        wash(canvas, palettes.PAPER, palettes.DIMMING)
-        _highlight(canvas, fabric, frame, look, *chosen)
+        blend_colour(canvas, palettes.PAPER, palettes.DIMMING)
+        _highlight(canvas, fabric, frame, line_style, *chosen)
     return canvas
 
 
-def _draw_rows(canvas: Floats, fabric: Fabric, frame: Frame, look: Look) -> None:
-    lines, pen = Lines(*fabric.extents, fabric.row_colour), look.rows
-    colours, cap = look.row_colours(bool(fabric.bands)), max(frame.x.scale, 1) / 2
-    opacity = look.row_opacity
+def _draw_rows(canvas: Floats, fabric: Fabric, frame: Frame, line_style: LineStyle) -> None:
+    lines, pen = ParallelLines(*fabric.extents, fabric.row_colour), line_style.rows
+    colours, cap = line_style.row_colours(bool(fabric.bands)), max(frame.x.scale, 1) / 2
+    opacity = line_style.row_opacity
     if pen.nearness > 0:
         overlay(canvas, cover(lines, with_coverage(colours), frame.y, frame.x, pen.width, cap), opacity)
     else:
         covered = density(lines, _WEIGHTS, frame.y, frame.x, cap, summary=fabric.row_summary).covered
-        wash(canvas, tuple(colours[0]), covered * np.float32(opacity))
+        blend_colour(canvas, tuple(colours[0]), covered * np.float32(opacity))
 
 
-def _draw_mass(canvas: Floats, fabric: Fabric, frame: Frame, inks: Inks | None, opacity: float) -> None:
+def _draw_mass(canvas: Floats, fabric: Fabric, frame: Frame, inks: ColumnColours | None, opacity: float) -> None:
     """The links as one mass: as deep in colour as they cover a pixel, and dark where they end."""
-    x, y, tip = frame.x, frame.y, Look.tip(frame)
-    lines = Lines(fabric.top, fabric.bottom, fabric.colour)
+    x, y, tip = frame.x, frame.y, LineStyle.tip(frame)
+    lines = ParallelLines(fabric.top, fabric.bottom, fabric.colour)
     found = density(lines, _WEIGHTS, x, y, min(y.scale, tip) / 2, tip, fabric.link_summary)
     covered = np.ascontiguousarray(found.covered.T)
     if not covered.any():
@@ -63,7 +67,7 @@ def _draw_mass(canvas: Floats, fabric: Fabric, frame: Frame, inks: Inks | None, 
     # Half the links of a wedge are short, so the lower shares get more of the scale.
     depth = np.sqrt(covered) * np.float32(0.3) + covered * np.float32(0.7)
     hues = np.zeros((x.size, 4)) if inks is None else cover_runs(inks.start, inks.stop, with_coverage(inks.colours), x)
-    half_dark = Look.half_dark(frame, fabric.rows)
+    half_dark = LineStyle.half_dark(frame, fabric.rows)
     ends = np.ascontiguousarray((found.ends / (found.ends + np.float32(half_dark))).T)
     paper, dark = np.array([palettes.PAPER, palettes.FAR_ENDS], np.float32)
     _lay_mass(canvas, shade(depth, palettes.DENSITY), depth, ends, np.ascontiguousarray(hues), paper, dark, opacity)
@@ -93,13 +97,17 @@ def _lay_mass(
                     canvas[y, x, channel] = under + (max(colour, 0.0) - under) * opacity
 
 
-def _highlight(canvas: Floats, fabric: Fabric, frame: Frame, look: Look, rows: Ints, columns: Ints) -> None:
+def _highlight(canvas: Floats, fabric: Fabric, frame: Frame, line_style: LineStyle, rows: Ints, columns: Ints) -> None:
     accent = with_coverage(np.tile(np.array(palettes.ACCENT, float), (palettes.CYCLE, 1)))
-    width, cap = max(look.rows.width, frame.ratio), max(frame.x.scale, frame.ratio) / 2
-    overlay(canvas, cover(Lines(*fabric.extents, fabric.row_colour), accent, frame.y, frame.x, width, cap, rows), 1.0)
-    colours = look.selected_colours()
-    _draw_links(canvas, fabric, frame, colours, max(look.links.width, frame.ratio / 2), 1.0, columns)
-    if look.links.nearness > 0:
+    width, cap = max(line_style.rows.width, frame.ratio), max(frame.x.scale, frame.ratio) / 2
+    overlay(
+        canvas,
+        cover(ParallelLines(*fabric.extents, fabric.row_colour), accent, frame.y, frame.x, width, cap, rows),
+        1.0,
+    )
+    colours = line_style.selected_colours()
+    _draw_links(canvas, fabric, frame, colours, max(line_style.links.width, frame.ratio / 2), 1.0, columns)
+    if line_style.links.nearness > 0:
         _draw_glyphs(canvas, fabric, frame, colours, 1.0, columns)
 
 
@@ -112,7 +120,7 @@ def _draw_links(
     opacity: float,
     only: Ints | None = None,
 ) -> None:
-    lines = Lines(fabric.top, fabric.bottom, fabric.colour)
+    lines = ParallelLines(fabric.top, fabric.bottom, fabric.colour)
     layer = cover(lines, with_coverage(colours), frame.x, frame.y, width, frame.ratio / 2, only)
     overlay(canvas, layer.transpose(1, 0, 2), opacity)
 

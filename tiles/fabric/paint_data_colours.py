@@ -4,65 +4,103 @@ import numpy as np
 
 from ...store.arrays import Floats, Ints
 from ..geometry import Frame
-from ..raster.canvas import overlay, wash
+from ..raster.canvas import blend_colour, overlay
 from ..styling import palettes
-from .coverage import Lines, cover, with_coverage
-from .data_colours import Dye, Dyes
+from .coverage import ParallelLines, cover, with_coverage
+from .data_colours import DataColours, LineColours
 from .glyphs import glyphs_of, stamp
-from .line_style import Look
+from .line_style import LineStyle
 
 
-def paint_dyed(canvas: Floats, dyes: Dyes, frame: Frame, chosen: tuple[Ints, Ints] | None) -> None:
+def paint_data_colours(
+    canvas: Floats, data_colours: DataColours, frame: Frame, chosen: tuple[Ints, Ints] | None
+) -> None:
     """A selection keeps its colours, since they are the data, and all else fades."""
-    look = Look.of(frame)
-    _draw_rows(canvas, dyes.shown_rows, dyes, frame, look.rows.width, dyes.row_opacity(look))
-    if look.links.nearness < 1:
-        _draw_mass(canvas, dyes, frame, look)
-    if look.links.nearness > 0:
-        _draw_links(canvas, dyes.links, dyes, frame, dyes.link_width(look), look.links.nearness)
-        _draw_glyphs(canvas, dyes, frame, min(2 * look.links.nearness, 1.0))
+    line_style = LineStyle.of(frame)
+    _draw_rows(
+        canvas,
+        data_colours.shown_rows,
+        data_colours,
+        frame,
+        line_style.rows.width,
+        data_colours.row_opacity(line_style),
+    )
+    if line_style.links.nearness < 1:
+        _draw_mass(canvas, data_colours, frame, line_style)
+    if line_style.links.nearness > 0:
+        _draw_links(
+            canvas,
+            data_colours.links,
+            data_colours,
+            frame,
+            data_colours.link_width(line_style),
+            line_style.links.nearness,
+        )
+        _draw_glyphs(canvas, data_colours, frame, min(2 * line_style.links.nearness, 1.0))
     if chosen is None:
         return
     rows, columns = chosen
-    wash(canvas, palettes.PAPER, palettes.DIMMING)
-    _draw_rows(canvas, dyes.selected_rows, dyes, frame, max(look.rows.width, frame.ratio), 1.0, rows)
-    links = dyes.links if look.links.is_near else dyes.mass
-    _draw_links(canvas, links, dyes, frame, max(dyes.link_width(look), frame.ratio / 2), 1.0, columns)
-    if look.links.nearness > 0:
-        _draw_glyphs(canvas, dyes, frame, 1.0, columns)
+    blend_colour(canvas, palettes.PAPER, palettes.DIMMING)
+    _draw_rows(
+        canvas, data_colours.selected_rows, data_colours, frame, max(line_style.rows.width, frame.ratio), 1.0, rows
+    )
+    links = data_colours.links if line_style.links.is_near else data_colours.mass
+    _draw_links(
+        canvas, links, data_colours, frame, max(data_colours.link_width(line_style), frame.ratio / 2), 1.0, columns
+    )
+    if line_style.links.nearness > 0:
+        _draw_glyphs(canvas, data_colours, frame, 1.0, columns)
 
 
 def _draw_rows(
-    canvas: Floats, dye: Dye, dyes: Dyes, frame: Frame, width: float, opacity: float, only: Ints | None = None
+    canvas: Floats,
+    dye: LineColours,
+    data_colours: DataColours,
+    frame: Frame,
+    width: float,
+    opacity: float,
+    only: Ints | None = None,
 ) -> None:
-    lines, cap = Lines(*dyes.fabric.extents, dye.kind), max(frame.x.scale, 1) / 2
+    lines, cap = ParallelLines(*data_colours.fabric.extents, dye.kind), max(frame.x.scale, 1) / 2
     overlay(canvas, cover(lines, with_coverage(dye.colours), frame.y, frame.x, width, cap, only), opacity)
 
 
-def _layer(dye: Dye, start: Ints, end: Ints, frame: Frame, width: float, cap: float, only: Ints | None) -> Floats:
-    lines = Lines(start, end, dye.kind)
+def _layer(
+    dye: LineColours, start: Ints, end: Ints, frame: Frame, width: float, cap: float, only: Ints | None
+) -> Floats:
+    lines = ParallelLines(start, end, dye.kind)
     return cover(lines, with_coverage(dye.colours), frame.x, frame.y, width, cap, only).transpose(1, 0, 2)
 
 
 def _draw_links(
-    canvas: Floats, dye: Dye, dyes: Dyes, frame: Frame, width: float, opacity: float, only: Ints | None = None
+    canvas: Floats,
+    dye: LineColours,
+    data_colours: DataColours,
+    frame: Frame,
+    width: float,
+    opacity: float,
+    only: Ints | None = None,
 ) -> None:
-    overlay(canvas, _layer(dye, dyes.fabric.top, dyes.fabric.bottom, frame, width, frame.ratio / 2, only), opacity)
+    overlay(
+        canvas,
+        _layer(dye, data_colours.fabric.top, data_colours.fabric.bottom, frame, width, frame.ratio / 2, only),
+        opacity,
+    )
 
 
-def _draw_mass(canvas: Floats, dyes: Dyes, frame: Frame, look: Look) -> None:
+def _draw_mass(canvas: Floats, data_colours: DataColours, frame: Frame, line_style: LineStyle) -> None:
     """As deep as the links cover a pixel, and in their ends' colours where those gather."""
-    fabric, cell, tip = dyes.fabric, frame.x.scale, look.tip(frame)
-    links = _layer(dyes.mass, fabric.top, fabric.bottom, frame, cell, min(frame.y.scale, tip) / 2, None)
-    overlay(canvas, _with_share(links, np.cbrt(np.maximum(links[..., 0], 0))), look.mass)
+    fabric, cell, tip = data_colours.fabric, frame.x.scale, line_style.tip(frame)
+    links = _layer(data_colours.mass, fabric.top, fabric.bottom, frame, cell, min(frame.y.scale, tip) / 2, None)
+    overlay(canvas, _with_share(links, np.cbrt(np.maximum(links[..., 0], 0))), line_style.mass)
     upper, lower = (
         _layer(dye, rows, rows, frame, cell, tip / 2, None)
-        for dye, rows in zip(dyes.ends, (fabric.top, fabric.bottom), strict=True)
+        for dye, rows in zip(data_colours.ends, (fabric.top, fabric.bottom), strict=True)
     )
     ends = upper + lower
-    ends[..., 1:] *= dyes.end_shade
-    share = ends[..., 0] / (ends[..., 0] + look.half_dark(frame, fabric.rows))
-    overlay(canvas, _with_share(ends, share), look.mass)
+    ends[..., 1:] *= data_colours.end_shade
+    share = ends[..., 0] / (ends[..., 0] + line_style.half_dark(frame, fabric.rows))
+    overlay(canvas, _with_share(ends, share), line_style.mass)
 
 
 def _with_share(layer: Floats, share: Floats) -> Floats:
@@ -72,6 +110,8 @@ def _with_share(layer: Floats, share: Floats) -> Floats:
     )
 
 
-def _draw_glyphs(canvas: Floats, dyes: Dyes, frame: Frame, opacity: float, only: Ints | None = None) -> None:
-    for glyphs, colours in dyes.glyphs(glyphs_of(dyes.fabric, frame, only), frame.ratio):
+def _draw_glyphs(
+    canvas: Floats, data_colours: DataColours, frame: Frame, opacity: float, only: Ints | None = None
+) -> None:
+    for glyphs, colours in data_colours.glyphs(glyphs_of(data_colours.fabric, frame, only), frame.ratio):
         stamp(canvas, glyphs.shape, glyphs.x, glyphs.y, glyphs.side, colours, opacity)

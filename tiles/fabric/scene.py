@@ -7,18 +7,18 @@ import numpy as np
 
 from ...store.arrays import Floats, Ints
 from ...store.network.selection import Selection
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.storage.manifest import ResultRecord
-from ..geometry import Box, Frame, Levels, Pyramid
+from ..geometry import Box, Frame, Pyramid, ZoomLevels
 from ..raster.label_placement import Label
 from ..raster.shapes import Drawing
-from ..scene import Probe, Scene, inside, with_facts
-from ..styling.encoding import coding_of
-from ..styling.legend_entries import Entry
+from ..scene import HitResult, Scene, inside, with_facts
+from ..styling.encoding import encoding_of
+from ..styling.legend_entries import LegendEntry
 from ..styling.style import PLAIN, Style
 from .arrays import Fabric
-from .data_colours import Dyes
-from .labels import Names
+from .data_colours import DataColours
+from .labels import FabricLabels
 from .legend import legend
 from .line_style import NEAR
 from .paint import paint
@@ -31,35 +31,35 @@ class FabricScene(Scene):
     kind = "fabric"
     stretches = True
 
-    def __init__(self, loaded: Loaded, fabric: Fabric) -> None:
-        levels = (Levels.around(0, length, LARGEST_CELL) for length in (fabric.width, fabric.rows))
-        super().__init__(loaded, Box(0, 0, fabric.width, max(fabric.rows, 1)), Pyramid(*levels))
+    def __init__(self, snapshot: NetworkSnapshot, fabric: Fabric) -> None:
+        levels = (ZoomLevels.around(0, length, LARGEST_CELL) for length in (fabric.width, fabric.rows))
+        super().__init__(snapshot, Box(0, 0, fabric.width, max(fabric.rows, 1)), Pyramid(*levels))
         self.fabric = fabric
-        self._dyes = lru_cache(maxsize=3)(partial(Dyes.of, fabric))
+        self._dyes = lru_cache(maxsize=3)(partial(DataColours.of, fabric))
         self.find = lru_cache(maxsize=8)(fabric.find)
 
     @classmethod
-    def open(cls, loaded: Loaded, layout: ResultRecord, shadows: bool) -> "FabricScene":
-        return cls(loaded, Fabric.open(loaded.network, layout, shadows))
+    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord, shadows: bool) -> "FabricScene":
+        return cls(snapshot, Fabric.open(snapshot.network, layout, shadows))
 
-    def dyes(self, style: Style) -> Dyes | None:
-        return self._dyes(coding_of(self.loaded, None, style.for_kind(self.kind)))
+    def data_colours(self, style: Style) -> DataColours | None:
+        return self._dyes(encoding_of(self.snapshot, None, style.for_kind(self.kind)))
 
     def paint(self, frame: Frame, style: Style, selection: Selection) -> Floats:
-        return paint(self.fabric, frame, style, self.find(selection) if selection else None, self.dyes(style))
+        return paint(self.fabric, frame, style, self.find(selection) if selection else None, self.data_colours(style))
 
     def shapes(self, frame: Frame, style: Style, selection: Selection) -> Drawing | None:
-        return shapes(self.fabric, frame, style, self.find(selection) if selection else None, self.dyes(style))
+        return shapes(self.fabric, frame, style, self.find(selection) if selection else None, self.data_colours(style))
 
-    def legend(self, frame: Frame, style: Style, selection: Selection) -> list[Entry]:
-        return legend(self.fabric, frame, style, len(selection.nodes) > 0, self.dyes(style))
+    def legend(self, frame: Frame, style: Style, selection: Selection) -> list[LegendEntry]:
+        return legend(self.fabric, frame, style, len(selection.nodes) > 0, self.data_colours(style))
 
     def labels(self, frame: Frame, style: Style, selection: Selection) -> list[Label]:
-        names = Names(self.loaded, self.fabric, frame)
+        names = FabricLabels(self.snapshot, self.fabric, frame)
         selected = self.find(selection)[0] if selection else np.empty(0, np.int64)
         return [*names.bands(), *names.row_bands(), *names.zones(), *names.groups(), *names.rows(selected)]
 
-    def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> Probe:
+    def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> HitResult:
         """A click takes the nearest line. Where links cannot be told apart, it takes the zone's node."""
         fabric, (first, last) = self.fabric, self.fabric.extents
         column, row = math.floor(x), math.floor(y)
@@ -67,7 +67,7 @@ class FabricScene(Scene):
         lines: list[Box] = []
         node = edge = None
         if 0 <= row < fabric.rows:
-            facts.append(("Row", self.loaded.label(fabric.node[row])))
+            facts.append(("Row", self.snapshot.label(fabric.node[row])))
             if first[row] <= column <= last[row]:
                 node = int(fabric.node[row])
                 lines.append(Box(float(first[row]), row + 0.5, last[row] + 1.0, row + 0.5))
@@ -75,7 +75,7 @@ class FabricScene(Scene):
             top, bottom = int(fabric.top[column]), int(fabric.bottom[column])
             owner = int(fabric.node[fabric.zones.value[zone]])
             heading = "Shadow link" if fabric.is_shadow[column] else "Link"
-            facts += [(heading, self.loaded.edge_label(fabric.edge[column])), ("Zone", self.loaded.label(owner))]
+            facts += [(heading, self.snapshot.edge_label(fabric.edge[column])), ("Zone", self.snapshot.label(owner))]
             if scale_x < NEAR:
                 if fabric.zone_reach[0][zone] <= row <= fabric.zone_reach[1][zone] and scale_y < NEAR:
                     node = owner
@@ -85,10 +85,12 @@ class FabricScene(Scene):
                 on_glyph = row in (top, bottom) and off_link < 0.35
                 if node is None or on_glyph or scale_y < NEAR or off_link * scale_x <= off_row * scale_y:
                     edge = int(fabric.edge[column])
-        if dyes := self.dyes(style):
-            facts = with_facts(facts, dyes.coding.of_node(int(fabric.node[row])) if 0 <= row < fabric.rows else [])
-            facts += dyes.coding.of_edge(int(fabric.edge[column])) if zone is not None else []
-        return Probe(node, edge, facts + self._regions(column, row), lines)
+        if data_colours := self.data_colours(style):
+            facts = with_facts(
+                facts, data_colours.encoding.of_node(int(fabric.node[row])) if 0 <= row < fabric.rows else []
+            )
+            facts += data_colours.encoding.of_edge(int(fabric.edge[column])) if zone is not None else []
+        return HitResult(node, edge, facts + self._regions(column, row), lines)
 
     def _regions(self, column: int, row: int) -> list[tuple[str, str]]:
         fabric = self.fabric
@@ -134,4 +136,4 @@ class FabricScene(Scene):
         )
 
     def subset(self, selection: Selection) -> "FabricScene":
-        return FabricScene(self.loaded, self.fabric.subset(selection))
+        return FabricScene(self.snapshot, self.fabric.subset(selection))

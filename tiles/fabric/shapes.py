@@ -8,10 +8,10 @@ from ..raster.shapes import MOST_SHAPES, Discs, Drawing, Polygons, Strokes, rect
 from ..styling import palettes
 from ..styling.style import Style
 from .arrays import Fabric
-from .band_colours import inks_of, patches_of
-from .data_colours import Dyes
+from .band_colours import column_colours_of, patches_of
+from .data_colours import DataColours
 from .glyphs import ARROW, DOWN, RING, RING_RADIUS, SQUARE, UP, Glyphs, glyphs_of
-from .line_style import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, Look
+from .line_style import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, LineStyle
 
 _OUTLINES = {
     DOWN: ARROW * np.array([[-1.2, -1], [1.2, -1], [0, 1]]),
@@ -23,26 +23,32 @@ _FILL = 0.85
 
 
 def shapes(
-    fabric: Fabric, frame: Frame, style: Style, chosen: tuple[Ints, Ints] | None, dyes: Dyes | None = None
+    fabric: Fabric,
+    frame: Frame,
+    style: Style,
+    chosen: tuple[Ints, Ints] | None,
+    data_colours: DataColours | None = None,
 ) -> Drawing | None:
     """``chosen`` are the rows and columns of a selection."""
-    look = Look.of(frame)
-    rows, columns = fabric.within(frame.box(2 * look.glyph))
+    line_style = LineStyle.of(frame)
+    rows, columns = fabric.within(frame.box(2 * line_style.glyph))
     if len(rows) + 3 * len(columns) > MOST_SHAPES:
         return None
     drawing: Drawing = [
         Polygons(rectangles(_pixels(frame, boxes).reshape(-1, 4)), colours, opacity)
         for boxes, colours, opacity in patches_of(fabric, frame, style)
     ]
-    if dyes:
-        return drawing + _dyed(dyes, frame, rows, columns, chosen)
-    is_near = look.links.is_near
-    row_colours = look.row_colours(bool(fabric.bands))[fabric.row_colour[rows]]
+    if data_colours:
+        return drawing + _dyed(data_colours, frame, rows, columns, chosen)
+    is_near = line_style.links.is_near
+    row_colours = line_style.row_colours(bool(fabric.bands))[fabric.row_colour[rows]]
     # Viewers widen a hairline to a pixel, so translucent ones would add up to a much deeper colour.
-    row_colours = palettes.on_paper(row_colours, look.row_opacity)
-    row_width = look.rows.width if look.rows.is_near else frame.y.scale * _FILL
-    width = look.links.width if is_near else frame.x.scale * _FILL
-    colours = look.link_colours()[fabric.colour[columns]] if is_near else _far_colours(fabric, frame, style, columns)
+    row_colours = palettes.on_paper(row_colours, line_style.row_opacity)
+    row_width = line_style.rows.width if line_style.rows.is_near else frame.y.scale * _FILL
+    width = line_style.links.width if is_near else frame.x.scale * _FILL
+    colours = (
+        line_style.link_colours()[fabric.colour[columns]] if is_near else _far_colours(fabric, frame, style, columns)
+    )
     drawing += [
         Strokes(_rows(fabric, frame, rows), row_colours, row_width),
         Strokes(_links(fabric, frame, columns), colours, width),
@@ -50,7 +56,7 @@ def shapes(
     ]
     if chosen is not None:
         rows, columns = np.intersect1d(rows, chosen[0]), np.intersect1d(columns, chosen[1])
-        colours = look.selected_colours()
+        colours = line_style.selected_colours()
         drawing += [
             veil(frame),
             Strokes(_rows(fabric, frame, rows), palettes.ACCENT, max(row_width, frame.ratio)),
@@ -60,23 +66,31 @@ def shapes(
     return drawing
 
 
-def _dyed(dyes: Dyes, frame: Frame, rows: Ints, columns: Ints, chosen: tuple[Ints, Ints] | None) -> Drawing:
-    fabric, look = dyes.fabric, Look.of(frame)
-    row_width = look.rows.width if look.rows.is_near else frame.y.scale * _FILL
-    links, width = (dyes.links, dyes.link_width(look)) if look.links.is_near else (dyes.mass, frame.x.scale * _FILL)
+def _dyed(
+    data_colours: DataColours, frame: Frame, rows: Ints, columns: Ints, chosen: tuple[Ints, Ints] | None
+) -> Drawing:
+    fabric, line_style = data_colours.fabric, LineStyle.of(frame)
+    row_width = line_style.rows.width if line_style.rows.is_near else frame.y.scale * _FILL
+    links, width = (
+        (data_colours.links, data_colours.link_width(line_style))
+        if line_style.links.is_near
+        else (data_colours.mass, frame.x.scale * _FILL)
+    )
 
     def marks(rows: Ints, row_colours: Floats, columns: Ints, least: float) -> Drawing:
-        glyphs = dyes.glyphs(glyphs_of(fabric, frame, columns), frame.ratio)
+        glyphs = data_colours.glyphs(glyphs_of(fabric, frame, columns), frame.ratio)
         return [
             Strokes(_rows(fabric, frame, rows), row_colours, max(row_width, least)),
             Strokes(_links(fabric, frame, columns), links.at(columns), max(width, least / 2)),
             *(shape for part, colours in glyphs for shape in _glyphs(frame, part, colours)),
         ]
 
-    drawing = marks(rows, palettes.on_paper(dyes.shown_rows.at(rows), dyes.row_opacity(look)), columns, 0)
+    drawing = marks(
+        rows, palettes.on_paper(data_colours.shown_rows.at(rows), data_colours.row_opacity(line_style)), columns, 0
+    )
     if chosen is not None:
         rows, columns = np.intersect1d(rows, chosen[0]), np.intersect1d(columns, chosen[1])
-        drawing += [veil(frame), *marks(rows, dyes.selected_rows.at(rows), columns, frame.ratio)]
+        drawing += [veil(frame), *marks(rows, data_colours.selected_rows.at(rows), columns, frame.ratio)]
     return drawing
 
 
@@ -97,7 +111,7 @@ def _links(fabric: Fabric, frame: Frame, columns: Ints) -> Floats:
 
 def _far_colours(fabric: Fabric, frame: Frame, style: Style, columns: Ints) -> Floats:
     colours = np.tile(palettes.rgb(palettes.DENSITY[-1]), (len(columns), 1)).astype(float)
-    if (inks := inks_of(fabric, frame, style)) is not None and len(inks.start):
+    if (inks := column_colours_of(fabric, frame, style)) is not None and len(inks.start):
         run = np.searchsorted(inks.start, columns, "right") - 1
         inked = (run >= 0) & (columns < inks.stop[run])
         colours[inked] = inks.colours[run[inked]]
@@ -106,14 +120,14 @@ def _far_colours(fabric: Fabric, frame: Frame, style: Style, columns: Ints) -> F
 
 def _ends(fabric: Fabric, frame: Frame, columns: Ints, palette: Floats) -> Drawing:
     glyphs = glyphs_of(fabric, frame, columns)
-    if Look.of(frame).links.is_near:
+    if LineStyle.of(frame).links.is_near:
         return _glyphs(frame, glyphs, palette[fabric.colour[glyphs.column]] * GLYPH_SHADE)
     return _glyphs(frame, glyphs, np.tile(np.array(palettes.FAR_ENDS, float), (len(glyphs.x), 1)))
 
 
 def _glyphs(frame: Frame, glyphs: Glyphs, colours: Floats) -> Drawing:
     centres, half = np.column_stack([glyphs.x, glyphs.y]), np.full(2, glyphs.side / 2)
-    if not Look.of(frame).links.is_near:
+    if not LineStyle.of(frame).links.is_near:
         half = np.maximum([frame.x.scale, min(frame.y.scale, 3 * frame.ratio)], 0.6 * frame.ratio) / 2
     rings = glyphs.shape == RING
     drawing: Drawing = [

@@ -15,8 +15,8 @@ from ...store.errors import FabricmapError
 from ...store.network.network import Network
 from ...store.network.node_lookup import NodeList, NodeLookup
 from ...store.network.selection import NOTHING, Selection
-from ...store.network.snapshot import Loaded
-from ...store.runtime.atomic_write import whole_file
+from ...store.network.snapshot import NetworkSnapshot
+from ...store.runtime.atomic_write import atomic_write
 from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
 from ..geometry import Axis, Box, Frame
@@ -24,7 +24,7 @@ from ..raster.label_placement import place_in_view
 from ..raster.png import write_png
 from ..scene import Scene
 from ..service import open_scene
-from ..styling.encoding import NEEDS, WORDS, By, choices
+from ..styling.encoding import NEEDS, WORDS, FieldSpec, choices
 from ..styling.style import Style, StyleOptions
 from .framing import SIDES, box_frame, whole_frame
 from .legend import NO_LEGEND, set_legend
@@ -74,18 +74,18 @@ def render(
         raise FabricmapError(f"a box has a left, a top, a right and a bottom, not {len(box)} numbers")
     chosen = Style.of(style, labels=labels)
     progress("Reading the layout", 0.0)
-    loaded = Loaded(Network.open(store, network))
-    scene = open_scene(loaded, layout, chosen.shadows)
+    snapshot = NetworkSnapshot(Network.open(store, network))
+    scene = open_scene(snapshot, layout, chosen.shadows)
     for sentence in _unmet(scene, layout, chosen):
         warn(sentence)
     if nodes is not None:
-        scene = scene.subset(_listed(loaded, nodes, warn).with_ends(loaded.graph))
-    selection = NOTHING if highlight is None else _listed(loaded, highlight, warn)
+        scene = scene.subset(_listed(snapshot, nodes, warn).with_ends(snapshot.graph))
+    selection = NOTHING if highlight is None else _listed(snapshot, highlight, warn)
     if box is None:
         frame = whole_frame(scene, width, chosen, selection, height=height, ratio=text_scale)
     else:
         frame = box_frame(scene, Box(*map(float, box)), width, chosen, selection, height=height, ratio=text_scale)
-    with whole_file(path) as file:
+    with atomic_write(path) as file:
         _write(file, scene, frame, chosen, selection, format, legend, portion(progress, 0.2, 1.0))
     progress("Done", 1.0)
 
@@ -111,7 +111,7 @@ def _checked(format: str, path: Path | None = None) -> str:
 
 def _unmet(scene: Scene, layout: str, style: Style) -> Iterator[str]:
     """A map passes over what it cannot show. The maker of a figure must be told."""
-    network = scene.loaded.network.record
+    network = scene.snapshot.network.record
     record, fitting = network.result("layout", layout), style.for_kind(scene.kind).to_query()
     for option in style.to_query():
         if option not in fitting:
@@ -119,16 +119,16 @@ def _unmet(scene: Scene, layout: str, style: Style) -> Iterator[str]:
     if "similar" in fitting and "similar_components" not in record.tables:
         yield f"{layout} is not a fragviz layout, so --similar does nothing."
     for field in WORDS:
-        word = By.read(fitting.get(field, "")).source
+        word = FieldSpec.read(fitting.get(field, "")).source
         if word in NEEDS and word not in choices(network, record, style.classes):
             yield f"--{field.replace('_', '-')} {word} does nothing: it needs {NEEDS[word]}."
 
 
-def _listed(loaded: Loaded, nodes: NodeList, warn: Callable[[str], object]) -> Selection:
-    found = NodeLookup.of(loaded.network).require(nodes)
+def _listed(snapshot: NetworkSnapshot, nodes: NodeList, warn: Callable[[str], object]) -> Selection:
+    found = NodeLookup.of(snapshot.network).require(nodes)
     for warning in found.warnings:
         warn(warning)
-    return Selection.of(found.nodes).with_links(loaded.graph)
+    return Selection.of(found.nodes).with_links(snapshot.graph)
 
 
 def _write(

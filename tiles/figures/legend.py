@@ -7,10 +7,10 @@ import numpy as np
 
 from ...store.arrays import Floats
 from ..geometry import Box
-from ..raster.label_placement import LINE, LONGEST, Label, Placed, fitted
+from ..raster.label_placement import LINE, LONGEST, Label, PlacedLabel, fitted
 from ..raster.shapes import Polygons, rectangles
 from ..styling import palettes
-from ..styling.legend_entries import Entry
+from ..styling.legend_entries import LegendEntry
 
 NARROWEST = 240
 """CSS pixels. A narrower figure gets no legend."""
@@ -29,28 +29,28 @@ Part = tuple[Floats, Floats]
 """A polygon's corners and its colour."""
 
 
-class Legend(NamedTuple):
+class LegendLayout(NamedTuple):
     """In pixels from its own top left corner."""
 
     swatches: list[Polygons]
-    texts: list[Placed]
+    texts: list[PlacedLabel]
     width: int
     height: int
     ratio: float = 1
     """Pixels to a CSS pixel."""
 
 
-NO_LEGEND = Legend([], [], 0, 0)
+NO_LEGEND = LegendLayout([], [], 0, 0)
 
 
-def set_legend(entries: list[Entry], width: int, ratio: float) -> Legend:
+def set_legend(entries: list[LegendEntry], width: int, ratio: float) -> LegendLayout:
     """Entries follow each other like words. A heading starts a line."""
     ratio = max(ratio, min(width / _WIDEST, _LARGEST * ratio))
     room = width / ratio - 2 * _PADDING
     if not entries or width / ratio < NARROWEST:
         return NO_LEGEND
     swatches: list[Polygons] = []
-    texts: list[Placed] = []
+    texts: list[PlacedLabel] = []
     x = line = widest = 0
     for entry in entries:
         parts, words, length = _set_entry(entry, room, ratio)
@@ -60,14 +60,16 @@ def set_legend(entries: list[Entry], width: int, ratio: float) -> Legend:
         swatches += [Polygons((corners[None] + (left, middle)) * ratio, colour[None]) for corners, colour in parts]
         for label, text, start, pixels in words:
             corner = round((left + start) * ratio), round((middle - _SIZE * LINE / 2) * ratio)
-            texts.append(Placed(label, text, Box(*corner, corner[0] + pixels, corner[1] + int(_SIZE * LINE * ratio))))
+            texts.append(
+                PlacedLabel(label, text, Box(*corner, corner[0] + pixels, corner[1] + int(_SIZE * LINE * ratio)))
+            )
         widest, x = max(widest, x + length), x + length + _SPACE
     height = round((2 * _PADDING + line * _ROW + 6) * ratio)
-    return Legend(swatches, texts, min(round((widest + 2 * _PADDING) * ratio), width), height, ratio)
+    return LegendLayout(swatches, texts, min(round((widest + 2 * _PADDING) * ratio), width), height, ratio)
 
 
 def _set_entry(
-    entry: Entry, room: float, ratio: float
+    entry: LegendEntry, room: float, ratio: float
 ) -> tuple[list[Part], list[tuple[Label, str, float, int]], float]:
     """Its polygons; its texts, each with where it starts and its length in pixels; and its length in CSS pixels."""
     words: list[tuple[Label, str, float, int]] = []

@@ -9,11 +9,11 @@ from ...store.network.selection import Selection
 from ...store.runtime.progress import Progress
 from ..geometry import Axis, Frame
 from ..raster.canvas import to_image
-from ..raster.label_placement import GAP, Placed, write
+from ..raster.label_placement import GAP, PlacedLabel, write
 from ..scene import Scene
 from ..styling import palettes
 from ..styling.style import Style
-from .legend import Legend
+from .legend import LegendLayout
 
 _PIECE = 1024
 _STRIP = 16_000_000
@@ -22,7 +22,7 @@ _SMOOTH = 3
 
 
 def strips(
-    scene: Scene, frame: Frame, style: Style, selection: Selection, placed: list[Placed], progress: Progress
+    scene: Scene, frame: Frame, style: Style, selection: Selection, placed: list[PlacedLabel], progress: Progress
 ) -> Iterator[Image.Image]:
     """A frame's picture from the top down."""
     halo = GAP * frame.ratio + 1
@@ -36,7 +36,7 @@ def strips(
         yield strip
 
 
-def legend_strips(legend: Legend, width: int) -> Iterator[Image.Image]:
+def legend_strips(legend: LegendLayout, width: int) -> Iterator[Image.Image]:
     if not legend.height:
         return
     times = _SMOOTH if legend.ratio < _SMOOTH else 1

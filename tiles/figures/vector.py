@@ -18,10 +18,10 @@ from PIL import Image
 
 from ...store.arrays import Floats
 from ..geometry import Frame
-from ..raster.label_placement import Placed
+from ..raster.label_placement import PlacedLabel
 from ..raster.shapes import Discs, Drawing, Polygons, Strokes, rectangles
 from ..styling import palettes
-from .legend import Legend
+from .legend import LegendLayout
 
 _POINTS = 0.75
 """To a pixel, as in CSS."""
@@ -44,7 +44,12 @@ _SETTINGS_LOCK = threading.Lock()
 
 
 def write_vector(
-    file: IO[bytes], format: str, frame: Frame, content: Drawing | Image.Image, labels: list[Placed], legend: Legend
+    file: IO[bytes],
+    format: str,
+    frame: Frame,
+    content: Drawing | Image.Image,
+    labels: list[PlacedLabel],
+    legend: LegendLayout,
 ) -> None:
     """``content`` is the frame's shapes, or its picture at any resolution."""
     width, height = frame.x.size, frame.y.size + legend.height
@@ -109,7 +114,7 @@ def _wedge(turns: Floats) -> Path:
     return Path.unit_circle() if turns[1] - turns[0] >= 1 else Path.wedge(360 * turns[0] - 90, 360 * turns[1] - 90)
 
 
-def _text(placed: Placed, ratio: float, points: float) -> Text:
+def _text(placed: PlacedLabel, ratio: float, points: float) -> Text:
     """A text is tied to the side of its box that is next to what it names, in case an editor changes its font."""
     label, box = placed.label, placed.box
     size = label.size * ratio

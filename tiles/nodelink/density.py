@@ -16,7 +16,7 @@ _CLEAR = 16
 """An edge that shares its cells with fewer others is partly in the clear."""
 
 
-def lots(numbers: Ints) -> Floats:
+def sample_keys(numbers: Ints) -> Floats:
     """A fixed draw from (0, 1) for each number. Multiples of the golden ratio spread more evenly than chance."""
     return (((numbers.astype(np.uint32) * np.uint32(0x9E3779B9)) + 0.5) / 2**32).astype(np.float32)
 

@@ -19,12 +19,12 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class NodeLinkGeometry:
     graph: Graph
     points: Points
 
     @classmethod
-    def of(cls, graph: Graph, positions: Positions) -> "Plan":
+    def of(cls, graph: Graph, positions: Positions) -> "NodeLinkGeometry":
         return cls(graph, Points.of(*_parted(positions.x, positions.y)))
 
     @cached_property

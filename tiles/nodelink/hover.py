@@ -8,15 +8,15 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Floats, Ints
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Axis, Box, Frame
-from ..scene import Probe, with_facts
+from ..scene import HitResult, with_facts
 from ..styling.classes import NodeClass, read_classes
 from ..styling.variables import hierarchy_of, read_trust, stored_components
-from .colouring import Colouring
+from .colouring import NodeLinkColours
 from .labels import node_labels
-from .level_of_detail import Sheet
+from .level_of_detail import LevelsOfDetail
 from .marks import Marks
 
 _GRASP = 4
@@ -25,61 +25,66 @@ _MOST_LINES, _MOST_NAMES = 1000, 80
 """Of a hovered node's neighbours. The most important come first."""
 
 
-class Facts:
+class HoverDetails:
     """What the store knows of a layout's nodes and edges. Each table is read when it is first needed."""
 
-    def __init__(self, loaded: Loaded, layout: ResultRecord) -> None:
-        self._loaded, self._layout = loaded, layout
+    def __init__(self, snapshot: NetworkSnapshot, layout: ResultRecord) -> None:
+        self._snapshot, self._layout = snapshot, layout
 
     @cached_property
     def _components(self) -> tuple[Ints, pa.Array]:
-        return stored_components(self._loaded, self._layout)
+        return stored_components(self._snapshot, self._layout)
 
     @cached_property
     def _classes(self) -> list[NodeClass]:
-        return read_classes(self._loaded.network, self._layout, "")
+        return read_classes(self._snapshot.network, self._layout, "")
 
     @cached_property
     def _trust(self) -> tuple[Floats, Ints]:
-        return read_trust(self._loaded, self._layout)
+        return read_trust(self._snapshot, self._layout)
 
     def of_node(self, node: int) -> Iterator[tuple[str, str]]:
-        loaded, tables = self._loaded, self._layout.tables
-        yield "Node", loaded.label(node)
-        yield "Neighbours", f"{loaded.graph.degree[node]:,}"
+        snapshot, tables = self._snapshot, self._layout.tables
+        yield "Node", snapshot.label(node)
+        yield "Neighbours", f"{snapshot.graph.degree[node]:,}"
         if classes := [it.name for it in self._classes if node in it.nodes]:
             yield "Class", ", ".join(classes)
         if "layout_components" in tables and (name := self._components[1][self._components[0][node]].as_py()):
             yield "Component", name
-        elif hierarchy := loaded.derived(hierarchy_of):
+        elif hierarchy := snapshot.derived(hierarchy_of):
             path = dict.fromkeys(it.labels[it.cluster[node]].as_py() for it in hierarchy.levels[::-1][:2])
             yield "Cluster", " › ".join(path)
         if "node_trust" in tables and not np.isnan(trust := self._trust[0][node]):
             yield "Trust", f"{trust:.2f}" if self._trust[1][node] else f"about {trust:.2f}"
 
     def of_edge(self, edge: int) -> Iterator[tuple[str, str]]:
-        yield "Edge", self._loaded.edge_label(edge)
-        if not np.isnan(weight := self._loaded.graph.weight[edge]):
+        yield "Edge", self._snapshot.edge_label(edge)
+        if not np.isnan(weight := self._snapshot.graph.weight[edge]):
             yield "Weight", f"{weight:g}"
 
 
-def probe(sheet: Sheet, colouring: Colouring, facts: Facts, x: float, y: float, scale: float) -> Probe:
+def probe(
+    detail: LevelsOfDetail, colouring: NodeLinkColours, facts: HoverDetails, x: float, y: float, scale: float
+) -> HitResult:
     """A node if one is in reach; else an edge, once edges can be told apart."""
     frame = Frame(Axis(scale, x * scale, 0), Axis(scale, y * scale, 0))
-    marks, coding = Marks(sheet, colouring, frame, sheet.radius(scale)), colouring.coding
-    if (node := _node_at(sheet, marks, frame)) is not None:
-        return _with_neighbours(sheet, marks, scale, node, with_facts(facts.of_node(node), coding.of_node(node)))
+    marks, encoding = Marks(detail, colouring, frame, detail.radius(scale)), colouring.encoding
+    if (node := _node_at(detail, marks, frame)) is not None:
+        return _with_neighbours(detail, marks, scale, node, with_facts(facts.of_node(node), encoding.of_node(node)))
     if marks.near and (found := _edge_at(marks)):
         edge, pixels = found
         lines = [Box(*one, *other) for one, other in pairwise((pixels / scale + (x, y)).tolist())]
-        ends = np.unique([sheet.plan.graph.source[edge], sheet.plan.graph.target[edge]])
-        known = with_facts(facts.of_edge(edge), coding.of_edge(edge))
-        return Probe(None, edge, known, lines, list(node_labels(sheet.plan, ends, marks, "neighbour")))
-    return Probe()
+        ends = np.unique([detail.geometry.graph.source[edge], detail.geometry.graph.target[edge]])
+        known = with_facts(facts.of_edge(edge), encoding.of_edge(edge))
+        return HitResult(None, edge, known, lines, list(node_labels(detail.geometry, ends, marks, "neighbour")))
+    return HitResult()
 
 
-def _node_at(sheet: Sheet, marks: Marks, frame: Frame) -> int | None:
-    nodes, points = sheet.nodes_in(frame.box(marks.largest_radius + _GRASP), frame.x.scale).numbers, sheet.plan.points
+def _node_at(detail: LevelsOfDetail, marks: Marks, frame: Frame) -> int | None:
+    nodes, points = (
+        detail.nodes_in(frame.box(marks.largest_radius + _GRASP), frame.x.scale).numbers,
+        detail.geometry.points,
+    )
     off = np.hypot(frame.x.pixel(points.x[nodes]), frame.y.pixel(points.y[nodes])) - marks.radii(nodes)
     return int(nodes[off.argmin()]) if off.min(initial=np.inf) <= _GRASP else None
 
@@ -96,12 +101,14 @@ def _edge_at(marks: Marks) -> tuple[int, Floats] | None:
     return found
 
 
-def _with_neighbours(sheet: Sheet, marks: Marks, scale: float, node: int, facts: list[tuple[str, str]]) -> Probe:
-    plan, edges = sheet.plan, sheet.edges_of(node)
-    others = np.setdiff1d([plan.graph.source[edges], plan.graph.target[edges]], node)
-    others = others[np.argsort(plan.rank[others])][:_MOST_LINES]
+def _with_neighbours(
+    detail: LevelsOfDetail, marks: Marks, scale: float, node: int, facts: list[tuple[str, str]]
+) -> HitResult:
+    geometry, edges = detail.geometry, detail.edges_of(node)
+    others = np.setdiff1d([geometry.graph.source[edges], geometry.graph.target[edges]], node)
+    others = others[np.argsort(geometry.rank[others])][:_MOST_LINES]
     # Each line runs from rim to rim, so that the nodes stay in sight.
-    here, there = (plan.points.x[it] + 1j * plan.points.y[it] for it in (np.array([node]), others))
+    here, there = (geometry.points.x[it] + 1j * geometry.points.y[it] for it in (np.array([node]), others))
     way = there - here
     near, far = (
         np.minimum(marks.radii(it) / scale / np.maximum(np.abs(way), 1e-300), 0.5) for it in (np.array([node]), others)
@@ -111,7 +118,7 @@ def _with_neighbours(sheet: Sheet, marks: Marks, scale: float, node: int, facts:
         for a, b in zip((here + near * way).tolist(), (there - far * way).tolist(), strict=True)
     ]
     labels = [
-        *node_labels(plan, np.array([node]), marks, "selected"),
-        *node_labels(plan, others[:_MOST_NAMES], marks, "neighbour"),
+        *node_labels(geometry, np.array([node]), marks, "selected"),
+        *node_labels(geometry, others[:_MOST_NAMES], marks, "neighbour"),
     ]
-    return Probe(node, None, facts, lines, labels)
+    return HitResult(node, None, facts, lines, labels)

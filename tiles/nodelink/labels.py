@@ -11,10 +11,10 @@ from ...store.arrays import Ints, pc, to_numpy
 from ..geometry import Box, Frame
 from ..raster.label_placement import GAP, LINE, LONGEST, MARGIN, Label, fitted
 from ..styling import palettes
-from .geometry import LARGEST_TEXT, Plan
+from .geometry import LARGEST_TEXT, NodeLinkGeometry
 from .label_positions import CLEARANCE, MISLEADING, SIDES, cheapest_apart, costs_of_sides
 from .marks import NEAR, Marks
-from .regions import Places
+from .regions import RegionLabels
 
 _NODES = {"selected": 4e12, "neighbour": 3e12, "notable": 1.5e12, "plain": 1e12}
 _UNASKED = ("notable", "plain")
@@ -27,14 +27,17 @@ _LETTER = 0.68
 """A generous width, in sizes."""
 
 
-def node_labels(plan: Plan, nodes: Ints, marks: Marks, role: str = "plain") -> Iterator[Label]:
+def node_labels(geometry: NodeLinkGeometry, nodes: Ints, marks: Marks, role: str = "plain") -> Iterator[Label]:
     """A name that could be taken for another node's waits until there is more room.
 
     One that was asked for waits only if it is one of several, and would misreport a value.
     """
-    nodes, selected = nodes[np.argsort(plan.rank[nodes])], role == "selected"
-    texts, points = plan.graph.labels.take(nodes), np.column_stack([plan.points.x[nodes], plan.points.y[nodes]])
-    sizes = np.clip(np.round(9 + 0.22 * marks.radius + 1.2 * plan.size[nodes]), 10, LARGEST_TEXT)
+    nodes, selected = nodes[np.argsort(geometry.rank[nodes])], role == "selected"
+    texts, points = (
+        geometry.graph.labels.take(nodes),
+        np.column_stack([geometry.points.x[nodes], geometry.points.y[nodes]]),
+    )
+    sizes = np.clip(np.round(9 + 0.22 * marks.radius + 1.2 * geometry.size[nodes]), 10, LARGEST_TEXT)
     boxes = np.column_stack([np.minimum(to_numpy(pc.utf8_length(texts)) * _LETTER * sizes, LONGEST), sizes])
     distance = marks.radii(nodes) + (6 if selected else 3)
     strict, touches = marks.colouring.shows_values, np.zeros((len(nodes), len(SIDES)), np.int64)
@@ -43,7 +46,7 @@ def node_labels(plan: Plan, nodes: Ints, marks: Marks, role: str = "plain") -> I
         discs = marks.discs_in(Box(*points.min(axis=0), *points.max(axis=0)).grown(reach / marks.scale))
         touches = costs_of_sides(np.column_stack([points * marks.scale, distance, boxes]), discs)
     # Other things being equal, it takes the side that has fewer of the node's edges.
-    costs = 2 * touches + (np.arange(len(SIDES)) != (np.cos(plan.outward[nodes, None]) < -0.1))
+    costs = 2 * touches + (np.arange(len(SIDES)) != (np.cos(geometry.outward[nodes, None]) < -0.1))
     side = costs.argmin(axis=1)
     if selected:
         offsets = SIDES * distance[:, None, None] + np.sign(SIDES) * boxes[:, None] / 2
@@ -54,7 +57,7 @@ def node_labels(plan: Plan, nodes: Ints, marks: Marks, role: str = "plain") -> I
     else:
         too_many = MISLEADING if strict and len(nodes) > 1 else np.inf
     waiting = touches[np.arange(len(nodes)), side] >= too_many
-    columns = nodes, points, sizes, _NODES[role] - plan.rank[nodes], anchors, shifts, waiting
+    columns = nodes, points, sizes, _NODES[role] - geometry.rank[nodes], anchors, shifts, waiting
     for text, *row in zip(texts.to_pylist(), *(it.tolist() for it in columns), strict=True):
         node, (x, y), size, priority, anchor, shift, waits = row
         if not waits:
@@ -65,7 +68,7 @@ def faded(label: Label) -> Label:
     return replace(label, colour=palettes.css(palettes.DIMMED_INK))
 
 
-def region_labels(places: Places, frame: Frame, radius: float, coloured: bool) -> list[Label]:
+def region_labels(places: RegionLabels, frame: Frame, radius: float, coloured: bool) -> list[Label]:
     """As on a map: large regions in large letters, and finer ones as room comes. ``radius`` is a typical node's."""
     box, scale = frame.box(MARGIN * frame.ratio), frame.x.scale / frame.ratio
     shown = np.flatnonzero((places.first <= scale) & (scale < places.last))
@@ -77,7 +80,7 @@ def region_labels(places: Places, frame: Frame, radius: float, coloured: bool) -
     return [dodged.get(it) or label(it) for it in shown.tolist()]
 
 
-def _region_label(places: Places, region: int, scale: float, radius: float, coloured: bool) -> Label:
+def _region_label(places: RegionLabels, region: int, scale: float, radius: float, coloured: bool) -> Label:
     wide = max(places.radius[region] * scale, 1)
     # A region's hub lies at its middle, so once nodes show, the name moves up to leave it in view.
     above = 1.4 * radius + 12 if places.apart else min(wide / 2 + 12, 12 * (radius - 0.7), 56)

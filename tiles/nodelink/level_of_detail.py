@@ -11,13 +11,13 @@ import numpy as np
 
 from ...store.arrays import Floats, Ints
 from ...store.network import mmap_cache
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.positions import Positions
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Box
 from . import density
-from .geometry import Plan, gaps
-from .spatial_index import Index, Points, octave
+from .geometry import NodeLinkGeometry, gaps
+from .spatial_index import Points, SpatialIndex, octave
 
 LINES_A_PIXEL = 7
 NODES_A_PIXEL = 2
@@ -29,58 +29,62 @@ _LABEL_GAP = 42
 """Once nodes are this many CSS pixels apart, all may get labels. Before, a share that grows with the area."""
 
 
-class Sample(NamedTuple):
+class DetailSample(NamedTuple):
     numbers: Ints
     crowd: Floats
     """For edges, the lines that cross a CSS pixel of their surroundings; for nodes, the nodes in one."""
     stands_for: Floats
 
 
-class Sheet:
+class LevelsOfDetail:
     """Scales are in CSS pixels to a unit."""
 
-    def __init__(self, plan: Plan, nodes: Ints, edges: Ints) -> None:
-        self.plan, self.nodes, self.edges = plan, nodes, edges
-        points = plan.points
+    def __init__(self, geometry: NodeLinkGeometry, nodes: Ints, edges: Ints) -> None:
+        self.geometry, self.nodes, self.edges = geometry, nodes, edges
+        points = geometry.points
         self._node_crowd = density.of_nodes(points, nodes)
-        first = np.sqrt(density.lots(nodes) * self._node_crowd / NODES_A_PIXEL)
-        self._node_index = Index(points, nodes, nodes, first)
+        first = np.sqrt(density.sample_keys(nodes) * self._node_crowd / NODES_A_PIXEL)
+        self._node_index = SpatialIndex(points, nodes, nodes, first)
 
-        start, end = plan.graph.source[edges], plan.graph.target[edges]
+        start, end = geometry.graph.source[edges], geometry.graph.target[edges]
         length = np.hypot(points.x[end] - points.x[start], points.y[end] - points.y[start])
         self._typical_edge = float(np.median(length[length > 0])) if length.any() else self.spacing * 4
         length[start == end] = self._typical_edge
         self._edge_crowd = density.of_edges(points, nodes, start, end, length / self._typical_edge)
         shown = _SHORTEST / np.where(length > 0, length, np.inf)
-        self._edge_index = Index(
-            points, start, end, np.maximum(density.lots(edges) * self._edge_crowd / LINES_A_PIXEL, shown)
+        self._edge_index = SpatialIndex(
+            points, start, end, np.maximum(density.sample_keys(edges) * self._edge_crowd / LINES_A_PIXEL, shown)
         )
 
     @classmethod
-    def open(cls, loaded: Loaded, layout: ResultRecord) -> "Sheet":
+    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord) -> "LevelsOfDetail":
         """Of a whole layout. A large one is mapped from a file."""
-        network, graph = loaded.network, loaded.graph
+        network, graph = snapshot.network, snapshot.graph
 
-        def read() -> "Sheet":
-            plan = Plan.of(graph, Positions.from_table(network.read(layout.tables["positions"], ["x", "y"])))
-            return cls(plan, *(np.arange(count, dtype=np.int32) for count in (graph.node_count, graph.edge_count)))
+        def read() -> "LevelsOfDetail":
+            geometry = NodeLinkGeometry.of(
+                graph, Positions.from_table(network.read(layout.tables["positions"], ["x", "y"]))
+            )
+            return cls(geometry, *(np.arange(count, dtype=np.int32) for count in (graph.node_count, graph.edge_count)))
 
-        def without_graph() -> "Sheet":
+        def without_graph() -> "LevelsOfDetail":
             """The graph has a file of its own, and its labels can change while the layout stays."""
-            sheet = read()
-            mmap_cache.complete(sheet, sheet.plan)
-            del vars(sheet.plan)["graph"], vars(sheet.plan)["widest_label"]
-            return sheet
+            detail = read()
+            mmap_cache.complete(detail, detail.geometry)
+            del vars(detail.geometry)["graph"], vars(detail.geometry)["widest_label"]
+            return detail
 
         if not mmap_cache.is_large(network):
             return read()
-        sheet = mmap_cache.mapped(network, layout.version, "sheet", without_graph, (cls, Plan, Points, Index))
-        vars(sheet.plan)["graph"] = graph
-        return sheet
+        detail = mmap_cache.mapped(
+            network, layout.version, "detail", without_graph, (cls, NodeLinkGeometry, Points, SpatialIndex)
+        )
+        vars(detail.geometry)["graph"] = graph
+        return detail
 
     @cached_property
     def gaps(self) -> Floats:
-        return gaps(self.plan.points.x[self.nodes], self.plan.points.y[self.nodes])
+        return gaps(self.geometry.points.x[self.nodes], self.geometry.points.y[self.nodes])
 
     @cached_property
     def spacing(self) -> float:
@@ -94,23 +98,25 @@ class Sheet:
     @cached_property
     def kinds_of_edge(self) -> tuple[Ints, bool]:
         """The relations that occur, and whether any edge is directed."""
-        graph = self.plan.graph
+        graph = self.geometry.graph
         return np.flatnonzero(np.bincount(graph.relation[self.edges])), bool(graph.directed[self.edges].any())
 
     def edges_of(self, node: int) -> Ints:
-        graph = self.plan.graph
+        graph = self.geometry.graph
         edges = np.flatnonzero((graph.source == node) | (graph.target == node))
         return edges if len(self.edges) == graph.edge_count else np.intersect1d(edges, self.edges, assume_unique=True)
 
-    def nodes_in(self, box: Box, scale: float) -> Sample:
+    def nodes_in(self, box: Box, scale: float) -> DetailSample:
         found = self._node_index.find(box, scale)
         crowd = self._node_crowd[found]
-        return Sample(self.nodes[found], crowd / scale**2, np.maximum(crowd / (NODES_A_PIXEL * octave(scale) ** 2), 1))
+        return DetailSample(
+            self.nodes[found], crowd / scale**2, np.maximum(crowd / (NODES_A_PIXEL * octave(scale) ** 2), 1)
+        )
 
-    def edges_in(self, box: Box, scale: float) -> Sample:
+    def edges_in(self, box: Box, scale: float) -> DetailSample:
         found = self._edge_index.find(box, scale)
         crowd = self._edge_crowd[found]
-        return Sample(self.edges[found], crowd / scale, np.maximum(crowd / (LINES_A_PIXEL * octave(scale)), 1))
+        return DetailSample(self.edges[found], crowd / scale, np.maximum(crowd / (LINES_A_PIXEL * octave(scale)), 1))
 
     def every_node_in(self, box: Box) -> Ints:
         return self.nodes[self._node_index.find(box)]
@@ -122,14 +128,14 @@ class Sheet:
         return self.nodes[found[first[found] <= scale]]
 
     @cached_property
-    def _naming(self) -> tuple[Index, Floats]:
-        points, order = self.plan.points, np.argsort(self.plan.rank[self.nodes])
+    def _naming(self) -> tuple[SpatialIndex, Floats]:
+        points, order = self.geometry.points, np.argsort(self.geometry.rank[self.nodes])
         ranked = self.nodes[order]
         ruled = _ruled(points.x[ranked], points.y[ranked], float(self.gaps.min()) / 4)
         in_turn = _LABEL_GAP / self.spacing * np.sqrt(np.arange(len(order)) / max(len(order), 1))
         first = np.empty(len(order))
         first[order] = np.clip(in_turn, _LABEL_CELL / ruled, _LONELY_CELL / ruled)
-        return Index(points, self.nodes, self.nodes, first), first
+        return SpatialIndex(points, self.nodes, self.nodes, first), first
 
 
 def _ruled(x: Floats, y: Floats, finest: float) -> Floats:

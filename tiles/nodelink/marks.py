@@ -11,9 +11,9 @@ from ..raster.label_placement import MARGIN
 from ..raster.shapes import Discs, Drawing, Polygons, Strokes
 from ..styling import palettes
 from ..styling.sizes import LARGEST
-from .colouring import MOST_EMPHASIS, Colouring
+from .colouring import MOST_EMPHASIS, NodeLinkColours
 from .geometry import DASHES
-from .level_of_detail import Sheet
+from .level_of_detail import LevelsOfDetail
 
 NEAR = 1.7
 """From this radius of a typical node, in CSS pixels, nodes are solid and edges show their style."""
@@ -30,7 +30,7 @@ def least_radius(selected: int) -> float:
     return float(np.interp(np.log(max(selected, 1)), np.log([300, 3000]), [1.5 * NEAR, 1.2]))
 
 
-class Lines(NamedTuple):
+class EdgeLines(NamedTuple):
     edges: Ints
     """Beside the lines of ``strokes``."""
     strokes: Strokes
@@ -43,9 +43,14 @@ class Marks:
     """
 
     def __init__(
-        self, sheet: Sheet, colouring: Colouring, frame: Frame, radius: float, ringed: Ints | None = None
+        self,
+        detail: LevelsOfDetail,
+        colouring: NodeLinkColours,
+        frame: Frame,
+        radius: float,
+        ringed: Ints | None = None,
     ) -> None:
-        self._sheet, self._plan, self.colouring, self._frame = sheet, sheet.plan, colouring, frame
+        self._sheet, self._plan, self.colouring, self._frame = detail, detail.geometry, colouring, frame
         self.radius, self._ringed, self._lit = radius, ringed, ringed is not None
         self.scale = frame.x.scale / frame.ratio
         self._rim = min(0.25 * radius + 0.1, 1.25)
@@ -95,8 +100,8 @@ class Marks:
 
     def _with_rings(self, ringed: Ints) -> list[Discs]:
         """The rings lie under all the nodes, so that a crowd gets one outline and keeps its colours."""
-        sheet, box = self._sheet, self._reach()
-        nodes = sheet.every_node_in(box) if self.near else sheet.nodes_in(box, self.scale).numbers
+        detail, box = self._sheet, self._reach()
+        nodes = detail.every_node_in(box) if self.near else detail.nodes_in(box, self.scale).numbers
         nodes = nodes[among(nodes, ringed)]
         radii = (self.radii(nodes) + self._rim + min(0.5 * self.radius, 2.25)) * self._frame.ratio
         return [Discs(_pairs(self._places(nodes)), palettes.ACCENT, radii), self._discs(nodes)]
@@ -112,7 +117,7 @@ class Marks:
         """Each node is its rim and then its wedges, and hubs lie on top."""
         ratio, colouring = self._frame.ratio, self.colouring
         backward = -self._plan.rank[nodes]
-        if colouring.coding.sizes:  # A large node must not hide a small one.
+        if colouring.encoding.sizes:  # A large node must not hide a small one.
             backward = -colouring.size[nodes]
         nodes = nodes[np.lexsort([backward] if colouring.emphasis is None else [backward, colouring.emphasis[nodes]])]
         pies = colouring.pies
@@ -134,12 +139,14 @@ class Marks:
             turns = np.where(is_rim[:, None], [0.0, 1.0], np.column_stack([wedge, wedge + 1]) / shares[:, None])
         return Discs(_pairs(self._places(node)), colours, radii * ratio, turns=turns)
 
-    def edges(self) -> tuple[list[Lines], Polygons]:
+    def edges(self) -> tuple[list[EdgeLines], Polygons]:
         """Lines, by their shape and their dashes, and arrowheads."""
-        plan, graph, ratio = self._plan, self._plan.graph, self._frame.ratio
+        geometry, graph, ratio = self._plan, self._plan.graph, self._frame.ratio
         margin = 3.0
         if self.near:
-            margin += self.largest_radius + _LOOPS_REACH if plan.has_loops else _WIDEST_BUNDLE if plan.lanes else 6
+            margin += (
+                self.largest_radius + _LOOPS_REACH if geometry.has_loops else _WIDEST_BUNDLE if geometry.lanes else 6
+            )
             margin += 6
         edges, crowd, stands_for = self._sheet.edges_in(self._frame.box(margin * ratio), self.scale)
         source, target = graph.source[edges], graph.target[edges]
@@ -151,11 +158,11 @@ class Marks:
             opacity /= 1 + (1 - clarity) * np.minimum(np.abs(end - start) / (450 * ratio), 2.5)
         if within is not None:  # In a crowd, the edges that make a group give it its colour.
             opacity *= np.where(within, 1.5 - 0.5 * clarity, 0.55 + 0.45 * clarity)
-        if dyed := self.colouring.coding.edges:
+        if dyed := self.colouring.encoding.edges:
             opacity *= np.where(dyed.code[edges] == dyed.blank, 0.55, 1.5)
         if not self.near:
             strokes = Strokes(_pairs(np.column_stack([start, end])), colours, widths, opacity)
-            return [Lines(edges, strokes)], Polygons(np.empty((0, 3, 2)), palettes.EDGE)
+            return [EdgeLines(edges, strokes)], Polygons(np.empty((0, 3, 2)), palettes.EDGE)
 
         leaving, arriving, curved = self._controls(edges, start, end)
         rims = [self.radii(it) * ratio for it in (source, target)]
@@ -169,10 +176,10 @@ class Marks:
         heads = Polygons(_pairs(corners), colours[pointed], np.minimum(1.7 * clarity[pointed], 1))
         end = np.where(pointed, tip + back * 0.8 * head, end)
 
-        if plan.lanes:  # The dashes of a tight bundle would beat against each other.
-            legible &= plan.lanes[1][edges] <= _WIDEST_BUNDLE // 2
-        legible &= self.colouring.coding.edge_by != "relation"
-        dash = np.where(legible, plan.dash[graph.relation[edges]], 0)
+        if geometry.lanes:  # The dashes of a tight bundle would beat against each other.
+            legible &= geometry.lanes[1][edges] <= _WIDEST_BUNDLE // 2
+        legible &= self.colouring.encoding.edge_by != "relation"
+        dash = np.where(legible, geometry.dash[graph.relation[edges]], 0)
         lines = []
         for kind in np.unique(2 * dash + curved).tolist():
             it = 2 * dash + curved == kind
@@ -182,12 +189,12 @@ class Marks:
                 else np.column_stack([start[it], end[it]])
             )
             dashes = tuple(length * ratio * min(0.35 + self.radius / 7, 1) for length in DASHES[kind // 2])
-            lines.append(Lines(edges[it], Strokes(_pairs(points), colours[it], widths[it], opacity[it], dashes)))
+            lines.append(EdgeLines(edges[it], Strokes(_pairs(points), colours[it], widths[it], opacity[it], dashes)))
         return lines, heads
 
     def _edge_colours(self, edges: Ints, source: Ints, target: Ints) -> tuple[Floats, Bools | None]:
         """And which of the edges lie within a group."""
-        if dyed := self.colouring.coding.edges:
+        if dyed := self.colouring.encoding.edges:
             return dyed.palette[dyed.code[edges]], None
         group = self.colouring.group
         plain = np.array(palettes.LIT_EDGE if self._lit else palettes.EDGE, np.float32)
@@ -199,7 +206,7 @@ class Marks:
 
     def _widths(self, edges: Ints) -> Floats:
         """In CSS pixels."""
-        width = min(0.62 + 0.13 * self.radius, 1.6) * (1.35 if self.colouring.coding.edges else 1)
+        width = min(0.62 + 0.13 * self.radius, 1.6) * (1.35 if self.colouring.encoding.edges else 1)
         if self._plan.weight_scale is None:
             return np.full(len(edges), width)
         low, high = self._plan.weight_scale
@@ -207,9 +214,11 @@ class Marks:
 
     def _controls(self, edges: Ints, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, Bools]:
         """The inner points of each edge as a cubic curve, and whether it is curved at all."""
-        plan, graph, ratio = self._plan, self._plan.graph, self._frame.ratio
+        geometry, graph, ratio = self._plan, self._plan.graph, self._frame.ratio
         source, target, along = graph.source[edges], graph.target[edges], end - start
-        lane, lanes = (it[edges] for it in plan.lanes) if plan.lanes else (np.zeros(len(edges)), np.ones(len(edges)))
+        lane, lanes = (
+            (it[edges] for it in geometry.lanes) if geometry.lanes else (np.zeros(len(edges)), np.ones(len(edges)))
+        )
         width = np.minimum(0.3 * np.abs(along), _WIDEST_BUNDLE * ratio)
         apart = np.minimum(2 * width / lanes, (3 + _LANE * self.radius / 6) * ratio)
         bow = (lane - (lanes - 1) / 2) * apart * np.where(source < target, 1, -1)
@@ -220,7 +229,7 @@ class Marks:
         loop = source == target
         nested = lane[loop] * np.minimum(5, 20 / lanes[loop])
         reach = (self.radii(source[loop]) + 2.2 * self.radius + 4 + nested) * ratio * 4 / 3
-        upward = np.where(np.sin(plan.outward[source[loop]]) > 0.3, 1j, -1j)
+        upward = np.where(np.sin(geometry.outward[source[loop]]) > 0.3, 1j, -1j)
         leaving[loop], arriving[loop] = (start[loop] + upward * reach * (1 + side) for side in (-0.8j, 0.8j))
         return leaving, arriving, loop | (bow != 0)
 

@@ -9,9 +9,9 @@ from numba import njit
 
 from ...store.arrays import Bools, Floats, Ints, pc, to_numpy
 from ..styling import palettes
-from ..styling.legend_entries import Entry
+from ..styling.legend_entries import LegendEntry
 from ..styling.variables import category_name
-from .density import lots
+from .density import sample_keys
 from .spatial_index import Points
 
 _SHIFTS = 6
@@ -53,7 +53,7 @@ class Regions:
         if apart:
             top = np.full(count, np.inf)
             np.minimum.at(top, region, points.y[node])
-        drawn = lots(node) * sizes[region] < _SAMPLE
+        drawn = sample_keys(node) * sizes[region] < _SAMPLE
         node, region = node[drawn], region[drawn]
         x, y = points.x[node], points.y[node]
 
@@ -77,13 +77,13 @@ class Regions:
         is_here = 2 * self.sizes >= np.bincount(region, minlength=len(self.sizes))
         return replace(self, names=pc.if_else(is_here, self.names, None))
 
-    def entry(self, region: int) -> Entry:
+    def entry(self, region: int) -> LegendEntry:
         name = _spaced(category_name(self.names, region))
-        return Entry("disc", f"{name} ({self.sizes[region]:,})", (palettes.css(self.colours[region]),))
+        return LegendEntry("disc", f"{name} ({self.sizes[region]:,})", (palettes.css(self.colours[region]),))
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
+class RegionLabels:
     """The regions of all levels that get a name, the most important first, and the scales at which they do."""
 
     names: list[str]
@@ -99,7 +99,7 @@ class Places:
     """Whether (x, y) is a region's top, and not its middle."""
 
     @classmethod
-    def of(cls, levels: list[Regions], spacing: float, always: bool = False) -> "Places":
+    def of(cls, levels: list[Regions], spacing: float, always: bool = False) -> "RegionLabels":
         """``levels`` start with the coarsest. ``always`` names even small and scattered regions, from far out."""
         apart = levels[0].top is not None
         names: list[str] = []

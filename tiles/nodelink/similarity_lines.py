@@ -5,28 +5,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...store.arrays import Floats, to_numpy
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Frame
 from ..raster.shapes import Strokes
 from ..styling import palettes
 from ..styling.variables import stored_components
-from .level_of_detail import Sheet
+from .level_of_detail import LevelsOfDetail
 from .regions import Regions
 
 
 @dataclass(frozen=True, eq=False)
-class Similarity:
+class SimilarityLines:
     ends: Floats
     """[line, end, (x, y)]: the middles of two components."""
     share: Floats
     """Of the greatest similarity."""
 
     @classmethod
-    def read(cls, loaded: Loaded, layout: ResultRecord, sheet: Sheet) -> "Similarity":
-        component, names = stored_components(loaded, layout)
-        parts = Regions.of(sheet.plan.points, sheet.nodes, component[sheet.nodes], names, np.empty(0), apart=True)
-        table = loaded.network.read(layout.tables["similar_components"], ["component", "other", "similarity"])
+    def read(cls, snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail) -> "SimilarityLines":
+        component, names = stored_components(snapshot, layout)
+        parts = Regions.of(
+            detail.geometry.points, detail.nodes, component[detail.nodes], names, np.empty(0), apart=True
+        )
+        table = snapshot.network.read(layout.tables["similar_components"], ["component", "other", "similarity"])
         one, other, similarity = map(to_numpy, table.columns)
         # Two components that choose each other get one line.
         pairs, first = np.unique(np.sort(np.column_stack([one, other]), axis=1), axis=0, return_index=True)

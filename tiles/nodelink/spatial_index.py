@@ -56,7 +56,7 @@ class Points:
         return place, self.x[order], self.y[order]
 
 
-class Index:
+class SpatialIndex:
     """Segments between points. A segment from a point to itself stands for the point."""
 
     def __init__(self, points: Points, start: Ints, end: Ints, first_scale: Floats) -> None:

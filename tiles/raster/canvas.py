@@ -57,7 +57,7 @@ def _shades(colours: tuple[str, ...]) -> Ints:
     return np.asarray(shaded).view(np.uint8).reshape(-1, 4)[:, :3]
 
 
-def wash(canvas: Floats, colour: palettes.Colour, opacity: Floats | float) -> None:
+def blend_colour(canvas: Floats, colour: palettes.Colour, opacity: Floats | float) -> None:
     """Lay one colour over a canvas, at an opacity for each pixel or for all."""
     _wash(
         canvas,

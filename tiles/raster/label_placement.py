@@ -49,14 +49,14 @@ class Label:
     """The thing that it names. While part of that is in view, the label slides along to stay in view too."""
 
 
-class Placed(NamedTuple):
+class PlacedLabel(NamedTuple):
     """A label at whole pixels of a frame."""
 
     label: Label
     text: str
     box: Box
 
-    def moved(self, right: float, down: float) -> "Placed":
+    def moved(self, right: float, down: float) -> "PlacedLabel":
         box = self.box
         return self._replace(box=Box(box.left + right, box.top + down, box.right + right, box.bottom + down))
 
@@ -97,10 +97,10 @@ def spread(labels: Iterable[Label], frame: Frame) -> Box:
     return Box(min(left), min(top), max(right), max(bottom))
 
 
-def place_in_view(labels: Iterable[Label], frame: Frame) -> list[Placed]:
+def place_in_view(labels: Iterable[Label], frame: Frame) -> list[PlacedLabel]:
     """For a picture that stands alone: as many labels as fit whole, the most important first."""
     view = Box(0, 0, frame.x.size, frame.y.size)
-    taken = _Taken(frame)
+    taken = _OccupiedBoxes(frame)
     shown = []
     for it in (_slide(_put(label, frame), frame) for label in _ranked(labels)):
         if _holds(view, it.box) and taken.is_free(it.box):
@@ -109,14 +109,14 @@ def place_in_view(labels: Iterable[Label], frame: Frame) -> list[Placed]:
     return shown
 
 
-def place_in_tiles(labels: Iterable[Label], frame: Frame, world: Box) -> list[Placed]:
+def place_in_tiles(labels: Iterable[Label], frame: Frame, world: Box) -> list[PlacedLabel]:
     """For tiles: the labels that no more important one overlaps, whether that one is shown or not.
 
     This depends on near neighbours alone, so two tiles agree about a label that crosses their border.
     """
     x, y = frame.x, frame.y
     bounds = Box(x.pixel(world.left), y.pixel(world.top), x.pixel(world.right), y.pixel(world.bottom))
-    taken = _Taken(frame)
+    taken = _OccupiedBoxes(frame)
     shown = []
     for it in (_put(label, frame) for label in _ranked(labels)):
         if _holds(bounds, it.box):
@@ -126,7 +126,7 @@ def place_in_tiles(labels: Iterable[Label], frame: Frame, world: Box) -> list[Pl
     return shown
 
 
-def write(image: Image.Image, placed: Iterable[Placed], ratio: float) -> None:
+def write(image: Image.Image, placed: Iterable[PlacedLabel], ratio: float) -> None:
     """Draw labels, each with a halo of paper."""
     halo = round(GAP * ratio)
     for label, text, box in placed:
@@ -144,17 +144,17 @@ def _ranked(labels: Iterable[Label]) -> list[Label]:
     return sorted(labels, key=lambda it: (-it.priority, it.x, it.y, it.text))
 
 
-def _put(label: Label, frame: Frame) -> Placed:
+def _put(label: Label, frame: Frame) -> PlacedLabel:
     text, length = fitted(label.text, label.size, label.bold, frame.ratio)
     width, height = length, math.floor(label.size * LINE * frame.ratio)
     if label.upright:
         width, height = height, width
     left = math.floor(frame.x.pixel(label.x)) + round(label.shift[0] * frame.ratio - label.anchor[0] * width)
     top = math.floor(frame.y.pixel(label.y)) + round(label.shift[1] * frame.ratio - label.anchor[1] * height)
-    return Placed(label, text, Box(left, top, left + width, top + height))
+    return PlacedLabel(label, text, Box(left, top, left + width, top + height))
 
 
-def _slide(placed: Placed, frame: Frame) -> Placed:
+def _slide(placed: PlacedLabel, frame: Frame) -> PlacedLabel:
     box, reach = placed.box, placed.label.reach
     if reach is None:
         return placed
@@ -178,7 +178,7 @@ def _touch(a: Box, b: Box, gap: float = 0) -> bool:
     return a.left < b.right + gap and b.left < a.right + gap and a.top < b.bottom + gap and b.top < a.bottom + gap
 
 
-class _Taken:
+class _OccupiedBoxes:
     """Boxes, filed under the cells of a grid."""
 
     def __init__(self, frame: Frame) -> None:

@@ -6,15 +6,15 @@ from ...store.runtime.progress import Progress, silent
 from ...store.store import Store
 
 
-def prepare(store: Store, network: str, layout: str = "fabric", progress: Progress = silent) -> None:
+def precompute(store: Store, network: str, layout: str = "fabric", progress: Progress = silent) -> None:
     """Without this, the same is done when the layout is first opened."""
     stored = Network.open(store, network)
     record = stored.record.result("layout", layout)
     if is_large(stored) and "fabric_rows" in record.tables:
-        from ...store.network.snapshot import Loaded
+        from ...store.network.snapshot import NetworkSnapshot
         from ..fabric.arrays import Fabric
-        from ..styling.statistics import census_of
+        from ..styling.statistics import statistics_of
 
         progress("Preparing the map", 1.0)
-        census_of(Loaded(stored))
+        statistics_of(NetworkSnapshot(stored))
         Fabric.open(stored, record, shadows=False)

@@ -11,9 +11,9 @@ from ...store.runtime.progress import Progress, silent
 from ...store.store import Store
 from ..raster.png import to_png
 from ..styling.style import Style, StyleOptions
-from .estimate import Survey, cost_table, counting
-from .tileset import Edition, editions_of
-from .zoom_levels import Block
+from .estimate import CostEstimator, cost_table, counting
+from .tileset import Tileset, tilesets_of
+from .zoom_levels import TileBlock
 
 
 def prerender(
@@ -36,17 +36,17 @@ def prerender(
 
     >>> prerender(Store(), "human", layouts=["force"], depth=7, scheduler="tcp://head:8786")
     """
-    survey = Survey(lambda edition, tile: len(to_png(edition.image(tile))))
+    survey = CostEstimator(lambda tileset, tile: len(to_png(tileset.image(tile))))
     progress("Estimating", 0.0)
-    with editions_of(store, network, layouts, Style.of(style, labels=False), ratio) as editions:
+    with tilesets_of(store, network, layouts, Style.of(style, labels=False), ratio) as tilesets:
         if dry_run:
-            return cost_table([cost for it in editions for cost in survey.costs(it)])
+            return cost_table([cost for it in tilesets for cost in survey.costs(it)])
         with workers(store.path, scheduler) as spread:
-            orders = survey.orders(editions, depth, store.path, announce)
+            orders = survey.orders(tilesets, depth, store.path, announce)
             count, costs = counting(orders, progress), []
             for order in orders:
-                edition, total = order.edition, 0
-                edition.atlas.drop_outdated_tiles(edition.loaded, edition.layout)
+                tileset, total = order.tileset, 0
+                tileset.tile_service.drop_outdated_tiles(tileset.snapshot, tileset.layout)
                 for (_, block), written in spread(_keep, order.tasks()):
                     total += written
                     count(block)
@@ -54,10 +54,12 @@ def prerender(
     return cost_table(costs)
 
 
-def _keep(task: tuple[Edition, Block]) -> int:
-    edition, block = task
-    atlas, loaded = edition.atlas, edition.loaded
+def _keep(task: tuple[Tileset, TileBlock]) -> int:
+    tileset, block = task
+    tile_service, snapshot = tileset.tile_service, tileset.snapshot
     try:
-        return sum(atlas.keep_tile(loaded, edition.layout, edition.style, it, edition.ratio) for it in block.tiles())
+        return sum(
+            tile_service.keep_tile(snapshot, tileset.layout, tileset.style, it, tileset.ratio) for it in block.tiles()
+        )
     except OSError as error:
-        raise FabricmapError(f"cannot write to the store: {error.strerror or error}", file=edition.folder) from error
+        raise FabricmapError(f"cannot write to the store: {error.strerror or error}", file=tileset.folder) from error

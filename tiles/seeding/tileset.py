@@ -10,21 +10,21 @@ from PIL import Image
 
 from ...store.errors import FabricmapError, Superseded
 from ...store.network.selection import NOTHING
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.store import Store
 from ..geometry import Tile, checked_ratio
 from ..scene import Scene
-from ..service import Atlas
+from ..service import TileService
 from ..styling.style import Style
 
 
 @lru_cache(maxsize=1)
-def _atlas(folder: Path) -> Atlas:
-    return Atlas(Store(folder))
+def _tile_service(folder: Path) -> TileService:
+    return TileService(Store(folder))
 
 
 @dataclass(frozen=True)
-class Edition:
+class Tileset:
     """One version of a layout in one style. It is small: the process that is sent one reads the layout, once."""
 
     folder: Path
@@ -35,19 +35,19 @@ class Edition:
     ratio: int
 
     @property
-    def atlas(self) -> Atlas:
-        return _atlas(self.folder)
+    def tile_service(self) -> TileService:
+        return _tile_service(self.folder)
 
     @property
-    def loaded(self) -> Loaded:
-        loaded = self.atlas.load(self.network)
-        if loaded.version(self.layout) != self.version:
+    def snapshot(self) -> NetworkSnapshot:
+        snapshot = self.tile_service.load(self.network)
+        if snapshot.version(self.layout) != self.version:
             raise Superseded(f"the network {self.network!r} was changed meanwhile", cure="Try again.")
-        return loaded
+        return snapshot
 
     @property
     def scene(self) -> Scene:
-        return self.atlas.scene(self.loaded, self.layout, self.style)
+        return self.tile_service.scene(self.snapshot, self.layout, self.style)
 
     def image(self, tile: Tile) -> Image.Image:
         scene = self.scene
@@ -55,18 +55,18 @@ class Edition:
 
 
 @contextmanager
-def editions_of(
+def tilesets_of(
     store: Store, network: str, layouts: str | Iterable[str], style: Style, ratio: int
-) -> Iterator[list[Edition]]:
+) -> Iterator[list[Tileset]]:
     """Of the named layouts, or of all. Their tiles have no labels, for the browser draws those."""
     ratio = checked_ratio(ratio)
     try:
-        loaded = _atlas(store.path).load(network)
+        snapshot = _tile_service(store.path).load(network)
         names = [layouts] if isinstance(layouts, str) else list(dict.fromkeys(layouts))
-        names = names or sorted(loaded.network.record.results.get("layout", {}), key=lambda it: (it != "fabric", it))
+        names = names or sorted(snapshot.network.record.results.get("layout", {}), key=lambda it: (it != "fabric", it))
         if not names:
             raise FabricmapError(f"{network} has no layout", cure="Make one with `fabricmap layout`.")
         style = replace(style, labels=False)
-        yield [Edition(store.path, network, it, loaded.version(it), style, ratio) for it in names]
+        yield [Tileset(store.path, network, it, snapshot.version(it), style, ratio) for it in names]
     finally:
-        _atlas.cache_clear()
+        _tile_service.cache_clear()

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..geometry import TILE, Frame, Levels, Pyramid, Tile
+from ..geometry import TILE, Frame, Pyramid, Tile, ZoomLevels
 from ..scene import Scene
 
 BLOCK = 4
@@ -20,7 +20,7 @@ _CLOSE_UP = 4
 """The zoom beyond which rows are not stretched, as ``CLOSE_UP`` of the map's camera."""
 
 
-class Block(NamedTuple):
+class TileBlock(NamedTuple):
     """Neighbouring tiles of one pair of levels."""
 
     level_x: int
@@ -40,7 +40,7 @@ class Block(NamedTuple):
     def tiles(self) -> Iterator[Tile]:
         return map(self.tile, range(self.size))
 
-    def around(self, tile: Tile) -> "Block":
+    def around(self, tile: Tile) -> "TileBlock":
         """The one of its ``blocks`` that holds a tile."""
 
         def cut(whole: range, index: int) -> range:
@@ -49,7 +49,7 @@ class Block(NamedTuple):
 
         return self._replace(x=cut(self.x, tile.x), y=cut(self.y, tile.y))
 
-    def blocks(self) -> Iterator["Block"]:
+    def blocks(self) -> Iterator["TileBlock"]:
         """Cut at the multiples of ``BLOCK``."""
         for y in range(self.y.start - self.y.start % BLOCK, self.y.stop, BLOCK):
             for x in range(self.x.start - self.x.start % BLOCK, self.x.stop, BLOCK):
@@ -64,12 +64,14 @@ def deepest(scene: Scene) -> int:
     return max(scene.pyramid, key=lambda levels: levels.span).deepest
 
 
-def layers(scene: Scene, depth: int) -> list[Block]:
+def layers(scene: Scene, depth: int) -> list[TileBlock]:
     """For each pair of levels that is first needed at this depth, all its tiles that the map may ask for."""
     (x, y), extent = scene.pyramid, scene.extent
     pairs = _pairs(scene, depth).difference(*(_pairs(scene, it) for it in range(depth)))
     return [
-        Block(across, down, _reach(x, across, extent.left, extent.right), _reach(y, down, extent.top, extent.bottom))
+        TileBlock(
+            across, down, _reach(x, across, extent.left, extent.right), _reach(y, down, extent.top, extent.bottom)
+        )
         for across, down in sorted(pairs)
     ]
 
@@ -84,11 +86,11 @@ def _pairs(scene: Scene, depth: int) -> set[tuple[int, int]]:
     return {(_level(x, zoom), _level(y, max(zoom, it))) for it in (zoom, *stretched)}
 
 
-def _level(levels: Levels, zoom: float) -> int:
+def _level(levels: ZoomLevels, zoom: float) -> int:
     return min(max(math.ceil(zoom + math.log2(levels.span / TILE)), 0), levels.deepest)
 
 
-def _reach(levels: Levels, level: int, start: float, end: float) -> range:
+def _reach(levels: ZoomLevels, level: int, start: float, end: float) -> range:
     """With a quarter of a tile to spare, as in the map's ``tilesOf``: marks stand out over a layout's edge."""
     first, stop = ((it - levels.origin) / levels.span * 2**level for it in (start, end))
     return range(max(math.floor(first - 0.25), 0), min(math.ceil(stop + 0.25), 2**level))

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ...store.arrays import Ints, to_numpy
 from ...store.network.network import Network
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.term_matrix import require_terms
 from ...store.storage.manifest import ResultRecord
 from . import palettes
@@ -46,11 +46,11 @@ def _term(network: Network, key: str) -> tuple[str, str, Ints]:
     return terms.ids[term].as_py(), terms.labels[term].as_py(), terms.nodes_with(term)
 
 
-def class_categories(loaded: Loaded, layout: ResultRecord | None, wanted: str) -> Categories:
-    classes = read_classes(loaded.network, layout, wanted)
+def class_categories(snapshot: NetworkSnapshot, layout: ResultRecord | None, wanted: str) -> Categories:
+    classes = read_classes(snapshot.network, layout, wanted)
     node = np.concatenate([np.empty(0, np.int32), *(it.nodes for it in classes)])
     index = np.repeat(np.arange(len(classes)), [len(it.nodes) for it in classes])
     names = pa.array([it.name for it in classes], pa.string())
     colours = np.array([palettes.rgb(it.colour) for it in classes]).reshape(-1, 3)
-    found = Categories.of_members("Classes", names, loaded.graph.node_count, node, index, colours)
+    found = Categories.of_members("Classes", names, snapshot.graph.node_count, node, index, colours)
     return replace(found, lacking="In none of these")

@@ -10,7 +10,7 @@ import numpy as np
 from ...store.arrays import Bools, Floats, Ints
 from ...store.sorting import group_starts
 from . import palettes
-from .legend_entries import MOST_REGIONS, Entry, Swatch, shortened
+from .legend_entries import MOST_REGIONS, LegendEntry, Swatch, shortened
 from .scales import Scale, value_text
 from .variables import Categories, Numbers, Variable
 
@@ -39,11 +39,11 @@ class Colours(ABC):
     def blank(self) -> int:
         return len(self.palette) - 1
 
-    def legend(self, swatch: Swatch, shown: Bools | None = None) -> list[Entry]:
+    def legend(self, swatch: Swatch, shown: Bools | None = None) -> list[LegendEntry]:
         """For all nodes or edges, or for those that are ``shown``."""
         lacking = np.count_nonzero((self.code if shown is None else self.code[shown]) == self.blank)
         hollow = swatch in ("disc", "square") and self.is_hollow
-        last = Entry("ring" if hollow else swatch, self.variable.lacking, (palettes.css(self.palette[-1]),))
+        last = LegendEntry("ring" if hollow else swatch, self.variable.lacking, (palettes.css(self.palette[-1]),))
         return [*self._legend(swatch, shown), *([last] if lacking else [])]
 
     @property
@@ -52,7 +52,7 @@ class Colours(ABC):
         return self.variable.lacking == Numbers.lacking
 
     @abstractmethod
-    def _legend(self, swatch: Swatch, shown: Bools | None) -> list[Entry]: ...
+    def _legend(self, swatch: Swatch, shown: Bools | None) -> list[LegendEntry]: ...
 
     @abstractmethod
     def text(self, item: int) -> str:
@@ -60,21 +60,21 @@ class Colours(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Ramp(Colours):
+class ContinuousColours(Colours):
     variable: Numbers
     scale: Scale
     stops: tuple[str, ...]
 
     @classmethod
-    def of(cls, numbers: Numbers, scale: Scale, stops: tuple[str, ...]) -> "Ramp":
+    def of(cls, numbers: Numbers, scale: Scale, stops: tuple[str, ...]) -> "ContinuousColours":
         palette = np.vstack([palettes.blend(stops, _STEPS), palettes.UNCOLOURED]).round().astype(np.float32)
         return cls(numbers, palette, _steps(scale, numbers.values), scale, stops)
 
     def colours_of(self, values: Floats) -> Floats:
         return self.palette[_steps(self.scale, values)]
 
-    def _legend(self, swatch: Swatch, shown: Bools | None) -> list[Entry]:
-        return [Entry("ramp", self.scale.title, self.stops, self.scale.ends, self.scale.middle)]
+    def _legend(self, swatch: Swatch, shown: Bools | None) -> list[LegendEntry]:
+        return [LegendEntry("ramp", self.scale.title, self.stops, self.scale.ends, self.scale.middle)]
 
     def text(self, item: int) -> str:
         return value_text(self.variable, item)
@@ -85,13 +85,13 @@ def _steps(scale: Scale, values: Floats) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class Hues(Colours):
+class CategoricalColours(Colours):
     variable: Categories
     hue: Ints
     """By category, and lastly for -1: a place in the palette."""
 
     @classmethod
-    def of(cls, categories: Categories) -> "Hues":
+    def of(cls, categories: Categories) -> "CategoricalColours":
         """Without colours of their own, the first few take the theme's, and all others share one."""
         if categories.colours is None:
             palette = np.array([*map(palettes.rgb, palettes.CATEGORIES), palettes.OTHERS])
@@ -123,20 +123,22 @@ class Hues(Colours):
         wedges = self.hue[category[np.argsort(item, kind="stable")]]
         return Pies(group_starts(item.astype(np.int32), len(self.code)), self.palette[wedges])
 
-    def _legend(self, swatch: Swatch, shown: Bools | None) -> list[Entry]:
+    def _legend(self, swatch: Swatch, shown: Bools | None) -> list[LegendEntry]:
         variable, (item, category) = self.variable, self.variable.members
         counts = np.bincount(category if shown is None else category[shown[item]], minlength=len(variable.names))
         there = np.flatnonzero(counts[: self.named])
         listed = there
         if len(there) > MOST_REGIONS and self.named > self.blank:
             listed = there[np.argsort(-counts[there], kind="stable")[:MOST_REGIONS]]
-        entries = [Entry(swatch, f"{variable.name(it)} ({counts[it]:,})", (self.css(it),)) for it in listed.tolist()]
+        entries = [
+            LegendEntry(swatch, f"{variable.name(it)} ({counts[it]:,})", (self.css(it),)) for it in listed.tolist()
+        ]
         entries = shortened(entries, len(there))
         if others := int(np.count_nonzero(counts[self.named :])):
             entries.append(
-                Entry(swatch, f"{others:,} rarer value{'s' * (others > 1)}", (palettes.css(palettes.OTHERS),))
+                LegendEntry(swatch, f"{others:,} rarer value{'s' * (others > 1)}", (palettes.css(palettes.OTHERS),))
             )
-        return [Entry("heading", variable.title), *entries]
+        return [LegendEntry("heading", variable.title), *entries]
 
     def text(self, item: int) -> str:
         return ", ".join(map(self.variable.name, self.variable.of_item(item)[:8])) or self.variable.lacking.lower()

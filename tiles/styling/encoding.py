@@ -12,12 +12,12 @@ import pyarrow as pa
 from ...store.arrays import Floats, Ints
 from ...store.errors import FabricmapError, NotFound, not_found
 from ...store.network.selection import Selection
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.clusters import KIND
 from ...store.storage.manifest import NetworkRecord, ResultRecord
 from . import palettes
 from .classes import class_categories
-from .colours import MOST_COLOURS, Colours, Hues, Ramp
+from .colours import MOST_COLOURS, CategoricalColours, Colours, ContinuousColours
 from .scales import Limits, Scale, count_scale, scale_of, value_text
 from .sizes import Sizes
 from .style import Style
@@ -55,7 +55,7 @@ _LEAST_TRUST = 0.5
 """What a random drawing scores."""
 
 
-class By(NamedTuple):
+class FieldSpec(NamedTuple):
     """The value of a field, taken apart: ``[SCALE:][LOW..HIGH:]SOURCE``."""
 
     scale: str
@@ -63,7 +63,7 @@ class By(NamedTuple):
     limits: Limits | None = None
 
     @classmethod
-    def read(cls, text: str) -> "By":
+    def read(cls, text: str) -> "FieldSpec":
         found = _BEFORE_SOURCE.match(text)
         assert found
         scale, low, high = found.groups("")
@@ -74,22 +74,22 @@ class By(NamedTuple):
         return ":".join(filter(None, (self.scale, limits, self.source)))
 
 
-def checked(loaded: Loaded, field: str, text: str) -> By:
+def checked(snapshot: NetworkSnapshot, field: str, text: str) -> FieldSpec:
     """With ``attribute:`` put before a bare name that is none of the field's words."""
-    by = By.read(text)
+    by = FieldSpec.read(text)
     if not text or by.source in WORDS[field] or (field == "colour" and by.source.startswith(GROUPS)):
         return by
     of: Of = "edge" if field == "edge_colour" else "node"
-    name, known = by.source.removeprefix(ATTRIBUTE), attribute_forms(loaded, of)
+    name, known = by.source.removeprefix(ATTRIBUTE), attribute_forms(snapshot, of)
     if name not in known:
         cause = f"{field.replace('_', ' ')} must be one of {', '.join(WORDS[field])} or an attribute"
         raise FabricmapError(f"{cause}, and {not_found(f'{of} attribute', name, known)}")
     return by._replace(source=ATTRIBUTE + name)
 
 
-def canonical(loaded: Loaded, style: Style) -> Style:
+def canonical(snapshot: NetworkSnapshot, style: Style) -> Style:
     """With each attribute spelled as the dashboard spells it, so that the same picture has one key in a cache."""
-    spelled = {field: str(checked(loaded, field, text)) for field in WORDS if (text := getattr(style, field))}
+    spelled = {field: str(checked(snapshot, field, text)) for field in WORDS if (text := getattr(style, field))}
     return replace(style, **spelled) if spelled else style
 
 
@@ -121,7 +121,7 @@ def _with_classes(network: NetworkRecord, layout: ResultRecord | None) -> Result
 
 
 @dataclass(frozen=True, eq=False)
-class Coding:
+class Encoding:
     """None leaves that to the view."""
 
     by: str
@@ -146,39 +146,39 @@ class Coding:
         return [(self.edges.variable.title, self.edges.text(edge))] if self.edges and self.edge_by != "relation" else []
 
 
-def coding_of(loaded: Loaded, layout: ResultRecord | None, style: Style) -> Coding:
+def encoding_of(snapshot: NetworkSnapshot, layout: ResultRecord | None, style: Style) -> Encoding:
     """A word that a layout cannot show gives way to its default, so that one style serves all of a network's views."""
-    return loaded.derived(_Codings).get(layout, style)
+    return snapshot.derived(_EncodingCache).get(layout, style)
 
 
-class _Codings:
+class _EncodingCache:
     """A network's latest colourings. One that does not depend on the layout is shared by all layouts."""
 
-    def __init__(self, loaded: Loaded) -> None:
-        self._loaded = loaded
-        self._layouts = {it.version: it for it in loaded.network.record.results.get("layout", {}).values()}
+    def __init__(self, snapshot: NetworkSnapshot) -> None:
+        self._snapshot = snapshot
+        self._layouts = {it.version: it for it in snapshot.network.record.results.get("layout", {}).values()}
         self._nodes = lru_cache(8)(self._node_colours)
         self._sizes = lru_cache(4)(self._node_sizes)
         self._edges = lru_cache(3)(self._edge_colours)
         self._codings = lru_cache(6)(self._coding)
 
-    def get(self, layout: ResultRecord | None, style: Style) -> Coding:
+    def get(self, layout: ResultRecord | None, style: Style) -> Encoding:
         version = layout.version if layout else ""
         if layout:
             self._layouts.setdefault(version, layout)
         return self._codings(version, style.colour, style.classes, style.size, style.edge_colour)
 
-    def _coding(self, version: str, colour: str, classes: str, size: str, edge_colour: str) -> Coding:
-        loaded, layout = self._loaded, self._layouts.get(version)
-        allowed = choices(loaded.network.record, layout, classes)
+    def _coding(self, version: str, colour: str, classes: str, size: str, edge_colour: str) -> Encoding:
+        snapshot, layout = self._snapshot, self._layouts.get(version)
+        allowed = choices(snapshot.network.record, layout, classes)
 
-        def wanted(field: str, text: str, default: str) -> tuple[By, str, str]:
+        def wanted(field: str, text: str, default: str) -> tuple[FieldSpec, str, str]:
             """With the layout and the classes, where it depends on them."""
-            by = checked(loaded, field, text)
+            by = checked(snapshot, field, text)
             if not by.source or (by.source in NEEDS and by.source not in allowed):
-                by = By("", default)
+                by = FieldSpec("", default)
             if by.source == "class":
-                owner = _with_classes(loaded.network.record, layout)
+                owner = _with_classes(snapshot.network.record, layout)
                 return by, owner.version if owner else "", classes
             is_own = by.source == "trust" or (
                 by.source == "component" and layout and "node_components" in layout.tables
@@ -187,60 +187,62 @@ class _Codings:
 
         nodes = wanted("colour", colour, allowed[0])
         sizes, edges = self._sizes(*wanted("size", size, "none")), wanted("edge_colour", edge_colour, "none")
-        return Coding(
+        return Encoding(
             nodes[0].source, edges[0].source, self._nodes(*nodes), sizes, self._edges(*edges), even=size == "none"
         )
 
-    def _variable(self, by: By, version: str, classes: str) -> Numbers | Categories:
-        loaded, layout = self._loaded, self._layouts.get(version)
+    def _variable(self, by: FieldSpec, version: str, classes: str) -> Numbers | Categories:
+        snapshot, layout = self._snapshot, self._layouts.get(version)
         if by.source == "class":
-            return class_categories(loaded, layout, classes)
+            return class_categories(snapshot, layout, classes)
         if by.source.startswith(GROUPS):
-            return _groups(loaded, by.source.removeprefix(GROUPS))
+            return _groups(snapshot, by.source.removeprefix(GROUPS))
         if layout and by.source == "component":
-            return regions("Components", *stored_components(loaded, layout))
-        return read_variable(loaded, "node", by.source, by.scale == "categories")
+            return regions("Components", *stored_components(snapshot, layout))
+        return read_variable(snapshot, "node", by.source, by.scale == "categories")
 
-    def _node_colours(self, by: By, version: str, classes: str) -> Colours | None:
+    def _node_colours(self, by: FieldSpec, version: str, classes: str) -> Colours | None:
         if by.source == "none":
             return None
         if by.source == "trust":
-            return _trust(self._loaded, self._layouts[version])
+            return _trust(self._snapshot, self._layouts[version])
         variable = self._variable(by, version, classes)
         if isinstance(variable, Categories):
-            return Hues.of(variable)
-        if by == By("", "degree"):
-            return Ramp.of(variable, count_scale(variable), palettes.DEGREE)
+            return CategoricalColours.of(variable)
+        if by == FieldSpec("", "degree"):
+            return ContinuousColours.of(variable, count_scale(variable), palettes.DEGREE)
         scale = scale_of(variable, by.scale, by.limits)
-        return Ramp.of(variable, scale, palettes.DIVERGING if scale.diverges else palettes.SEQUENTIAL)
+        return ContinuousColours.of(variable, scale, palettes.DIVERGING if scale.diverges else palettes.SEQUENTIAL)
 
-    def _node_sizes(self, by: By, version: str, classes: str) -> Sizes | None:
+    def _node_sizes(self, by: FieldSpec, version: str, classes: str) -> Sizes | None:
         if by.source == "none":
             return None
-        return Sizes.of(self._variable(by, version, classes), by.scale, by.limits, counts=by == By("", "degree"))
+        return Sizes.of(self._variable(by, version, classes), by.scale, by.limits, counts=by == FieldSpec("", "degree"))
 
-    def _edge_colours(self, by: By, version: str, classes: str) -> Colours | None:
+    def _edge_colours(self, by: FieldSpec, version: str, classes: str) -> Colours | None:
         if by.source == "none":
             return None
         if by.source in ("class", "cluster"):
-            nodes = self._nodes(By("", by.source), version, classes)
-            assert isinstance(nodes, Hues)
-            return Hues.of(shared_by_ends(self._loaded, nodes.variable))
-        variable = read_variable(self._loaded, "edge", by.source, by.scale == "categories")
+            nodes = self._nodes(FieldSpec("", by.source), version, classes)
+            assert isinstance(nodes, CategoricalColours)
+            return CategoricalColours.of(shared_by_ends(self._snapshot, nodes.variable))
+        variable = read_variable(self._snapshot, "edge", by.source, by.scale == "categories")
         if isinstance(variable, Categories):
-            return Hues.of(variable)
+            return CategoricalColours.of(variable)
         scale = scale_of(variable, by.scale, by.limits)
-        return Ramp.of(variable, scale, palettes.EDGE_DIVERGING if scale.diverges else palettes.EDGE_SEQUENTIAL)
+        return ContinuousColours.of(
+            variable, scale, palettes.EDGE_DIVERGING if scale.diverges else palettes.EDGE_SEQUENTIAL
+        )
 
 
-def _trust(loaded: Loaded, layout: ResultRecord) -> Ramp:
+def _trust(snapshot: NetworkSnapshot, layout: ResultRecord) -> ContinuousColours:
     def place(trust: Floats) -> Floats:
         """Most nodes of a good drawing score over 0.9, so the top of the range gets more of the scale."""
         return 1 - np.sqrt(np.clip((1 - trust) / (1 - _LEAST_TRUST), 0, 1))
 
-    trust, exact = read_trust(loaded, layout)
+    trust, exact = read_trust(snapshot, layout)
     title = "Trustworthiness" if exact.all() else "Trustworthiness (sampled)"
-    return Ramp.of(
+    return ContinuousColours.of(
         Numbers(title, trust, "No neighbours"), Scale(title, place, (f"≤ {_LEAST_TRUST}", "1")), palettes.TRUST
     )
 
@@ -250,8 +252,8 @@ def pack_groups(groups: list[tuple[str, str, Ints]]) -> str:
     return json.dumps([(name, colour, Selection.of(nodes).pack()) for name, colour, nodes in groups])
 
 
-def _groups(loaded: Loaded, token: str) -> Categories:
-    count, kept = loaded.graph.node_count, loaded.recall(token)
+def _groups(snapshot: NetworkSnapshot, token: str) -> Categories:
+    count, kept = snapshot.graph.node_count, snapshot.recall(token)
     if not kept.startswith("[") or len(groups := json.loads(kept)) >= MOST_COLOURS:
         raise NotFound("these are not the groups of a cluster view")
     first = np.full(count, -1, np.int32)

@@ -22,7 +22,7 @@ Swatch = Literal[
 
 
 @dataclass(frozen=True)
-class Entry:
+class LegendEntry:
     """One line of a legend. A ``heading`` or a ``note`` has no swatch, and a ``column`` is an upright line."""
 
     swatch: Swatch
@@ -39,8 +39,8 @@ MOST_REGIONS = 10
 """Of clusters or components, where their colours repeat or the map itself names them."""
 
 
-def shortened(entries: list[Entry], count: int | None = None) -> list[Entry]:
+def shortened(entries: list[LegendEntry], count: int | None = None) -> list[LegendEntry]:
     """The first few of a long list, and a line that counts the rest. ``count`` is its length, if it is cut already."""
     shown = entries[:MOST_ENTRIES]
     rest = (len(entries) if count is None else count) - len(shown)
-    return [*shown, Entry("note", f"and {rest:,} more")] if rest else shown
+    return [*shown, LegendEntry("note", f"and {rest:,} more")] if rest else shown

@@ -7,7 +7,7 @@ import numpy as np
 from ...store.arrays import Floats
 from ...store.errors import FabricmapError
 from . import palettes
-from .legend_entries import Entry
+from .legend_entries import LegendEntry
 from .scales import Limits, Scale, count_scale, scale_of
 from .variables import Categories, Numbers, Variable
 
@@ -50,5 +50,5 @@ class Sizes:
         area = SMALLEST**2 + (LARGEST**2 - SMALLEST**2) * self.scale.place(values)
         return np.nan_to_num(np.sqrt(area), nan=_LACKING)
 
-    def legend(self) -> list[Entry]:
-        return [Entry("sizes", self.scale.title, (palettes.css(palettes.EDGE),), self.scale.ends)]
+    def legend(self) -> list[LegendEntry]:
+        return [LegendEntry("sizes", self.scale.title, (palettes.css(palettes.EDGE),), self.scale.ends)]

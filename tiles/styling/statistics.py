@@ -7,13 +7,13 @@ import numpy as np
 from ...store.arrays import Ints
 from ...store.graph import Graph
 from ...store.network.mmap_cache import is_large, mapped
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from .variables import components
 
 _HUBS = 12
 
 
-class Census(NamedTuple):
+class NetworkStatistics(NamedTuple):
     relation_sizes: Ints
     degree_counts: Ints
     """How many nodes have each degree, from 0 to the greatest."""
@@ -24,7 +24,7 @@ class Census(NamedTuple):
     """The nodes of the largest component."""
 
     @classmethod
-    def of(cls, graph: Graph, nodes: Ints) -> "Census":
+    def of(cls, graph: Graph, nodes: Ints) -> "NetworkStatistics":
         """Of all the edges, and of some nodes that include their ends."""
         degree = graph.degree[nodes]
         sizes = np.bincount(components(graph.node_count, graph.source, graph.target)[nodes])
@@ -37,10 +37,14 @@ class Census(NamedTuple):
         )
 
 
-def census_of(loaded: Loaded) -> Census:
-    network = loaded.network
+def statistics_of(snapshot: NetworkSnapshot) -> NetworkStatistics:
+    network = snapshot.network
 
-    def count() -> Census:
-        return Census.of(loaded.graph, np.arange(network.record.nodes))
+    def count() -> NetworkStatistics:
+        return NetworkStatistics.of(snapshot.graph, np.arange(network.record.nodes))
 
-    return mapped(network, network.record.version, "census", count, [Census]) if is_large(network) else count()
+    return (
+        mapped(network, network.record.version, "statistics", count, [NetworkStatistics])
+        if is_large(network)
+        else count()
+    )

@@ -8,10 +8,10 @@ import pyarrow as pa
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ...store.arrays import Floats, Ints, pc, to_numpy, whole
+from ...store.arrays import Floats, Ints, contiguous, pc, to_numpy
 from ...store.errors import FabricmapError
 from ...store.graph import sorted_codes
-from ...store.network.snapshot import Loaded
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.attributes import attribute, attribute_types
 from ...store.schema.clusters import Hierarchy, load_hierarchy
 from ...store.schema.columns import as_text, empty_as_null
@@ -92,28 +92,28 @@ def form_of(kind: pa.DataType) -> str:
     return "list" if is_list else "truth" if pa.types.is_boolean(kind) else "text"
 
 
-def attribute_forms(loaded: Loaded, of: Of) -> dict[str, str]:
+def attribute_forms(snapshot: NetworkSnapshot, of: Of) -> dict[str, str]:
     """By name. No values are read."""
-    return loaded.derived(_forms)[of]
+    return snapshot.derived(_forms)[of]
 
 
-def _forms(loaded: Loaded) -> dict[str, dict[str, str]]:
-    types = {of: attribute_types(loaded.network, of) for of in ("node", "edge")}
+def _forms(snapshot: NetworkSnapshot) -> dict[str, dict[str, str]]:
+    types = {of: attribute_types(snapshot.network, of) for of in ("node", "edge")}
     return {of: {name: form_of(kind) for name, kind in found.items()} for of, found in types.items()}
 
 
-def read_variable(loaded: Loaded, of: Of, source: str, as_categories: bool = False) -> Variable:
+def read_variable(snapshot: NetworkSnapshot, of: Of, source: str, as_categories: bool = False) -> Variable:
     """An attribute; a node's ``degree``, ``cluster`` or ``component``; or an edge's ``weight`` or ``relation``."""
-    graph = loaded.graph
+    graph = snapshot.graph
     match of, source:
         case "node", "degree":
             title, column = "Neighbours", pa.array(graph.degree)
         case "node", "cluster":
-            if (hierarchy := loaded.derived(hierarchy_of)) is None:
-                raise FabricmapError(f"{loaded.name} has no clusters", cure="Compute them with `fabricmap cluster`.")
+            if (hierarchy := snapshot.derived(hierarchy_of)) is None:
+                raise FabricmapError(f"{snapshot.name} has no clusters", cure="Compute them with `fabricmap cluster`.")
             return regions("Clusters", hierarchy.top.cluster, hierarchy.top.labels)
         case "node", "component":
-            component = loaded.derived(_components)
+            component = snapshot.derived(_components)
             return regions("Components", component, pa.nulls(int(component.max(initial=-1)) + 1, pa.string()))
         case "edge", "weight":
             title, column = "Weight", pa.array(graph.weight)
@@ -121,7 +121,7 @@ def read_variable(loaded: Loaded, of: Of, source: str, as_categories: bool = Fal
             return Categories("Relation", *_commonest_first(pa.array(graph.relations, pa.string()), graph.relation))
         case _:
             title = source.removeprefix(ATTRIBUTE)
-            column = attribute(loaded.network, of, title)
+            column = attribute(snapshot.network, of, title)
     return _categories(title, column) if as_categories or form_of(column.type) != "number" else _numbers(title, column)
 
 
@@ -166,8 +166,8 @@ def regions(title: str, region: Ints, names: pa.Array) -> Categories:
     return Categories(title, names, region, colours=np.where(is_lone, palettes.UNCOLOURED, colours))
 
 
-def hierarchy_of(loaded: Loaded) -> Hierarchy | None:
-    return load_hierarchy(loaded.network)
+def hierarchy_of(snapshot: NetworkSnapshot) -> Hierarchy | None:
+    return load_hierarchy(snapshot.network)
 
 
 def components(count: int, source: Ints, target: Ints) -> Ints:
@@ -177,24 +177,24 @@ def components(count: int, source: Ints, target: Ints) -> Ints:
     return np.argsort(np.argsort(-np.bincount(found), kind="stable"))[found]
 
 
-def _components(loaded: Loaded) -> Ints:
-    return components(loaded.graph.node_count, *loaded.graph.pairs)
+def _components(snapshot: NetworkSnapshot) -> Ints:
+    return components(snapshot.graph.node_count, *snapshot.graph.pairs)
 
 
-def stored_components(loaded: Loaded, layout: ResultRecord) -> tuple[Ints, pa.Array]:
+def stored_components(snapshot: NetworkSnapshot, layout: ResultRecord) -> tuple[Ints, pa.Array]:
     """Each node's component in a FragViz layout, and each component's name."""
-    component = loaded.network.read(layout.tables["node_components"], ["component"])["component"]
-    return to_numpy(component), whole(loaded.network.read(layout.tables["layout_components"], ["name"])["name"])
+    component = snapshot.network.read(layout.tables["node_components"], ["component"])["component"]
+    return to_numpy(component), contiguous(snapshot.network.read(layout.tables["layout_components"], ["name"])["name"])
 
 
-def read_trust(loaded: Loaded, layout: ResultRecord) -> tuple[Floats, Ints]:
-    table = loaded.network.read(layout.tables["node_trust"], ["trustworthiness", "exact"])
+def read_trust(snapshot: NetworkSnapshot, layout: ResultRecord) -> tuple[Floats, Ints]:
+    table = snapshot.network.read(layout.tables["node_trust"], ["trustworthiness", "exact"])
     return to_numpy(table["trustworthiness"]), to_numpy(table["exact"])
 
 
-def shared_by_ends(loaded: Loaded, nodes: Categories) -> Categories:
+def shared_by_ends(snapshot: NetworkSnapshot, nodes: Categories) -> Categories:
     """For each edge, the first category that has both of its ends."""
-    source, target = loaded.graph.source, loaded.graph.target
+    source, target = snapshot.graph.source, snapshot.graph.target
     if nodes.several is None:
         first = np.where(nodes.first[source] == nodes.first[target], nodes.first[source], -1)
     else:

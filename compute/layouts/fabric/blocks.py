@@ -27,7 +27,7 @@ MAX_NAMED_BUNDLES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Blocks:
+class ClusterBlocks:
     """Nested clusters, numbered from the top down at each level. A leaf is a cluster of the finest level."""
 
     leaf: Ints
@@ -38,7 +38,7 @@ class Blocks:
     """For each level, its clusters' names."""
 
     @classmethod
-    def nest(cls, levels: Sequence[Categories]) -> "Blocks":
+    def nest(cls, levels: Sequence[Categories]) -> "ClusterBlocks":
         """Siblings go in the order of their codes. A category that crosses a coarser border is split there."""
         leaf = np.zeros(len(levels[0].codes), np.int64)
         above = np.zeros((1, 0), np.int32)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ....store.arrays import Ints, pc, to_numpy, whole
+from ....store.arrays import Ints, contiguous, pc, to_numpy
 from ....store.errors import FabricmapError, not_found
 from ....store.graph import Graph
 from ....store.schema.attributes import edge_attributes, node_attributes
 from ....store.schema.columns import as_text
-from ..context import EDGE_ATTRIBUTES, NODE_ATTRIBUTES, Job
+from ..context import EDGE_ATTRIBUTES, NODE_ATTRIBUTES, LayoutContext
 
 _DIGITS = 20
 
@@ -25,7 +25,7 @@ class Categories:
     @classmethod
     def of(cls, name: str, values: pa.Array | pa.ChunkedArray, descending: bool = False) -> "Categories":
         """Numbers go by size, and texts as people sort them (``c2`` before ``C10``). Missing values come last."""
-        values = whole(values)
+        values = contiguous(values)
         if pa.types.is_nested(values.type):
             raise FabricmapError(f"the attribute {name!r} holds lists", cure="Choose one that holds single values.")
         if pa.types.is_floating(values.type):
@@ -46,11 +46,11 @@ class Categories:
 
 
 def node_categories(
-    graph: Graph, names: Sequence[str], job: Job, descending: bool = False
+    graph: Graph, names: Sequence[str], context: LayoutContext, descending: bool = False
 ) -> tuple[list[Categories], tuple[str, ...]]:
     """The categories of some node attributes, and the tables that they came from."""
     own = {"name": graph.names, "label": graph.labels, "degree": pa.array(graph.degree, pa.int64())}
-    stored = node_attributes(job.network) if job.network and names else pa.table({})
+    stored = node_attributes(context.network) if context.network and names else pa.table({})
     columns = own | dict(zip(stored.column_names, stored.columns, strict=True))
     for name in names:
         if name not in columns:
@@ -59,12 +59,12 @@ def node_categories(
     return [Categories.of(name, columns[name], descending) for name in names], uses
 
 
-def edge_categories(graph: Graph, name: str, job: Job) -> tuple[Categories, tuple[str, ...]]:
+def edge_categories(graph: Graph, name: str, context: LayoutContext) -> tuple[Categories, tuple[str, ...]]:
     """The categories of an edge attribute, and the tables that they came from."""
     if name == "relation":
         relations = Categories.of(name, pa.array(graph.relations, pa.string()))
         return Categories(relations.codes[graph.relation], relations.labels), ()
-    stored = edge_attributes(job.network) if job.network else pa.table({})
+    stored = edge_attributes(context.network) if context.network else pa.table({})
     if name in stored.column_names:
         return Categories.of(name, stored[name]), (EDGE_ATTRIBUTES,)
     if name == "weight":

@@ -13,14 +13,14 @@ from ....store.graph import Graph
 from ....store.network.term_matrix import load_terms, require_terms
 from ....store.schema import annotations, clusters
 from ...parameters import option
-from ..context import Job, Layout
-from .blocks import Blocks
+from ..context import LayoutContext, LayoutResult
+from .blocks import ClusterBlocks
 from .categories import Categories, node_categories
-from .link_groups import Grouping, link_groups
+from .link_groups import LinkGroupOptions, link_groups
 
 
 @dataclass(frozen=True)
-class Parameters(Grouping):
+class Parameters(LinkGroupOptions):
     by: tuple[str, ...] = option((), "A node attribute that names each node's cluster. Repeat it for finer levels.")
     clustering: Literal["louvain", "property"] = option(
         "louvain", "Without --by: the hierarchy to use. It is computed if it is not stored."
@@ -33,35 +33,42 @@ class Parameters(Grouping):
             raise FabricmapError("--by and --clustering both choose the clusters", cure="Use one of them.")
 
 
-def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
-    groups = link_groups(graph, parameters, job)
-    job.progress("Finding clusters", 0.0)
-    levels, uses = node_categories(graph, parameters.by, job) if parameters.by else _hierarchy(graph, parameters, job)
-    blocks = Blocks.nest(levels[: parameters.levels])
-    job.progress("Ordering rows", 0.4)
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    groups = link_groups(graph, parameters, context)
+    context.progress("Finding clusters", 0.0)
+    levels, uses = (
+        node_categories(graph, parameters.by, context) if parameters.by else _hierarchy(graph, parameters, context)
+    )
+    blocks = ClusterBlocks.nest(levels[: parameters.levels])
+    context.progress("Ordering rows", 0.4)
     rows = blocks.order_rows(graph)
-    job.progress("Ordering columns", 0.5)
+    context.progress("Ordering columns", 0.5)
     order, column_bands = blocks.order_columns(graph, rows, groups)
     tables = order.to_tables(graph) | {"fabric_bands": pa.concat_tables([*blocks.row_bands(), *column_bands])}
     if groups is not None:
         tables, uses = tables | groups.to_tables(), uses + groups.uses
-    return Layout(tables, {"levels": len(blocks.labels), "clusters": len(blocks.labels[0])}, uses)
+    return LayoutResult(tables, {"levels": len(blocks.labels), "clusters": len(blocks.labels[0])}, uses)
 
 
-def _hierarchy(graph: Graph, parameters: Parameters, job: Job) -> tuple[list[Categories], tuple[str, ...]]:
+def _hierarchy(
+    graph: Graph, parameters: Parameters, context: LayoutContext
+) -> tuple[list[Categories], tuple[str, ...]]:
     """The levels, the coarsest first, and the kinds of result that they depend on."""
-    hierarchy = clusters.load_hierarchy(job.network, parameters.clustering) if job.network else None
+    hierarchy = clusters.load_hierarchy(context.network, parameters.clustering) if context.network else None
     uses = (clusters.KIND,) if hierarchy else (clusters.KIND, annotations.KIND)
-    levels = (hierarchy or _compute(graph, parameters.clustering, job)).levels
+    levels = (hierarchy or _compute(graph, parameters.clustering, context)).levels
     return [Categories(level.cluster, level.labels) for level in reversed(levels)], uses
 
 
-def _compute(graph: Graph, clustering: str, job: Job) -> clusters.Hierarchy:
+def _compute(graph: Graph, clustering: str, context: LayoutContext) -> clusters.Hierarchy:
     """What ``fabricmap cluster`` would store with this seed."""
     from ...clustering.navigator import Navigator
-    from ...clustering.settings import Settings
+    from ...clustering.settings import ClusterSettings
 
     load = require_terms if clustering == "property" else load_terms
-    navigator, settings = Navigator(graph, load(job.network) if job.network else None), Settings(seed=job.seed)
+    navigator, settings = (
+        Navigator(graph, load(context.network) if context.network else None),
+        ClusterSettings(seed=context.seed),
+    )
     louvain = navigator.louvain_hierarchy(settings)
     return louvain if clustering == "louvain" else navigator.property_hierarchy(louvain.top.cluster, settings)

@@ -9,7 +9,7 @@ from ....store.arrays import Bools, Ints
 from ....store.graph import Graph
 from ....store.schema.fabric import FabricOrder
 from ....store.sorting import group_starts, sort_by
-from ..context import Job, Layout
+from ..context import LayoutContext, LayoutResult
 from .bands import count_before
 from .link_groups import LinkGroups
 
@@ -89,12 +89,12 @@ def layout_of_rows(
     graph: Graph,
     rows: Ints,
     groups: LinkGroups | None,
-    job: Job,
+    context: LayoutContext,
     quality: dict[str, Any] | None = None,
     uses: tuple[str, ...] = (),
-) -> Layout:
+) -> LayoutResult:
     """The whole layout that follows from an order of the rows."""
-    job.progress("Ordering columns", 0.6)
+    context.progress("Ordering columns", 0.6)
     order = order_columns(graph, rows, groups)
     tables = order.to_tables(graph)
     if groups is not None:
@@ -102,4 +102,4 @@ def layout_of_rows(
         uses += groups.uses
         if groups.across:
             tables["fabric_bands"] = groups.bands(graph, count_before(~order.is_shadow))
-    return Layout(tables, quality or {}, uses)
+    return LayoutResult(tables, quality or {}, uses)

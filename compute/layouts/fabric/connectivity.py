@@ -17,14 +17,14 @@ from ....store.arrays import Bools, Floats, Ints
 from ....store.graph import Graph
 from ....store.sorting import group_starts, sort_by
 from ...parameters import option
-from ..context import Job, Layout
+from ..context import LayoutContext, LayoutResult
 from .columns import inverse, layout_of_rows
 from .default import by_falling_degree
-from .link_groups import Grouping, link_groups
+from .link_groups import LinkGroupOptions, link_groups
 
 
 @dataclass(frozen=True)
-class Parameters(Grouping):
+class Parameters(LinkGroupOptions):
     similarity: Literal["jaccard", "cosine"] = option("jaccard", "How two nodes' neighbours are compared.")
     chain: int = option(15, "How many recently used nodes the layout sticks to.", least=0, most=10_000)
     threshold: float = option(
@@ -32,9 +32,9 @@ class Parameters(Grouping):
     )
 
 
-def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
-    groups = link_groups(graph, parameters, job)
-    job.progress("Comparing neighbours", 0.0)
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    groups = link_groups(graph, parameters, context)
+    context.progress("Comparing neighbours", 0.0)
     # From here on nodes are numbered by falling degree, and a pair is a node and a ``hub`` of lower number.
     by_priority = by_falling_degree(graph.degree)
     priority, degree, count = inverse(by_priority), graph.degree[by_priority], graph.node_count
@@ -49,7 +49,7 @@ def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
     common = _triangles(group_starts(node, count), hub) + has_loop[hub] + has_loop[node]
     similarity = _similarity(parameters.similarity, common, degree[hub], degree[node])
 
-    job.progress("Ordering rows", 0.3)
+    context.progress("Ordering rows", 0.3)
     best_first = np.argsort(-similarity, kind="stable")
     starts = np.concatenate([[0], np.cumsum(degree - has_loop, dtype=np.int64)])
     neighbours, scores = _ranked_neighbours(starts, hub[best_first], node[best_first], similarity[best_first])
@@ -58,7 +58,7 @@ def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
     shared = _shared_with_next(starts, neighbours, has_loop, rows)
     consecutive = _similarity("jaccard", shared, degree[rows[:-1]], degree[rows[1:]])
     quality = {"consecutive_jaccard": float(consecutive.mean())} if len(consecutive) else {}
-    return layout_of_rows(graph, by_priority[rows], groups, job, quality)
+    return layout_of_rows(graph, by_priority[rows], groups, context, quality)
 
 
 def _similarity(measure: str, common: Ints, one: Ints, other: Ints) -> Floats:

@@ -15,20 +15,20 @@ from ....store.errors import FabricmapError, not_found
 from ....store.graph import Graph
 from ....store.network.node_lookup import NodeLookup
 from ...parameters import option
-from ..context import Job, Layout
+from ..context import LayoutContext, LayoutResult
 from .columns import inverse, layout_of_rows
-from .link_groups import Grouping, link_groups
+from .link_groups import LinkGroupOptions, link_groups
 
 
 @dataclass(frozen=True)
-class Parameters(Grouping):
+class Parameters(LinkGroupOptions):
     start: tuple[str, ...] = option((), "A node for the top row, to start from. Repeat it for the rows after that.")
 
 
-def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
-    groups = link_groups(graph, parameters, job)
-    job.progress("Ordering rows", 0.0)
-    return layout_of_rows(graph, order_rows(graph, _find(graph, parameters.start, job)), groups, job)
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    groups = link_groups(graph, parameters, context)
+    context.progress("Ordering rows", 0.0)
+    return layout_of_rows(graph, order_rows(graph, _find(graph, parameters.start, context)), groups, context)
 
 
 def order_rows(graph: Graph, start: Sequence[int] = ()) -> Ints:
@@ -49,10 +49,10 @@ def traverse(one: Ints, other: Ints, degree: Ints, start: Sequence[int] = ()) ->
     return by_priority[_breadth_first(priority[one], priority[other], starts, priority[list(start)])]
 
 
-def _find(graph: Graph, names: Sequence[str], job: Job) -> list[int]:
+def _find(graph: Graph, names: Sequence[str], context: LayoutContext) -> list[int]:
     if not names:
         return []
-    lookup = NodeLookup.of(job.network) if job.network else NodeLookup(graph.names, graph.labels)
+    lookup = NodeLookup.of(context.network) if context.network else NodeLookup(graph.names, graph.labels)
     nodes = []
     for name in names:
         found = lookup.find([name]).nodes

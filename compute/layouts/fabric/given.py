@@ -14,15 +14,15 @@ from ....store.readers.noa_eda import read_columns, read_rows
 from ....store.schema.fabric import FabricOrder
 from ....store.sorting import sort_by
 from ...parameters import option
-from ..context import Job, Layout
+from ..context import LayoutContext, LayoutResult
 from .categories import node_categories
 from .columns import inverse, layout_of_rows
 from .default import order_rows
-from .link_groups import Grouping, link_groups
+from .link_groups import LinkGroupOptions, link_groups
 
 
 @dataclass(frozen=True)
-class Parameters(Grouping):
+class Parameters(LinkGroupOptions):
     rows: str | None = option(None, "A .noa file with each node's row.", file=True)
     columns: str | None = option(None, "An .eda file with each link's column.", file=True)
     by: tuple[str, ...] = option((), "Order rows by a node attribute, or by name, label or degree. Repeat it for ties.")
@@ -40,21 +40,21 @@ class Parameters(Grouping):
             raise FabricmapError("--descending turns the order of an attribute round", cure="Add --by ATTRIBUTE.")
 
 
-def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
-    groups = link_groups(graph, parameters, job)
-    job.progress("Ordering rows", 0.0)
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    groups = link_groups(graph, parameters, context)
+    context.progress("Ordering rows", 0.0)
     rows = read_rows(parameters.rows, graph) if parameters.rows else order_rows(graph)
-    keys, uses = node_categories(graph, parameters.by, job, parameters.descending)
+    keys, uses = node_categories(graph, parameters.by, context, parameters.descending)
     for key in reversed(keys):
         rows = sort_by(rows, key.codes, len(key.labels))
     if not parameters.columns:
-        return layout_of_rows(graph, rows, groups, job, uses=uses)
+        return layout_of_rows(graph, rows, groups, context, uses=uses)
 
-    job.progress("Reading the columns", 0.3)
+    context.progress("Reading the columns", 0.3)
     edge, is_shadow = read_columns(parameters.columns, graph)
     if not is_shadow.any():
         edge, is_shadow = _with_shadows(graph, rows, edge)
-    return Layout(FabricOrder(rows, edge, is_shadow).to_tables(graph), uses=uses)
+    return LayoutResult(FabricOrder(rows, edge, is_shadow).to_tables(graph), uses=uses)
 
 
 def _with_shadows(graph: Graph, rows: Ints, links: Ints) -> tuple[Ints, Bools]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....store.arrays import Floats
-from ....store.builder.graph_builder import Built
+from ....store.builder.graph_builder import BuiltNetwork
 from ....store.network.network import Result
 from ....store.reports import IngestReport
 from ....store.schema.fabric import FabricOrder
@@ -13,7 +13,7 @@ from .columns import order_columns
 NAME = "imported"
 
 
-def imported_layout(built: Built, report: IngestReport) -> Result | None:
+def imported_layout(built: BuiltNetwork, report: IngestReport) -> Result | None:
     """A fabric if the file has rows, a drawing if it has coordinates, and else none."""
     if built.row is not None:
         tables = _fabric(built, built.row).to_tables(built.graph)
@@ -24,7 +24,7 @@ def imported_layout(built: Built, report: IngestReport) -> Result | None:
     return Result("layout", NAME, NAME, {}, 0.0, tables)
 
 
-def _fabric(built: Built, row: Floats) -> FabricOrder:
+def _fabric(built: BuiltNetwork, row: Floats) -> FabricOrder:
     """Only the order counts, so gaps close. If any link or shadow lacks a column, the columns follow the rows."""
     graph = built.graph
     rows = np.argsort(row, kind="stable").astype(np.int32)

@@ -13,7 +13,7 @@ from ....store.errors import FabricmapError, not_found
 from ....store.graph import Graph
 from ....store.sorting import group_starts
 from ...parameters import option
-from ..context import Job
+from ..context import LayoutContext
 from .bands import band_table
 from .categories import edge_categories
 
@@ -21,7 +21,7 @@ REST = "(other)"
 
 
 @dataclass(frozen=True)
-class Grouping:
+class LinkGroupOptions:
     """The parameters that every fabric layout has."""
 
     group: tuple[str, ...] = option(
@@ -63,13 +63,13 @@ class LinkGroups:
         return band_table(0, self.labels, np.arange(count), bounds[:-1], bounds[1:], links)
 
 
-def link_groups(graph: Graph, grouping: Grouping, job: Job) -> LinkGroups | None:
+def link_groups(graph: Graph, grouping: LinkGroupOptions, context: LayoutContext) -> LinkGroups | None:
     """The groups that the parameters ask for. None of them is empty, and edges in none form a last group."""
     tags, across = grouping.group, grouping.group_mode == "network"
     if grouping.group_by is None:
         return _listed(match_tags(graph.relations, tags)[graph.relation], tags, across) if tags else None
 
-    values, uses = edge_categories(graph, grouping.group_by, job)
+    values, uses = edge_categories(graph, grouping.group_by, context)
     if not tags:
         return LinkGroups(values.codes, values.labels, across, uses)
     known = values.labels.to_pylist()

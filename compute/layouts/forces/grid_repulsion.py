@@ -17,7 +17,7 @@ def push_within(points: Floats, reach: float, softest: float) -> Floats:
     return pushes
 
 
-def part_crowds(points: Floats, gap: float) -> Floats:
+def remove_overlaps(points: Floats, gap: float) -> Floats:
     """Nudge float32 points apart, until each is nearly ``gap`` from the next. Points that coincide stay together."""
     for step in range(_PARTING_STEPS):
         done = step / _PARTING_STEPS

@@ -20,7 +20,7 @@ _AT_REST = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Bodies:
+class RigidBodies:
     """Each peg has a spring to each anchor of another body. Pegs and anchors are both nodes: ideally, all of them."""
 
     own: Plane

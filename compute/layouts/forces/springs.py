@@ -17,7 +17,7 @@ ITERATIONS = 500
 _SPREAD = 20.0
 
 
-def with_pulls(graph: Graph, weighted: bool) -> Adjacency:
+def spring_weights(graph: Graph, weighted: bool) -> Adjacency:
     """The adjacency whose ``weights`` say how hard each edge pulls: the median one by 1.
 
     None pulls over 20 times harder or weaker, so that a few extreme weights neither crush a drawing nor tear it.

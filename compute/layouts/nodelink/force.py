@@ -20,12 +20,12 @@ from ...graph.adjacency import Adjacency
 from ...graph.distances import BATCH, hops_from
 from ...parameters import option
 from ...threads import in_slices
-from ..context import Job, Layout
-from ..forces.grid_repulsion import part_crowds
+from ..context import LayoutContext, LayoutResult
+from ..forces.grid_repulsion import remove_overlaps
 from ..forces.packing import draw_packed, edge_ends, unit_edges
 from ..forces.pivot_mds import pivot_mds
 from ..forces.repulsion import Repulsion
-from ..forces.springs import with_pulls
+from ..forces.springs import spring_weights
 from .result import DRAWN, node_link_layout
 
 _NEAR = 1.5
@@ -49,12 +49,12 @@ class Parameters:
     weighted: bool = option(True, "Let heavier edges pull harder.")
 
 
-def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
     def draw(part: Adjacency, progress: Progress) -> Floats:
-        return _draw(part, parameters.iterations, np.random.default_rng(job.seed), progress)
+        return _draw(part, parameters.iterations, np.random.default_rng(context.seed), progress)
 
-    points = draw_packed(with_pulls(graph, parameters.weighted), draw, portion(job.progress, 0, DRAWN))
-    return node_link_layout(graph, points, job)
+    points = draw_packed(spring_weights(graph, parameters.weighted), draw, portion(context.progress, 0, DRAWN))
+    return node_link_layout(graph, points, context)
 
 
 def _draw(pulls: Adjacency, iterations: int, rng: np.random.Generator, progress: Progress) -> Floats:
@@ -98,7 +98,7 @@ def _parted(pulls: Adjacency, points: Floats, rng: np.random.Generator) -> Float
     # A small clique has no extent of its own to go by. And a gap as long as an edge would make a path zigzag.
     gap = min(max(_ROOM * even, 2 / len(points) ** 0.5), 0.85)
     points += (rng.random(points.shape, np.float32) - 0.5) * np.float32(gap / 20)
-    return part_crowds(points, gap) if len(points) <= _MOST_PARTED else points
+    return remove_overlaps(points, gap) if len(points) <= _MOST_PARTED else points
 
 
 def _damp_hubs(pulls: Adjacency) -> Floats:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from ....store.graph import Graph
 from ....store.runtime.progress import portion
 from ...parameters import option
-from ..context import Job, Layout
+from ..context import LayoutContext, LayoutResult
 from ..forces.packing import pack
-from ..forces.springs import ITERATIONS, spring_components, with_pulls
+from ..forces.springs import ITERATIONS, spring_components, spring_weights
 from .result import DRAWN, node_link_layout
 
 
@@ -17,8 +17,10 @@ class Parameters:
     weighted: bool = option(True, "Let heavier edges pull harder.")
 
 
-def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
-    pulls = with_pulls(graph, parameters.weighted)
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    pulls = spring_weights(graph, parameters.weighted)
     component = pulls.components()
-    points = spring_components(pulls, component, parameters.iterations, job.seed, portion(job.progress, 0, DRAWN))
-    return node_link_layout(graph, pack(pulls, points, component), job)
+    points = spring_components(
+        pulls, component, parameters.iterations, context.seed, portion(context.progress, 0, DRAWN)
+    )
+    return node_link_layout(graph, pack(pulls, points, component), context)

@@ -13,16 +13,16 @@ from ....store.arrays import Floats, Ints
 from ....store.graph import Graph
 from ....store.network.term_matrix import load_terms
 from ....store.runtime.progress import portion
-from ....store.schema.groups import Components
+from ....store.schema.groups import LayoutComponents
 from ...parameters import option
-from ..context import Job, Layout
+from ..context import LayoutContext, LayoutResult
 from ..forces.overlap_removal import separate
 from ..forces.pivot_mds import pivot_mds
-from ..forces.rigid_bodies import Bodies, Plane
-from ..forces.springs import ITERATIONS, spring_components, with_pulls
+from ..forces.rigid_bodies import Plane, RigidBodies
+from ..forces.springs import ITERATIONS, spring_components, spring_weights
 from ..similarity.dissimilarity import Dissimilarity
 from ..similarity.linkage import link, most_specific_terms, representatives
-from ..similarity.options import Comparison, choose_dissimilarity
+from ..similarity.options import SimilarityOptions, choose_dissimilarity
 from .result import node_link_layout
 
 SPRINGS = 2048**2
@@ -34,7 +34,7 @@ _ANNEALING_STEPS = 30
 
 
 @dataclass(frozen=True)
-class Parameters(Comparison):
+class Parameters(SimilarityOptions):
     mode: Literal["exact", "approximate"] = option(
         "approximate", "Simulate the springs between all nodes, or place the components' centres and then rotate them."
     )
@@ -42,27 +42,31 @@ class Parameters(Comparison):
     weighted: bool = option(True, "Let heavier edges pull harder within a component.")
 
 
-def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
-    job.progress("Reading dissimilarities", 0.0)
-    dissimilarity, uses = choose_dissimilarity(parameters, job)
-    points, components = arrange(graph, dissimilarity, parameters, job)
-    return node_link_layout(graph, points, job, dissimilarity=dissimilarity, tables=components.to_tables(), uses=uses)
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    context.progress("Reading dissimilarities", 0.0)
+    dissimilarity, uses = choose_dissimilarity(parameters, context)
+    points, components = arrange(graph, dissimilarity, parameters, context)
+    return node_link_layout(
+        graph, points, context, dissimilarity=dissimilarity, tables=components.to_tables(), uses=uses
+    )
 
 
-def arrange(graph: Graph, dissimilarity: Dissimilarity, parameters: Parameters, job: Job) -> tuple[Floats, Components]:
-    rng = np.random.default_rng(job.seed)
-    pulls = with_pulls(graph, parameters.weighted)
+def arrange(
+    graph: Graph, dissimilarity: Dissimilarity, parameters: Parameters, context: LayoutContext
+) -> tuple[Floats, LayoutComponents]:
+    rng = np.random.default_rng(context.seed)
+    pulls = spring_weights(graph, parameters.weighted)
     component = pulls.components()
-    points = spring_components(pulls, component, ITERATIONS, job.seed, portion(job.progress, 0.05, 0.3))
+    points = spring_components(pulls, component, ITERATIONS, context.seed, portion(context.progress, 0.05, 0.3))
     count = int(component.max()) + 1
     pegs, landmarks = representatives(component, rng), _anchors(count, count, rng)
-    linkage = link(dissimilarity, pegs, component, landmarks, portion(job.progress, 0.3, 0.5))
-    names = most_specific_terms(load_terms(job.network, parameters.source) if job.network else None, component)
-    components = Components(component, *names, linkage.similar, linkage.similarity)
+    linkage = link(dissimilarity, pegs, component, landmarks, portion(context.progress, 0.3, 0.5))
+    names = most_specific_terms(load_terms(context.network, parameters.source) if context.network else None, component)
+    components = LayoutComponents(component, *names, linkage.similar, linkage.similarity)
     if count == 1:
         return points, components
 
-    job.progress("Placing components", 0.5)
+    context.progress("Placing components", 0.5)
     own = points[:, 0] + 1j * points[:, 1]
     radii = np.zeros(count)
     np.maximum.at(radii, component, np.abs(own))
@@ -71,13 +75,13 @@ def arrange(graph: Graph, dissimilarity: Dissimilarity, parameters: Parameters, 
     # The paper's K, here chosen by area: points that fill a disc lie at 1 / √2 of its radius, in root mean square.
     scale = np.sqrt((radii**2).sum() / parameters.fill / 2) / max(float(centres.std()), 1e-3)
     anchors = _anchors(graph.node_count, len(pegs), rng)
-    bodies = Bodies(own / scale, component, pegs, anchors, np.ascontiguousarray(dissimilarity(anchors)(pegs)))
+    bodies = RigidBodies(own / scale, component, pegs, anchors, np.ascontiguousarray(dissimilarity(anchors)(pegs)))
     turns = np.exp(2j * np.pi * rng.random(count))
     if parameters.mode == "exact":
-        job.progress("Simulating springs", 0.6)
+        context.progress("Simulating springs", 0.6)
         centres, turns = bodies.relax(centres, turns, _STEPS)
 
-    job.progress("Rotating components", 0.75)
+    context.progress("Rotating components", 0.75)
     x, y = separate(np.stack([centres.real, centres.imag], 1) * scale, radii).T
     centres = (x + 1j * y) / scale
     turns = bodies.anneal(centres, turns, _ANNEALING_STEPS, rng)
@@ -98,7 +102,7 @@ def _smacof(linkage: Floats, landmarks: Ints, rng: np.random.Generator) -> Plane
     # Components that are equally unlike all others start on one point, where no spring could part them.
     start = (start + rng.normal(0, 0.1, count) + 1j * rng.normal(0, 0.1, count)) * linkage.mean(dtype=np.float64)
     everyone = np.arange(count)
-    centres, _ = Bodies(np.zeros(count, complex), everyone, everyone, landmarks, linkage).relax(
+    centres, _ = RigidBodies(np.zeros(count, complex), everyone, everyone, landmarks, linkage).relax(
         start, np.ones(count, complex), _STEPS
     )
     return centres

@@ -23,10 +23,10 @@ from ....store.runtime.progress import Progress, portion
 from ....store.schema.groups import Classes
 from ...graph.adjacency import Adjacency, largest_first
 from ...parameters import option
-from ..context import Job, Layout
-from ..forces.grid_repulsion import part_crowds, push_within
+from ..context import LayoutContext, LayoutResult
+from ..forces.grid_repulsion import push_within, remove_overlaps
 from ..forces.packing import pack, unit_edges
-from ..forces.springs import ITERATIONS, displace, random_start, spring_components, with_pulls
+from ..forces.springs import ITERATIONS, displace, random_start, spring_components, spring_weights
 from .golorize_classes import MOST_CLASSES, choose_classes
 from .result import DRAWN, node_link_layout
 
@@ -66,28 +66,30 @@ class Parameters:
             raise FabricmapError("classes come from terms or from an attribute", cure="Give --term or --attribute.")
 
 
-def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
-    job.progress("Choosing classes", 0.0)
-    classes, uses = choose_classes(graph, job, parameters.term, parameters.attribute, parameters.max_classes)
-    return node_link_layout(graph, arrange(graph, classes, parameters, job), job, tables=classes.to_tables(), uses=uses)
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    context.progress("Choosing classes", 0.0)
+    classes, uses = choose_classes(graph, context, parameters.term, parameters.attribute, parameters.max_classes)
+    return node_link_layout(
+        graph, arrange(graph, classes, parameters, context), context, tables=classes.to_tables(), uses=uses
+    )
 
 
-def arrange(graph: Graph, classes: Classes, parameters: Parameters, job: Job) -> Floats:
+def arrange(graph: Graph, classes: Classes, parameters: Parameters, context: LayoutContext) -> Floats:
     """Components without a member of any class have nothing to hold them in place, and are set aside."""
-    pulls = with_pulls(graph, parameters.weighted)
+    pulls = spring_weights(graph, parameters.weighted)
     component = pulls.components()
     member, index = classes.memberships()
     guided = np.isin(component, component[member])
     inside, aside = np.flatnonzero(guided), np.flatnonzero(~guided)
     points, part = np.empty((graph.node_count, 2)), np.zeros(graph.node_count, np.int32)
     core = pulls.induced(inside)
-    rng, progress = np.random.default_rng(job.seed), portion(job.progress, 0.05, 0.8)
+    rng, progress = np.random.default_rng(context.seed), portion(context.progress, 0.05, 0.8)
     points[inside] = _PROMINENCE * unit_edges(
         core, _three_phases(core, np.searchsorted(inside, member), index, parameters, rng, progress)
     )
     if len(aside):
-        others, progress = largest_first(component[aside]), portion(job.progress, 0.8, DRAWN)
-        points[aside] = spring_components(pulls.induced(aside), others, ITERATIONS, job.seed, progress)
+        others, progress = largest_first(component[aside]), portion(context.progress, 0.8, DRAWN)
+        points[aside] = spring_components(pulls.induced(aside), others, ITERATIONS, context.seed, progress)
         part[aside] = others + 1
     return pack(pulls, points, part)
 
@@ -118,7 +120,7 @@ def _three_phases(
     points = _relax(springs, points, repulsion, parameters.final_iterations, free, rng, portion(progress, 0.4, 1))
     points = points[:count]
     if count > 2:
-        points = part_crowds(points, float(np.quantile(KDTree(points).query(points, 2)[0][:, 1], 0.75)))
+        points = remove_overlaps(points, float(np.quantile(KDTree(points).query(points, 2)[0][:, 1], 0.75)))
     return points.astype(np.float64)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from ....store.arrays import Ints, pc, to_numpy, whole
+from ....store.arrays import Ints, contiguous, pc, to_numpy
 from ....store.errors import FabricmapError, not_found
 from ....store.graph import Graph, sorted_codes
 from ....store.network.term_matrix import TermMatrix, load_terms
@@ -14,7 +14,7 @@ from ....store.schema.groups import Classes
 from ...clustering.louvain import louvain
 from ...enrichment.hypergeometric import enriched_terms
 from ...graph.adjacency import Adjacency, members_of
-from ..context import NODE_ATTRIBUTES, Job
+from ..context import NODE_ATTRIBUTES, LayoutContext
 
 MOST_CLASSES = 100
 _SIGNIFICANT = 0.05
@@ -25,17 +25,17 @@ _OVERLAP = 0.25
 
 
 def choose_classes(
-    graph: Graph, job: Job, given: tuple[str, ...], attribute: str | None, most: int
+    graph: Graph, context: LayoutContext, given: tuple[str, ...], attribute: str | None, most: int
 ) -> tuple[Classes, tuple[str, ...]]:
     """The classes, and what in the store they come from."""
-    network = job.stored_network()
+    network = context.stored_network()
     if attribute is not None:
         return _by_attribute(node_attributes(network), attribute), (NODE_ATTRIBUTES,)
     terms = load_terms(network)
     if terms is None:
         cure = "Add some with `fabricmap annotate`, or give --attribute."
         raise FabricmapError(f"the network {network.name!r} has no annotations to take classes from", cure=cure)
-    chosen = list(dict.fromkeys(map(terms.find, given))) or distinct_enriched_terms(graph, terms, most, job.seed)
+    chosen = list(dict.fromkeys(map(terms.find, given))) or distinct_enriched_terms(graph, terms, most, context.seed)
     if not chosen:
         cure = "Name the classes with --term or --attribute."
         raise FabricmapError("no term is enriched in any cluster of the network", cure=cure)
@@ -68,7 +68,7 @@ def _by_attribute(table: pa.Table, attribute: str) -> Classes:
     """A class for each value, the commonest first. A node with a list of values is in each of their classes."""
     if attribute not in table.column_names:
         raise not_found("node attribute", attribute, table.column_names)
-    values = whole(table[attribute])
+    values = contiguous(table[attribute])
     node = np.arange(len(values))
     if pa.types.is_list(values.type):
         values, node = pc.list_flatten(values), to_numpy(pc.list_parent_indices(values))

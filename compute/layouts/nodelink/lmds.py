@@ -22,8 +22,8 @@ from ....store.runtime.progress import Progress, portion
 from ...graph.adjacency import Adjacency
 from ...graph.distances import BATCH, distances_from, with_lengths
 from ...parameters import option
-from ...threads import each
-from ..context import Job, Layout
+from ...threads import map_in_threads
+from ..context import LayoutContext, LayoutResult
 from ..forces.packing import draw_packed
 from ..quality.assessment import neighbourhood_sizes
 from ..quality.neighbourhoods import score
@@ -56,13 +56,13 @@ class Parameters:
             raise FabricmapError("local MDS needs at least one K", cure="Give --k, or leave it out for the default.")
 
 
-def run(graph: Graph, parameters: Parameters, job: Job) -> Layout:
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
     def draw(part: Adjacency, progress: Progress) -> Floats:
-        return _best_run(part, parameters, job.seed, progress)
+        return _best_run(part, parameters, context.seed, progress)
 
-    points = draw_packed(with_lengths(graph, parameters.lengths), draw, portion(job.progress, 0, DRAWN))
+    points = draw_packed(with_lengths(graph, parameters.lengths), draw, portion(context.progress, 0, DRAWN))
     lengths = "inverse" if parameters.lengths == "hops" else parameters.lengths
-    return node_link_layout(graph, points, job, lengths=lengths)
+    return node_link_layout(graph, points, context, lengths=lengths)
 
 
 def _best_run(lengths: Adjacency, parameters: Parameters, seed: int, progress: Progress) -> Floats:
@@ -90,7 +90,7 @@ def _best_run(lengths: Adjacency, parameters: Parameters, seed: int, progress: P
 
     runs = [(column, start) for column in range(len(ks)) for start in range(parameters.starts)]
     best = (-np.inf, np.empty((0, 2)))
-    for index, result in enumerate(each(attempt, runs)):
+    for index, result in enumerate(map_in_threads(attempt, runs)):
         progress("Scaling locally", 0.2 + 0.8 * (index + 1) / len(runs))
         best = max(best, result, key=lambda it: it[0])
     return best[1]
@@ -107,7 +107,7 @@ def _distances(lengths: Adjacency, held: Ints, ks: list[int], progress: Progress
         radii[:, batch] = _SHORT_OF * np.partition(distances[batch][:, held], ks, axis=1)[:, ks].T
         return first
 
-    for first in each(search, range(0, len(held), BATCH)):
+    for first in map_in_threads(search, range(0, len(held), BATCH)):
         progress("Finding shortest paths", first / len(held))
     return distances, radii
 

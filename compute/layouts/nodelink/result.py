@@ -8,7 +8,7 @@ from ....store.network.term_matrix import load_terms
 from ....store.runtime.progress import portion
 from ....store.schema.positions import Positions
 from ...graph.distances import Lengths
-from ..context import Job, Layout
+from ..context import LayoutContext, LayoutResult
 from ..quality.assessment import assess
 from ..similarity.dissimilarity import Dissimilarity, by_terms
 
@@ -19,16 +19,16 @@ DRAWN = 0.85
 def node_link_layout(
     graph: Graph,
     points: Floats,
-    job: Job,
+    context: LayoutContext,
     *,
     lengths: Lengths = "inverse",
     dissimilarity: Dissimilarity | None = None,
     tables: dict[str, pa.Table] | None = None,
     uses: tuple[str, ...] = (),
-) -> Layout:
+) -> LayoutResult:
     """Without a ``dissimilarity``, the correlation is with the annotations that the network has now, if any."""
-    if dissimilarity is None and job.network is not None and (terms := load_terms(job.network)):
+    if dissimilarity is None and context.network is not None and (terms := load_terms(context.network)):
         dissimilarity = by_terms(terms)
-    quality = assess(graph, points, lengths, dissimilarity, portion(job.progress, DRAWN, 1.0))
+    quality = assess(graph, points, lengths, dissimilarity, portion(context.progress, DRAWN, 1.0))
     positions = Positions(points[:, 0].copy(), points[:, 1].copy())
-    return Layout(positions.to_tables() | quality.to_tables() | (tables or {}), quality.summary(), uses)
+    return LayoutResult(positions.to_tables() | quality.to_tables() | (tables or {}), quality.summary(), uses)

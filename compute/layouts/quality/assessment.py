@@ -14,12 +14,12 @@ from ....store.runtime.progress import Progress, portion, silent
 from ....store.schema.quality import HIGHER_IS_BETTER, Measure, Quality
 from ...graph.adjacency import Adjacency
 from ...graph.distances import BATCH, Lengths, distances_from, hops_from, is_uniform, with_lengths
-from ...threads import each
+from ...threads import map_in_threads
 from ..forces.packing import edge_ends
 from ..similarity.dissimilarity import Dissimilarity
 from .correlation import correlate
 from .crossings import count_crossings
-from .neighbourhoods import Scores, score
+from .neighbourhoods import NeighbourhoodScores, score
 
 EXACT_PAIRS = 400_000_000
 """Pairs of nodes, for the measures by hops."""
@@ -85,14 +85,14 @@ def _score(
     sizes: Ints,
     step: int,
     progress: Progress,
-) -> Scores:
+) -> NeighbourhoodScores:
     batches = [sources[first : first + step] for first in range(0, len(sources), step)]
     tables = []
-    for scores in each(lambda batch: score(points, batch, search(adjacency, batch), sizes[batch]), batches):
+    for scores in map_in_threads(lambda batch: score(points, batch, search(adjacency, batch), sizes[batch]), batches):
         progress("Measuring quality", len(tables) / len(batches))
         tables.append(scores.table)
-    return Scores(np.concatenate(tables))
+    return NeighbourhoodScores(np.concatenate(tables))
 
 
-def _means(scores: Scores, exact: bool, *names: str) -> dict[str, Measure]:
+def _means(scores: NeighbourhoodScores, exact: bool, *names: str) -> dict[str, Measure]:
     return {name: Measure(float(getattr(scores, name).mean()), exact) for name in names}

@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 from ....store.arrays import Floats
 from ....store.schema.quality import Measure
-from ...threads import each
+from ...threads import map_in_threads
 from ..similarity.dissimilarity import Dissimilarity
 
 EXACT_NODES = 6000
@@ -28,7 +28,7 @@ def correlate(points: Floats, dissimilarity: Dissimilarity) -> Measure | None:
             block[:, first:] = np.tril(block[:, first:], -1)
         return [a.sum(), b.sum(), (a * a).sum(), (b * b).sum(), (a * b).sum()]
 
-    sums = np.sum(list(each(moments, range(0, len(nodes), _ROWS))), axis=0)
+    sums = np.sum(list(map_in_threads(moments, range(0, len(nodes), _ROWS))), axis=0)
     a, b, aa, bb, ab = sums / (len(nodes) * (len(nodes) - 1) / 2)
     if aa - a * a <= 1e-10 * aa or bb - b * b <= 1e-10 * bb:
         return None

@@ -18,7 +18,7 @@ _NODE = 0xFFFFFFFF
 
 
 @dataclass(frozen=True, eq=False)
-class Scores:
+class NeighbourhoodScores:
     """For each of some nodes. NaN where a node has no neighbours."""
 
     table: Floats
@@ -42,12 +42,12 @@ class Scores:
         return max(0.0, float(1 - ratios**2 / (squares * pairs))) if squares else 1.0
 
 
-def score(points: Floats, sources: Ints, distances: Floats, sizes: Ints) -> Scores:
+def score(points: Floats, sources: Ints, distances: Floats, sizes: Ints) -> NeighbourhoodScores:
     """Score ``sources``, given a float32 row of graph distances and the size of the neighbourhood for each."""
     table = np.full((len(sources), 6), np.nan)
     x, y = np.array(points.T, np.float64, order="C")
     _score(x, y, sources.astype(np.int32), distances, sizes.astype(np.int64), table)
-    return Scores(table)
+    return NeighbourhoodScores(table)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

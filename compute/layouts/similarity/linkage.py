@@ -9,7 +9,7 @@ from scipy.sparse import coo_array, csr_array
 from ....store.arrays import Floats, Ints
 from ....store.network.term_matrix import TermMatrix
 from ....store.runtime.progress import Progress
-from ...threads import each
+from ...threads import map_in_threads
 from .dissimilarity import Dissimilarity
 
 REPRESENTATIVES = 8192
@@ -67,7 +67,7 @@ def link(dissimilarity: Dissimilarity, nodes: Ints, component: Ints, landmarks: 
         return to_landmarks, similar, similarity
 
     parts = []
-    for part in each(compare, range(len(bounds) - 1)):
+    for part in map_in_threads(compare, range(len(bounds) - 1)):
         progress("Comparing components", len(parts) / len(bounds))
         parts.append(part)
     return Linkage(*(np.concatenate(column) for column in zip(*parts, strict=True)))

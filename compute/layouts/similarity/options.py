@@ -9,21 +9,21 @@ import pyarrow as pa
 from scipy.sparse import csr_array
 
 from ....store.arrays import Floats, to_numpy
-from ....store.builder.similarity_scores import Scores, read_scores
+from ....store.builder.similarity_scores import PairScores, read_scores
 from ....store.errors import FabricmapError, not_found
 from ....store.network.node_lookup import NodeLookup
 from ....store.network.term_matrix import load_terms
 from ....store.schema.annotations import KIND
 from ....store.schema.attributes import node_attributes
 from ...parameters import option
-from ..context import NODE_ATTRIBUTES, Job
+from ..context import NODE_ATTRIBUTES, LayoutContext
 from .dissimilarity import Dissimilarity, by_correlation, by_distance, by_scores, by_terms
 
 _WAYS = "--attribute, --similarities or --dissimilarities"
 
 
 @dataclass(frozen=True)
-class Comparison:
+class SimilarityOptions:
     source: str | None = option(None, "Compare nodes by the annotations of this source alone.")
     attribute: tuple[str, ...] = option((), "Compare nodes by these numeric attributes. * stands for any text.")
     metric: Literal["correlation", "euclidean"] | None = option(
@@ -39,9 +39,11 @@ class Comparison:
             raise FabricmapError("--metric is for comparing attributes", cure="Name them with --attribute.")
 
 
-def choose_dissimilarity(comparison: Comparison, job: Job) -> tuple[Dissimilarity, tuple[str, ...]]:
+def choose_dissimilarity(
+    comparison: SimilarityOptions, context: LayoutContext
+) -> tuple[Dissimilarity, tuple[str, ...]]:
     """The dissimilarity, and what in the store it comes from."""
-    network, metric = job.stored_network(), comparison.metric
+    network, metric = context.stored_network(), comparison.metric
     if comparison.attribute:
         profiles = _profiles(node_attributes(network), comparison.attribute)
         if metric == "correlation" and profiles.shape[1] < 3:
@@ -73,7 +75,7 @@ def _profiles(table: pa.Table, wanted: tuple[str, ...]) -> Floats:
     return np.stack([to_numpy(table[name].cast(pa.float64(), safe=False)) for name in sorted(chosen)], axis=1)
 
 
-def _similarity(scores: Scores, count: int, *, high_is_alike: bool) -> csr_array:
+def _similarity(scores: PairScores, count: int, *, high_is_alike: bool) -> csr_array:
     """The scores from 0 to 1, on a scale that includes a score of 0. Of a pair's scores, the most alike counts."""
     score = scores.score / (np.abs(scores.score).max() or 1)
     least, most = min(score.min(), 0), max(score.max(), 0)

@@ -11,7 +11,7 @@ from .ontology import Ontology
 
 
 @dataclass(frozen=True)
-class Request:
+class AnnotationOptions:
     """What the user said about a file, and what helps to work out the rest."""
 
     words: set[str]
@@ -24,7 +24,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Statements:
+class AnnotationBatch:
     """A batch of statements that a gene has a term. All arrays are text of the same length, without nulls."""
 
     gene: pa.Array

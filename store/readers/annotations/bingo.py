@@ -8,19 +8,19 @@ import pyarrow as pa
 from ...errors import FabricmapError
 from ...reports import AnnotationReport
 from ..streams.source import Source
-from .base import Request, Statements, line_blocks
+from .base import AnnotationBatch, AnnotationOptions, line_blocks
 
 _HEADER = re.compile(r"\(\s*(species|type|curator)\s*=([^()]*)", re.IGNORECASE)
 _ROW = re.compile(r"^[^\t\n,;]+=[ \t]*(?:GO:)?\d+[ \t]*$", re.MULTILINE)
 
 
-def recognise(source: Source, request: Request) -> bool:
+def recognise(source: Source, request: AnnotationOptions) -> bool:
     lines = [line for line in source.head.split("\n", 60)[:60] if _has_content(line)]
     rows = sum(bool(_ROW.match(line[:1000])) for line in lines)
     return rows > len(lines) / 2 or any(_HEADER.match(line.lstrip(' "')) for line in lines[:3])
 
 
-def read(source: Source, request: Request, report: AnnotationReport) -> Iterator[Statements]:
+def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -> Iterator[AnnotationBatch]:
     about = {"curator": "GO"}
     begun = False
     for first, block in line_blocks(source):
@@ -43,7 +43,7 @@ def read(source: Source, request: Request, report: AnnotationReport) -> Iterator
             begun = True
             genes.append(gene)
             terms.append(f"GO:{term:0>7}" if about["curator"].upper() == "GO" and term.isdecimal() else term)
-        yield Statements(pa.array(genes, pa.string()), pa.array(terms, pa.string()))
+        yield AnnotationBatch(pa.array(genes, pa.string()), pa.array(terms, pa.string()))
 
 
 def _has_content(line: str) -> bool:

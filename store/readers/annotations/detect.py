@@ -11,7 +11,7 @@ from ..streams.source import Location, Source, open_source
 from ..tables.data_frames import is_parquet
 from ..tables.workbook import is_workbook
 from . import bingo, gaf, gmt, navicluster, obo, term_table
-from .base import Request, Statements
+from .base import AnnotationBatch, AnnotationOptions
 from .ontology import Ontology
 
 FORMATS = {"gaf": gaf, "bingo": bingo, "gmt": gmt, "table": term_table}
@@ -19,8 +19,8 @@ FORMATS = {"gaf": gaf, "bingo": bingo, "gmt": gmt, "table": term_table}
 
 
 def read_annotations(
-    source: Source, format: str | None, request: Request, report: AnnotationReport
-) -> Iterator[Statements]:
+    source: Source, format: str | None, request: AnnotationOptions, report: AnnotationReport
+) -> Iterator[AnnotationBatch]:
     if format is not None and format not in FORMATS:
         raise not_found("format of annotations", format, FORMATS)
     if format is None and obo.recognise(source):

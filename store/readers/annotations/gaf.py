@@ -11,7 +11,7 @@ from ...errors import FabricmapError
 from ...reports import AnnotationReport
 from ..streams.source import Source
 from ..tables.delimited import split_lines
-from .base import Request, Statements
+from .base import AnnotationBatch, AnnotationOptions
 
 ASPECTS = {"P": "biological_process", "F": "molecular_function", "C": "cellular_component"}
 _FIELDS = {"database": 0, "gene": 1, "symbol": 2, "qualifier": 3, "term": 4, "evidence": 6, "synonyms": 10, "taxon": 12}
@@ -23,12 +23,12 @@ _VERSION = re.compile(r'^[ "]*!\s*gaf-version', re.MULTILINE | re.IGNORECASE)
 _ROW = re.compile(rf'^(?:[^\t\n]*\t){{4}}[ "]*{_TERM}[ "]*\t(?:[^\t\n]*\t){{3}}[ "]*[A-Z][ "]*\t', re.MULTILINE)
 
 
-def recognise(source: Source, request: Request) -> bool:
+def recognise(source: Source, request: AnnotationOptions) -> bool:
     """GAF 1.0 had no line for its version."""
     return bool(_VERSION.search(source.head) or _ROW.search(source.head))
 
 
-def read(source: Source, request: Request, report: AnnotationReport) -> Iterator[Statements]:
+def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -> Iterator[AnnotationBatch]:
     begun = False
     for first, block in source.blocks():
         lines = split_lines(block)
@@ -51,7 +51,7 @@ def read(source: Source, request: Request, report: AnnotationReport) -> Iterator
                 cause = f"a GAF row has 15 or 17 fields with tabs between them, and this one has {lengths[wrong]}"
             cure = "Download the file again, or save it with tabs."
             raise FabricmapError(cause, file=source.name, line=first + int(place[wrong]), cure=cure)
-        yield Statements(
+        yield AnnotationBatch(
             **{name: _field(cells, index) for name, index in _FIELDS.items()},
             namespace=_namespaces(_field(cells, _ASPECT)),
         )

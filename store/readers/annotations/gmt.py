@@ -9,13 +9,13 @@ from ...errors import FabricmapError
 from ...reports import AnnotationReport
 from ...text.normalise import canonical, folded
 from ..streams.source import Source
-from .base import Request, Statements, line_blocks
+from .base import AnnotationBatch, AnnotationOptions, line_blocks
 
 _NO_NAME = re.compile(r"(https?://.*|www\..*|n/?a|none|null|nan|-|\.)?", re.IGNORECASE)
 _LONGEST_NAME = 200
 
 
-def recognise(source: Source, request: Request) -> bool:
+def recognise(source: Source, request: AnnotationOptions) -> bool:
     """Without the suffix, it is a table in which the network's nodes fill several columns from the third on."""
     if source.suffix == ".gmt":
         return True
@@ -26,7 +26,7 @@ def recognise(source: Source, request: Request) -> bool:
     return len(found) > 3 * early and len(columns) > 1 and (len(columns) > 2 or len(set(map(len, rows))) > 1)
 
 
-def read(source: Source, request: Request, report: AnnotationReport) -> Iterator[Statements]:
+def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -> Iterator[AnnotationBatch]:
     empty: list[int] = []
     sets = undescribed = 0
     for first, block in line_blocks(source):
@@ -49,7 +49,7 @@ def read(source: Source, request: Request, report: AnnotationReport) -> Iterator
             genes += members
             terms += [term] * len(members)
             names += [name] * len(members)
-        yield Statements(
+        yield AnnotationBatch(
             pa.array(genes, pa.string()), pa.array(terms, pa.string()), term_name=pa.array(names, pa.string())
         )
     if empty and not sets:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import pc
 from ...errors import FabricmapError
-from ...reports import AnnotationReport, Notes
+from ...reports import AnnotationReport, ReaderNotes
 from ...text.type_inference import is_missing, is_number, to_numbers
 from ..base import ReadOptions
 from ..streams.source import Source
@@ -21,7 +21,7 @@ _WEIGHT = 4
 
 def read(source: Source, report: AnnotationReport) -> Ontology:
     # A root's row has no parents, so by its looks alone it could be taken for a title or a header.
-    notes = Notes()
+    notes = ReaderNotes()
     table = open_table(source, ReadOptions(header=False, skip=0), notes)
     first = int(table.width == 7)  # After a column of row numbers.
     weight = first + _WEIGHT

@@ -9,14 +9,14 @@ import pyarrow as pa
 
 from ...arrays import Ints, pc, to_numpy
 from ...errors import FabricmapError
-from ...reports import AnnotationReport, Notes
+from ...reports import AnnotationReport, ReaderNotes
 from ...text.messages import examples
 from ...text.normalise import folded, is_among
 from ...text.type_inference import is_missing, is_number
 from ..streams.source import Source
 from ..tables.column_names import is_heading, plain
 from ..tables.table import Table, open_table
-from .base import Request, Statements
+from .base import AnnotationBatch, AnnotationOptions
 from .term_cells import GO_ID, CellSplitter
 
 _SEARCHED_COLUMNS = 200
@@ -39,7 +39,7 @@ _BETWEEN_GENES = r"\s*[|;,]\s*"
 
 
 @dataclass
-class _Survey:
+class _ColumnProfile:
     """What one pass over a column found."""
 
     whole: set[str]
@@ -48,11 +48,11 @@ class _Survey:
     negates: bool = False
 
 
-def recognise(source: Source, request: Request) -> bool:
+def recognise(source: Source, request: AnnotationOptions) -> bool:
     return True
 
 
-def read(source: Source, request: Request, report: AnnotationReport) -> Iterator[Statements]:
+def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -> Iterator[AnnotationBatch]:
     table = _open(source, request, report)
     if not table.sample:
         return
@@ -87,7 +87,7 @@ def read(source: Source, request: Request, report: AnnotationReport) -> Iterator
             about = {role: _filled(rows.text(it)).take(gene_row[pair]) for role, it in others.items()}
             if any(len(it) > 1 for it in split):  # A cell of several terms has no one name or namespace.
                 about = {role: column for role, column in about.items() if role in ("evidence", "qualifier")}
-            yield Statements(genes.take(pair), lists.flatten(), **about)
+            yield AnnotationBatch(genes.take(pair), lists.flatten(), **about)
     if splitter.split_cell:
         report.guesses.append(f"A cell such as {examples([splitter.split_cell])!r} holds several terms (--separator).")
     if splitter.kept_cell:
@@ -98,13 +98,13 @@ def _filled(column: pa.Array) -> pa.Array:
     return pc.fill_null(column, "")
 
 
-def _open(source: Source, request: Request, report: AnnotationReport) -> Table:
+def _open(source: Source, request: AnnotationOptions, report: AnnotationReport) -> Table:
     """Knowing the nodes and the terms tells a header from a row better than the looks of it can."""
     options = request.table
-    table = open_table(source, options, Notes())
+    table = open_table(source, options, ReaderNotes())
     if options.header is None and table.sample and not table.is_typed:
         bare = replace(options, header=False, skip=options.skip or 0)
-        top = open_table(source, bare, Notes()).sample[:1]
+        top = open_table(source, bare, ReaderNotes()).sample[:1]
         first = table.headings if table.has_header else table.sample[0]
         has_node = any(folded(cell) in request.words and not is_heading(cell) for cell in first)
         has_heading = any(rule.fullmatch(plain(cell)) for cell in first for rule in _TERM_HEADINGS)
@@ -119,13 +119,13 @@ def _open(source: Source, request: Request, report: AnnotationReport) -> Table:
     return table
 
 
-def _is_annotation(row: list[str], request: Request) -> bool:
+def _is_annotation(row: list[str], request: AnnotationOptions) -> bool:
     return any(map(GO_ID.search, row)) and any(folded(cell) in request.words for cell in row)
 
 
-def _survey(table: Table, columns: list[int], words: pa.Array) -> dict[int, _Survey]:
+def _survey(table: Table, columns: list[int], words: pa.Array) -> dict[int, _ColumnProfile]:
     """Read all rows, because the first thousand of a genome's may hold none of a small network's nodes."""
-    surveys = {index: _Survey(set(), set()) for index in columns}
+    surveys = {index: _ColumnProfile(set(), set()) for index in columns}
     for rows in table.batches():
         for index, survey in surveys.items():
             cells = pc.unique(rows.text(index)).drop_null()
@@ -144,7 +144,7 @@ def _genes(cells: pa.Array, words: pa.Array, listed: bool) -> tuple[pa.Array, In
     return lists.flatten(), to_numpy(pc.list_parent_indices(lists))
 
 
-def _gene_column(table: Table, request: Request, surveys: dict[int, _Survey]) -> int:
+def _gene_column(table: Table, request: AnnotationOptions, surveys: dict[int, _ColumnProfile]) -> int:
     if request.gene_column is not None:
         return table.find(request.gene_column)
     taken = None if request.term_column is None else table.find(request.term_column)
@@ -163,7 +163,7 @@ def _share(table: Table, index: int, test: Callable[[str], object]) -> float:
     return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
 
 
-def _term_columns(table: Table, request: Request, gene: int) -> list[int]:
+def _term_columns(table: Table, request: AnnotationOptions, gene: int) -> list[int]:
     if request.term_column is not None:
         if table.find(request.term_column) == gene:
             raise FabricmapError("the genes and the terms cannot be in the same column", file=table.file)
@@ -197,7 +197,7 @@ def _is_fraction(cell: str) -> bool:
     return is_number(cell) and not cell.isdecimal()
 
 
-def _other_columns(table: Table, surveys: dict[int, _Survey], gene: int, terms: list[int]) -> dict[str, int]:
+def _other_columns(table: Table, surveys: dict[int, _ColumnProfile], gene: int, terms: list[int]) -> dict[str, int]:
     """Such as gene2go and BioMart's exports have."""
     free = [index for index in surveys if index != gene and index not in terms]
     others = {}

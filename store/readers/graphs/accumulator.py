@@ -11,9 +11,19 @@ import pyarrow as pa
 from ...arrays import pc
 from ...errors import FabricmapError, not_found
 from ...reports import IngestReport
-from ..base import Edges, Nodes, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions
 from ..streams.limits import MAX_ATTRIBUTES
-from .attribute_values import FLAG, REAL, TEXT, Attributes, Misfit, converter, to_identifier, to_real, to_text
+from .attribute_values import (
+    FLAG,
+    REAL,
+    TEXT,
+    AttributeAccumulator,
+    WrongType,
+    converter,
+    to_identifier,
+    to_real,
+    to_text,
+)
 from .node_names import only_count, told_apart
 
 MAX_CELLS = 500_000_000
@@ -26,7 +36,7 @@ _CYTOSCAPE_COPIES = ("shared name", "shared_name", "shared interaction", "shared
 Columns = dict[str, pa.Array]
 
 
-class Identifiers(Enum):
+class IdentifierKind(Enum):
     """What a format's node identifiers are."""
 
     NAMES = auto()
@@ -36,12 +46,12 @@ class Identifiers(Enum):
     """Names, unless they only count the nodes or are Cytoscape's, and there is a ``name`` attribute."""
 
 
-class Gathering:
+class GraphAccumulator:
     """A graph in the reading. Edges may come before their nodes."""
 
-    def __init__(self, file: str, options: ReadOptions, report: IngestReport, identifiers: Identifiers) -> None:
+    def __init__(self, file: str, options: ReadOptions, report: IngestReport, identifiers: IdentifierKind) -> None:
         self.file, self.options, self.report, self.identifiers = file, options, report, identifiers
-        self.node_attributes, self.edge_attributes = Attributes(), Attributes()
+        self.node_attributes, self.edge_attributes = AttributeAccumulator(), AttributeAccumulator()
         self.name_titles: tuple[str, ...] = ("name", "shared name", "shared_name")
         self.relation_titles: tuple[str, ...] = ("interaction", "relation", "shared interaction", "shared_interaction")
         self.weight_titles: tuple[str, ...] = ("weight",)
@@ -108,7 +118,7 @@ class Gathering:
             raise self.error(complaint, line)
         return to_identifier(key)
 
-    def pieces(self) -> Iterator[Edges | Nodes]:
+    def pieces(self) -> Iterator[EdgeBatch | NodeBatch]:
         try:
             nodes = self._nodes()
             edges = self._edges(nodes.name)
@@ -117,14 +127,14 @@ class Gathering:
         yield nodes
         yield edges
 
-    def _columns(self, attributes: Attributes, length: int) -> Columns:
+    def _columns(self, attributes: AttributeAccumulator, length: int) -> Columns:
         count = len(attributes.keys())
         if count > MAX_ATTRIBUTES or count * length > MAX_CELLS:
             limits = f"{MAX_ATTRIBUTES:,} attributes and {MAX_CELLS:,} cells"
             raise self.error(f"{count:,} attributes of {length:,} items are over the limits of {limits}")
         return attributes.columns(length, self.warn)
 
-    def _nodes(self) -> Nodes:
+    def _nodes(self) -> NodeBatch:
         identifiers = list(self._rows)
         columns = self._columns(self.node_attributes, len(identifiers))
         title = self._title("name", columns, self.name_titles)
@@ -132,8 +142,8 @@ class Gathering:
         of_cytoscape = "SUID" in columns or (
             identifiers[:1] and identifiers[0].isdecimal() and "shared name" in columns
         )
-        internal = self.identifiers is Identifiers.INTERNAL or (
-            self.identifiers is Identifiers.EITHER
+        internal = self.identifiers is IdentifierKind.INTERNAL or (
+            self.identifiers is IdentifierKind.EITHER
             and bool(given)
             and bool(of_cytoscape or "name" in self.options.columns or only_count(identifiers))
         )
@@ -150,7 +160,7 @@ class Gathering:
             rows = [self._rows.get(self._parents.get(row, "")) for row in range(len(names))]
             columns["parent node" if "parent" in columns else "parent"] = names.take(pa.array(rows, pa.int32()))
         x, y = self._coordinates(columns)
-        return Nodes(names, label, _aliases(columns), _table(columns), x, y)
+        return NodeBatch(names, label, _aliases(columns), _table(columns), x, y)
 
     def _check_undeclared(self, internal: bool) -> None:
         for identifier, line in self._undeclared.items():
@@ -186,7 +196,7 @@ class Gathering:
         del columns[across], columns[down]
         return x, y
 
-    def _edges(self, names: pa.Array) -> Edges:
+    def _edges(self, names: pa.Array) -> EdgeBatch:
         ends = np.array(self._ends, np.int32)
         columns = self._columns(self.edge_attributes, len(self._directed))
         relation = self._take("relation", columns, self.relation_titles)
@@ -199,7 +209,7 @@ class Gathering:
         elif self.options.columns.get("directed") is not None:
             raise self.error(f"the edge attribute {title!r} cannot be the direction: it is not true or false")
         weight = self._weight(columns)
-        return Edges(names.take(ends[::2]), names.take(ends[1::2]), relation, directed, weight, _table(columns))
+        return EdgeBatch(names.take(ends[::2]), names.take(ends[1::2]), relation, directed, weight, _table(columns))
 
     def _weight(self, columns: Columns) -> pa.Array | None:
         title = self._title("weight", columns, self.weight_titles)
@@ -245,7 +255,7 @@ def _reals(column: pa.Array) -> pa.Array | None:
         return column.cast(REAL, safe=False)
     try:
         return pa.array(map(converter(REAL), _texts(column)), REAL)
-    except Misfit:
+    except WrongType:
         return None
 
 

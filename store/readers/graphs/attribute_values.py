@@ -83,12 +83,12 @@ _PARSERS: dict[pa.DataType, Callable[[object], Any]] = {
 }
 
 
-class Misfit(Exception):
+class WrongType(Exception):
     """A value is not of its declared type."""
 
 
 def converter(kind: pa.DataType) -> Callable[[Any], Any]:
-    """A function from a file's value to a Python value of ``kind``, or None. It raises ``Misfit``."""
+    """A function from a file's value to a Python value of ``kind``, or None. It raises ``WrongType``."""
     if pa.types.is_list(kind):
         item = converter(kind.value_type)
         return lambda value: None if value is None else [item(it) for it in _listed(value)]
@@ -97,7 +97,7 @@ def converter(kind: pa.DataType) -> Callable[[Any], Any]:
     def convert(value: Any) -> Any:
         parsed = None if value is None else parse(value)
         if parsed is None and value is not None and str(value).strip().lower() not in _MISSING:
-            raise Misfit(value)
+            raise WrongType(value)
         return parsed
 
     return convert
@@ -108,7 +108,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class Declaration:
+class AttributeDeclaration:
     """What a file says of an attribute. Without a ``kind``, the values have their own."""
 
     title: str
@@ -118,11 +118,11 @@ class Declaration:
     """Takes apart a text that stands for a list."""
 
 
-class Attributes:
+class AttributeAccumulator:
     """The attributes of nodes or of edges. A key may be declared after its values, and several may share a title."""
 
     def __init__(self) -> None:
-        self.declared: dict[Hashable, Declaration] = {}
+        self.declared: dict[Hashable, AttributeDeclaration] = {}
         self.values: dict[Hashable, dict[int, Any]] = {}
 
     def add(self, row: int, values: Mapping[Any, Any]) -> None:
@@ -141,7 +141,7 @@ class Attributes:
         cells: dict[str, dict[int, Any]] = {}
         defaults: dict[str, Any] = {}
         for key in self.keys():
-            declaration = self.declared.get(key) or Declaration(str(key))
+            declaration = self.declared.get(key) or AttributeDeclaration(str(key))
             given = self.values.get(key, {})
             default, *converted = _converted([declaration.default, *given.values()], declaration, warn)
             cells.setdefault(declaration.title, {}).update(zip(given, converted, strict=True))
@@ -157,14 +157,14 @@ class Attributes:
         return columns
 
 
-def _converted(values: list[Any], declaration: Declaration, warn: Callable[[str], None]) -> list[Any]:
+def _converted(values: list[Any], declaration: AttributeDeclaration, warn: Callable[[str], None]) -> list[Any]:
     if declaration.kind is None:
         return values
     if prepare := declaration.prepare:
         values = [None if value is None else prepare(value) for value in values]
     try:
         return list(map(converter(declaration.kind), values))
-    except Misfit as misfit:
+    except WrongType as misfit:
         warn(f"The attribute {declaration.title!r} is kept as text: {str(misfit)[:40]!r} is not of its declared type.")
         return list(map(converter(pa.list_(TEXT) if pa.types.is_list(declaration.kind) else TEXT), values))
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 import pyarrow as pa
 
 from ...reports import IngestReport
-from ..base import Edges, Format, Nodes, ReadOptions
+from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import Gathering, Identifiers
+from .accumulator import GraphAccumulator, IdentifierKind
 from .attribute_values import to_flag, to_integer
-from .xml_json import Element, xml_elements, xml_root
+from .xml_json import XmlElement, xml_elements, xml_root
 
 Link = tuple[str | None, str | None, str | None, bool]
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    graph = Gathering(source.name, options, report, Identifiers.INTERNAL)
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
     rows: dict[int, int] = {}
     links: list[Link] = []
     columns: list[int] = []
@@ -47,7 +47,7 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
         waiting.reverse()
     shadow_columns = [shadows[link].pop() if shadows.get(link) else None for link in links]
     for piece in graph.pieces():
-        if isinstance(piece, Nodes):
+        if isinstance(piece, NodeBatch):
             yield replace(piece, row=pa.array([rows[node] for node in range(len(rows))], pa.int64()))
         else:
             yield replace(
@@ -55,7 +55,7 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
             )
 
 
-def _number(graph: Gathering, element: Element, name: str) -> int:
+def _number(graph: GraphAccumulator, element: XmlElement, name: str) -> int:
     number = to_integer(element.get(name))
     if number is None or not 0 <= number < 2**31:
         raise graph.error(
@@ -64,4 +64,4 @@ def _number(graph: Gathering, element: Element, name: str) -> int:
     return number
 
 
-FORMAT = Format("bif", lambda source: xml_root(source) == "BioFabric", read)
+FORMAT = NetworkFormat("bif", lambda source: xml_root(source) == "BioFabric", read)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...reports import IngestReport
-from ..base import Edges, Format, Nodes, ReadOptions
+from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import Gathering, Identifiers
-from .attribute_values import Attributes, Declaration, kind_named, to_identifier, to_real, to_text
-from .xml_json import Json, json_start
+from .accumulator import GraphAccumulator, IdentifierKind
+from .attribute_values import AttributeAccumulator, AttributeDeclaration, kind_named, to_identifier, to_real, to_text
+from .xml_json import JsonDocument, json_start
 
 _FIRST_KEY = re.compile(r'\[\s*+\{\s*+"([^"]*+)"\s*+:')
 _ASPECTS = re.compile(
@@ -28,9 +28,9 @@ def _first_key(source: Source) -> str:
     return match[1] if match else ""
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    document = Json(source)
-    graph = Gathering(source.name, options, report, Identifiers.INTERNAL)
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    document = JsonDocument(source)
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
     aspects: Aspects = defaultdict(list)
     for fragment in document.objects(document.root, "the aspects"):
         for name, elements in fragment.items():
@@ -46,7 +46,7 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     return graph.pieces()
 
 
-def _read_version_1(aspects: Aspects, graph: Gathering) -> None:
+def _read_version_1(aspects: Aspects, graph: GraphAccumulator) -> None:
     nodes, edges = {}, {}
     for node in aspects["nodes"]:
         values = {"name": node.get("n", node.get("r")), "represents": node.get("r")}
@@ -68,7 +68,9 @@ def _read_version_1(aspects: Aspects, graph: Gathering) -> None:
             graph.place(row, point.get("x"), point.get("y"))
 
 
-def _attach(entries: list[dict[str, Any]], rows: dict[str, int], attributes: Attributes, graph: Gathering) -> None:
+def _attach(
+    entries: list[dict[str, Any]], rows: dict[str, int], attributes: AttributeAccumulator, graph: GraphAccumulator
+) -> None:
     spellings: dict[str, str] = {}  # To Cytoscape, titles that differ only in case are one column.
     for entry in entries:
         title, value, owners = to_text(entry.get("n") or "").strip(), entry.get("v"), entry.get("po")
@@ -77,7 +79,7 @@ def _attach(entries: list[dict[str, Any]], rows: dict[str, int], attributes: Att
         title = spellings.setdefault(title.lower(), title)
         key = title, to_text(entry.get("d"))
         if key not in attributes.declared:
-            attributes.declared[key] = Declaration(title, kind_named(key[1]) if "d" in entry else None)
+            attributes.declared[key] = AttributeDeclaration(title, kind_named(key[1]) if "d" in entry else None)
         for owner in owners if isinstance(owners, list) else [owners]:
             if (row := rows.get(to_identifier(owner))) is None:
                 graph.warn("Some attributes belong to nodes or edges that the file does not have, and were left out.")
@@ -85,14 +87,14 @@ def _attach(entries: list[dict[str, Any]], rows: dict[str, int], attributes: Att
                 attributes.add(row, {key: value})
 
 
-def _read_version_2(document: Json, aspects: Aspects, graph: Gathering) -> None:
+def _read_version_2(document: JsonDocument, aspects: Aspects, graph: GraphAccumulator) -> None:
     for declarations in aspects["attributeDeclarations"]:
         for aspect, attributes in (("nodes", graph.node_attributes), ("edges", graph.edge_attributes)):
             for title, entry in document.object(declarations.get(aspect), "the declarations").items():
                 said = document.object(entry, "a declaration")
                 kind, alias = kind_named(said.get("d")), to_text(said.get("a", title))
-                attributes.declared.setdefault(title, Declaration(title, kind))
-                attributes.declared[alias] = Declaration(title, kind, said.get("v"))
+                attributes.declared.setdefault(title, AttributeDeclaration(title, kind))
+                attributes.declared[alias] = AttributeDeclaration(title, kind, said.get("v"))
     scale = next((to_real(about.get(SCALE)) for about in aspects["networkAttributes"]), None) or 1.0
     for node in aspects["nodes"]:
         row = graph.node(node.get("id"), document.object(node.get("v"), "a node's values"))
@@ -101,5 +103,5 @@ def _read_version_2(document: Json, aspects: Aspects, graph: Gathering) -> None:
         graph.edge(edge.get("s"), edge.get("t"), False, document.object(edge.get("v"), "an edge's values"))
 
 
-CX = Format("cx", lambda source: bool(_ASPECTS.fullmatch(_first_key(source))), read)
-CX2 = Format("cx2", lambda source: _first_key(source) in ("CXVersion", "hasFragments"), read)
+CX = NetworkFormat("cx", lambda source: bool(_ASPECTS.fullmatch(_first_key(source))), read)
+CX2 = NetworkFormat("cx2", lambda source: _first_key(source) in ("CXVersion", "hasFragments"), read)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...reports import IngestReport
-from ..base import Edges, Format, Nodes, ReadOptions
+from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import Gathering, Identifiers
-from .xml_json import Json, json_start
+from .accumulator import GraphAccumulator, IdentifierKind
+from .xml_json import JsonDocument, json_start
 
 _JSON = re.compile(r'(?:\[\s*+)?\{\s*+"[^"\n]*+"\s*+:')
 
@@ -20,9 +20,9 @@ def recognise(source: Source) -> bool:
     )
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    document = Json(source)
-    graph = Gathering(source.name, options, report, Identifiers.EITHER)
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    document = JsonDocument(source)
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.EITHER)
     top = document.root if isinstance(document.root, dict) else {}
     for group, element in _elements(document, top.get("elements", document.root)):
         if "data" not in element:
@@ -40,7 +40,7 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     return graph.pieces()
 
 
-def _elements(document: Json, elements: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+def _elements(document: JsonDocument, elements: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
     if isinstance(elements, dict) and elements.keys() & {"nodes", "edges"}:
         for group in ("nodes", "edges"):
             yield from ((group, element) for element in document.objects(elements.get(group), f"the {group}"))
@@ -50,4 +50,4 @@ def _elements(document: Json, elements: Any) -> Iterator[tuple[Any, dict[str, An
         yield from ((element.get("group"), element) for element in document.objects(elements, "the elements"))
 
 
-FORMAT = Format("cyjs", recognise, read)
+FORMAT = NetworkFormat("cyjs", recognise, read)

@@ -7,25 +7,25 @@ from typing import Any
 import pyarrow as pa
 
 from ...reports import IngestReport
-from ..base import Edges, Format, Nodes, ReadOptions
+from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import Gathering, Identifiers
-from .attribute_values import REAL, TEXT, Declaration, kind_named
-from .xml_json import Element, xml_elements, xml_root
+from .accumulator import GraphAccumulator, IdentifierKind
+from .attribute_values import REAL, TEXT, AttributeDeclaration, kind_named
+from .xml_json import XmlElement, xml_elements, xml_root
 
 # The keys of what GEXF has built in are tuples, so that no attribute's identifier can be the same.
 _BUILT_IN = {
-    "label": Declaration("label", TEXT),
-    "kind": Declaration("interaction", TEXT),
-    "weight": Declaration("weight", REAL),
-    "start": Declaration("start", TEXT),
-    "end": Declaration("end", TEXT),
+    "label": AttributeDeclaration("label", TEXT),
+    "kind": AttributeDeclaration("interaction", TEXT),
+    "weight": AttributeDeclaration("weight", REAL),
+    "start": AttributeDeclaration("start", TEXT),
+    "end": AttributeDeclaration("end", TEXT),
 }
 _ITEM = re.compile(r"""\s*+(?:"((?:[^"\\]|\\.)*+)"|'((?:[^'\\]|\\.)*+)'|([^,]++))""")
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    graph = Gathering(source.name, options, report, Identifiers.NAMES)
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.NAMES)
     for attributes in (graph.node_attributes, graph.edge_attributes):
         attributes.declared.update({(name,): declaration for name, declaration in _BUILT_IN.items()})
     for element in xml_elements(source, "gexf", ("attribute", "node", "edge")):
@@ -45,10 +45,10 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     return graph.pieces()
 
 
-def _declare(graph: Gathering, attribute: Element) -> None:
+def _declare(graph: GraphAccumulator, attribute: XmlElement) -> None:
     of_edges = attribute.inherited("attributes", "class") == "edge"
     kind = kind_named(attribute.get("type"))
-    (graph.edge_attributes if of_edges else graph.node_attributes).declared[attribute.get("id")] = Declaration(
+    (graph.edge_attributes if of_edges else graph.node_attributes).declared[attribute.get("id")] = AttributeDeclaration(
         attribute.get("title") or attribute.get("id") or "",
         kind,
         next((it.text for it in attribute.below("default")), None),
@@ -66,7 +66,7 @@ def _items(text: str) -> list[str]:
     return [item.strip() for item in text.split(separator) if item.strip()]
 
 
-def _values(graph: Gathering, element: Element) -> dict[Any, Any]:
+def _values(graph: GraphAccumulator, element: XmlElement) -> dict[Any, Any]:
     values: dict[Any, Any] = {(name,): text for name, text in element.attributes.items() if name in _BUILT_IN}
     for value in element.below("attvalue"):
         key = value.get("for") or value.get("id")
@@ -76,4 +76,4 @@ def _values(graph: Gathering, element: Element) -> dict[Any, Any]:
     return values
 
 
-FORMAT = Format("gexf", lambda source: xml_root(source) == "gexf", read)
+FORMAT = NetworkFormat("gexf", lambda source: xml_root(source) == "gexf", read)

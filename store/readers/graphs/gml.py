@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from ...errors import FabricmapError
 from ...reports import IngestReport
-from ..base import Edges, Format, Nodes, ReadOptions
+from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import Gathering, Identifiers
+from .accumulator import GraphAccumulator, IdentifierKind
 from .attribute_values import to_flag, to_integer, to_real
 from .xml_json import CUT_SHORT, MAX_DEPTH, too_deep, whole_text
 
@@ -27,7 +27,7 @@ _DRAWING = ("graphics", "LabelGraphics", "root_index", "edgeAnchor", "isGroup")
 _LIST_START = "_networkx_list_start"
 
 
-class Block(NamedTuple):
+class GmlBlock(NamedTuple):
     """What stands between two brackets. A key that is repeated has a list of values."""
 
     path: tuple[str, ...]
@@ -44,8 +44,8 @@ def recognise(source: Source) -> bool:
     )
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    graph = Gathering(source.name, options, report, Identifiers.INTERNAL)
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
     graph.relation_titles += ("label",)
     graph.weight_titles += ("value",)
     # networkx and Cytoscape put a node's identity in its label, igraph in its name.
@@ -87,10 +87,10 @@ def _flat(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _blocks(source: Source) -> Iterator[Block]:
+def _blocks(source: Source) -> Iterator[GmlBlock]:
     """Each node, edge and graph, once it has ended."""
     text = whole_text(source)
-    stack = [Block((), {}, 1)]
+    stack = [GmlBlock((), {}, 1)]
     position, line, counted = 0, 1, 0
     while step := _STEP.match(text, position):
         position = step.end()
@@ -100,7 +100,7 @@ def _blocks(source: Source) -> Iterator[Block]:
             counted = step.start(2)
             if len(stack) > MAX_DEPTH:
                 raise too_deep(source, line)
-            stack.append(Block((*stack[-1].path, key.lower() if len(stack) < 3 else key), {}, line))
+            stack.append(GmlBlock((*stack[-1].path, key.lower() if len(stack) < 3 else key), {}, line))
         elif key:
             _put(stack[-1].values, key, _unescaped(quoted) if bare is None else _bare_value(key, bare))
         elif closes and len(stack) > 1:
@@ -149,4 +149,4 @@ def _bare_value(key: str, text: str) -> Any:
     return text if (real := to_real(text)) is None else real
 
 
-FORMAT = Format("gml", recognise, read)
+FORMAT = NetworkFormat("gml", recognise, read)

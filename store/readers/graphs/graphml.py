@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...reports import IngestReport
-from ..base import Edges, Format, Nodes, ReadOptions
+from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import Gathering, Identifiers
-from .attribute_values import TEXT, Declaration, kind_named, to_flag, to_real
-from .xml_json import Element, xml_elements, xml_root
+from .accumulator import GraphAccumulator, IdentifierKind
+from .attribute_values import TEXT, AttributeDeclaration, kind_named, to_flag, to_real
+from .xml_json import XmlElement, xml_elements, xml_root
 
 LIST_NOTE = "A JSON array of "
 """GraphML has no lists. A key whose description is this and a type holds them as text."""
@@ -25,10 +25,10 @@ def recognise(source: Source) -> bool:
     return xml_root(source) in ("graphml", "html") or start.startswith(("<?xml", "<!DOCTYPE"))
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    graph = Gathering(source.name, options, report, Identifiers.EITHER)
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.EITHER)
     for attributes in (graph.node_attributes, graph.edge_attributes):
-        attributes.declared[_DRAWN_LABEL] = Declaration("label", TEXT)
+        attributes.declared[_DRAWN_LABEL] = AttributeDeclaration("label", TEXT)
     graphs = hyperedges = 0
     for element in xml_elements(source, "graphml", ("key", "graph", "node", "edge", "hyperedge")):
         if element.tag == "key":
@@ -53,14 +53,16 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     return graph.pieces()
 
 
-def _declare(graph: Gathering, key: Element) -> None:
+def _declare(graph: GraphAccumulator, key: XmlElement) -> None:
     default = next((child.text for child in key.below("default") if not child.children), None)
     note = next((child.text for child in key.below("desc")), "")
     title = key.get("attr.name") or key.get("id") or ""
     if note.startswith(LIST_NOTE):
-        declaration = Declaration(title, kind_named(f"list{note.removeprefix(LIST_NOTE)}"), default, _json_list)
+        declaration = AttributeDeclaration(
+            title, kind_named(f"list{note.removeprefix(LIST_NOTE)}"), default, _json_list
+        )
     else:
-        declaration = Declaration(title, kind_named(key.get("attr.type")), default)
+        declaration = AttributeDeclaration(title, kind_named(key.get("attr.type")), default)
     for domain, attributes in (("node", graph.node_attributes), ("edge", graph.edge_attributes)):
         if key.get("for") in (domain, "all", None):
             attributes.declared[key.get("id")] = declaration
@@ -73,7 +75,7 @@ def _json_list(text: str) -> Any:
         return text
 
 
-def _values(element: Element, label_tag: str) -> dict[Any, str]:
+def _values(element: XmlElement, label_tag: str) -> dict[Any, str]:
     values: dict[Any, str] = {}
     for data in element.children:
         if data.tag == "data" and not data.children:
@@ -83,18 +85,18 @@ def _values(element: Element, label_tag: str) -> dict[Any, str]:
     return values
 
 
-def _node(graph: Gathering, node: Element) -> None:
+def _node(graph: GraphAccumulator, node: XmlElement) -> None:
     row = graph.node(node.get("id"), _values(node, "NodeLabel"), node.line, node.inherited("node", "id"))
     if box := next(node.below("Geometry"), None):
         left, top, width, height = (to_real(box.get(name)) or 0.0 for name in ("x", "y", "width", "height"))
         graph.place(row, left + width / 2, top + height / 2)
 
 
-def _hyperedge(graph: Gathering, element: Element, hub: str) -> None:
+def _hyperedge(graph: GraphAccumulator, element: XmlElement, hub: str) -> None:
     graph.node(hub, {}, element.line)
     for end in element.below("endpoint"):
         graph.edge(hub, end.get("node"), False, _values(element, "EdgeLabel"), end.line)
     graph.warn("Each hyperedge became a node, with an edge to each of its ends.")
 
 
-FORMAT = Format("graphml", recognise, read)
+FORMAT = NetworkFormat("graphml", recognise, read)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from ...errors import FabricmapError
 from ...reports import IngestReport
-from ..base import Edges, Format, Nodes, ReadOptions
+from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import Gathering, Identifiers
-from .attribute_values import REAL, Declaration, to_integer
+from .accumulator import GraphAccumulator, IdentifierKind
+from .attribute_values import REAL, AttributeDeclaration, to_integer
 from .xml_json import CUT_SHORT
 
 _START = re.compile(r"^[ \t]*+LEDA\.GRAPH[ \t]*+$", re.MULTILINE)
@@ -17,7 +17,7 @@ _EDGE = re.compile(r"([0-9]{1,18})\s+([0-9]{1,18})(?:\s+[0-9]+)?(?:\s*\|\{(.*)\}
 _NUMERIC = ("int", "long", "short", "float", "double")
 
 
-class _Lines:
+class _LedaLines:
     def __init__(self, file: str, lines: Iterator[str]) -> None:
         self._file = file
         self._lines = ((number, line.strip()) for number, line in enumerate(lines, 1))
@@ -43,10 +43,10 @@ def recognise(source: Source) -> bool:
     return bool(_START.search(source.head)) or (source.suffix == ".gw" and "|{" in source.head)
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    graph = Gathering(source.name, options, report, Identifiers.INTERNAL)
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
     with source.text() as file:
-        lines = _Lines(source.name, file)
+        lines = _LedaLines(source.name, file)
         lines.take("LEDA.GRAPH", r"LEDA\.GRAPH")
         lines.take("the type of the nodes", r"\D.*")
         numeric = lines.take("the type of the edges", r"\D.*")[0] in _NUMERIC
@@ -65,7 +65,7 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
         # GraphWin goes on with drawing instructions, which never look like an edge.
         if (extra := lines.next()) and _EDGE.fullmatch(extra) and "|" in extra:
             raise graph.error(f"there are more edges than the {count} announced", lines.number, "Correct the count.")
-    graph.edge_attributes.declared["weight"] = Declaration("weight", REAL)
+    graph.edge_attributes.declared["weight"] = AttributeDeclaration("weight", REAL)
     # Writers that have no weights put 0 on every edge, which here would mean edges without pull.
     if set(graph.edge_attributes.values.get("weight", {}).values()) == {"0"}:
         del graph.edge_attributes.values["weight"]
@@ -73,4 +73,4 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     return graph.pieces()
 
 
-FORMAT = Format("leda", recognise, read)
+FORMAT = NetworkFormat("leda", recognise, read)

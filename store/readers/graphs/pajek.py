@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...reports import IngestReport
-from ..base import Edges, Format, Nodes, ReadOptions
+from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import Gathering, Identifiers
-from .attribute_values import INTEGER, REAL, Declaration, to_integer, to_real
+from .accumulator import GraphAccumulator, IdentifierKind
+from .attribute_values import INTEGER, REAL, AttributeDeclaration, to_integer, to_real
 from .xml_json import CUT_SHORT
 
 MAX_UNLISTED = 1_000_000
@@ -28,7 +28,7 @@ _IGNORED = ("permutation", "cluster", "hierarchy", "description")
 class _Project:
     """The state of a reading, which goes line by line."""
 
-    graph: Gathering
+    graph: GraphAccumulator
     section: str = ""
     line: int = 0
     networks: int = 0
@@ -39,14 +39,14 @@ class _Project:
     relation: str | None = None
     relations: dict[str, str] = field(default_factory=dict)
     cell: int = 0
-    lists: list[tuple[Declaration, list[str]]] = field(default_factory=list)
+    lists: list[tuple[AttributeDeclaration, list[str]]] = field(default_factory=list)
 
     def heading(self, word: str, rest: str) -> None:
         self.end_section()
         if word == "vertices" and self.section in (*_LISTS, "skipped"):
             return
         if word in _LISTS:
-            self.lists.append((Declaration(rest.strip('"') or word, _LISTS[word]), []))
+            self.lists.append((AttributeDeclaration(rest.strip('"') or word, _LISTS[word]), []))
         elif word == "vertices":
             self.networks += 1
             if self.networks == 1:
@@ -174,8 +174,8 @@ def recognise(source: Source) -> bool:
     return bool(_VERTICES.search(source.head)) or (opens_so and "*" in source.head)
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    project = _Project(Gathering(source.name, options, report, Identifiers.INTERNAL))
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    project = _Project(GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL))
     with source.text() as file:
         for project.line, line in enumerate(file, 1):
             text = line.strip()
@@ -187,4 +187,4 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     return project.graph.pieces()
 
 
-FORMAT = Format("pajek", recognise, read)
+FORMAT = NetworkFormat("pajek", recognise, read)

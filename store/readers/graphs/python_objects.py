@@ -10,12 +10,12 @@ import pyarrow as pa
 
 from ...errors import FabricmapError
 from ...reports import IngestReport
-from ..base import Edges, Nodes, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions
 from ..tables.matrix import cells_of_edges
-from .accumulator import Gathering, Identifiers
+from .accumulator import GraphAccumulator, IdentifierKind
 
 
-def read_object(obj: Any, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read_object(obj: Any, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """Read a graph, a square sparse matrix, or a pair of such a matrix and the names of its rows."""
     if _is_graph_of("networkx", obj):
         report.format = "networkx"
@@ -46,8 +46,8 @@ def _distinct_names(keys: Sequence[Any]) -> list[str]:
     return names
 
 
-def _from_networkx(given: Any, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    graph = Gathering("the networkx graph", options, report, Identifiers.NAMES)
+def _from_networkx(given: Any, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    graph = GraphAccumulator("the networkx graph", options, report, IdentifierKind.NAMES)
     names = dict(zip(given, _distinct_names(list(given)), strict=True))
     for key, data in given.nodes(data=True):
         point = data.get("pos")
@@ -60,8 +60,8 @@ def _from_networkx(given: Any, options: ReadOptions, report: IngestReport) -> It
     return graph.pieces()
 
 
-def _from_igraph(given: Any, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    graph = Gathering("the igraph graph", options, report, Identifiers.INTERNAL)
+def _from_igraph(given: Any, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    graph = GraphAccumulator("the igraph graph", options, report, IdentifierKind.INTERNAL)
     for vertex in range(given.vcount()):
         graph.node(vertex, {})
     for source, target in given.get_edgelist():
@@ -71,7 +71,9 @@ def _from_igraph(given: Any, options: ReadOptions, report: IngestReport) -> Iter
     return graph.pieces()
 
 
-def _from_matrix(matrix: Any, row_names: Any, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def _from_matrix(
+    matrix: Any, row_names: Any, options: ReadOptions, report: IngestReport
+) -> Iterator[EdgeBatch | NodeBatch]:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
         raise FabricmapError(f"a matrix must be square and real, and this is {matrix.shape} of {matrix.dtype}")
     size = matrix.shape[0]
@@ -86,4 +88,4 @@ def _from_matrix(matrix: Any, row_names: Any, options: ReadOptions, report: Inge
     kept, directed = cells_of_edges(cells.row, cells.col, values, size, options, report)
     weight = None if matrix.dtype.kind == "b" else pa.array(values[kept])
     source, target = names.take(cells.row[kept]), names.take(cells.col[kept])
-    return iter([Nodes(names), Edges(source, target, None, pa.array(np.full(len(source), directed)), weight)])
+    return iter([NodeBatch(names), EdgeBatch(source, target, None, pa.array(np.full(len(source), directed)), weight)])

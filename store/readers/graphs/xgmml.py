@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...reports import IngestReport
-from ..base import Edges, Format, Nodes, ReadOptions
+from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import Gathering, Identifiers
-from .attribute_values import Attributes, Declaration, kind_named, to_flag
-from .xml_json import Element, xml_elements, xml_root
+from .accumulator import GraphAccumulator, IdentifierKind
+from .attribute_values import AttributeAccumulator, AttributeDeclaration, kind_named, to_flag
+from .xml_json import XmlElement, xml_elements, xml_root
 
 _EDGE_LABEL = re.compile(r".+? \(([^()]+)\) .+")
 
 
-def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
-    graph = Gathering(source.name, options, report, Identifiers.INTERNAL)
+def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
     graph.name_titles = ("name", "label")
     for element in xml_elements(source, "graph", ("node", "edge")):
         if element.get("xlink:href") and not (element.get("id") or element.get("source")):
@@ -27,7 +27,7 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     return graph.pieces()
 
 
-def _node(graph: Gathering, node: Element) -> None:
+def _node(graph: GraphAccumulator, node: XmlElement) -> None:
     values = _values(node, graph.node_attributes)
     for name in ("name", "label"):
         # Cytoscape 2 gave every node the name "base".
@@ -42,7 +42,7 @@ def _node(graph: Gathering, node: Element) -> None:
             graph.place(row, point.get("x"), point.get("y"), point.line)
 
 
-def _edge(graph: Gathering, edge: Element) -> None:
+def _edge(graph: GraphAccumulator, edge: XmlElement) -> None:
     values = _values(edge, graph.edge_attributes)
     if weight := edge.get("weight"):
         values["weight"] = weight
@@ -53,7 +53,7 @@ def _edge(graph: Gathering, edge: Element) -> None:
     graph.edge(edge.get("source"), edge.get("target"), bool(directed), values, edge.line)
 
 
-def _values(element: Element, attributes: Attributes) -> dict[Any, Any]:
+def _values(element: XmlElement, attributes: AttributeAccumulator) -> dict[Any, Any]:
     """Each value states its own type, so a key is a name and a type."""
     values = {}
     for att in element.children:
@@ -67,15 +67,15 @@ def _values(element: Element, attributes: Attributes) -> dict[Any, Any]:
         elif kind == "map":
             value = {item.get("name"): _value(item) for item in att.below("att")}
         if (name, kind) not in attributes.declared:
-            attributes.declared[name, kind] = Declaration(name, kind_named(kind))
+            attributes.declared[name, kind] = AttributeDeclaration(name, kind_named(kind))
         values[name, kind] = value
     return values
 
 
-def _value(att: Element) -> str | None:
+def _value(att: XmlElement) -> str | None:
     """Cytoscape spells a line break and a tab with a backslash."""
     value = att.get("value")
     return value and value.replace("\\n", "\n").replace("\\t", "\t")
 
 
-FORMAT = Format("xgmml", lambda source: xml_root(source) == "graph", read)
+FORMAT = NetworkFormat("xgmml", lambda source: xml_root(source) == "graph", read)

@@ -52,15 +52,15 @@ def whole_text(source: Source) -> str:
 
 
 @dataclass(slots=True, eq=False)
-class Element:
+class XmlElement:
     """An XML element. ``tag`` has no namespace prefix."""
 
     tag: str
     attributes: dict[str, str]
     line: int
-    parent: "Element | None"
+    parent: "XmlElement | None"
     """Kept by wanted elements and those around them. Only the others are children: cycles would be slow to free."""
-    children: list["Element"] = field(default_factory=list)
+    children: list["XmlElement"] = field(default_factory=list)
     content: str = ""
     holds_wanted: bool = False
 
@@ -74,14 +74,14 @@ class Element:
         indented = text.startswith("\n") and text.rstrip(" \t").endswith("\n")
         return text.strip() if indented and self.get("xml:space") != "preserve" else text
 
-    def below(self, tag: str) -> Iterator["Element"]:
+    def below(self, tag: str) -> Iterator["XmlElement"]:
         """Descendants with a tag, in the order of the file."""
         for child in self.children:
             if child.tag == tag:
                 yield child
             yield from child.below(tag)
 
-    def above(self, tag: str) -> "Element | None":
+    def above(self, tag: str) -> "XmlElement | None":
         """The nearest ancestor with a tag."""
         element = self.parent
         while element is not None and element.tag != tag:
@@ -102,7 +102,7 @@ def xml_root(source: Source) -> str | None:
     return match[1] if match else None
 
 
-def xml_elements(source: Source, root: str, wanted: Container[str]) -> Iterator[Element]:
+def xml_elements(source: Source, root: str, wanted: Container[str]) -> Iterator[XmlElement]:
     """Each element with a wanted tag, once it has ended. Its parent does not keep it, so memory stays flat."""
     parser = _XmlParser(source, root, wanted)
     with source.text() as file:
@@ -127,8 +127,8 @@ class _XmlParser:
 
     def __init__(self, source: Source, root: str, wanted: Container[str]) -> None:
         self._source, self._root, self._wanted = source, root, wanted
-        self._open: list[Element] = []
-        self._ended: list[Element] = []
+        self._open: list[XmlElement] = []
+        self._ended: list[XmlElement] = []
         self._texts: list[str] = []
         self.since_tag = 0
         self._between = True
@@ -140,7 +140,7 @@ class _XmlParser:
         self._expat.EndElementHandler = self._end
         self._expat.CharacterDataHandler = self._text
 
-    def feed(self, chunk: str) -> list[Element]:
+    def feed(self, chunk: str) -> list[XmlElement]:
         if self.since_tag > MAX_XML_VALUE:
             raise self._error(f"a value is over the limit of {MAX_XML_VALUE >> 20} MiB")
         self.since_tag += len(chunk)
@@ -170,7 +170,7 @@ class _XmlParser:
         if self._texts:
             self._open[-1].content, self._texts = "".join(self._texts), []
         self._open.append(
-            Element(tag, attributes, self._expat.CurrentLineNumber, self._open[-1] if self._open else None)
+            XmlElement(tag, attributes, self._expat.CurrentLineNumber, self._open[-1] if self._open else None)
         )
 
     def _end(self, name: str) -> None:
@@ -205,7 +205,7 @@ def _bare_json(text: str) -> str:
     return text.rstrip().removesuffix("```") if "```" in lead else text
 
 
-class Json:
+class JsonDocument:
     """A parsed JSON file, whose parts are checked as they are taken."""
 
     def __init__(self, source: Source) -> None:

@@ -94,7 +94,7 @@ def check_expansion(unpacked: int, packed: int, name: str) -> None:
         raise FabricmapError(cause, file=name, cure="If you trust it, unpack it first.")
 
 
-class Unpacked(io.RawIOBase):
+class DecompressedStream(io.RawIOBase):
     """A file's content. Reading it raises only the product's own error."""
 
     def __init__(self, path: Path, layers: tuple[Unpack, ...], name: str, advanced: Callable[[float], None]) -> None:
@@ -124,7 +124,7 @@ class Unpacked(io.RawIOBase):
         super().close()
 
 
-class Joined(io.RawIOBase):
+class JoinedStream(io.RawIOBase):
     """Blocks of bytes as one stream."""
 
     def __init__(self, blocks: Iterator[bytes]) -> None:

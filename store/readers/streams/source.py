@@ -15,7 +15,7 @@ from urllib.parse import unquote
 
 from ...errors import FabricmapError
 from ...runtime.permissions import check_input
-from ...runtime.temp_dirs import Scratch
+from ...runtime.temp_dirs import TempDir
 from . import compression, limits
 from .download import download, is_url, public_part, spool
 from .encodings import check_encoding, marked_encoding, plain_line_ends, utf8_blocks
@@ -57,11 +57,15 @@ class Source:
 
     def bytes(self) -> IO[builtins.bytes]:
         """The decompressed content."""
-        return io.BufferedReader(compression.Unpacked(self._path, self._layers, self.name, self._advance), 1 << 16)
+        return io.BufferedReader(
+            compression.DecompressedStream(self._path, self._layers, self.name, self._advance), 1 << 16
+        )
 
     def text(self) -> IO[str]:
         """The decoded content, without a byte-order mark, and with every line ending in ``\\n``."""
-        return io.TextIOWrapper(io.BufferedReader(compression.Joined(self._utf8())), encoding="utf-8", newline="\n")
+        return io.TextIOWrapper(
+            io.BufferedReader(compression.JoinedStream(self._utf8())), encoding="utf-8", newline="\n"
+        )
 
     def blocks(self) -> Iterator[tuple[int, builtins.bytes]]:
         """The text as UTF-8, some megabytes of whole lines at a time, each with the number of its first line."""
@@ -185,7 +189,7 @@ def open_source(
         raise FabricmapError(f"a {type(location).__name__} cannot be read here", cure="Give a file's path.")
     check_input(location)
     encoding = None if encoding is None else check_encoding(encoding)
-    with Scratch() as folder:
+    with TempDir() as folder:
         path, name, file_name = folder / "input", os.fspath(location), file_name_of(location)
         with compression.damage_explained(name):
             if is_url(location):

@@ -9,7 +9,7 @@ from ...arrays import pc
 from ...errors import FabricmapError
 from ...reports import IngestReport
 from ...text.type_inference import untyped
-from ..base import Edges, Nodes, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_names import plain
 from .column_roles import ROLES, chosen_roles
 from .edge_list import EdgeRows, first_of_each, split_lists, without
@@ -25,7 +25,7 @@ def recognise(table: Table) -> bool:
     return all(table.position(f"{stem} Interactor {side}") is not None for stem in stems for side in "AB")
 
 
-def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """A node's name is its Entrez number, since genes of two species may share a symbol. The symbol is its label."""
     if not recognise(table):
         raise FabricmapError("the header of BioGRID's TAB 3.0 format is missing", file=table.file)
@@ -53,7 +53,7 @@ def _cells(table: Table, rows: Rows, stem: str, side: str) -> pa.Array:
     return pa.nulls(len(rows), pa.string()) if index is None else rows.column(index)
 
 
-def _nodes(table: Table, rows: Rows, names: pa.Array, side: str) -> Nodes:
+def _nodes(table: Table, rows: Rows, names: pa.Array, side: str) -> NodeBatch:
     first = first_of_each(names, _cells(table, rows, "BioGRID ID", side))
 
     def cells(stem: str) -> pa.Array:
@@ -61,7 +61,7 @@ def _nodes(table: Table, rows: Rows, names: pa.Array, side: str) -> Nodes:
 
     attributes = pa.table([cells(it) for it in _ATTRIBUTES], schema=pa.schema([untyped(it) for it in _ATTRIBUTES]))
     aliases = split_lists(*map(cells, _ALIASES))
-    return Nodes(names.take(first), cells("Official Symbol"), aliases, attributes, if_linked=True)
+    return NodeBatch(names.take(first), cells("Official Symbol"), aliases, attributes, if_linked=True)
 
 
 FORMAT = TableFormat("biogrid", recognise, read)

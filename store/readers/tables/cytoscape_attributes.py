@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from ...arrays import pc, to_numpy, whole
+from ...arrays import contiguous, pc, to_numpy
 from ...errors import FabricmapError
 from ...schema.columns import empty_as_null, with_items
 from ...text.type_inference import inferred
@@ -39,7 +39,7 @@ def read(source: Source) -> tuple[str, pa.Array, pa.Array]:
     keys, values = (empty_as_null(pc.utf8_trim_whitespace(pc.struct_field(parts, it))) for it in ("key", "value"))
 
     def typed(text: pa.Array) -> pa.Array:
-        column = text if title["kind"] == "String" else whole(inferred(text))
+        column = text if title["kind"] == "String" else contiguous(inferred(text))
         is_real = title["kind"] in ("Double", "Float") and column.type == pa.int64()
         return column.cast(pa.float64(), safe=False) if is_real else column
 

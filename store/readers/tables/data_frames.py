@@ -12,12 +12,12 @@ from ...errors import FabricmapError
 from ...schema.columns import as_text, storable
 from ..streams import compression, limits
 from ..streams.source import Source
-from .rows import SAMPLE_CELLS, SAMPLE_ROWS, EvenRows, Grid, Line, Rows
+from .rows import SAMPLE_CELLS, SAMPLE_ROWS, EvenRows, Grid, Rows, SampleRow
 
 _BATCH_CELLS = 2_000_000
 
 
-class Typed(Grid):
+class TypedGrid(Grid):
     """A row's number stands for its line."""
 
     def __init__(self, name: str, schema: pa.Schema, read: Callable[[int], Iterable[pa.RecordBatch]]) -> None:
@@ -32,7 +32,7 @@ class Typed(Grid):
         first = next(self.batches(1), None)
         columns = [as_text(first.column(it)[:count]).to_pylist() for it in range(len(schema))] if first else []
         rows = enumerate(zip(*columns, strict=True), 1)
-        self.sample = [Line(number, [cell or "" for cell in row]) for number, row in rows]
+        self.sample = [SampleRow(number, [cell or "" for cell in row]) for number, row in rows]
 
     def batches(self, first_line: int) -> Iterator[Rows]:
         line = 1
@@ -67,7 +67,7 @@ def parquet_grid(source: Source) -> Grid:
             raise FabricmapError(f"the table has more than the limit of {limits.MAX_EDGES:,} rows", file=source.name)
         unpacked = sum(about.row_group(it).total_byte_size for it in range(about.num_row_groups))
         compression.check_expansion(unpacked, source.path.stat().st_size, source.name)
-        return Typed(source.name, about.schema.to_arrow_schema(), read)
+        return TypedGrid(source.name, about.schema.to_arrow_schema(), read)
     except (OSError, ValueError, TypeError, AttributeError, pa.ArrowException) as error:
         raise _damaged(source.name, error) from error
 
@@ -86,7 +86,7 @@ def frame_grid(frame: Any) -> Grid:
         table = _from_pandas(frame) if pandas is not None and isinstance(frame, pandas.DataFrame) else pa.table(frame)
     except (TypeError, ValueError, pa.ArrowException) as error:
         raise FabricmapError(f"this is not a table of columns ({error})", file=name) from error
-    return Typed(name, table.schema, table.to_batches)
+    return TypedGrid(name, table.schema, table.to_batches)
 
 
 def _from_pandas(frame: Any) -> pa.Table:

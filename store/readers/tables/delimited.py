@@ -9,14 +9,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from ...arrays import Ints, pc, to_numpy, whole
+from ...arrays import Ints, contiguous, pc, to_numpy
 from ...errors import FabricmapError
 from ...schema.columns import empty_as_null
-from ...text.formula_escaping import unguarded
+from ...text.formula_escaping import unescape_formulas
 from ...text.type_inference import is_number
 from ..streams import limits
 from ..streams.source import Source
-from .rows import SAMPLE_CELLS, SAMPLE_ROWS, EvenRows, Grid, Line, RaggedRows, Rows
+from .rows import SAMPLE_CELLS, SAMPLE_ROWS, EvenRows, Grid, RaggedRows, Rows, SampleRow
 
 DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 """A space stands for any run of spaces and tabs."""
@@ -75,7 +75,7 @@ def split_evenly(block: bytes, first_line: int, delimiter: str, *, quotes: bool 
         )
     except pa.ArrowInvalid:
         return None
-    columns = [whole(it) for it in table.columns]
+    columns = [contiguous(it) for it in table.columns]
     if delimiter == " " and (b"\t" in block or any(it.null_count for it in columns)):
         return None
     if not block.isascii() or any(it in block for it in (b" ", b"\t") if it != delimiter.encode()):
@@ -112,7 +112,7 @@ def guess_delimiter(lines: list[str]) -> str:
     return "|" if piped[0] > spaced[0] or (piped[0] == spaced[0] and any(" | " in it for it in lines)) else " "
 
 
-class Delimited(Grid):
+class DelimitedGrid(Grid):
     """A cell may stand in double quotes, and then hold delimiters, line breaks, doubled quotes and outer spaces."""
 
     def __init__(self, source: Source, delimiter: str | None, skip: int, warn: Callable[[str], None]) -> None:
@@ -135,7 +135,7 @@ class Delimited(Grid):
         self.sample = []
         cells = 0
         for line in self._records("".join(f"{it}\n" for it in lines), skip + 1, final=None):
-            if isinstance(line, Line) and line.filled:
+            if isinstance(line, SampleRow) and line.filled:
                 self.sample.append(line)
                 cells += len(line.cells)
                 if cells > SAMPLE_CELLS and len(self.sample) > 5:
@@ -207,13 +207,13 @@ class Delimited(Grid):
 
     def _parse(self, text: str, line: int, comments: list[int], final: bool) -> tuple[Rows, tuple[int, str] | None]:
         records = list(self._records(text, line, final))
-        lines = [it for it in records if isinstance(it, Line)]
+        lines = [it for it in records if isinstance(it, SampleRow)]
         comments.extend(it.number for it in lines if it.is_comment and it.filled)
         lines = [it for it in lines if not it.is_comment]
-        rest = records[-1] if records and not isinstance(records[-1], Line) else None
+        rest = records[-1] if records and not isinstance(records[-1], SampleRow) else None
         return RaggedRows.of([it.cells for it in lines], [it.number for it in lines]), rest
 
-    def _records(self, text: str, line: int, final: bool | None) -> Iterator[Line | tuple[int, str]]:
+    def _records(self, text: str, line: int, final: bool | None) -> Iterator[SampleRow | tuple[int, str]]:
         """Rows; and last, if a quote is still open at the end and more text may follow, that row's line and text.
 
         ``final`` is None while sampling, when nothing is refused or reported.
@@ -223,9 +223,11 @@ class Delimited(Grid):
             end = text.index("\n", position) + 1
             row = text[position : end - 1]
             if re.match(_COMMENT, row):
-                yield Line(line, [] if row.startswith("`") else self._plain_cells(row.lstrip("#% ")), is_comment=True)
+                yield SampleRow(
+                    line, [] if row.startswith("`") else self._plain_cells(row.lstrip("#% ")), is_comment=True
+                )
             elif '"' not in row:
-                yield Line(line, self._plain_cells(row))
+                yield SampleRow(line, self._plain_cells(row))
             else:
                 indent = len(row) - len(row.lstrip()) if self._mark == " " else 0
                 found = self._quoted_cells(text, position + indent, line, final)
@@ -233,13 +235,13 @@ class Delimited(Grid):
                     yield line, text[position:]
                     return
                 cells, end = found
-                yield Line(line, cells, is_quoted=row.startswith('"'))
+                yield SampleRow(line, cells, is_quoted=row.startswith('"'))
             line += text.count("\n", position, end)
             position = end
 
     def _plain_cells(self, row: str) -> list[str]:
         cells = re.split(r"[ \t]+", row.strip()) if self._mark == " " else row.split(self._mark)
-        return [unguarded(it.strip()) for it in cells]
+        return [unescape_formulas(it.strip()) for it in cells]
 
     def _quoted_cells(self, text: str, start: int, line: int, final: bool | None) -> tuple[list[str], int] | None:
         cells: list[str] = []
@@ -253,7 +255,7 @@ class Delimited(Grid):
                 if final is not None and self._mark != "\t":  # Programs that write tabs seldom quote.
                     cure = 'Close it, or write a quote inside a quoted cell as "".'
                     raise FabricmapError("a double quote is never closed", file=self.name, line=line, cure=cure)
-            cells.append(unguarded(plain.strip() if quoted is None else quoted.replace('""', '"')))
+            cells.append(unescape_formulas(plain.strip() if quoted is None else quoted.replace('""', '"')))
             position = found.end()
             if gap is None:
                 break

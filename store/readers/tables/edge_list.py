@@ -12,7 +12,7 @@ from ...errors import FabricmapError
 from ...reports import IngestReport
 from ...schema.columns import matches, with_items
 from ...text.type_inference import is_missing
-from ..base import Edges, Nodes, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_names import NAME, WEIGHT, end_columns, fitting
 from .column_roles import ATTACH, DIRECTIONS, ROLES, Roles, chosen_roles, guess_roles
 from .rows import SAMPLE_ROWS, Rows, is_filled
@@ -26,7 +26,7 @@ def recognise(table: Table) -> bool:
     return end_columns(table.headings) is not None
 
 
-def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     _refuse_others(table, options)
     given = chosen_roles(table, options.columns, ROLES)
     if "source" not in given and not recognise(table) and (titles := _title_column(table)) is not None:
@@ -78,7 +78,7 @@ def _title_column(table: Table) -> int | None:
     return fits[0] if fits and table.values(fits[0]) else None
 
 
-def _read_titles(table: Table, index: int, given: Roles) -> Iterator[Edges]:
+def _read_titles(table: Table, index: int, given: Roles) -> Iterator[EdgeBatch]:
     roles = guess_roles(table, {"source": index, "target": index, "relation": None} | given)
     copies = [table.position(it) for it in ("name", "shared name", "interaction", "shared interaction", "SUID")]
     reader = EdgeRows(table, roles, copies)
@@ -143,7 +143,7 @@ class EdgeRows:
             self.attributes, self.roles = [], {role: roles[role] for role in ROLES[:2]}  # As networkx writes edges.
         self._has_warned = False
 
-    def edges(self, rows: Rows) -> Edges:
+    def edges(self, rows: Rows) -> EdgeBatch:
         source, target, relation, directed, weight = (self.roles.get(it) for it in ROLES)
         ends = rows.text(source or 0), rows.text(target or 0)
         if (ends[0].null_count or ends[1].null_count) and not self._has_warned:
@@ -151,7 +151,7 @@ class EdgeRows:
             line = rows.lines[~(is_filled(ends[0]) & is_filled(ends[1]))][0]
             self.table.warn(f"The first row with an empty end is {'row' if self.table.is_typed else 'on line'} {line}.")
         cure = f"Mend that weight, or keep {self.table.names[weight or 0]} as an attribute with --column weight=none."
-        return Edges(
+        return EdgeBatch(
             *ends,
             None if relation is None else rows.text(relation),
             None if directed is None else self._directed(rows, directed),

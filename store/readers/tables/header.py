@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ...text.type_inference import is_missing, is_number
 from .column_names import end_columns, is_heading, plain
-from .rows import Line
+from .rows import SampleRow
 
 _PREAMBLE = 40
 """The most rows that are searched for a header."""
@@ -19,38 +19,38 @@ _ORANGE_FLAGS = re.compile(r"((class|c|meta|m|ignore|i|weight|w|\S+=\S*)( |$))*"
 
 
 @dataclass
-class Start:
-    header: Line | None
-    rows: list[Line]
+class TableStart:
+    header: SampleRow | None
+    rows: list[SampleRow]
     """The sample below the header."""
-    above: list[Line] = field(default_factory=list)
+    above: list[SampleRow] = field(default_factory=list)
     """Titles and the like, which are left out."""
     texts: set[int] = field(default_factory=set)
     """Columns that the file declares to be text."""
 
 
-def find_start(sample: list[Line], header: bool | None, titles: bool) -> Start:
+def find_start(sample: list[SampleRow], header: bool | None, titles: bool) -> TableStart:
     """``header`` is what the user said. Without ``titles``, the first row is known to belong to the table."""
     rows = [it for it in sample if not it.is_comment]
     if not rows:
-        return Start(None, [])
+        return TableStart(None, [])
     if sample[0].is_comment and plain(" ".join(sample[0].cells)).startswith("matrixmarket"):
-        return Start(None, rows[1:], rows[:1])  # Its first row is the matrix's size.
+        return TableStart(None, rows[1:], rows[:1])  # Its first row is the matrix's size.
     if header is not False and (comment := _commented_header(sample, titles)):
         below = [it for it in rows if it.number > comment.number]
-        return _below_header(Start(comment, below, rows[: len(rows) - len(below)]))
+        return _below_header(TableStart(comment, below, rows[: len(rows) - len(below)]))
     first = _first_row(rows) if titles else 0
     above, rows = rows[:first], rows[first:]
     if header or (header is None and _is_header(rows[0], rows[1:])):
-        return _below_header(Start(rows[0], rows[1:], above))
+        return _below_header(TableStart(rows[0], rows[1:], above))
     # A comment that has the names of other rows may be a row.
     comments = [it for it in sample[:_PREAMBLE] if it.is_comment and it.number < rows[0].number]
-    return Start(None, rows, [it for it in comments if it.width == rows[0].width and _recurs(it, rows)] + above)
+    return TableStart(None, rows, [it for it in comments if it.width == rows[0].width and _recurs(it, rows)] + above)
 
 
-def _commented_header(sample: list[Line], titles: bool) -> Line | None:
+def _commented_header(sample: list[SampleRow], titles: bool) -> SampleRow | None:
     """STRING and BioGRID start their header with #, and so does a comment. A header is as wide as the rows."""
-    above: list[Line] = []
+    above: list[SampleRow] = []
     for position, line in enumerate(sample):
         if not line.is_comment:
             above.append(line)
@@ -68,7 +68,7 @@ def _commented_header(sample: list[Line], titles: bool) -> Line | None:
     return None
 
 
-def _first_row(rows: list[Line]) -> int:
+def _first_row(rows: list[SampleRow]) -> int:
     """Skip what stands above the table: a title, notes on an export, names for groups of columns."""
     usual = Counter(it.filled for it in reversed(rows)).most_common(1)[0][0]
     candidates = rows[: min(_PREAMBLE, max(len(rows) - 1, 1))]
@@ -92,19 +92,19 @@ def _first_row(rows: list[Line]) -> int:
     return first
 
 
-def _is_group_row(row: Line, below: list[Line]) -> bool:
+def _is_group_row(row: SampleRow, below: list[SampleRow]) -> bool:
     """Words with gaps between them, above a row that is plainly the header."""
     has_gaps = row.filled < below[0].width - 1 or not row.cells[row.width > 1]
     return has_gaps and not any(map(is_number, row.cells)) and _contrasts(below[0], below[1:])
 
 
-def _recurs(row: Line, below: list[Line]) -> bool:
+def _recurs(row: SampleRow, below: list[SampleRow]) -> bool:
     """Whether the row starts with values that other rows have too, as a name does and a heading does not."""
     own = {it for it in row.cells[:3] if it and not is_number(it)} or set(row.cells[:2]) - {""}
     return any(own.intersection(it.cells[:3]) for it in below if it.cells != row.cells)
 
 
-def _is_named(row: Line, below: list[Line]) -> bool:
+def _is_named(row: SampleRow, below: list[SampleRow]) -> bool:
     """Whether the row has headings for the two ends of an edge. ``gene1, gene2`` may also be an edge."""
     ends = end_columns(row.cells, any_stem=True)
     if ends is None:
@@ -120,7 +120,7 @@ def _is_named(row: Line, below: list[Line]) -> bool:
     return not any(map(is_number, row.cells)) and (end_columns(row.cells) is not None or is_phrase) and len(own[0]) > 2
 
 
-def _contrasts(row: Line, below: list[Line]) -> bool:
+def _contrasts(row: SampleRow, below: list[SampleRow]) -> bool:
     """Whether words stand above columns of numbers, and hardly a number does."""
     words = numbers = 0
     for index, cell in enumerate(row.cells[:50]):
@@ -131,7 +131,7 @@ def _contrasts(row: Line, below: list[Line]) -> bool:
     return words > 2 * numbers
 
 
-def _is_lettered(row: Line, below: list[Line]) -> bool:
+def _is_lettered(row: SampleRow, below: list[SampleRow]) -> bool:
     """Whether the row starts as R and textbooks head two columns, and no name below is of that kind."""
     pattern = _LETTERED.get(tuple(it.lower() for it in row.cells[:2]))
     return bool(pattern and below) and not any(
@@ -139,7 +139,7 @@ def _is_lettered(row: Line, below: list[Line]) -> bool:
     )
 
 
-def _is_header(row: Line, below: list[Line]) -> bool:
+def _is_header(row: SampleRow, below: list[SampleRow]) -> bool:
     if _is_named(row, below) or _is_lettered(row, below):
         return True
     firsts = [it.cells[0] for it in below[:20]]
@@ -167,7 +167,7 @@ def _is_header(row: Line, below: list[Line]) -> bool:
     return len(below) >= 10 and are_words and are_codes and not any(map(is_number, row.cells))
 
 
-def _below_header(start: Start) -> Start:
+def _below_header(start: TableStart) -> TableStart:
     """Orange's .tab has a row of types and a row of flags below its names; others have a row of units, or a rule."""
     if not start.rows:
         return start

@@ -11,9 +11,9 @@ import pyarrow as pa
 from ...arrays import Bools, Floats, Ints, to_numpy
 from ...errors import FabricmapError
 from ...graph import DEFAULT_RELATION
-from ...reports import IngestReport, Notes
+from ...reports import IngestReport, ReaderNotes
 from ...text.type_inference import is_missing, is_number
-from ..base import Edges, Nodes, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_names import end_columns, plain
 from .table import Table, TableFormat
 
@@ -67,7 +67,7 @@ def recognise(table: Table) -> bool:
     )
 
 
-def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     if not table.sample:
         raise FabricmapError("the matrix has no rows", file=table.file)
     first = int(_names_its_rows(table) or not table.is_numeric(0) or (table.has_header and not table.headings[0]))
@@ -102,11 +102,11 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
     if strong.sum() > max(len(names) ** 2 / 4, 1000) and not least:
         table.warn("Most pairs of nodes are linked. Keep only the strong links with --min-weight.")
     nodes = pa.array(names, pa.string())
-    yield Nodes(nodes)
+    yield NodeBatch(nodes)
     for start in range(0, len(value), 1 << 20):
         part = start + np.flatnonzero(strong[start : start + (1 << 20)])
         flags = pa.array(np.full(len(part), directed))
-        yield Edges(nodes.take(source[part]), nodes.take(target[part]), None, flags, pa.array(value[part]))
+        yield EdgeBatch(nodes.take(source[part]), nodes.take(target[part]), None, flags, pa.array(value[part]))
 
 
 def _read_cells(table: Table, first: int, least: float) -> _Cells:
@@ -131,7 +131,7 @@ def _matched(rows: list[str], columns: list[str]) -> tuple[Ints | None, list[str
 
 
 def cells_of_edges(
-    row: Ints, column: Ints, value: Floats, size: int, options: ReadOptions, notes: Notes
+    row: Ints, column: Ints, value: Floats, size: int, options: ReadOptions, notes: ReaderNotes
 ) -> tuple[Bools, bool]:
     """Which of a square matrix's filled cells are edges, and whether those are directed."""
     from scipy.sparse import csr_array

@@ -10,7 +10,7 @@ from ...errors import FabricmapError
 from ...reports import IngestReport
 from ...schema.columns import empty_as_null, matches, with_items
 from ...text.type_inference import untyped
-from ..base import Edges, Nodes, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .edge_list import first_of_each, without
 from .rows import Rows
 from .table import Table, TableFormat
@@ -52,7 +52,7 @@ def recognise(table: Table) -> bool:
     return table.width >= 15 and sum(map(is_row, table.sample[:20])) * 2 > len(table.sample[:20])
 
 
-def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     if table.width < 15:
         raise FabricmapError(f"MITAB has at least 15 columns, and this has {table.width}", file=table.file)
     is_later = table.width > _NEGATIVE and {it.lower() for it in table.values(_NEGATIVE)} <= {"true", "false", "-"}
@@ -68,7 +68,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         effect = _remark(_cells(rows, _CAUSAL)) if is_later and table.width == _CAUSAL + 1 else None
         relation = _remark(_cells(rows, _TYPE))
         schema = pa.schema([untyped(it) for it in evidence.values()])
-        yield Edges(
+        yield EdgeBatch(
             ends[0],
             ends[1],
             relation if effect is None else pc.coalesce(effect, relation),
@@ -111,7 +111,7 @@ def _score(cells: pa.Array) -> pa.Array:
     return pc.coalesce(*(_found(cells, rf"(?:^|\|){it}:{_NUMBER}(?:$|[|(])") for it in kinds)).cast(pa.float64())
 
 
-def _nodes(rows: Rows, names: pa.Array, side: int) -> Nodes:
+def _nodes(rows: Rows, names: pa.Array, side: int) -> NodeBatch:
     cells = [_cells(rows, it + side) for it in (_ALIASES, _OTHER_IDS, _IDS)]
     first = first_of_each(*cells)
     entries = pc.binary_join_element_wise(*(it.take(first) for it in cells), "|", null_handling="replace")
@@ -122,7 +122,7 @@ def _nodes(rows: Rows, names: pa.Array, side: int) -> Nodes:
     aliases = with_items(lists, _value(lists.flatten()))
     taxon = _found(_cells(rows, _TAXA + side).take(first), r"taxid:(?P<it>-?[0-9]{1,12})").cast(pa.int64())
     label = pc.coalesce(*labels)
-    return Nodes(names.take(first), label, aliases, pa.table({"taxon": taxon}), if_linked=True)
+    return NodeBatch(names.take(first), label, aliases, pa.table({"taxon": taxon}), if_linked=True)
 
 
 FORMAT = TableFormat("mitab", recognise, read)

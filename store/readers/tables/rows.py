@@ -94,7 +94,7 @@ class RaggedRows(Rows):
 
 
 @dataclass(frozen=True)
-class Line:
+class SampleRow:
     """One of a table's first rows, to guess from. An empty cell is the empty text."""
 
     number: int
@@ -118,7 +118,7 @@ class Grid(ABC):
 
     name: str
     """What messages call it."""
-    sample: list[Line]
+    sample: list[SampleRow]
     """The first rows that are not empty."""
     delimiter: str | None = None
     names: list[str] | None = None

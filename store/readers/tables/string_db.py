@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...arrays import pc
 from ...errors import FabricmapError
 from ...reports import IngestReport
-from ..base import Edges, Nodes, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_roles import ROLES, chosen_roles
 from .edge_list import EdgeRows, first_of_each, split_lists
 from .table import Table, TableFormat
@@ -24,7 +24,7 @@ def recognise(table: Table) -> bool:
     return is_scored and None not in _ends(table)
 
 
-def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """The weight is the combined score as the file has it: up to 1,000 in bulk files, and up to 1 in exports."""
     source, target = _ends(table)
     if source is None or target is None:
@@ -45,7 +45,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
             known_as = (names if index is None else rows.text(index)).take(first)
             # Without its taxon, 4932.YAL001C is the name that other files use.
             aliases = split_lists(known_as, pc.replace_substring_regex(known_as, _TAXON, ""))
-            yield Nodes(names.take(first), aliases=aliases, if_linked=True)
+            yield NodeBatch(names.take(first), aliases=aliases, if_linked=True)
 
 
 FORMAT = TableFormat("string", recognise, read)

@@ -13,31 +13,31 @@ import pyarrow as pa
 
 from ...arrays import Ints, pc
 from ...errors import FabricmapError
-from ...reports import IngestReport, Notes
+from ...reports import IngestReport, ReaderNotes
 from ...schema.columns import as_text, distinct_names, matches
 from ...text.type_inference import guess_decimal, is_missing, is_number, to_numbers, untyped
-from ..base import Edges, Nodes, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions
 from ..streams import limits
 from ..streams.source import Source
 from .column_names import INDEX, WEIGHT, end_columns, fitting, is_heading, plain
 from .data_frames import frame_grid, is_parquet, parquet_grid
-from .delimited import DELIMITERS, Delimited, named_delimiter
-from .header import Start, find_start
-from .rows import Grid, Line, Rows, is_filled
+from .delimited import DELIMITERS, DelimitedGrid, named_delimiter
+from .header import TableStart, find_start
+from .rows import Grid, Rows, SampleRow, is_filled
 from .workbook import is_workbook, open_sheets
 
 
 class Table:
     """Cells of text files and sheets are text, trimmed. Those of Parquet files and data frames keep their types."""
 
-    def __init__(self, grid: Grid, options: ReadOptions, notes: Notes) -> None:
+    def __init__(self, grid: Grid, options: ReadOptions, notes: ReaderNotes) -> None:
         self._grid, self._notes = grid, notes
         self.file = grid.name
         self.is_typed = grid.names is not None
         if grid.names is None:
             start = find_start(grid.sample, options.header, titles=options.skip is None)
         else:
-            start = Start(Line(0, grid.names), grid.sample)
+            start = TableStart(SampleRow(0, grid.names), grid.sample)
         self.has_header = start.header is not None
         self._start = start
         self.headings = self._headings(start)
@@ -52,7 +52,7 @@ class Table:
         """None leaves it to each column."""
         self.guesses = [] if self.is_typed else list(self._guesses(options))
 
-    def _headings(self, start: Start) -> list[str]:
+    def _headings(self, start: TableStart) -> list[str]:
         widths = Counter(it.width for it in start.rows)
         width = max(widths, default=0)
         if self._grid.delimiter == " " and widths:  # A longer row may be a name with spaces, and must be refused.
@@ -225,10 +225,10 @@ class TableFormat:
 
     name: str
     recognise: Callable[[Table], bool]
-    read: Callable[[Table, ReadOptions, IngestReport], Iterator[Edges | Nodes]]
+    read: Callable[[Table, ReadOptions, IngestReport], Iterator[EdgeBatch | NodeBatch]]
 
 
-def _has_row_names(headings: list[str], rows: list[Line], file: str) -> bool:
+def _has_row_names(headings: list[str], rows: list[SampleRow], file: str) -> bool:
     """R's ``write.table`` puts no heading above the row names, so its header is one cell short."""
     firsts = [it.cells[0] for it in rows]
     if len(set(firsts)) < len(firsts) or any(len(it.cells) != len(headings) + 1 for it in rows):
@@ -253,7 +253,7 @@ def _check_options(options: ReadOptions) -> None:
         raise FabricmapError("the number of lines to skip cannot be negative")
 
 
-def open_table(source: Source | Any, options: ReadOptions, notes: Notes, *, of_edges: bool = False) -> Table:
+def open_table(source: Source | Any, options: ReadOptions, notes: ReaderNotes, *, of_edges: bool = False) -> Table:
     """Open delimited text, a workbook, a Parquet file or a data frame, and note what had to be guessed."""
     _check_options(options)
     skip = options.skip or 0
@@ -265,13 +265,13 @@ def open_table(source: Source | Any, options: ReadOptions, notes: Notes, *, of_e
         table = _best_sheet(source, options, notes, of_edges)
     else:
         table = Table(
-            Delimited(source, named_delimiter(options.delimiter), skip, notes.warnings.append), options, notes
+            DelimitedGrid(source, named_delimiter(options.delimiter), skip, notes.warnings.append), options, notes
         )
     notes.guesses.extend(table.guesses)
     return table
 
 
-def _best_sheet(source: Source, options: ReadOptions, notes: Notes, of_edges: bool) -> Table:
+def _best_sheet(source: Source, options: ReadOptions, notes: ReaderNotes, of_edges: bool) -> Table:
     """The first sheet that looks most like the kind of table that is wanted."""
     sheets = [it for it in open_sheets(source, options.sheet, options.skip or 0) if it.sample]
     if not sheets:

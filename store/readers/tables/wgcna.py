@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...reports import IngestReport
-from ..base import Edges, Nodes, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_roles import ROLES, chosen_roles, guess_roles
 from .edge_list import EdgeRows, first_of_each, without
 from .table import Table, TableFormat
@@ -13,7 +13,7 @@ def recognise(table: Table) -> bool:
     return all(table.position(it) is not None for it in ("fromNode", "toNode", "fromAltName", "toAltName"))
 
 
-def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[Edges | Nodes]:
+def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """The alternative names are labels. R writes NA where there are none."""
     labels = table.position("fromAltName"), table.position("toAltName")
     reader = EdgeRows(table, guess_roles(table, chosen_roles(table, options.columns, ROLES)), labels)
@@ -23,7 +23,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         for names, index in zip((edges.source, edges.target), labels, strict=True):
             if index is not None:
                 first = first_of_each(names, rows.text(index))
-                yield Nodes(names.take(first), without(rows.text(index).take(first), "NA"), if_linked=True)
+                yield NodeBatch(names.take(first), without(rows.text(index).take(first), "NA"), if_linked=True)
 
 
 FORMAT = TableFormat("wgcna", recognise, read)

@@ -11,7 +11,7 @@ from typing import Any
 from ...errors import FabricmapError, not_found
 from ..streams import compression, limits
 from ..streams.source import Source
-from .rows import SAMPLE_CELLS, SAMPLE_ROWS, Grid, Line, RaggedRows, Rows
+from .rows import SAMPLE_CELLS, SAMPLE_ROWS, Grid, RaggedRows, Rows, SampleRow
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _CELL = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)["'][^<>]*[^/]>|\br=["']([A-Za-z]+)(\d+)["']>""")
@@ -33,7 +33,7 @@ def _damage_explained(name: str) -> Iterator[None]:
         raise FabricmapError(f"cannot read the workbook ({error})", file=name, cure=cure) from error
 
 
-def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["Sheet"]:
+def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["SheetGrid"]:
     """The sheet of that name or number, or else all the visible ones."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -52,7 +52,7 @@ def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["She
             names = [names[int(sheet) - 1]]
         else:
             raise not_found("sheet", str(sheet), names)
-        return [Sheet(source.name, name, book.get_sheet_by_name(name), skip) for name in names]
+        return [SheetGrid(source.name, name, book.get_sheet_by_name(name), skip) for name in names]
 
 
 def _check_size(source: Source) -> None:
@@ -100,14 +100,14 @@ def _merged_downward(sheet: Any) -> dict[int, list[int]]:
     return merged
 
 
-class Sheet(Grid):
+class SheetGrid(Grid):
     def __init__(self, file: str, title: str, sheet: Any, skip: int) -> None:
         self.title, self.name, self._sheet = title, f"{file} (sheet {title})", sheet
         self._merged = _merged_downward(sheet)
         rows = (it for it in self._lines(skip + 1) if it.filled)
         self.sample = list(islice(rows, min(SAMPLE_ROWS, 6 + SAMPLE_CELLS // max(sheet.width, 1))))
 
-    def _lines(self, first_line: int) -> Iterator[Line]:
+    def _lines(self, first_line: int) -> Iterator[SampleRow]:
         if not self._sheet.height:
             return
         with _damage_explained(self.name):
@@ -118,7 +118,7 @@ class Sheet(Grid):
                     row[column] = above[column]
                 above = row
                 if number >= first_line:
-                    yield Line(number, [_text(it) for it in row])
+                    yield SampleRow(number, [_text(it) for it in row])
 
     def batches(self, first_line: int) -> Iterator[Rows]:
         lines = self._lines(first_line)

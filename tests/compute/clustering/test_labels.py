@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fabricmap.compute.clustering.navigator import Navigator
-from fabricmap.compute.clustering.settings import Settings
+from fabricmap.compute.clustering.settings import ClusterSettings
 from support.graphs import make_graph
 from support.shapes import linked_cliques, named, planted, star
 from support.terms import make_terms, random_terms
@@ -19,7 +19,7 @@ def labels(holders, style="distinctive", **about):
         for prefix, count in zip("abcd", counts, strict=True):
             for name in named(prefix, count):
                 has.setdefault(name, []).append(term)
-    view = Navigator(graph, make_terms(graph, has, **about)).abstract(None, Settings(groups=4, labels=style))
+    view = Navigator(graph, make_terms(graph, has, **about)).abstract(None, ClusterSettings(groups=4, labels=style))
     return [it.label for it in view.groups]
 
 
@@ -63,7 +63,7 @@ def test_a_name_is_spelled_out_unless_it_is_long():
 
 def test_without_terms_a_group_is_named_after_its_hubs():
     graph = make_graph([*star("x", 9), *star("y", 7), ("x3", "x4"), ("x3", "x5"), ("y6", "x8")])
-    view = Navigator(graph).abstract(None, Settings(groups=2))
+    view = Navigator(graph).abstract(None, ClusterSettings(groups=2))
     assert [it.label for it in view.groups] == ["xhub, x3, …", "yhub, y6, …"]
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fabricmap.compute.clustering.navigator import Navigator
-from fabricmap.compute.clustering.settings import Settings
+from fabricmap.compute.clustering.settings import ClusterSettings
 from fabricmap.store.errors import FabricmapError
 from support.graphs import make_graph, random_multigraph
 from support.shapes import chain, clique, linked_cliques, named, planted, star
@@ -28,7 +28,7 @@ def checked(navigator, nodes, settings):
 
 def prefixes(navigator, groups):
     """For each group, the first letters of its nodes' names."""
-    view = navigator.abstract(None, groups if isinstance(groups, Settings) else Settings(groups=groups))
+    view = navigator.abstract(None, groups if isinstance(groups, ClusterSettings) else ClusterSettings(groups=groups))
     names = navigator.graph.names.to_pylist()
     return sorted("".join(sorted({names[node][0] for node in it.nodes})) for it in view.groups)
 
@@ -67,7 +67,7 @@ def test_opening_the_biggest_group_reaches_single_nodes_in_a_few_steps(shape, te
     navigator = Navigator(graph, TERMS[terms] and make_terms(graph, *TERMS[terms](graph.names.to_pylist())))
     nodes, steps = range(graph.node_count), 0
     while len(nodes) > 1:
-        nodes, steps = checked(navigator, nodes, Settings()).groups[0].nodes, steps + 1
+        nodes, steps = checked(navigator, nodes, ClusterSettings()).groups[0].nodes, steps + 1
         assert steps <= 8
 
 
@@ -78,7 +78,7 @@ def test_every_group_of_any_node_set_opens_down_to_single_nodes(seed, edge_count
     terms = make_terms(graph, *random_terms(seed, names[: rng.randint(1, 50)])) if with_terms else None
     navigator, waiting = Navigator(graph, terms), [rng.sample(range(50), 40)]
     while waiting:
-        view = checked(navigator, waiting.pop(), Settings(groups=groups, seed=seed))
+        view = checked(navigator, waiting.pop(), ClusterSettings(groups=groups, seed=seed))
         waiting += [it.nodes for it in view.groups if it.size > 1]
 
 
@@ -91,8 +91,8 @@ def test_too_many_clusters_are_grouped_by_their_terms_and_not_by_their_edges():
 def test_namespace_weights_decide_what_counts_as_alike():
     terms = {"a": ["x", "in"], "b": ["y", "in"], "c": ["x", "out"], "d": ["y", "out"]}
     navigator = annotated(dict.fromkeys("abcd", 6), terms, namespaces={"x": "P", "y": "P", "in": "C", "out": "C"})
-    assert prefixes(navigator, Settings(groups=2, namespace_weights={"P": 5})) == ["ac", "bd"]
-    assert prefixes(navigator, Settings(groups=2, namespace_weights={"C": 5})) == ["ab", "cd"]
+    assert prefixes(navigator, ClusterSettings(groups=2, namespace_weights={"P": 5})) == ["ac", "bd"]
+    assert prefixes(navigator, ClusterSettings(groups=2, namespace_weights={"C": 5})) == ["ab", "cd"]
 
 
 def test_a_small_cluster_without_terms_joins_its_neighbour_and_a_large_one_stands_alone():
@@ -135,7 +135,7 @@ def test_one_request_gives_one_answer_in_any_order_and_from_any_thread():
         return Navigator(graph, make_terms(graph, *random_terms(0, graph.names.to_pylist())))
 
     def answer(navigator, nodes):
-        view = navigator.abstract(nodes, Settings(seed=3))
+        view = navigator.abstract(nodes, ClusterSettings(seed=3))
         return [(it.label, it.nodes.tolist()) for it in view.groups], view.meta_edges, view.property_edges()
 
     shared = navigator(random.Random(0).sample(edges, len(edges)))
@@ -147,7 +147,7 @@ def test_one_request_gives_one_answer_in_any_order_and_from_any_thread():
 @pytest.mark.parametrize("seed", range(3))
 def test_a_views_details_agree_with_the_edges(seed):
     graph = make_graph(*random_multigraph(seed, 40, 200))
-    view = Navigator(graph).abstract(range(5, 40), Settings(groups=4))
+    view = Navigator(graph).abstract(range(5, 40), ClusterSettings(groups=4))
     group = {node: number for number, it in enumerate(view.groups) for node in it.nodes.tolist()}
     ends = list(zip(graph.source.tolist(), graph.target.tolist(), strict=True))
     pairs = [tuple(sorted(group.get(node, -1) for node in edge)) for edge in ends]
@@ -170,7 +170,7 @@ def test_a_views_details_agree_with_the_edges(seed):
 
 def test_a_custom_view_keeps_its_order_and_takes_a_chosen_node_out_of_its_group():
     navigator = Navigator(make_graph(linked_cliques({"a": 4, "b": 3})))
-    view = navigator.describe([[0], [4, 5], [0, 1, 2, 3], [5, 4], []], Settings(groups=2))
+    view = navigator.describe([[0], [4, 5], [0, 1, 2, 3], [5, 4], []], ClusterSettings(groups=2))
     assert [(it.label, it.nodes.tolist()) for it in view.groups] == [
         ("a0", [0]),
         ("b0, b1", [4, 5]),
@@ -186,7 +186,7 @@ def test_recentring_crosses_the_borders_of_clusters():
 
 def test_no_nodes_make_an_empty_view():
     navigator = annotated({"a": 3}, {"a": ["x"]})
-    for view in (navigator.abstract([]), navigator.describe([], Settings(labels="top"))):
+    for view in (navigator.abstract([]), navigator.describe([], ClusterSettings(labels="top"))):
         assert view.groups == view.meta_edges == view.property_edges() == ()
 
 
@@ -199,8 +199,8 @@ def test_no_nodes_make_an_empty_view():
         (lambda it: it.around([0], -1), "hops must be at least 0"),
         (lambda it: it.abstract().members(-1), "no group -1"),
         (lambda it: it.abstract().nodes_in([3]), "no group 3"),
-        (lambda it: Settings(groups=1), "groups must be at least 2"),
-        (lambda it: Settings(labels="best"), "one of distinctive, top"),
+        (lambda it: ClusterSettings(groups=1), "groups must be at least 2"),
+        (lambda it: ClusterSettings(labels="best"), "one of distinctive, top"),
     ],
 )
 def test_a_bad_request_is_one_clear_error(request_, message):

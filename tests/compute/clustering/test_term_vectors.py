@@ -16,7 +16,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from fabricmap.compute.clustering.navigator import Navigator
-from fabricmap.compute.clustering.settings import Settings
+from fabricmap.compute.clustering.settings import ClusterSettings
 from fabricmap.compute.clustering.term_vectors import farthest_first
 from fabricmap.store.errors import FabricmapError
 from support.graphs import make_graph
@@ -32,7 +32,7 @@ def example(**settings):
     parents = {"excision": ["repair"], "repair": ["process"], "nucleus": ["place"]}
     namespaces = dict.fromkeys(["process", "repair", "excision"], "P") | dict.fromkeys(["place", "nucleus"], "C")
     terms = make_terms(graph, has | {"b1": ["nucleus"]}, parents, namespaces=namespaces)
-    return Navigator(graph, terms).describe([[0, 1, 2, 3], [4, 5], [6, 7]], Settings(**settings))
+    return Navigator(graph, terms).describe([[0, 1, 2, 3], [4, 5], [6, 7]], ClusterSettings(**settings))
 
 
 def column(table, name):

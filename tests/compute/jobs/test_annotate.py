@@ -7,7 +7,7 @@ from fabricmap.store import FabricmapError
 from fabricmap.store.network.autocomplete import complete
 from fabricmap.store.network.network import Network, Result
 from fabricmap.store.network.node_lookup import NodeLookup
-from fabricmap.store.network.snapshot import Loaded
+from fabricmap.store.network.snapshot import NetworkSnapshot
 from support.annotation_files import DIRECT, FILES, NODES, OBO, TERM_FILE, annotate_with, gaf_row, stored_pairs
 from support.graphs import store_graph
 
@@ -179,7 +179,9 @@ def test_a_genes_symbol_finds_its_node_unless_it_could_be_another(loci):
         "symbol": ["GAL4", "TWIN", "TWIN"],
     }
     assert [found_names(loci, "net", it) for it in ("GAL4", "gal4", "KIN1", "TWIN")] == [["Y1"], ["Y1"], ["KIN1"], []]
-    assert [(it["label"], it["also"]) for it in complete(Loaded(Network.open(loci, "net")), "gal")] == [("Y1", "GAL4")]
+    assert [(it["label"], it["also"]) for it in complete(NetworkSnapshot(Network.open(loci, "net")), "gal")] == [
+        ("Y1", "GAL4")
+    ]
 
 
 def test_symbols_go_with_their_source_and_sway_no_later_file(loci):

@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fabricmap.dashboard.clusters.controls import ClusterMoves, ClusterSettings, ClusterTrail
+from fabricmap.dashboard.clusters.controls import ClusterMoves, ClusterSettingsCard, ClusterTrail
 from fabricmap.dashboard.clusters.details import ClusterDetails
-from fabricmap.dashboard.clusters.location import place_of
+from fabricmap.dashboard.clusters.location import location_of
 from fabricmap.dashboard.clusters.picture import ClusterPicture
-from fabricmap.dashboard.clusters.trail import Piece, Step, pack_trail, unpack_trail
-from fabricmap.dashboard.core.server_state import Site
-from fabricmap.dashboard.details.card import Details
+from fabricmap.dashboard.clusters.trail import NodeSet, TrailStep, pack_trail, unpack_trail
+from fabricmap.dashboard.core.server_state import ServerState
+from fabricmap.dashboard.details.card import DetailsCard
 from fabricmap.dashboard.details.hyperlinks import node_links
 from fabricmap.dashboard.details.selection_tools import SelectionTools
 from fabricmap.dashboard.map.subsets import Subsets
@@ -27,13 +27,13 @@ from support.modules import ODD, SYSTEMS, members, store_modules
 from support.visitors import Visitor
 
 A, B, C = SYSTEMS.values()
-PARTS = (ClusterPicture, ClusterTrail, ClusterSettings, ClusterMoves, ClusterDetails, Details)
+PARTS = (ClusterPicture, ClusterTrail, ClusterSettingsCard, ClusterMoves, ClusterDetails, DetailsCard)
 
 
 class Explorer(Visitor):
-    def __init__(self, site, **state):
+    def __init__(self, server_state, **state):
         state = {"network": "modules", "view": "clusters", "groups": 3} | state
-        super().__init__(site, (*PARTS, Header, Search, SelectionTools, Subsets), **state)
+        super().__init__(server_state, (*PARTS, Header, Search, SelectionTools, Subsets), **state)
 
     @property
     def picture(self):
@@ -48,15 +48,15 @@ class Explorer(Visitor):
         return [it.title for it in unpack_trail(self.state.trail)]
 
     def names(self, nodes):
-        return set(self.visit.loaded.graph.names.take(nodes).to_pylist())
+        return set(self.session.snapshot.graph.names.take(nodes).to_pylist())
 
     @property
     def shown(self):
-        return self.names(place_of(self.visit).view.nodes)
+        return self.names(location_of(self.session).view.nodes)
 
     @property
     def selected(self):
-        return self.names(self.visit.selection.nodes)
+        return self.names(self.session.selection.nodes)
 
     def on(self, action, *labels, **values):
         numbers = [list(self.groups).index(it) for it in labels]
@@ -79,17 +79,17 @@ class Explorer(Visitor):
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def server_state(tmp_path_factory):
     store = Store(tmp_path_factory.mktemp("modules"))
     store_modules(store, "modules")
     store_modules(store, "plain", annotated=False)
     store_graph(store, "dust", [("a", "b")], lone=[f"n{number}" for number in range(300)])
-    return Site(store)
+    return ServerState(store)
 
 
 @pytest.fixture
-def explorer(site):
-    return Explorer(site)
+def explorer(server_state):
+    return Explorer(server_state)
 
 
 def test_the_whole_network_is_its_named_groups_with_their_edge_counts(explorer):
@@ -116,8 +116,8 @@ def test_an_opened_groups_children_grow_out_of_it_and_stay_near_its_hue(explorer
 
 
 @pytest.mark.parametrize(("network", "node"), [("modules", ODD), ("plain", "c21"), ("dust", "n77")])
-def test_the_mark_of_a_search_leads_down_to_the_node(site, network, node):
-    explorer = Explorer(site, network=network).find(node)
+def test_the_mark_of_a_search_leads_down_to_the_node(server_state, network, node):
+    explorer = Explorer(server_state, network=network).find(node)
     for _ in range(12):
         ((label, group),) = [it for it in explorer.groups.items() if it[1]["held"]]
         assert len(explorer.groups) <= 3
@@ -149,7 +149,7 @@ def test_undo_and_redo_retrace_moves_and_settings(explorer):
     seen = [explorer.picture["key"]]
     for move in (
         lambda: explorer.double_click(A),
-        lambda: explorer.do(ClusterSettings, "groups", value="20"),
+        lambda: explorer.do(ClusterSettingsCard, "groups", value="20"),
         lambda: explorer.double_click("a00"),
         lambda: explorer.do(ClusterTrail, "back", depth="0"),
     ):
@@ -184,22 +184,22 @@ def test_a_custom_view_holds_groups_and_nodes_from_several_views(explorer):
     explorer.do(ClusterMoves, "custom")
     assert {label: it["size"] for label, it in explorer.groups.items()} == {C: 18, "complex a0": 5, "a00": 1, "b00": 1}
     assert (explorer.trail, explorer.state.groups) == (["Custom view"], "4")
-    explorer.do(ClusterSettings, "groups", value="2")
+    explorer.do(ClusterSettingsCard, "groups", value="2")
     assert (len(explorer.groups), len(explorer.shown)) == (2, 25)
 
 
-def test_an_address_shows_the_same_view(site, explorer):
-    explorer.double_click(B).do(ClusterSettings, "weight", namespace="place", value="2.5")
-    explorer.do(ClusterSettings, "threshold", value="0.1")
-    explorer.do(ClusterSettings, "naming", value="top")
-    other = Explorer(Site(site.store), **dict(parse_qsl(explorer.state.to_query())))
+def test_an_address_shows_the_same_view(server_state, explorer):
+    explorer.double_click(B).do(ClusterSettingsCard, "weight", namespace="place", value="2.5")
+    explorer.do(ClusterSettingsCard, "threshold", value="0.1")
+    explorer.do(ClusterSettingsCard, "naming", value="top")
+    other = Explorer(ServerState(server_state.store), **dict(parse_qsl(explorer.state.to_query())))
     assert other.picture | {"change": None} == explorer.picture | {"change": None}
     assert other.trail == [B]
 
 
 @given(st.lists(st.lists(st.text(), min_size=1, max_size=3), max_size=3))
 def test_any_titles_survive_the_address(titles):
-    steps = tuple(Step("around", tuple(Piece(it, "0a1b.c-_") for it in step), 2) for step in titles)
+    steps = tuple(TrailStep("around", tuple(NodeSet(it, "0a1b.c-_") for it in step), 2) for step in titles)
     assert unpack_trail(pack_trail(steps)) == steps
 
 
@@ -219,18 +219,18 @@ def test_any_titles_survive_the_address(titles):
         ("collected", "x,y"),
     ],
 )
-def test_a_wrong_address_is_told_once_and_shows_the_whole_network(site, field, text):
-    explorer = Explorer(site, **{field: text})
+def test_a_wrong_address_is_told_once_and_shows_the_whole_network(server_state, field, text):
+    explorer = Explorer(server_state, **{field: text})
     assert ["cannot be shown" in it for it in explorer.notices] == [True]
     assert explorer.shown == members("")
 
 
 def test_a_wrong_setting_is_refused_and_changes_nothing(explorer):
-    explorer.do(ClusterSettings, "weight", namespace="place", value="0")
+    explorer.do(ClusterSettingsCard, "weight", namespace="place", value="0")
     before = explorer.state.to_query()
-    assert "weight 0" in explorer.do(ClusterSettings, "weight", namespace="process", value="0")
-    assert "from 2 to 50" in explorer.do(ClusterSettings, "groups", value="1")
-    assert "between 0 and 1" in explorer.do(ClusterSettings, "threshold", value="-1")
+    assert "weight 0" in explorer.do(ClusterSettingsCard, "weight", namespace="process", value="0")
+    assert "from 2 to 50" in explorer.do(ClusterSettingsCard, "groups", value="1")
+    assert "between 0 and 1" in explorer.do(ClusterSettingsCard, "threshold", value="-1")
     assert "elect some" in explorer.do(ClusterMoves, "open")
     assert explorer.state.to_query() == before
 
@@ -243,7 +243,7 @@ def test_a_click_on_a_view_that_is_gone_does_nothing(explorer):
 
 def test_a_replaced_network_starts_afresh(store):
     store_modules(store, "modules")
-    explorer = Explorer(Site(store)).double_click(A).double_click("complex a0")
+    explorer = Explorer(ServerState(store)).double_click(A).double_click("complex a0")
     store_graph(store, "modules", [("x", "y")], replace=True)
     explorer.do(ClusterTrail, "undo")
     assert not explorer.do(ClusterTrail, "undo")
@@ -255,23 +255,23 @@ def test_property_edges_follow_the_threshold_and_the_weights(explorer):
         return sorted(round(it["similarity"], 3) for it in explorer.picture["propertyEdges"])
 
     # A system's vector has 1 for its own term, 2/3 for each of its complexes, and for the cell 1 or, in c, 2/3.
-    explorer.do(ClusterSettings, "threshold", value="0")
+    explorer.do(ClusterSettingsCard, "threshold", value="0")
     assert similarities() == [0.219, 0.219, 0.3]
-    explorer.do(ClusterSettings, "threshold", value="0.3")
+    explorer.do(ClusterSettingsCard, "threshold", value="0.3")
     assert similarities() == [0.3]
-    explorer.do(ClusterSettings, "weight", namespace="place", value="0")
+    explorer.do(ClusterSettingsCard, "weight", namespace="place", value="0")
     assert similarities() == []
-    explorer.do(ClusterSettings, "weight", namespace="place", value="10")
-    explorer.do(ClusterSettings, "threshold", value="")
+    explorer.do(ClusterSettingsCard, "weight", namespace="place", value="10")
+    explorer.do(ClusterSettingsCard, "threshold", value="")
     assert explorer.picture["threshold"] == 0.97
-    explorer.do(ClusterSettings, "similar", value=False)
+    explorer.do(ClusterSettingsCard, "similar", value=False)
     assert similarities() == []
 
 
 def test_details_of_a_group_a_meta_edge_and_a_property_edge(explorer):
     group = explorer.click(A).reads()
     assert all(it in group for it in ("18 members", ODD, "<dd>60</dd>", f"<dd>{60 / 153:.3g}</dd>", "complex a1"))
-    assert not explorer.sees(Details)
+    assert not explorer.sees(DetailsCard)
     assert A not in explorer.sees(ClusterDetails)
 
     links = explorer.on("meta_edge", A, B).reads()
@@ -282,8 +282,8 @@ def test_details_of_a_group_a_meta_edge_and_a_property_edge(explorer):
     assert all(it in pair for it in ("Similarity 0.30", "<span>cell</span><span>18 · 18</span>"))
 
 
-def test_links_between_single_nodes_show_their_direction(site):
-    explorer = Explorer(site, groups=12).find("c10, c11, c12")
+def test_links_between_single_nodes_show_their_direction(server_state):
+    explorer = Explorer(server_state, groups=12).find("c10, c11, c12")
     explorer.do(ClusterMoves, "open")
     assert list(explorer.groups) == ["c10", "c11", "c12"]
     assert [it["heads"] for it in explorer.picture["metaEdges"]] == [[False, True], [False, True], [False, False]]
@@ -291,7 +291,7 @@ def test_links_between_single_nodes_show_their_direction(site):
 
 def test_a_group_is_shown_in_the_fabric_and_the_views_share_their_focus(explorer):
     explorer.click(B).do(ClusterMoves, "fabric")
-    subset = explorer.visit.subset
+    subset = explorer.session.subset
     assert (explorer.state.view, explorer.names(subset.nodes), len(subset.edges)) == ("fabric", members("b"), 60)
 
     explorer.find("b10, b11").do(SelectionTools, "subset")
@@ -303,7 +303,7 @@ def test_a_group_is_shown_in_the_fabric_and_the_views_share_their_focus(explorer
     explorer.do(Header, "view", view="clusters")
     assert explorer.trail == []
     explorer.do(ClusterTrail, "undo")
-    assert explorer.names(explorer.visit.subset.nodes) == {"b10", "b11"}
+    assert explorer.names(explorer.session.subset.nodes) == {"b10", "b11"}
 
 
 @pytest.mark.parametrize(
@@ -315,7 +315,7 @@ def test_a_node_links_to_the_database_that_its_file_names(database, url):
     assert node_links({}, make_graph([("a", "b")]), 0, attributes)[0] == (database, url)
 
 
-def test_under_a_filter_the_centre_still_stays_in_sight_as_itself(site):
-    explorer = Explorer(site, groups=3, filter="node,degree,min,1").find("a00")
+def test_under_a_filter_the_centre_still_stays_in_sight_as_itself(server_state):
+    explorer = Explorer(server_state, groups=3, filter="node,degree,min,1").find("a00")
     explorer.do(ClusterMoves, "centre", hops="3")
     assert ("a00", 1) in [(it["label"], it["size"]) for it in explorer.picture["groups"]]

@@ -6,9 +6,9 @@ from urllib.parse import parse_qsl
 import pytest
 
 from fabricmap import compute
-from fabricmap.dashboard.clusters.trail import Piece, Step, unpack_trail
-from fabricmap.dashboard.core.filters import Rule, unpack_rules
-from fabricmap.dashboard.core.server_state import Site
+from fabricmap.dashboard.clusters.trail import NodeSet, TrailStep, unpack_trail
+from fabricmap.dashboard.core.filters import FilterRule, unpack_rules
+from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.core.state import IN_URL, State
 from fabricmap.store.network.selection import Selection
 from support.browser import ROOT
@@ -38,10 +38,13 @@ def test_saved_values_keep_their_meaning():
     saved = "filter=edge,weight,min,2~node,attribute%3Aa%252Cb,is,x&trail=open,a%252Fb,T1%2Faround2,c,T2"
     given = dict(parse_qsl(saved))
     assert unpack_rules(given["filter"]) == [
-        Rule("edge", "weight", "min", "2"),
-        Rule("node", "attribute:a,b", "is", "x"),
+        FilterRule("edge", "weight", "min", "2"),
+        FilterRule("node", "attribute:a,b", "is", "x"),
     ]
-    assert unpack_trail(given["trail"]) == (Step("open", (Piece("a/b", "T1"),)), Step("around", (Piece("c", "T2"),), 2))
+    assert unpack_trail(given["trail"]) == (
+        TrailStep("open", (NodeSet("a/b", "T1"),)),
+        TrailStep("around", (NodeSet("c", "T2"),), 2),
+    )
     selection = Selection.unpack("Y2LazcLAwMQAAwA", 1000, 10)
     assert (selection.nodes.tolist(), selection.edges.tolist()) == ([1, 700], [3])
 
@@ -56,5 +59,5 @@ def test_saved_values_keep_their_meaning():
 def test_a_layout_brings_its_view_and_a_missing_one_is_told_of(store, layout, shown, notices):
     store_graph(store, "net", [("a", "b"), ("b", "c")])
     compute.layout(store, "net", "force")
-    visitor = Visitor(Site(store), [], network="net", layout=layout, box="0,0,1,1")
+    visitor = Visitor(ServerState(store), [], network="net", layout=layout, box="0,0,1,1")
     assert ((visitor.state.view, visitor.state.layout, visitor.state.box), visitor.notices) == (shown, notices)

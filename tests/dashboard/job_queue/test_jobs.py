@@ -12,7 +12,7 @@ from fabricmap.compute.layouts import METHODS
 from fabricmap.compute.parameters import options_of
 from fabricmap.dashboard.core.forms import field_of, read_form
 from fabricmap.dashboard.job_queue import jobs
-from fabricmap.dashboard.job_queue.jobs import Jobs, Order, Step
+from fabricmap.dashboard.job_queue.jobs import JobQueue, JobSpec, JobStep
 from fabricmap.dashboard.uploaded_files import Upload
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network
@@ -20,13 +20,13 @@ from support.browser import PATIENCE
 from support.graphs import store_graph
 from support.placed import communities
 
-ENDLESS = Step("layout", {"method": "force", "iterations": 100_000})
+ENDLESS = JobStep("layout", {"method": "force", "iterations": 100_000})
 
 
 @pytest.fixture
 def order(store):
     store_graph(store, "net", communities(0, 5000, 20_000)[0])
-    return lambda *steps: Order(store.path, "net", steps, "A job")
+    return lambda *steps: JobSpec(store.path, "net", steps, "A job")
 
 
 def until(job, condition):
@@ -47,13 +47,15 @@ def layouts(store):
 def test_an_upload_of_any_name_reaches_the_method_as_a_file(store):
     store_graph(store, "net", [("a", "b"), ("b", "c")])
     rows = Upload("../my rows.noa", b"Node Row\na = 2\nb = 1\nc = 0\n")
-    job = finished(Jobs().start(Order(store.path, "net", (Step("layout", {"method": "given", "rows": rows}),), "")))
+    job = finished(
+        JobQueue().start(JobSpec(store.path, "net", (JobStep("layout", {"method": "given", "rows": rows}),), ""))
+    )
     assert (job.status, job.error) == ("done", "")
     assert layouts(store)["given"].parameters["rows"] == "rows/_my_rows.noa"
 
 
 def test_a_failed_job_gives_its_cause_and_stores_nothing(store, order):
-    job = finished(Jobs().start(order(Step("layout", {"method": "fabric", "name": "x", "start": ["nobody"]}))))
+    job = finished(JobQueue().start(order(JobStep("layout", {"method": "fabric", "name": "x", "start": ["nobody"]}))))
     assert job.status == "failed"
     assert "nobody" in job.error
     assert list(layouts(store)) == ["fabric"]
@@ -62,12 +64,12 @@ def test_a_failed_job_gives_its_cause_and_stores_nothing(store, order):
 def test_a_job_is_shared_waits_its_turn_and_can_be_cancelled(store, order, monkeypatch):
     monkeypatch.setattr(jobs, "AT_ONCE", 1)
     monkeypatch.setattr(jobs, "MOST_WAITING", 1)
-    server = Jobs()
+    server = JobQueue()
     first = until(server.start(order(ENDLESS)), lambda it: it.done > 0)
     assert server.start(order(ENDLESS)) is first
-    second = server.start(order(Step("layout", {"method": "fabric", "name": "second"})))
+    second = server.start(order(JobStep("layout", {"method": "fabric", "name": "second"})))
     with pytest.raises(FabricmapError, match="too many jobs"):
-        server.start(order(Step("cluster", {})))
+        server.start(order(JobStep("cluster", {})))
     assert second.stage == "Waiting for other jobs"
     first.cancel()
     assert (first.status, finished(second).status) == ("cancelled", "done")

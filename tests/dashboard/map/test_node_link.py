@@ -37,8 +37,8 @@ def rings(served):
 
 def place(served, layout, name, network=NETWORK):
     scene = scene_of(served, network, layout)
-    node = scene.loaded.graph.names.to_pylist().index(name)
-    return scene.plan.points.x[node], scene.plan.points.y[node]
+    node = scene.snapshot.graph.names.to_pylist().index(name)
+    return scene.geometry.points.x[node], scene.geometry.points.y[node]
 
 
 def texts(board):

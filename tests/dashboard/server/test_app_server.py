@@ -9,8 +9,8 @@ from urllib.parse import urlencode, urlsplit
 import pytest
 
 from fabricmap.dashboard.server import app_server
-from fabricmap.dashboard.server.app_server import Door
-from fabricmap.dashboard.server.auth import Guarded, is_own_host
+from fabricmap.dashboard.server.app_server import ServerConfig
+from fabricmap.dashboard.server.auth import LoginGuard, is_own_host
 from fabricmap.dashboard.server.routes import all_routes
 from fabricmap.store import Store
 from support.browser import Dashboard, panel_serve, running
@@ -58,7 +58,7 @@ def lab(tmp_path_factory):
 
 
 def test_every_route_has_the_guard():
-    assert all(issubclass(route[1], Guarded) for route in all_routes())
+    assert all(issubclass(route[1], LoginGuard) for route in all_routes())
 
 
 def test_a_stranger_gets_nothing(lab):
@@ -147,7 +147,7 @@ def test_an_authorize_callback_decides_for_routes_and_the_websocket_too(store, t
 def doors(monkeypatch):
     """Those that the command would open."""
     opened = []
-    monkeypatch.setattr(app_server, "serve", lambda site, door, on_ready: opened.append(door))
+    monkeypatch.setattr(app_server, "serve", lambda server_state, config, on_ready: opened.append(config))
     return opened
 
 
@@ -187,6 +187,6 @@ def test_a_bad_prefix_or_origin_is_refused(cli, doors, option):
 
 
 def test_an_origin_without_a_port_is_reached_directly_or_through_a_proxy():
-    door = Door(origins=("maps.example.org", "https://lab.example.org:443/x", "localhost:9000"))
+    config = ServerConfig(origins=("maps.example.org", "https://lab.example.org:443/x", "localhost:9000"))
     names = ["localhost:7", "127.0.0.1:7", "maps.example.org:7", "maps.example.org:80", "lab.example.org:80"]
-    assert door.allowed_origins(7) == [*names, "localhost:9000"]
+    assert config.allowed_origins(7) == [*names, "localhost:9000"]

@@ -12,7 +12,7 @@ from tornado.netutil import bind_sockets
 from tornado.web import Application
 
 from fabricmap import compute
-from fabricmap.dashboard.core.server_state import Site
+from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.server import handler
 from support.browser import Dashboard, panel_serve, running
 from support.graphs import random_multigraph, store_graph
@@ -94,10 +94,10 @@ def test_completion_prefers_exact_names_then_beginnings_then_hubs(served, addres
 
 def test_a_request_that_is_dropped_while_it_waits_is_never_rendered(store, monkeypatch):
     store_graph(store, "net", [("a", "b")])
-    site, free, answered = Site(store), threading.Event(), []
-    monkeypatch.setattr(handler, "current_site", lambda: site)
-    for _ in range(site.pool._max_workers):
-        site.pool.submit(free.wait)
+    server_state, free, answered = ServerState(store), threading.Event(), []
+    monkeypatch.setattr(handler, "current_server_state", lambda: server_state)
+    for _ in range(server_state.pool._max_workers):
+        server_state.pool.submit(free.wait)
 
     class Watched(handler.Handler):
         current_user = "anyone"
@@ -113,24 +113,24 @@ def test_a_request_that_is_dropped_while_it_waits_is_never_rendered(store, monke
         answered.append(request.layout)
         return handler.Reply(b"", "text/plain")
 
-    async def visit():
+    async def browse():
         (socket,) = bind_sockets(0, "127.0.0.1")
         server = HTTPServer(Application([("/(.*)/(.*)", Watched, {"answer": answer})]))
         server.add_socket(socket)
         streams = {name: await asyncio.open_connection(*socket.getsockname()) for name in ("dropped", "wanted")}
         for name, (_, writer) in streams.items():
             writer.write(f"GET /net/{name} HTTP/1.0\r\n\r\n".encode())
-        while site.pool._work_queue.qsize() < 2:
+        while server_state.pool._work_queue.qsize() < 2:
             await asyncio.sleep(0.01)
         streams["dropped"][1].close()
         assert b"200 OK" in await streams["wanted"][0].read()
         server.stop()
 
-    runner = threading.Thread(target=asyncio.run, args=[visit()], daemon=True)  # Playwright has this thread's loop.
+    runner = threading.Thread(target=asyncio.run, args=[browse()], daemon=True)  # Playwright has this thread's loop.
     runner.start()
     runner.join(60)
     free.set()
-    site.pool.shutdown()
+    server_state.pool.shutdown()
     assert answered == ["wanted"]
 
 

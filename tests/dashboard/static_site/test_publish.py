@@ -14,7 +14,7 @@ from fabricmap import compute
 from fabricmap.dashboard import publish
 from fabricmap.store import FabricmapError, Store
 from fabricmap.tiles.seeding import estimate, zoom_levels
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
 from support.browser import Dashboard
 from support.folders import files_in
@@ -43,21 +43,21 @@ def source(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def site(source, tmp_path_factory):
+def server_state(source, tmp_path_factory):
     folder = tmp_path_factory.mktemp("www") / "papers" / "supplement-1"
     publish(source, NAME, folder, depth=4)
     return folder
 
 
 @pytest.fixture
-def visit(browser, site):
+def session(browser, server_state):
     """Opens the site from a plain file server. Any console error, missing file or other host fails the test."""
-    server, pages = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site.parents[1])), []
+    server, pages = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=server_state.parents[1])), []
     threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
 
     def open_page(fragment="", **context):
         pages.append(
-            page := Dashboard(browser, f"http://127.0.0.1:{server.server_port}/papers/{site.name}/", **context)
+            page := Dashboard(browser, f"http://127.0.0.1:{server.server_port}/papers/{server_state.name}/", **context)
         )
         page.page.goto(page.address + fragment)
         page.page.wait_for_selector("canvas.map[data-box]")
@@ -75,8 +75,8 @@ def texts(page):
     return {it["text"] for it in page.labels()}
 
 
-def test_a_reader_zooms_through_every_depth_with_tiles_and_labels(visit):
-    page = visit()
+def test_a_reader_zooms_through_every_depth_with_tiles_and_labels(session):
+    page = session()
     assert (page.page.title(), page.page.locator("h1").inner_text()) == (NAME, NAME)
     for layout in ("fabric", "drawn"):
         page.choose("Layout", layout)
@@ -91,21 +91,21 @@ def test_a_reader_zooms_through_every_depth_with_tiles_and_labels(visit):
     assert "Legend" in page.text("Legend")
 
 
-def test_search_finds_an_alias_and_the_address_keeps_the_view(visit):
-    page = visit("#layout=drawn")
+def test_search_finds_an_alias_and_the_address_keeps_the_view(session):
+    page = session("#layout=drawn")
     page.page.get_by_label("Search", exact=True).fill("sieb")
     assert page.settle().page.locator("#matches li").all_inner_texts()[0].split()[:2] == ["SEVEN", "sieben"]
     page.press("Enter")
     assert "SEVEN" in texts(page)
     page.page.mouse.move(*page.point(*np.reshape(page.viewport(), (2, 2)).mean(axis=0)))
     assert "Node SEVEN" in page.settle().text("Location")
-    again = visit(page.page.url.removeprefix(page.address))
+    again = session(page.page.url.removeprefix(page.address))
     assert again.viewport() == pytest.approx(page.viewport(), abs=0.01)
     assert "SEVEN" in texts(again)
 
 
-def test_a_list_is_marked_and_names_stay_text(visit):
-    page = visit("#layout=drawn&node=nobody&box=1,2,x")
+def test_a_list_is_marked_and_names_stay_text(session):
+    page = session("#layout=drawn&node=nobody&box=1,2,x")
     assert page.search("n3, N4 nothing").notices() == ["Not in this network: nothing"]
     assert "node=n3&node=n4" in page.page.url
     for name in AWKWARD:
@@ -119,8 +119,8 @@ def test_a_list_is_marked_and_names_stay_text(visit):
 
 
 @pytest.mark.parametrize(("width", "height", "density"), [(420, 480, 2), (1900, 1080, 1)])
-def test_any_window_finds_tiles_at_its_own_scale(visit, width, height, density):
-    page = visit(viewport={"width": width, "height": height}, device_scale_factor=density)
+def test_any_window_finds_tiles_at_its_own_scale(session, width, height, density):
+    page = session(viewport={"width": width, "height": height}, device_scale_factor=density)
     across, down = page.press("+" if width < 1000 else "-").scale()
     # At level 0, one tile of 256 pixels spans 2048 columns and 256 rows.
     wanted = [str(int(np.ceil(np.log2(it) - 0.01))) for it in (across * 8, down)]
@@ -129,18 +129,20 @@ def test_any_window_finds_tiles_at_its_own_scale(visit, width, height, density):
     assert page.colours() > 20
 
 
-def test_the_tiles_are_the_dashboards_and_only_blank_ones_are_left_out(source, site):
-    atlas, style, left_out = Atlas(source), Style(labels=False), 0
-    loaded = atlas.load(NAME)
+def test_the_tiles_are_the_dashboards_and_only_blank_ones_are_left_out(source, server_state):
+    tile_service, style, left_out = TileService(source), Style(labels=False), 0
+    snapshot = tile_service.load(NAME)
     for number, layout in enumerate(["fabric", "drawn"]):
-        for tile in (it for layer in zoom_levels.layers(atlas.scene(loaded, layout, style), 3) for it in layer.tiles()):
-            live = np.asarray(Image.open(io.BytesIO(atlas.tile(loaded, layout, style, tile))))
-            path = site / f"fabricmap/maps/{number}/{'/'.join(map(str, tile))}.png"
+        for tile in (
+            it for layer in zoom_levels.layers(tile_service.scene(snapshot, layout, style), 3) for it in layer.tiles()
+        ):
+            live = np.asarray(Image.open(io.BytesIO(tile_service.tile(snapshot, layout, style, tile))))
+            path = server_state / f"fabricmap/maps/{number}/{'/'.join(map(str, tile))}.png"
             assert path.exists() == (live != 255).any()
             assert not path.exists() or np.array_equal(Image.open(path), live)
             left_out += not path.exists()
     assert left_out
-    assert not any(str(source.path).encode() in it for it in files_in(site).values())
+    assert not any(str(source.path).encode() in it for it in files_in(server_state).values())
 
 
 def test_the_cost_is_said_beforehand_and_the_default_depth_keeps_to_its_bound(source, tmp_path, monkeypatch):
@@ -151,7 +153,7 @@ def test_the_cost_is_said_beforehand_and_the_default_depth_keeps_to_its_bound(so
     expected = [it for it in estimates if it["tiles"] <= 60][-1]
     assert not folder.exists()
     made = publish(source, NAME, folder, layouts="fabric", announce=lambda it: said.append((it, folder.exists())))
-    assert said == [(str(estimate.Cost(**expected)), False)]
+    assert said == [(str(estimate.SeedingCost(**expected)), False)]
     assert all(made[it][0].as_py() == pytest.approx(expected[it], rel=0.25) for it in ("tiles", "bytes"))
     assert (made["depth"][0].as_py(), made["tiles"][0].as_py()) == (expected["depth"], len(list(folder.rglob("*.png"))))
     with pytest.raises(FabricmapError, match=f"can be {len(estimates) - 1} at most"):

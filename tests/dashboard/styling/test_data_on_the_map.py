@@ -10,18 +10,18 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.dashboard.clusters.picture import ClusterPicture
-from fabricmap.dashboard.core.filters import Rule, pack_rules, unpack_rules
-from fabricmap.dashboard.core.server_state import Site
-from fabricmap.dashboard.details.card import Details
-from fabricmap.dashboard.details.summary import Summaries
-from fabricmap.dashboard.map.legend import Legend
+from fabricmap.dashboard.core.filters import FilterRule, pack_rules, unpack_rules
+from fabricmap.dashboard.core.server_state import ServerState
+from fabricmap.dashboard.details.card import DetailsCard
+from fabricmap.dashboard.details.summary import SummaryCache
+from fabricmap.dashboard.map.legend import LegendCard
 from fabricmap.dashboard.map.map_view import MapView
-from fabricmap.dashboard.styling.filter_card import Filtering
-from fabricmap.dashboard.styling.style_card import Styling
-from fabricmap.dashboard.tables.attributes import Tables
-from fabricmap.store.text.formula_escaping import unguarded
+from fabricmap.dashboard.styling.filter_card import FilterCard
+from fabricmap.dashboard.styling.style_card import StyleCard
+from fabricmap.dashboard.tables.attributes import AttributeTables
+from fabricmap.store.text.formula_escaping import unescape_formulas
 from fabricmap.tiles.styling import palettes
-from fabricmap.tiles.styling.encoding import coding_of
+from fabricmap.tiles.styling.encoding import encoding_of
 from support.drawings import store_attributes
 from support.graphs import random_multigraph, store_graph
 from support.placed import store_drawing
@@ -39,18 +39,18 @@ def store_cliques(store, name):
 
 
 @pytest.fixture
-def visit(store):
+def session(store):
     store_cliques(store, "net")
-    return lambda **state: Visitor(Site(store), **{"network": "net", "groups": 2, **state})
+    return lambda **state: Visitor(ServerState(store), **{"network": "net", "groups": 2, **state})
 
 
 def shown(visitor):
-    subset = visitor.visit.subset
-    return visitor.visit.loaded.graph.names.take(subset.nodes).to_pylist(), len(subset.edges)
+    subset = visitor.session.subset
+    return visitor.session.snapshot.graph.names.take(subset.nodes).to_pylist(), len(subset.edges)
 
 
 def downloaded(visitor):
-    visitor.do(Tables, "download")
+    visitor.do(AttributeTables, "download")
     return list(csv.reader(io.StringIO(visitor.downloaded().content.decode())))
 
 
@@ -66,54 +66,54 @@ def downloaded(visitor):
         ([("node:attribute:tags", "has", "Y")], "a0 a1", 1),
     ],
 )
-def test_a_filter_is_in_the_address_and_decides_what_the_map_holds(visit, rules, nodes, links):
-    visitor = visit()
+def test_a_filter_is_in_the_address_and_decides_what_the_map_holds(session, rules, nodes, links):
+    visitor = session()
     for by, test, value in rules:
-        assert visitor.do(Filtering, "add", by=by, test=test, value=value) == ""
-    assert shown(visitor) == shown(visit(filter=visitor.state.filter)) == (nodes.split(), links)
-    assert visitor.visit.scene.fabric.columns == links
-    visitor.do(Filtering, "clear")
-    assert visitor.visit.subset is None
+        assert visitor.do(FilterCard, "add", by=by, test=test, value=value) == ""
+    assert shown(visitor) == shown(session(filter=visitor.state.filter)) == (nodes.split(), links)
+    assert visitor.session.scene.fabric.columns == links
+    visitor.do(FilterCard, "clear")
+    assert visitor.session.subset is None
 
 
-def test_a_rule_can_be_changed_but_not_to_nonsense_or_to_nothing(visit):
-    visitor = visit(filter="edge,weight,min,4")
-    assert "not a number" in visitor.do(Filtering, "change", rule="0", value="many")
-    assert "Nothing passes" in visitor.do(Filtering, "change", rule="0", value="6")
-    visitor.do(Filtering, "change", rule="0", value="2")
+def test_a_rule_can_be_changed_but_not_to_nonsense_or_to_nothing(session):
+    visitor = session(filter="edge,weight,min,4")
+    assert "not a number" in visitor.do(FilterCard, "change", rule="0", value="many")
+    assert "Nothing passes" in visitor.do(FilterCard, "change", rule="0", value="6")
+    visitor.do(FilterCard, "change", rule="0", value="2")
     assert shown(visitor)[1] == 2
 
 
-def test_what_an_address_has_wrong_is_dropped_with_a_notice(visit):
-    visitor = visit(filter="node,gone,min,1", colour="gone", size="gone", edge_colour="fold")
+def test_what_an_address_has_wrong_is_dropped_with_a_notice(session):
+    visitor = session(filter="node,gone,min,1", colour="gone", size="gone", edge_colour="fold")
     assert len(visitor.notices) == 4
     assert visitor.state.style.to_query() == {"labels": "0"}
 
 
-def test_the_cluster_view_shows_means_and_shares_and_follows_the_filter(visit):
-    picture = visit(view="clusters", colour="fold", size="fold", edge_colour="weight").sees(ClusterPicture)
+def test_the_cluster_view_shows_means_and_shares_and_follows_the_filter(session):
+    picture = session(view="clusters", colour="fold", size="fold", edge_colour="weight").sees(ClusterPicture)
     assert sorted(it["about"] for it in picture["groups"]) == ["mean fold 1.5", "mean fold −1.5"]
     assert [it["swatch"] for it in picture["legend"]] == ["ramp", "sizes", "ramp", "note"]
     assert "colour" in picture["metaEdges"][0]
-    groups = visit(view="clusters", colour="tags").sees(ClusterPicture)["groups"]
+    groups = session(view="clusters", colour="tags").sees(ClusterPicture)["groups"]
     assert [share for _, share in groups[0]["shares"]] == [1.5 / 8, 0.5 / 8, 6 / 8]
     assert [
-        it["edges"] for it in visit(view="clusters", filter="edge,weight,max,4").sees(ClusterPicture)["metaEdges"]
+        it["edges"] for it in session(view="clusters", filter="edge,weight,max,4").sees(ClusterPicture)["metaEdges"]
     ] == [1]
 
 
-def test_a_map_beside_the_cluster_view_and_in_an_opened_group_has_the_groups_colours(visit):
+def test_a_map_beside_the_cluster_view_and_in_an_opened_group_has_the_groups_colours(session):
     def on_map():
-        colours = coding_of(visitor.visit.loaded, None, visitor.state.style).nodes
+        colours = encoding_of(visitor.session.snapshot, None, visitor.state.style).nodes
         return {palettes.css(it) for it in colours.palette[colours.code[colours.code != colours.blank]]}
 
-    visitor = visit(view="clusters", beside="drawn")
+    visitor = session(view="clusters", beside="drawn")
     picture = visitor.sees(ClusterPicture)
     assert on_map() == {it["colour"] for it in picture["groups"]}
     visitor.do(ClusterPicture, "open", key=picture["key"], group=1, clicked=False)
     inner = {it["colour"] for it in visitor.sees(ClusterPicture)["groups"]}
-    visitor.do(Styling, "by", field="size", value="")
-    visitor.visit.submit(lambda: visitor.visit.show("fabric"))
+    visitor.do(StyleCard, "by", field="size", value="")
+    visitor.session.submit(lambda: visitor.session.show("fabric"))
     assert visitor.sees(MapView)["query"]["colour"].startswith("groups:")
     assert on_map() == inner
 
@@ -122,8 +122,8 @@ def test_a_map_beside_the_cluster_view_and_in_an_opened_group_has_the_groups_col
 def test_the_summary_agrees_with_networkx(store, seed):
     edges, names = random_multigraph(seed, 60, 50 + 400 * seed)
     store_graph(store, "net", edges, names)
-    page = Visitor(Site(store), network="net").visit
-    summary, simple = page.loaded.derived(Summaries).of(page.atlas, ""), nx.Graph([it[:2] for it in edges])
+    page = Visitor(ServerState(store), network="net").session
+    summary, simple = page.snapshot.derived(SummaryCache).of(page.tile_service, ""), nx.Graph([it[:2] for it in edges])
     simple.add_nodes_from(names)
     sizes, degrees = list(map(len, nx.connected_components(simple))), np.array([len(simple[it]) for it in simple])
     assert (summary["components"], summary["largest"]) == (len(sizes), max(sizes))
@@ -132,28 +132,28 @@ def test_the_summary_agrees_with_networkx(store, seed):
     assert sum(it["count"] for it in bars) == len(simple)
 
 
-def test_the_inspector_sums_up_a_subset_and_lists_a_nodes_clusters(store, visit):
+def test_the_inspector_sums_up_a_subset_and_lists_a_nodes_clusters(store, session):
     compute.cluster(store, "net")
-    visitor = visit(filter="edge,relation,is,pd")
-    assert "4 nodes, 2 links" in visitor.sees(Details)
-    assert "Nodes in the largest</dt><dd>2<" in visitor.sees(Details)
-    visitor.do(Details, "node", node="0")
-    assert "8 nodes" in visitor.sees(Details)
-    visitor.do(Details, "cluster", node="0", level="0")
-    assert visitor.visit.selection.nodes.tolist() == list(range(8))
+    visitor = session(filter="edge,relation,is,pd")
+    assert "4 nodes, 2 links" in visitor.sees(DetailsCard)
+    assert "Nodes in the largest</dt><dd>2<" in visitor.sees(DetailsCard)
+    visitor.do(DetailsCard, "node", node="0")
+    assert "8 nodes" in visitor.sees(DetailsCard)
+    visitor.do(DetailsCard, "cluster", node="0", level="0")
+    assert visitor.session.selection.nodes.tolist() == list(range(8))
 
 
-def test_tables_sort_page_and_follow_the_selection(visit):
-    visitor = visit(drawer="links")
-    assert "1–50 of 58" in visitor.sees(Tables)
+def test_tables_sort_page_and_follow_the_selection(session):
+    visitor = session(drawer="links")
+    assert "1–50 of 58" in visitor.sees(AttributeTables)
     for _ in range(2):
-        visitor.do(Tables, "sort", column="4")
-    visitor.do(Tables, "page", page="1")
-    assert visitor.sees(Tables).count('data-action="row"') == 8
+        visitor.do(AttributeTables, "sort", column="4")
+    visitor.do(AttributeTables, "page", page="1")
+    assert visitor.sees(AttributeTables).count('data-action="row"') == 8
     assert downloaded(visitor)[1:3] == [["a0", "b0", "pd", "true", "5.0"], ["a1", "b1", "pd", "true", "3.0"]]
-    visitor.do(Details, "node", node="0")
+    visitor.do(DetailsCard, "node", node="0")
     assert len(downloaded(visitor)) == 1 + 8
-    visitor.do(Tables, "show", table="nodes")
+    visitor.do(AttributeTables, "show", table="nodes")
     assert [row[0] for row in downloaded(visitor)[1:]] == [*(f"a{it}" for it in range(8)), "b0"]
 
 
@@ -161,19 +161,21 @@ def test_tables_sort_page_and_follow_the_selection(visit):
 def test_names_attributes_and_values_stay_text(store, text):
     store_graph(store, "odd", [(text, "plain", text)])
     store_attributes(store, "odd", **{text: {text: text, "plain": "other"}})
-    visitor = Visitor(Site(store), network="odd", drawer="nodes", colour=f"attribute:{text}", edge_colour="relation")
+    visitor = Visitor(
+        ServerState(store), network="odd", drawer="nodes", colour=f"attribute:{text}", edge_colour="relation"
+    )
     visitor.do(MapView, "moved", corners=[[0, 0], [2, 2]], size=[400, 400], whole=True)
-    assert visitor.do(Filtering, "add", by=f"node:attribute:{text}", test="is", value=text) == ""
-    visitor.do(Filtering, "draft", value=f"node:attribute:{text}")
-    assert unpack_rules(visitor.state.filter) == [Rule("node", f"attribute:{text}", "is", text)]
+    assert visitor.do(FilterCard, "add", by=f"node:attribute:{text}", test="is", value=text) == ""
+    visitor.do(FilterCard, "draft", value=f"node:attribute:{text}")
+    assert unpack_rules(visitor.state.filter) == [FilterRule("node", f"attribute:{text}", "is", text)]
     assert pack_rules(unpack_rules(visitor.state.filter)) == visitor.state.filter
-    for part in (Styling, Filtering, Legend, Tables, Details):
+    for part in (StyleCard, FilterCard, LegendCard, AttributeTables, DetailsCard):
         html = visitor.sees(part)
         assert text in unescape(html)
         assert text not in html or not set(text) & set('<"&')
     rows = downloaded(visitor)
     assert not any(cell.startswith(("=", "@")) for row in rows for cell in row)
-    assert [list(map(unguarded, row)) for row in rows] == [["name", "neighbours", text], [text, "1", text]]
+    assert [list(map(unescape_formulas, row)) for row in rows] == [["name", "neighbours", text], [text, "1", text]]
 
 
 def test_a_visitor_colours_sizes_filters_and_lists_in_every_view(board, served):
@@ -190,11 +192,11 @@ def test_a_visitor_colours_sizes_filters_and_lists_in_every_view(board, served):
     assert "<img" in board.click("Clusters").page.locator(".data-legend").text_content()
 
 
-def test_a_range_goes_into_the_address_and_the_legend(visit):
-    visitor, chosen = visit(colour="attribute:fold"), {"field": "colour", "source": "attribute:fold", "scale": ""}
-    assert visitor.do(Styling, "limits", **chosen, low="-1.5", high="6") == ""
+def test_a_range_goes_into_the_address_and_the_legend(session):
+    visitor, chosen = session(colour="attribute:fold"), {"field": "colour", "source": "attribute:fold", "scale": ""}
+    assert visitor.do(StyleCard, "limits", **chosen, low="-1.5", high="6") == ""
     assert visitor.state.colour == "-1.5..6:attribute:fold"
-    assert coding_of(visitor.visit.loaded, None, visitor.state.style).nodes.scale.ends == ("≤ −1.5", "6")
-    assert "a number at each end" in visitor.do(Styling, "limits", **chosen, low="1", high="")
-    visitor.do(Styling, "limits", **chosen, low="", high="")
+    assert encoding_of(visitor.session.snapshot, None, visitor.state.style).nodes.scale.ends == ("≤ −1.5", "6")
+    assert "a number at each end" in visitor.do(StyleCard, "limits", **chosen, low="1", high="")
+    visitor.do(StyleCard, "limits", **chosen, low="", high="")
     assert visitor.state.colour == "attribute:fold"

@@ -11,14 +11,14 @@ import pytest
 from markupsafe import escape
 
 from fabricmap import compute
-from fabricmap.dashboard.core.server_state import Site
+from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.tables import sql_console
 from fabricmap.dashboard.tables.sql_console import Console, ConsoleSwitch, schema_of
 from fabricmap.dashboard.tables.sql_examples import examples
 from fabricmap.store import FabricmapError, Store
 from fabricmap.store.network.network import Network
 from fabricmap.store.schema.clusters import load_hierarchy
-from fabricmap.store.sql.sandbox import CUT, Limits, Result, run_query
+from fabricmap.store.sql.sandbox import CUT, QueryLimits, QueryResult, run_query
 from fabricmap.store.sql.sandbox_worker import answer, sealed_connection
 from support.graphs import store_graph
 from support.placed import store_drawing
@@ -57,7 +57,7 @@ def rows(table):
 
 
 def test_every_view_is_as_in_the_store_and_as_the_schema_says(stocked, ask):
-    schema = schema_of(Visitor(Site(stocked), [], network=NAME).visit)
+    schema = schema_of(Visitor(ServerState(stocked), [], network=NAME).session)
     assert set(schema) == set(stocked.sql("SHOW TABLES")["name"].to_pylist())
     assert "fold change" in schema["node_attributes"]
     for view, columns in schema.items():
@@ -68,8 +68,8 @@ def test_every_view_is_as_in_the_store_and_as_the_schema_says(stocked, ask):
 
 
 def test_the_examples_give_what_their_titles_say(stocked, ask):
-    visitor = Visitor(Site(stocked), [], network=NAME, view="node-link", box="1.5,0.5,7.5,2.5")
-    found = {title: rows(ask(query)) for title, query in examples(visitor.visit).items()}
+    visitor = Visitor(ServerState(stocked), [], network=NAME, view="node-link", box="1.5,0.5,7.5,2.5")
+    found = {title: rows(ask(query)) for title, query in examples(visitor.session).items()}
     degrees = Counter(name for edge in EDGES for name in edge)
     assert found["Hubs"] == [(it, it, degrees[it]) for it in sorted(degrees, key=lambda it: (-degrees[it], it))]
     zones = found["The widest zones"]
@@ -82,7 +82,7 @@ def test_the_examples_give_what_their_titles_say(stocked, ask):
 
 
 def test_an_example_that_needs_more_than_the_network_has_says_so(stocked, ask):
-    queries = list(examples(Visitor(Site(stocked), [], network="awkward").visit).values())
+    queries = list(examples(Visitor(ServerState(stocked), [], network="awkward").session).values())
     assert [(it.startswith("--"), len(ask(it)) > 0) for it in queries] == [(False, True)] * 2 + [(True, False)] * 3
 
 
@@ -149,10 +149,14 @@ def test_a_long_result_is_cut_and_says_so(ask):
 @pytest.mark.parametrize(
     ("query", "limits", "cause"),
     [
-        (ENDLESS, Limits(seconds=1.5), "limit of 1.5 seconds"),
-        ("SELECT list(repeat(range::VARCHAR, 999)) FROM range(9_999_999)", Limits(150, 4 * 10**8), "more memory"),
-        ("SELECT length(repeat(range::VARCHAR, 200_000_000)) FROM range(9)", Limits(150, 4 * 10**8), "more memory"),
-        ("FROM read_text('pyproject.toml')", Limits(150), "cannot read or write files"),
+        (ENDLESS, QueryLimits(seconds=1.5), "limit of 1.5 seconds"),
+        ("SELECT list(repeat(range::VARCHAR, 999)) FROM range(9_999_999)", QueryLimits(150, 4 * 10**8), "more memory"),
+        (
+            "SELECT length(repeat(range::VARCHAR, 200_000_000)) FROM range(9)",
+            QueryLimits(150, 4 * 10**8),
+            "more memory",
+        ),
+        ("FROM read_text('pyproject.toml')", QueryLimits(150), "cannot read or write files"),
     ],
 )
 def test_a_query_is_stopped_at_its_limits(stocked, query, limits, cause):
@@ -162,8 +166,8 @@ def test_a_query_is_stopped_at_its_limits(stocked, query, limits, cause):
 
 @pytest.fixture
 def visitor(stocked, ask, monkeypatch):
-    monkeypatch.setattr(sql_console, "run_query", lambda store, query, limits, stop: Result(ask(query), False))
-    visitor = Visitor(Site(stocked, read_only=True), [ConsoleSwitch, Console], network="awkward")
+    monkeypatch.setattr(sql_console, "run_query", lambda store, query, limits, stop: QueryResult(ask(query), False))
+    visitor = Visitor(ServerState(stocked, read_only=True), [ConsoleSwitch, Console], network="awkward")
     visitor.do(ConsoleSwitch, "toggle")
     return visitor
 
@@ -194,7 +198,7 @@ def test_only_one_page_goes_to_the_browser_and_all_are_downloaded(visitor):
 
 def test_a_column_of_names_becomes_the_selection(visitor):
     def selected():
-        return set(visitor.visit.loaded.graph.names.take(visitor.visit.selection.nodes).to_pylist())
+        return set(visitor.session.snapshot.graph.names.take(visitor.session.selection.nodes).to_pylist())
 
     run(visitor, "SELECT network, name AS NAME FROM nodes WHERE degree = 1 OR network <> 'awkward'")
     assert (visitor.do(Console, "select"), selected()) == ("", set(AWKWARD))

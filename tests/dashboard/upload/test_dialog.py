@@ -10,7 +10,7 @@ import pytest
 from markupsafe import escape
 
 from fabricmap import compute
-from fabricmap.dashboard.core.server_state import Site
+from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.upload.dialog import AddData, Invitation
 from fabricmap.dashboard.upload.read_job import read_files
 from fabricmap.dashboard.upload.reader_options import arguments_of, reworded
@@ -18,7 +18,7 @@ from fabricmap.dashboard.upload.sniff import guess_kinds
 from fabricmap.dashboard.uploaded_files import Upload
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.staging import staged
-from fabricmap.store.runtime.permissions import confined
+from fabricmap.store.runtime.permissions import restricted
 from fabricmap.store.runtime.progress import silent
 from fabricmap.store.storage.manifest import read_manifest
 from support.graphs import store_graph
@@ -45,7 +45,7 @@ def read(store, tmp_path, monkeypatch):
             paths[f"file{at}"] = f"file{at}/{name}"
             Path(paths[f"file{at}"]).write_bytes(content if isinstance(content, bytes) else content.encode())
         said = said or [("", {})] * len(files)
-        with confined(folder=folder):
+        with restricted(folder=folder):
             return list(read_files(store, "net", said=said, keep=keep, replace=replace, progress=silent, **paths))[-1]
 
     return run
@@ -198,14 +198,14 @@ def temporary(tmp_path, monkeypatch):
 
 
 def drop(visitor, name, content):
-    ticket = visitor.visit.site.uploads.add(Upload(name, content.encode()))
+    ticket = visitor.session.server_state.uploads.add(Upload(name, content.encode()))
     visitor.do(AddData, "add", tickets=[ticket])
     return ticket
 
 
 def test_from_the_demo_an_import_goes_to_the_users_store_and_names_stay_text(store, temporary):
-    visitor = Visitor(Site(store), [AddData, Invitation])
-    demo = visitor.visit.atlas.store
+    visitor = Visitor(ServerState(store), [AddData, Invitation])
+    demo = visitor.session.tile_service.store
     assert "Drop your own network" in visitor.sees(Invitation)
     table = "".join(f"{name}\thub\t1\n" for name in AWKWARD)
     drop(visitor, f"{AWKWARD[0]}.tsv", f"source\ttarget\t{AWKWARD[0]}\n{table}")
@@ -224,7 +224,7 @@ def test_from_the_demo_an_import_goes_to_the_users_store_and_names_stay_text(sto
 
 def test_a_taken_name_a_stopped_import_and_a_closed_page_leave_nothing(store, temporary):
     store_graph(store, "net", [("x", "y")])
-    before, visitor = read_manifest(store.path), Visitor(Site(store), [AddData])
+    before, visitor = read_manifest(store.path), Visitor(ServerState(store), [AddData])
     drop(visitor, "net.sif", SIF)
     assert 'placeholder="net-2"' in visitor.waits_for(AddData, "Name of the network")
     visitor.do(AddData, "import", title="net")
@@ -232,7 +232,7 @@ def test_a_taken_name_a_stopped_import_and_a_closed_page_leave_nothing(store, te
     visitor.do(AddData, "import", title="net", replace=True)
     visitor.do(AddData, "cancel")
     eventually(lambda: "Importing" not in visitor.sees(AddData) and len(temporary()) == 1)
-    visitor.visit.close()
+    visitor.session.close()
     eventually(lambda: temporary() == [])
     assert read_manifest(store.path) == before
 
@@ -240,10 +240,10 @@ def test_a_taken_name_a_stopped_import_and_a_closed_page_leave_nothing(store, te
 def test_a_path_in_place_of_a_ticket_reads_nothing(store, tmp_path):
     store_graph(store, "net", [("x", "y")])
     (path := tmp_path / "net.sif").write_text(SIF)
-    visitor = Visitor(Site(store), [AddData])
+    visitor = Visitor(ServerState(store), [AddData])
     visitor.do(AddData, "add", tickets=[str(path), {"name": "a", "path": str(path)}])
     assert "no longer on the server" in visitor.sees(AddData)
-    assert visitor.visit.site.previews.running() == []
+    assert visitor.session.server_state.previews.running() == []
 
 
 def test_a_file_is_dropped_on_the_map_corrected_imported_and_removed(board, served):
@@ -275,10 +275,10 @@ def test_a_file_is_dropped_on_the_map_corrected_imported_and_removed(board, serv
 
 def test_a_workbook_offers_its_sheets_in_place_of_a_delimiter(store, data):
     visitor, upload = (
-        Visitor(Site(store), [AddData]),
+        Visitor(ServerState(store), [AddData]),
         Upload("book.xlsx", (data / "formats/co_exp_result.xlsx").read_bytes()),
     )
-    visitor.do(AddData, "add", tickets=[visitor.visit.site.uploads.add(upload)])
+    visitor.do(AddData, "add", tickets=[visitor.session.server_state.uploads.add(upload)])
     page = visitor.waits_for(AddData, 'name="say-sheet"')
     assert page.partition('name="say-sheet"')[2].partition("</select>")[0].count("<option") > 1
     assert [it for it in ("delimiter", "encoding", "member") if f"say-{it}" in page] == []

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from fabricmap.store.builder import node_ids
 from fabricmap.store.builder.graph_builder import build
-from fabricmap.store.readers.base import Edges, Nodes, ReadOptions
+from fabricmap.store.readers.base import EdgeBatch, NodeBatch, ReadOptions
 from fabricmap.store.reports import IngestReport
 from support.ingesting import Read
 
@@ -31,7 +31,7 @@ def built(rows, batch=100, nodes=(), **options):
     for start in range(0, len(rows), batch):
         part = [(*row, None, None, None, None)[:6] for row in rows[start : start + batch]]
         *columns, note = (pa.array([row[at] for row in part], kind) for at, kind in enumerate(kinds))
-        pieces.append(Edges(*columns, pa.table({"note": note})))
+        pieces.append(EdgeBatch(*columns, pa.table({"note": note})))
     report = IngestReport()
     return Read(build(pieces, ReadOptions(**options), report), report)
 
@@ -97,7 +97,7 @@ def test_only_the_named_relations_are_directed():
 
 def test_types_that_differ_between_batches_become_one():
     def nodes(name, **values):
-        return Nodes(pa.array([name]), attributes=pa.table({key: [value] for key, value in values.items()}))
+        return NodeBatch(pa.array([name]), attributes=pa.table({key: [value] for key, value in values.items()}))
 
     pieces = [nodes("a", real=1, text=1, many="x", rare=True), nodes("b", real=0.5, text="t", many=["y", "z"])]
     attributes = built([], nodes=pieces).built.details.node_attributes

@@ -1,4 +1,4 @@
-"""Stores that earlier versions wrote. scripts/trials/fixture.py writes another."""
+"""Stores that earlier versions wrote. scripts/fault_injection/write_fixture.py writes another."""
 
 import io
 import json
@@ -9,10 +9,10 @@ import pytest
 from PIL import Image
 
 from fabricmap import compute
-from fabricmap.scripts.trials.fixture import EXPECTED, summary
+from fabricmap.scripts.fault_injection.write_fixture import EXPECTED, summary
 from fabricmap.store import Store, to_dataframes
 from fabricmap.tiles.geometry import Tile
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -32,7 +32,7 @@ def test_every_view_has_the_rows_that_it_had(earlier):
 
 
 def test_every_layout_is_drawn(earlier):
-    atlas = Atlas(earlier)
+    atlas = TileService(earlier)
     for network in earlier.networks():
         assert network.layouts
         for layout in network.layouts:

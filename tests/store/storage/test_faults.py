@@ -15,11 +15,11 @@ from fabricmap import compute
 from fabricmap.store import FabricmapError, Store
 from fabricmap.store.network.network import Network
 from fabricmap.store.network.selection import Selection
-from fabricmap.store.runtime.temp_dirs import Scratch
+from fabricmap.store.runtime.temp_dirs import TempDir
 from fabricmap.store.storage import commits
 from fabricmap.store.storage.garbage_collection import DERIVED
 from fabricmap.tiles.geometry import Tile
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
 from support.browser import PATIENCE
 from support.folders import files_in
@@ -27,7 +27,7 @@ from support.graphs import random_multigraph, store_graph
 
 
 def test_every_job_under_every_harm_leaves_a_whole_commit():
-    command = [sys.executable, "-m", "fabricmap.scripts.trials.faults", "--trials", "32"]
+    command = [sys.executable, "-m", "fabricmap.scripts.fault_injection.trials", "--trials", "32"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=4 * PATIENCE)
     assert done.returncode == 0, done.stderr
     harmed = [sum(map(int, line.split()[-3:-1])) for line in done.stdout.splitlines()[2:6]]
@@ -78,7 +78,7 @@ def test_a_network_can_be_removed_from_a_disk_that_is_full(store, monkeypatch):
 
 
 def test_what_was_cached_or_derived_goes_with_its_owner_and_a_users_files_stay(store):
-    atlas, owners = Atlas(store), {}
+    atlas, owners = TileService(store), {}
     for name in ("kept", "gone"):
         store_graph(store, name, *random_multigraph(1, 400, 4000))
         loaded = atlas.load(name)
@@ -109,11 +109,11 @@ def test_a_scratch_folder_outlasts_its_process_only_until_the_next_is_made(tmp_p
     script = "from fabricmap.store.scratch import Scratch; it = Scratch(); print(it.path, flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", script], stdin=-1, stdout=-1, text=True) as other:
         theirs = Path(other.stdout.readline().strip())
-        with Scratch() as first, Scratch() as second:
+        with TempDir() as first, TempDir() as second:
             assert set(tmp_path.iterdir()) == {theirs, first, second}
         other.kill()
     assert list(tmp_path.iterdir()) == [theirs]
-    with Scratch() as ours:
+    with TempDir() as ours:
         assert list(tmp_path.iterdir()) == [ours]
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fabricmap.tiles.fabric.coverage import Lines, cover, cover_runs, density
+from fabricmap.tiles.fabric.coverage import ParallelLines, cover, cover_runs, density
 from fabricmap.tiles.geometry import Axis
 
 SCALES = [1 / 64, 0.037, 0.25, 0.731, 1.0, 1.37, 4.0, 9.3]
@@ -30,7 +30,7 @@ def random_view(seed, across, along):
         Axis(scale, rng.uniform(0, cells) * scale - 6, size)
         for scale, cells, size in [(across, 150, 13), (along, 70, 17)]
     )
-    return Lines(start, end, rng.integers(0, 3, len(start)).astype(np.uint8)), *axes
+    return ParallelLines(start, end, rng.integers(0, 3, len(start)).astype(np.uint8)), *axes
 
 
 @pytest.mark.parametrize("across", SCALES)
@@ -56,14 +56,14 @@ def test_density_is_the_same_area(across):
 
 
 def test_a_tiny_grid_has_exact_values():
-    lines = Lines(np.array([0, 0, 1, 3], np.int32), np.array([5, 2, 4, 3], np.int32), np.zeros(4, np.uint8))
+    lines = ParallelLines(np.array([0, 0, 1, 3], np.int32), np.array([5, 2, 4, 3], np.int32), np.zeros(4, np.uint8))
     found = density(lines, np.ones(1), Axis(0.5, 0, 3), Axis(0.5, 0, 4), 0.25)
     assert found.covered.tolist() == [[1, 0.75, 0.5, 0], [0.25, 0.75, 0.25, 0], [0, 0, 0, 0]]
 
 
 @pytest.mark.parametrize("offset", [0, 3, 12])
 def test_tips_are_the_first_and_last_pixels_of_a_line_wherever_the_frame_cuts_it(offset):
-    lines = Lines(np.array([1], np.int32), np.array([6], np.int32), np.zeros(1, np.uint8))
+    lines = ParallelLines(np.array([1], np.int32), np.array([6], np.int32), np.zeros(1, np.uint8))
     ends = density(lines, np.ones(1), Axis(1, 0, 1), Axis(2, offset, 10), 1, tip=2).ends[0]
     assert ends.tolist() == [pixel in (2, 3, 12, 13) for pixel in range(offset, offset + 10)]
 

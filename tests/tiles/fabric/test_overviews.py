@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fabricmap.tiles.fabric.coverage import Lines, density
+from fabricmap.tiles.fabric.coverage import ParallelLines, density
 from fabricmap.tiles.fabric.overviews import FINEST, QUANTILES, summarise
 from fabricmap.tiles.fabric.runs import Runs
 from fabricmap.tiles.geometry import Axis
@@ -15,7 +15,7 @@ def lines(request):
     ends = rng.integers(2**16, size=(2, count), dtype=np.int32)
     if request.param == "clumped":
         ends = np.where(rng.random(count) < 0.999, ends // 9000 * 9000, ends)
-    return Lines(*np.sort(ends, axis=0), rng.integers(2, size=count, dtype=np.uint8))
+    return ParallelLines(*np.sort(ends, axis=0), rng.integers(2, size=count, dtype=np.uint8))
 
 
 @pytest.fixture(scope="module")

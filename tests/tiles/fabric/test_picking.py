@@ -24,7 +24,7 @@ def test_a_probe_names_the_row_the_link_and_the_zone(scene):
 
 def test_at_a_crossing_a_click_takes_the_nearer_line(scene):
     on_link, on_row = scene.probe(2.5, 1.2, 16, 16), scene.probe(2.2, 1.5, 16, 16)
-    assert scene.loaded.edge_label(on_link.edge) == "a (pd) → d"
+    assert scene.snapshot.edge_label(on_link.edge) == "a (pd) → d"
     assert (on_row.edge, names_of(scene, [on_row.node])) == (None, ["b"])
 
 
@@ -48,7 +48,7 @@ def test_a_node_without_links_can_be_clicked_and_found(scene):
 @pytest.mark.parametrize("layout", ["fabric", "clustered zones"])
 def test_each_end_glyph_is_its_own_link(modules, layout):
     scene = scene_of(modules, "modules", layout, shadows=True)
-    fabric, graph = scene.fabric, scene.loaded.graph
+    fabric, graph = scene.fabric, scene.snapshot.graph
     for column in range(0, fabric.columns, 23):
         for row in fabric.top[column], fabric.bottom[column]:
             found = scene.probe(column + 0.6, row + 0.5, 16, 16)
@@ -78,7 +78,7 @@ def test_a_box_takes_the_links_that_end_in_it(modules):
 def test_a_lasso_leaves_out_what_only_its_bounds_hold(scene):
     found = scene.within(np.array([[0, 0.9], [0, 3.9], [3, 3.9]]))
     assert names_of(scene, found.nodes) == ["b", "c", "d"]
-    assert [scene.loaded.edge_label(it) for it in found.edges] == ["a (pp) b", "a (pp) c", "a (pd) → d"]
+    assert [scene.snapshot.edge_label(it) for it in found.edges] == ["a (pp) b", "a (pp) c", "a (pd) → d"]
 
 
 def test_a_box_without_ends_takes_the_rows_that_cross_it(scene):
@@ -97,7 +97,7 @@ def test_a_node_is_found_at_its_zone_or_where_its_row_starts(scene):
 def test_an_edge_is_found_at_its_link_and_not_at_its_shadow(modules):
     for layout in "fabric", "clustered across":
         scene = scene_of(modules, "modules", layout, shadows=True)
-        for edge in range(0, scene.loaded.graph.edge_count, 97):
+        for edge in range(0, scene.snapshot.graph.edge_count, 97):
             box = scene.locate(Selection.of(edges=[edge]))
             column = int(box.left)
             assert (box.width, scene.fabric.edge[column], scene.fabric.is_shadow[column]) == (1, edge, False)

@@ -8,27 +8,29 @@ from PIL import Image
 from fabricmap import compute
 from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.tiles.geometry import TILE, Axis, Frame, Tile
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling import palettes
 from fabricmap.tiles.styling.style import Style
 from support.graphs import store_graph
 from support.scenes import FABRICS, pixels, scene_of, small_scene, some_nodes
 
 
-def assert_stitches(atlas, network, layout, style, levels, ratio=1):
+def assert_stitches(tile_service, network, layout, style, levels, ratio=1):
     """Compare the tiles around a point on the fabric's diagonal with one picture of their box."""
-    loaded = atlas.load(network)
-    scene = atlas.scene(loaded, layout, style)
+    snapshot = tile_service.load(network)
+    scene = tile_service.scene(snapshot, layout, style)
     column = scene.fabric.columns // 5
     places = []
     for axis, level, point in zip(scene.pyramid, levels, (column, scene.fabric.top[column]), strict=True):
         first = max(round((point - axis.origin) / axis.span * 2**level) - 1, 0)
         places.append(range(first, min(first + 2, 2**level)))
-    tiles = [[atlas.tile(loaded, layout, style, Tile(*levels, x, y), ratio) for x in places[0]] for y in places[1]]
+    tiles = [
+        [tile_service.tile(snapshot, layout, style, Tile(*levels, x, y), ratio) for x in places[0]] for y in places[1]
+    ]
     stitched = np.vstack([np.hstack([Image.open(io.BytesIO(tile)).convert("RGB") for tile in row]) for row in tiles])
     corner = scene.pyramid.frame(Tile(*levels, places[0][0], places[1][0]), ratio)
     x, y = (Axis(it.scale, it.offset, it.size * len(on)) for it, on in zip((corner.x, corner.y), places, strict=True))
-    whole = np.asarray(scene.tile_image(Frame(x, y, ratio), style, atlas.highlight(loaded, style.selection)))
+    whole = np.asarray(scene.tile_image(Frame(x, y, ratio), style, tile_service.highlight(snapshot, style.selection)))
     assert whole.min() < 200
     assert np.array_equal(stitched, whole), levels
 
@@ -46,20 +48,20 @@ def assert_stitches(atlas, network, layout, style, levels, ratio=1):
     ],
 )
 def test_stitched_tiles_equal_one_render_of_their_box(modules, layout, options, selected, ratio):
-    atlas = Atlas(modules)
-    loaded = atlas.load("modules")
-    scene = atlas.scene(loaded, layout, Style(**options))
-    style = Style(**options, selection=atlas.token(loaded, some_nodes(scene)) if selected else "")
+    tile_service = TileService(modules)
+    snapshot = tile_service.load("modules")
+    scene = tile_service.scene(snapshot, layout, Style(**options))
+    style = Style(**options, selection=tile_service.token(snapshot, some_nodes(scene)) if selected else "")
     x, y = (it.deepest for it in scene.pyramid)
     square = [(x - out, y - out) for out in ((0, 2, 3, 4, 5, 6) if ratio == 1 else (2, 5))]
     for levels in [*square, (1, 0), (2, 2), (1, y - 2), (x - 3, 0)]:
-        assert_stitches(atlas, "modules", layout, style, levels, ratio)
+        assert_stitches(tile_service, "modules", layout, style, levels, ratio)
 
 
 def test_tiles_of_a_real_network_stitch(store, data):
     compute.ingest(store, data / "fabric-reference" / "yeast.sif", directed=["pd"])
     for level in range(1, 11, 2):
-        assert_stitches(Atlas(store), "yeast", "fabric", Style(shadows=True), (level + 1, level))
+        assert_stitches(TileService(store), "yeast", "fabric", Style(shadows=True), (level + 1, level))
 
 
 @pytest.mark.parametrize("layout", ["fabric", *FABRICS])

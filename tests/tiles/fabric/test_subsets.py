@@ -27,7 +27,7 @@ def test_a_subset_keeps_order_and_colours_and_shows_each_edge_once(modules, layo
 
 def test_with_shadows_the_links_of_a_node_are_its_one_zone(modules):
     scene = scene_of(modules, "modules", shadows=True)
-    graph, node = scene.loaded.graph, scene.fabric.node[60]
+    graph, node = scene.snapshot.graph, scene.fabric.node[60]
     part = scene.subset(Selection.of([node]).with_links(graph).with_ends(graph)).fabric
     assert part.is_shadow.any()
     assert part.node[part.zones.value].tolist() == [node]
@@ -59,7 +59,7 @@ def test_what_a_subset_lacks_is_not_found_in_it(modules):
 @pytest.mark.parametrize("layout", FABRICS)
 def test_a_subset_of_one_link_one_node_or_nothing_has_a_figure_and_a_true_legend(modules, layout):
     scene = scene_of(modules, "modules", layout, shadows=True)
-    graph = scene.loaded.graph
+    graph = scene.snapshot.graph
     edge = scene.fabric.edge[-1]
     for chosen in Selection.of(edges=[edge]).with_ends(graph), Selection.of([3]), NOTHING:
         part = scene.subset(chosen)

@@ -125,7 +125,7 @@ def test_above_the_limit_lines_are_a_raster_and_text_stays_text(modules, monkeyp
     (image,) = ElementTree.fromstring(svg).iter(f"{SVG}image")
     embedded = base64.b64decode(image.get("{http://www.w3.org/1999/xlink}href").partition(",")[2])
     assert (Image.open(io.BytesIO(embedded)).width, image.get("width")) == (1200, "450")
-    hub = scene.loaded.label(scene.fabric.node[0])
+    hub = scene.snapshot.label(scene.fabric.node[0])
     assert {hub, "Ends of links"} <= set(svg_texts(svg))
     assert hub in pdf_text(pdf)
     bare = figure_bytes(scene, frame, Style(labels=False), NOTHING, "pdf", legend=False)
@@ -147,7 +147,7 @@ def test_a_small_network_has_its_links_apart_and_every_row_named(store, nodes, e
     frame = whole_frame(scene)
     placed = place_in_view(scene.labels(frame, Style(), NOTHING), frame)
     assert frame.x.scale >= 5
-    assert {it.text for it in placed if it.label.anchor == (1, 0.5)} == set(scene.loaded.graph.labels.to_pylist())
+    assert {it.text for it in placed if it.label.anchor == (1, 0.5)} == set(scene.snapshot.graph.labels.to_pylist())
 
 
 @pytest.mark.parametrize("layout", ["fabric", "clustered"])

@@ -10,8 +10,8 @@ from fabricmap import compute
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network, Result
 from fabricmap.store.network.selection import NOTHING, Selection
-from fabricmap.store.schema.clusters import KIND, Hierarchy, Level
-from fabricmap.store.schema.groups import Classes, Components
+from fabricmap.store.schema.clusters import KIND, ClusterLevel, Hierarchy
+from fabricmap.store.schema.groups import Classes, LayoutComponents
 from fabricmap.store.schema.quality import Quality
 from fabricmap.tiles.geometry import Axis, Box, Frame
 from fabricmap.tiles.raster.label_placement import place_in_view
@@ -52,12 +52,12 @@ def test_colours_follow_degree_until_there_are_clusters(store):
 
 def test_regions_are_named_where_they_lie_and_finer_ones_on_zooming_in(store):
     edges, places = communities(0, 2000, 6000)
-    names = store_drawing(store, "net", edges, places).loaded.graph.names.to_pylist()
+    names = store_drawing(store, "net", edges, places).snapshot.graph.names.to_pylist()
     part = np.array([int(it[1:]) % 5 for it in names], np.int32)
     x, y = np.array([places[it] for it in names]).T
     half = (2 * part + (y > 4 * np.sin(2 * np.pi * part / 5))).astype(np.int32)
     levels = [
-        Level(cluster, *[pa.array([f"{word} {it}" for it in range(cluster.max() + 1)])] * 2)
+        ClusterLevel(cluster, *[pa.array([f"{word} {it}" for it in range(cluster.max() + 1)])] * 2)
         for cluster, word in ((half, "half"), (part, "part"))
     ]
     Network.open(store, "net").save([Result(KIND, "louvain", "louvain", {}, 0.0, Hierarchy(tuple(levels)).to_tables())])
@@ -118,7 +118,7 @@ def test_classes_of_any_name_survive_a_url(colours):
 def test_components_are_named_and_joined_to_the_most_similar_by_wider_lines(store):
     names = pa.array(["splicing", "CELL_CYCLE", None])
     similar, similarity = np.array([[1, 2], [0, 2], [0, 1]]), np.array([[0.9, 0.2], [0.9, 0], [0.2, 0]])
-    tables = Components(np.repeat(range(3), 2), names, names, similar, similarity).to_tables()
+    tables = LayoutComponents(np.repeat(range(3), 2), names, names, similar, similarity).to_tables()
     scene = store_drawing(store, "net", EDGES, PLACES, lambda node: tables)
     assert {text: (it.x, it.y) for text, it in regions(scene).items()} == {"splicing": (2, 0), "CELL CYCLE": (2, 10)}
     assert ("Component", "CELL_CYCLE") in scene.probe(0, 10, 20, 20).facts
@@ -157,8 +157,8 @@ def test_where_discs_show_data_no_name_touches_another_nodes_disc(store, tmp_pat
     compute.attach(store, "net", tmp_path / "nodes.tsv")
     scene, style = scene_of(store, "net"), Style(colour="fold", size="fold")
     frame, colouring = Frame.of(scene.pyramid.box(), width, width), scene.colouring(style)
-    centres = frame.pixels(np.column_stack([scene.plan.points.x, scene.plan.points.y]))
-    radii = scene.sheet.radius(frame.x.scale) * colouring.size
+    centres = frame.pixels(np.column_stack([scene.geometry.points.x, scene.geometry.points.y]))
+    radii = scene.detail.radius(frame.x.scale) * colouring.size
     placed = place_in_view(scene.labels(frame, style, NOTHING), frame)
     assert len(placed) > 10
     assert {it.label.node for it in placed} & set(colouring.notable)

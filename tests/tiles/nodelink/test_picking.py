@@ -6,7 +6,7 @@ from matplotlib.path import Path
 
 from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.tiles.geometry import Box, Frame
-from fabricmap.tiles.scene import Probe
+from fabricmap.tiles.scene import HitResult
 from fabricmap.tiles.styling.style import Style
 from support.placed import communities, store_drawing
 
@@ -31,12 +31,12 @@ def test_hovering_finds_an_edge_where_it_is_drawn_and_nothing_elsewhere(square):
     assert {square.probe(5, 10 + side, 20, 20).facts[0][1] for side in (-0.4, 0.4)} == {"c (pp) d", "c (x) d"}
     assert square.probe(0, -1.7, 20, 20).facts == [("Edge", "a (pp) a")]
     for scale in (20, 1e14, 1e-300, 0, -1):
-        assert square.probe(5, 5, scale, scale) == Probe()
+        assert square.probe(5, 5, scale, scale) == HitResult()
 
 
 def test_a_lasso_takes_exactly_the_nodes_inside(store):
     scene = store_drawing(store, "net", *communities(2, 2000, 3000))
-    rng, points = np.random.default_rng(2), np.column_stack([scene.plan.points.x, scene.plan.points.y])
+    rng, points = np.random.default_rng(2), np.column_stack([scene.geometry.points.x, scene.geometry.points.y])
     for corners in (3, 4, 30):
         turns = np.linspace(0, 2 * np.pi, corners, endpoint=False)
         polygon = rng.uniform(3, 7, (corners, 1)) * np.column_stack([np.cos(turns), np.sin(turns)])
@@ -53,9 +53,9 @@ def test_a_selection_is_located_with_room_around_it(square):
 
 
 def test_a_subset_keeps_its_places_and_knows_nothing_else(square):
-    part = square.subset(Selection.of([0, 1]).with_links(square.loaded.graph))
+    part = square.subset(Selection.of([0, 1]).with_links(square.snapshot.graph))
     frame = Frame.of(Box(-5, -5, 15, 15), 400, 400)
-    for selection in (NOTHING, Selection.of([2, 3]).with_links(square.loaded.graph)):
+    for selection in (NOTHING, Selection.of([2, 3]).with_links(square.snapshot.graph)):
         picture = part.paint(frame, Style(), selection)
         assert picture[130:].min() == 255
         assert picture[100, 200].min() < 255

@@ -16,7 +16,7 @@ from fabricmap.tiles.nodelink import level_of_detail
 from fabricmap.tiles.nodelink.raster import paint
 from fabricmap.tiles.raster.label_placement import place_in_tiles, place_in_view
 from fabricmap.tiles.raster.shapes import Polygons, Strokes
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling import palettes
 from fabricmap.tiles.styling.style import Style
 from support.graphs import random_multigraph
@@ -53,27 +53,28 @@ def runs(line):
 @pytest.mark.parametrize(("network", "classes"), [("dense", ""), ("mixed", ""), ("mixed", "T:1,T:2,T:5")])
 @pytest.mark.parametrize(("level", "ratio", "selected"), [(1, 1, 0), (2, 2, 1), (3, 1, 50), (1, 1, 2500), (5, 1, 0)])
 def test_stitched_tiles_equal_one_picture_of_their_box(maps, network, classes, level, ratio, selected):
-    atlas = Atlas(maps)
-    loaded = atlas.load(network)
+    tile_service = TileService(maps)
+    snapshot = tile_service.load(network)
     style = Style(
-        classes=classes, selection=atlas.token(loaded, Selection.of(range(min(selected, loaded.graph.node_count))))
+        classes=classes,
+        selection=tile_service.token(snapshot, Selection.of(range(min(selected, snapshot.graph.node_count)))),
     )
-    scene = atlas.scene(loaded, "drawn", style)
-    hub = loaded.graph.degree.argmax()
-    place = scene.plan.points.x[hub], scene.plan.points.y[hub]
+    scene = tile_service.scene(snapshot, "drawn", style)
+    hub = snapshot.graph.degree.argmax()
+    place = scene.geometry.points.x[hub], scene.geometry.points.y[hub]
     x, y = (
         int(np.clip((at - it.origin) / it.span * 2**level - 0.5, 0, 2**level - 2))
         for at, it in zip(place, scene.pyramid, strict=True)
     )
 
     def tile(across, down):
-        png = atlas.tile(loaded, "drawn", style, Tile(level, level, x + across, y + down), ratio)
+        png = tile_service.tile(snapshot, "drawn", style, Tile(level, level, x + across, y + down), ratio)
         return np.asarray(Image.open(io.BytesIO(png)))
 
     stitched = np.vstack([np.hstack([tile(0, down), tile(1, down)]) for down in (0, 1)])
     corner = scene.pyramid.frame(Tile(level, level, x, y), ratio)
     frame = Frame(*(Axis(it.scale, it.offset, 2 * it.size) for it in (corner.x, corner.y)), ratio)
-    whole = np.asarray(scene.tile_image(frame, style, atlas.highlight(loaded, style.selection)))
+    whole = np.asarray(scene.tile_image(frame, style, tile_service.highlight(snapshot, style.selection)))
     assert whole.std() > 3
     assert np.array_equal(stitched, whole)
 
@@ -101,11 +102,11 @@ def test_an_edge_that_only_crosses_a_tile_is_drawn_even_beside_a_crowd(store):
 def test_a_sample_of_a_crowd_looks_like_all_of_it_at_a_fraction_of_the_cost(maps, monkeypatch):
     sampled = scene_of(maps, "dense")
     frame = Frame.of(sampled.pyramid.box(), 128, 128)
-    few, picture = len(sampled.sheet.edges_in(frame.box(), frame.x.scale).numbers), ink(sampled, frame)
+    few, picture = len(sampled.detail.edges_in(frame.box(), frame.x.scale).numbers), ink(sampled, frame)
     monkeypatch.setattr(level_of_detail, "LINES_A_PIXEL", 1e9)
     monkeypatch.setattr(level_of_detail, "NODES_A_PIXEL", 1e9)
     whole = scene_of(maps, "dense")
-    assert few < len(whole.sheet.edges_in(frame.box(), frame.x.scale).numbers) / 10
+    assert few < len(whole.detail.edges_in(frame.box(), frame.x.scale).numbers) / 10
     exact = ink(whole, frame)
     assert picture.sum() == pytest.approx(exact.sum(), rel=0.06)
     assert np.corrcoef(picture.ravel(), exact.ravel())[0, 1] > 0.98
@@ -153,7 +154,7 @@ def test_heavier_edges_are_wider(store):
 
 def test_a_selection_keeps_its_colours_and_dims_the_rest(store):
     scene = store_drawing(store, "net", [("a", "b"), ("c", "d")], PAIR | {"c": (0, 3), "d": (10, 3)})
-    chosen = Selection.of([0]).with_links(scene.loaded.graph)
+    chosen = Selection.of([0]).with_links(scene.snapshot.graph)
     plain, lit = ink(scene), ink(scene, selection=chosen)
     assert lit[100, [100, 300]] == pytest.approx(plain[100, [100, 300]])
     assert lit[100, 200] > plain[100, 200]
@@ -166,10 +167,10 @@ def test_a_selection_keeps_its_colours_and_dims_the_rest(store):
 @pytest.mark.parametrize("width", [128, 1024])
 def test_a_selection_of_any_size_is_solid_and_ringed_at_any_zoom(maps, count, width):
     scene = scene_of(maps, "dense")
-    chosen = Selection.of(range(count)).with_links(scene.loaded.graph)
+    chosen = Selection.of(range(count)).with_links(scene.snapshot.graph)
     frame = Frame.of(scene.pyramid.box(), width, width)
     *_, rings, discs = scene.shapes(frame, Style(), chosen)
-    places = frame.pixels(np.column_stack([scene.plan.points.x, scene.plan.points.y])[:count])
+    places = frame.pixels(np.column_stack([scene.geometry.points.x, scene.geometry.points.y])[:count])
     assert (rings.colours, rings.opacity, discs.opacity) == (palettes.ACCENT, 1, 1)
     assert set(map(tuple, rings.points)) <= set(map(tuple, places))
     assert width < 1024 or len(rings.points) == count
@@ -187,7 +188,7 @@ def test_selected_nodes_in_a_huddle_are_all_named(store):
 
 def test_labels_go_by_importance_never_overlap_and_reach_every_node(maps):
     scene = scene_of(maps, "dense")
-    world, degree = scene.pyramid.box(), scene.loaded.graph.degree
+    world, degree = scene.pyramid.box(), scene.snapshot.graph.degree
     named = []
     for width in (256, 1024, 4096):
         frame = Frame.of(world, width, width)
@@ -201,7 +202,7 @@ def test_labels_go_by_importance_never_overlap_and_reach_every_node(maps):
     assert degree.argmax() in named[0]
     assert all(few < more for few, more in pairwise(named))
     assert degree[list(named[1])].mean() > degree.mean()
-    assert len(scene.sheet.named_in(world, 256 * 2**scene.pyramid.x.deepest / world.width)) > 0.99 * len(degree)
+    assert len(scene.detail.named_in(world, 256 * 2**scene.pyramid.x.deepest / world.width)) > 0.99 * len(degree)
 
 
 @pytest.mark.parametrize(
@@ -223,7 +224,7 @@ def test_any_units_and_shared_places_give_a_map_on_which_each_node_can_be_picked
     assert world.left < extent.left < extent.right < world.right
     assert world.top < extent.top < extent.bottom < world.bottom
     assert ink(scene, scene.pyramid.frame(Tile(0, 0, 0, 0))).max() > 0.2
-    scale, points = 256 * 2**across.deepest / across.span, scene.plan.points
+    scale, points = 256 * 2**across.deepest / across.span, scene.geometry.points
     assert [scene.probe(points.x[it], points.y[it], scale, scale).node for it in range(3)] == [0, 1, 2]
 
 
@@ -237,7 +238,7 @@ def test_a_network_of_one_lone_node_has_a_map(store):
 
 def test_the_shapes_of_a_figure_are_the_marks_of_the_map(maps, tmp_path):
     scene = scene_of(maps, "mixed")
-    graph, frame = scene.loaded.graph, Frame.of(scene.pyramid.box(), 8000, 8000)
+    graph, frame = scene.snapshot.graph, Frame.of(scene.pyramid.box(), 8000, 8000)
     shapes = scene.shapes(frame, Style(), NOTHING)
     assert sum(len(it.points) for it in shapes if isinstance(it, Strokes)) == graph.edge_count
     assert sum(len(it.points) for it in shapes if isinstance(it, Polygons)) == graph.directed.sum()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fabricmap.tiles.geometry import Box
-from fabricmap.tiles.nodelink.spatial_index import Index, Points, octave
+from fabricmap.tiles.nodelink.spatial_index import Points, SpatialIndex, octave
 
 
 def crosses(x0, y0, x1, y1, box):
@@ -23,7 +23,7 @@ def test_it_finds_exactly_the_segments_that_cross_a_box_and_show_at_the_scale(co
     start, end = rng.integers(300, size=(2, count), dtype=np.int32)
     end[::7] = start[::7]
     first = rng.choice([0, np.inf, *np.exp(rng.normal(0, 3, 20))], count)
-    index = Index(Points.of(x, y), start, end, first)
+    index = SpatialIndex(Points.of(x, y), start, end, first)
     for _ in range(60):
         corner, size = rng.integers(-8, 8, 2), 2.0 ** rng.integers(-6, 5, 2)
         box, scale = Box(*corner, *(corner + size)), np.exp(rng.normal(0, 6))
@@ -35,7 +35,7 @@ def test_it_finds_exactly_the_segments_that_cross_a_box_and_show_at_the_scale(co
 def test_the_order_of_two_segments_is_the_same_in_every_box():
     rng = np.random.default_rng(0)
     start, end = rng.integers(200, size=(2, 2000), dtype=np.int32)
-    index = Index(Points.of(*rng.random((2, 200))), start, end, rng.random(2000))
+    index = SpatialIndex(Points.of(*rng.random((2, 200))), start, end, rng.random(2000))
     everything, some = index.find(Box(0, 0, 1, 1)), index.find(Box(0.2, 0.3, 0.4, 0.5))
     assert 0 < len(some) < 2000
     assert list(some) == list(everything[np.isin(everything, some)])

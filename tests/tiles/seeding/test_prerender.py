@@ -2,11 +2,11 @@ import pytest
 
 from fabricmap import compute, tiles
 from fabricmap.store import FabricmapError
-from fabricmap.tiles.cache import Cache, Shelf
+from fabricmap.tiles.cache import Cache, CacheNamespace
 from fabricmap.tiles.geometry import Tile
 from fabricmap.tiles.scene import Scene
 from fabricmap.tiles.seeding import zoom_levels
-from fabricmap.tiles.service import Atlas
+from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
 from support.folders import files_in
 from support.graphs import random_multigraph, store_graph
@@ -22,23 +22,23 @@ def _network(store):
 def test_a_server_finds_what_was_prerendered_in_its_style(store, cli, monkeypatch):
     assert "about" in cli("prerender", "net", "--depth", 2, "--shadows", "--ratio", 2).stderr
     monkeypatch.setattr(Scene, "tile_image", None)
-    atlas, style = Atlas(store), Style(shadows=True, labels=False)
-    assert atlas.tile(atlas.load("net"), "fabric", style, Tile(2, 0, 1, 0), 2).startswith(b"\x89PNG")
+    tile_service, style = TileService(store), Style(shadows=True, labels=False)
+    assert tile_service.tile(tile_service.load("net"), "fabric", style, Tile(2, 0, 1, 0), 2).startswith(b"\x89PNG")
 
 
 def test_a_server_finds_them_however_the_style_is_spelled(store, tmp_path, monkeypatch):
-    (tmp_path / "nodes.tsv").write_text(f"name\tfold\n{scene_of(store, 'net', 'fabric').loaded.label(0)}\t2.5\n")
+    (tmp_path / "nodes.tsv").write_text(f"name\tfold\n{scene_of(store, 'net', 'fabric').snapshot.label(0)}\t2.5\n")
     compute.attach(store, "net", tmp_path / "nodes.tsv")
     tiles.prerender(store, "net", depth=0, colour="fold", similar=True)
     monkeypatch.setattr(Scene, "tile_image", None)
-    atlas, style = Atlas(store), Style(colour="attribute:fold", size="degree", labels=False)
-    assert atlas.tile(atlas.load("net"), "fabric", style, Tile(0, 0, 0, 0)).startswith(b"\x89PNG")
+    tile_service, style = TileService(store), Style(colour="attribute:fold", size="degree", labels=False)
+    assert tile_service.tile(tile_service.load("net"), "fabric", style, Tile(0, 0, 0, 0)).startswith(b"\x89PNG")
 
 
 def test_prerendered_tiles_give_way_to_newer_ones_and_go_with_their_layout(store):
     (count,) = tiles.prerender(store, "net", depth=0)["tiles"].to_pylist()
     old = files_in(store.path / "tile-cache")
-    store_terms(store, "net", {scene_of(store, "net", "fabric").loaded.label(0): ["T"]}, {})
+    store_terms(store, "net", {scene_of(store, "net", "fabric").snapshot.label(0): ["T"]}, {})
     tiles.prerender(store, "net", depth=0)
     new = files_in(store.path / "tile-cache")
     assert (len(old), len(new), old.keys() & new.keys()) == (count, count, set())
@@ -47,12 +47,12 @@ def test_prerendered_tiles_give_way_to_newer_ones_and_go_with_their_layout(store
 
 
 def test_what_is_kept_is_outside_the_caches_bound(tmp_path):
-    cache, shelf = Cache(tmp_path / "cache", 0, 1 << 16), Shelf("owner", "first")
-    cache.keep("kept", lambda: b"content", shelf)
+    cache, namespace = Cache(tmp_path / "cache", 0, 1 << 16), CacheNamespace("owner", "first")
+    cache.keep("kept", lambda: b"content", namespace)
     for number in range(100):
-        cache.get(str(number), lambda: b"more", shelf)
+        cache.get(str(number), lambda: b"more", namespace)
     assert len(files_in(tmp_path / "cache")) <= 17
-    assert cache.get("kept", None, shelf) == b"content"
+    assert cache.get("kept", None, namespace) == b"content"
 
 
 def test_blocks_hold_each_tile_of_a_depth_once(store):

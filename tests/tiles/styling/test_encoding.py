@@ -12,7 +12,7 @@ from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.tiles import render
 from fabricmap.tiles.geometry import Axis, Box, Frame
 from fabricmap.tiles.styling import palettes
-from fabricmap.tiles.styling.encoding import By, coding_of
+from fabricmap.tiles.styling.encoding import FieldSpec, encoding_of
 from fabricmap.tiles.styling.scales import scale_of
 from fabricmap.tiles.styling.style import Style
 from fabricmap.tiles.styling.variables import Numbers
@@ -96,7 +96,7 @@ def test_links_take_the_colours_of_their_weights_relations_and_terms(store, scen
     strokes = scenes[0].shapes(FRAME, Style(edge_colour="relation"), NOTHING)[0]
     assert sorted(map(palettes.css, strokes.colours)) == sorted([palettes.CATEGORIES[0], *palettes.CATEGORIES[:2]])
     store_terms(store, "net", {"a": ["T:1", "T:2"], "b": ["T:2"], "c": ["T:1"]}, {})
-    edges = coding_of(scene_of(store, "net").loaded, None, Style(classes="T:1,T:2", edge_colour="class")).edges
+    edges = encoding_of(scene_of(store, "net").snapshot, None, Style(classes="T:1,T:2", edge_colour="class")).edges
     assert edges.variable.first.tolist() == [1, 0, -1]
 
 
@@ -155,7 +155,7 @@ def test_galactose_fold_changes_diverge_and_their_p_values_are_logarithmic(store
     compute.ingest(store, data / "formats/galFiltered.sif", name="gal", nodes=data / "formats/galExpData.csv")
     render(store, "gal", tmp_path / "it.svg", colour="gal80Rsig")
     assert "gal80Rsig (log scale)" in (tmp_path / "it.svg").read_text()
-    assert coding_of(scene_of(store, "gal", "fabric").loaded, None, Style(colour="gal80Rexp")).nodes.scale.diverges
+    assert encoding_of(scene_of(store, "gal", "fabric").snapshot, None, Style(colour="gal80Rexp")).nodes.scale.diverges
 
 
 @pytest.mark.parametrize("missing", range(3))
@@ -178,8 +178,8 @@ def test_colours_differ_to_the_two_kinds_of_cone_that_a_dichromat_has(colours, m
     ],
 )
 def test_a_range_fixes_the_ends_of_a_scale_and_zero_stays_in_the_middle(scenes, text, limits, places):
-    assert By.read(text).limits == By.read(str(By.read(text))).limits == limits
-    ramp = coding_of(scenes[0].loaded, None, Style(colour=text)).nodes
+    assert FieldSpec.read(text).limits == FieldSpec.read(str(FieldSpec.read(text))).limits == limits
+    ramp = encoding_of(scenes[0].snapshot, None, Style(colour=text)).nodes
     np.testing.assert_allclose(ramp.scale.place(ramp.variable.values)[:3], places)
 
 
@@ -187,4 +187,4 @@ def test_a_range_fixes_the_ends_of_a_scale_and_zero_stays_in_the_middle(scenes, 
 @pytest.mark.parametrize("field", ["colour", "size"])
 def test_a_range_that_is_no_range_is_refused(scenes, field, text):
     with pytest.raises(FabricmapError, match="the range of"):
-        coding_of(scenes[0].loaded, None, Style(**{field: text}))
+        encoding_of(scenes[0].snapshot, None, Style(**{field: text}))

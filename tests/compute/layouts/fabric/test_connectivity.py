@@ -7,7 +7,7 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.compute.jobs.layout import compute_layout
-from fabricmap.compute.layouts.context import Job
+from fabricmap.compute.layouts.context import LayoutContext
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network
 from support.fabrics import columns_of, lay_out, neighbour_sets, row_names, rows_of, slow_columns, stored
@@ -87,14 +87,14 @@ def test_cliques_around_a_hub_stay_together_where_the_default_layout_mixes_them(
 @pytest.mark.parametrize("seed", range(5))
 def test_the_stored_quality_is_the_mean_similarity_of_consecutive_rows(seed):
     graph = make_graph(*random_multigraph(seed))
-    result = compute_layout(graph, "connectivity", "it", {}, Job())
+    result = compute_layout(graph, "connectivity", "it", {}, LayoutContext())
     rows = result.tables["fabric_rows"]["node"].to_pylist()
     assert result.quality["consecutive_jaccard"] == pytest.approx(consecutive_jaccard(graph, rows))
 
 
 def test_a_star_with_many_leaves_is_no_harder_than_a_path():
     graph = make_graph([("hub", f"n{leaf:06}") for leaf in range(100_000)])
-    rows = compute_layout(graph, "connectivity", "it", {}, Job()).tables["fabric_rows"]["node"]
+    rows = compute_layout(graph, "connectivity", "it", {}, LayoutContext()).tables["fabric_rows"]["node"]
     assert rows.to_pylist() == list(range(graph.node_count))
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 from fabricmap.compute.layouts.forces.overlap_removal import separate
-from fabricmap.compute.layouts.forces.rigid_bodies import Bodies
+from fabricmap.compute.layouts.forces.rigid_bodies import RigidBodies
 
 
 def scene(seed=0, count=8):
@@ -14,7 +14,7 @@ def scene(seed=0, count=8):
     own -= np.array([own[body == it].mean() for it in body])
     centres = rng.random(count) + 1j * rng.random(count)
     at_rest, nodes = own + centres[body], np.arange(len(body))
-    bodies = Bodies(own, body, nodes, nodes, np.abs(at_rest[:, None] - at_rest).astype(np.float32))
+    bodies = RigidBodies(own, body, nodes, nodes, np.abs(at_rest[:, None] - at_rest).astype(np.float32))
     return bodies, centres, np.exp(2j * np.pi * rng.random(count))
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.distance import cdist, pdist
 
 from fabricmap.compute import ingest, layout, threads
-from fabricmap.compute.layouts.context import Job
+from fabricmap.compute.layouts.context import LayoutContext
 from fabricmap.compute.layouts.nodelink import fragviz
 from fabricmap.compute.layouts.quality.correlation import correlate
 from fabricmap.compute.layouts.similarity.dissimilarity import by_distance
@@ -123,7 +123,7 @@ def test_five_thousand_components_need_no_matrix_of_all_nodes(monkeypatch):
     graph = make_graph([(f"{it:04}a", f"{it:04}b") for it in range(3000)], [f"{it:04}" for it in range(3000, 5000)])
     places = np.random.default_rng(0).random((5000, 2))[[int(it[:4]) for it in graph.names.to_pylist()]]
     tracemalloc.start()
-    points, components = fragviz.arrange(graph, by_distance(places), fragviz.Parameters(), Job())
+    points, components = fragviz.arrange(graph, by_distance(places), fragviz.Parameters(), LayoutContext())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(components.similar) == 5000

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from fabricmap.store import FabricmapError
 from fabricmap.store.readers.streams import encodings
-from fabricmap.store.text.formula_escaping import guarded
+from fabricmap.store.text.formula_escaping import escape_formulas
 from support.ingesting import read_content, read_file, read_frame, workbook
 
 CLEAN = "source,target,weight\nTP53,MDM2,0.5\nMDM2,ATM,-1.25\nATM,TP53,2\nATM,CHEK2,1e-3\n"
@@ -174,7 +174,7 @@ def test_a_header_is_not_taken_for_an_edge(tmp_path, header):
 def test_quoted_cells_are_read_as_python_wrote_them(tmp_path_factory, rows, mark):
     text = io.StringIO()
     csv.writer(text, delimiter=mark, quoting=csv.QUOTE_ALL).writerows(
-        [["source", "target"], *[map(guarded, it) for it in rows]]
+        [["source", "target"], *[map(escape_formulas, it) for it in rows]]
     )
     read = read_content(tmp_path_factory.getbasetemp(), text.getvalue())
     assert {frozenset(it) for it in read.pairs} == {frozenset(it) for it in rows}

@@ -5,7 +5,7 @@ In a quarter of them, a second process commits at the same time. Needs fork, so 
 
 \b
 Example:
-  python -m fabricmap.scripts.trials.faults --trials 600 --seed 1
+  python -m fabricmap.scripts.fault_injection.trials --trials 600 --seed 1
 """
 
 import json
@@ -24,12 +24,12 @@ import duckdb
 from tabulate import tabulate
 
 from ... import compute
-from ...store.runtime.temp_dirs import Scratch
+from ...store.runtime.temp_dirs import TempDir
 from ...store.storage.commits import VIEWS
 from ...store.storage.manifest import read_manifest
 from ...store.store import Store
-from .harm import KINDS, Child, Harm, Outcome
-from .made_up import Inputs, write_inputs
+from .inject import KINDS, Child, Fault, Outcome
+from .synthetic_inputs import Inputs, write_inputs
 
 JOBS: dict[str, Callable[[Store, Inputs, int], object]] = {
     "ingest": lambda store, files, seed: compute.ingest(store, files.edges, name="first", replace=True),
@@ -116,7 +116,7 @@ class Trials:
         after = contents(self.copy)
 
         harm = self._choose(kind, unharmed)
-        rival = Child(partial(self._rival, store, seed), Harm()) if with_rival else None
+        rival = Child(partial(self._rival, store, seed), Fault()) if with_rival else None
         outcome = Child(partial(JOBS[name], store, files, seed), harm).wait()
         try:
             if rival:
@@ -136,15 +136,15 @@ class Trials:
             raise Broken(f"{name}, {harm}, {outcome}: {error.message}") from None
         self.tally[name, kind, "ended first" if outcome.ending == "done" else "old" if found == before else "new"] += 1
 
-    def _choose(self, kind: str, unharmed: Outcome) -> Harm:
+    def _choose(self, kind: str, unharmed: Outcome) -> Fault:
         if kind == "kill at a time":
-            return Harm(kind, self.rng.uniform(0, unharmed.seconds))
+            return Fault(kind, self.rng.uniform(0, unharmed.seconds))
         if kind == "short write":
-            return Harm(kind, int(2 ** self.rng.uniform(7, 14)))
-        return Harm(kind, self.rng.randrange(unharmed.steps))
+            return Fault(kind, int(2 ** self.rng.uniform(7, 14)))
+        return Fault(kind, self.rng.randrange(unharmed.steps))
 
     @staticmethod
-    def _check(outcome: Outcome, harm: Harm, is_old: bool, is_new: bool) -> None:
+    def _check(outcome: Outcome, harm: Fault, is_old: bool, is_new: bool) -> None:
         allowed = ("done", "killed" if harm.kind.startswith("kill") else "refused")
         require(outcome.ending in allowed, "the job did not end cleanly")
         require(is_old or is_new, "the store is between two commits")
@@ -161,12 +161,12 @@ class Trials:
         if add:
             self._rival(store, seed)
         store.remove(f"rival {seed}")
-        with Scratch():
+        with TempDir():
             pass
 
     @staticmethod
     def _must_succeed(job: Callable[[], object]) -> Outcome:
-        outcome = Child(job, Harm()).wait()
+        outcome = Child(job, Fault()).wait()
         require(outcome.ending == "done", f"an unharmed job failed: {outcome}")
         return outcome
 
@@ -175,7 +175,7 @@ class Trials:
 @click.option("--trials", "count", default=640, show_default=True, help="32 try each job with each harm once.")
 @click.option("--seed", default=0, show_default=True)
 def main(count: int, seed: int) -> None:
-    with Scratch() as folder:
+    with TempDir() as folder:
         trials = Trials(folder, seed)
         plan = [(name, kind) for name in JOBS for kind in KINDS]
         for number in range(count):

@@ -5,7 +5,7 @@ format, and never rewrite that of an earlier release.
 
 \b
 Example:
-  python -m fabricmap.scripts.trials.fixture tests/fixtures/store-0.1
+  python -m fabricmap.scripts.fault_injection.write_fixture tests/fixtures/store-0.1
 """
 
 import hashlib
@@ -20,12 +20,12 @@ import pyarrow as pa
 
 from ... import compute
 from ...compute.layouts import METHODS
-from ...store.runtime.temp_dirs import Scratch
+from ...store.runtime.temp_dirs import TempDir
 from ...store.storage.commits import VIEWS
 from ...store.storage.garbage_collection import DATA
 from ...store.storage.manifest import MANIFEST
 from ...store.store import Store
-from .made_up import write_inputs
+from .synthetic_inputs import write_inputs
 
 EXPECTED = "expected.json"
 _OPTIONS: dict[str, dict[str, Any]] = {"given": {"by": ["expression"]}, "golorize": {"term": ["MADE:1", "MADE:2"]}}
@@ -62,7 +62,7 @@ def fill(store: Store) -> None:
 def main(folder: Path) -> None:
     if folder.exists():
         raise click.ClickException(f"{folder} exists. If no release has written it, delete it first.")
-    with Scratch() as scratch, chdir(scratch):
+    with TempDir() as scratch, chdir(scratch):
         store = Store("store")
         fill(store)
         views = store.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal ORDER BY 1")[0].to_pylist()

@@ -19,7 +19,7 @@ _PATIENCE = 120
 _CHANGES = ("os.mkdir", "os.rename", "os.remove", "os.rmdir", "fcntl.flock")
 
 
-class Harm(NamedTuple):
+class Fault(NamedTuple):
     """A step is any call that changes a file or a folder, or syncs or locks one."""
 
     kind: str = "none"
@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
 class Child:
     """It starts warm: whatever this process has imported and compiled, it has too."""
 
-    def __init__(self, job: Callable[[], object], harm: Harm) -> None:
+    def __init__(self, job: Callable[[], object], harm: Fault) -> None:
         self._harm = harm
         self._pipe, theirs = os.pipe()
         self._process = os.fork()
@@ -66,7 +66,7 @@ class Child:
         return Outcome("killed" if ended or is_timed else "hung")
 
 
-def _suffer(job: Callable[[], object], harm: Harm) -> Outcome:
+def _suffer(job: Callable[[], object], harm: Fault) -> Outcome:
     steps, start, sync = 0, time.perf_counter(), os.fsync
 
     def step(needs_room: bool) -> None:
