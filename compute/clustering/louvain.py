@@ -4,7 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...store.arrays import Floats, Ints
-from ..graph.adjacency import Adjacency, largest_first
+from ...store.components import largest_first
+from ..graph.adjacency import Adjacency
 from .leiden_kernels import contract, move_nodes, refine, volumes
 
 PASSES = 4

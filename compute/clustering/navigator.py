@@ -8,12 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Bools, Floats, Ints, pc
+from ...store.components import largest_first
 from ...store.errors import FabricmapError, NotFound
 from ...store.graph import Graph
 from ...store.network.network import Network
 from ...store.network.term_matrix import TermMatrix, load_terms
 from ...store.schema.clusters import KIND, ClusterLevel, Hierarchy, load_hierarchy
-from ..graph.adjacency import Adjacency, largest_first, members_of
+from ..graph.adjacency import Adjacency, members_of
 from .abstraction import Abstraction, Group
 from .labels import label_groups
 from .louvain import contracted, louvain

@@ -11,7 +11,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ...store.arrays import Bools, Ints
-from ..graph.adjacency import Adjacency, largest_first
+from ...store.components import largest_first
+from ..graph.adjacency import Adjacency
 from .louvain import contracted, volume_of
 from .term_vectors import farthest_first
 

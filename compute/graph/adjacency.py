@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse
 from numba import njit
-from scipy.sparse.csgraph import connected_components
 
 from ...store.arrays import Floats, Ints
+from ...store.components import connected_components
 from ...store.graph import Graph
 
 
@@ -56,22 +56,11 @@ class Adjacency:
 
     def components(self) -> Ints:
         """Each node's connected component, numbered by ``largest_first``."""
-        # In a symmetric matrix the strong components are the components, and SciPy finds them without a transpose.
-        return largest_first(connected_components(self.matrix(), connection="strong")[1])
+        return connected_components(self.matrix())
 
     def around(self, nodes: Ints, hops: int) -> Ints:
         """``nodes`` and every node within ``hops`` edges of one of them, ascending."""
         return _reach(self.starts, self.neighbours, np.array(nodes, np.int32), min(hops, self.node_count))
-
-
-def largest_first(parts: Ints) -> Ints:
-    """Renumber a partition from 0 without gaps: larger parts first, and equal ones in the order of their first node."""
-    sizes = np.bincount(parts)
-    first = np.full(len(sizes), len(parts))
-    np.minimum.at(first, parts, np.arange(len(parts)))
-    rank = np.empty(len(sizes), np.int32)
-    rank[np.lexsort((first, -sizes))] = np.arange(len(sizes))
-    return rank[parts]
 
 
 def members_of(parts: Ints) -> list[Ints]:

@@ -9,19 +9,12 @@ from numpy.typing import ArrayLike
 from ...store.arrays import Bools, Ints
 from ...store.errors import NotFound
 from ...store.graph import Graph
+from ...store.network.selection import Selection
 from ...store.sorting import group_starts, sort_by
 
 
 @dataclass(frozen=True, eq=False)
-class Subset:
-    """Numbers of nodes and of edges, each distinct, rising and int32."""
-
-    nodes: Ints
-    edges: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class ShortestPaths(Subset):
+class ShortestPaths(Selection):
     """All that lies on any shortest path between two nodes. It is empty if no path joins them."""
 
     length: int | None
@@ -46,11 +39,11 @@ class EdgeIndex:
         order >>= 1
         return cls(graph, group_starts(ends, graph.node_count), order)
 
-    def first_neighbours(self, nodes: ArrayLike) -> Subset:
+    def first_neighbours(self, nodes: ArrayLike) -> Selection:
         """``nodes`` with their neighbours in either direction, and every edge that has an end in ``nodes``."""
         graph, chosen = self.graph, checked_numbers("node", nodes, self.graph.node_count)
         edges = _numbers(_edges_at(self.starts, self.edges, chosen, graph.edge_count))
-        return Subset(self._ends(edges, chosen), edges)
+        return Selection(self._ends(edges, chosen), edges)
 
     def shortest_paths(self, start: int, end: int, *, directed: bool = False) -> ShortestPaths:
         """Paths of the fewest edges. With ``directed``, a directed edge leads only from its source to its target."""

@@ -9,10 +9,11 @@ import numpy as np
 
 from ...store.arrays import Bools, pc, to_numpy
 from ...store.errors import FabricmapError, NotFound
+from ...store.network.categories import Categories
 from ...store.network.selection import Selection, mask
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.variables import Numbers, Of, Variable, read_variable
 from ...tiles.service import TileService
-from ...tiles.styling.variables import Categories, Numbers, Of, Variable, read_variable
 
 FOR_NUMBERS = {"min": "at least", "max": "at most", "beyond": "up or down by at least", "any": "has a value"}
 FOR_CATEGORIES = {"is": "is", "not": "is not", "has": "contains", "any": "has a value"}

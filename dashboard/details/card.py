@@ -8,7 +8,7 @@ import pyarrow as pa
 from ...store.arrays import Ints
 from ...store.network.selection import Selection
 from ...store.network.term_matrix import load_terms
-from ...tiles.styling.variables import hierarchy_of
+from ...store.network.variables import hierarchy_of
 from ..core.component import Card, whole_number
 from ..core.paging import value_text
 from ..core.session import Session

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...store.arrays import Ints
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.statistics import NetworkStatistics, statistics_of
 from ...tiles.service import TileService
-from ...tiles.styling.statistics import NetworkStatistics, statistics_of
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 38, 284, 8, 88
 """Of the chart's plot, in the units of its SVG."""

@@ -5,9 +5,9 @@ from typing import Any, cast
 import numpy as np
 
 from ...store.errors import FabricmapError
+from ...store.network.variables import ATTRIBUTE, Numbers, Of, attribute_forms
 from ...store.schema.clusters import KIND
 from ...tiles.styling.scales import number_text
-from ...tiles.styling.variables import ATTRIBUTE, Numbers, Of, attribute_forms
 from ..core.component import Card, whole_number
 from ..core.filters import FOR_CATEGORIES, FOR_NUMBERS, FilterCache, FilterRule, pack_rules, tests_for, unpack_rules
 from ..core.state import SUBJECT

@@ -6,10 +6,10 @@ from typing import Any
 from ...store.errors import FabricmapError
 from ...store.network.term_matrix import KIND as ANNOTATION
 from ...store.network.term_matrix import require_terms
+from ...store.network.variables import ATTRIBUTE, attribute_forms
 from ...store.storage.manifest import ResultRecord
 from ...tiles.styling.encoding import GROUPS, FieldSpec, checked, choices, encoding_of, pack_groups
 from ...tiles.styling.style import PLAIN
-from ...tiles.styling.variables import ATTRIBUTE, attribute_forms
 from ..clusters.colours import group_colours
 from ..clusters.location import PLACE, location_of, opened_subsets
 from ..core.component import Card

@@ -11,10 +11,10 @@ from ...store.arrays import Ints, contiguous, pc, to_numpy
 from ...store.errors import FabricmapError
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.variables import hierarchy_of
 from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import as_text, distinct_names
 from ...store.writers.tables import write_table
-from ...tiles.styling.variables import hierarchy_of
 from ..core.component import Card, whole_number
 from ..core.paging import MOST_COLUMNS, PAGE_ROWS, page_number, shown_page
 from ..core.session import Session

@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, to_numpy
 from .view import SqlView
+
+if TYPE_CHECKING:
+    from ..network.network import Network
+    from ..storage.manifest import ResultRecord
 
 _KEYS = "network VARCHAR, layout VARCHAR"
 
@@ -45,28 +50,49 @@ class LayoutComponents:
         }
 
 
-@dataclass(frozen=True, eq=False)
-class Classes:
-    """Sets of nodes that may overlap, in the order of their legend."""
+class NodeClass(NamedTuple):
+    """A set of nodes that GOlorize gathers, or that a map colours. A node may be in several classes."""
 
-    terms: Sequence[str | None]
+    term: str | None
     """None for a class that is a value of an attribute."""
-    names: Sequence[str]
-    members: Sequence[Ints]
+    name: str
+    nodes: Ints
+    colour: str = ""
+    """A map gives it one. It is not stored."""
 
-    def memberships(self) -> tuple[Ints, Ints]:
-        """The node and the class of each membership, by node and then by class."""
-        node = np.concatenate(self.members)
-        order = np.argsort(node, kind="stable")
-        return node[order], np.repeat(np.arange(len(self.members)), [len(it) for it in self.members])[order]
+    @property
+    def key(self) -> str:
+        """The text by which a style names this class."""
+        return self.term or self.name
 
-    def to_tables(self) -> dict[str, pa.Table]:
-        node, index = self.memberships()
-        terms, names = pa.array(self.terms, pa.string()), pa.array(self.names, pa.string())
-        return {
-            "layout_classes": _listing("class_index", np.bincount(index, minlength=len(names)), terms, names),
-            "node_classes": _integers(node=node, class_index=index),
-        }
+
+def memberships(classes: Sequence[NodeClass]) -> tuple[Ints, Ints]:
+    """Return the node and the class of each membership, sorted by node and then by class."""
+    node = np.concatenate([np.empty(0, np.int32), *(node_class.nodes for node_class in classes)])
+    order = np.argsort(node, kind="stable")
+    sizes = [len(node_class.nodes) for node_class in classes]
+    return node[order], np.repeat(np.arange(len(classes)), sizes)[order]
+
+
+def class_tables(classes: Sequence[NodeClass]) -> dict[str, pa.Table]:
+    """Return the tables in which a layout stores its classes, in the order of their legend."""
+    node, index = memberships(classes)
+    terms = pa.array([node_class.term for node_class in classes], pa.string())
+    names = pa.array([node_class.name for node_class in classes], pa.string())
+    return {
+        "layout_classes": _listing("class_index", np.bincount(index, minlength=len(names)), terms, names),
+        "node_classes": _integers(node=node, class_index=index),
+    }
+
+
+def stored_classes(network: "Network", layout: "ResultRecord") -> list[NodeClass]:
+    """Read the classes that a layout was made by. Only GOlorize's layouts have any."""
+    if "layout_classes" not in layout.tables:
+        return []
+    members = network.read(layout.tables["node_classes"], ["node", "class_index"])
+    node, index = to_numpy(members["node"]), to_numpy(members["class_index"])
+    listed = network.read(layout.tables["layout_classes"], ["term", "name"]).to_pylist()
+    return [NodeClass(row["term"], row["name"], node[index == number]) for number, row in enumerate(listed)]
 
 
 def _integers(**columns: Ints) -> pa.Table:

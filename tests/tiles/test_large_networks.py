@@ -13,11 +13,11 @@ from fabricmap.scripts.cli import main
 from fabricmap.store.network import mmap_cache
 from fabricmap.store.network.network import Network
 from fabricmap.store.network.selection import NOTHING
+from fabricmap.store.network.statistics import statistics_of
 from fabricmap.store.storage.garbage_collection import DERIVED
 from fabricmap.tiles.fabric import overviews
 from fabricmap.tiles.geometry import Axis, Frame, Tile
 from fabricmap.tiles.nodelink.geometry import NodeLinkGeometry
-from fabricmap.tiles.styling.statistics import statistics_of
 from fabricmap.tiles.styling.style import Style
 from support.placed import store_drawing
 from support.scenes import FABRICS, pixels, scene_of, small_scene, some_nodes

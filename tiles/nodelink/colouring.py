@@ -7,11 +7,11 @@ import numpy as np
 from ...store.arrays import Bools, Floats, Ints, pc
 from ...store.network.selection import mask
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.variables import hierarchy_of
 from ..styling import palettes
 from ..styling.colours import CategoricalColours, Colours, Pies
 from ..styling.encoding import GROUPS, Encoding
 from ..styling.legend_entries import LegendEntry
-from ..styling.variables import hierarchy_of
 from .level_of_detail import LevelsOfDetail
 from .regions import RegionLabels, Regions
 

@@ -9,11 +9,12 @@ import pyarrow as pa
 
 from ...store.arrays import Floats, Ints
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.variables import hierarchy_of, read_trust, stored_components
+from ...store.schema.groups import NodeClass
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Axis, Box, Frame
 from ..scene import HitResult, with_facts
-from ..styling.classes import NodeClass, read_classes
-from ..styling.variables import hierarchy_of, read_trust, stored_components
+from ..styling.classes import read_classes
 from .colouring import NodeLinkColours
 from .labels import node_labels
 from .level_of_detail import LevelsOfDetail

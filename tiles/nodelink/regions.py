@@ -8,9 +8,9 @@ import pyarrow as pa
 from numba import njit
 
 from ...store.arrays import Bools, Floats, Ints, pc, to_numpy
+from ...store.network.categories import category_name
 from ..styling import palettes
 from ..styling.legend_entries import LegendEntry
-from ..styling.variables import category_name
 from .density import sample_keys
 from .spatial_index import Points
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...store.arrays import Floats, to_numpy
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.variables import stored_components
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Frame
 from ..raster.shapes import Strokes
 from ..styling import palettes
-from ..styling.variables import stored_components
 from .level_of_detail import LevelsOfDetail
 from .regions import Regions
 

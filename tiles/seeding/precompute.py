@@ -12,8 +12,8 @@ def precompute(store: Store, network: str, layout: str = "fabric", progress: Pro
     record = stored.record.result("layout", layout)
     if is_large(stored) and "fabric_rows" in record.tables:
         from ...store.network.snapshot import NetworkSnapshot
+        from ...store.network.statistics import statistics_of
         from ..fabric.arrays import Fabric
-        from ..styling.statistics import statistics_of
 
         progress("Preparing the map", 1.0)
         statistics_of(NetworkSnapshot(stored))

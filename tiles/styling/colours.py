@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...store.arrays import Bools, Floats, Ints
+from ...store.network.categories import Categories
+from ...store.network.variables import Numbers, Variable
 from ...store.sorting import group_starts
 from . import palettes
 from .legend_entries import MOST_REGIONS, LegendEntry, Swatch, shortened
 from .scales import Scale, value_text
-from .variables import Categories, Numbers, Variable
 
 MOST_COLOURS = 128
 """In a palette. A fabric has each twice, for links and their shadows, and keeps a byte for a column."""
@@ -89,25 +90,24 @@ class CategoricalColours(Colours):
     variable: Categories
     hue: Ints
     """By category, and lastly for -1: a place in the palette."""
+    named: int
+    """How many of the categories have a colour to themselves."""
 
     @classmethod
     def of(cls, categories: Categories) -> "CategoricalColours":
         """Without colours of their own, the first few take the theme's, and all others share one."""
-        if categories.colours is None:
+        if (fixed := fixed_colours(categories)) is None:
             palette = np.array([*map(palettes.rgb, palettes.CATEGORIES), palettes.OTHERS])
             hue = np.minimum(np.arange(len(categories.names)), len(palettes.CATEGORIES))
         else:
-            packed, hue = np.unique(categories.colours.astype(np.int64) @ [1 << 16, 1 << 8, 1], return_inverse=True)
+            packed, hue = np.unique(fixed.astype(np.int64) @ [1 << 16, 1 << 8, 1], return_inverse=True)
             palette = packed[:, None] >> [16, 8, 0] & 255
         assert len(palette) < MOST_COLOURS
+        named = len(hue) if fixed is not None else min(len(hue), len(palettes.CATEGORIES))
         hue = np.append(hue, len(palette)).astype(np.uint8)
-        return cls(categories, np.vstack([palette, palettes.UNCOLOURED]).astype(np.float32), hue[categories.first], hue)
-
-    @property
-    def named(self) -> int:
-        """How many of the categories have a colour to themselves."""
-        count = len(self.variable.names)
-        return min(count, self.blank - 1) if self.variable.colours is None else count
+        return cls(
+            categories, np.vstack([palette, palettes.UNCOLOURED]).astype(np.float32), hue[categories.first], hue, named
+        )
 
     def css(self, category: int) -> str:
         return palettes.css(self.palette[self.hue[category]])
@@ -142,3 +142,13 @@ class CategoricalColours(Colours):
 
     def text(self, item: int) -> str:
         return ", ".join(map(self.variable.name, self.variable.of_item(item)[:8])) or self.variable.lacking.lower()
+
+
+def fixed_colours(categories: Categories) -> Floats | None:
+    """Return each category's colour if that does not depend on how common the category is, and otherwise None."""
+    if categories.is_truth:
+        return np.array([palettes.rgb(colour) for colour in palettes.TRUTH])
+    if (sizes := categories.region_sizes) is not None:
+        is_lone = sizes[:, None] <= 1  # A lone node is no region.
+        return np.where(is_lone, palettes.UNCOLOURED, palettes.REGIONS[np.arange(len(sizes)) % palettes.CYCLE])
+    return categories.colours

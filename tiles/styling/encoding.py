@@ -11,19 +11,11 @@ import pyarrow as pa
 
 from ...store.arrays import Floats, Ints
 from ...store.errors import FabricmapError, NotFound, not_found
+from ...store.network.categories import Categories
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
-from ...store.schema.clusters import KIND
-from ...store.storage.manifest import NetworkRecord, ResultRecord
-from . import palettes
-from .classes import class_categories
-from .colours import MOST_COLOURS, CategoricalColours, Colours, ContinuousColours
-from .scales import Limits, Scale, count_scale, scale_of, value_text
-from .sizes import Sizes
-from .style import Style
-from .variables import (
+from ...store.network.variables import (
     ATTRIBUTE,
-    Categories,
     Numbers,
     Of,
     attribute_forms,
@@ -33,6 +25,14 @@ from .variables import (
     shared_by_ends,
     stored_components,
 )
+from ...store.schema.clusters import KIND
+from ...store.storage.manifest import NetworkRecord, ResultRecord
+from . import palettes
+from .classes import class_categories
+from .colours import MOST_COLOURS, CategoricalColours, Colours, ContinuousColours
+from .scales import Limits, Scale, count_scale, scale_of, value_text
+from .sizes import Sizes
+from .style import Style
 
 GROUPS = "groups:"
 """Before a token that names the groups of a cluster view. See ``pack_groups``."""

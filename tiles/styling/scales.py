@@ -8,7 +8,7 @@ import numpy as np
 
 from ...store.arrays import Floats
 from ...store.errors import FabricmapError
-from .variables import Numbers
+from ...store.network.variables import Numbers
 
 _TAIL = 0.01
 """This share of the values may lie beyond each end, so that a few outliers do not wash out the rest."""

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...store.arrays import Floats
 from ...store.errors import FabricmapError
+from ...store.network.categories import Categories
+from ...store.network.variables import Numbers, Variable
 from . import palettes
 from .legend_entries import LegendEntry
 from .scales import Limits, Scale, count_scale, scale_of
-from .variables import Categories, Numbers, Variable
 
 LARGEST = 2.3
 """The greatest hub's radius, for a typical node's 1."""

@@ -14,10 +14,10 @@ from numba import njit
 
 from ....store.arrays import Bools, Ints, pc, run_bounds
 from ....store.graph import Graph
+from ....store.network.categories import Categories
 from ....store.schema.fabric import FabricOrder
 from ....store.sorting import group_starts, sort_by
 from .bands import band_table, count_before
-from .categories import Categories
 from .columns import order_columns
 from .default import traverse
 from .link_groups import LinkGroups
@@ -40,14 +40,14 @@ class ClusterBlocks:
     @classmethod
     def nest(cls, levels: Sequence[Categories]) -> "ClusterBlocks":
         """Siblings go in the order of their codes. A category that crosses a coarser border is split there."""
-        leaf = np.zeros(len(levels[0].codes), np.int64)
+        leaf = np.zeros(len(levels[0].first), np.int64)
         above = np.zeros((1, 0), np.int32)
         labels = []
         for level in levels:
-            paths, leaf = np.unique(leaf * len(level.labels) + level.codes, return_inverse=True)
-            parent, code = np.divmod(paths, len(level.labels))
+            paths, leaf = np.unique(leaf * len(level.names) + level.first, return_inverse=True)
+            parent, code = np.divmod(paths, len(level.names))
             above = np.column_stack([above[parent], np.arange(len(paths), dtype=np.int32)])
-            labels.append(level.labels.take(code))
+            labels.append(level.names.take(code))
         return cls(leaf.astype(np.int32), np.ascontiguousarray(above), labels)
 
     def order_rows(self, graph: Graph) -> Ints:

@@ -10,12 +10,13 @@ import pyarrow as pa
 
 from ....store.errors import FabricmapError
 from ....store.graph import Graph
+from ....store.network.categories import Categories
 from ....store.network.term_matrix import load_terms, require_terms
 from ....store.schema import annotations, clusters
 from ...parameters import option
 from ..context import LayoutContext, LayoutResult
 from .blocks import ClusterBlocks
-from .categories import Categories, node_categories
+from .categories import node_categories
 from .link_groups import LinkGroupOptions, link_groups
 
 
@@ -57,7 +58,7 @@ def _hierarchy(
     hierarchy = clusters.load_hierarchy(context.network, parameters.clustering) if context.network else None
     uses = (clusters.KIND,) if hierarchy else (clusters.KIND, annotations.KIND)
     levels = (hierarchy or _compute(graph, parameters.clustering, context)).levels
-    return [Categories(level.cluster, level.labels) for level in reversed(levels)], uses
+    return [Categories("Clusters", level.labels, level.cluster) for level in reversed(levels)], uses
 
 
 def _compute(graph: Graph, clustering: str, context: LayoutContext) -> clusters.Hierarchy:

@@ -46,7 +46,7 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     rows = read_rows(parameters.rows, graph) if parameters.rows else order_rows(graph)
     keys, uses = node_categories(graph, parameters.by, context, parameters.descending)
     for key in reversed(keys):
-        rows = sort_by(rows, key.codes, len(key.labels))
+        rows = sort_by(rows, key.first, len(key.names))
     if not parameters.columns:
         return layout_of_rows(graph, rows, groups, context, uses=uses)
 

@@ -71,13 +71,13 @@ def link_groups(graph: Graph, grouping: LinkGroupOptions, context: LayoutContext
 
     values, uses = edge_categories(graph, grouping.group_by, context)
     if not tags:
-        return LinkGroups(values.codes, values.labels, across, uses)
-    known = values.labels.to_pylist()
+        return LinkGroups(values.first, values.names, across, uses)
+    known = values.names.to_pylist()
     for tag in tags:
         if tag not in known:
             raise not_found(f"value of {grouping.group_by!r}", tag, known)
-    place = to_numpy(pc.fill_null(pc.index_in(values.labels, pa.array(tags)), len(tags)))
-    return _listed(place[values.codes], tags, across, uses)
+    place = to_numpy(pc.fill_null(pc.index_in(values.names, pa.array(tags)), len(tags)))
+    return _listed(place[values.first], tags, across, uses)
 
 
 def match_tags(relations: Sequence[str], tags: Sequence[str]) -> Ints:

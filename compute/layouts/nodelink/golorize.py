@@ -17,11 +17,12 @@ from scipy.sparse import block_array, coo_array, csr_array
 from scipy.spatial import KDTree
 
 from ....store.arrays import Floats, Ints
+from ....store.components import largest_first
 from ....store.errors import FabricmapError
 from ....store.graph import Graph
 from ....store.runtime.progress import Progress, portion
-from ....store.schema.groups import Classes
-from ...graph.adjacency import Adjacency, largest_first
+from ....store.schema.groups import NodeClass, class_tables, memberships
+from ...graph.adjacency import Adjacency
 from ...parameters import option
 from ..context import LayoutContext, LayoutResult
 from ..forces.grid_repulsion import push_within, remove_overlaps
@@ -70,15 +71,15 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     context.progress("Choosing classes", 0.0)
     classes, uses = choose_classes(graph, context, parameters.term, parameters.attribute, parameters.max_classes)
     return node_link_layout(
-        graph, arrange(graph, classes, parameters, context), context, tables=classes.to_tables(), uses=uses
+        graph, arrange(graph, classes, parameters, context), context, tables=class_tables(classes), uses=uses
     )
 
 
-def arrange(graph: Graph, classes: Classes, parameters: Parameters, context: LayoutContext) -> Floats:
+def arrange(graph: Graph, classes: list[NodeClass], parameters: Parameters, context: LayoutContext) -> Floats:
     """Components without a member of any class have nothing to hold them in place, and are set aside."""
     pulls = spring_weights(graph, parameters.weighted)
     component = pulls.components()
-    member, index = classes.memberships()
+    member, index = memberships(classes)
     guided = np.isin(component, component[member])
     inside, aside = np.flatnonzero(guided), np.flatnonzero(~guided)
     points, part = np.empty((graph.node_count, 2)), np.zeros(graph.node_count, np.int32)

@@ -10,7 +10,7 @@ from ....store.network.term_matrix import TermMatrix, load_terms
 from ....store.schema.annotations import KIND
 from ....store.schema.attributes import node_attributes
 from ....store.schema.columns import as_text
-from ....store.schema.groups import Classes
+from ....store.schema.groups import NodeClass
 from ...clustering.louvain import louvain
 from ...enrichment.hypergeometric import enriched_terms
 from ...graph.adjacency import Adjacency, members_of
@@ -26,7 +26,7 @@ _OVERLAP = 0.25
 
 def choose_classes(
     graph: Graph, context: LayoutContext, given: tuple[str, ...], attribute: str | None, most: int
-) -> tuple[Classes, tuple[str, ...]]:
+) -> tuple[list[NodeClass], tuple[str, ...]]:
     """The classes, and what in the store they come from."""
     network = context.stored_network()
     if attribute is not None:
@@ -40,7 +40,7 @@ def choose_classes(
         cure = "Name the classes with --term or --attribute."
         raise FabricmapError("no term is enriched in any cluster of the network", cure=cure)
     ids, names = (column.take(chosen).to_pylist() for column in (terms.ids, terms.names))
-    return Classes(ids, names, [terms.nodes_with(it) for it in chosen]), (KIND,)
+    return list(map(NodeClass, ids, names, map(terms.nodes_with, chosen))), (KIND,)
 
 
 def distinct_enriched_terms(graph: Graph, terms: TermMatrix, most: int, seed: int) -> list[int]:
@@ -64,7 +64,7 @@ def distinct_enriched_terms(graph: Graph, terms: TermMatrix, most: int, seed: in
     return list(chosen)
 
 
-def _by_attribute(table: pa.Table, attribute: str) -> Classes:
+def _by_attribute(table: pa.Table, attribute: str) -> list[NodeClass]:
     """A class for each value, the commonest first. A node with a list of values is in each of their classes."""
     if attribute not in table.column_names:
         raise not_found("node attribute", attribute, table.column_names)
@@ -81,4 +81,4 @@ def _by_attribute(table: pa.Table, attribute: str) -> Classes:
     node = node[to_numpy(filled)]
     members = [np.unique(node[it]) for it in members_of(codes)]
     order = np.argsort([-len(it) for it in members], kind="stable")
-    return Classes([None] * len(order), names.take(order).to_pylist(), [members[it] for it in order])
+    return [NodeClass(None, names[code].as_py(), members[code]) for code in order]

@@ -4,7 +4,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from fabricmap.compute.graph.adjacency import Adjacency, largest_first, members_of
+from fabricmap.compute.graph.adjacency import Adjacency, members_of
+from fabricmap.store.components import largest_first
 from support.graphs import make_graph, random_multigraph
 
 

@@ -1,4 +1,4 @@
-from fabricmap.tiles.styling.statistics import statistics_of
+from fabricmap.store.network.statistics import statistics_of
 from support.scenes import names_of, small_scene
 
 

@@ -11,7 +11,7 @@ from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network, Result
 from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.store.schema.clusters import KIND, ClusterLevel, Hierarchy
-from fabricmap.store.schema.groups import Classes, LayoutComponents
+from fabricmap.store.schema.groups import LayoutComponents, NodeClass, class_tables
 from fabricmap.store.schema.quality import Quality
 from fabricmap.tiles.geometry import Axis, Box, Frame
 from fabricmap.tiles.raster.label_placement import place_in_view
@@ -72,7 +72,7 @@ def test_regions_are_named_where_they_lie_and_finer_ones_on_zooming_in(store):
 
 def classes(node):
     members = [np.array([node["a"], node["b"]]), np.array([node["b"], node["c"]])]
-    return Classes(["T:1", None], ["ribosome", "a, b=c"], members).to_tables()
+    return class_tables([NodeClass("T:1", "ribosome", members[0]), NodeClass(None, "a, b=c", members[1])])
 
 
 def test_a_node_in_two_classes_is_a_pie_and_a_style_recolours_them(store):

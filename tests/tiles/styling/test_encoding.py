@@ -9,13 +9,13 @@ import pytest
 from fabricmap import compute
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.selection import NOTHING, Selection
+from fabricmap.store.network.variables import Numbers
 from fabricmap.tiles import render
 from fabricmap.tiles.geometry import Axis, Box, Frame
 from fabricmap.tiles.styling import palettes
 from fabricmap.tiles.styling.encoding import FieldSpec, encoding_of
 from fabricmap.tiles.styling.scales import scale_of
 from fabricmap.tiles.styling.style import Style
-from fabricmap.tiles.styling.variables import Numbers
 from support.drawings import store_attributes
 from support.graphs import store_graph
 from support.placed import scene_of, store_drawing

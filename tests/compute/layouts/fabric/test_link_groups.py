@@ -5,8 +5,8 @@ import pyarrow as pa
 import pytest
 
 from fabricmap import compute
-from fabricmap.compute.layouts.fabric.categories import Categories
 from fabricmap.store import FabricmapError
+from fabricmap.store.network.categories import sorted_categories
 from support.fabrics import bands_of, columns_of, lay_out, rows_of, slow_columns, store_attributes, stored
 from support.graphs import make_graph, random_multigraph, store_graph
 
@@ -104,4 +104,4 @@ def test_groups_that_cannot_be_meant_are_refused(store, options, message):
     ],
 )
 def test_values_are_ordered_as_people_order_them(values, labels):
-    assert Categories.of("x", pa.array(values)).labels.to_pylist() == labels
+    assert sorted_categories("x", pa.array(values)).names.to_pylist() == labels

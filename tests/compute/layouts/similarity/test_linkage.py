@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from fabricmap.compute.graph.adjacency import largest_first
 from fabricmap.compute.layouts.similarity import linkage
 from fabricmap.compute.layouts.similarity.dissimilarity import by_correlation, by_distance, by_terms
+from fabricmap.store.components import largest_first
 from fabricmap.store.runtime.progress import silent
 from support.graphs import make_graph, random_multigraph
 from support.terms import make_terms, random_terms

@@ -1,22 +1,21 @@
 """What is known of each node or each edge, in the two forms that can be shown: numbers and categories."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from ...store.arrays import Floats, Ints, contiguous, pc, to_numpy
-from ...store.errors import FabricmapError
-from ...store.graph import sorted_codes
-from ...store.network.snapshot import NetworkSnapshot
-from ...store.schema.attributes import attribute, attribute_types
-from ...store.schema.clusters import Hierarchy, load_hierarchy
-from ...store.schema.columns import as_text, empty_as_null
-from ...store.storage.manifest import ResultRecord
-from . import palettes
+from ..arrays import Floats, Ints, contiguous, pc, to_numpy
+from ..components import connected_components
+from ..errors import FabricmapError
+from ..graph import sorted_codes
+from ..schema.attributes import attribute, attribute_types
+from ..schema.clusters import Hierarchy, load_hierarchy
+from ..schema.columns import as_text, empty_as_null
+from ..storage.manifest import ResultRecord
+from .categories import Categories
+from .snapshot import NetworkSnapshot
 
 Of = Literal["node", "edge"]
 ATTRIBUTE = "attribute:"
@@ -31,57 +30,7 @@ class Numbers:
     lacking: str = "No value"
 
 
-class Members(NamedTuple):
-    """Distinct pairs of an item and its category, in order."""
-
-    item: Ints
-    category: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Categories:
-    title: str
-    names: pa.Array
-    """By category, the most important first. Null for one that has only its number."""
-    first: Ints
-    """By node or by edge: its first category, or -1."""
-    several: Members | None = None
-    """Unless no item can have more than one."""
-    colours: Floats | None = None
-    """By category, where they have their own."""
-    lacking: str = "No value"
-
-    @classmethod
-    def of_members(
-        cls, title: str, names: pa.Array, count: int, item: Ints, category: Ints, colours: Floats | None = None
-    ) -> "Categories":
-        """``count`` is the number of items. The pairs may repeat, and come in any order."""
-        item, category = np.divmod(np.unique(item.astype(np.int64) * len(names) + category), max(len(names), 1))
-        first, leads = np.full(count, -1, np.int32), np.diff(item, prepend=-1) > 0
-        first[item[leads]] = category[leads]
-        return cls(title, names, first, Members(item, category), colours)
-
-    @property
-    def members(self) -> Members:
-        if self.several is not None:
-            return self.several
-        item = np.flatnonzero(self.first >= 0)
-        return Members(item, self.first[item])
-
-    def name(self, category: int) -> str:
-        return category_name(self.names, category)
-
-    def of_item(self, item: int) -> list[int]:
-        if self.several is None:
-            return [int(self.first[item])] if self.first[item] >= 0 else []
-        return self.several.category[slice(*np.searchsorted(self.several.item, [item, item + 1]))].tolist()
-
-
 Variable = Numbers | Categories
-
-
-def category_name(names: pa.Array, category: int) -> str:
-    return names[category].as_py() or f"No. {category + 1}"
 
 
 def form_of(kind: pa.DataType) -> str:
@@ -143,15 +92,15 @@ def _categories(title: str, column: pa.Array) -> Categories:
     category, names = sorted_codes(texts.drop_null())
     if pa.types.is_boolean(column.type):  # So that true has one colour everywhere, and stands out.
         category = to_numpy(pc.invert(column.drop_null())).astype(np.int32)
-        names, colours = pa.array(["true", "false"]), np.array([palettes.rgb(it) for it in palettes.TRUTH])
+        names = pa.array(["true", "false"])
     else:
-        (names, category), colours = _commonest_first(names, category), None
+        names, category = _commonest_first(names, category)
     if is_list:
         item = to_numpy(pc.list_parent_indices(column))[known]
         return Categories.of_members(title, names, len(column), item, category)
     first = np.full(len(column), -1, np.int32)
     first[known] = category
-    return Categories(title, names, first, colours=colours)
+    return Categories(title, names, first, is_truth=pa.types.is_boolean(column.type))
 
 
 def _commonest_first(names: pa.Array, category: Ints) -> tuple[pa.Array, Ints]:
@@ -160,25 +109,16 @@ def _commonest_first(names: pa.Array, category: Ints) -> tuple[pa.Array, Ints]:
 
 
 def regions(title: str, region: Ints, names: pa.Array) -> Categories:
-    """The parts of a partition, which come largest first. A lone node is no region, and takes no colour."""
-    colours = palettes.REGIONS[np.arange(len(names)) % palettes.CYCLE]
-    is_lone = np.bincount(region, minlength=len(names))[:, None] <= 1
-    return Categories(title, names, region, colours=np.where(is_lone, palettes.UNCOLOURED, colours))
+    """Return the parts of a partition, which are numbered largest first, as categories."""
+    return Categories(title, names, region, region_sizes=np.bincount(region, minlength=len(names)))
 
 
 def hierarchy_of(snapshot: NetworkSnapshot) -> Hierarchy | None:
     return load_hierarchy(snapshot.network)
 
 
-def components(count: int, source: Ints, target: Ints) -> Ints:
-    """By node, numbered from the largest."""
-    links = coo_array((np.ones(len(source), bool), (source, target)), (count, count))
-    found = connected_components(links, directed=False)[1]
-    return np.argsort(np.argsort(-np.bincount(found), kind="stable"))[found]
-
-
 def _components(snapshot: NetworkSnapshot) -> Ints:
-    return components(snapshot.graph.node_count, *snapshot.graph.pairs)
+    return connected_components(snapshot.graph)
 
 
 def stored_components(snapshot: NetworkSnapshot, layout: ResultRecord) -> tuple[Ints, pa.Array]:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...store.arrays import Ints
-from ...store.graph import Graph
-from ...store.network.mmap_cache import is_large, mapped
-from ...store.network.snapshot import NetworkSnapshot
-from .variables import components
+from ..arrays import Ints
+from ..components import connected_components
+from ..graph import Graph
+from .mmap_cache import is_large, mapped
+from .snapshot import NetworkSnapshot
 
 _HUBS = 12
 
@@ -27,7 +27,7 @@ class NetworkStatistics(NamedTuple):
     def of(cls, graph: Graph, nodes: Ints) -> "NetworkStatistics":
         """Of all the edges, and of some nodes that include their ends."""
         degree = graph.degree[nodes]
-        sizes = np.bincount(components(graph.node_count, graph.source, graph.target)[nodes])
+        sizes = np.bincount(connected_components(graph)[nodes])
         return cls(
             np.bincount(graph.relation, minlength=len(graph.relations)),
             np.bincount(degree, minlength=1),

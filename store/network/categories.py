@@ -1,0 +1,97 @@
+"""Nodes or edges sorted into named categories, by which they can be ordered, grouped, filtered or coloured."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import Floats, Ints, contiguous, pc, to_numpy
+from ..errors import FabricmapError
+from ..schema.columns import as_text
+
+_DIGITS = 20
+
+
+class Members(NamedTuple):
+    """Distinct pairs of an item and its category, in order."""
+
+    item: Ints
+    category: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Categories:
+    title: str
+    names: pa.Array
+    """By category, the most important first. Null for one that has only its number."""
+    first: Ints
+    """By node or by edge: its first category, or -1."""
+    several: Members | None = None
+    """Unless no item can have more than one."""
+    colours: Floats | None = None
+    """By category, where the user has chosen them."""
+    lacking: str = "No value"
+    is_truth: bool = False
+    """Whether the categories are true and false, in that order."""
+    region_sizes: Ints | None = None
+    """If the categories are the parts of a partition of the nodes, largest first: the number of nodes in each."""
+
+    @classmethod
+    def of_members(
+        cls, title: str, names: pa.Array, count: int, item: Ints, category: Ints, colours: Floats | None = None
+    ) -> "Categories":
+        """``count`` is the number of items. The pairs may repeat, and come in any order."""
+        item, category = np.divmod(np.unique(item.astype(np.int64) * len(names) + category), max(len(names), 1))
+        first, leads = np.full(count, -1, np.int32), np.diff(item, prepend=-1) > 0
+        first[item[leads]] = category[leads]
+        return cls(title, names, first, Members(item, category), colours)
+
+    @property
+    def members(self) -> Members:
+        if self.several is not None:
+            return self.several
+        item = np.flatnonzero(self.first >= 0)
+        return Members(item, self.first[item])
+
+    def name(self, category: int) -> str:
+        return category_name(self.names, category)
+
+    def of_item(self, item: int) -> list[int]:
+        if self.several is None:
+            return [int(self.first[item])] if self.first[item] >= 0 else []
+        return self.several.category[slice(*np.searchsorted(self.several.item, [item, item + 1]))].tolist()
+
+
+def category_name(names: pa.Array, category: int) -> str:
+    return names[category].as_py() or f"No. {category + 1}"
+
+
+def sorted_categories(name: str, values: pa.Array | pa.ChunkedArray, descending: bool = False) -> Categories:
+    """Numbers go by size, and texts as people sort them (``c2`` before ``C10``). Missing values come last."""
+    values = contiguous(values)
+    if pa.types.is_nested(values.type):
+        raise FabricmapError(f"the attribute {name!r} holds lists", cure="Choose one that holds single values.")
+    if pa.types.is_floating(values.type):
+        values = pc.if_else(pc.is_nan(values), None, pc.add(values, 0.0))  # Adding makes -0.0 equal to 0.0.
+    if values.null_count == len(values) > 0:
+        raise FabricmapError(f"the attribute {name!r} has no values")
+    encoded = pc.dictionary_encode(values)
+    distinct = encoded.dictionary
+    keys = {"natural": _natural(distinct), "value": distinct}
+    direction = "descending" if descending else "ascending"
+    order = to_numpy(pc.sort_indices(pa.table(keys), sort_keys=[(key, direction) for key in keys]))
+    rank = np.full(len(order) + 1, len(order), np.int32)
+    rank[order] = np.arange(len(order))
+    labels = as_text(distinct.take(order))
+    if values.null_count:
+        labels = pa.concat_arrays([labels, pa.array([f"(no {name})"])])
+    return Categories(name, labels, rank[to_numpy(pc.fill_null(encoded.indices, len(order)))])
+
+
+def _natural(values: pa.Array) -> pa.Array:
+    """Texts in lower case, with each run of digits padded to one width."""
+    if values.type != pa.string():
+        return values
+    padded = pc.replace_substring_regex(pc.utf8_lower(values), r"(\d+)", "0" * _DIGITS + r"\1")
+    return pc.replace_substring_regex(padded, rf"0*(\d{{{_DIGITS},}})", r"\1")
