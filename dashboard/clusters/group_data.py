@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...compute.clustering.abstraction import Abstraction
-from ...store.arrays import Floats, Ints
+from ...compute.clustering.group_values import category_shares, commonest_codes, edges_between_groups
 from ...store.network.selection import mask
 from ...tiles.styling import palettes
 from ...tiles.styling.colours import CategoricalColours, Colours, ContinuousColours
@@ -33,7 +33,8 @@ def group_looks(encoding: Encoding, view: Abstraction) -> list[dict[str, Any]]:
             )
             look |= {"fill": palettes.css(colour) if np.isfinite(mean) else None, "about": about}
     elif isinstance(nodes, CategoricalColours):
-        for look, shares in zip(looks, _shares(nodes, view), strict=True):
+        all_shares = category_shares(view, nodes.variable, nodes.hue, len(nodes.palette))
+        for look, shares in zip(looks, all_shares, strict=True):
             look["shares"] = [(palettes.css(nodes.palette[it]), shares[it]) for it in np.flatnonzero(shares)]
             main = np.flatnonzero(nodes.hue[: nodes.named] == shares[:-1].argmax()) if shares[:-1].any() else []
             if len(main) == 1:
@@ -50,34 +51,13 @@ def _mean_of(ramp: ContinuousColours, size: int) -> str:
     return ("" if size == 1 else "geometric mean " if ramp.scale.log_floor else "mean ") + ramp.variable.title
 
 
-def _shares(hues: CategoricalColours, view: Abstraction) -> Floats:
-    """By group and place in the palette. A node in several categories is divided among them."""
-    (node, category), width = hues.variable.members, len(hues.palette)
-    group, parts = view.group_of(node).astype(np.int64) + 1, 1 / np.bincount(node)[node]
-    counts = np.bincount(group * width + hues.hue[category], parts, (len(view.groups) + 1) * width)
-    counts = counts.astype(float).reshape(-1, width)[1:]
-    counts[:, -1] = np.bincount(view.group[hues.variable.first[view.nodes] < 0], minlength=len(counts))
-    return counts / counts.sum(axis=1, keepdims=True)
-
-
-def _between(view: Abstraction) -> tuple[Ints, Ints]:
-    """The edges between groups, and the meta-edge of each."""
-    one, other = view.end_groups()
-    low, high = np.minimum(one, other).astype(np.int64), np.maximum(one, other)
-    edges = np.flatnonzero((low >= 0) & (low != high))
-    pairs = [it.first * len(view.groups) + it.second for it in view.meta_edges]
-    return edges, np.searchsorted(pairs, low[edges] * len(view.groups) + high[edges])
-
-
 def meta_edge_colours(colours: Colours, view: Abstraction) -> list[str]:
     """Beside ``view.meta_edges``: the colour of the mean, or the commonest that stands for a value."""
-    (edges, meta_edge), count, width = _between(view), len(view.meta_edges), len(colours.palette)
     if isinstance(colours, ContinuousColours):
-        found = colours.colours_of(colours.scale.means(colours.variable.values[edges], meta_edge, count))
+        edges, meta_edge = edges_between_groups(view)
+        found = colours.colours_of(colours.scale.means(colours.variable.values[edges], meta_edge, len(view.meta_edges)))
     else:
-        counts = np.bincount(meta_edge * width + colours.code[edges], minlength=count * width).reshape(count, width)
-        counts[:, -1] = ~counts[:, :-1].any(axis=1)
-        found = colours.palette[counts.argmax(axis=1)]
+        found = colours.palette[commonest_codes(view, colours.code, len(colours.palette))]
     return list(map(palettes.css, found))
 
 
@@ -86,7 +66,7 @@ def data_legend(encoding: Encoding, view: Abstraction) -> list[LegendEntry]:
     entries = [
         *(nodes.legend("disc", mask(view.nodes, graph.node_count)) if nodes else []),
         *(sizes.legend() if sizes else []),
-        *(edges.legend("line", mask(_between(view)[0], graph.edge_count)) if edges else []),
+        *(edges.legend("line", mask(edges_between_groups(view)[0], graph.edge_count)) if edges else []),
     ]
     if len(view.groups) < len(view.nodes):
         if any(it.swatch in ("ramp", "sizes") for it in entries):

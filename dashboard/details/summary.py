@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ...store.arrays import Ints
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.statistics import NetworkStatistics, statistics_of
 from ...tiles.service import TileService
@@ -42,27 +41,16 @@ class SummaryCache:
             "components": statistics.components,
             "largest": statistics.largest,
             "lone": int(counts[0]),
-            "degrees": _degrees(counts, total) if total else None,
-            "chart": degree_chart(counts) if total else None,
+            "degrees": statistics.degree_summary() if total else None,
+            "chart": degree_chart(statistics) if total else None,
             "hubs": [(it, snapshot.label(it), int(graph.degree[it])) for it in hubs],
         }
 
 
-def _degrees(counts: Ints, total: int) -> tuple[float, float, int]:
-    """The median, the mean and the greatest."""
-    middle = np.searchsorted(np.cumsum(counts), [(total - 1) // 2, total // 2], "right")
-    return float(middle.mean()), float(counts @ np.arange(len(counts)) / total), len(counts) - 1
-
-
-def degree_chart(by_degree: Ints) -> dict[str, Any]:
-    """A bar for each degree if they are few, else for each doubling. Heights are logarithmic, so hubs show."""
-    most = len(by_degree) - 1
-    starts = (
-        np.arange(most + 2) if most < _MOST_BARS else np.array([0, *(2**it for it in range(most.bit_length() + 1))])
-    )
-    counts = np.add.reduceat(by_degree, starts[:-1])
-    skipped = int(counts[0] == 0)
-    starts, counts = starts[skipped:].tolist(), counts[skipped:].tolist()
+def degree_chart(statistics: NetworkStatistics) -> dict[str, Any]:
+    """Lay out the bars of the degree distribution. Their heights are logarithmic, so that hubs show."""
+    most = len(statistics.degree_counts) - 1
+    starts, counts = statistics.degree_histogram(_MOST_BARS)
     powers, step = max(math.ceil(math.log10(max(counts))), 1), (_RIGHT - _LEFT) / max(len(counts), 6)
 
     def y(count: float) -> float:

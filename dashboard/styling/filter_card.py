@@ -5,11 +5,12 @@ from typing import Any, cast
 import numpy as np
 
 from ...store.errors import FabricmapError
+from ...store.network.filters import FOR_CATEGORIES, FOR_NUMBERS, FilterRule, tests_for
 from ...store.network.variables import ATTRIBUTE, Numbers, Of, attribute_forms
 from ...store.schema.clusters import KIND
 from ...tiles.styling.scales import number_text
 from ..core.component import Card, whole_number
-from ..core.filters import FOR_CATEGORIES, FOR_NUMBERS, FilterCache, FilterRule, pack_rules, tests_for, unpack_rules
+from ..core.filters import FilterCache, pack_rules, unpack_rules
 from ..core.state import SUBJECT
 
 _MOST_OFFERED = 300

@@ -7,9 +7,10 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.dashboard.clusters.trail import NodeSet, TrailStep, unpack_trail
-from fabricmap.dashboard.core.filters import FilterRule, unpack_rules
+from fabricmap.dashboard.core.filters import unpack_rules
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.core.state import IN_URL, State
+from fabricmap.store.network.filters import FilterRule
 from fabricmap.store.network.selection import Selection
 from support.browser import ROOT
 from support.graphs import store_graph

@@ -10,7 +10,7 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.dashboard.clusters.picture import ClusterPicture
-from fabricmap.dashboard.core.filters import FilterRule, pack_rules, unpack_rules
+from fabricmap.dashboard.core.filters import pack_rules, unpack_rules
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.details.card import DetailsCard
 from fabricmap.dashboard.details.summary import SummaryCache
@@ -19,6 +19,7 @@ from fabricmap.dashboard.map.map_view import MapView
 from fabricmap.dashboard.styling.filter_card import FilterCard
 from fabricmap.dashboard.styling.style_card import StyleCard
 from fabricmap.dashboard.tables.attributes import AttributeTables
+from fabricmap.store.network.filters import FilterRule
 from fabricmap.store.text.formula_escaping import unescape_formulas
 from fabricmap.tiles.styling import palettes
 from fabricmap.tiles.styling.encoding import encoding_of
