@@ -3,6 +3,11 @@
 from collections.abc import Container
 from itertools import count
 
+from ..store.text.interfaces import Page
+
+PAGE = Page(commands={"annotate": "Add data", "attach": "Add data", "cluster": "Layouts", "layout": "Layouts"})
+"""How errors and reports name the page's controls."""
+
 UNEXPECTED = "something went wrong. The server's log has the details."
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from ..store.errors import FabricmapError
+from ..store.text.interfaces import Terminal, speaking_to
 from . import commands
 
 
@@ -23,7 +24,8 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with speaking_to(Terminal()):
+                return super().invoke(ctx)
         except FabricmapError as error:
             raise click.ClickException(str(error)) from error
 

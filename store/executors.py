@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import Any, Protocol, TypeVar
 
 from .errors import FabricmapError
 from .storage.manifest import MANIFEST
+from .text.interfaces import current_interface, option_text, speaking_to
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -52,7 +54,7 @@ def _in_threads(
 ) -> Generator[tuple[T, R]]:
     waiting, started = iter(tasks), deque[tuple[T, Future[R]]]()
     while True:
-        started.extend((it, pool.submit(work, it)) for it in islice(waiting, ahead - len(started)))
+        started.extend((it, pool.submit(copy_context().run, work, it)) for it in islice(waiting, ahead - len(started)))
         if not started:
             return
         task, future = started.popleft()
@@ -65,7 +67,9 @@ def _connect(scheduler: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise FabricmapError("--scheduler needs Dask", cure="Install the extra: fabricmap[dask].") from error
+        raise FabricmapError(
+            f"{option_text('scheduler')} needs Dask", cure="Install the extra: fabricmap[dask]."
+        ) from error
     try:
         return Client(scheduler, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -81,7 +85,9 @@ def _on_cluster(client: Any, folder: Path, work: Callable[[T], R], tasks: Iterab
     try:
         while True:
             for task in islice(waiting, _AHEAD - len(started)):
-                future = client.submit(_perform, ours, folder, pickle.dumps((work, task)), pure=False)
+                future = client.submit(
+                    _perform, ours, folder, pickle.dumps((work, task, current_interface())), pure=False
+                )
                 started[future] = task
                 finished.add(future)
             if not started:
@@ -104,5 +110,6 @@ def _perform(wanted: str, folder: Path, call: bytes) -> bytes:
     if not (folder / MANIFEST).exists():
         cure = "Every worker needs the store's folder under this same path."
         raise FabricmapError("a worker cannot see the store", file=folder, cure=cure)
-    work, task = pickle.loads(call)
-    return pickle.dumps(work(task))
+    work, task, interface = pickle.loads(call)
+    with speaking_to(interface):
+        return pickle.dumps(work(task))

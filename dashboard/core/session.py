@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from ...store.errors import FabricmapError, NotFound
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.text.interfaces import speaking_to
 from ...tiles.scene import Scene
 from ...tiles.service import TileService, kind_of
-from ..messages import UNEXPECTED, sentence
+from ..messages import PAGE, UNEXPECTED, sentence
 from .filters import FilterCache
 from .server_state import Download, ServerState
 from .state import BESIDE, MAIN, VIEWS, Pane, State, ViewportRequest
@@ -133,7 +134,8 @@ class Session:
 
     def attempt(self, work: Callable[[], object]) -> bool:
         try:
-            work()
+            with speaking_to(PAGE):
+                work()
         except FabricmapError as error:
             self.notify(sentence(str(error)), error=True)
         except Exception:

@@ -15,6 +15,8 @@ from ...store.errors import FabricmapError
 from ...store.runtime.permissions import restricted
 from ...store.runtime.progress import portion
 from ...store.store import Store
+from ...store.text.interfaces import speaking_to
+from ..messages import PAGE
 
 _REPORT_SECONDS = 0.25
 
@@ -44,7 +46,7 @@ def main() -> None:
         total, begun = sum(share for _, _, share in steps), 0.0
         for function, arguments, share in steps:
             part = portion(progress, begun / total, (begun + share) / total)
-            with restricted(folder=Path(order["folder"])):
+            with restricted(folder=Path(order["folder"])), speaking_to(PAGE):
                 module, _, name = function.rpartition(".")
                 work = getattr(import_module(f"..{module}", __package__) if module else compute, name)
                 results = work(store, order["network"], progress=part, **arguments)
