@@ -1,4 +1,4 @@
-"""Writing a publication."""
+"""Writing a publication: a static site with the maps of one network."""
 
 import base64
 import os
@@ -27,7 +27,7 @@ from .folder import FILES, MARK, PAGE, check_folder, replacing
 
 _STATIC = Path(__file__).parents[1] / "static"
 _TILE, _LABELS = 1, 2
-"""Flags of a place in a layer: it has a tile, and its block has labels."""
+"""The flags of a tile's position in a layer: it has a tile file, and its block has a label file."""
 
 
 def publish(
@@ -44,39 +44,77 @@ def publish(
     progress: Progress = silent,
     **style: Unpack[StyleOptions],
 ) -> pa.Table:
-    """Write a static site with maps of some layouts, by default all, that any web server can host under any path.
+    """Write a static site with a network's maps, which any web server can host under any path.
 
-    ``folder`` must be new, empty or an earlier publication, which stays whole until the new one is. ``depth`` is the
-    last zoom level of a layout's longer axis; by default, the last within 10,000 tiles and 100 MB. ``ratio`` 2 is
-    sharper on dense screens. ``style`` is as for ``fabricmap.tiles.render``. ``scheduler`` is the address of a Dask
-    scheduler whose workers share the store's folder. ``announce`` is told each layout's cost before any is drawn.
+    Parameters
+    ----------
+    store
+        The store that holds the network.
+    network
+        The name of the network.
+    folder
+        The folder to write to. It must be new, empty, or an earlier publication, which stays intact until the new one
+        is complete.
+    layouts
+        The name of a stored layout, or several names. By default, all of the network's layouts.
+    depth
+        The deepest zoom level of a layout's longer axis. By default, the deepest that keeps the layout within 10,000
+        tiles and 100 MB.
+    ratio
+        The number of image pixels to a CSS pixel. 2 is sharper on high-density screens.
+    dry_run
+        Write nothing, and return an estimate for each depth of each layout.
+    scheduler
+        The address of a Dask scheduler whose workers share the store's folder. By default, this machine draws the
+        tiles.
+    announce
+        A function that is given a sentence with each layout's estimated cost, before any tile is drawn.
+    progress
+        A function that is called with the name of the current stage and the fraction of the work that is done.
+    **style
+        How the maps are drawn. The keywords are those of ``fabricmap.tiles.render``.
 
-    Returns a row for each layout: layout, depth, tiles, bytes. A ``dry_run`` writes nothing, and returns an estimate
-    for each depth of each layout.
+    Returns
+    -------
+    pyarrow.Table
+        One row per layout, with the columns ``layout``, ``depth``, ``tiles`` and ``bytes``. With ``dry_run``, one row
+        of estimates per layout and depth.
 
+    Stores
+    ------
+    No result in the store. In ``folder``, it writes ``index.html`` and the subfolder ``fabricmap``, which replace those
+    of an earlier publication. Other files there are kept.
+
+    Examples
+    --------
     >>> publish(Store(), "yeast", "supplement", layouts=["fabric", "force"])
     """
     folder = Path(folder).expanduser().absolute()
     check_folder(folder)
-    survey = CostEstimator(lambda *it: len(contents.tile_file(*it)), lambda *it: len(contents.label_file(*it)))
+    estimator = CostEstimator(
+        lambda *args: len(contents.tile_file(*args)), lambda *args: len(contents.label_file(*args))
+    )
     progress("Estimating", 0.0)
     with tilesets_of(store, network, layouts, Style.of(style, labels=False), ratio) as tilesets:
         if dry_run:
-            return cost_table([cost for it in tilesets for cost in survey.costs(it)])
-        with workers(store.path, scheduler) as spread:
-            orders = survey.orders(tilesets, depth, folder, announce)
-            count = counting(orders, progress)
+            return cost_table([cost for tileset in tilesets for cost in estimator.costs(tileset)])
+        with workers(store.path, scheduler) as run_tasks:
+            plans = estimator.orders(tilesets, depth, folder, announce)
+            count = counting(plans, progress)
             with replacing(folder) as draft:
                 maps = draft / FILES / "maps"
-                costs = [_write_map(maps / str(number), it, spread, count) for number, it in enumerate(orders)]
-                _write_page(draft, orders)
+                costs = [_write_map(maps / str(number), plan, run_tasks, count) for number, plan in enumerate(plans)]
+                _write_page(draft, plans)
     return cost_table(costs)
 
 
-def _write_map(folder: Path, order: SeedingPlan, spread: TaskRunner, count: Callable[[TileBlock], None]) -> SeedingCost:
-    tileset, tiles, size = order.tileset, 0, 0
-    layers = {it[:2]: (it, np.zeros((len(it.y), len(it.x)), np.uint8)) for it in order.layers}
-    for (_, block), (pngs, labels) in spread(contents.block_files, order.tasks()):
+def _write_map(
+    folder: Path, plan: SeedingPlan, run_tasks: TaskRunner, count: Callable[[TileBlock], None]
+) -> SeedingCost:
+    """Write the tiles, labels and node positions of one layout, and return what they really cost."""
+    tileset, tiles, size = plan.tileset, 0, 0
+    layers = {layer[:2]: (layer, np.zeros((len(layer.y), len(layer.x)), np.uint8)) for layer in plan.layers}
+    for (_, block), (pngs, labels) in run_tasks(contents.block_files, plan.tasks()):
         (layer, flags), level = layers[block[:2]], folder / str(block.level_x) / str(block.level_y)
         for tile, png in pngs.items():
             size += _write(level / str(tile.x) / f"{tile.y}.png", png)
@@ -86,20 +124,20 @@ def _write_map(folder: Path, order: SeedingPlan, spread: TaskRunner, count: Call
             flags[np.ix_(np.subtract(block.y, layer.y.start), np.subtract(block.x, layer.x.start))] |= _LABELS
         tiles += len(pngs)
         count(block)
-    about = {
+    description = {
         "info": tileset.tile_service.describe(tileset.snapshot, tileset.layout, tileset.style),
         "block": BLOCK,
         "fields": contents.LABEL_FIELDS,
-        "layers": [_describe(order, *it) for it in layers.values()],
+        "layers": [_describe_layer(plan, layer, flags) for layer, flags in layers.values()],
     }
-    size += _write(folder / "map.json", contents.to_json(about))
+    size += _write(folder / "map.json", contents.to_json(description))
     size += _write(folder / "places.json", contents.places_file(tileset.scene))
-    return order.cost._replace(tiles=tiles, bytes=size)
+    return plan.cost._replace(tiles=tiles, bytes=size)
 
 
-def _describe(order: SeedingPlan, layer: TileBlock, flags: Ints) -> dict[str, Any]:
-    """With the flags, the page never asks for a file that is not there."""
-    scene, style = order.tileset.scene, order.tileset.style
+def _describe_layer(plan: SeedingPlan, layer: TileBlock, flags: Ints) -> dict[str, Any]:
+    """Describe a layer for ``map.json``. Its flags keep the page from asking for a file that does not exist."""
+    scene, style = plan.tileset.scene, plan.tileset.style
     entries = scene.legend(layer.frame(scene.pyramid), style, NOTHING)
     is_open = bool(style.colour or style.edge_colour or style.classes) or not scene.stretches
     legend = TEMPLATES.get_template("map/legend.html").render(entries=entries, place="map", is_open=is_open)
@@ -112,26 +150,27 @@ def _describe(order: SeedingPlan, layer: TileBlock, flags: Ints) -> dict[str, An
     }
 
 
-def _write_page(draft: Path, orders: list[SeedingPlan]) -> None:
-    snapshot, files = orders[0].tileset.snapshot, draft / FILES
+def _write_page(draft: Path, plans: list[SeedingPlan]) -> None:
+    """Write the page, its scripts and styles, and the files that all layouts share."""
+    snapshot, files = plans[0].tileset.snapshot, draft / FILES
     record = snapshot.network.record
-    # Not copytree: an installed package may be read-only, and its modes would come along.
+    # copytree would copy the modes too, and an installed package may be read-only.
     for path in filter(Path.is_file, _STATIC.rglob("*")):
         (target := files / "assets" / path.relative_to(_STATIC)).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
     _write(files / "names.json", contents.names_file(snapshot))
-    about = {
+    description = {
         "fabricmap": version("fabricmap"),
         "network": snapshot.name,
         "nodes": record.nodes,
         "edges": record.edges,
         "synthetic": record.synthetic,
-        "layouts": [it.tileset.layout for it in orders],
-        # In every address, so that no browser mixes the files of two publications.
-        "version": f"{zlib.crc32(repr([(it.tileset, it.cost.depth) for it in orders]).encode()):08x}",
+        "layouts": [plan.tileset.layout for plan in plans],
+        # This goes into every file's URL, so that no browser mixes the files of two publications.
+        "version": f"{zlib.crc32(repr([(plan.tileset, plan.cost.depth) for plan in plans]).encode()):08x}",
     }
-    _write(files / MARK, contents.to_json(about))
-    _write(draft / PAGE, TEMPLATES.get_template("publication.html").render(about, files=FILES).encode())
+    _write(files / MARK, contents.to_json(description))
+    _write(draft / PAGE, TEMPLATES.get_template("publication.html").render(description, files=FILES).encode())
 
 
 def _write(path: Path, content: bytes) -> int:
