@@ -10,6 +10,7 @@ from ..store.errors import FabricmapError, NotFound, not_found
 from ..store.readers.graphs.node_names import told_apart
 from ..store.readers.graphs.xml_json import MAX_WHOLE
 from ..store.runtime.permissions import check_change
+from ..store.text.interfaces import option_text
 
 DEFAULT_URL = "http://127.0.0.1:1234"
 CONNECT_SECONDS = 5
@@ -45,7 +46,8 @@ class CyRestClient:
                 content += block
         except (OSError, UnicodeError, http.client.HTTPException) as error:
             cause = f"Cytoscape does not answer at {self.url} ({getattr(error, 'strerror', None) or error})"
-            raise FabricmapError(cause, cure="Start Cytoscape, or give its address with --url.") from error
+            cure = f"Start Cytoscape, or give its address with {option_text('url', 'URL')}."
+            raise FabricmapError(cause, cure=cure) from error
         finally:
             self._connection.close()
         if len(content) > MAX_WHOLE:
@@ -90,7 +92,8 @@ class CyRestClient:
         return dict(zip(names, rows, strict=True))
 
     def _stranger(self) -> FabricmapError:
-        return FabricmapError(f"what answers at {self.url} is not Cytoscape", cure="Give its address with --url.")
+        cure = f"Give its address with {option_text('url', 'URL')}."
+        return FabricmapError(f"what answers at {self.url} is not Cytoscape", cure=cure)
 
 
 def _parsed(content: bytes | bytearray) -> Any:

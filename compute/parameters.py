@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from ..store.errors import FabricmapError
+from ..store.text.interfaces import option_text
 
 T = TypeVar("T")
 
@@ -40,6 +41,11 @@ class Option:
     most: float | None
     file: bool
 
+    @property
+    def spelled(self) -> str:
+        """The option's name in the interface that the user works in."""
+        return option_name(self.name, flag=self.flag)
+
     def check(self, value: Any) -> Any:
         """The value in its declared type."""
         if value is None and self.default is None:
@@ -52,16 +58,21 @@ class Option:
         value = value.item() if hasattr(value, "item") else value
         value = os.fspath(value) if isinstance(value, os.PathLike) else value
         if not isinstance(value, (int, float) if self.kind is float else self.kind):
-            raise FabricmapError(f"{self.flag} must be of type {self.kind.__name__}, not {value!r}")
+            raise FabricmapError(f"{self.spelled} must be of type {self.kind.__name__}, not {value!r}")
         if self.choices and value not in self.choices:
-            raise FabricmapError(f"{self.flag} must be one of {', '.join(self.choices)}, not {value!r}")
+            raise FabricmapError(f"{self.spelled} must be one of {', '.join(self.choices)}, not {value!r}")
         if self.kind is float and not math.isfinite(value):
-            raise FabricmapError(f"{self.flag} must be a finite number, not {value}")
+            raise FabricmapError(f"{self.spelled} must be a finite number, not {value}")
         if self.least is not None and value < self.least:
-            raise FabricmapError(f"{self.flag} must be at least {self.least}, not {value}")
+            raise FabricmapError(f"{self.spelled} must be at least {self.least}, not {value}")
         if self.most is not None and value > self.most:
-            raise FabricmapError(f"{self.flag} must be at most {self.most}, not {value}")
+            raise FabricmapError(f"{self.spelled} must be at most {self.most}, not {value}")
         return self.kind(value)
+
+
+def option_name(keyword: str, *, flag: str = "") -> str:
+    """Spell an option for a sentence that is about it: ``max_q``, ``--max-q`` or its control's title."""
+    return option_text(keyword, flag=flag).removesuffix("=")
 
 
 def options_of(parameters: type[Any]) -> list[Option]:

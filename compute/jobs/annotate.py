@@ -23,6 +23,7 @@ from ...store.reports import AnnotationReport
 from ...store.runtime.progress import Progress, silent
 from ...store.schema.annotations import KIND, symbol_tables
 from ...store.store import Store
+from ...store.text.interfaces import by_interface, option_text
 from ...store.text.messages import examples
 from ...store.text.normalise import folded
 
@@ -94,7 +95,9 @@ def annotate(
     quality = {key: getattr(report, key) for key in ("matched", "annotated", "terms", "direct", "inherited")}
     stored.save([Result(KIND, report.source, report.format, parameters, time.perf_counter() - start, tables, quality)])
     if report.source in stored.record.results.get(KIND, {}):
-        report.warnings.append(f"This replaced the earlier source {report.source}. --as keeps two side by side.")
+        keep_both = f" {option_text('name', 'NAME', flag='as')} keeps two side by side."
+        advice = by_interface(python=keep_both, terminal=keep_both, page="")  # The page names a source after its file.
+        report.warnings.append(f"This replaced the earlier source {report.source}.{advice}")
     report.stale = [
         f"{kind} {key}"
         for kind, results in sorted(stored.record.results.items())
@@ -112,7 +115,7 @@ def _match(
         raise FabricmapError("this file holds no annotations", file=file)
     matches = GeneMatcher(nodes, ignore_case).match(found.genes)
     more = 0 if ignore_case else len(GeneMatcher(nodes, True).match(found.genes).genes) - len(matches.genes)
-    hint = f"--ignore-case would match {more:,} more of the nodes."
+    hint = f"{option_text('ignore_case', True)} would match {more:,} more of the nodes."
     if not matches.genes:
         cause = f"none of its genes ({examples(found.examples, 3)}) is a node ({examples(nodes.names, 3)})"
         cure = "Check the species, or give the nodes labels or aliases of the file's kind from a node table."
@@ -134,7 +137,9 @@ def _tables(
     if ontology is None:
         ontology = Ontology(found.terms)
         if any(re.fullmatch(r"GO:\d{7}", key) for key in found.terms):
-            report.warnings.append("Without --ontology go-basic.obo, nodes do not get the ancestors of their GO terms.")
+            option = option_text("ontology", "go-basic.obo")
+            missing = by_interface(python=option, terminal=option, page="an ontology such as go-basic.obo")
+            report.warnings.append(f"Without {missing}, nodes do not get the ancestors of their GO terms.")
     current = [_resolve(key, ontology, report) for key in found.terms]
     for listed in (report.unknown_terms, report.obsolete_terms, report.replaced_terms):
         listed.sort()

@@ -99,7 +99,7 @@ def _for_any_machine(method: str, options: dict[str, Any]) -> dict[str, Any]:
     for option in options_of(declared):
         if option.file and (file := checked.get(option.name)) and not is_url(file):
             if file == STANDARD_INPUT:
-                raise FabricmapError(f"--{option.flag} must be a file: each job of a batch reads it")
+                raise FabricmapError(f"{option.spelled} must be a file: each job of a batch reads it")
             checked[option.name] = os.path.abspath(os.path.expanduser(file))  # noqa: PTH100, PTH111
     return checked
 

@@ -15,6 +15,7 @@ from ...store.schema.attributes import edge_attributes, node_attributes
 from ...store.schema.columns import by_owner, distinct_names, stacked, taken
 from ...store.sorting import sort_by
 from ...store.store import NetworkInfo, Store
+from ...store.text.interfaces import option_text
 from ..layouts.context import LayoutContext
 from ..parameters import several
 from .derived_network import ParentNetwork, add_derived
@@ -76,10 +77,11 @@ def _check(networks: list[str], tags: list[str]) -> None:
     for tag, count in Counter(tags).items():
         check_name("tag", tag)
         if count > 1:
-            raise FabricmapError(f"two networks would have the tag {tag!r}", cure="Give each its own with --tag.")
+            cure = f"Give each its own with {option_text('tags', flag='tag')}."
+            raise FabricmapError(f"two networks would have the tag {tag!r}", cure=cure)
         for longer in (it for it in tags if it.endswith(f":{tag}")):
             cause = f"a relation that ends in the tag {tag!r} could be taken for one of {longer!r}"
-            raise FabricmapError(cause, cure="Choose other tags with --tag.")
+            raise FabricmapError(cause, cure=f"Choose other tags with {option_text('tags', flag='tag')}.")
 
 
 def _union(

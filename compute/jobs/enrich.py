@@ -14,7 +14,7 @@ from ...store.network.term_matrix import TermMatrix, require_terms
 from ...store.store import Store
 from ...store.text.messages import examples
 from ..enrichment.hypergeometric import enriched_terms
-from ..parameters import several
+from ..parameters import option_name, several
 
 
 def enrich(
@@ -41,7 +41,7 @@ def enrich(
     >>> enrich(Store(), "yeast", ["RPN1", "RPN2", "RPT1"], max_q=0.05).select(["name", "count", "q_value"])
     """
     if not 0 <= max_q <= 1:
-        raise FabricmapError(f"max-q must lie between 0 and 1, not {max_q}")
+        raise FabricmapError(f"{option_name('max_q')} must lie between 0 and 1, not {max_q}")
     stored = Network.open(store, network)
     terms = require_terms(stored, source)
     namespaces = several(namespaces)

@@ -21,7 +21,9 @@ from ...store.readers.tables.column_roles import NODE_ROLES, check_roles
 from ...store.reports import IngestReport
 from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
+from ...store.text.interfaces import option_text
 from ..layouts.context import LayoutContext
+from ..parameters import option_name
 from .layout import compute_layout
 
 
@@ -126,8 +128,10 @@ def _refuse_empty(built: BuiltNetwork, report: IngestReport, file: str) -> None:
     if built.graph.node_count:
         return
     if report.too_weak:
-        raise FabricmapError("no edge reaches the minimum weight", file=file, cure="Lower --min-weight.")
+        cure = f"Lower {option_name('min_weight')}."
+        raise FabricmapError("no edge reaches the minimum weight", file=file, cure=cure)
     if report.skipped:
-        cure = "Name the two ends with --column source=COLUMN --column target=COLUMN."
+        ends = option_text("columns", {"source": "COLUMN", "target": "COLUMN"}, flag="column")
+        cure = f"Name the two ends with {ends}."
         raise FabricmapError("every row has an empty end", file=file, cure=cure)
     raise FabricmapError("there are no nodes and no edges", file=file)

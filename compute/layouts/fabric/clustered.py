@@ -13,7 +13,7 @@ from ....store.graph import Graph
 from ....store.network.categories import Categories
 from ....store.network.term_matrix import load_terms, require_terms
 from ....store.schema import annotations, clusters
-from ...parameters import option
+from ...parameters import option, option_name
 from ..context import LayoutContext, LayoutResult
 from .blocks import ClusterBlocks
 from .categories import node_categories
@@ -31,7 +31,8 @@ class Parameters(LinkGroupOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.by and self.clustering != "louvain":
-            raise FabricmapError("--by and --clustering both choose the clusters", cure="Use one of them.")
+            cause = f"{option_name('by')} and {option_name('clustering')} both choose the clusters"
+            raise FabricmapError(cause, cure="Use one of them.")
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:

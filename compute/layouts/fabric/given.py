@@ -13,7 +13,8 @@ from ....store.graph import Graph
 from ....store.readers.noa_eda import read_columns, read_rows
 from ....store.schema.fabric import FabricOrder
 from ....store.sorting import sort_by
-from ...parameters import option
+from ....store.text.interfaces import option_text
+from ...parameters import option, option_name
 from ..context import LayoutContext, LayoutResult
 from .categories import node_categories
 from .columns import inverse, layout_of_rows
@@ -31,13 +32,17 @@ class Parameters(LinkGroupOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not (self.rows or self.columns or self.by):
-            raise FabricmapError("no order is given", cure="Use --rows FILE.noa, --columns FILE.eda or --by ATTRIBUTE.")
+            files = f"{option_text('rows', 'FILE')} (.noa), {option_text('columns', 'FILE')} (.eda)"
+            raise FabricmapError("no order is given", cure=f"Use {files} or {option_text('by', 'ATTRIBUTE')}.")
         if self.rows and self.by:
-            raise FabricmapError("--rows and --by both order the rows", cure="Use one of them.")
+            cause = f"{option_name('rows')} and {option_name('by')} both order the rows"
+            raise FabricmapError(cause, cure="Use one of them.")
         if self.columns and (self.group or self.group_by):
-            raise FabricmapError("--columns and link groups both order the columns", cure="Use one of them.")
+            cause = f"{option_name('columns')} and link groups both order the columns"
+            raise FabricmapError(cause, cure="Use one of them.")
         if self.descending and not self.by:
-            raise FabricmapError("--descending turns the order of an attribute round", cure="Add --by ATTRIBUTE.")
+            cause = f"{option_text('descending', True)} turns the order of an attribute round"
+            raise FabricmapError(cause, cure=f"Add {option_text('by', 'ATTRIBUTE')}.")
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:

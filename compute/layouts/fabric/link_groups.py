@@ -12,6 +12,7 @@ from ....store.arrays import Ints, pc, to_numpy
 from ....store.errors import FabricmapError, not_found
 from ....store.graph import Graph
 from ....store.sorting import group_starts
+from ....store.text.interfaces import option_text
 from ...parameters import option
 from ..context import LayoutContext
 from .bands import band_table
@@ -35,7 +36,8 @@ class LinkGroupOptions:
             if count > 1 or not tag:
                 raise FabricmapError(f"the group {tag!r} is given twice" if tag else "a group's tag cannot be empty")
         if self.group_mode == "network" and not self.group and self.group_by is None:
-            raise FabricmapError("there are no groups to draw across the network", cure="Add --group or --group-by.")
+            cure = f"Add {option_text('group')} or {option_text('group_by')}."
+            raise FabricmapError("there are no groups to draw across the network", cure=cure)
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,9 +78,9 @@ def test_the_report_warns_of_what_may_not_be_meant(net):
     for part in (
         "evidence IAE",
         "several species",
-        "--ignore-case would match 1",
+        "ignore_case=True would match 1",
         "several genes",
-        "Without --ontology",
+        "Without ontology='go-basic.obo'",
     ):
         assert part in text
     assert annotate_with(net, rows, ignore_case=True).matched == 2
@@ -122,7 +122,7 @@ def test_the_order_of_rows_does_not_matter(net):
         (OBO, None, {}, "this is an ontology. Give it with --ontology"),
         (FILES["gaf"], FILES["gaf"], {}, "ontology.txt.*OBO"),
         (gaf_row("MOUSE1", 2), None, {}, r"none of its genes \(MOUSE1\) is a node \(007, "),
-        (gaf_row("abc1", 2), None, {}, "--ignore-case would match 1"),
+        (gaf_row("abc1", 2), None, {}, "ignore_case=True would match 1"),
         (gaf_row("ABC1", 99), OBO, {}, "has none of the nodes' terms, such as GO:0000099"),
         (gaf_row("ABC1", 2, qualifier="NOT"), None, {}, "only NOT rows"),
         (FILES["gaf"], None, {"evidence": ["TAS"]}, "there is IDA"),

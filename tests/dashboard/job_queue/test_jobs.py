@@ -100,7 +100,7 @@ def test_an_untouched_form_gives_the_defaults(method):
         ("given", "rows", "rows.noa", "must be an uploaded file"),
         ("given", "rows", {"name": "x", "content": "?"}, "must be an uploaded file"),
         ("lmds", "k", "5, five", "k must be a whole number"),
-        ("lmds", "lambda_", "2", "lambda must be at most 1"),
+        ("lmds", "lambda_", "2", "“Lambda” must be at most 1"),
         ("lmds", "lambda_", "nan", "finite"),
         ("fragviz", "mode", "quick", "must be one of"),
     ],

@@ -162,7 +162,7 @@ def test_rows_go_by_an_attribute_with_ties_in_the_default_order_and_missing_valu
         ({}, "no order is given"),
         ({"rows": "a.noa", "by": "name"}, "both order the rows"),
         ({"columns": "a.eda", "group": "pp"}, "both order the columns"),
-        ({"rows": "a.noa", "descending": True}, "Add --by"),
+        ({"rows": "a.noa", "descending": True}, "Add by='ATTRIBUTE'"),
         ({"rows": "missing.noa"}, "no such file"),
         ({"by": "size"}, "no node attribute named 'size'"),
     ],

@@ -81,7 +81,7 @@ def test_links_are_grouped_by_an_edge_attribute(store, cli):
         ({"group": ["pp", "pp"]}, "'pp' is given twice"),
         ({"group": [""]}, "cannot be empty"),
         ({"group": ["p", "pp"]}, "'p' is empty"),
-        ({"group_mode": "network"}, "Add --group"),
+        ({"group_mode": "network"}, "Add group= or group_by="),
         ({"group_by": "kind"}, "no edge attribute named 'kind'. There is: papers, relation"),
         ({"group_by": "papers"}, "holds lists"),
         ({"group_by": "weight"}, "has no values"),
