@@ -1,4 +1,4 @@
-"""Figures: one picture of a whole layout, a box in it, or a subset, as PNG, SVG or PDF."""
+"""Rendering a figure: one picture of a whole layout, a box in it, or a subset, as PNG, SVG or PDF."""
 
 import io
 import math
@@ -19,24 +19,26 @@ from ...store.network.snapshot import NetworkSnapshot
 from ...store.runtime.atomic_write import atomic_write
 from ...store.runtime.progress import Progress, portion, silent
 from ...store.store import Store
+from ...store.text.interfaces import by_interface, option_text
 from ..geometry import Axis, Box, Frame
 from ..raster.label_placement import place_in_view
 from ..raster.png import write_png
 from ..scene import Scene
 from ..service import open_scene
-from ..styling.encoding import NEEDS, WORDS, FieldSpec, choices
-from ..styling.style import Style, StyleOptions
+from ..styling.encoding import CONDITIONAL_WORDS, WORDS, FieldSpec, choices, requirement_text
+from ..styling.style import Style, StyleOptions, documents_style
 from .framing import SIDES, box_frame, whole_frame
 from .legend import NO_LEGEND, set_legend
 from .strips import legend_strips, strips
 
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 MOST_PIXELS = 500_000_000
-"""Of a PNG that is made in memory."""
+"""The most pixels in a PNG that is made in memory."""
 MOST_EMBEDDED = 40_000_000
-"""Pixels of the raster in an SVG or a PDF."""
+"""The most pixels in the raster image that an SVG or a PDF embeds."""
 
 
+@documents_style
 def render(
     store: Store,
     network: str,
@@ -55,17 +57,48 @@ def render(
     progress: Progress = silent,
     **style: Unpack[StyleOptions],
 ) -> None:
-    """Save a picture of a layout as PNG, SVG or PDF, by the path's suffix. The path gets the whole file or none.
+    """Save a picture of a layout as PNG, SVG or PDF.
 
-    ``width`` and ``height`` are the map's, in pixels, and by default suit the layout; the legend comes below. ``box``
-    is (left, top, right, bottom) in the layout's units, which in a fabric are columns and rows. ``nodes`` leaves out
-    all but these nodes and the edges among them, and ``highlight`` dims all but these. Each is a list of names or the
-    path of one, and a single node brings all its edges. ``warn`` is told of names and options that go unused.
+    Parameters
+    ----------
+    store
+        The store that holds the network.
+    network
+        The network's name.
+    path
+        The file to write. Its suffix chooses the format: ``.png``, ``.svg`` or ``.pdf``.
+    layout
+        The name of a stored layout.
+    width
+        The width of the map in pixels, from 16 to 1,000,000. The default suits the layout.
+    height
+        The height of the map in pixels, without the legend. The default follows from the width.
+    box
+        Draw only this (left, top, right, bottom), in the layout's units. In a fabric those are columns and rows.
+    nodes
+        Draw only these nodes and the edges among them. Give a list of names, or the path of a file that lists them.
+        A single node brings all its edges.
+    highlight
+        Dim everything but these nodes and the edges among them. They are given as for ``nodes``.
+    labels
+        Whether to write labels, as many as fit.
+    legend
+        Whether to add a legend below the map.
+    text_scale
+        How much to enlarge text and marks, from 0.5 to 32. The default grows with the picture.
+    warn
+        Called with a sentence about names that match no node, and about each option that has no effect.
+    progress
+        Called with the name of the current stage and the fraction of the work that is done.
+    **style
+        How the layout is drawn, by the keywords that follow.
 
-    The keywords of ``style``: ``colour``, ``size`` and ``edge_colour`` each name an attribute, or a word such as
-    ``degree`` or ``weight``. ``classes`` are terms to colour by, as a list or a mapping to ``#rrggbb``. ``shadows`` and
-    ``shading`` are for fabrics alone, and ``size`` and ``similar`` for node-link layouts.
+    Stores
+    ------
+    The figure at ``path``, which gets the whole file or none of it. No result is added to the store.
 
+    Examples
+    --------
     >>> render(Store(), "yeast", "proteasome.svg", nodes=["RPN1", "RPN2", "RPT1"], shadows=True)
     """
     path = Path(path).expanduser()
@@ -93,10 +126,11 @@ def render(
 def figure_bytes(
     scene: Scene, frame: Frame, style: Style, selection: Selection, format: str, legend: bool = True
 ) -> bytes:
-    """A figure in one of the ``MEDIA_TYPES``. ``selection`` is as it is drawn, with its edges."""
+    """Return a figure in one of the ``MEDIA_TYPES``. ``selection`` must already include the edges to highlight."""
     if _checked(format) == "png" and frame.x.size * frame.y.size > MOST_PIXELS:
         cause = f"a picture of {frame.x.size:,} by {frame.y.size:,} pixels is too large"
-        raise FabricmapError(cause, cure=f"Keep it within {MOST_PIXELS:,} pixels, or save it with fabricmap render.")
+        saver = by_interface(python="`tiles.render`", terminal="`fabricmap render`", page="`fabricmap render`")
+        raise FabricmapError(cause, cure=f"Keep it within {MOST_PIXELS:,} pixels, or save it with {saver}.")
     file = io.BytesIO()
     _write(file, scene, frame, style, selection, format, legend, silent)
     return file.getvalue()
@@ -110,21 +144,25 @@ def _checked(format: str, path: Path | None = None) -> str:
 
 
 def _unmet(scene: Scene, layout: str, style: Style) -> Iterator[str]:
-    """A map passes over what it cannot show. The maker of a figure must be told."""
+    """Yield a warning for each style option that has no effect on this layout.
+
+    The interactive map ignores such options silently, but someone who makes a figure must be told.
+    """
     network = scene.snapshot.network.record
     record, fitting = network.result("layout", layout), style.for_kind(scene.kind).to_query()
     for option in style.to_query():
         if option not in fitting:
-            yield f"{layout} is a {scene.kind} layout, so --{option} does nothing."
+            yield f"{layout} is a {scene.kind} layout, so {option_text(option, getattr(style, option))} does nothing."
     if "similar" in fitting and "similar_components" not in record.tables:
-        yield f"{layout} is not a fragviz layout, so --similar does nothing."
+        yield f"{layout} is not a fragviz layout, so {option_text('similar', True)} does nothing."
     for field in WORDS:
         word = FieldSpec.read(fitting.get(field, "")).source
-        if word in NEEDS and word not in choices(network, record, style.classes):
-            yield f"--{field.replace('_', '-')} {word} does nothing: it needs {NEEDS[word]}."
+        if word in CONDITIONAL_WORDS and word not in choices(network, record, style.classes):
+            yield f"{option_text(field, word)} does nothing: it needs {requirement_text(word)}."
 
 
 def _listed(snapshot: NetworkSnapshot, nodes: NodeList, warn: Callable[[str], object]) -> Selection:
+    """Look up a list of names, and select those nodes and their edges."""
     found = NodeLookup.of(snapshot.network).require(nodes)
     for warning in found.warnings:
         warn(warning)
@@ -148,8 +186,8 @@ def _write(
     placed = place_in_view(scene.labels(frame, style, selection), frame) if style.labels else []
     legend = set_legend(scene.legend(frame, style, selection), width, frame.ratio) if with_legend else NO_LEGEND
     if format == "png":
-        parts = strips(scene, frame, style, selection, placed, progress)
-        write_png(file, width, height + legend.height, chain(parts, legend_strips(legend, width)))
+        map_strips = strips(scene, frame, style, selection, placed, progress)
+        write_png(file, width, height + legend.height, chain(map_strips, legend_strips(legend, width)))
         return
     from .vector import write_vector
 
@@ -160,11 +198,11 @@ def _write(
 
 
 def _raster(scene: Scene, frame: Frame, style: Style, selection: Selection, progress: Progress) -> Image.Image:
-    """The frame without its labels, at twice its pixels each way if that is not too many."""
-    times = min(2, math.sqrt(MOST_EMBEDDED / (frame.x.size * frame.y.size)))
-    x, y = (_resampled(axis, max(int(axis.size * times), 1)) for axis in (frame.x, frame.y))
+    """Draw the frame without labels, at twice its resolution if ``MOST_EMBEDDED`` allows that."""
+    factor = min(2, math.sqrt(MOST_EMBEDDED / (frame.x.size * frame.y.size)))
+    x, y = (_resampled(axis, max(int(axis.size * factor), 1)) for axis in (frame.x, frame.y))
     image, top = Image.new("RGB", (x.size, y.size)), 0
-    for strip in strips(scene, Frame(x, y, frame.ratio * times), style, selection, [], progress):
+    for strip in strips(scene, Frame(x, y, frame.ratio * factor), style, selection, [], progress):
         image.paste(strip, (0, top))
         top += strip.height
     return image

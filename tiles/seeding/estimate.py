@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from ...store.errors import FabricmapError
 from ...store.runtime.progress import Progress
+from ...store.text.interfaces import option_text
 from ..geometry import Tile
 from .tileset import Tileset
 from .zoom_levels import TileBlock, deepest, layers
@@ -109,7 +110,7 @@ class CostEstimator:
         free = shutil.disk_usage(next(it for it in (folder, *folder.parents) if it.exists())).free
         if (needed := sum(it.cost.bytes for it in orders)) > free:
             cause = f"this needs about {_megabytes(needed)}, and the disk has {_megabytes(free)} free"
-            raise FabricmapError(cause, file=folder, cure="Choose a smaller --depth.")
+            raise FabricmapError(cause, file=folder, cure=f"Choose a smaller depth with {option_text('depth')}.")
         return orders
 
 

@@ -12,6 +12,7 @@ from ...store.errors import FabricmapError, Superseded
 from ...store.network.selection import NOTHING
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.store import Store
+from ...store.text.interfaces import command_text
 from ..geometry import Tile, checked_ratio
 from ..scene import Scene
 from ..service import TileService
@@ -65,7 +66,7 @@ def tilesets_of(
         names = [layouts] if isinstance(layouts, str) else list(dict.fromkeys(layouts))
         names = names or sorted(snapshot.network.record.results.get("layout", {}), key=lambda it: (it != "fabric", it))
         if not names:
-            raise FabricmapError(f"{network} has no layout", cure="Make one with `fabricmap layout`.")
+            raise FabricmapError(f"{network} has no layout", cure=f"Make one with {command_text('layout')}.")
         style = replace(style, labels=False)
         yield [Tileset(store.path, network, it, snapshot.version(it), style, ratio) for it in names]
     finally:

@@ -27,6 +27,7 @@ from ...store.network.variables import (
 )
 from ...store.schema.clusters import KIND
 from ...store.storage.manifest import NetworkRecord, ResultRecord
+from ...store.text.interfaces import command_text, option_text
 from . import palettes
 from .classes import class_categories
 from .colours import MOST_COLOURS, CategoricalColours, Colours, ContinuousColours
@@ -43,12 +44,8 @@ WORDS = {
     "edge_colour": ("none", "class", "cluster", "weight", "relation"),
 }
 """What each field takes besides attributes."""
-NEEDS = {
-    "class": "--classes, or a golorize layout",
-    "cluster": "the clusters of `fabricmap cluster`",
-    "trust": "a node-link layout whose quality was measured",
-}
-"""For the words that ``choices`` may lack."""
+CONDITIONAL_WORDS = ("class", "cluster", "trust")
+"""The words that only some networks or layouts can show. ``requirement_text`` says what each needs."""
 _NUMBER = r"([-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
 _BEFORE_SOURCE = re.compile(rf"(?:({'|'.join(SCALES)}):)?(?:{_NUMBER}\.\.{_NUMBER}:)?")
 _LEAST_TRUST = 0.5
@@ -114,6 +111,15 @@ def choices(network: NetworkRecord, layout: ResultRecord | None, classes: str = 
     return sorted(found, key=lambda name: name != default)
 
 
+def requirement_text(word: str) -> str:
+    """Say what one of the ``CONDITIONAL_WORDS`` needs before it can be shown."""
+    return {
+        "class": f"{option_text('classes')}, or a golorize layout",
+        "cluster": f"the clusters of {command_text('cluster')}",
+        "trust": "a node-link layout whose quality was measured",
+    }[word]
+
+
 def _with_classes(network: NetworkRecord, layout: ResultRecord | None) -> ResultRecord | None:
     """A view without classes of its own can show those of another layout."""
     stored = [it for _, it in sorted(network.results.get("layout", {}).items())]
@@ -175,7 +181,7 @@ class _EncodingCache:
         def wanted(field: str, text: str, default: str) -> tuple[FieldSpec, str, str]:
             """With the layout and the classes, where it depends on them."""
             by = checked(snapshot, field, text)
-            if not by.source or (by.source in NEEDS and by.source not in allowed):
+            if not by.source or (by.source in CONDITIONAL_WORDS and by.source not in allowed):
                 by = FieldSpec("", default)
             if by.source == "class":
                 owner = _with_classes(snapshot.network.record, layout)

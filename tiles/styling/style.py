@@ -1,43 +1,79 @@
-"""How a layout is drawn. A style is also the query string of its tiles."""
+"""The style options that say how a layout is drawn. A style is also the query string of its tiles."""
 
+import inspect
 import re
-from collections.abc import Iterable, Mapping
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any, TypedDict
+from typing import Annotated, Any, TypedDict, TypeVar
 from urllib.parse import quote, unquote
 
 from ...store.errors import FabricmapError
 
+F = TypeVar("F", bound=Callable[..., Any])
+
 MOST_CLASSES = 100
-"""In a style. Each costs a search of all annotations."""
+"""The most classes that a style can name. Each costs a search of all annotations."""
 
 
 class StyleOptions(TypedDict, total=False):
-    """The keywords by which a caller of ``render``, ``prerender`` or ``publish`` sets a style."""
+    """The keywords by which a caller of ``render``, ``prerender`` or ``publish`` sets a style.
 
-    shadows: bool
-    """Show each link of a fabric a second time, in the zone of its lower end."""
-    shading: bool
-    """Tint a fabric's zones alternately."""
-    colour: str
-    """What the nodes' colours show: an attribute, or a word such as ``cluster``. By default, what suits the layout.
-
-    ``attribute:NAME`` is an attribute whatever its name. ``log:``, ``linear:`` or ``categories:`` before it all
-    chooses the scale, and ``LOW..HIGH:`` after that fixes its ends.
+    The first text beside a keyword holds for the command line too. Any further text is for Python's docstrings alone.
     """
-    size: str
-    """The same for the nodes' sizes, which a fabric does not have."""
-    edge_colour: str
-    """The same for the edges' colours."""
-    classes: str | Iterable[str] | Mapping[str, str | None]
-    """Terms to colour by: a list, a mapping to ``#rrggbb``, or a text such as ``GO:0006412=e41a1c,GO:0006397``."""
-    similar: bool
-    """Draw lines from each component of a FragViz layout to the two most similar."""
+
+    shadows: Annotated[
+        bool, "Show a fabric's shadow links.", "Each link is then drawn a second time, in the zone of its lower end."
+    ]
+    shading: Annotated[bool, "Shade a fabric's zones in two alternating colours."]
+    colour: Annotated[
+        str,
+        "Colour nodes by an attribute, or by cluster, component, class, trust, degree or none. The prefix log:, linear:"
+        " or categories: chooses the scale.",
+        "The full form is ``[SCALE:][LOW..HIGH:]SOURCE``, where ``LOW..HIGH:`` fixes the ends of the scale. Write"
+        " ``attribute:NAME`` for an attribute that is named like one of those words. The default suits the layout.",
+    ]
+    size: Annotated[
+        str,
+        "Size the nodes of a node-link layout by an attribute, or by degree, class or none.",
+        "It takes the same prefixes as ``colour``.",
+    ]
+    edge_colour: Annotated[
+        str,
+        "Colour edges by an attribute, or by weight, relation, cluster or class.",
+        "It takes the same prefixes as ``colour``.",
+    ]
+    classes: Annotated[
+        str | Iterable[str] | Mapping[str, str | None],
+        "Colour nodes by these terms. On a node-link layout, a node that has several is drawn as a pie.",
+        "Give a list of terms, a mapping from term to ``#rrggbb``, or a text such as ``GO:0006412=e41a1c,GO:0006397``.",
+    ]
+    similar: Annotated[bool, "Draw lines from each component of a FragViz layout to the two most similar ones."]
+
+
+STYLE_HELP: dict[str, tuple[str, ...]] = {
+    keyword: annotation.__metadata__ for keyword, annotation in StyleOptions.__annotations__.items()
+}
+"""The texts that explain each keyword of ``StyleOptions``."""
+
+
+def documents_style(function: F) -> F:
+    """Append each keyword of ``StyleOptions`` to the ``Parameters`` section of a function's NumPy-style docstring."""
+    if function.__doc__:  # ``python -OO`` strips docstrings.
+        docstring = inspect.cleandoc(function.__doc__)
+        section = re.search(r"^Parameters\n-+\n.*?(?=\n\n\w[\w ]*\n-+\n|\Z)", docstring, re.MULTILINE | re.DOTALL)
+        assert section, f"{function.__name__} has no Parameters section"
+        entries = "".join(
+            f"\n{keyword}\n" + textwrap.indent(textwrap.fill(" ".join(texts), 112, break_on_hyphens=False), "    ")
+            for keyword, texts in STYLE_HELP.items()
+        )
+        function.__doc__ = docstring[: section.end()] + entries + docstring[section.end() :]
+    return function
 
 
 @dataclass(frozen=True, kw_only=True)
 class Style:
-    """The ``StyleOptions``, and what else decides a tile's pixels."""
+    """The ``StyleOptions``, together with everything else that decides a tile's pixels."""
 
     shadows: bool = False
     shading: bool = False
@@ -48,12 +84,13 @@ class Style:
     similar: bool = False
     labels: bool = True
     selection: str = ""
-    """The token of a selection. All else is dimmed."""
+    """The token of a selection to highlight. Everything else is dimmed."""
     subset: str = ""
-    """The token of a selection. All else is left out."""
+    """The token of a selection to show alone. Everything else is left out."""
 
     @classmethod
     def of(cls, options: StyleOptions, *, labels: bool) -> "Style":
+        """Make a style from a public function's keywords. An unknown keyword raises ``TypeError``."""
         if unknown := sorted(options.keys() - StyleOptions.__optional_keys__):
             known = ", ".join(StyleOptions.__annotations__)
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}; those of a style are {known}")
@@ -63,14 +100,14 @@ class Style:
         return cls(**given, labels=labels)
 
     def for_kind(self, kind: str) -> "Style":
-        """Without the options that are for the other kind of layout."""
+        """Return the style without the options that apply only to the other kind of layout."""
         if kind == "fabric":
             return replace(self, size="", similar=False)
         return replace(self, shadows=False, shading=False)
 
     @classmethod
     def from_query(cls, query: Mapping[str, str]) -> "Style":
-        """Read the keys that name a field, and leave the others."""
+        """Read a style from a query string's parameters, ignoring those that name no field."""
         given: dict[str, Any] = {}
         for field in fields(cls):
             if (text := query.get(field.name)) is None:
@@ -81,8 +118,12 @@ class Style:
         return cls(**given)
 
     def to_query(self) -> dict[str, str]:
-        """What differs from the default."""
-        values = {it.name: getattr(self, it.name) for it in fields(self) if getattr(self, it.name) != it.default}
+        """Return the fields that differ from their defaults, as the parameters of a query string."""
+        values = {
+            field.name: getattr(self, field.name)
+            for field in fields(self)
+            if getattr(self, field.name) != field.default
+        }
         return {name: str(int(value)) if isinstance(value, bool) else value for name, value in values.items()}
 
 
@@ -90,12 +131,16 @@ PLAIN = Style()
 
 
 def pack_classes(colours: Mapping[str, str | None]) -> str:
-    """``Style.classes`` for terms or names of classes, each with a colour as ``#rrggbb``, or None for the palette's."""
+    """Write terms or class names as the text of ``Style.classes``.
+
+    Each has a colour as ``#rrggbb``, or None to take one from the palette.
+    """
     parts = ([key, colour.lstrip("#")] if colour else [key] for key, colour in colours.items())
-    return ",".join("=".join(quote(it, ":") for it in part) for part in parts)
+    return ",".join("=".join(quote(text, ":") for text in part) for part in parts)
 
 
 def unpack_classes(text: str) -> dict[str, str | None]:
+    """Parse the text of ``Style.classes`` into a mapping from term to ``#rrggbb``, or to None."""
     colours: dict[str, str | None] = {}
     for part in filter(None, text.split(",")):
         key, _, colour = part.partition("=")

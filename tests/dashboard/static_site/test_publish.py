@@ -159,7 +159,7 @@ def test_the_cost_is_said_beforehand_and_the_default_depth_keeps_to_its_bound(so
     with pytest.raises(FabricmapError, match=f"can be {len(estimates) - 1} at most"):
         publish(source, NAME, folder, layouts="fabric", depth=99)
     monkeypatch.setattr(shutil, "disk_usage", lambda path: type("Usage", (), {"free": 1000}))
-    with pytest.raises(FabricmapError, match="smaller --depth"):
+    with pytest.raises(FabricmapError, match="smaller depth with depth="):
         publish(source, NAME, folder, depth=0)
 
 
