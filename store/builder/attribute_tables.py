@@ -24,6 +24,7 @@ from ..readers.tables.rows import EvenRows
 from ..readers.tables.table import Table, open_table
 from ..reports import AttachmentReport, ReaderNotes
 from ..schema.columns import as_text, by_owner, stacked, taken
+from ..text.interfaces import override_hint
 from ..text.messages import examples
 from ..text.type_inference import is_number
 from .network_attributes import NetworkAttributes
@@ -88,9 +89,9 @@ def _read_table(source: Any, options: ReadOptions, finder: NodeFinder, report: A
         trial = open_table(source, options, ReaderNotes())
         if (has_header := _has_header(trial, finder)) != trial.has_header:
             options = replace(options, header=has_header)
-            report.guesses.append(
-                "The first row is the header (--no-header)." if has_header else "There is no header (--header)."
-            )
+            guess = "The first row is the header" if has_header else "There is no header"
+            hint = override_hint("header", not has_header)
+            report.guesses.append(f"{guess}{hint}.")
     table = open_table(source, options, report)
     report.file = table.file
     batches = list(table.batches())
@@ -145,9 +146,8 @@ def _add_to_edges(
     if not len(edge):
         return False
     report.to, report.matched = "edges", len(np.unique(edge))
-    report.guesses.append(
-        f"Edges are named by {', '.join(sheet.names[it] or 'the keys' for it in keys if it is not None)} (--column)."
-    )
+    key_names = ", ".join(sheet.names[key] or "the keys" for key in keys if key is not None)
+    report.guesses.append(f"Edges are named by {key_names}{override_hint('columns', flag='column')}.")
     _count_unmatched(sheet.texts[keys[0] or 0], row, "edge", report)
     columns = {name: taken(it, row) for name, it in _other_columns(sheet, keys).items()}
     if not columns:
@@ -186,7 +186,7 @@ def _add_to_nodes(details: NetworkAttributes, sheet: _WholeTable, finder: NodeFi
         f"{role}={sheet.names[it]}" for role, its in found if role not in sheet.roles for it in its if sheet.names[it]
     ]
     if guessed:
-        report.guesses.append(f"The columns are {', '.join(guessed)} (--column).")
+        report.guesses.append(f"The columns are {', '.join(guessed)}{override_hint('columns', flag='column')}.")
     for index in labels:
         text = sheet.texts[index]
         # R writes NA for no name. A single one may be a gene's.

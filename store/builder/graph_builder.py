@@ -15,6 +15,7 @@ from ..readers.base import EdgeBatch, NodeBatch, ReadOptions
 from ..readers.streams import limits
 from ..reports import IngestReport
 from ..schema.columns import as_text, by_owner, empty_as_null, stacked, storable, taken
+from ..text.interfaces import option_text
 from ..text.messages import examples
 from .deduplicate import MergedEdges, merge_edges
 from .network_attributes import NetworkAttributes
@@ -179,14 +180,16 @@ class _Builder:
             directed |= np.array([it in asked or "*" in asked for it in known], bool)[relation]
             for name in sorted(asked - {"*", *known}):
                 self.report.warnings.append(
-                    f"--directed {name}: no edge has that relation. There is: {examples(known, 8)}."
+                    f"{option_text('directed', name)}: no edge has that relation. There is: {examples(known, 8)}."
                 )
         if (code := pc.index(relations, "pd").as_py()) >= 0 and not directed[relation == code].any():
-            self.report.guesses.append("The relation pd (protein-DNA) is undirected, unless you give pd to --directed.")
+            self.report.guesses.append(
+                f"The relation pd (protein-DNA) is undirected, unless you give pd to {option_text('directed')}."
+            )
         return directed
 
     def _remark(self, merged: MergedEdges) -> None:
-        report, cure = self.report, "If the edges have a direction, use --directed '*'."
+        report, cure = self.report, f"If the edges have a direction, use {option_text('directed', '*')}."
         if merged.lossy:
             report.warnings.append(f"Each pair is listed both ways, and only one way's attributes were kept. {cure}")
         elif merged.both_ways:
@@ -196,7 +199,8 @@ class _Builder:
         if report.nodes and not report.edges:
             report.warnings.append("There are nodes, but no edges.")
         if self.options.min_weight is not None and not self.has_weights:
-            report.warnings.append("No edge has a weight, so --min-weight took each as 1. Try --column weight=COLUMN.")
+            cure = f"Try {option_text('columns', {'weight': 'COLUMN'}, flag='column')}."
+            report.warnings.append(f"No edge has a weight, so {option_text('min_weight')} took each as 1. {cure}")
 
 
 class _NodeRows:

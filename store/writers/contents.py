@@ -14,6 +14,7 @@ from ..network.network import Network
 from ..schema.attributes import aliases, edge_attributes, node_attributes
 from ..schema.columns import distinct_names
 from ..storage.manifest import ResultRecord
+from ..text.interfaces import option_text
 from .text_columns import refuse
 
 NODE_COLUMNS = ("name", "label", "aliases", "suid")
@@ -147,7 +148,8 @@ class ExportContents:
         layouts = self.network.record.results.get("layout", {})
         drawn = [name for name, result in layouts.items() if "positions" in result.tables]
         if len(drawn) > 1:
-            self.notes.append(f"The coordinates are those of the layout {drawn[-1]!r}. --layout chooses another.")
+            cure = f"{option_text('layout')} chooses another."
+            self.notes.append(f"The coordinates are those of the layout {drawn[-1]!r}. {cure}")
         return drawn[-1] if drawn else None
 
     def _by_node(self, table: pa.Table, column: str) -> pa.Array:

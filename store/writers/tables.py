@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 
 from ..arrays import pc
 from ..text.formula_escaping import FORMULA_STARTS
+from ..text.interfaces import override_hint
 from .contents import ExportContents
 from .text_columns import NOT_IN_A_LINE, NOT_XML, OUTER_SPACE, joined, plain_type, to_text, write_lines
 
@@ -34,7 +35,7 @@ def _chosen_table(contents: ExportContents) -> pa.Table:
     if contents.table == "nodes":
         return contents.nodes
     holds = ["directions", "weights", "edge attributes"]
-    contents.note_losses("A table of edges", holds, "The table of nodes (--table nodes) has them.")
+    contents.note_losses("A table of edges", holds, f"The table of nodes{override_hint('table', 'nodes')} has them.")
     return contents.edges
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ...errors import FabricmapError, not_found
 from ...reports import AnnotationReport
+from ...text.interfaces import by_interface, option_text
 from ...text.messages import examples
 from ..streams.encodings import check_encoding, marked_encoding
 from ..streams.source import Location, Source, open_source
@@ -24,7 +25,9 @@ def read_annotations(
     if format is not None and format not in FORMATS:
         raise not_found("format of annotations", format, FORMATS)
     if format is None and obo.recognise(source):
-        cure = "Give it with --ontology, beside a file that says which genes have its terms."
+        give_it = f"Give it with {option_text('ontology')}"
+        advice = by_interface(python=give_it, terminal=give_it, page="Read it as “Ontology”")
+        cure = f"{advice}, beside a file that says which genes have its terms."
         raise FabricmapError("this is an ontology", file=source.name, cure=cure)
     for_tables = (request.gene_column, request.term_column, request.separator, request.table.delimiter)
     if format is None and (is_workbook(source) or is_parquet(source) or any(it is not None for it in for_tables)):

@@ -10,6 +10,7 @@ import pyarrow as pa
 from ...arrays import Ints, pc, to_numpy
 from ...errors import FabricmapError
 from ...reports import AnnotationReport, ReaderNotes
+from ...text.interfaces import option_text, override_hint
 from ...text.messages import examples
 from ...text.normalise import folded, is_among
 from ...text.type_inference import is_missing, is_number
@@ -58,7 +59,8 @@ def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -
         return
     if table.width < 2:
         cause = "this is not GAF, GMT, BiNGO's form, or a table with rows of a gene and a term"
-        raise FabricmapError(cause, file=table.file, cure="If it is a table, name its delimiter with --delimiter.")
+        cure = f"If it is a table, name its delimiter with {option_text('delimiter')}."
+        raise FabricmapError(cause, file=table.file, cure=cure)
     words = pa.array(request.words, pa.string())
     named = [table.find(it) for it in (request.gene_column, request.term_column) if it is not None]
     surveys = _survey(table, sorted({*range(min(table.width, _SEARCHED_COLUMNS)), *named}), words)
@@ -66,14 +68,17 @@ def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -
     terms = _term_columns(table, request, gene)
     others = _other_columns(table, surveys, gene, terms)
     if request.gene_column is None:
-        report.guesses.append(f"The genes are in {table.names[gene]} (--gene-column).")
+        report.guesses.append(f"The genes are in {table.names[gene]}{override_hint('gene_column')}.")
     if request.term_column is None:
-        report.guesses.append(f"The terms are in {', '.join(table.names[it] for it in terms[:5])} (--term-column).")
+        headings = ", ".join(table.names[index] for index in terms[:5])
+        report.guesses.append(f"The terms are in {headings}{override_hint('term_column')}.")
     if len(surveys[terms[0]].whole) * 2 > len(set(table.values(terms[0]))) > 2 and not table.is_numeric(terms[0]):
         report.warnings.append("Most of the terms are nodes themselves. Is this file a network?")
 
     if not table.has_header and sum(bool(it.whole - surveys[gene].whole) for it in surveys.values()) > 1:
-        report.warnings.append("Other columns name nodes too. If each line is a set of genes, use --format gmt.")
+        report.warnings.append(
+            f"Other columns name nodes too. If each line is a set of genes, use {option_text('format', 'gmt')}."
+        )
 
     splitter = CellSplitter(request.separator, request.ontology)
     splitter.learn([cell for index in terms for cell in table.values(index)])
@@ -88,10 +93,11 @@ def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -
             if any(len(it) > 1 for it in split):  # A cell of several terms has no one name or namespace.
                 about = {role: column for role, column in about.items() if role in ("evidence", "qualifier")}
             yield AnnotationBatch(genes.take(pair), lists.flatten(), **about)
+    hint = override_hint("separator")
     if splitter.split_cell:
-        report.guesses.append(f"A cell such as {examples([splitter.split_cell])!r} holds several terms (--separator).")
+        report.guesses.append(f"A cell such as {examples([splitter.split_cell])!r} holds several terms{hint}.")
     if splitter.kept_cell:
-        report.guesses.append(f"{examples([splitter.kept_cell])!r} is one term (--separator).")
+        report.guesses.append(f"{examples([splitter.kept_cell])!r} is one term{hint}.")
 
 
 def _filled(column: pa.Array) -> pa.Array:
@@ -115,7 +121,8 @@ def _open(source: Source, request: AnnotationOptions, report: AnnotationReport) 
         elif not table.has_header and has_heading and not has_node:
             options = replace(options, header=True)
     table = open_table(source, options, report)
-    report.guesses[:] = [it for it in report.guesses if "--decimal" not in it]
+    # Genes and terms are read as text, so the decimal mark does not matter.
+    report.guesses[:] = [guess for guess in report.guesses if "have a decimal comma" not in guess]
     return table
 
 
@@ -188,7 +195,7 @@ def _term_columns(table: Table, request: AnnotationOptions, gene: int) -> list[i
     free = [it for it in free if not _GENE_HEADING.fullmatch(plain(table.headings[it]))]
     chosen = [it for it in free if not table.is_numeric(it)] or free
     if len(chosen) != 1:
-        cure = f"Choose one with --term-column: {', '.join(table.names[:20])}."
+        cure = f"Choose one with {option_text('term_column')}: {', '.join(table.names[:20])}."
         raise FabricmapError("cannot tell which column holds the terms", file=table.file, cure=cure)
     return chosen
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import IO
 
 from ...errors import FabricmapError
+from ...text.interfaces import option_text
 
 BLOCK_BYTES = 1 << 22
 
@@ -75,7 +76,7 @@ def utf8_blocks(stream: IO[bytes], encoding: str | None, name: str, warn: Callab
                 result = decoder.decode(block, final=not block).replace("\ufeff", "").encode()
             except UnicodeError as error:
                 before = block[: getattr(error, "start", 0)].count(b"\n")
-                cure = "Save the file as UTF-8, or name its encoding with --encoding."
+                cure = f"Save the file as UTF-8, or name its encoding with {option_text('encoding')}."
                 raise FabricmapError(
                     f"this is not valid {encoding}", file=name, line=line + before, cure=cure
                 ) from error
@@ -114,11 +115,11 @@ def _guess(block: bytes, name: str, line: int, warn: Callable[[str], None]) -> s
         for page in CODE_PAGES:
             readings.setdefault(word.decode(page, "replace"), page)
         choices = ", ".join(f"{page} gives {text!r}" for text, page in readings.items() if "\ufffd" not in text)
-        cure = f"Name it with --encoding{': ' if choices else ''}{choices}."
+        cure = f"Name it with {option_text('encoding')}{': ' if choices else ''}{choices}."
         raise FabricmapError("the text is not UTF-8, and its code page is unclear", file=name, line=number, cure=cure)
     warn(
         f"The text is not UTF-8. It was read as {encoding}, so line {number} has {word.decode(encoding, 'replace')!r}."
-        " If that is wrong, use --encoding."
+        f" If that is wrong, use {option_text('encoding')}."
     )
     return encoding
 

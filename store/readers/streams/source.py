@@ -16,6 +16,7 @@ from urllib.parse import unquote
 from ...errors import FabricmapError
 from ...runtime.permissions import check_input
 from ...runtime.temp_dirs import TempDir
+from ...text.interfaces import option_text, override_hint
 from . import compression, limits
 from .download import download, is_url, public_part, spool
 from .encodings import check_encoding, marked_encoding, plain_line_ends, utf8_blocks
@@ -72,7 +73,8 @@ class Source:
         line, rest = 1, b""
         for block in self._utf8():
             if (zero := block.find(0)) >= 0:
-                cause, cure = "this is not text: it holds a zero byte", "If it is UTF-16, use --encoding utf-16."
+                cause = "this is not text: it holds a zero byte"
+                cure = f"If it is UTF-16, use {option_text('encoding', 'utf-16')}."
                 raise FabricmapError(cause, file=self.name, line=line + block.count(b"\n", 0, zero), cure=cure)
             end = block.rfind(b"\n") + 1
             if len(rest) + (block.find(b"\n") if end else len(block)) > limits.MAX_LINE_BYTES:
@@ -158,10 +160,12 @@ class Source:
             raise FabricmapError("the archive holds no data file", file=self.name)
         if len(choices) != 1:
             cause = "the archive holds several files" if member is None else f"the archive has no one file {member!r}"
-            raise FabricmapError(cause, file=self.name, cure=f"Choose with --member: {', '.join(listed[:20])}.")
+            cure = f"Choose with {option_text('member')}: {', '.join(listed[:20])}."
+            raise FabricmapError(cause, file=self.name, cure=cure)
         chosen = opened(choices[0])
         if member is None and len(listed) > 1:
-            chosen.guesses.append(f"Of the archive's {len(listed)} files, {choices[0]} is the network (--member).")
+            hint = override_hint("member")
+            chosen.guesses.append(f"Of the archive's {len(listed)} files, {choices[0]} is the network{hint}.")
         return chosen
 
     def _members(self) -> list[str]:

@@ -119,7 +119,7 @@ def test_the_order_of_rows_does_not_matter(net):
     [
         ("", None, {}, "terms.txt: .*(empty|no annotations)"),
         ("!gaf-version: 2.2\n", None, {}, "holds no annotations"),
-        (OBO, None, {}, "this is an ontology. Give it with --ontology"),
+        (OBO, None, {}, "this is an ontology. Give it with ontology="),
         (FILES["gaf"], FILES["gaf"], {}, "ontology.txt.*OBO"),
         (gaf_row("MOUSE1", 2), None, {}, r"none of its genes \(MOUSE1\) is a node \(007, "),
         (gaf_row("abc1", 2), None, {}, "ignore_case=True would match 1"),

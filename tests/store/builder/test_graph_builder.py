@@ -81,7 +81,7 @@ def test_a_file_that_lists_each_pair_both_ways_gives_each_edge_once():
 def test_both_ways_with_different_weights_stay_with_a_warning():
     read = built([("a", "b", "pp", False, 1.0), ("b", "a", "pp", False, 2.0)])
     assert read.weights == [1.0, 2.0]
-    assert "--directed" in read.report.warnings[0]
+    assert "directed='*'" in read.report.warnings[0]
 
 
 def test_the_minimum_weight_is_on_the_strength():
@@ -92,7 +92,7 @@ def test_the_minimum_weight_is_on_the_strength():
 def test_only_the_named_relations_are_directed():
     read = built([("a", "b", "pp"), ("b", "a", "pd")], directed=("pd", "PD"))
     assert [edge[2:4] for edge in read.edges] == [("pd", True), ("pp", False)]
-    assert "--directed PD: no edge" in read.notes
+    assert "directed='PD': no edge" in read.notes
 
 
 def test_types_that_differ_between_batches_become_one():

@@ -77,5 +77,5 @@ def test_two_targets_on_every_line_are_still_targets(tmp_path, text):
 def test_the_report_says_how_to_direct_protein_dna_edges(tmp_path):
     read = read_content(tmp_path, "a pd b\nb pp c\n", "a.sif")
     assert [edge[3] for edge in read.edges] == [False, False]
-    assert "give pd to --directed" in read.notes
-    assert "--directed" not in read_content(tmp_path, "a pd b\nb pp c\n", "a.sif", directed=("pd",)).notes
+    assert "give pd to directed=" in read.notes
+    assert "directed=" not in read_content(tmp_path, "a pd b\nb pp c\n", "a.sif", directed=("pd",)).notes

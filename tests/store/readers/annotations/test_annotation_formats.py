@@ -7,6 +7,7 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.store import FabricmapError
+from fabricmap.store.text.interfaces import Page, Python, Terminal, speaking_to
 from support.annotation_files import DIRECT, FILES, NODES, OBO, TERM_FILE, annotate_with, stored_pairs
 from support.graphs import store_graph
 
@@ -101,13 +102,13 @@ def test_genes_are_found_far_down_a_table(net):
 
 @pytest.mark.parametrize("content", ["gene,colour,shape\nABC1,red,round\n", "gene,colour\nABC1,0.5\nDEF2,-1.5\n"])
 def test_an_unclear_column_of_terms_is_asked_for(net, content):
-    with pytest.raises(FabricmapError, match="--term-column: gene, colour"):
+    with pytest.raises(FabricmapError, match="term_column=: gene, colour"):
         annotate_with(net, content)
     assert annotate_with(net, content, term_column="Colour").direct == content.count("\n") - 1
 
 
 def test_a_column_of_labels_is_not_taken_for_terms(net):
-    with pytest.raises(FabricmapError, match="--term-column"):
+    with pytest.raises(FabricmapError, match="term_column="):
         annotate_with(net, "orf,symbol,level\nABC1,Abc,0.5\nDEF2,Def,1.5\n")
 
 
@@ -178,3 +179,14 @@ def test_garbled_files_raise_only_the_products_error(net, form):
             assert annotate_with(net, *files).direct > 0
         except FabricmapError:
             assert (net.path / "manifest.json").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("interface", "hint"), [(Python(), " (gene_column=)"), (Terminal(), " (--gene-column)"), (Page(), "")]
+)
+def test_guesses_suit_the_interface_and_never_mention_the_decimal_mark(net, interface, hint):
+    rows = "".join(f"{node}\tkinase\t0,5\n" for node in NODES)
+    with speaking_to(interface):
+        guesses = annotate_with(net, f"gene\tterm\tscore\n{rows}", None).guesses
+    assert f"The genes are in gene{hint}." in guesses
+    assert "decimal" not in " ".join(guesses)

@@ -47,7 +47,7 @@ def test_an_archive_gives_its_one_network_or_asks(tmp_path):
     others = {"README.txt": "Read me", "__MACOSX/._e": "x", "nodes.csv": "name,size\na,1\n"}
     assert read_content(tmp_path, zipped(e=TEXT, **others)).pairs == [("a", "b")]
     two = zipped(e=TEXT, f=TEXT.replace(b"a,b", b"c,d"))
-    with pytest.raises(FabricmapError, match="--member: e, f"):
+    with pytest.raises(FabricmapError, match="member=: e, f"):
         read_content(tmp_path, two)
     assert read_content(tmp_path, two, member="f").pairs == [("c", "d")]
 
@@ -71,7 +71,7 @@ def test_western_text_is_read_with_a_warning(tmp_path):
 )
 def test_an_unclear_code_page_is_asked_for(tmp_path, name, encoding):
     content = f"source,target\n{name},b\n".encode(encoding)
-    with pytest.raises(FabricmapError, match=f"line 2.*--encoding.*{encoding} gives"):
+    with pytest.raises(FabricmapError, match=f"line 2.*encoding=.*{encoding} gives"):
         read_content(tmp_path, content)
     assert read_content(tmp_path, content, encoding=encoding).pairs == [(name, "b")]
 
