@@ -1,4 +1,4 @@
-// What the page is waiting for. The body's data-busy lists it, for the progress line and for tests.
+// Keeps track of what the page is waiting for. The body's data-busy lists that, for the progress line and for tests.
 const waiting = new Map();
 let sent = 0;
 

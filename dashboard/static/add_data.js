@@ -1,4 +1,4 @@
-// The "Add data" card: its dialog, and files that are picked, or dropped anywhere on the page.
+// The "Add data" card shows its dialog, and uploads the files that are picked or dropped anywhere on the page.
 import { mount as mountCard } from "./card.js";
 import { stopUploads, upload } from "./upload.js";
 

@@ -1,4 +1,4 @@
-// The theme and the help sheet. They need no server, so the page runs this before anything else has loaded.
+// Switches the theme and opens the help sheet. Neither needs the server, so this runs before anything else has loaded.
 const STORAGE = "fabricmap-theme";
 const system = matchMedia("(prefers-color-scheme: dark)");
 let chosen = null;

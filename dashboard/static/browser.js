@@ -1,9 +1,9 @@
-// The address bar, the browser's storage, and notices.
+// Keeps the address bar and the browser's storage in step with the server's state, and shows notices.
 import { noteHandled } from "./activity.js";
 import { make, serverUrl } from "./dom.js";
 
 const STORAGE = "fabricmap";
-const PASSING = ["box", "beside_box", "tab"]; // Changes to these alone make no step in the history.
+const TRANSIENT_FIELDS = ["box", "beside_box", "tab"]; // Changes to these alone make no step in the history.
 
 function stored() {
   try {
@@ -13,9 +13,9 @@ function stored() {
   }
 }
 
-function lasting(query) {
+function withoutTransient(query) {
   const fields = new URLSearchParams(query);
-  for (const name of PASSING) fields.delete(name);
+  for (const name of TRANSIENT_FIELDS) fields.delete(name);
   return fields.toString();
 }
 
@@ -47,7 +47,8 @@ export function mount(element, send) {
 
   return (content) => {
     if (content.query !== null && content.query !== query) {
-      const isStep = !arriving && ![content.query, content.retracted].map(lasting).includes(lasting(query));
+      const isStep =
+        !arriving && ![content.query, content.retracted].map(withoutTransient).includes(withoutTransient(query));
       history[isStep ? "pushState" : "replaceState"](null, "", `?${content.query}`);
       document.title = `${content.title} · Fabricmap`;
       query = content.query;

@@ -1,9 +1,12 @@
-// Shows a template that the server has filled, and sends back what is done in it. See Card in part.py.
+// Shows a template that the server has filled, and sends back what is done in it. See Card in core/component.py.
 import { isShortcut } from "./dom.js";
 import { upload } from "./upload.js";
 
-/** A checkbox gives a boolean, and a file the ticket of its upload, or null. It is undefined if the upload fails. */
-async function valueOf(field) {
+/**
+ * Returns a field's value. A checkbox gives a boolean. A file field gives the ticket of its upload, null without a
+ * file, or undefined if the upload fails.
+ */
+async function fieldValue(field) {
   if (field.type === "checkbox") return field.checked;
   if (field.type !== "file") return field.value;
   return field.files.length ? ((await upload(field.files[0])) ?? undefined) : null;
@@ -11,7 +14,7 @@ async function valueOf(field) {
 
 /** Change `node` into `model` in place, so that focus, scrolling, typed text and open sections stay. */
 function morph(node, model) {
-  const identity = (it) => [it.nodeName, it.id, it.name, it.dataset?.action].join();
+  const identity = (element) => [element.nodeName, element.id, element.name, element.dataset?.action].join();
   if (identity(node) !== identity(model)) {
     node.replaceWith(model);
   } else if (node.nodeType !== Node.ELEMENT_NODE) {
@@ -35,19 +38,24 @@ function morph(node, model) {
 
 function morphChildren(node, model) {
   const [have, want] = [[...node.childNodes], [...model.childNodes]];
-  want.forEach((child, index) => (index < have.length ? morph(have[index], child) : node.append(child)));
+  for (const [index, child] of want.entries()) {
+    if (index < have.length) morph(have[index], child);
+    else node.append(child);
+  }
   for (const extra of have.slice(want.length)) extra.remove();
 }
 
-// One listener for all cards, so that of two buttons with one key only one is pressed: that of the map under the mouse,
-// or else the first.
+// All cards share one listener, so that a key presses only one of the buttons that have it. The button of the map under
+// the mouse is preferred, and otherwise the first.
 addEventListener(
   "keydown",
   (event) => {
     if (!isShortcut(event)) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-    const buttons = [".map-view:hover [data-key]", "[data-key]"].flatMap((it) => [...document.querySelectorAll(it)]);
-    const target = buttons.find((it) => it.dataset.key === key && it.offsetParent);
+    const buttons = [".map-view:hover [data-key]", "[data-key]"].flatMap((selector) => [
+      ...document.querySelectorAll(selector),
+    ]);
+    const target = buttons.find((button) => button.dataset.key === key && button.offsetParent);
     if (target) {
       event.preventDefault();
       target.click();
@@ -66,14 +74,14 @@ export function mount(element, send) {
     if (source && !source.matches("form, input, select, textarea")) act(source, {});
   });
   element.addEventListener("change", async ({ target }) => {
-    if (target.dataset.action) act(target, { value: await valueOf(target) });
+    if (target.dataset.action) act(target, { value: await fieldValue(target) });
   });
   element.addEventListener("submit", async (event) => {
     const form = event.target;
     if (!form.dataset.action) return;
     event.preventDefault();
-    const fields = [...form.elements].filter((it) => it.name && (it.type !== "radio" || it.checked));
-    const values = await Promise.all(fields.map(async (it) => [it.name, await valueOf(it)]));
+    const fields = [...form.elements].filter((field) => field.name && (field.type !== "radio" || field.checked));
+    const values = await Promise.all(fields.map(async (field) => [field.name, await fieldValue(field)]));
     if (values.every(([, value]) => value !== undefined)) act(form, Object.fromEntries(values));
   });
   return (html) => {

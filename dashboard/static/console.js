@@ -1,4 +1,4 @@
-// The SQL console: a card whose query also runs on Ctrl+Enter.
+// The SQL console is a card whose query also runs on Ctrl+Enter.
 import { mount as mountCard } from "./card.js";
 
 export function mount(element, send) {

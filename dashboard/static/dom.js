@@ -1,7 +1,7 @@
-// Small things that several parts need.
+// Building elements, addressing the server, and asking it for JSON.
 import { setBusy } from "./activity.js";
 
-/** An element. Strings among the children become text, never markup. */
+/** Returns a new element. Strings among the children become text, never markup. */
 export function make(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
@@ -16,7 +16,7 @@ export function serverUrl(path, query = {}) {
   return `${new URL(`../${path}`, import.meta.url)}?${new URLSearchParams(query)}`;
 }
 
-/** Whether a key press is meant as a shortcut of the page. */
+/** Says whether a key press is meant as a shortcut of the page, rather than as typing. */
 export function isShortcut(event) {
   const typing = event.target.matches("textarea, select, input:not([type=checkbox], [type=radio])");
   const inDialog = event.target.closest("dialog");
@@ -26,12 +26,12 @@ export function isShortcut(event) {
 const fetchJson = (url) => fetch(url).then((reply) => (reply.ok ? reply.json() : null));
 
 /** Fetches JSON with one request under way at most. Only the newest URL waits, and a failure gives null. */
-export class Latest {
+export class LatestRequest {
   constructor(take) {
     Object.assign(this, { take, wanted: null, running: false });
   }
 
-  /** A publication has no server, and gives its own `answer`. */
+  /** Requests a URL. A static site has no server, so it passes an `answer` function of its own. */
   async ask(url, answer = fetchJson) {
     if (url === this.wanted) return;
     Object.assign(this, { wanted: url, answer });

@@ -1,4 +1,4 @@
-// The grip by which the drawer under the map is resized, with the pointer or the arrow keys. page.css has the limits.
+// A grip resizes the drawer under the map, with the pointer or the arrow keys. page.css has the limits.
 const STORAGE = "fabricmap-drawer";
 const STEPS = { ArrowUp: 40, ArrowDown: -40 };
 
@@ -19,7 +19,7 @@ try {
 } catch {}
 
 grip.addEventListener("pointerdown", (event) => {
-  event.preventDefault(); // Or the drag would select text.
+  event.preventDefault(); // Otherwise the drag would select text.
   grip.setPointerCapture(event.pointerId);
 });
 grip.addEventListener("pointermove", ({ pointerId, clientY }) => {

@@ -1,6 +1,6 @@
-// Puts each part of the page in its slot, and connects it to the server.
+// Puts each component of the page in its slot, and connects it to the server.
 import { noteSent } from "./activity.js";
-import "./menus.js"; // Before card.js, so that it is the first to see Escape.
+import "./menus.js"; // This loads before card.js, so that it is the first to see Escape.
 
 const mounted = new Set();
 

@@ -1,5 +1,5 @@
-// The search box, with completion from the server.
-import { isShortcut, Latest, make, serverUrl } from "./dom.js";
+// The search box completes names as they are typed, and takes pasted lists.
+import { isShortcut, LatestRequest, make, serverUrl } from "./dom.js";
 
 export function mount(element, send) {
   let names = {};
@@ -34,7 +34,7 @@ export function mount(element, send) {
     list.hidden = !matches.length;
     input.setAttribute("aria-expanded", !list.hidden);
   }
-  const completions = new Latest((found) => show(found ?? []));
+  const completions = new LatestRequest((found) => show(found ?? []));
 
   function finish(action, values, event) {
     event.preventDefault();
@@ -44,7 +44,9 @@ export function mount(element, send) {
   }
   const pick = (match, event) => finish("pick", { node: match.node }, event);
 
-  input.addEventListener("input", () => completions.ask(serverUrl(names.url, { q: input.value.slice(0, 200) }), names.answer));
+  input.addEventListener("input", () =>
+    completions.ask(serverUrl(names.url, { q: input.value.slice(0, 200) }), names.answer),
+  );
   input.addEventListener("blur", () => {
     completions.forget();
     show([]);

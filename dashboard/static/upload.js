@@ -1,4 +1,4 @@
-// Sends a file to the server beside the websocket, and shows how far it is. See receiving.py.
+// Sends a file to the server outside the websocket, and shows its progress. See server/upload_route.py.
 import { setBusy } from "./activity.js";
 import { make, serverUrl } from "./dom.js";
 
@@ -23,7 +23,7 @@ function post(request, file, bar) {
   });
 }
 
-/** Gives the ticket by which an action can claim the file; or null, once `place` says why not. */
+/** Returns the ticket by which an action can claim the file. On failure it shows why in `place`, and returns null. */
 export async function upload(file, place = document.getElementById("notices")) {
   const request = new XMLHttpRequest(); // fetch tells nothing of an upload's progress.
   const bar = make("progress", { value: 0, "aria-label": `Upload of ${file.name}` });

@@ -1,9 +1,9 @@
-// Where the figures stand: simulated annealing, seeded, so that a view always looks the same on one stage.
+// Places the groups' figures by simulated annealing. It is seeded, so that a view always looks the same at one size.
 import { takenBy } from "./figures.js";
 
 const GAP = 6;
 
-/** Mulberry32. */
+/** Returns a seeded random generator (Mulberry32). */
 function randomFrom(seed) {
   return () => {
     seed = (seed + 0x6d2b79f5) | 0;
@@ -13,7 +13,10 @@ function randomFrom(seed) {
   };
 }
 
-/** Nearly all groups of a dense network touch. These are the meta-edges that stand out: each group's two heaviest. */
+/**
+ * Returns the meta-edges that should stand out: each group's two heaviest. In a dense network nearly all groups touch,
+ * so showing all would hide everything.
+ */
 export function mainEdges(edges, count) {
   if (edges.length <= 2 * count) return edges;
   const taken = new Array(count).fill(0);
@@ -31,7 +34,7 @@ function toSegment(x, y, from, to) {
 const turn = (a, b, c) => (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
 const cross = (a, b, c, d) => turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0;
 
-/** The free space between two boxes along the axis that parts them most. It is negative if they overlap. */
+/** Returns the free space between two boxes along the axis that parts them most. It is negative if they overlap. */
 function clearance(one, other) {
   const across = Math.abs(one.x - other.x) - one.side - other.side;
   const down = Math.max(other.y - other.above - one.y - one.below, one.y - one.above - other.y - other.below);
@@ -45,14 +48,18 @@ class Annealing {
     this.spacing = Math.min(Math.sqrt((width * height) / figures.length), 0.5 * height);
     this.air = Math.max(this.spacing - Math.sqrt(takenBy(figures) / figures.length), 2 * GAP);
     const totals = figures.map(() => 0);
-    for (const it of edges) for (const end of [it.first, it.second]) totals[end] += it.edges;
+    for (const edge of edges) for (const end of [edge.first, edge.second]) totals[end] += edge.edges;
     this.pulls = figures.map(() => new Float64Array(figures.length));
     for (const { first, second, edges: count } of edges) {
       this.pulls[first][second] = this.pulls[second][first] = count / Math.sqrt(totals[first] * totals[second]);
     }
     // A line is its two ends, and how much it matters that it is short and clear.
-    const heaviest = Math.max(...main.map((it) => it.edges));
-    this.lines = main.map((it) => [this.boxes[it.first], this.boxes[it.second], 0.5 + (1.5 * it.edges) / heaviest]);
+    const heaviest = Math.max(...main.map((edge) => edge.edges));
+    this.lines = main.map((edge) => [
+      this.boxes[edge.first],
+      this.boxes[edge.second],
+      0.5 + (1.5 * edge.edges) / heaviest,
+    ]);
     this.linesAt = this.boxes.map((box) => this.lines.filter((line) => line.includes(box)));
     for (const box of this.boxes) this.put(box, this.random() * width, this.random() * height);
   }
@@ -62,14 +69,21 @@ class Annealing {
     box.y = Math.min(Math.max(y, box.above), this.height - box.below);
   }
 
-  /** The part of the cost that depends on where one box is. */
+  /** Returns the part of the cost that depends on where one box is. */
   cost(box, firmness) {
     const { spacing, air, width, height } = this;
     const pulls = this.pulls[box.number];
-    const blocks = (it, line) => {
-      if (it === line[0] || it === line[1]) return 0;
-      const reach = (it.side + (it.above + it.below) / 2) / 2 + 8;
-      return 2 * line[2] * Math.max(1 - toSegment(it.x, it.y + (it.below - it.above) / 2, line[0], line[1]) / reach, 0);
+    const blocks = (obstacle, line) => {
+      if (obstacle === line[0] || obstacle === line[1]) return 0;
+      const reach = (obstacle.side + (obstacle.above + obstacle.below) / 2) / 2 + 8;
+      return (
+        2 *
+        line[2] *
+        Math.max(
+          1 - toSegment(obstacle.x, obstacle.y + (obstacle.below - obstacle.above) / 2, line[0], line[1]) / reach,
+          0,
+        )
+      );
     };
     const offCentre = ((box.x - width / 2) / width) ** 2 + ((box.y - height / 2) / height) ** 2;
     const margin = Math.min(box.x - box.side, width - box.x - box.side, box.y - box.above, height - box.y - box.below);
@@ -98,33 +112,38 @@ class Annealing {
       const [heat, firmness] = [2.5 * 0.002 ** done, 4 * 60 ** done];
       const [box, other, luck] = [any(), any(), random()];
       const moved = luck < 0.2 && other !== box ? [box, other] : [box];
-      const cost = () => moved.reduce((sum, it) => sum + this.cost(it, firmness), 0);
-      const [before, places] = [cost(), moved.map((it) => [it.x, it.y])];
+      const cost = () => moved.reduce((sum, mover) => sum + this.cost(mover, firmness), 0);
+      const [before, places] = [cost(), moved.map((mover) => [mover.x, mover.y])];
       const reach = luck > 0.93 ? this.width : this.spacing * 1.5 * 0.06 ** done;
-      if (moved.length === 2) moved.forEach((it, index) => this.put(it, ...places[1 - index]));
+      const putAt = (targets) => {
+        for (const [index, mover] of moved.entries()) this.put(mover, ...targets[index]);
+      };
+      if (moved.length === 2) putAt(places.toReversed());
       else this.put(box, box.x + (random() - 0.5) * reach, box.y + (random() - 0.5) * reach);
-      if (cost() - before > -heat * Math.log(random())) moved.forEach((it, index) => this.put(it, ...places[index]));
+      if (cost() - before > -heat * Math.log(random())) putAt(places);
     }
     return boxes.every((box) => boxes.every((other) => other === box || clearance(box, other) >= 1));
   }
 }
 
 /**
- * Places for figures that never overlap, on a stage that is `scale` times as large as the given one. That is 1 unless
- * they cannot be fitted. `centre` is a figure to keep in the middle, or null.
+ * Returns places at which no figures overlap, on a stage that is `scale` times as large as the given one. The scale is
+ * 1 unless they cannot be fitted. `centre` is a figure to keep in the middle, or null.
  */
 export function arrange(figures, edges, main, width, height, centre) {
-  const needs = figures.flatMap((it) => [(2 * it.side) / width, (it.above + it.below) / height]);
+  const needs = figures.flatMap((figure) => [(2 * figure.side) / width, (figure.above + figure.below) / height]);
   for (let scale = Math.max(1, Math.sqrt(takenBy(figures) / (0.6 * width * height)), ...needs); ; scale *= 1.06) {
     const annealing = new Annealing(figures, edges, main, scale * width, scale * height, centre);
     if (annealing.run(Math.min(2000 * figures.length, 24000))) {
       const { boxes } = annealing;
       const shiftX =
-        scale * width - Math.min(...boxes.map((it) => it.x - it.side)) - Math.max(...boxes.map((it) => it.x + it.side));
+        scale * width -
+        Math.min(...boxes.map((box) => box.x - box.side)) -
+        Math.max(...boxes.map((box) => box.x + box.side));
       const shiftY =
         scale * height -
-        Math.min(...boxes.map((it) => it.y - it.above)) -
-        Math.max(...boxes.map((it) => it.y + it.below));
+        Math.min(...boxes.map((box) => box.y - box.above)) -
+        Math.max(...boxes.map((box) => box.y + box.below));
       return { scale, places: boxes.map(({ x, y }) => ({ x: x + shiftX / 2, y: y + shiftY / 2 })) };
     }
   }

@@ -1,4 +1,4 @@
-// The course of an edge between two placed figures, and a free place for the number on it.
+// Routes an edge between two placed figures, and finds a free place for the number on it.
 import { widthOf } from "./figures.js";
 
 export const NUMBER_SIZE = 10.5;
@@ -14,7 +14,7 @@ export const around = ({ x, y }, width, height) => ({
   bottom: y + height / 2,
 });
 
-/** Whether a box about a point touches a figure's disc or label. */
+/** Says whether a box around a point touches a figure's disc or label. */
 function touches(figure, point, width, height) {
   const dx = Math.max(Math.abs(point.x - figure.x) - width / 2, 0);
   const dy = Math.max(Math.abs(point.y - figure.y) - height / 2, 0);
@@ -42,23 +42,25 @@ class Curve {
 
   get path() {
     const [from, control, to] = [this.ends[0], this.control, this.ends[1]].map(
-      (it) => `${it.x.toFixed(1)} ${it.y.toFixed(1)}`,
+      (point) => `${point.x.toFixed(1)} ${point.y.toFixed(1)}`,
     );
     return `M${from}Q${control} ${to}`;
   }
 }
 
-/** Of the curves with these bends, the first of those that pass under other figures least and stay on the stage. */
+/**
+ * Tries a curve for each of the bends, and returns the first that is least hidden by other figures or off the stage.
+ */
 export function route({ figures, bounds }, { first, second }, bends) {
   const [from, to] = [figures[first], figures[second]];
-  const others = figures.filter((it) => it !== from && it !== to);
+  const others = figures.filter((figure) => figure !== from && figure !== to);
   let best = null;
   for (const bend of bends) {
     const curve = new Curve(from, to, bend);
     let hidden = 0;
     for (let sample = 1; sample < SAMPLES; sample++) {
       const point = curve.at(sample / SAMPLES);
-      hidden += !overlap(around(point, 0, 0), bounds) || others.some((it) => touches(it, point, 6, 6));
+      hidden += !overlap(around(point, 0, 0), bounds) || others.some((figure) => touches(figure, point, 6, 6));
     }
     if (!best || hidden < best.hidden) best = { curve, hidden };
     if (!hidden) break;
@@ -66,13 +68,19 @@ export function route({ figures, bounds }, { first, second }, bends) {
   return best.curve;
 }
 
-/** A box on a curve for a text, clear of all figures and of the boxes in `taken`, which it joins. Null if none is. */
+/**
+ * Returns a box on a curve for a text, clear of all figures and of the boxes in `taken`, and adds it to `taken`.
+ * Returns null if there is no room.
+ */
 export function placeNumber(figures, curve, text, taken) {
   const [width, height] = [widthOf(text, NUMBER_SIZE, 400) + 8, NUMBER_SIZE + 4];
   for (const along of [0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82, 0.1, 0.9]) {
     const point = curve.at(along);
     const box = around(point, width + 2, height + 2);
-    if (!taken.some((it) => overlap(it, box)) && !figures.some((it) => touches(it, point, width, height))) {
+    if (
+      !taken.some((other) => overlap(other, box)) &&
+      !figures.some((figure) => touches(figure, point, width, height))
+    ) {
       taken.push(box);
       return { ...point, width, height };
     }

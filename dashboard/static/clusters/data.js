@@ -1,4 +1,4 @@
-// Data in the picture: a group's mean or shares, and their legend, which a saved picture then has too.
+// Draws data in the cluster view: each group's mean or shares, and their legend. A saved picture has that legend too.
 import { shortened, wrap } from "./figures.js";
 import { FAINT, INK, svg, text } from "./svg.js";
 
@@ -6,7 +6,7 @@ export const LEGEND_WIDTH = 176;
 const OUTLINE = "#464e5e";
 const [ROW, LINE] = [17, 13];
 
-/** Whether a group shows data in place of its own colour. */
+/** Says whether a group shows data in place of its own colour. */
 export const hasData = (group) => "fill" in group || "shares" in group;
 
 export function isDark(colour) {
@@ -31,13 +31,15 @@ export function drawData(group, radius) {
 
 function drawScale({ swatch, colours, ends, middle }, y, width) {
   const id = `ramp${colours.join("").replaceAll("#", "")}`;
-  const stops = colours.map((it, at) => svg("stop", { offset: at / Math.max(colours.length - 1, 1), "stop-color": it }));
+  const stops = colours.map((colour, at) =>
+    svg("stop", { offset: at / Math.max(colours.length - 1, 1), "stop-color": colour }),
+  );
   const marks =
     swatch === "ramp"
       ? [svg("linearGradient", { id }, ...stops), svg("rect", { y: y - 5, width, height: 9, fill: `url(#${id})` })]
       : [2, 4.5, 6, 7.5].map((r, at) => svg("circle", { cx: 3 + (at * (width - 11)) / 3, cy: y, r, fill: colours[0] }));
-  const captions = [ends[0], middle, ends[1]].map((it, at) =>
-    text(it, (at * width) / 2, y + 15, 11, { fill: FAINT, "text-anchor": ["start", "middle", "end"][at] }),
+  const captions = [ends[0], middle, ends[1]].map((caption, at) =>
+    text(caption, (at * width) / 2, y + 15, 11, { fill: FAINT, "text-anchor": ["start", "middle", "end"][at] }),
   );
   return [...marks, ...captions];
 }
@@ -50,7 +52,7 @@ function drawEntry({ swatch, colours: [colour] }, lines, y) {
   return [mark, ...lines.map((line, row) => text(line, 18, y + row * LINE, 11, { fill: INK }))];
 }
 
-/** Down the left side, as far as there is room. */
+/** Draws the legend down the left side, as far as there is room. */
 export function drawLegend(entries, height) {
   const [parts, width] = [[], LEGEND_WIDTH - 16];
   let y = 0;
@@ -59,7 +61,8 @@ export function drawLegend(entries, height) {
     const isScale = entry.swatch === "ramp" || entry.swatch === "sizes";
     if (isScale || entry.swatch === "heading" || entry.swatch === "note") {
       const weight = entry.swatch === "note" ? 400 : 600;
-      parts.push(text(shortened(entry.text, width + 8, 11), 0, (y += 5), 11, { fill: FAINT, "font-weight": weight }));
+      y += 5;
+      parts.push(text(shortened(entry.text, width + 8, 11), 0, y, 11, { fill: FAINT, "font-weight": weight }));
     } else {
       const lines = wrap(entry.text, width - 12, 11, entries.length > 12 ? 2 : 4, true);
       parts.push(...drawEntry(entry, lines, y));

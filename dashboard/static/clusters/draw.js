@@ -1,4 +1,5 @@
-// The layers of the picture, from the server's content and a plan: the placed figures, and the stage's bounds.
+// Draws the layers of the cluster view from the server's content and an arrangement, which holds the placed figures and
+// the stage's bounds.
 import { ACCENT } from "../map/surface.js";
 import { around, NUMBER_SIZE, placeNumber, route } from "./curves.js";
 import { drawData, drawLegend, hasData, isDark, LEGEND_WIDTH } from "./data.js";
@@ -15,7 +16,10 @@ const MOST_FAINT = 80;
 
 export const paperOf = (content) => (content.tint ? mix(WHITE, content.tint, 0.045) : WHITE);
 
-/** What the frame keeps free. The legend stands beside the heading or, on a narrow stage, at the foot. */
+/**
+ * Returns the margins that the frame keeps free. The legend stands beside the heading or, on a narrow stage, at the
+ * foot.
+ */
 export const marginsOf = (width, hasLegend) => ({
   left: 20 + (hasLegend ? LEGEND_WIDTH : 0),
   right: 20,
@@ -27,7 +31,7 @@ export const marginsOf = (width, hasLegend) => ({
 export function drawFrame(content, width, height) {
   const { tint, threshold, metaEdges, groups } = content;
   const frame = { x: 8, y: 8, width: width - 16, height: height - 16, rx: 18, fill: paperOf(content) };
-  const hasGroups = groups.some((it) => it.size > 1);
+  const hasGroups = groups.some((group) => group.size > 1);
   const entries = [
     threshold !== null && [
       `similar terms, ≥ ${threshold.toFixed(2)}`,
@@ -67,7 +71,7 @@ function markOf(group, figure) {
   return { x: 0, y: -figure.radius - 5, width, height: 16 };
 }
 
-/** A ring for the selected share of a group, and a badge that says what is selected in it. */
+/** Draws a ring for the selected share of a group, and a badge that says what is selected in it. */
 function drawSelection(group, figure) {
   const ring = { r: figure.radius + 3.5, fill: "none", stroke: ACCENT, "stroke-width": 3 };
   if (!group.mark) return [svg("circle", ring)];
@@ -88,7 +92,7 @@ function drawSelection(group, figure) {
 
 export function drawGroups(content, { figures }) {
   // Only a search or a term fades the rest. A group that was clicked is to be compared with the others.
-  const fades = !content.picked.length && content.groups.some((it) => it.held);
+  const fades = !content.picked.length && content.groups.some((group) => group.held);
   const paper = paperOf(content);
   const drawn = content.groups.map((group, number) => {
     const figure = figures[number];
@@ -97,7 +101,7 @@ export function drawGroups(content, { figures }) {
     const colour = isFaded ? mix(group.colour, WHITE, 0.35) : group.colour;
     const ink = isFaded ? FAINT : hasData(group) ? INK : mix(group.colour, INK, isInside ? 0.8 : 0.88);
     const inner = group.fill && isDark(group.fill) && !isFaded ? WHITE : ink;
-    const look = isNode
+    const style = isNode
       ? { fill: colour, stroke: mix(colour, INK, 0.35), "stroke-width": 1.2 }
       : { fill: mix(colour, WHITE, 0.66), stroke: colour, "stroke-width": 2 };
     const top = isInside ? (-step * lines.length) / 2 : radius + 6 + step / 2;
@@ -119,7 +123,7 @@ export function drawGroups(content, { figures }) {
       !isInside && svg("rect", { ...plate, fill: paper, "fill-opacity": 0.82 }),
       hasData(group)
         ? svg("g", { opacity: isFaded ? 0.5 : 1 }, ...drawData(group, radius))
-        : svg("circle", { class: "disc", r: radius, ...look }),
+        : svg("circle", { class: "disc", r: radius, ...style }),
       svg(
         "g",
         { class: "label", fill: isInside ? inner : ink, "font-weight": 600 },
@@ -140,30 +144,32 @@ function arrowhead({ x, y, angle }, fill) {
   });
 }
 
-/** The edges, and their numbers. All those of the group in `focus`, which may be null, stand out. */
-export function drawEdges(content, plan, focus) {
+/** Draws the edges and their numbers. The edges of the group in `focus`, which may be null, stand out. */
+export function drawEdges(content, arrangement, focus) {
   const { groups, picked, pickedEdge } = content;
   const isPair = (edge, pair) => pair?.length === 2 && edge.first === pair[0] && edge.second === pair[1];
   const isFocused = (edge) => edge.first === focus || edge.second === focus;
   const names = (edge) => `${groups[edge.first].label} and ${groups[edge.second].label}`;
-  const heaviest = Math.max(...plan.edges.map((it) => it.edges), 12);
+  const heaviest = Math.max(...arrangement.edges.map((edge) => edge.edges), 12);
   const widest = groups.length > 24 ? 6 : 10;
 
-  // They come heaviest first. Of very many, the lightest are drawn only for the group in focus.
-  const meta = plan.edges.flatMap((edge, place) => {
+  // The edges come heaviest first. If there are very many, the lightest are drawn only for the group in focus.
+  const meta = arrangement.edges.flatMap((edge, place) => {
     const [isPicked, isLit] = [isPair(edge, pickedEdge), isFocused(edge) || isPair(edge, picked)];
     const isShown = isPicked || isLit || (focus === null && edge.isMain);
     const isLink = groups[edge.first].size === 1 && groups[edge.second].size === 1;
     if (!isShown && !isLink && place >= MOST_FAINT) return [];
     const width = isLink ? 1.5 : 1 + (widest - 1) * (edge.edges / heaviest) ** 0.7;
-    const stroke = isPicked ? ACCENT : (edge.colour ?? (isFocused(edge) ? mix(groups[focus].colour, EDGE, 0.25) : EDGE));
-    const faint = isLink && plan.edges.length <= 200 ? (focus === null ? 0.5 : 0.35) : 0.2;
+    const stroke = isPicked
+      ? ACCENT
+      : (edge.colour ?? (isFocused(edge) ? mix(groups[focus].colour, EDGE, 0.25) : EDGE));
+    const faint = isLink && arrangement.edges.length <= 200 ? (focus === null ? 0.5 : 0.35) : 0.2;
     return {
       edge,
       kind: "meta_edge",
       curve: edge.curve,
       rank: isPicked ? 4 : isLit ? 3 : isShown ? 2 : 0,
-      look: { stroke, "stroke-width": isShown || isLink ? width : Math.min(width, 1.2) },
+      style: { stroke, "stroke-width": isShown || isLink ? width : Math.min(width, 1.2) },
       opacity: isPicked ? 0.9 : isShown ? (edge.colour ? 0.95 : isLink ? 0.75 : 0.55) : faint,
       number: isShown && !(isLink && edge.edges === 1) && edge.edges.toLocaleString("en"),
       ink: isPicked ? ACCENT : "#3c475c",
@@ -173,23 +179,23 @@ export function drawEdges(content, plan, focus) {
   const similar = content.propertyEdges.map((edge) => {
     const [isPicked, isShown] = [isPair(edge, picked), focus === null || isFocused(edge)];
     const key = `${edge.first} ${edge.second}`;
-    // It keeps to one side of the meta-edge between the same groups.
-    const beside = plan.edges.find((it) => isPair(it, [edge.first, edge.second]))?.curve.bend ?? 0;
-    if (!plan.arcs.has(key))
-      plan.arcs.set(
+    // A property edge keeps to one side of the meta-edge between the same groups.
+    const beside = arrangement.edges.find((metaEdge) => isPair(metaEdge, [edge.first, edge.second]))?.curve.bend ?? 0;
+    if (!arrangement.arcs.has(key))
+      arrangement.arcs.set(
         key,
         route(
-          plan,
+          arrangement,
           edge,
-          [0.26, -0.26, 0.42, -0.42, 0.6, -0.6].map((it) => it + beside),
+          [0.26, -0.26, 0.42, -0.42, 0.6, -0.6].map((bend) => bend + beside),
         ),
       );
     return {
       edge,
       kind: "property_edge",
-      curve: plan.arcs.get(key),
+      curve: arrangement.arcs.get(key),
       rank: isPicked ? 4 : isShown ? 1 : 0,
-      look: { stroke: isPicked ? ACCENT : SIMILAR, "stroke-width": isPicked ? 2.5 : 1.6, ...DASHES },
+      style: { stroke: isPicked ? ACCENT : SIMILAR, "stroke-width": isPicked ? 2.5 : 1.6, ...DASHES },
       opacity: !isShown ? 0.2 : content.propertyEdges.length > 3 * groups.length && focus === null ? 0.4 : 0.9,
       number:
         isShown &&
@@ -208,24 +214,24 @@ export function drawEdges(content, plan, focus) {
     "data-second": edge.second,
   });
   const taken = groups.flatMap((group, number) => {
-    const [figure, mark] = [plan.figures[number], markOf(group, plan.figures[number])];
+    const [figure, mark] = [arrangement.figures[number], markOf(group, arrangement.figures[number])];
     return group.mark ? [around({ x: figure.x, y: figure.y + mark.y }, mark.width, mark.height)] : [];
   });
-  const numbers = all.map((it) => {
-    const box = it.number && placeNumber(plan.figures, it.curve, it.number, taken);
-    const plate = { fill: WHITE, stroke: mix(it.look.stroke, WHITE, 0.5), "stroke-width": 0.8 };
-    return box && pill(it.number, box, NUMBER_SIZE, plate, { fill: it.ink }, handle(it));
+  const numbers = all.map((line) => {
+    const box = line.number && placeNumber(arrangement.figures, line.curve, line.number, taken);
+    const plate = { fill: WHITE, stroke: mix(line.style.stroke, WHITE, 0.5), "stroke-width": 0.8 };
+    return box && pill(line.number, box, NUMBER_SIZE, plate, { fill: line.ink }, handle(line));
   });
   const lines = all
     .reverse()
-    .map((it) =>
+    .map((line) =>
       svg(
         "g",
-        { ...handle(it), opacity: it.opacity },
-        svg("title", {}, it.about),
-        svg("path", { d: it.curve.path, ...it.look }),
-        svg("path", { d: it.curve.path, class: "reach", "stroke-width": it.rank ? 12 : 5 }),
-        ...it.curve.ends.map((end, index) => it.edge.heads?.[index] && arrowhead(end, it.look.stroke)),
+        { ...handle(line), opacity: line.opacity },
+        svg("title", {}, line.about),
+        svg("path", { d: line.curve.path, ...line.style }),
+        svg("path", { d: line.curve.path, class: "reach", "stroke-width": line.rank ? 12 : 5 }),
+        ...line.curve.ends.map((end, index) => line.edge.heads?.[index] && arrowhead(end, line.style.stroke)),
       ),
     );
   return svg("g", { class: "edges" }, svg("g", { fill: "none" }, ...lines), svg("g", { class: "numbers" }, ...numbers));

@@ -1,4 +1,4 @@
-// How large each group is, and how its label is broken into lines. A figure is a disc and a label, in one box.
+// Works out how large each group is, and breaks its label into lines. A figure is a disc and a label, in one box.
 export const FONT = "system-ui, sans-serif";
 export const LEADING = 1.18;
 const SMALLEST = 11;
@@ -13,7 +13,7 @@ export function widthOf(text, size, weight = 600) {
 
 export const counted = (number, thing) => `${number.toLocaleString("en")} ${thing}${number === 1 ? "" : "s"}`;
 
-/** The longest start of a text that fits with a mark after it. It is never cut inside a character. */
+/** Returns the longest start of a text that fits with a mark after it. It never cuts inside a character. */
 function cut(text, width, size, mark = "") {
   const letters = [...text].slice(0, 200);
   while (letters.length > 1 && widthOf(letters.join("") + mark, size) > width) letters.pop();
@@ -27,14 +27,14 @@ export function shortened(text, width, size) {
 const wordsOf = (text) => text.split(/(?<= )|(?<=[/_-])(?!\d)/);
 const longestWord = (text, size) => Math.max(...wordsOf(text).map((word) => widthOf(word.trimEnd(), size)));
 
-/** As many of the last words as fit. */
+/** Returns as many of the last words as fit. */
 function ending(words, width, size) {
   const rest = (from) => `${from ? "…" : ""}${words.slice(from).join("")}`;
-  const from = words.findIndex((word, index) => widthOf(rest(index), size) <= width);
+  const from = words.findIndex((_, index) => widthOf(rest(index), size) <= width);
   return from < 0 ? shortened(rest(words.length - 1), width, size) : rest(from);
 }
 
-/** Lines that break after spaces, hyphens and slashes, or within a word that is too long for one. */
+/** Breaks a text into lines after spaces, hyphens and slashes, or within a word that is too long for one line. */
 export function wrap(text, width, size, most, keepsEnd = false) {
   const words = wordsOf(text);
   const lines = [];
@@ -56,7 +56,7 @@ export function wrap(text, width, size, most, keepsEnd = false) {
 
 const isWhole = (lines, text) => lines.join("").replaceAll(" ", "") === text.replaceAll(" ", "");
 
-/** The label and the count within the disc, if they fit there without a broken word. */
+/** Returns the label's lines if they and the count fit within the disc without a broken word, and otherwise null. */
 function inside(text, count, radius, size) {
   const longest = longestWord(text, size);
   for (const share of [1.75, 1.5, 1.25]) {
@@ -73,8 +73,9 @@ function inside(text, count, radius, size) {
 }
 
 /**
- * From generous to tight: the share of the stage that discs cover, a label's lines, how much wider a long word may make
- * it, and the share of the stage that all boxes may take. Slightly smaller type is better than a lost line.
+ * These are tried in turn, from generous to tight. Each gives the share of the stage that discs cover, the number of a
+ * label's lines, how much wider a long word may make the label, and the share of the stage that all boxes may take.
+ * Slightly smaller type is better than a lost line.
  */
 const ALLOWANCES = [
   { cover: 0.2, lines: 4, stretch: 1.5, taken: 0.58 },
@@ -86,31 +87,35 @@ const ALLOWANCES = [
 ];
 const ALIKE = 20; // Labels that start with so many equal letters lose their middle, not their end.
 
-/** In nodes. With sizes from data, a group is as large as its mean says, whatever its count. */
+/** Returns a group's area, counted in nodes. With sizes from data, its mean decides that, whatever its count. */
 const areaOf = (group) => (group.bulk ? 20 * group.bulk ** 2 : group.size);
 
-export const takenBy = (figures) => figures.reduce((sum, it) => sum + 2 * it.side * (it.above + it.below), 0);
+export const takenBy = (figures) =>
+  figures.reduce((sum, figure) => sum + 2 * figure.side * (figure.above + figure.below), 0);
 
 /**
- * A figure for each group, as large as leaves room on a stage of this area. Its disc is at the origin, and its box
- * reaches `side` to the left and the right, `above` and `below`.
+ * Returns a figure for each group, as large as still leaves room on a stage of this area. Its disc is at the origin,
+ * and its box reaches `side` to the left and the right, `above` and `below`.
  */
 export function makeFigures(groups, area) {
   const room = area / Math.max(groups.length, 8);
   const crowding = room > 28000 ? 0 : room > 16000 ? 1 : 2;
   const width = Math.min(Math.max(0.8 * Math.sqrt(room), 92), 170);
   const largest = Math.max(...groups.map(areaOf));
-  const total = groups.reduce((sum, it) => sum + areaOf(it), 0);
-  const startsAlike = (group) => groups.some((it) => it !== group && it.label.startsWith(group.label.slice(0, ALIKE)));
+  const total = groups.reduce((sum, group) => sum + areaOf(group), 0);
+  const startsAlike = (group) =>
+    groups.some((other) => other !== group && other.label.startsWith(group.label.slice(0, ALIKE)));
   let figures;
   for (const allowance of ALLOWANCES.slice(crowding)) {
-    // No disc may fill the stage, and three nodes must not look like three thousand.
+    // No disc may fill the stage, and three nodes must not style like three thousand.
     const unit = Math.min(
       Math.sqrt((allowance.cover * area) / (Math.PI * total)),
       0.14 * Math.sqrt(area / largest),
       12,
     );
-    figures = groups.map((it) => makeFigure(it, unit, SMALLEST + 2 - crowding, width, allowance, startsAlike(it)));
+    figures = groups.map((group) =>
+      makeFigure(group, unit, SMALLEST + 2 - crowding, width, allowance, startsAlike(group)),
+    );
     if (takenBy(figures) <= allowance.taken * area) break;
   }
   return figures;
@@ -125,7 +130,8 @@ function makeFigure(group, unit, usualSize, width, allowance, keepsEnd) {
   const least = Math.max(widthOf(count, usualSize - 1, 400) / 2 + 3, 10);
   const radius = isNode ? (usualSize - 4) * (group.bulk ?? 1) : Math.max(unit * Math.sqrt(areaOf(group)), least);
   const sizeInside =
-    !isNode && [usualSize, usualSize - 1].find((it) => it >= SMALLEST && inside(text, count, radius, it));
+    !isNode &&
+    [usualSize, usualSize - 1].find((candidate) => candidate >= SMALLEST && inside(text, count, radius, candidate));
   const [isInside, size] = [Boolean(sizeInside), sizeInside || usualSize];
   const unbroken = Math.min(longestWord(text, size), allowance.stretch * width);
   const lines = isInside

@@ -1,49 +1,52 @@
-// The change from one view to the next: groups grow out of the one that held them, or shrink into the one that will.
+// Animates the change between two views: groups grow out of the one that held them, or shrink into the one that will.
 const TIMING = { duration: 650, easing: "cubic-bezier(0.3, 0, 0.2, 1)" };
 
-/** A figure of one plan as a transform in the units of another, drawn with a radius of its own. */
-function standing(figure, plan, within, radius) {
-  const ratio = within.scale / plan.scale;
-  return `translate(${figure.x * ratio}px, ${figure.y * ratio}px) scale(${Math.min((figure.radius * ratio) / radius, 1)})`;
+/**
+ * Returns the transform that puts a group of the given radius on a figure of one arrangement, in the units of another.
+ */
+function transformOnto(figure, arrangement, within, radius) {
+  const ratio = within.scale / arrangement.scale;
+  const scale = Math.min((figure.radius * ratio) / radius, 1);
+  return `translate(${figure.x * ratio}px, ${figure.y * ratio}px) scale(${scale})`;
 }
 
-const resting = (figure, scale = 1) => `translate(${figure.x}px, ${figure.y}px) scale(${scale})`;
+const transformAtRest = (figure, scale = 1) => `translate(${figure.x}px, ${figure.y}px) scale(${scale})`;
 
-/** `before` and `after` are each a plan and its layer of groups. Resolves when all is at rest. */
+/** `before` and `after` each hold an arrangement and its layer of groups. The promise resolves when all is at rest. */
 export function animateChange(picture, before, after, { origins, destinations }) {
   const animations = [];
   const ghosts = before.layer;
   ghosts.setAttribute("class", "ghosts");
   ghosts.setAttribute("aria-hidden", true);
-  ghosts.setAttribute("transform", `scale(${after.plan.scale / before.plan.scale})`);
+  ghosts.setAttribute("transform", `scale(${after.arrangement.scale / before.arrangement.scale})`);
   after.layer.before(ghosts);
 
-  const isClosing = destinations.every((it) => it !== null) && origins.includes(null);
+  const isClosing = destinations.every((destination) => destination !== null) && origins.includes(null);
   [...ghosts.children].forEach((ghost, number) => {
-    const [figure, into] = [before.plan.figures[number], after.plan.figures[destinations[number]]];
+    const [figure, into] = [before.arrangement.figures[number], after.arrangement.figures[destinations[number]]];
     const end = !into
-      ? resting(figure, 0.6)
+      ? transformAtRest(figure, 0.6)
       : isClosing
-        ? standing(into, after.plan, before.plan, 3 * figure.radius)
-        : resting(figure, 2.2);
+        ? transformOnto(into, after.arrangement, before.arrangement, 3 * figure.radius)
+        : transformAtRest(figure, 2.2);
     const frames = [
-      { transform: resting(figure), opacity: 1 },
+      { transform: transformAtRest(figure), opacity: 1 },
       { opacity: into ? 0.5 : 0, offset: 0.6 },
       { transform: end, opacity: 0 },
     ];
     animations.push(ghost.animate(frames, { ...TIMING, fill: "forwards" }));
   });
   [...after.layer.children].forEach((group, number) => {
-    const [figure, from] = [after.plan.figures[number], before.plan.figures[origins[number]]];
+    const [figure, from] = [after.arrangement.figures[number], before.arrangement.figures[origins[number]]];
     const grows = from && !isClosing;
     const start = grows
-      ? standing(from, before.plan, after.plan, 3 * figure.radius)
-      : resting(figure, from ? 1.6 : 0.8);
+      ? transformOnto(from, before.arrangement, after.arrangement, 3 * figure.radius)
+      : transformAtRest(figure, from ? 1.6 : 0.8);
     animations.push(
       group.animate(
         [
           { transform: start, opacity: grows ? 0.6 : 0 },
-          { transform: resting(figure), opacity: 1 },
+          { transform: transformAtRest(figure), opacity: 1 },
         ],
         TIMING,
       ),
@@ -52,5 +55,5 @@ export function animateChange(picture, before, after, { origins, destinations })
   const late = [{ opacity: 0 }, { opacity: 0, offset: 0.7 }, { opacity: 1 }];
   animations.push(picture.querySelector(".edges").animate(late, TIMING.duration));
   picture.querySelector(".opened")?.animate([{ opacity: 0 }, { opacity: 1 }], TIMING);
-  return Promise.allSettled(animations.map((it) => it.finished)).then(() => ghosts.remove());
+  return Promise.allSettled(animations.map((animation) => animation.finished)).then(() => ghosts.remove());
 }

@@ -1,4 +1,4 @@
-// The picture as a file.
+// Saves the cluster view as an SVG or PNG file.
 import { make } from "../dom.js";
 
 const PNG_RATIO = 3;
@@ -12,7 +12,7 @@ async function toPng(file, width, height) {
   return new Promise((resolve) => canvas.toBlob(resolve, "image/png"));
 }
 
-/** `format` is svg or png. */
+/** Has the browser download the picture. `format` is svg or png. */
 export async function save(picture, name, format) {
   const copy = picture.cloneNode(true);
   for (const unseen of copy.querySelectorAll(".reach, .ghosts")) unseen.remove();

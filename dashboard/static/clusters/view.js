@@ -1,4 +1,4 @@
-// The cluster view: one SVG picture of the groups, and what the mouse and the keyboard do in it.
+// The cluster view is one SVG picture of the groups. This keeps it up to date, and handles the mouse and keyboard.
 import { setBusy } from "../activity.js";
 import { arrange, mainEdges } from "./arrange.js";
 import { route } from "./curves.js";
@@ -9,18 +9,20 @@ import { save } from "./save.js";
 import { svg } from "./svg.js";
 
 const RESIZE_MS = 120;
-const KEPT_PLANS = 30;
+const KEPT_ARRANGEMENTS = 30;
 
-/** All that stays as the selection changes. Its unit is 1 / `scale` of a pixel. */
-function makePlan({ groups, metaEdges, centre, legend }, width, height) {
+/**
+ * Arranges the figures and routes the edges. None of that changes with the selection. Its unit is 1 / `scale` pixels.
+ */
+function makeArrangement({ groups, metaEdges, centre, legend }, width, height) {
   const margin = marginsOf(width, legend.length);
   const inner = [Math.max(width - margin.left - margin.right, 100), Math.max(height - margin.top - margin.bottom, 100)];
   const shapes = makeFigures(groups, inner[0] * inner[1]);
   const main = mainEdges(metaEdges, groups.length);
   const { scale, places } = arrange(shapes, metaEdges, main, ...inner, centre);
   const [left, top] = [scale * margin.left, scale * margin.top];
-  const figures = shapes.map((it, number) => ({ ...it, x: left + places[number].x, y: top + places[number].y }));
-  const plan = {
+  const figures = shapes.map((shape, number) => ({ ...shape, x: left + places[number].x, y: top + places[number].y }));
+  const arrangement = {
     scale,
     figures,
     bounds: { left, top, right: left + scale * inner[0], bottom: top + scale * inner[1] },
@@ -28,14 +30,14 @@ function makePlan({ groups, metaEdges, centre, legend }, width, height) {
   const edges = metaEdges.map((edge) => {
     const isMain = main.includes(edge);
     const bends = isMain || metaEdges.length <= 200 ? [0, 0.12, -0.12, 0.24, -0.24, 0.36, -0.36] : [0];
-    return { ...edge, isMain, curve: route(plan, edge, bends) };
+    return { ...edge, isMain, curve: route(arrangement, edge, bends) };
   });
-  return { ...plan, edges: edges.sort((one, other) => other.edges - one.edges), arcs: new Map() };
+  return { ...arrangement, edges: edges.sort((one, other) => other.edges - one.edges), arcs: new Map() };
 }
 
 class ClusterView {
   #content = null;
-  #plans = new Map();
+  #arrangements = new Map();
   #shown = null;
   #hovered = null;
   #isMoving = false;
@@ -100,14 +102,14 @@ class ClusterView {
     return this.#hovered ?? (picked.length === 1 ? picked[0] : null);
   }
 
-  #planFor(content, width, height) {
-    const links = content.metaEdges.map((it) => [it.edges, it.heads, it.colour]);
-    const looks = [content.legend.length > 0, content.groups.map((it) => it.bulk)];
+  #arrangementFor(content, width, height) {
+    const links = content.metaEdges.map((edge) => [edge.edges, edge.heads, edge.colour]);
+    const looks = [content.legend.length > 0, content.groups.map((group) => group.bulk)];
     const key = [content.network, content.key, content.centre, width, height, links, looks].join();
-    if (!this.#plans.has(key)) this.#plans.set(key, makePlan(content, width, height));
-    const plan = this.#plans.get(key);
-    if (this.#plans.size > KEPT_PLANS) this.#plans.delete(this.#plans.keys().next().value);
-    return plan;
+    if (!this.#arrangements.has(key)) this.#arrangements.set(key, makeArrangement(content, width, height));
+    const arrangement = this.#arrangements.get(key);
+    if (this.#arrangements.size > KEPT_ARRANGEMENTS) this.#arrangements.delete(this.#arrangements.keys().next().value);
+    return arrangement;
   }
 
   update(content) {
@@ -116,31 +118,39 @@ class ClusterView {
     if (!width || !height) return;
     const isNew = before?.key !== content.key;
     if (isNew) this.#hovered = null;
-    const plan = this.#planFor(content, width, height);
+    const arrangement = this.#arrangementFor(content, width, height);
     const focused =
       picture.contains(document.activeElement) &&
       document.activeElement.matches(":focus-visible") &&
       document.activeElement.dataset.group;
-    const layer = drawGroups(content, plan);
-    const body = svg("g", { transform: `scale(${1 / plan.scale})` }, drawEdges(content, plan, this.#focus), layer);
+    const layer = drawGroups(content, arrangement);
+    const body = svg(
+      "g",
+      { transform: `scale(${1 / arrangement.scale})` },
+      drawEdges(content, arrangement, this.#focus),
+      layer,
+    );
     for (const [name, value] of Object.entries({ width, height, viewBox: `0 0 ${width} ${height}` }))
       picture.setAttribute(name, value);
     picture.replaceChildren(drawFrame(content, width, height), body);
     if (focused) layer.children[isNew ? 0 : focused].focus();
-    this.#shown = { key: content.key, size: [width, height].join(), plan, layer };
+    this.#shown = { key: content.key, size: [width, height].join(), arrangement, layer };
 
     if (isNew && before && content.change?.from === before.key && !matchMedia("(prefers-reduced-motion)").matches) {
-      setBusy("motion", (this.#isMoving = true));
-      animateChange(picture, before, this.#shown, content.change).then(() =>
-        setBusy("motion", (this.#isMoving = false)),
-      );
+      this.#setMoving(true);
+      animateChange(picture, before, this.#shown, content.change).then(() => this.#setMoving(false));
     }
+  }
+
+  #setMoving(isMoving) {
+    this.#isMoving = isMoving;
+    setBusy("motion", isMoving);
   }
 
   #hover(group) {
     if (group === this.#hovered || this.#isMoving || !this.#shown) return;
     this.#hovered = group;
-    this.picture.querySelector(".edges").replaceWith(drawEdges(this.#content, this.#shown.plan, this.#focus));
+    this.picture.querySelector(".edges").replaceWith(drawEdges(this.#content, this.#shown.arrangement, this.#focus));
   }
 }
 

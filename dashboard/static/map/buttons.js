@@ -1,4 +1,4 @@
-// The buttons that float on the map. What they do stays in the browser.
+// The buttons that float on the map. They act in the browser alone, without asking the server.
 import { make } from "../dom.js";
 
 const ICONS = {
@@ -13,7 +13,11 @@ const ICONS = {
 };
 
 function button(icon, label, key, onclick) {
-  const element = make("button", { "aria-label": label, title: key ? `${label} (${key.toUpperCase()})` : label, onclick });
+  const element = make("button", {
+    "aria-label": label,
+    title: key ? `${label} (${key.toUpperCase()})` : label,
+    onclick,
+  });
   element.innerHTML = `<svg viewBox="0 0 20 20" aria-hidden="true"><path d="${ICONS[icon]}"/></svg>`;
   if (key) element.dataset.key = key;
   return element;
@@ -21,7 +25,7 @@ function button(icon, label, key, onclick) {
 
 const group = (...buttons) => make("div", { class: "floating" }, ...buttons);
 
-/** Buttons of which one at most is pressed. `take` gets its name, or "". */
+/** Returns a group of buttons of which at most one is pressed. `take` is called with that one's name, or with "". */
 function choice(options, take) {
   const buttons = options.map(([name, label, key]) =>
     button(name, label, key, ({ currentTarget }) => {
@@ -34,8 +38,14 @@ function choice(options, take) {
 }
 
 export function makeButtons(camera, magnifier, setTool) {
-  const tools = [["box", "Select with a box, or drag with Shift", "b"], ["lasso", "Select with a lasso, or drag with Alt", "o"]];
-  const locks = [["stretch", "Lock the stretch"], ["square", "Lock a square grid"]];
+  const tools = [
+    ["box", "Select with a box, or drag with Shift", "b"],
+    ["lasso", "Select with a lasso, or drag with Alt", "o"],
+  ];
+  const locks = [
+    ["stretch", "Lock the stretch"],
+    ["square", "Lock a square grid"],
+  ];
   const fabricOnly = choice(locks, (lock) => camera.setLock(lock));
   fabricOnly.classList.add("fabric-only");
   return make(

@@ -1,4 +1,5 @@
-// Where the map looks, and how it gets there. A zoom is the base-2 logarithm of device pixels to a unit.
+// The camera holds the map's viewport, and animates its moves. A zoom is the base-2 logarithm of the number of device
+// pixels to a unit of the layout.
 
 const MARGIN = { left: 70, top: 60, right: 50, bottom: 50 }; // CSS pixels around the whole layout, for labels.
 const CLEARANCE = 30; // CSS pixels between what is sought and what would cover it.
@@ -7,7 +8,7 @@ const CLOSE_UP = 16; // CSS pixels to a fabric's cell, at which flying to someth
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const mix = (from, to, share) => from + (to - from) * share;
 
-/** A box of the layout on a canvas. It never changes. Lengths on the screen are in CSS pixels. */
+/** A view is a box of the layout shown on a canvas. It never changes. Lengths on the screen are in CSS pixels. */
 export class View {
   constructor(x, y, zoomX, zoomY, width, height) {
     Object.assign(this, { x, y, zoomX, zoomY, width, height });
@@ -35,7 +36,10 @@ export class View {
 export const zoomOf = (scale) => Math.log2(scale * devicePixelRatio);
 
 export class Camera {
-  /** "" stretches a wide fabric to the window's height until that is square; or "stretch", or "square". */
+  /**
+   * Without a lock, a wide fabric is stretched to the window's height until its cells are square. The lock "stretch"
+   * keeps the present stretch, and "square" keeps cells square.
+   */
   lock = "";
   atHome = true;
   #stretch = 0;
@@ -52,7 +56,8 @@ export class Camera {
     const { left, top, right, bottom } = info.extent;
     const fit = (size, margins, length) => {
       const [roomy, tight] = [margins, margins / 3].map((margin) => zoomOf(Math.max(size - margin, 40) / length));
-      return Math.max(this.#sharp(roomy), info.stretches ? Math.floor(tight) : roomy); // Better tight than half the size.
+      // Tight margins are better than a fabric of half the size.
+      return Math.max(this.#sharp(roomy), info.stretches ? Math.floor(tight) : roomy);
     };
     const across = fit(width, MARGIN.left + MARGIN.right, right - left);
     const down = fit(height, MARGIN.top + MARGIN.bottom, bottom - top);
@@ -65,7 +70,10 @@ export class Camera {
     this.#go(this.atHome || !old ? this.#home() : this.#make(old.x, old.y, old.zoomX), null);
   }
 
-  /** A fabric's lines are sharp, and free of moire, only at a whole zoom. Below a pixel a cell there are none. */
+  /**
+   * Rounds a fabric's zoom down, because its lines are sharp and free of moire only at a whole zoom. That does not
+   * matter once a cell is smaller than a pixel.
+   */
   #sharp(zoom) {
     return this.info.stretches && zoom > 0 ? Math.floor(zoom + 0.02) : zoom;
   }
@@ -90,7 +98,7 @@ export class Camera {
     return view.at(view.x - shift[0] / 2 / view.scaleX, view.y - shift[1] / 2 / view.scaleY);
   }
 
-  /** `between` gives the view at each share of the way; without it the map jumps. */
+  /** Moves to a view. `between` gives the view at each share of the way; without it the map jumps. */
   #go(target, between, milliseconds = 0) {
     const still = !between || matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.target = target;
@@ -137,7 +145,7 @@ export class Camera {
     this.#go(target, (share) => about(mix(from.zoomX, target.zoomX, 1 - (1 - share) ** 2)), 200);
   }
 
-  /** To the next whole zoom in or out, but not past the whole layout's on the way. */
+  /** Zoom in or out to the next whole zoom. On the way out, stop at the zoom that shows the whole layout. */
   zoomStep(direction, point) {
     const now = this.target.zoomX;
     const next = direction > 0 ? Math.floor(now + 0.3) + 1 : Math.ceil(now - 0.3) - 1;
@@ -157,7 +165,7 @@ export class Camera {
     this.#fly(this.#make((left + right) / 2, (top + bottom) / 2, whole ? Math.round(zoom) : zoom), false);
   }
 
-  /** Come as close to a box as shows all of it. */
+  /** Zoom in on a box as far as still shows all of it. */
   frame([left, top, right, bottom], animate = true) {
     const across = zoomOf((0.75 * this.width) / (right - left));
     const down = zoomOf((0.85 * this.height) / (bottom - top));
@@ -170,14 +178,25 @@ export class Camera {
     this.#sought = [left, top, right, bottom];
   }
 
-  /** Pan what was framed out from under boxes at the screen's left: all of it if there is room, or else its middle. */
+  /**
+   * Pan the box that was last framed out from under things that cover the left of the screen. If there is no room for
+   * all of it, uncover its middle.
+   */
   uncover(covers) {
     const [sought, { target }] = [this.#sought, this];
     if (!sought) return;
-    const [[left, top], [right, bottom]] = [target.toScreen(sought[0], sought[1]), target.toScreen(sought[2], sought[3])];
-    const atLeft = covers.filter((it) => it.left < CLEARANCE);
+    const [[left, top], [right, bottom]] = [
+      target.toScreen(sought[0], sought[1]),
+      target.toScreen(sought[2], sought[3]),
+    ];
+    const atLeft = covers.filter((cover) => cover.left < CLEARANCE);
     const shiftFor = (from, high, low) =>
-      Math.max(0, ...atLeft.map((it) => (it.top < low && high < it.bottom && from < it.right ? it.right + CLEARANCE - from : 0)));
+      Math.max(
+        0,
+        ...atLeft.map((cover) =>
+          cover.top < low && high < cover.bottom && from < cover.right ? cover.right + CLEARANCE - from : 0,
+        ),
+      );
     const [x, y] = [(left + right) / 2, (top + bottom) / 2];
     const whole = shiftFor(left, top, bottom);
     const shift = right + whole <= this.width ? whole : shiftFor(x - CLEARANCE, y - CLEARANCE, y + CLEARANCE);
@@ -193,11 +212,13 @@ export class Camera {
     const off = (place, size) => place < 0.15 * size || place > 0.85 * size;
     const { target } = this;
     if (off(across, this.width) || off(down, this.height)) {
-      this.#fly(this.#make(off(across, this.width) ? x : target.x, off(down, this.height) ? y : target.y, target.zoomX));
+      this.#fly(
+        this.#make(off(across, this.width) ? x : target.x, off(down, this.height) ? y : target.y, target.zoomX),
+      );
     }
   }
 
-  /** Rise until both places are in view, and move at an even speed on the screen. */
+  /** Fly to a view: zoom out until both places are in sight, and move at an even speed on the screen. */
   #fly(target, animate = true) {
     const from = this.view;
     [this.atHome, this.#sought] = [false, null];

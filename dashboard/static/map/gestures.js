@@ -1,14 +1,18 @@
-// Mouse, touch and keys on the map.
+// Turns the mouse, touch and keys into moves of the camera and selections on the map.
 import { isShortcut } from "../dom.js";
 import { pointOf } from "./surface.js";
 
 const CLICK_SLACK = 4; // CSS pixels.
 const MOST_CORNERS = 1000;
+const PLUS_WITHOUT_SHIFT = "=";
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
-/** `map` has `tool` ("", "box" or "lasso"), and takes hover, click, sketch and enclose, in points of the screen. */
+/**
+ * Listens on the canvas. `map` has a `tool` ("", "box" or "lasso"), and the methods hover, click, sketch and enclose,
+ * which take points of the screen.
+ */
 export function attachGestures(canvas, camera, map) {
   const fingers = new Map();
   let drag = null;
@@ -23,7 +27,13 @@ export function attachGestures(canvas, camera, map) {
 
   function outlineOf({ tool, path }) {
     const [[left, top], [right, bottom]] = [path[0], path.at(-1)];
-    if (tool === "box") return [[left, top], [right, top], [right, bottom], [left, bottom]];
+    if (tool === "box")
+      return [
+        [left, top],
+        [right, top],
+        [right, bottom],
+        [left, bottom],
+      ];
     return path.filter((_, index) => index % Math.ceil(path.length / MOST_CORNERS) === 0);
   }
 
@@ -88,7 +98,7 @@ export function attachGestures(canvas, camera, map) {
     if (!isShortcut(event) || !canvas.offsetParent || (hovered && !hovered.contains(canvas))) return;
     const arrow = ARROWS[event.key];
     if (arrow) camera.panBy((arrow[0] * camera.width) / 8, (arrow[1] * camera.height) / 8);
-    else if (event.key === "=") camera.zoomStep(1); // The plus key, without Shift.
+    else if (event.key === PLUS_WITHOUT_SHIFT) camera.zoomStep(1);
     else return;
     event.preventDefault();
   });

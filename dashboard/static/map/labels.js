@@ -1,6 +1,6 @@
 // Labels are drawn here rather than in tiles, so that they stay sharp and upright while the map moves.
-// The server offers candidates; the rules for showing them are those of place_in_view in tiles/labels.py.
-import { Latest } from "../dom.js";
+// The server offers candidates. The rules for showing them are those of tiles/raster/label_placement.py.
+import { LatestRequest } from "../dom.js";
 
 const LINE = 1.2;
 const GAP = 2;
@@ -12,9 +12,10 @@ const fontOf = (label) => `${label.bold ? 650 : 450} ${label.size}px system-ui, 
 function measure(context, label) {
   context.font = fontOf(label);
   let shown = label.text.slice(0, 200).trim().replace(/\s+/g, " ");
-  let length;
-  while ((length = context.measureText(shown).width) > LONGEST) {
+  let length = context.measureText(shown).width;
+  while (length > LONGEST) {
     shown = `${shown.slice(0, Math.min(shown.length - 2, (shown.length * LONGEST) / length))}…`;
+    length = context.measureText(shown).width;
   }
   const thickness = label.size * LINE;
   return { shown, width: label.upright ? thickness : length, height: label.upright ? length : thickness };
@@ -36,7 +37,8 @@ function place(label, view) {
   return { label, left, top, right: left + width, bottom: top + height };
 }
 
-const touch = (a, b) => a.left < b.right + GAP && b.left < a.right + GAP && a.top < b.bottom + GAP && b.top < a.bottom + GAP;
+const touch = (a, b) =>
+  a.left < b.right + GAP && b.left < a.right + GAP && a.top < b.bottom + GAP && b.top < a.bottom + GAP;
 
 export class Labels {
   #offered = [];
@@ -46,7 +48,7 @@ export class Labels {
   constructor(onArrival) {
     const retry = (url) => {
       if (this.requests.wanted !== url) return;
-      this.requests.forget(); // So the next drawing asks again.
+      this.requests.forget(); // This makes the next drawing ask again.
       onArrival();
     };
     const take = (labels, url) => {
@@ -54,7 +56,7 @@ export class Labels {
       if (!labels) setTimeout(retry, RETRY_MS, url);
       onArrival();
     };
-    this.requests = new Latest(take);
+    this.requests = new LatestRequest(take);
   }
 
   want(source, view) {
@@ -63,7 +65,10 @@ export class Labels {
     this.requests.ask(source.url("labels", { box: view.box, pixels: [view.width, view.height] }), source.answer);
   }
 
-  /** Draw in CSS pixels. `first` come ahead of the map's own, and none is put under one of the `covered` boxes. */
+  /**
+   * Draws the labels in CSS pixels. Those in `first` come ahead of the map's own, and none is put under one of the
+   * `covered` boxes.
+   */
   draw(context, view, first = [], covered = []) {
     this.shown = [];
     for (const label of [...first, ...this.#offered]) {
@@ -86,8 +91,10 @@ export class Labels {
     }
   }
 
-  /** The node whose label is at a point of the screen, or null. */
+  /** Returns the node whose label is at a point of the screen, or null. */
   nodeAt([x, y]) {
-    return this.shown.find((box) => box.left <= x && x <= box.right && box.top <= y && y <= box.bottom)?.label.node ?? null;
+    return (
+      this.shown.find((box) => box.left <= x && x <= box.right && box.top <= y && y <= box.bottom)?.label.node ?? null
+    );
   }
 }

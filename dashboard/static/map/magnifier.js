@@ -1,5 +1,5 @@
-// A close-up of the place under the mouse, with the names of the links that end in it.
-import { Latest, make } from "../dom.js";
+// The magnifier shows a close-up of the place under the mouse, with the names of the links that end in it.
+import { LatestRequest, make } from "../dom.js";
 import { View } from "./camera.js";
 import { Labels } from "./labels.js";
 import { drawTiles } from "./surface.js";
@@ -17,7 +17,8 @@ export class Magnifier {
     this.labels = new Labels(redraw);
     this.canvas = make("canvas", { style: `width: ${WIDTH}px; height: ${HEIGHT}px` });
     this.list = make("ol", { "aria-label": "Link ends" });
-    const button = (text, key, title, onclick) => make("button", { class: "quiet", "data-key": key, title, onclick }, text);
+    const button = (text, key, title, onclick) =>
+      make("button", { class: "quiet", "data-key": key, title, onclick }, text);
     this.lockButton = button("Lock", "l", "Hold it still, then drag in it (L)", () => this.#lock());
     const head = make(
       "div",
@@ -29,7 +30,7 @@ export class Magnifier {
     );
     this.element = make("section", { class: "magnifier floating", "aria-label": "Magnifier", hidden: "" });
     this.element.append(head, this.canvas, this.list);
-    this.ends = new Latest((found) => this.#name(found));
+    this.ends = new LatestRequest((found) => this.#name(found));
 
     this.canvas.addEventListener("pointerdown", (event) => this.canvas.setPointerCapture(event.pointerId));
     this.canvas.addEventListener("pointermove", ({ pointerId, movementX, movementY }) => {
@@ -45,7 +46,7 @@ export class Magnifier {
     return !this.element.hidden;
   }
 
-  /** The mouse is at this place of the layout. */
+  /** Follows the mouse to a place in the layout, unless the magnifier is locked. */
   hover(place) {
     if (!this.locked) this.#place = place;
   }

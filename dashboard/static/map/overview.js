@@ -1,4 +1,4 @@
-// The whole layout in small, with the viewport marked. Dragging in it moves the map.
+// The overview is a small map of the whole layout, with the viewport marked. Dragging in it moves the map.
 // It is hidden while the map itself shows everything.
 import { make } from "../dom.js";
 import { View, zoomOf } from "./camera.js";

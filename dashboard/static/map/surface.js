@@ -1,4 +1,4 @@
-// A canvas that is as sharp as the screen.
+// Drawing on a canvas at the screen's full resolution.
 
 export const ACCENT = "#e24a14";
 export const INK = "#182030";

@@ -8,9 +8,11 @@ const [FIRST_RETRY_MS, LAST_RETRY_MS] = [250, 8000]; // Each wait is twice the o
 
 const tileRatio = () => (devicePixelRatio >= 1.5 ? 2 : 1);
 
-/** The tiles of one layout in one style. */
+/** A source gives the addresses of the tiles of one layout in one style. */
 export class Source {
-  /** Selected nodes that the tiles do not show, each with a `label` and `lines`. Only a publication has any. */
+  /**
+   * These are selected nodes that the tiles do not show, each with a `label` and `lines`. Only a static site has any.
+   */
   marks = [];
 
   constructor({ info, path, query }) {
@@ -20,12 +22,12 @@ export class Source {
     this.key = JSON.stringify(query);
   }
 
-  /** The address of one of the page's own routes for this layout. */
+  /** Returns the address of one of the page's own routes for this layout. */
   url(route, more) {
     return serverUrl(`map/${this.path}/${route}`, { ...this.query, ...more });
   }
 
-  /** The zoom level of each axis that suits a view. */
+  /** Returns the zoom level of each axis that suits a view. */
   levelsOf(view) {
     const level = (levels, zoom) => {
       const exact = zoom + Math.log2(levels.span / this.info.tile_size / tileRatio());
@@ -39,7 +41,7 @@ export class Source {
     return serverUrl(`tiles/${this.path}/${address.join("/")}.png`, query);
   }
 
-  /** The tiles that a view needs, the middle ones first. */
+  /** Returns the tiles that a view needs, the middle ones first. */
   tilesOf(view) {
     const [left, top, right, bottom] = view.box;
     const { extent } = this.info;
@@ -99,9 +101,12 @@ export class Tiles {
     this.onArrival();
   }
 
-  /** Why a wanted tile keeps failing, if one does. Those of a replaced layout fail only until the page hears of that. */
+  /**
+   * This says why a wanted tile keeps failing, if one does. The first few failures do not count, because the tiles of a
+   * replaced layout fail until the page hears of the change.
+   */
   get failure() {
-    return [...this.#failed.values()].find((it) => it.times > 3)?.cause;
+    return [...this.#failed.values()].find((failure) => failure.times > 3)?.cause;
   }
 
   #pump() {
@@ -128,11 +133,13 @@ export class Tiles {
       // The browser keeps a tile for ever, even a damaged one, so another try must go past its cache.
       const cache = this.#failed.has(tile.url) ? "reload" : "default";
       const reply = await fetch(tile.url, { signal: request.signal, cache });
-      if (!reply.ok) throw new Error((await reply.json().catch(() => null))?.error ?? `the server answered ${reply.status}`);
+      if (!reply.ok)
+        throw new Error((await reply.json().catch(() => null))?.error ?? `the server answered ${reply.status}`);
       this.#keep({ ...tile, image: await createImageBitmap(await reply.blob()) });
       this.#failed.delete(tile.url);
     } catch (error) {
-      if (!request.signal.aborted) this.#fail(tile.url, error instanceof TypeError ? "the server does not answer" : error.message);
+      if (!request.signal.aborted)
+        this.#fail(tile.url, error instanceof TypeError ? "the server does not answer" : error.message);
     }
     if (this.#fetching.get(tile.url) === request) this.#fetching.delete(tile.url);
     this.onArrival();
@@ -171,7 +178,13 @@ export class Tiles {
       const across = tile.image.width / (tile.box[2] - tile.box[0]);
       const down = tile.image.height / (tile.box[3] - tile.box[1]);
       const cut = [(part[0] - tile.box[0]) * across, (part[1] - tile.box[1]) * down];
-      context.drawImage(tile.image, ...cut, (part[2] - part[0]) * across, (part[3] - part[1]) * down, ...rectangle(part));
+      context.drawImage(
+        tile.image,
+        ...cut,
+        (part[2] - part[0]) * across,
+        (part[3] - part[1]) * down,
+        ...rectangle(part),
+      );
       this.#kept.delete(tile.url);
       this.#kept.set(tile.url, tile);
     };
@@ -179,7 +192,9 @@ export class Tiles {
     for (const needed of source.tilesOf(view)) {
       const exact = this.#kept.get(needed.url);
       const distance = ({ levels, source: other }) =>
-        Math.abs(levels[0] - needed.levels[0]) + Math.abs(levels[1] - needed.levels[1]) + (other.key !== source.key) / 2;
+        Math.abs(levels[0] - needed.levels[0]) +
+        Math.abs(levels[1] - needed.levels[1]) +
+        (other.key !== source.key) / 2;
       const nearest = exact ? [exact] : related.filter((tile) => overlap(tile.box, needed.box));
       nearest.sort((a, b) => distance(a) - distance(b));
       const enough = nearest.findIndex((tile) => holds(tile.box, needed.box));

@@ -1,6 +1,6 @@
-// The map: tiles, labels, what is under the mouse, and the things that float on it.
+// The map draws tiles and labels, tells what is under the mouse, and holds the controls that float on it.
 import { setBusy } from "../activity.js";
-import { Latest, make } from "../dom.js";
+import { LatestRequest, make } from "../dom.js";
 import { makeButtons } from "./buttons.js";
 import { Camera } from "./camera.js";
 import { attachGestures } from "./gestures.js";
@@ -27,7 +27,7 @@ class MapView {
     this.camera = new Camera(() => this.#moved());
     this.tiles = new Tiles(redraw);
     this.labels = new Labels(redraw);
-    this.probes = new Latest((probe) => this.#found(probe));
+    this.probes = new LatestRequest((probe) => this.#found(probe));
     this.overview = new Overview(this.tiles, this.camera);
     this.magnifier = new Magnifier(this.tiles, this.camera, redraw);
     this.canvas = make("canvas", { class: "map", "aria-label": "Map" });
@@ -43,10 +43,14 @@ class MapView {
     attachGestures(this.canvas, this.camera, this);
     new ResizeObserver(() => this.#source && this.#fit()).observe(this.area);
     // The legend comes after the map's own content, and changes with what is in view.
-    new MutationObserver((changes) => changes.some((it) => !element.contains(it.target)) && this.#dodge()).observe(
-      element.parentElement,
-      { subtree: true, childList: true, characterData: true, attributeFilter: ["open", "hidden"] },
-    );
+    new MutationObserver(
+      (changes) => changes.some((change) => !element.contains(change.target)) && this.#dodge(),
+    ).observe(element.parentElement, {
+      subtree: true,
+      childList: true,
+      characterData: true,
+      attributeFilter: ["open", "hidden"],
+    });
     // When the browser resets its graphics, it empties the kept tiles as well as the canvas.
     this.canvas.addEventListener("contextrestored", () => this.tiles.forget());
     this.canvas.labels = this.labels; // For tests: text on a canvas cannot be read back.
@@ -86,11 +90,11 @@ class MapView {
     this.#dodge();
   }
 
-  /** The boxes, on the canvas, of some of the things that float over the map. */
+  /** Returns the boxes, on the canvas, of the things over the map that match a selector. */
   #covered(selector) {
     const area = this.area.getBoundingClientRect();
-    return [...this.element.parentElement.querySelectorAll(selector)].map((it) => {
-      const { left, top, right, bottom } = it.getBoundingClientRect();
+    return [...this.element.parentElement.querySelectorAll(selector)].map((cover) => {
+      const { left, top, right, bottom } = cover.getBoundingClientRect();
       return { left: left - area.left, top: top - area.top, right: right - area.left, bottom: bottom - area.top };
     });
   }
@@ -175,7 +179,12 @@ class MapView {
     this.trouble.hidden = !failure;
     this.trouble.textContent = failure ? `Part of the map is missing: ${failure}. Trying again…` : "";
     const covered = this.#covered(".floating");
-    this.labels.draw(context, view, [...(this.#probe?.labels ?? []), ...source.marks.map((it) => it.label)], covered);
+    this.labels.draw(
+      context,
+      view,
+      [...(this.#probe?.labels ?? []), ...source.marks.map((mark) => mark.label)],
+      covered,
+    );
     this.canvas.classList.toggle("pointing", Boolean(this.#mouse) && this.labels.nodeAt(this.#mouse) !== null);
     Object.assign(this.canvas.dataset, { box: view.box, scaleX: view.scaleX, scaleY: view.scaleY });
   }
@@ -189,7 +198,10 @@ class MapView {
     };
     const isClose = Math.min(view.scaleX, view.scaleY) >= 8 && this.#source.info.stretches;
     stroke(`${ACCENT}${isClose ? "55" : "aa"}`, isClose ? 6 : 1.5, () => {
-      for (const [left, top, right, bottom] of [...(this.#probe?.lines ?? []), ...this.#source.marks.flatMap((it) => it.lines)]) {
+      for (const [left, top, right, bottom] of [
+        ...(this.#probe?.lines ?? []),
+        ...this.#source.marks.flatMap((mark) => mark.lines),
+      ]) {
         context.moveTo(...view.toScreen(left, top));
         context.lineTo(...view.toScreen(right, bottom));
       }

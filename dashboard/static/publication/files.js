@@ -1,4 +1,4 @@
-// The files of a publication, each fetched once.
+// Fetches the files of a static site, each only once.
 import { setBusy } from "../activity.js";
 import { serverUrl } from "../dom.js";
 
@@ -7,7 +7,7 @@ const kept = new Map();
 
 export const fileUrl = (path) => serverUrl(path, { v: document.body.dataset.version });
 
-/** A JSON file, as `read` makes it. One that failed is asked for again next time. */
+/** Loads a JSON file, and passes it through `read`. A file that failed is asked for again next time. */
 export function load(path, read = (content) => content) {
   const loading = kept.get(path) ?? fetchAnew(path, read);
   kept.delete(path);

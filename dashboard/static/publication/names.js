@@ -1,4 +1,4 @@
-// A publication's nodes by name. Matches are ranked as by dashboard/completion.py.
+// Finds a static site's nodes by name. Matches are ranked as in store/network/autocomplete.py.
 import { load } from "./files.js";
 
 const MOST = 10;
@@ -38,15 +38,17 @@ class Names {
     return [...best.values()];
   }
 
-  /** The node of this name; or else whichever a label or an alias means, if any. */
+  /** Returns the node of this name, or else the nodes that a label or an alias means, if any. */
   named(name) {
     const node = this.names.indexOf(name);
     return node < 0 ? this.listed(name).nodes : [node];
   }
 
-  /** The nodes of a pasted list, and the words that name none. A line is one name if it can be. */
+  /** Returns the nodes of a pasted list, and the words that name none. A line counts as one name if it can. */
   listed(text) {
-    this.index ??= new Map([this.lower, this.spellings].flatMap((texts) => texts.map((it, at) => [it, this.#owner(at)])));
+    this.index ??= new Map(
+      [this.lower, this.spellings].flatMap((texts) => texts.map((spelling, at) => [spelling, this.#owner(at)])),
+    );
     const find = (word) => this.index.get(word) ?? this.index.get(word.toLowerCase());
     const lines = text.split(/[\r\n\t]+/).map((line) => line.trim());
     const words = lines.flatMap((line) => (find(line) === undefined ? line.split(/[\s,;]+/) : line)).filter(Boolean);

@@ -1,4 +1,4 @@
-// A publication's page: the dashboard's map and search box, with the browser in the server's place.
+// A static site's page has the dashboard's map and search box. The browser does the work of the server.
 import { setBusy } from "../activity.js";
 import "../card.js"; // It presses the map's buttons by their keys.
 import { make } from "../dom.js";
@@ -30,20 +30,23 @@ function notify(text) {
   setTimeout(() => notice.remove(), NOTICE_MS);
 }
 
-/** By the even-odd rule. */
+/** Says whether a point lies in a polygon, by the even-odd rule. */
 function isInside(polygon, { x, y }) {
   const crosses = ([x0, y0], [x1, y1]) => y0 > y !== y1 > y && x < x0 + ((y - y0) * (x1 - x0)) / (y1 - y0);
   return polygon.filter((corner, index) => crosses(corner, polygon.at(index - 1))).length % 2 === 1;
 }
 
-/** The box around some marks, and no smaller than the tiles can show sharply. */
+/** Returns the box around some marks, widened to the smallest that the tiles can show sharply. */
 function around(marks) {
-  const sides = [0, 1, 2, 3].map((side) => (side < 2 ? Math.min : Math.max)(...marks.map((it) => it.box[side])));
+  const sides = [0, 1, 2, 3].map((side) => (side < 2 ? Math.min : Math.max)(...marks.map((mark) => mark.box[side])));
   const more = Math.max((0.7 * stage.clientWidth) / source.sharpest - (sides[2] - sides[0]), 0) / 2;
   return [sides[0] - more, sides[1], sides[2] + more, sides[3]];
 }
 
-/** Show the chosen layout with the selection. `move` is a box to jump to, "marks" (or without any, everything), or null to stay. */
+/**
+ * Shows the chosen layout with the selection. `move` is a box to jump to, or null to stay, or "marks" to fly to the
+ * selection (to the whole map if nothing is selected).
+ */
 async function show(move) {
   const map = await loadMap(chooser.selectedIndex);
   const [places, names] = selected.length ? await Promise.all([loadPlaces(map.path), loadNames()]) : [];
@@ -65,7 +68,9 @@ async function remember() {
 
 function select(nodes, { add, toggle }, move = null) {
   const had = toggle && selected.includes(nodes[0]);
-  selected = had ? selected.filter((it) => it !== nodes[0]) : [...new Set([...(add || toggle ? selected : []), ...nodes])];
+  selected = had
+    ? selected.filter((node) => node !== nodes[0])
+    : [...new Set([...(add || toggle ? selected : []), ...nodes])];
   if (selected.length > MOST_MARKS) notify(`Only the first ${MOST_MARKS.toLocaleString("en")} nodes are marked.`);
   selected = selected.slice(0, MOST_MARKS);
   return show(move);
@@ -74,7 +79,10 @@ function select(nodes, { add, toggle }, move = null) {
 const ACTIONS = {
   async open() {
     const state = new URLSearchParams(location.hash.slice(1));
-    chooser.selectedIndex = Math.max([...chooser.options].findIndex((it) => it.value === state.get("layout")), 0);
+    chooser.selectedIndex = Math.max(
+      [...chooser.options].findIndex((option) => option.value === state.get("layout")),
+      0,
+    );
     const box = state.get("box")?.split(",").map(Number) ?? [];
     const isBox = box.length === 4 && box.every(Number.isFinite) && box[0] < box[2] && box[1] < box[3];
     const names = state.has("node") ? await loadNames() : null;
@@ -90,13 +98,17 @@ const ACTIONS = {
   },
   async enclose({ polygon, add }) {
     const [places, names] = await Promise.all([loadPlaces(source.path), loadNames()]);
-    await select([...names.names.keys()].filter((node) => isInside(polygon, places.mark(node, names).label)), { add });
+    await select(
+      [...names.names.keys()].filter((node) => isInside(polygon, places.mark(node, names).label)),
+      { add },
+    );
   },
   async find({ text, add }) {
     const names = await loadNames();
     const [best] = names.complete(text);
     const { nodes, missing } = best ? { nodes: [best.node], missing: [] } : names.listed(text);
-    if (missing.length) notify(`Not in this network: ${missing.slice(0, 10).join(", ")}${missing.length > 10 ? ", …" : ""}`);
+    if (missing.length)
+      notify(`Not in this network: ${missing.slice(0, 10).join(", ")}${missing.length > 10 ? ", …" : ""}`);
     if (nodes.length) await select(nodes, { add }, "marks");
   },
   moved({ corners, size, whole }) {

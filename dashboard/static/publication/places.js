@@ -1,19 +1,31 @@
-// Where a published layout has its nodes. Both kinds say what is at a point, and how to mark and frame a node.
+// Where a static site's layout has its nodes: in Rows for a fabric, or at Points for a node-link map. Both say what is
+// at a point, and how to mark and frame a node.
 import { ACCENT } from "../map/surface.js";
 import { load } from "./files.js";
 
 const GRASP = 8; // CSS pixels by which the pointer may miss a node.
 
-export const loadPlaces = (path) => load(`${path}/places.json`, (it) => (it.zones ? new Rows(it) : new Points(it)));
+export const loadPlaces = (path) =>
+  load(`${path}/places.json`, (places) => (places.zones ? new Rows(places) : new Points(places)));
 
-const lit = (text, node, x, y, more) => ({ text, node, x, y, size: 13, priority: 5e12, bold: true, colour: ACCENT, ...more });
+const selectedLabel = (text, node, x, y, more) => ({
+  text,
+  node,
+  x,
+  y,
+  size: 13,
+  priority: 5e12,
+  bold: true,
+  colour: ACCENT,
+  ...more,
+});
 
 class Rows {
   constructor(content) {
     Object.assign(this, content);
     this.rowOf = [];
     this.widest = [];
-    this.nodes.forEach((node, row) => (this.rowOf[node] = row));
+    for (const [row, node] of this.nodes.entries()) this.rowOf[node] = row;
     const { start, stop, row: rows } = this.zones;
     rows.forEach((row, zone) => {
       const known = this.widest[row];
@@ -25,7 +37,7 @@ class Rows {
     return [this.first[row], row + 0.5, this.last[row] + 1, row + 0.5];
   }
 
-  probe([x, y], scale, names) {
+  probe([x, y], _scale, names) {
     const row = Math.floor(y);
     const zone = this.zones.start.findLastIndex((start) => start <= x);
     const facts = row in this.nodes ? [["Row", names.label(this.nodes[row])]] : [];
@@ -38,7 +50,10 @@ class Rows {
   mark(node, names) {
     const row = this.rowOf[node];
     const [start, stop] = this.widest[row] ?? [this.first[row], this.first[row] + 1];
-    const label = lit(names.label(node), node, (start + stop) / 2, row + 0.5, { anchor: [0.5, 1], shift: [0, -14] });
+    const label = selectedLabel(names.label(node), node, (start + stop) / 2, row + 0.5, {
+      anchor: [0.5, 1],
+      shift: [0, -14],
+    });
     return { box: [start, row, stop, row + 1], lines: [this.#line(row)], label };
   }
 }
@@ -55,12 +70,19 @@ class Points {
       if (apart <= nearest) [node, nearest] = [other, apart];
     });
     if (node === null) return { node };
-    const facts = [["Node", names.label(node)], ["Neighbours", names.degrees[node].toLocaleString("en")]];
+    const facts = [
+      ["Node", names.label(node)],
+      ["Neighbours", names.degrees[node].toLocaleString("en")],
+    ];
     return { node, facts, labels: [this.mark(node, names).label] };
   }
 
   mark(node, names) {
     const [x, y] = [this.x[node], this.y[node]];
-    return { box: [x, y, x, y], lines: [], label: lit(names.label(node), node, x, y, { anchor: [0, 0.5], shift: [15, 0] }) };
+    return {
+      box: [x, y, x, y],
+      lines: [],
+      label: selectedLabel(names.label(node), node, x, y, { anchor: [0, 0.5], shift: [15, 0] }),
+    };
   }
 }

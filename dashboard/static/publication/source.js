@@ -1,17 +1,19 @@
-// A published layout as the map's source: its tiles, and from files what a server would answer.
+// The map's source in a static site. It reads tiles from files, and from other files what a server would answer.
 import { View, zoomOf } from "../map/camera.js";
 import { Source } from "../map/tiles.js";
 import { fileUrl, isLoaded, load } from "./files.js";
 import { loadNames } from "./names.js";
 import { loadPlaces } from "./places.js";
 
-const [TILE, LABELS] = [1, 2]; // The flags of publishing/writing.py.
+const [TILE, LABELS] = [1, 2]; // These flags are written by static_site/publish.py.
 const ENLARGED = 2; // Zoom levels beyond the deepest tiles.
 const FEW_NODES = 100_000; // The names of more are not fetched for mere hovering.
 
 async function inflate(text) {
   const packed = new Blob([Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))]);
-  return new Uint8Array(await new Response(packed.stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer());
+  return new Uint8Array(
+    await new Response(packed.stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer(),
+  );
 }
 
 export function viewOf([left, top, right, bottom], [width, height]) {
@@ -34,11 +36,11 @@ export class Published extends Source {
     const x = { ...info.x, deepest: Math.min(deepest + ENLARGED, info.x.deepest) };
     super({ info: { ...info, x }, path, query: {} });
     Object.assign(this, { layers, block, fields, marks });
-    /** CSS pixels to a unit, at which the deepest tiles are sharp. */
+    /** This is the scale, in CSS pixels to a unit, at which the deepest tiles are sharp. */
     this.sharpest = (info.tile_size * 2 ** deepest) / info.x.span;
   }
 
-  /** The published pair of levels that is nearest to the one that a view calls for. */
+  /** Returns the published pair of zoom levels that is nearest to the pair that a view calls for. */
   layerOf(view) {
     const [across, down] = super.levelsOf(view);
     const off = ({ levels: [x, y] }) => 100 * Math.abs(x - across) + Math.abs(y - down - 0.1);
@@ -87,7 +89,8 @@ export class Published extends Source {
         const name = place.map((index) => Math.floor(index / this.block)).join("-");
         return `${this.path}/${across}/${down}/labels/${name}.json`;
       });
-    const read = (rows) => rows.map((row) => Object.fromEntries(this.fields.map((field, index) => [field, row[index]])));
+    const read = (rows) =>
+      rows.map((row) => Object.fromEntries(this.fields.map((field, index) => [field, row[index]])));
     const blocks = await Promise.all([...new Set(paths)].map((path) => load(path, read)));
     // A label that can slide is in each block that it reaches.
     return [...new Map(blocks.flat().map((label) => [`${label.x} ${label.y} ${label.text}`, label])).values()];
