@@ -13,6 +13,7 @@ from .errors import FabricmapError
 from .network.network import Network
 from .runtime.atomic_write import atomic_write
 from .store import Store
+from .text.interfaces import option_text
 from .writers import WRITERS
 from .writers.contents import ExportContents
 
@@ -47,7 +48,8 @@ def export(
     format = (format or Path(file_name.removesuffix(".gz")).suffix).removeprefix(".").lower()
     if format not in WRITERS:
         cause = f"{format!r} is not a format that can be written" if format else "nothing says which format to write"
-        raise FabricmapError(cause, file=path, cure=f"Give a suffix or --format, one of: {', '.join(WRITERS)}.")
+        cure = f"Give a suffix or {option_text('format')}, one of: {', '.join(WRITERS)}."
+        raise FabricmapError(cause, file=path, cure=cure)
     if table not in ("edges", "nodes"):
         raise FabricmapError(f"the table is 'edges' or 'nodes', not {table!r}")
     if table == "nodes" and format not in _ONE_TABLE:

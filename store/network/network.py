@@ -16,6 +16,7 @@ from ..storage.commits import Commit, commit, new_version
 from ..storage.manifest import NetworkRecord, ResultRecord, TableFile, read_manifest
 from ..storage.sql_views import RESULT_KINDS
 from ..store import Store
+from ..text.interfaces import by_interface, option_text
 
 MAX_NAME_LENGTH = 200
 
@@ -56,7 +57,7 @@ class Network:
         except (OSError, pa.ArrowException) as error:
             if all(file != kept for _, kept in read_manifest(self.folder).files()):
                 raise superseded(self.name) from error
-            cure = f"Restore it from a backup, or ingest {self.name!r} again with --replace."
+            cure = f"Restore it from a backup, or ingest {self.name!r} again with {option_text('replace', True)}."
             raise FabricmapError("this file is missing or damaged", file=self.folder / file.path, cure=cure) from error
 
     def graph(self) -> Graph:
@@ -90,7 +91,8 @@ def as_name(stem: str) -> str:
 def check_new_network(folder: Path, name: str, replace: bool) -> None:
     check_name("network", name)
     if not replace and name in read_manifest(folder).networks:
-        cure = "Use --replace to overwrite it, or --name to keep both."
+        options = f"Use {option_text('replace', True)} to overwrite it, or {option_text('name')} to keep both."
+        cure = by_interface(python=options, terminal=options, page="Choose another name, or replace it.")
         raise FabricmapError(f"the store already has a network named {name!r}", cure=cure)
 
 

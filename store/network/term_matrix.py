@@ -12,6 +12,7 @@ from ..arrays import Bools, Floats, Ints, contiguous, pc, to_numpy
 from ..errors import FabricmapError, not_found
 from ..graph import sorted_codes
 from ..schema.annotations import KIND
+from ..text.interfaces import command_text
 from .network import Network
 
 _KEPT = 4
@@ -154,6 +155,6 @@ def require_terms(network: Network, source: str | None = None) -> TermMatrix:
     """``load_terms``, for work that cannot go on without them."""
     terms = load_terms(network, source)
     if terms is None:
-        cure = "Add some with `fabricmap annotate`."
+        cure = f"Add some with {command_text('annotate')}."
         raise FabricmapError(f"the network {network.name!r} has no annotations", cure=cure)
     return terms

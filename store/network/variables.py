@@ -14,6 +14,7 @@ from ..schema.attributes import attribute, attribute_types
 from ..schema.clusters import Hierarchy, load_hierarchy
 from ..schema.columns import as_text, empty_as_null
 from ..storage.manifest import ResultRecord
+from ..text.interfaces import command_text
 from .categories import Categories
 from .snapshot import NetworkSnapshot
 
@@ -59,7 +60,8 @@ def read_variable(snapshot: NetworkSnapshot, of: Of, source: str, as_categories:
             title, column = "Neighbours", pa.array(graph.degree)
         case "node", "cluster":
             if (hierarchy := snapshot.derived(hierarchy_of)) is None:
-                raise FabricmapError(f"{snapshot.name} has no clusters", cure="Compute them with `fabricmap cluster`.")
+                cure = f"Compute them with {command_text('cluster')}."
+                raise FabricmapError(f"{snapshot.name} has no clusters", cure=cure)
             return regions("Clusters", hierarchy.top.cluster, hierarchy.top.labels)
         case "node", "component":
             component = snapshot.derived(_components)

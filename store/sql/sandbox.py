@@ -74,7 +74,7 @@ def _watched(process: subprocess.Popen[bytes], order: bytes, limits: QueryLimits
             _check(stop)
             if time.monotonic() > deadline:
                 cause = f"the query was stopped at this server's limit of {limits.seconds:g} seconds"
-                raise FabricmapError(cause, cure="The command fabricmap sql has none.")
+                raise FabricmapError(cause, cure="A query from the terminal or from Python has none.")
             with suppress(psutil.Error):  # It has just ended.
                 if watched.memory_info().rss > limits.memory_bytes:
                     raise FabricmapError("the query needs more memory than this server allows")

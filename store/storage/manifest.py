@@ -6,15 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import FabricmapError, not_found
+from ..text.interfaces import command_text
 
 FORMAT = 1
 MANIFEST = "manifest.json"
 _RESTORE = "Restore it from a backup, or choose another store."
-_MAKING = {
-    "layout": "Compute a layout with: fabricmap layout NETWORK METHOD",
-    "clustering": "Compute clusters with: fabricmap cluster NETWORK",
-    "annotation": "Add a source with: fabricmap annotate NETWORK FILE",
+_ADVICE = {
+    "layout": ("Compute a layout", "layout"),
+    "clustering": ("Compute clusters", "cluster"),
+    "annotation": ("Add a source", "annotate"),
 }
+"""For each kind of result, what to do when one is missing, and the command that does it."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ class NetworkRecord:
     def result(self, kind: str, name: str) -> ResultRecord:
         results = self.results.get(kind, {})
         if name not in results:
-            raise not_found(kind, name, results, _MAKING.get(kind))
+            action, command = _ADVICE.get(kind, ("", ""))
+            raise not_found(kind, name, results, f"{action} with {command_text(command)}." if action else None)
         return results[name]
 
     def fingerprint(self, subject: str) -> str:

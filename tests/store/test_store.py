@@ -88,7 +88,7 @@ def test_a_bad_name_is_refused(store, name):
 def test_a_network_is_replaced_only_when_asked_and_its_old_files_go(store):
     store_graph(store, "net", EDGES)
     before = files(store)
-    with pytest.raises(FabricmapError, match="--replace"):
+    with pytest.raises(FabricmapError, match="replace=True"):
         store_graph(store, "net", [("x", "y")])
     assert files(store) == before
     store_graph(store, "net", [("x", "y")], replace=True)
@@ -190,7 +190,7 @@ def test_a_damaged_table_is_named(store):
 
 def test_a_missing_layout_says_how_to_compute_one(store):
     store_graph(store, "net", EDGES)
-    with pytest.raises(FabricmapError, match=r"There is: fabric\. .*: fabricmap layout NETWORK METHOD"):
+    with pytest.raises(FabricmapError, match=r"There is: fabric\. Compute a layout with `compute.layout`"):
         Network.open(store, "net").record.result("layout", "force")
 
 

@@ -75,7 +75,7 @@ def test_the_command_in_a_process_of_its_own_does_without_pandas(store, write):
 
 def test_a_name_is_only_taken_over_on_request(store, net):
     frame = pd.DataFrame({"source": ["x"], "target": ["y"]})
-    with pytest.raises(FabricmapError, match="--replace"):
+    with pytest.raises(FabricmapError, match="replace=True"):
         ingest(store, frame, name=net)
     assert ingest(store, frame, name=net, replace=True).nodes == 2
 

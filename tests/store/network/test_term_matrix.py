@@ -58,7 +58,7 @@ def test_a_replaced_source_is_read_again(store):
 def test_a_network_without_annotations_has_no_matrix(store):
     store_graph(store, "net", [("a", "b")])
     assert load_terms(Network.open(store, "net")) is None
-    with pytest.raises(FabricmapError, match="fabricmap annotate"):
+    with pytest.raises(FabricmapError, match=r"compute\.annotate"):
         require_terms(Network.open(store, "net"))
 
 
