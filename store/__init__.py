@@ -1,6 +1,6 @@
-"""Networks and results as Parquet tables, and the file formats that go in and out.
+"""The storage layer: networks and results as Parquet tables, and the file formats that are read and written.
 
-The public names are those in ``__init__.pyi``. Each is imported at its first use.
+The public names are listed in ``__init__.pyi``. Each is imported when it is first used.
 """
 
 import lazy_loader

@@ -1,4 +1,4 @@
-"""A stored network as a file, or as another library's object."""
+"""Exporting a stored network to a file, or to pandas, networkx or igraph."""
 
 import gzip
 import importlib
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     import networkx
     import pandas
 
-_ONE_TABLE = ("csv", "tsv", "parquet")
-_NULLABLE = {pa.bool_(): "boolean", pa.int32(): "Int32", pa.int64(): "Int64"}
+_SINGLE_TABLE_FORMATS = ("csv", "tsv", "parquet")
+_NULLABLE_DTYPES = {pa.bool_(): "boolean", pa.int32(): "Int32", pa.int64(): "Int64"}
 
 
 def export(
@@ -35,13 +35,37 @@ def export(
     layout: str | None = None,
     table: Literal["edges", "nodes"] = "edges",
 ) -> list[str]:
-    """Write a network to a path or a binary file, and return sentences on what the format could not hold.
+    """Write a network to a file.
 
-    ``format`` is by default the path's suffix: sif, csv, tsv, parquet, graphml, cx2, bif, noa or eda, which ``.gz``
-    may follow. ``layout`` is by default ``fabric`` for BioFabric's three, and otherwise the node-link layout that was
-    added last. ``table`` chooses what a CSV, TSV or Parquet file gets. A path has the whole file or is left as it was.
+    Parameters
+    ----------
+    store
+        The store that holds the network.
+    network
+        The name of the network.
+    out
+        A path, or a file that is open for writing bytes. A path that ends in ``.gz`` is compressed with gzip.
+    format
+        One of ``sif``, ``csv``, ``tsv``, ``parquet``, ``graphml``, ``cx2``, ``bif``, ``noa`` and ``eda``. The default
+        is the path's suffix, not counting ``.gz``.
+    layout
+        The layout to include. The default is ``fabric`` for BioFabric's formats (``bif``, ``noa`` and ``eda``), and
+        otherwise the node-link layout that was added last.
+    table
+        Whether a CSV, TSV or Parquet file gets the ``edges`` or the ``nodes``.
 
-    >>> export(Store(), "yeast", "yeast.graphml", layout="force")
+    Returns
+    -------
+    list of str
+        Notes for the user, such as what the format could not hold.
+
+    Stores
+    ------
+    The file ``out``. A path either gets the whole file, or is left as it was. The store does not change.
+
+    Examples
+    --------
+    >>> notes = export(Store(), "yeast", "yeast.graphml", layout="force")
     """
     path = Path(out).expanduser() if isinstance(out, str | os.PathLike) else None
     file_name = path.name.lower() if path else ""
@@ -52,25 +76,26 @@ def export(
         raise FabricmapError(cause, file=path, cure=cure)
     if table not in ("edges", "nodes"):
         raise FabricmapError(f"the table is 'edges' or 'nodes', not {table!r}")
-    if table == "nodes" and format not in _ONE_TABLE:
+    if table == "nodes" and format not in _SINGLE_TABLE_FORMATS:
         raise FabricmapError(f"a table of nodes cannot be written as {format}", cure="Write CSV, TSV or Parquet.")
     contents = open_contents(store, network, layout)
     contents.table = table
-    if layout is not None and (format == "sif" or (format in _ONE_TABLE and table == "edges")):
+    if layout is not None and (format == "sif" or (format in _SINGLE_TABLE_FORMATS and table == "edges")):
         contents.notes.append(f"A list of edges cannot hold the layout {layout!r}. GraphML, CX2 and .bif can.")
     if path is None:
         WRITERS[format](contents, cast(IO[bytes], out))
         return contents.notes
     with atomic_write(path) as file:
         if file_name.endswith(".gz"):
-            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
-                WRITERS[format](contents, cast(IO[bytes], packed))
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) as compressed:
+                WRITERS[format](contents, cast(IO[bytes], compressed))
         else:
             WRITERS[format](contents, file)
     return contents.notes
 
 
 def open_contents(store: Store, network: str, layout: str | None) -> ExportContents:
+    """Open a stored network for export, and check that it has the layout, if one is named."""
     stored = Network.open(store, network)
     if layout is not None:
         stored.record.result("layout", layout)
@@ -80,30 +105,70 @@ def open_contents(store: Store, network: str, layout: str | None) -> ExportConte
 def to_dataframes(
     store: Store, network: str, *, layout: str | None = None
 ) -> tuple["pandas.DataFrame", "pandas.DataFrame"]:
-    """The nodes and the edges as pandas tables. Row i is node or edge i of the SQL views.
+    """Return a network's nodes and edges as two pandas data frames.
 
-    Nodes have ``name``, ``label``, their attributes, clusters and coordinates; edges have ``source``, ``target``,
-    ``relation``, ``directed``, ``weight`` and their attributes.
+    Row ``i`` of each frame is the node or edge with the number ``i`` in the SQL views. This needs pandas.
+
+    Parameters
+    ----------
+    store
+        The store that holds the network.
+    network
+        The name of the network.
+    layout
+        The layout to include: a node-link layout gives the columns ``x`` and ``y``, and a fabric gives ``row``. The
+        default is the node-link layout that was added last.
+
+    Returns
+    -------
+    tuple of pandas.DataFrame
+        The nodes, with ``name``, ``label``, their attributes, clusters and coordinates; and the edges, with
+        ``source``, ``target``, ``relation``, ``directed``, ``weight`` and their attributes.
+
+    Stores
+    ------
+    Nothing.
     """
-    pandas = _library("pandas")
+    pandas = _import_optional("pandas")
     contents = open_contents(store, network, layout)
 
     def frame(table: pa.Table) -> "pandas.DataFrame":
         result = table.to_pandas()
         for title, column in zip(table.column_names, table.columns, strict=True):
-            if column.null_count and column.type in _NULLABLE:  # pandas would make these reals or objects.
-                result[title] = pandas.array(column.to_pylist(), _NULLABLE[column.type])
+            if column.null_count and column.type in _NULLABLE_DTYPES:  # pandas would turn these into floats or objects.
+                result[title] = pandas.array(column.to_pylist(), _NULLABLE_DTYPES[column.type])
         return result
 
     return frame(contents.nodes), frame(contents.edges)
 
 
 def to_networkx(store: Store, network: str, *, layout: str | None = None) -> "networkx.Graph[str]":
-    """The simplest networkx graph that holds the network, with names as nodes, and coordinates as ``pos``.
+    """Return a network as the simplest kind of networkx graph that can hold it.
 
-    It is directed if any edge is; an undirected edge is then there once, with ``directed=False``.
+    The graph is directed if any edge is. An undirected edge then appears once, with ``directed=False``. This needs
+    networkx.
+
+    Parameters
+    ----------
+    store
+        The store that holds the network.
+    network
+        The name of the network.
+    layout
+        The layout to include: a node-link layout gives the node attribute ``pos``, and a fabric gives ``row``. The
+        default is the node-link layout that was added last.
+
+    Returns
+    -------
+    networkx.Graph
+        A ``Graph``, ``DiGraph``, ``MultiGraph`` or ``MultiDiGraph`` whose nodes are the nodes' names. Missing values
+        are left out of the attributes.
+
+    Stores
+    ------
+    Nothing.
     """
-    networkx = _library("networkx")
+    networkx = _import_optional("networkx")
     contents = open_contents(store, network, layout)
     contents.forbidden = ("pos",) if contents.has_positions else ()
     graph = contents.graph
@@ -122,11 +187,31 @@ def to_networkx(store: Store, network: str, *, layout: str | None = None) -> "ne
 
 
 def to_igraph(store: Store, network: str, *, layout: str | None = None) -> "igraph.Graph":
-    """An igraph graph whose vertex and edge numbers are those of the SQL views.
+    """Return a network as an igraph graph.
 
-    It is directed if any edge is; an undirected edge is then there once, with ``directed=False``.
+    The graph is directed if any edge is. An undirected edge then appears once, with ``directed=False``. This needs
+    igraph.
+
+    Parameters
+    ----------
+    store
+        The store that holds the network.
+    network
+        The name of the network.
+    layout
+        The layout to include: a node-link layout gives the vertex attributes ``x`` and ``y``, and a fabric gives
+        ``row``. The default is the node-link layout that was added last.
+
+    Returns
+    -------
+    igraph.Graph
+        A graph with the network's attributes, whose vertices and edges have the same numbers as in the SQL views.
+
+    Stores
+    ------
+    Nothing.
     """
-    igraph = _library("igraph")
+    igraph = _import_optional("igraph")
     contents = open_contents(store, network, layout)
     graph = contents.graph
     return igraph.Graph(
@@ -143,7 +228,7 @@ def _records(table: pa.Table) -> list[dict[str, Any]]:
     return [{title: value for title, value in row.items() if value is not None} for row in table.to_pylist()]
 
 
-def _library(name: str) -> ModuleType:
+def _import_optional(name: str) -> ModuleType:
     try:
         return importlib.import_module(name)
     except ImportError as error:

@@ -1,4 +1,4 @@
-"""What the jobs that read a file tell their caller."""
+"""The reports that ``ingest``, ``attach`` and ``annotate`` return."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -8,21 +8,31 @@ from .text.messages import counted, examples, sizes
 
 @dataclass(kw_only=True)
 class ReaderNotes:
-    """The part of a report that readers write to."""
+    """The guesses and warnings that a reader adds to a report while it reads a file."""
 
     guesses: list[str] = field(default_factory=list)
-    """What was assumed, each with the option that overrides it."""
+    """What was assumed about the file, each with the option that overrides it."""
     warnings: list[str] = field(default_factory=list)
 
 
 class Report(ReaderNotes, ABC):
-    """``str`` gives it as the command prints it."""
+    """The base class of reports. ``str(report)`` gives the text that the command prints."""
 
     def lines(self) -> list[str]:
-        """The sentences of ``str``. They are for people, and their wording may change."""
+        """Return the report as lines of text. They are meant for people, and their wording may change.
+
+        Returns
+        -------
+        list of str
+            A summary, followed by indented lines with the details, the guesses and the warnings.
+
+        Stores
+        ------
+        Nothing.
+        """
         first, *rest = self._summary()
-        notes = [*rest, *self.guesses, *(f"Warning: {it}" for it in dict.fromkeys(self.warnings))]
-        return [first, *(f"  {it}" for it in notes)]
+        notes = [*rest, *self.guesses, *(f"Warning: {warning}" for warning in dict.fromkeys(self.warnings))]
+        return [first, *(f"  {note}" for note in notes)]
 
     @abstractmethod
     def _summary(self) -> list[str]: ...
@@ -33,15 +43,32 @@ class Report(ReaderNotes, ABC):
 
 @dataclass(kw_only=True)
 class AttachmentReport(Report):
-    """What a node or edge table added to a network."""
+    """A report of what a table of node or edge attributes added to a network.
+
+    ``str(report)`` gives the text that the command prints.
+
+    Attributes
+    ----------
+    file
+        The name of the table's file.
+    to
+        What the table describes: ``nodes`` or ``edges``.
+    matched
+        The number of nodes or edges that got a row.
+    unmatched_rows
+        The number of rows that name no node or edge of the network.
+    attributes
+        The names of the attributes that were added.
+    guesses
+        What was assumed about the file, each with the option that overrides it.
+    warnings
+        Sentences about anything that looks wrong.
+    """
 
     file: str = ""
     to: str = "nodes"
-    """``nodes`` or ``edges``."""
     matched: int = 0
-    """The nodes or edges that got a row."""
     unmatched_rows: int = 0
-    """The rows that name none."""
     attributes: list[str] = field(default_factory=list)
 
     def _summary(self) -> list[str]:
@@ -51,23 +78,59 @@ class AttachmentReport(Report):
 
 @dataclass(kw_only=True)
 class IngestReport(Report):
-    """What an ingest found."""
+    """A report of what was read from a network's file, and stored.
+
+    ``str(report)`` gives the text that the command prints.
+
+    Attributes
+    ----------
+    network
+        The name under which the network was stored.
+    format
+        The format in which the input was read.
+    nodes
+        The number of nodes.
+    edges
+        The number of edges.
+    duplicates
+        The number of rows that repeated another exactly, and were merged with it.
+    skipped
+        The number of rows that were left out because their source or target is empty.
+    too_weak
+        The number of rows that were left out because they are below the minimum weight.
+    layouts
+        The names of the layouts that were stored with the network.
+    attached
+        An ``AttachmentReport`` for each table of attributes that was read with the network.
+    guesses
+        What was assumed about the file, each with the option that overrides it.
+    warnings
+        Sentences about anything that looks wrong.
+    """
 
     network: str = ""
     format: str = ""
     nodes: int = 0
     edges: int = 0
     duplicates: int = 0
-    """Rows that repeated another exactly, and were merged."""
     skipped: int = 0
-    """Rows with an empty end."""
     too_weak: int = 0
-    """Rows below the minimum weight."""
     layouts: list[str] = field(default_factory=list)
     attached: list[AttachmentReport] = field(default_factory=list)
 
     def lines(self) -> list[str]:
-        return super().lines() + [line for it in self.attached for line in it.lines()]
+        """Return the report as lines of text. They are meant for people, and their wording may change.
+
+        Returns
+        -------
+        list of str
+            The lines about the network, followed by those about each attached table.
+
+        Stores
+        ------
+        Nothing.
+        """
+        return super().lines() + [line for attachment in self.attached for line in attachment.lines()]
 
     def _summary(self) -> list[str]:
         size, layouts = sizes(self.nodes, self.edges), ", ".join(self.layouts)
@@ -82,37 +145,69 @@ class IngestReport(Report):
 
 @dataclass(kw_only=True)
 class AnnotationReport(Report):
-    """What ``annotate`` found."""
+    """A report of how a file of annotations matched a network's nodes.
+
+    ``str(report)`` gives the text that the command prints.
+
+    Attributes
+    ----------
+    network
+        The name of the network.
+    source
+        The name under which the annotations were stored.
+    format
+        The format in which the file was read.
+    nodes
+        The number of nodes in the network.
+    matched
+        The number of nodes that the file knows.
+    matched_by
+        How many of those were matched by ``name``, by ``label`` and by ``synonym``.
+    unmatched_nodes
+        The names of the nodes that the file does not know.
+    annotated
+        The number of nodes that got at least one term.
+    terms
+        The number of terms that some node has, ancestors included.
+    direct
+        The number of annotations that the file states.
+    inherited
+        The number of further annotations that follow from the terms' ancestors.
+    negated
+        The number of rows that were left out because they say ``NOT``.
+    filtered
+        The number of rows that were left out for their evidence code.
+    unknown_terms
+        The file's terms that the ontology lacks. They are left out.
+    obsolete_terms
+        The file's terms that are obsolete and have no successor. They are left out.
+    replaced_terms
+        The file's terms that were replaced by following ``alt_id`` or ``replaced_by``.
+    stale
+        The results that were computed from the earlier annotations, such as ``layout golorize``.
+    guesses
+        What was assumed about the file, each with the option that overrides it.
+    warnings
+        Sentences about anything that looks wrong.
+    """
 
     network: str = ""
     source: str = ""
     format: str = ""
     nodes: int = 0
-    """In the network."""
     matched: int = 0
-    """Nodes that the file knows."""
     matched_by: dict[str, int] = field(default_factory=dict)
-    """How many of them by ``name``, by ``label`` and by ``synonym``."""
     unmatched_nodes: list[str] = field(default_factory=list)
-    """The names of the other nodes."""
     annotated: int = 0
-    """Nodes that got a term."""
     terms: int = 0
-    """That some node has, ancestors included."""
     direct: int = 0
     inherited: int = 0
     negated: int = 0
-    """Rows left out because they say ``NOT``."""
     filtered: int = 0
-    """Rows left out for their evidence code."""
     unknown_terms: list[str] = field(default_factory=list)
-    """The file's terms that the ontology lacks. They are left out."""
     obsolete_terms: list[str] = field(default_factory=list)
-    """The file's terms that are obsolete and have no successor. They are left out."""
     replaced_terms: list[str] = field(default_factory=list)
-    """The file's terms that were followed through ``alt_id`` or ``replaced_by``."""
     stale: list[str] = field(default_factory=list)
-    """The results that were computed from the earlier annotations, such as ``layout golorize``."""
 
     def _summary(self) -> list[str]:
         ways = ", ".join(f"{count:,} by {way}" for way, count in self.matched_by.items() if count)

@@ -1,4 +1,4 @@
-"""The store, as a script sees it."""
+"""The public ``Store`` class, with which a script lists, queries, verifies and removes networks."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class NetworkInfo:
-    """What the store holds under a name."""
+    """A summary of one stored network.
+
+    Attributes
+    ----------
+    name
+        The name of the network.
+    nodes
+        The number of nodes.
+    edges
+        The number of edges.
+    layouts
+        The names of its layouts, sorted.
+    """
 
     name: str
     nodes: int
@@ -31,9 +43,18 @@ class NetworkInfo:
 
 
 class Store:
-    """A folder of networks and their results. Any number of processes may read and write it at once.
+    """A folder that holds networks and their results. Any number of processes may read and write it at once.
 
-    ``path`` defaults to ``$FABRICMAP_STORE``, else to the user's data folder. It is made at the first write.
+    Parameters
+    ----------
+    path
+        The folder, which is made at the first write. The default is ``$FABRICMAP_STORE`` if that is set, and otherwise
+        a folder among the user's application data.
+
+    Attributes
+    ----------
+    path
+        The absolute path of the folder.
     """
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
@@ -44,7 +65,17 @@ class Store:
         return f"Store({str(self.path)!r})"
 
     def networks(self) -> list[NetworkInfo]:
-        """The networks of the last commit, by name."""
+        """List the networks in the store.
+
+        Returns
+        -------
+        list of NetworkInfo
+            The networks of the latest commit, sorted by name.
+
+        Stores
+        ------
+        Nothing.
+        """
         return [
             NetworkInfo(name, record.nodes, record.edges, tuple(sorted(record.results.get("layout", {}))))
             for name, record in sorted(read_manifest(self.path).networks.items())
@@ -53,7 +84,23 @@ class Store:
     def remove(
         self, network: str, *, layout: str | None = None, annotation: str | None = None, clustering: str | None = None
     ) -> None:
-        """Delete a network with all its results; or only the layout, annotation source or clustering named."""
+        """Delete a network with all its results, or only the results that are named.
+
+        Parameters
+        ----------
+        network
+            The name of the network. It is deleted itself only if no result is named.
+        layout
+            The name of a layout to delete.
+        annotation
+            The name of a source of annotations to delete.
+        clustering
+            The name of a clustering to delete.
+
+        Stores
+        ------
+        One commit, after which the network or the results are gone from every SQL view. Their files are deleted.
+        """
         named = {"layout": layout, "annotation": annotation, "clustering": clustering}
         results = {kind: name for kind, name in named.items() if name is not None}
         read_manifest(self.path).network(network)  # A wrong name or folder must not make a store.
@@ -67,17 +114,41 @@ class Store:
                 del change.manifest.networks[network]
 
     def verify(self, *, progress: Progress = silent) -> pa.Table:
-        """Read every file of the last commit, and return a row for each damaged one: file, network, part, problem.
+        """Check every file of the latest commit against its recorded size and checksum.
 
-        ``part`` is a table of the network, such as ``edges``, or a result, such as ``layout force``. Raises if the
-        manifest itself cannot be read. Nothing is changed.
+        A ``FabricmapError`` is raised if the store's manifest is missing or cannot be read.
+
+        Parameters
+        ----------
+        progress
+            A function that is called with the name of the current stage and the share of the work done, from 0 to 1.
+
+        Returns
+        -------
+        pyarrow.Table
+            One row for each damaged file, with the columns ``file``, ``network``, ``part`` and ``problem``. ``part``
+            is a table of the network, such as ``edges``, or a result, such as ``layout force``.
+
+        Stores
+        ------
+        Nothing.
         """
         return damaged_files(self.path, progress)
 
     def connect(self) -> "duckdb.DuckDBPyConnection":
-        """A new in-memory DuckDB with the views of the last commit.
+        """Open a DuckDB connection that has the store's SQL views.
 
-        Connect again to see later commits, and after a network or result was replaced or removed.
+        The views show the latest commit at the time of the call. Connect again to see later commits, and after a
+        network or a result was replaced or removed.
+
+        Returns
+        -------
+        duckdb.DuckDBPyConnection
+            A connection to a new in-memory database. The caller closes it.
+
+        Stores
+        ------
+        Nothing.
         """
         import duckdb
 
@@ -93,9 +164,27 @@ class Store:
                     raise FabricmapError(f"the store is damaged: {error}", file=self.path) from error
 
     def sql(self, query: str, parameters: Sequence[object] | Mapping[str, object] | None = None) -> pa.Table:
-        """Run a query over the views of the last commit, with ``?`` or ``$name`` bound to ``parameters``.
+        """Run an SQL query over the views of the latest commit.
 
-        >>> Store().sql("SELECT name FROM nodes WHERE network = ? ORDER BY degree DESC LIMIT 5", ["yeast"])
+        Parameters
+        ----------
+        query
+            The query, in DuckDB's dialect.
+        parameters
+            The values of the query's placeholders: a sequence for ``?``, or a mapping for ``$name``.
+
+        Returns
+        -------
+        pyarrow.Table
+            The result. It has no columns if the statement has no result, as with ``COPY``.
+
+        Stores
+        ------
+        Nothing, unless the query itself writes a file, as ``COPY`` does.
+
+        Examples
+        --------
+        >>> hubs = Store().sql("SELECT name FROM nodes WHERE network = ? ORDER BY degree DESC LIMIT 5", ["yeast"])
         """
         import duckdb
 
@@ -109,6 +198,6 @@ class Store:
                     # A statement such as COPY has no result.
                     return pa.table({}) if result is None else result.to_arrow_table()
             except duckdb.Error as error:
-                # A writer may have deleted a file from under the query.
+                # Try again if a writer deleted a file while the query ran.
                 if not isinstance(error, duckdb.IOException) or read_manifest(self.path).commit == seen:
                     raise FabricmapError(str(error).strip()) from error
