@@ -26,8 +26,10 @@ from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
 from ...store.text.messages import examples
 from ...store.text.normalise import folded
+from .docstrings import documented
 
 
+@documented()
 def annotate(
     store: Store,
     network: str,
@@ -50,12 +52,50 @@ def annotate(
     encoding: str | None = None,
     progress: Progress = silent,
 ) -> AnnotationReport:
-    """Store the annotations in ``file`` (GAF, GMT, BiNGO's form or a table) as a source of the network's terms.
+    """Annotate a network's nodes with terms, such as GO terms or pathways, from a file.
 
-    With an ``ontology`` (OBO, or NaviCluster's term file), nodes also get all ancestors of their terms. The source is
-    called ``name``, by default after the file, and replaces one of that name; others stay beside it. It is written to
-    the views ``terms``, ``annotations`` and ``gene_symbols``. ``fabricmap annotate --help`` has the other arguments.
+    The file's genes are matched to the nodes by their names, labels and aliases. Each file becomes one *source* of
+    annotations, and a network can have several.
 
+    Parameters
+    ----------
+    {store, network}
+    file
+        The annotations: GAF, GMT, BiNGO's ``GENE = 0006854`` form, or a table with a column of genes and one of terms.
+        Give a path, an http(s) address, or ``-`` for standard input.
+    ontology
+        An OBO file, or NaviCluster's term file. It gives the terms their names, and each node all ancestors of its
+        terms.
+    name
+        The name of the source. By default, it is named after the file.
+    evidence
+        Keep only the annotations with these evidence codes, such as ``["IDA", "IMP"]``. By default, all are kept.
+    exclude_evidence
+        Leave out the annotations with these evidence codes, such as ``["IEA", "ND"]``.
+    ignore_case
+        Whether to also match names that differ only in case.
+    format
+        ``gaf``, ``gmt``, ``bingo`` or ``table``. By default, it is recognised from the content.
+    gene_column
+        A table's column of genes, by its heading or its number from 1. By default, this is guessed.
+    term_column
+        A table's column of terms, by its heading or its number from 1. By default, this is guessed.
+    separator
+        What stands between several terms in one cell of a table, or ``"none"``. By default, this is guessed.
+    {header, skip, delimiter, sheet, member, encoding, progress}
+
+    Returns
+    -------
+    AnnotationReport
+        How many nodes were matched, which nodes and terms were not, and what was guessed about the file.
+
+    Stores
+    ------
+    The source, in the SQL views ``annotation_sources``, ``terms``, ``annotations`` and ``gene_symbols``. It replaces a
+    source of the same name, and other sources stay. Results that were computed from the annotations become stale.
+
+    Examples
+    --------
     >>> print(annotate(Store(), "yeast", "sgd.gaf.gz", ontology="go-basic.obo", exclude_evidence=["IEA"]))
     """
     start = time.perf_counter()

@@ -13,8 +13,10 @@ from ...store.readers.tables.column_roles import check_roles
 from ...store.reports import AttachmentReport
 from ...store.schema import attributes
 from ...store.store import Store
+from .docstrings import documented
 
 
+@documented()
 def attach(
     store: Store,
     network: str,
@@ -31,9 +33,29 @@ def attach(
 ) -> AttachmentReport:
     """Add a table's columns to a network's nodes or edges, as attributes, labels and aliases.
 
-    ``source`` is a file or a data frame. A column replaces any attribute of its name. ``columns`` may say which
-    columns have a node's name, label and aliases, or an edge's source, target and relation.
+    Parameters
+    ----------
+    {store, network}
+    source
+        The table: a file (CSV, Excel, Parquet, Orange's .tab, or one of Cytoscape's attribute files) or a data frame.
+    columns
+        The column that has each role, by its heading or its number from 1, or None for no column. The roles are
+        ``name``, ``label`` and ``aliases`` in a table of nodes, and ``source``, ``target`` and ``relation`` in a table
+        of edges. A role that is not given is guessed.
+    {header, skip, delimiter, decimal, sheet, member, encoding}
 
+    Returns
+    -------
+    AttachmentReport
+        What was added, how much of the table was matched, and what was guessed about it.
+
+    Stores
+    ------
+    Attributes in the SQL view ``node_attributes`` or ``edge_attributes``, labels in ``nodes``, and aliases in
+    ``aliases``. A column replaces an attribute of the same name.
+
+    Examples
+    --------
     >>> attach(Store(), "yeast", "expression.csv", columns={"label": "symbol"})
     """
     stored = Network.open(store, network)

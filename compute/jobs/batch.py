@@ -18,6 +18,7 @@ from ...store.store import Store
 from ..clustering.settings import ClusteringParameters, ClusterSettings
 from ..layouts import METHODS
 from ..parameters import check_known, check_seed, make_parameters, options_of, several
+from .docstrings import documented
 from .layout import layout, load_method
 
 CLUSTER = "cluster"
@@ -32,6 +33,7 @@ class _BatchTask(NamedTuple):
     options: dict[str, Any]
 
 
+@documented()
 def batch(
     store: Store,
     networks: str | Iterable[str],
@@ -43,14 +45,42 @@ def batch(
     progress: Progress = silent,
     **options: Any,
 ) -> pa.Table:
-    """Run a layout method, or ``cluster``, on each network with each seed. Each job commits its own result.
+    """Run a layout method, or the clustering, on each of several networks with each of several seeds.
 
-    A layout is stored under ``name``, by default the method's; with several seeds, under ``NAME-SEED``. ``options`` are
-    the method's own. ``scheduler`` is the address of a Dask scheduler whose workers share the store's folder.
+    A job that fails with a ``FabricmapError``, say for want of annotations, does not stop the others.
 
-    Returns a row for each job: network, result, seed, seconds, error, and then the result's quality measures. A job
-    that is refused, say for want of annotations, has its cause in ``error``, and the others go on.
+    Parameters
+    ----------
+    {store}
+    networks
+        The names of stored networks, or one name.
+    method
+        A method of ``layout``, or ``"cluster"``.
+    seeds
+        The random seeds, or one seed. ``"cluster"`` takes only one, because a network keeps one clustering.
+    name
+        The name to store each layout under. By default, it is the method's name. With several seeds, the layouts are
+        called ``NAME-SEED``. ``"cluster"`` takes no name.
+    scheduler
+        The address of a Dask scheduler whose workers share the store's folder. By default, the jobs run one after
+        another in this process.
+    {progress}
+    **options
+        The method's own options, as ``layout`` or ``cluster`` takes them.
 
+    Returns
+    -------
+    pyarrow.Table
+        One row per job: ``network``, ``result``, ``seed``, ``seconds``, ``error`` (why the job failed, or null), and
+        then the result's quality measures.
+
+    Stores
+    ------
+    What ``layout`` or ``cluster`` stores, such as a row of the SQL view ``layouts`` or ``clusterings``. Each job
+    commits its own result.
+
+    Examples
+    --------
     >>> batch(Store(), "yeast", "lmds", seeds=range(10), scheduler="tcp://head:8786")
     """
     networks = list(dict.fromkeys(several(networks)))

@@ -15,9 +15,12 @@ from ...store.schema import annotations, clusters
 from ...store.store import Store
 from ..clustering.louvain import modularity
 from ..clustering.navigator import Navigator
-from ..clustering.settings import ClusterSettings, LabelStyle
+from ..clustering.settings import AbstractionParameters, ClusteringParameters, ClusterSettings, LabelStyle
+from ..parameters import options_of
+from .docstrings import documented
 
 
+@documented(options_of(ClusteringParameters))
 def cluster(
     store: Store,
     network: str,
@@ -28,12 +31,27 @@ def cluster(
     seed: int = ClusterSettings.seed,
     progress: Progress = silent,
 ) -> pa.Table:
-    """Store a network's clustering ``louvain`` and, if it has annotations, ``property``, in place of earlier ones.
+    """Detect communities at every scale with Louvain's method, name them, and store the hierarchy.
 
-    ``property`` starts from Louvain's top level and gathers it into at most ``groups`` by the members' terms. The SQL
-    views ``clusters``, ``cluster_labels`` and ``clusterings`` show both. Returns a row for each level that was stored:
-    clustering, level, clusters, largest, modularity.
+    The hierarchy is called ``louvain``. A network with annotations also gets the hierarchy ``property``, which gathers
+    Louvain's top level into at most ``groups`` groups by the members' terms.
 
+    Parameters
+    ----------
+    {store, network, groups, resolution, namespace_weights, seed, progress}
+
+    Returns
+    -------
+    pyarrow.Table
+        One row per stored level: ``clustering``, ``level``, ``clusters`` (their number), ``largest`` (the size of the
+        largest) and ``modularity``.
+
+    Stores
+    ------
+    The hierarchies, in the SQL views ``clusterings``, ``clusters`` and ``cluster_labels``. They replace earlier ones.
+
+    Examples
+    --------
     >>> cluster(Store(), "yeast", resolution=2, namespace_weights={"cellular_component": 0})
     """
     settings = ClusterSettings(
@@ -78,6 +96,7 @@ def cluster(
     return pa.Table.from_pylist(summary)
 
 
+@documented(options_of(AbstractionParameters))
 def abstract(
     store: Store,
     network: str,
@@ -90,12 +109,31 @@ def abstract(
     seed: int = ClusterSettings.seed,
     warn: Callable[[str], object] = warnings.warn,
 ) -> pa.Table:
-    """Abstract some nodes, by default all, to at most ``groups`` named groups. Nothing is stored.
+    """Summarise a network, or some of its nodes, as a few named groups.
 
-    ``nodes`` is a list of names, or the path of a file of them; ``warn`` is told of those that the network lacks.
-    Returns a row for each group, largest first: label, size, term and the count of members that have it (null where the
-    label names nodes), density, and nodes (their names, hubs first). To open a group, pass its ``nodes`` back.
+    The nodes are clustered by their edges, and the clusters are gathered into at most ``groups`` groups, by their terms
+    if they have any. To open a group, call this again with that group's ``nodes``.
 
+    Parameters
+    ----------
+    {store, network}
+    nodes
+        The nodes' names, labels or aliases, or the path of a file of them. By default, the whole network.
+    {groups, resolution, labels, namespace_weights, seed, warn}
+
+    Returns
+    -------
+    pyarrow.Table
+        One row per group, largest first: ``label``, ``size``, ``term`` (the one that names the group), ``count`` (of
+        the members that have it), ``density`` and ``nodes`` (their names, hubs first). ``term`` and ``count`` are null
+        where a group is named after its hubs.
+
+    Stores
+    ------
+    Nothing.
+
+    Examples
+    --------
     >>> abstract(Store(), "yeast", "hits.txt", groups=8).select(["label", "size"])
     """
     settings = ClusterSettings(groups, resolution, labels, seed, namespace_weights or {})

@@ -19,9 +19,11 @@ from ...store.text.interfaces import option_text
 from ..layouts.context import LayoutContext
 from ..parameters import several
 from .derived_network import ParentNetwork, add_derived
+from .docstrings import documented
 from .layout import compute_layout
 
 
+@documented()
 def combine(
     store: Store,
     networks: Sequence[str],
@@ -31,13 +33,37 @@ def combine(
     replace: bool = False,
     progress: Progress = silent,
 ) -> NetworkInfo:
-    """Store several networks as the one network ``name``, to compare them. Nodes of the same name become one node.
+    """Combine several stored networks into a new one, to compare them.
 
-    Every edge is kept. Its relation gets its network's tag (by default the network's name) as in ``pp:TAG``, and the
-    edge attribute ``condition`` holds the tag too. The layout ``fabric`` has a link group for each tag, in order.
+    Nodes of the same name become one node, and every edge is kept. An edge's relation gets its network's tag, as in
+    ``pp:TAG``, and the edge attribute ``condition`` holds the tag too.
+
     Aliases and annotations are merged. So is a node attribute, unless the networks give some node different values:
     then each network's column is kept, as ``ATTRIBUTE:TAG``.
 
+    Parameters
+    ----------
+    {store}
+    networks
+        The names of two or more stored networks.
+    name
+        The name of the new network.
+    tags
+        One tag for each network, in the same order. By default, the networks' names.
+    {replace, progress}
+
+    Returns
+    -------
+    NetworkInfo
+        The new network's name, size and layouts.
+
+    Stores
+    ------
+    The new network, in the SQL views ``networks``, ``nodes`` and ``edges`` and in those of its attributes, aliases and
+    annotations. It has the layout ``fabric``, with a link group for each tag, in order.
+
+    Examples
+    --------
     >>> combine(Store(), ["classical", "mesenchymal"], name="subtypes")
     """
     networks = list(several(networks))

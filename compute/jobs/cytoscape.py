@@ -15,14 +15,31 @@ from ...store.runtime.temp_dirs import TempDir
 from ...store.store import Store
 from ..cyrest_client import CyRestClient
 from ..parameters import several
+from .docstrings import documented
 from .ingest import ingest
 
 
+@documented()
 def send_to_cytoscape(store: Store, network: str, *, layout: str | None = None, url: str | None = None) -> list[str]:
-    """Open a network in Cytoscape 3.10 or later, with its attributes, clusters and coordinates, as ``export`` does.
+    """Open a stored network in a running Cytoscape, version 3.10 or later.
 
-    Returns sentences on what was changed on the way. ``url`` is where CyREST listens: by default
-    ``$FABRICMAP_CYTOSCAPE``, else port 1234 of this machine.
+    The network is sent with its attributes, clusters and coordinates, as ``export`` writes them to a CX2 file.
+
+    Parameters
+    ----------
+    {store, network}
+    layout
+        The name of the layout whose coordinates are sent. By default, the node-link layout that was added last.
+    {url}
+
+    Returns
+    -------
+    list of str
+        Sentences on what had to be changed or left out on the way.
+
+    Stores
+    ------
+    Nothing.
     """
     cytoscape, body = CyRestClient(url), io.BytesIO()
     notes = export(store, network, body, format="cx2", layout=layout)
@@ -31,6 +48,7 @@ def send_to_cytoscape(store: Store, network: str, *, layout: str | None = None, 
     return notes
 
 
+@documented()
 def fetch_from_cytoscape(
     store: Store,
     title: str | None = None,
@@ -40,7 +58,25 @@ def fetch_from_cytoscape(
     url: str | None = None,
     progress: Progress = silent,
 ) -> IngestReport:
-    """Ingest the network that Cytoscape calls ``title``, or its current one, with the coordinates of its view."""
+    """Ingest a network that is open in a running Cytoscape, with the coordinates of its view.
+
+    Parameters
+    ----------
+    {store, title}
+    name
+        The name to store the network under. By default, its name in Cytoscape.
+    {replace, url, progress}
+
+    Returns
+    -------
+    IngestReport
+        What was read, and what was guessed about it.
+
+    Stores
+    ------
+    The network, as ``ingest`` stores it. The coordinates of its view become the layout ``imported``, in the SQL view
+    ``positions``.
+    """
     cytoscape = CyRestClient(url)
     suid, title = cytoscape.network(title)
     name = title if name is None else name
@@ -54,8 +90,25 @@ def fetch_from_cytoscape(
         return ingest(store, path, name=name, replace=replace, progress=progress)
 
 
+@documented()
 def select_in_cytoscape(names: Iterable[str], title: str | None = None, *, url: str | None = None) -> list[str]:
-    """Make these nodes the selection of a network in Cytoscape, or of its current one. Returns the names it lacks."""
+    """Select nodes in a running Cytoscape, in place of those that are selected there.
+
+    Parameters
+    ----------
+    names
+        The names of the nodes to select.
+    {title, url}
+
+    Returns
+    -------
+    list of str
+        The names that match no node in Cytoscape.
+
+    Stores
+    ------
+    Nothing.
+    """
     cytoscape = CyRestClient(url)
     suid, _ = cytoscape.network(title)
     wanted = dict.fromkeys(several(names))
@@ -66,8 +119,23 @@ def select_in_cytoscape(names: Iterable[str], title: str | None = None, *, url: 
     return [name for name in wanted if name not in known]
 
 
+@documented()
 def selected_in_cytoscape(title: str | None = None, *, url: str | None = None) -> list[str]:
-    """The names of the nodes that are selected in a network in Cytoscape, or in its current one, in order."""
+    """Return the names of the nodes that are selected in a running Cytoscape.
+
+    Parameters
+    ----------
+    {title, url}
+
+    Returns
+    -------
+    list of str
+        The names, sorted.
+
+    Stores
+    ------
+    Nothing.
+    """
     cytoscape = CyRestClient(url)
     suid, _ = cytoscape.network(title)
     return sorted(name for name, row in cytoscape.nodes(suid).items() if row.get("selected") is True)

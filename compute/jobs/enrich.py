@@ -15,8 +15,10 @@ from ...store.store import Store
 from ...store.text.messages import examples
 from ..enrichment.hypergeometric import enriched_terms
 from ..parameters import option_name, several
+from .docstrings import documented
 
 
+@documented()
 def enrich(
     store: Store,
     network: str,
@@ -28,16 +30,43 @@ def enrich(
     max_q: float = 1.0,
     warn: Callable[[str], object] = warnings.warn,
 ) -> pa.Table:
-    """Test each term of some nodes for over-representation, and list the terms from the least p-value up.
+    """Find the terms that are over-represented in a list of nodes (enrichment analysis).
 
-    ``nodes`` are names, labels or aliases, or the path of a file of them. ``background`` is ``"network"``,
-    ``"annotated"`` (the nodes that have a term) or another such list. ``namespaces`` and ``source`` limit the terms
-    that are tested; ``max_q`` limits only those that are listed. ``warn`` is told of names that were left out,
-    and why a result is empty.
+    The p-value is the upper tail of the hypergeometric distribution. The q-value is its Benjamini-Hochberg correction
+    over all terms that at least one of the nodes has.
 
-    The p-value is the hypergeometric upper tail, and the q-value its Benjamini-Hochberg correction over all terms that
-    at least one of the nodes has.
+    Parameters
+    ----------
+    {store}
+    network
+        The name of a stored network that has annotations.
+    nodes
+        The nodes' names, labels or aliases, or the path of a file of them.
+    background
+        The nodes to compare with: ``"network"`` for all, ``"annotated"`` for those that have a term, or a list like
+        ``nodes``. Nodes outside the background are left out, with a warning.
+    namespaces
+        Test only the terms of these namespaces, such as ``biological_process``. By default, all are tested.
+    source
+        Test only the terms of this source of annotations. By default, those of all sources are tested.
+    max_q
+        List only the terms with a q-value up to this. It does not change which terms are tested.
+    warn
+        A function that is called with each warning: about names that were left out, or on why the result is empty.
 
+    Returns
+    -------
+    pyarrow.Table
+        One row per term, the lowest p-value first: ``term``, ``name``, ``namespace``, ``count`` (of the ``size`` tested
+        nodes that have it), ``background_count`` (of ``background_size``), ``fold``, ``p_value``, ``q_value`` and
+        ``nodes`` (the names of the tested nodes that have it).
+
+    Stores
+    ------
+    Nothing.
+
+    Examples
+    --------
     >>> enrich(Store(), "yeast", ["RPN1", "RPN2", "RPT1"], max_q=0.05).select(["name", "count", "q_value"])
     """
     if not 0 <= max_q <= 1:

@@ -22,9 +22,11 @@ from ..layouts.context import LayoutContext
 from ..layouts.fabric.bands import band_table, count_before
 from ..layouts.fabric.link_groups import LinkGroups
 from .derived_network import ParentNetwork, add_derived
+from .docstrings import documented
 from .layout import compute_layout
 
 
+@documented()
 def extract(
     store: Store,
     network: str,
@@ -37,13 +39,35 @@ def extract(
     warn: Callable[[str], object] = warnings.warn,
     progress: Progress = silent,
 ) -> NetworkInfo:
-    """Store some nodes as the network ``name``, with their labels, attributes, aliases and annotations.
+    """Store a subnetwork as a network of its own.
 
-    ``nodes`` is a list of names, or the path of a file of them; ``warn`` is told of those that the network lacks. All
-    edges among them are kept, unless ``edges`` lists the ones to keep, by their numbers in the SQL view ``edges``;
-    their ends are then kept too. The new network gets the layout ``fabric``. A ``layout`` is carried over under its
-    own name: a fabric with its order, bands and groups, a drawing with its positions.
+    Parameters
+    ----------
+    {store, network}
+    nodes
+        The nodes to keep: their names, labels or aliases, or the path of a file of them.
+    name
+        The name of the new network.
+    edges
+        The edges to keep, by their numbers in the SQL view ``edges``. Their ends are kept too. By default, all edges
+        among ``nodes`` are kept.
+    layout
+        The name of a layout to carry over under the same name. A fabric keeps its order, bands and link groups, and a
+        node-link layout its positions.
+    {replace, warn, progress}
 
+    Returns
+    -------
+    NetworkInfo
+        The new network's name, size and layouts.
+
+    Stores
+    ------
+    The new network, in the SQL views ``networks``, ``nodes`` and ``edges`` and in those of its attributes, aliases and
+    annotations. It has the layout ``fabric``, and ``layout`` if one is given.
+
+    Examples
+    --------
     >>> extract(Store(), "yeast", ["RPN1", "RPN2", "RPT1"], name="base", layout="clustered")
     """
     check_new_network(store.path, name, replace)

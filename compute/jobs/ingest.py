@@ -24,6 +24,7 @@ from ...store.store import Store
 from ...store.text.interfaces import option_text
 from ..layouts.context import LayoutContext
 from ..parameters import option_name
+from .docstrings import documented
 from .layout import compute_layout
 
 
@@ -34,6 +35,7 @@ def default_name(source: Location | Any) -> str:
     return as_name(inner_name(file_name_of(source)).stem) or "network"
 
 
+@documented()
 def ingest(
     store: Store,
     source: Location | Any,
@@ -54,16 +56,48 @@ def ingest(
     encoding: str | None = None,
     progress: Progress = silent,
 ) -> IngestReport:
-    """Store a network with the layout ``fabric``, and with ``imported`` if it has one of its own, in one commit.
+    """Read a network into the store, and give it BioFabric's default layout.
 
-    ``source`` is a path, an http(s) address, ``-`` for standard input, a data frame or Arrow table, a networkx or
-    igraph graph, or a SciPy sparse matrix. ``nodes`` is a table for ``attach``, or a list of them. ``directed`` names
-    the relations whose edges have a direction, or is ``*`` for all. Edges whose weight has a magnitude below
-    ``min_weight`` are left out.
+    A file's format, encoding, header and columns are recognised. The report lists each guess, with the option that
+    overrides it.
 
-    The other options each override a guess, which the report lists. ``columns`` gives a role (source, target,
-    relation, directed, weight; for ``nodes``: name, label, aliases) a column's name, its number from 1, or None.
+    Parameters
+    ----------
+    {store}
+    source
+        The network: a path, an http(s) address, ``-`` for standard input, a data frame or Arrow table, a networkx or
+        igraph graph, or a SciPy sparse matrix. A file may be compressed.
+    name
+        The name to store the network under. By default, the file's name without its suffixes, or else ``network``.
+    nodes
+        A table of the nodes' attributes, labels or aliases, as ``attach`` takes it, or a list of such tables.
+    directed
+        The relations whose edges have a direction, or ``"*"`` for all.
+    {replace}
+    min_weight
+        Leave out the edges whose weight has an absolute value below this.
+    format
+        ``sif``, ``edges``, ``matrix``, ``string``, ``biogrid``, ``mitab``, ``wgcna``, ``graphml``, ``gexf``, ``gml``,
+        ``xgmml``, ``cyjs``, ``cx``, ``cx2``, ``pajek``, ``leda`` or ``bif``. By default, it is recognised.
+    columns
+        The column that has each role, by its heading or its number from 1, or None for no column. The roles are
+        ``source``, ``target``, ``relation``, ``directed`` and ``weight``, and for ``nodes`` they are ``name``,
+        ``label`` and ``aliases``. A role that is not given is guessed.
+    {header, skip, delimiter, decimal, sheet, member, encoding, progress}
 
+    Returns
+    -------
+    IngestReport
+        What was read, what was left out, and what was guessed.
+
+    Stores
+    ------
+    The network, in the SQL views ``networks``, ``nodes``, ``edges``, ``node_attributes``, ``edge_attributes`` and
+    ``aliases``. The view ``layouts`` gets ``fabric``, and also ``imported`` if the source has a layout of its own. All
+    of it is written in one commit.
+
+    Examples
+    --------
     >>> ingest(Store(), "links.csv", nodes="genes.xlsx", columns={"weight": "score"}, min_weight=0.7)
     """
     name = default_name(source) if name is None else name

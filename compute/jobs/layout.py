@@ -15,8 +15,17 @@ from ...store.store import Store
 from ..layouts import METHODS, MODULES
 from ..layouts.context import LayoutContext
 from ..parameters import check_seed, make_parameters, options_of
+from .docstrings import documented, methods_section, with_lazy_section
 
 
+def _describe_methods() -> str:
+    """Return the docstring's list of methods. It imports every method, which is too slow to do unless asked."""
+    methods = {name: (summary, options_of(load_method(name).Parameters)) for name, summary in METHODS.items()}
+    return methods_section(methods)
+
+
+@with_lazy_section(_describe_methods)
+@documented()
 def layout(
     store: Store,
     network: str,
@@ -27,12 +36,32 @@ def layout(
     progress: Progress = silent,
     **options: Any,
 ) -> str:
-    """Lay a network out, store the layout under ``name`` (by default the method's), and return that name.
+    """Compute a layout of a network, and store it.
 
-    A layout of that name is replaced. ``options`` are the method's own: the flags that ``fabricmap layout METHOD
-    --help`` lists, with underscores for hyphens, and ``lambda_`` for ``--lambda``. One that can be repeated takes a
-    list. The SQL view ``layouts`` records them.
+    Parameters
+    ----------
+    {store, network}
+    method
+        The layout method: one of those that are listed under Methods.
+    name
+        The name to store the layout under. By default, it is the method's name.
+    {seed, progress}
+    **options
+        The method's own options, which are listed under Methods.
 
+    Returns
+    -------
+    str
+        The name of the stored layout.
+
+    Stores
+    ------
+    The layout, in place of one of the same name. The SQL view ``layouts`` records its method and options, and
+    ``layout_quality`` its quality measures. A fabric is in ``fabric_rows``, ``fabric_columns`` and the other views
+    whose names start with ``fabric``. A node-link layout is in ``positions``.
+
+    Examples
+    --------
     >>> layout(Store(), "yeast", "fabric", name="grouped", group=["pp", "pd"])
     """
     name = method if name is None else name
