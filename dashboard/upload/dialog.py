@@ -16,7 +16,7 @@ from ..job_queue.jobs import Job, JobQueue, JobSpec, JobStep
 from ..messages import free_name, sentence
 from ..uploaded_files import Upload, size_text
 from .read_job import FilePreview
-from .reader_options import KINDS, READER_OPTIONS, ReaderOption, arguments_of, reworded
+from .reader_options import KINDS, READER_OPTIONS, ReaderOption, arguments_of
 
 MOST_FILES = 8
 _ARCHIVE = re.compile(r"\.(zip|tar|tgz)\b", re.IGNORECASE)
@@ -209,7 +209,7 @@ class AddData(Card):
             self._show(job.order.network)
 
     def _fail(self, message: str) -> None:
-        self._open, self._error = True, sentence(reworded(message))
+        self._open, self._error = True, sentence(message)
 
     def _show(self, network: str) -> None:
         session, findings = self.session, [it.finding for it in self._files.values() if it.finding.kind != "ontology"]

@@ -13,8 +13,9 @@ from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.staging import staged
 from ...store.runtime.progress import Progress, portion
 from ...store.store import Store
+from ...store.text.interfaces import speaking_to
 from ...store.text.messages import counted
-from .reader_options import KINDS, arguments_of, format_title, reworded
+from .reader_options import KINDS, arguments_of, form_interface, format_title
 from .sniff import beginning, guess_kinds
 
 _EXAMPLES = 3
@@ -71,9 +72,10 @@ def read_files(
             finding, part = findings[at], portion(progress, begun / sum(sizes), (begun + sizes[at]) / sum(sizes))
             part(f"Reading {Path(paths[at]).name}", 0.0)
             try:
-                _read(stage.store, network, paths[at], finding, arguments[at], ontology, part)
+                with speaking_to(form_interface(finding.kind)):
+                    _read(stage.store, network, paths[at], finding, arguments[at], ontology, part)
             except FabricmapError as error:
-                finding.error = reworded(str(error))
+                finding.error = str(error)
             yield [asdict(it) for it in findings]
             if finding.error:
                 if keep:
@@ -134,8 +136,8 @@ def _read(
         reached = f"{report.annotated:,} of {counted(report.nodes, 'node')}"
         finding.summary = f"{counted(report.terms, 'term')} for {reached} ({format_title(report.format)})."
         notes = [it.strip() for it in dataclasses.replace(report, guesses=[], warnings=[]).lines()[2:]]
-    finding.guesses = [*notes, *map(reworded, report.guesses)]
-    finding.warnings = [reworded(it) for it in dict.fromkeys(report.warnings)]
+    finding.guesses = [*notes, *report.guesses]
+    finding.warnings = list(dict.fromkeys(report.warnings))
 
 
 def _examples(store: Store, network: str) -> list[str]:

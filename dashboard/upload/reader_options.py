@@ -1,15 +1,16 @@
 """What a visitor can say about a file, and the readers' messages in the words of that form."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...store.errors import FabricmapError
 from ...store.readers.annotations.detect import FORMATS as TERM_FORMATS
 from ...store.readers.detect import FILE_FORMATS, TABLE_FORMATS
-from ...store.readers.tables.column_roles import ATTACH, NODE_ROLES, ROLES
+from ...store.readers.tables.column_roles import NODE_ROLES, ROLES
 from ...store.readers.tables.delimited import DELIMITERS
+from ...store.text.interfaces import Page
+from ..messages import PAGE
 
 KINDS = {
     "network": "Network",
@@ -98,6 +99,8 @@ READER_OPTIONS: dict[str, tuple[ReaderOption, ...]] = {
     ),
     "ontology": (),
 }
+_KEYWORDS = {"arrows": "directed"}
+"""The keywords of fields that are named otherwise. ``directed`` is taken in the form, by the column of that role."""
 
 
 def arguments_of(kind: str, typed: Mapping[str, str]) -> dict[str, Any]:
@@ -109,7 +112,7 @@ def arguments_of(kind: str, typed: Mapping[str, str]) -> dict[str, Any]:
         if it.name in ROLES + NODE_ROLES:
             arguments.setdefault("columns", {})[it.name] = _value(it, text)
         else:
-            arguments["directed" if it.name == "arrows" else it.name] = _value(it, text)
+            arguments[_KEYWORDS.get(it.name, it.name)] = _value(it, text)
     return arguments
 
 
@@ -133,28 +136,11 @@ def _value(correction: ReaderOption, text: str) -> Any:
     raise FabricmapError(f"“{correction.title}” cannot be {text!r}")
 
 
-_TITLES = {it.name: it.title for them in READER_OPTIONS.values() for it in them} | {"directed": "Directed relations"}
-_REWORDINGS = (
-    (r" \(--[a-z-]+\)", ""),
-    (re.escape(ATTACH), f"Read it as “{KINDS['table']}”"),
-    (r"Add it to a network with: fabricmap annotate NETWORK FILE --ontology FILE", "Read it as “Ontology”."),
-    (r"Add it to a network with: fabricmap annotate NETWORK FILE", "Read it as “Annotations”."),
-    (r"Give it with --ontology,", "Read it as “Ontology”,"),
-    (r"--ontology go-basic.obo", "an ontology such as go-basic.obo"),
-    (r" --as keeps two side by side\.", ""),
-    (r"Use --replace to overwrite it, or --name to keep both", "Choose another name, or replace it"),
-    (r"--column source=COLUMN --column target=COLUMN", "“Source” and “Target”"),
-    (r"--column directed=none", "“Direction: none”"),
-    (r"--column (\w+)=none", lambda found: f"“{_TITLES[found[1]]}: none”"),
-    (r"--column (\w+)=COLUMN", lambda found: f"“{_TITLES[found[1]]}”"),
-    (r"--decimal \. or --decimal ,", "“Decimal mark”."),
-    (r"--format (\w+)", lambda found: f"“Format: {format_title(found[1])}”"),
-    (r"--([a-z-]+)", lambda found: f"“{it}”" if (it := _TITLES.get(found[1].replace("-", "_"))) else found[0]),
-)
-
-
-def reworded(message: str) -> str:
-    """The readers speak of the command's flags."""
-    for pattern, words in _REWORDINGS:
-        message = re.sub(pattern, words, message)
-    return message
+def form_interface(kind: str) -> Page:
+    """Return the interface that makes the readers' messages name the controls of the form for one kind of file."""
+    options = READER_OPTIONS.get(kind, ())
+    return Page(
+        options={**PAGE.options, **{_KEYWORDS.get(option.name, option.name): option.title for option in options}},
+        commands=PAGE.commands,
+        values={choice: title for option in options for choice, title in option.choices.items()},
+    )

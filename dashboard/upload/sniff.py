@@ -12,7 +12,7 @@ from ...store.readers.base import ReadOptions
 from ...store.readers.detect import is_network, read_source
 from ...store.readers.streams.source import Source, open_source
 from ...store.readers.tables import cytoscape_attributes
-from ...store.readers.tables.column_roles import ATTACH
+from ...store.readers.tables.column_roles import attach_advice
 from ...store.readers.tables.table import Table, open_table
 from ...store.readers.tables.workbook import is_workbook, open_sheets
 from ...store.reports import IngestReport
@@ -42,7 +42,7 @@ def _guess(path: str) -> str:
                 return kind
             next(read_source(source, ReadOptions(), IngestReport()), None)
     except FabricmapError as error:
-        if ATTACH in str(error):
+        if attach_advice() in str(error):
             return "table"
     return "doubtful"
 

@@ -6,11 +6,12 @@ from typing import Any
 
 from ..errors import FabricmapError
 from ..reports import IngestReport, ReaderNotes
+from ..text.interfaces import by_interface
 from . import graphs, sif
 from .base import EdgeBatch, NodeBatch, ReadOptions
 from .streams.source import HEAD_BYTES, Source
 from .tables import biogrid, cytoscape_attributes, edge_list, matrix, mitab, string_db, wgcna
-from .tables.column_roles import ATTACH, NODE_ROLES, ROLES
+from .tables.column_roles import NODE_ROLES, ROLES, attach_advice
 from .tables.data_frames import is_frame, is_parquet
 from .tables.table import Table, open_table
 from .tables.workbook import is_workbook
@@ -26,14 +27,22 @@ _SYNONYMS = dict.fromkeys(("csv", "tsv", "parquet", "excel", "xlsx", "navicluste
     "gw": "leda",
     "net": "pajek",
 }
-_ANNOTATE = "Add it to a network with: fabricmap annotate NETWORK FILE"
-_OTHER_FILES = {
-    r"!gaf-version|(!.*\n)*([^\t\n]*\t){4}GO:\d{7}\t([^\t\n]*\t){9}": ("a file of annotations", _ANNOTATE),
-    r"format-version:|\[Term\]\n": ("an ontology", f"{_ANNOTATE} --ontology FILE"),
-    r"%PDF-|\ufffdPNG|\ufffd+\0\x10JFIF": ("a document or a picture", None),
-    r"version https://git-lfs": ("a Git LFS pointer", "Download the file that it stands for."),
-    r"\s*(strict\s+)?(di)?graph(\s+\S+)?\s*\{": ("Graphviz's DOT language", "Convert it to GraphML or GML."),
-}
+
+
+def _annotate_advice() -> str:
+    return by_interface(
+        python="Add it to a network with `compute.annotate`.",
+        terminal="Add it to a network with: fabricmap annotate NETWORK FILE",
+        page="Read it as “Annotations”.",
+    )
+
+
+def _ontology_advice() -> str:
+    return by_interface(
+        python="Give it to `compute.annotate` as ontology=, beside a file of annotations.",
+        terminal="Add it to a network with: fabricmap annotate NETWORK FILE --ontology FILE",
+        page="Read it as “Ontology”.",
+    )
 
 
 def is_network(source: Source) -> bool:
@@ -104,10 +113,18 @@ def _warn_of_idle_roles(options: ReadOptions, report: IngestReport, heeded: Sequ
 
 
 def _refuse_other_files(source: Source) -> None:
-    for pattern, (what, cure) in _OTHER_FILES.items():
+    """Refuse the kinds of file that people mistake for a network, and say what to do with each."""
+    signatures = {
+        r"!gaf-version|(!.*\n)*([^\t\n]*\t){4}GO:\d{7}\t([^\t\n]*\t){9}": ("a file of annotations", _annotate_advice()),
+        r"format-version:|\[Term\]\n": ("an ontology", _ontology_advice()),
+        r"%PDF-|\ufffdPNG|\ufffd+\0\x10JFIF": ("a document or a picture", None),
+        r"version https://git-lfs": ("a Git LFS pointer", "Download the file that it stands for."),
+        r"\s*(strict\s+)?(di)?graph(\s+\S+)?\s*\{": ("Graphviz's DOT language", "Convert it to GraphML or GML."),
+    }
+    for pattern, (what, cure) in signatures.items():
         if re.match(pattern, source.head):
             raise FabricmapError(f"this is {what}, not a network that can be read", file=source.name, cure=cure)
     if source.suffix == ".gmt":
-        raise FabricmapError("this is a file of gene sets, not a network", file=source.name, cure=_ANNOTATE)
+        raise FabricmapError("this is a file of gene sets, not a network", file=source.name, cure=_annotate_advice())
     if cytoscape_attributes.recognise(source):
-        raise FabricmapError("this is a file of attributes, not a network", file=source.name, cure=ATTACH)
+        raise FabricmapError("this is a file of attributes, not a network", file=source.name, cure=attach_advice())

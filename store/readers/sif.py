@@ -12,6 +12,7 @@ import pyarrow as pa
 from ..arrays import pc, to_numpy
 from ..errors import FabricmapError
 from ..reports import IngestReport
+from ..text.interfaces import option_text, override_hint
 from ..text.type_inference import is_number
 from .base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from .streams.source import Source
@@ -89,7 +90,7 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
         if is_first and len(rows):
             cells = [rows.column(it)[0].as_py() or "" for it in range(3)]
             if options.header or (options.header is None and _is_header(cells)):
-                report.guesses.append(f"Line {rows.lines[0]} is a header (--no-header).")
+                report.guesses.append(f"Line {rows.lines[0]} is a header{override_hint('header', False)}.")
                 rows = rows.filter(rows.lines > rows.lines[0])
             is_first = False
         yield from _pieces(rows, source)
@@ -137,7 +138,8 @@ def _pieces(rows: Rows, source: Source) -> Iterator[EdgeBatch | NodeBatch]:
     short = ~has_target & has_relation
     if (pairs := short & (np.bincount(rows.cells(2)[1], minlength=len(rows)) == 0)).any():
         line = int(rows.lines[pairs][0])
-        cure = "Each line needs a node, a relation and a target. For a list of pairs, use --format edges."
+        as_edges = option_text("format", "edges")
+        cure = f"Each line needs a node, a relation and a target. For a list of pairs, use {as_edges}."
         raise FabricmapError(
             "this line has two names, and a SIF line has one or at least three", file=source.name, line=line, cure=cure
         )

@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ...errors import FabricmapError
+from ...text.interfaces import by_interface, option_text
 from ...text.type_inference import is_number
 from .column_names import DIRECTED, EDGE_KEY, NOT_RELATION, NOT_WEIGHT, RELATION, WEIGHT, end_columns, fitting, plain
 from .table import Table
 
 ROLES = ("source", "target", "relation", "directed", "weight")
 NODE_ROLES = ("name", "label", "aliases")
-ATTACH = "Give it with --nodes beside a network, or add it to one with: fabricmap attach NETWORK FILE"
 DIRECTIONS = dict.fromkeys(("true", "t", "yes", "y", "1", "directed", "->"), True) | dict.fromkeys(
     ("false", "f", "no", "n", "0", "undirected", "mutual", "--"), False
 )
@@ -18,6 +18,20 @@ _CYTOSCAPE_RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interac
 _PUBMED_ID = re.compile(r"\d{7,8}(;|$)")
 
 Roles = dict[str, int | None]
+
+
+def attach_advice() -> str:
+    """Return what to do with a table of nodes that was given as a network, as a sentence without its full stop."""
+    return by_interface(
+        python="Give it as nodes= beside a network, or add it to one with `compute.attach`",
+        terminal="Give it with --nodes beside a network, or add it to one with: fabricmap attach NETWORK FILE",
+        page="Read it as “Table of nodes or links”",
+    )
+
+
+def columns_option(**columns: str | None) -> str:
+    """Spell the option that gives roles to columns, such as ``--column weight=none`` in the terminal."""
+    return option_text("columns", columns, flag="column")
 
 
 def check_roles(columns: Mapping[str, str | int | None]) -> Mapping[str, str | int | None]:
@@ -70,7 +84,7 @@ def guess_roles(table: Table, given: Roles) -> Roles:
         take("source", [it for it in ends if it in free])
         take("target", [it for it in ends[::-1] if it in free])
     if roles.get("source") is None or roles.get("target") is None:
-        cure = "Name them with --column source=COLUMN --column target=COLUMN."
+        cure = f"Name them with {columns_option(source='COLUMN', target='COLUMN')}."
         raise FabricmapError("the two columns with the ends of the edges are unclear", file=table.file, cure=cure)
 
     take("directed", [it for it in named(DIRECTED) if _is_direction(table, it)])
@@ -125,7 +139,8 @@ def _unnamed_ends(table: Table, free: list[int], wanted: int) -> list[int]:
     is_wide = table.has_header and len(texts) == 1 and len(free) > 4
     if is_wide or (len(names) == 1 and (table.has_header or len(free) > 2) and len(table.sample) > 3):
         cause = "this has one column of names, and numbers beside it, so it looks like a table of nodes"
-        cure = f"{ATTACH}. If it is a network, use --format matrix, or --column source=COLUMN --column target=COLUMN."
+        as_matrix, as_edges = option_text("format", "matrix"), columns_option(source="COLUMN", target="COLUMN")
+        cure = f"{attach_advice()}. If it is a network, use {as_matrix}, or {as_edges}."
         raise FabricmapError(cause, file=table.file, cure=cure)
     free = names if len(names) > 1 else free
     if len(free) > 2 and has_relation_between([[row[it] for it in free[:3]] for row in table.sample]):

@@ -11,10 +11,11 @@ from ...arrays import pc, to_numpy
 from ...errors import FabricmapError
 from ...reports import IngestReport
 from ...schema.columns import matches, with_items
+from ...text.interfaces import by_interface, option_text, override_hint
 from ...text.type_inference import is_missing
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_names import NAME, WEIGHT, end_columns, fitting
-from .column_roles import ATTACH, DIRECTIONS, ROLES, Roles, chosen_roles, guess_roles
+from .column_roles import DIRECTIONS, ROLES, Roles, attach_advice, chosen_roles, columns_option, guess_roles
 from .rows import SAMPLE_ROWS, Rows, is_filled
 from .table import Table, TableFormat
 
@@ -29,10 +30,9 @@ def recognise(table: Table) -> bool:
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     _refuse_others(table, options)
     given = chosen_roles(table, options.columns, ROLES)
+    hint = override_hint("columns", flag="column")
     if "source" not in given and not recognise(table) and (titles := _title_column(table)) is not None:
-        report.guesses.append(
-            f"The column {table.names[titles]} has the edges, as SOURCE (RELATION) TARGET (--column)."
-        )
+        report.guesses.append(f"The column {table.names[titles]} has the edges, as SOURCE (RELATION) TARGET{hint}.")
         yield from _read_titles(table, titles, given)
         return
     roles = guess_roles(table, given)
@@ -41,7 +41,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         f"{role}={table.names[it]}" for role in ROLES if role not in given and (it := roles.get(role)) is not None
     ]
     if guessed:
-        report.guesses.append(f"The columns are {', '.join(guessed)} (--column).")
+        report.guesses.append(f"The columns are {', '.join(guessed)}{hint}.")
     if "source" not in given and not end_columns(table.headings, any_stem=True):
         _suspect_node_table(table, roles)
     reader = EdgeRows(table, roles)
@@ -50,7 +50,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         count += len(rows)
         yield reader.edges(rows)
     if _starts_with_counts(table, count):
-        table.warn("The first row may count the nodes and the edges. If it does, use --skip 1.")
+        table.warn(f"The first row may count the nodes and the edges. If it does, use {option_text('skip', 1)}.")
 
 
 def _edge_rows(table: Table) -> Iterator[Rows]:
@@ -113,20 +113,20 @@ def _suspect_node_table(table: Table, roles: Roles) -> None:
         return
     is_matching = len(others) > len(pairs) / 2
     if fitting(table.headings[:1], NAME) and (is_matching or table.width > 2):
-        cure = f"{ATTACH}. If it is a network, use --column source=COLUMN --column target=COLUMN."
+        cure = f"{attach_advice()}. If it is a network, use {columns_option(source='COLUMN', target='COLUMN')}."
         raise FabricmapError("this looks like a table of nodes", file=table.file, cure=cure)
     if is_matching and len(table.sample) < SAMPLE_ROWS / 2:  # The start of a large network may look the same.
-        table.warn(f"Hardly a name occurs twice. Is this a table of nodes? {ATTACH}")
+        table.warn(f"Hardly a name occurs twice. Is this a table of nodes? {attach_advice()}")
 
 
 def _refuse_others(table: Table, options: ReadOptions) -> None:
     if table.width < 2:
         cause = "there is only one column, and an edge has two ends" if table.sample else "there are no rows"
-        cure = "If there are more, name the delimiter with --delimiter." if table.sample else None
+        cure = f"If there are more, name the delimiter with {option_text('delimiter')}." if table.sample else None
         raise FabricmapError(cause, file=table.file, cure=cure)
     is_node_table = table.position("source_db_id", "string_protein_id", "nodeName") is not None
     if is_node_table and not recognise(table) and "source" not in options.columns:
-        raise FabricmapError("this is a table of nodes, not a network", file=table.file, cure=ATTACH)
+        raise FabricmapError("this is a table of nodes, not a network", file=table.file, cure=attach_advice())
     if not table.has_header and table.sample and table.sample[0][2:] and table.sample[0][2].startswith("{'"):
         cure = "Write the file with networkx's write_weighted_edgelist, or give the graph itself to ingest()."
         raise FabricmapError("the rows end in Python dictionaries", file=table.file, cure=cure)
@@ -150,7 +150,8 @@ class EdgeRows:
             self._has_warned = True
             line = rows.lines[~(is_filled(ends[0]) & is_filled(ends[1]))][0]
             self.table.warn(f"The first row with an empty end is {'row' if self.table.is_typed else 'on line'} {line}.")
-        cure = f"Mend that weight, or keep {self.table.names[weight or 0]} as an attribute with --column weight=none."
+        no_weight = columns_option(weight=None)
+        cure = f"Mend that weight, or keep {self.table.names[weight or 0]} as an attribute with {no_weight}."
         return EdgeBatch(
             *ends,
             None if relation is None else rows.text(relation),
@@ -165,7 +166,10 @@ class EdgeRows:
         for code, word in enumerate(words):
             if word not in DIRECTIONS and not is_missing(word):
                 cause = f"{word[:40]!r} does not say whether the edge is directed"
-                cure = "Write true or false, or keep the column as an attribute with --column directed=none."
+                # In the page, ``directed`` is the title of the list of directed relations, which is another control.
+                spelled = columns_option(directed=None)
+                no_direction = by_interface(python=spelled, terminal=spelled, page="“Direction: none”")
+                cure = f"Write true or false, or keep the column as an attribute with {no_direction}."
                 raise self.table.error(cause, rows, pc.index(coded.indices, code).as_py(), cure)
         return pa.array([DIRECTIONS.get(it, False) for it in words], pa.bool_()).take(coded.indices)
 

@@ -12,6 +12,7 @@ from ...arrays import Bools, Floats, Ints, to_numpy
 from ...errors import FabricmapError
 from ...graph import DEFAULT_RELATION
 from ...reports import IngestReport, ReaderNotes
+from ...text.interfaces import option_text
 from ...text.type_inference import is_missing, is_number
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_names import end_columns, plain
@@ -100,7 +101,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
 
     strong = options.is_strong(value)
     if strong.sum() > max(len(names) ** 2 / 4, 1000) and not least:
-        table.warn("Most pairs of nodes are linked. Keep only the strong links with --min-weight.")
+        table.warn(f"Most pairs of nodes are linked. Keep only the strong links with {option_text('min_weight')}.")
     nodes = pa.array(names, pa.string())
     yield NodeBatch(nodes)
     for start in range(0, len(value), 1 << 20):

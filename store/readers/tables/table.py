@@ -15,6 +15,7 @@ from ...arrays import Ints, pc
 from ...errors import FabricmapError
 from ...reports import IngestReport, ReaderNotes
 from ...schema.columns import as_text, distinct_names, matches
+from ...text.interfaces import by_interface, option_text, override_hint
 from ...text.type_inference import guess_decimal, is_missing, is_number, to_numbers, untyped
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from ..streams import limits
@@ -80,16 +81,18 @@ class Table:
         start = self._start
         if options.delimiter is None and self._grid.delimiter and self.width > 1:
             name = next((name for name, it in DELIMITERS.items() if it == self._grid.delimiter), self._grid.delimiter)
-            yield f"The delimiter is {name} (--delimiter)."
+            yield f"The delimiter is {name}{override_hint('delimiter')}."
         if start.above:
             first = " ".join(start.above[0].cells).strip()[:60]
-            yield f"Lines that are not rows of the table: {len(start.above)}, the first {first!r} (--skip)."
+            count = len(start.above)
+            yield f"Lines that are not rows of the table: {count}, the first {first!r}{override_hint('skip')}."
         if options.header is None and start.header:
-            yield f"Line {start.header.number} is the header (--no-header)."
+            yield f"Line {start.header.number} is the header{override_hint('header', False)}."
         elif options.header is None and start.rows:
-            yield f"There is no header: {', '.join(start.rows[0].cells[:3])[:60]!r} is data (--header)."
+            first = ", ".join(start.rows[0].cells[:3])[:60]
+            yield f"There is no header: {first!r} is data{override_hint('header', True)}."
         if options.decimal is None and self.decimal:
-            yield "Numbers have a decimal comma (--decimal)."
+            yield f"Numbers have a decimal comma{override_hint('decimal')}."
 
     def batches(self) -> Iterator[Rows]:
         """Every row below the header that is not empty."""
@@ -123,7 +126,8 @@ class Table:
             values, row, _ = rows.cells(self.width)
             if values.null_count < len(values):
                 cause = f"this row has more than the table's {self.width} columns"
-                cure = "Put a name that holds the delimiter in double quotes, or name the delimiter with --delimiter."
+                option = option_text("delimiter")
+                cure = f"Put a name that holds the delimiter in double quotes, or name the delimiter with {option}."
                 raise self.error(cause, rows, int(row[is_filled(values)].min()), cure)
             rows = self._without_repeated_header(rows)
             if rows.column(0).null_count:
@@ -192,14 +196,17 @@ class Table:
         cell = str(cells[wrong])
         cause = f"{cell[:40]!r} is not a finite number"
         if is_number(cell) and ("," in cell or self.decimal == ","):
-            cause, cure = f"the decimal mark in {cell!r} is unclear", "Name it with --decimal . or --decimal ,"
+            cause = f"the decimal mark in {cell!r} is unclear"
+            cure = f"Name it with {option_text('decimal', '.')} or {option_text('decimal', ',')}"
+            cure += by_interface(python=".", terminal="", page=".")  # A full stop would look like part of the value.
         raise self.error(cause, rows, wrong if row is None else int(row[wrong]), cure)
 
     def attributes(self, rows: Rows, indexes: list[int]) -> pa.Table:
         """Columns to store. Text gets its type later, from all the rows: see ``values.settled``."""
         if len(indexes) > limits.MAX_ATTRIBUTES:
             cause = f"the table has more than the limit of {limits.MAX_ATTRIBUTES:,} columns of attributes"
-            raise FabricmapError(cause, file=self.file, cure="If it is a matrix, use --format matrix.")
+            cure = f"If it is a matrix, use {option_text('format', 'matrix')}."
+            raise FabricmapError(cause, file=self.file, cure=cure)
         columns = [rows.column(it) for it in indexes]
         fields = [
             pa.field(self.names[it], column.type)
@@ -239,7 +246,10 @@ def _has_row_names(headings: list[str], rows: list[SampleRow], file: str) -> boo
             return True
         if len(rows) > 3 and int(firsts[-1]) == len(rows) and all(it.isdecimal() for it in ends):
             cause = "the header is one cell short, so the first column may be row numbers or may be nodes"
-            cure = "Add the missing heading, or use --skip 1 --no-header --column source=N --column target=N."
+            ends_by_number = option_text("columns", {"source": "N", "target": "N"}, flag="column")
+            separator = by_interface(python=", ", terminal=" ", page=", ")
+            by_hand = separator.join([option_text("skip", 1), option_text("header", False), ends_by_number])
+            cure = f"Add the missing heading, or use {by_hand}."
             raise FabricmapError(cause, file=file, cure=cure)
         return False
     are_numbers = all(is_number(cell) or is_missing(cell) for it in rows[:5] for cell in it.cells[1:])
@@ -287,7 +297,8 @@ def _best_sheet(source: Source, options: ReadOptions, notes: ReaderNotes, of_edg
     title = max(tables, key=rank)
     rivals = [it for it in tables if it != title and rank(it) == rank(title)]
     if rivals:
-        notes.warnings.append(f"Only the sheet {title} was read, and not {', '.join(rivals)}. Choose with --sheet.")
+        cure = f"Choose with {option_text('sheet')}."
+        notes.warnings.append(f"Only the sheet {title} was read, and not {', '.join(rivals)}. {cure}")
     elif len(tables) > 1:
-        notes.guesses.append(f"The sheet is {title} (--sheet).")
+        notes.guesses.append(f"The sheet is {title}{override_hint('sheet')}.")
     return tables[title]

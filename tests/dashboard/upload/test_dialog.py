@@ -13,7 +13,7 @@ from fabricmap import compute
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.upload.dialog import AddData, Invitation
 from fabricmap.dashboard.upload.read_job import read_files
-from fabricmap.dashboard.upload.reader_options import arguments_of, reworded
+from fabricmap.dashboard.upload.reader_options import arguments_of
 from fabricmap.dashboard.upload.sniff import guess_kinds
 from fabricmap.dashboard.uploaded_files import Upload
 from fabricmap.store import FabricmapError
@@ -135,11 +135,49 @@ def test_only_declared_corrections_reach_the_reader():
             arguments_of("network", {name: text})
 
 
-def test_messages_name_the_forms_fields_and_no_flag():
-    assert reworded("Line 1 is the header (--no-header).") == "Line 1 is the header."
-    assert reworded("Keep it with --column weight=none.") == "Keep it with “Weight: none”."
-    assert reworded("Lower --min-weight.") == "Lower “Minimum weight”."
-    assert reworded("A node called a--b") == "A node called a--b"
+def test_a_cure_is_spelled_for_python_for_the_terminal_and_for_the_dialog(store, cli, tmp_path):
+    content = "source,target,weight\na,b,1\nb,c,2\nc,d,--heavy\n"
+    (path := tmp_path / "links.csv").write_text(content)
+    message = "line 4: '--heavy' is not a finite number. Mend that weight, or keep weight as an attribute with "
+    with pytest.raises(FabricmapError) as raised:
+        compute.ingest(store, path)
+    assert str(raised.value).endswith(message + "columns={'weight': None}.")
+    assert message + "--column weight=none." in cli("ingest", path).stderr
+
+    visitor = Visitor(ServerState(store), [AddData])
+    drop(visitor, "links.csv", content)
+    assert escape(message + "“Weight: none”.") in visitor.waits_for(AddData, "Mend that weight")
+    visitor.do(AddData, "close")
+
+
+@pytest.mark.parametrize(
+    ("kind", "content", "advice"),
+    [
+        (
+            "network",
+            TABLE,
+            "Read it as “Table of nodes or links”. If it is a network, use “Format: matrix”, or “Source”",
+        ),
+        ("network", OBO, "Read it as “Ontology”."),
+        ("network", "!gaf-version: 2.2\n", "Read it as “Annotations”."),
+        ("network", "from,to,directed\na,b,yes\nb,c,maybe\n", "with “Direction: none”."),
+        ("network", "from\tto\tweight\na\tb\t1,500\n", "“Decimal mark: point” or “Decimal mark: comma”."),
+        ("network", SIF, "“Directed relations"),
+        ("network", "from,to\na,b\n", "Line 1 is the header."),
+        ("annotations", OBO, "Read it as “Ontology”"),
+        ("annotations", "gene\tterm\nA\tGO:0000002\n", "“Ignore case"),
+    ],
+)
+def test_messages_name_the_forms_controls_and_no_flag(store, read, kind, content, advice):
+    store_graph(store, "net", [("a", "b")])
+    shown = str(read({"file.txt": content}, [(kind, {})], keep=False))
+    assert advice in shown
+    assert "--" not in shown
+
+
+def test_a_users_text_that_looks_like_a_flag_is_shown_as_it_is(store, read):
+    (preview,) = read({"links.csv": "from,to,--min-weight (--skip)\na,b,1\nb,c,2\n"}, keep=False)
+    assert "The columns are source=from, target=to, weight=--min-weight (--skip)." in preview["guesses"]
 
 
 def test_a_files_content_cannot_make_the_server_read_another(store, read, tmp_path):

@@ -282,7 +282,7 @@ def test_rows_with_an_empty_end_are_skipped_and_counted(tmp_path):
         (f"{CLEAN}A,B,C,1\n", "line 6: this row has more"),
         ("a b\nb c\nc d\nheat shock protein\n", "line 4: this row has more"),
         (f'{CLEAN}"A,B,1\nC,D,2\n', "line 6: a double quote is never closed"),
-        ("source\ttarget\tweight\na\tb\t1,500\nb\tc\t2,250\n", "line 2: the decimal mark.*--decimal"),
+        ("source\ttarget\tweight\na\tb\t1,500\nb\tc\t2,250\n", "line 2: the decimal mark.*decimal=','"),
         ("source,target,directed\na,b,true\nb,c,perhaps\n", "line 3: 'perhaps'"),
         ("a,b\nc,\0d\n", "line 2: this is not text"),
         ("gene,x,y\n" + "".join(f"g{it},0.{it}1,1.{it}\n" for it in range(9)), "table of nodes"),
