@@ -1,4 +1,4 @@
-"""What a format is given, and what it yields."""
+"""The types that all network readers share: the user's options, and the batches of edges and nodes that they yield."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,25 +13,28 @@ from .streams.source import Source
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user said about a file. None means: work it out."""
+    """The options that the user gave for reading a file. An option that is None is guessed from the file."""
 
     format: str | None = None
     directed: tuple[str, ...] = ()
     columns: Mapping[str, str | int | None] = field(default_factory=dict)
-    """For a role (``source``, ``weight``, ...), a column's name or its number from 1; or None for no column."""
+    """The column for each role (``source``, ``weight``, ...): its name, its number from 1, or None for no column."""
     header: bool | None = None
     skip: int | None = None
-    """Lines above the table."""
+    """The number of lines above the table."""
     delimiter: str | None = None
     decimal: str | None = None
     sheet: str | int | None = None
     min_weight: float | None = None
 
     def is_strong(self, weights: Floats) -> Bools:
-        """Which reach ``min_weight``, whatever their sign. A 0.7 kept in 32 bits is a little less, and does."""
-        strength, least = np.abs(weights), self.min_weight or 0.0
+        """Return which weights reach ``min_weight``, whatever their sign.
+
+        A weight of 0.7 that was kept in 32 bits is a little less than 0.7, but still counts as reaching it.
+        """
+        strength, minimum = np.abs(weights), self.min_weight or 0.0
         with np.errstate(over="ignore"):
-            return (strength >= least) | (strength == np.float32(least))
+            return (strength >= minimum) | (strength == np.float32(minimum))
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,9 @@ class EdgeBatch:
     weight: pa.Array | None = None
     attributes: pa.Table | None = None
     column: pa.Array | None = None
-    """From a stored fabric: the link's column when shadows are shown."""
+    """The link's column when shadows are shown. Only a file with a fabric layout has this."""
     shadow_column: pa.Array | None = None
-    """From a stored fabric: the column of the link's shadow."""
+    """The column of the link's shadow. Only a file with a fabric layout has this."""
 
 
 @dataclass(frozen=True)
@@ -61,16 +64,16 @@ class NodeBatch:
     attributes: pa.Table | None = None
     x: pa.Array | None = None
     y: pa.Array | None = None
-    """Stored coordinates, with y growing downward."""
+    """``x`` and ``y`` are the coordinates that the file gives, with y growing downward."""
     row: pa.Array | None = None
-    """From a stored fabric."""
+    """The node's row. Only a file with a fabric layout has this."""
     if_linked: bool = False
-    """These only describe the ends of edges: one whose edges are all left out is left out too."""
+    """Whether the batch only describes the ends of edges, so that a node is left out if all its edges are."""
 
 
 @dataclass(frozen=True)
 class NetworkFormat:
-    """A network file format."""
+    """A network file format: its name, a function that recognises its files, and one that reads them."""
 
     name: str
     recognise: Callable[[Source], bool]

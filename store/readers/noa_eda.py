@@ -1,4 +1,4 @@
-"""BioFabric's files of rows (.noa) and of columns (.eda): a title, then ``KEY = NUMBER`` on each line.
+"""Reading BioFabric's row orders (.noa) and column orders (.eda): a title, then ``KEY = NUMBER`` on each line.
 
 A key is a node's name, ``SOURCE (RELATION) TARGET`` for a link, or ``SOURCE shdw(RELATION) TARGET`` for its shadow.
 Names may hold spaces, brackets and equals signs, so a key is never taken apart: it is compared with the keys that the
@@ -19,26 +19,29 @@ from .streams.source import open_source
 
 _ENTRY = r"^(?P<key>.*?\S.*?) ?=[\s\p{Z}]*(?P<number>[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)[\s\p{Z}]*$"
 _BATCH_CHARACTERS = 1 << 24
-_QUOTED = 200
+_MAX_QUOTED_CHARACTERS = 200
 _TEXT = pa.large_string()
 
 _Spelling = Callable[[pa.Array], pa.Array]
+"""A function that normalises texts before they are compared."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Entries:
+    """The ``KEY = NUMBER`` lines of a file, with the line number of each."""
+
     file: str
     keys: pa.Array
     numbers: Floats
     lines: Ints
 
     def error(self, entry: int, cause: str, cure: str | None = None) -> FabricmapError:
-        """``cause`` follows the entry's key."""
-        key = self.keys[entry].as_py()[:_QUOTED]
+        """Return an error about one entry. The message is the entry's key, followed by ``cause``."""
+        key = self.keys[entry].as_py()[:_MAX_QUOTED_CHARACTERS]
         return FabricmapError(f"{key!r} {cause}", file=self.file, line=int(self.lines[entry]), cure=cure)
 
     def order(self, what: str) -> Ints:
-        """The entries by their numbers, which may have gaps."""
+        """Return the entries' indices, sorted by their numbers. The numbers may have gaps, but no ties."""
         order = np.argsort(self.numbers, kind="stable")
         for tie in np.flatnonzero(self.numbers[order[1:]] == self.numbers[order[:-1]])[:1]:
             cause = f"has the same {what} as line {self.lines[order[tie]]}"
@@ -47,7 +50,7 @@ class _Entries:
 
 
 def read_rows(location: str, graph: Graph) -> Ints:
-    """The node in each row. The file must list every node once."""
+    """Read a .noa file, and return the node in each row. The file must list every node once."""
     entries = _read(location, "NAME = ROW")
     names = graph.names.cast(_TEXT)
     node = np.full(len(entries.keys), -1, np.int32)
@@ -60,9 +63,10 @@ def read_rows(location: str, graph: Graph) -> Ints:
 
 
 def read_columns(location: str, graph: Graph) -> tuple[Ints, Bools]:
-    """The edge in each column, and whether it is a shadow. The file must list every link, and every shadow or none.
+    """Read an .eda file, and return the edge in each column and whether that column is a shadow.
 
-    Lines with the same key stand for parallel edges, in the order of the edges' numbers.
+    The file must list every link, and either every shadow or none. Lines with the same key stand for parallel edges, in
+    the order of the edges' numbers.
     """
     entries = _read(location, "SOURCE (RELATION) TARGET = COLUMN")
     edge = np.concatenate([np.arange(graph.edge_count), np.flatnonzero(graph.source != graph.target)]).astype(np.int32)
@@ -93,6 +97,7 @@ def read_columns(location: str, graph: Graph) -> tuple[Ints, Bools]:
 
 
 def _read(location: str, form: str) -> _Entries:
+    """Parse a file's entries. ``form`` describes a valid line, for error messages."""
     keys, numbers, lines = [pa.array([], _TEXT)], [np.empty(0)], [np.empty(0, np.int64)]
     done, in_title = 0, True
     with open_source(location) as source, source.text() as file:
@@ -103,7 +108,7 @@ def _read(location: str, form: str) -> _Entries:
             for index in np.flatnonzero(~is_entry & ~to_numpy(pc.match_substring_regex(text, r"^\s*(#|$)"))):
                 in_title = in_title and not is_entry[:index].any()
                 if not in_title or " = " in batch[index]:
-                    cause = f"expected {form}, and found {batch[index].strip()[:_QUOTED]!r}"
+                    cause = f"expected {form}, and found {batch[index].strip()[:_MAX_QUOTED_CHARACTERS]!r}"
                     raise FabricmapError(cause, file=source.name, line=done + int(index) + 1)
             parsed = parsed.filter(is_entry)
             keys.append(parsed.field("key"))
@@ -116,7 +121,10 @@ def _read(location: str, form: str) -> _Entries:
 
 
 def _spellings(graph: Graph) -> Iterator[_Spelling]:
-    """Ways to compare keys, the strictest first. BioFabric ignores case, and people do not count spaces."""
+    """Yield ways to normalise keys, the strictest first. BioFabric ignores case, and people do not count spaces.
+
+    A way that would make two of the network's names or relations equal is left out.
+    """
     yield lambda texts: texts
     for spell in (_tidied, lambda texts: pc.utf8_lower(_tidied(texts))):
         distinct = graph.names, pa.array(graph.relations, pa.string())
@@ -125,14 +133,16 @@ def _spellings(graph: Graph) -> Iterator[_Spelling]:
 
 
 def _tidied(texts: pa.Array) -> pa.Array:
-    """Texts with single spaces, and with accents in one of Unicode's two forms."""
+    """Return the texts with single spaces, and with accents in Unicode's decomposed form."""
     return pc.utf8_normalize(pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, r"[\s\p{Z}]+", " ")), "NFD")
 
 
 def _pair(item_of: Ints, keys: pa.Array, item_keys: pa.Array, served_first: Bools) -> None:
-    """Give each entry without an item a free item of the same key: the first entry the first item, and so on.
+    """Match entries to items (nodes or columns) that have the same key, and record the matches in ``item_of``.
 
-    Where a key has too few entries, the ``served_first`` get them, since the others may be spelled backward.
+    Only entries and items that have no match yet take part. A key's first entry gets its first item, and so on. Where a
+    key has fewer entries than items, the items marked ``served_first`` get them, since the other items may be listed
+    with their ends swapped.
     """
     entries, items = np.flatnonzero(item_of < 0), _unpaired(item_of, len(item_keys))
     encoded = contiguous(pc.dictionary_encode(pa.concat_arrays([keys.take(entries), item_keys.take(items)])))
@@ -149,12 +159,14 @@ def _pair(item_of: Ints, keys: pa.Array, item_keys: pa.Array, served_first: Bool
 
 
 def _unpaired(item_of: Ints, count: int) -> Ints:
+    """Return the items, among the first ``count``, that no entry is matched to."""
     free = np.ones(count, bool)
     free[item_of[item_of >= 0]] = False
     return np.flatnonzero(free)
 
 
 def _check_known(entries: _Entries, item_of: Ints, what: str, cure: str) -> None:
+    """Refuse the first entry that matches no item, either as a repeated line or as an unknown key."""
     for entry in np.flatnonzero(item_of < 0)[:1]:
         first = pc.index(entries.keys, entries.keys[entry]).as_py()
         if first < entry:

@@ -1,4 +1,7 @@
-"""Lists of names, as people type, paste and save them. The names that the network has settle what is unclear."""
+"""Parsing lists of node names, as people type, paste and save them.
+
+Where it is unclear how to split a text, the names that the network has (``known``) decide.
+"""
 
 import csv
 import re
@@ -21,6 +24,7 @@ _HEADING = re.compile(r"(genes?|proteins?|nodes?|orfs?)?[ _.]?(names?|symbols?|i
 
 
 def read_list(source: Source, known: Container[str]) -> list[list[str]]:
+    """Read a list from a text file, a workbook or a Parquet file, and return the cells of each row."""
     if not is_workbook(source) and not is_parquet(source):
         return _read_text(source, known)
     table = open_table(source, ReadOptions(header=False, skip=0), ReaderNotes())
@@ -32,7 +36,7 @@ def read_list(source: Source, known: Container[str]) -> list[list[str]]:
 
 
 def _read_text(source: Source, known: Container[str]) -> list[list[str]]:
-    """Text that is not Unicode is in the code page in which it names the most nodes."""
+    """Decode and split a text file. Text that is not Unicode is read in the code page that finds the most nodes."""
     with source.bytes() as stream:
         content = stream.read(MAX_LIST_BYTES + 1)
     if len(content) > MAX_LIST_BYTES:
@@ -46,26 +50,29 @@ def _read_text(source: Source, known: Container[str]) -> list[list[str]]:
 
 
 def split_list(text: str, known: Container[str]) -> list[list[str]]:
-    """The cells of each line. What is a name as it stands is never split, so ``heat shock 70`` stays whole."""
+    """Return the cells of each line. A known name is never split, so ``heat shock 70`` stays whole."""
     rows = []
     for line in re.split(r"\r\n?|\n", text.replace("\ufeff", "")):
-        bare = _bare(line, known)
-        if bare in known:
-            rows.append([line if line in known else bare])
-        elif not bare.startswith("#") and not _RULE.fullmatch(bare):
+        stripped = _stripped(line, known)
+        if stripped in known:
+            rows.append([line if line in known else stripped])
+        elif not stripped.startswith("#") and not _RULE.fullmatch(stripped):
             rows.append(_cells(line, known))
     return [row for row in rows if any(row)]
 
 
 def names_in(rows: list[list[str]], known: Container[str]) -> tuple[list[str], list[str]]:
-    """The names among some cells, and remarks. Of a table, that is the column with the most nodes."""
+    """Return the names in some rows of cells, and remarks for the user on how they were chosen.
+
+    If the rows are a table, only the column that names the most nodes is used. Otherwise every cell is a name.
+    """
     wide = [row for row in rows if len(row) > 1]
-    headed = len(wide) > 1 and not any(cell in known for cell in wide[0])
-    body = wide[headed:]
+    has_header = len(wide) > 1 and not any(cell in known for cell in wide[0])
+    body = wide[has_header:]
     columns = [[row[index] for row in body] for index in range(min(map(len, body), default=0))]
     hits = [0 if _counts_rows(column) else sum(cell in known for cell in column) for column in columns]
-    idle = len(body) > 2 and any(any(column) and not hit for column, hit in zip(columns, hits, strict=True))
-    if not any(hits) or not (idle or (headed and len(wide[0]) >= max(map(len, body)) - 1)):
+    has_other_column = len(body) > 2 and any(any(column) and not hit for column, hit in zip(columns, hits, strict=True))
+    if not any(hits) or not (has_other_column or (has_header and len(wide[0]) >= max(map(len, body)) - 1)):
         names = [cell for row in rows for cell in row if cell]
         heading = len(names) > 1 and names[0] not in known and _HEADING.fullmatch(names[0])
         return names[1:] if heading else names, []
@@ -78,6 +85,7 @@ def names_in(rows: list[list[str]], known: Container[str]) -> tuple[list[str], l
 
 
 def _cells(line: str, known: Container[str]) -> list[str]:
+    """Split a line at the first kind of separator that it has, or else at spaces."""
     for separator in "\t;,|":
         if separator in line:
             try:
@@ -90,21 +98,22 @@ def _cells(line: str, known: Container[str]) -> list[str]:
 
 
 def _words(cell: str, known: Container[str], *, strict: bool) -> list[str]:
-    """Spaces part names only where the parts are names, or a missing ``cyclin 7`` would find the node ``7``.
+    """Split a cell at spaces, but only if the words are names. Otherwise an unknown ``cyclin 7`` would find ``7``.
 
-    In a table's cell, which may hold a description or a decimal comma, all parts must be names.
+    With ``strict``, all the words must be names. That is for a table's cell, which may hold a description or a decimal
+    comma.
     """
-    bare = _bare(cell, known)
-    if bare in known or re.fullmatch(r"\d+,\d+", bare):
-        return [bare]
-    words = [_bare(word, known) for word in re.split(r"[\s,;]+", cell.strip()) if word]
+    stripped = _stripped(cell, known)
+    if stripped in known or re.fullmatch(r"\d+,\d+", stripped):
+        return [stripped]
+    words = [_stripped(word, known) for word in re.split(r"[\s,;]+", cell.strip()) if word]
     found = [word in known for word in words]
     enough = any(found) and (all(found) if strict else found[0] or sum(found) > len(found) / 2)
-    return words if enough else [bare]
+    return words if enough else [stripped]
 
 
-def _bare(cell: str, known: Container[str]) -> str:
-    """Without the spaces, quotes and brackets of a spreadsheet, or of a list printed by Python or R."""
+def _stripped(cell: str, known: Container[str]) -> str:
+    """Strip the spaces, quotes and brackets that come from a spreadsheet, or from a list printed by Python or R."""
     cell = cell.strip()
     for form in (cell, unescape_formulas(cell), cell.strip("\"'").strip(), cell.strip("\"'[] ")):
         if form in known:
@@ -113,4 +122,5 @@ def _bare(cell: str, known: Container[str]) -> str:
 
 
 def _counts_rows(column: list[str]) -> bool:
-    return len(column) > 2 and any(column == [str(it + start) for it in range(len(column))] for start in (0, 1))
+    """Return whether a column only numbers the rows, from 0 or from 1."""
+    return len(column) > 2 and any(column == [str(row + start) for row in range(len(column))] for start in (0, 1))

@@ -21,7 +21,7 @@ _PAIRED = ("Entrez Gene", "BioGRID ID", "Official Symbol", "Synonyms")
 BIOGRID = _lines(
     [
         "#BioGRID Interaction ID",
-        *(f"{it} Interactor {side}" for it in _PAIRED for side in "AB"),
+        *(f"{stem} Interactor {side}" for stem in _PAIRED for side in "AB"),
         "Experimental System Type",
         "Score",
     ],
@@ -42,4 +42,4 @@ def mitab(width, *changes):
         11: 'psi-mi:"MI:0915"(physical association)',
         14: "author score:7|intact-miscore:0.56",
     }
-    return _lines(*([(usual | it).get(column, "-") for column in range(width)] for it in changes))
+    return _lines(*([(usual | change).get(column, "-") for column in range(width)] for change in changes))

@@ -1,4 +1,4 @@
-"""Reading a file's content without a store, and what came of it as plain values."""
+"""Reading a file's content without a store, and giving the result as plain values."""
 
 from dataclasses import dataclass
 

@@ -1,1 +1,1 @@
-"""Formats that are rows of cells: edge lists, matrices, the exports of databases, and node and edge tables."""
+"""Readers of tabular formats: edge lists, matrices, the exports of databases, and node and edge tables."""

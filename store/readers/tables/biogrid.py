@@ -1,4 +1,4 @@
-"""BioGRID's TAB 3.0 and TAB 2.0: a row for each piece of evidence, with ``-`` in empty cells."""
+"""The reader of BioGRID's TAB 3.0 and TAB 2.0: a row for each piece of evidence, with ``-`` in empty cells."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,7 +26,10 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    """A node's name is its Entrez number, since genes of two species may share a symbol. The symbol is its label."""
+    """Yield the interactions and their genes.
+
+    A node's name is its Entrez number, since genes of two species may share a symbol. The symbol is its label.
+    """
     if not recognise(table):
         raise FabricmapError("the header of BioGRID's TAB 3.0 format is missing", file=table.file)
     given = chosen_roles(table, options.columns, ROLES)
@@ -35,31 +38,37 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         "target": table.position("Entrez Gene Interactor B"),
         "relation": table.position("Experimental System Type"),
     } | given
-    of_nodes = [at for at, it in enumerate(table.headings) if plain(it).endswith(("interactora", "interactorb"))]
-    reader = EdgeRows(table, roles, of_nodes)
+    node_columns = [
+        index for index, heading in enumerate(table.headings) if plain(heading).endswith(("interactora", "interactorb"))
+    ]
+    reader = EdgeRows(table, roles, node_columns)
     for batch in table.batches():
-        rows = EvenRows([without(batch.text(it), "-") for it in range(table.width)], batch.lines)
+        rows = EvenRows([without(batch.text(index), "-") for index in range(table.width)], batch.lines)
         columns = list(rows.columns)
         for side, role in zip("AB", ROLES, strict=False):
             index = roles[role] or 0
-            own = _cells(table, rows, "BioGRID ID", side)
-            columns[index] = pc.coalesce(columns[index], pc.binary_join_element_wise("biogrid", own, ":"))
+            biogrid_ids = _cells(table, rows, "BioGRID ID", side)
+            columns[index] = pc.coalesce(columns[index], pc.binary_join_element_wise("biogrid", biogrid_ids, ":"))
             yield _nodes(table, rows, columns[index], side)
         yield reader.edges(replace(rows, columns=columns))
 
 
 def _cells(table: Table, rows: Rows, stem: str, side: str) -> pa.Array:
+    """Return the column ``STEM Interactor SIDE``, or nulls if the table lacks it."""
     index = table.position(f"{stem} Interactor {side}")
     return pa.nulls(len(rows), pa.string()) if index is None else rows.column(index)
 
 
 def _nodes(table: Table, rows: Rows, names: pa.Array, side: str) -> NodeBatch:
+    """Return the label, aliases and attributes of each distinct interactor on one side."""
     first = first_of_each(names, _cells(table, rows, "BioGRID ID", side))
 
     def cells(stem: str) -> pa.Array:
         return _cells(table, rows, stem, side).take(first)
 
-    attributes = pa.table([cells(it) for it in _ATTRIBUTES], schema=pa.schema([untyped(it) for it in _ATTRIBUTES]))
+    attributes = pa.table(
+        [cells(stem) for stem in _ATTRIBUTES], schema=pa.schema([untyped(stem) for stem in _ATTRIBUTES])
+    )
     aliases = split_lists(*map(cells, _ALIASES))
     return NodeBatch(names.take(first), cells("Official Symbol"), aliases, attributes, if_linked=True)
 

@@ -1,4 +1,4 @@
-"""What people call the columns of their tables."""
+"""Patterns for the headings that people give to columns, from which a column's role is guessed."""
 
 import re
 from collections.abc import Sequence
@@ -22,14 +22,14 @@ _PAIRS = [
     )
 ]
 _NUMBERED = (("1", "2"), ("a", "b"), ("x", "y"), ("i", "j"))
-_THINGS = re.compile(
+_NODE_WORDS = re.compile(
     "node|gene|prot|vertex|interactor|participant|partner|symbol|name|id|neuron|drug|var|orf|entrez|ensembl|otu|tax|species"
     "|metabolite|feature|item|entity|locus|cell"
 )
 
 
 def _rules(*patterns: str) -> tuple[re.Pattern[str], ...]:
-    """For the plain names of columns, the best first."""
+    """Compile patterns that match normalised headings. The most telling pattern comes first."""
     return tuple(map(re.compile, patterns))
 
 
@@ -66,40 +66,42 @@ _OTHER_WORDS = re.compile(
 
 
 def plain(name: str) -> str:
-    """A column's name without case, spaces and punctuation."""
+    """Normalise a column's name: fold its case, and drop spaces and punctuation."""
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
 def fitting(names: Sequence[str], rules: Sequence[re.Pattern[str]]) -> list[int]:
-    """The columns whose names fit some rules, the best first."""
-    words = [plain(it) for it in names]
-    return list(dict.fromkeys(at for rule in rules for at, word in enumerate(words) if rule.fullmatch(word)))
+    """Return the indices of the names that match any of the rules, with the matches of earlier rules first."""
+    words = [plain(name) for name in names]
+    return list(dict.fromkeys(index for rule in rules for index, word in enumerate(words) if rule.fullmatch(word)))
 
 
 def is_heading(cell: str) -> bool:
-    """Whether a cell is a word that people put above a column. RHO or w could as well be a gene."""
+    """Return whether a cell is a word that people put above a column. A short one, such as RHO or w, may be a gene."""
     word = plain(cell)
     known = (*WEIGHT, *RELATION, *NAME, *LABEL, *ALIASES, _OTHER_WORDS)
     is_word = len(word) > 3 or word in ("id", "orf") or (len(word) == 3 and cell.islower())
-    return is_word and any(it.fullmatch(word) for it in known)
+    return is_word and any(rule.fullmatch(word) for rule in known)
 
 
 def end_columns(names: Sequence[str], *, any_stem: bool = False) -> tuple[int, int] | None:
-    """The columns whose names say that they hold the two ends of an edge.
+    """Return the two columns whose names say that they hold the ends of an edge, or None.
 
-    ``Gene 1`` and ``Gene 2`` do. With ``any_stem``, so do ``STITCH 1`` and ``STITCH 2``.
+    ``Gene 1`` and ``Gene 2`` are such names. With ``any_stem``, so are ``STITCH 1`` and ``STITCH 2``.
     """
-    words = [plain(it) for it in names[:200]]
+    words = [plain(name) for name in names[:200]]
     for patterns in _PAIRS:
-        # The shortest: `source` before `source_name`.
-        one, other = (sorted((len(it), at) for at, it in enumerate(words) if rule.fullmatch(it)) for rule in patterns)
+        # The shortest name wins, so that `source` is taken before `source_name`.
+        one, other = (
+            sorted((len(word), index) for index, word in enumerate(words) if rule.fullmatch(word)) for rule in patterns
+        )
         if one and other and one[0] != other[0]:
             return one[0][1], other[0][1]
-    for at, word in enumerate(words):
+    for index, word in enumerate(words):
         for first, second in _NUMBERED:
             stem = word.removesuffix(first)
             if stem != word and stem + second in words and stem + chr(ord(second) + 1) not in words:
                 is_other_role = fitting([stem], WEIGHT + RELATION)
-                if _THINGS.search(stem) or (any_stem and stem and not is_other_role):
-                    return at, words.index(stem + second)
+                if _NODE_WORDS.search(stem) or (any_stem and stem and not is_other_role):
+                    return index, words.index(stem + second)
     return None

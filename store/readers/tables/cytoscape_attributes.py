@@ -1,4 +1,4 @@
-"""Cytoscape's attribute files (.noa, .na, .eda, .attrs): an attribute's name, then lines of ``key = value``."""
+"""The reader of Cytoscape's attribute files (.noa, .na, .eda, .attrs): a name, then lines of ``key = value``."""
 
 import re
 
@@ -19,14 +19,17 @@ _TIGHT = r"^(?P<key>[^=]*)=(?P<value>.*)$"
 
 
 def recognise(source: Source) -> bool:
-    lines = [it[:500].strip() for it in source.head.split("\n", 30)[:30] if it.strip() and not it.startswith("#")]
+    """Return whether most of the first lines are ``key = value``, below a line that can be an attribute's name."""
+    lines = [
+        line[:500].strip() for line in source.head.split("\n", 30)[:30] if line.strip() and not line.startswith("#")
+    ]
     pattern = _TIGHT if source.suffix in _SUFFIXES else _SPACED
-    fitting = sum(re.match(pattern, it) is not None for it in lines[1:])
-    return fitting * 2 > len(lines[1:]) > 0 and not re.search("[<{\t]| = ", lines[0])
+    entries = sum(re.match(pattern, line) is not None for line in lines[1:])
+    return entries * 2 > len(lines[1:]) > 0 and not re.search("[<{\t]| = ", lines[0])
 
 
 def read(source: Source) -> tuple[str, pa.Array, pa.Array]:
-    """The attribute's name, the keys, and the values with their type. ``(a::b)`` is a list."""
+    """Return the attribute's name, the keys, and the typed values. A value such as ``(a::b)`` is a list."""
     lines = pc.utf8_trim_whitespace(pa.concat_arrays([split_lines(block) for _, block in source.blocks()]))
     numbers = np.flatnonzero(~to_numpy(pc.match_substring_regex(lines, "^(#[^=]*)?$")))
     title = _TITLE.fullmatch(lines[numbers[0]].as_py())
@@ -36,7 +39,7 @@ def read(source: Source) -> tuple[str, pa.Array, pa.Array]:
     if parts.null_count:
         line = int(numbers[1 + pc.index(parts.is_null(), True).as_py()]) + 1
         raise FabricmapError("this line is not NAME = VALUE", file=source.name, line=line)
-    keys, values = (empty_as_null(pc.utf8_trim_whitespace(pc.struct_field(parts, it))) for it in ("key", "value"))
+    keys, values = (empty_as_null(pc.utf8_trim_whitespace(pc.struct_field(parts, group))) for group in ("key", "value"))
 
     def typed(text: pa.Array) -> pa.Array:
         column = text if title["kind"] == "String" else contiguous(inferred(text))

@@ -1,4 +1,7 @@
-"""Text with a row on each line, split into cells by Arrow wherever its rules and ours agree."""
+"""Splitting delimited text (CSV, TSV and the like) into cells.
+
+Arrow splits a block wherever its rules and ours agree. Any other block goes through a slower parser in Python.
+"""
 
 import re
 from collections import Counter
@@ -19,19 +22,19 @@ from ..streams.source import Source
 from .rows import SAMPLE_CELLS, SAMPLE_ROWS, EvenRows, Grid, RaggedRows, Rows, SampleRow
 
 DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
-"""A space stands for any run of spaces and tabs."""
+"""The delimiters by name. A space stands for any run of spaces and tabs."""
 
 _COMMENT = r"^(#|```|% |%%|%$)"
 _COMMENT_STARTS = (b"#", b"`", b"%")
 _QUOTED = r'"([^"]*(?:""[^"]*)*)"'
 _WHOLE_QUOTED_CELL = re.compile(rf"(?<![^\n,;]){_QUOTED}(?![^\n,;])")
-_NARROW = 200
-"""Beyond this many columns, an array for each costs more than it saves."""
+_MAX_EVEN_COLUMNS = 200
+"""The most columns that are held as an array each. Beyond this, the arrays cost more than they save."""
 _csv: Any = pyarrow.csv
 
 
 def named_delimiter(given: str | None) -> str | None:
-    """The sign that a user means, by its name or by itself."""
+    """Return the character for a delimiter that the user gave, either by its name or as the character itself."""
     mark = "\t" if given == r"\t" else DELIMITERS.get(given or "", given)
     if mark is not None and (len(mark) != 1 or mark.isalnum() or mark in '"\r\n' or not mark.isascii()):
         raise FabricmapError(f"{given!r} cannot be a delimiter", cure=f"Give one sign, or: {', '.join(DELIMITERS)}.")
@@ -39,13 +42,13 @@ def named_delimiter(given: str | None) -> str | None:
 
 
 def split_lines(block: bytes) -> pa.Array:
-    """The lines of a block from ``Source.blocks``."""
+    """Split a block from ``Source.blocks`` into its lines."""
     text = pa.array([block], pa.binary()).view(pa.string())
     return pc.split_pattern(text, "\n").values[:-1]
 
 
 def split_cells(lines: pa.Array, numbers: Ints, delimiter: str, *, quotes: bool = False) -> RaggedRows:
-    """Split at every delimiter, and trim. With ``quotes``, take off those around a cell."""
+    """Split lines at every delimiter, and trim the cells. With ``quotes``, also strip the quotes around a cell."""
     if delimiter == " ":
         lists = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines))
     else:
@@ -56,9 +59,12 @@ def split_cells(lines: pa.Array, numbers: Ints, delimiter: str, *, quotes: bool 
 
 
 def split_evenly(block: bytes, first_line: int, delimiter: str, *, quotes: bool = False) -> EvenRows | None:
-    """The quickest way, for a block whose lines all have the same few cells."""
+    """Split a block with Arrow's CSV reader, which is the quickest way.
+
+    Return None unless all its lines have the same, small number of cells.
+    """
     width = re.sub(_QUOTED.encode(), b"", block[: block.find(b"\n")]).count(delimiter.encode()) + 1
-    if not 1 < width <= _NARROW or not delimiter.isascii():
+    if not 1 < width <= _MAX_EVEN_COLUMNS or not delimiter.isascii():
         return None
     names = [str(index) for index in range(width)]
     try:
@@ -75,45 +81,48 @@ def split_evenly(block: bytes, first_line: int, delimiter: str, *, quotes: bool 
         )
     except pa.ArrowInvalid:
         return None
-    columns = [contiguous(it) for it in table.columns]
-    if delimiter == " " and (b"\t" in block or any(it.null_count for it in columns)):
+    columns = [contiguous(column) for column in table.columns]
+    if delimiter == " " and (b"\t" in block or any(column.null_count for column in columns)):
         return None
-    if not block.isascii() or any(it in block for it in (b" ", b"\t") if it != delimiter.encode()):
-        columns = [empty_as_null(pc.utf8_trim_whitespace(it)) for it in columns]
+    if not block.isascii() or any(space in block for space in (b" ", b"\t") if space != delimiter.encode()):
+        columns = [empty_as_null(pc.utf8_trim_whitespace(column)) for column in columns]
     return EvenRows(columns, np.arange(first_line, first_line + len(table)))
 
 
 def _has_decimal_commas(line: str, mark: str) -> bool:
-    """Whether all its commas stand in numbers, as in ``a;0,5`` and ``a b 0,5``, but not in ``gene 1,2``."""
+    """Return whether all of a line's commas are in numbers, as in ``a;0,5`` and ``a b 0,5``, but not ``gene 1,2``."""
     cells, names = (line.split(), 2) if mark == " " else (line.split(mark), 1)
-    return all(at >= names and is_number(it.strip()) for at, it in enumerate(cells) if "," in it)
+    return all(index >= names and is_number(cell.strip()) for index, cell in enumerate(cells) if "," in cell)
 
 
 def guess_delimiter(lines: list[str]) -> str:
-    """The mark that splits most lines alike. Spaces also stand inside names, so they come last."""
+    """Return the delimiter that splits most lines alike. Spaces also occur inside names, so they are tried last."""
     lines = _WHOLE_QUOTED_CELL.sub("q", "\n".join(lines)).split("\n")  # Such a cell may span lines.
-    lines = [re.sub(_QUOTED, "q", it) for it in lines if it.strip() and not re.match(_COMMENT, it)]
+    lines = [re.sub(_QUOTED, "q", line) for line in lines if line.strip() and not re.match(_COMMENT, line)]
 
-    def steadiness(mark: str) -> tuple[int, int]:
-        """How many lines have the commonest number of cells, and that number."""
-        widths = Counter(len(it.split()) if mark == " " else it.count(mark) + 1 for it in lines)
+    def consistency(mark: str) -> tuple[int, int]:
+        """Return how many lines have the commonest number of cells, and that number."""
+        widths = Counter(len(line.split()) if mark == " " else line.count(mark) + 1 for line in lines)
         return max(((count, width) for width, count in widths.items() if width > 1), default=(0, 0))
 
-    spaced = steadiness(" ")
-    spread = {mark: sum(mark in it for it in lines) for mark in "\t;,"}
+    spaced = consistency(" ")
+    spread = {mark: sum(mark in line for line in lines) for mark in "\t;,"}
     marks = [mark for mark, count in spread.items() if count and (count * 2 >= len(lines) or count >= spaced[0])]
     if "\t" in marks and spread["\t"] >= 0.8 * max(spread.values()):
         return "\t"
-    if "," in marks and any(all(_has_decimal_commas(it, mark) for it in lines if "," in it) for mark in "; "):
+    if "," in marks and any(all(_has_decimal_commas(line, mark) for line in lines if "," in line) for mark in "; "):
         marks.remove(",")
     if marks:
-        return max(marks, key=steadiness)
-    piped = steadiness("|")
-    return "|" if piped[0] > spaced[0] or (piped[0] == spaced[0] and any(" | " in it for it in lines)) else " "
+        return max(marks, key=consistency)
+    piped = consistency("|")
+    return "|" if piped[0] > spaced[0] or (piped[0] == spaced[0] and any(" | " in line for line in lines)) else " "
 
 
 class DelimitedGrid(Grid):
-    """A cell may stand in double quotes, and then hold delimiters, line breaks, doubled quotes and outer spaces."""
+    """The grid of a delimited text file.
+
+    A cell may stand in double quotes, and can then hold delimiters, line breaks, doubled quotes and outer spaces.
+    """
 
     def __init__(self, source: Source, delimiter: str | None, skip: int, warn: Callable[[str], None]) -> None:
         self.name, self._source, self._warn = source.name, source, warn
@@ -126,7 +135,8 @@ class DelimitedGrid(Grid):
         gap = r"[ \t]+" if self._mark == " " else mark
         pad = "" if self._mark == " " else " *"
         self._cell = re.compile(rf"{pad}(?:{_QUOTED} *?|([^{mark}\n]*))(?:({gap})|\n)")
-        # What Arrow's reader takes as we do; and what mere splitting does.
+        # `standard` matches the cells that Arrow's reader parses as we do. `simple` matches those for which splitting
+        # at every delimiter is enough.
         standard = rf'(?:"(?:(?:[^"\s\pZ]|"")(?:(?:[^"]|"")*(?:[^"\s\pZ]|""))?)?"| *(?:[^" {mark}][^{mark}]*)?)'
         simple = rf'(?:"(?:[^"\s\pZ{mark}](?:[^"{mark}]*[^"\s\pZ{mark}])?)?"|[^"{mark}]*)'
         self._standard, self._simple = (rf"^{cell}(?:{gap}{cell})*$" for cell in (standard, simple))
@@ -134,15 +144,16 @@ class DelimitedGrid(Grid):
 
         self.sample = []
         cells = 0
-        for line in self._records("".join(f"{it}\n" for it in lines), skip + 1, final=None):
+        for line in self._records("".join(f"{text}\n" for text in lines), skip + 1, final=None):
             if isinstance(line, SampleRow) and line.filled:
                 self.sample.append(line)
                 cells += len(line.cells)
                 if cells > SAMPLE_CELLS and len(self.sample) > 5:
                     break
-        self._width = max((it.width for it in self.sample if not it.is_comment), default=0)
+        self._width = max((row.width for row in self.sample if not row.is_comment), default=0)
 
     def _first_lines(self, skip: int) -> list[str]:
+        """Return enough lines for the sample, starting below the ``skip`` lines that are left out."""
         lines: list[str] = []
         size = rows = 0
         for _, block in self._blocks_from(skip + 1):
@@ -180,11 +191,13 @@ class DelimitedGrid(Grid):
             )
 
     def _split(self, block: bytes, line: int, comments: list[int]) -> Rows | None:
-        """None if the block needs the slow parser."""
+        """Split a block with Arrow, or return None if it needs the slow parser. Comments' lines go to ``comments``."""
         if b"'" in block and re.search(rb"""(?<![^\s",;|])'+[-=+@\t\n]""", block):
             return None
         quotes = b'"' in block
-        commented = any(it in block and (block.startswith(it) or b"\n" + it in block) for it in _COMMENT_STARTS)
+        commented = any(
+            start in block and (block.startswith(start) or b"\n" + start in block) for start in _COMMENT_STARTS
+        )
         lines = split_lines(block) if quotes else None
 
         def all_match(pattern: str) -> bool:
@@ -206,17 +219,19 @@ class DelimitedGrid(Grid):
         return split_cells(lines, numbers, self._mark, quotes=quotes)
 
     def _parse(self, text: str, line: int, comments: list[int], final: bool) -> tuple[Rows, tuple[int, str] | None]:
+        """Parse text in Python. Return its rows, and the line and text of a last row whose quote is still open."""
         records = list(self._records(text, line, final))
-        lines = [it for it in records if isinstance(it, SampleRow)]
-        comments.extend(it.number for it in lines if it.is_comment and it.filled)
-        lines = [it for it in lines if not it.is_comment]
+        lines = [record for record in records if isinstance(record, SampleRow)]
+        comments.extend(row.number for row in lines if row.is_comment and row.filled)
+        lines = [row for row in lines if not row.is_comment]
         rest = records[-1] if records and not isinstance(records[-1], SampleRow) else None
-        return RaggedRows.of([it.cells for it in lines], [it.number for it in lines]), rest
+        return RaggedRows.of([row.cells for row in lines], [row.number for row in lines]), rest
 
     def _records(self, text: str, line: int, final: bool | None) -> Iterator[SampleRow | tuple[int, str]]:
-        """Rows; and last, if a quote is still open at the end and more text may follow, that row's line and text.
+        """Yield each row. If a quote is open at the end and more text may follow, yield that row's line and text last.
 
-        ``final`` is None while sampling, when nothing is refused or reported.
+        ``final`` says whether the text reaches the end of the file. It is None while sampling, when nothing is refused
+        or reported.
         """
         position = 0
         while position < len(text):
@@ -241,26 +256,27 @@ class DelimitedGrid(Grid):
 
     def _plain_cells(self, row: str) -> list[str]:
         cells = re.split(r"[ \t]+", row.strip()) if self._mark == " " else row.split(self._mark)
-        return [unescape_formulas(it.strip()) for it in cells]
+        return [unescape_formulas(cell.strip()) for cell in cells]
 
     def _quoted_cells(self, text: str, start: int, line: int, final: bool | None) -> tuple[list[str], int] | None:
+        """Parse a row that has quotes. Return its cells and where it ends, or None if more text is needed."""
         cells: list[str] = []
         position = start
         while found := self._cell.match(text, position):
-            quoted, plain, gap = found.groups()
-            if quoted is None and plain.startswith('"') and plain.count('"') % 2:
+            quoted, unquoted, gap = found.groups()
+            if quoted is None and unquoted.startswith('"') and unquoted.count('"') % 2:
                 may_close = not re.compile(rf" *{_QUOTED}(?!\")").match(text, position)
                 if may_close and not final and self._mark != "\t" and len(text) - start < limits.MAX_LINE_BYTES:
                     return None
                 if final is not None and self._mark != "\t":  # Programs that write tabs seldom quote.
                     cure = 'Close it, or write a quote inside a quoted cell as "".'
                     raise FabricmapError("a double quote is never closed", file=self.name, line=line, cure=cure)
-            cells.append(unescape_formulas(plain.strip() if quoted is None else quoted.replace('""', '"')))
+            cells.append(unescape_formulas(unquoted.strip() if quoted is None else quoted.replace('""', '"')))
             position = found.end()
             if gap is None:
                 break
         spanned = text[start : position - 1].split("\n")
-        if len(spanned) > 1 and min(it.count(self._mark) for it in spanned) >= max(self._width - 1, 1):
+        if len(spanned) > 1 and min(part.count(self._mark) for part in spanned) >= max(self._width - 1, 1):
             if self._mark == "\t":
                 return self._plain_cells(spanned[0]), start + len(spanned[0]) + 1
             if final is not None:

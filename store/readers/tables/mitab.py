@@ -1,4 +1,7 @@
-"""PSI-MITAB 2.5 to 2.8 (15, 36, 42 and 46 columns). A cell is ``database:value(remark)``, several parted by ``|``."""
+"""The reader of PSI-MITAB 2.5 to 2.8, which have 15, 36, 42 and 46 columns.
+
+A cell holds entries of the form ``database:value(remark)``, separated by ``|``.
+"""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +19,7 @@ from .rows import Rows
 from .table import Table, TableFormat
 
 _IDS, _OTHER_IDS, _ALIASES, _TAXA = 0, 2, 4, 9
-"""For interactor A. That for B is the next."""
+"""The columns of interactor A. Each is followed by the same column for interactor B."""
 _TYPE, _CONFIDENCE, _NEGATIVE, _CAUSAL = 11, 14, 35, 45
 _EVIDENCE = {
     6: "detection method",
@@ -36,45 +39,52 @@ _LATER_EVIDENCE = {
     28: "host organism",
     44: "causal mechanism",
 }
-"""From 2.6 on. Some files of 2.5 have columns of their own in these places."""
+"""The columns of evidence from version 2.6 on. Some files of 2.5 have columns of their own in these places."""
 
 _VALUE = r'(?:"(?P<quoted>(?:[^"\\]|\\.)*)"|(?P<bare>[^|(]*))'
 _ENTRY = rf"^(?:(?P<database>[^:|\"]*):)?{_VALUE}"
 _LABELS = ("display_short", "gene name", "display_long", "shortlabel")
-_NUMBER = r"(?P<it>[-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,2})?)"
+_NUMBER = r"(?P<value>[-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,2})?)"
 
 
 def recognise(table: Table) -> bool:
     def is_row(cells: list[str]) -> bool:
-        identified = all(it == "-" or re.match(r"[^:]+:.", it) for it in cells[:2])
-        return identified and any(re.match(r"(?i)taxid:|psi-mi:|MI:\d", cells[it]) for it in (6, 9, 10, 11))
+        identified = all(cell == "-" or re.match(r"[^:]+:.", cell) for cell in cells[:2])
+        return identified and any(re.match(r"(?i)taxid:|psi-mi:|MI:\d", cells[index]) for index in (6, 9, 10, 11))
 
     return table.width >= 15 and sum(map(is_row, table.sample[:20])) * 2 > len(table.sample[:20])
 
 
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    """Yield the interactions and their interactors. Rows that are marked as negative are left out, with a warning."""
     if table.width < 15:
         raise FabricmapError(f"MITAB has at least 15 columns, and this has {table.width}", file=table.file)
-    is_later = table.width > _NEGATIVE and {it.lower() for it in table.values(_NEGATIVE)} <= {"true", "false", "-"}
-    evidence = _EVIDENCE | {at: name for at, name in _LATER_EVIDENCE.items() if is_later and at < table.width}
+    has_later_columns = table.width > _NEGATIVE and {cell.lower() for cell in table.values(_NEGATIVE)} <= {
+        "true",
+        "false",
+        "-",
+    }
+    evidence = _EVIDENCE | {
+        index: name for index, name in _LATER_EVIDENCE.items() if has_later_columns and index < table.width
+    }
     negatives = 0
     for rows in table.batches():
-        if is_later:
+        if has_later_columns:
             is_negative = matches(pc.utf8_lower(rows.text(_NEGATIVE)), "true")
             negatives += int(is_negative.sum())
             rows = rows.filter(~is_negative)
         ends = [_identifier(_cells(rows, _IDS + side)) for side in (0, 1)]
         yield from (_nodes(rows, ends[side], side) for side in (0, 1))
-        effect = _remark(_cells(rows, _CAUSAL)) if is_later and table.width == _CAUSAL + 1 else None
+        effect = _remark(_cells(rows, _CAUSAL)) if has_later_columns and table.width == _CAUSAL + 1 else None
         relation = _remark(_cells(rows, _TYPE))
-        schema = pa.schema([untyped(it) for it in evidence.values()])
+        schema = pa.schema([untyped(name) for name in evidence.values()])
         yield EdgeBatch(
             ends[0],
             ends[1],
             relation if effect is None else pc.coalesce(effect, relation),
             None if effect is None else effect.is_valid(),
             _score(_cells(rows, _CONFIDENCE)),
-            pa.table([_cells(rows, it) for it in evidence], schema=schema),
+            pa.table([_cells(rows, index) for index in evidence], schema=schema),
         )
     if negatives:
         table.warn(f"Rows that say that an interaction does not take place were left out: {negatives:,}.")
@@ -84,43 +94,49 @@ def _cells(rows: Rows, index: int) -> pa.Array:
     return without(rows.text(index), "-")
 
 
-def _found(cells: pa.Array, pattern: str, group: str = "it") -> pa.Array:
+def _extract(cells: pa.Array, pattern: str, group: str = "value") -> pa.Array:
+    """Return what a named group of a pattern matches in each cell, or null."""
     return empty_as_null(pc.struct_field(pc.extract_regex(cells, pattern), group))
 
 
 def _value(entries: pa.Array, pattern: str = _ENTRY) -> pa.Array:
+    """Return the value of the entry that a pattern finds, without its quotes."""
     parts = pc.extract_regex(entries, pattern)
     quoted = pc.replace_substring(pc.struct_field(parts, "quoted"), '\\"', '"')
     return empty_as_null(pc.binary_join_element_wise(quoted, pc.struct_field(parts, "bare"), ""))
 
 
 def _identifier(cells: pa.Array) -> pa.Array:
-    """The first entry, as ``uniprotkb:P51587``: without its database, a number could be any."""
+    """Return each cell's first entry, such as ``uniprotkb:P51587``. Without its database, a number is ambiguous."""
     value = _value(cells)
-    return pc.coalesce(pc.binary_join_element_wise(_found(cells, _ENTRY, "database"), value, ":"), value)
+    return pc.coalesce(pc.binary_join_element_wise(_extract(cells, _ENTRY, "database"), value, ":"), value)
 
 
 def _remark(cells: pa.Array) -> pa.Array:
-    """The words of the first entry, as in ``psi-mi:"MI:0915"(physical association)``."""
-    return pc.coalesce(_found(cells, r'^[^|(]*\("?(?P<it>[^|]*?)"?\)(?:\||$)'), _value(cells))
+    """Return the remark of each cell's first entry, or else its value.
+
+    In ``psi-mi:"MI:0915"(physical association)``, the remark is ``physical association``.
+    """
+    return pc.coalesce(_extract(cells, r'^[^|(]*\("?(?P<value>[^|]*?)"?\)(?:\||$)'), _value(cells))
 
 
 def _score(cells: pa.Array) -> pa.Array:
-    """Authors' scores have scales of their own, and are no weights."""
+    """Return the database's confidence score. Authors' scores have scales of their own, so they are not used."""
     kinds = ("(?:intact-)?miscore", "(?:mint-|mentha-)?score")
-    return pc.coalesce(*(_found(cells, rf"(?:^|\|){it}:{_NUMBER}(?:$|[|(])") for it in kinds)).cast(pa.float64())
+    return pc.coalesce(*(_extract(cells, rf"(?:^|\|){kind}:{_NUMBER}(?:$|[|(])") for kind in kinds)).cast(pa.float64())
 
 
 def _nodes(rows: Rows, names: pa.Array, side: int) -> NodeBatch:
-    cells = [_cells(rows, it + side) for it in (_ALIASES, _OTHER_IDS, _IDS)]
+    """Return the label, aliases and taxon of each distinct interactor on one side (0 for A, 1 for B)."""
+    cells = [_cells(rows, index + side) for index in (_ALIASES, _OTHER_IDS, _IDS)]
     first = first_of_each(*cells)
-    entries = pc.binary_join_element_wise(*(it.take(first) for it in cells), "|", null_handling="replace")
+    entries = pc.binary_join_element_wise(*(column.take(first) for column in cells), "|", null_handling="replace")
     labels = [_value(entries, rf"(?:^|\|)[^:|]*:{_VALUE}\({kind}\)") for kind in _LABELS]
     # BioGRID's own MITAB files mark the symbol only by its database.
     labels.append(_value(entries, r"(?:^|\|)entrez gene/locuslink:(?P<quoted>)(?P<bare>[A-Za-z][^|(]*)(?:\||$)"))
     lists = pc.split_pattern(entries, "|")
     aliases = with_items(lists, _value(lists.flatten()))
-    taxon = _found(_cells(rows, _TAXA + side).take(first), r"taxid:(?P<it>-?[0-9]{1,12})").cast(pa.int64())
+    taxon = _extract(_cells(rows, _TAXA + side).take(first), r"taxid:(?P<value>-?[0-9]{1,12})").cast(pa.int64())
     label = pc.coalesce(*labels)
     return NodeBatch(names.take(first), label, aliases, pa.table({"taxon": taxon}), if_linked=True)
 

@@ -16,7 +16,7 @@ SAMPLE_CELLS = 200_000
 
 
 class Rows(ABC):
-    """Consecutive rows. An empty or absent cell is null."""
+    """A batch of consecutive rows. An empty or absent cell is null."""
 
     lines: Ints
     """Each row's line in the file, from 1."""
@@ -26,22 +26,24 @@ class Rows(ABC):
 
     @abstractmethod
     def column(self, index: int) -> pa.Array:
-        """Text, unless the table is typed."""
+        """Return one column. It holds text, unless the table is typed."""
 
     @abstractmethod
     def cells(self, first: int) -> tuple[pa.Array, Ints, Ints]:
-        """The cells from column ``first`` on, as one array, with the row and the column of each."""
+        """Return the cells from column ``first`` on as one array, with the row and the column of each cell."""
 
     @abstractmethod
-    def filter(self, keep: Bools) -> "Rows": ...
+    def filter(self, keep: Bools) -> "Rows":
+        """Return the rows for which ``keep`` is true."""
 
     def text(self, index: int) -> pa.Array:
+        """Return one column as text, whatever its type."""
         return as_text(self.column(index))
 
 
 @dataclass(eq=False)
 class EvenRows(Rows):
-    """Rows of one length, held by column."""
+    """Rows that all have the same length, held as one array for each column."""
 
     columns: Sequence[pa.Array]
     lines: Ints
@@ -51,20 +53,21 @@ class EvenRows(Rows):
 
     def cells(self, first: int) -> tuple[pa.Array, Ints, Ints]:
         chosen = self.columns[first:]
-        if all(pa.types.is_integer(it.type) or it.type in (pa.bool_(), pa.float32(), pa.float64()) for it in chosen):
-            chosen = [it.cast(pa.float64(), safe=False) for it in chosen]
+        other_numbers = (pa.bool_(), pa.float32(), pa.float64())
+        if all(pa.types.is_integer(array.type) or array.type in other_numbers for array in chosen):
+            chosen = [array.cast(pa.float64(), safe=False) for array in chosen]
         else:
-            chosen = [as_text(it) for it in chosen]
+            chosen = [as_text(array) for array in chosen]
         column, row = np.divmod(np.arange(len(chosen) * len(self)), max(len(self), 1))
         return pa.concat_arrays(chosen) if chosen else pa.nulls(0, pa.string()), row, column + first
 
     def filter(self, keep: Bools) -> Rows:
-        return EvenRows([it.filter(pa.array(keep)) for it in self.columns], self.lines[keep])
+        return EvenRows([column.filter(pa.array(keep)) for column in self.columns], self.lines[keep])
 
 
 @dataclass(eq=False)
 class RaggedRows(Rows):
-    """Rows of any lengths, held one after the other."""
+    """Rows of any lengths, whose cells are held one after the other in a single array."""
 
     values: pa.Array
     lengths: Ints
@@ -72,6 +75,7 @@ class RaggedRows(Rows):
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[str]], lines: Sequence[int]) -> "RaggedRows":
+        """Build a batch from lists of cells. An empty text becomes null."""
         values = pa.array([cell or None for row in rows for cell in row], pa.string())
         return cls(values, np.array([len(row) for row in rows], np.int64), np.array(lines, np.int64))
 
@@ -95,29 +99,31 @@ class RaggedRows(Rows):
 
 @dataclass(frozen=True)
 class SampleRow:
-    """One of a table's first rows, to guess from. An empty cell is the empty text."""
+    """One of a table's first rows, from which its layout is guessed. An empty cell is the empty text."""
 
     number: int
+    """The row's line in the file, from 1."""
     cells: list[str]
     is_comment: bool = False
     is_quoted: bool = False
-    """Whether its first cell is."""
+    """Whether the first cell is in quotes."""
 
     @cached_property
     def width(self) -> int:
-        """Up to the last cell that is filled."""
+        """The number of cells up to the last one that is not empty."""
         return next((index for index in range(len(self.cells), 0, -1) if self.cells[index - 1]), 0)
 
     @cached_property
     def filled(self) -> int:
+        """The number of cells that are not empty."""
         return len(self.cells) - self.cells.count("")
 
 
 class Grid(ABC):
-    """Cells in rows, before anyone knows which row is the header."""
+    """The raw rows of cells of a file, a sheet or a data frame, before it is known which row is the header."""
 
     name: str
-    """What messages call it."""
+    """The name by which messages refer to the grid."""
     sample: list[SampleRow]
     """The first rows that are not empty."""
     delimiter: str | None = None
@@ -126,8 +132,9 @@ class Grid(ABC):
 
     @abstractmethod
     def batches(self, first_line: int) -> Iterator[Rows]:
-        """The rows from a line on, without comments."""
+        """Yield the rows from a line on, without comments."""
 
 
 def is_filled(column: pa.Array) -> Bools:
+    """Return which cells of a column are not null."""
     return to_numpy(pc.is_valid(column))

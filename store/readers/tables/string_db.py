@@ -1,4 +1,4 @@
-"""STRING's bulk files (protein.links, with or without details) and the tables that its website and API export."""
+"""The reader of STRING's bulk files (protein.links, with or without details), and of its website's and API's tables."""
 
 from collections.abc import Iterator
 
@@ -14,9 +14,9 @@ _TAXON = r"^\d+\."
 
 
 def _ends(table: Table) -> tuple[int | None, int | None]:
-    return table.position("protein1", "node1", "preferredName_A"), table.position(
-        "protein2", "node2", "preferredName_B"
-    )
+    source = table.position("protein1", "node1", "preferredName_A")
+    target = table.position("protein2", "node2", "preferredName_B")
+    return source, target
 
 
 def recognise(table: Table) -> bool:
@@ -25,7 +25,10 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    """The weight is the combined score as the file has it: up to 1,000 in bulk files, and up to 1 in exports."""
+    """Yield the edges, and the proteins' STRING identifiers as aliases.
+
+    The weight is the combined score as the file has it: up to 1,000 in bulk files, and up to 1 in exports.
+    """
     source, target = _ends(table)
     if source is None or target is None:
         raise FabricmapError("STRING's columns protein1 and protein2, or node1 and node2, are missing", file=table.file)

@@ -210,7 +210,7 @@ class Table:
         columns = [rows.column(it) for it in indexes]
         fields = [
             pa.field(self.names[it], column.type)
-            if self.is_typed or it in self._start.texts
+            if self.is_typed or it in self._start.text_columns
             else untyped(self.names[it], self.decimal)
             for it, column in zip(indexes, columns, strict=True)
         ]

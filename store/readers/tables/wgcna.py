@@ -1,4 +1,4 @@
-"""The edge file of WGCNA's ``exportNetworkToCytoscape``."""
+"""The reader of the edge file that WGCNA's ``exportNetworkToCytoscape`` writes."""
 
 from collections.abc import Iterator
 
@@ -10,11 +10,11 @@ from .table import Table, TableFormat
 
 
 def recognise(table: Table) -> bool:
-    return all(table.position(it) is not None for it in ("fromNode", "toNode", "fromAltName", "toAltName"))
+    return all(table.position(heading) is not None for heading in ("fromNode", "toNode", "fromAltName", "toAltName"))
 
 
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    """The alternative names are labels. R writes NA where there are none."""
+    """Yield the edges, and the nodes' alternative names as their labels. R writes NA where a node has none."""
     labels = table.position("fromAltName"), table.position("toAltName")
     reader = EdgeRows(table, guess_roles(table, chosen_roles(table, options.columns, ROLES)), labels)
     for rows in table.batches():

@@ -1,4 +1,4 @@
-"""Sheets of Excel and LibreOffice workbooks."""
+"""Reading the sheets of Excel and LibreOffice workbooks."""
 
 import re
 import zipfile
@@ -18,12 +18,13 @@ _CELL = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)["'][^<>]*[^/]>|\br=["']([A-Za-z
 
 
 def is_workbook(source: Source) -> bool:
-    """Any other archive has been unpacked by now."""
+    """Return whether a file is a workbook. A zip file must be one, since ``open_source`` unpacks any other."""
     return compression.is_zip(source.start) or source.start.startswith(_OLD_EXCEL)
 
 
 @contextmanager
 def _damage_explained(name: str) -> Iterator[None]:
+    """Turn any failure of the workbook library into an error that the user can act on."""
     try:
         yield
     except (FabricmapError, KeyboardInterrupt, SystemExit, GeneratorExit):
@@ -34,7 +35,7 @@ def _damage_explained(name: str) -> Iterator[None]:
 
 
 def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["SheetGrid"]:
-    """The sheet of that name or number, or else all the visible ones."""
+    """Open the sheet with the given name or number from 1, or all visible sheets if ``sheet`` is None."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_explained(source.name):
@@ -45,7 +46,7 @@ def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["She
         names = book.sheet_names
         if sheet is None:
             usual = (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
-            names = [it.name for it in book.sheets_metadata if (it.typ, it.visible) == usual]
+            names = [entry.name for entry in book.sheets_metadata if (entry.typ, entry.visible) == usual]
         elif sheet in names:
             names = [str(sheet)]
         elif str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
@@ -56,9 +57,12 @@ def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["She
 
 
 def _check_size(source: Source) -> None:
-    """The reader makes room for every cell between a sheet's corners, so two cells far apart could fill the memory."""
+    """Refuse a zipped workbook that is too large to read.
+
+    The library makes room for every cell between a sheet's corners, so two cells far apart could fill the memory.
+    """
     with zipfile.ZipFile(source.path) as archive:
-        unpacked = sum(it.file_size for it in archive.infolist())
+        unpacked = sum(entry.file_size for entry in archive.infolist())
         compression.check_expansion(unpacked, source.path.stat().st_size, source.name)
         if unpacked > limits.MAX_WORKBOOK_BYTES:
             cause = f"the workbook unpacks to more than the limit of {limits.size(limits.MAX_WORKBOOK_BYTES)}"
@@ -73,7 +77,7 @@ def _check_size(source: Source) -> None:
                         if (len(column), column) > (len(letters), letters):
                             letters = column
                     tail = block[-200:]
-            width = sum((code - 64) * 26**place for place, code in enumerate(reversed(letters.upper())))
+            width = sum((code - 64) * 26**power for power, code in enumerate(reversed(letters.upper())))
             if width * height > limits.MAX_SHEET_CELLS:
                 cause = (
                     f"a sheet spans {height:,} rows of {width:,} cells; the limit is {limits.MAX_SHEET_CELLS:,} cells"
@@ -82,7 +86,7 @@ def _check_size(source: Source) -> None:
 
 
 def _text(cell: Any) -> str:
-    """Excel keeps every number as a float: the identifier 7157 must not become 7157.0."""
+    """Return a cell as text. Excel keeps every number as a float, but the identifier 7157 must not become 7157.0."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
     if isinstance(cell, datetime) and cell.time() == time():
@@ -91,7 +95,10 @@ def _text(cell: Any) -> str:
 
 
 def _merged_downward(sheet: Any) -> dict[int, list[int]]:
-    """By line, the cells that are one with the cell above, as a bait is beside its preys. Wider ones are titles."""
+    """Return, for each line, the columns whose cells are merged with the cell above, as a bait is beside its preys.
+
+    A merged range that spans several columns is a title, and is ignored.
+    """
     merged: dict[int, list[int]] = {}
     for (top, left), (bottom, right) in (sheet.height and sheet.merged_cell_ranges) or ():
         if left == right and sheet.start[0] <= top and sheet.start[1] <= left <= sheet.end[1]:
@@ -101,26 +108,28 @@ def _merged_downward(sheet: Any) -> dict[int, list[int]]:
 
 
 class SheetGrid(Grid):
+    """The grid of one sheet of a workbook."""
+
     def __init__(self, file: str, title: str, sheet: Any, skip: int) -> None:
         self.title, self.name, self._sheet = title, f"{file} (sheet {title})", sheet
         self._merged = _merged_downward(sheet)
-        rows = (it for it in self._lines(skip + 1) if it.filled)
+        rows = (row for row in self._lines(skip + 1) if row.filled)
         self.sample = list(islice(rows, min(SAMPLE_ROWS, 6 + SAMPLE_CELLS // max(sheet.width, 1))))
 
     def _lines(self, first_line: int) -> Iterator[SampleRow]:
         if not self._sheet.height:
             return
         with _damage_explained(self.name):
-            # Empty rows above the first cell are given, and empty columns to its left are not.
+            # The library yields the empty rows above the first cell, but not the empty columns to its left.
             above: list[Any] = []
             for number, row in enumerate(self._sheet.iter_rows(), 1):
                 for column in self._merged.get(number, ()):
                     row[column] = above[column]
                 above = row
                 if number >= first_line:
-                    yield SampleRow(number, [_text(it) for it in row])
+                    yield SampleRow(number, [_text(cell) for cell in row])
 
     def batches(self, first_line: int) -> Iterator[Rows]:
         lines = self._lines(first_line)
         while batch := list(islice(lines, 1 + 500_000 // max(self._sheet.width, 1))):
-            yield RaggedRows.of([it.cells for it in batch], [it.number for it in batch])
+            yield RaggedRows.of([row.cells for row in batch], [row.number for row in batch])

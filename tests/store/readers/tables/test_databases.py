@@ -30,7 +30,7 @@ def test_wgcna_has_labels_and_directions(tmp_path):
 def test_biogrid_keeps_apart_genes_that_share_a_symbol(tmp_path):
     read = read_content(tmp_path, BIOGRID)
     assert read.labels == {"11": "AA", "22": "AA", "biogrid:103": "CC"}
-    assert [it[2] for it in read.edges] == ["physical", "physical", "genetic"]
+    assert [edge[2] for edge in read.edges] == ["physical", "physical", "genetic"]
     assert read.attributes == {"BioGRID Interaction ID": [1, 2, 3], "Score": [None, 0.5, None]}
     assert read.aliases == {("11", "A1"), ("11", "A2")}
 

@@ -45,7 +45,7 @@ def each_line(text, change):
 
 
 def quoted(line, mark=","):
-    return mark.join(f'"{it}"' for it in line.split(","))
+    return mark.join(f'"{cell}"' for cell in line.split(","))
 
 
 SAVED = {
@@ -61,7 +61,7 @@ SAVED = {
     "decimal commas and tabs": CLEAN.replace(",", "\t").replace(".", ","),
     "decimal commas and spaces": "TP53 MDM2 0,5\nMDM2 ATM -1,25\nATM TP53 2,0\nATM CHEK2 0,001\n",
     "quoted decimal commas": CLEAN.replace("0.5", '"0,5"').replace("-1.25", '"-1,25"'),
-    "aligned": each_line(CLEAN, lambda _, line: "".join(f"{it:>9}" for it in line.split(","))),
+    "aligned": each_line(CLEAN, lambda _, line: "".join(f"{cell:>9}" for cell in line.split(","))),
     "pipes": CLEAN.replace(",", "|"),
     "spaces after commas": CLEAN.replace(",", ", "),
     "quotes": each_line(CLEAN, lambda _, line: quoted(line)),
@@ -142,7 +142,7 @@ def test_odd_names_stay_as_they_are(tmp_path, header, mark):
 )
 def test_a_first_edge_is_not_taken_for_a_header(tmp_path, pairs):
     read = read_content(tmp_path, pairs.replace(" ", "\n"))
-    assert {frozenset(it) for it in read.pairs} == {frozenset(it.split(",")) for it in pairs.split()}
+    assert {frozenset(pair) for pair in read.pairs} == {frozenset(pair.split(",")) for pair in pairs.split()}
 
 
 @pytest.mark.parametrize(
@@ -174,10 +174,10 @@ def test_a_header_is_not_taken_for_an_edge(tmp_path, header):
 def test_quoted_cells_are_read_as_python_wrote_them(tmp_path_factory, rows, mark):
     text = io.StringIO()
     csv.writer(text, delimiter=mark, quoting=csv.QUOTE_ALL).writerows(
-        [["source", "target"], *[map(escape_formulas, it) for it in rows]]
+        [["source", "target"], *[map(escape_formulas, row) for row in rows]]
     )
     read = read_content(tmp_path_factory.getbasetemp(), text.getvalue())
-    assert {frozenset(it) for it in read.pairs} == {frozenset(it) for it in rows}
+    assert {frozenset(pair) for pair in read.pairs} == {frozenset(row) for row in rows}
 
 
 def test_a_quoted_cell_may_span_blocks(tmp_path, monkeypatch):
@@ -285,8 +285,8 @@ def test_rows_with_an_empty_end_are_skipped_and_counted(tmp_path):
         ("source\ttarget\tweight\na\tb\t1,500\nb\tc\t2,250\n", "line 2: the decimal mark.*decimal=','"),
         ("source,target,directed\na,b,true\nb,c,perhaps\n", "line 3: 'perhaps'"),
         ("a,b\nc,\0d\n", "line 2: this is not text"),
-        ("gene,x,y\n" + "".join(f"g{it},0.{it}1,1.{it}\n" for it in range(9)), "table of nodes"),
-        ("gene,s1,s2,s3,s4\n" + "".join(f"g{it},{it},1,5,7\n" for it in range(9)), "table of nodes"),
+        ("gene,x,y\n" + "".join(f"g{number},0.{number}1,1.{number}\n" for number in range(9)), "table of nodes"),
+        ("gene,s1,s2,s3,s4\n" + "".join(f"g{number},{number},1,5,7\n" for number in range(9)), "table of nodes"),
         ("source,target\n1,5,3\n2,7,1\n3,9,2\n4,1,3\n", "one cell short"),
         ("source,target,weight\na,b,0,5\nb,c,1,5\n", "both delimiters and decimal marks"),
         ("name,x\na (pp) b,1\na (b) (pp) c,2\n", "line 3: .*not plainly"),
@@ -376,7 +376,7 @@ def test_data_frames_of_any_shape_give_their_edges(frame):
     ],
 )
 def test_what_is_likely_misread_gets_a_warning(tmp_path, text, options, warning):
-    assert [warning in it for it in read_content(tmp_path, text, **options).report.warnings] == [True]
+    assert [warning in message for message in read_content(tmp_path, text, **options).report.warnings] == [True]
 
 
 @pytest.mark.parametrize(

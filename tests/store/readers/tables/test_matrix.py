@@ -14,7 +14,7 @@ LOWER = np.tri(4, dtype=bool)
 
 
 def links(read):
-    return {(frozenset(it[:2]), *it[3:]) for it in read.edges}
+    return {(frozenset(edge[:2]), *edge[3:]) for edge in read.edges}
 
 
 SAVED = {
@@ -51,7 +51,11 @@ def test_the_threshold_is_on_the_magnitude_and_keeps_the_nodes(tmp_path):
 
 def test_an_asymmetric_matrix_is_directed_from_row_to_column(tmp_path):
     read = read_content(tmp_path, ",a,b,c\na,0,1,0\nb,0,0,2\nc,3,0,0\n")
-    assert [(it[0], it[1], it[3]) for it in read.edges] == [("a", "b", True), ("c", "a", True), ("b", "c", True)]
+    assert [(edge[0], edge[1], edge[3]) for edge in read.edges] == [
+        ("a", "b", True),
+        ("c", "a", True),
+        ("b", "c", True),
+    ]
 
 
 def test_a_symmetric_matrix_that_is_called_directed_has_both_directions(tmp_path):
@@ -65,7 +69,7 @@ def test_a_matrix_without_names_numbers_its_nodes(tmp_path):
 
 def test_a_wide_matrix_agrees_with_numpy(tmp_path):
     values = np.corrcoef(np.random.default_rng(0).normal(size=(230, 8)))
-    names = [f"g{it:03}" for it in range(230)]
+    names = [f"g{number:03}" for number in range(230)]
     read = read_content(tmp_path, pd.DataFrame(values, names, names).to_csv(quoting=2), min_weight=0.8)
     rows, columns = np.nonzero(np.triu(np.abs(values) >= 0.8, 1))
     assert read.pairs == [(names[row], names[column]) for row, column in zip(rows, columns, strict=True)]
@@ -97,4 +101,4 @@ def test_a_weight_of_32_bits_at_the_threshold_stays():
     square = pd.DataFrame(np.zeros((3, 3), np.float32), list("abc"), list("abc"))
     square.iloc[0, 1:] = square.iloc[1:, 0] = weights
     for frame in (listed, square):
-        assert [it[:2] for it in read_frame(frame, min_weight=0.7).edges] == [("a", "b")]
+        assert [edge[:2] for edge in read_frame(frame, min_weight=0.7).edges] == [("a", "b")]

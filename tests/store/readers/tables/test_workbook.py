@@ -10,7 +10,7 @@ from fabricmap.store import FabricmapError
 from support.ingesting import read_content, workbook
 
 _OPEN_DOCUMENT = " ".join(
-    f'xmlns:{it}="urn:oasis:names:tc:opendocument:xmlns:{it}:1.0"' for it in ("office", "table", "text")
+    f'xmlns:{prefix}="urn:oasis:names:tc:opendocument:xmlns:{prefix}:1.0"' for prefix in ("office", "table", "text")
 )
 _EMPTY_END = (  # As LibreOffice ends a sheet.
     '<table:table-row table:number-rows-repeated="1048000">'
@@ -41,7 +41,7 @@ def open_document(sheets):
         lines = "".join(f"<table:table-row>{''.join(map(cell, row or [None]))}</table:table-row>" for row in rows)
         return f'<table:table table:name="{title}">{lines}{_EMPTY_END}</table:table>'
 
-    tables = "".join(table(*it) for it in sheets.items())
+    tables = "".join(table(*sheet) for sheet in sheets.items())
     body = f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
