@@ -257,7 +257,7 @@ def test_real_tables_attach_to_their_networks_and_are_no_networks(data, store, n
     table = (data / network).with_name(table)
     assert ingest(store, data / network, nodes=table).attached[0].matched == matched
     assert rows(store, "SELECT bool_or(name <> label) FROM nodes") == [(labelled,)]
-    with pytest.raises(FabricmapError, match="--nodes"):
+    with pytest.raises(FabricmapError, match="nodes="):
         ingest(store, table, name="table")
 
 

@@ -277,7 +277,7 @@ def test_rows_with_an_empty_end_are_skipped_and_counted(tmp_path):
     [
         ("", "empty"),
         ("a\nb\nc\n", "only one column"),
-        (f"{CLEAN}\n# x\nA,B,heavy\n", "line 8: 'heavy' is not a finite number.*weight=none"),
+        (f"{CLEAN}\n# x\nA,B,heavy\n", "line 8: 'heavy' is not a finite number.*'weight': None"),
         (f"{CLEAN}A,B,inf\n", "line 6: 'inf'"),
         (f"{CLEAN}A,B,C,1\n", "line 6: this row has more"),
         ("a b\nb c\nc d\nheat shock protein\n", "line 4: this row has more"),
