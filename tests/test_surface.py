@@ -30,49 +30,68 @@ def requires(names):
 
 
 def of_function(function):
-    parameters = [it for it in inspect.signature(function).parameters.values() if it.name not in ("self", "cls")]
-    named = [it for it in parameters if it.kind not in (it.VAR_POSITIONAL, it.VAR_KEYWORD)]
-    yield requires(it.name + "=" * (it.kind is it.KEYWORD_ONLY) for it in named if it.default is it.empty)
-    for place, it in enumerate(parameters, 1):
-        if get_origin(it.annotation) is Unpack:
-            yield from (f"{key}=..." for key in get_args(it.annotation)[0].__annotations__)
-        elif it not in named:
-            yield f"{'*' if it.kind is it.VAR_POSITIONAL else '**'}{it.name}"
-        elif it.default is not it.empty:
-            default = "..." if callable(it.default) else repr(it.default)
-            yield f"{it.name}={default}" + f", also as argument {place}" * (it.kind is not it.KEYWORD_ONLY)
+    parameters = [
+        parameter
+        for parameter in inspect.signature(function).parameters.values()
+        if parameter.name not in ("self", "cls")
+    ]
+    named = [
+        parameter for parameter in parameters if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    ]
+    yield requires(
+        parameter.name + "=" * (parameter.kind is parameter.KEYWORD_ONLY)
+        for parameter in named
+        if parameter.default is parameter.empty
+    )
+    for place, parameter in enumerate(parameters, 1):
+        if get_origin(parameter.annotation) is Unpack:
+            yield from (f"{key}=..." for key in get_args(parameter.annotation)[0].__annotations__)
+        elif parameter not in named:
+            yield f"{'*' if parameter.kind is parameter.VAR_POSITIONAL else '**'}{parameter.name}"
+        elif parameter.default is not parameter.empty:
+            default = "..." if callable(parameter.default) else repr(parameter.default)
+            yield f"{parameter.name}={default}" + f", also as argument {place}" * (
+                parameter.kind is not parameter.KEYWORD_ONLY
+            )
 
 
 def of_class(name, kind):
     """Users make a store themselves, and are given all else."""
-    fields = [it.name for it in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    defined = [key for it in kind.__mro__ if it.__module__.startswith("fabricmap") for key in vars(it)]
+    fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    defined = [key for base in kind.__mro__ if base.__module__.startswith("fabricmap") for key in vars(base)]
     members = {key: getattr(kind, key, None) for key in fields + defined if not key.startswith("_")}
     made = of_function(kind) if kind is fabricmap.store.Store else []
-    yield name, [*made, *(f".{key}" for key, it in members.items() if not callable(it))]
-    yield from ((f"{name}.{key}", of_function(it)) for key, it in members.items() if callable(it))
+    yield name, [*made, *(f".{key}" for key, member in members.items() if not callable(member))]
+    yield from ((f"{name}.{key}", of_function(member)) for key, member in members.items() if callable(member))
 
 
 def of_command(command):
     yield requires(
-        max(it.opts, key=len) if isinstance(it, click.Option) else it.name.upper() + "..." * (it.nargs < 0)
-        for it in command.params
-        if it.required
+        max(parameter.opts, key=len)
+        if isinstance(parameter, click.Option)
+        else parameter.name.upper() + "..." * (parameter.nargs < 0)
+        for parameter in command.params
+        if parameter.required
     )
-    for it in command.params:
-        is_option, default = isinstance(it, click.Option), it.to_info_dict()["default"]
-        for name in it.opts + it.secondary_opts if is_option else [it.name.upper()]:
-            if is_option or not it.required:
-                value = "" if is_option and it.is_flag else f" {VALUES.get(it.type.name.split()[0], 'TEXT')}" * it.nargs
-                repeated = ", repeated" * (it.multiple or it.nargs < 0)
-                yield name + value + repeated + f", by default {default}" * bool(default and name in it.opts)
-            yield from (f"{name} can be {choice}" for choice in getattr(it.type, "choices", ()))
+    for parameter in command.params:
+        is_option, default = isinstance(parameter, click.Option), parameter.to_info_dict()["default"]
+        for name in parameter.opts + parameter.secondary_opts if is_option else [parameter.name.upper()]:
+            if is_option or not parameter.required:
+                value = (
+                    ""
+                    if is_option and parameter.is_flag
+                    else f" {VALUES.get(parameter.type.name.split()[0], 'TEXT')}" * parameter.nargs
+                )
+                repeated = ", repeated" * (parameter.multiple or parameter.nargs < 0)
+                yield name + value + repeated + f", by default {default}" * bool(default and name in parameter.opts)
+            yield from (f"{name} can be {choice}" for choice in getattr(parameter.type, "choices", ()))
 
 
 def of_method(method):
-    for it in options_of(load_method(method).Parameters):
-        yield f"--{it.flag} {it.kind.__name__}{', repeated' * it.repeated}, in Python {it.name}={it.default!r}"
-        yield from (f"--{it.flag} can be {choice}" for choice in it.choices)
+    for option in options_of(load_method(method).Parameters):
+        repeated = ", repeated" * option.repeated
+        yield f"--{option.flag} {option.kind.__name__}{repeated}, in Python {option.name}={option.default!r}"
+        yield from (f"--{option.flag} can be {choice}" for choice in option.choices)
 
 
 def surface(store):
@@ -80,11 +99,13 @@ def surface(store):
     things = {}
     for module in (fabricmap.store, fabricmap.compute, fabricmap.tiles, fabricmap.dashboard):
         for key in module.__all__:
-            name, it = f"{module.__name__}.{key}", getattr(module, key)
-            things.update(of_class(name, it) if inspect.isclass(it) else {name: of_function(it)})
+            name, thing = f"{module.__name__}.{key}", getattr(module, key)
+            things.update(of_class(name, thing) if inspect.isclass(thing) else {name: of_function(thing)})
     context = click.Context(main)
-    things |= {f"command {it}": of_command(main.get_command(context, it)) for it in main.list_commands(context)}
-    things |= {f"method {it}": of_method(it) for it in METHODS}
+    things |= {
+        f"command {command}": of_command(main.get_command(context, command)) for command in main.list_commands(context)
+    }
+    things |= {f"method {method}": of_method(method) for method in METHODS}
     for view in store.sql("SHOW ALL TABLES").to_pylist():
         things[f"view {view['name']}"] = map(" ".join, zip(view["column_names"], view["column_types"], strict=True))
     return {name: list(facts) for name, facts in things.items()}
@@ -95,10 +116,10 @@ def recorded():
     return {name: facts for name, *facts in blocks if name}
 
 
-def lacking(these, those):
-    """The names and the facts of ``these`` that ``those`` lack."""
-    facts = [f"{name}: {fact}" for name in these for fact in these[name] if fact not in those.get(name, [fact])]
-    return [name for name in these if name not in those] + facts
+def lacking(first, second):
+    """The names and the facts of ``first`` that ``second`` lack."""
+    facts = [f"{name}: {fact}" for name in first for fact in first[name] if fact not in second.get(name, [fact])]
+    return [name for name in first if name not in second] + facts
 
 
 def test_nothing_recorded_is_removed_or_changed(store):

@@ -18,7 +18,7 @@ from support.browser import ROOT, Dashboard, launch, running
 def repository(tmp_path_factory):
     """A git repository of the files that a commit would hold."""
     folder = tmp_path_factory.mktemp("repository")
-    ignored = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "tests", "docs")
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "tests", "docs", "site")
     shutil.copytree(ROOT, folder, ignore=ignored, dirs_exist_ok=True)
     shutil.copy(ROOT / ".gitignore", folder)
     author = ["-c", "user.name=Test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
@@ -42,11 +42,11 @@ def test_a_wheel_serves_a_file(repository, store, tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, repository]
     subprocess.run(build, check=True, capture_output=True)
     site_packages = install(next(tmp_path.glob("*.whl")), tmp_path / "environment")
-    assert {it.name for it in site_packages.iterdir() if it.is_dir() and "-" not in it.name} == {"fabricmap"}
+    assert {path.name for path in site_packages.iterdir() if path.is_dir() and "-" not in path.name} == {"fabricmap"}
     for folder in ("static", "templates"):
         shipped, source = site_packages / "fabricmap/dashboard" / folder, ROOT / "dashboard" / folder
-        assert {it.relative_to(shipped) for it in shipped.rglob("*")} == {
-            it.relative_to(source) for it in source.rglob("*")
+        assert {path.relative_to(shipped) for path in shipped.rglob("*")} == {
+            path.relative_to(source) for path in source.rglob("*")
         }
 
     (tmp_path / "my net.sif").write_text("alpha pp beta gamma\nbeta pd gamma\n")
