@@ -1,1 +1,1 @@
-"""From dropped files to a map: the dialog, the guesses that a visitor can correct, and the job that reads them."""
+"""Importing uploaded files: the "Add data" dialog, the options that correct a guess, and the job that reads them."""

@@ -16,40 +16,45 @@ from ..job_queue.jobs import Job, JobQueue, JobSpec, JobStep
 from ..messages import free_name, sentence
 from ..uploaded_files import Upload, size_text
 from .read_job import FilePreview
-from .reader_options import KINDS, READER_OPTIONS, ReaderOption, arguments_of
+from .reader_options import KINDS, READER_OPTIONS, ReaderOption, reader_arguments
 
-MOST_FILES = 8
+MAX_FILES = 8
 _ARCHIVE = re.compile(r"\.(zip|tar|tgz)\b", re.IGNORECASE)
-_FIELD = "say-"
-"""A field named ``name`` would hide that property of its form."""
+_FIELD_PREFIX = "option-"
+"""The prefix of the options' fields. Without it, a field called ``name`` would hide that property of its form."""
 
 
 @dataclass
 class DroppedFile:
+    """An uploaded file in the dialog, with its preview and the values that the user entered in its form."""
+
     upload: Upload
     size: str
-    finding: FilePreview = field(default_factory=FilePreview)
-    typed: dict[str, str] = field(default_factory=dict)
+    preview: FilePreview = field(default_factory=FilePreview)
+    form_values: dict[str, str] = field(default_factory=dict)
 
     @property
-    def corrections(self) -> list[ReaderOption]:
-        """Those that apply to this file, and any that was made."""
-        found, offered = self.finding, []
-        for it in READER_OPTIONS.get(found.kind, ()):
-            if it.name == "sheet":
-                it, applies = it._replace(kind="choice", choices={name: name for name in found.sheets}), found.sheets
-            elif it.name in ("delimiter", "encoding"):
-                applies = not found.sheets
-            elif it.name == "member":
-                applies = _ARCHIVE.search(self.upload.name) or (found.error and not found.columns)
+    def options(self) -> list[ReaderOption]:
+        """The options that apply to this file, and any other for which the user has entered a value."""
+        preview, offered = self.preview, []
+        for option in READER_OPTIONS.get(preview.kind, ()):
+            if option.name == "sheet":
+                option = option._replace(kind="choice", choices={name: name for name in preview.sheets})
+                applies = preview.sheets
+            elif option.name in ("delimiter", "encoding"):
+                applies = not preview.sheets
+            elif option.name == "member":
+                applies = _ARCHIVE.search(self.upload.name) or (preview.error and not preview.columns)
             else:
-                applies = found.columns or not it.of_tables
-            if applies or self.typed.get(it.name):
-                offered.append(it)
+                applies = preview.columns or not option.tables_only
+            if applies or self.form_values.get(option.name):
+                offered.append(option)
         return offered
 
 
 class AddData(Card):
+    """The dialog that previews uploaded files, lets the user correct how they are read, and imports them."""
+
     module, slot, template, watches = "add_data.js", "tools", "upload/add_data.html", SUBJECT
     changes = True
 
@@ -57,59 +62,61 @@ class AddData(Card):
         super().__init__(session)
         self._files: dict[str, DroppedFile] = {}
         self._open, self._error = False, ""
-        self._preview: Job | None = None
-        self._import: Job | None = None
+        self._preview_job: Job | None = None
+        self._import_job: Job | None = None
         self._target = ""
         """The network that the preview was made for."""
 
     def context(self) -> dict[str, Any]:
-        if self._files and not self._import and self._target != self._own_network:
+        if self._files and not self._import_job and self._target != self._current_network:
             self._start_preview()
         network = self._network_file
-        findings = [it.finding for it in self._files.values()]
+        previews = [file.preview for file in self._files.values()]
         return {
             "open": self._open,
             "files": self._files,
             "kinds": KINDS,
-            "prefix": _FIELD,
+            "prefix": _FIELD_PREFIX,
             "limit": size_text(self.session.server_state.uploads.limit),
             "error": self._error,
-            "preview": self._preview,
-            "importing": self._import,
-            "ready": bool(findings) and all(it.kind and not it.error for it in findings),
+            "previewing": self._preview_job,
+            "importing": self._import_job,
+            "ready": bool(previews) and all(preview.kind and not preview.error for preview in previews),
             "new_name": network and self._free_name(network),
-            "target": self._own_network,
+            "target": self._current_network,
         }
 
     @property
-    def _own_network(self) -> str:
+    def _current_network(self) -> str:
+        """The network that tables and annotations are added to. It is empty while the demo is shown."""
         return "" if self.session.server_state.shows_demo else self.state.network
 
     @property
     def _network_file(self) -> DroppedFile | None:
-        return next((it for it in self._files.values() if it.finding.kind == "network"), None)
+        return next((file for file in self._files.values() if file.preview.kind == "network"), None)
 
     def _free_name(self, file: DroppedFile) -> str:
         stem = default_name(Path(file.upload.name.replace("\\", "/")))[:190]
-        return free_name(stem, {it.name for it in self.session.server_state.store.networks()})
+        return free_name(stem, {network.name for network in self.session.server_state.store.networks()})
 
     def on_open(self) -> None:
         self._open = True
 
     def on_close(self) -> None:
-        """An import goes on."""
+        """Hide the dialog and discard its files, unless an import is running, which goes on."""
         self._open = False
-        if not self._import:
+        if not self._import_job:
             self.close()
 
     def on_add(self, tickets: object) -> None:
+        """Add the uploads that the tickets stand for, and preview all the files again."""
         self._open, self._error = True, ""
         for ticket in tickets if isinstance(tickets, list) else []:
             if (upload := self.session.server_state.uploads.claim(ticket)) is None:
                 self._error = "That file is no longer on the server. Add it again."
-            elif self._import or len(self._files) >= MOST_FILES:
+            elif self._import_job or len(self._files) >= MAX_FILES:
                 self._error = (
-                    "Wait for this import first." if self._import else f"Add up to {MOST_FILES} files at once."
+                    "Wait for this import first." if self._import_job else f"Add up to {MAX_FILES} files at once."
                 )
                 upload.discard()
             else:
@@ -117,43 +124,44 @@ class AddData(Card):
         self._start_preview()
 
     def on_remove(self, file: str) -> None:
-        if not self._import and (dropped := self._files.pop(str(file), None)):
+        if not self._import_job and (dropped := self._files.pop(str(file), None)):
             dropped.upload.discard()
             self._error = ""
             self._start_preview()
 
     def on_correct(self, file: str, kind: str, **form: Any) -> None:
+        """Take a file's kind and options from its form, and preview again. A change of kind clears the options."""
         dropped = self._files.get(str(file))
-        if self._import or dropped is None or str(kind) not in KINDS:
+        if self._import_job or dropped is None or str(kind) not in KINDS:
             return
-        typed = (
-            {name.removeprefix(_FIELD): str(it) for name, it in form.items()} if kind == dropped.finding.kind else {}
-        )
+        fields = form if kind == dropped.preview.kind else {}
+        form_values = {name.removeprefix(_FIELD_PREFIX): str(value) for name, value in fields.items()}
         try:
-            arguments_of(kind, typed)
+            reader_arguments(kind, form_values)
         except FabricmapError as error:
             self._stop_preview()
-            dropped.finding.error = str(error)
+            dropped.preview.error = str(error)
             return
-        dropped.finding.kind, dropped.typed, self._error = kind, typed, ""
+        dropped.preview.kind, dropped.form_values, self._error = kind, form_values, ""
         self._start_preview()
 
     def on_import(self, title: str = "", replace: bool = False) -> None:
-        if self._import or not self._files or not all(it.finding.kind for it in self._files.values()):
+        """Start the job that stores the files. ``title`` is the name for a new network."""
+        if self._import_job or not self._files or not all(dropped.preview.kind for dropped in self._files.values()):
             return
         server_state, file, self._error = self.session.server_state, self._network_file, ""
         try:
-            network = (str(title).strip() or self._free_name(file)) if file else self._own_network
+            network = (str(title).strip() or self._free_name(file)) if file else self._current_network
             if file:
                 check_new_network(server_state.store.path, network, replace is True)
             self._stop_preview()
-            self._import = self._start(server_state.jobs, network, keep=True, replace=replace is True)
+            self._import_job = self._start(server_state.jobs, network, keep=True, replace=replace is True)
         except FabricmapError as error:
             self._fail(str(error))
 
     def on_cancel(self) -> None:
-        if self._import:
-            self._import.cancel()
+        if self._import_job:
+            self._import_job.cancel()
 
     def close(self) -> None:
         self._stop_preview()
@@ -162,46 +170,48 @@ class AddData(Card):
         self._files, self._error = {}, ""
 
     def _start_preview(self) -> None:
-        if self._import:
+        if self._import_job:
             return
         self._stop_preview()
-        self._target = self._own_network
+        self._target = self._current_network
         for dropped in self._files.values():
-            found = dropped.finding
-            dropped.finding = FilePreview(found.kind, found.columns, found.rows, found.sheets)
+            preview = dropped.preview
+            dropped.preview = FilePreview(preview.kind, preview.columns, preview.rows, preview.sheets)
         if self._files:
             try:
-                self._preview = self._start(
+                self._preview_job = self._start(
                     self.session.server_state.previews, self._target or "new", keep=False, replace=False
                 )
             except FabricmapError as error:
                 self._fail(str(error))
 
     def _stop_preview(self) -> None:
-        job, self._preview = self._preview, None
+        job, self._preview_job = self._preview_job, None
         if job:
             job.cancel()
 
-    def _start(self, jobs: JobQueue, network: str, **how: bool) -> Job:
+    def _start(self, jobs: JobQueue, network: str, *, keep: bool, replace: bool) -> Job:
+        """Start a job that reads all the files: an import if ``keep`` is true, and a preview otherwise."""
         files = list(self._files.values())
-        said = [(it.finding.kind, it.typed) for it in files]
-        uploads = {f"file{at}": it.upload.twin() for at, it in enumerate(files)}
-        step = JobStep("upload.read_job.read_files", {"said": said, **how, **uploads})
+        forms = [(file.preview.kind, file.form_values) for file in files]
+        uploads = {f"file{index}": file.upload.twin() for index, file in enumerate(files)}
+        step = JobStep("upload.read_job.read_files", {"forms": forms, "keep": keep, "replace": replace, **uploads})
         job = jobs.start(JobSpec(self.session.server_state.store.path, network, (step,), "Import"))
-        job.watch(lambda: self.session.submit(partial(self._follow, job)))
+        job.watch(lambda: self.session.submit(partial(self._on_job_update, job)))
         return job
 
-    def _follow(self, job: Job) -> None:
-        if job not in (self._preview, self._import):
+    def _on_job_update(self, job: Job) -> None:
+        """Show a job's latest results, and its outcome once it has ended. A job that was replaced is ignored."""
+        if job not in (self._preview_job, self._import_job):
             return
         status, self.outdated = job.status, True
-        for dropped, found in zip(self._files.values(), job.result or [], strict=False):
-            if job is self._preview or found["summary"] or found["error"]:
-                dropped.finding = FilePreview(**found)
+        for dropped, result in zip(self._files.values(), job.result or [], strict=False):
+            if job is self._preview_job or result["summary"] or result["error"]:
+                dropped.preview = FilePreview(**result)
         if status == "running":
             return
-        imported, self._preview, self._import = job is self._import, None, None
-        if any(it.finding.error for it in self._files.values()):
+        imported, self._preview_job, self._import_job = job is self._import_job, None, None
+        if any(file.preview.error for file in self._files.values()):
             self._open = True
         elif status == "failed":
             self._fail(job.error)
@@ -212,16 +222,20 @@ class AddData(Card):
         self._open, self._error = True, sentence(message)
 
     def _show(self, network: str) -> None:
-        session, findings = self.session, [it.finding for it in self._files.values() if it.finding.kind != "ontology"]
+        """Close the dialog after an import, say what was imported, and open the network if it is new."""
+        session = self.session
+        previews = [file.preview for file in self._files.values() if file.preview.kind != "ontology"]
         if self._network_file:
             self.state.param.update(view="fabric", tab="details")
             session.open_network(network)
-        session.notify(" ".join([f"Imported into {network}:", *(it.summary for it in findings)]))
+        session.notify(" ".join([f"Imported into {network}:", *(preview.summary for preview in previews)]))
         self._open = False
         self.close()
 
 
 class Invitation(Card):
+    """The banner on the demo's map that invites the user to drop in a network of their own."""
+
     slot, template, watches = "stage", "upload/invitation.html", SUBJECT
     changes = True
     _dismissed = False

@@ -1,4 +1,4 @@
-"""What a visitor can say about a file, and the readers' messages in the words of that form."""
+"""The options that the upload dialog offers for each kind of file, and their conversion to the readers' arguments."""
 
 import math
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ KINDS = {
     "annotations": "Annotations",
     "ontology": "Ontology",
 }
-"""In the order in which they are read."""
+"""The titles of the kinds of file, in the order in which the kinds are read."""
 
 _FORMAT_TITLES = {
     "edges": "edge list",
@@ -35,38 +35,44 @@ _FORMAT_TITLES = {
 
 
 def format_title(name: str) -> str:
+    """Return the name by which the page calls a file format."""
     return _FORMAT_TITLES.get(name, name.upper())
 
 
 class ReaderOption(NamedTuple):
+    """One field of the form that corrects how a file is read. The value of a field that is left empty is guessed."""
+
     name: str
-    """An argument of the reading function, or a column's role."""
+    """A keyword of the function that reads the file, or a column's role."""
     title: str
     kind: str = "text"
-    """text, list, count, number, choice or column. Left empty, each is worked out."""
+    """The kind of field: text, list, count, number, choice or column."""
     choices: Mapping[str, str] = {}
+    """The title of each value in the field's menu."""
     hint: str = "automatic"
-    of_tables: bool = False
+    """What the field shows while it is empty."""
+    tables_only: bool = False
+    """Whether the field is offered only for a file that has columns."""
 
 
 def _column(name: str, title: str) -> ReaderOption:
-    return ReaderOption(name, title, "column", of_tables=True)
+    return ReaderOption(name, title, "column", tables_only=True)
 
 
 def _formats(*names: str) -> ReaderOption:
-    return ReaderOption("format", "Format", "choice", {it: format_title(it) for it in names})
+    return ReaderOption("format", "Format", "choice", {name: format_title(name) for name in names})
 
 
 _YES_OR_NO = {"yes": "yes", "no": "no"}
 _TABLE = (
-    ReaderOption("header", "Header", "choice", _YES_OR_NO, of_tables=True),
-    ReaderOption("delimiter", "Delimiter", "choice", {it: it for it in DELIMITERS}),
+    ReaderOption("header", "Header", "choice", _YES_OR_NO, tables_only=True),
+    ReaderOption("delimiter", "Delimiter", "choice", {name: name for name in DELIMITERS}),
     ReaderOption("skip", "Lines to skip", "count"),
     ReaderOption("sheet", "Sheet"),
     ReaderOption("member", "File in the archive"),
     ReaderOption("encoding", "Encoding"),
 )
-_DECIMAL = ReaderOption("decimal", "Decimal mark", "choice", {".": "point", ",": "comma"}, of_tables=True)
+_DECIMAL = ReaderOption("decimal", "Decimal mark", "choice", {".": "point", ",": "comma"}, tables_only=True)
 _ENDS = (_column("source", "Source"), _column("target", "Target"), _column("relation", "Relation"))
 
 READER_OPTIONS: dict[str, tuple[ReaderOption, ...]] = {
@@ -91,7 +97,7 @@ READER_OPTIONS: dict[str, tuple[ReaderOption, ...]] = {
     "annotations": (
         _column("gene_column", "Gene column"),
         _column("term_column", "Term column"),
-        ReaderOption("separator", "Between terms", of_tables=True),
+        ReaderOption("separator", "Between terms", tables_only=True),
         ReaderOption("exclude_evidence", "Evidence to leave out", "list", hint="such as IEA, ND"),
         ReaderOption("ignore_case", "Ignore case", "choice", {"yes": "yes"}, hint="no"),
         _formats(*TERM_FORMATS),
@@ -100,30 +106,34 @@ READER_OPTIONS: dict[str, tuple[ReaderOption, ...]] = {
     "ontology": (),
 }
 _KEYWORDS = {"arrows": "directed"}
-"""The keywords of fields that are named otherwise. ``directed`` is taken in the form, by the column of that role."""
+"""The keywords that differ from their fields' names. In the form, ``directed`` is the column with that role."""
 
 
-def arguments_of(kind: str, typed: Mapping[str, str]) -> dict[str, Any]:
-    """For ``ingest``, ``attach`` or ``annotate``. Only what is declared here gets through, and none of it is a path."""
+def reader_arguments(kind: str, form_values: Mapping[str, str]) -> dict[str, Any]:
+    """Convert a form's values to keyword arguments for ``ingest``, ``attach`` or ``annotate``.
+
+    Only the options that are declared here get through, and none of them is a path.
+    """
     arguments: dict[str, Any] = {}
-    for it in READER_OPTIONS.get(kind, ()):
-        if not (text := typed.get(it.name, "").strip()):
+    for option in READER_OPTIONS.get(kind, ()):
+        if not (text := form_values.get(option.name, "").strip()):
             continue
-        if it.name in ROLES + NODE_ROLES:
-            arguments.setdefault("columns", {})[it.name] = _value(it, text)
+        if option.name in ROLES + NODE_ROLES:
+            arguments.setdefault("columns", {})[option.name] = _value(option, text)
         else:
-            arguments[_KEYWORDS.get(it.name, it.name)] = _value(it, text)
+            arguments[_KEYWORDS.get(option.name, option.name)] = _value(option, text)
     return arguments
 
 
-def _value(correction: ReaderOption, text: str) -> Any:
+def _value(option: ReaderOption, text: str) -> Any:
+    """Convert the text of one field to its value, or refuse it."""
     try:
-        match correction.kind:
+        match option.kind:
             case "text":
                 return text
             case "list":
-                return [it.strip() for it in text.split(",") if it.strip()]
-            case "choice" if text in correction.choices:
+                return [item.strip() for item in text.split(",") if item.strip()]
+            case "choice" if text in option.choices:
                 return {"yes": True, "no": False}.get(text, text)
             case "column" if text == "none":
                 return None
@@ -133,7 +143,7 @@ def _value(correction: ReaderOption, text: str) -> Any:
                 return float(text)
     except ValueError:
         pass
-    raise FabricmapError(f"“{correction.title}” cannot be {text!r}")
+    raise FabricmapError(f"“{option.title}” cannot be {text!r}")
 
 
 def form_interface(kind: str) -> Page:

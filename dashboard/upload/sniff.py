@@ -1,4 +1,4 @@
-"""A first look at a file: what kind it is, and how it begins."""
+"""A quick look at an uploaded file, to guess its kind and to show its first rows."""
 
 import re
 from contextlib import suppress
@@ -18,20 +18,24 @@ from ...store.readers.tables.workbook import is_workbook, open_sheets
 from ...store.reports import IngestReport
 from ...store.text.type_inference import is_number
 
-_ROWS, _COLUMNS, _LETTERS = 4, 100, 40
+_MAX_ROWS, _MAX_COLUMNS, _MAX_CHARACTERS = 4, 100, 40
 _TERM = re.compile(r"(GO|HP|MP|DOID|MONDO|PO|EFO):\d{4,}")
 
 
-def guess_kinds(paths: list[str], said: list[str]) -> list[str]:
-    """Fill in the kinds that are empty. Beside a file that is sure to be the network, a doubtful table is not one."""
-    kinds = [kind or _guess(path) for path, kind in zip(paths, said, strict=True)]
-    for at, kind in enumerate(kinds):
+def guess_kinds(paths: list[str], given: list[str]) -> list[str]:
+    """Guess the kind of each file whose kind is not given.
+
+    A doubtful file is taken as the network if no other file is one, and as a table otherwise.
+    """
+    kinds = [kind or _guess(path) for path, kind in zip(paths, given, strict=True)]
+    for index, kind in enumerate(kinds):
         if kind == "doubtful":
-            kinds[at] = "table" if "network" in kinds else "network"
+            kinds[index] = "table" if "network" in kinds else "network"
     return kinds
 
 
 def _guess(path: str) -> str:
+    """Return a file's kind, or "doubtful" if it could be either a network or a table."""
     try:
         with open_source(path, prefer=is_network) as source:
             if kind := _by_signature(source):
@@ -48,8 +52,8 @@ def _guess(path: str) -> str:
 
 
 def _by_signature(source: Source) -> str:
-    """Of the formats that are not tables with columns to choose from."""
-    if any(it.recognise(source) for it in graphs.FORMATS):
+    """Return the kind of a file whose format has no columns to choose from, or the empty text for any other."""
+    if any(candidate.recognise(source) for candidate in graphs.FORMATS):
         return "network"
     if obo.recognise(source):
         return "ontology"
@@ -61,11 +65,13 @@ def _by_signature(source: Source) -> str:
 
 
 def _by_terms(table: Table) -> str:
+    """Return the kind of a table that has a column of ontology terms, or the empty text for any other."""
+
     def holds_terms(column: int) -> bool:
         values = table.values(column)
-        return sum(_TERM.match(it) is not None for it in values) * 2 > len(values)
+        return sum(_TERM.match(value) is not None for value in values) * 2 > len(values)
 
-    with_terms = [it for it in range(min(table.width, _COLUMNS)) if holds_terms(it)]
+    with_terms = [column for column in range(min(table.width, _MAX_COLUMNS)) if holds_terms(column)]
     if not with_terms:
         return ""
     first = int(table.width == 7)
@@ -73,20 +79,26 @@ def _by_terms(table: Table) -> str:
     return "ontology" if is_term_file else "annotations"
 
 
-def beginning(path: str, kind: str, arguments: dict[str, Any]) -> dict[str, Any]:
-    """The columns and first rows of a table, as it will be split, and a workbook's sheets. Other files have none."""
+def first_rows(path: str, kind: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    """Return a table's ``columns`` and first ``rows``, as it will be split, and a workbook's ``sheets``.
+
+    For any other file the result is empty.
+    """
     found: dict[str, Any] = {}
     options = ReadOptions(
         **{key: arguments[key] for key in ("header", "skip", "delimiter", "sheet") if key in arguments}
     )
     with (
-        suppress(FabricmapError),  # Reading it in earnest will tell of that.
+        suppress(FabricmapError),  # The full reading reports the error.
         open_source(path, arguments.get("encoding"), member=arguments.get("member"), prefer=is_network) as source,
     ):
         if kind != "ontology" and (arguments.get("format") in ("edges", "table") or not _by_signature(source)):
             if is_workbook(source):
-                found["sheets"] = [it.title for it in open_sheets(source, None, 0)]
+                found["sheets"] = [sheet.title for sheet in open_sheets(source, None, 0)]
             table = open_table(source, options, IngestReport(), of_edges=kind == "network")
-            rows = [[cell[:_LETTERS] for cell in row[:_COLUMNS]] for row in [table.names, *table.sample[:_ROWS]]]
+            rows = [
+                [cell[:_MAX_CHARACTERS] for cell in row[:_MAX_COLUMNS]]
+                for row in [table.names, *table.sample[:_MAX_ROWS]]
+            ]
             found |= {"columns": rows[0], "rows": rows[1:]}
     return found

@@ -1,4 +1,4 @@
-"""Which format a file or an object has."""
+"""Detecting the format of a network file or a Python object, and calling that format's reader."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -16,12 +16,13 @@ from .tables.data_frames import is_frame, is_parquet
 from .tables.table import Table, open_table
 from .tables.workbook import is_workbook
 
-FILE_FORMATS = {it.name: it for it in (*graphs.FORMATS, sif.FORMAT)}
+FILE_FORMATS = {candidate.name: candidate for candidate in (*graphs.FORMATS, sif.FORMAT)}
+"""The formats that are not tables, by name, in the order in which they are tried."""
 TABLE_FORMATS = {
-    it.name: it
-    for it in (biogrid.FORMAT, mitab.FORMAT, string_db.FORMAT, wgcna.FORMAT, matrix.FORMAT, edge_list.FORMAT)
+    candidate.name: candidate
+    for candidate in (biogrid.FORMAT, mitab.FORMAT, string_db.FORMAT, wgcna.FORMAT, matrix.FORMAT, edge_list.FORMAT)
 }
-"""Both in the order in which they are tried."""
+"""The formats that are tables, by name, in the order in which they are tried."""
 
 _SYNONYMS = dict.fromkeys(("csv", "tsv", "parquet", "excel", "xlsx", "navicluster"), "edges") | {
     "gw": "leda",
@@ -46,30 +47,31 @@ def _ontology_advice() -> str:
 
 
 def is_network(source: Source) -> bool:
-    """Whether a file is sure to hold a network. This chooses among the files of an archive."""
+    """Return whether a file is sure to hold a network. This is used to choose among the files of an archive."""
     try:
         if source.suffix in (".html", ".xml", ".json") and not re.search("graph|gexf|elements|nodes", source.head):
             return False
-        if any(it.recognise(source) for it in FILE_FORMATS.values()):
+        if any(candidate.recognise(source) for candidate in FILE_FORMATS.values()):
             return True
         table = open_table(source, ReadOptions(), ReaderNotes(), of_edges=True)
-        return any(it.recognise(table) for it in TABLE_FORMATS.values())
+        return any(candidate.recognise(table) for candidate in TABLE_FORMATS.values())
     except FabricmapError:
         return False
 
 
 def read_source(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    """Read a network file in the format that the user named or that is detected, and note guesses in ``report``."""
     if len(source.start) < HEAD_BYTES and not source.start.strip():
         raise FabricmapError("the file is empty", file=source.name)
     name = _named_format(options)
     if name is None and not is_parquet(source) and not is_workbook(source):
         _refuse_other_files(source)
-        name = next((name for name, it in FILE_FORMATS.items() if it.recognise(source)), None)
+        name = next((name for name, candidate in FILE_FORMATS.items() if candidate.recognise(source)), None)
         if name == "sif" and options.columns.keys() & set(ROLES):
             name = None
     if name in FILE_FORMATS:
         report.format = name
-        _warn_of_idle_roles(options, report, [] if name == "sif" else [*ROLES[2:], *NODE_ROLES[:2]])
+        _warn_of_unused_roles(options, report, [] if name == "sif" else [*ROLES[2:], *NODE_ROLES[:2]])
         yield from FILE_FORMATS[name].read(source, options, report)
     else:
         yield from _read_table(open_table(source, options, report, of_edges=True), options, report)
@@ -87,6 +89,7 @@ def read_value(value: Any, options: ReadOptions, report: IngestReport) -> Iterat
 
 
 def _named_format(options: ReadOptions) -> str | None:
+    """Return the usual name of the format that the user asked for, or None if the format is to be detected."""
     if options.format is None:
         return None
     name = _SYNONYMS.get(options.format.lower(), options.format.lower())
@@ -101,15 +104,16 @@ def _read_table(table: Table, options: ReadOptions, report: IngestReport) -> Ite
     if name in FILE_FORMATS:
         raise FabricmapError(f"a table cannot be read as {name}", file=table.file)
     if name is None and not options.columns.keys() & {"source", "target"}:
-        name = next((name for name, it in TABLE_FORMATS.items() if it.recognise(table)), None)
+        name = next((name for name, candidate in TABLE_FORMATS.items() if candidate.recognise(table)), None)
     report.format = name or "edges"
-    _warn_of_idle_roles(options, report, [] if name in ("matrix", "mitab") else ROLES)
+    _warn_of_unused_roles(options, report, [] if name in ("matrix", "mitab") else ROLES)
     return TABLE_FORMATS[report.format].read(table, options, report)
 
 
-def _warn_of_idle_roles(options: ReadOptions, report: IngestReport, heeded: Sequence[str]) -> None:
-    if idle := [role for role in options.columns if role not in heeded]:
-        report.warnings.append(f"In the format {report.format}, no column can be chosen as the {' or '.join(idle)}.")
+def _warn_of_unused_roles(options: ReadOptions, report: IngestReport, used: Sequence[str]) -> None:
+    """Warn if the user chose a column for a role that the format does not use."""
+    if unused := [role for role in options.columns if role not in used]:
+        report.warnings.append(f"In the format {report.format}, no column can be chosen as the {' or '.join(unused)}.")
 
 
 def _refuse_other_files(source: Source) -> None:

@@ -12,7 +12,7 @@ from ...text.type_inference import untyped
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_names import plain
 from .column_roles import ROLES, chosen_roles
-from .edge_list import EdgeRows, first_of_each, split_lists, without
+from .edge_list import EdgeConverter, first_occurrences, split_lists, without
 from .rows import EvenRows, Rows
 from .table import Table, TableFormat
 
@@ -41,7 +41,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
     node_columns = [
         index for index, heading in enumerate(table.headings) if plain(heading).endswith(("interactora", "interactorb"))
     ]
-    reader = EdgeRows(table, roles, node_columns)
+    converter = EdgeConverter(table, roles, node_columns)
     for batch in table.batches():
         rows = EvenRows([without(batch.text(index), "-") for index in range(table.width)], batch.lines)
         columns = list(rows.columns)
@@ -50,7 +50,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
             biogrid_ids = _cells(table, rows, "BioGRID ID", side)
             columns[index] = pc.coalesce(columns[index], pc.binary_join_element_wise("biogrid", biogrid_ids, ":"))
             yield _nodes(table, rows, columns[index], side)
-        yield reader.edges(replace(rows, columns=columns))
+        yield converter.edges(replace(rows, columns=columns))
 
 
 def _cells(table: Table, rows: Rows, stem: str, side: str) -> pa.Array:
@@ -61,7 +61,7 @@ def _cells(table: Table, rows: Rows, stem: str, side: str) -> pa.Array:
 
 def _nodes(table: Table, rows: Rows, names: pa.Array, side: str) -> NodeBatch:
     """Return the label, aliases and attributes of each distinct interactor on one side."""
-    first = first_of_each(names, _cells(table, rows, "BioGRID ID", side))
+    first = first_occurrences(names, _cells(table, rows, "BioGRID ID", side))
 
     def cells(stem: str) -> pa.Array:
         return _cells(table, rows, stem, side).take(first)

@@ -1,4 +1,4 @@
-"""Which columns of an edge list are its ends, its relation, its direction and its weight."""
+"""Guessing which columns of an edge list hold its source, target, relation, direction and weight."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -35,6 +35,7 @@ def columns_option(**columns: str | None) -> str:
 
 
 def check_roles(columns: Mapping[str, str | int | None]) -> Mapping[str, str | int | None]:
+    """Refuse any role that does not exist, and return ``columns`` unchanged."""
     for role in columns:
         if role not in ROLES + NODE_ROLES:
             raise FabricmapError(
@@ -44,14 +45,17 @@ def check_roles(columns: Mapping[str, str | int | None]) -> Mapping[str, str | i
 
 
 def chosen_roles(table: Table, columns: Mapping[str, str | int | None], among: Sequence[str]) -> Roles:
-    """What the user said. A role that is missing is left to be guessed."""
-    return {role: None if it is None else table.find(it) for role, it in columns.items() if role in among}
+    """Return the index of the column that the user chose for each role in ``among``.
+
+    None means that no column has the role. A role that is absent from the result is still to be guessed.
+    """
+    return {role: None if column is None else table.find(column) for role, column in columns.items() if role in among}
 
 
 def has_relation_between(rows: Sequence[Sequence[str]]) -> bool:
-    """Whether rows of three or more cells go node, relation, node, and not node, node, something else."""
-    first, middle = {it[0] for it in rows}, {it[1] for it in rows} - {""}
-    last = {cell for it in rows for cell in it[2:]} - {""}
+    """Return whether rows of three or more cells go "node, relation, node", and not "node, node, something else"."""
+    first, middle = {row[0] for row in rows}, {row[1] for row in rows} - {""}
+    last = {cell for row in rows for cell in row[2:]} - {""}
     if middle and middle <= _CYTOSCAPE_RELATIONS:
         return True
     if not middle or not last or middle & (first | last) or any(map(is_number, middle)):
@@ -62,9 +66,9 @@ def has_relation_between(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def guess_roles(table: Table, given: Roles) -> Roles:
-    """Complete the roles: by the columns' names where they tell, and else by what they hold."""
+    """Guess the roles that are not ``given``: from the columns' names where those tell, or else from their values."""
     roles = dict(given)
-    free = [it for it in range(table.width) if it not in roles.values() and not table.is_index(it)]
+    free = [index for index in range(table.width) if index not in roles.values() and not table.is_index(index)]
 
     def take(role: str, candidates: Sequence[int]) -> None:
         if role not in roles and candidates and candidates[0] in free:
@@ -72,60 +76,70 @@ def guess_roles(table: Table, given: Roles) -> Roles:
             free.remove(candidates[0])
 
     def named(rules: Sequence[re.Pattern[str]]) -> list[int]:
-        return [it for it in fitting(table.headings, rules) if it in free]
+        return [index for index in fitting(table.headings, rules) if index in free]
 
     ends = end_columns(table.headings, any_stem=True)
-    if ends is None or any(_is_measure(table, it) for it in ends if end_columns(table.headings) != ends):
+    if ends is None or any(_holds_fractions(table, index) for index in ends if end_columns(table.headings) != ends):
         labelled = {*named(WEIGHT), *named(RELATION)} if len(free) > 2 else set()
-        ends = _unnamed_ends(table, [it for it in free if it not in labelled], 2 - len(roles.keys() & ROLES[:2]))
+        ends = _guess_ends_from_values(
+            table, [index for index in free if index not in labelled], 2 - len(roles.keys() & ROLES[:2])
+        )
         for role in ROLES[:2]:
-            take(role, [it for it in ends if it in free])
+            take(role, [index for index in ends if index in free])
     else:
-        take("source", [it for it in ends if it in free])
-        take("target", [it for it in ends[::-1] if it in free])
+        take("source", [index for index in ends if index in free])
+        take("target", [index for index in ends[::-1] if index in free])
     if roles.get("source") is None or roles.get("target") is None:
         cure = f"Name them with {columns_option(source='COLUMN', target='COLUMN')}."
         raise FabricmapError("the two columns with the ends of the edges are unclear", file=table.file, cure=cure)
 
-    take("directed", [it for it in named(DIRECTED) if _is_direction(table, it)])
+    take("directed", [index for index in named(DIRECTED) if _is_direction(table, index)])
     take("relation", named(RELATION))
-    take("weight", [it for it in named(WEIGHT) if table.is_numeric(it) or not table.values(it)])
-    unknown = [it for it in free if table.values(it)]
-    numeric = [it for it in unknown if table.is_numeric(it)]
+    take("weight", [index for index in named(WEIGHT) if table.is_numeric(index) or not table.values(index)])
+    unknown = [index for index in free if table.values(index)]
+    numeric = [index for index in unknown if table.is_numeric(index)]
     if not table.has_header:
-        take("weight", [it for it in numeric if not all(map(_PUBMED_ID.match, table.values(it)))])
-        take("relation", [it for it in unknown if it not in numeric and _repeats(table, it)])
+        take("weight", [index for index in numeric if not all(map(_PUBMED_ID.match, table.values(index)))])
+        take("relation", [index for index in unknown if index not in numeric and _repeats(table, index)])
         return roles
     is_only_other = len(unknown) == 1 and not roles.keys() - given.keys() - set(ROLES[:2])
-    numeric = [it for it in numeric if not NOT_WEIGHT.fullmatch(plain(table.headings[it]))]
-    take("weight", [it for it in numeric if is_only_other or re.search("weight|score", plain(table.headings[it]))])
+    numeric = [index for index in numeric if not NOT_WEIGHT.fullmatch(plain(table.headings[index]))]
+    take(
+        "weight",
+        [index for index in numeric if is_only_other or re.search("weight|score", plain(table.headings[index]))],
+    )
     if is_only_other and not table.is_numeric(unknown[0]) and len(table.sample) >= 10 and _repeats(table, unknown[0]):
-        take("relation", [it for it in unknown if not NOT_RELATION.search(plain(table.headings[it]))])
+        take("relation", [index for index in unknown if not NOT_RELATION.search(plain(table.headings[index]))])
     return roles
 
 
-def _is_measure(table: Table, index: int) -> bool:
-    """Whether a column holds fractions. Whole numbers may be identifiers."""
+def _holds_fractions(table: Table, index: int) -> bool:
+    """Return whether a column holds fractions, and so cannot hold names. Whole numbers may be identifiers."""
     values = table.values(index)
-    return table.is_numeric(index) and sum(not it.lstrip("-").isdecimal() for it in values) * 2 > len(values)
+    return table.is_numeric(index) and sum(not value.lstrip("-").isdecimal() for value in values) * 2 > len(values)
 
 
 def _repeats(table: Table, index: int) -> bool:
+    """Return whether a column's values repeat as relations do, or are too few to tell."""
     values = table.values(index)
     return len(values) < 20 or len(set(values)) * 2 <= len(values)
 
 
 def _is_direction(table: Table, index: int) -> bool:
-    """Gephi's ``Type`` is one if it says Directed. A ``direction`` may also be up or down."""
-    values = [it.lower() for it in table.values(index)]
+    """Return whether a column says which edges are directed.
+
+    Its name is not enough: Gephi's ``Type`` does if it holds Directed, and a ``direction`` may hold up or down.
+    """
+    values = [value.lower() for value in table.values(index)]
     if plain(table.headings[index]).endswith("directed"):
-        return sum(it in DIRECTIONS for it in values) * 2 >= len(values)
-    return sum(it in ("directed", "undirected", "mutual") for it in values) * 2 > len(values)
+        return sum(value in DIRECTIONS for value in values) * 2 >= len(values)
+    return sum(value in ("directed", "undirected", "mutual") for value in values) * 2 > len(values)
 
 
-def _unnamed_ends(table: Table, free: list[int], wanted: int) -> list[int]:
-    free = [it for it in free if table.values(it) or table.headings[it]]
-    if len(free) > 2 and EDGE_KEY.fullmatch(plain(table.headings[free[0]])) and not _is_measure(table, free[2]):
+def _guess_ends_from_values(table: Table, free: list[int], wanted: int) -> list[int]:
+    """Choose ``wanted`` of the ``free`` columns as the edges' ends, by their values. Refuse a table of nodes."""
+    free = [index for index in free if table.values(index) or table.headings[index]]
+    if len(free) > 2 and EDGE_KEY.fullmatch(plain(table.headings[free[0]])) and not _holds_fractions(table, free[2]):
         keys = table.values(free[0])
         free = (
             free[1:]
@@ -134,8 +148,8 @@ def _unnamed_ends(table: Table, free: list[int], wanted: int) -> list[int]:
         )
     if wanted < 2 or len(free) < 2:
         return free[:wanted]
-    names = [it for it in free[:50] if not _is_measure(table, it)]
-    texts = [it for it in free[:50] if not table.is_numeric(it)]
+    names = [index for index in free[:50] if not _holds_fractions(table, index)]
+    texts = [index for index in free[:50] if not table.is_numeric(index)]
     is_wide = table.has_header and len(texts) == 1 and len(free) > 4
     if is_wide or (len(names) == 1 and (table.has_header or len(free) > 2) and len(table.sample) > 3):
         cause = "this has one column of names, and numbers beside it, so it looks like a table of nodes"
@@ -143,6 +157,6 @@ def _unnamed_ends(table: Table, free: list[int], wanted: int) -> list[int]:
         cure = f"{attach_advice()}. If it is a network, use {as_matrix}, or {as_edges}."
         raise FabricmapError(cause, file=table.file, cure=cure)
     free = names if len(names) > 1 else free
-    if len(free) > 2 and has_relation_between([[row[it] for it in free[:3]] for row in table.sample]):
+    if len(free) > 2 and has_relation_between([[row[index] for index in free[:3]] for row in table.sample]):
         return [free[0], free[2]]
     return free[:2]

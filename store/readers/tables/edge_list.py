@@ -1,4 +1,7 @@
-"""A table with an edge in each row. The databases' exports are such tables with known columns."""
+"""The reader of edge lists: tables with an edge in each row.
+
+The exports of databases are edge lists with known columns, so their readers share the functions here.
+"""
 
 import re
 from collections.abc import Collection, Iterator
@@ -23,12 +26,13 @@ _TITLE = r"^(?P<source>.+?) \((?P<relation>[^()]+)\) (?P<target>.+)$"
 
 
 def recognise(table: Table) -> bool:
-    """Any table may be an edge list. This one says so."""
+    """Return whether the headings name the two ends of an edge. Any other table may still be read as an edge list."""
     return end_columns(table.headings) is not None
 
 
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    _refuse_others(table, options)
+    """Yield an edge for each row, after guessing the roles of the columns that the user did not choose."""
+    _refuse_other_tables(table, options)
     given = chosen_roles(table, options.columns, ROLES)
     hint = override_hint("columns", flag="column")
     if "source" not in given and not recognise(table) and (titles := _title_column(table)) is not None:
@@ -36,25 +40,25 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         yield from _read_titles(table, titles, given)
         return
     roles = guess_roles(table, given)
-    _doubt(table, roles, given)
+    _warn_of_doubtful_roles(table, roles, given)
     guessed = [
-        f"{role}={table.names[it]}" for role in ROLES if role not in given and (it := roles.get(role)) is not None
+        f"{role}={table.names[index]}" for role in ROLES if role not in given and (index := roles.get(role)) is not None
     ]
     if guessed:
         report.guesses.append(f"The columns are {', '.join(guessed)}{hint}.")
     if "source" not in given and not end_columns(table.headings, any_stem=True):
-        _suspect_node_table(table, roles)
-    reader = EdgeRows(table, roles)
+        _check_for_node_table(table, roles)
+    converter = EdgeConverter(table, roles)
     count = 0
     for rows in _edge_rows(table):
         count += len(rows)
-        yield reader.edges(rows)
+        yield converter.edges(rows)
     if _starts_with_counts(table, count):
         table.warn(f"The first row may count the nodes and the edges. If it does, use {option_text('skip', 1)}.")
 
 
 def _edge_rows(table: Table) -> Iterator[Rows]:
-    """Pathway Commons' extended SIF goes on with a table of nodes."""
+    """Yield the rows that hold edges. In Pathway Commons' extended SIF, a table of nodes follows them."""
     for rows in table.batches():
         if table.headings[0] == "PARTICIPANT_A" and (second := matches(rows.text(1), "PARTICIPANT_TYPE")).any():
             line = rows.lines[second][0]
@@ -65,23 +69,34 @@ def _edge_rows(table: Table) -> Iterator[Rows]:
 
 
 def _starts_with_counts(table: Table, rows: int) -> bool:
+    """Return whether the first row looks like the number of nodes and the number of edges."""
     ends = [cell for row in table.sample for cell in row[:2]]
-    if table.has_header or rows < 3 or not all(it.isdecimal() and len(it) < 18 for it in ends):
+    if table.has_header or rows < 3 or not all(cell.isdecimal() and len(cell) < 18 for cell in ends):
         return False
     return int(ends[1]) == rows - 1 and int(ends[0]) >= max(map(int, ends[2:]))
 
 
 def _title_column(table: Table) -> int | None:
-    """The edge table that Cytoscape exports has no columns for the ends."""
-    named = (table.position(it) for it in ("name", "shared name"))
-    fits = [it for it in named if it is not None and all(re.match(_TITLE, cell[:999]) for cell in table.values(it))]
+    """Return the column whose cells are ``SOURCE (RELATION) TARGET``, if there is one.
+
+    The edge table that Cytoscape exports has such a column, and no columns for the ends.
+    """
+    named = (table.position(heading) for heading in ("name", "shared name"))
+    fits = [
+        index
+        for index in named
+        if index is not None and all(re.match(_TITLE, cell[:999]) for cell in table.values(index))
+    ]
     return fits[0] if fits and table.values(fits[0]) else None
 
 
 def _read_titles(table: Table, index: int, given: Roles) -> Iterator[EdgeBatch]:
+    """Yield the edges of a table whose column ``index`` holds ``SOURCE (RELATION) TARGET``."""
     roles = guess_roles(table, {"source": index, "target": index, "relation": None} | given)
-    copies = [table.position(it) for it in ("name", "shared name", "interaction", "shared interaction", "SUID")]
-    reader = EdgeRows(table, roles, copies)
+    copies = [
+        table.position(heading) for heading in ("name", "shared name", "interaction", "shared interaction", "SUID")
+    ]
+    converter = EdgeConverter(table, roles, copies)
     for rows in table.batches():
         titles = rows.text(index)
         parts = pc.extract_regex(titles, _TITLE)
@@ -89,11 +104,14 @@ def _read_titles(table: Table, index: int, given: Roles) -> Iterator[EdgeBatch]:
         if (row := pc.index(unclear, True).as_py()) >= 0:
             cause = f"{str(titles[row])[:80]!r} is not plainly SOURCE (RELATION) TARGET"
             raise table.error(cause, rows, row, "Export the network itself, as CX2 or GraphML.")
-        yield replace(reader.edges(rows), **{it: pc.struct_field(parts, it) for it in ("source", "relation", "target")})
+        yield replace(
+            converter.edges(rows), **{role: pc.struct_field(parts, role) for role in ("source", "relation", "target")}
+        )
 
 
-def _doubt(table: Table, roles: Roles, given: Roles) -> None:
-    scored = [it for it in fitting(table.headings, WEIGHT[:3]) if it not in roles.values()]
+def _warn_of_doubtful_roles(table: Table, roles: Roles, given: Roles) -> None:
+    """Warn where the sample suggests that a guessed role is wrong."""
+    scored = [index for index in fitting(table.headings, WEIGHT[:3]) if index not in roles.values()]
     if "weight" not in roles and scored:
         table.warn(f"The column {table.names[scored[0]]} does not hold numbers, so the edges have no weights.")
     if not table.has_header and len({sum(map(bool, row)) for row in table.sample}) > 2:
@@ -105,8 +123,8 @@ def _doubt(table: Table, roles: Roles, given: Roles) -> None:
             table.warn(f"Only a few rows have a relation, such as {values[0]!r}. Does a name hold the delimiter?")
 
 
-def _suspect_node_table(table: Table, roles: Roles) -> None:
-    """In a table of nodes no name of the first column comes again."""
+def _check_for_node_table(table: Table, roles: Roles) -> None:
+    """Refuse, or warn about, what looks like a table of nodes: one in which no name of the first column recurs."""
     pairs = [(row[roles["source"] or 0], row[roles["target"] or 0]) for row in table.sample]
     firsts, others = {one for one, _ in pairs}, {other for one, other in pairs if other != one}
     if len(pairs) < 50 or len(firsts - others) < 0.99 * len(pairs):
@@ -119,7 +137,8 @@ def _suspect_node_table(table: Table, roles: Roles) -> None:
         table.warn(f"Hardly a name occurs twice. Is this a table of nodes? {attach_advice()}")
 
 
-def _refuse_others(table: Table, options: ReadOptions) -> None:
+def _refuse_other_tables(table: Table, options: ReadOptions) -> None:
+    """Refuse a table that cannot be an edge list."""
     if table.width < 2:
         cause = "there is only one column, and an edge has two ends" if table.sample else "there are no rows"
         cure = f"If there are more, name the delimiter with {option_text('delimiter')}." if table.sample else None
@@ -132,19 +151,24 @@ def _refuse_others(table: Table, options: ReadOptions) -> None:
         raise FabricmapError("the rows end in Python dictionaries", file=table.file, cure=cure)
 
 
-class EdgeRows:
-    """Makes edges of rows. Every column without a role is an attribute, but for those that are ``used`` otherwise."""
+class EdgeConverter:
+    """A converter from a table's rows to batches of edges.
+
+    Every column without a role becomes an attribute, except those that the caller lists as ``used``.
+    """
 
     def __init__(self, table: Table, roles: Roles, used: Collection[int | None] = ()) -> None:
         self.table, self.roles = table, roles
         spent = {*roles.values(), *used}
-        self.attributes = [it for it in range(table.width) if it not in spent and not table.is_index(it)]
+        self.attributes = [index for index in range(table.width) if index not in spent and not table.is_index(index)]
         if not table.has_header and table.width == 3 and set(table.values(2)) == {"{}"}:
-            self.attributes, self.roles = [], {role: roles[role] for role in ROLES[:2]}  # As networkx writes edges.
+            # networkx writes an edge without attributes in this way.
+            self.attributes, self.roles = [], {role: roles[role] for role in ROLES[:2]}
         self._has_warned = False
 
     def edges(self, rows: Rows) -> EdgeBatch:
-        source, target, relation, directed, weight = (self.roles.get(it) for it in ROLES)
+        """Convert a batch of rows to edges. The first row with an empty end causes a warning."""
+        source, target, relation, directed, weight = (self.roles.get(role) for role in ROLES)
         ends = rows.text(source or 0), rows.text(target or 0)
         if (ends[0].null_count or ends[1].null_count) and not self._has_warned:
             self._has_warned = True
@@ -162,7 +186,7 @@ class EdgeRows:
 
     def _directed(self, rows: Rows, index: int) -> pa.Array:
         coded = pc.dictionary_encode(rows.text(index))
-        words = [it.lower() for it in coded.dictionary.to_pylist()]
+        words = [word.lower() for word in coded.dictionary.to_pylist()]
         for code, word in enumerate(words):
             if word not in DIRECTIONS and not is_missing(word):
                 cause = f"{word[:40]!r} does not say whether the edge is directed"
@@ -171,11 +195,14 @@ class EdgeRows:
                 no_direction = by_interface(python=spelled, terminal=spelled, page="“Direction: none”")
                 cure = f"Write true or false, or keep the column as an attribute with {no_direction}."
                 raise self.table.error(cause, rows, pc.index(coded.indices, code).as_py(), cure)
-        return pa.array([DIRECTIONS.get(it, False) for it in words], pa.bool_()).take(coded.indices)
+        return pa.array([DIRECTIONS.get(word, False) for word in words], pa.bool_()).take(coded.indices)
 
 
-def first_of_each(*columns: pa.Array) -> pa.Array:
-    """A row for each distinct combination of values. A database describes a protein again in each of its rows."""
+def first_occurrences(*columns: pa.Array) -> pa.Array:
+    """Return the index of the first row of each distinct combination of values.
+
+    A database describes a protein again in each of its rows, and one description is enough.
+    """
     key = columns[0] if len(columns) == 1 else pc.binary_join_element_wise(*columns, "\t", null_handling="replace")
     codes = to_numpy(pc.dictionary_encode(key, null_encoding="encode").indices)
     # Codes are given in the order of first appearance.
@@ -183,14 +210,14 @@ def first_of_each(*columns: pa.Array) -> pa.Array:
 
 
 def split_lists(*columns: pa.Array, separator: str = r"\|") -> pa.Array:
-    """A list for each row, of the parts of its cells."""
+    """Split each row's cells at ``separator``, and return one list for each row with the parts of all its cells."""
     joined = pc.binary_join_element_wise(*columns, "|", null_handling="replace")
     lists = pc.split_pattern_regex(joined, separator)
     return with_items(lists, pc.utf8_trim_whitespace(lists.flatten()))
 
 
 def without(column: pa.Array, marker: str) -> pa.Array:
-    """Null for a database's own mark of an empty cell."""
+    """Replace a database's own marker of an empty cell, such as ``-``, by null."""
     return pc.if_else(pc.equal(column, marker), pa.scalar(None, pa.string()), column)
 
 

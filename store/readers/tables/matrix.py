@@ -1,4 +1,4 @@
-"""Adjacency and correlation matrices. Zero and empty cells are no edges, and neither is the diagonal."""
+"""The reader of adjacency and correlation matrices. Zeros, empty cells and the diagonal do not become edges."""
 
 import re
 from collections import Counter
@@ -19,12 +19,12 @@ from .column_names import end_columns, plain
 from .table import Table, TableFormat
 
 _ROUNDING = 1e-6
-"""The two halves of a computed matrix differ in their last digits."""
+"""The relative tolerance for symmetry, since the two halves of a computed matrix differ in their last digits."""
 
 
 @dataclass(frozen=True)
 class _Cells:
-    """Those that are not zero, and not far below the minimum weight."""
+    """The cells of a matrix that are neither zero nor far below the minimum weight."""
 
     row: Ints
     column: Ints
@@ -33,34 +33,40 @@ class _Cells:
     height: int
 
 
-def _loosely(name: str) -> str:
-    """R respells a column's name, and not its row's: HLA-A as HLA.A, 7157 as X7157. People change a header's case."""
+def _normalised(name: str) -> str:
+    """Normalise a name so that a row's and a column's spelling of it are equal.
+
+    R respells a column's name but not its row's: HLA-A as HLA.A, and 7157 as X7157. People change a header's case.
+    """
     return plain(re.sub(r"^X(?=[\d._])", "", name))
 
 
 def _are_numbers(table: Table, first: int, share: float = 0.9) -> bool:
+    """Return whether at least ``share`` of the first rows' filled cells, from column ``first`` on, are numbers."""
     cells = [cell for row in table.sample[:20] for cell in row[first : first + 200] if not is_missing(cell)]
     return sum(map(is_number, cells)) >= share * len(cells) > 0
 
 
 def _names_its_rows(table: Table) -> bool:
-    """Whether the first column repeats the first row."""
-    known = {_loosely(it) for it in table.headings[1:] if it}
-    firsts = [it[0] for it in table.sample]
-    return len(set(firsts)) > 1 and sum(_loosely(it) in known for it in set(firsts)) >= 0.7 * len(firsts)
+    """Return whether the first column repeats the names in the header."""
+    known = {_normalised(heading) for heading in table.headings[1:] if heading}
+    firsts = [row[0] for row in table.sample]
+    return len(set(firsts)) > 1 and sum(_normalised(name) in known for name in set(firsts)) >= 0.7 * len(firsts)
 
 
 def recognise(table: Table) -> bool:
+    """Return whether a table is a matrix, judging by the names of its rows or else by its shape."""
     if table.width < 3 or not table.sample:
         return False
     if _names_its_rows(table) and _are_numbers(table, 1, share=0.5):
-        return True  # Any other cell must be refused: as an edge list, this would link names to numbers.
+        # A cell that is no number is refused later. Read as an edge list, this table would link names to numbers.
+        return True
     if not _are_numbers(table, 1) or (end_columns(table.headings) and table.width < 10):
         return False
     if not _are_numbers(table, 0) or len(table.sample) > table.width or table.is_index(0):
         return False
     # Without names only the shape tells: square, with one value all along the diagonal.
-    diagonal = {re.sub(r"[.,]0*$", "", row[at]) for at, row in enumerate(table.sample)}
+    diagonal = {re.sub(r"[.,]0*$", "", row[index]) for index, row in enumerate(table.sample)}
     is_square = len(table.sample) == table.width or table.width > 100
     is_binary = {cell for row in table.sample[:50] for cell in row} <= {"0", "1"}
     return is_square and (
@@ -69,10 +75,14 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    """Yield the nodes, then an edge for each cell that is strong enough.
+
+    A matrix whose rows and columns are different nodes is read as bipartite, but only if the user named the format.
+    """
     if not table.sample:
         raise FabricmapError("the matrix has no rows", file=table.file)
     first = int(_names_its_rows(table) or not table.is_numeric(0) or (table.has_header and not table.headings[0]))
-    names = table.headings[first:] if table.has_header else [str(it + 1) for it in range(table.width - first)]
+    names = table.headings[first:] if table.has_header else [str(index + 1) for index in range(table.width - first)]
     least = options.min_weight or 0.0
     cells = _read_cells(table, first, least * (1 - _ROUNDING))
     row_names = cells.row_names if first else names[: cells.height]
@@ -84,7 +94,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
                 cause = f"a {what} of the matrix has no name" if "" in listed else f"{count} {what}s are named {name!r}"
                 raise FabricmapError(cause, file=table.file)
 
-    node_of_row, names = _matched(row_names, names)
+    node_of_row, names = _match_rows_to_columns(row_names, names)
     if node_of_row is not None and len(names) == cells.height:
         source = node_of_row[cells.row]
         keep, directed = cells_of_edges(source, cells.column, cells.value, len(names), options, report)
@@ -111,30 +121,36 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
 
 
 def _read_cells(table: Table, first: int, least: float) -> _Cells:
+    """Read the cells from column ``first`` on, keeping those that are not zero and have a magnitude of ``least``."""
     parts, row_names, height = [], [], 0
     for rows in table.batches():
         cells, row, column = rows.cells(first)
         value = to_numpy(table.numbers(cells, rows, row, "A matrix has only numbers beside its names."))
         keep = (np.abs(value) >= least) & (value != 0)
         parts.append((row[keep].astype(np.int32) + height, column[keep].astype(np.int32) - first, value[keep]))
-        row_names += [it or "" for it in rows.text(0).to_pylist()] if first else []
+        row_names += [name or "" for name in rows.text(0).to_pylist()] if first else []
         height += len(rows)
-    row, column, value = (np.concatenate(it) for it in zip(*parts, strict=True))
+    row, column, value = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     return _Cells(row, column, value, row_names, height)
 
 
-def _matched(rows: list[str], columns: list[str]) -> tuple[Ints | None, list[str]]:
-    """Each row's column, if it has one; and the columns' names as the rows spell them."""
-    if rows != columns and [_loosely(it) for it in rows] == [_loosely(it) for it in columns]:
+def _match_rows_to_columns(rows: list[str], columns: list[str]) -> tuple[Ints | None, list[str]]:
+    """Return each row's column (None unless every row has one), and the columns' names as the rows spell them."""
+    if rows != columns and [_normalised(name) for name in rows] == [_normalised(name) for name in columns]:
         columns = rows
-    place = {name: at for at, name in enumerate(columns)}
-    return np.array([place[it] for it in rows], np.int32) if all(it in place for it in rows) else None, columns
+    column_of = {name: index for index, name in enumerate(columns)}
+    if not all(name in column_of for name in rows):
+        return None, columns
+    return np.array([column_of[name] for name in rows], np.int32), columns
 
 
 def cells_of_edges(
     row: Ints, column: Ints, value: Floats, size: int, options: ReadOptions, notes: ReaderNotes
 ) -> tuple[Bools, bool]:
-    """Which of a square matrix's filled cells are edges, and whether those are directed."""
+    """Return which of a square matrix's filled cells are edges, and whether those edges are directed.
+
+    A symmetric or triangular matrix is undirected, unless the user said otherwise. The guess is added to ``notes``.
+    """
     from scipy.sparse import csr_array
 
     above, below = row < column, row > column

@@ -14,7 +14,7 @@ from ...reports import IngestReport
 from ...schema.columns import empty_as_null, matches, with_items
 from ...text.type_inference import untyped
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from .edge_list import first_of_each, without
+from .edge_list import first_occurrences, without
 from .rows import Rows
 from .table import Table, TableFormat
 
@@ -129,7 +129,7 @@ def _score(cells: pa.Array) -> pa.Array:
 def _nodes(rows: Rows, names: pa.Array, side: int) -> NodeBatch:
     """Return the label, aliases and taxon of each distinct interactor on one side (0 for A, 1 for B)."""
     cells = [_cells(rows, index + side) for index in (_ALIASES, _OTHER_IDS, _IDS)]
-    first = first_of_each(*cells)
+    first = first_occurrences(*cells)
     entries = pc.binary_join_element_wise(*(column.take(first) for column in cells), "|", null_handling="replace")
     labels = [_value(entries, rf"(?:^|\|)[^:|]*:{_VALUE}\({kind}\)") for kind in _LABELS]
     # BioGRID's own MITAB files mark the symbol only by its database.

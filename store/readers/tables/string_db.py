@@ -7,7 +7,7 @@ from ...errors import FabricmapError
 from ...reports import IngestReport
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_roles import ROLES, chosen_roles
-from .edge_list import EdgeRows, first_of_each, split_lists
+from .edge_list import EdgeConverter, first_occurrences, split_lists
 from .table import Table, TableFormat
 
 _TAXON = r"^\d+\."
@@ -39,12 +39,12 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         for number, letter in ("1A", "2B")
     ]
     internal = [table.position(f"node{number}_string_internal_id") for number in "12"]
-    reader = EdgeRows(table, roles, [*identifiers, *internal])
+    converter = EdgeConverter(table, roles, [*identifiers, *internal])
     for rows in table.batches():
-        edges = reader.edges(rows)
+        edges = converter.edges(rows)
         yield edges
         for names, index in zip((edges.source, edges.target), identifiers, strict=True):
-            first = first_of_each(names)
+            first = first_occurrences(names)
             known_as = (names if index is None else rows.text(index)).take(first)
             # Without its taxon, 4932.YAL001C is the name that other files use.
             aliases = split_lists(known_as, pc.replace_substring_regex(known_as, _TAXON, ""))

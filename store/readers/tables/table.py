@@ -1,4 +1,4 @@
-"""Any table, whatever held it: named columns, a sample to guess from, and batches of rows that know their lines."""
+"""One interface to any table, whether it comes from delimited text, a workbook, a Parquet file or a data frame."""
 
 import re
 from collections import Counter
@@ -29,7 +29,10 @@ from .workbook import is_workbook, open_sheets
 
 
 class Table:
-    """Cells of text files and sheets are text, trimmed. Those of Parquet files and data frames keep their types."""
+    """A table with named columns, a sample to guess from, and batches of rows that know their line numbers.
+
+    The cells of text files and sheets are trimmed text. Those of Parquet files and data frames keep their types.
+    """
 
     def __init__(self, grid: Grid, options: ReadOptions, notes: ReaderNotes) -> None:
         self._grid, self._notes = grid, notes
@@ -42,45 +45,53 @@ class Table:
         self.has_header = start.header is not None
         self._start = start
         self.headings = self._headings(start)
-        """As the file has them, so perhaps empty or repeated."""
+        """The headings as the file has them, which may be empty or repeated."""
         self.width = len(self.headings)
         if self.width > limits.MAX_COLUMNS:
             raise FabricmapError(f"the table has more than the limit of {limits.MAX_COLUMNS:,} columns", file=self.file)
-        self.names = distinct_names([it or f"column {at}" for at, it in enumerate(self.headings, 1)], fold=str)
-        self.sample = [(it.cells + [""] * self.width)[: self.width] for it in start.rows]
+        names = [heading or f"column {number}" for number, heading in enumerate(self.headings, 1)]
+        self.names = distinct_names(names, fold=str)
+        """A distinct name for every column."""
+        self.sample = [(row.cells + [""] * self.width)[: self.width] for row in start.rows]
         """The first rows, as text."""
         self.decimal = options.decimal or (guess_decimal(self.sample) if grid.delimiter == ";" else None)
-        """None leaves it to each column."""
+        """The decimal mark. None means that it is guessed for each column."""
         self.guesses = [] if self.is_typed else list(self._guesses(options))
 
     def _headings(self, start: TableStart) -> list[str]:
-        widths = Counter(it.width for it in start.rows)
+        """Return a heading for every column, which also settles the table's width. A missing heading is empty."""
+        widths = Counter(row.width for row in start.rows)
         width = max(widths, default=0)
         if self._grid.delimiter == " " and widths:  # A longer row may be a name with spaces, and must be refused.
             usual = widths.most_common(1)[0][0]
-            if not all(is_number(cell) for it in start.rows for cell in it.cells[usual : it.width]):
+            if not all(is_number(cell) for row in start.rows for cell in row.cells[usual : row.width]):
                 width = usual
         if start.header is None:
             return [""] * width
         if self.is_typed:
             return start.header.cells
-        headings = [re.sub(r"^[cmi]?[CDST]#|^#(?=\w)", "", it) for it in start.header.cells[: start.header.width]]
+        headings = [re.sub(r"^[cmi]?[CDST]#|^#(?=\w)", "", cell) for cell in start.header.cells[: start.header.width]]
         if widths and len(start.header.cells) == width - 1 and _has_row_names(headings, start.rows, self.file):
             return ["", *headings]
         # A few rows that are longer than the header have a delimiter in a name, and must be refused.
-        if self._grid.delimiter and sum(it.width > len(headings) for it in start.rows) * 2 <= len(start.rows):
+        if self._grid.delimiter and sum(row.width > len(headings) for row in start.rows) * 2 <= len(start.rows):
             return headings
         if self._grid.delimiter == "," and width > len(headings) and fitting(headings[-1:], WEIGHT):
-            longer = [it.cells[len(headings) - 1 : len(headings) + 1] for it in start.rows if it.width > len(headings)]
-            if all(re.fullmatch(r"-?\d+,\d+", ",".join(it)) for it in longer):
+            longer = [
+                row.cells[len(headings) - 1 : len(headings) + 1] for row in start.rows if row.width > len(headings)
+            ]
+            if all(re.fullmatch(r"-?\d+,\d+", ",".join(cells)) for cells in longer):
                 cause = "the rows are longer than the header, as if commas were both delimiters and decimal marks"
                 raise FabricmapError(cause, file=self.file, cure="Save it with semicolons, or add the missing heading.")
         return headings + [""] * (width - len(headings))
 
     def _guesses(self, options: ReadOptions) -> Iterator[str]:
+        """Yield a sentence for each thing that was guessed about the table's layout."""
         start = self._start
         if options.delimiter is None and self._grid.delimiter and self.width > 1:
-            name = next((name for name, it in DELIMITERS.items() if it == self._grid.delimiter), self._grid.delimiter)
+            name = next(
+                (name for name, mark in DELIMITERS.items() if mark == self._grid.delimiter), self._grid.delimiter
+            )
             yield f"The delimiter is {name}{override_hint('delimiter')}."
         if start.above:
             first = " ".join(start.above[0].cells).strip()[:60]
@@ -95,7 +106,7 @@ class Table:
             yield f"Numbers have a decimal comma{override_hint('decimal')}."
 
     def batches(self) -> Iterator[Rows]:
-        """Every row below the header that is not empty."""
+        """Yield the rows below the header, without empty rows, repeated headers and a last row of totals."""
         last = None
         for rows in self._filled_rows():
             if last is not None:
@@ -114,10 +125,14 @@ class Table:
         return rows.filter(rows.lines < rows.lines[-1])
 
     def _first_line(self) -> int:
-        """Comments right below the header are read too, so that they are reported: ``#N/A,B`` looks like one."""
+        """Return the line at which reading starts.
+
+        Comments right below the header are read too, so that they are reported: the row ``#N/A,B`` looks like one.
+        """
         header, first = self._start.header, self._start.rows[0].number
-        between = [it for it in self._grid.sample if header and header.number < it.number < first]
-        return min([first, *(it.number for it in takewhile(lambda it: it.is_comment, reversed(between)))])
+        between = [row for row in self._grid.sample if header and header.number < row.number < first]
+        comments = takewhile(lambda row: row.is_comment, reversed(between))
+        return min([first, *(comment.number for comment in comments)])
 
     def _filled_rows(self) -> Iterator[Rows]:
         if not self._start.rows:
@@ -137,11 +152,11 @@ class Table:
                 yield rows
 
     def _without_repeated_header(self, rows: Rows) -> Rows:
-        """Files that were joined repeat their header."""
+        """Leave out the rows that repeat the header, as happens in files that were concatenated."""
         same = np.ones(len(rows), bool)
         if self.is_typed or not any(self.headings):
             return rows
-        for index in [at for at, it in enumerate(self.headings) if it][:5]:
+        for index in [position for position, heading in enumerate(self.headings) if heading][:5]:
             same &= matches(rows.column(index), self.headings[index])
             if not same.any():
                 return rows
@@ -149,27 +164,31 @@ class Table:
         return rows.filter(~same)
 
     def values(self, index: int) -> list[str]:
-        """The sample's filled cells in a column."""
+        """Return the cells of a column in the sample, without the empty ones."""
         return [row[index] for row in self.sample if row[index]]
 
     def is_numeric(self, index: int) -> bool:
-        """Whether a column is meant to hold numbers, if not every cell does."""
-        values = [it for it in self.values(index) if not is_missing(it)]
+        """Return whether a column is meant to hold numbers: at least half of its values in the sample are numbers."""
+        values = [value for value in self.values(index) if not is_missing(value)]
         return sum(map(is_number, values)) * 2 >= len(values) > 0
 
     def is_index(self, index: int) -> bool:
-        """Whether a column holds the row numbers that pandas and R write."""
+        """Return whether a column holds the row numbers that pandas and R write."""
         values = self.values(index)
-        if index > 0 or not all(it.isdecimal() and len(it) < 18 for it in values) or len(values) < len(self.sample):
+        if (
+            index > 0
+            or not all(value.isdecimal() and len(value) < 18 for value in values)
+            or len(values) < len(self.sample)
+        ):
             return False
         if self.has_header:
             return INDEX.fullmatch(plain(self.headings[0])) is not None and len(set(values)) == len(values)
-        counts = [int(it) for it in values] in (list(range(len(values))), list(range(1, len(values) + 1)))
+        counts = [int(value) for value in values] in (list(range(len(values))), list(range(1, len(values) + 1)))
         return counts and self.width > 2 and not self.is_numeric(1) and not self.is_numeric(2)
 
     def find(self, column: str | int) -> int:
-        """The position of a column that the user gave by name, or by its number from 1."""
-        for names, wanted in ((self.names, column), ([plain(it) for it in self.names], plain(str(column)))):
+        """Return the index of a column that the user gave by its name, or by its number from 1."""
+        for names, wanted in ((self.names, column), ([plain(name) for name in self.names], plain(str(column)))):
             if isinstance(column, str) and wanted and wanted in names:
                 return names.index(str(wanted))
         if str(column).isdecimal() and 1 <= int(column) <= self.width:
@@ -178,15 +197,18 @@ class Table:
         raise FabricmapError(f"there is no column {column!r}", file=self.file, cure=cure)
 
     def position(self, *headings: str) -> int | None:
-        """The first of some columns that the table has, whatever their case and punctuation."""
-        return next((self._positions[it] for it in map(plain, headings) if it in self._positions), None)
+        """Return the index of the first of these headings that the table has, ignoring case and punctuation."""
+        return next((self._positions[heading] for heading in map(plain, headings) if heading in self._positions), None)
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        return {plain(it): at for at, it in reversed(list(enumerate(self.headings)))}
+        return {plain(heading): index for index, heading in reversed(list(enumerate(self.headings)))}
 
     def numbers(self, cells: pa.Array, rows: Rows, row: Ints | None, cure: str) -> pa.Array:
-        """Cells as finite floats, or null. ``row`` has the row of each, unless they are a column."""
+        """Convert cells to finite floats, with null for a missing value. Refuse any other cell, advising ``cure``.
+
+        ``row`` gives each cell's row within ``rows``. It is None if the cells are one whole column.
+        """
         if cells.type in (pa.int64(), pa.float64(), pa.bool_()):
             numbers, wrong = cells.cast(pa.float64(), safe=False), None
         else:
@@ -202,33 +224,38 @@ class Table:
         raise self.error(cause, rows, wrong if row is None else int(row[wrong]), cure)
 
     def attributes(self, rows: Rows, indexes: list[int]) -> pa.Table:
-        """Columns to store. Text gets its type later, from all the rows: see ``values.settled``."""
+        """Return some columns as attributes to store.
+
+        Text gets its type later, from all the rows: see ``type_inference.settled``.
+        """
         if len(indexes) > limits.MAX_ATTRIBUTES:
             cause = f"the table has more than the limit of {limits.MAX_ATTRIBUTES:,} columns of attributes"
             cure = f"If it is a matrix, use {option_text('format', 'matrix')}."
             raise FabricmapError(cause, file=self.file, cure=cure)
-        columns = [rows.column(it) for it in indexes]
+        columns = [rows.column(index) for index in indexes]
         fields = [
-            pa.field(self.names[it], column.type)
-            if self.is_typed or it in self._start.text_columns
-            else untyped(self.names[it], self.decimal)
-            for it, column in zip(indexes, columns, strict=True)
+            pa.field(self.names[index], column.type)
+            if self.is_typed or index in self._start.text_columns
+            else untyped(self.names[index], self.decimal)
+            for index, column in zip(indexes, columns, strict=True)
         ]
         return pa.Table.from_arrays(columns, schema=pa.schema(fields))
 
     def error(self, cause: str, rows: Rows, row: int, cure: str | None = None) -> FabricmapError:
+        """Return an error that names the file, and the line of one row of a batch."""
         line = int(rows.lines[row])
         if self.is_typed:
             return FabricmapError(cause, file=f"{self.file}, row {line}", cure=cure)
         return FabricmapError(cause, file=self.file, line=line, cure=cure)
 
     def warn(self, text: str) -> None:
+        """Add a warning to the report of this reading."""
         self._notes.warnings.append(text)
 
 
 @dataclass(frozen=True)
 class TableFormat:
-    """A meaning for a table's columns, whichever kind of file holds them."""
+    """A format that gives a meaning to a table's columns, whichever kind of file holds them."""
 
     name: str
     recognise: Callable[[Table], bool]
@@ -236,15 +263,17 @@ class TableFormat:
 
 
 def _has_row_names(headings: list[str], rows: list[SampleRow], file: str) -> bool:
-    """R's ``write.table`` puts no heading above the row names, so its header is one cell short."""
-    firsts = [it.cells[0] for it in rows]
-    if len(set(firsts)) < len(firsts) or any(len(it.cells) != len(headings) + 1 for it in rows):
+    """Return whether the first column holds row names without a heading, as R's ``write.table`` writes them."""
+    firsts = [row.cells[0] for row in rows]
+    if len(set(firsts)) < len(firsts) or any(len(row.cells) != len(headings) + 1 for row in rows):
         return False
-    if all(it.isdecimal() and len(it) < 18 for it in firsts) and all(int(a) < int(b) for a, b in pairwise(firsts)):
-        ends = [it.cells[at + 1] for it in rows for at in end_columns(headings) or (0, len(headings) > 1)]
+    if all(cell.isdecimal() and len(cell) < 18 for cell in firsts) and all(
+        int(a) < int(b) for a, b in pairwise(firsts)
+    ):
+        ends = [row.cells[index + 1] for row in rows for index in end_columns(headings) or (0, len(headings) > 1)]
         if rows[0].is_quoted or not all(map(is_number, ends[1::2])):
             return True
-        if len(rows) > 3 and int(firsts[-1]) == len(rows) and all(it.isdecimal() for it in ends):
+        if len(rows) > 3 and int(firsts[-1]) == len(rows) and all(cell.isdecimal() for cell in ends):
             cause = "the header is one cell short, so the first column may be row numbers or may be nodes"
             ends_by_number = option_text("columns", {"source": "N", "target": "N"}, flag="column")
             separator = by_interface(python=", ", terminal=" ", page=", ")
@@ -252,7 +281,7 @@ def _has_row_names(headings: list[str], rows: list[SampleRow], file: str) -> boo
             cure = f"Add the missing heading, or use {by_hand}."
             raise FabricmapError(cause, file=file, cure=cure)
         return False
-    are_numbers = all(is_number(cell) or is_missing(cell) for it in rows[:5] for cell in it.cells[1:])
+    are_numbers = all(is_number(cell) or is_missing(cell) for row in rows[:5] for cell in row.cells[1:])
     return are_numbers and not end_columns(headings) and not any(map(is_heading, headings[:1]))
 
 
@@ -264,7 +293,10 @@ def _check_options(options: ReadOptions) -> None:
 
 
 def open_table(source: Source | Any, options: ReadOptions, notes: ReaderNotes, *, of_edges: bool = False) -> Table:
-    """Open delimited text, a workbook, a Parquet file or a data frame, and note what had to be guessed."""
+    """Open delimited text, a workbook, a Parquet file or a data frame, and note what had to be guessed.
+
+    ``of_edges`` says whether a table of edges is wanted, which decides among the sheets of a workbook.
+    """
     _check_options(options)
     skip = options.skip or 0
     if not isinstance(source, Source):
@@ -282,11 +314,11 @@ def open_table(source: Source | Any, options: ReadOptions, notes: ReaderNotes, *
 
 
 def _best_sheet(source: Source, options: ReadOptions, notes: ReaderNotes, of_edges: bool) -> Table:
-    """The first sheet that looks most like the kind of table that is wanted."""
-    sheets = [it for it in open_sheets(source, options.sheet, options.skip or 0) if it.sample]
+    """Return the first sheet that looks most like the kind of table that is wanted."""
+    sheets = [sheet for sheet in open_sheets(source, options.sheet, options.skip or 0) if sheet.sample]
     if not sheets:
         raise FabricmapError("there are no cells to read", file=source.name)
-    tables = {it.title: Table(it, options, notes) for it in sheets}
+    tables = {sheet.title: Table(sheet, options, notes) for sheet in sheets}
 
     def rank(title: str) -> tuple[bool, bool, bool]:
         table = tables[title]
@@ -295,7 +327,7 @@ def _best_sheet(source: Source, options: ReadOptions, notes: ReaderNotes, of_edg
         return is_table, has_edges == of_edges, table.has_header or len(table.sample) > 10
 
     title = max(tables, key=rank)
-    rivals = [it for it in tables if it != title and rank(it) == rank(title)]
+    rivals = [other for other in tables if other != title and rank(other) == rank(title)]
     if rivals:
         cure = f"Choose with {option_text('sheet')}."
         notes.warnings.append(f"Only the sheet {title} was read, and not {', '.join(rivals)}. {cure}")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...reports import IngestReport
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_roles import ROLES, chosen_roles, guess_roles
-from .edge_list import EdgeRows, first_of_each, without
+from .edge_list import EdgeConverter, first_occurrences, without
 from .table import Table, TableFormat
 
 
@@ -16,13 +16,13 @@ def recognise(table: Table) -> bool:
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """Yield the edges, and the nodes' alternative names as their labels. R writes NA where a node has none."""
     labels = table.position("fromAltName"), table.position("toAltName")
-    reader = EdgeRows(table, guess_roles(table, chosen_roles(table, options.columns, ROLES)), labels)
+    converter = EdgeConverter(table, guess_roles(table, chosen_roles(table, options.columns, ROLES)), labels)
     for rows in table.batches():
-        edges = reader.edges(rows)
+        edges = converter.edges(rows)
         yield edges
         for names, index in zip((edges.source, edges.target), labels, strict=True):
             if index is not None:
-                first = first_of_each(names, rows.text(index))
+                first = first_occurrences(names, rows.text(index))
                 yield NodeBatch(names.take(first), without(rows.text(index).take(first), "NA"), if_linked=True)
 
 

@@ -13,7 +13,7 @@ from fabricmap import compute
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.upload.dialog import AddData, Invitation
 from fabricmap.dashboard.upload.read_job import read_files
-from fabricmap.dashboard.upload.reader_options import arguments_of
+from fabricmap.dashboard.upload.reader_options import reader_arguments
 from fabricmap.dashboard.upload.sniff import guess_kinds
 from fabricmap.dashboard.uploaded_files import Upload
 from fabricmap.store import FabricmapError
@@ -35,30 +35,30 @@ ALL = {"go.obo": OBO, "terms.tsv": TERMS, "folds.csv": TABLE, "net.sif": SIF}
 
 @pytest.fixture
 def read(store, tmp_path, monkeypatch):
-    """What the job's process does, in this one. Gives the last findings."""
+    """Do in this process what the job's process does, and return the last previews."""
 
-    def run(files, said=None, keep=True, replace=False):
+    def run(files, forms=None, keep=True, replace=False):
         monkeypatch.chdir(folder := Path(tempfile.mkdtemp(dir=tmp_path)))
         paths = {}
-        for at, (name, content) in enumerate(files.items()):
-            (folder / f"file{at}").mkdir()
-            paths[f"file{at}"] = f"file{at}/{name}"
-            Path(paths[f"file{at}"]).write_bytes(content if isinstance(content, bytes) else content.encode())
-        said = said or [("", {})] * len(files)
+        for index, (name, content) in enumerate(files.items()):
+            (folder / f"file{index}").mkdir()
+            paths[f"file{index}"] = f"file{index}/{name}"
+            Path(paths[f"file{index}"]).write_bytes(content if isinstance(content, bytes) else content.encode())
+        forms = forms or [("", {})] * len(files)
         with restricted(folder=folder):
-            return list(read_files(store, "net", said=said, keep=keep, replace=replace, progress=silent, **paths))[-1]
+            return list(read_files(store, "net", forms=forms, keep=keep, replace=replace, progress=silent, **paths))[-1]
 
     return run
 
 
 def rows(store, query):
-    return [tuple(it.values()) for it in store.sql(query).to_pylist()]
+    return [tuple(row.values()) for row in store.sql(query).to_pylist()]
 
 
 def test_files_in_any_order_are_recognised_and_stored_in_one_commit(store, read):
     found = read(ALL)
-    assert [it["kind"] for it in found] == ["ontology", "annotations", "table", "network"]
-    assert [it["summary"] for it in found[1:]] == [
+    assert [preview["kind"] for preview in found] == ["ontology", "annotations", "table", "network"]
+    assert [preview["summary"] for preview in found[1:]] == [
         "2 terms for 2 of 3 nodes (table).",
         "fold, p for 3 nodes.",
         "3 nodes and 2 links (SIF).",
@@ -72,7 +72,7 @@ def test_files_in_any_order_are_recognised_and_stored_in_one_commit(store, read)
 
 
 def test_a_preview_stores_nothing(store, read):
-    assert all(it["summary"] for it in read(ALL, keep=False))
+    assert all(preview["summary"] for preview in read(ALL, keep=False))
     assert not store.path.exists()
 
 
@@ -127,12 +127,12 @@ def test_what_cannot_be_imported_says_why(store, read, files, cause):
 
 
 def test_only_declared_corrections_reach_the_reader():
-    typed = {"nodes": "/some/file", "ontology": "/some/file", "source": "2", "weight": "none", "header": "no"}
-    assert arguments_of("network", typed) == {"columns": {"source": 2, "weight": None}, "header": False}
-    assert arguments_of("annotations", typed) == {"header": False}
+    form_values = {"nodes": "/some/file", "ontology": "/some/file", "source": "2", "weight": "none", "header": "no"}
+    assert reader_arguments("network", form_values) == {"columns": {"source": 2, "weight": None}, "header": False}
+    assert reader_arguments("annotations", form_values) == {"header": False}
     for name, text in (("min_weight", "nan"), ("skip", "-1"), ("format", "pickle"), ("source", "first")):
         with pytest.raises(FabricmapError, match="cannot be"):
-            arguments_of("network", {name: text})
+            reader_arguments("network", {name: text})
 
 
 def test_a_cure_is_spelled_for_python_for_the_terminal_and_for_the_dialog(store, cli, tmp_path):
@@ -195,8 +195,8 @@ def test_a_files_content_cannot_make_the_server_read_another(store, read, tmp_pa
         "entity.graphml": f'{entity}<graphml><graph><node id="a"><data key="k">&e;</data></node></graph></graphml>',
         "include.graphml": f'<graphml><graph><node id="a"><data key="k">{include}</data></node></graph></graphml>',
     }.items():
-        for typed in ({}, {"member": str(secret), "sheet": str(secret)}):
-            assert "treasure" not in str(read({name: content}, [("network", typed)], keep=False))
+        for form_values in ({}, {"member": str(secret), "sheet": str(secret)}):
+            assert "treasure" not in str(read({name: content}, [("network", form_values)], keep=False))
     read({"net.sif": SIF})
     read({"go.obo": OBO.replace("\n\n", f"\nimport: {secret.as_uri()}\n\n", 1), "terms.tsv": TERMS})
     assert rows(store, "SELECT name FROM terms ORDER BY 1") == [("all",), ("part",)]
@@ -224,7 +224,7 @@ def test_real_files_are_told_apart(data):
         "yeastnet/gene_ontology-150411.txt": "ontology",
         "go/go-basic.obo.gz": "ontology",
     }
-    assert {it: guess_kinds([str(data / it)], [""])[0] for it in expected} == expected
+    assert {name: guess_kinds([str(data / name)], [""])[0] for name in expected} == expected
 
 
 @pytest.fixture
@@ -232,7 +232,7 @@ def temporary(tmp_path, monkeypatch):
     """Lists the files in the temporary folder, but for the demo's store."""
     (folder := tmp_path / "tmp").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
-    return lambda: [it for it in folder.iterdir() if not (it / "manifest.json").exists()]
+    return lambda: [path for path in folder.iterdir() if not (path / "manifest.json").exists()]
 
 
 def drop(visitor, name, content):
@@ -254,8 +254,8 @@ def test_from_the_demo_an_import_goes_to_the_users_store_and_names_stay_text(sto
 
     visitor.do(AddData, "import", title="../../" + AWKWARD[1])
     eventually(lambda: visitor.state.network == "../../" + AWKWARD[1])
-    assert [it.name for it in demo.networks()] == ["demo"]
-    assert {it for (it,) in rows(store, "SELECT name FROM nodes")} == {*AWKWARD, "hub"}
+    assert [network.name for network in demo.networks()] == ["demo"]
+    assert {name for (name,) in rows(store, "SELECT name FROM nodes")} == {*AWKWARD, "hub"}
     assert (visitor.sees(Invitation), 'data-open="false"' in visitor.sees(AddData)) == ("", True)
     eventually(lambda: temporary() == [])
 
@@ -302,12 +302,12 @@ def test_a_file_is_dropped_on_the_map_corrected_imported_and_removed(board, serv
     board.page.get_by_text("2 nodes and 1 link").wait_for()
     board.click("Import")
     board.page.get_by_text("Imported into <b>dropped").wait_for()
-    assert {it["text"] for it in board.settle().labels()} == {"<i>one", "two"}
+    assert {label["text"] for label in board.settle().labels()} == {"<i>one", "two"}
 
     board.click("Layouts", "tab").click("Remove…")
     assert re.search("the whole network <b>dropped", board.text("Remove for good?"))
     board.click("Remove for good")
-    assert "<b>dropped" not in [it.name for it in served.networks()]
+    assert "<b>dropped" not in [network.name for network in served.networks()]
     assert board.page.locator("#page :is(b, i:not(.ramp i))").filter(has_text=re.compile("one|dropped")).count() == 0
 
 
@@ -317,7 +317,7 @@ def test_a_workbook_offers_its_sheets_in_place_of_a_delimiter(store, data):
         Upload("book.xlsx", (data / "formats/co_exp_result.xlsx").read_bytes()),
     )
     visitor.do(AddData, "add", tickets=[visitor.session.server_state.uploads.add(upload)])
-    page = visitor.waits_for(AddData, 'name="say-sheet"')
-    assert page.partition('name="say-sheet"')[2].partition("</select>")[0].count("<option") > 1
-    assert [it for it in ("delimiter", "encoding", "member") if f"say-{it}" in page] == []
+    page = visitor.waits_for(AddData, 'name="option-sheet"')
+    assert page.partition('name="option-sheet"')[2].partition("</select>")[0].count("<option") > 1
+    assert [name for name in ("delimiter", "encoding", "member") if f"option-{name}" in page] == []
     visitor.do(AddData, "close")
