@@ -1,1 +1,1 @@
-"""From what a reader yields to what is stored: numbering, merging, and matching rows and genes to nodes."""
+"""Building what is stored from what a reader yields: numbering nodes, merging edges, and matching rows to nodes."""

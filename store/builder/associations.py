@@ -1,4 +1,4 @@
-"""From batches of rows to the distinct pairs of a gene and a term that can concern a network."""
+"""Reducing the rows of an annotation file to the distinct pairs of a gene and a term that can concern a network."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -18,27 +18,29 @@ from .gene_matching import Gene
 
 @dataclass(frozen=True)
 class EvidenceFilter:
-    """Which evidence codes count. Without ``only``, all do that are not in ``without``."""
+    """The evidence codes to keep. If ``only`` is empty, every code is kept that is not in ``without``."""
 
     only: frozenset[str] = frozenset()
     without: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, only: Iterable[str], without: Iterable[str]) -> "EvidenceFilter":
-        """From codes in any case, each text holding one or several with commas between."""
+        """Make a filter from codes in any case. Each text may hold several codes, separated by commas."""
         listed = (codes if isinstance(codes, str) else ",".join(codes) for codes in (only, without))
         return cls(*(frozenset(codes.upper().replace(",", " ").split()) for codes in listed))
 
 
 @dataclass
 class Associations:
+    """The genes and terms of an annotation file, and the pairs that link them."""
+
     genes: list[Gene] = field(default_factory=list)
-    """Also those whose rows were all left out, lest their nodes be matched to another gene's synonym."""
+    """Includes genes whose rows were all left out, so that their nodes are not matched to another gene's synonym."""
     terms: dict[str, Term] = field(default_factory=dict)
-    """All that the file uses, with what it says of them."""
+    """Every term that the file uses, with what the file says about it."""
     gene: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     term: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    """Side by side: positions in ``genes`` and in ``terms``."""
+    """``gene`` and ``term`` are parallel arrays, of positions in ``genes`` and in ``terms``."""
     examples: list[str] = field(default_factory=list)
     """A few of the file's genes."""
 
@@ -46,7 +48,11 @@ class Associations:
 def collect(
     batches: Iterable[AnnotationBatch], words: set[str], evidence: EvidenceFilter, report: AnnotationReport, file: str
 ) -> Associations:
-    """Keep only genes that are called by one of ``words``, in any case: a file may cover many more than the network."""
+    """Collect the pairs of a gene and a term, without negated rows and rows that the evidence filter refuses.
+
+    A file may cover many more genes than the network, so a gene is kept only if one of its names is among ``words``,
+    ignoring case.
+    """
     wanted = pa.array(words, pa.string())
     found = Associations()
     genes: dict[str, tuple[int, set[str], set[str], list[str]]] = {}
@@ -55,27 +61,31 @@ def collect(
     codes: set[str] = set()
     taxa: set[str] = set()
     for rows in batches:
-        kept = _kept(rows, evidence, codes, report) & to_numpy(pc.not_equal(rows.term, ""))
-        for key, name, namespace in _distinct(kept, rows.term, rows.term_name, rows.namespace):
+        kept = _rows_to_keep(rows, evidence, codes, report) & to_numpy(pc.not_equal(rows.term, ""))
+        for key, name, namespace in _distinct_rows(kept, rows.term, rows.term_name, rows.namespace):
             numbers.setdefault(key, len(numbers))
             term = found.terms.setdefault(key, Term())
-            # The greatest, so that the order of rows that disagree does not matter.
+            # Keep the greatest, so that the order of rows that disagree does not matter.
             term.name, term.namespace = max(term.name, name), max(term.namespace, namespace)
-        found.examples = found.examples or [it for it in pc.unique(rows.symbol or rows.gene)[:5].to_pylist() if it]
+        found.examples = found.examples or [
+            name for name in pc.unique(rows.symbol or rows.gene)[:5].to_pylist() if name
+        ]
 
         qualified = rows.database and pc.binary_join_element_wise(rows.database, rows.gene, ":")
         keys = qualified or rows.gene
-        near = _called(wanted, [rows.gene, rows.symbol, qualified], rows.synonyms)
-        for key, gene, symbol, synonyms, taxon in _distinct(
-            near, keys, rows.gene, rows.symbol, rows.synonyms, rows.taxon
+        is_relevant = _rows_naming(wanted, [rows.gene, rows.symbol, qualified], rows.synonyms)
+        for key, gene, symbol, synonyms, taxon in _distinct_rows(
+            is_relevant, keys, rows.gene, rows.symbol, rows.synonyms, rows.taxon
         ):
             _, names, others, symbols = genes.setdefault(key, (len(genes), set(), set(), []))
             names.update((key, gene, symbol))
-            others.update(it.strip() for it in synonyms.split("|"))
+            others.update(synonym.strip() for synonym in synonyms.split("|"))
             symbols.append(symbol or key)
             taxa.add(taxon.partition("|")[0].rpartition(":")[2])
         gene, term = (
-            to_numpy(pc.index_in(column.filter(kept & near), pa.array(list(listed), pa.string()))).astype(np.int64)
+            to_numpy(pc.index_in(column.filter(kept & is_relevant), pa.array(list(listed), pa.string()))).astype(
+                np.int64
+            )
             for column, listed in ((keys, genes), (rows.term, numbers))
         )
         pairs.append(np.unique(gene << 32 | term))
@@ -91,7 +101,8 @@ def collect(
     return found
 
 
-def _kept(rows: AnnotationBatch, evidence: EvidenceFilter, codes: set[str], report: AnnotationReport) -> Bools:
+def _rows_to_keep(rows: AnnotationBatch, evidence: EvidenceFilter, codes: set[str], report: AnnotationReport) -> Bools:
+    """Return which rows are neither negated nor refused by the filter, and add the evidence codes seen to ``codes``."""
     kept = np.ones(len(rows.gene), bool)
     if rows.qualifier is not None:
         kept = ~to_numpy(pc.match_substring_regex(rows.qualifier, r"(?i)(^|[|, ])NOT($|[|,_ ])"))
@@ -100,7 +111,9 @@ def _kept(rows: AnnotationBatch, evidence: EvidenceFilter, codes: set[str], repo
         given = pc.utf8_upper(rows.evidence)
         distinct = pc.unique(given).to_pylist()
         codes.update(distinct)
-        refused = [it for it in distinct if it in evidence.without or (evidence.only and it not in evidence.only)]
+        refused = [
+            code for code in distinct if code in evidence.without or (evidence.only and code not in evidence.only)
+        ]
         left_out = to_numpy(pc.is_in(given, pa.array(refused, pa.string())))
         report.filtered += int((kept & left_out).sum())
         kept &= ~left_out
@@ -115,17 +128,20 @@ def _check_evidence(evidence: EvidenceFilter, codes: set[str], report: Annotatio
         report.warnings.append(f"No row has the evidence {', '.join(absent)}; there is {examples(sorted(codes), 30)}.")
 
 
-def _called(wanted: pa.Array, names: list[pa.Array | None], synonyms: pa.Array | None) -> Bools:
-    called = np.any([to_numpy(is_among(it, wanted)) for it in names if it is not None], axis=0)
+def _rows_naming(wanted: pa.Array, names: list[pa.Array | None], synonyms: pa.Array | None) -> Bools:
+    """Return which rows have a name or a synonym among ``wanted``."""
+    is_named = np.any([to_numpy(is_among(column, wanted)) for column in names if column is not None], axis=0)
     if synonyms is not None:
         lists = pc.split_pattern(synonyms, "|")
         hits = is_among(pc.utf8_trim_whitespace(lists.flatten()), wanted)
-        called[to_numpy(pc.list_parent_indices(lists).filter(hits))] = True
-    return called
+        is_named[to_numpy(pc.list_parent_indices(lists).filter(hits))] = True
+    return is_named
 
 
-def _distinct(chosen: Bools, *columns: pa.Array | None) -> Iterable[tuple[str, ...]]:
-    """The distinct rows among the chosen. A column that the file lacks is empty."""
-    filled = {str(index): pa.repeat("", len(chosen)) if it is None else it for index, it in enumerate(columns)}
+def _distinct_rows(chosen: Bools, *columns: pa.Array | None) -> Iterable[tuple[str, ...]]:
+    """Return the distinct rows among the chosen ones. A column that the file lacks gives empty texts."""
+    filled = {
+        str(index): pa.repeat("", len(chosen)) if column is None else column for index, column in enumerate(columns)
+    }
     table = pa.table(filled).filter(chosen).group_by(list(filled), use_threads=False).aggregate([])
     return zip(*(table[name].to_pylist() for name in filled), strict=True)

@@ -1,4 +1,4 @@
-"""Tables about nodes or edges: which column names them, and what the other columns add to a network."""
+"""Attaching a table of node or edge attributes: finding its key column, and adding the other columns to a network."""
 
 import json
 import os
@@ -30,48 +30,52 @@ from ..text.type_inference import is_number
 from .network_attributes import NetworkAttributes
 from .row_matching import NodeFinder, edges_by_ends, edges_by_title
 
-_SEARCHED = 30
+_MAX_KEY_CANDIDATES = 30
 """How many columns are tried as the key."""
 
 
 @dataclass(frozen=True)
 class _WholeTable:
-    """A whole table."""
+    """A table that has been read into memory whole."""
 
     names: list[str]
     texts: list[pa.Array]
     """Its columns as text."""
     values: dict[str, pa.ChunkedArray]
-    """With their types, and without empty ones."""
+    """Its columns by name, with their inferred types. Empty columns are left out."""
     roles: Roles
+    """The columns to which the user gave a role."""
     index: int | None = None
-    """The column of row numbers."""
+    """The position of the column of row numbers, if there is one."""
 
 
 def add_table(
     graph: Graph,
-    details: NetworkAttributes,
+    attributes: NetworkAttributes,
     source: Any,
     options: ReadOptions,
     *,
     encoding: str | None = None,
     member: str | None = None,
 ) -> AttachmentReport:
-    """Add a file's or a data frame's columns to ``details``. Rows that name no node or edge are left out."""
+    """Add the columns of a file or a data frame to ``attributes``, and report what matched.
+
+    The table may be about nodes or about edges. Rows that name no node or edge are left out.
+    """
     report = AttachmentReport()
-    finder = NodeFinder(details)
+    finder = NodeFinder(attributes)
     if is_frame(source):
-        sheet = _read_table(source, options, finder, report)
+        table = _read_table(source, options, finder, report)
     elif isinstance(source, str | os.PathLike):
         with open_source(source, encoding, member=member) as opened:
-            sheet = _read_file(opened, options, finder, report)
+            table = _read_file(opened, options, finder, report)
             report.warnings[:0] = opened.warnings
     else:
         raise FabricmapError(
             f"a {type(source).__name__} cannot be read as a table", cure="Give a path or a data frame."
         )
-    if not _add_to_edges(graph, details, sheet, finder, report):
-        _add_to_nodes(details, sheet, finder, report)
+    if not _add_to_edges(graph, attributes, table, finder, report):
+        _add_to_nodes(attributes, table, finder, report)
     return report
 
 
@@ -80,7 +84,9 @@ def _read_file(source: Source, options: ReadOptions, finder: NodeFinder, report:
         return _read_table(source, options, finder, report)
     report.file = source.name
     name, keys, values = cytoscape_attributes.read(source)
-    roles: Roles = {role: None if it is None else 1 for role, it in options.columns.items() if role in NODE_ROLES[1:]}
+    roles: Roles = {
+        role: None if column is None else 1 for role, column in options.columns.items() if role in NODE_ROLES[1:]
+    }
     return _WholeTable(["", name], [keys, as_text(values)], {name: pa.chunked_array([values])}, roles)
 
 
@@ -98,146 +104,170 @@ def _read_table(source: Any, options: ReadOptions, finder: NodeFinder, report: A
     if not batches:
         raise FabricmapError("there are no rows", file=table.file)
     indexes = list(range(table.width))
-    columns = [pa.concat_arrays([it.column(index) for it in batches]) for index in indexes]
-    rows = EvenRows(columns, np.concatenate([it.lines for it in batches]))
+    columns = [pa.concat_arrays([batch.column(index) for batch in batches]) for index in indexes]
+    rows = EvenRows(columns, np.concatenate([batch.lines for batch in batches]))
     values = stacked([(table.attributes(rows, indexes), len(rows))], report.warnings)
     roles = chosen_roles(table, options.columns, ROLES + NODE_ROLES)
-    return _WholeTable(table.names, [rows.text(it) for it in indexes], values, roles, 0 if table.is_index(0) else None)
+    return _WholeTable(
+        table.names, [rows.text(index) for index in indexes], values, roles, 0 if table.is_index(0) else None
+    )
 
 
 def _has_header(table: Table, finder: NodeFinder) -> bool:
-    """The network knows better than the table alone: a heading is not a node."""
+    """Decide whether the first row is a header, with the network's help: a heading is not the name of a node."""
     if table.is_typed or not table.sample:
         return table.has_header
     top, rows = (table.headings, table.sample) if table.has_header else (table.sample[0], table.sample[1:])
     if (finder.find(pa.array(top[:1], pa.string())) >= 0).any():
         return table.has_header and any(map(is_heading, top))
-    found = finder.find(pa.array([it[0] for it in rows], pa.string())) >= 0
+    found = finder.find(pa.array([row[0] for row in rows], pa.string())) >= 0
     return table.has_header or (len(rows) > 1 and bool(found.all()) and not any(map(is_number, top)))
 
 
 def _add_to_edges(
-    graph: Graph, details: NetworkAttributes, sheet: _WholeTable, finder: NodeFinder, report: AttachmentReport
+    graph: Graph, attributes: NetworkAttributes, table: _WholeTable, finder: NodeFinder, report: AttachmentReport
 ) -> bool:
-    """False if the table is not about edges."""
-    if sheet.roles.get("name") is not None:
+    """Add the table's columns as edge attributes. Return False, and add nothing, if the table is not about edges."""
+    if table.roles.get("name") is not None:
         return False
-    ends = end_columns(sheet.names) or (None, None)
-    source, target = sheet.roles.get("source", ends[0]), sheet.roles.get("target", ends[1])
+    ends = end_columns(table.names) or (None, None)
+    source, target = table.roles.get("source", ends[0]), table.roles.get("target", ends[1])
     row = edge = np.empty(0, np.int64)
     keys: list[int | None] = []
     if source is not None and target is not None:
-        relation = sheet.roles.get("relation", next(iter(fitting(sheet.names, RELATION)), None))
-        relations = None if relation is None else sheet.texts[relation]
+        relation = table.roles.get("relation", next(iter(fitting(table.names, RELATION)), None))
+        relations = None if relation is None else table.texts[relation]
         if (
             relations is not None
-            and "relation" not in sheet.roles
+            and "relation" not in table.roles
             and not set(graph.relations) & set(relations.unique().to_pylist())
         ):
             relation = relations = None
-        one, other = finder.find(sheet.texts[source]), finder.find(sheet.texts[target])
+        one, other = finder.find(table.texts[source]), finder.find(table.texts[target])
         (row, edge), keys = edges_by_ends(graph, one, other, relations), [source, target, relation]
-        if not len(edge) and ("source" in sheet.roles or ((one >= 0).any() and (other >= 0).any())):
+        if not len(edge) and ("source" in table.roles or ((one >= 0).any() and (other >= 0).any())):
             raise FabricmapError("no row has the two ends of an edge of the network", file=report.file)
-    for index, text in enumerate(sheet.texts[:_SEARCHED]):
+    for index, text in enumerate(table.texts[:_MAX_KEY_CANDIDATES]):
         if not len(edge) and pc.all(pc.match_substring_regex(text[:100], r". (shdw)?\(.*\) .")).as_py():
             row, edge = edges_by_title(graph, text)
             keys = [index]
     if not len(edge):
         return False
     report.to, report.matched = "edges", len(np.unique(edge))
-    key_names = ", ".join(sheet.names[key] or "the keys" for key in keys if key is not None)
+    key_names = ", ".join(table.names[key] or "the keys" for key in keys if key is not None)
     report.guesses.append(f"Edges are named by {key_names}{override_hint('columns', flag='column')}.")
-    _count_unmatched(sheet.texts[keys[0] or 0], row, "edge", report)
-    columns = {name: taken(it, row) for name, it in _other_columns(sheet, keys).items()}
+    _count_unmatched(table.texts[keys[0] or 0], row, "edge", report)
+    columns = {name: taken(column, row) for name, column in _other_columns(table, keys).items()}
     if not columns:
         raise FabricmapError("the table has nothing but the names of edges", file=report.file)
     report.attributes = list(columns)
-    report.warnings += details.add_attributes("edge", columns, edge, graph.edge_count)
+    report.warnings += attributes.add_attributes("edge", columns, edge, graph.edge_count)
     return True
 
 
-def _add_to_nodes(details: NetworkAttributes, sheet: _WholeTable, finder: NodeFinder, report: AttachmentReport) -> None:
-    key, node = _key_column(sheet, finder)
-    recased = finder.count_recased(sheet.texts[key].filter(pa.array(node < 0)))
-    hint = f"Names that differ from a node's only in case, and must be spelled as it is: {recased:,}."
+def _add_to_nodes(
+    attributes: NetworkAttributes, table: _WholeTable, finder: NodeFinder, report: AttachmentReport
+) -> None:
+    """Add the table's columns to the nodes, as labels, aliases and attributes."""
+    key, node = _key_column(table, finder)
+    case_mismatches = finder.count_case_mismatches(table.texts[key].filter(pa.array(node < 0)))
+    hint = f"Names that differ from a node's only in case, and must be spelled as it is: {case_mismatches:,}."
     if not (node >= 0).any():
-        given = examples(sheet.texts[key].drop_null()[:4].to_pylist(), 3)
-        cure = hint if recased else f"Its nodes have names such as {examples(details.names[:4].to_pylist(), 3)}"
+        given = examples(table.texts[key].drop_null()[:4].to_pylist(), 3)
+        cure = (
+            hint if case_mismatches else f"Its nodes have names such as {examples(attributes.names[:4].to_pylist(), 3)}"
+        )
         raise FabricmapError(
             f"no row names a node or an edge of the network: {given or 'the cells are empty'}",
             file=report.file,
             cure=cure,
         )
     report.matched = len(np.unique(node[node >= 0]))
-    _count_unmatched(sheet.texts[key], np.flatnonzero(node >= 0), "node", report)
-    if recased:
+    _count_unmatched(table.texts[key], np.flatnonzero(node >= 0), "node", report)
+    if case_mismatches:
         report.warnings.append(hint)
 
     def with_role(role: str, candidates: list[int]) -> list[int]:
-        if role in sheet.roles:
-            return [it for it in [sheet.roles[role]] if it is not None]
-        return [it for it in candidates if it != key and sheet.names[it] in sheet.values]
+        if role in table.roles:
+            return [] if (chosen := table.roles[role]) is None else [chosen]
+        return [index for index in candidates if index != key and table.names[index] in table.values]
 
-    labels = with_role("label", fitting(sheet.names, LABEL))[:1]
-    aliases = with_role("aliases", fitting(sheet.names, ALIASES))
+    labels = with_role("label", fitting(table.names, LABEL))[:1]
+    aliases = with_role("aliases", fitting(table.names, ALIASES))
     found = zip(NODE_ROLES, ([key], labels, aliases), strict=True)
     guessed = [
-        f"{role}={sheet.names[it]}" for role, its in found if role not in sheet.roles for it in its if sheet.names[it]
+        f"{role}={table.names[index]}"
+        for role, indexes in found
+        if role not in table.roles
+        for index in indexes
+        if table.names[index]
     ]
     if guessed:
         report.guesses.append(f"The columns are {', '.join(guessed)}{override_hint('columns', flag='column')}.")
     for index in labels:
-        text = sheet.texts[index]
-        # R writes NA for no name. A single one may be a gene's.
+        text = table.texts[index]
+        # R writes NA for a missing name. A marker that occurs only once may be a gene's name, so it is kept.
         for marker in ("NA", "-", "#N/A"):
             text = without(text, marker) if (pc.sum(pc.equal(text, marker)).as_py() or 0) > 1 else text
-        details.relabel(by_owner(text, node, len(details.names), least=True)[0])
+        attributes.relabel(by_owner(text, node, len(attributes.names), least=True)[0])
     for index in aliases:
-        details.add_aliases(node, _alias_lists(sheet, index))
-    spent = [key, *(it for it in labels + aliases if plain(sheet.names[it]) in ("label", "aliases", "alias"))]
-    columns = _other_columns(sheet, spent)
-    if not columns and len(spent) == 1:
+        attributes.add_aliases(node, _alias_lists(table, index))
+    used = [key, *(index for index in labels + aliases if plain(table.names[index]) in ("label", "aliases", "alias"))]
+    columns = _other_columns(table, used)
+    if not columns and len(used) == 1:
         raise FabricmapError("the table has nothing but the names of nodes", file=report.file)
     report.attributes = list(columns)
-    report.warnings += details.add_attributes("node", columns, node, len(details.names))
+    report.warnings += attributes.add_attributes("node", columns, node, len(attributes.names))
 
 
-def _key_column(sheet: _WholeTable, finder: NodeFinder) -> tuple[int, Ints]:
-    """The column that names the most nodes, and each row's node. Numbers count only under a fitting heading."""
-    if (given := sheet.roles.get("name")) is not None:
-        return given, finder.find(sheet.texts[given])
-    headed = fitting(sheet.names, NAME)
-    first = 0 if sheet.index is None else min(1, len(sheet.names) - 1)
-    texts = [at for at, it in enumerate(sheet.names) if it in sheet.values and sheet.values[it].type == pa.string()]
-    candidates = [it for it in dict.fromkeys([*headed, first, *texts]) if it not in sheet.roles.values()] or [first]
+def _key_column(table: _WholeTable, finder: NodeFinder) -> tuple[int, Ints]:
+    """Return the column that names the most nodes, and the node of each row (or -1).
+
+    A column of numbers is tried only if it comes first, or has a heading that suits names.
+    """
+    if (given := table.roles.get("name")) is not None:
+        return given, finder.find(table.texts[given])
+    with_name_heading = fitting(table.names, NAME)
+    first = 0 if table.index is None else min(1, len(table.names) - 1)
+    texts = [
+        index
+        for index, name in enumerate(table.names)
+        if name in table.values and table.values[name].type == pa.string()
+    ]
+    candidates = [
+        index for index in dict.fromkeys([*with_name_heading, first, *texts]) if index not in table.roles.values()
+    ] or [first]
 
     def best(indexes: list[int]) -> tuple[int, Ints]:
         def count(found: tuple[int, Ints]) -> tuple[int, int]:
             index, node = found
-            return len(np.unique(node[node >= 0])), finder.count_names(sheet.texts[index])
+            return len(np.unique(node[node >= 0])), finder.count_names(table.texts[index])
 
-        return max(((it, finder.find(sheet.texts[it])) for it in indexes[:_SEARCHED]), key=count)
+        return max(((index, finder.find(table.texts[index])) for index in indexes[:_MAX_KEY_CANDIDATES]), key=count)
 
     key, node = best(candidates)
     # What looks like row numbers may be an index of numeric names.
-    return best([key, sheet.index]) if sheet.index is not None and (not headed or (node < 0).all()) else (key, node)
+    return (
+        best([key, table.index])
+        if table.index is not None and (not with_name_heading or (node < 0).all())
+        else (key, node)
+    )
 
 
-def _alias_lists(sheet: _WholeTable, index: int) -> pa.Array:
-    column = sheet.values.get(sheet.names[index])
+def _alias_lists(table: _WholeTable, index: int) -> pa.Array:
+    column = table.values.get(table.names[index])
     if column is not None and column.type == pa.list_(pa.string()):
         return contiguous(column)
-    text = without(sheet.texts[index], "-")
-    if pc.all(pc.match_substring_regex(text, r'^\[(".*")?\]$')).as_py():  # As an exported table has them.
+    text = without(table.texts[index], "-")
+    if pc.all(pc.match_substring_regex(text, r'^\[(".*")?\]$')).as_py():  # An exported table holds lists as JSON.
         with suppress(ValueError, pa.ArrowException):
-            return pa.array([it and json.loads(it) for it in text.to_pylist()], pa.list_(pa.string()))
+            return pa.array([cell and json.loads(cell) for cell in text.to_pylist()], pa.list_(pa.string()))
     return split_lists(text, separator=r"\||///|[,;] ")
 
 
-def _other_columns(sheet: _WholeTable, spent: Sequence[int | None]) -> dict[str, pa.ChunkedArray]:
-    names = [name for at, name in enumerate(sheet.names) if at not in spent and at != sheet.index]
-    return {name: sheet.values[name] for name in names if name in sheet.values}
+def _other_columns(table: _WholeTable, used: Sequence[int | None]) -> dict[str, pa.ChunkedArray]:
+    names = [name for index, name in enumerate(table.names) if index not in used and index != table.index]
+    return {name: table.values[name] for name in names if name in table.values}
 
 
 def _count_unmatched(keys: pa.Array, matched_rows: Ints, what: str, report: AttachmentReport) -> None:

@@ -1,4 +1,4 @@
-"""The canonical order of edges, and which rows of a file are the same edge."""
+"""Sorting edges into their canonical order, and merging the rows of a file that are the same edge."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,18 +12,20 @@ from ..schema.columns import ranks, taken
 
 @dataclass(frozen=True)
 class MergedEdges:
+    """The rows that survive merging, and what merging found out about the file."""
+
     kept: Ints
     """The rows that become edges, in the edges' order."""
     both_ways: bool
     """Whether the file lists each undirected pair in both directions."""
-    lossy: bool
-    """Whether the two directions then differed in their attributes."""
-    lopsided: bool
-    """Whether it lists each such pair in both directions, but with different weights."""
+    attributes_differ: bool
+    """Whether, in such a file, the two directions differed in their attributes, so that one was dropped."""
+    weights_differ: bool
+    """Whether the file lists each undirected pair in both directions, but with different weights."""
 
 
-def _sorted(key: Ints) -> tuple[Ints, Ints]:
-    """A stable order of keys that are not negative, and the keys in it. ``key`` is used up."""
+def _sort_keys(key: Ints) -> tuple[Ints, Ints]:
+    """Return the stable sorting order of non-negative keys, and the sorted keys. This overwrites ``key``."""
     bits = len(key).bit_length()
     if int(key.max(initial=0)).bit_length() + bits > 64:
         order = np.argsort(key, kind="stable")
@@ -39,15 +41,18 @@ def _sorted(key: Ints) -> tuple[Ints, Ints]:
 
 
 class _EqualRuns:
-    """Rows in order, cut into runs that are equal so far. A further key costs time only where rows are still tied."""
+    """Sorted rows, cut into runs that are equal in all keys so far.
+
+    A further key costs time only where rows are still tied.
+    """
 
     def __init__(self, key: Ints) -> None:
-        self.order, key = _sorted(key)
+        self.order, key = _sort_keys(key)
         self.first = np.ones(len(key), bool)
         np.not_equal(key[1:], key[:-1], out=self.first[1:])
 
     def split(self, key_of: Callable[[Ints], Ints]) -> None:
-        """Order each run by a key that is given for any rows, and cut it where that changes."""
+        """Sort each run by a further key, and cut it where that key changes. ``key_of`` returns the keys of rows."""
         is_tied = ~self.first
         is_tied[:-1] |= ~self.first[1:]
         tied = np.flatnonzero(is_tied)
@@ -56,15 +61,18 @@ class _EqualRuns:
         rows, first = self.order[tied], self.first[tied]
         key = key_of(rows)
         if ((key[1:] != key[:-1]) & ~first[1:]).any():
-            order, key = _sorted(np.cumsum(first, dtype=np.int64) * (int(key.max()) + 1) + key)
+            order, key = _sort_keys(np.cumsum(first, dtype=np.int64) * (int(key.max()) + 1) + key)
             self.order[tied] = rows[order]
             self.first[tied[1:]] = key[1:] != key[:-1]
 
-    def balanced(self, lean: Ints) -> bool:
-        """Whether each run has as many rows one way as the other, and there are such rows."""
-        if self.first.all() or not lean.any():
+    def is_balanced(self, orientation: Ints) -> bool:
+        """Return whether every run has as many rows in one direction as in the other, and some rows have one.
+
+        ``orientation`` is 1 or -1 by the order of a row's ends, and 0 for a directed edge or a loop.
+        """
+        if self.first.all() or not orientation.any():
             return False
-        return not np.add.reduceat(lean[self.order], np.flatnonzero(self.first), dtype=np.int32).any()
+        return not np.add.reduceat(orientation[self.order], np.flatnonzero(self.first), dtype=np.int32).any()
 
 
 def merge_edges(
@@ -76,11 +84,11 @@ def merge_edges(
     attributes: Mapping[str, pa.ChunkedArray],
     column: Ints | None = None,
 ) -> MergedEdges:
-    """Order rows by lower end, higher end, relation, direction, weight and attributes, and keep one of equal rows.
+    """Sort rows by lower end, higher end, relation, direction, weight and attributes, and merge equal rows.
 
-    That one is the row that starts at the lower end, if there is one, and then that with the least ``column``.
+    Of equal rows, the one that is kept starts at the lower end if any does, and then has the smallest ``column``.
     """
-    upward = source > target
+    is_reversed = source > target
     nodes = int(max(source.max(initial=0), target.max(initial=0))) + 1
     relations = int(relation.max(initial=0)) + 1
     key = np.minimum(source, target).astype(np.int64)
@@ -92,19 +100,24 @@ def merge_edges(
     runs = _EqualRuns(key)
     del key
     runs.split(lambda rows: relation[rows])
-    runs.split(lambda rows: directed[rows] * (1 + upward[rows]))
+    runs.split(lambda rows: directed[rows] * (1 + is_reversed[rows]))
 
-    lean = (upward.view(np.int8) - (source < target).view(np.int8)) * ~directed
-    pairs_balance = runs.balanced(lean)
+    orientation = (is_reversed.view(np.int8) - (source < target).view(np.int8)) * ~directed
+    pairs_balance = runs.is_balanced(orientation)
     runs.split(lambda rows: ranks(pa.array(weight[rows], mask=np.isnan(weight[rows]))))
-    both_ways = pairs_balance and runs.balanced(lean)
+    both_ways = pairs_balance and runs.is_balanced(orientation)
 
     for name in sorted(attributes):
         runs.split(lambda rows, name=name: ranks(taken(attributes[name], rows)))
-    lossy = both_ways and bool(attributes) and not runs.balanced(lean)
+    attributes_differ = both_ways and bool(attributes) and not runs.is_balanced(orientation)
     first = runs.first.copy()
-    runs.split(lambda rows: upward[rows].astype(np.int32))
+    runs.split(lambda rows: is_reversed[rows].astype(np.int32))
     if column is not None:
         runs.split(lambda rows: column[rows] + 1)
     kept = runs.order[first]
-    return MergedEdges(kept[lean[kept] <= 0] if lossy else kept, both_ways, lossy, pairs_balance and not both_ways)
+    return MergedEdges(
+        kept[orientation[kept] <= 0] if attributes_differ else kept,
+        both_ways,
+        attributes_differ,
+        pairs_balance and not both_ways,
+    )

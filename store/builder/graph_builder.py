@@ -1,4 +1,4 @@
-"""From batches of named edges and nodes to a graph in canonical order, with all that the file says about it."""
+"""Building a graph in canonical order, with its attributes, from batches of named edges and nodes."""
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -25,10 +25,15 @@ from .suspect_names import name_warnings, twin_warnings
 
 @dataclass(frozen=True, eq=False)
 class BuiltNetwork:
-    """A network that is ready to be stored. The arrays are what the file had of a layout, NaN where it had none."""
+    """A network that is ready to be stored.
+
+    The arrays hold the layout that the file came with: ``x``, ``y`` and ``row`` for each node, and ``column`` and
+    ``shadow_column`` for each edge. A value that the file lacks is NaN, and an array that it lacks is None.
+    """
 
     graph: Graph
     details: NetworkAttributes
+    """The labels, aliases and attributes."""
     x: Floats | None
     y: Floats | None
     row: Floats | None
@@ -36,51 +41,58 @@ class BuiltNetwork:
     shadow_column: Floats | None
 
 
-def build_graph(pieces: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> Graph:
-    return build(pieces, options, report).graph
+def build_graph(batches: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> Graph:
+    """Build only the graph, without its attributes and its layout."""
+    return build(batches, options, report).graph
 
 
-def build(pieces: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> BuiltNetwork:
-    """Count into the report what is kept, merged and left out."""
+def build(batches: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> BuiltNetwork:
+    """Build a network from a reader's batches, and count in the report what is kept, merged and left out."""
     builder = _Builder(options, report)
-    for piece in pieces:
-        if isinstance(piece, EdgeBatch):
-            builder.add_edges(piece)
+    for batch in batches:
+        if isinstance(batch, EdgeBatch):
+            builder.add_edges(batch)
         else:
-            builder.add_nodes(piece)
+            builder.add_nodes(batch)
     return builder.finish()
 
 
-def _names(column: pa.Array) -> pa.Array:
+def _clean_names(column: pa.Array) -> pa.Array:
     return empty_as_null(as_text(storable(column)))
 
 
-def _filtered(piece: Any, keep: Bools) -> Any:
+def _filter_batch(batch: Any, keep: Bools) -> Any:
+    """Return the rows of a batch of edges or nodes that ``keep`` selects."""
     if keep.all():
-        return piece
-    parts = {it.name: getattr(piece, it.name) for it in fields(piece)}
-    return replace(piece, **{name: it.filter(pa.array(keep)) for name, it in parts.items() if hasattr(it, "filter")})
+        return batch
+    members = {field.name: getattr(batch, field.name) for field in fields(batch)}
+    kept = {name: column.filter(pa.array(keep)) for name, column in members.items() if hasattr(column, "filter")}
+    return replace(batch, **kept)
 
 
-def _joined(pieces: Sequence[Any], sizes: Sequence[int], name: str, kind: pa.DataType) -> pa.ChunkedArray | None:
-    """One member of all the pieces, or None if none has it."""
-    parts = [getattr(it, name) for it in pieces]
-    if all(it is None for it in parts):
+def _join_field(batches: Sequence[Any], sizes: Sequence[int], name: str, kind: pa.DataType) -> pa.ChunkedArray | None:
+    """Join the field ``name`` of all batches into one column. Return None if no batch has it."""
+    parts = [getattr(batch, name) for batch in batches]
+    if all(part is None for part in parts):
         return None
-    filled = [pa.nulls(size, kind) if it is None else contiguous(it) for it, size in zip(parts, sizes, strict=True)]
-    return pa.chunked_array([it.cast(kind, safe=False) for it in filled], kind)
+    filled = [
+        pa.nulls(size, kind) if part is None else contiguous(part) for part, size in zip(parts, sizes, strict=True)
+    ]
+    return pa.chunked_array([part.cast(kind, safe=False) for part in filled], kind)
 
 
-def _gathered(numbers: list[Ints], positions: Iterable[int]) -> Ints:
-    return np.concatenate([np.empty(0, np.int32), *(numbers[it] for it in positions)])
+def _concatenate_numbers(numbers: list[Ints], positions: Iterable[int]) -> Ints:
+    return np.concatenate([np.empty(0, np.int32), *(numbers[position] for position in positions)])
 
 
 class _Builder:
+    """Collects the batches of one file, and turns them into a network at the end."""
+
     def __init__(self, options: ReadOptions, report: IngestReport) -> None:
         self.options, self.report = options, report
         self.names, self.relations = Numbering(), Numbering()
         self.edges: list[EdgeBatch] = []
-        """Without their texts, which the numberings have."""
+        """The batches of edges without their names and relations, which the two numberings hold."""
         self.sizes: list[int] = []
         self.sources: list[int] = []
         self.targets: list[int] = []
@@ -89,20 +101,20 @@ class _Builder:
         self.has_weights = False
 
     def add_edges(self, edges: EdgeBatch) -> None:
-        edges = replace(edges, source=_names(edges.source), target=_names(edges.target))
+        edges = replace(edges, source=_clean_names(edges.source), target=_clean_names(edges.target))
         keep = to_numpy(pc.and_(edges.source.is_valid(), edges.target.is_valid()))
         self.report.skipped += int((~keep).sum())
         weight = np.full(1, np.nan) if edges.weight is None else to_numpy(edges.weight.cast(pa.float64(), safe=False))
         self.has_weights = self.has_weights or not np.isnan(weight).all()
         if np.isinf(weight).any():
-            at = int(np.isinf(weight).argmax())
-            cause = f"the edge from {edges.source[at]} to {edges.target[at]} has an infinite weight"
+            row = int(np.isinf(weight).argmax())
+            cause = f"the edge from {edges.source[row]} to {edges.target[row]} has an infinite weight"
             raise FabricmapError(cause, cure="Give it a number, or no weight.")
         if self.options.min_weight is not None:
             weak = keep & ~self.options.is_strong(np.where(np.isnan(weight), 1.0, weight))
             self.report.too_weak += int(weak.sum())
             keep &= ~weak
-        edges = _filtered(edges, keep)
+        edges = _filter_batch(edges, keep)
         count = len(edges.source)
         if not count:
             return
@@ -115,45 +127,49 @@ class _Builder:
             self.relations.add(pa.array([DEFAULT_RELATION]))
             self.relation_codes.append(np.broadcast_to(np.int32(0), count))
         else:
-            coded = pc.dictionary_encode(_names(edges.relation), null_encoding="encode")
-            self.relations.add(pc.fill_null(coded.dictionary, DEFAULT_RELATION))
-            self.relation_codes.append(to_numpy(coded.indices))
+            encoded = pc.dictionary_encode(_clean_names(edges.relation), null_encoding="encode")
+            self.relations.add(pc.fill_null(encoded.dictionary, DEFAULT_RELATION))
+            self.relation_codes.append(to_numpy(encoded.indices))
         self.edges.append(replace(edges, source=pa.nulls(0), target=pa.nulls(0), relation=None))
 
     def add_nodes(self, nodes: NodeBatch) -> None:
-        nodes = replace(nodes, name=_names(nodes.name))
-        nodes = _filtered(nodes, to_numpy(nodes.name.is_valid()))
+        nodes = replace(nodes, name=_clean_names(nodes.name))
+        nodes = _filter_batch(nodes, to_numpy(nodes.name.is_valid()))
         self.nodes.append(nodes)
         if not nodes.if_linked:
             self.names.add(nodes.name)
 
     def finish(self) -> BuiltNetwork:
         names, numbers = self.names.finish()
-        source, target = _gathered(numbers, self.sources), _gathered(numbers, self.targets)
+        source, target = _concatenate_numbers(numbers, self.sources), _concatenate_numbers(numbers, self.targets)
         del numbers
         relations, numbers = self.relations.finish()
         relation = np.concatenate(
-            [source[:0], *(it[codes] for it, codes in zip(numbers, self.relation_codes, strict=False))]
+            [
+                source[:0],
+                *(batch_numbers[codes] for batch_numbers, codes in zip(numbers, self.relation_codes, strict=False)),
+            ]
         )
         self.relation_codes.clear()
 
         def floats(name: str) -> Floats | None:
-            column = _joined(self.edges, self.sizes, name, pa.float64())
+            column = _join_field(self.edges, self.sizes, name, pa.float64())
             return None if column is None else to_numpy(column)
 
         directed = self._directed(relation, relations)
         weight, column, shadow_column = floats("weight"), floats("column"), floats("shadow_column")
-        weight = np.broadcast_to(np.nan, len(source)) if weight is None else weight + 0.0  # Which makes -0 into 0.
+        # Adding zero turns -0 into 0.
+        weight = np.broadcast_to(np.nan, len(source)) if weight is None else weight + 0.0
         attributes = stacked(
-            [(it.attributes, size) for it, size in zip(self.edges, self.sizes, strict=True)], self.report.warnings
+            [(batch.attributes, size) for batch, size in zip(self.edges, self.sizes, strict=True)], self.report.warnings
         )
         self.edges.clear()
 
-        place = None if column is None else np.nan_to_num(column, nan=-1).astype(np.int64)
-        merged = merge_edges(source, target, relation, directed, weight, attributes, place)
+        column_rank = None if column is None else np.nan_to_num(column, nan=-1).astype(np.int64)
+        merged = merge_edges(source, target, relation, directed, weight, attributes, column_rank)
         kept = merged.kept
         self.report.nodes, self.report.edges, self.report.duplicates = len(names), len(kept), len(source) - len(kept)
-        self._remark(merged)
+        self._report_oddities(merged)
         self.report.warnings += [
             *name_warnings(names),
             *twin_warnings(names, "Names"),
@@ -163,21 +179,22 @@ class _Builder:
         nodes = _NodeRows(self.nodes, names)
         details = nodes.details(self.report)
         details.edge_attributes.update({name: taken(values, kept) for name, values in attributes.items()})
-        with ThreadPoolExecutor() as pool:  # Each of these waits for memory.
+        with ThreadPoolExecutor() as pool:  # Each of these gathers is bound by memory latency, so they overlap well.
             source, target, relation, directed, weight = pool.map(
-                lambda it: it[kept], (source, target, relation, directed, weight)
+                lambda values: values[kept], (source, target, relation, directed, weight)
             )
         graph = Graph(names, details.labels, source, target, relation, tuple(relations.to_pylist()), directed, weight)
-        columns = (None if it is None else it[kept] for it in (column, shadow_column))
+        columns = (None if values is None else values[kept] for values in (column, shadow_column))
         return BuiltNetwork(graph, details, nodes.floats("x"), nodes.floats("y"), nodes.floats("row"), *columns)
 
     def _directed(self, relation: Ints, relations: pa.Array) -> Bools:
-        stated = _joined(self.edges, self.sizes, "directed", pa.bool_())
+        """Return for each edge whether it is directed, either by the file or by the user's choice of relations."""
+        stated = _join_field(self.edges, self.sizes, "directed", pa.bool_())
         directed = np.zeros(len(relation), bool) if stated is None else to_numpy(pc.fill_null(stated, False))
         if self.options.directed:
             known = relations.to_pylist()
             asked = set(self.options.directed)
-            directed |= np.array([it in asked or "*" in asked for it in known], bool)[relation]
+            directed |= np.array([name in asked or "*" in asked for name in known], bool)[relation]
             for name in sorted(asked - {"*", *known}):
                 self.report.warnings.append(
                     f"{option_text('directed', name)}: no edge has that relation. There is: {examples(known, 8)}."
@@ -188,13 +205,13 @@ class _Builder:
             )
         return directed
 
-    def _remark(self, merged: MergedEdges) -> None:
+    def _report_oddities(self, merged: MergedEdges) -> None:
         report, cure = self.report, f"If the edges have a direction, use {option_text('directed', '*')}."
-        if merged.lossy:
+        if merged.attributes_differ:
             report.warnings.append(f"Each pair is listed both ways, and only one way's attributes were kept. {cure}")
         elif merged.both_ways:
             report.guesses.append(f"Each pair is listed both ways, and is one undirected edge. {cure}")
-        elif merged.lopsided:
+        elif merged.weights_differ:
             report.warnings.append(f"Each pair is listed both ways with different weights, and is two edges. {cure}")
         if report.nodes and not report.edges:
             report.warnings.append("There are nodes, but no edges.")
@@ -204,30 +221,31 @@ class _Builder:
 
 
 class _NodeRows:
-    """All the batches of nodes. A node may have several rows, or none."""
+    """The rows of all batches of nodes, each matched to its node. A node may have several rows, or none."""
 
-    def __init__(self, pieces: list[NodeBatch], names: pa.Array) -> None:
-        self.pieces, self.names = pieces, names
-        self.sizes = [len(it.name) for it in pieces]
-        listed = pa.chunked_array([it.name for it in pieces], pa.string())
+    def __init__(self, batches: list[NodeBatch], names: pa.Array) -> None:
+        self.batches, self.names = batches, names
+        self.sizes = [len(batch.name) for batch in batches]
+        listed = pa.chunked_array([batch.name for batch in batches], pa.string())
         self.node = to_numpy(pc.fill_null(pc.index_in(listed, names), -1)) if len(listed) else np.empty(0, np.int32)
 
-    def _least(self, name: str, kind: pa.DataType) -> pa.Array | None:
-        column = _joined(self.pieces, self.sizes, name, kind)
+    def _smallest(self, name: str, kind: pa.DataType) -> pa.Array | None:
+        """Return each node's smallest value of the field ``name``, so that the order of the rows does not matter."""
+        column = _join_field(self.batches, self.sizes, name, kind)
         return None if column is None else by_owner(column, self.node, len(self.names), least=True)[0]
 
     def floats(self, name: str) -> Floats | None:
-        column = self._least(name, pa.float64())
+        column = self._smallest(name, pa.float64())
         return None if column is None else to_numpy(column)
 
     def details(self, report: IngestReport) -> NetworkAttributes:
         details = NetworkAttributes(self.names, self.names)
-        if (labels := self._least("label", pa.string())) is not None:
+        if (labels := self._smallest("label", pa.string())) is not None:
             details.relabel(labels)
-        if (aliases := _joined(self.pieces, self.sizes, "aliases", pa.list_(pa.string()))) is not None:
+        if (aliases := _join_field(self.batches, self.sizes, "aliases", pa.list_(pa.string()))) is not None:
             details.add_aliases(self.node, contiguous(aliases))
         columns = stacked(
-            [(it.attributes, size) for it, size in zip(self.pieces, self.sizes, strict=True)], report.warnings
+            [(batch.attributes, size) for batch, size in zip(self.batches, self.sizes, strict=True)], report.warnings
         )
         report.warnings.extend(details.add_attributes("node", columns, self.node, len(self.names)))
         return details

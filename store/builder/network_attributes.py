@@ -1,4 +1,4 @@
-"""A network's labels, aliases and attributes, while files add to them."""
+"""Collecting a network's labels, aliases and attributes from one or more files."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +13,8 @@ from ..schema.columns import by_owner, empty_as_null
 
 @dataclass(eq=False)
 class NetworkAttributes:
+    """The labels, aliases and attributes of a network, which each attached file may add to."""
+
     names: pa.Array
     labels: pa.Array
     aliases: pa.Table = field(default_factory=no_aliases)
@@ -20,13 +22,13 @@ class NetworkAttributes:
     edge_attributes: dict[str, pa.Array] = field(default_factory=dict)
 
     def relabel(self, labels: pa.Array) -> None:
-        """Give a label, or null for no change, for each node. The label that it replaces becomes an alias."""
+        """Set each node's label, or keep it where ``labels`` is null. A label that is replaced becomes an alias."""
         before, self.labels = self.labels, pc.coalesce(empty_as_null(labels), self.labels)
         replaced = np.flatnonzero(to_numpy(pc.not_equal(before, self.labels)))
         self._add_aliases(replaced, before.take(replaced))
 
     def add_aliases(self, node: Ints, lists: pa.Array) -> None:
-        """Rows of a node's number (or -1) and a list of names."""
+        """Add aliases from rows that each hold a node's number (or -1 for none) and a list of names."""
         self._add_aliases(node[to_numpy(pc.list_parent_indices(lists))], lists.flatten())
 
     def _add_aliases(self, node: Ints, alias: pa.Array) -> None:
@@ -37,7 +39,11 @@ class NetworkAttributes:
             self.aliases = alias_table(nodes, pa.concat_arrays([contiguous(self.aliases["alias"]), alias.take(keep)]))
 
     def add_attributes(self, key: str, columns: Mapping[str, pa.ChunkedArray], owner: Ints, owners: int) -> list[str]:
-        """Rows that each belong to a ``node`` or an ``edge``. A column replaces any of its name. Returns warnings."""
+        """Add attribute columns, replacing any of the same name, and return warnings about rows that disagree.
+
+        ``key`` is ``"node"`` or ``"edge"``. ``owner`` holds the node or edge of each row (or -1), and ``owners`` is how
+        many nodes or edges there are.
+        """
         attributes = self.node_attributes if key == "node" else self.edge_attributes
         conflicts = {}
         for name, column in columns.items():
@@ -52,7 +58,7 @@ class NetworkAttributes:
         ]
 
     def to_tables(self) -> dict[str, pa.Table]:
-        """Those that are not empty. For the labels, see ``labelled``."""
+        """Return the tables of aliases and attributes that are not empty. For the labels, see ``labelled``."""
         tables = {"aliases": self.aliases} if len(self.aliases) else {}
         for key, columns in (("node", self.node_attributes), ("edge", self.edge_attributes)):
             if columns:
@@ -60,5 +66,5 @@ class NetworkAttributes:
         return tables
 
     def labelled(self, nodes: pa.Table) -> pa.Table:
-        """The table ``nodes`` with these labels."""
+        """Return the table ``nodes`` with its labels replaced by the current ones."""
         return nodes.set_column(nodes.column_names.index("label"), "label", self.labels)

@@ -1,4 +1,4 @@
-"""Numbers for names, given while the batches stream by, so that each name is held only once."""
+"""Numbering names while the batches stream by, so that each name is held in memory only once."""
 
 from typing import TYPE_CHECKING
 
@@ -10,12 +10,12 @@ from ..arrays import Ints, contiguous, in_order, pc, to_numpy
 if TYPE_CHECKING:
     from .name_table import NameTable
 
-_FEW = 3_000_000
-"""Up to this many texts are held, and left to Arrow at the end: that needs no compiled code."""
+_MAX_HELD_TEXTS = 3_000_000
+"""Up to this many texts are held until the end, and numbered by Arrow, which needs no compiled kernel."""
 
 
 class Numbering:
-    """Numbers texts in code point order."""
+    """Numbers the distinct texts of many arrays in code point order."""
 
     def __init__(self) -> None:
         self._held: list[pa.Array] = []
@@ -24,10 +24,10 @@ class Numbering:
         self._codes: list[Ints] = []
 
     def add(self, texts: pa.Array) -> int:
-        """Take texts that are neither null nor empty, and return their position in the list that ``finish`` gives."""
+        """Add an array of texts, none null or empty, and return its position in the list that ``finish`` returns."""
         self._held.append(texts)
         self._total += len(texts)
-        if self._total > _FEW:
+        if self._total > _MAX_HELD_TEXTS:
             from .name_table import NameTable
 
             self._table = self._table or NameTable()
@@ -36,15 +36,15 @@ class Numbering:
         return len(self._codes) + len(self._held) - 1
 
     def finish(self) -> tuple[pa.Array, list[Ints]]:
-        """The distinct texts in order, and the numbers of each array that was added."""
+        """Return the sorted distinct texts, and for each array that was added, the numbers of its texts."""
         if self._table is None:
-            coded = contiguous(pc.dictionary_encode(pa.chunked_array(self._held, pa.string())))
-            ends = np.cumsum([len(it) for it in self._held], dtype=np.int64)
-            distinct, codes = coded.dictionary, np.split(to_numpy(coded.indices), ends)[:-1]
+            encoded = contiguous(pc.dictionary_encode(pa.chunked_array(self._held, pa.string())))
+            ends = np.cumsum([len(texts) for texts in self._held], dtype=np.int64)
+            distinct, codes = encoded.dictionary, np.split(to_numpy(encoded.indices), ends)[:-1]
         else:
             distinct, codes = self._table.texts(), self._codes
         self._held, self._codes, self._table = [], [], None
-        place, distinct = in_order(distinct)
+        rank, distinct = in_order(distinct)
         for part in codes:
-            part[:] = place.take(part)
+            part[:] = rank.take(part)
         return distinct, codes

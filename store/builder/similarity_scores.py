@@ -1,4 +1,4 @@
-"""Scores between pairs of a network's nodes: a matrix with names on both sides, or two names and a score a row."""
+"""Reading scores between pairs of nodes, from a matrix or from rows of two names and a score."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from ..schema.columns import as_text
 from ..text.messages import examples
 from ..text.type_inference import to_numbers
 
-_FORMS = "Give a matrix with the nodes' names above and beside it, or two names and a score on each line."
+_ACCEPTED_FORMS = "Give a matrix with the nodes' names above and beside it, or two names and a score on each line."
 
 _Batch = tuple[Ints, Ints, Floats]
 _Find = Callable[[pa.Array], Ints]
@@ -28,7 +28,7 @@ _Find = Callable[[pa.Array], Ints]
 
 @dataclass(frozen=True, eq=False)
 class PairScores:
-    """Finite scores between distinct nodes, as the file lists them. A zero is a score like any other."""
+    """Finite scores between distinct nodes, in the file's order. A zero is a score like any other."""
 
     one: Ints
     other: Ints
@@ -36,7 +36,7 @@ class PairScores:
 
 
 def read_scores(file: Location, nodes: NodeLookup) -> PairScores:
-    """Names that the network lacks are passed over, since such a file often covers a whole genome."""
+    """Read a file of scores. Names that the network lacks are skipped, since such a file often covers a genome."""
 
     @cache
     def number(name: str) -> int:
@@ -44,16 +44,16 @@ def read_scores(file: Location, nodes: NodeLookup) -> PairScores:
         return int(found[0]) if len(found) == 1 else -1
 
     def find(names: pa.Array) -> Ints:
-        coded = pc.dictionary_encode(pc.fill_null(names, ""))
-        return np.array([number(it) for it in coded.dictionary.to_pylist()], np.int32)[to_numpy(coded.indices)]
+        encoded = pc.dictionary_encode(pc.fill_null(names, ""))
+        return np.array([number(name) for name in encoded.dictionary.to_pylist()], np.int32)[to_numpy(encoded.indices)]
 
     kept: list[_Batch] = []
     with open_source(file) as source:
         table = open_table(source, ReadOptions(), ReaderNotes(), of_edges=True)
         if not _is_matrix(table):
-            batches = _pairs(table, find)
+            batches = _read_pairs(table, find)
         else:
-            batches = _matrix(
+            batches = _read_matrix(
                 table if table.has_header else open_table(source, ReadOptions(header=True), ReaderNotes()), find
             )
         for one, other, score in batches:
@@ -66,7 +66,7 @@ def read_scores(file: Location, nodes: NodeLookup) -> PairScores:
 
 
 def _is_matrix(table: Table) -> bool:
-    """Whether the names in the first column also stand in the first row."""
+    """Return whether the table is a matrix: the names in its first column also stand in its first row."""
     lines = [table.headings, *table.sample] if table.has_header else table.sample
     above = set(lines[0][1:]) if lines else set()
     beside = [line[0] for line in lines[1:]]
@@ -74,32 +74,32 @@ def _is_matrix(table: Table) -> bool:
     return matches >= 2 and 2 * matches > min(len(beside), len(above))
 
 
-def _matrix(table: Table, find: _Find) -> Iterator[_Batch]:
+def _read_matrix(table: Table, find: _Find) -> Iterator[_Batch]:
     above = find(pa.array(table.headings, pa.string()))
     for rows in table.batches():
         cells, row, column = rows.cells(1)
         one, other = find(rows.text(0))[row], above[np.minimum(column, table.width - 1)]
         wanted = (one >= 0) & (other >= 0)
-        yield one[wanted], other[wanted], _numbers(table, rows, cells.filter(pa.array(wanted)), row[wanted])
+        yield one[wanted], other[wanted], _parse_scores(table, rows, cells.filter(pa.array(wanted)), row[wanted])
 
 
-def _pairs(table: Table, find: _Find) -> Iterator[_Batch]:
+def _read_pairs(table: Table, find: _Find) -> Iterator[_Batch]:
     first = int(table.width > 3 and table.is_index(0))
     one, other = end_columns(table.headings) or (first, first + 1)
-    numeric = [it for it in range(first, table.width) if it not in (one, other) and table.is_numeric(it)]
+    numeric = [index for index in range(first, table.width) if index not in (one, other) and table.is_numeric(index)]
     if not numeric:
-        raise FabricmapError("there is no column of scores", file=table.file, cure=_FORMS)
-    named = (it for word in WEIGHT for it in numeric if word.fullmatch(plain(table.headings[it])))
+        raise FabricmapError("there is no column of scores", file=table.file, cure=_ACCEPTED_FORMS)
+    named = (index for word in WEIGHT for index in numeric if word.fullmatch(plain(table.headings[index])))
     score = next(named, numeric[0])
     for rows in table.batches():
-        scores = _numbers(table, rows, rows.column(score), np.arange(len(rows)))
+        scores = _parse_scores(table, rows, rows.column(score), np.arange(len(rows)))
         yield find(rows.text(one)), find(rows.text(other)), scores
 
 
-def _numbers(table: Table, rows: Rows, cells: pa.Array, row: Ints) -> Floats:
+def _parse_scores(table: Table, rows: Rows, cells: pa.Array, row: Ints) -> Floats:
     if cells.type == pa.float64():
         return to_numpy(cells)
     numbers, wrong = to_numbers(as_text(cells), table.decimal)
     if wrong is not None:
-        raise table.error(f"the score {cells[wrong].as_py()!r} is not a number", rows, int(row[wrong]), _FORMS)
+        raise table.error(f"the score {cells[wrong].as_py()!r} is not a number", rows, int(row[wrong]), _ACCEPTED_FORMS)
     return to_numpy(numbers)

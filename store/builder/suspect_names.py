@@ -1,4 +1,4 @@
-"""Names that another program has probably damaged. They are kept as they are, but the user should know."""
+"""Warnings about names that another program has probably damaged. The names themselves are kept as they are."""
 
 from collections.abc import Iterator
 
@@ -24,19 +24,20 @@ _SYMPTOMS = {
 
 
 def name_warnings(names: pa.Array) -> Iterator[str]:
+    """Yield a warning for each kind of damage that some names show, such as gene symbols that became dates."""
     suspects = names.filter(pc.match_substring_regex(names, "|".join(_SYMPTOMS)))
     for pattern, what in _SYMPTOMS.items():
         if found := suspects.filter(pc.match_substring_regex(suspects, pattern)).to_pylist():
-            yield f"Names that {what}: {len(found):,} ({examples([repr(it) for it in found[:6]])})."
+            yield f"Names that {what}: {len(found):,} ({examples([repr(name) for name in found[:6]])})."
 
 
 def twin_warnings(texts: pa.Array, what: str) -> Iterator[str]:
-    """Texts that differ only in case, in a final period, in outer spaces, or in how Unicode spells them."""
+    """Warn of texts that differ only in case, in a final period, in outer spaces, or in their Unicode form."""
     is_ascii = pc.all(pc.string_is_ascii(texts)).as_py() is not False
     loose = pc.utf8_lower(texts if is_ascii else pc.utf8_normalize(texts, "NFKC"))
     loose = pc.utf8_ltrim(pc.utf8_rtrim(loose, ". "), " ")
     codes = to_numpy(pc.dictionary_encode(loose).indices)
     shared = np.flatnonzero(np.bincount(codes) > 1)
     if len(shared):
-        pairs = [" and ".join(map(repr, texts.filter(pa.array(codes == it))[:2].to_pylist())) for it in shared[:3]]
+        pairs = [" and ".join(map(repr, texts.filter(pa.array(codes == code))[:2].to_pylist())) for code in shared[:3]]
         yield f"{what} that look alike, and were kept apart: {len(shared):,} ({examples(pairs, 2)})."

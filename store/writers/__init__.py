@@ -1,4 +1,4 @@
-"""The formats that a stored network can be written in."""
+"""Writers for the formats that a stored network can be exported in."""
 
 from collections.abc import Callable
 from typing import IO
@@ -17,4 +17,4 @@ WRITERS: dict[str, Callable[[ExportContents, IO[bytes]], None]] = {
     "noa": biofabric.write_noa,
     "eda": biofabric.write_eda,
 }
-"""By name, which is also the file's suffix."""
+"""The writer of each format, by the format's name, which is also the file's suffix."""

@@ -1,4 +1,4 @@
-"""BioFabric's files: rows (.noa), columns (.eda), and a whole fabric (.bif, in the dialect that both versions read)."""
+"""Writing BioFabric's files: the order of rows (.noa), the order of columns (.eda), and a whole fabric (.bif)."""
 
 from typing import IO
 
@@ -7,9 +7,19 @@ import pyarrow as pa
 
 from ..arrays import contiguous, pc, to_numpy
 from .contents import ExportContents
-from .text_columns import NOT_IN_A_LINE, NOT_XML, OUTER_SPACE, escaped, joined, optional, refuse, to_text, write_lines
+from .text_columns import (
+    NOT_IN_A_LINE,
+    NOT_XML,
+    OUTER_SPACE,
+    escape_xml,
+    joined,
+    joined_or_empty,
+    refuse_matching,
+    to_text,
+    write_lines,
+)
 
-# BioFabric looks a colour up by its key, so the keys are some of its own.
+# BioFabric looks a colour up by its key, so these keys are among the ones that it defines.
 _COLOURS = {
     "EX-blue": (60, 140, 220),
     "EX-orange": (240, 140, 40),
@@ -25,43 +35,47 @@ _COLOURS = {
     "EX-dark-purple": (80, 60, 150),
 }
 _LINK_SHADE = 0.7
-_BREAKS = f"{NOT_IN_A_LINE}|{OUTER_SPACE}"
-_WHY = "has a line break, or a space at one end"
+_UNWRITABLE = f"{NOT_IN_A_LINE}|{OUTER_SPACE}"
+_UNWRITABLE_REASON = "has a line break, or a space at one end"
 
 
 def write_noa(contents: ExportContents, out: IO[bytes]) -> None:
-    names, (rows,) = contents.graph.names, contents.fabric("fabric_rows")
-    refuse(names, _BREAKS, "A .noa file", _WHY)
+    """Write the row of each node."""
+    names, (rows,) = contents.graph.names, contents.fabric_tables("fabric_rows")
+    refuse_matching(names, _UNWRITABLE, "A .noa file", _UNWRITABLE_REASON)
     out.write(b"Node Row\n")
-    write_lines(out, rows, lambda it: joined(names.take(it["node"]), " = ", to_text(it["row_index"])))
+    write_lines(out, rows, lambda batch: joined(names.take(batch["node"]), " = ", to_text(batch["row_index"])))
 
 
 def write_eda(contents: ExportContents, out: IO[bytes]) -> None:
-    graph, (columns,) = contents.graph, contents.fabric("fabric_columns")
-    refuse(graph.names.filter(graph.degree > 0), _BREAKS, "An .eda file", _WHY)
-    refuse(pa.array(graph.relations, pa.string()), NOT_IN_A_LINE, "An .eda file", "has a line break")
+    """Write the column of each edge and of each shadow."""
+    graph, (columns,) = contents.graph, contents.fabric_tables("fabric_columns")
+    refuse_matching(graph.names.filter(graph.degree > 0), _UNWRITABLE, "An .eda file", _UNWRITABLE_REASON)
+    refuse_matching(pa.array(graph.relations, pa.string()), NOT_IN_A_LINE, "An .eda file", "has a line break")
     edge, is_shadow = to_numpy(columns["edge"]), to_numpy(columns["is_shadow"])
-    # Parallel edges of one relation have lines that read alike. A reader gives those to the edges in their order.
+    # Parallel edges of one relation have identical lines but for the column. A reader assigns those to the edges in
+    # order, so the columns are written in the order of the edges.
     alike = is_shadow, graph.relation[edge], graph.target[edge], graph.source[edge]
     column = np.empty(len(edge), np.int32)
     column[np.lexsort(alike)] = np.lexsort((edge, *alike))
 
     def lines(batch: dict[str, pa.Array]) -> pa.Array:
-        at = to_numpy(batch["edge"])
-        source, target = graph.names.take(graph.source[at]), graph.names.take(graph.target[at])
+        edges = to_numpy(batch["edge"])
+        source, target = graph.names.take(graph.source[edges]), graph.names.take(graph.target[edges])
         opening = pc.if_else(batch["is_shadow"], " shdw(", " (")
-        return joined(source, opening, contents.relations.take(at), ") ", target, " = ", to_text(batch["column"]))
+        return joined(source, opening, contents.relations.take(edges), ") ", target, " = ", to_text(batch["column"]))
 
     out.write(b"Link Column\n")
     write_lines(out, pa.table({"edge": edge, "is_shadow": is_shadow, "column": column}), lines)
 
 
 def write_bif(contents: ExportContents, out: IO[bytes]) -> None:
+    """Write the whole fabric, in the dialect that versions 1 and 2 of BioFabric both read."""
     graph = contents.graph
-    rows, columns, zones = contents.fabric("fabric_rows", "fabric_columns", "fabric_zones")
-    contents.refuse(NOT_XML, "A .bif file", "has a control character")
+    rows, columns, zones = contents.fabric_tables("fabric_rows", "fabric_columns", "fabric_zones")
+    contents.refuse_matching(NOT_XML, "A .bif file", "has a control character")
     contents.note_losses("A .bif file", ["directions", "nodes without edges"])
-    names, relations = escaped(graph.names), escaped(pa.array(graph.relations, pa.string()))
+    names, relations = escape_xml(graph.names), escape_xml(pa.array(graph.relations, pa.string()))
     row_of = np.argsort(to_numpy(rows["node"]))
 
     def link_lines(batch: dict[str, pa.Array]) -> pa.Array:
@@ -115,7 +129,8 @@ def _node_table(contents: ExportContents, names: pa.Array, rows: pa.Table, zones
 
 
 def _element(tag: str, /, **attributes: pa.Array) -> pa.Array:
-    return joined(f"    <{tag}", *(optional(f' {name}="', to_text(it), '"') for name, it in attributes.items()), " />")
+    pairs = (joined_or_empty(f' {name}="', to_text(values), '"') for name, values in attributes.items())
+    return joined(f"    <{tag}", *pairs, " />")
 
 
 def _colours(index: pa.Array) -> pa.Array:
@@ -134,12 +149,15 @@ def _palette() -> str:
 
 
 def _link_groups(contents: ExportContents) -> str:
-    """BioFabric's tags are endings of relations. Groups by an attribute show only in the order of the columns."""
+    """Return the ``linkGroups`` element, if the layout groups its edges by relation.
+
+    BioFabric's tags are suffixes of relations, so groups by an attribute show only in the order of the columns.
+    """
     parameters = contents.fabric_record.parameters
     if not parameters.get("group") or parameters.get("group_by") not in (None, "relation"):
         return ""
     tags = pa.array(parameters["group"], pa.string())
-    refuse(tags, NOT_XML, "A .bif file", "has a control character")
-    lines = _element("linkGroup", tag=escaped(tags)).to_pylist()
+    refuse_matching(tags, NOT_XML, "A .bif file", "has a control character")
+    lines = _element("linkGroup", tag=escape_xml(tags)).to_pylist()
     mode = ' mode="perNetwork"' if parameters.get("group_mode") == "network" else ""
     return "\n".join([f"  <linkGroups{mode}>", *lines, "  </linkGroups>\n"])

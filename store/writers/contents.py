@@ -1,4 +1,4 @@
-"""What there is to export of a stored network, as one table of nodes and one of edges."""
+"""The contents of a stored network that a writer exports, as one table of nodes and one of edges."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,24 +15,25 @@ from ..schema.attributes import aliases, edge_attributes, node_attributes
 from ..schema.columns import distinct_names
 from ..storage.manifest import ResultRecord
 from ..text.interfaces import option_text
-from .text_columns import refuse
+from .text_columns import refuse_matching
 
 NODE_COLUMNS = ("name", "label", "aliases", "suid")
 EDGE_COLUMNS = ("source", "target", "relation", "interaction", "directed", "weight", "suid")
-"""No attribute is written under these titles, so that a reader cannot take it for the real thing."""
+"""No attribute is written under these titles, so that a reader cannot mistake it for the built-in column."""
 
 
 @dataclass(eq=False)
 class ExportContents:
-    """Each part is read when a writer first asks for it. ``notes`` gathers what the user should know."""
+    """The contents of a network to export. Each table is read from the store when a writer first asks for it."""
 
     network: Network
     layout: str | None = None
     table: str = "edges"
-    """Which of the two a format with room for only one gets."""
+    """The table, ``"edges"`` or ``"nodes"``, that is written in a format with room for only one."""
     forbidden: tuple[str, ...] = ()
-    """Further titles that the format uses itself."""
+    """Further titles that the format reserves for itself."""
     notes: list[str] = field(default_factory=list)
+    """Sentences for the user about what was renamed or left out."""
 
     @cached_property
     def graph(self) -> Graph:
@@ -40,12 +41,12 @@ class ExportContents:
 
     @cached_property
     def relations(self) -> pa.Array:
-        """Each edge's."""
+        """The relation of each edge, as text."""
         return pa.array(self.graph.relations, pa.string()).take(self.graph.relation)
 
     @cached_property
     def edges(self) -> pa.Table:
-        """``source`` and ``target`` as names, ``relation``, ``directed``, ``weight``, and attributes."""
+        """The table of edges: the names of their ends, ``relation``, ``directed``, ``weight``, and attributes."""
         graph = self.graph
         columns = {
             "source": graph.names.take(graph.source),
@@ -54,37 +55,40 @@ class ExportContents:
             "directed": pa.array(graph.directed),
             "weight": pa.array(graph.weight, mask=np.isnan(graph.weight)),
         }
-        return pa.table(columns | self._retitled("edge", edge_attributes(self.network), EDGE_COLUMNS))
+        return pa.table(columns | self._with_free_titles("edge", edge_attributes(self.network), EDGE_COLUMNS))
 
     @property
     def edge_values(self) -> pa.Table:
-        """For formats that have their own way to name an edge's ends, with the relation under Cytoscape's title."""
+        """The table of edges without their ends, for formats that have their own way to name those.
+
+        The relation has Cytoscape's title, ``interaction``. The weight is left out if no edge has one.
+        """
         unweighted = ["weight"] * (self.edges["weight"].null_count == len(self.edges))
         return self.edges.drop_columns(["source", "target", *unweighted]).rename_columns({"relation": "interaction"})
 
     @cached_property
     def nodes(self) -> pa.Table:
-        """``name``, ``label``, ``aliases`` if any has one, attributes, clusters, and the layout's columns."""
+        """The table of nodes: ``name``, ``label``, ``aliases`` (if any), attributes, clusters and layout columns."""
         columns = {"name": self.graph.names, "label": self.graph.labels}
         if len(other_names := aliases(self.network).sort_by("node")):
             offsets = np.searchsorted(to_numpy(other_names["node"]), np.arange(self.graph.node_count + 1))
             listed = contiguous(other_names["alias"]).cast(pa.string())
             columns["aliases"] = pa.ListArray.from_arrays(offsets.astype(np.int32), listed)
-        computed = self._clusters() | self._places
-        attributes = self._retitled("node", node_attributes(self.network), (*NODE_COLUMNS, *computed))
+        computed = self._clusters() | self._layout_columns
+        attributes = self._with_free_titles("node", node_attributes(self.network), (*NODE_COLUMNS, *computed))
         return pa.table(columns | attributes | computed)
 
     @property
     def has_positions(self) -> bool:
-        return "x" in self._places
+        return "x" in self._layout_columns
 
-    def refuse(self, pattern: str, holder: str, why: str) -> None:
-        """Stop at a name or a relation that would come back as another."""
+    def refuse_matching(self, pattern: str, format_name: str, why: str) -> None:
+        """Raise an error if a name or a relation matches ``pattern``, since it would be read back as another."""
         for texts in (self.graph.names, pa.array(self.graph.relations, pa.string())):
-            refuse(texts, pattern, holder, why)
+            refuse_matching(texts, pattern, format_name, why)
 
-    def fabric(self, *views: str) -> list[pa.Table]:
-        """Tables of the chosen layout, or of the default one."""
+    def fabric_tables(self, *views: str) -> list[pa.Table]:
+        """Read tables of the chosen fabric layout, or of the default one."""
         return [self.network.read(self.fabric_record.tables[view]) for view in views]
 
     @cached_property
@@ -95,8 +99,8 @@ class ExportContents:
             raise FabricmapError(f"the layout {self.layout or 'fabric'!r} has no rows and columns", cure=cure)
         return record
 
-    def _extras(self) -> list[str]:
-        """What the network has beyond named ends and relations."""
+    def _features(self) -> list[str]:
+        """List what the network has besides the names of its edges' ends and their relations."""
         graph = self.graph
         has = {
             "directions": graph.directed.any(),
@@ -109,12 +113,13 @@ class ExportContents:
         }
         return [what for what, present in has.items() if present]
 
-    def note_losses(self, holder: str, holds: Sequence[str], cure: str = "GraphML and CX2 can.") -> None:
-        if lost := [what for what in self._extras() if what not in holds]:
-            self.notes.append(f"{holder} cannot hold the network's {', '.join(lost)}. {cure}")
+    def note_losses(self, format_name: str, holds: Sequence[str], cure: str = "GraphML and CX2 can.") -> None:
+        """Add a note that lists what the network has and the format lacks. ``holds`` is what the format has."""
+        if lost := [what for what in self._features() if what not in holds]:
+            self.notes.append(f"{format_name} cannot hold the network's {', '.join(lost)}. {cure}")
 
-    def _retitled(self, owner: str, attributes: pa.Table, reserved: Sequence[str]) -> dict[str, pa.Array]:
-        """Cytoscape, like SQL, cannot tell titles apart by their case."""
+    def _with_free_titles(self, owner: str, attributes: pa.Table, reserved: Sequence[str]) -> dict[str, pa.Array]:
+        """Rename attributes whose titles are taken, ignoring case as Cytoscape and SQL do."""
         titles = distinct_names(attributes.column_names, (*reserved, *self.forbidden))
         for title, free in zip(attributes.column_names, titles, strict=True):
             if free != title:
@@ -122,7 +127,7 @@ class ExportContents:
         return dict(zip(titles, map(contiguous, attributes.columns), strict=True))
 
     def _clusters(self) -> dict[str, pa.Array]:
-        """A column for each level of each clustering, such as ``louvain_0``."""
+        """Return a column for each level of each clustering, such as ``louvain_0``."""
         columns = {}
         for name, result in sorted(self.network.record.results.get("clustering", {}).items()):
             if "clusters" not in result.tables:
@@ -133,8 +138,8 @@ class ExportContents:
         return columns
 
     @cached_property
-    def _places(self) -> dict[str, pa.Array]:
-        """``x`` and ``y`` of a node-link layout, or ``row`` of a fabric."""
+    def _layout_columns(self) -> dict[str, pa.Array]:
+        """The columns ``x`` and ``y`` of a node-link layout, or ``row`` of a fabric."""
         name = self.layout or self._default_positions()
         if name is None:
             return {}
@@ -145,14 +150,16 @@ class ExportContents:
         return {axis: self._by_node(positions, axis) for axis in "xy"}
 
     def _default_positions(self) -> str | None:
+        """Return the name of the node-link layout that was added last, if there is one."""
         layouts = self.network.record.results.get("layout", {})
-        drawn = [name for name, result in layouts.items() if "positions" in result.tables]
-        if len(drawn) > 1:
+        node_link_layouts = [name for name, result in layouts.items() if "positions" in result.tables]
+        if len(node_link_layouts) > 1:
             cure = f"{option_text('layout')} chooses another."
-            self.notes.append(f"The coordinates are those of the layout {drawn[-1]!r}. {cure}")
-        return drawn[-1] if drawn else None
+            self.notes.append(f"The coordinates are those of the layout {node_link_layouts[-1]!r}. {cure}")
+        return node_link_layouts[-1] if node_link_layouts else None
 
     def _by_node(self, table: pa.Table, column: str) -> pa.Array:
+        """Return a column in the order of the nodes, with null for a node that the table lacks."""
         row: Ints = np.full(self.graph.node_count, -1)
         row[to_numpy(table["node"])] = np.arange(len(table))
         return contiguous(table[column]).take(pa.array(row, mask=row < 0))

@@ -1,4 +1,4 @@
-"""CX2, the format of Cytoscape 3.10 and later, of Cytoscape Web, and of NDEx."""
+"""Writing CX2, the format of Cytoscape 3.10 and later, of Cytoscape Web, and of NDEx."""
 
 import json
 import math
@@ -13,10 +13,10 @@ from ..graph import Graph
 from ..readers.graphs.cx import SCALE
 from ..schema.columns import with_items
 from .contents import ExportContents
-from .text_columns import batches, plain, plain_type, type_name
+from .text_columns import batches, plain_type, to_plain_type, type_name
 
 EDGE_LENGTH = 100.0
-"""In Cytoscape's units, in which a node is 30 wide."""
+"""The length that short edges are scaled up to, in Cytoscape's units, in which a node is 30 wide."""
 
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
@@ -37,25 +37,26 @@ _STYLE = {
 
 
 def write(contents: ExportContents, out: IO[bytes]) -> None:
+    """Write the network with its attributes, its coordinates and a plain visual style."""
     contents.forbidden = ("id", "s", "t")
     graph, nodes = contents.graph, contents.nodes
-    about: dict[str, Any] = {"name": contents.network.name}
+    network_attributes: dict[str, Any] = {"name": contents.network.name}
     node_frame = {"id": np.arange(graph.node_count)}
     if contents.has_positions:
         x, y = (nodes[axis].to_numpy() for axis in "xy")
-        about[SCALE] = factor = _spread(graph, x, y)
+        network_attributes[SCALE] = factor = _scale_factor(graph, x, y)
         node_frame |= {"x": x * factor, "y": y * factor}
         nodes = nodes.drop_columns(["x", "y"])
     edge_frame = {"id": np.arange(graph.edge_count), "s": graph.source, "t": graph.target}
     edges = contents.edge_values
     declarations = {
-        "networkAttributes": _declared(pa.Table.from_pylist([about])),
-        "nodes": _declared(nodes),
-        "edges": _declared(edges),
+        "networkAttributes": _declarations(pa.Table.from_pylist([network_attributes])),
+        "nodes": _declarations(nodes),
+        "edges": _declarations(edges),
     }
     aspects = {
         "attributeDeclarations": (1, [declarations]),
-        "networkAttributes": (1, [about]),
+        "networkAttributes": (1, [network_attributes]),
         "nodes": (len(nodes), _elements(contents, pa.table(node_frame), nodes)),
         "edges": (len(edges), _elements(contents, pa.table(edge_frame), edges)),
         "visualProperties": (1, [_STYLE]),
@@ -67,15 +68,18 @@ def write(contents: ExportContents, out: IO[bytes]) -> None:
     out.write(b'{"status":[{"error":"","success":true}]}]\n')
 
 
-def _spread(graph: Graph, x: Floats, y: Floats) -> float:
-    """Cytoscape's nodes have a size, and would lie in one heap where edges are a few units long."""
+def _scale_factor(graph: Graph, x: Floats, y: Floats) -> float:
+    """Return the factor to multiply the coordinates by.
+
+    Cytoscape's nodes have a size, and would lie in one heap where edges are only a few units long.
+    """
     lengths = np.hypot(x[graph.source] - x[graph.target], y[graph.source] - y[graph.target])
     typical = float(np.median(lengths[lengths > 0])) if (lengths > 0).any() else EDGE_LENGTH
-    # A power of two, so that dividing by it gives every coordinate back exactly.
+    # The factor is a power of two, so that dividing by it gives every coordinate back exactly.
     return 2.0 ** round(math.log2(EDGE_LENGTH / typical)) if 1e-9 < typical < EDGE_LENGTH / 10 else 1.0
 
 
-def _declared(table: pa.Table) -> dict[str, dict[str, str]]:
+def _declarations(table: pa.Table) -> dict[str, dict[str, str]]:
     kinds = {field.name: plain_type(field.type) for field in table.schema}
     return {
         title: {"d": f"list_of_{type_name(kind.value_type)}" if pa.types.is_list(kind) else type_name(kind)}
@@ -84,9 +88,10 @@ def _declared(table: pa.Table) -> dict[str, dict[str, str]]:
 
 
 def _elements(contents: ExportContents, frame: pa.Table, values: pa.Table) -> Iterator[dict[str, Any]]:
+    """Yield an element for each row: the columns of ``frame`` at its top level, and ``values`` under ``v``."""
     done = 0
     for batch in batches(values):
-        columns = [_finite(contents, title, plain(column)).to_pylist() for title, column in batch.items()]
+        columns = [_finite(contents, title, to_plain_type(column)).to_pylist() for title, column in batch.items()]
         elements = frame.slice(done, len(columns[0])).to_pylist()
         done += len(elements)
         for element, row in zip(elements, zip(*columns, strict=True), strict=True):
@@ -95,6 +100,7 @@ def _elements(contents: ExportContents, frame: pa.Table, values: pa.Table) -> It
 
 
 def _finite(contents: ExportContents, title: str, column: pa.Array) -> pa.Array:
+    """Replace infinities and NaN, which JSON cannot hold, with null."""
     if pa.types.is_list(column.type):
         return with_items(column, _finite(contents, title, column.flatten()))
     if not pa.types.is_floating(column.type):

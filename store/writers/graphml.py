@@ -1,4 +1,4 @@
-"""GraphML that Cytoscape, Gephi, yEd, igraph and networkx all read."""
+"""Writing GraphML that Cytoscape, Gephi, yEd, igraph and networkx all read."""
 
 from typing import IO
 
@@ -8,25 +8,36 @@ import pyarrow as pa
 from ..arrays import contiguous, pc
 from ..readers.graphs.graphml import LIST_NOTE
 from .contents import ExportContents
-from .text_columns import NOT_XML, escaped, first_match, joined, optional, plain_type, to_text, type_name, write_lines
+from .text_columns import (
+    NOT_XML,
+    escape_xml,
+    first_match,
+    joined,
+    joined_or_empty,
+    plain_type,
+    to_text,
+    type_name,
+    write_lines,
+)
 
 
 def write(contents: ExportContents, out: IO[bytes]) -> None:
+    """Write the network with its attributes and its coordinates."""
     graph = contents.graph
-    contents.refuse(NOT_XML, "GraphML", "has a control character")
+    contents.refuse_matching(NOT_XML, "GraphML", "has a control character")
     nodes = contents.nodes
     edges = contents.edge_values
     # networkx and igraph refuse a graph in which only some edges are directed, so there an attribute tells them apart.
     if graph.directed.all() or not graph.directed.any():
         edges = edges.drop_columns("directed")
-    nodes, node_keys = _keyed(contents, "node", nodes, 0)
-    edges, edge_keys = _keyed(contents, "edge", edges, nodes.num_columns)
+    nodes, node_keys = _declare_keys(contents, "node", nodes, 0)
+    edges, edge_keys = _declare_keys(contents, "edge", edges, nodes.num_columns)
     default = "directed" if graph.directed.any() else "undirected"
     out.write(
         '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
         f'{node_keys}{edge_keys}  <graph id="{_title(contents.network.name)}" edgedefault="{default}">\n'.encode()
     )
-    names = escaped(graph.names)
+    names = escape_xml(graph.names)
 
     def node_lines(batch: dict[str, pa.Array]) -> pa.Array:
         name = batch.pop("id")
@@ -45,8 +56,8 @@ def write(contents: ExportContents, out: IO[bytes]) -> None:
     out.write(b"  </graph>\n</graphml>\n")
 
 
-def _keyed(contents: ExportContents, owner: str, table: pa.Table, first: int) -> tuple[pa.Table, str]:
-    """The table with keys for titles, and the declarations of those keys."""
+def _declare_keys(contents: ExportContents, owner: str, table: pa.Table, first: int) -> tuple[pa.Table, str]:
+    """Return the table with its columns renamed to GraphML keys, and the XML that declares those keys."""
     keys = [f"d{first + index}" for index in range(table.num_columns)]
     declarations = []
     for key, title, column in zip(keys, table.column_names, table.columns, strict=True):
@@ -60,7 +71,7 @@ def _keyed(contents: ExportContents, owner: str, table: pa.Table, first: int) ->
 
 
 def _content(texts: pa.Array) -> pa.Array:
-    return escaped(pc.replace_substring_regex(texts, NOT_XML, "\ufffd"))
+    return escape_xml(pc.replace_substring_regex(texts, NOT_XML, "\ufffd"))
 
 
 def _title(text: str) -> str:
@@ -74,5 +85,5 @@ def _data(batch: dict[str, pa.Array]) -> list[pa.Array]:
         start = pc.if_else(
             pc.starts_with(text, "\n"), f'<data key="{key}" xml:space="preserve">', f'<data key="{key}">'
         )
-        elements.append(optional(start, _content(text), "</data>"))
+        elements.append(joined_or_empty(start, _content(text), "</data>"))
     return elements

@@ -73,7 +73,7 @@ _IDS = [(gene, f"GO:{number:07}") for gene, number in PAIRS]
 FILES = {
     "gaf": "!gaf-version: 2.2\n" + "".join(gaf_row(*pair, qualifier="enables") for pair in PAIRS),
     "gaf 1.0": "".join(gaf_row(*pair, fields=15) for pair in PAIRS),
-    "gmt": "".join("\t".join([term, "na", *genes]) + "\n" for term, genes in _grouped(it[::-1] for it in _IDS)),
+    "gmt": "".join("\t".join([term, "na", *genes]) + "\n" for term, genes in _grouped(pair[::-1] for pair in _IDS)),
     "bingo": "(species=X)(type=Biological Process)(curator=GO)\n\n" + "".join(f"{a} = {b:07}\n" for a, b in PAIRS),
     "bingo without a header": "".join(f"{gene}={number}\n" for gene, number in PAIRS),
     "table": "gene,term\n" + "".join(f"{gene},{term}\n" for gene, term in _IDS),
@@ -85,7 +85,7 @@ FILES = {
     + "".join(f"{gene}\t1.5\t{', '.join(terms)}\n" for gene, terms in _grouped(_IDS)),
     "table with a term to a column": "".join("\t".join([gene, *terms]) + "\n" for gene, terms in _grouped(_IDS)),
     "table with lists of genes": "term\tgenes\n"
-    + "".join(f"{term}\t{', '.join(genes)}\n" for term, genes in _grouped(it[::-1] for it in _IDS)),
+    + "".join(f"{term}\t{', '.join(genes)}\n" for term, genes in _grouped(pair[::-1] for pair in _IDS)),
 }
 
 

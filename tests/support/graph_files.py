@@ -123,7 +123,11 @@ _DOCUMENTS = {
         {"numberVerification": [{"longNumber": 281474976710655}]},
         {"nodes": [{"@id": number, "n": name} for number, name in enumerate(_NAMES)]},
         {"edges": [{"@id": 0, "s": 0, "t": 1, "i": "pp"}, {"@id": 1, "s": 1, "t": 2, "i": "pd"}]},
-        {"edgeAttributes": [{"po": at, "n": "weight", "v": it, "d": "double"} for at, it in enumerate(["0.5", "-2"])]},
+        {
+            "edgeAttributes": [
+                {"po": edge, "n": "weight", "v": weight, "d": "double"} for edge, weight in enumerate(["0.5", "-2"])
+            ]
+        },
         {"cartesianLayout": [{"node": 0, "x": 1, "y": 2}]},
         {"status": [{"success": True}]},
     ],
@@ -155,9 +159,9 @@ def _rows(table, count):
     return [{title: value for title, value in row.items() if value is not None} for row in rows]
 
 
-def described(pieces, report):
+def described(batches, report):
     """What a reader yielded. An edge is (source, target, relation, directed, weight)."""
-    nodes, edges = pieces
+    nodes, edges = batches
 
     def listed(column, like):
         return [None] * len(like) if column is None else column.to_pylist()
@@ -182,7 +186,7 @@ def read_text(folder, content, **options):
     content = content if isinstance(content, str | bytes) else json.dumps(content)
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     with open_source(path) as source:
-        chosen = next(it for it in FORMATS if it.recognise(source))
+        chosen = next(format for format in FORMATS if format.recognise(source))
         report = IngestReport(format=chosen.name)
         return described(chosen.read(source, ReadOptions(**options), report), report)
 

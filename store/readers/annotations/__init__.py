@@ -1,1 +1,1 @@
-"""Files of annotations, and ontologies."""
+"""Readers for files of gene annotations, and for ontologies."""

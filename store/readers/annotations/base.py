@@ -1,4 +1,4 @@
-"""What a format of annotations is given, and what it yields."""
+"""The options that a reader of annotations takes, and the batches that it yields."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,10 +12,10 @@ from .ontology import Ontology
 
 @dataclass(frozen=True)
 class AnnotationOptions:
-    """What the user said about a file, and what helps to work out the rest."""
+    """The user's options for an annotation file, and the knowledge that helps to guess the rest."""
 
     words: set[str]
-    """All that the network's nodes are called, ``folded``."""
+    """Every name, label and alias of the network's nodes, normalised by ``folded``."""
     ontology: Ontology | None = None
     table: ReadOptions = field(default_factory=ReadOptions)
     gene_column: str | int | None = None
@@ -29,12 +29,12 @@ class AnnotationBatch:
 
     gene: pa.Array
     term: pa.Array
-    """Empty for a gene that the file lists without a term."""
+    """The term, which is empty for a gene that the file lists without one."""
     symbol: pa.Array | None = None
     database: pa.Array | None = None
-    """Whose identifier ``gene`` is."""
+    """The database in which ``gene`` is an identifier."""
     synonyms: pa.Array | None = None
-    """Joined by ``|``."""
+    """The gene's synonyms, joined by ``|``."""
     taxon: pa.Array | None = None
     qualifier: pa.Array | None = None
     evidence: pa.Array | None = None
@@ -43,6 +43,6 @@ class AnnotationBatch:
 
 
 def line_blocks(source: Source) -> Iterator[tuple[int, list[str]]]:
-    """The lines of a file, some megabytes at a time, each block with the number of its first line."""
+    """Yield the lines of a file, some megabytes at a time, each block after the number of its first line."""
     for number, block in source.blocks():
         yield number, block.decode().split("\n")[:-1]

@@ -1,4 +1,4 @@
-"""Telling the formats of annotations and ontologies apart."""
+"""Detecting the format of an annotation file or an ontology, and calling its reader."""
 
 import codecs
 from collections.abc import Iterator
@@ -16,12 +16,13 @@ from .base import AnnotationBatch, AnnotationOptions
 from .ontology import Ontology
 
 FORMATS = {"gaf": gaf, "bingo": bingo, "gmt": gmt, "table": term_table}
-"""In the order in which they are tried."""
+"""The reader of each format of annotations, in the order in which they are tried."""
 
 
 def read_annotations(
-    source: Source, format: str | None, request: AnnotationOptions, report: AnnotationReport
+    source: Source, format: str | None, options: AnnotationOptions, report: AnnotationReport
 ) -> Iterator[AnnotationBatch]:
+    """Read annotations in the given format, or else in the first one that recognises the file."""
     if format is not None and format not in FORMATS:
         raise not_found("format of annotations", format, FORMATS)
     if format is None and obo.recognise(source):
@@ -29,14 +30,17 @@ def read_annotations(
         advice = by_interface(python=give_it, terminal=give_it, page="Read it as “Ontology”")
         cure = f"{advice}, beside a file that says which genes have its terms."
         raise FabricmapError("this is an ontology", file=source.name, cure=cure)
-    for_tables = (request.gene_column, request.term_column, request.separator, request.table.delimiter)
-    if format is None and (is_workbook(source) or is_parquet(source) or any(it is not None for it in for_tables)):
+    for_tables = (options.gene_column, options.term_column, options.separator, options.table.delimiter)
+    if format is None and (
+        is_workbook(source) or is_parquet(source) or any(option is not None for option in for_tables)
+    ):
         format = "table"
-    report.format = format or next(name for name, module in FORMATS.items() if module.recognise(source, request))
-    return FORMATS[report.format].read(source, request, report)
+    report.format = format or next(name for name, module in FORMATS.items() if module.recognise(source, options))
+    return FORMATS[report.format].read(source, options, report)
 
 
 def read_ontology(file: Location, encoding: str | None, report: AnnotationReport) -> Ontology:
+    """Read an ontology from an OBO file or from NaviCluster's term file."""
     with open_source(file, prefer=obo.recognise) as source:
         if encoding is not None and not _is_unicode(source):
             source.encoding = check_encoding(encoding)
@@ -51,11 +55,14 @@ def read_ontology(file: Location, encoding: str | None, report: AnnotationReport
 
 
 def _is_unicode(source: Source) -> bool:
-    """The encoding that the user names is that of their own table, and seldom that of a downloaded ontology."""
+    """Return whether the file declares its encoding or is valid UTF-8.
+
+    The user's encoding is then ignored: it is meant for their own table, and seldom for a downloaded ontology.
+    """
     if marked_encoding(source.start):
         return True
     with source.bytes() as stream:
         try:
-            return all(it is not None for it in codecs.iterdecode(iter(lambda: stream.read(1 << 20), b""), "utf-8"))
+            return all(text is not None for text in codecs.iterdecode(iter(lambda: stream.read(1 << 20), b""), "utf-8"))
         except UnicodeError:
             return False

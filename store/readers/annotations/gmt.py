@@ -1,4 +1,4 @@
-"""Gene sets as GSEA and MSigDB write them: on each line a set, a description, then its genes, with tabs between."""
+"""Reading GMT, the gene sets of GSEA and MSigDB. Each line has a set's name, a description, and genes."""
 
 import re
 from collections.abc import Iterator
@@ -12,21 +12,22 @@ from ..streams.source import Source
 from .base import AnnotationBatch, AnnotationOptions, line_blocks
 
 _NO_NAME = re.compile(r"(https?://.*|www\..*|n/?a|none|null|nan|-|\.)?", re.IGNORECASE)
-_LONGEST_NAME = 200
+_MAX_NAME_LENGTH = 200
 
 
-def recognise(source: Source, request: AnnotationOptions) -> bool:
-    """Without the suffix, it is a table in which the network's nodes fill several columns from the third on."""
+def recognise(source: Source, options: AnnotationOptions) -> bool:
+    """Return whether the suffix is ``.gmt``, or the network's nodes fill several columns from the third on."""
     if source.suffix == ".gmt":
         return True
     rows = [cells for line in source.head.split("\n") if len(cells := _cells(line)) > 2]
-    found = {(index, cell) for cells in rows for index, cell in enumerate(cells) if folded(cell) in request.words}
+    found = {(index, cell) for cells in rows for index, cell in enumerate(cells) if folded(cell) in options.words}
     columns = {index for index, _ in found if index >= 2}
     early = sum(index < 2 for index, _ in found)
     return len(found) > 3 * early and len(columns) > 1 and (len(columns) > 2 or len(set(map(len, rows))) > 1)
 
 
-def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -> Iterator[AnnotationBatch]:
+def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -> Iterator[AnnotationBatch]:
+    """Yield an annotation for each gene of each set."""
     empty: list[int] = []
     sets = undescribed = 0
     for first, block in line_blocks(source):
@@ -45,7 +46,7 @@ def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -
             term, name = _identity(canonical(cells[0]), canonical(cells[1]))
             members = [cell for cell in cells[2:] if cell]
             sets += 1
-            undescribed += folded(cells[1]) in request.words and cells[1] != cells[0]
+            undescribed += folded(cells[1]) in options.words and cells[1] != cells[0]
             genes += members
             terms += [term] * len(members)
             names += [name] * len(members)
@@ -62,16 +63,22 @@ def read(source: Source, request: AnnotationOptions, report: AnnotationReport) -
 
 
 def _cells(line: str) -> list[str]:
-    """A spreadsheet pads the lines to one length, and may add quotes."""
+    """Split a line into cells, without the empty cells and the quotes that a spreadsheet may add."""
     cells = [cell.strip() for cell in line.rstrip().split("\t")]
-    cells = [it[1:-1].replace('""', '"').strip() if len(it) > 1 and it[0] == it[-1] == '"' else it for it in cells]
+    cells = [
+        cell[1:-1].replace('""', '"').strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+        for cell in cells
+    ]
     while cells and not cells[-1]:
         cells.pop()
     return cells
 
 
 def _identity(title: str, description: str) -> tuple[str, str]:
-    """A set's identifier and name. After an accession, as in g:Profiler's files, the description is the name."""
+    """Return a set's identifier and name.
+
+    The description serves as the name only if the title is an accession, as in g:Profiler's files.
+    """
     accession = re.fullmatch(r"[A-Za-z]{1,12}[:_-]?(?:[A-Za-z]{1,12}-?)?\d{3,}", title)
-    named = accession and not _NO_NAME.fullmatch(description) and len(description) <= _LONGEST_NAME
+    named = accession and not _NO_NAME.fullmatch(description) and len(description) <= _MAX_NAME_LENGTH
     return title, description if named else ""

@@ -1,4 +1,4 @@
-"""NaviCluster's term file: on each line an identifier, a name, a short name, a namespace, a weight and parents."""
+"""Reading NaviCluster's term file: on each line an identifier, a name, a short name, a namespace, a weight, parents."""
 
 import math
 import re
@@ -20,15 +20,16 @@ _WEIGHT = 4
 
 
 def read(source: Source, report: AnnotationReport) -> Ontology:
-    # A root's row has no parents, so by its looks alone it could be taken for a title or a header.
+    """Read the terms as an ontology."""
+    # A root's row has no parents, so the table reader could mistake it for a title or a header.
     notes = ReaderNotes()
     table = open_table(source, ReadOptions(header=False, skip=0), notes)
-    first = int(table.width == 7)  # After a column of row numbers.
+    first = int(table.width == 7)  # A seventh column means that row numbers come first.
     weight = first + _WEIGHT
     if table.width - first not in (5, 6) or not table.is_numeric(weight):
         cure = "That has six columns: identifier, name, short name, namespace, weight, and parents joined by |."
         raise FabricmapError("this ontology is neither OBO nor NaviCluster's term file", file=source.name, cure=cure)
-    named = {it.strip() for cell in table.values(table.width - 1) for it in cell.split("|")}
+    named = {parent.strip() for cell in table.values(table.width - 1) for parent in cell.split("|")}
 
     def is_title(row: list[str]) -> bool:
         is_header = not is_number(row[weight]) and not re.search(r"\d", row[first]) and row[first] not in named
@@ -42,12 +43,12 @@ def read(source: Source, report: AnnotationReport) -> Ontology:
         if wrong is not None:
             raise table.error(f"the weight {rows.text(weight)[wrong].as_py()!r} is not a number", rows, wrong)
         columns = [pc.fill_null(rows.text(first + index), "").to_pylist() for index in (0, 1, 2, 3, 5)]
-        for row, (key, *about, parents, value) in enumerate(zip(*columns, weights.to_pylist(), strict=True)):
+        for row, (key, *texts, parents, value) in enumerate(zip(*columns, weights.to_pylist(), strict=True)):
             if not key or value is None or not 0 <= value < math.inf:
                 cure = "If this is the last line, the file may be cut short."
                 raise table.error("a term needs an identifier and a weight of 0 or more", rows, row, cure)
-            listed = [it.strip() for it in parents.split("|") if not is_missing(it.strip())]
-            term = Term(*about, weight=value, parents=listed, line=int(rows.lines[row]))
+            listed = [parent.strip() for parent in parents.split("|") if not is_missing(parent.strip())]
+            term = Term(*texts, weight=value, parents=listed, line=int(rows.lines[row]))
             if replace(terms.setdefault(key, term), line=term.line) != term:
                 raise table.error(f"{key} was described otherwise on line {terms[key].line}", rows, row, "Keep one.")
     report.warnings += notes.warnings

@@ -1,4 +1,4 @@
-"""The OBO flat file format, versions 1.0 to 1.4."""
+"""Reading ontologies in the OBO flat file format, versions 1.0 to 1.4."""
 
 import re
 from collections.abc import Iterator
@@ -23,7 +23,10 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Ontology:
-    """Terms with their ``is_a`` and ``part_of`` parents. Stanzas with the same ``id`` add up, as the format asks."""
+    """Read the terms with their ``is_a`` and ``part_of`` parents.
+
+    Stanzas with the same ``id`` are merged, as the format requires.
+    """
     terms: dict[str, Term] = {}
     alternatives: dict[str, str] = {}
     default_namespace = ""
@@ -56,14 +59,17 @@ def read(source: Source) -> Ontology:
 
 
 def _stanzas(source: Source) -> Iterator[tuple[str, int, list[tuple[str, str]]]]:
-    """Each stanza's kind, first line, and the tags that matter here. The header comes first, with no kind."""
+    """Yield each stanza's kind, its first line's number, and the tags that are used here, with their values.
+
+    The file's header comes first, with an empty kind.
+    """
     kind, start, pairs = "", 1, []
     for number, line in _joined_lines(source):
         tag, colon, value = line.partition(":")
         if tag in _TAGS or tag == "default-namespace":
             # A link with this modifier holds only under a condition, such as in one taxon.
             if "gci_filler=" not in value:
-                pairs.append((tag, _plain(value)))
+                pairs.append((tag, _clean_value(value)))
         elif stanza := line[0] == "[" and _STANZA.fullmatch(line):
             yield kind, start, pairs
             kind, start, pairs = stanza[1], number, []
@@ -74,22 +80,22 @@ def _stanzas(source: Source) -> Iterator[tuple[str, int, list[tuple[str, str]]]]
 
 
 def _joined_lines(source: Source) -> Iterator[tuple[int, str]]:
-    """The lines with content. An unescaped backslash at the end of one joins it to the next."""
-    begun: list[str] = []
+    """Yield the numbered lines that have content. An unescaped backslash at the end joins a line to the next."""
+    continued: list[str] = []
     for first, block in line_blocks(source):
         for number, line in enumerate(block, first):
             if line.endswith("\\") and (len(line) - len(line.rstrip("\\"))) % 2:
-                begun.append(line[:-1])
+                continued.append(line[:-1])
                 continue
-            if begun:
-                line, begun = "".join([*begun, line]), []
+            if continued:
+                line, continued = "".join([*continued, line]), []
             line = line.strip()
             if line and line[0] not in "!#":
                 yield number, line
 
 
-def _plain(value: str) -> str:
-    """A value without its comment and its trailing modifiers, and with its escapes undone."""
+def _clean_value(value: str) -> str:
+    """Return a value without its comment and its trailing modifiers, and with its escapes undone."""
     if "!" in value and (before := _BEFORE_COMMENT.match(value)):
         value = before[0]
     value = value.strip()

@@ -1,4 +1,4 @@
-"""A hierarchy of terms, and how annotations rise through it."""
+"""An ontology's hierarchy of terms, and the propagation of annotations to their ancestors."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -13,12 +13,15 @@ from ...arrays import Ints
 from ...errors import FabricmapError
 
 MAX_INHERITED = 200_000_000
-"""The most pairs of a term and an ancestor, and of a node and a term. All of GO has under a million of the first."""
+"""The limit on pairs of a term and an ancestor, and of a node and a term.
+
+All of GO has under a million of the first.
+"""
 
 
 @dataclass(slots=True)
 class Term:
-    """What is known of a term beside its identifier. An empty text is unknown."""
+    """What is known of a term besides its identifier. An empty text means that the value is unknown."""
 
     name: str = ""
     short_name: str = ""
@@ -31,13 +34,16 @@ class Term:
 
 
 class Ontology:
-    """Terms by identifier. A parent that is not among them is left out, as in a slim cut from a larger ontology."""
+    """A hierarchy of terms, which are keyed by identifier.
+
+    A parent that is not among the terms is left out, as happens in a slim cut from a larger ontology.
+    """
 
     def __init__(self, terms: dict[str, Term], alternatives: dict[str, str] | None = None, file: str = "") -> None:
         self.terms = terms
         self.file = file
         self._alternatives = alternatives or {}
-        # A term may have taken its own parent's place, and that is no cycle.
+        # A term may have replaced its own obsolete parent, and that is not a cycle.
         self._parents = {
             key: sorted(
                 {found for parent in term.parents for found in self.resolve(parent) if found != key or parent == key}
@@ -50,15 +56,19 @@ class Ontology:
             for key in TopologicalSorter(self._parents).static_order():
                 self._depth[key] = 1 + max((self._depth[parent] for parent in self._parents[key]), default=0)
         except CycleError as error:
-            raise self._cycle(error.args[1][::-1]) from error
+            raise self._cycle_error(error.args[1][::-1]) from error
 
     @cached_property
     def missing_parents(self) -> list[str]:
+        """The identifiers that terms name as parents, but that the ontology lacks."""
         parents = {parent for term in self.terms.values() for parent in term.parents}
         return sorted(parents - self.terms.keys() - self._alternatives.keys())
 
     def identify(self, written: str) -> str | None:
-        """The identifier behind ``GO:0006854``, and, where only one fits, ``GO_0006854``, ``6854`` or a term's name."""
+        """Return the identifier that a text refers to, or None.
+
+        Besides ``GO:0006854``, the text may be ``GO_0006854``, ``6854`` or a term's name, if only one term fits.
+        """
         if written in self.terms or written in self._alternatives:
             return written
         return self._spellings.get(_spelling(written))
@@ -74,7 +84,10 @@ class Ontology:
         return spellings
 
     def resolve(self, key: str) -> list[str]:
-        """The current terms that an identifier stands for: none if it is unknown, or obsolete without a successor."""
+        """Return the current terms that an identifier stands for.
+
+        There are none if it is unknown, or obsolete without a successor.
+        """
         found, seen, waiting = [], {key}, [key]
         while waiting:
             key = waiting.pop()
@@ -90,9 +103,10 @@ class Ontology:
         return sorted(found)
 
     def tables(self, node: Ints, term: Ints, ids: list[str], namespace: str) -> dict[str, pa.Table]:
-        """The stored form of annotations, ancestors added. ``term`` holds positions in ``ids``, which are current.
+        """Return the tables ``terms`` and ``annotations`` to store, with each term's ancestors added to its nodes.
 
-        ``namespace`` is for terms that have none.
+        ``node`` and ``term`` are parallel arrays. ``term`` holds positions in ``ids``, which must be current terms.
+        ``namespace`` is given to the terms that have none.
         """
         kept = sorted(self._with_ancestors(ids[position] for position in np.unique(term)))
         number = {key: position for position, key in enumerate(kept)}
@@ -105,14 +119,18 @@ class Ontology:
         both.sort_indices()
         cells = both.tocoo()
 
-        about = [self.terms[key] for key in kept]
-        names = [it.name or key for key, it in zip(kept, about, strict=True)]
-        weights = [self._depth[key] if it.weight is None else it.weight for key, it in zip(kept, about, strict=True)]
+        entries = [self.terms[key] for key in kept]
+        names = [entry.name or key for key, entry in zip(kept, entries, strict=True)]
+        weights = [
+            self._depth[key] if entry.weight is None else entry.weight for key, entry in zip(kept, entries, strict=True)
+        ]
         terms = {
             "term": pa.array(kept, pa.string()),
             "name": pa.array(names, pa.string()),
-            "short_name": pa.array([it.short_name or name for it, name in zip(about, names, strict=True)], pa.string()),
-            "namespace": pa.array([it.namespace or namespace for it in about], pa.string()),
+            "short_name": pa.array(
+                [entry.short_name or name for entry, name in zip(entries, names, strict=True)], pa.string()
+            ),
+            "namespace": pa.array([entry.namespace or namespace for entry in entries], pa.string()),
             "weight": pa.array(weights, pa.float64()),
         }
         annotations = {
@@ -124,14 +142,14 @@ class Ontology:
 
     def _with_ancestors(self, keys: Iterable[str]) -> set[str]:
         reached: set[str] = set()
-        front = set(keys)
-        while front:
-            reached |= front
-            front = {parent for key in front for parent in self._parents[key]} - reached
+        frontier = set(keys)
+        while frontier:
+            reached |= frontier
+            frontier = {parent for key in frontier for parent in self._parents[key]} - reached
         return reached
 
     def _ancestors(self, number: dict[str, int]) -> csr_array:
-        """Terms by terms: each with itself and all that lie above it."""
+        """Return a matrix of terms by terms, in which each row marks the term itself and all its ancestors."""
         above: dict[str, Ints] = {}
         total = 0
         for key in sorted(number, key=self._depth.__getitem__):
@@ -149,7 +167,7 @@ class Ontology:
             cause = f"inheritance would give more than {MAX_INHERITED:,} annotations"
             raise FabricmapError(cause, file=self.file, cure="Use a shallower ontology, such as a slim.")
 
-    def _cycle(self, cycle: list[str]) -> FabricmapError:
+    def _cycle_error(self, cycle: list[str]) -> FabricmapError:
         shown = cycle if len(cycle) <= 8 else [*cycle[:6], "...", cycle[-1]]
         return FabricmapError(
             f"the ontology has a cycle, in which a term is its own ancestor: {' -> '.join(shown)}",
@@ -160,5 +178,5 @@ class Ontology:
 
 
 def _spelling(written: str) -> str:
-    """A spreadsheet drops the zeros before a number, and OWL writes ``_`` for ``:``."""
+    """Normalise an identifier, since a spreadsheet drops leading zeros and OWL writes ``_`` for ``:``."""
     return written.lower().replace("_", ":").lstrip("0")

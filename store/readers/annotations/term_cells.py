@@ -1,4 +1,4 @@
-"""The terms in a table's cell, which may hold several."""
+"""Splitting a table's cell into the terms that it lists."""
 
 import re
 from collections import Counter
@@ -12,56 +12,63 @@ GO_ID = re.compile(r"\bGO:\d{7}\b")
 _CODE = re.compile(r"[^\sa-z]+|[^\s_:]*[_:]\S*|[a-z]+\d+")
 _ACCESSION = re.compile(r"[A-Za-z]+[:_]?\d{3,}")
 _TIGHT_COMMA = re.compile(r"(?<![\d']),(?! )|,(?![\d ])")
-"""Not that of prose, nor that of ``1,4-dioxane``."""
+"""A comma that is neither followed by a space, as in prose, nor between digits, as in ``1,4-dioxane``."""
 
 
 @dataclass
 class CellSplitter:
-    """Bars and semicolons part terms. A comma may be within one, as in ``transcription, DNA-templated``."""
+    """Splits cells into terms.
+
+    Bars and semicolons always separate terms. A comma may lie within one, as in ``transcription, DNA-templated``.
+    """
 
     separator: str | None
-    """As the user gave it."""
+    """The separator that the user gave, if any."""
     ontology: Ontology | None
-    commas_part: bool = False
-    """Whether even a comma between words parts two terms."""
+    commas_separate: bool = False
+    """Whether even a comma between words separates two terms."""
     split_cell: str | None = None
     kept_cell: str | None = None
     """Examples for the report: a cell that was split, and one that was kept whole despite a comma."""
 
     def learn(self, cells: list[str]) -> None:
-        """Commas part terms if what stands between them also occurs in other company, and at other places."""
-        lists = [[piece.strip() for piece in cell.split(",")] for cell in set(cells)]
-        seen = Counter(piece for pieces in lists for piece in set(pieces))
-        leading = {pieces[0] for pieces in lists}
-        later = [piece for pieces in lists for piece in pieces[1:]]
-        self.commas_part = sum(seen[piece] > 1 and piece in leading for piece in later) * 3 > len(later)
+        """Decide from a sample of cells whether commas separate terms.
+
+        They do if the items after a comma often occur in other cells too, and also come first in some.
+        """
+        lists = [[item.strip() for item in cell.split(",")] for cell in set(cells)]
+        seen = Counter(item for items in lists for item in set(items))
+        leading = {items[0] for items in lists}
+        later = [item for items in lists for item in items[1:]]
+        self.commas_separate = sum(seen[item] > 1 and item in leading for item in later) * 3 > len(later)
 
     def terms(self, cell: str) -> list[str]:
+        """Return the terms in a cell, without those that stand for a missing value."""
         cell = canonical(cell)
         if self.separator is not None:
-            pieces = [cell] if self.separator in ("none", "") else cell.split(self.separator)
+            items = [cell] if self.separator in ("none", "") else cell.split(self.separator)
         elif self._knows(cell):
-            pieces = [cell]
+            items = [cell]
         else:
             # UniProt writes `nucleus [GO:0005634]; ...`, and DAVID `GO:0005634~nucleus,...`.
             listed = re.split(r"[|;]", cell)
-            pieces = GO_ID.findall(cell) or [it for piece in listed for it in self._between_commas(piece.strip())]
-            if len(pieces) > 1:
+            items = GO_ID.findall(cell) or [term for item in listed for term in self._split_at_commas(item.strip())]
+            if len(items) > 1:
                 self.split_cell = self.split_cell or cell
-        return [piece.strip() for piece in pieces if not is_missing(piece.strip())]
+        return [item.strip() for item in items if not is_missing(item.strip())]
 
     def _knows(self, text: str) -> bool:
         return self.ontology is not None and self.ontology.identify(text) is not None
 
-    def _between_commas(self, text: str) -> list[str]:
+    def _split_at_commas(self, text: str) -> list[str]:
         if self._knows(text):
             return [text]
         if all(map(_ACCESSION.fullmatch, words := text.replace(",", " ").split())):
             return words
-        pieces = [piece.strip() for piece in text.split(",") if piece.strip()]
-        if self.commas_part or all(_CODE.fullmatch(it) or self._knows(it) for it in pieces):
-            return pieces
-        pieces = _TIGHT_COMMA.split(text)
-        if any(", " in piece for piece in pieces):
+        items = [item.strip() for item in text.split(",") if item.strip()]
+        if self.commas_separate or all(_CODE.fullmatch(item) or self._knows(item) for item in items):
+            return items
+        items = _TIGHT_COMMA.split(text)
+        if any(", " in item for item in items):
             self.kept_cell = self.kept_cell or text
-        return pieces
+        return items

@@ -1,4 +1,4 @@
-"""Formats that describe a graph rather than a table, and graphs that are Python objects."""
+"""Readers for formats that describe a graph rather than a table, and for graphs that are Python objects."""
 
 from . import bif, cx, cyjs, gexf, gml, graphml, leda, pajek, xgmml
 

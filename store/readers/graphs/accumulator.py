@@ -1,4 +1,4 @@
-"""Nodes and edges that arrive one at a time, under a file's own identifiers, and the batches that they become."""
+"""Collecting nodes and edges one at a time, under a file's own identifiers, and turning them into batches."""
 
 from array import array
 from collections.abc import Iterator, Mapping
@@ -18,36 +18,37 @@ from .attribute_values import (
     REAL,
     TEXT,
     AttributeAccumulator,
-    WrongType,
+    WrongTypeError,
     converter,
     to_identifier,
     to_real,
     to_text,
 )
-from .node_names import only_count, told_apart
+from .node_names import are_counters, told_apart
 
 MAX_CELLS = 500_000_000
-"""Attributes times nodes or edges. A small file could otherwise ask for a vast, empty table."""
+"""The limit on attributes times nodes or edges. A small file could otherwise ask for a vast, empty table."""
 
-_FARTHEST = 1e30
-"""A coordinate beyond this, like NaN, stands for none."""
+_MAX_COORDINATE = 1e30
+"""A coordinate beyond this is treated as missing, as NaN is."""
 _CYTOSCAPE_COPIES = ("shared name", "shared_name", "shared interaction", "shared_interaction")
 
 Columns = dict[str, pa.Array]
 
 
 class IdentifierKind(Enum):
-    """What a format's node identifiers are."""
+    """What the node identifiers of a format mean."""
 
     NAMES = auto()
+    """They are the nodes' names."""
     INTERNAL = auto()
     """They only tie edges to nodes. The name is an attribute."""
     EITHER = auto()
-    """Names, unless they only count the nodes or are Cytoscape's, and there is a ``name`` attribute."""
+    """They are names, unless there is a ``name`` attribute and they only count the nodes or are Cytoscape's."""
 
 
 class GraphAccumulator:
-    """A graph in the reading. Edges may come before their nodes."""
+    """Collects a graph while its file is read. Edges may come before their nodes."""
 
     def __init__(self, file: str, options: ReadOptions, report: IngestReport, identifiers: IdentifierKind) -> None:
         self.file, self.options, self.report, self.identifiers = file, options, report, identifiers
@@ -57,21 +58,23 @@ class GraphAccumulator:
         self.weight_titles: tuple[str, ...] = ("weight",)
         self._rows: dict[str, int] = {}
         self._undeclared: dict[str, int | None] = {}
-        """Identifiers that only edges have used so far, with the line of the first."""
+        """The identifiers that only edges have used so far, each with the line of its first use."""
         self._parents: dict[int, str] = {}
         self._points: dict[int, tuple[float, float]] = {}
         self._ends = array("i")
         self._directed = bytearray()
 
     def error(self, cause: str, line: int | None = None, cure: str | None = None) -> FabricmapError:
+        """Make an error that names the file."""
         return FabricmapError(cause, file=self.file, line=line, cure=cure)
 
     def warn(self, text: str) -> None:
+        """Add a warning to the report, unless it is there already."""
         if text not in self.report.warnings:
             self.report.warnings.append(text)
 
-    def node(self, key: object, values: Mapping[Any, Any], line: int | None = None, parent: object = None) -> int:
-        """Add a node, and return its row. It may be listed again, if nothing that is said of it differs."""
+    def add_node(self, key: object, values: Mapping[Any, Any], line: int | None = None, parent: object = None) -> int:
+        """Add a node, and return its row. A node may be added again, if none of its values differs."""
         identifier = self._identifier(key, "a node has no identifier", line)
         self._undeclared.pop(identifier, None)
         row = self._rows.setdefault(identifier, len(self._rows))
@@ -83,19 +86,20 @@ class GraphAccumulator:
             self._parents[row] = to_identifier(parent)
         return row
 
-    def place(
+    def set_position(
         self, row: int, x: object, y: object, line: int | None = None, scale: tuple[float, float] = (1, 1)
     ) -> None:
+        """Set a node's coordinates, multiplied by ``scale``. Missing or absurdly large ones are ignored."""
         if x is None or y is None:
             return
         across, down = to_real(x), to_real(y)
         if across is None or down is None:
             raise self.error(f"the coordinates {to_text(x)[:40]!r} and {to_text(y)[:40]!r} are not numbers", line)
-        point = across * scale[0] + 0.0, down * scale[1] + 0.0  # Adding zero rids a mirrored 0 of its sign.
-        if all(abs(it) < _FARTHEST for it in point):
+        point = across * scale[0] + 0.0, down * scale[1] + 0.0  # Adding zero turns -0 into 0.
+        if all(abs(coordinate) < _MAX_COORDINATE for coordinate in point):
             self._points[row] = point
 
-    def edge(
+    def add_edge(
         self, source: object, target: object, directed: bool, values: Mapping[Any, Any], line: int | None = None
     ) -> int:
         """Add an edge, and return its row."""
@@ -110,15 +114,16 @@ class GraphAccumulator:
         self.edge_attributes.add(row, values)
         return row
 
-    def direct_all(self) -> None:
+    def make_all_directed(self) -> None:
         self._directed = bytearray([True]) * len(self._directed)
 
-    def _identifier(self, key: object, complaint: str, line: int | None) -> str:
+    def _identifier(self, key: object, cause: str, line: int | None) -> str:
         if key is None or key == "":
-            raise self.error(complaint, line)
+            raise self.error(cause, line)
         return to_identifier(key)
 
-    def pieces(self) -> Iterator[EdgeBatch | NodeBatch]:
+    def batches(self) -> Iterator[EdgeBatch | NodeBatch]:
+        """Yield one batch of all nodes, and then one of all edges."""
         try:
             nodes = self._nodes()
             edges = self._edges(nodes.name)
@@ -145,7 +150,7 @@ class GraphAccumulator:
         internal = self.identifiers is IdentifierKind.INTERNAL or (
             self.identifiers is IdentifierKind.EITHER
             and bool(given)
-            and bool(of_cytoscape or "name" in self.options.columns or only_count(identifiers))
+            and bool(of_cytoscape or "name" in self.options.columns or are_counters(identifiers))
         )
         self._check_undeclared(internal)
         names = pa.array(self._names(identifiers, given) if internal and given else identifiers, TEXT)
@@ -163,6 +168,7 @@ class GraphAccumulator:
         return NodeBatch(names, label, _aliases(columns), _table(columns), x, y)
 
     def _check_undeclared(self, internal: bool) -> None:
+        """Report nodes that only edges mention: an error if identifiers are internal, and otherwise a warning."""
         for identifier, line in self._undeclared.items():
             if internal:
                 cause = f"an edge ends at the node {identifier!r}, which the file does not have"
@@ -180,6 +186,7 @@ class GraphAccumulator:
         return names
 
     def _coordinates(self, columns: Columns) -> tuple[pa.Array | None, pa.Array | None]:
+        """Return the positions that were set, or else take the attributes ``x`` and ``y`` out of ``columns``."""
         if self._points:
             points = [self._points.get(row, (None, None)) for row in range(len(self._rows))]
             return pa.array([x for x, _ in points], REAL), pa.array([y for _, y in points], REAL)
@@ -190,7 +197,7 @@ class GraphAccumulator:
             or not down
             or x is None
             or y is None
-            or not pc.all(pc.less(pc.add(pc.abs(x), pc.abs(y)), _FARTHEST)).as_py()
+            or not pc.all(pc.less(pc.add(pc.abs(x), pc.abs(y)), _MAX_COORDINATE)).as_py()
         ):
             return None, None
         del columns[across], columns[down]
@@ -225,7 +232,7 @@ class GraphAccumulator:
         return weight
 
     def _title(self, role: str, columns: Columns, usual: tuple[str, ...]) -> str | None:
-        """The attribute that plays a role: the user's choice, else the first of the usual ones."""
+        """Return the title of the attribute with a role: the user's choice, or else the first of the usual ones."""
         if role not in self.options.columns:
             return _find(columns, usual)
         chosen = self.options.columns[role]
@@ -234,12 +241,13 @@ class GraphAccumulator:
         return None if chosen is None else _find(columns, (str(chosen),))
 
     def _take(self, role: str, columns: Columns, usual: tuple[str, ...]) -> pa.Array | None:
+        """Remove the attribute with a role from ``columns``, and return it."""
         title = self._title(role, columns, usual)
         return None if title is None else columns.pop(title)
 
 
 def _find(columns: Columns, titles: tuple[str, ...]) -> str | None:
-    """The first of ``titles`` that is a column, in any case."""
+    """Return the first of ``titles`` that is a column, ignoring case."""
     folded = {title.lower(): title for title in reversed(columns)}
     return next(
         (title if title in columns else folded[title.lower()] for title in titles if title.lower() in folded), None
@@ -251,16 +259,17 @@ def _texts(column: pa.Array) -> list[str | None]:
 
 
 def _reals(column: pa.Array) -> pa.Array | None:
+    """Return a column as real numbers, or None if some value is not a number."""
     if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
         return column.cast(REAL, safe=False)
     try:
         return pa.array(map(converter(REAL), _texts(column)), REAL)
-    except WrongType:
+    except WrongTypeError:
         return None
 
 
 def _drop_copies(columns: Columns, originals: list[pa.Array | None]) -> None:
-    """Cytoscape repeats a name and an interaction in columns of its own, and its SUIDs last only for a session."""
+    """Drop Cytoscape's copies of the name and the interaction, and its SUIDs, which last only for one session."""
     columns.pop("SUID", None)
     for title in _CYTOSCAPE_COPIES:
         if title in columns:
@@ -270,7 +279,11 @@ def _drop_copies(columns: Columns, originals: list[pa.Array | None]) -> None:
 
 
 def _aliases(columns: Columns) -> pa.Array | None:
-    """``aliases`` is what Fabricmap writes. NDEx's and Cytoscape's ``alias`` stays an attribute as well."""
+    """Return the column of aliases, if there is one.
+
+    ``aliases``, which Fabricmap writes, is removed from ``columns``. The ``alias`` of NDEx and Cytoscape stays an
+    attribute as well.
+    """
     listed = {title: column for title, column in columns.items() if column.type == pa.list_(TEXT)}
     return columns.pop("aliases") if "aliases" in listed else listed.get("alias")
 

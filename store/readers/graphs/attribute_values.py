@@ -1,4 +1,4 @@
-"""Attribute values that arrive one at a time, and the typed columns that they become."""
+"""Collecting attribute values one at a time, and converting them to typed columns."""
 
 import json
 import math
@@ -24,8 +24,8 @@ _REAL = re.compile(r"[+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?|i
 _EXACT_AS_REAL = 2**53
 
 
-def kind_named(name: object) -> pa.DataType:
-    """The type that a format calls ``double``, ``list_of_string``, ``listinteger`` and so on. Any other is text."""
+def type_named(name: object) -> pa.DataType:
+    """Return the type that a format calls ``double``, ``list_of_string`` and so on. An unknown one is text."""
     word = str(name).strip().lower()
     if word.startswith("list"):
         return pa.list_(_KINDS.get(word.removeprefix("list").removeprefix("_of_"), TEXT))
@@ -33,6 +33,7 @@ def kind_named(name: object) -> pa.DataType:
 
 
 def to_text(value: object) -> str:
+    """Return a value as text. Booleans, lists and dictionaries are written as JSON."""
     if type(value) is str:
         return value
     if isinstance(value, bool | list | tuple | dict):
@@ -44,12 +45,12 @@ def to_text(value: object) -> str:
 
 
 def to_identifier(value: object) -> str:
-    """In JSON, 12.0 and 12 are one number."""
+    """Return an identifier as text. 12.0 becomes ``12``, since in JSON the two are one number."""
     return to_text(int(value) if type(value) is float and value.is_integer() else value)
 
 
 def to_real(value: object) -> float | None:
-    """A number, or None for anything else. Unlike ``float``, this does not take ``1_0`` or other scripts' digits."""
+    """Parse a number, or return None. Unlike ``float``, this refuses ``1_0`` and the digits of other scripts."""
     if type(value) is float:
         return value
     text = str(value).strip()
@@ -57,16 +58,21 @@ def to_real(value: object) -> float | None:
 
 
 def to_integer(value: object) -> int | None:
+    """Parse a whole number of up to 19 digits, or return None."""
     text = str(value).strip()
     return int(text) if _INTEGER.fullmatch(text) else None
 
 
 def to_flag(value: object) -> bool | None:
+    """Parse true, yes or 1, or their opposites. Return None for anything else."""
     return _FLAGS.get(str(value).strip().lower())
 
 
 def _to_number(value: object) -> int | float | None:
-    """Writers put ``3.0`` in a column of integers. A real fraction makes it a column of reals."""
+    """Parse a value that is declared an integer.
+
+    Writers put ``3.0`` in such columns. A true fraction is kept, and makes the column one of reals.
+    """
     if (integer := to_integer(value)) is not None:
         return integer
     real = to_real(value)
@@ -83,21 +89,24 @@ _PARSERS: dict[pa.DataType, Callable[[object], Any]] = {
 }
 
 
-class WrongType(Exception):
+class WrongTypeError(Exception):
     """A value is not of its declared type."""
 
 
 def converter(kind: pa.DataType) -> Callable[[Any], Any]:
-    """A function from a file's value to a Python value of ``kind``, or None. It raises ``WrongType``."""
+    """Return a function that converts a file's value to the type ``kind``.
+
+    That function returns None for a missing value, and raises ``WrongTypeError`` for one that does not fit.
+    """
     if pa.types.is_list(kind):
         item = converter(kind.value_type)
-        return lambda value: None if value is None else [item(it) for it in _listed(value)]
+        return lambda value: None if value is None else [item(element) for element in _listed(value)]
     parse = _PARSERS[kind]
 
     def convert(value: Any) -> Any:
         parsed = None if value is None else parse(value)
         if parsed is None and value is not None and str(value).strip().lower() not in _MISSING:
-            raise WrongType(value)
+            raise WrongTypeError(value)
         return parsed
 
     return convert
@@ -109,17 +118,20 @@ def _listed(value: Any) -> list[Any]:
 
 @dataclass(frozen=True)
 class AttributeDeclaration:
-    """What a file says of an attribute. Without a ``kind``, the values have their own."""
+    """A file's declaration of an attribute. Without a ``kind``, the type is inferred from the values."""
 
     title: str
     kind: pa.DataType | None = None
     default: Any = None
     prepare: Callable[[str], Any] | None = None
-    """Takes apart a text that stands for a list."""
+    """A function that splits a text which stands for a list."""
 
 
 class AttributeAccumulator:
-    """The attributes of nodes or of edges. A key may be declared after its values, and several may share a title."""
+    """Collects the attributes of nodes or of edges, by the file's keys.
+
+    A key may be declared after its values, and several keys may share a title.
+    """
 
     def __init__(self) -> None:
         self.declared: dict[Hashable, AttributeDeclaration] = {}
@@ -133,11 +145,12 @@ class AttributeAccumulator:
                 self.values[key] = {row: value}
 
     def keys(self) -> list[Hashable]:
-        defaulted = (key for key, it in self.declared.items() if it.default is not None)
+        """Return the keys that have a value or a default."""
+        defaulted = (key for key, declaration in self.declared.items() if declaration.default is not None)
         return list(dict.fromkeys([*self.values, *defaulted]))
 
     def columns(self, length: int, warn: Callable[[str], None]) -> dict[str, pa.Array]:
-        """By title. A column with nothing in it is left out."""
+        """Return the typed columns by title. A column with nothing in it is left out."""
         cells: dict[str, dict[int, Any]] = {}
         defaults: dict[str, Any] = {}
         for key in self.keys():
@@ -164,14 +177,17 @@ def _converted(values: list[Any], declaration: AttributeDeclaration, warn: Calla
         values = [None if value is None else prepare(value) for value in values]
     try:
         return list(map(converter(declaration.kind), values))
-    except WrongType as misfit:
+    except WrongTypeError as misfit:
         warn(f"The attribute {declaration.title!r} is kept as text: {str(misfit)[:40]!r} is not of its declared type.")
         return list(map(converter(pa.list_(TEXT) if pa.types.is_list(declaration.kind) else TEXT), values))
 
 
 def typed_column(values: list[Any]) -> pa.Array:
-    """The narrowest of flags, integers, reals, texts and lists of these that changes no value. NaN is missing."""
-    values = [None if (it := _plain(value)) != it else it for value in values]
+    """Make a column of the narrowest type that changes no value: booleans, integers, reals, texts, or lists.
+
+    NaN counts as missing.
+    """
+    values = [None if (plain := _plain(value)) != plain else plain for value in values]
     kinds = {type(value) for value in values} - {type(None)}
     if list not in kinds:
         return _scalar_column(values, kinds)
@@ -183,6 +199,7 @@ def typed_column(values: list[Any]) -> pa.Array:
 
 
 def _plain(value: Any) -> Any:
+    """Convert a value of NumPy, of pandas or of any other class to a plain Python value."""
     if value is None or type(value) in (str, float, int, bool, list):
         return value
     if isinstance(value, np.generic | np.ndarray):

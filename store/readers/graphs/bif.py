@@ -1,4 +1,4 @@
-"""BioFabric's own files, versions 1 and 2, with their rows and columns."""
+"""Reading BioFabric's own .bif files, versions 1 and 2, with their rows and columns."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,6 +16,7 @@ Link = tuple[str | None, str | None, str | None, bool]
 
 
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    """Yield the nodes with their rows, and the edges with their columns and their shadows' columns."""
     graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
     rows: dict[int, int] = {}
     links: list[Link] = []
@@ -24,10 +25,10 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     shadows: dict[Link, list[int]] = {}
     for element in xml_elements(source, "BioFabric", ("node", "link")):
         if element.parent is None or element.parent.tag != f"{element.tag}s":
-            continue  # A plug-in's data.
+            continue  # This is a plug-in's data.
         if element.tag == "node":
             values = {name: element.get(name) for name in ("name", "cluster")}
-            node = graph.node(element.get("nid") or element.get("name"), values, element.line)
+            node = graph.add_node(element.get("nid") or element.get("name"), values, element.line)
             rows[node] = _number(graph, element, "row")
             continue
         start, end = (element.get(f"{side}ID") or element.get(side) for side in ("src", "trg"))
@@ -35,7 +36,7 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
         if to_flag(element.get("shadow")):
             shadows.setdefault(link, []).append(_number(graph, element, "shadowCol"))
         else:
-            graph.edge(start, end, link[3], {"interaction": link[2]}, element.line)
+            graph.add_edge(start, end, link[3], {"interaction": link[2]}, element.line)
             links.append(link)
             plain_columns.append(_number(graph, element, "column"))
             columns.append(_number(graph, element, "shadowCol" if element.get("shadowCol") else "column"))
@@ -46,12 +47,12 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     for waiting in shadows.values():
         waiting.reverse()
     shadow_columns = [shadows[link].pop() if shadows.get(link) else None for link in links]
-    for piece in graph.pieces():
-        if isinstance(piece, NodeBatch):
-            yield replace(piece, row=pa.array([rows[node] for node in range(len(rows))], pa.int64()))
+    for batch in graph.batches():
+        if isinstance(batch, NodeBatch):
+            yield replace(batch, row=pa.array([rows[node] for node in range(len(rows))], pa.int64()))
         else:
             yield replace(
-                piece, column=pa.array(columns, pa.int64()), shadow_column=pa.array(shadow_columns, pa.int64())
+                batch, column=pa.array(columns, pa.int64()), shadow_column=pa.array(shadow_columns, pa.int64())
             )
 
 

@@ -1,4 +1,4 @@
-"""NDEx's and Cytoscape's CX and CX2: an array of aspects, each of which may come in several fragments."""
+"""Reading CX and CX2, the formats of NDEx and Cytoscape: an array of aspects, each of which may come in fragments."""
 
 import re
 from collections import defaultdict
@@ -9,7 +9,7 @@ from ...reports import IngestReport
 from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
 from .accumulator import GraphAccumulator, IdentifierKind
-from .attribute_values import AttributeAccumulator, AttributeDeclaration, kind_named, to_identifier, to_real, to_text
+from .attribute_values import AttributeAccumulator, AttributeDeclaration, to_identifier, to_real, to_text, type_named
 from .xml_json import JsonDocument, json_start
 
 _FIRST_KEY = re.compile(r'\[\s*+\{\s*+"([^"]*+)"\s*+:')
@@ -18,7 +18,7 @@ _ASPECTS = re.compile(
 )
 
 SCALE = "fabricmap_scale"
-"""A network attribute: what an export multiplied the coordinates by."""
+"""The network attribute in which an export records the factor that it multiplied the coordinates by."""
 
 Aspects = dict[str, list[dict[str, Any]]]
 
@@ -29,6 +29,7 @@ def _first_key(source: Source) -> str:
 
 
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
+    """Read either version of the format, which the aspects tell apart."""
     document = JsonDocument(source)
     graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
     aspects: Aspects = defaultdict(list)
@@ -43,16 +44,16 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
         _read_version_2(document, aspects, graph)
     else:
         _read_version_1(aspects, graph)
-    return graph.pieces()
+    return graph.batches()
 
 
 def _read_version_1(aspects: Aspects, graph: GraphAccumulator) -> None:
     nodes, edges = {}, {}
     for node in aspects["nodes"]:
         values = {"name": node.get("n", node.get("r")), "represents": node.get("r")}
-        nodes[to_identifier(node.get("@id"))] = graph.node(node.get("@id"), values)
+        nodes[to_identifier(node.get("@id"))] = graph.add_node(node.get("@id"), values)
     for edge in aspects["edges"]:
-        edges[to_identifier(edge.get("@id"))] = graph.edge(
+        edges[to_identifier(edge.get("@id"))] = graph.add_edge(
             edge.get("s"), edge.get("t"), False, {"interaction": edge.get("i")}
         )
     _attach(aspects["nodeAttributes"], nodes, graph.node_attributes, graph)
@@ -65,12 +66,13 @@ def _read_version_1(aspects: Aspects, graph: GraphAccumulator) -> None:
             point.get("view") == points[0].get("view")
             and (row := nodes.get(to_identifier(point.get("node")))) is not None
         ):
-            graph.place(row, point.get("x"), point.get("y"))
+            graph.set_position(row, point.get("x"), point.get("y"))
 
 
 def _attach(
     entries: list[dict[str, Any]], rows: dict[str, int], attributes: AttributeAccumulator, graph: GraphAccumulator
 ) -> None:
+    """Add the entries of a CX 1 attribute aspect to the nodes or edges that they belong to."""
     spellings: dict[str, str] = {}  # To Cytoscape, titles that differ only in case are one column.
     for entry in entries:
         title, value, owners = to_text(entry.get("n") or "").strip(), entry.get("v"), entry.get("po")
@@ -79,7 +81,7 @@ def _attach(
         title = spellings.setdefault(title.lower(), title)
         key = title, to_text(entry.get("d"))
         if key not in attributes.declared:
-            attributes.declared[key] = AttributeDeclaration(title, kind_named(key[1]) if "d" in entry else None)
+            attributes.declared[key] = AttributeDeclaration(title, type_named(key[1]) if "d" in entry else None)
         for owner in owners if isinstance(owners, list) else [owners]:
             if (row := rows.get(to_identifier(owner))) is None:
                 graph.warn("Some attributes belong to nodes or edges that the file does not have, and were left out.")
@@ -91,16 +93,16 @@ def _read_version_2(document: JsonDocument, aspects: Aspects, graph: GraphAccumu
     for declarations in aspects["attributeDeclarations"]:
         for aspect, attributes in (("nodes", graph.node_attributes), ("edges", graph.edge_attributes)):
             for title, entry in document.object(declarations.get(aspect), "the declarations").items():
-                said = document.object(entry, "a declaration")
-                kind, alias = kind_named(said.get("d")), to_text(said.get("a", title))
+                declared = document.object(entry, "a declaration")
+                kind, alias = type_named(declared.get("d")), to_text(declared.get("a", title))
                 attributes.declared.setdefault(title, AttributeDeclaration(title, kind))
-                attributes.declared[alias] = AttributeDeclaration(title, kind, said.get("v"))
-    scale = next((to_real(about.get(SCALE)) for about in aspects["networkAttributes"]), None) or 1.0
+                attributes.declared[alias] = AttributeDeclaration(title, kind, declared.get("v"))
+    scale = next((to_real(values.get(SCALE)) for values in aspects["networkAttributes"]), None) or 1.0
     for node in aspects["nodes"]:
-        row = graph.node(node.get("id"), document.object(node.get("v"), "a node's values"))
-        graph.place(row, node.get("x"), node.get("y"), scale=(1 / scale, 1 / scale))
+        row = graph.add_node(node.get("id"), document.object(node.get("v"), "a node's values"))
+        graph.set_position(row, node.get("x"), node.get("y"), scale=(1 / scale, 1 / scale))
     for edge in aspects["edges"]:
-        graph.edge(edge.get("s"), edge.get("t"), False, document.object(edge.get("v"), "an edge's values"))
+        graph.add_edge(edge.get("s"), edge.get("t"), False, document.object(edge.get("v"), "an edge's values"))
 
 
 CX = NetworkFormat("cx", lambda source: bool(_ASPECTS.fullmatch(_first_key(source))), read)

@@ -1,4 +1,4 @@
-"""Cytoscape.js JSON: Cytoscape's .cyjs export, and the forms that the JavaScript library takes."""
+"""Reading Cytoscape.js JSON: Cytoscape's .cyjs export, and the forms that the JavaScript library takes."""
 
 import re
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ _JSON = re.compile(r'(?:\[\s*+)?\{\s*+"[^"\n]*+"\s*+:')
 
 
 def recognise(source: Source) -> bool:
+    """Accept any JSON, so that the reader can say what is wrong with a file that is not Cytoscape.js."""
     start = json_start(source)
     return bool(_JSON.match(start)) or (
         source.suffix in (".cyjs", ".cx", ".cx2", ".json") and start.startswith(("[", "{"))
@@ -31,16 +32,17 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
         data = document.object(element["data"], "an element's data")
         key = data.pop("id", None)
         if group == "edges" or (group != "nodes" and "source" in data and "target" in data):
-            graph.edge(data.pop("source", None), data.pop("target", None), top.get("directed") is True, data)
+            graph.add_edge(data.pop("source", None), data.pop("target", None), top.get("directed") is True, data)
         else:
             parent = data.pop("parent") if "parent" in data and "SUID" not in data else None
-            row = graph.node(key, data, parent=parent)
+            row = graph.add_node(key, data, parent=parent)
             position = document.object(element.get("position"), "a position")
-            graph.place(row, position.get("x"), position.get("y"))
-    return graph.pieces()
+            graph.set_position(row, position.get("x"), position.get("y"))
+    return graph.batches()
 
 
 def _elements(document: JsonDocument, elements: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Yield each element after its group (``nodes``, ``edges`` or None), from a list or an object of two lists."""
     if isinstance(elements, dict) and elements.keys() & {"nodes", "edges"}:
         for group in ("nodes", "edges"):
             yield from ((group, element) for element in document.objects(elements.get(group), f"the {group}"))

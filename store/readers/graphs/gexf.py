@@ -1,4 +1,4 @@
-"""Gephi's GEXF, versions 1.0 to 1.3."""
+"""Reading Gephi's GEXF, versions 1.0 to 1.3."""
 
 import re
 from collections.abc import Iterator
@@ -10,10 +10,10 @@ from ...reports import IngestReport
 from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
 from .accumulator import GraphAccumulator, IdentifierKind
-from .attribute_values import REAL, TEXT, AttributeDeclaration, kind_named
+from .attribute_values import REAL, TEXT, AttributeDeclaration, type_named
 from .xml_json import XmlElement, xml_elements, xml_root
 
-# The keys of what GEXF has built in are tuples, so that no attribute's identifier can be the same.
+# GEXF's built-in attributes are keyed by tuples, so that they cannot collide with a declared attribute's identifier.
 _BUILT_IN = {
     "label": AttributeDeclaration("label", TEXT),
     "kind": AttributeDeclaration("interaction", TEXT),
@@ -33,31 +33,33 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
             _declare(graph, element)
         elif element.tag == "node":
             parents = [element.get("pid"), element.inherited("node", "id")]
-            parent = next(filter(None, parents + [it.get("for") for it in element.below("parent")]), None)
-            row = graph.node(element.get("id"), _values(graph, element), element.line, parent)
-            if position := next(element.below("position"), None):
+            parent = next(filter(None, parents + [child.get("for") for child in element.descendants("parent")]), None)
+            row = graph.add_node(element.get("id"), _values(graph, element), element.line, parent)
+            if position := next(element.descendants("position"), None):
                 # In Gephi, y grows upward.
-                graph.place(row, position.get("x"), position.get("y"), position.line, scale=(1, -1))
+                graph.set_position(row, position.get("x"), position.get("y"), position.line, scale=(1, -1))
         else:
             kind = element.get("type") or element.inherited("graph", "defaultedgetype") or ""
             values = _values(graph, element)
-            graph.edge(element.get("source"), element.get("target"), kind.lower() == "directed", values, element.line)
-    return graph.pieces()
+            graph.add_edge(
+                element.get("source"), element.get("target"), kind.lower() == "directed", values, element.line
+            )
+    return graph.batches()
 
 
 def _declare(graph: GraphAccumulator, attribute: XmlElement) -> None:
     of_edges = attribute.inherited("attributes", "class") == "edge"
-    kind = kind_named(attribute.get("type"))
+    kind = type_named(attribute.get("type"))
     (graph.edge_attributes if of_edges else graph.node_attributes).declared[attribute.get("id")] = AttributeDeclaration(
         attribute.get("title") or attribute.get("id") or "",
         kind,
-        next((it.text for it in attribute.below("default")), None),
+        next((child.text for child in attribute.descendants("default")), None),
         _items if pa.types.is_list(kind) else None,
     )
 
 
 def _items(text: str) -> list[str]:
-    """Version 1.3 writes ``[a, "b, c"]``. Earlier ones part the items with a bar, a semicolon or a comma."""
+    """Split a list. Version 1.3 writes ``[a, "b, c"]``, and earlier ones put a bar, semicolon or comma between."""
     text = text.strip()
     if text.startswith("[") and text.endswith("]"):
         found = _ITEM.findall(text[1:-1].strip())
@@ -68,7 +70,7 @@ def _items(text: str) -> list[str]:
 
 def _values(graph: GraphAccumulator, element: XmlElement) -> dict[Any, Any]:
     values: dict[Any, Any] = {(name,): text for name, text in element.attributes.items() if name in _BUILT_IN}
-    for value in element.below("attvalue"):
+    for value in element.descendants("attvalue"):
         key = value.get("for") or value.get("id")
         if key in values:
             graph.warn("Some attributes change over time. Each has its last value in the file.")

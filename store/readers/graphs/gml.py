@@ -1,4 +1,4 @@
-"""GML, as Cytoscape, yEd, igraph and networkx write it."""
+"""Reading GML, as Cytoscape, yEd, igraph and networkx write it."""
 
 import html
 import re
@@ -11,7 +11,7 @@ from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
 from .accumulator import GraphAccumulator, IdentifierKind
 from .attribute_values import to_flag, to_integer, to_real
-from .xml_json import CUT_SHORT, MAX_DEPTH, too_deep, whole_text
+from .xml_json import MAX_DEPTH, TRUNCATED_CURE, nesting_error, whole_text
 
 _GAP = r"(?:\s++|#[^\n]*+)*+"
 _START = re.compile(
@@ -22,13 +22,13 @@ _OPENING = re.compile(rf"{_GAP}(?:Creator|Version|graph)\b")
 _STEP = re.compile(rf'{_GAP}(?:(\])|([^\s\[\]"#]++){_GAP}(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|(\Z))')
 _ENTITY = re.compile(r"&#?\w{1,32};")
 _TEXT_KEYS = ("id", "source", "target", "label", "name")
-"""These stay as they are spelled even without quotes: 007 is not 7."""
+"""The values of these keys stay text even without quotes, because 007 is not 7."""
 _DRAWING = ("graphics", "LabelGraphics", "root_index", "edgeAnchor", "isGroup")
 _LIST_START = "_networkx_list_start"
 
 
 class GmlBlock(NamedTuple):
-    """What stands between two brackets. A key that is repeated has a list of values."""
+    """The keys and values between two brackets. A key that is repeated has a list of values."""
 
     path: tuple[str, ...]
     values: dict[str, Any]
@@ -36,7 +36,7 @@ class GmlBlock(NamedTuple):
 
 
 def recognise(source: Source) -> bool:
-    """A damaged file must be refused here, since its lines would pass for a list of edges."""
+    """Accept damaged GML too, so that it is refused by this reader and does not pass for an edge list."""
     return bool(
         _START.match(source.head)
         or _TRACE.search(source.head)
@@ -57,25 +57,25 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
             if graphs > 1:
                 raise graph.error("the file has a second graph", line, "Save each in a file of its own.")
             if to_flag(values.get("directed")):
-                graph.direct_all()
+                graph.make_all_directed()
         elif path[1] == "node":
             key, parent, graphics = values.pop("id", None), values.pop("gid", None), values.get("graphics")
-            row = graph.node(key, _flat(values), line, parent)
+            row = graph.add_node(key, _flat(values), line, parent)
             if isinstance(graphics, dict):
                 point = centre if isinstance(centre := graphics.get("center"), dict) else graphics
-                graph.place(row, point.get("x"), point.get("y"), line)
+                graph.set_position(row, point.get("x"), point.get("y"), line)
         else:
             values.pop("id", None)
             if (directed := to_flag(values.get("directed"))) is not None:
                 values["directed"] = directed
-            graph.edge(values.pop("source", None), values.pop("target", None), False, _flat(values), line)
+            graph.add_edge(values.pop("source", None), values.pop("target", None), False, _flat(values), line)
     if not graphs:
         raise graph.error("the file has no GML graph")
-    return graph.pieces()
+    return graph.batches()
 
 
 def _flat(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Attributes by name, those of an inner block as ``outer.inner``."""
+    """Flatten a block's attributes, naming those of an inner block ``outer.inner``. Drawing keys are left out."""
     flat = {}
     for key, value in values.items():
         if key in _DRAWING:
@@ -88,7 +88,7 @@ def _flat(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _blocks(source: Source) -> Iterator[GmlBlock]:
-    """Each node, edge and graph, once it has ended."""
+    """Yield the block of each node, edge and graph, once it has ended."""
     text = whole_text(source)
     stack = [GmlBlock((), {}, 1)]
     position, line, counted = 0, 1, 0
@@ -99,7 +99,7 @@ def _blocks(source: Source) -> Iterator[GmlBlock]:
             line += text.count("\n", counted, step.start(2))
             counted = step.start(2)
             if len(stack) > MAX_DEPTH:
-                raise too_deep(source, line)
+                raise nesting_error(source, line)
             stack.append(GmlBlock((*stack[-1].path, key.lower() if len(stack) < 3 else key), {}, line))
         elif key:
             _put(stack[-1].values, key, _unescaped(quoted) if bare is None else _bare_value(key, bare))
@@ -112,13 +112,13 @@ def _blocks(source: Source) -> Iterator[GmlBlock]:
         elif closes:
             raise FabricmapError("a ] closes nothing", file=source.name, line=text.count("\n", 0, position) + 1)
         elif len(stack) > 1:
-            raise FabricmapError("this [ is never closed", file=source.name, line=stack[-1].line, cure=CUT_SHORT)
+            raise FabricmapError("this [ is never closed", file=source.name, line=stack[-1].line, cure=TRUNCATED_CURE)
         else:
             return
     rest = text[position : position + 1000].lstrip()
     line = text.count("\n", 0, text.find(rest, position)) + 1
     raise FabricmapError(
-        f"expected a key and its value, not {rest[:30]!r}", file=source.name, line=line, cure=CUT_SHORT
+        f"expected a key and its value, not {rest[:30]!r}", file=source.name, line=line, cure=TRUNCATED_CURE
     )
 
 
@@ -132,7 +132,7 @@ def _put(values: dict[str, Any], key: str, value: Any) -> None:
 
 
 def _unescaped(text: str) -> str:
-    """Only whole entities: ``html.unescape`` alone would also change the ``&reg`` in ``up&regulated``."""
+    """Replace only whole entities: ``html.unescape`` alone would also change the ``&reg`` in ``up&regulated``."""
     return _ENTITY.sub(_character, text) if "&" in text else text
 
 

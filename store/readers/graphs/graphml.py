@@ -1,4 +1,4 @@
-"""GraphML, with defaults, nested graphs, and yEd's labels and coordinates."""
+"""Reading GraphML, with defaults, nested graphs, and yEd's labels and coordinates."""
 
 import json
 from collections.abc import Iterator
@@ -8,17 +8,17 @@ from ...reports import IngestReport
 from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
 from .accumulator import GraphAccumulator, IdentifierKind
-from .attribute_values import TEXT, AttributeDeclaration, kind_named, to_flag, to_real
+from .attribute_values import TEXT, AttributeDeclaration, to_flag, to_real, type_named
 from .xml_json import XmlElement, xml_elements, xml_root
 
 LIST_NOTE = "A JSON array of "
-"""GraphML has no lists. A key whose description is this and a type holds them as text."""
+"""GraphML has no lists. A key whose description is this text followed by a type holds them as JSON."""
 
 _DRAWN_LABEL = ("yEd", "label")
 
 
 def recognise(source: Source) -> bool:
-    """Damaged XML too, which must be refused here: its lines would pass for a list of edges."""
+    """Accept damaged or unknown XML too, so that it is refused by this reader and does not pass for an edge list."""
     start = source.head.lstrip()
     if source.suffix in (".graphml", ".gexf", ".xgmml", ".bif", ".xml") and (start.startswith("<") or "<node" in start):
         return True
@@ -35,8 +35,8 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
             _declare(graph, element)
         elif element.parent is not None and element.parent.tag == "graphml" and element.tag == "graph":
             graphs += 1
-        elif element.parent is None or element.parent.tag != "graph" or element.above("data"):
-            continue  # Another vocabulary's element of the same name.
+        elif element.parent is None or element.parent.tag != "graph" or element.ancestor("data"):
+            continue  # This element has the same name, but belongs to another vocabulary.
         elif element.tag == "node":
             _node(graph, element)
         elif element.tag == "edge":
@@ -44,25 +44,25 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
             if directed is None:
                 directed = element.inherited("graph", "edgedefault") == "directed"
             values = _values(element, "EdgeLabel")
-            graph.edge(element.get("source"), element.get("target"), directed, values, element.line)
+            graph.add_edge(element.get("source"), element.get("target"), directed, values, element.line)
         elif element.tag == "hyperedge":
             hyperedges += 1
             _hyperedge(graph, element, f"hyperedge {element.get('id') or hyperedges}")
     if graphs > 1:
         graph.warn(f"The file has {graphs} graphs, which became one network.")
-    return graph.pieces()
+    return graph.batches()
 
 
 def _declare(graph: GraphAccumulator, key: XmlElement) -> None:
-    default = next((child.text for child in key.below("default") if not child.children), None)
-    note = next((child.text for child in key.below("desc")), "")
+    default = next((child.text for child in key.descendants("default") if not child.children), None)
+    note = next((child.text for child in key.descendants("desc")), "")
     title = key.get("attr.name") or key.get("id") or ""
     if note.startswith(LIST_NOTE):
         declaration = AttributeDeclaration(
-            title, kind_named(f"list{note.removeprefix(LIST_NOTE)}"), default, _json_list
+            title, type_named(f"list{note.removeprefix(LIST_NOTE)}"), default, _json_list
         )
     else:
-        declaration = AttributeDeclaration(title, kind_named(key.get("attr.type")), default)
+        declaration = AttributeDeclaration(title, type_named(key.get("attr.type")), default)
     for domain, attributes in (("node", graph.node_attributes), ("edge", graph.edge_attributes)):
         if key.get("for") in (domain, "all", None):
             attributes.declared[key.get("id")] = declaration
@@ -80,22 +80,22 @@ def _values(element: XmlElement, label_tag: str) -> dict[Any, str]:
     for data in element.children:
         if data.tag == "data" and not data.children:
             values[data.get("key")] = data.text
-        elif label := next((it.text.strip() for it in data.below(label_tag) if it.text.strip()), None):
+        elif label := next((child.text.strip() for child in data.descendants(label_tag) if child.text.strip()), None):
             values[_DRAWN_LABEL] = label
     return values
 
 
 def _node(graph: GraphAccumulator, node: XmlElement) -> None:
-    row = graph.node(node.get("id"), _values(node, "NodeLabel"), node.line, node.inherited("node", "id"))
-    if box := next(node.below("Geometry"), None):
+    row = graph.add_node(node.get("id"), _values(node, "NodeLabel"), node.line, node.inherited("node", "id"))
+    if box := next(node.descendants("Geometry"), None):
         left, top, width, height = (to_real(box.get(name)) or 0.0 for name in ("x", "y", "width", "height"))
-        graph.place(row, left + width / 2, top + height / 2)
+        graph.set_position(row, left + width / 2, top + height / 2)
 
 
 def _hyperedge(graph: GraphAccumulator, element: XmlElement, hub: str) -> None:
-    graph.node(hub, {}, element.line)
-    for end in element.below("endpoint"):
-        graph.edge(hub, end.get("node"), False, _values(element, "EdgeLabel"), end.line)
+    graph.add_node(hub, {}, element.line)
+    for end in element.descendants("endpoint"):
+        graph.add_edge(hub, end.get("node"), False, _values(element, "EdgeLabel"), end.line)
     graph.warn("Each hyperedge became a node, with an edge to each of its ends.")
 
 

@@ -1,4 +1,4 @@
-"""Names for the nodes of formats that tie edges to nodes by identifiers of their own."""
+"""Naming the nodes of formats that tie edges to nodes by identifiers of their own."""
 
 import re
 from collections import Counter
@@ -7,14 +7,20 @@ from collections.abc import Sequence
 _COUNTER = re.compile(r"n[0-9]+(?:::n[0-9]+)*")
 
 
-def only_count(identifiers: Sequence[str]) -> bool:
-    """Whether identifiers are 0, 1, 2 or n0, n1, n2, made up by the program that wrote them. Entrez numbers are not."""
+def are_counters(identifiers: Sequence[str]) -> bool:
+    """Return whether identifiers are counters that a program made up, such as 0, 1, 2 or n0, n1, n2.
+
+    Entrez numbers are not counters.
+    """
     counted = set(map(str, range(len(identifiers) + 1)))
-    return counted.issuperset(identifiers) or all(_COUNTER.fullmatch(it) for it in identifiers)
+    return counted.issuperset(identifiers) or all(_COUNTER.fullmatch(identifier) for identifier in identifiers)
 
 
 def told_apart(identifiers: Sequence[str], given: Sequence[str | None]) -> list[str]:
-    """Nodes that a file keeps apart stay apart: a shared name gets the identifier added, and no name becomes it."""
+    """Return a distinct name for each node, so that nodes which a file keeps apart stay apart.
+
+    A shared name gets the node's identifier added in brackets, and a node without a name is named by its identifier.
+    """
     uses = Counter(given)
     taken = {name for name in given if name and uses[name] == 1}
     names = []

@@ -1,4 +1,4 @@
-"""Pajek's networks (.net) and projects (.paj), whose partitions and vectors become node attributes."""
+"""Reading Pajek's networks (.net) and projects (.paj), whose partitions and vectors become node attributes."""
 
 import re
 from collections.abc import Iterator
@@ -10,10 +10,10 @@ from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
 from .accumulator import GraphAccumulator, IdentifierKind
 from .attribute_values import INTEGER, REAL, AttributeDeclaration, to_integer, to_real
-from .xml_json import CUT_SHORT
+from .xml_json import TRUNCATED_CURE
 
 MAX_UNLISTED = 1_000_000
-"""Vertices that are only counted: they have no line and no edge."""
+"""The limit on vertices that are only counted, and have neither a line of their own nor an edge."""
 
 _VERTICES = re.compile(r"^[ \t]*+\*vertices[ \t]++[0-9]++[ \t0-9]*+\r?$", re.IGNORECASE | re.MULTILINE)
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*+)"(?=\s|$)|"(.*?)"(?=\s|$)|(\S+)')
@@ -25,8 +25,8 @@ _IGNORED = ("permutation", "cluster", "hierarchy", "description")
 
 
 @dataclass
-class _Project:
-    """The state of a reading, which goes line by line."""
+class _PajekParser:
+    """A parser that is fed a Pajek file line by line."""
 
     graph: GraphAccumulator
     section: str = ""
@@ -41,7 +41,8 @@ class _Project:
     cell: int = 0
     lists: list[tuple[AttributeDeclaration, list[str]]] = field(default_factory=list)
 
-    def heading(self, word: str, rest: str) -> None:
+    def start_section(self, word: str, rest: str) -> None:
+        """Start the section that a line such as ``*Vertices 10`` opens."""
         self.end_section()
         if word == "vertices" and self.section in (*_LISTS, "skipped"):
             return
@@ -50,7 +51,7 @@ class _Project:
         elif word == "vertices":
             self.networks += 1
             if self.networks == 1:
-                counts = [self._whole(it) for it in rest.split()[:2] or [""]]
+                counts = [self._whole_number(count) for count in rest.split()[:2] or [""]]
                 self.count, self.first_mode = [*counts, 0][:2]
         elif word in _LINKS:
             if not self.networks:
@@ -66,10 +67,11 @@ class _Project:
         rows, columns = self._shape()
         if self.section == "matrix" and self.cell != rows * columns:
             cause = f"the matrix has {self.cell:,} values, not {rows:,} by {columns:,}"
-            raise self.graph.error(cause, self.line, CUT_SHORT)
+            raise self.graph.error(cause, self.line, TRUNCATED_CURE)
         self.cell = 0
 
-    def entry(self, text: str) -> None:
+    def read_line(self, text: str) -> None:
+        """Read a line of the current section."""
         if self.section in _LISTS:
             self.lists[-1][1].extend(text.split())
         elif self.section == "vertices":
@@ -79,16 +81,16 @@ class _Project:
         elif self.section in ("arcslist", "edgeslist"):
             start, *ends = (word.removeprefix("-") for word in text.split())
             for end in ends:
-                self._add_edge(self._number(start), self._number(end), {"interaction": self.relation})
+                self._add_edge(self._vertex_number(start), self._vertex_number(end), {"interaction": self.relation})
         elif self.section == "matrix":
             self._cells(text.split())
 
     def _vertex(self, words: list[str]) -> None:
-        number = self._number(words[0])
+        number = self._vertex_number(words[0])
         values = {"name": words[1]} if len(words) > 1 else {}
-        row = self.graph.node(number, values, self.line)
+        row = self.graph.add_node(number, values, self.line)
         if len(words) > 3 and to_real(words[2]) is not None and to_real(words[3]) is not None:
-            self.graph.place(row, words[2], words[3], self.line)
+            self.graph.set_position(row, words[2], words[3], self.line)
 
     def _link(self, words: list[str]) -> None:
         values: dict[str, Any] = {"interaction": self.relation}
@@ -96,12 +98,12 @@ class _Project:
             number = words.pop(0)[:-1]
             values["interaction"] = self.relations.get(number, number)
         if len(words) < 2:
-            raise self.graph.error("a link needs two vertices", self.line, CUT_SHORT)
+            raise self.graph.error("a link needs two vertices", self.line, TRUNCATED_CURE)
         if len(words) > 2 and not words[2][:1].isalpha() and not words[2].startswith("["):
             values["weight"] = self._real(words[2])
         if "l" in words[2:-1]:
             values["label"] = words[words.index("l", 2) + 1]
-        self._add_edge(self._number(words[0]), self._number(words[1]), values)
+        self._add_edge(self._vertex_number(words[0]), self._vertex_number(words[1]), values)
 
     def _cells(self, words: list[str]) -> None:
         rows, columns = self._shape()
@@ -119,16 +121,16 @@ class _Project:
 
     def _add_edge(self, start: int, end: int, values: dict[str, Any]) -> None:
         directed = self.section.startswith("arcs") or (self.section == "matrix" and not self.first_mode)
-        self.graph.edge(start, end, directed, values, self.line)
+        self.graph.add_edge(start, end, directed, values, self.line)
 
-    def _whole(self, word: str) -> int:
+    def _whole_number(self, word: str) -> int:
         number = to_integer(word)
         if number is None or number < 0:
             raise self.graph.error(f"expected a whole number, not {word[:40]!r}", self.line)
         return number
 
-    def _number(self, word: str) -> int:
-        number = self._whole(word)
+    def _vertex_number(self, word: str) -> int:
+        number = self._whole_number(word)
         if not 1 <= number <= self.count:
             cause = f"there is no vertex {number}: they are numbered from 1 to {self.count}"
             raise self.graph.error(cause, self.line)
@@ -136,7 +138,7 @@ class _Project:
         return number
 
     def _real(self, word: str) -> float:
-        # Words are parted by spaces, so a comma can only be a decimal one, unless it could part thousands.
+        # Spaces separate the words, so a comma is a decimal comma, unless it could be a thousands separator.
         real = to_real(word if re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", word) else word.replace(",", "."))
         if real is None:
             cure = "Write numbers with a decimal point, and nothing between thousands."
@@ -144,6 +146,7 @@ class _Project:
         return real
 
     def finish(self) -> None:
+        """Add the vertices that had no line, and the partitions and vectors."""
         self.end_section()
         graph = self.graph
         if not self.networks:
@@ -152,9 +155,11 @@ class _Project:
             graph.warn(f"The project has {self.networks} networks. Only the first was read.")
         if self.count - len(self.seen) > MAX_UNLISTED:
             raise graph.error(f"more than {MAX_UNLISTED:,} of the {self.count:,} vertices have no line and no edge")
-        rows = [graph.node(number, {}) for number in range(1, self.count + 1)]
+        rows = [graph.add_node(number, {}) for number in range(1, self.count + 1)]
         if self.first_mode:
-            graph.node_attributes.values["mode"] = {row: 1 + (at >= self.first_mode) for at, row in enumerate(rows)}
+            graph.node_attributes.values["mode"] = {
+                row: 1 + (index >= self.first_mode) for index, row in enumerate(rows)
+            }
         for key, (declaration, values) in enumerate(self.lists):
             if len(values) == self.count:
                 graph.node_attributes.declared[key] = declaration
@@ -170,21 +175,23 @@ def _words(text: str) -> list[str]:
 
 
 def recognise(source: Source) -> bool:
-    opens_so = source.suffix in (".net", ".paj") and source.head.lstrip().lower().startswith(("*net", "*vert", "%"))
-    return bool(_VERTICES.search(source.head)) or (opens_so and "*" in source.head)
+    starts_like_pajek = source.suffix in (".net", ".paj") and source.head.lstrip().lower().startswith(
+        ("*net", "*vert", "%")
+    )
+    return bool(_VERTICES.search(source.head)) or (starts_like_pajek and "*" in source.head)
 
 
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    project = _Project(GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL))
+    parser = _PajekParser(GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL))
     with source.text() as file:
-        for project.line, line in enumerate(file, 1):
+        for parser.line, line in enumerate(file, 1):
             text = line.strip()
             if heading := _HEADING.match(text):
-                project.heading(heading[1].lower(), heading[2])
+                parser.start_section(heading[1].lower(), heading[2])
             elif text and not text.startswith(("%", "#")):
-                project.entry(text)
-    project.finish()
-    return project.graph.pieces()
+                parser.read_line(text)
+    parser.finish()
+    return parser.graph.batches()
 
 
 FORMAT = NetworkFormat("pajek", recognise, read)

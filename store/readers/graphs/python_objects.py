@@ -1,4 +1,4 @@
-"""Graphs that are already in memory: networkx and igraph graphs, and SciPy's sparse matrices."""
+"""Reading graphs that are already in memory: networkx and igraph graphs, and SciPy's sparse matrices."""
 
 import sys
 from collections import Counter
@@ -32,7 +32,7 @@ def read_object(obj: Any, options: ReadOptions, report: IngestReport) -> Iterato
 
 
 def _is_graph_of(library: str, obj: object) -> bool:
-    """Whoever has such a graph has imported its library, so it need not be a dependency."""
+    """Check for a library's graph without importing the library: whoever has such a graph has imported it already."""
     return library in sys.modules and isinstance(obj, sys.modules[library].Graph)
 
 
@@ -51,24 +51,26 @@ def _from_networkx(given: Any, options: ReadOptions, report: IngestReport) -> It
     names = dict(zip(given, _distinct_names(list(given)), strict=True))
     for key, data in given.nodes(data=True):
         point = data.get("pos")
-        placed = isinstance(point, tuple | list | np.ndarray) and np.shape(point) == (2,)
-        row = graph.node(names[key], {title: value for title, value in data.items() if title != "pos" or not placed})
-        if placed:
-            graph.place(row, point[0], point[1])
+        has_position = isinstance(point, tuple | list | np.ndarray) and np.shape(point) == (2,)
+        row = graph.add_node(
+            names[key], {title: value for title, value in data.items() if title != "pos" or not has_position}
+        )
+        if has_position:
+            graph.set_position(row, point[0], point[1])
     for source, target, data in given.edges(data=True):
-        graph.edge(names[source], names[target], given.is_directed(), data)
-    return graph.pieces()
+        graph.add_edge(names[source], names[target], given.is_directed(), data)
+    return graph.batches()
 
 
 def _from_igraph(given: Any, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     graph = GraphAccumulator("the igraph graph", options, report, IdentifierKind.INTERNAL)
     for vertex in range(given.vcount()):
-        graph.node(vertex, {})
+        graph.add_node(vertex, {})
     for source, target in given.get_edgelist():
-        graph.edge(source, target, given.is_directed(), {})
+        graph.add_edge(source, target, given.is_directed(), {})
     for items, attributes in ((given.vs, graph.node_attributes), (given.es, graph.edge_attributes)):
         attributes.values.update({title: dict(enumerate(items[title])) for title in items.attributes()})
-    return graph.pieces()
+    return graph.batches()
 
 
 def _from_matrix(

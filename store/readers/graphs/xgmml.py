@@ -1,4 +1,4 @@
-"""XGMML, as Cytoscape 2 and 3 write it."""
+"""Reading XGMML, as Cytoscape 2 and 3 write it."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from ...reports import IngestReport
 from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
 from .accumulator import GraphAccumulator, IdentifierKind
-from .attribute_values import AttributeAccumulator, AttributeDeclaration, kind_named, to_flag
+from .attribute_values import AttributeAccumulator, AttributeDeclaration, to_flag, type_named
 from .xml_json import XmlElement, xml_elements, xml_root
 
 _EDGE_LABEL = re.compile(r".+? \(([^()]+)\) .+")
@@ -19,12 +19,12 @@ def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator
     graph.name_titles = ("name", "label")
     for element in xml_elements(source, "graph", ("node", "edge")):
         if element.get("xlink:href") and not (element.get("id") or element.get("source")):
-            continue  # A group's reference to a member that is described elsewhere.
+            continue  # This is a group's reference to a member that is described elsewhere.
         if element.tag == "node":
             _node(graph, element)
         else:
             _edge(graph, element)
-    return graph.pieces()
+    return graph.batches()
 
 
 def _node(graph: GraphAccumulator, node: XmlElement) -> None:
@@ -35,11 +35,11 @@ def _node(graph: GraphAccumulator, node: XmlElement) -> None:
             values[name] = text
     if ("name", "string") not in values and "name" not in values and "label" in values:
         values["name"] = values.pop("label")
-    row = graph.node(node.get("id") or node.get("label"), values, node.line, node.inherited("node", "id"))
+    row = graph.add_node(node.get("id") or node.get("label"), values, node.line, node.inherited("node", "id"))
     for graphics in node.children:
         if graphics.tag == "graphics":
-            point = next(graphics.below("center"), graphics)
-            graph.place(row, point.get("x"), point.get("y"), point.line)
+            point = next(graphics.descendants("center"), graphics)
+            graph.set_position(row, point.get("x"), point.get("y"), point.line)
 
 
 def _edge(graph: GraphAccumulator, edge: XmlElement) -> None:
@@ -50,30 +50,30 @@ def _edge(graph: GraphAccumulator, edge: XmlElement) -> None:
         match = _EDGE_LABEL.fullmatch(label[:1000])
         values["interaction" if match else "label"] = match[1] if match else label
     directed = to_flag(edge.get("cy:directed") or edge.inherited("graph", "directed"))
-    graph.edge(edge.get("source"), edge.get("target"), bool(directed), values, edge.line)
+    graph.add_edge(edge.get("source"), edge.get("target"), bool(directed), values, edge.line)
 
 
 def _values(element: XmlElement, attributes: AttributeAccumulator) -> dict[Any, Any]:
-    """Each value states its own type, so a key is a name and a type."""
+    """Return an element's attribute values. Each states its own type, so they are keyed by name and type."""
     values = {}
     for att in element.children:
         if att.tag != "att" or not (name := att.get("name")):
             continue
         kind, value = att.get("type") or "string", _value(att)
         if kind == "list":
-            items = list(att.below("att"))
+            items = list(att.descendants("att"))
             kind = f"list{att.get('cy:elementType') or (items and items[0].get('type'))}"
             value = [_value(item) for item in items]
         elif kind == "map":
-            value = {item.get("name"): _value(item) for item in att.below("att")}
+            value = {item.get("name"): _value(item) for item in att.descendants("att")}
         if (name, kind) not in attributes.declared:
-            attributes.declared[name, kind] = AttributeDeclaration(name, kind_named(kind))
+            attributes.declared[name, kind] = AttributeDeclaration(name, type_named(kind))
         values[name, kind] = value
     return values
 
 
 def _value(att: XmlElement) -> str | None:
-    """Cytoscape spells a line break and a tab with a backslash."""
+    """Return the value of an ``att`` element, undoing Cytoscape's backslash escapes for line breaks and tabs."""
     value = att.get("value")
     return value and value.replace("\\n", "\n").replace("\\t", "\t")
 

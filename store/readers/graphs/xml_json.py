@@ -1,4 +1,4 @@
-"""XML and JSON, parsed within limits."""
+"""Parsing XML and JSON, within limits on size and nesting."""
 
 import json
 import re
@@ -14,32 +14,35 @@ from ..streams.source import HEAD_BYTES, Source
 
 MAX_DEPTH = 200
 MAX_WHOLE = 1 << 30
-"""Characters in a JSON or GML file, which is parsed in memory."""
+"""The limit on characters in a JSON or GML file, which is parsed in memory."""
 MAX_XML_VALUE = 1 << 26
-"""Characters between one XML tag and the next."""
-CUT_SHORT = "If the file was cut short, download or export it again."
+"""The limit on characters between one XML tag and the next."""
+TRUNCATED_CURE = "If the file was cut short, download or export it again."
 
-_MEND = "Mend that place, or export the network again."
+_BROKEN_CURE = "Mend that place, or export the network again."
 _CHUNK = 1 << 21
 _XML_CHUNK = 1 << 13
-"""Small, so that elements are gone before the garbage collector looks at them: that more than halves the time."""
+"""Chunks are small so that elements are freed before the garbage collector scans them, which more than halves the time.
+"""
 _PROLOG = r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+"
 _ROOT = re.compile(
     rf"{_PROLOG}(?:<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>{_PROLOG})?<(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.DOTALL
 )
 _PLAIN_DOCTYPE = re.compile(rf"{_PROLOG}(<!DOCTYPE[^\[>]*+>)", re.DOTALL)
 _BEFORE_JSON = re.compile(r"(?:\s++|//[^\n]*+|```[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
-"""Comments, and the fence of a code block that it was copied from."""
+"""What may precede JSON: comments, and the fence of a code block that it was copied from."""
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 T = TypeVar("T")
 
 
-def too_deep(source: Source, line: int | None = None) -> FabricmapError:
+def nesting_error(source: Source, line: int | None = None) -> FabricmapError:
+    """Make the error for a file that is nested too deeply."""
     return FabricmapError(f"the nesting is over the limit of {MAX_DEPTH} levels", file=source.name, line=line)
 
 
 def whole_text(source: Source) -> str:
+    """Read the whole text of a file, or raise an error if it is too large to parse in memory."""
     parts, length = [], 0
     with source.text() as file:
         while part := file.read(_CHUNK):
@@ -59,7 +62,10 @@ class XmlElement:
     attributes: dict[str, str]
     line: int
     parent: "XmlElement | None"
-    """Kept by wanted elements and those around them. Only the others are children: cycles would be slow to free."""
+    """Only wanted elements and their ancestors keep a parent, and only the others are listed as children.
+
+    So there are no reference cycles, which would be slow to free.
+    """
     children: list["XmlElement"] = field(default_factory=list)
     content: str = ""
     holds_wanted: bool = False
@@ -69,41 +75,41 @@ class XmlElement:
 
     @property
     def text(self) -> str:
-        """What stands before any child: as written, unless an editor has indented it on lines of its own."""
+        """The text before any child, as written. It is stripped if an editor has indented it on lines of its own."""
         text = self.content
         indented = text.startswith("\n") and text.rstrip(" \t").endswith("\n")
         return text.strip() if indented and self.get("xml:space") != "preserve" else text
 
-    def below(self, tag: str) -> Iterator["XmlElement"]:
-        """Descendants with a tag, in the order of the file."""
+    def descendants(self, tag: str) -> Iterator["XmlElement"]:
+        """Yield the descendants with a tag, in the order of the file."""
         for child in self.children:
             if child.tag == tag:
                 yield child
-            yield from child.below(tag)
+            yield from child.descendants(tag)
 
-    def above(self, tag: str) -> "XmlElement | None":
-        """The nearest ancestor with a tag."""
+    def ancestor(self, tag: str) -> "XmlElement | None":
+        """Return the nearest ancestor with a tag."""
         element = self.parent
         while element is not None and element.tag != tag:
             element = element.parent
         return element
 
     def inherited(self, tag: str, name: str) -> str | None:
-        """An attribute of the nearest ancestor with a tag that has it."""
-        element = self.above(tag)
+        """Return the attribute ``name`` of the nearest ancestor that has both this tag and that attribute."""
+        element = self.ancestor(tag)
         while element is not None and name not in element.attributes:
-            element = element.above(tag)
+            element = element.ancestor(tag)
         return element.attributes[name] if element else None
 
 
 def xml_root(source: Source) -> str | None:
-    """The tag of the outermost element, if the file starts as XML does."""
+    """Return the tag of the outermost element, or None if the file does not start as XML does."""
     match = _ROOT.match(source.head)
     return match[1] if match else None
 
 
 def xml_elements(source: Source, root: str, wanted: Container[str]) -> Iterator[XmlElement]:
-    """Each element with a wanted tag, once it has ended. Its parent does not keep it, so memory stays flat."""
+    """Yield each element with a wanted tag once it has ended. Its parent does not keep it, so memory stays flat."""
     parser = _XmlParser(source, root, wanted)
     with source.text() as file:
         chunk = _without_doctype(file.read(HEAD_BYTES))
@@ -115,7 +121,7 @@ def xml_elements(source: Source, root: str, wanted: Container[str]) -> Iterator[
 
 
 def _without_doctype(start: str) -> str:
-    """Blank out a reference to an outside DTD, with which expat would drop unknown entities without a word."""
+    """Blank out a reference to an external DTD, with which expat would silently drop unknown entities."""
     if match := _PLAIN_DOCTYPE.match(start):
         start = start[: match.start(1)] + "\n" * match[1].count("\n") + start[match.end(1) :]
     # The text is decoded already, and editors leave blank lines before a declaration, where XML forbids them.
@@ -123,7 +129,7 @@ def _without_doctype(start: str) -> str:
 
 
 class _XmlParser:
-    """Expat without a DTD, so that there is no entity to expand and nothing outside the file to read."""
+    """A streaming parser that refuses a DTD, so that no entity is expanded and nothing outside the file is read."""
 
     def __init__(self, source: Source, root: str, wanted: Container[str]) -> None:
         self._source, self._root, self._wanted = source, root, wanted
@@ -132,7 +138,7 @@ class _XmlParser:
         self._texts: list[str] = []
         self.since_tag = 0
         self._between = True
-        """After an end tag, where text is only indentation."""
+        """Whether the last tag was an end tag, after which text is only indentation."""
         self._expat = expat.ParserCreate()
         self._expat.buffer_text = True
         self._expat.StartDoctypeDeclHandler = self._doctype
@@ -141,6 +147,7 @@ class _XmlParser:
         self._expat.CharacterDataHandler = self._text
 
     def feed(self, chunk: str) -> list[XmlElement]:
+        """Parse a chunk, and return the wanted elements that ended in it. An empty chunk ends the file."""
         if self.since_tag > MAX_XML_VALUE:
             raise self._error(f"a value is over the limit of {MAX_XML_VALUE >> 20} MiB")
         self.since_tag += len(chunk)
@@ -148,7 +155,7 @@ class _XmlParser:
             self._expat.Parse(chunk, not chunk)
         except expat.ExpatError as error:
             cause = f"the XML is broken ({expat.ErrorString(error.code)}, at column {error.offset + 1})"
-            cure = _MEND if chunk else CUT_SHORT
+            cure = _BROKEN_CURE if chunk else TRUNCATED_CURE
             raise FabricmapError(cause, file=self._source.name, line=error.lineno, cure=cure) from error
         ended, self._ended = self._ended, []
         return ended
@@ -165,7 +172,7 @@ class _XmlParser:
             cure = "The XML formats that can be read are GraphML, GEXF, XGMML and BioFabric's."
             raise self._error(f"the file holds <{tag}>, where <{self._root}> was expected", cure)
         if len(self._open) >= MAX_DEPTH:
-            raise too_deep(self._source, self._expat.CurrentLineNumber)
+            raise nesting_error(self._source, self._expat.CurrentLineNumber)
         self.since_tag, self._between = 0, False
         if self._texts:
             self._open[-1].content, self._texts = "".join(self._texts), []
@@ -194,46 +201,53 @@ class _XmlParser:
 
 
 def json_start(source: Source) -> str:
-    """The start of the file, from where its JSON would begin."""
+    """Return the start of the file, from where its JSON would begin."""
     return _bare_json(source.head).lstrip()
 
 
 def _bare_json(text: str) -> str:
-    """The lines keep their numbers."""
+    """Remove leading comments and a code fence around the JSON, without changing the numbers of the lines."""
     lead = match[0] if (match := _BEFORE_JSON.match(text)) else ""
     text = "\n" * lead.count("\n") + text[len(lead) :] if lead else text
     return text.rstrip().removesuffix("```") if "```" in lead else text
 
 
 class JsonDocument:
-    """A parsed JSON file, whose parts are checked as they are taken."""
+    """A parsed JSON file, with methods that check the type of each value as it is used."""
 
     def __init__(self, source: Source) -> None:
         self._file = source.name
         text = _bare_json(whole_text(source))
-        marks = np.frombuffer(_JSON_STRING.sub("", text).encode(), np.uint8) | 0x20  # This makes braces of brackets.
+        # This bit turns square brackets into braces.
+        marks = np.frombuffer(_JSON_STRING.sub("", text).encode(), np.uint8) | 0x20
         steps = np.where(marks[(marks == ord("{")) | (marks == ord("}"))] == ord("{"), np.int8(1), np.int8(-1))
         if np.cumsum(steps, dtype=np.int32).max(initial=0) > MAX_DEPTH:
-            raise too_deep(source)
+            raise nesting_error(source)
         try:
             self.root: Any = json.loads(text, strict=False)
         except json.JSONDecodeError as error:
             cause = f"the JSON is broken ({error.msg.lower().removesuffix(' at')} at column {error.colno})"
-            cure = CUT_SHORT if error.msg.startswith("Unterminated") or not text[error.pos :].strip() else _MEND
+            cure = (
+                TRUNCATED_CURE
+                if error.msg.startswith("Unterminated") or not text[error.pos :].strip()
+                else _BROKEN_CURE
+            )
             raise FabricmapError(cause, file=source.name, line=error.lineno, cure=cure) from error
         except ValueError as error:
             raise FabricmapError("the JSON holds a number with thousands of digits", file=source.name) from error
 
     def object(self, value: Any, what: str) -> dict[str, Any]:
+        """Return a value that must be a JSON object, or an empty one for null. ``what`` names it in an error."""
         return self._checked(value, dict, f"{what} should be a JSON object")
 
     def objects(self, value: Any, what: str) -> Iterator[dict[str, Any]]:
+        """Yield the items of a value that must be a JSON array of objects, or null."""
         for item in self._checked(value, list, f"{what} should be a JSON array"):
             yield item if type(item) is dict else self.object(item, f"each of {what}")
 
-    def _checked(self, value: Any, kind: type[T], complaint: str) -> T:
+    def _checked(self, value: Any, kind: type[T], cause: str) -> T:
         if value is None:
             return kind()
         if not isinstance(value, kind):
-            raise FabricmapError(f"{complaint}, not {json.dumps(value)[:40]}", file=self._file)
+            raise FabricmapError(f"{cause}, not {json.dumps(value)[:40]}", file=self._file)
         return value

@@ -1,1 +1,1 @@
-"""Opening a file or an address as text, whatever its compression and encoding."""
+"""Opening a file or a URL as text, whatever its compression and encoding."""

@@ -1,4 +1,4 @@
-"""Streams that take off gzip, bzip2, xz and zip, within bounds."""
+"""Streams that decompress gzip, bzip2, xz and zip, within limits on the size."""
 
 import bz2
 import gzip
@@ -18,7 +18,7 @@ from . import limits
 from .download import too_large
 
 Unpack = Callable[[Any], Any]
-"""From a stream to the stream inside it."""
+"""A function that takes a compressed stream and returns the stream inside it."""
 
 SUFFIXES = (".gz", ".gzip", ".bgz", ".bz2", ".xz", ".zip")
 _COMPRESSIONS: dict[bytes, Unpack] = {
@@ -26,22 +26,32 @@ _COMPRESSIONS: dict[bytes, Unpack] = {
     rb"BZh[1-9]1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
-_OTHER_PACKINGS = {
+_UNSUPPORTED_ARCHIVES = {
     rb"(?s).{257}ustar(\x0000|  \x00)": "tar",
     rb"\x28\xb5\x2f\xfd": "Zstandard",
     rb"7z\xbc\xaf": "7-Zip",
     rb"Rar!\x1a": "RAR",
 }
 # The last three are how zipfile reports a password, an unknown method and a garbled directory.
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError, struct.error)
+_DAMAGE_ERRORS = (
+    OSError,
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    RuntimeError,
+    ValueError,
+    struct.error,
+)
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e)[^/]*$)|/$", re.IGNORECASE)
 
 
 @contextmanager
 def damage_explained(name: str) -> Iterator[None]:
+    """Turn the errors of reading or decompressing the file ``name`` into a ``FabricmapError``."""
     try:
         yield
-    except _DAMAGE as error:
+    except _DAMAGE_ERRORS as error:
         if isinstance(error, OSError) and error.strerror:
             raise FabricmapError(f"cannot read the file: {error.strerror}", file=name) from error
         if "encrypted" in str(error):
@@ -51,11 +61,13 @@ def damage_explained(name: str) -> Iterator[None]:
 
 
 def compression_of(start: bytes) -> Unpack | None:
+    """Return the function that decompresses a file which starts with these bytes, if it is gzip, bzip2 or xz."""
     return next((unpack for magic, unpack in _COMPRESSIONS.items() if re.match(magic, start)), None)
 
 
-def refuse_other_packings(start: bytes, name: str) -> None:
-    for magic, packing in _OTHER_PACKINGS.items():
+def refuse_unsupported_archive(start: bytes, name: str) -> None:
+    """Raise an error if a file starts like an archive that cannot be read here, such as tar or RAR."""
+    for magic, packing in _UNSUPPORTED_ARCHIVES.items():
         if re.match(magic, start):
             raise FabricmapError(f"this file is packed with {packing}", file=name, cure="Unpack it first.")
 
@@ -65,21 +77,22 @@ def is_zip(start: bytes) -> bool:
 
 
 def are_of_workbook(members: list[str]) -> bool:
-    """Excel's and LibreOffice's files are zip archives too."""
-    return any(it.startswith("xl/workbook.") for it in members) or {"mimetype", "content.xml"} <= set(members)
+    """Return whether a zip archive with these members is a workbook of Excel or LibreOffice."""
+    return any(member.startswith("xl/workbook.") for member in members) or {"mimetype", "content.xml"} <= set(members)
 
 
 def data_members(members: list[str]) -> list[str]:
-    """Without folders, hidden files and read-me files."""
-    return [it for it in members if not _CLUTTER.search(it)]
+    """Return an archive's members without folders, hidden files, read-me files and licences."""
+    return [member for member in members if not _CLUTTER.search(member)]
 
 
 def zip_member(member: str) -> Unpack:
+    """Return the function that opens one member of a zip archive."""
     return lambda stream: zipfile.ZipFile(stream).open(member)
 
 
 def inner_name(file_name: str) -> PurePosixPath:
-    """A file's name without its folders and the suffixes of compression."""
+    """Return a file's name without its folders and without suffixes such as ``.gz``."""
     path = PurePosixPath(PurePosixPath(file_name).name)
     while path.suffix.lower() in SUFFIXES:
         path = PurePosixPath(path.stem)
@@ -87,6 +100,7 @@ def inner_name(file_name: str) -> PurePosixPath:
 
 
 def check_expansion(unpacked: int, packed: int, name: str) -> None:
+    """Raise an error if the unpacked content is too large, in itself or for its packed size."""
     if unpacked > limits.MAX_BYTES:
         raise too_large(name)
     if unpacked > max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * packed):
@@ -95,11 +109,11 @@ def check_expansion(unpacked: int, packed: int, name: str) -> None:
 
 
 class DecompressedStream(io.RawIOBase):
-    """A file's content. Reading it raises only the product's own error."""
+    """A file's content with all layers of compression removed. Reading it raises only ``FabricmapError``."""
 
-    def __init__(self, path: Path, layers: tuple[Unpack, ...], name: str, advanced: Callable[[float], None]) -> None:
+    def __init__(self, path: Path, layers: tuple[Unpack, ...], name: str, on_progress: Callable[[float], None]) -> None:
         self._open = ExitStack()
-        self._name, self._advanced, self._count = name, advanced, 0
+        self._name, self._on_progress, self._count = name, on_progress, 0
         with damage_explained(name):
             self._size = path.stat().st_size
             self._file = self._open.enter_context(path.open("rb"))
@@ -116,7 +130,7 @@ class DecompressedStream(io.RawIOBase):
         buffer[: len(block)] = block
         self._count += len(block)
         check_expansion(self._count, self._file.tell(), self._name)
-        self._advanced(self._file.tell() / max(self._size, 1))
+        self._on_progress(self._file.tell() / max(self._size, 1))
         return len(block)
 
     def close(self) -> None:
@@ -125,7 +139,7 @@ class DecompressedStream(io.RawIOBase):
 
 
 class JoinedStream(io.RawIOBase):
-    """Blocks of bytes as one stream."""
+    """A stream that reads from an iterator over blocks of bytes."""
 
     def __init__(self, blocks: Iterator[bytes]) -> None:
         self._blocks = blocks

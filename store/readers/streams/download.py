@@ -1,4 +1,4 @@
-"""Copy what can be read only once (a download, standard input, a pipe) to a file."""
+"""Copying input that can be read only once (a download, standard input, a pipe) to a file."""
 
 from pathlib import Path
 from typing import IO
@@ -15,7 +15,7 @@ def is_url(location: object) -> bool:
 
 
 def public_part(url: str) -> str:
-    """An address without its password and its query, which may hold a key. Only this is shown and stored."""
+    """Return a URL without its password and its query, which may hold a key. Only this part is shown and stored."""
     try:
         parts = urlsplit(url)
     except ValueError as error:
@@ -24,7 +24,7 @@ def public_part(url: str) -> str:
 
 
 def spool(stream: IO[bytes], path: Path, name: str) -> int:
-    """Copy a stream, and return its size."""
+    """Copy a stream to a file, and return its size."""
     with path.open("wb") as file:
         while block := stream.read(1 << 20):
             file.write(block)
@@ -34,11 +34,12 @@ def spool(stream: IO[bytes], path: Path, name: str) -> int:
 
 
 def too_large(name: str) -> FabricmapError:
+    """Make the error for content that exceeds ``limits.MAX_BYTES``."""
     return FabricmapError(f"the content is larger than the limit of {limits.size(limits.MAX_BYTES)}", file=name)
 
 
 def download(url: str, path: Path) -> str | None:
-    """Fetch an address, and return the file name that the server suggests."""
+    """Download a URL to ``path``, and return the file name that the server suggests."""
     from http.client import HTTPException
     from urllib import request
     from urllib.error import HTTPError
@@ -47,7 +48,7 @@ def download(url: str, path: Path) -> str | None:
     name = public_part(url)
     if "@" in urlsplit(url).netloc:
         raise FabricmapError("an address with a password is not supported", file=name, cure="Download the file first.")
-    # Only these handlers, so that a redirect cannot lead to another protocol.
+    # Only these handlers are installed, so that a redirect cannot lead to another protocol.
     opener = request.OpenerDirector()
     for handler in (
         request.ProxyHandler,

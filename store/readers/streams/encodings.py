@@ -1,4 +1,4 @@
-"""From the bytes that people's programs save to UTF-8 with plain line ends."""
+"""Detecting a text's encoding, and converting it to UTF-8 with plain line ends."""
 
 import codecs
 import re
@@ -11,7 +11,7 @@ from ...text.interfaces import option_text
 
 BLOCK_BYTES = 1 << 22
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8",
@@ -25,7 +25,7 @@ _WESTERN_SIGNS = re.compile("[\xa0°±µ×·–—‘’“”…€£©®™§�
 
 
 def check_encoding(encoding: str) -> str:
-    """The usual name of an encoding."""
+    """Return the usual name of an encoding, or raise an error if there is no such encoding."""
     try:
         "a".encode(encoding)
         return codecs.lookup(encoding).name.removesuffix("-sig")
@@ -35,8 +35,11 @@ def check_encoding(encoding: str) -> str:
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """What a byte-order mark says, or the zero bytes of UTF-16 without one, or an XML declaration."""
-    for mark, encoding in _MARKS.items():
+    """Return the encoding that a file's first bytes reveal, if they do.
+
+    The signs are a byte-order mark, the zero bytes of UTF-16 without such a mark, and an XML declaration.
+    """
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
     even, odd = start[:400:2], start[1:400:2]
@@ -52,13 +55,15 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def plain_line_ends(block: bytes) -> bytes:
+    """Replace the line ends of Windows and of old Macs with line feeds."""
     return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
 
 
 def utf8_blocks(stream: IO[bytes], encoding: str | None, name: str, warn: Callable[[str], None]) -> Iterator[bytes]:
-    """The text in blocks that may end anywhere in a line.
+    """Yield a stream's text as UTF-8, in blocks that may end anywhere in a line.
 
-    ASCII reads the same in every candidate, so an unknown encoding is settled by the first block that holds more.
+    ASCII reads the same in every candidate encoding, so an unknown one is guessed from the first block that is not
+    ASCII.
     """
     block = stream.read(BLOCK_BYTES)
     encoding = encoding or marked_encoding(block)
@@ -66,13 +71,13 @@ def utf8_blocks(stream: IO[bytes], encoding: str | None, name: str, warn: Callab
     line, held = 1, b""
     while True:
         if encoding is None and not block.isascii():
-            block += stream.read(1 << 12)  # So that a character at the very end is whole.
-            encoding = _guess(block, name, line, warn)
+            block += stream.read(1 << 12)  # Read on, so that a character at the very end is whole.
+            encoding = _guess_encoding(block, name, line, warn)
         result = block
         if encoding is not None:
             decoder = decoder or codecs.getincrementaldecoder(encoding)()
             try:
-                # Files that were joined have a mark in the middle too.
+                # Files that were concatenated have a byte-order mark in the middle too.
                 result = decoder.decode(block, final=not block).replace("\ufeff", "").encode()
             except UnicodeError as error:
                 before = block[: getattr(error, "start", 0)].count(b"\n")
@@ -98,18 +103,21 @@ def _is_utf8(text: bytes, final: bool = True) -> bool:
     return True
 
 
-def _guess(block: bytes, name: str, line: int, warn: Callable[[str], None]) -> str:
-    """UTF-8 if it can be. A code page only where the words make sense in it, and never without a warning."""
+def _guess_encoding(block: bytes, name: str, line: int, warn: Callable[[str], None]) -> str:
+    """Guess the encoding of a block, preferring UTF-8.
+
+    A code page is chosen only if the words make sense in it, and always with a warning.
+    """
     if _is_utf8(block, final=len(block) < BLOCK_BYTES):
         return "utf-8"
-    lines = [(number, it) for number, it in enumerate(block.splitlines(), line) if not it.isascii()][:500]
-    words = [(number, word) for number, it in lines for word in _FOREIGN_WORD.findall(it[:10_000])]
-    strange = [(number, word) for number, word in words if not _is_utf8(word)]
-    if len(strange) * 2 <= len(words):
-        return "utf-8"  # With stray bytes: decoding will name their line.
-    number, word = strange[0]
-    is_western = sum(_is_western(it) for _, it in words) >= 0.8 * len(words)
-    encoding = "cp1252" if is_western else _by_language([it for _, it in words])
+    lines = [(number, text) for number, text in enumerate(block.splitlines(), line) if not text.isascii()][:500]
+    words = [(number, word) for number, text in lines for word in _FOREIGN_WORD.findall(text[:10_000])]
+    invalid = [(number, word) for number, word in words if not _is_utf8(word)]
+    if len(invalid) * 2 <= len(words):
+        return "utf-8"  # It is UTF-8 with stray bytes, and decoding will report their line.
+    number, word = invalid[0]
+    is_western = sum(_is_western(sample) for _, sample in words) >= 0.8 * len(words)
+    encoding = "cp1252" if is_western else _guess_by_language([sample for _, sample in words])
     if encoding is None:
         readings: dict[str, str] = {}
         for page in CODE_PAGES:
@@ -125,19 +133,22 @@ def _guess(block: bytes, name: str, line: int, warn: Callable[[str], None]) -> s
 
 
 def _is_western(word: bytes) -> bool:
-    """Whether accents stand where a Western language puts them. Greek ``TNFα`` would read ``TNFá``, and fails."""
+    """Return whether a word, read as cp1252, has its accents where a Western language puts them.
+
+    The Greek ``TNFα`` would read ``TNFá``, and so fails.
+    """
     for part in _WESTERN_SIGNS.split(word.decode("cp1252", "replace")):
-        foreign = sum(not it.isascii() for it in part)
+        foreign = sum(not char.isascii() for char in part)
         is_word = part.isalpha() and (part.islower() or part.istitle() or part.isupper())
         if foreign and not (is_word and foreign < len(part) and not re.search(r"[^\x00-\x7f]{3}", part)):
             return False
-    return len(word) < 3 or any(it < 128 for it in word)
+    return len(word) < 3 or any(byte < 128 for byte in word)
 
 
-def _by_language(words: list[bytes]) -> str | None:
-    """Letter frequencies tell code pages apart only in a good deal of text."""
+def _guess_by_language(words: list[bytes]) -> str | None:
+    """Guess a code page from letter frequencies. Return None if there is too little text, or no clear answer."""
     sample = b" ".join(dict.fromkeys(words))
-    if sum(it > 127 for it in sample) < 200:
+    if sum(byte > 127 for byte in sample) < 200:
         return None
     from charset_normalizer import from_bytes
 

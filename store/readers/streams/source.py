@@ -1,4 +1,4 @@
-"""A file to read, with its wrapping taken off and its encoding known."""
+"""Opening a path, a URL or standard input as a ``Source``, which decompresses and decodes it."""
 
 import builtins
 import io
@@ -25,51 +25,51 @@ HEAD_BYTES = 1 << 18
 STANDARD_INPUT = "-"
 
 Location = str | os.PathLike[str]
-"""A path, an http(s) address, or ``-`` for standard input."""
+"""A path, an http(s) URL, or ``-`` for standard input."""
 
 
 class Source:
-    """Can be opened any number of times. Reading it raises only the product's own error."""
+    """An input file that can be read any number of times. Reading it raises only ``FabricmapError``."""
 
     def __init__(
         self,
         path: Path,
         name: str,
         file_name: str,
-        scratch: Path,
+        temp_dir: Path,
         encoding: str | None = None,
         layers: tuple[compression.Unpack, ...] = (),
     ) -> None:
-        self._path, self._scratch, self._layers = path, scratch, layers
+        self._path, self._temp_dir, self._layers = path, temp_dir, layers
         self._file_name, self._furthest = file_name, 0.0
         self.name = name
-        """What messages call it."""
+        """The name by which messages refer to the file."""
         self.encoding = encoding
-        """The one that the user named, if any."""
+        """The encoding that the user named, if any."""
         inner = compression.inner_name(file_name)
         self.stem = inner.stem
         self.suffix = inner.suffix.lower()
-        """Such as ``.sif``, without that of the compression."""
+        """The suffix of the content, such as ``.sif`` for ``a.sif.gz``."""
         self.guesses: list[str] = []
         self.warnings: list[str] = []
-        """What unpacking and decoding had to assume. Complete once the content has been read."""
-        self.advanced: Callable[[float], None] = lambda share: None
-        """Called with the share of the file that has been read."""
+        """These and the guesses say what unpacking and decoding assumed. They are complete once all has been read."""
+        self.advanced: Callable[[float], None] = lambda fraction: None
+        """A callback for progress, which is given the fraction of the file that has been read."""
 
     def bytes(self) -> IO[builtins.bytes]:
-        """The decompressed content."""
+        """Open the decompressed content."""
         return io.BufferedReader(
-            compression.DecompressedStream(self._path, self._layers, self.name, self._advance), 1 << 16
+            compression.DecompressedStream(self._path, self._layers, self.name, self._report_progress), 1 << 16
         )
 
     def text(self) -> IO[str]:
-        """The decoded content, without a byte-order mark, and with every line ending in ``\\n``."""
+        """Open the decoded content, without a byte-order mark, and with every line ending in ``\\n``."""
         return io.TextIOWrapper(
             io.BufferedReader(compression.JoinedStream(self._utf8())), encoding="utf-8", newline="\n"
         )
 
     def blocks(self) -> Iterator[tuple[int, builtins.bytes]]:
-        """The text as UTF-8, some megabytes of whole lines at a time, each with the number of its first line."""
+        """Yield the text as UTF-8, some megabytes of whole lines at a time, each after its first line's number."""
         line, rest = 1, b""
         for block in self._utf8():
             if (zero := block.find(0)) >= 0:
@@ -89,7 +89,7 @@ class Source:
 
     @property
     def size(self) -> int:
-        """In bytes, as it is stored."""
+        """The size of the file in bytes, before it is decompressed."""
         return self._path.stat().st_size
 
     @cached_property
@@ -100,7 +100,7 @@ class Source:
 
     @cached_property
     def head(self) -> str:
-        """The start of the text, to recognise a format by."""
+        """The start of the text, by which a format is recognised."""
         try:
             text = self.start.decode(self.encoding or marked_encoding(self.start) or "utf-8", errors="replace")
         except UnicodeError:
@@ -109,10 +109,10 @@ class Source:
 
     @cached_property
     def path(self) -> Path:
-        """The decompressed content as a file, for formats that must seek."""
+        """The path of a file with the decompressed content, for formats that must seek."""
         if not self._layers:
             return self._path
-        path = self._scratch / uuid.uuid4().hex
+        path = self._temp_dir / uuid.uuid4().hex
         with self.bytes() as stream, compression.damage_explained(self.name):
             spool(stream, path, self.name)
         return path
@@ -121,41 +121,50 @@ class Source:
         with self.bytes() as stream:
             yield from utf8_blocks(stream, self.encoding, self.name, self._warn)
 
-    def _advance(self, share: float) -> None:
-        """A file's start is read several times."""
-        if share > self._furthest:
-            self._furthest = share
-            self.advanced(share)
+    def _report_progress(self, fraction: float) -> None:
+        """Report progress only when it passes the furthest point, since a file's start is read several times."""
+        if fraction > self._furthest:
+            self._furthest = fraction
+            self.advanced(fraction)
 
     def _warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
 
     def unwrapped(self, member: str | None, prefer: "Callable[[Source], bool]", depth: int = 0) -> "Source":
-        """What is inside all layers of compression."""
+        """Return the source that lies inside all layers of compression."""
         unpack = compression.compression_of(self.start)
         members = self._members() if compression.is_zip(self.start) else None
         if unpack is None and (members is None or compression.are_of_workbook(members)):
-            compression.refuse_other_packings(self.start, self.name)
+            compression.refuse_unsupported_archive(self.start, self.name)
             return self
         if depth == limits.MAX_WRAPPINGS:
             cause = f"the file has more than {limits.MAX_WRAPPINGS} layers of compression, which is the limit"
             raise FabricmapError(cause, file=self.name, cure="If you trust it, unpack it first.")
         if unpack is not None:
             layers = (*self._layers, unpack)
-            inner = Source(self._path, self.name, self._file_name, self._scratch, self.encoding, layers)
+            inner = Source(self._path, self.name, self._file_name, self._temp_dir, self.encoding, layers)
             return inner.unwrapped(member, prefer, depth + 1)
 
-        def opened(it: str) -> Source:
+        def opened(entry: str) -> Source:
             inner = Source(
-                self.path, f"{self.name} ({it})", it, self._scratch, self.encoding, (compression.zip_member(it),)
+                self.path,
+                f"{self.name} ({entry})",
+                entry,
+                self._temp_dir,
+                self.encoding,
+                (compression.zip_member(entry),),
             )
             return inner.unwrapped(None, prefer, depth + 1)
 
         listed = compression.data_members(members or [])
-        choices = listed if member is None else [it for it in members or [] if member in (it, it.rpartition("/")[2])]
+        choices = (
+            listed
+            if member is None
+            else [entry for entry in members or [] if member in (entry, entry.rpartition("/")[2])]
+        )
         if member is None and 1 < len(listed) <= 50:
-            choices = [it for it in listed if prefer(opened(it))]
+            choices = [entry for entry in listed if prefer(opened(entry))]
         if not listed and not choices:
             raise FabricmapError("the archive holds no data file", file=self.name)
         if len(choices) != 1:
@@ -174,7 +183,7 @@ class Source:
 
 
 def file_name_of(location: Location) -> str:
-    """The last part of a path or an address."""
+    """Return the last part of a path or a URL."""
     return (
         unquote(public_part(str(location)).rstrip("/").rpartition("/")[2]) if is_url(location) else Path(location).name
     )
@@ -188,7 +197,7 @@ def open_source(
     member: str | None = None,
     prefer: Callable[[Source], bool] = lambda source: True,
 ) -> Iterator[Source]:
-    """Open a file. Of several in an archive, take ``member``, or else the only one that ``prefer`` accepts."""
+    """Open a file. From an archive of several files, take ``member``, or else the only one that ``prefer`` accepts."""
     if not isinstance(location, str | os.PathLike):
         raise FabricmapError(f"a {type(location).__name__} cannot be read here", cure="Give a file's path.")
     check_input(location)
@@ -205,7 +214,7 @@ def open_source(
                 path = given
             elif given.is_dir():
                 raise FabricmapError("this is a folder, not a file", file=name)
-            elif given.exists():  # A pipe, as from a shell's <(...).
+            elif given.exists():  # This is a pipe, such as a shell's <(...) makes.
                 with given.open("rb") as stream:
                     spool(stream, path, name)
             else:

@@ -7,10 +7,10 @@ from fabricmap.store.network.node_lookup import NodeLookup
 def match(names, genes, labels=None, aliases=(), ignore_case=False):
     """Genes are (symbol, other names, synonyms). Gives each matched node's symbols, and the matches."""
     table = pa.table({"node": [names.index(name) for name, _ in aliases], "alias": [alias for _, alias in aliases]})
-    nodes = NodeLookup(pa.array(names), pa.array([(labels or {}).get(it, it) for it in names]), table)
+    nodes = NodeLookup(pa.array(names), pa.array([(labels or {}).get(name, name) for name in names]), table)
     genes = [Gene(symbol, (symbol, *more.split()), tuple(synonyms.split())) for symbol, more, synonyms in genes]
     matches = GeneMatcher(nodes, ignore_case).match(genes)
-    return {names[node]: sorted(genes[it].symbol for it in found) for node, found in matches.genes.items()}, matches
+    return {names[node]: sorted(genes[gene].symbol for gene in found) for node, found in matches.genes.items()}, matches
 
 
 def test_nodes_match_by_name_label_synonym_and_alias():

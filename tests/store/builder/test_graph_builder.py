@@ -27,13 +27,13 @@ ROWS = st.lists(
 
 def built(rows, batch=100, nodes=(), **options):
     kinds = [pa.string(), pa.string(), pa.string(), pa.bool_(), pa.float64(), pa.string()]
-    pieces = list(nodes)
+    batches = list(nodes)
     for start in range(0, len(rows), batch):
         part = [(*row, None, None, None, None)[:6] for row in rows[start : start + batch]]
         *columns, note = (pa.array([row[at] for row in part], kind) for at, kind in enumerate(kinds))
-        pieces.append(EdgeBatch(*columns, pa.table({"note": note})))
+        batches.append(EdgeBatch(*columns, pa.table({"note": note})))
     report = IngestReport()
-    return Read(build(pieces, ReadOptions(**options), report), report)
+    return Read(build(batches, ReadOptions(**options), report), report)
 
 
 def stored_rows(read):
@@ -54,20 +54,20 @@ def test_exactly_the_distinct_rows_stay(rows):
 @given(ROWS, st.integers(1, 7))
 def test_the_order_and_the_batches_of_rows_make_no_difference(rows, batch):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(node_ids, "_FEW", 3)
+        patch.setattr(node_ids, "_MAX_HELD_TEXTS", 3)
         shuffled = built(random.Random(batch).sample(rows, len(rows)), batch)
     assert stored_rows(shuffled) == stored_rows(built(rows))
 
 
 def test_many_names_are_numbered_as_sorting_would(monkeypatch):
-    monkeypatch.setattr(node_ids, "_FEW", 0)
+    monkeypatch.setattr(node_ids, "_MAX_HELD_TEXTS", 0)
     rng, numbers = random.Random(0), node_ids.Numbering()
     batches = [[f"{'é' * rng.randrange(9)}{rng.randrange(3000)}" for _ in range(size)] for size in (5, 0, 9000, 20_000)]
     for batch in batches:
         numbers.add(pa.array(["sliced off", *batch])[1:])
     names, codes = numbers.finish()
     assert names.to_pylist() == sorted({name for batch in batches for name in batch})
-    assert [names.take(it).to_pylist() for it in codes] == batches
+    assert [names.take(numbers).to_pylist() for numbers in codes] == batches
 
 
 def test_a_file_that_lists_each_pair_both_ways_gives_each_edge_once():
@@ -99,8 +99,8 @@ def test_types_that_differ_between_batches_become_one():
     def nodes(name, **values):
         return NodeBatch(pa.array([name]), attributes=pa.table({key: [value] for key, value in values.items()}))
 
-    pieces = [nodes("a", real=1, text=1, many="x", rare=True), nodes("b", real=0.5, text="t", many=["y", "z"])]
-    attributes = built([], nodes=pieces).built.details.node_attributes
+    batches = [nodes("a", real=1, text=1, many="x", rare=True), nodes("b", real=0.5, text="t", many=["y", "z"])]
+    attributes = built([], nodes=batches).built.details.node_attributes
     assert {name: column.to_pylist() for name, column in attributes.items()} == {
         "real": [1.0, 0.5],
         "text": ["1", "t"],

@@ -11,7 +11,9 @@ def read(tmp_path):
     def run(text, names=("YA", "YB", "YC")):
         (tmp_path / "scores.txt").write_text(text)
         scores = read_scores(tmp_path / "scores.txt", NodeLookup(pa.array(names), pa.array(["alpha", "beta", "gamma"])))
-        return {(min(a, b), max(a, b), it) for a, b, it in zip(scores.one, scores.other, scores.score, strict=True)}
+        return {
+            (min(a, b), max(a, b), score) for a, b, score in zip(scores.one, scores.other, scores.score, strict=True)
+        }
 
     return run
 

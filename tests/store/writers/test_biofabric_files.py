@@ -21,7 +21,8 @@ def unpacked(path):
 
 def elements(text, tag):
     return [
-        {key: value for key, value in it.items() if key != "color"} for it in ElementTree.fromstring(text).iter(tag)
+        {key: value for key, value in element.items() if key != "color"}
+        for element in ElementTree.fromstring(text).iter(tag)
     ]
 
 
@@ -63,7 +64,7 @@ def test_a_version_2_file_keeps_its_layout(data, store):
         "node": ("name", "row", "minCol", "maxCol", "minColSha", "maxColSha"),
         "link": ("rel", "shadow", "column", "shadowCol", "srcRow", "trgRow"),
     }.items():
-        rows = [[[it.get(key) for key in keys] for it in elements(text, tag)] for text in (ours, theirs)]
+        rows = [[[element.get(key) for key in keys] for element in elements(text, tag)] for text in (ours, theirs)]
         assert rows[0] == rows[1]
 
 
@@ -72,18 +73,18 @@ def test_a_small_fabric_in_all_three_files(store):
     assert written(store, "small", "noa") == "Node Row\na& = 0\nb = 1\nz = 2\n"
     assert written(store, "small", "eda") == "Link Column\na& (pp) a& = 0\nb (pd) a& = 1\nb shdw(pd) a& = 2\n"
     text = written(store, "small", "bif")
-    assert [" ".join(it.values()) for it in elements(text, "node")] == [
+    assert [" ".join(node.values()) for node in elements(text, "node")] == [
         "a& 0 0 1 0 2 0 1 0 1",
         "b 1 1 1 1 2 2 2",
         "z 2 1 1 2 2",
     ]
-    assert [" ".join(it.values()) for it in elements(text, "link")] == [
+    assert [" ".join(link.values()) for link in elements(text, "link")] == [
         "a& a& pp false false 0 0 0 0",
         "b a& pd true false 1 1 1 0",
         "b a& pd true true 2 1 0",
     ]
     root = ElementTree.fromstring(text)
-    assert {it.get("color") for it in root.iter("link")} <= {it.get("color") for it in root.iter("color")}
+    assert {link.get("color") for link in root.iter("link")} <= {colour.get("color") for colour in root.iter("color")}
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -97,7 +97,7 @@ def links(network, fields):
 @settings(max_examples=25)
 @given(networks())
 @example(chain(ODD_NAMES))
-@example(chain([it for it in AWKWARD_NAMES if it != "\x01"]))
+@example(chain([name for name in AWKWARD_NAMES if name != "\x01"]))
 def test_graphml_and_cx2_give_everything_back(suffix, graph):
     with holding(graph) as (store, folder):
         try:
@@ -153,8 +153,10 @@ def test_networkx_reads_our_graphml(graph):
         read, first = nx.read_graphml(folder / "out.graphml"), stored(store, "first")
     assert dict(read.nodes(data="label")) == first.labels
     assert dict(read.nodes(data="count")) == {name: values.get("count") for name, values in first.nodes.items()}
-    theirs = Counter((frozenset(ends), it["interaction"], it.get("weight")) for *ends, it in read.edges(data=True))
-    assert theirs == Counter((frozenset(it[:2]), it[2], it[4]) for it in first.edges.elements())
+    theirs = Counter(
+        (frozenset(ends), data["interaction"], data.get("weight")) for *ends, data in read.edges(data=True)
+    )
+    assert theirs == Counter((frozenset(edge[:2]), edge[2], edge[4]) for edge in first.edges.elements())
 
 
 @pytest.mark.parametrize("suffix", ["graphml", "cx2", "cx2.gz"])

@@ -35,7 +35,7 @@ def test_a_format_is_known_by_its_content_however_it_was_saved(tmp_path, name, s
     assert read.report.format == name
     assert set(read.nodes) == SAMPLE_NODES
     assert {(*edge[:3], edge[4]) for edge in read.edges} == {
-        (*it[:3], it[3] if weighted else None) for it in SAMPLE_EDGES
+        (*edge[:3], edge[3] if weighted else None) for edge in SAMPLE_EDGES
     }
     assert not read.report.warnings
 
@@ -54,7 +54,7 @@ def test_ingest_needs_no_flag_and_no_suffix(tmp_path, store, name):
 def test_a_table_is_not_taken_for_a_graph_format(tmp_path, text):
     (tmp_path / "table").write_text(text + "a\tb\tc\n")
     with open_source(tmp_path / "table") as source:
-        assert [it.name for it in FORMATS if it.recognise(source)] == []
+        assert [format.name for format in FORMATS if format.recognise(source)] == []
 
 
 @pytest.mark.parametrize("name", sorted(set(SAMPLES) - {"pajek"}))
@@ -116,7 +116,7 @@ def _with_wrong_shapes(value, rng):
 @every_format
 def test_a_garbled_file_is_read_or_raises_the_products_own_error(tmp_path, name):
     rng, path, refused = random.Random(name), tmp_path / "garbled", 0
-    reader = next(it for it in FORMATS if it.name == name)
+    reader = next(format for format in FORMATS if format.name == name)
     for trial in range(150):
         text = _garbled(SAMPLES[name], rng)
         if name in ("cyjs", "cx", "cx2") and trial % 2:

@@ -102,7 +102,7 @@ def test_a_comment_or_a_code_fence_is_passed_over(tmp_path, name, wrapping):
 
 
 def test_weights_may_be_missing_or_spelled_as_text(tmp_path):
-    edges = [{"data": {"source": "a", "target": "b", "weight": it}} for it in ("n/a", "0.5", 2, None)]
+    edges = [{"data": {"source": "a", "target": "b", "weight": weight}} for weight in ("n/a", "0.5", 2, None)]
     assert [edge[4] for edge in read_text(tmp_path, edges).edges] == [None, 0.5, 2, None]
 
 

@@ -59,9 +59,9 @@ def test_nested_graphs_are_flattened_and_keep_their_parents_and_directions(tmp_p
 
 
 def test_a_hyperedge_becomes_a_node(tmp_path):
-    ends = "".join(f'<endpoint node="{it}"/>' for it in "abc")
+    ends = "".join(f'<endpoint node="{end}"/>' for end in "abc")
     read = read_text(tmp_path, graphml(f"{node('a')}{node('b')}{node('c')}<hyperedge>{ends}</hyperedge>"))
-    assert [edge[:2] for edge in read.edges] == [("hyperedge 1", it) for it in "abc"]
+    assert [edge[:2] for edge in read.edges] == [("hyperedge 1", end) for end in "abc"]
     assert "hyperedge" in read.report.warnings[0]
 
 
@@ -83,7 +83,7 @@ def test_yeds_drawing_gives_labels_and_centres(tmp_path):
     ],
 )
 def test_a_name_attribute_replaces_only_identifiers_that_a_program_made_up(tmp_path, identifiers, extra, names):
-    body = "".join(node(it, name=name, **extra) for it, name in zip(identifiers, ["TP53", "MDM2"], strict=True))
+    body = "".join(node(key, name=name, **extra) for key, name in zip(identifiers, ["TP53", "MDM2"], strict=True))
     assert read_text(tmp_path, graphml(body)).labels == dict(zip(names, ["TP53", "MDM2"], strict=True))
 
 

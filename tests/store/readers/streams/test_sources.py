@@ -37,7 +37,9 @@ def parquet():
     return file.getvalue()
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, lambda it: zipped(x=gzip.compress(it))])
+@pytest.mark.parametrize(
+    "pack", [gzip.compress, bz2.compress, lzma.compress, lambda data: zipped(x=gzip.compress(data))]
+)
 def test_compression_is_recognised_by_content(tmp_path, pack):
     for content in (TEXT, parquet(), workbook({"S": [["a", "b"]]})):
         assert read_content(tmp_path, pack(content)).pairs == [("a", "b")]
@@ -105,7 +107,7 @@ def test_input_beyond_a_limit_is_refused(tmp_path, monkeypatch, limit, value, co
 
 
 def test_a_cut_gzip_file_is_not_taken_for_a_smaller_network(tmp_path):
-    content = gzip.compress("".join(f"n{it},n{it + 1}\n" for it in range(50_000)).encode())
+    content = gzip.compress("".join(f"n{node},n{node + 1}\n" for node in range(50_000)).encode())
     with pytest.raises(FabricmapError, match="cut short"):
         read_content(tmp_path, content[:-1000])
 
@@ -142,7 +144,7 @@ def serving(tls=None):
 
 
 @pytest.fixture(scope="module")
-def site():
+def server_url():
     with serving() as address:
         yield address
 
@@ -154,25 +156,25 @@ def test_https_is_fetched_only_from_a_server_that_is_trusted(tmp_path, monkeypat
     subprocess.run([*command.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(certificate, key)
-    with serving(tls) as site:
+    with serving(tls) as server_url:
         with pytest.raises(FabricmapError, match=r"download failed.*certificate verify failed"):
-            read_file(f"{site}/moved")
+            read_file(f"{server_url}/moved")
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
-        assert read_file(f"{site}/moved").pairs == [("a", "b")]
+        assert read_file(f"{server_url}/moved").pairs == [("a", "b")]
 
 
-def test_an_address_is_fetched_and_its_query_is_not_stored(site, store):
-    assert ingest(store, f"{site}/links 1.sif.gz?key=secret").network == "links 1"
+def test_an_address_is_fetched_and_its_query_is_not_stored(server_url, store):
+    assert ingest(store, f"{server_url}/links 1.sif.gz?key=secret").network == "links 1"
     assert store.sql("SELECT origin, edges FROM networks").to_pylist() == [
-        {"origin": f"{site}/links 1.sif.gz", "edges": 1}
+        {"origin": f"{server_url}/links 1.sif.gz", "edges": 1}
     ]
-    assert read_file(f"{site}/moved").pairs == [("a", "b")]
+    assert read_file(f"{server_url}/moved").pairs == [("a", "b")]
 
 
 @pytest.mark.parametrize(("path", "message"), [("/none", "404"), ("/cut", "broke off")])
-def test_a_failed_download_says_why(site, path, message):
+def test_a_failed_download_says_why(server_url, path, message):
     with pytest.raises(FabricmapError, match=message):
-        read_file(site + path)
+        read_file(server_url + path)
 
 
 SAMPLES = {
@@ -198,7 +200,7 @@ def garbled(content, rng):
     content = bytearray(content)
     for _ in range(rng.randint(1, 3)):
         at = rng.randrange(len(content) + 1)
-        noise = rng.choice([b"", rng.randbytes(1), *(bytes([it]) for it in b'\t\n\r ,;"#|-0')])
+        noise = rng.choice([b"", rng.randbytes(1), *(bytes([byte]) for byte in b'\t\n\r ,;"#|-0')])
         content[at : at + rng.choice([0, 1, 1, 9, len(content)])] = noise
     return bytes(content)
 
