@@ -1,7 +1,7 @@
-"""What is derived from a large network, kept in the store as files that are mapped into memory instead of read.
+"""A disk cache for what is derived from a large network. Its files are memory-mapped instead of read.
 
-A file holds the arrays of some object one after the other, then a pickle of the rest, then where that starts. Only
-the classes that the caller names are unpickled, so a store from elsewhere cannot run code.
+A file holds an object's arrays one after the other, then a pickle of the rest of the object, then the offset of that
+pickle. Only the classes that the caller names are unpickled, so a store from elsewhere cannot run code.
 """
 
 import io
@@ -19,24 +19,28 @@ import numpy as np
 import pyarrow as pa
 from filelock import FileLock
 
-from ..storage.garbage_collection import DERIVED
+from ..storage.garbage_collection import DERIVED, outdated_derived_files
 from .network import Network
 
 T = TypeVar("T")
 
 LARGE = 2_000_000
-"""Nodes and edges together. A smaller network is read in a moment, and drawn link by link."""
+"""A network is large from this many nodes and edges together.
+
+A smaller one is read in a moment, and drawn link by link.
+"""
 FORMAT = 2
-"""Raise this whenever a class that is mapped changes its name or its attributes."""
+"""The version of the cache's files. Raise it whenever a cached class changes its name or its attributes."""
 _ALIGNMENT = 64
 
 
 def is_large(network: Network) -> bool:
+    """Return whether a network is large enough for its derived arrays to be cached on disk."""
     return network.record.nodes + network.record.edges >= LARGE
 
 
 def complete(*parts: object) -> None:
-    """Compute every cached property, so that it is kept too."""
+    """Compute every cached property of the objects, so that those are written to the file too."""
     for part in parts:
         for name, member in vars(type(part)).items():
             if isinstance(member, cached_property):
@@ -44,9 +48,11 @@ def complete(*parts: object) -> None:
 
 
 def mapped(network: Network, version: str, name: str, make: Callable[[], T], classes: Sequence[type]) -> T:
-    """What ``make`` gives, from a file that lasts as long as the network or result of this version.
+    """Return the result of ``make``, memory-mapped from a file in the store's ``derived`` folder.
 
-    A file that is missing or cut short is made again. Where the store takes none, a temporary one serves.
+    The file lasts as long as the network or result that has this ``version``. If it is missing or truncated, it is made
+    again. If the store cannot be written to, a temporary file is used. ``classes`` lists those that the object is made
+    of.
     """
     path = network.folder / DERIVED / version / f"{name}-{FORMAT}.arrays"
     if (found := _open(path, classes)) is not None:
@@ -57,6 +63,7 @@ def mapped(network: Network, version: str, name: str, make: Callable[[], T], cla
         with FileLock(path.with_suffix(".lock")):
             if (found := _open(path, classes)) is not None:
                 return found
+            _delete_outdated(network.folder)
             made = make()
             _replace(path, made)
             with path.open("rb") as file:
@@ -68,6 +75,13 @@ def mapped(network: Network, version: str, name: str, make: Callable[[], T], cla
     return made
 
 
+def _delete_outdated(folder: Path) -> None:
+    """Delete the files of earlier formats. They are never read, and may take the room that a new file needs."""
+    for path in outdated_derived_files(folder, FORMAT):
+        with suppress(OSError):  # It may be another user's, or be mapped by a process on Windows.
+            path.unlink()
+
+
 def _open(path: Path, classes: Sequence[type]) -> Any:
     with suppress(Exception), path.open("rb") as file:  # A damaged pickle can raise nearly anything.
         return _read(file, classes)
@@ -75,7 +89,7 @@ def _open(path: Path, classes: Sequence[type]) -> Any:
 
 
 def _replace(path: Path, content: object) -> None:
-    """The draft's name is fixed, so that the next writer overwrites what a killed one left."""
+    """Write a file atomically. The draft's name is fixed, so that the next writer overwrites what a killed one left."""
     draft = path.with_suffix(".draft")
     try:
         with draft.open("wb") as file:
@@ -93,44 +107,49 @@ def _write(file: IO[bytes], content: object) -> None:
 
 
 def _read(file: IO[bytes], classes: Sequence[type]) -> Any:
-    # A private mapping gives writable arrays, for which the kernels are compiled already.
+    # A private mapping gives writable arrays, which is the type that the numba kernels are already compiled for.
     memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
     return _Unpickler(memory, classes).load()
 
 
 class _Pickler(pickle.Pickler):
+    """A pickler that writes the contents of arrays to a separate file, and pickles only where they are."""
+
     def __init__(self, rest: IO[bytes], arrays: IO[bytes]) -> None:
         super().__init__(rest)
         self._arrays = arrays
 
     def persistent_id(self, obj: Any) -> Any:
         if isinstance(obj, pa.Array):
-            buffers = [np.frombuffer(it or b"", np.uint8) for it in obj.buffers()]
+            buffers = [np.frombuffer(buffer or b"", np.uint8) for buffer in obj.buffers()]
             return "arrow", str(obj.type), len(obj), obj.offset, buffers
         if isinstance(obj, np.ndarray):
             start = self._arrays.seek(-self._arrays.tell() % _ALIGNMENT, os.SEEK_CUR)
             if obj.any():
                 self._arrays.write(np.ascontiguousarray(obj).data)
-            else:  # A hole takes no room.
+            else:  # An array of zeros becomes a hole in the file, which takes no room.
                 self._arrays.seek(obj.nbytes, os.SEEK_CUR)
             return "numpy", obj.dtype.str, obj.size, obj.shape, start
         return None
 
 
 class _Unpickler(pickle.Unpickler):
+    """An unpickler that returns arrays as views of the mapped file, and knows only the classes that it is given."""
+
     def __init__(self, memory: mmap.mmap, classes: Sequence[type]) -> None:
         start = int.from_bytes(memory[-8:], "little")
         super().__init__(io.BytesIO(memory[start:-8]))
-        self._memory, self._classes = memory, {it.__name__: it for it in classes}
+        self._memory, self._classes = memory, {allowed.__name__: allowed for allowed in classes}
 
     def find_class(self, module_name: str, global_name: str) -> type:
         return self._classes[global_name]
 
     def persistent_load(self, pid: Any) -> Any:
-        library, kind, size, place, content = pid
-        if library == "numpy":
-            return np.frombuffer(self._memory, kind, size, content).reshape(place)
-        valid, *buffers = map(pa.py_buffer, content)
+        if pid[0] == "numpy":
+            _, dtype, size, shape, start = pid
+            return np.frombuffer(self._memory, dtype, size, start).reshape(shape)
+        _, type_name, length, offset, contents = pid
+        valid, *buffers = map(pa.py_buffer, contents)
         return pa.Array.from_buffers(
-            pa.type_for_alias(kind), size, [valid if valid.size else None, *buffers], offset=place
+            pa.type_for_alias(type_name), length, [valid if valid.size else None, *buffers], offset=offset
         )

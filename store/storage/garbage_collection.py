@@ -1,4 +1,4 @@
-"""Which files in a store's folder no commit needs any more. Files of other names are a user's, and stay."""
+"""Finding and deleting the files that a store no longer needs. Files with other names are the user's, and stay."""
 
 import re
 import shutil
@@ -8,32 +8,47 @@ from .manifest import Manifest
 
 DATA = "data"
 TILE_CACHE, SELECTIONS, DERIVED = "tile-cache", "selections", "derived"
-"""Each has a folder for any network or result that needs one. It is named by the record's version, and goes with it.
+"""The cache folders. Each has a subfolder for any network or result that needs one.
 
-Anybody may write there without the writers' lock, so a reader must be ready to find a file missing, and to do without.
+A subfolder is named by the record's version, and is deleted with the record. Anybody may write there without the
+writers' lock, so a reader must be ready to find a file missing, and to do without it.
 """
 
 _TABLE = re.compile(r"[a-z_]+-[0-9a-f]{32}\.parquet")
 _VERSION = re.compile(r"[0-9a-f]{32}")
+_DERIVED_FILE = re.compile(r".+-(?P<format>[0-9]+)\.(arrays|lock|draft)")
 
 
 def table_files(folder: Path) -> list[Path]:
+    """List the Parquet files in a store, whether or not the manifest names them."""
     return _named(folder / DATA, _TABLE)
 
 
 def unused_files(folder: Path, manifest: Manifest) -> list[Path]:
-    """Only a holder of the writers' lock may delete them: a commit in the making has files that no manifest names."""
+    """List the files and cache folders that the manifest does not need.
+
+    Only a holder of the writers' lock may delete them, because a commit in progress has files that no manifest names
+    yet.
+    """
     kept = {folder / file.path for _, file in manifest.files()}
     versions = manifest.versions()
-    owned = [it for place in (TILE_CACHE, SELECTIONS, DERIVED) for it in _named(folder / place, _VERSION)]
+    owned = [path for cache in (TILE_CACHE, SELECTIONS, DERIVED) for path in _named(folder / cache, _VERSION)]
     return [
-        *(it for it in table_files(folder) if it not in kept),
-        *(it for it in owned if it.name not in versions),
+        *(path for path in table_files(folder) if path not in kept),
+        *(path for path in owned if path.name not in versions),
         *filter(Path.exists, (folder / "manifest.draft", folder / "views.draft")),
     ]
 
 
+def outdated_derived_files(folder: Path, current_format: int) -> list[Path]:
+    """List the derived files of earlier formats. Those of later formats belong to a newer release, and are left out."""
+    paths = (path for owner in _named(folder / DERIVED, _VERSION) for path in owner.glob("*"))
+    matches = ((path, _DERIVED_FILE.fullmatch(path.name)) for path in paths)
+    return [path for path, match in matches if match and int(match["format"]) < current_format]
+
+
 def delete(path: Path) -> None:
+    """Delete a file or a whole folder, if it exists."""
     if path.is_dir():
         shutil.rmtree(path, ignore_errors=True)
     else:
@@ -41,4 +56,4 @@ def delete(path: Path) -> None:
 
 
 def _named(folder: Path, pattern: re.Pattern[str]) -> list[Path]:
-    return [it for it in folder.iterdir() if pattern.fullmatch(it.name)] if folder.is_dir() else []
+    return [path for path in folder.iterdir() if pattern.fullmatch(path.name)] if folder.is_dir() else []
