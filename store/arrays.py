@@ -1,4 +1,4 @@
-"""Array types, and the crossing between Arrow and NumPy."""
+"""Type aliases for NumPy arrays, and conversions between Arrow and NumPy."""
 
 from typing import Any
 
@@ -16,27 +16,30 @@ pc: Any = pyarrow.compute
 
 
 def contiguous(column: pa.Array | pa.ChunkedArray) -> pa.Array:
-    """A column as one contiguous Arrow array."""
+    """Return a column as one contiguous Arrow array."""
     if isinstance(column, pa.ChunkedArray):
         return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
     return column
 
 
 def to_numpy(column: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
-    """A column as a writable array: numba compiles a kernel a second time for read-only ones."""
+    """Convert a column to a writable NumPy array, since numba would compile its kernels again for a read-only one."""
     return contiguous(column).to_numpy(zero_copy_only=False, writable=True)
 
 
 def in_order(distinct: pa.Array) -> tuple[Ints, pa.Array]:
-    """Each value's place among them, as int32, and the values sorted. Text sorts by code point, and null comes last."""
+    """Return the rank of each of the distinct values, as int32, and the values sorted.
+
+    Text sorts by code point, and null comes last.
+    """
     order = to_numpy(pc.sort_indices(distinct))
-    place = np.empty(len(order), np.int32)
-    place[order] = np.arange(len(order))
-    return place, distinct.take(order)
+    rank = np.empty(len(order), np.int32)
+    rank[order] = np.arange(len(order))
+    return rank, distinct.take(order)
 
 
 def run_bounds(*keys: Ints) -> Ints:
-    """Where each run of equal keys starts, and the length at the end."""
+    """Return the index at which each run of equal keys starts, followed by the total length."""
     starts = np.zeros(len(keys[0]) + 1, bool)
     starts[[0, -1]] = True
     for key in keys:
@@ -45,5 +48,5 @@ def run_bounds(*keys: Ints) -> Ints:
 
 
 def repeated(text: str, length: int) -> pa.Array:
-    """A column that holds one text throughout, at a byte a row."""
+    """Return a column that has the same text in every row. It takes one byte a row."""
     return pa.DictionaryArray.from_arrays(np.zeros(length, np.int8), pa.array([text], pa.string()))

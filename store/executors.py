@@ -1,4 +1,4 @@
-"""Running many tasks on one store: here, or on the workers of a Dask cluster that share the store's folder."""
+"""Running many tasks on one store: in local threads, or on a Dask cluster whose workers share the store's folder."""
 
 import os
 import pickle
@@ -19,24 +19,30 @@ from .text.interfaces import current_interface, option_text, speaking_to
 T = TypeVar("T")
 R = TypeVar("R")
 
-_AHEAD = 512
-"""Tasks that a cluster is given at once. There may be millions, and results wait in memory until they are taken."""
+_MAX_IN_FLIGHT = 512
+"""How many tasks a cluster is given at once. There may be millions, and results wait in memory until they are used."""
 
 
 class TaskRunner(Protocol):
-    def __call__(self, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
-        """Each task with its result, in any order.
+    """A function that applies ``work`` to each of many tasks."""
 
-        ``work`` must be fit for pickling, and for running twice: a task whose worker dies is given to another.
+    def __call__(self, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
+        """Yield each task with its result, in any order.
+
+        ``work`` must be picklable, and safe to run twice, because a task whose worker dies is given to another.
         """
         ...
 
 
 @contextmanager
 def workers(folder: Path, scheduler: str | None, *, threads: bool = True) -> Iterator[TaskRunner]:
-    """Those of the scheduler at an address; or without one, a thread for each core, or else only the caller's."""
+    """Provide a ``TaskRunner`` for the store in ``folder``.
+
+    Given the address of a ``scheduler``, it runs tasks on that Dask cluster. Otherwise it uses one thread for each
+    core, or only the calling thread if ``threads`` is false.
+    """
     if scheduler is None and not threads:
-        yield lambda work, tasks: ((it, work(it)) for it in tasks)
+        yield lambda work, tasks: ((task, work(task)) for task in tasks)
     elif scheduler is None:
         count = os.cpu_count() or 1
         pool = ThreadPoolExecutor(count, "fabricmap-task")
@@ -54,7 +60,9 @@ def _in_threads(
 ) -> Generator[tuple[T, R]]:
     waiting, started = iter(tasks), deque[tuple[T, Future[R]]]()
     while True:
-        started.extend((it, pool.submit(copy_context().run, work, it)) for it in islice(waiting, ahead - len(started)))
+        started.extend(
+            (queued, pool.submit(copy_context().run, work, queued)) for queued in islice(waiting, ahead - len(started))
+        )
         if not started:
             return
         task, future = started.popleft()
@@ -62,7 +70,7 @@ def _in_threads(
 
 
 def _connect(scheduler: str) -> Any:
-    if not scheduler.strip():  # Dask would start a cluster of its own.
+    if not scheduler.strip():  # Without an address, Dask would start a cluster of its own.
         raise FabricmapError("the scheduler's address is empty", cure="It looks like tcp://HOST:8786.")
     try:
         from distributed import Client
@@ -80,13 +88,13 @@ def _connect(scheduler: str) -> Any:
 def _on_cluster(client: Any, folder: Path, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
     from distributed import KilledWorker, as_completed
 
-    waiting, started, ours = iter(tasks), {}, version("fabricmap")
+    waiting, started, our_version = iter(tasks), {}, version("fabricmap")
     finished: Any = as_completed(loop=client.loop)
     try:
         while True:
-            for task in islice(waiting, _AHEAD - len(started)):
+            for task in islice(waiting, _MAX_IN_FLIGHT - len(started)):
                 future = client.submit(
-                    _perform, ours, folder, pickle.dumps((work, task, current_interface())), pure=False
+                    _run_on_worker, our_version, folder, pickle.dumps((work, task, current_interface())), pure=False
                 )
                 started[future] = task
                 finished.add(future)
@@ -103,8 +111,12 @@ def _on_cluster(client: Any, folder: Path, work: Callable[[T], R], tasks: Iterab
         raise FabricmapError("the scheduler was lost", cure="Start it, and run this again.") from error
 
 
-def _perform(wanted: str, folder: Path, call: bytes) -> bytes:
-    """Pickles go both ways, because Dask looks inside containers, and turns a named tuple into a plain one."""
+def _run_on_worker(wanted: str, folder: Path, call: bytes) -> bytes:
+    """Run one task on a worker, after checking that the worker has the same release and can see the store.
+
+    The call and the result travel as pickles, because Dask looks inside containers, and turns a named tuple into a
+    plain one.
+    """
     if (found := version("fabricmap")) != wanted:
         raise FabricmapError(f"a worker has Fabricmap {found}, not {wanted}", cure="Install the same on every machine.")
     if not (folder / MANIFEST).exists():

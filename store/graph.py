@@ -1,4 +1,4 @@
-"""A network as arrays: the type that every layer shares."""
+"""The ``Graph`` class: a network as arrays, which every layer uses."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,10 +13,10 @@ DEFAULT_RELATION = "interacts"
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """A multigraph in an order that depends on its content alone, so that no result depends on the input's order.
+    """A multigraph in a canonical order, so that no result depends on the order of the input file.
 
-    Nodes are numbered by name and relations by their text, both in code point order. Edges are numbered by their
-    lower end, then their higher end, then their relation. So parallel edges are consecutive.
+    Nodes are numbered by name and relations by their text, both in code point order. Edges are numbered by their lower
+    end, then their higher end, then their relation. So parallel edges are consecutive.
     """
 
     names: pa.Array
@@ -24,11 +24,11 @@ class Graph:
     source: Ints
     target: Ints
     relation: Ints
-    """Positions in ``relations``. This and the two ends are int32."""
+    """Each edge's index into ``relations``. Like ``source`` and ``target``, it is int32."""
     relations: tuple[str, ...]
     directed: Bools
     weight: Floats
-    """As the file gave it; NaN where it gave none."""
+    """Each edge's weight as the file gave it, or NaN if it gave none."""
 
     @property
     def node_count(self) -> int:
@@ -40,7 +40,7 @@ class Graph:
 
     @cached_property
     def strength(self) -> Floats:
-        """The weight that algorithms use: its magnitude, and 1 where it is missing. Zero is an edge with no pull."""
+        """The edge weights that algorithms use: absolute values, with 1 for a missing weight. Zero means no pull."""
         return np.where(np.isnan(self.weight), 1.0, np.abs(self.weight))
 
     @cached_property
@@ -59,11 +59,12 @@ class Graph:
         return count.astype(np.int32)
 
     def with_edges(self, edges: Ints | Bools) -> "Graph":
-        """All of the nodes, with some of the edges, in order. These are numbered anew."""
+        """Return a graph with all the nodes but only the given edges, which must be in order, and are renumbered."""
         arrays = ("source", "target", "relation", "directed", "weight")
         return replace(self, **{name: getattr(self, name)[edges] for name in arrays})
 
     def to_tables(self) -> dict[str, pa.Table]:
+        """Return the tables ``nodes`` and ``edges``, as they are stored."""
         nodes = {
             "node": np.arange(self.node_count, dtype=np.int32),
             "name": self.names,
@@ -82,6 +83,7 @@ class Graph:
 
     @classmethod
     def from_tables(cls, nodes: pa.Table, edges: pa.Table) -> "Graph":
+        """Build a graph from the stored tables ``nodes`` and ``edges``."""
         relation, relations = sorted_codes(edges["relation"])
         graph = cls(
             names=contiguous(nodes["name"]),
@@ -98,7 +100,10 @@ class Graph:
 
 
 def sorted_codes(texts: pa.Array | pa.ChunkedArray) -> tuple[Ints, pa.Array]:
-    """Each text's position among the distinct texts, and those texts in code point order (UTF-8's byte order)."""
+    """Encode texts as integers: return each text's index among the distinct texts, and the distinct texts, sorted.
+
+    The order is that of code points, which is also UTF-8's byte order.
+    """
     encoded = contiguous(pc.dictionary_encode(texts))
-    place, distinct = in_order(encoded.dictionary)
-    return place[to_numpy(encoded.indices)], distinct
+    rank, distinct = in_order(encoded.dictionary)
+    return rank[to_numpy(encoded.indices)], distinct

@@ -1,4 +1,4 @@
-"""Linear-time kernels for ordering things by small integer keys."""
+"""Counting sort and related linear-time kernels for small integer keys."""
 
 import numpy as np
 from numba import njit
@@ -8,7 +8,7 @@ from .arrays import Ints
 
 @njit(cache=True, nogil=True)
 def group_starts(key: Ints, keys: int) -> Ints:
-    """Where each key's run would start if ``key`` were sorted, and the total at the end."""
+    """Return the index at which each key's run would start if ``key`` were sorted, followed by the total length."""
     starts = np.zeros(keys + 1, np.int64)
     for value in key:
         starts[value + 1] += 1
@@ -20,18 +20,18 @@ def group_starts(key: Ints, keys: int) -> Ints:
 @njit(cache=True, nogil=True)
 def sort_by(order: Ints, key: Ints, keys: int) -> Ints:
     """Reorder a permutation stably by ``key[order]``, whose values lie in ``range(keys)``."""
-    place = group_starts(key, keys)
+    next_slot = group_starts(key, keys)
     result = np.empty_like(order)
     for item in order:
         value = key[item]
-        result[place[value]] = item
-        place[value] += 1
+        result[next_slot[value]] = item
+        next_slot[value] += 1
     return result
 
 
 @njit(cache=True, nogil=True)
 def extents(top: Ints, bottom: Ints, rows: int) -> tuple[Ints, Ints]:
-    """The first and last position at which each row occurs in either array, or -1."""
+    """Return the first and the last column in which each row is a top or a bottom, or -1 if it is in none."""
     first = np.full(rows, -1, np.int32)
     last = np.full(rows, -1, np.int32)
     for column in range(len(top)):

@@ -1,4 +1,4 @@
-"""The nodes that a few typed letters may mean."""
+"""Autocompletion of node names for the search box."""
 
 from typing import Any
 
@@ -11,15 +11,16 @@ from ..schema.attributes import aliases
 from .node_lookup import NodeLookup
 from .snapshot import NetworkSnapshot
 
-MOST = 10
+_MAX_SUGGESTIONS = 10
 
 
 def lookup_of(snapshot: NetworkSnapshot) -> NodeLookup:
+    """Build the network's ``NodeLookup``. Pass this function to ``NetworkSnapshot.derived`` to build it only once."""
     return NodeLookup.of(snapshot.network)
 
 
 def spellings(snapshot: NetworkSnapshot) -> tuple[pa.Array, pa.Array, Ints]:
-    """Every label, name, alias and gene symbol, the same in lower case, and the node of each."""
+    """Return every label, name, alias and gene symbol, the same in lower case, and the node that each belongs to."""
     graph = snapshot.graph
     other = pc.not_equal(graph.names, graph.labels)
     texts = [graph.labels, graph.names.filter(other)]
@@ -32,7 +33,11 @@ def spellings(snapshot: NetworkSnapshot) -> tuple[pa.Array, pa.Array, Ints]:
 
 
 def complete(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]:
-    """Exact matches, then those in another case, then those that start so, then the rest; each by falling degree."""
+    """Return the nodes that best match what the user has typed so far.
+
+    Exact matches come first, then matches in another case, then prefixes, then other substrings. Within each of these,
+    nodes with a higher degree come first.
+    """
     if not typed.strip():
         return []
     graph, (spelled, lower, owner) = snapshot.graph, snapshot.derived(spellings)
@@ -42,14 +47,14 @@ def complete(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]:
     tests = pc.equal(spelled.take(found), typed), pc.equal(hits, wanted), pc.starts_with(hits, wanted)
     rank = (sum(to_numpy(test).astype(np.int64) for test in tests) << 32) + graph.degree[owner[found]]
     best: dict[int, str] = {}
-    for index in found[np.argsort(-rank, kind="stable")[: MOST * 8]]:
+    for index in found[np.argsort(-rank, kind="stable")[: _MAX_SUGGESTIONS * 8]]:
         best.setdefault(int(owner[index]), spelled[index].as_py())
     return [
         {
             "node": node,
             "label": snapshot.label(node),
-            "also": next((it for it in (match, graph.names[node].as_py()) if it != snapshot.label(node)), ""),
+            "also": next((text for text in (match, graph.names[node].as_py()) if text != snapshot.label(node)), ""),
             "degree": int(graph.degree[node]),
         }
-        for node, match in list(best.items())[:MOST]
+        for node, match in list(best.items())[:_MAX_SUGGESTIONS]
     ]

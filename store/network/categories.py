@@ -14,7 +14,7 @@ _DIGITS = 20
 
 
 class Members(NamedTuple):
-    """Distinct pairs of an item and its category, in order."""
+    """The distinct pairs of an item (a node or an edge) and a category that it is in, sorted by item and category."""
 
     item: Ints
     category: Ints
@@ -22,16 +22,19 @@ class Members(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Categories:
+    """A categorical variable: it puts each item (a node or an edge) in no category, in one, or in several."""
+
     title: str
     names: pa.Array
-    """By category, the most important first. Null for one that has only its number."""
+    """The name of each category, the most important first. It is null for a category that has only a number."""
     first: Ints
-    """By node or by edge: its first category, or -1."""
+    """Each item's first category, or -1 if it has none."""
     several: Members | None = None
-    """Unless no item can have more than one."""
+    """All the memberships, or None if no item can be in more than one category."""
     colours: Floats | None = None
-    """By category, where the user has chosen them."""
+    """The colour of each category, if the user has chosen them."""
     lacking: str = "No value"
+    """What a legend calls the items that are in no category."""
     is_truth: bool = False
     """Whether the categories are true and false, in that order."""
     region_sizes: Ints | None = None
@@ -41,7 +44,7 @@ class Categories:
     def of_members(
         cls, title: str, names: pa.Array, count: int, item: Ints, category: Ints, colours: Floats | None = None
     ) -> "Categories":
-        """``count`` is the number of items. The pairs may repeat, and come in any order."""
+        """Build categories for ``count`` items from pairs of item and category, which may repeat and be unsorted."""
         item, category = np.divmod(np.unique(item.astype(np.int64) * len(names) + category), max(len(names), 1))
         first, leads = np.full(count, -1, np.int32), np.diff(item, prepend=-1) > 0
         first[item[leads]] = category[leads]
@@ -49,6 +52,7 @@ class Categories:
 
     @property
     def members(self) -> Members:
+        """All the pairs of an item and a category that it is in."""
         if self.several is not None:
             return self.several
         item = np.flatnonzero(self.first >= 0)
@@ -58,17 +62,22 @@ class Categories:
         return category_name(self.names, category)
 
     def of_item(self, item: int) -> list[int]:
+        """Return the categories that one item is in."""
         if self.several is None:
             return [int(self.first[item])] if self.first[item] >= 0 else []
         return self.several.category[slice(*np.searchsorted(self.several.item, [item, item + 1]))].tolist()
 
 
 def category_name(names: pa.Array, category: int) -> str:
+    """Return a category's name, or its number, counted from 1, if it has none."""
     return names[category].as_py() or f"No. {category + 1}"
 
 
 def sorted_categories(name: str, values: pa.Array | pa.ChunkedArray, descending: bool = False) -> Categories:
-    """Numbers go by size, and texts as people sort them (``c2`` before ``C10``). Missing values come last."""
+    """Return the distinct values of an attribute as categories, in sorted order.
+
+    Numbers are sorted by size, and texts in natural order (``c2`` before ``C10``). Missing values come last.
+    """
     values = contiguous(values)
     if pa.types.is_nested(values.type):
         raise FabricmapError(f"the attribute {name!r} holds lists", cure="Choose one that holds single values.")
@@ -78,7 +87,7 @@ def sorted_categories(name: str, values: pa.Array | pa.ChunkedArray, descending:
         raise FabricmapError(f"the attribute {name!r} has no values")
     encoded = pc.dictionary_encode(values)
     distinct = encoded.dictionary
-    keys = {"natural": _natural(distinct), "value": distinct}
+    keys = {"natural": _natural_sort_keys(distinct), "value": distinct}
     direction = "descending" if descending else "ascending"
     order = to_numpy(pc.sort_indices(pa.table(keys), sort_keys=[(key, direction) for key in keys]))
     rank = np.full(len(order) + 1, len(order), np.int32)
@@ -89,8 +98,8 @@ def sorted_categories(name: str, values: pa.Array | pa.ChunkedArray, descending:
     return Categories(name, labels, rank[to_numpy(pc.fill_null(encoded.indices, len(order)))])
 
 
-def _natural(values: pa.Array) -> pa.Array:
-    """Texts in lower case, with each run of digits padded to one width."""
+def _natural_sort_keys(values: pa.Array) -> pa.Array:
+    """Return the keys for a natural sort: texts in lower case, with each run of digits padded to one width."""
     if values.type != pa.string():
         return values
     padded = pc.replace_substring_regex(pc.utf8_lower(values), r"(\d+)", "0" * _DIGITS + r"\1")

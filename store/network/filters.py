@@ -18,6 +18,8 @@ FOR_CATEGORIES = {"is": "is", "not": "is not", "has": "contains", "any": "has a 
 
 
 class FilterRule(NamedTuple):
+    """One condition on nodes or edges: the variable ``source`` must pass ``test`` against ``value``."""
+
     of: Of
     source: str
     test: str
@@ -25,6 +27,7 @@ class FilterRule(NamedTuple):
 
 
 def tests_for(variable: Variable) -> dict[str, str]:
+    """Return the tests that apply to a variable, each with its wording for the user."""
     return FOR_NUMBERS if isinstance(variable, Numbers) else FOR_CATEGORIES
 
 
@@ -45,13 +48,14 @@ def passing(graph: Graph, rules: Sequence[FilterRule], variable: Callable[[Of, s
         passes[of] &= found
     nodes = passes["node"]
     edges = passes["edge"] & nodes[graph.source] & nodes[graph.target]
-    if any(rule.of == "edge" for rule in rules):  # The user asks for links, so nodes that are left without any go.
+    # The user asks for links, so nodes that are left without any are dropped.
+    if any(rule.of == "edge" for rule in rules):
         nodes = mask(graph.source[edges], len(nodes)) | mask(graph.target[edges], len(nodes))
     return nodes, edges
 
 
 def _passes(variable: Variable, rule: FilterRule) -> Bools:
-    """What has no value passes only ``is not``."""
+    """Return a mask of the nodes or edges that pass one rule. One without a value passes only ``is not``."""
     if rule.test not in tests_for(variable):
         raise FabricmapError(f"{variable.title} cannot be tested in that way")
     if isinstance(variable, Categories):

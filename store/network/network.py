@@ -1,4 +1,4 @@
-"""Reading and writing one network's tables and results: what jobs and tiles use."""
+"""Reading and writing one stored network's tables and results. Jobs and tiles reach the store through this module."""
 
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -23,7 +23,7 @@ MAX_NAME_LENGTH = 200
 
 @dataclass(frozen=True)
 class Result:
-    """A result to be stored. It takes the place of any other of its kind and name."""
+    """A result to be stored, such as a layout. It replaces any other of the same kind and name."""
 
     kind: str
     name: str
@@ -31,10 +31,10 @@ class Result:
     parameters: dict[str, Any]
     seconds: float
     tables: dict[str, pa.Table]
-    """By view name, without the key columns."""
+    """The result's tables, by the name of their SQL view, without the key columns."""
     quality: dict[str, Any] = field(default_factory=dict)
     uses: tuple[str, ...] = ()
-    """Kinds of result, or tables of the network, whose change makes this one stale."""
+    """The kinds of result, or the network's tables, that this was computed from. A change to them makes it stale."""
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,11 @@ class Network:
 
     @classmethod
     def open(cls, store: Store, name: str) -> "Network":
+        """Open the network of this name in the store's latest commit."""
         return cls(store.path, name, read_manifest(store.path).network(name))
 
     def read(self, file: TableFile, columns: Sequence[str] | None = None) -> pa.Table:
-        """One of the files in ``record``. Without ``columns``, the key columns come too."""
+        """Read one of the table files in ``record``. Unless ``columns`` is given, the key columns are included."""
         try:
             with pq.ParquetFile(self.folder / file.path, page_checksum_verification=True) as parquet:
                 return parquet.read(columns)
@@ -61,6 +62,7 @@ class Network:
             raise FabricmapError("this file is missing or damaged", file=self.folder / file.path, cure=cure) from error
 
     def graph(self) -> Graph:
+        """Read the network's nodes and edges."""
         return Graph.from_tables(self.read(self.record.tables["nodes"]), self.read(self.record.tables["edges"]))
 
     def save(self, results: Iterable[Result] = (), tables: dict[str, pa.Table] | None = None) -> None:
@@ -76,19 +78,23 @@ class Network:
 
 
 def check_name(what: str, name: str) -> None:
-    """Names never become paths, so nearly any text will do. A browser would resolve ``.`` and ``..`` in a URL."""
-    if not name.strip() or name in (".", "..") or any(unicodedata.category(it) in ("Cc", "Cs") for it in name):
+    """Raise an error if ``name`` cannot be the name of a ``what``, such as a network or a layout.
+
+    Names never become paths, so nearly any text will do. But a browser would resolve ``.`` and ``..`` in a URL.
+    """
+    if not name.strip() or name in (".", "..") or any(unicodedata.category(char) in ("Cc", "Cs") for char in name):
         raise FabricmapError(f"{name!r} cannot be the name of a {what}", cure="Choose a name of printable characters.")
     if len(name) > MAX_NAME_LENGTH:
         raise FabricmapError(f"the name of a {what} can have at most {MAX_NAME_LENGTH} characters")
 
 
 def as_name(stem: str) -> str:
-    """A file's stem as a name that ``check_name`` accepts, or else empty."""
-    return "".join(it if it.isprintable() else "_" for it in stem).strip(". ")[:MAX_NAME_LENGTH]
+    """Turn a file's stem into a name that ``check_name`` accepts. The result is empty if nothing usable is left."""
+    return "".join(char if char.isprintable() else "_" for char in stem).strip(". ")[:MAX_NAME_LENGTH]
 
 
 def check_new_network(folder: Path, name: str, replace: bool) -> None:
+    """Raise an error if the name is not valid, or if it is in use and ``replace`` is false."""
     check_name("network", name)
     if not replace and name in read_manifest(folder).networks:
         options = f"Use {option_text('replace', True)} to overwrite it, or {option_text('name')} to keep both."

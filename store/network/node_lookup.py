@@ -27,14 +27,15 @@ class FoundNodes:
     """The nodes that a list of names stands for."""
 
     nodes: Ints
-    """Distinct, rising, int32."""
+    """The nodes' numbers: distinct, ascending and int32."""
     missing: tuple[str, ...] = ()
+    """The names that match no node, or that could be several."""
     warnings: tuple[str, ...] = ()
-    """Sentences for the user, which also tell of ``missing``."""
+    """Sentences for the user, which also mention the names in ``missing``."""
 
 
 class NodeLookup:
-    """Build it once for a network. Threads may share it."""
+    """An index from names, labels, aliases and gene symbols to nodes. Build it once; threads may share it."""
 
     def __init__(
         self, names: pa.Array, labels: pa.Array, aliases: pa.Table | None = None, symbols: pa.Table | None = None
@@ -52,7 +53,11 @@ class NodeLookup:
         return name in self._exact or folded(name) in self._folded
 
     def find(self, names: Iterable[str]) -> FoundNodes:
-        """A label stands for all the nodes that have it. An alias, a symbol, or another case must fit only one."""
+        """Find the nodes that some names stand for.
+
+        A label stands for all the nodes that have it. An alias, a gene symbol, or a name in another case must match
+        only one.
+        """
         nodes: list[int] = []
         missing: list[str] = []
         ambiguous: list[str] = []
@@ -71,15 +76,19 @@ class NodeLookup:
             "Left out because each could be several nodes": ambiguous,
             "Found only by ignoring case": recased,
         }
-        warnings = tuple(f"{what}: {len(them):,} ({examples(them)})." for what, them in remarks.items() if them)
+        warnings = tuple(f"{what}: {len(listed):,} ({examples(listed)})." for what, listed in remarks.items() if listed)
         return FoundNodes(np.unique(np.array(nodes, np.int32)), (*missing, *ambiguous), warnings)
 
     def find_in_text(self, text: str) -> FoundNodes:
-        """Names on lines of their own, or with commas, semicolons, tabs or spaces between, or in a table's column."""
+        """Find the nodes that a pasted text names.
+
+        The names may be on lines of their own, separated by commas, semicolons, tabs or spaces, or in a column of a
+        table.
+        """
         return self._find_in_rows(split_list(text, self))
 
     def require(self, nodes: NodeList) -> FoundNodes:
-        """Find the nodes of a list, of which there must be at least one."""
+        """Find the nodes in a list of names or a file of them, and raise an error if there are none."""
         file = None
         if isinstance(nodes, str | os.PathLike):
             with open_source(nodes) as source:
@@ -100,25 +109,26 @@ class NodeLookup:
 
     @cached_property
     def _exact(self) -> dict[str, list[int]]:
-        """An empty list marks a text that could be several nodes."""
+        """The nodes that each exact text stands for. An empty list marks a text that is ambiguous."""
         labelled: dict[str, list[int]] = {}
         for node, label in enumerate(self.labels):
             labelled.setdefault(label, []).append(node)
         by_symbol, by_alias = (
-            _unless_shared((text, [node]) for node, text in it) for it in (self._symbols, self.aliases)
+            _unambiguous_index((text, [node]) for node, text in pairs) for pairs in (self._symbols, self.aliases)
         )
         return by_symbol | by_alias | labelled | {name: [node] for node, name in enumerate(self.names)}
 
     @cached_property
     def _folded(self) -> dict[str, list[int]]:
-        return _unless_shared((folded(text), nodes) for text, nodes in self._exact.items())
+        return _unambiguous_index((folded(text), nodes) for text, nodes in self._exact.items())
 
 
 def _pairs(table: pa.Table | None, column: str) -> list[tuple[int, str]]:
     return [] if table is None else list(zip(table["node"].to_pylist(), table[column].to_pylist(), strict=True))
 
 
-def _unless_shared(pairs: Iterable[tuple[str, list[int]]]) -> dict[str, list[int]]:
+def _unambiguous_index(pairs: Iterable[tuple[str, list[int]]]) -> dict[str, list[int]]:
+    """Index nodes by text. A text that stands for different nodes is ambiguous, and gets an empty list."""
     index: dict[str, list[int]] = {}
     for text, nodes in pairs:
         index[text] = nodes if index.get(text, nodes) == nodes else []

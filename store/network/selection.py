@@ -14,20 +14,21 @@ from ..graph import Graph
 
 
 def _ascending(numbers: Iterable[int] | Ints) -> Ints:
-    """``np.unique`` would hash them first, which takes many times as long."""
+    """Return the distinct numbers, sorted. ``np.unique`` would hash them first, which takes many times as long."""
     ordered = np.sort(np.asarray(numbers if isinstance(numbers, np.ndarray) else list(numbers), np.int32), axis=None)
     return ordered[np.diff(ordered, prepend=np.int32(-1)) != 0]
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Node and edge numbers, each ascending and distinct."""
+    """A set of nodes and edges, as two arrays of numbers that are each ascending and distinct."""
 
     nodes: Ints
     edges: Ints
 
     @classmethod
     def of(cls, nodes: Iterable[int] | Ints = (), edges: Iterable[int] | Ints = ()) -> "Selection":
+        """Build a selection from numbers that may repeat, and come in any order."""
         return cls(_ascending(nodes), _ascending(edges))
 
     def __bool__(self) -> bool:
@@ -43,7 +44,7 @@ class Selection:
         return Selection(self.nodes[~among(self.nodes, other.nodes)], self.edges[~among(self.edges, other.edges)])
 
     def with_links(self, graph: Graph) -> "Selection":
-        """With the edges that go with it, if it names none: those of its one node, or those among its several."""
+        """Add edges to a selection that has only nodes: all those of a single node, or those among several nodes."""
         if len(self.edges) or not len(self.nodes):
             return self
         chosen = mask(self.nodes, graph.node_count)
@@ -52,26 +53,27 @@ class Selection:
         return Selection(self.nodes, np.flatnonzero(linked).astype(np.int32))
 
     def with_ends(self, graph: Graph) -> "Selection":
+        """Add the nodes at both ends of the selected edges."""
         return Selection.of(
             np.concatenate([self.nodes, graph.source[self.edges], graph.target[self.edges]]), self.edges
         )
 
     def pack(self) -> str:
-        """The gaps between the numbers, deflated, in URL-safe base 64."""
+        """Encode the selection for a URL: the gaps between its numbers, deflated, in URL-safe base 64."""
         gaps = [[len(self.nodes)], np.diff(self.nodes, prepend=-1), np.diff(self.edges, prepend=-1)]
         planes = np.concatenate(gaps).astype("<u4").view(np.uint8).reshape(-1, 4).T
         return base64.urlsafe_b64encode(zlib.compress(planes.tobytes(), wbits=-15)).decode().rstrip("=")
 
     @classmethod
     def unpack(cls, text: str, nodes: int, edges: int) -> "Selection":
-        """The inverse of ``pack``, for a network of this size."""
+        """Decode the text from ``pack``, for a network with this many nodes and edges."""
         try:
             inflater = zlib.decompressobj(-15)
             packed = inflater.decompress(base64.urlsafe_b64decode(text + "=="), 4 * (1 + nodes + edges) + 1)
             gaps = np.frombuffer(packed, np.uint8).reshape(4, -1).T.copy().view("<u4").ravel().astype(np.int64)
             parts = [np.cumsum(part) - 1 for part in np.split(gaps[1:], [gaps[0]])]
-            whole = inflater.eof and gaps[1:].all() and len(parts[0]) == gaps[0]
-            if whole and (parts[0] < nodes).all() and (parts[1] < edges).all():
+            is_intact = inflater.eof and gaps[1:].all() and len(parts[0]) == gaps[0]
+            if is_intact and (parts[0] < nodes).all() and (parts[1] < edges).all():
                 return cls(*(part.astype(np.int32) for part in parts))
         except (ValueError, IndexError, binascii.Error, zlib.error):
             pass
@@ -82,13 +84,14 @@ NOTHING = Selection.of()
 
 
 def mask(numbers: Ints, count: int) -> Bools:
+    """Return a boolean array of length ``count`` that is true at the given numbers."""
     chosen = np.zeros(count, bool)
     chosen[numbers] = True
     return chosen
 
 
 def among(numbers: Ints, ascending: Ints) -> Bools:
-    """``np.isin`` for node or edge numbers, several times faster."""
+    """Return whether each node or edge number is in ``ascending``. This is ``np.isin``, several times faster."""
     if not len(ascending):
         return np.zeros(len(numbers), bool)
     return mask(ascending, int(ascending[-1]) + 2).take(numbers, mode="clip")

@@ -1,4 +1,4 @@
-"""A stored network in memory, shared by all who look at it."""
+"""A stored network in memory, shared by all the sessions and requests that show it."""
 
 import hashlib
 import threading
@@ -17,7 +17,7 @@ RENDER_VERSION = 3
 """Raise this whenever pictures change, so that no cache serves old tiles beside new ones."""
 
 
-def _forgotten(token: str) -> str:
+def _no_tokens(token: str) -> str:
     raise NotFound("a token means something only to a server")
 
 
@@ -25,11 +25,11 @@ class NetworkSnapshot:
     """One commit of a network, with whatever has been read or derived from it so far."""
 
     def __init__(
-        self, network: Network, earlier: "NetworkSnapshot | None" = None, recall: Callable[[str], str] = _forgotten
+        self, network: Network, earlier: "NetworkSnapshot | None" = None, recall: Callable[[str], str] = _no_tokens
     ) -> None:
         self.network = network
         self.recall = recall
-        """Gives the text that an atlas keeps under a token."""
+        """A function that returns the text which the tile service keeps under a token."""
         self._made: dict[object, Any] = {}
         self._locks: dict[object, threading.Lock] = {}
         if earlier and earlier.network.record.tables == network.record.tables and _graph in earlier._made:
@@ -44,7 +44,10 @@ class NetworkSnapshot:
         return self.derived(_graph)
 
     def derived(self, make: Callable[["NetworkSnapshot"], T]) -> T:
-        """What a module-level function makes of this network. It is called once, however many threads ask."""
+        """Return ``make(self)``, which is computed only once, however many threads ask.
+
+        The function itself is the cache's key, so it must be a module-level one.
+        """
         with self._locks.setdefault(make, threading.Lock()):
             if make not in self._made:
                 self._made[make] = make(self)
@@ -54,13 +57,14 @@ class NetworkSnapshot:
         return self.graph.labels[node].as_py()
 
     def edge_label(self, edge: int) -> str:
+        """Describe an edge by the labels of its ends and its relation, such as ``a (pp) b``."""
         graph = self.graph
         relation = graph.relations[graph.relation[edge]]
         middle = f"({relation}) →" if graph.directed[edge] else f"({relation})"
         return f"{self.label(graph.source[edge])} {middle} {self.label(graph.target[edge])}"
 
     def version(self, layout: str) -> str:
-        """Changes with anything that a picture of the layout could show."""
+        """Return a hash that changes whenever anything that a picture of the layout could show does."""
         record = self.network.record
         subjects = sorted({*record.tables, *record.results} - {"layout"})
         parts = [RENDER_VERSION, record.result("layout", layout).version, *map(record.fingerprint, subjects)]
@@ -71,6 +75,6 @@ def _graph(snapshot: NetworkSnapshot) -> Graph:
     network = snapshot.network
     if not is_large(network):
         return network.graph()
-    # New labels leave the network's version as it is.
+    # New labels do not change the network's version, so the name includes that of the node table's file.
     name = f"graph-{Path(network.record.tables['nodes'].path).stem}"
     return mapped(network, network.record.version, name, network.graph, [Graph])

@@ -1,4 +1,4 @@
-"""Several changes to one network as a single commit: they are made in a temporary store, and then taken over."""
+"""Making several changes to one network in a single commit, by preparing them in a temporary store."""
 
 import os
 import shutil
@@ -15,9 +15,11 @@ from .network import check_new_network
 
 
 class StagingStore:
+    """A temporary store in which changes to one network are prepared, before ``adopt`` commits them to the real one."""
+
     def __init__(self, real: Store, network: str, folder: Path, *, new: bool) -> None:
         self.store = Store(folder)
-        """Where to make the changes. Unless the network is new, it starts with a copy."""
+        """The store in which to make the changes. Unless the network is new, it starts with a copy of it."""
         self._real, self._network = real, network
         self._before = None if new else read_manifest(real.path).network(network)
         if self._before is not None:
@@ -27,9 +29,9 @@ class StagingStore:
                 change.manifest.networks[network] = self._before
 
     def adopt(self, *, replace: bool = False) -> None:
-        """Commit what was added or replaced. Results that others have stored meanwhile stay."""
+        """Commit what was added or replaced to the real store. Results that others have stored meanwhile are kept."""
         after = read_manifest(self.store.path).network(self._network)
-        had = {file for _, file in self._before.files()} if self._before else set()
+        old_files = {file for _, file in self._before.files()} if self._before else set()
         with commit(self._real.path) as change:
             networks = change.manifest.networks
             if self._before is None:
@@ -38,7 +40,7 @@ class StagingStore:
             else:
                 self._merge(self._before, after, networks.get(self._network))
             for _, file in after.files():
-                if file not in had:
+                if file not in old_files:
                     link_or_copy(self.store.path / file.path, change.folder / file.path)
                     with (change.folder / file.path).open("r+b") as copy:
                         os.fsync(copy.fileno())
@@ -55,13 +57,13 @@ class StagingStore:
 
 @contextmanager
 def staged(store: Store, network: str, *, new: bool) -> Iterator[StagingStore]:
-    """``store`` is left as it is, unless ``adopt`` is called."""
+    """Provide a ``StagingStore`` for a network. ``store`` is left as it is, unless ``adopt`` is called."""
     with TempDir() as folder:
         yield StagingStore(store, network, folder, new=new)
 
 
 def link_or_copy(source: Path, target: Path) -> None:
-    """For files that never change."""
+    """Make a hard link to a file, or copy it where that is not possible. The file must never change afterwards."""
     try:
         target.hardlink_to(source)
     except OSError:

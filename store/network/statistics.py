@@ -1,4 +1,4 @@
-"""A network in numbers. Those of a large one are kept, for counting them passes over every edge."""
+"""Summary statistics of a network. Those of a large one are cached on disk, since they take a pass over every edge."""
 
 from typing import NamedTuple
 
@@ -14,18 +14,21 @@ _HUBS = 12
 
 
 class NetworkStatistics(NamedTuple):
+    """A network's relations, degree distribution, hubs and connected components, in numbers."""
+
     relation_sizes: Ints
+    """The number of edges of each relation."""
     degree_counts: Ints
-    """How many nodes have each degree, from 0 to the greatest."""
+    """The number of nodes with each degree, from 0 to the greatest."""
     hubs: Ints
-    """The first nodes by falling degree."""
+    """The few nodes with the highest degrees, highest first."""
     components: int
     largest: int
-    """The nodes of the largest component."""
+    """The number of nodes in the largest component."""
 
     @classmethod
     def of(cls, graph: Graph, nodes: Ints) -> "NetworkStatistics":
-        """Of all the edges, and of some nodes that include their ends."""
+        """Compute the statistics of all the graph's edges and the given nodes, which must include the edges' ends."""
         degree = graph.degree[nodes]
         sizes = np.bincount(connected_components(graph)[nodes])
         return cls(
@@ -57,6 +60,7 @@ class NetworkStatistics(NamedTuple):
 
 
 def statistics_of(snapshot: NetworkSnapshot) -> NetworkStatistics:
+    """Return the statistics of a whole network."""
     network = snapshot.network
 
     def count() -> NetworkStatistics:

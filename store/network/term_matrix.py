@@ -15,19 +15,19 @@ from ..schema.annotations import KIND
 from ..text.interfaces import command_text
 from .network import Network
 
-_KEPT = 4
-_snapshot: dict[tuple[str, ...], "TermMatrix"] = {}
-_loading = threading.Lock()
+_CACHE_SIZE = 4
+_cache: dict[tuple[str, ...], "TermMatrix"] = {}
+_cache_lock = threading.Lock()
 
 _LONGEST_NAME = 50
 
 
 @dataclass(frozen=True, eq=False)
 class TermMatrix:
-    """Which nodes have which terms, ancestors included. Threads share it, so never write to its arrays.
+    """A sparse matrix of which nodes have which terms, ancestors included.
 
-    Terms are numbered by their identifiers in code point order, and each is had by at least one node. Node ``n`` has
-    the terms ``term[starts[n]:starts[n + 1]]``, in rising order.
+    Terms are numbered by their identifiers in code point order, and at least one node has each. Node ``n`` has the
+    terms ``term[starts[n]:starts[n + 1]]``, in ascending order. Threads share the matrix, so never write to its arrays.
     """
 
     ids: pa.Array
@@ -35,16 +35,16 @@ class TermMatrix:
     labels: pa.Array
     """What pictures call each term: its name or, if that is long, the ontology's abbreviation."""
     namespace: Ints
-    """Positions in ``namespaces``, as int32."""
+    """Each term's index into ``namespaces``, as int32."""
     namespaces: tuple[str, ...]
     weight: Floats
-    """The ontology's own weight, else the term's depth, which is 1 for a root."""
+    """Each term's weight: the ontology's own if it has one, and otherwise the term's depth, which is 1 for a root."""
     starts: Ints
-    """int64."""
+    """The index into ``term`` at which each node's terms start, followed by the total length, as int64."""
     term: Ints
-    """int32."""
+    """The term of each annotation, as int32."""
     direct: Bools
-    """Beside ``term``: false where the node only inherits it."""
+    """For each annotation in ``term``, whether it is direct. It is false if the node only inherits the term."""
 
     @property
     def node_count(self) -> int:
@@ -56,37 +56,38 @@ class TermMatrix:
 
     @cached_property
     def matrix(self) -> csr_array:
-        """Nodes by terms, with a 1 for each annotation."""
+        """The SciPy matrix of nodes by terms, with a 1 for each annotation."""
         ones = np.ones(len(self.term), np.int32)
         return csr_array((ones, self.term, self.starts), shape=(self.node_count, self.term_count))
 
     @cached_property
     def sizes(self) -> Ints:
-        """How many nodes have each term."""
+        """The number of nodes that have each term."""
         return np.bincount(self.term, minlength=self.term_count)
 
     @cached_property
     def annotated(self) -> Bools:
-        """Whether each node has any term."""
+        """A mask of the nodes that have any term."""
         return np.diff(self.starts) > 0
 
     def in_namespaces(self, namespaces: tuple[str, ...]) -> Bools:
-        """Whether each term is in one of these. No namespace at all means every one."""
-        return np.array([not namespaces or it in namespaces for it in self.namespaces])[self.namespace]
+        """Return a mask of the terms in these namespaces. An empty tuple means every namespace."""
+        return np.array([not namespaces or name in namespaces for name in self.namespaces])[self.namespace]
 
     def annotated_in(self, namespaces: tuple[str, ...] = ()) -> Ints:
-        """The nodes that have a term of these namespaces."""
+        """Return the nodes that have a term in these namespaces."""
         return np.flatnonzero(self.matrix @ self.in_namespaces(namespaces).astype(np.int32))
 
     def counts(self, nodes: Ints) -> Ints:
-        """How many of these distinct nodes have each term."""
+        """Return how many of the given nodes, which must be distinct, have each term."""
         return np.bincount(self.matrix[nodes].indices, minlength=self.term_count)
 
     def nodes_with(self, term: int) -> Ints:
+        """Return the nodes that have a term."""
         return (np.searchsorted(self.starts, np.flatnonzero(self.term == term), side="right") - 1).astype(np.int32)
 
     def find(self, text: str) -> int:
-        """The number of the term with this identifier, else of the only one with this name."""
+        """Return the number of the term with this identifier, or else of the only term with this name."""
         for column in (self.ids, self.names):
             found = np.flatnonzero(to_numpy(pc.equal(column, text)))
             if len(found) == 1:
@@ -100,7 +101,7 @@ class TermMatrix:
     def from_tables(cls, terms: pa.Table, annotations: pa.Table, node_count: int) -> "TermMatrix":
         """Merge the rows of any number of sources. An identifier that several of them use is one term."""
         codes, ids = sorted_codes(terms["term"])
-        # A source without an ontology knows only the identifier, so one that has a name for it describes the term.
+        # A source without an ontology knows only a term's identifier, so prefer the row of a source that has its name.
         unnamed = to_numpy(pc.equal(terms["term"], terms["name"]))
         order = np.lexsort((unnamed, codes))
         described = terms.take(order[np.searchsorted(codes[order], np.arange(len(ids)))])
@@ -129,7 +130,10 @@ class TermMatrix:
 
 
 def load_terms(network: Network, source: str | None = None) -> TermMatrix | None:
-    """The annotations of all sources, or of one. None if there are none. The last few are kept in memory."""
+    """Load the annotations of one source, or of all. Return None if there are none.
+
+    The last few matrices are cached in memory.
+    """
     if source is None:
         sources = [record for _, record in sorted(network.record.results.get(KIND, {}).items())]
     else:
@@ -137,22 +141,22 @@ def load_terms(network: Network, source: str | None = None) -> TermMatrix | None
     if not sources:
         return None
     key = tuple(record.version for record in sources)
-    with _loading:
-        matrix = _snapshot.pop(key, None)
+    with _cache_lock:
+        matrix = _cache.pop(key, None)
         if matrix is None:
             terms, annotations = (
                 pa.concat_tables([network.read(record.tables[name]) for record in sources])
                 for name in ("terms", "annotations")
             )
             matrix = TermMatrix.from_tables(terms, annotations, network.record.nodes)
-        _snapshot[key] = matrix
-        if len(_snapshot) > _KEPT:
-            del _snapshot[next(iter(_snapshot))]
+        _cache[key] = matrix
+        if len(_cache) > _CACHE_SIZE:
+            del _cache[next(iter(_cache))]
         return matrix
 
 
 def require_terms(network: Network, source: str | None = None) -> TermMatrix:
-    """``load_terms``, for work that cannot go on without them."""
+    """Load annotations as ``load_terms`` does, but raise an error if there are none."""
     terms = load_terms(network, source)
     if terms is None:
         cure = f"Add some with {command_text('annotate')}."

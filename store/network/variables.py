@@ -1,4 +1,4 @@
-"""What is known of each node or each edge, in the two forms that can be shown: numbers and categories."""
+"""Variables: a value for each node or each edge, as either numbers or categories, for styling and filtering."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -20,22 +20,25 @@ from .snapshot import NetworkSnapshot
 
 Of = Literal["node", "edge"]
 ATTRIBUTE = "attribute:"
-"""Before the name of an attribute, so that any text can be one."""
+"""The prefix that marks a variable as an attribute, so that no attribute's name clashes with a built-in one."""
 
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
+    """A numeric variable."""
+
     title: str
     values: Floats
-    """By node or by edge. NaN where there is none."""
+    """The value of each node or edge, or NaN if it has none."""
     lacking: str = "No value"
+    """What a legend calls the items that have no value."""
 
 
 Variable = Numbers | Categories
 
 
 def form_of(kind: pa.DataType) -> str:
-    """What an attribute of this type holds: ``number``, ``truth``, ``list`` or ``text``."""
+    """Classify an attribute's Arrow type as ``number``, ``truth``, ``list`` or ``text``."""
     is_list = pa.types.is_list(kind)
     if pa.types.is_floating(kind.value_type if is_list else kind) or pa.types.is_integer(kind):
         return "number"
@@ -43,7 +46,7 @@ def form_of(kind: pa.DataType) -> str:
 
 
 def attribute_forms(snapshot: NetworkSnapshot, of: Of) -> dict[str, str]:
-    """By name. No values are read."""
+    """Return the form (``number``, ``truth``, ...) of each node or edge attribute, by name. No values are read."""
     return snapshot.derived(_forms)[of]
 
 
@@ -53,7 +56,11 @@ def _forms(snapshot: NetworkSnapshot) -> dict[str, dict[str, str]]:
 
 
 def read_variable(snapshot: NetworkSnapshot, of: Of, source: str, as_categories: bool = False) -> Variable:
-    """An attribute; a node's ``degree``, ``cluster`` or ``component``; or an edge's ``weight`` or ``relation``."""
+    """Read a variable of the nodes or of the edges.
+
+    ``source`` is an attribute's name after the prefix ``ATTRIBUTE``; a node's ``degree``, ``cluster`` or ``component``;
+    or an edge's ``weight`` or ``relation``. ``as_categories`` treats numbers as categories too.
+    """
     graph = snapshot.graph
     match of, source:
         case "node", "degree":
@@ -77,13 +84,13 @@ def read_variable(snapshot: NetworkSnapshot, of: Of, source: str, as_categories:
 
 
 def _numbers(title: str, column: pa.Array) -> Numbers:
-    """A list of decimal numbers counts as its mean."""
+    """Return a column as a numeric variable. A list of floats counts as its mean."""
     if not pa.types.is_list(column.type):
         return Numbers(title, to_numpy(column.cast(pa.float64(), safe=False)))
     owner, values = to_numpy(pc.list_parent_indices(column)), to_numpy(column.flatten())
     known = ~np.isnan(values)
     with np.errstate(invalid="ignore"):
-        sums, counts = (np.bincount(owner[known], it, len(column)) for it in (values[known], None))
+        sums, counts = (np.bincount(owner[known], weights, len(column)) for weights in (values[known], None))
         return Numbers(title, sums / counts)
 
 
@@ -92,7 +99,7 @@ def _categories(title: str, column: pa.Array) -> Categories:
     texts = empty_as_null(as_text(column.flatten() if is_list else column))
     known = np.flatnonzero(to_numpy(texts.is_valid()))
     category, names = sorted_codes(texts.drop_null())
-    if pa.types.is_boolean(column.type):  # So that true has one colour everywhere, and stands out.
+    if pa.types.is_boolean(column.type):  # True comes first, so that it has the same colour everywhere, and stands out.
         category = to_numpy(pc.invert(column.drop_null())).astype(np.int32)
         names = pa.array(["true", "false"])
     else:
@@ -106,6 +113,7 @@ def _categories(title: str, column: pa.Array) -> Categories:
 
 
 def _commonest_first(names: pa.Array, category: Ints) -> tuple[pa.Array, Ints]:
+    """Renumber categories by falling frequency, and return their names and each item's category."""
     order = np.argsort(-np.bincount(category, minlength=len(names)), kind="stable")
     return names.take(order), np.argsort(order).astype(np.int32)[category]
 
@@ -116,6 +124,7 @@ def regions(title: str, region: Ints, names: pa.Array) -> Categories:
 
 
 def hierarchy_of(snapshot: NetworkSnapshot) -> Hierarchy | None:
+    """Load the network's clusters. Pass this function to ``NetworkSnapshot.derived`` to load them only once."""
     return load_hierarchy(snapshot.network)
 
 
@@ -124,18 +133,19 @@ def _components(snapshot: NetworkSnapshot) -> Ints:
 
 
 def stored_components(snapshot: NetworkSnapshot, layout: ResultRecord) -> tuple[Ints, pa.Array]:
-    """Each node's component in a FragViz layout, and each component's name."""
+    """Read each node's component in a FragViz layout, and each component's name."""
     component = snapshot.network.read(layout.tables["node_components"], ["component"])["component"]
     return to_numpy(component), contiguous(snapshot.network.read(layout.tables["layout_components"], ["name"])["name"])
 
 
 def read_trust(snapshot: NetworkSnapshot, layout: ResultRecord) -> tuple[Floats, Ints]:
+    """Read each node's trustworthiness in a layout, and whether it is exact or an estimate."""
     table = snapshot.network.read(layout.tables["node_trust"], ["trustworthiness", "exact"])
     return to_numpy(table["trustworthiness"]), to_numpy(table["exact"])
 
 
 def shared_by_ends(snapshot: NetworkSnapshot, nodes: Categories) -> Categories:
-    """For each edge, the first category that has both of its ends."""
+    """Turn categories of nodes into categories of edges: each edge gets the first one that has both of its ends."""
     source, target = snapshot.graph.source, snapshot.graph.target
     if nodes.several is None:
         first = np.where(nodes.first[source] == nodes.first[target], nodes.first[source], -1)

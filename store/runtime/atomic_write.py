@@ -13,7 +13,7 @@ from ..errors import FabricmapError
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of ``path`` when the block ends. If the block raises, ``path`` stays as it was."""
+    """Open a new file that replaces ``path`` when the block ends. If the block raises, ``path`` stays as it was."""
     try:
         if path.exists() and not path.is_file():  # A pipe or a device must be written to, not replaced.
             with path.open("wb") as file:

@@ -1,4 +1,4 @@
-"""Limits on work that is done for somebody else, such as a visitor of the dashboard.
+"""Limits on work that is done for somebody else, such as a user of the dashboard.
 
 They are checked where the store is written and where a file is opened, so no caller can forget them.
 """
@@ -16,7 +16,10 @@ _LIMITS: ContextVar[tuple[bool, Path | None] | None] = ContextVar("limits", defa
 
 @contextmanager
 def restricted(*, read_only: bool = False, folder: Path | None = None) -> Iterator[None]:
-    """In this block and thread, input comes only from files in ``folder``, and nothing changes if ``read_only``."""
+    """Restrict what this thread may do within the block.
+
+    It may read input only from files in ``folder``, and may change nothing if ``read_only`` is true.
+    """
     token = _LIMITS.set((read_only, folder and folder.resolve()))
     try:
         yield
@@ -25,13 +28,19 @@ def restricted(*, read_only: bool = False, folder: Path | None = None) -> Iterat
 
 
 def check_change() -> None:
-    """Call before anything that outlasts a visit: a commit, a job, an order to another program."""
+    """Raise an error if this thread is read-only.
+
+    Call this before anything that outlasts a browser session: a commit, a job, or a request to another program.
+    """
     if (limits := _LIMITS.get()) and limits[0]:
         raise FabricmapError("this server is read-only, so nothing can be added, computed or removed here")
 
 
 def check_input(location: str | os.PathLike[str]) -> None:
-    """Call before opening a path or an address. The error is the same whether or not it exists."""
+    """Raise an error if this thread may not read from a path or URL. Call this before opening one.
+
+    The error is the same whether or not the file exists.
+    """
     if (limits := _LIMITS.get()) is None:
         return
     text, folder = os.fspath(location), limits[1]

@@ -1,9 +1,9 @@
-"""How long jobs say where they are."""
+"""The callback through which long jobs report their progress."""
 
 from collections.abc import Callable
 
 Progress = Callable[[str, float], None]
-"""Called with what the job is doing, and the share of the whole job that is done, from 0 to 1."""
+"""A function that is called with the job's current stage, and the share of the whole job that is done, from 0 to 1."""
 
 
 def silent(stage: str, done: float) -> None:
@@ -11,5 +11,5 @@ def silent(stage: str, done: float) -> None:
 
 
 def portion(progress: Progress, start: float, end: float) -> Progress:
-    """The progress of a step that takes the job from ``start`` to ``end``."""
+    """Return the progress callback for one step, which takes the whole job from ``start`` to ``end``."""
     return lambda stage, done: progress(stage, start + (end - start) * done)

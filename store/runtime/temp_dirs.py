@@ -1,4 +1,4 @@
-"""Temporary folders that do not pile up when processes are killed. One may hold a whole unpacked network."""
+"""Temporary folders that are cleaned up even if their process is killed. One may hold a whole unpacked network."""
 
 import os
 import shutil
@@ -15,10 +15,10 @@ _PREFIX = "fabricmap-scratch-"
 
 
 class TempDir:
-    """A new private folder in the system's temporary one. It goes at the end of a ``with`` block, or with the object.
+    """A new private temporary folder, which is deleted at the end of a ``with`` block, or with this object.
 
-    Its owner holds a lock on it, which the system releases however the process ends. So a folder that is not locked
-    was left behind, and the next ``TempDir`` deletes it.
+    Its owner holds a lock on it, which the system releases however the process ends. So a folder that is not locked was
+    left behind, and the next ``TempDir`` deletes it.
     """
 
     def __init__(self) -> None:
@@ -36,12 +36,12 @@ class TempDir:
             self.path = parent / f"{_PREFIX}{uuid.uuid4().hex}"
             self.path.mkdir(0o700)
             held = None
-            with suppress(OSError):  # Where folders cannot be locked, nobody takes one for a leftover either.
+            with suppress(OSError):  # Where folders cannot be locked, none is deleted as a leftover either.
                 held = _lock(self.path, wait=True)
             self._remove = weakref.finalize(self, _remove, self.path, held, os.getpid())
             if self.path.exists():
                 break
-            self._remove()  # Another process came between the making and the locking.
+            self._remove()  # Another process deleted the folder before it was locked.
 
     def __enter__(self) -> Path:
         return self.path
@@ -67,7 +67,7 @@ def _lock(folder: Path, *, wait: bool) -> int:
 
 
 def _remove(folder: Path, held: int | None, owner: int) -> None:
-    if owner == os.getpid():  # A forked child must leave its parent's folder.
+    if owner == os.getpid():  # A forked child must not delete its parent's folder.
         shutil.rmtree(folder, ignore_errors=True)
     if held is not None:
         os.close(held)

@@ -1,4 +1,4 @@
-"""Terms, and the nodes that have them.
+"""The tables of annotations: terms, the nodes that have them, and gene symbols.
 
 Each source of annotations is a result of the kind ``annotation``. It stores only the terms that some node has, and
 stores inherited annotations beside the direct ones, so that nobody who reads them needs the ontology.
@@ -24,19 +24,22 @@ VIEWS = (
         " weight DOUBLE",
     ),
     SqlView("annotations", "network VARCHAR, source VARCHAR, node INTEGER, term VARCHAR, direct BOOLEAN", named=True),
-    # Not among the aliases: those decide what later files match, and outlast the source.
+    # Symbols are kept apart from aliases, because aliases decide what later files match, and outlast their source.
     SqlView("gene_symbols", "network VARCHAR, source VARCHAR, node INTEGER, symbol VARCHAR", named=True),
 )
 
 
 def symbol_tables(node: Ints, symbol: pa.Array) -> dict[str, pa.Table]:
-    """The table ``gene_symbols``, if there are any."""
+    """Return the table ``gene_symbols`` under its name, or no table if there are no symbols."""
     return {"gene_symbols": alias_table(node, symbol).rename_columns(["node", "symbol"])} if len(node) else {}
 
 
 def gene_symbols(network: "Network", source: str | None = None) -> pa.Table:
-    """``node`` and ``symbol``: what all sources, or one, call nodes that the network knows by other names."""
+    """Read the gene symbols of one source of annotations, or of all, as the columns ``node`` and ``symbol``.
+
+    A symbol is what a source calls a node that the network knows by another name.
+    """
     sources = network.record.results.get(KIND, {})
-    files = [it.tables.get("gene_symbols") for name, it in sources.items() if source in (None, name)]
+    files = [record.tables.get("gene_symbols") for name, record in sources.items() if source in (None, name)]
     none = pa.schema({"node": pa.int32(), "symbol": pa.string()}).empty_table()
-    return pa.concat_tables([none, *(network.read(it, ["node", "symbol"]) for it in files if it)])
+    return pa.concat_tables([none, *(network.read(file, ["node", "symbol"]) for file in files if file)])

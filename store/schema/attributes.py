@@ -1,4 +1,4 @@
-"""What files say about nodes and edges beyond the graph: typed attributes, and other names for nodes."""
+"""The tables of node attributes, edge attributes and aliases (other names for nodes)."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -22,26 +22,26 @@ VIEWS = (
 )
 
 _KEYS = {"node": ("network", "node", "name", "label"), "edge": ("network", "edge")}
-_SPELLING = b"fabricmap.name"
+_ORIGINAL_NAME = b"fabricmap.name"
 
 
 def node_attributes(network: "Network") -> pa.Table:
-    """A row for each node, in order, and a column for each attribute, under the name that its file gave it."""
+    """Read the node attributes: a row for each node, in order, and columns under the names that their files gave."""
     return _load(network, "node", network.record.nodes)
 
 
 def edge_attributes(network: "Network") -> pa.Table:
-    """A row for each edge, in order, and a column for each attribute, under the name that its file gave it."""
+    """Read the edge attributes: a row for each edge, in order, and columns under the names that their files gave."""
     return _load(network, "edge", network.record.edges)
 
 
 def attribute_types(network: "Network", key: str) -> dict[str, pa.DataType]:
-    """Those of the ``node`` or the ``edge`` attributes, by name. No values are read."""
-    return {name: it.type for name, it in _fields(network, key).items()}
+    """Return the type of each attribute by name, where ``key`` is ``node`` or ``edge``. No values are read."""
+    return {name: field.type for name, field in _fields(network, key).items()}
 
 
 def attribute(network: "Network", key: str, name: str) -> pa.Array:
-    """One column of ``node_attributes`` or ``edge_attributes``."""
+    """Read one attribute, where ``key`` is ``node`` or ``edge``."""
     if name not in (fields := _fields(network, key)):
         raise not_found(f"{key} attribute", name, fields)
     stored = fields[name].name
@@ -54,27 +54,29 @@ def _fields(network: "Network", key: str) -> dict[str, pa.Field]:
     try:
         schema = pq.read_schema(network.folder / file.path)
     except (OSError, pa.ArrowException):
-        schema = network.read(file).schema  # This tells what is wrong.
-    return {_spelling(it): it for it in schema if it.name not in ("network", key)}
+        schema = network.read(file).schema  # This raises an error that says what is wrong.
+    return {_original_name(field): field for field in schema if field.name not in ("network", key)}
 
 
-def _spelling(column: pa.Field) -> str:
-    return (column.metadata or {}).get(_SPELLING, column.name.encode()).decode()
+def _original_name(column: pa.Field) -> str:
+    """Return an attribute's original name, which may differ from that of its stored column."""
+    return (column.metadata or {}).get(_ORIGINAL_NAME, column.name.encode()).decode()
 
 
 def aliases(network: "Network") -> pa.Table:
-    """``node`` and ``alias``: the nodes' other names, beside their names and labels."""
+    """Read the nodes' aliases, which are their names besides name and label, as the columns ``node`` and ``alias``."""
     if "aliases" not in network.record.tables:
         return no_aliases()
     return network.read(network.record.tables["aliases"], ["node", "alias"])
 
 
 def no_aliases() -> pa.Table:
+    """Return an empty table of aliases."""
     return alias_table(np.empty(0, np.int32), pa.array([], pa.string()))
 
 
 def alias_table(node: Ints, alias: pa.Array) -> pa.Table:
-    """The distinct pairs, in order."""
+    """Build a table of the distinct pairs of node and alias, sorted."""
     table = pa.table({"node": node.astype(np.int32), "alias": alias})
     if len(table):
         keys = [("node", "ascending"), ("alias", "ascending")]
@@ -86,13 +88,14 @@ def alias_table(node: Ints, alias: pa.Array) -> pa.Table:
 
 
 def attribute_table(key: str, columns: Mapping[str, pa.Array | pa.ChunkedArray]) -> pa.Table:
-    """The table to store as ``node_attributes`` or ``edge_attributes``, from one or more columns in ``key`` order.
+    """Build the table ``node_attributes`` or ``edge_attributes`` from one or more columns, in node or edge order.
 
-    SQL cannot tell ``Score`` from ``score``, and has its own ``name`` and ``label``. Such a column gets a suffix.
+    SQL cannot tell ``Score`` from ``score``, and the view has its own ``name`` and ``label``. A column whose name
+    clashes gets a suffix, and keeps its original name in its metadata.
     """
-    names = distinct_names([it.replace("\0", " ") or "unnamed" for it in columns], _KEYS[key])
+    names = distinct_names([title.replace("\0", " ") or "unnamed" for title in columns], _KEYS[key])
     fields = [
-        pa.field(name, column.type, metadata={_SPELLING: spelling})
+        pa.field(name, column.type, metadata={_ORIGINAL_NAME: spelling})
         for name, (spelling, column) in zip(names, columns.items(), strict=True)
     ]
     numbers = pa.array(np.arange(len(next(iter(columns.values()))), dtype=np.int32))
@@ -104,4 +107,4 @@ def _load(network: "Network", key: str, count: int) -> pa.Table:
     if file is None:
         return pa.table({key: pa.nulls(count)}).select([])
     table = network.read(file).drop_columns(["network", key])
-    return pa.table(table.columns, [_spelling(it) for it in table.schema])
+    return pa.table(table.columns, [_original_name(field) for field in table.schema])

@@ -1,4 +1,4 @@
-"""Hierarchies of clusters, with a label for each cluster."""
+"""The tables of clusterings: hierarchies of clusters, with a label for each cluster."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -31,11 +31,11 @@ class ClusterLevel:
     """A partition of all the nodes. Clusters are numbered from 0, largest first."""
 
     cluster: Ints
-    """By node number, int32."""
+    """Each node's cluster, as int32."""
     labels: pa.Array
-    """By cluster. No two clusters with one parent share a label; an only child has its parent's."""
+    """Each cluster's label. Clusters with the same parent have different labels, and an only child has its parent's."""
     terms: pa.Array
-    """By cluster: the identifier of the term that the label names, or null where it names hubs."""
+    """For each cluster, the identifier of the term that its label names, or null if the label names hubs."""
 
     @property
     def sizes(self) -> Ints:
@@ -44,20 +44,22 @@ class ClusterLevel:
 
 @dataclass(frozen=True, eq=False)
 class Hierarchy:
-    """One or more levels, finest first. Each cluster lies within one cluster of the next level."""
+    """A hierarchy of clusters in one or more levels, finest first. Each cluster lies within one of the next level."""
 
     levels: tuple[ClusterLevel, ...]
 
     @property
     def top(self) -> ClusterLevel:
+        """The coarsest level."""
         return self.levels[-1]
 
     def to_tables(self) -> dict[str, pa.Table]:
+        """Return the tables ``clusters`` and ``cluster_labels``, as they are stored."""
         members, labels = [], []
-        for number, it in enumerate(self.levels):
-            members.append(pa.table({**_keys(number, "node", len(it.cluster)), "cluster": it.cluster}))
-            named = {"label": it.labels, "term": it.terms, "size": it.sizes}
-            labels.append(pa.table({**_keys(number, "cluster", len(it.labels)), **named}))
+        for number, level in enumerate(self.levels):
+            members.append(pa.table({**_keys(number, "node", len(level.cluster)), "cluster": level.cluster}))
+            named = {"label": level.labels, "term": level.terms, "size": level.sizes}
+            labels.append(pa.table({**_keys(number, "cluster", len(level.labels)), **named}))
         return {"clusters": pa.concat_tables(members), "cluster_labels": pa.concat_tables(labels)}
 
     @classmethod
@@ -67,7 +69,7 @@ class Hierarchy:
         named = [labels.slice(end - count, count) for count, end in zip(counts, np.cumsum(counts), strict=True)]
         pairs = zip(partitions, named, strict=True)
         return cls(
-            tuple(ClusterLevel(cluster, contiguous(it["label"]), contiguous(it["term"])) for cluster, it in pairs)
+            tuple(ClusterLevel(cluster, contiguous(rows["label"]), contiguous(rows["term"])) for cluster, rows in pairs)
         )
 
 
@@ -76,7 +78,7 @@ def _keys(level: int, name: str, count: int) -> dict[str, Ints]:
 
 
 def load_hierarchy(network: "Network", clustering: str = "louvain") -> Hierarchy | None:
-    """A stored hierarchy, ``louvain`` or ``property``. None if the network has none of that name."""
+    """Load a stored hierarchy, ``louvain`` or ``property``. Return None if the network has none of that name."""
     record = network.record.results.get(KIND, {}).get(clustering)
     if record is None:
         return None

@@ -1,4 +1,4 @@
-"""Columns of attributes: the types that are stored, and how columns of different types become one."""
+"""Operations on columns of attributes: converting them to the stored types, and merging columns of different types."""
 
 import json
 from collections.abc import Callable, Iterable, Sequence
@@ -16,7 +16,10 @@ _SEPARATOR = "\x1f"
 def distinct_names(
     names: Iterable[str], taken: Iterable[str] = (), fold: Callable[[str], str] = str.lower
 ) -> list[str]:
-    """Add ``_2``, ``_3``, ... to names that repeat once they are folded. In SQL, case makes no difference."""
+    """Make names unique by adding ``_2``, ``_3``, ... to those that repeat or are ``taken``.
+
+    Names are compared after ``fold``, which by default ignores case, as SQL does.
+    """
     used = dict.fromkeys(map(fold, taken), 1)
     result = []
     for name in names:
@@ -30,10 +33,12 @@ def distinct_names(
 
 
 def matches(text: pa.Array, wanted: str) -> Bools:
+    """Return a mask of the cells that equal ``wanted``. Nulls do not."""
     return to_numpy(pc.fill_null(pc.equal(text, wanted), False))
 
 
 def empty_as_null(text: pa.Array) -> pa.Array:
+    """Replace empty texts by null."""
     lengths = pc.binary_length(text)
     if pc.min(lengths).as_py() != 0:
         return text
@@ -41,18 +46,22 @@ def empty_as_null(text: pa.Array) -> pa.Array:
 
 
 def with_items(lists: pa.Array, items: pa.Array) -> pa.Array:
-    """Lists of the same lengths, with other items."""
+    """Return lists of the same lengths as ``lists``, filled with ``items``."""
     lengths = to_numpy(pc.fill_null(pc.list_value_length(lists), 0))
     return as_lists(items, lengths, to_numpy(lists.is_null()))
 
 
 def as_lists(items: pa.Array, lengths: Ints, missing: Bools) -> pa.Array:
+    """Split items into consecutive lists of the given lengths, which are null where ``missing`` is true."""
     offsets = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32)
     return pa.ListArray.from_arrays(pa.array(offsets), items, mask=pa.array(missing))
 
 
 def storable(column: pa.Array | pa.ChunkedArray) -> pa.Array:
-    """A column as booleans, 64-bit integers or floats, text, dates, times, or lists of those. The rest becomes JSON."""
+    """Convert a column to a type that is stored: boolean, int64, float64, text, date, time, or a list of those.
+
+    Anything else becomes JSON text.
+    """
     column = contiguous(column)
     kind = column.type
     if _types.is_dictionary(kind):
@@ -79,11 +88,15 @@ def _as_json(column: pa.Array) -> pa.Array:
     def spelled(value: object) -> str | None:
         return None if value is None else json.dumps(value, default=str, ensure_ascii=False)
 
-    return pa.array([spelled(it) for it in column.to_pylist()], pa.string())
+    return pa.array([spelled(value) for value in column.to_pylist()], pa.string())
 
 
 def as_text(column: pa.Array) -> pa.Array:
-    """A storable column as text. A float that is whole has no point: pandas makes floats of integers beside a gap."""
+    """Convert a column of a stored type to text.
+
+    A float that is a whole number gets no decimal point, because pandas turns integers into floats when some are
+    missing.
+    """
     if _types.is_list(column.type):
         return _list_as_text(column, "|")
     if column.type == pa.float64():
@@ -99,17 +112,21 @@ def _list_as_text(lists: pa.Array, separator: str) -> pa.Array:
 
 
 def common_type(kinds: Iterable[pa.DataType]) -> pa.DataType:
-    """Integers beside floats are floats, a value beside lists is a list of one, and any other mixture is text."""
+    """Return the type that can hold values of all these types.
+
+    Integers mixed with floats become floats, a value among lists becomes a list of one, and any other mixture becomes
+    text.
+    """
     distinct = set(kinds) - {pa.null()}
     if any(map(_types.is_list, distinct)):
-        return pa.list_(common_type(it.value_type if _types.is_list(it) else it for it in distinct))
+        return pa.list_(common_type(kind.value_type if _types.is_list(kind) else kind for kind in distinct))
     if distinct == {pa.int64(), pa.float64()}:
         return pa.float64()
     return distinct.pop() if len(distinct) == 1 else pa.string()
 
 
-def converted(column: pa.Array, kind: pa.DataType) -> pa.Array:
-    """A column as a type that ``common_type`` gave for it."""
+def _convert(column: pa.Array, kind: pa.DataType) -> pa.Array:
+    """Convert a column to a type that ``common_type`` returned for it."""
     if column.type == kind:
         return column
     if column.null_count == len(column):
@@ -117,26 +134,31 @@ def converted(column: pa.Array, kind: pa.DataType) -> pa.Array:
     if not _types.is_list(kind):
         return as_text(column) if kind == pa.string() else column.cast(kind, safe=False)
     if _types.is_list(column.type):
-        return with_items(column, converted(column.flatten(), kind.value_type))
+        return with_items(column, _convert(column.flatten(), kind.value_type))
     missing = to_numpy(column.is_null())
-    return as_lists(converted(column.drop_null(), kind.value_type), (~missing).astype(np.int32), missing)
+    return as_lists(_convert(column.drop_null(), kind.value_type), (~missing).astype(np.int32), missing)
 
 
 def stacked(
     parts: Sequence[tuple[pa.Table | None, int]], warnings: list[str] | None = None
 ) -> dict[str, pa.ChunkedArray]:
-    """Tables, each with its number of rows, one below the other. Columns are matched by name, and get their types."""
+    """Concatenate tables, matching their columns by name, and give each column its final type.
+
+    Each part is a table, or None, with its number of rows. Where a part lacks a column, its rows are null.
+    """
     named = [{} if table is None else dict(zip(table.column_names, table.columns, strict=True)) for table, _ in parts]
-    fields = {it.name: it for table, _ in reversed(parts) if table is not None for it in table.schema}
+    fields = {field.name: field for table, _ in reversed(parts) if table is not None for field in table.schema}
     result = {}
     for name in dict.fromkeys(name for columns in named for name in columns):
         chunks = [
             storable(columns[name]) if name in columns else pa.nulls(count)
             for columns, (_, count) in zip(named, parts, strict=True)
         ]
-        kind = common_type([it.type for it in chunks if it.null_count < len(it)] or [it.type for it in chunks])
+        kind = common_type(
+            [chunk.type for chunk in chunks if chunk.null_count < len(chunk)] or [chunk.type for chunk in chunks]
+        )
         column = settled(
-            pa.chunked_array([converted(it, kind) for it in chunks], kind),
+            pa.chunked_array([_convert(chunk, kind) for chunk in chunks], kind),
             fields[name],
             [] if warnings is None else warnings,
         )
@@ -146,14 +168,14 @@ def stacked(
 
 
 def taken(column: pa.Array | pa.ChunkedArray, rows: Ints) -> pa.Array:
-    """The values at some rows, and null for the row -1."""
+    """Return the values at the given rows, with null for the row -1."""
     if column.type == pa.string() and column.nbytes >= 1 << 31:  # Too much text for one array of the usual type.
         column = column.cast(pa.large_string())
     return contiguous(column.take(pa.array(rows, mask=rows < 0)))
 
 
 def ranks(column: pa.Array) -> Ints:
-    """Each value's place among the distinct values, from 0. Null comes last."""
+    """Return each value's rank among the distinct values, counted from 0. Null comes last."""
     if _types.is_list(column.type):
         column = _list_as_text(column, _SEPARATOR)
     coded = pc.dictionary_encode(column, null_encoding="encode")
@@ -163,10 +185,11 @@ def ranks(column: pa.Array) -> Ints:
 def by_owner(
     column: pa.Array | pa.ChunkedArray, owner: Ints, owners: int, *, least: bool = False
 ) -> tuple[pa.Array, int]:
-    """One value for each node or edge, from rows that each name their owner (or -1); and how many had several.
+    """Reduce a column to one value for each node or edge, and count those that had several different values.
 
-    Different floats are averaged, and other values make a list, unless the ``least`` is asked for.
-    Neither depends on the order of the rows.
+    ``owner`` holds the node or edge of each row, or -1, and ``owners`` is the number of nodes or edges. Different
+    floats are averaged and other values make a list, unless ``least`` asks for the smallest. The result does not depend
+    on the order of the rows.
     """
     rows = np.flatnonzero((owner >= 0) & to_numpy(column.is_valid()))
     counts = np.bincount(owner[rows], minlength=owners)

@@ -1,4 +1,4 @@
-"""A BioFabric layout: a row for each node, and a column for each link and each shadow."""
+"""The tables of a BioFabric layout: a row for each node, and a column for each link and each shadow."""
 
 from dataclasses import dataclass
 
@@ -41,7 +41,7 @@ VIEWS = (
 
 @dataclass(frozen=True, eq=False)
 class FabricOrder:
-    """The two orders that make a fabric. Extents and zones follow from them."""
+    """The order of the rows and the order of the columns, which define a fabric. Extents and zones follow from them."""
 
     node: Ints
     """The node in each row."""
@@ -54,7 +54,10 @@ class FabricOrder:
         return cls(to_numpy(rows["node"]), to_numpy(columns["edge"]), to_numpy(columns["is_shadow"]))
 
     def to_tables(self, graph: Graph) -> dict[str, pa.Table]:
-        """Rows in row order, columns in the order with shadows, and zones from left to right."""
+        """Return the tables to store: rows from top to bottom, and columns and zones from left to right.
+
+        The columns include the shadows.
+        """
         from ..sorting import extents
 
         rows = np.arange(len(self.node), dtype=np.int32)
@@ -95,7 +98,10 @@ class FabricOrder:
         }
 
     def _zones(self, owner: Ints, shadows: bool) -> pa.Table:
-        """A zone is a run of columns that belong to one row: a link to its top row, a shadow to its bottom row."""
+        """Return the table of zones. A zone is a run of columns that belong to one row.
+
+        A link belongs to its top row, and a shadow to its bottom row.
+        """
         bounds = run_bounds(owner)
         row = owner[bounds[:-1]]
         return pa.table(
@@ -110,7 +116,7 @@ class FabricOrder:
 
 
 def _ends(graph: Graph, row_of: Ints) -> tuple[Ints, Ints, Ints]:
-    """By edge: its top row, its bottom row, and its arrow."""
+    """Return each edge's top row, bottom row and arrow: 1 if it points down, -1 if up, and otherwise 0."""
     source, target = row_of[graph.source], row_of[graph.target]
     arrow = np.sign(target - source).astype(np.int8) * graph.directed
     return np.minimum(source, target), np.maximum(source, target), arrow

@@ -1,4 +1,4 @@
-"""The groups of nodes that guided a node-link layout: FragViz's components and GOlorize's classes."""
+"""The tables of the groups of nodes that guided a node-link layout: FragViz's components and GOlorize's classes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,17 +27,17 @@ VIEWS = (
 
 @dataclass(frozen=True, eq=False)
 class LayoutComponents:
-    """Connected components, numbered from 0, largest first."""
+    """The connected components of a FragViz layout, numbered from 0, largest first."""
 
     of_node: Ints
     terms: pa.Array
-    """Each one's most specific term, or null."""
+    """Each component's most specific term, or null."""
     names: pa.Array
     """The names of those terms."""
     similar: Ints
     """A row for each component: the others that are most like it, the most similar first."""
     similarity: Floats
-    """Beside ``similar``, from 0 to 1. A pair with nothing in common is not stored."""
+    """The similarity of each pair in ``similar``, from 0 to 1. A pair with nothing in common is not stored."""
 
     def to_tables(self) -> dict[str, pa.Table]:
         component, rank = np.nonzero(self.similarity > 0)
@@ -54,11 +54,11 @@ class NodeClass(NamedTuple):
     """A set of nodes that GOlorize gathers, or that a map colours. A node may be in several classes."""
 
     term: str | None
-    """None for a class that is a value of an attribute."""
+    """The term's identifier, or None if the class is a value of an attribute."""
     name: str
     nodes: Ints
     colour: str = ""
-    """A map gives it one. It is not stored."""
+    """The colour that a map gives the class. It is not stored."""
 
     @property
     def key(self) -> str:

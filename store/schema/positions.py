@@ -1,4 +1,4 @@
-"""A node-link layout: a point for each node."""
+"""The table of a node-link layout: a point for each node."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ VIEWS = (SqlView("positions", "network VARCHAR, layout VARCHAR, node INTEGER, x 
 
 @dataclass(frozen=True, eq=False)
 class Positions:
-    """Coordinates by node number. As on a screen, y grows downward."""
+    """The coordinates of each node. As on a screen, y grows downward."""
 
     x: Floats
     y: Floats

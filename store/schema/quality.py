@@ -1,4 +1,4 @@
-"""How faithful a node-link layout is: as a whole, and around each node."""
+"""The tables of how faithful a node-link layout is: as a whole, and around each node."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -26,34 +26,41 @@ HIGHER_IS_BETTER = {
     "crossings": False,
     "correlation": True,
 }
-"""Every measure, in the order for showing them. A layout lacks those that are undefined for its network."""
+"""Whether a higher value is better, for every measure, in the order in which they are shown.
+
+A layout lacks the measures that are undefined for its network.
+"""
 
 
 @dataclass(frozen=True)
 class Measure:
+    """The value of one quality measure."""
+
     value: float
     exact: bool
-    """False for an estimate from a sample."""
+    """Whether the value is exact. It is false for an estimate from a sample."""
 
 
 @dataclass(frozen=True, eq=False)
 class Quality:
+    """The quality of a node-link layout: its measures by name, and each node's trustworthiness."""
+
     measures: dict[str, Measure]
     trust: Floats
     """Each node's own trustworthiness. NaN for a node without neighbours."""
     measured: Bools
-    """False where ``trust`` is only the mean of the sampled nodes that are drawn nearest."""
+    """Whether each node was measured. If not, ``trust`` is the mean of the sampled nodes that are drawn nearest."""
 
     def summary(self) -> dict[str, Any]:
-        """For a result's record: each measure's value, and under ``sampled`` the names of the estimates."""
-        values = {name: it.value for name, it in self.measures.items()}
-        return {**values, "sampled": [name for name, it in self.measures.items() if not it.exact]}
+        """Return what the layout's record keeps: each measure's value, and under ``sampled`` the estimates' names."""
+        values = {name: measure.value for name, measure in self.measures.items()}
+        return {**values, "sampled": [name for name, measure in self.measures.items() if not measure.exact]}
 
     def to_tables(self) -> dict[str, pa.Table]:
         measures = {
             "measure": pa.array(list(self.measures), pa.string()),
-            "value": pa.array([it.value for it in self.measures.values()], pa.float64()),
-            "exact": pa.array([it.exact for it in self.measures.values()], pa.bool_()),
+            "value": pa.array([measure.value for measure in self.measures.values()], pa.float64()),
+            "exact": pa.array([measure.exact for measure in self.measures.values()], pa.bool_()),
         }
         nodes = {
             "node": np.arange(len(self.trust), dtype=np.int32),

@@ -13,11 +13,11 @@ class SqlView:
     name: str
     columns: str
     named: bool = False
-    """Add each node's ``name`` after its number."""
+    """Whether the view adds each node's ``name`` after its number."""
     open_ended: bool = False
-    """Tables may have further columns of their own, which are matched by name."""
+    """Whether tables may have further columns of their own, which are matched by name."""
 
     @property
     def from_nodes(self) -> list[str]:
-        """The columns that follow ``node``. Attributes come with labels, since that is what a map shows."""
+        """The columns that are joined in from ``nodes``. Attributes also get labels, since that is what a map shows."""
         return [] if not self.named else ["name", "label"] if self.open_ended else ["name"]

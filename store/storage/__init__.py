@@ -1,1 +1,1 @@
-"""How a store lies on disk: its manifest, atomic commits, checksums, clean-up and SQL views."""
+"""How a store is kept on disk: its manifest, atomic commits, checksums, garbage collection and SQL views."""

@@ -24,24 +24,29 @@ from .sql_views import view_script
 VIEWS = "views.sql"
 _LOCK = "writers.lock"
 _RESERVE = "reserve"
-"""It holds room for a smaller manifest and its views, so that a network can be removed from a disk that is full."""
+"""A file that reserves room for a smaller manifest and its views, so that a network can be removed from a full disk."""
 _SLACK = 1 << 14
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 
 def new_version() -> str:
+    """Return a new unique identifier for a network, a result or a file."""
     return uuid.uuid4().hex
 
 
 class Commit:
-    """A change in the making. Edit ``manifest``; nobody sees it until the ``with`` block ends."""
+    """A commit in progress. Edit ``manifest``; nobody sees the changes until the ``with`` block ends."""
 
     def __init__(self, folder: Path, manifest: Manifest) -> None:
         self.folder = folder
         self.manifest = manifest
 
     def write(self, tables: dict[str, pa.Table], keys: dict[str, str]) -> dict[str, TableFile]:
-        """Write tables, each led by constant key columns (the network's name, ...), so that a view is a plain scan."""
+        """Write tables as new Parquet files, and return the files by table name.
+
+        Each table starts with the constant columns in ``keys``, such as the network's name, so that a view is a plain
+        scan.
+        """
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             return dict(zip(tables, pool.map(lambda name: self._write(name, tables[name], keys), tables), strict=True))
 
@@ -68,7 +73,7 @@ class Commit:
 
 @contextmanager
 def commit(folder: Path) -> Iterator[Commit]:
-    """Change the store. If the block raises, or the process dies, the last commit stands."""
+    """Change the store atomically. If the block raises, or the process dies, the previous commit stands."""
     check_change()
     try:
         (folder / DATA).mkdir(parents=True, exist_ok=True)
@@ -83,17 +88,17 @@ def commit(folder: Path) -> Iterator[Commit]:
                 _sync_folder(folder / DATA)
                 _finish(folder, change.manifest)
             finally:
-                with suppress(OSError):  # The commit stands or falls without this, and the next one tries again.
+                with suppress(OSError):  # The commit does not depend on tidying, and the next one tries again.
                     _tidy(folder)
     except OSError as error:
         raise FabricmapError(f"cannot write to the store: {error.strerror or error}", file=folder) from error
 
 
 def can_write(folder: Path) -> bool:
-    """Whether this process may commit to a store, or make it."""
-    nearest = next(it for it in (folder, *folder.parents) if os.path.exists(it))  # noqa: PTH110 (Path's may raise)
+    """Return whether this process may commit to a store, or create it."""
+    nearest = next(path for path in (folder, *folder.parents) if os.path.exists(path))  # noqa: PTH110 (Path's may raise)
     needed = [nearest, *filter(os.path.exists, (folder / DATA, folder / _LOCK))]
-    return nearest.is_dir() and all(os.access(it, os.W_OK) for it in needed)
+    return nearest.is_dir() and all(os.access(path, os.W_OK) for path in needed)
 
 
 def sweep(folder: Path) -> None:
@@ -104,7 +109,10 @@ def sweep(folder: Path) -> None:
 
 
 def _last_commit(folder: Path) -> Manifest:
-    """A manifest is written before any table, so tables without one mean that it was lost, and must not be tidied."""
+    """Read the manifest, or write an empty one if the store is new.
+
+    A manifest is written before any table. So tables without one mean that it was lost, and they must not be deleted.
+    """
     if not (folder / MANIFEST).exists():
         if table_files(folder):
             raise lost_manifest(folder)
@@ -118,7 +126,10 @@ def _last_commit(folder: Path) -> Manifest:
 
 
 def _finish(folder: Path, manifest: Manifest) -> None:
-    """The commit is made when its manifest is renamed. By then nothing is left to write that needs room."""
+    """Write the manifest and the views.
+
+    The commit takes effect when its manifest is renamed into place. By then nothing is left to write that needs room.
+    """
     texts = {MANIFEST: manifest.to_json(), VIEWS: view_script(manifest, folder, relative=True)}
     try:
         _replace(folder, texts)
@@ -136,14 +147,14 @@ def _finish(folder: Path, manifest: Manifest) -> None:
 
 
 def _tidy(folder: Path) -> None:
-    """Bring the views up to the manifest on disk, and delete what neither needs."""
+    """Update the views to match the manifest on disk, delete unused files, and resize the reserve."""
     manifest, reserve = read_manifest(folder), folder / _RESERVE
     views = view_script(manifest, folder, relative=True)
     if manifest.commit and not ((folder / VIEWS).exists() and (folder / VIEWS).read_bytes() == views.encode()):
         _replace(folder, {VIEWS: views})
     if unneeded := unused_files(folder, manifest):
         try:
-            _sync_folder(folder)  # Or a power cut could bring back a manifest that names them.
+            _sync_folder(folder)  # Otherwise a power cut could bring back a manifest that names these files.
         except OSError as error:
             if error.errno not in _NO_ROOM:  # On a full disk, deleting must still go ahead.
                 raise
@@ -155,7 +166,7 @@ def _tidy(folder: Path) -> None:
 
 
 def _replace(folder: Path, texts: dict[str, str]) -> None:
-    """Write all, and then rename each into place."""
+    """Write drafts of all the files, and only then rename each into place."""
     drafts = {name: (folder / name).with_suffix(".draft") for name in texts}
     try:
         for name, draft in drafts.items():

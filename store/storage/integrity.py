@@ -16,6 +16,7 @@ _COLUMNS = pa.schema((name, pa.string()) for name in ("file", "network", "part",
 
 
 def checksum(file: IO[bytes]) -> int:
+    """Return the CRC-32 of the rest of a file."""
     total = 0
     while block := file.read(1 << 22):
         total = zlib.crc32(block, total)
@@ -23,6 +24,7 @@ def checksum(file: IO[bytes]) -> int:
 
 
 def damaged_files(folder: Path, progress: Progress) -> pa.Table:
+    """Check every file of the latest commit, and return a table with a row for each damaged one."""
     manifest = read_manifest(folder)
     if not (folder / MANIFEST).exists():
         raise lost_manifest(folder) if table_files(folder) else FabricmapError("there is no store here", file=folder)
@@ -32,11 +34,12 @@ def damaged_files(folder: Path, progress: Progress) -> pa.Table:
         done += file.size
         if problem := _problem(folder, file):
             found[file] = {"file": str(folder / file.path), "network": network, "part": part, "problem": problem}
-    # A writer may have replaced some meanwhile.
-    return pa.Table.from_pylist([found[it] for _, it in read_manifest(folder).files() if it in found], _COLUMNS)
+    # Read the manifest again, since a writer may have replaced some of the files meanwhile.
+    return pa.Table.from_pylist([found[file] for _, file in read_manifest(folder).files() if file in found], _COLUMNS)
 
 
 def _parts(manifest: Manifest) -> Iterator[tuple[str, str, TableFile]]:
+    """Yield each file with its network, and the name of the table or result that it belongs to."""
     for network, record in manifest.networks.items():
         yield from ((network, table, file) for table, file in record.tables.items())
         for kind, results in record.results.items():

@@ -30,7 +30,7 @@ class TableFile:
 
 @dataclass(frozen=True)
 class ResultRecord:
-    """Something computed for a network or attached to it, such as a layout."""
+    """The manifest's entry for something that was computed for a network or attached to it, such as a layout."""
 
     version: str
     method: str
@@ -39,12 +39,12 @@ class ResultRecord:
     quality: dict[str, Any]
     tables: dict[str, TableFile]
     inputs: dict[str, str]
-    """Fingerprints of the changeable things that it was computed from."""
+    """The fingerprints of the tables and kinds of result that it was computed from, as they were at that time."""
 
 
 @dataclass(frozen=True)
 class NetworkRecord:
-    """A network. Its version changes when, and only when, its nodes or edges do."""
+    """The manifest's entry for a network. Its version changes when, and only when, its nodes or edges do."""
 
     version: str
     nodes: int
@@ -54,9 +54,10 @@ class NetworkRecord:
     synthetic: bool
     tables: dict[str, TableFile]
     results: dict[str, dict[str, ResultRecord]] = field(default_factory=dict)
-    """By kind (``layout``, ...), then by name."""
+    """The network's results, by kind (``layout``, ...) and then by name."""
 
     def result(self, kind: str, name: str) -> ResultRecord:
+        """Return the result of this kind and name, or raise an error that says how to make one."""
         results = self.results.get(kind, {})
         if name not in results:
             action, command = _ADVICE.get(kind, ("", ""))
@@ -64,26 +65,30 @@ class NetworkRecord:
         return results[name]
 
     def fingerprint(self, subject: str) -> str:
-        """A text that changes whenever a table of the network, or any result of a kind, does."""
+        """Return a text that changes whenever the subject does: a table of the network, or any result of a kind."""
         if subject in self.tables:
             return self.tables[subject].path
         return " ".join(sorted(result.version for result in self.results.get(subject, {}).values()))
 
     def is_stale(self, result: ResultRecord) -> bool:
+        """Return whether anything that a result was computed from has changed since."""
         return any(self.fingerprint(subject) != seen for subject, seen in result.inputs.items())
 
     def files(self) -> list[tuple[str, TableFile]]:
-        """Every file of the network and its results, with the name of the table that it belongs to."""
+        """List every file of the network and its results, each with the name of its table."""
         owners = [self, *(result for results in self.results.values() for result in results.values())]
         return [entry for owner in owners for entry in owner.tables.items()]
 
 
 @dataclass
 class Manifest:
+    """The contents of a store as of one commit: the commit's number, and a record for each network."""
+
     commit: int = 0
     networks: dict[str, NetworkRecord] = field(default_factory=dict)
 
     def network(self, name: str) -> NetworkRecord:
+        """Return a network's record, or raise an error that suggests other names."""
         if name not in self.networks:
             raise not_found("network", name, self.networks)
         return self.networks[name]
@@ -92,17 +97,17 @@ class Manifest:
         return [entry for network in self.networks.values() for entry in network.files()]
 
     def versions(self) -> set[str]:
-        """Of every network and every result."""
+        """Return the versions of all networks and all results."""
         networks = self.networks.values()
-        results = (it for network in networks for kind in network.results.values() for it in kind.values())
-        return {it.version for it in (*networks, *results)}
+        results = (result for network in networks for kind in network.results.values() for result in kind.values())
+        return {record.version for record in (*networks, *results)}
 
     def to_json(self) -> str:
         return json.dumps({"fabricmap_format": FORMAT, **asdict(self)}, indent=1)
 
 
 def read_manifest(folder: Path) -> Manifest:
-    """The last commit. A folder without a manifest is an empty store."""
+    """Read the manifest of the latest commit. A folder without a manifest is an empty store."""
     path = folder / MANIFEST
     try:
         content = path.read_bytes()
@@ -121,6 +126,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def lost_manifest(folder: Path) -> FabricmapError:
+    """Return the error for a store that has tables but no manifest."""
     return FabricmapError(f"the store has tables, but its {MANIFEST} is missing", file=folder, cure=_RESTORE)
 
 

@@ -1,4 +1,4 @@
-"""The SQL that makes a commit's views."""
+"""Generating the SQL that creates the views of a commit."""
 
 import glob
 import json
@@ -36,14 +36,14 @@ _RESULTS = "network VARCHAR, {} VARCHAR, method VARCHAR, parameters JSON, second
 
 
 def literal(value: object) -> str:
-    """A Python value as an SQL literal."""
+    """Return a Python value as an SQL literal."""
     if value is None:
         return "NULL"
     return "'" + str(value).replace("'", "''") + "'"
 
 
 def view_columns() -> dict[str, list[str]]:
-    """Those that each view has in any store."""
+    """Return the columns that each view has in any store, by the view's name."""
     declared = {"networks": _NETWORKS} | {view: _RESULTS.format(key) for view, key in RESULT_KINDS.values()}
     columns = {view: [name for name, _ in _columns(declaration)] for view, declaration in declared.items()}
     return columns | {view.name: _all_columns(view) for view in VIEWS}
@@ -52,15 +52,20 @@ def view_columns() -> dict[str, list[str]]:
 def view_script(
     manifest: Manifest, folder: Path, *, relative: bool = False, scan: Callable[[list[Path]], str] | None = None
 ) -> str:
-    """Statements that create every view, over the files in ``folder``. ``relative`` ones are to be run in it.
+    """Return the statements that create every view over the files in ``folder``.
 
-    ``scan`` gives the SQL that stands for some files, if DuckDB is not to open them itself.
+    With ``relative``, paths are relative, so the statements must be run in that folder. ``scan`` returns the SQL that
+    reads a list of files; give it if DuckDB is not to open them itself.
     """
     scan = scan or _parquet
     networks = sorted(manifest.networks.items())
     queries = {
         "networks": _values(
-            _NETWORKS, [(name, it.nodes, it.edges, it.created, it.origin, it.synthetic) for name, it in networks]
+            _NETWORKS,
+            [
+                (name, record.nodes, record.edges, record.created, record.origin, record.synthetic)
+                for name, record in networks
+            ],
         )
     }
     for kind, (view_name, key) in RESULT_KINDS.items():
@@ -68,23 +73,23 @@ def view_script(
             (
                 network,
                 name,
-                it.method,
-                _json(it.parameters),
-                it.seconds,
-                _json(it.quality),
-                owner.is_stale(it),
+                result.method,
+                _json(result.parameters),
+                result.seconds,
+                _json(result.quality),
+                owner.is_stale(result),
             )
             for network, owner in networks
-            for name, it in sorted(owner.results.get(kind, {}).items())
+            for name, result in sorted(owner.results.get(kind, {}).items())
         ]
         queries[view_name] = _values(_RESULTS.format(key), rows)
     files = manifest.files()
     for view in VIEWS:
         paths = [file.path for table, file in files if table == view.name]
-        spelled = [Path(it) if relative else folder / it for it in paths]
+        spelled = [Path(path) if relative else folder / path for path in paths]
         if view.open_ended and paths:
             source = _union(
-                view, [(scan([it]), _schema(folder / path)) for it, path in zip(spelled, paths, strict=True)]
+                view, [(scan([file]), _schema(folder / path)) for file, path in zip(spelled, paths, strict=True)]
             )
         else:
             source = scan(spelled) if paths else f"({_values(view.columns, [])})"
@@ -93,15 +98,17 @@ def view_script(
 
 
 def _json(value: object) -> str:
-    """A file's name may hold bytes that are not UTF-8, and DuckDB refuses the escapes that stand for them."""
+    """Return JSON that DuckDB accepts. A file's name may hold bytes that are not UTF-8, whose escapes it refuses."""
     return json.dumps(value, ensure_ascii=False).encode(errors="replace").decode()
 
 
 def _columns(declaration: str) -> list[list[str]]:
+    """Split an SQL column list into pairs of name and type."""
     return [column.split() for column in declaration.split(",")]
 
 
 def _values(declaration: str, rows: Sequence[Iterable[object]]) -> str:
+    """Return a query that yields the given rows, with the declared columns even if there are no rows."""
     columns = _columns(declaration)
     typed = ", ".join(f"{name}::{kind} AS {name}" for name, kind in columns)
     values = ", ".join(f"({', '.join(map(literal, row))})" for row in rows or [[None] * len(columns)])
@@ -118,12 +125,12 @@ def _parquet(paths: list[Path]) -> str:
 def _schema(path: Path) -> pa.Schema:
     try:
         return pq.read_schema(path)
-    except (OSError, pa.ArrowException):  # DuckDB will find the same, and its caller knows what to do.
+    except (OSError, pa.ArrowException):  # DuckDB will meet the same error, and its caller handles that.
         return pa.schema([])
 
 
 def _kind(kind: pa.DataType) -> str:
-    """Types of one kind share a column without loss."""
+    """Classify an Arrow type. Types of the same kind can share a column without loss."""
     if pa.types.is_list(kind):
         return f"{_kind(kind.value_type)}_list"
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
@@ -132,7 +139,10 @@ def _kind(kind: pa.DataType) -> str:
 
 
 def _union(view: SqlView, tables: list[tuple[str, pa.Schema]]) -> str:
-    """Match columns by name. One whose kind differs between networks is text, beside ``NAME_number`` and the like."""
+    """Return the union of tables whose columns are matched by name.
+
+    A column whose kind differs between networks becomes text, and gets typed twins such as ``NAME_number``.
+    """
 
     def quoted(name: str) -> str:
         return '"' + name.replace('"', '""') + '"'
@@ -142,12 +152,12 @@ def _union(view: SqlView, tables: list[tuple[str, pa.Schema]]) -> str:
     for _, schema in tables:
         for field in schema:
             kinds.setdefault(field.name.lower(), set()).add(_kind(field.type))
-    mixed = [(name, kind) for name, its in kinds.items() if len(its) > 1 for kind in sorted(its - {"text"})]
+    mixed = [(name, kind) for name, found in kinds.items() if len(found) > 1 for kind in sorted(found - {"text"})]
     typed = dict(zip(mixed, distinct_names([f"{name}_{kind}" for name, kind in mixed], kinds), strict=True))
     selects = []
     for table, schema in tables:
         selected = list(keys)
-        for field in (it for it in schema if it.name not in keys):
+        for field in (column for column in schema if column.name not in keys):
             name = quoted(field.name)
             if other := typed.get((field.name.lower(), _kind(field.type))):
                 selected += [f"{name}::VARCHAR AS {name}", f"{name} AS {quoted(other)}"]
@@ -158,11 +168,13 @@ def _union(view: SqlView, tables: list[tuple[str, pa.Schema]]) -> str:
 
 
 def _all_columns(view: SqlView) -> list[str]:
-    return [it for name, _ in _columns(view.columns) for it in (name, *(view.from_nodes if name == "node" else ()))]
+    return [
+        column for name, _ in _columns(view.columns) for column in (name, *(view.from_nodes if name == "node" else ()))
+    ]
 
 
 def _select(view: SqlView, source: str) -> str:
-    selected = [f"{'nodes' if it in view.from_nodes else 'it'}.{it}" for it in _all_columns(view)]
+    selected = [f"{'nodes' if column in view.from_nodes else 'it'}.{column}" for column in _all_columns(view)]
     if view.open_ended:
         selected.append(f"it.* EXCLUDE ({', '.join(name for name, _ in _columns(view.columns))})")
     join = " JOIN nodes USING (network, node)" if view.named else ""

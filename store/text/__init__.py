@@ -1,1 +1,1 @@
-"""Text as people and spreadsheets write it."""
+"""Parsing, comparing and writing text as people and spreadsheets do."""

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 
 def counted(number: int, thing: str) -> str:
+    """Return a number with its noun, such as ``1 node`` or ``1,200 nodes``."""
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def sizes(nodes: int, edges: int) -> str:
+    """Describe a network's size, such as ``3 nodes, 1 edge``."""
     return f"{counted(nodes, 'node')}, {counted(edges, 'edge')}"
 
 
 def examples(texts: Sequence[str], most: int = 5) -> str:
-    """The first few of some names, for a message."""
+    """List the first few of some names for a message, with long ones shortened."""
     shown = [text if len(text) <= 40 else f"{text[:37]}..." for text in texts[:most]]
     return ", ".join(shown + ["..."] * (len(texts) > most))

@@ -1,4 +1,4 @@
-"""What the text in a cell means: a number, a truth value, a missing value, or only text."""
+"""Inferring the types of cells and columns of text: numbers, booleans, missing values, or just text."""
 
 import re
 import unicodedata
@@ -21,29 +21,30 @@ _SURELY_COMMA = r"^([-+]?0,[0-9]+|-[0-9]+,([0-9]{1,2}|[0-9]{4,})|[-+]?[0-9],[0-9
 _SURELY_POINT = r"^[-+]?[0-9,]+,[0-9]{3}\.[0-9]+$"
 _GAP = "[\xa0\u202f]"
 _SPACED = rf"^[-+−]?[1-9][0-9]{{0,2}}({_GAP}[0-9]{{3}})+([.,][0-9]+)?$"
-"""Thousands as French and Nordic spreadsheets group them, with no-break spaces."""
+"""A number whose thousands are grouped with no-break spaces, as in French and Nordic spreadsheets."""
 _IDENTIFIER = r"^(0[0-9]+|[0-9]{5,}[eE][0-9]+|[0-9]{19,})$"
-"""Reads as a number, but would lose by it: ``007``, ``2310009E13``, a barcode."""
+"""A text that parses as a number, but would be damaged by that: ``007``, ``2310009E13``, or a barcode."""
 _NUMBER = re.compile(f"{_POINT}|{_COMMA}|{_GROUPED[',']}")
 _UNTYPED = b"fabricmap.untyped"
 
 
 def is_missing(cell: str) -> bool:
-    """For a cell among numbers. A node may well be called ``NA``."""
+    """Return whether a cell marks a missing value. Use this only among numbers, since a node may be called ``NA``."""
     return cell.lower() in _MISSING or cell.lower() in _SHEET_ERRORS
 
 
 def is_number(cell: str) -> bool:
+    """Return whether a cell is a number, with either a decimal point or a decimal comma."""
     if not cell.isascii() and re.match(_SPACED, cell):
         return True
     return len(cell) < 400 and _NUMBER.match(unicodedata.normalize("NFKC", cell).replace("−", "-")) is not None
 
 
 def guess_decimal(rows: Iterable[list[str]]) -> str | None:
-    """A comma, if some numbers have one and none needs a decimal point."""
+    """Return a comma if some numbers in the rows have one and none needs a decimal point, and otherwise None."""
     numbers = [cell for row in rows for cell in row[:100] if is_number(cell)]
-    points = any("." in it and not re.match(_GROUPED["."], it) for it in numbers)
-    return "," if not points and any("," in it for it in numbers) else None
+    points = any("." in cell and not re.match(_GROUPED["."], cell) for cell in numbers)
+    return "," if not points and any("," in cell for cell in numbers) else None
 
 
 def _any(text: pa.Array, pattern: str) -> bool:
@@ -56,7 +57,7 @@ def _without_missing(text: pa.Array) -> pa.Array:
 
 
 def _in_ascii(text: pa.Array) -> pa.Array:
-    """Full-width digits and the typographic minus as the usual ones, and no gaps between thousands."""
+    """Replace full-width digits and the typographic minus by ASCII ones, and drop the spaces between thousands."""
     if pc.all(pc.string_is_ascii(text)).as_py() is not False:
         return text
     text = pc.if_else(pc.match_substring_regex(text, _SPACED), pc.replace_substring_regex(text, _GAP, ""), text)
@@ -74,9 +75,9 @@ def _with_point(text: pa.Array, decimal: str | None) -> pa.Array:
 
 
 def to_numbers(text: pa.Array, decimal: str | None) -> tuple[pa.Array, int | None]:
-    """Text that should be numbers as floats, or else the position of the first cell that is none.
+    """Parse a column as floats. Return the floats and None, or else the text and the index of the first bad cell.
 
-    With no ``decimal`` given, commas are decimal ones unless they could all be grouping thousands.
+    If ``decimal`` is not given, commas are taken as decimal marks unless they could all be grouping thousands.
     """
     if decimal != ",":
         try:
@@ -96,7 +97,7 @@ def to_numbers(text: pa.Array, decimal: str | None) -> tuple[pa.Array, int | Non
 
 
 def inferred(text: pa.Array | pa.ChunkedArray, decimal: str | None = None) -> pa.Array | pa.ChunkedArray:
-    """A column as truth values, integers or floats if every cell that is not missing is one; else as it is."""
+    """Convert a column to booleans, integers or floats if all its values are such, or else return it as it is."""
     coded = contiguous(pc.dictionary_encode(text))
     present = _without_missing(coded.dictionary)
     if present.null_count == len(present) or _any(present, _IDENTIFIER):
@@ -118,14 +119,17 @@ def inferred(text: pa.Array | pa.ChunkedArray, decimal: str | None = None) -> pa
 
 
 def untyped(name: str, decimal: str | None = None) -> pa.Field:
-    """The field of a text column whose type is to be inferred once all its batches are there."""
+    """Return the field for a text column whose type is to be inferred once all its batches have been read."""
     return pa.field(name, pa.string(), metadata={_UNTYPED: decimal or ""})
 
 
 def settled(
     column: pa.Array | pa.ChunkedArray, field: pa.Field, warnings: list[str]
 ) -> pa.Array | pa.ChunkedArray | None:
-    """A whole column with its final type; or None for an untyped one that is empty."""
+    """Give a complete column its final type, which is inferred if its field asks for that.
+
+    Return None for such a column if it is empty. If it stays text though it seems to hold numbers, add a warning.
+    """
     marks = field.metadata or {}
     if column.type != pa.string() or _UNTYPED not in marks:
         return column

@@ -27,7 +27,7 @@ def test_the_example_makes_a_labelled_annotated_and_clustered_network(run, tmp_p
         "links.txt": "protein1 protein2 combined_score\n"
         + "".join(f"1.Y{a} 1.Y{b} {score}\n1.Y{b} 1.Y{a} {score}\n" for a, b, score in links),
         "info.txt": "#string_protein_id\tpreferred_name\tprotein_size\tannotation\n"
-        + "".join(f"1.Y{it}\t{it}1\t100\tA protein.\n" for it in "ABCD"),
+        + "".join(f"1.Y{letter}\t{letter}1\t100\tA protein.\n" for letter in "ABCD"),
         "go.gaf": gaf_row("A1", 3) + gaf_row("renamed", 2, synonyms="YB") + gaf_row("C1", 1, evidence="ND"),
         "go.obo": OBO,
     }
@@ -48,7 +48,7 @@ def test_the_example_explains_a_mistake(run):
 
 
 def test_the_example_runs_on_the_real_yeast_downloads(run, data):
-    string = [data / "formats" / f"4932.protein.{it}.v12.0.txt.gz" for it in ("physical.links", "info")]
+    string = [data / "formats" / f"4932.protein.{kind}.v12.0.txt.gz" for kind in ("physical.links", "info")]
     store = run("yeast", *string, data / "go" / "sgd.gaf.gz", data / "go" / "go-basic.obo.gz")
     assert store.sql("SELECT DISTINCT node FROM annotations").num_rows > 0.95 * store.networks()[0].nodes
     found = compute.enrich(store, "yeast", ["RPN1", "RPN2", "RPT1", "RPT2", "RPT3"])

@@ -46,7 +46,7 @@ def test_prerendered_tiles_are_the_same_though_a_worker_is_killed(store, twin, c
     cluster.doom_a_worker()
     before = cluster.living()
     assert tiles.prerender(store, "one", depth=2, scheduler=cluster.address) == tiles.prerender(twin, "one", depth=2)
-    assert {it.poll() for it in before} == {None, -signal.SIGKILL}
+    assert {worker.poll() for worker in before} == {None, -signal.SIGKILL}
     (owner,) = (twin.path / "tile-cache").iterdir()
     assert files_in(store.path / "tile-cache" / owner.name) == files_in(owner)
 
@@ -59,7 +59,7 @@ def test_a_batch_is_the_same_though_a_worker_is_killed_in_its_commit(store, twin
         here = compute.batch(twin, ["one", "two"], method, seeds=seeds)
         assert there.drop_columns("seconds") == here.drop_columns("seconds")
         assert there["error"].null_count == 2 * len(seeds)
-    assert {it.poll() for it in before} == {None, -signal.SIGKILL}
+    assert {worker.poll() for worker in before} == {None, -signal.SIGKILL}
     assert contents(store) == contents(twin)
     assert len(files_in(store.path)) == len(files_in(twin.path))
 

@@ -125,7 +125,7 @@ def test_what_a_format_changes_is_reported(store, rich, tmp_path):
 @pytest.mark.parametrize("kind", WRITERS)
 def test_the_size_of_a_batch_makes_no_difference(store, tmp_path, monkeypatch, kind):
     store_graph(store, "random", *random_multigraph(1))
-    add_attributes(store, "random", sizes=[[it / 2] * (it % 3) or None for it in range(30)])
+    add_attributes(store, "random", sizes=[[node / 2] * (node % 3) or None for node in range(30)])
     export(store, "random", tmp_path / "whole", format=kind)
     monkeypatch.setattr(text_columns, "_BATCH_CELLS", 21)
     export(store, "random", tmp_path / "batched", format=kind)

@@ -148,7 +148,7 @@ def test_writers_at_once_lose_nothing_and_readers_see_whole_commits(store):
 
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(write, range(4)))
-    assert [it.name for it in store.networks()] == ["net0", "net1", "net2", "net3"]
+    assert [network.name for network in store.networks()] == ["net0", "net1", "net2", "net3"]
 
 
 def test_a_result_for_a_replaced_network_is_refused(store):

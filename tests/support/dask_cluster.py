@@ -23,11 +23,11 @@ class Cluster:
     def with_two_workers(self):
         new = [self._start("worker", self.address) for _ in range(2 - len(self.living()))]
         self.workers += new
-        assert all(it.stdout.readline() for it in new), (self.folder / "log").read_text()
+        assert all(worker.stdout.readline() for worker in new), (self.folder / "log").read_text()
         return self
 
     def living(self):
-        return [it for it in self.workers if it.poll() is None]
+        return [worker for worker in self.workers if worker.poll() is None]
 
     def doom_a_worker(self):
         """The first that is about to rename a file into a store is killed there."""

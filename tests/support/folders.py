@@ -3,4 +3,4 @@
 
 def files_in(folder):
     """Each file's bytes, by its path from the folder."""
-    return {it.relative_to(folder).as_posix(): it.read_bytes() for it in folder.rglob("*") if it.is_file()}
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

@@ -10,7 +10,9 @@ from fabricmap.store.readers.annotations.ontology import Ontology, Term
 
 
 def _tables(names, has, parents=None, weights=None, namespaces=None, titles=None, short=None):
-    parents, weights, namespaces, titles, short = (it or {} for it in (parents, weights, namespaces, titles, short))
+    parents, weights, namespaces, titles, short = (
+        given or {} for given in (parents, weights, namespaces, titles, short)
+    )
     ids = sorted({*parents, *(term for terms in [*has.values(), *parents.values()] for term in terms)})
     terms = {
         key: Term(

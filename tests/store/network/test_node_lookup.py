@@ -13,7 +13,7 @@ ALIASES = [("RPN1", "HRD2"), ("RPN1", "shared"), ("RPN2", "shared"), ("RPN1", "c
 @pytest.fixture(scope="module")
 def lookup():
     aliases = {"node": [NAMES.index(name) for name, _ in ALIASES], "alias": [alias for _, alias in ALIASES]}
-    return NodeLookup(pa.array(NAMES), pa.array([LABELS.get(it, it) for it in NAMES]), pa.table(aliases))
+    return NodeLookup(pa.array(NAMES), pa.array([LABELS.get(name, name) for name in NAMES]), pa.table(aliases))
 
 
 def names(found):

@@ -2,7 +2,7 @@ from fabricmap.store.network.statistics import statistics_of
 from support.scenes import names_of, small_scene
 
 
-def test_a_census_counts_degrees_components_and_hubs(store):
+def test_statistics_count_degrees_components_and_hubs(store):
     scene = small_scene(store, [("a", "b"), ("b", "c"), ("d", "e")], ["lone"])
     statistics = statistics_of(scene.snapshot)
     assert (statistics.components, statistics.largest) == (3, 3)

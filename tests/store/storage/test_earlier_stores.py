@@ -18,7 +18,7 @@ from fabricmap.tiles.styling.style import Style
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
-@pytest.fixture(params=sorted({"store-0.1", *(it.name for it in FIXTURES.glob("store-*"))}))
+@pytest.fixture(params=sorted({"store-0.1", *(path.name for path in FIXTURES.glob("store-*"))}))
 def earlier(request, tmp_path):
     return Store(shutil.copytree(FIXTURES / request.param, tmp_path / "earlier"))
 
@@ -32,19 +32,21 @@ def test_every_view_has_the_rows_that_it_had(earlier):
 
 
 def test_every_layout_is_drawn(earlier):
-    atlas = TileService(earlier)
+    tile_service = TileService(earlier)
     for network in earlier.networks():
         assert network.layouts
         for layout in network.layouts:
-            png = atlas.tile(atlas.load(network.name), layout, Style(shadows=True), Tile(0, 0, 0, 0))
+            png = tile_service.tile(tile_service.load(network.name), layout, Style(shadows=True), Tile(0, 0, 0, 0))
             assert len(Image.open(io.BytesIO(png)).getcolors(256**2)) > 2, (network.name, layout)
 
 
 def test_jobs_build_on_what_it_holds(earlier):
     nodes, _ = to_dataframes(earlier, "whole", layout="force")
     assert {"expression", "x"} <= set(nodes.columns)
-    assert compute.enrich(earlier, "whole", [f"once-m0-ñ{it}" for it in range(9)])["term"][0].as_py() == "MADE:1"
+    assert (
+        compute.enrich(earlier, "whole", [f"once-m0-ñ{number}" for number in range(9)])["term"][0].as_py() == "MADE:1"
+    )
     compute.layout(earlier, "whole", "clustered", name="anew")
-    orders = [earlier.sql("SELECT name FROM fabric_rows WHERE layout = ?", [it]) for it in ("anew", "grouped")]
+    orders = [earlier.sql("SELECT name FROM fabric_rows WHERE layout = ?", [layout]) for layout in ("anew", "grouped")]
     assert len(orders[0]) == len(orders[1]) == len(nodes)
     assert not len(earlier.verify())

@@ -26,12 +26,12 @@ from support.folders import files_in
 from support.graphs import random_multigraph, store_graph
 
 
-def test_every_job_under_every_harm_leaves_a_whole_commit():
+def test_every_job_under_every_fault_leaves_a_whole_commit():
     command = [sys.executable, "-m", "fabricmap.scripts.fault_injection.trials", "--trials", "32"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=4 * PATIENCE)
     assert done.returncode == 0, done.stderr
-    harmed = [sum(map(int, line.split()[-3:-1])) for line in done.stdout.splitlines()[2:6]]
-    assert min(harmed[1:]) >= 3, done.stdout  # The first harm is by the clock, which a job may outrun.
+    interrupted = [sum(map(int, line.split()[-3:-1])) for line in done.stdout.splitlines()[2:6]]
+    assert min(interrupted[1:]) >= 3, done.stdout  # The first fault is by the clock, which a job may outrun.
 
 
 def test_two_processes_that_write_one_network_lose_none_of_their_commits(store):
@@ -45,14 +45,14 @@ for number in range(12):
     compute.layout(store.Store(sys.argv[1]), "net", "fabric", name=f"{sys.argv[2]}{number}")
 """
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
-    writers = [subprocess.Popen([sys.executable, "-c", script, store.path, it], **pipes) for it in "ab"]
-    assert all(it.stdout.readline() for it in writers)
+    writers = [subprocess.Popen([sys.executable, "-c", script, store.path, prefix], **pipes) for prefix in "ab"]
+    assert all(writer.stdout.readline() for writer in writers)
     for writer in writers:
         writer.stdin.write(b"\n")
-    while any(it.poll() is None for it in writers):
+    while any(writer.poll() is None for writer in writers):
         assert store.sql("SELECT DISTINCT count(*) FROM fabric_rows GROUP BY layout")[0].to_pylist() == [30]
         assert not len(store.verify())
-    assert [(it.communicate(), it.returncode)[1] for it in writers] == [0, 0]
+    assert [(writer.communicate(), writer.returncode)[1] for writer in writers] == [0, 0]
     assert len(store.networks()[0].layouts) == 25
 
 
@@ -73,40 +73,42 @@ def test_a_network_can_be_removed_from_a_disk_that_is_full(store, monkeypatch):
     with pytest.raises(FabricmapError, match="No space left"):
         compute.layout(store, "kept", "fabric", name="second")
     store.remove("gone")
-    assert [(it.name, it.layouts) for it in store.networks()] == [("kept", ("fabric",))]
+    assert [(network.name, network.layouts) for network in store.networks()] == [("kept", ("fabric",))]
     assert "gone" not in (store.path / commits.VIEWS).read_text()
 
 
 def test_what_was_cached_or_derived_goes_with_its_owner_and_a_users_files_stay(store):
-    atlas, owners = TileService(store), {}
+    tile_service, owners = TileService(store), {}
     for name in ("kept", "gone"):
         store_graph(store, name, *random_multigraph(1, 400, 4000))
-        loaded = atlas.load(name)
-        token = atlas.token(loaded, Selection.of(edges=random.Random(1).sample(range(loaded.graph.edge_count), 1500)))
-        atlas.tile(loaded, "fabric", Style(selection=token), Tile(0, 0, 0, 0))
-        network, layout = loaded.network.record.version, loaded.network.record.result("layout", "fabric").version
+        snapshot = tile_service.load(name)
+        token = tile_service.token(
+            snapshot, Selection.of(edges=random.Random(1).sample(range(snapshot.graph.edge_count), 1500))
+        )
+        tile_service.tile(snapshot, "fabric", Style(selection=token), Tile(0, 0, 0, 0))
+        network, layout = snapshot.network.record.version, snapshot.network.record.result("layout", "fabric").version
         (store.path / DERIVED / layout).mkdir(parents=True)
         (store.path / DERIVED / layout / "index").touch()
         owners[name] = {f"selections/{network}", f"tile-cache/{layout}", f"derived/{layout}"}
-    mine = [store.path / it / "notes.txt" for it in (".", "data", "tile-cache")]
+    mine = [store.path / folder / "notes.txt" for folder in (".", "data", "tile-cache")]
     for path in mine:
         path.touch()
 
     def folders():
-        return {it.relative_to(store.path).as_posix() for it in store.path.glob("*/*") if it.is_dir()}
+        return {path.relative_to(store.path).as_posix() for path in store.path.glob("*/*") if path.is_dir()}
 
     assert folders() == owners["kept"] | owners["gone"]
     store.remove("gone")
     assert folders() == owners["kept"]
     compute.layout(store, "kept", "fabric")
-    assert folders() == {it for it in owners["kept"] if it.startswith("selections")}
+    assert folders() == {folder for folder in owners["kept"] if folder.startswith("selections")}
     assert all(map(Path.exists, mine))
 
 
 def test_a_scratch_folder_outlasts_its_process_only_until_the_next_is_made(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     monkeypatch.setattr(tempfile, "tempdir", None)
-    script = "from fabricmap.store.scratch import Scratch; it = Scratch(); print(it.path, flush=True); input()"
+    script = f"from {TempDir.__module__} import TempDir; folder = TempDir(); print(folder.path, flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", script], stdin=-1, stdout=-1, text=True) as other:
         theirs = Path(other.stdout.readline().strip())
         with TempDir() as first, TempDir() as second:
@@ -125,7 +127,7 @@ def flip(path):
 
 @pytest.mark.parametrize(
     ("damage", "problem"),
-    [(flip, "content has changed"), (Path.unlink, "missing"), (lambda it: os.truncate(it, 10), "10 bytes, not")],
+    [(flip, "content has changed"), (Path.unlink, "missing"), (lambda path: os.truncate(path, 10), "10 bytes, not")],
 )
 def test_verify_names_each_damaged_file_and_what_it_belongs_to(store, cli, damage, problem):
     for name in ("sound", "hurt"):
@@ -133,18 +135,18 @@ def test_verify_names_each_damaged_file_and_what_it_belongs_to(store, cli, damag
     assert (cli("verify").exit_code, len(store.verify())) == (0, 0)
     record = Network.open(store, "hurt").record
     paths = [
-        store.path / it.path for it in (record.tables["edges"], *record.result("layout", "fabric").tables.values())
+        store.path / file.path for file in (record.tables["edges"], *record.result("layout", "fabric").tables.values())
     ]
     for path in paths[:2]:
         damage(path)
     before = files_in(store.path)
     result = cli("verify", "--format", "json")
     found = json.loads(result.stdout)
-    assert [(it["file"], it["network"], it["part"]) for it in found] == [
+    assert [(row["file"], row["network"], row["part"]) for row in found] == [
         (str(paths[0]), "hurt", "edges"),
         (str(paths[1]), "hurt", "layout fabric"),
     ]
-    assert all(problem in it["problem"] for it in found)
+    assert all(problem in row["problem"] for row in found)
     assert (result.exit_code, files_in(store.path)) == (1, before)
     store.remove("hurt")
     assert not len(store.verify())
