@@ -1,4 +1,4 @@
-"""Speed and memory, each as a ratio to a peer measured in the same run. Run them with ``scripts/benchmark``.
+"""Benchmarks of speed and memory, each as a ratio to a peer measured in the same run. Run ``scripts/benchmark``.
 
-Each module here but ``harness`` holds a ``run()`` that yields ``Comparison``s.
+Each module here, except ``harness`` and ``graphs``, has a function ``run()`` that yields ``Comparison`` objects.
 """

@@ -11,7 +11,7 @@ import click
 from .harness import HEADING
 
 NAMES = sorted(
-    {it.name for it in pkgutil.iter_modules([str(Path(__file__).parent)])} - {"__main__", "graphs", "harness"}
+    {module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])} - {"__main__", "graphs", "harness"}
 )
 
 
@@ -19,7 +19,8 @@ NAMES = sorted(
 @click.argument("names", nargs=-1, type=click.Choice(NAMES))
 def main(names: tuple[str, ...]) -> None:
     if len(names) != 1:
-        # Each in a process of its own, so that none inherits another's threads or memory, or ends with its failure.
+        # Each runs in a process of its own, so that none inherits another's threads or memory, or stops if another
+        # fails.
         sys.exit(any([subprocess.call([sys.executable, "-m", str(__package__), name]) for name in names or NAMES]))  # noqa: C419
     click.echo(f"\n## {names[0]}\n\n{HEADING}")
     missed = False

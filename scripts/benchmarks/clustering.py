@@ -1,4 +1,4 @@
-"""Louvain and a whole abstraction step, beside NetworKit's PLM and igraph's multilevel. Loading is timed for none."""
+"""Louvain and a whole abstraction step, compared with NetworKit's PLM and igraph's multilevel. Loading is not timed."""
 
 import tempfile
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from ...store.network.network import Network
 from ...store.network.term_matrix import TermMatrix
 from ...store.store import Store
 from .graphs import DATA, lfr_sif
-from .harness import Comparison, call
+from .harness import Comparison, measure_call
 
 kit: Any = networkit
 
@@ -41,38 +41,44 @@ def _lfr(graph: Graph) -> Iterator[Comparison]:
     def plm() -> Any:
         return kit.community.PLM(theirs, refine=True).run().getPartition()
 
-    peer, their_time = f"NetworKit PLM with refinement, {kit.getMaxNumberOfThreads()} threads", call(plm)
+    peer, their_time = f"NetworKit PLM with refinement, {kit.getMaxNumberOfThreads()} threads", measure_call(plm)
     plain = Navigator(graph)
-    yield Comparison("Louvain, LFR", call(lambda: louvain(plain.adjacency)), peer, their_time, at_most=1)
+    yield Comparison("Louvain, LFR", measure_call(lambda: louvain(plain.adjacency)), peer, their_time, at_most=1)
 
     cluster = louvain(plain.adjacency)[-1]
     ours, their_score = modularity(plain.adjacency, cluster), kit.community.Modularity().getQuality(plm(), theirs)
     yield Comparison("Modularity, LFR", ours, peer, their_score, at_least=1 - 0.002 / their_score)
 
-    yield Comparison("Abstraction step, LFR", call(lambda: _step(plain)), peer, their_time, at_most=2)
+    yield Comparison("Abstraction step, LFR", measure_call(lambda: _step(plain)), peer, their_time, at_most=2)
     annotated = Navigator(graph, _synthetic_terms(cluster))
     what = "Abstraction step, LFR with synthetic terms"
-    yield Comparison(what, call(lambda: _step(annotated)), peer, their_time, at_most=2)
+    yield Comparison(what, measure_call(lambda: _step(annotated)), peer, their_time, at_most=2)
 
 
 def _yeast(navigator: Navigator) -> Iterator[Comparison]:
     graph, adjacency = navigator.graph, navigator.adjacency
     ends = np.column_stack([graph.source, graph.target]).tolist()
     theirs = igraph.Graph(graph.node_count, ends, edge_attrs={"weight": graph.strength.tolist()})
-    ours, their_time = call(lambda: _step(navigator)), call(lambda: theirs.community_multilevel("weight"))
+    ours, their_time = (
+        measure_call(lambda: _step(navigator)),
+        measure_call(lambda: theirs.community_multilevel("weight")),
+    )
     yield Comparison("Abstraction step, yeastnet", ours, "igraph multilevel", their_time, at_most=1)
     worst = min(modularity(adjacency, louvain(adjacency, seed=seed)[-1]) for seed in range(20))
     yield Comparison("Modularity, yeastnet, worst of 20 seeds", worst, "bound", 0.527, at_least=1)
 
 
 def _step(navigator: Navigator) -> object:
-    """All that a view of the whole network draws: groups, labels, meta-edges and property edges."""
+    """Compute all that a view of the whole network draws: groups, labels, meta-edges and property edges."""
     view = navigator.abstract()
     return view.meta_edges, view.property_edges()
 
 
 def _synthetic_terms(cluster: np.ndarray, count: int = 8000, each: int = 50) -> TermMatrix:
-    """About as many terms to a node as GO gives a yeast gene: most from a long tail, a few typical of its cluster."""
+    """Make up about as many terms for each node as GO gives a yeast gene.
+
+    Most come from a long tail, and a few are typical of the node's cluster.
+    """
     rng = np.random.default_rng(0)
     term = (count ** rng.random((len(cluster), each))).astype(np.int64) - 1
     typical = rng.integers(count, size=(cluster.max() + 1, 10))

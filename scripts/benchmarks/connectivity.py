@@ -1,4 +1,4 @@
-"""The connectivity layout beside igraph's multilevel call, its growth with the network, and the cost of link groups.
+"""The connectivity layout: its time compared with igraph's multilevel, how it scales, and the cost of link groups.
 
 A layout is timed from the graph's arrays to the tables that are stored, columns and shadows included.
 """
@@ -19,10 +19,10 @@ from ...store.graph import Graph
 from ...store.network.network import Network, Result
 from ...store.store import Store
 from .graphs import DATA, lfr_sif
-from .harness import Comparison, Cost, call
+from .harness import Comparison, Cost, measure_call
 
 ORIGINAL_JACCARD = 0.179
-"""Of BioFabric 1.0's connectivity layout on yeastnet."""
+"""The mean Jaccard similarity of consecutive rows in BioFabric 1.0's connectivity layout of yeastnet."""
 
 
 def run() -> Iterator[Comparison]:
@@ -35,20 +35,20 @@ def run() -> Iterator[Comparison]:
 
 def _read(path: Path) -> Graph:
     with tempfile.TemporaryDirectory() as folder:
-        ingest(Store(folder), path, name="it")
-        return Network.open(Store(folder), "it").graph()
+        ingest(Store(folder), path, name="network")
+        return Network.open(Store(folder), "network").graph()
 
 
 def _lay_out(graph: Graph, method: str, **options: Any) -> Result:
-    # A copy, so that no run finds the pairs and degrees that the last one cached.
+    # Use a copy, so that no run finds the pairs and degrees that the last one cached.
     return compute_layout(replace(graph), method, method, options, LayoutContext())
 
 
 def _yeast(graph: Graph) -> Iterator[Comparison]:
     theirs = igraph.Graph(graph.node_count, np.column_stack([graph.source, graph.target]).tolist())
     weights = graph.strength.tolist()
-    their_time = call(lambda: theirs.community_multilevel(weights))
-    ours = call(lambda: _lay_out(graph, "connectivity"))
+    their_time = measure_call(lambda: theirs.community_multilevel(weights))
+    ours = measure_call(lambda: _lay_out(graph, "connectivity"))
     yield Comparison("Connectivity layout, yeastnet", ours, "igraph multilevel", their_time, at_most=3)
     similarity = _lay_out(graph, "connectivity").quality["consecutive_jaccard"]
     what, peer = "Mean Jaccard of consecutive rows, yeastnet", "BioFabric 1.0, as recorded"
@@ -57,15 +57,17 @@ def _yeast(graph: Graph) -> Iterator[Comparison]:
 
 def _growth(small: Graph, large: Graph) -> Comparison:
     def per_million(graph: Graph) -> Cost:
-        return Cost(*(it / graph.edge_count * 1e6 for it in call(lambda: _lay_out(graph, "connectivity"), 3)))
+        return Cost(
+            *(figure / graph.edge_count * 1e6 for figure in measure_call(lambda: _lay_out(graph, "connectivity"), 3))
+        )
 
     what = f"Connectivity layout, for each million edges, LFR with {large.edge_count:,} edges"
     return Comparison(what, per_million(large), f"itself at {small.edge_count:,}", per_million(small), at_most=2)
 
 
 def _groups(graph: Graph) -> Iterator[Comparison]:
-    plain = call(lambda: _lay_out(graph, "fabric"), 3)
+    plain = measure_call(lambda: _lay_out(graph, "fabric"), 3)
     for mode in ("zone", "network"):
-        grouped = call(lambda mode=mode: _lay_out(graph, "fabric", group=graph.relations, group_mode=mode), 3)
+        grouped = measure_call(lambda mode=mode: _lay_out(graph, "fabric", group=graph.relations, group_mode=mode), 3)
         what = f"{len(graph.relations):,} link groups by {mode}, Decagon's side effects"
         yield Comparison(what, grouped, "itself without groups", plain, at_most=3)

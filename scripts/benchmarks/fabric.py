@@ -1,4 +1,4 @@
-"""At 1M edges: a fabric's overview tile beside Datashader's lines, and a file's way to a picture beside igraph."""
+"""A fabric of 1M edges: its overview tile compared with Datashader, and the time from file to picture with igraph."""
 
 import tempfile
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from ...tiles.raster.png import to_png
 from ...tiles.service import TileService
 from ...tiles.styling.style import Style
 from .graphs import lfr, lfr_sif
-from .harness import FABRICMAP, Comparison, Cost, call, process, typical, within
+from .harness import FABRICMAP, Comparison, Cost, measure_call, measure_process, median_cost, memory_bound
 
 
 def run() -> Iterator[Comparison]:
@@ -34,15 +34,15 @@ def _file_to_picture(folder: Path) -> Iterator[Comparison]:
         (*FABRICMAP, "render", "lfr", folder / "lfr.png", "--width", 2000, *store),
     ]
     # The first run compiles the kernels, which is done once for an installation.
-    runs = [[process(command) for command in commands] for _ in range(4)][1:]
-    ours = typical([Cost(sum(it.seconds for it in run), max(it.megabytes for it in run)) for run in runs])
-    peer = call(igraph.Graph(edges=np.column_stack(lfr())).community_multilevel, 3)
+    runs = [[measure_process(command) for command in commands] for _ in range(4)][1:]
+    ours = median_cost([Cost(sum(cost.seconds for cost in run), max(cost.megabytes for cost in run)) for run in runs])
+    peer = measure_call(igraph.Graph(edges=np.column_stack(lfr())).community_multilevel, 3)
     yield Comparison("SIF to a 2,000 px PNG, whole processes", ours, "igraph multilevel", peer, at_most=5)
-    yield within(ours, gigabytes=1)
+    yield memory_bound(ours, gigabytes=1)
 
 
 def _overview(store: Store) -> Iterator[Comparison]:
-    """Ours is a whole PNG, past the cache; the peer only counts lines."""
+    """Time the overview tile. Fabricmap makes a whole PNG, bypassing its cache, while the peer only counts lines."""
     import datashader
     import pandas
 
@@ -52,11 +52,11 @@ def _overview(store: Store) -> Iterator[Comparison]:
     fabric, frame = scene.fabric, scene.pyramid.frame(Tile(0, 0, 0, 0))
     columns = pandas.DataFrame({"x": np.arange(fabric.columns), "top": fabric.top, "bottom": fabric.bottom}) + 0.5
     canvas: Any = datashader.Canvas(TILE, TILE, frame.x.reach(), frame.y.reach())
-    peer = call(lambda: canvas.line(columns, ["x", "x"], ["top", "bottom"], datashader.count(), axis=1))
+    peer = measure_call(lambda: canvas.line(columns, ["x", "x"], ["top", "bottom"], datashader.count(), axis=1))
 
     def ours(style: Style) -> bytes:
         return to_png(scene.tile_image(frame, style, NOTHING))
 
     for what, style in (("", Style(labels=False)), (", with labels", Style())):
-        time = call(partial(ours, style), 21)
+        time = measure_call(partial(ours, style), 21)
         yield Comparison(f"overview tile of 1M columns{what}", time, "Canvas.line", peer, at_most=1 / 10)

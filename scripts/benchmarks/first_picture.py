@@ -1,4 +1,4 @@
-"""From ``fabricmap serve`` to the first tile in a browser, beside Panel serving a page with one word."""
+"""The time from ``fabricmap serve`` to the first tile in a browser, compared with Panel serving a one-word page."""
 
 import os
 import re
@@ -13,7 +13,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 from ...store.runtime.temp_dirs import TempDir
 from .graphs import clustered_edges
-from .harness import FABRICMAP, Comparison, Cost, peak_of, typical
+from .harness import FABRICMAP, Comparison, Cost, median_cost, peak_memory
 
 _PEER_PORT = 5099
 
@@ -33,17 +33,17 @@ def run() -> Iterator[Comparison]:
             "--address",
             "localhost",
         ]
-        peer = typical([_wait(browser, bare, folder) for _ in range(3)])
+        peer = median_cost([_wait(browser, bare, folder) for _ in range(3)])
         for number, (what, files) in enumerate((("the demo", []), ("a file of 1M edges", [clustered_edges(10**6)]))):
             serve = [*FABRICMAP, "serve", *files, "--no-browser", "--port", 0, "--store", folder / f"store-{number}"]
             command = ["env", f"NUMBA_CACHE_DIR={folder / f'kernels-{number}'}", *serve]
             first, *later = (_wait(browser, command, folder) for _ in range(4))
             yield Comparison(f"serve {what}: first picture, nothing compiled or stored", first, "a bare page", peer)
-            yield Comparison("on later runs", typical(later), "a bare page", peer)
+            yield Comparison("on later runs", median_cost(later), "a bare page", peer)
 
 
 def _wait(browser: Browser, command: list[object], folder: Path) -> Cost:
-    """The seconds until a tile has arrived or the word shows, and the server's peak memory."""
+    """Start a server, and measure its peak memory and the time until a tile has arrived or the word shows."""
     log, start = folder / "server.log", time.perf_counter()
     with log.open("w") as output:
         server = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output)
@@ -57,9 +57,11 @@ def _wait(browser: Browser, command: list[object], folder: Path) -> Cost:
                 page.goto(address[1])
                 page.get_by_text("word", exact=True).wait_for()
             else:
-                with page.expect_response(lambda it: "/tiles/" in it.url and ".png" in it.url and it.ok, timeout=3e5):
+                with page.expect_response(
+                    lambda reply: "/tiles/" in reply.url and ".png" in reply.url and reply.ok, timeout=3e5
+                ):
                     page.goto(address[1])
-            return Cost(time.perf_counter() - start, peak_of(server.pid))
+            return Cost(time.perf_counter() - start, peak_memory(server.pid))
     finally:
         server.terminate()
         server.wait()

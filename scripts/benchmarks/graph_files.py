@@ -1,4 +1,4 @@
-"""Writing and reading GraphML, beside networkx. Our reading includes the layout and the commit."""
+"""Writing and reading GraphML, compared with networkx. Fabricmap's reading includes the layout and the commit."""
 
 import tempfile
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ import networkx
 from ...compute import ingest
 from ...store import Store, export, to_networkx
 from .graphs import lfr_sif
-from .harness import Comparison, call
+from .harness import Comparison, measure_call
 
 
 def run() -> Iterator[Comparison]:
@@ -19,13 +19,13 @@ def run() -> Iterator[Comparison]:
         graph = to_networkx(store, "lfr")
         yield Comparison(
             f"Export GraphML, {edges:,} edges",
-            call(lambda: export(store, "lfr", ours), 3),
+            measure_call(lambda: export(store, "lfr", ours), 3),
             "networkx write_graphml",
-            call(lambda: networkx.write_graphml(graph, theirs), 3),
+            measure_call(lambda: networkx.write_graphml(graph, theirs), 3),
         )
         yield Comparison(
             f"Ingest GraphML, {edges:,} edges",
-            call(lambda: ingest(store, ours, replace=True), 3),
+            measure_call(lambda: ingest(store, ours, replace=True), 3),
             "networkx read_graphml",
-            call(lambda: networkx.read_graphml(ours), 3),
+            measure_call(lambda: networkx.read_graphml(ours), 3),
         )

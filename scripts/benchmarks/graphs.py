@@ -16,7 +16,7 @@ SCRATCH = Path(tempfile.gettempdir()) / "fabricmap-benchmarks"
 
 
 def lfr(nodes: int = 100_000) -> tuple[Ints, Ints]:
-    """The ends of an LFR graph's edges, about 10.7 for each node, in random order."""
+    """Return the sources and targets of an LFR graph's edges, about 10.7 for each node, in random order."""
     path = SCRATCH / f"lfr-{nodes}.npy"
     if not path.exists():
         import networkit
@@ -35,7 +35,7 @@ def lfr(nodes: int = 100_000) -> tuple[Ints, Ints]:
 
 
 def lfr_sif(nodes: int = 100_000) -> Path:
-    """The same graph as a SIF file."""
+    """Return the path of a SIF file that holds the LFR graph."""
     path = SCRATCH / f"lfr-{nodes}.sif"
     if not path.exists():
         source, target = (pc.binary_join_element_wise("n", pa.array(end).cast(pa.string()), "") for end in lfr(nodes))
@@ -46,7 +46,7 @@ def lfr_sif(nodes: int = 100_000) -> Path:
 
 
 def clustered_edges(edges: int) -> Path:
-    """A table of so many rows over a tenth as many nodes, in random order.
+    """Return the path of an edge list with this many rows over a tenth as many nodes, in random order.
 
     Degrees have a long tail, clusters have 50 to 2,000 nodes, and 3 edges in 10 lead anywhere. The nodes' names say
     nothing of their clusters.
@@ -60,8 +60,8 @@ def clustered_edges(edges: int) -> Path:
     cluster = np.repeat(np.arange(len(bounds) - 1, dtype=np.int32), np.diff(bounds))
     name = rng.permutation(nodes).astype(np.int32)
 
-    def members(of: Ints) -> pa.Array:
-        node = bounds[of] + (rng.random(batch) ** 2 * (bounds[of + 1] - bounds[of])).astype(np.int64)
+    def members(clusters: Ints) -> pa.Array:
+        node = bounds[clusters] + (rng.random(batch) ** 2 * (bounds[clusters + 1] - bounds[clusters])).astype(np.int64)
         return pc.binary_join_element_wise("n", pa.array(name[node]).cast(pa.string()), "")
 
     SCRATCH.mkdir(exist_ok=True)

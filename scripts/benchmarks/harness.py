@@ -21,9 +21,11 @@ HEADING = "| what | Fabricmap | peer | its figure | ratio | target |\n|---|---|-
 
 
 class Cost(NamedTuple):
+    """The time and the memory that something took."""
+
     seconds: float
     megabytes: float
-    """The peak of a process, or what a call adds to its process at its peak. NaN where the system does not tell."""
+    """The peak memory of a process, or the most that a call adds to its process. NaN if the system does not tell."""
 
     def __str__(self) -> str:
         duration = f"{self.seconds:.3g} s" if self.seconds >= 1 else f"{1000 * self.seconds:.3g} ms"
@@ -32,7 +34,10 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    """Our figure beside a peer's, or beside a fixed bound. The target is on ``ours / theirs``: for costs, the times."""
+    """Fabricmap's figure beside a peer's, or beside a fixed bound.
+
+    The target applies to the ratio ``ours / theirs``. Costs are compared by their times.
+    """
 
     what: str
     ours: Cost | float
@@ -44,7 +49,7 @@ class Comparison:
 
     @property
     def ratio(self) -> float:
-        ours, theirs = (it.seconds if isinstance(it, Cost) else it for it in (self.ours, self.theirs))
+        ours, theirs = (figure.seconds if isinstance(figure, Cost) else figure for figure in (self.ours, self.theirs))
         return ours / theirs
 
     @property
@@ -52,31 +57,35 @@ class Comparison:
         return (self.at_most is None or self.ratio <= self.at_most) and self.ratio >= (self.at_least or 0)
 
     def __str__(self) -> str:
-        """A row under ``HEADING``."""
-        ours, theirs = (
-            it if isinstance(it, Cost) else f"{it:,.{4 if it < 1000 else 9}g} {self.unit}".strip()
-            for it in (round(it) if isinstance(it, float) and it >= 1000 else it for it in (self.ours, self.theirs))
-        )
+        """Return a row of the Markdown table that starts with ``HEADING``."""
+        ours, theirs = self._formatted(self.ours), self._formatted(self.theirs)
         target = f"≤ {self.at_most:.3g}" if self.at_most else f"≥ {self.at_least:.3g}" if self.at_least else ""
         verdict = target if self.met else f"{target}: **missed**"
         return f"| {self.what} | {ours} | {self.peer} | {theirs} | {self.ratio:.3g} | {verdict} |"
 
+    def _formatted(self, figure: Cost | float) -> str:
+        if isinstance(figure, Cost):
+            return str(figure)
+        number = f"{figure:,.4g}" if figure < 1000 else f"{round(figure, 0):,.9g}"
+        return f"{number} {self.unit}".strip()
 
-def within(cost: Cost, gigabytes: int) -> Comparison:
+
+def memory_bound(cost: Cost, gigabytes: int) -> Comparison:
+    """Compare a cost's peak memory with a fixed bound."""
     return Comparison("its peak memory", cost.megabytes, "the bound", 1000 * gigabytes, "MB", at_most=1)
 
 
-def typical(costs: Sequence[Cost]) -> Cost:
-    """The median time, and the highest peak."""
-    return Cost(median(it.seconds for it in costs), max(it.megabytes for it in costs))
+def median_cost(costs: Sequence[Cost]) -> Cost:
+    """Combine the costs of several runs into their median time and their highest peak."""
+    return Cost(median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
 
 
-def call(work: Callable[[], Any], repeats: int = 5) -> Cost:
-    """The median time of ``repeats`` runs, after one that compiles and one that is for the memory."""
+def measure_call(work: Callable[[], Any], repeats: int = 5) -> Cost:
+    """Measure a function: the median time of ``repeats`` runs, after one run to compile and one to measure memory."""
     work()
     before = _start_peak()
     work()
-    added, times = peak_of("self") - before, []
+    added, times = peak_memory("self") - before, []
     for _ in range(repeats):
         start = time.perf_counter()
         work()
@@ -84,8 +93,8 @@ def call(work: Callable[[], Any], repeats: int = 5) -> Cost:
     return Cost(median(times), added)
 
 
-def peak_of(process: int | str) -> float:
-    """The most memory that a running process has held, in MB."""
+def peak_memory(process: int | str) -> float:
+    """Return the most memory that a running process has held, in MB."""
     with suppress(OSError):
         if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text()):
             return int(found[1]) * 1024 / 1e6
@@ -93,7 +102,10 @@ def peak_of(process: int | str) -> float:
 
 
 def _start_peak() -> float:
-    """Allocators give back what they keep for later, which would hide a call's needs, and Linux forgets the peak."""
+    """Reset this process's peak memory, and return the new starting value.
+
+    The allocators first give back the memory that they keep for later, which would hide what a call needs.
+    """
     gc.collect()
     pa.default_memory_pool().release_unused()
     try:
@@ -101,7 +113,7 @@ def _start_peak() -> float:
         Path("/proc/self/clear_refs").write_text("5")
     except (OSError, AttributeError):
         return math.nan
-    return peak_of("self")
+    return peak_memory("self")
 
 
 # A child inherits its parent's peak on Linux, so a small process in between does the measuring.
@@ -113,8 +125,8 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def process(command: Sequence[object]) -> Cost:
-    """Run a whole process."""
+def measure_process(command: Sequence[object]) -> Cost:
+    """Run a command, and measure the time and the peak memory of its whole process."""
     done = subprocess.run([sys.executable, "-c", _MEASURE, *map(str, command)], capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(done.stderr)

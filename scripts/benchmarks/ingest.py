@@ -1,4 +1,4 @@
-"""Ingest beside DuckDB's bare copy of the same table, and how it grows from 1M to 10M edges."""
+"""Ingest compared with DuckDB's plain copy of the same table, and how it scales from 1M to 10M edges."""
 
 import tempfile
 from collections.abc import Iterator
@@ -15,11 +15,11 @@ from ...compute.layouts.context import LayoutContext
 from ...store import Store
 from ...store.network.network import Network
 from .graphs import SCRATCH, lfr
-from .harness import FABRICMAP, Comparison, Cost, call, process
+from .harness import FABRICMAP, Comparison, Cost, measure_call, measure_process
 
 
 def edge_table(copies: int) -> Path:
-    """Copies of the LFR graph, each with nodes of its own, as one weighted CSV file in random order."""
+    """Return the path of a weighted CSV file with disjoint copies of the LFR graph, its rows in random order."""
     path = SCRATCH / f"edges-{copies}.csv"
     if not path.exists():
         rng = np.random.default_rng(1)
@@ -37,20 +37,22 @@ def run() -> Iterator[Comparison]:
     small, large = edge_table(1), edge_table(10)
     with tempfile.TemporaryDirectory() as folder:
         store = Store(folder)
-        ours = call(lambda: ingest(store, small, name="small", replace=True))
-        copy = call(lambda: duckdb.read_csv(str(small)).write_parquet(f"{folder}/copy.parquet"))
+        ours = measure_call(lambda: ingest(store, small, name="small", replace=True))
+        copy = measure_call(lambda: duckdb.read_csv(str(small)).write_parquet(f"{folder}/copy.parquet"))
         stored = Network.open(store, "small")
         graph = stored.graph()
-        # A new graph each time, since a graph keeps its degrees.
-        layout = call(lambda: stored.save([compute_layout(replace(graph), "fabric", "fabric", {}, LayoutContext())]))
+        # Use a new graph each time, since a graph caches its degrees.
+        layout = measure_call(
+            lambda: stored.save([compute_layout(replace(graph), "fabric", "fabric", {}, LayoutContext())])
+        )
         for copies, peer, at_most in ((3, "3 DuckDB copies", 1), (1, "DuckDB copy", 3)):
             theirs = Cost(copies * copy.seconds + layout.seconds, max(copy.megabytes, layout.megabytes))
             yield Comparison("ingest 1M edges", ours, f"{peer} + the stored layout", theirs, at_most=at_most)
 
-        more = call(lambda: ingest(store, large, name="large", replace=True), 3)
+        more = measure_call(lambda: ingest(store, large, name="large", replace=True), 3)
         yield Comparison("ingest 10M edges, without start-up", more, "at 1M", ours, at_most=10)
 
         command = (*FABRICMAP, "ingest", "--store", folder, "--replace")
-        one, ten = process([*command, small]), process([*command, large])
+        one, ten = measure_process([*command, small]), measure_process([*command, large])
         yield Comparison("process at 10M edges", ten, "at 1M", one, at_most=10)
         yield Comparison("peak memory at 10M edges", ten.megabytes, "at 1M", one.megabytes, "MB", at_most=10)

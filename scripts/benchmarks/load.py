@@ -1,7 +1,7 @@
-"""Twenty visitors pan and zoom on one server while a job commits to its store.
+"""A load test: twenty users pan and zoom on one server while a job commits to its store.
 
-Most are threads that ask for what the map would. Some are real pages in Chromium, each closed and opened anew after a
-few moves, so that sessions come and go. ``$FABRICMAP_LOAD_SECONDS`` sets how long it lasts.
+Most users are threads that request what the map would. Some are real pages in Chromium, each closed and opened again
+after a few moves, so that sessions come and go. ``$FABRICMAP_LOAD_SECONDS`` sets how long the test lasts.
 """
 
 import gc
@@ -36,13 +36,13 @@ from ...tiles.styling.style import Style
 from .graphs import lfr_sif
 from .harness import FABRICMAP, Comparison
 
-VISITORS, PAGES = 20, 2
+USERS, PAGES = 20, 2
 _SECONDS = float(os.environ.get("FABRICMAP_LOAD_SECONDS", "180"))
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
 _TILE_MEMORY = 16 << 20
-"""A server's own bound would take most of the time to reach, and until then its memory must grow."""
-_LINGERING = 60
-"""Seconds within which the server must have let go of a closed page."""
+"""A small tile cache. The server's usual one would take most of the test to fill, and until then memory must grow."""
+_RELEASE_SECONDS = 60
+"""The seconds within which the server must have released a closed page."""
 
 
 def run() -> Iterator[Comparison]:
@@ -51,50 +51,53 @@ def run() -> Iterator[Comparison]:
         compute.ingest(store, lfr_sif(20_000), name="load")
         compute.cluster(store, "load")
         compute.layout(store, "load", "force")
-        with tilesets_of(store, "load", (), Style(), 1) as editions, _server(store, folder) as (server, port):
-            maps = [(it, it.scene) for it in editions]
+        with tilesets_of(store, "load", (), Style(), 1) as tilesets, _server(store, folder) as (server, port):
+            maps = [(tileset, tileset.scene) for tileset in tilesets]
             job = [*FABRICMAP, "batch", "load", "connectivity", "--seeds", "0-999", "--store", store.path]
-            with _running(["nice", *job], folder / "job.log"), ThreadPoolExecutor(VISITORS) as pool:
+            with _running(["nice", *job], folder / "job.log"), ThreadPoolExecutor(USERS) as pool:
                 end, answers, memory = time.monotonic() + _SECONDS, [], []
-                visits = [pool.submit(_ask, port, _moves(maps, it), end, answers) for it in range(VISITORS - PAGES)]
-                pages = [pool.submit(_browse, port, it, end) for it in range(PAGES)]
+                clients = [
+                    pool.submit(_request, port, _map_requests(maps, seed), end, answers)
+                    for seed in range(USERS - PAGES)
+                ]
+                pages = [pool.submit(_browse, port, seed, end) for seed in range(PAGES)]
                 while time.monotonic() < end:
                     memory.append(server.memory_info().rss / 1e6)
                     time.sleep(0.5)
-                for session in visits:
-                    session.result()
-                problems = [problem for it in pages for problem in it.result()]
+                for client in clients:
+                    client.result()
+                problems = [problem for page in pages for problem in page.result()]
             if len(store.networks()[0].layouts) <= len(maps):
                 raise RuntimeError(f"the job committed nothing: {(folder / 'job.log').read_text()}")
-            statistics = _census(server, folder)
+            counts = _final_counts(server, folder)
         log = (folder / "server.log").read_text()
 
     wrong = [f"{status} {url}" for url, status, _ in answers if status != 200] + list(filter(None, problems))
     wrong += re.findall(r"Traceback(?s:.*?)\n\S.*", log)
-    sys.stderr.writelines(f"{it}\n" for it in wrong[:10])
-    third, last = (float(np.median(it)) for it in np.array_split(memory, 4)[2:])
+    sys.stderr.writelines(f"{problem}\n" for problem in wrong[:10])
+    third, last = (float(np.median(quarter)) for quarter in np.array_split(memory, 4)[2:])
     tiles = [seconds for url, _, seconds in answers if ".png" in url]
-    asked, left = len(answers) + len(problems), statistics["sessions"] + statistics["threads"]
+    asked, left = len(answers) + len(problems), counts["sessions"] + counts["threads"]
     yield Comparison("requests and pages without an error", asked - len(wrong), "all", asked, "", at_least=1)
     yield Comparison("server's memory, last quarter", last, "third quarter", third, "MB", at_most=1.05)
-    yield Comparison("tiles rendered", statistics["rendered"], "distinct tiles", statistics["distinct"], "", at_most=1)
-    yield Comparison("tiles rendered", statistics["rendered"], "tiles asked for by threads", len(tiles), "")
+    yield Comparison("tiles rendered", counts["rendered"], "distinct tiles", counts["distinct"], "", at_most=1)
+    yield Comparison("tiles rendered", counts["rendered"], "tiles asked for by threads", len(tiles), "")
     yield Comparison("pages let go of", len(problems) - left, "pages opened", len(problems), "", at_least=1)
     slow, usual = np.percentile(tiles, [95, 50]).tolist()
     yield Comparison("a tile's wait, 95th percentile", slow, "median", usual, "s")
 
 
-def _moves(maps: list[tuple[Tileset, Scene]], seed: int) -> Iterator[str]:
-    """The addresses that a visitor's map asks for. All start at the same view, so they ask for some tiles at once."""
+def _map_requests(maps: list[tuple[Tileset, Scene]], seed: int) -> Iterator[str]:
+    """Yield the URLs that one user's map requests. All users start at the same view, so some ask for a tile at once."""
     rng = random.Random(seed)
-    edition, scene = maps[seed % len(maps)]
-    path, query = f"load/{edition.layout}", {"labels": 0, "v": edition.version}
-    depth, place = 2, [0.5, 0.5]
+    tileset, scene = maps[seed % len(maps)]
+    path, query = f"load/{tileset.layout}", {"labels": 0, "v": tileset.version}
+    depth, centre = 2, [0.5, 0.5]
     while True:
         layer = layers(scene, depth)[-1]
-        starts = [min(int(at * len(it)), len(it) - 1) for at, it in zip(place, layer[2:], strict=True)]
+        starts = [min(int(at * len(indices)), len(indices) - 1) for at, indices in zip(centre, layer[2:], strict=True)]
         view = TileBlock(*layer[:2], layer.x[max(starts[0] - 2, 0) :][:5], layer.y[max(starts[1] - 1, 0) :][:3])
-        yield from (f"/tiles/{path}/{'/'.join(map(str, it))}.png?{urlencode(query)}" for it in view.tiles())
+        yield from (f"/tiles/{path}/{'/'.join(map(str, tile))}.png?{urlencode(query)}" for tile in view.tiles())
         frame = view.frame(scene.pyramid)
         box = frame.box()
         at = rng.uniform(box.left, box.right), rng.uniform(box.top, box.bottom)
@@ -102,15 +105,16 @@ def _moves(maps: list[tuple[Tileset, Scene]], seed: int) -> Iterator[str]:
             ("labels", {"box": box, "pixels": (frame.x.size, frame.y.size)}),
             ("probe", {"at": at, "scale": (frame.x.scale, frame.y.scale)}),
         ):
-            numbers = {name: ",".join(map(str, it)) for name, it in values.items()}
+            numbers = {name: ",".join(map(str, pair)) for name, pair in values.items()}
             yield f"/map/{path}/{route}?{urlencode(query | numbers)}"
         yield f"/map/load/names?q=n{rng.randrange(1000)}"
         time.sleep(rng.uniform(0.1, 0.6))
         depth = min(max(depth + rng.choice([-1, 0, 0, 1, 1]), 2), deepest(scene)) if rng.random() > 0.04 else 2
-        place = [min(max(it + rng.gauss(0, 2 / 2**depth), 0.1), 0.9) for it in place]
+        centre = [min(max(share + rng.gauss(0, 2 / 2**depth), 0.1), 0.9) for share in centre]
 
 
-def _ask(port: int, urls: Iterator[str], end: float, answers: list[tuple[str, int, float]]) -> None:
+def _request(port: int, urls: Iterator[str], end: float, answers: list[tuple[str, int, float]]) -> None:
+    """Request URLs until the time ``end``, and record the status and the duration of each."""
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=120)) as connection:
         while (start := time.monotonic()) < end:
             connection.request("GET", url := next(urls))
@@ -120,7 +124,7 @@ def _ask(port: int, urls: Iterator[str], end: float, answers: list[tuple[str, in
 
 
 def _browse(port: int, seed: int, end: float) -> list[str]:
-    """For each page that was opened, what went wrong in it, if anything."""
+    """Open and use pages until the time ``end``. Return what went wrong in each, or an empty text if nothing did."""
     from playwright.sync_api import sync_playwright
 
     rng, problems = random.Random(seed), []
@@ -162,9 +166,10 @@ def _running(command: list[Any], log: Path) -> Iterator[psutil.Popen]:
         process.wait()
 
 
-def _until(is_so: Callable[[], object], seconds: float) -> object:
+def _until(condition: Callable[[], object], seconds: float) -> object:
+    """Poll a condition until it is true or the time is up, and return its last value."""
     end = time.monotonic() + seconds
-    while not (found := is_so()) and time.monotonic() < end:
+    while not (found := condition()) and time.monotonic() < end:
         time.sleep(1)
     return found
 
@@ -172,29 +177,29 @@ def _until(is_so: Callable[[], object], seconds: float) -> object:
 @contextmanager
 def _server(store: Store, folder: Path) -> Iterator[tuple[psutil.Popen, int]]:
     log = folder / "server.log"
-    with _running([sys.executable, "-m", __name__, store.path, folder / "census.json"], log) as server:
+    with _running([sys.executable, "-m", __name__, store.path, folder / "counts.json"], log) as server:
         if not isinstance(found := _until(lambda: re.search(r":(\d+)/dashboard", log.read_text()), 120), re.Match):
             raise RuntimeError(log.read_text())
         yield server, int(found[1])
 
 
-def _census(server: psutil.Popen, folder: Path) -> dict[str, int]:
-    """The server's counts, once it has no sessions left or has had long enough."""
-    path, counts = folder / "census.json", {}
+def _final_counts(server: psutil.Popen, folder: Path) -> dict[str, int]:
+    """Return the server's counts, once it has no sessions left or has had long enough to release them."""
+    path, counts = folder / "counts.json", {}
 
     def is_empty() -> bool:
         path.unlink(missing_ok=True)
         server.send_signal(signal.SIGUSR1)
-        _until(path.exists, _LINGERING)
+        _until(path.exists, _RELEASE_SECONDS)
         counts.update(json.loads(path.read_text()))
         return not counts["sessions"] + counts["threads"]
 
-    _until(is_empty, _LINGERING)
+    _until(is_empty, _RELEASE_SECONDS)
     return counts
 
 
-def _serve_and_count(store: str, statistics: Path) -> None:
-    """``fabricmap serve``, which on SIGUSR1 says what it has rendered, and what it still holds."""
+def _serve_and_count(store: str, counts_file: Path) -> None:
+    """Run ``fabricmap serve``. On SIGUSR1, write to a file what it has rendered, and which sessions it still holds."""
     from ...dashboard.core.session import Session
     from ...tiles import service
     from ..cli import main
@@ -208,10 +213,10 @@ def _serve_and_count(store: str, statistics: Path) -> None:
     def report(*_: object) -> None:
         gc.collect()
         counts = Counter(rendered=len(rendered), distinct=len(set(rendered)))
-        counts["sessions"] = sum(type(it) is Session for it in gc.get_objects())
-        counts["threads"] = sum(it.name.startswith("session") for it in threading.enumerate())
-        statistics.with_suffix(".draft").write_text(json.dumps(counts))
-        statistics.with_suffix(".draft").replace(statistics)
+        counts["sessions"] = sum(type(instance) is Session for instance in gc.get_objects())
+        counts["threads"] = sum(thread.name.startswith("session") for thread in threading.enumerate())
+        counts_file.with_suffix(".draft").write_text(json.dumps(counts))
+        counts_file.with_suffix(".draft").replace(counts_file)
 
     setattr(Scene, "tile_image", counted)  # noqa: B010
     service.TILE_MEMORY = _TILE_MEMORY

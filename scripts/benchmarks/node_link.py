@@ -14,7 +14,7 @@ from ...store import Store
 from ...store.network.network import Network
 from ...store.schema.attributes import attribute_table
 from .graphs import lfr, lfr_sif
-from .harness import FABRICMAP, Comparison, Cost, call, process
+from .harness import FABRICMAP, Comparison, Cost, measure_call, measure_process
 
 
 def run() -> Iterator[Comparison]:
@@ -24,7 +24,7 @@ def run() -> Iterator[Comparison]:
 
 
 def against_smacof(folder: Path) -> Iterator[Comparison]:
-    """A network like FragViz's N2.2: 858 nodes in 672 components, of which 54 have edges."""
+    """Time FragViz on a network like its paper's N2.2: 858 nodes in 672 components, of which 54 have edges."""
     rng = np.random.default_rng(0)
     sizes = [*(2 + rng.multinomial(240 - 2 * 54, rng.dirichlet(np.full(54, 0.3)))), *[1] * 618]
     component = np.repeat(np.arange(len(sizes)), sizes)
@@ -41,9 +41,9 @@ def against_smacof(folder: Path) -> Iterator[Comparison]:
     columns = {f"sample {index}": pa.array(values) for index, values in enumerate(profiles.T)}
     Network.open(store, "fragments").save(tables={"node_attributes": attribute_table("node", columns)})
 
-    theirs = call(partial(smacof, (1 - np.corrcoef(profiles)) / 2, n_init=1, random_state=0), 3)
+    theirs = measure_call(partial(smacof, (1 - np.corrcoef(profiles)) / 2, n_init=1, random_state=0), 3)
     for mode in ("approximate", "exact"):
-        ours = call(partial(layout, store, "fragments", "fragviz", mode=mode, attribute="sample *"), 3)
+        ours = measure_call(partial(layout, store, "fragments", "fragviz", mode=mode, attribute="sample *"), 3)
         what = f"fragviz, {mode}, on 858 nodes in 672 components, measured and stored"
         yield Comparison(what, ours, "scikit-learn smacof, one start", theirs, at_most=1)
 
@@ -53,7 +53,7 @@ def against_sfdp(folder: Path) -> Comparison:
     dot = folder / "lfr.dot"
     dot.write_text("graph {\nnode [shape=point]\n" + "".join(f"{a}--{b}\n" for a, b in zip(*lfr(), strict=True)) + "}")
     what = "force on LFR, with its quality measures, whole process"
-    return Comparison(what, ours, "Graphviz sfdp", process(["sfdp", "-Tplain", dot]), at_most=1 / 10)
+    return Comparison(what, ours, "Graphviz sfdp", measure_process(["sfdp", "-Tplain", dot]), at_most=1 / 10)
 
 
 def force_on_lfr(folder: Path) -> Cost:
@@ -61,4 +61,4 @@ def force_on_lfr(folder: Path) -> Cost:
     ingest(store, lfr_sif(), name="lfr")
     # This compiles the kernels.
     layout(store, "lfr", "force", iterations=1)
-    return process([*FABRICMAP, "layout", "lfr", "force", "--store", store.path])
+    return measure_process([*FABRICMAP, "layout", "lfr", "force", "--store", store.path])

@@ -1,4 +1,4 @@
-"""A zoom into the node-link map of a million edges, beside Datashader drawing all edges for each tile."""
+"""A zoom into the node-link map of a million edges, compared with Datashader drawing all edges for each tile."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -16,11 +16,11 @@ from ...tiles.raster.png import to_png
 from ...tiles.service import open_scene
 from ...tiles.styling.style import Style
 from .graphs import SCRATCH, lfr_sif
-from .harness import Comparison, call
+from .harness import Comparison, measure_call
 
 
 def run() -> Iterator[Comparison]:
-    """At each level, the tile that holds the greatest hub. Ours are whole PNGs; the peer only counts lines."""
+    """Time the tile of the greatest hub at each level. Fabricmap makes whole PNGs, while the peer only counts lines."""
     import datashader
     import pandas
 
@@ -41,14 +41,14 @@ def run() -> Iterator[Comparison]:
             canvas: Any = datashader.Canvas(TILE, TILE, frame.x.reach(), frame.y.reach())
             canvas.line(edges, ["x0", "x1"], ["y0", "y1"], datashader.count(), axis=1)
 
-    peer = call(theirs, 3)
+    peer = measure_call(theirs, 3)
     for what, style in (("", Style(labels=False)), (", with labels", Style())):
-        time = call(partial(ours, style))
+        time = measure_call(partial(ours, style))
         yield Comparison(f"{len(frames)} node-link tiles at 1M edges{what}", time, "Canvas.line", peer, at_most=1 / 5)
 
 
 def _scene() -> NodeLinkScene:
-    """The layout is kept on disk between runs."""
+    """Open the force layout of the LFR graph, which is kept on disk between runs."""
     store = Store(SCRATCH / "node-link-store")
     record = read_manifest(store.path).networks.get("lfr")
     if record is None or "force" not in record.results["layout"]:
@@ -61,5 +61,7 @@ def _scene() -> NodeLinkScene:
 
 
 def _frame_at(scene: NodeLinkScene, level: int, x: float, y: float) -> Frame:
-    across, down = (int((at - it.origin) / it.span * 2**level) for at, it in zip((x, y), scene.pyramid, strict=True))
+    across, down = (
+        int((at - axis.origin) / axis.span * 2**level) for at, axis in zip((x, y), scene.pyramid, strict=True)
+    )
     return scene.pyramid.frame(Tile(level, level, across, down))

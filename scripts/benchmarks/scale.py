@@ -1,4 +1,4 @@
-"""From 1M to 10M edges: each job as a whole process, and the tiles of both kinds of map."""
+"""Scaling from 1M to 10M edges: each job as a whole process, and the tiles of both kinds of map."""
 
 import shutil
 import sys
@@ -18,7 +18,7 @@ from ...tiles.scene import Scene
 from ...tiles.service import TileService
 from ...tiles.styling.style import Style
 from .graphs import SCRATCH, clustered_edges
-from .harness import FABRICMAP, Comparison, Cost, process, within
+from .harness import FABRICMAP, Comparison, Cost, measure_process, memory_bound
 
 TINY, SMALL, LARGE = 10**4, 10**6, 10**7
 _TILES = 400
@@ -40,7 +40,7 @@ def run() -> Iterator[Comparison]:
         for what, job in jobs.items():
             small, large = job(SMALL), job(LARGE)
             yield Comparison(f"{what} at 10M edges, whole process", large, "at 1M", small, at_most=15)
-            yield within(large, gigabytes=4)
+            yield memory_bound(large, gigabytes=4)
         yield from tiles(store, LARGE, "clustered", at_most=2, gigabytes=4)
         yield from tiles(store, LARGE, "force", at_most=3, gigabytes=4)
     finally:
@@ -48,19 +48,22 @@ def run() -> Iterator[Comparison]:
 
 
 def fabricmap(store: Path, *arguments: object) -> Cost:
-    return process([*FABRICMAP, *arguments, "--store", store])
+    return measure_process([*FABRICMAP, *arguments, "--store", store])
 
 
 def ingest(store: Path, edges: int) -> Cost:
-    """A network is named by its size."""
+    """Measure the ingest of a synthetic network, which is named by its number of edges."""
     return fabricmap(store, "ingest", clustered_edges(edges), "--name", edges, "--replace")
 
 
 def tiles(store: Path, edges: int, layout: str, at_most: float, gigabytes: int) -> Iterator[Comparison]:
-    """Each network is drawn by a new process, whose peak memory counts the pages of mapped files that it touches."""
+    """Compare the tiles of a network with those at 1M edges.
+
+    Each network is drawn by a new process, whose peak memory counts the pages of mapped files that it touches.
+    """
     openings, slow, saved = [], [], store / "times.npy"
     for network in (SMALL, edges):
-        peak = process([sys.executable, "-m", __name__, store, network, layout, saved]).megabytes
+        peak = measure_process([sys.executable, "-m", __name__, store, network, layout, saved]).megabytes
         opening, *times = np.load(saved)
         openings.append(Cost(opening, peak))
         slow.append(Cost(float(np.quantile(times, 0.95)), peak))
@@ -68,11 +71,11 @@ def tiles(store: Path, edges: int, layout: str, at_most: float, gigabytes: int) 
         f"opening `{layout}` at {edges // 10**6}M edges, to its first tile", openings[1], "at 1M", openings[0]
     )
     yield Comparison("its uncached tiles, 95th percentile", slow[1], "at 1M", slow[0], at_most=at_most)
-    yield within(slow[1], gigabytes)
+    yield memory_bound(slow[1], gigabytes)
 
 
 def _time_tiles(store: Store, network: str, layout: str) -> Iterator[float]:
-    """The seconds for opening a layout and drawing its overview, and then for each of some tiles, labels included."""
+    """Yield the seconds for opening a layout and drawing its overview, and then for each sampled tile with labels."""
 
     def opened(name: str) -> Scene:
         tile_service = TileService(store)
@@ -96,7 +99,7 @@ def _time_tiles(store: Store, network: str, layout: str) -> Iterator[float]:
 
 
 def _sample(scene: Scene, count: int) -> Iterator[Tile]:
-    """Tiles that hold an end of a random link, at levels spread evenly. Half of a fabric's are stretched at random."""
+    """Yield tiles that hold an end of a random link, at evenly spread levels. Half of a fabric's are stretched."""
     rng, (across, down) = np.random.default_rng(1), scene.pyramid
     for number in range(count):
         levels = [number % (across.deepest + 1)] * 2
@@ -108,8 +111,8 @@ def _sample(scene: Scene, count: int) -> Iterator[Tile]:
             assert isinstance(scene, NodeLinkScene)
             node = rng.choice(scene.snapshot.graph.source)
             point = scene.geometry.points.x[node], scene.geometry.points.y[node]
-        places = zip(point, (across, down), levels, strict=True)
-        yield Tile(*levels, *(int((at - axis.origin) / axis.span * 2**level) for at, axis, level in places))
+        axes = zip(point, (across, down), levels, strict=True)
+        yield Tile(*levels, *(int((at - axis.origin) / axis.span * 2**level) for at, axis, level in axes))
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
-"""At 100M edges and 10M nodes: ingest, and the fabric's map. This takes minutes, and about 10 GB of disk."""
+"""Ingest and the fabric's map at 100M edges and 10M nodes. This takes minutes, and about 10 GB of disk."""
 
 import shutil
 from collections.abc import Iterator
 
 from .graphs import SCRATCH
-from .harness import Comparison, within
+from .harness import Comparison, memory_bound
 from .scale import SMALL, TINY, ingest, tiles
 
 HUGE = 10**8
@@ -15,7 +15,7 @@ def run() -> Iterator[Comparison]:
     try:
         _, small, huge = (ingest(store, edges) for edges in (TINY, SMALL, HUGE))
         yield Comparison("ingest at 100M edges, whole process", huge, "at 1M", small)
-        yield within(huge, gigabytes=12)
+        yield memory_bound(huge, gigabytes=12)
         yield from tiles(store, HUGE, "fabric", at_most=2, gigabytes=12)
     finally:
         shutil.rmtree(store, ignore_errors=True)

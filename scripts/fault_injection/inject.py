@@ -1,4 +1,4 @@
-"""Running a job in a forked process, and harming it: a kill, or a disk that fills up."""
+"""Running a job in a forked process with an injected fault: a kill, or a disk that fills up."""
 
 import errno
 import json
@@ -14,48 +14,51 @@ from typing import Any, NamedTuple
 
 from ...store.errors import FabricmapError
 
-_PATIENCE = 120
-"""Seconds, after which a job counts as hanging."""
+_HANG_SECONDS = 120
+"""The seconds after which a job counts as hanging."""
 _CHANGES = ("os.mkdir", "os.rename", "os.remove", "os.rmdir", "fcntl.flock")
 
 
 class Fault(NamedTuple):
-    """A step is any call that changes a file or a folder, or syncs or locks one."""
+    """A fault to inject, and when. A step is any call that changes a file or a folder, or syncs or locks one."""
 
     kind: str = "none"
     at: float = 0
-    """For "kill at a time", seconds; for "short write", the bytes that a file may have; and else a step's number."""
+    """The seconds for "kill at a time", the bytes that a file may have for "short write", or else a step's number."""
 
 
 KINDS = ("kill at a time", "kill at a step", "full disk", "short write")
 
 
 class Outcome(NamedTuple):
+    """How a job ended, with the steps and the time that it took."""
+
     ending: str
-    """One of done, refused, killed, crashed and hung."""
+    """One of ``done``, ``refused``, ``killed``, ``crashed`` and ``hung``."""
     message: str = ""
     steps: int = 0
     seconds: float = 0
 
 
 class Child:
-    """It starts warm: whatever this process has imported and compiled, it has too."""
+    """A forked process that runs one job. It inherits whatever this process has imported and compiled."""
 
-    def __init__(self, job: Callable[[], object], harm: Fault) -> None:
-        self._harm = harm
-        self._pipe, theirs = os.pipe()
+    def __init__(self, job: Callable[[], object], fault: Fault) -> None:
+        self._fault = fault
+        self._pipe, write_end = os.pipe()
         self._process = os.fork()
         if not self._process:
             try:
-                os.write(theirs, json.dumps(_suffer(job, harm)).encode())
+                os.write(write_end, json.dumps(_run_with_fault(job, fault)).encode())
             finally:
                 os._exit(0)
-        os.close(theirs)
+        os.close(write_end)
 
     def wait(self) -> Outcome:
-        is_timed = self._harm.kind == "kill at a time"
+        """Wait for the job to end, or kill it when its time is up, and return the outcome."""
+        is_timed = self._fault.kind == "kill at a time"
         with os.fdopen(self._pipe, "rb") as pipe:
-            if not (ended := select.select([pipe], [], [], self._harm.at if is_timed else _PATIENCE)[0]):
+            if not (ended := select.select([pipe], [], [], self._fault.at if is_timed else _HANG_SECONDS)[0]):
                 os.kill(self._process, signal.SIGKILL)
             report = pipe.read()
         status = os.waitstatus_to_exitcode(os.waitpid(self._process, 0)[1])
@@ -66,15 +69,16 @@ class Child:
         return Outcome("killed" if ended or is_timed else "hung")
 
 
-def _suffer(job: Callable[[], object], harm: Fault) -> Outcome:
+def _run_with_fault(job: Callable[[], object], fault: Fault) -> Outcome:
+    """Run a job in this process, counting its steps, and inject the fault when it is due."""
     steps, start, sync = 0, time.perf_counter(), os.fsync
 
     def step(needs_room: bool) -> None:
         nonlocal steps
         steps += 1
-        if steps > harm.at and harm.kind == "kill at a step":
+        if steps > fault.at and fault.kind == "kill at a step":
             os.kill(os.getpid(), signal.SIGKILL)
-        if steps > harm.at and harm.kind == "full disk" and needs_room:
+        if steps > fault.at and fault.kind == "full disk" and needs_room:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     def watch(event: str, arguments: tuple[Any, ...]) -> None:
@@ -87,8 +91,8 @@ def _suffer(job: Callable[[], object], harm: Fault) -> Outcome:
         step(needs_room=True)  # File systems that allocate late report a full disk only here.
         sync(descriptor)
 
-    if harm.kind == "short write":
-        resource.setrlimit(resource.RLIMIT_FSIZE, (int(harm.at), int(harm.at)))
+    if fault.kind == "short write":
+        resource.setrlimit(resource.RLIMIT_FSIZE, (int(fault.at), int(fault.at)))
     os.fsync = watched_sync
     sys.addaudithook(watch)
     try:

@@ -7,16 +7,21 @@ from typing import NamedTuple
 
 
 class Inputs(NamedTuple):
+    """The paths of one set of input files, and the names of their nodes."""
+
     names: list[str]
     edges: Path
-    """Packed, so that reading it needs a temporary file."""
+    """It is compressed, so that reading it needs a temporary file."""
     nodes: Path
     terms: Path
     ontology: Path
 
 
 def write_inputs(folder: Path, seed: int, modules: int = 4, size: int = 9) -> Inputs:
-    """Modules of ``size`` nodes, of which the first two are linked, with a loop and parallel edges."""
+    """Write the files for a network of modules with ``size`` nodes each.
+
+    The first two modules are linked, and there are a loop and parallel edges.
+    """
     rng = random.Random(seed)
     groups = [[f"m{module}-ñ{number}" for number in range(size)] for module in range(modules)]
     pairs = [(name, rng.choice(group[:at])) for group in groups for at, name in enumerate(group) if at]
@@ -29,10 +34,13 @@ def write_inputs(folder: Path, seed: int, modules: int = 4, size: int = 9) -> In
     names = [name for group in groups for name in group]
     nodes = [f"{name}\t{name.upper()}\tonce-{name}\t{rng.gauss(0, 1):.2f}\t{name[:2]}" for name in names]
     terms = [f"MADE:{module + 1}\ttask {module}\t" + "\t".join(group[1:]) for module, group in enumerate(groups)]
-    stanzas = [f"[Term]\nid: MADE:{it + 1}\nname: task {it}\nnamespace: tasks\nis_a: MADE:0\n" for it in range(modules)]
+    stanzas = [
+        f"[Term]\nid: MADE:{module + 1}\nname: task {module}\nnamespace: tasks\nis_a: MADE:0\n"
+        for module in range(modules)
+    ]
 
     folder.mkdir(parents=True, exist_ok=True)
-    inputs = Inputs(names, *(folder / it for it in ("edges.tsv.gz", "nodes.tsv", "terms.gmt", "terms.obo")))
+    inputs = Inputs(names, *(folder / name for name in ("edges.tsv.gz", "nodes.tsv", "terms.gmt", "terms.obo")))
     for path, lines in (
         (inputs.edges, ["source\ttarget\trelation\tweight\tpapers", *edges]),
         (inputs.nodes, ["name\tlabel\taliases\texpression\tmodule", *nodes]),

@@ -1,7 +1,7 @@
-"""Harm every kind of job at random moments, and check the store after each.
+"""Inject faults into every kind of job at random moments, and check the store after each.
 
-Each trial first runs its job unharmed on a copy, so it knows the only two states that the store may be left in.
-In a quarter of them, a second process commits at the same time. Needs fork, so Linux or macOS.
+Each trial first runs its job without a fault on a copy, so it knows the only two states that the store may be left in.
+In a quarter of the trials, a second process commits at the same time. This needs fork, so Linux or macOS.
 
 \b
 Example:
@@ -46,17 +46,17 @@ JOBS: dict[str, Callable[[Store, Inputs, int], object]] = {
 _ALWAYS_THERE = {"manifest.json", "reserve", VIEWS, "writers.lock"}
 
 
-class Broken(click.ClickException):
-    pass
+class CheckFailed(click.ClickException):
+    """A check failed after a trial."""
 
 
 def require(condition: object, complaint: str) -> None:
     if not condition:
-        raise Broken(complaint)
+        raise CheckFailed(complaint)
 
 
 def contents(store: Store) -> dict[str, Any]:
-    """All that is stored, without what differs between two runs of one job: times, versions and file names."""
+    """Return all that is stored, without what differs between two runs of one job: times, versions and file names."""
 
     def tables(owner: Any) -> dict[str, tuple[int, int]]:
         return {name: (file.size, file.crc32) for name, file in owner.tables.items()}
@@ -65,9 +65,9 @@ def contents(store: Store) -> dict[str, Any]:
         name: (
             tables(network),
             {
-                (kind, title): (json.dumps(it.parameters), network.is_stale(it), tables(it))
+                (kind, title): (json.dumps(result.parameters), network.is_stale(result), tables(result))
                 for kind, results in network.results.items()
-                for title, it in results.items()
+                for title, result in results.items()
             },
         )
         for name, network in read_manifest(store.path).networks.items()
@@ -75,7 +75,7 @@ def contents(store: Store) -> dict[str, Any]:
 
 
 def check_opens(store: Store) -> None:
-    """By its checksums, through its own views, and as a plain DuckDB client opens it."""
+    """Check that the store opens: by its checksums, through its own views, and in a plain DuckDB client."""
     require(not len(damaged := store.verify()), f"damaged files: {damaged.to_pylist()}")
     query = "SELECT (SELECT sum(edges) FROM networks) = (SELECT count(*) FROM edges)"
     require(store.sql(query)[0][0].as_py(), "the views lack edges")
@@ -84,17 +84,22 @@ def check_opens(store: Store) -> None:
 
 
 def check_clean(store: Store, temporary: Path) -> None:
+    """Check that no stray file is left in the store or in the temporary folder."""
     named = _ALWAYS_THERE | {file.path for _, file in read_manifest(store.path).files()}
-    found = {it.relative_to(store.path).as_posix() for it in store.path.rglob("*") if it.is_file()}
+    found = {path.relative_to(store.path).as_posix() for path in store.path.rglob("*") if path.is_file()}
     require(found <= named, f"left in the store: {sorted(found - named)}")
     require(not (left := list(temporary.iterdir())), f"left in the temporary folder: {left}")
 
 
 class Trials:
+    """A series of trials on one store, with a tally of their outcomes."""
+
     def __init__(self, folder: Path, seed: int) -> None:
         self.rng = random.Random(seed)
         self.store, self.copy = Store(folder / "store"), Store(folder / "copy")
-        self.inputs = [write_inputs(folder / f"inputs-{it}", seed + it, modules=6, size=40) for it in range(4)]
+        self.inputs = [
+            write_inputs(folder / f"inputs-{number}", seed + number, modules=6, size=40) for number in range(4)
+        ]
         self.temporary = folder / "temporary"
         self.temporary.mkdir()
         tempfile.tempdir = str(self.temporary)
@@ -105,6 +110,7 @@ class Trials:
                 job(self.store, self.inputs[variant], variant)
 
     def run(self, name: str, kind: str, with_rival: bool) -> None:
+        """Run one trial: the job ``name`` with a fault of this ``kind``, and a second writer if ``with_rival``."""
         store, seed = self.store, self.rng.randrange(1000)
         files = self.rng.choice(self.inputs)
         if name == "remove":
@@ -112,12 +118,12 @@ class Trials:
         before = contents(store)
         shutil.rmtree(self.copy.path, ignore_errors=True)
         shutil.copytree(store.path, self.copy.path)
-        unharmed = self._must_succeed(partial(JOBS[name], self.copy, files, seed))
+        rehearsal = self._must_succeed(partial(JOBS[name], self.copy, files, seed))
         after = contents(self.copy)
 
-        harm = self._choose(kind, unharmed)
+        fault = self._choose(kind, rehearsal)
         rival = Child(partial(self._rival, store, seed), Fault()) if with_rival else None
-        outcome = Child(partial(JOBS[name], store, files, seed), harm).wait()
+        outcome = Child(partial(JOBS[name], store, files, seed), fault).wait()
         try:
             if rival:
                 require((other := rival.wait()).ending == "done", f"the second writer failed: {other}")
@@ -125,27 +131,27 @@ class Trials:
             if rival:
                 require(f"rival {seed}" in found, "the second writer's commit is lost")
                 del found[f"rival {seed}"]
-            self._check(outcome, harm, found == before, found == after)
+            self._check(outcome, fault, found == before, found == after)
             check_opens(store)
             # Half the time, leftovers stay for the next trial to meet.
             if rival or self.rng.random() < 0.5:
                 self._must_succeed(partial(self._commit_and_undo, store, seed, add=not rival))
                 require(contents(store) == found, "a later commit changed what it should not")
                 check_clean(store, self.temporary)
-        except Broken as error:
-            raise Broken(f"{name}, {harm}, {outcome}: {error.message}") from None
+        except CheckFailed as error:
+            raise CheckFailed(f"{name}, {fault}, {outcome}: {error.message}") from None
         self.tally[name, kind, "ended first" if outcome.ending == "done" else "old" if found == before else "new"] += 1
 
-    def _choose(self, kind: str, unharmed: Outcome) -> Fault:
+    def _choose(self, kind: str, rehearsal: Outcome) -> Fault:
         if kind == "kill at a time":
-            return Fault(kind, self.rng.uniform(0, unharmed.seconds))
+            return Fault(kind, self.rng.uniform(0, rehearsal.seconds))
         if kind == "short write":
             return Fault(kind, int(2 ** self.rng.uniform(7, 14)))
-        return Fault(kind, self.rng.randrange(unharmed.steps))
+        return Fault(kind, self.rng.randrange(rehearsal.steps))
 
     @staticmethod
-    def _check(outcome: Outcome, harm: Fault, is_old: bool, is_new: bool) -> None:
-        allowed = ("done", "killed" if harm.kind.startswith("kill") else "refused")
+    def _check(outcome: Outcome, fault: Fault, is_old: bool, is_new: bool) -> None:
+        allowed = ("done", "killed" if fault.kind.startswith("kill") else "refused")
         require(outcome.ending in allowed, "the job did not end cleanly")
         require(is_old or is_new, "the store is between two commits")
         if outcome.ending == "done" or "the change is made" in outcome.message:
@@ -167,24 +173,24 @@ class Trials:
     @staticmethod
     def _must_succeed(job: Callable[[], object]) -> Outcome:
         outcome = Child(job, Fault()).wait()
-        require(outcome.ending == "done", f"an unharmed job failed: {outcome}")
+        require(outcome.ending == "done", f"a job failed without a fault: {outcome}")
         return outcome
 
 
 @click.command(help=__doc__)
-@click.option("--trials", "count", default=640, show_default=True, help="32 try each job with each harm once.")
+@click.option("--trials", "count", default=640, show_default=True, help="32 try each job with each fault once.")
 @click.option("--seed", default=0, show_default=True)
 def main(count: int, seed: int) -> None:
     with TempDir() as folder:
         trials = Trials(folder, seed)
-        plan = [(name, kind) for name in JOBS for kind in KINDS]
+        cases = [(name, kind) for name in JOBS for kind in KINDS]
         for number in range(count):
-            if not number % len(plan):
-                trials.rng.shuffle(plan)
-            trials.run(*plan[number % len(plan)], with_rival=trials.rng.random() < 0.25)
+            if not number % len(cases):
+                trials.rng.shuffle(cases)
+            trials.run(*cases[number % len(cases)], with_rival=trials.rng.random() < 0.25)
     states = ("old", "new", "ended first")
-    rows = [[kind, *(sum(trials.tally[name, kind, it] for name in JOBS) for it in states)] for kind in KINDS]
-    click.echo(tabulate(rows, ["harm", "last commit stands", "new commit stands", "job succeeded"]))
+    rows = [[kind, *(sum(trials.tally[name, kind, state] for name in JOBS) for state in states)] for kind in KINDS]
+    click.echo(tabulate(rows, ["fault", "last commit stands", "new commit stands", "job succeeded"]))
     click.echo(f"The store was whole after all {count} trials.")
 
 

@@ -34,14 +34,14 @@ _DRAWN += "edge [ source 1 target 2 ] ]\n"
 
 
 def summary(table: pa.Table) -> dict[str, object]:
-    """The same for the same rows in any order."""
+    """Summarise a table by its columns, its length and a digest that does not depend on the order of its rows."""
     rows = sorted(json.dumps(row, default=str) for row in table.to_pylist())
     digest = hashlib.sha256("\n".join(rows).encode()).hexdigest()[:32]
     return {"columns": table.column_names, "rows": len(rows), "digest": digest}
 
 
 def fill(store: Store) -> None:
-    """Input files go in the working folder, so that the store names no other."""
+    """Run a job of every kind. The input files go in the working folder, so that the store names no other folder."""
     files = write_inputs(Path(), seed=1)
     compute.ingest(store, files.edges, name="whole", nodes=files.nodes, directed="drives")
     compute.annotate(store, "whole", files.terms, ontology=files.ontology)
@@ -66,13 +66,13 @@ def main(folder: Path) -> None:
         store = Store("store")
         fill(store)
         views = store.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal ORDER BY 1")[0].to_pylist()
-        expected = {it: summary(store.sql(f"FROM {it}")) for it in views}
-        if empty := [view for view, it in expected.items() if not it["rows"]]:
+        expected = {view: summary(store.sql(f"FROM {view}")) for view in views}
+        if empty := [view for view, found in expected.items() if not found["rows"]]:
             raise click.ClickException(f"nothing fills {', '.join(empty)}. Add a job that does to `fill`.")
         shutil.copytree(store.path / DATA, folder / DATA)
         for name in (MANIFEST, VIEWS):
             shutil.copyfile(store.path / name, folder / name)
-    lines = (f" {json.dumps(view)}: {json.dumps(it)}" for view, it in expected.items())
+    lines = (f" {json.dumps(view)}: {json.dumps(found)}" for view, found in expected.items())
     (folder / EXPECTED).write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
