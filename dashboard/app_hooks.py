@@ -1,4 +1,4 @@
-"""What Panel runs once, before it makes the server."""
+"""The hooks that ``panel serve`` runs once, when it starts: they add the HTTP routes and warm up the server."""
 
 # Panel runs this file outside its package, and pyright cannot follow the name under which that is installed.
 # pyright: reportMissingImports=false

@@ -1,4 +1,4 @@
-"""Small phrases that pages and jobs share."""
+"""Wording that the page and the job worker share."""
 
 from collections.abc import Container
 from itertools import count
@@ -6,21 +6,22 @@ from itertools import count
 from ..store.text.interfaces import Page
 
 PAGE = Page(commands={"annotate": "Add data", "attach": "Add data", "cluster": "Layouts", "layout": "Layouts"})
-"""How errors and reports name the page's controls."""
+"""The titles by which errors and reports name the page's controls."""
 
 UNEXPECTED = "something went wrong. The server's log has the details."
 
 
 def sentence(text: str) -> str:
-    """Errors start in lower case, for they follow a prefix on the command line."""
+    """Capitalise a message. Errors start in lower case, because they follow a prefix on the command line."""
     return text[:1].upper() + text[1:]
 
 
 def namespace_title(namespace: str) -> str:
+    """Return the name of an ontology's namespace as the page shows it."""
     return namespace.replace("_", " ") or "no namespace"
 
 
 def free_name(stem: str, taken: Container[str]) -> str:
-    """The stem itself, or else the first of ``stem-2``, ``stem-3`` and so on that is not taken."""
+    """Return the first of ``stem``, ``stem-2``, ``stem-3`` and so on that is not taken."""
     names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     return next(name for name in names if name not in taken)

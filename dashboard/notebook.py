@@ -231,7 +231,7 @@ class Map:
             self._sessions[session], network, names = self._assignments, self._network, self._names
         if session.state.network != network:
             session.open_network(network)
-        session.select(Selection.of(session.snapshot.derived(lookup_of).find(names).nodes), look=True)
+        session.select(Selection.of(session.snapshot.derived(lookup_of).find(names).nodes), zoom=True)
 
     def _pull_selection(self, session: Session) -> None:
         graph = session.snapshot.graph

@@ -1,4 +1,4 @@
-"""The page: which parts it has."""
+"""The list of the page's components, and how a new visitor's page is built from them."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -92,7 +92,10 @@ COMPONENTS: tuple[type[Component], ...] = (
     Help,
     Browser,
 )
-"""In the order of redrawing: what is quick or most looked at first, and the browser last, to say that all is done."""
+"""The components in the order of redrawing.
+
+The quick and the prominent ones come first. ``Browser`` comes last, because it tells the page that all is done.
+"""
 
 _POLL_MS = 1000
 
@@ -100,7 +103,7 @@ _POLL_MS = 1000
 def fill_page(server_state: ServerState) -> Session:
     """Make the current document a new visitor's page."""
     session = Session(server_state)
-    pn.Column(*(part(session).bridge for part in COMPONENTS)).servable(title="Fabricmap")
+    pn.Column(*(component(session).bridge for component in COMPONENTS)).servable(title="Fabricmap")
     pn.state.add_periodic_callback(session.poll, _POLL_MS)
     pn.state.on_session_destroyed(lambda context: session.close())
     if document := pn.state.curdoc:
@@ -111,10 +114,11 @@ def fill_page(server_state: ServerState) -> Session:
 
 
 def _schedule(loop: IOLoop, document: Document, call: Callable[[], None]) -> None:
-    """Change the document from another thread, around two ways in which Panel 1.9 loses an update.
+    """Change the document from another thread, avoiding two ways in which Panel 1.9 loses an update.
 
-    It drops a callback that another thread adds while it holds the document, so that is added from the event loop.
-    And it strands a message that it queues while the socket is busy, so a hold leaves the sending to Bokeh.
+    Panel drops a callback that another thread adds while it holds the document, so the callback is added from the event
+    loop. It also strands a message that it queues while the socket is busy, so the document is held during the change,
+    which leaves the sending to Bokeh.
     """
 
     def held() -> None:

@@ -1,4 +1,4 @@
-"""Files from visitors, kept in temporary folders until a job takes them."""
+"""Files that visitors have uploaded, which are kept in temporary folders until a job takes them."""
 
 import os
 import re
@@ -16,7 +16,7 @@ MOST_UNCLAIMED = 32
 
 
 def upload_limit() -> int:
-    """In bytes, for one file."""
+    """Return the largest size of one uploaded file, in bytes."""
     text = os.environ.get("FABRICMAP_UPLOAD_MB", "").strip() or str(DEFAULT_LIMIT_MB)
     if not text.isdecimal():
         raise FabricmapError(f"FABRICMAP_UPLOAD_MB must be a whole number, not {text!r}")
@@ -24,31 +24,34 @@ def upload_limit() -> int:
 
 
 def size_text(size: int) -> str:
-    unit, name = next(it for it in ((10**9, "GB"), (10**6, "MB"), (10**3, "kB"), (1, "bytes")) if max(size, 1) >= it[0])
+    """Format a number of bytes for people, such as ``1.5 MB``."""
+    units = ((10**9, "GB"), (10**6, "MB"), (10**3, "kB"), (1, "bytes"))
+    unit, name = next((unit, name) for unit, name in units if max(size, 1) >= unit)
     return f"{size / unit:.1f}".removesuffix(".0") + f" {name}"
 
 
 class Upload:
-    """As the value of a job's argument, it reaches the function as a path, and goes when the job ends.
+    """An uploaded file in a temporary folder.
 
-    It also goes with this object, or with the process.
+    As an argument of a job, it reaches the job's function as a path, and is deleted when the job ends. Otherwise it is
+    deleted with this object, or when the process ends.
     """
 
     def __init__(self, name: str, content: bytes = b"") -> None:
-        self.name = "".join(it if it.isprintable() else "_" for it in name)[-250:] or "upload"
-        """As the browser gave it. It is only ever shown."""
+        self.name = "".join(letter if letter.isprintable() else "_" for letter in name)[-250:] or "upload"
+        """The file's name as the browser gave it. It is only ever displayed, and never used as a path."""
         self._scratch = TempDir()
         self.path = self._scratch.path / "content"
         self.path.write_bytes(content)
 
     @property
     def file_name(self) -> str:
-        """One that keeps the suffix, and cannot be a path, an address or standard input."""
+        """A safe name for the file. It keeps the suffix, and cannot be taken for a path, a URL or standard input."""
         plain = re.sub(r"[^\w.-]", "_", self.name).encode()[-200:].decode(errors="ignore")
         return plain.strip(".-") or "upload"
 
     def twin(self) -> "Upload":
-        """The same file, with a life of its own."""
+        """Return a second upload of the same file, which can be moved or discarded independently."""
         twin = Upload(self.name)
         twin.path.unlink()
         link_or_copy(self.path, twin.path)
@@ -63,7 +66,7 @@ class Upload:
 
 
 class Uploads:
-    """Those that have arrived, and that no page has claimed yet. Safe for threads."""
+    """The uploads that have arrived, and that no page has claimed yet. It is thread-safe."""
 
     def __init__(self) -> None:
         self.limit = upload_limit()
@@ -71,7 +74,7 @@ class Uploads:
         self._lock = threading.Lock()
 
     def add(self, upload: Upload) -> str:
-        """Returns a ticket that nobody can guess."""
+        """Keep an upload, and return its ticket, which nobody can guess. The oldest is discarded if too many wait."""
         with self._lock:
             if len(self._waiting) >= MOST_UNCLAIMED:
                 self._waiting.pop(next(iter(self._waiting))).discard()
@@ -79,9 +82,11 @@ class Uploads:
         return ticket
 
     def claim(self, ticket: object) -> Upload | None:
+        """Hand over a ticket's upload, or return None if there is none. A ticket works only once."""
         with self._lock:
             return self._waiting.pop(str(ticket), None)
 
     def expire(self, ticket: str) -> None:
+        """Discard a ticket's upload, unless it has been claimed."""
         if upload := self.claim(ticket):
             upload.discard()

@@ -1,1 +1,1 @@
-"""The cluster view: any part of a network as a few named groups, and the moves between such views."""
+"""The cluster view, which shows any set of nodes as a few named groups, and the navigation between such views."""

@@ -1,4 +1,4 @@
-"""A group has the hue of the part of the whole network from which most of it comes, at any depth."""
+"""The colours of groups. At any depth, a group has the hue of the top-level group that holds most of its nodes."""
 
 import colorsys
 
@@ -8,23 +8,25 @@ from .location import Location, main_group
 
 _TURNS = (0, 0.07, -0.07, 0.14, -0.14)
 _LIGHTNESS = (0.5, 0.7, 0.32)
-"""Siblings take each turn of hue at each lightness, which tells fifteen apart and leaves them one family."""
+"""Sibling groups combine a turn of hue with a lightness, so that fifteen are distinct yet look related."""
 
 
-def colour_of(place: Location, nodes: Ints, shade: int = 0) -> str:
-    base = palettes.REGIONS[(main_group(place.whole, nodes) or 0) % len(palettes.REGIONS)]
+def colour_of(location: Location, nodes: Ints, shade: int = 0) -> str:
+    """Return the CSS colour for some nodes. A ``shade`` above 0 picks a variant of it, to tell siblings apart."""
+    base = palettes.REGIONS[(main_group(location.top_view, nodes) or 0) % len(palettes.REGIONS)]
     if not shade:
         return palettes.css(base)
     hue, lightness, saturation = colorsys.rgb_to_hls(*base / 255)
-    steps = sorted(_LIGHTNESS, key=lambda it: abs(it - lightness))
+    steps = sorted(_LIGHTNESS, key=lambda candidate: abs(candidate - lightness))
     shaded = colorsys.hls_to_rgb(
         (hue + _TURNS[shade % len(_TURNS)]) % 1, steps[shade % len(steps)], min(saturation, 0.62)
     )
-    red, green, blue = (round(255 * it) for it in shaded)
+    red, green, blue = (round(255 * channel) for channel in shaded)
     return palettes.css((red, green, blue))
 
 
-def group_colours(place: Location) -> list[str]:
-    is_inside = bool(place.steps) and place.steps[-1].kind == "open"
-    groups = enumerate(place.view.groups)
-    return [colour_of(place, it.nodes, number if is_inside and it.size > 1 else 0) for number, it in groups]
+def group_colours(location: Location) -> list[str]:
+    """Return the CSS colour of each group in the current view."""
+    is_inside = bool(location.steps) and location.steps[-1].kind == "open"
+    groups = enumerate(location.view.groups)
+    return [colour_of(location, group.nodes, number if is_inside and group.size > 1 else 0) for number, group in groups]

@@ -1,4 +1,4 @@
-"""What is known of the view, or of the group, meta-edge or property edge that is selected in it."""
+"""The details of the cluster view, or of the group, meta-edge or property edge that is selected in it."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from ..details.card import DetailsCard
 from ..enrichment.chart import SIGNIFICANT
 from .colours import group_colours
 from .controls import ClusterCard
-from .location import PLACE, Location, location_of
+from .location import LOCATION_FIELDS, Location, location_of
 from .picture import key_of, summary_of
 from .trail import pack_node_sets, unpack_node_sets
 
@@ -18,48 +18,49 @@ _TERMS = 8
 
 
 class ClusterDetails(ClusterCard, DetailsCard):
-    """A single node or edge is left to ``DetailsCard``, which stands below."""
+    """The details card of the cluster view. A single node or edge is left to ``DetailsCard``, which is shown below."""
 
     slot, tab, template, watches = (
         "side",
         "details",
         "clusters/cluster_details.html",
-        (*PLACE, "selection", "collected"),
+        (*LOCATION_FIELDS, "selection", "collected"),
     )
 
-    def describe(self, place: Location) -> dict[str, Any]:
-        view, colours = place.view, group_colours(place)
+    def describe(self, location: Location) -> dict[str, Any]:
+        view, colours = location.view, group_colours(location)
         groups = [
             {
                 "number": number,
-                "label": it.label,
-                "size": it.size,
+                "label": group.label,
+                "size": group.size,
                 "colour": colours[number],
-                "held": place.held[number],
+                "held": location.selected_counts[number],
             }
-            for number, it in enumerate(view.groups)
+            for number, group in enumerate(view.groups)
         ]
         common = {"key": key_of(view), "groups": groups, "collected": unpack_node_sets(self.state.collected)}
-        return common | self._about(place)
+        return common | self._about(location)
 
-    def _about(self, place: Location) -> dict[str, Any]:
-        view, selection, picked = place.view, place.selection, place.picked
+    def _about(self, location: Location) -> dict[str, Any]:
+        """Return the template's variables for the selection. ``about`` says which kind of selection it is."""
+        view, selection, picked = location.view, location.selection, location.selected_groups
         if not selection:
-            return {"about": "view", "title": place.title, "summary": summary_of(view)}
+            return {"about": "view", "title": location.title, "summary": summary_of(view)}
         if len(selection.nodes) + len(selection.edges) == 1:
             return {"about": "one"}
-        lists = {"nodes": self._nodes(place.selected), "links": self._links(selection.edges)}
-        if place.meta_edge:
-            return {"about": "meta-edge", "pair": place.meta_edge, **lists}
+        lists = {"nodes": self._nodes(location.selected), "links": self._links(selection.edges)}
+        if location.meta_edge:
+            return {"about": "meta-edge", "pair": location.meta_edge, **lists}
         if len(picked) == 1:
             return {"about": "group", **self._group(view, picked[0])}
         if len(picked) == 2:
             return {"about": "pair", "pair": picked, **self._pair(view, *picked), **lists}
-        return {"about": "several", "outside": len(place.selected) - int(place.held.sum()), **lists}
+        return {"about": "several", "outside": len(location.selected) - int(location.selected_counts.sum()), **lists}
 
     def _group(self, view: Abstraction, number: int) -> dict[str, Any]:
         group, members = view.groups[number], view.members(number).slice(0, self._listed).to_pylist()
-        partners = [(it.first + it.second - number, it.edges) for it in view.meta_edges if number in it[:2]]
+        partners = [(edge.first + edge.second - number, edge.edges) for edge in view.meta_edges if number in edge[:2]]
         terms, named = view.properties.terms if view.properties else None, None
         if terms and group.term:
             name = terms.names[terms.find(group.term)].as_py()
@@ -67,17 +68,20 @@ class ClusterDetails(ClusterCard, DetailsCard):
         enriched = enriched_terms(terms, group.nodes).slice(0, _TERMS // 2).to_pylist() if terms else []
         return {
             "number": number,
-            "enriched": [it for it in enriched if it["q_value"] <= SIGNIFICANT],
+            "enriched": [row for row in enriched if row["q_value"] <= SIGNIFICANT],
             "named": named,
             "density": view.density(number),
             "inner": len(view.edges_between(number, number)),
-            "partners": sorted(partners, key=lambda it: -it[1]),
+            "partners": sorted(partners, key=lambda partner: -partner[1]),
             "terms": view.top_terms(number, _TERMS).to_pylist(),
-            "nodes": {"count": group.size, "first": [(it["node"], it["label"], it["degree"]) for it in members]},
+            "nodes": {
+                "count": group.size,
+                "first": [(member["node"], member["label"], member["degree"]) for member in members],
+            },
         }
 
     def _pair(self, view: Abstraction, first: int, second: int) -> dict[str, Any]:
-        similarity = [it.similarity for it in view.property_edges() if it[:2] == (first, second)]
+        similarity = [edge.similarity for edge in view.property_edges() if edge[:2] == (first, second)]
         return {
             "between": len(view.edges_between(first, second)),
             "similarity": sum(similarity) if view.properties else None,
@@ -88,7 +92,7 @@ class ClusterDetails(ClusterCard, DetailsCard):
         """Select a group, or the edges between it and another."""
         shown = location_of(self.session).view
         if view == key_of(shown):
-            numbers = [whole_number(it, "a group", len(shown.groups)) for it in (group, other) if it != ""]
+            numbers = [whole_number(text, "a group", len(shown.groups)) for text in (group, other) if text != ""]
             self.session.select(
                 Selection.of(edges=shown.edges_between(*numbers)) if other else Selection.of(shown.nodes_in(numbers))
             )
@@ -97,7 +101,7 @@ class ClusterDetails(ClusterCard, DetailsCard):
         self.state.tab = "terms"
 
     def on_drop(self, piece: str = "") -> None:
-        """One piece of the custom view, or all."""
-        pieces = unpack_node_sets(self.state.collected)
-        number = whole_number(piece, "a group", len(pieces)) if piece else None
-        self.state.collected = "" if number is None else pack_node_sets(pieces[:number] + pieces[number + 1 :])
+        """Remove one collected node set from the custom view, or all of them if none is named."""
+        node_sets = unpack_node_sets(self.state.collected)
+        number = whole_number(piece, "a group", len(node_sets)) if piece else None
+        self.state.collected = "" if number is None else pack_node_sets(node_sets[:number] + node_sets[number + 1 :])

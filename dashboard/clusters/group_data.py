@@ -1,4 +1,4 @@
-"""Data on the cluster view: a group shows the mean of its members' numbers, or the shares of their categories."""
+"""Showing data in the cluster view: a group shows the mean of its members' numbers, or their categories' shares."""
 
 from dataclasses import replace
 from typing import Any
@@ -17,34 +17,40 @@ from ..core.session import Session
 
 
 def encoding_in_clusters(session: Session) -> Encoding:
-    """Without colours for nodes where the groups keep their own."""
+    """Return the encoding for the cluster view. It has no node colours while the groups keep their own."""
     return encoding_of(session.snapshot, None, replace(session.state.style, colour=session.state.own_colour))
 
 
-def group_looks(encoding: Encoding, view: Abstraction) -> list[dict[str, Any]]:
-    """By group, as far as they apply: a ``fill``, ``shares`` of colours, a radius as ``bulk``, and a text ``about``."""
+def group_styles(encoding: Encoding, view: Abstraction) -> list[dict[str, Any]]:
+    """Return how each group is drawn under an encoding.
+
+    A group's dictionary has the keys that apply: a colour ``fill``, ``shares`` of colours, a radius ``bulk``, and a
+    description ``about``.
+    """
     count = len(view.groups)
-    looks: list[dict[str, Any]] = [{} for _ in range(count)]
+    styles: list[dict[str, Any]] = [{} for _ in range(count)]
     if isinstance(nodes := encoding.nodes, ContinuousColours):
         means = nodes.scale.means(nodes.variable.values[view.nodes], view.group, count)
-        for look, group, mean, colour in zip(looks, view.groups, means.tolist(), nodes.colours_of(means), strict=True):
+        for style, group, mean, colour in zip(
+            styles, view.groups, means.tolist(), nodes.colours_of(means), strict=True
+        ):
             about = (
                 f"{_mean_of(nodes, group.size)} {number_text(mean)}" if np.isfinite(mean) else nodes.variable.lacking
             )
-            look |= {"fill": palettes.css(colour) if np.isfinite(mean) else None, "about": about}
+            style |= {"fill": palettes.css(colour) if np.isfinite(mean) else None, "about": about}
     elif isinstance(nodes, CategoricalColours):
         all_shares = category_shares(view, nodes.variable, nodes.hue, len(nodes.palette))
-        for look, shares in zip(looks, all_shares, strict=True):
-            look["shares"] = [(palettes.css(nodes.palette[it]), shares[it]) for it in np.flatnonzero(shares)]
+        for style, shares in zip(styles, all_shares, strict=True):
+            style["shares"] = [(palettes.css(nodes.palette[hue]), shares[hue]) for hue in np.flatnonzero(shares)]
             main = np.flatnonzero(nodes.hue[: nodes.named] == shares[:-1].argmax()) if shares[:-1].any() else []
             if len(main) == 1:
-                look["about"] = f"{shares[:-1].max():.0%} {nodes.variable.name(int(main[0]))}"
+                style["about"] = f"{shares[:-1].max():.0%} {nodes.variable.name(int(main[0]))}"
     if encoding.sizes or encoding.even:
         sizes = encoding.sizes
         radii = sizes.radii(sizes.scale.means(sizes.numbers.values[view.nodes], view.group, count)) if sizes else None
-        for number, look in enumerate(looks):
-            look["bulk"] = 1 if radii is None else round(float(radii[number]), 3)
-    return looks
+        for number, style in enumerate(styles):
+            style["bulk"] = 1 if radii is None else round(float(radii[number]), 3)
+    return styles
 
 
 def _mean_of(ramp: ContinuousColours, size: int) -> str:
@@ -52,7 +58,10 @@ def _mean_of(ramp: ContinuousColours, size: int) -> str:
 
 
 def meta_edge_colours(colours: Colours, view: Abstraction) -> list[str]:
-    """Beside ``view.meta_edges``: the colour of the mean, or the commonest that stands for a value."""
+    """Return a colour for each of ``view.meta_edges``.
+
+    It is the colour of its edges' mean for numbers, and the commonest colour that stands for a value for categories.
+    """
     if isinstance(colours, ContinuousColours):
         edges, meta_edge = edges_between_groups(view)
         found = colours.colours_of(colours.scale.means(colours.variable.values[edges], meta_edge, len(view.meta_edges)))
@@ -62,6 +71,7 @@ def meta_edge_colours(colours: Colours, view: Abstraction) -> list[str]:
 
 
 def data_legend(encoding: Encoding, view: Abstraction) -> list[LegendEntry]:
+    """Return the legend entries for the data that the groups and meta-edges show."""
     nodes, sizes, edges, graph = encoding.nodes, encoding.sizes, encoding.edges, view.graph
     entries = [
         *(nodes.legend("disc", mask(view.nodes, graph.node_count)) if nodes else []),
@@ -69,7 +79,7 @@ def data_legend(encoding: Encoding, view: Abstraction) -> list[LegendEntry]:
         *(edges.legend("line", mask(edges_between_groups(view)[0], graph.edge_count)) if edges else []),
     ]
     if len(view.groups) < len(view.nodes):
-        if any(it.swatch in ("ramp", "sizes") for it in entries):
+        if any(entry.swatch in ("ramp", "sizes") for entry in entries):
             entries.append(LegendEntry("note", "Groups show their means"))
         if isinstance(edges, CategoricalColours):
             entries.append(LegendEntry("note", "Lines: the commonest"))

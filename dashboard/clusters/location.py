@@ -1,4 +1,4 @@
-"""Where a visitor is among the clusters: the view that the state stands for, and the selection within it."""
+"""A visitor's location in the cluster view: the groups that the state refers to, and the selection among them."""
 
 import threading
 from dataclasses import dataclass, replace
@@ -23,37 +23,41 @@ from ..core.state import SUBJECT
 from .options import read_settings, read_threshold
 from .trail import MOST_STEPS, NodeSet, TrailStep, pack_trail, unpack_node_sets, unpack_trail
 
-DECIDING = ("trail", "groups", "namespace_weights", "naming")
+GROUPING_FIELDS = ("trail", "groups", "namespace_weights", "naming")
 """The fields of the state that decide which groups are shown."""
-PLACE = (*SUBJECT, "view", "subsets", "filter", *DECIDING)
-"""What to watch for the place."""
+LOCATION_FIELDS = (*SUBJECT, "view", "subsets", "filter", *GROUPING_FIELDS)
+"""The fields of the state to watch in order to notice a change of location."""
 
 
 class AbstractionCache:
-    """A network's latest views, shared by all who look at it."""
+    """A network's most recent cluster views, shared by all sessions."""
 
     def __init__(self, snapshot: NetworkSnapshot) -> None:
         self.snapshot = snapshot
         self.navigator = Navigator(snapshot.graph, load_terms(snapshot.network), network=snapshot.network)
         self._views: LRUCache[object, Abstraction] = LRUCache(24)
-        self._reaches: LRUCache[object, Ints] = LRUCache(64)
+        self._step_nodes: LRUCache[object, Ints] = LRUCache(64)
         self._subsets: LRUCache[object, str] = LRUCache(64)
         self._lock = threading.Condition()
 
-    def pieces(self, tile_service: TileService, pieces: tuple[NodeSet, ...]) -> list[Ints]:
-        return [tile_service.selection(self.snapshot, it.token).with_ends(self.snapshot.graph).nodes for it in pieces]
+    def node_sets(self, tile_service: TileService, node_sets: tuple[NodeSet, ...]) -> list[Ints]:
+        """Return the nodes of each node set."""
+        return [
+            tile_service.selection(self.snapshot, node_set.token).with_ends(self.snapshot.graph).nodes
+            for node_set in node_sets
+        ]
 
-    @cachedmethod(lambda self: self._reaches, condition=lambda self: self._lock)
+    @cachedmethod(lambda self: self._step_nodes, condition=lambda self: self._lock)
     def nodes(self, tile_service: TileService, step: TrailStep) -> Ints:
-        """All that a step's view holds."""
-        nodes = np.unique(np.concatenate(self.pieces(tile_service, step.pieces)))
+        """Return all the nodes that a step's view holds."""
+        nodes = np.unique(np.concatenate(self.node_sets(tile_service, step.node_sets)))
         if not len(nodes):
             raise FabricmapError("this view holds no nodes")
         return self.navigator.around(nodes, step.hops) if step.hops else nodes
 
     @cachedmethod(lambda self: self._subsets, condition=lambda self: self._lock)
     def subset(self, tile_service: TileService, step: TrailStep) -> str:
-        """The token of a step's nodes and the edges among them, which is what the maps show of it."""
+        """Return the token of a step's nodes and the edges among them, which is the subset that the maps show."""
         graph, nodes = self.snapshot.graph, self.nodes(tile_service, step)
         chosen = mask(nodes, graph.node_count)
         return tile_service.token(
@@ -64,45 +68,48 @@ class AbstractionCache:
     def view(
         self, tile_service: TileService, step: TrailStep | None, settings: ClusterSettings, rules: str = ""
     ) -> Abstraction:
-        """Of a step, or of the whole network: of as much of it as passes the filter's ``rules``."""
+        """Return the groups of a step, or of the whole network if it is None, limited to what passes ``rules``."""
         navigator, passes = self.navigator, np.ones(self.snapshot.graph.node_count, bool)
         if rules:
             passes, edges = self.snapshot.derived(FilterCache).passing(rules)
             navigator = replace(navigator, edges=edges)
         if step is None:
             return navigator.abstract(np.flatnonzero(passes) if rules else None, settings)
-        nodes, *pieces = (
-            it[passes[it]] for it in (self.nodes(tile_service, step), *self.pieces(tile_service, step.pieces))
+        nodes, *node_sets = (
+            members[passes[members]]
+            for members in (self.nodes(tile_service, step), *self.node_sets(tile_service, step.node_sets))
         )
-        if step.kind == "custom" and len(pieces) <= settings.groups:
-            return _titled(navigator.describe(pieces, settings), step.pieces, pieces)
-        centre = np.unique(np.concatenate(pieces))
+        if step.kind == "custom" and len(node_sets) <= settings.groups:
+            return _titled(navigator.describe(node_sets, settings), step.node_sets, node_sets)
+        centre = np.unique(np.concatenate(node_sets))
         if step.kind == "around" and 0 < len(centre) <= settings.groups // 3:
-            # A few nodes stay in sight as themselves, with their surroundings grouped about them.
+            # A few central nodes are shown singly, and only their surroundings are grouped.
             fewer = replace(settings, groups=settings.groups - len(centre))
             rest = navigator.abstract(np.setdiff1d(nodes, centre), fewer).groups if len(nodes) > len(centre) else ()
-            return navigator.describe([*centre[:, None], *(it.nodes for it in rest)], settings)
+            return navigator.describe([*centre[:, None], *(group.nodes for group in rest)], settings)
         return navigator.abstract(nodes, settings)
 
 
-def _titled(view: Abstraction, pieces: tuple[NodeSet, ...], members: list[Ints]) -> Abstraction:
-    """Groups keep the names under which they were collected, unless two would then share one."""
-    smallest_first = sorted(range(len(pieces)), key=lambda it: len(members[it]))
+def _titled(view: Abstraction, node_sets: tuple[NodeSet, ...], members: list[Ints]) -> Abstraction:
+    """Give a custom view's groups the names under which they were collected, unless two would then share a name."""
+    smallest_first = sorted(range(len(node_sets)), key=lambda index: len(members[index]))
     groups = []
     for group in view.groups:
-        title = next(pieces[it].title for it in smallest_first if group.nodes[0] in members[it])
+        title = next(node_sets[index].title for index in smallest_first if group.nodes[0] in members[index])
         groups.append(group if group.size == 1 else replace(group, label=title, term=None))
-    is_distinct = len({it.label for it in groups}) >= len({it.label for it in view.groups})
+    is_distinct = len({group.label for group in groups}) >= len({group.label for group in view.groups})
     return replace(view, groups=tuple(groups)) if is_distinct else view
 
 
 @dataclass(frozen=True, eq=False)
 class Location:
-    views: AbstractionCache
+    """The view that a visitor sees, the trail that leads to it, and the selection."""
+
+    cache: AbstractionCache
     steps: tuple[TrailStep, ...]
     settings: ClusterSettings
     view: Abstraction
-    whole: Abstraction
+    top_view: Abstraction
     """The view of the whole network, under the same settings."""
     selection: Selection
 
@@ -116,49 +123,55 @@ class Location:
         return self.selection.with_ends(self.view.graph).nodes
 
     @cached_property
-    def held(self) -> Ints:
-        """By group: how many of its members are selected."""
+    def selected_counts(self) -> Ints:
+        """The number of selected members of each group."""
         return count_by_group(self.view, self.selected)
 
     @cached_property
-    def picked(self) -> list[int]:
-        """The groups that make up the selection. None do if it holds part of one, or anything outside the view."""
-        full = [number for number, it in enumerate(self.view.groups) if self.held[number] == it.size]
-        return full if self.held[full].sum() == len(self.selected) == len(self.selection.nodes) else []
+    def selected_groups(self) -> list[int]:
+        """The groups that together are exactly the selection.
+
+        There are none if the selection holds only some of a group, or anything outside the view.
+        """
+        full = [number for number, group in enumerate(self.view.groups) if self.selected_counts[number] == group.size]
+        return full if self.selected_counts[full].sum() == len(self.selected) == len(self.selection.nodes) else []
 
     @cached_property
     def meta_edge(self) -> tuple[int, int] | None:
-        """The two groups between which all edges, and nothing else, are selected."""
+        """The two groups whose connecting edges are exactly the selection, or None."""
         edges, graph = self.selection.edges, self.view.graph
         if len(self.selection.nodes) or not len(edges):
             return None
         first, second = sorted(self.view.group_of(np.array([graph.source[edges[0]], graph.target[edges[0]]])).tolist())
-        is_whole = 0 <= first < second and np.array_equal(self.view.edges_between(first, second), edges)
-        return (first, second) if is_whole else None
+        is_exact = 0 <= first < second and np.array_equal(self.view.edges_between(first, second), edges)
+        return (first, second) if is_exact else None
 
 
 def count_by_group(view: Abstraction, nodes: Ints) -> Ints:
+    """Count how many of some nodes each group holds."""
     return np.bincount(view.group_of(nodes) + 1, minlength=len(view.groups) + 1)[1:]
 
 
 def main_group(view: Abstraction, nodes: Ints) -> int | None:
-    """The group that holds most of some nodes, if any holds one."""
+    """Return the group that holds most of some nodes, or None if no group holds any."""
     counts = count_by_group(view, nodes)
     return int(counts.argmax()) if counts.any() else None
 
 
 def undo_state(session: Session) -> dict[str, str]:
-    """What undoing restores, and the network ``of`` which it holds."""
-    return {field: getattr(session.state, field) for field in DECIDING} | {
+    """Return the fields that undoing restores, and under ``of`` the version of the network that they apply to."""
+    return {field: getattr(session.state, field) for field in GROUPING_FIELDS} | {
         "of": session.snapshot.network.record.version
     }
 
 
 def opened_subsets(session: Session) -> dict[str, str]:
-    """By token: the titles of the subsets that are steps of the trail."""
+    """Return the titles of the subsets that are steps of the trail, by their tokens."""
     try:
         steps = unpack_trail(session.state.trail)
-        return {session.snapshot.derived(AbstractionCache).subset(session.tile_service, it): it.title for it in steps}
+        return {
+            session.snapshot.derived(AbstractionCache).subset(session.tile_service, step): step.title for step in steps
+        }
     except FabricmapError:
         return {}
 
@@ -167,33 +180,39 @@ def _step_to(token: str, title: str = "") -> TrailStep:
     return TrailStep("open", (NodeSet(title, token),))
 
 
-def _follow_subsets(session: Session, views: AbstractionCache) -> tuple[TrailStep, ...]:
-    """All views share one focus. So where the subsets were changed on a map, the trail is made to match them."""
+def _follow_subsets(session: Session, cache: AbstractionCache) -> tuple[TrailStep, ...]:
+    """Return the trail's steps, after matching them to the subsets.
+
+    All views share one focus, so a change of the subsets on a map must change the trail too.
+    """
     state, tile_service = session.state, session.tile_service
-    had, steps = unpack_trail(state.trail), []
+    previous, steps = unpack_trail(state.trail), []
     for depth, token in enumerate(state.subsets.split()[-MOST_STEPS:]):
-        nodes = views.nodes(tile_service, _step_to(token))
-        is_same = depth < len(had) and np.array_equal(views.nodes(tile_service, had[depth]), nodes)
-        steps.append(had[depth] if is_same else _step_to(token, counted(len(nodes), "node")))
-    if tuple(steps) != had:
+        nodes = cache.nodes(tile_service, _step_to(token))
+        is_same = depth < len(previous) and np.array_equal(cache.nodes(tile_service, previous[depth]), nodes)
+        steps.append(previous[depth] if is_same else _step_to(token, counted(len(nodes), "node")))
+    if tuple(steps) != previous:
         state.param.update(trail=pack_trail(tuple(steps)), past=[*state.past, undo_state(session)], future=[])
     return tuple(steps)
 
 
 def location_of(session: Session) -> Location:
-    """An address may hold anything, and may outlive its network: what cannot be shown goes back to its default."""
-    state, tile_service, views = session.state, session.tile_service, session.snapshot.derived(AbstractionCache)
+    """Return the session's location in the cluster view.
+
+    An address may hold anything, and may outlive its network. So a field that cannot be shown is reset to its default.
+    """
+    state, tile_service, cache = session.state, session.tile_service, session.snapshot.derived(AbstractionCache)
 
     def settings() -> ClusterSettings:
-        return read_settings(views.navigator.terms, state.groups, state.namespace_weights, state.naming)
+        return read_settings(cache.navigator.terms, state.groups, state.namespace_weights, state.naming)
 
     checks = {
         ("groups", "namespace_weights", "naming"): settings,
-        ("trail",): lambda: [views.nodes(tile_service, it) for it in unpack_trail(state.trail)],
-        ("subsets",): lambda: [views.nodes(tile_service, _step_to(it)) for it in state.subsets.split()],
-        ("collected",): lambda: views.pieces(tile_service, unpack_node_sets(state.collected)),
+        ("trail",): lambda: [cache.nodes(tile_service, step) for step in unpack_trail(state.trail)],
+        ("subsets",): lambda: [cache.nodes(tile_service, _step_to(token)) for token in state.subsets.split()],
+        ("collected",): lambda: cache.node_sets(tile_service, unpack_node_sets(state.collected)),
         ("similarity",): lambda: (
-            state.similarity and read_threshold(state.similarity, views.view(tile_service, None, settings()))
+            state.similarity and read_threshold(state.similarity, cache.view(tile_service, None, settings()))
         ),
     }
     for fields, check in checks.items():
@@ -202,7 +221,7 @@ def location_of(session: Session) -> Location:
         except FabricmapError as error:
             session.notify(f"That view cannot be shown as it was: {error}")
             state.param.update({field: state.param[field].default for field in fields})
-    steps, chosen = _follow_subsets(session, views), settings()
-    whole = views.view(tile_service, None, chosen, state.filter)
-    view = views.view(tile_service, steps[-1], chosen, state.filter) if steps else whole
-    return Location(views, steps, chosen, view, whole, session.selection)
+    steps, chosen = _follow_subsets(session, cache), settings()
+    top_view = cache.view(tile_service, None, chosen, state.filter)
+    view = cache.view(tile_service, steps[-1], chosen, state.filter) if steps else top_view
+    return Location(cache, steps, chosen, view, top_view, session.selection)

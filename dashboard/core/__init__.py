@@ -1,1 +1,1 @@
-"""What every part of the page is built on: the state, the session, components, forms and templates."""
+"""The foundation of the page: its state, the session, the base classes of components, forms and templates."""

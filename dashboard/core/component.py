@@ -1,4 +1,7 @@
-"""A part of the page: a Python object that makes content from the state, and a module that shows it."""
+"""The base classes of the page's components.
+
+A component is a Python object that makes content from the state, and a JavaScript module that shows that content.
+"""
 
 import inspect
 import json
@@ -18,7 +21,7 @@ _STATIC = Path(__file__).parents[1] / "static"
 
 
 class Bridge(JSComponent):
-    """Carries a part's content to the browser, and its actions back."""
+    """The Panel object that carries a component's content to the browser, and its actions back."""
 
     module = param.String()
     slot = param.String()
@@ -29,57 +32,60 @@ class Bridge(JSComponent):
 
 
 class Component:
-    """A method ``on_ACTION`` takes the action of that name, with its values as keywords.
+    """A piece of the page's interface, which makes content for the browser and handles the visitor's actions.
 
-    Those come from the browser, so they are to be checked like any input.
+    A method ``on_ACTION`` handles the action of that name, and gets its values as keywords. The values come from the
+    browser, so they must be checked like any input.
 
-    Actions and redrawing run ``confined``: they cannot open a path or an address as input, and on a read-only server
-    any commit, job or order to Cytoscape is refused, whatever the part says of itself. So ``changes``, and the
-    templates' ``read_only``, only spare the visitor controls that would be refused.
+    Actions and redrawing run under ``restricted``: they cannot open a path or a URL as input, and a read-only server
+    refuses every commit, job and command to Cytoscape, whatever the component declares. So ``mutates``, and
+    ``read_only`` in the templates, only spare the visitor controls that would be refused.
     """
 
     module: ClassVar[str]
-    """In ``static/``. It exports ``mount(element, send)``, which returns the function that takes the content."""
+    """The JavaScript module in ``static/``. Its ``mount(element, send)`` returns the function that shows content."""
     slot: ClassVar[str]
-    """The id of an element of ``templates/index.html``. Parts that share one stand in the page's order."""
+    """The id of its container in ``templates/index.html``. Components that share one follow ``page.COMPONENTS``."""
     watches: ClassVar[tuple[str, ...]] = ()
-    """The content is made again after the part's own actions, and when one of these fields of the state changes."""
-    always: ClassVar[bool] = False
-    """Or after everything, even a failure to open the store."""
-    changes: ClassVar[bool] = False
-    """Whether it is there only to change something. A read-only server hides it, and takes none of its actions."""
+    """The fields of the state whose changes make the content outdated. The component's own actions do so too."""
+    always_refresh: ClassVar[bool] = False
+    """Whether the content is made again after every piece of work, even after a failure to open the store."""
+    mutates: ClassVar[bool] = False
+    """Whether it exists only to change something. A read-only server hides it, and refuses its actions."""
 
     def __init__(self, session: Session) -> None:
         self.session, self.state = session, session.state
         self.outdated = True
-        self.shown = "null"
-        self.bridge = Bridge(module=self.module, slot=self.slot, place=len(session.parts))
+        self.content_json = "null"
+        self.bridge = Bridge(module=self.module, slot=self.slot, place=len(session.components))
         self.bridge.on_msg(lambda event: session.submit(partial(self.act, event.data)))
         if self.watches:
             self.state.param.watch(lambda *events: setattr(self, "outdated", True), list(self.watches))
-        session.parts.append(self)
+        session.components.append(self)
 
     def content(self) -> Any:
-        """Anything that JSON holds. None hides the part."""
+        """Return what the browser should show, as anything that JSON can hold. None hides the component."""
         raise NotImplementedError
 
     def close(self) -> None:
-        """The visitor has left."""
+        """Release what the component holds, because the visitor has left."""
 
     def refresh(self) -> None:
-        if self.outdated or self.always:
+        """Make the content again if it is outdated, and send it to the browser if it has changed."""
+        if self.outdated or self.always_refresh:
             self.outdated = False
             with restricted(read_only=self.session.server_state.read_only):
-                content = None if self.changes and self.session.server_state.read_only else self.content()
-            before, self.shown = self.shown, json.dumps(content, default=lambda number: number.item())
-            if self.shown != before:
+                content = None if self.mutates and self.session.server_state.read_only else self.content()
+            before, self.content_json = self.content_json, json.dumps(content, default=lambda number: number.item())
+            if self.content_json != before:
                 self.session.schedule(self._deliver)
 
     def _deliver(self) -> None:
-        """Always the latest content, since scheduled calls may run out of order."""
-        self.bridge.content = self.shown
+        """Send the latest content, not that of the time of scheduling, since scheduled calls may run out of order."""
+        self.bridge.content = self.content_json
 
     def act(self, message: dict[str, Any]) -> None:
+        """Call the ``on_ACTION`` method that a message from the browser names."""
         self.session.handled += 1
         self.outdated = True
         try:
@@ -87,25 +93,26 @@ class Component:
             inspect.signature(action).bind(**message["values"])
         except (AttributeError, KeyError, TypeError) as error:
             raise FabricmapError("the page asked for something unknown", cure="Reload it.") from error
-        if self.session.started or self.always:
+        if self.session.started or self.always_refresh:
             with restricted(read_only=self.session.server_state.read_only):
-                if self.changes:
+                if self.mutates:
                     check_change()
                 action(**message["values"])
 
 
 class Card(Component):
-    """A part that is a template. Everything put into one is escaped, so names stay text.
+    """A component that renders a Jinja template. Every value is escaped, so names stay text.
 
     In the template, ``data-action`` on a button, a field or a form names the action of a click, a change or a
-    submission. Its values are the element's other ``data-`` attributes, with ``value`` for a field, or the fields of
-    a form; all are texts, but for checkboxes and files (see ``static/card.js``). ``data-key`` is a button's shortcut.
+    submission. The action's values are the element's other ``data-`` attributes, plus ``value`` for a field, or the
+    fields of a form. All are strings, except for checkboxes and files (see ``static/card.js``). ``data-key`` is a
+    button's keyboard shortcut.
     """
 
     module = "card.js"
     template: ClassVar[str]
     tab: ClassVar[str] = ""
-    """The tab of the side panel on which it stands, if any. It costs nothing while another is open."""
+    """The tab of the side panel that holds the card, if any. The card is not rendered while another is open."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -113,7 +120,7 @@ class Card(Component):
             self.state.param.watch(lambda event: setattr(self, "outdated", True), "tab")
 
     def context(self) -> dict[str, Any] | None:
-        """The template's variables beside ``state`` and ``read_only``. None hides the card."""
+        """Return the template's variables other than ``state`` and ``read_only``. None hides the card."""
         return {}
 
     def content(self) -> str | None:
@@ -125,7 +132,7 @@ class Card(Component):
 
 
 def whole_number(value: object, what: str, stop: int, start: int = 0) -> int:
-    """A number from the browser, which must lie in ``range(start, stop)``."""
+    """Parse an integer from the browser, which must lie in ``range(start, stop)``. ``what`` names it in the error."""
     try:
         if start <= (number := int(str(value))) < stop:
             return number

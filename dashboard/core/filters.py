@@ -1,4 +1,4 @@
-"""A filter's rules as they stand in the page's address, and a cache of what passes them."""
+"""The text of a filter's rules in the page's address, and a cache of what passes them."""
 
 from functools import lru_cache
 from typing import cast
@@ -18,12 +18,14 @@ MOST_RULES = 30
 
 
 def pack_rules(rules: list[FilterRule]) -> str:
-    return "~".join(",".join(quote(part, ": ").replace("~", "%7E") for part in rule) for rule in dict.fromkeys(rules))
+    """Write rules as the text of ``State.filter``, without duplicates."""
+    return "~".join(",".join(quote(field, ": ").replace("~", "%7E") for field in rule) for rule in dict.fromkeys(rules))
 
 
 def unpack_rules(text: str) -> list[FilterRule]:
-    rules = [list(map(unquote, part.split(","))) for part in text.split("~")] if text else []
-    if any(len(it) != 4 or it[0] not in ("node", "edge") for it in rules):
+    """Read the rules from the text of ``State.filter``."""
+    rules = [list(map(unquote, packed.split(","))) for packed in text.split("~")] if text else []
+    if any(len(rule) != 4 or rule[0] not in ("node", "edge") for rule in rules):
         raise FabricmapError("this is not a filter")
     if len(rules) > MOST_RULES:
         raise FabricmapError(f"a filter can have at most {MOST_RULES} rules")
@@ -31,7 +33,7 @@ def unpack_rules(text: str) -> list[FilterRule]:
 
 
 class FilterCache:
-    """A network's latest filters, shared by all who look at it."""
+    """The results of a network's most recent filters, shared by all sessions."""
 
     def __init__(self, snapshot: NetworkSnapshot) -> None:
         self._snapshot = snapshot
@@ -43,13 +45,13 @@ class FilterCache:
         return passing(self._snapshot.graph, unpack_rules(text), self.variable)
 
     def _token(self, tile_service: TileService, text: str, subset: str) -> str:
-        """Of what passes within a subset, or within the whole network."""
+        """Return the token of what passes a filter within a subset, or within the whole network if there is none."""
         (nodes, edges), snapshot = self.passing(text), self._snapshot
         if subset:
             outer = tile_service.selection(snapshot, subset)
             kept = Selection(outer.nodes[nodes[outer.nodes]], outer.edges[edges[outer.edges]])
         else:
-            kept = Selection(*(np.flatnonzero(it).astype(np.int32) for it in (nodes, edges)))
-        if not len(kept.edges if any(it.of == "edge" for it in unpack_rules(text)) else kept.nodes):
+            kept = Selection(*(np.flatnonzero(passes).astype(np.int32) for passes in (nodes, edges)))
+        if not len(kept.edges if any(rule.of == "edge" for rule in unpack_rules(text)) else kept.nodes):
             raise NotFound(f"nothing {'in this subset ' * bool(subset)}passes the filter")
         return tile_service.token(snapshot, kept)

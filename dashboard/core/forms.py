@@ -1,4 +1,4 @@
-"""A method's declared options as the fields of a form, and what a visitor sends back as arguments."""
+"""Turning a method's declared options into the fields of a form, and a submitted form into arguments."""
 
 import re
 from collections.abc import Mapping
@@ -9,14 +9,16 @@ from ...store.errors import FabricmapError
 from ..uploaded_files import Uploads
 
 _PREFIX = "option-"
-"""A field named ``name`` or ``id`` would hide that property of its form."""
+"""The prefix of the fields' names. In the DOM, a field called ``name`` or ``id`` would hide that form property."""
 
 
 class FormField(NamedTuple):
+    """One field of a form, as the template shows it."""
+
     name: str
     title: str
     kind: str
-    """file, checkbox, select, lines, number or text."""
+    """One of file, checkbox, select, lines, number and text."""
     value: Any
     help: str
     placeholder: str
@@ -24,7 +26,11 @@ class FormField(NamedTuple):
 
 
 def field_of(option: Option, values: Mapping[str, Any]) -> FormField:
-    """The help is written for the command line, so its flags and its note of the default are recast."""
+    """Return the form field for an option, filled from ``values`` or with the option's default.
+
+    An option's help is written for the command line, so its flags become titles, and its note of the default becomes
+    the placeholder.
+    """
     help, _, default = option.help.partition("[default: ")
     help = re.sub(r"--([a-z-]+)", lambda flag: f"“{_title(flag[1])}”", help.strip())
     value = values.get(option.name, option.default)
@@ -41,7 +47,10 @@ def field_of(option: Option, values: Mapping[str, Any]) -> FormField:
 
 
 def read_form(options: list[Option], form: Mapping[str, Any], uploads: Uploads | None = None) -> dict[str, Any]:
-    """An empty field leaves its option at the default. A file is only ever an upload, never a path."""
+    """Return the checked arguments of a submitted form.
+
+    An empty field leaves its option at the default. A file must be an upload, and can never be a path.
+    """
     arguments = {}
     for option in options:
         value = form.get(_PREFIX + option.name)
@@ -54,8 +63,8 @@ def read_form(options: list[Option], form: Mapping[str, Any], uploads: Uploads |
         elif option.kind is bool:
             arguments[option.name] = option.check(value)
         elif option.repeated:
-            parts = str(value).splitlines() if option.kind is str else str(value).replace(",", " ").split()
-            arguments[option.name] = option.check([_parsed(option, it) for it in parts if it.strip()])
+            texts = str(value).splitlines() if option.kind is str else str(value).replace(",", " ").split()
+            arguments[option.name] = option.check([_parsed(option, text) for text in texts if text.strip()])
         else:
             arguments[option.name] = option.check(_parsed(option, str(value)))
     return arguments

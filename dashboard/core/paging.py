@@ -1,4 +1,4 @@
-"""One page of a table, as ``paged_table.html`` shows it."""
+"""Splitting a table into pages for ``paged_table.html``."""
 
 from typing import Any
 
@@ -12,17 +12,18 @@ _MOST_LETTERS = 300
 
 
 def page_number(given: object, rows: int) -> int:
+    """Parse a page number from the browser, for a table with this many rows."""
     return whole_number(given, "the page", max(-(-rows // PAGE_ROWS), 1))
 
 
-def shown_page(part: pa.Table, page: int, rows: int, columns: int) -> dict[str, Any]:
-    """``part`` is the page, of a table with so many rows and columns."""
-    shown = part.columns[:MOST_COLUMNS]
+def shown_page(page_rows: pa.Table, page: int, rows: int, columns: int) -> dict[str, Any]:
+    """Return the template's variables for one page. ``rows`` and ``columns`` give the size of the entire table."""
+    shown = page_rows.columns[:MOST_COLUMNS]
     return {
-        "columns": part.column_names[:MOST_COLUMNS],
+        "columns": page_rows.column_names[:MOST_COLUMNS],
         "more_columns": max(columns - MOST_COLUMNS, 0),
-        "numeric": [not (pa.types.is_string(it.type) or pa.types.is_list(it.type)) for it in shown],
-        "rows": list(zip(*([_cell(value) for value in it.to_pylist()] for it in shown), strict=True)),
+        "numeric": [not (pa.types.is_string(column.type) or pa.types.is_list(column.type)) for column in shown],
+        "rows": list(zip(*([_cell(value) for value in column.to_pylist()] for column in shown), strict=True)),
         "first": page * PAGE_ROWS,
         "count": rows,
         "page": page,
@@ -30,6 +31,7 @@ def shown_page(part: pa.Table, page: int, rows: int, columns: int) -> dict[str, 
 
 
 def value_text(value: object) -> str:
+    """Format an attribute's value for display."""
     if isinstance(value, list):
         return ", ".join(map(value_text, value))
     text = "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)

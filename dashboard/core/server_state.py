@@ -1,4 +1,4 @@
-"""What all visitors of one server share."""
+"""The state that all visitors of one server share."""
 
 import os
 import secrets
@@ -22,25 +22,29 @@ from ..job_queue.jobs import JobQueue
 from ..uploaded_files import Uploads
 
 SERVER_STATE = "fabricmap_site"
-"""The key of the site among a server's settings. Without one, it serves ``current_server_state()``."""
+"""The key of the ``ServerState`` in a Tornado application's settings. ``current_server_state()`` is the fallback."""
 
 
 class Download(NamedTuple):
+    """A file that waits for a visitor's browser to fetch it."""
+
     filename: str
     content: bytes
 
 
 class ServerState:
+    """A server's store, tile service, thread pool, job queues, uploads and downloads."""
+
     def __init__(self, store: Store, *, read_only: bool = False) -> None:
         self.can_write = can_write(store.path)
         asked = os.environ.get("FABRICMAP_READ_ONLY", "").strip().lower() not in ("", "0", "false", "no", "off")
         self.read_only = read_only or asked or not self.can_write
         self.pool = ThreadPoolExecutor(max(os.cpu_count() or 1, 2) + 1, "tiles")
-        """For requests. They share the event loop with the pages, so none may compute on it."""
+        """The threads that answer HTTP requests. The event loop also serves the pages, so nothing may compute on it."""
         self.store = store
         self.jobs = JobQueue()
         self.previews = JobQueue()
-        """Of uploads. Somebody is waiting for each, so they do not queue behind layouts."""
+        """The queue for previews of uploads. Somebody is waiting for each, so they must not queue behind layouts."""
         self.uploads = Uploads()
         self._own = TileService(store)
         self._demo: TileService | None = None
@@ -50,7 +54,10 @@ class ServerState:
 
     @property
     def tile_service(self) -> TileService:
-        """The user's store or, while that is empty, a temporary one with the demo, which so never enters theirs."""
+        """The tile service of the user's store or, while that is empty, of a temporary store with the demo network.
+
+        This keeps the demo out of the user's own store.
+        """
         if not self.shows_demo:
             return self._own
         with self._demo_lock:
@@ -68,13 +75,14 @@ class ServerState:
     def shows_demo(self) -> bool:
         return not self._own.manifest().networks
 
-    def offer(self, download: Download) -> str:
-        """Keep a file for a few minutes, under a ticket that nobody can guess."""
+    def add_download(self, download: Download) -> str:
+        """Keep a file for a few minutes, and return its ticket, which nobody can guess."""
         with self._downloads_lock:
             self._downloads[ticket := secrets.token_hex(16)] = download
         return ticket
 
-    def collect(self, ticket: str) -> Download | None:
+    def take_download(self, ticket: str) -> Download | None:
+        """Return a ticket's file and forget it, or return None if it is no longer kept."""
         with self._downloads_lock:
             return self._downloads.pop(ticket, None)
 
@@ -85,7 +93,7 @@ class ServerState:
     def _draw_something(self) -> None:
         with suppress(FabricmapError):
             tile_service = self.tile_service
-            name, record = min(tile_service.manifest().networks.items(), key=lambda it: it[1].edges)
+            name, record = min(tile_service.manifest().networks.items(), key=lambda entry: entry[1].edges)
             if "fabric" in record.results.get("layout", {}):
                 scene = tile_service.scene(tile_service.load(name), "fabric", Style())
                 for tile in (Tile(0, 0, 0, 0), Tile(scene.pyramid.x.deepest, 0, 0, 0)):
@@ -94,5 +102,5 @@ class ServerState:
 
 @cache
 def current_server_state() -> ServerState:
-    """The site of ``$FABRICMAP_STORE``, or of the default store."""
+    """Return the server state for the store in ``$FABRICMAP_STORE``, or for the default store."""
     return ServerState(Store())

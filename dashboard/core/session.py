@@ -1,4 +1,4 @@
-"""One visitor's page: its state, what that stands for, and the thread on which its parts work."""
+"""One visitor's session: the page's state, the data that it refers to, and the thread on which components work."""
 
 import logging
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from ...tiles.service import TileService, kind_of
 from ..messages import PAGE, UNEXPECTED, sentence
 from .filters import FilterCache
 from .server_state import Download, ServerState
-from .state import BESIDE, MAIN, VIEWS, Pane, State, ViewportRequest
+from .state import MAIN, SECOND, VIEWS, Pane, State, ViewportRequest
 
 if TYPE_CHECKING:
     from .component import Component
@@ -24,7 +24,11 @@ log = logging.getLogger(__name__)
 
 
 class Session:
-    """Actions and redrawing take turns on one thread, so parts need no locks, and a slow one holds up nobody else."""
+    """One open page of the dashboard.
+
+    Actions and redrawing take turns on the session's own thread. So components need no locks, and a slow one holds up
+    no other visitor.
+    """
 
     tile_service: TileService
     snapshot: NetworkSnapshot
@@ -32,27 +36,29 @@ class Session:
     def __init__(self, server_state: ServerState) -> None:
         self.server_state = server_state
         self.state = State()
-        self.parts: list[Component] = []
+        self.components: list[Component] = []
         self.notices: list[tuple[str, bool]] = []
-        """Texts for the visitor, and whether each is an error."""
+        """The messages that wait to be shown to the visitor, each with whether it is an error."""
         self.ticket = ""
-        """Of the last file that was made for the visitor."""
+        """The ticket of the last download that was made for the visitor."""
         self.handled = 0
-        """How many of the page's messages are done with."""
+        """How many of the browser's messages have been handled."""
         self.retracted = ""
-        """An address that was only half of a gesture. The next one takes its place in the browser's history."""
+        """An address that the first click of a double-click left. The next one replaces it in the browser's history."""
         self.started = False
         self.schedule: Callable[[Callable[[], None]], object] = lambda call: call()
-        """Has something called on the server's own thread, the only one on which Panel's objects may change."""
+        """Schedules a call on the server's own thread, the only one on which Panel's objects may change."""
         self._worker = ThreadPoolExecutor(1, "session")
         self._polling = False
         self._last_layouts: dict[tuple[str, str], str] = {}
 
     @property
     def scene(self) -> Scene:
+        """The scene of the main map."""
         return self.scene_of(MAIN)
 
     def scene_of(self, pane: Pane) -> Scene:
+        """Return the scene of one of the two maps, in the current style."""
         return self.tile_service.scene(self.snapshot, getattr(self.state, pane.layout), self.state.style)
 
     @property
@@ -61,78 +67,83 @@ class Session:
 
     @property
     def subset(self) -> Selection | None:
-        """All that the map holds, if that is not the whole network."""
+        """The nodes and edges that the map is limited to by subsets and the filter, or None for the whole network."""
         token = self.state.style.subset
         return self.tile_service.selection(self.snapshot, token) if token else None
 
     def layouts(self, view: str) -> list[str]:
-        """The method's own name for the default layout of a kind comes first."""
+        """Return the names of the stored layouts that a view can show, with the default one first."""
         stored = self.snapshot.network.record.results.get("layout", {})
         names = [name for name, layout in stored.items() if kind_of(layout) == view]
         return sorted(names, key=lambda name: (name not in ("fabric", "force"), name))
 
-    def select(self, selection: Selection, *, look: bool = False) -> None:
+    def select(self, selection: Selection, *, zoom: bool = False) -> None:
+        """Replace the selection. With ``zoom``, also move the maps to it."""
         self.state.selection = self.tile_service.token(self.snapshot, selection)
-        if look:
-            self.look_at(selection)
+        if zoom:
+            self.zoom_to(selection)
 
-    def look_at(self, selection: Selection) -> None:
-        for pane in (MAIN, BESIDE):
+    def zoom_to(self, selection: Selection) -> None:
+        """Move both maps so that they frame a selection."""
+        for pane in (MAIN, SECOND):
             if getattr(self.state, pane.layout) and selection:
                 if (box := self.scene_of(pane).locate(selection)) is None:
                     self.notify("That is not in this subset.")
                 else:
-                    setattr(self.state, pane.goal, ViewportRequest(box))
+                    setattr(self.state, pane.viewport_request, ViewportRequest(box))
 
     def show(self, view: str, layout: str = "") -> None:
         """Change the view or the layout, and keep the selection in sight."""
-        self.state.show_afresh(view=view, layout=layout)
-        self._settle_layout()
+        self.state.reset_viewport(view=view, layout=layout)
+        self._reconcile_layout()
         if self.state.layout and self.selection and (box := self.scene.locate(self.selection)):
-            self.state.goal = ViewportRequest(box)
+            self.state.viewport_request = ViewportRequest(box)
 
     def show_subset(self, selection: Selection, *, nested: bool = True) -> None:
-        """Leave all else out of the map."""
+        """Limit the maps to a selection. With ``nested``, it becomes a subset of the current subset."""
         graph = self.snapshot.graph
         kept = selection.with_links(graph)
-        # The filter is left out of it, so that clearing the filter brings back what that hid.
+        # The filter is not applied here, so that clearing the filter brings back what it hid.
         if nested and self.state.last_subset:
             kept &= self.tile_service.selection(self.snapshot, self.state.last_subset)
         kept = kept.with_ends(graph)
         if not kept:
             raise NotFound("none of the selection is in this subset")
         tokens = [*(self.state.subsets.split() if nested else []), self.tile_service.token(self.snapshot, kept)]
-        self.state.show_afresh(subsets=" ".join(tokens), selection="")
+        self.state.reset_viewport(subsets=" ".join(tokens), selection="")
 
     def open_network(self, name: str) -> None:
-        """Start afresh, in the same view."""
+        """Switch to another network, and reset all of the state except the view, the tab and the drawer."""
         kept = {field: getattr(self.state, field) for field in ("view", "tab", "drawer")}
         self.state.read_query("")
         self.state.param.update(network=name, **kept)
-        self.settle()
+        self.reconcile()
 
     def notify(self, text: str, *, error: bool = False) -> None:
+        """Show the visitor a passing message."""
         self.notices.append((text, error))
 
     def download(self, filename: str, content: bytes) -> None:
         """Have the browser save a file."""
-        self.ticket = self.server_state.offer(Download(filename, content))
+        self.ticket = self.server_state.add_download(Download(filename, content))
 
     def submit(self, work: Callable[[], object]) -> None:
-        """From any thread: do some work on the visit's own, then redraw what it changed."""
+        """Queue work for the session's thread, which then redraws what changed. Any thread may call this."""
         with suppress(RuntimeError):  # The visitor has left.
             self._worker.submit(self.perform, work)
 
     def perform(self, work: Callable[[], object]) -> None:
+        """Do some work on the current thread, and then refresh the components."""
         if self.started:
-            self.attempt(self.settle)
+            self.attempt(self.reconcile)
         self.attempt(work)
-        settled = self.started and self.attempt(self.settle)
-        for part in self.parts:
-            if settled or part.always:
-                self.attempt(part.refresh)
+        reconciled = self.started and self.attempt(self.reconcile)
+        for component in self.components:
+            if reconciled or component.always_refresh:
+                self.attempt(component.refresh)
 
     def attempt(self, work: Callable[[], object]) -> bool:
+        """Call a function, show the visitor any error that it raises, and return whether it succeeded."""
         try:
             with speaking_to(PAGE):
                 work()
@@ -146,9 +157,9 @@ class Session:
         return False
 
     def poll(self) -> None:
-        """Notice what others have committed."""
+        """Redraw the page if anybody has committed to the store since it was last drawn."""
 
-        def look() -> None:
+        def check_revision() -> None:
             with suppress(FabricmapError):
                 if self._revision(self.server_state.tile_service) != self.state.revision:
                     self.perform(lambda: None)
@@ -157,16 +168,17 @@ class Session:
         if self.started and not self._polling:
             self._polling = True
             with suppress(RuntimeError):
-                self._worker.submit(look)
+                self._worker.submit(check_revision)
 
     def close(self) -> None:
+        """Close the components, and let the session's thread end."""
         with suppress(RuntimeError):
-            for part in self.parts:
-                self._worker.submit(part.close)
+            for component in self.components:
+                self._worker.submit(component.close)
         self._worker.shutdown(wait=False)
 
-    def settle(self) -> None:
-        """Make the state name only what the store has."""
+    def reconcile(self) -> None:
+        """Load the current network, and reset every field of the state that names something the store does not have."""
         state, tile_service = self.state, self.server_state.tile_service
         networks, revision = tile_service.manifest().networks, self._revision(tile_service)
         if state.network not in networks:
@@ -176,7 +188,7 @@ class Session:
                 state.read_query("")
             state.network = max(networks, key=lambda name: networks[name].created)
         self.tile_service, self.snapshot, state.revision = tile_service, tile_service.load(state.network), revision
-        self._settle_layout()
+        self._reconcile_layout()
         for field in ("selection", "subsets"):
             try:
                 for token in getattr(state, field).split(" "):
@@ -184,9 +196,10 @@ class Session:
             except NotFound:
                 self.notify("The selection is gone: the network has changed since it was made.")
                 state.param.update({field: "", "tour": None})
-        self._settle_filter()
+        self._reconcile_filter()
 
-    def _settle_filter(self) -> None:
+    def _reconcile_filter(self) -> None:
+        """Update ``state.filtered``, or clear a filter that cannot be applied."""
         state, subset = self.state, self.state.last_subset
         try:
             state.filtered = state.filter and self.snapshot.derived(FilterCache).token(
@@ -196,11 +209,12 @@ class Session:
             self.notify(f"The filter was cleared: {error}")
             state.param.update(filter="", filtered="")
 
-    def _settle_layout(self) -> None:
+    def _reconcile_layout(self) -> None:
+        """Make the view and the layouts agree with each other and with the store."""
         state, stored = self.state, self.snapshot.network.record.results.get("layout", {})
         if state.layout and state.layout not in stored:
             self.notify(f"There is no layout named {state.layout}.")
-            state.show_afresh(layout="")
+            state.reset_viewport(layout="")
         if state.layout and state.view != "clusters":
             state.view = kind_of(stored[state.layout])
         elif state.view not in VIEWS:

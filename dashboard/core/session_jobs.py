@@ -14,7 +14,7 @@ from .session import Session
 
 
 def start(session: Session, title: str, *steps: JobStep, then: Callable[[], None] | None = None) -> Job:
-    """Run steps on the visitor's network. ``then`` is called once they are done, if that network is still shown."""
+    """Start a job on the visitor's network. ``then`` is called when it is done, if that network is still shown."""
     job = session.server_state.jobs.start(JobSpec(session.tile_service.store.path, session.state.network, steps, title))
     follow(session, job, then)
     return job
@@ -26,7 +26,7 @@ def start_layout(
     """Compute a layout, and show it when it is done. Bad options are refused at once."""
     name, options = name or method, dict(options or {})
     check_name("layout", name)
-    named = {key: it.name if isinstance(it, Upload) else it for key, it in options.items()}
+    named = {key: value.name if isinstance(value, Upload) else value for key, value in options.items()}
     make_parameters(load_method(method).Parameters, named)
 
     def show() -> None:
@@ -37,8 +37,8 @@ def start_layout(
 
 
 def start_first_node_link(session: Session, then: Callable[[], None] | None = None) -> Job:
-    """What a node-link map needs: the layout ``force``, and clusters for its colours."""
-    if job := coming_layouts(session).get("force"):
+    """Start what a node-link map needs: the layout ``force``, and clusters to colour it by."""
+    if job := pending_layouts(session).get("force"):
         follow(session, job, then)
         return job
     clustering = [] if KIND in session.snapshot.network.record.results else [JobStep("cluster", {}, 0.15)]
@@ -46,13 +46,13 @@ def start_first_node_link(session: Session, then: Callable[[], None] | None = No
 
 
 def running(session: Session) -> list[Job]:
-    """Everybody's jobs on the visitor's network."""
+    """Return the running jobs on the visitor's network, whoever started them."""
     here = session.tile_service.store.path, session.state.network
-    return [it for it in session.server_state.jobs.running() if (it.order.store, it.order.network) == here]
+    return [job for job in session.server_state.jobs.running() if (job.order.store, job.order.network) == here]
 
 
-def coming_layouts(session: Session) -> dict[str, Job]:
-    """By the name under which each will be stored."""
+def pending_layouts(session: Session) -> dict[str, Job]:
+    """Return the running jobs that compute a layout, by the name under which it will be stored."""
     steps = ((step, job) for job in running(session) for step in job.order.steps if step.function == "layout")
     return {step.arguments.get("name") or step.arguments["method"]: job for step, job in steps}
 
@@ -64,12 +64,12 @@ def follow(session: Session, job: Job, then: Callable[[], None] | None = None) -
     def update() -> None:
         nonlocal then
         if job.status in ("done", "cancelled"):
-            state.jobs = [it for it in state.jobs if it is not job]
+            state.jobs = [other for other in state.jobs if other is not job]
         state.param.trigger("jobs")
         if job.status == "done" and then:
             finish, then = then, None
             if state.network == job.order.network:
-                session.settle()
+                session.reconcile()
                 finish()
             else:
                 session.notify(f"{job.order.title} of {job.order.network} is done.")

@@ -1,4 +1,4 @@
-"""What one visitor is looking at. The parts of the page watch it, and never call each other."""
+"""The state of one visitor's page, which is also its address. Components watch it, and never call each other."""
 
 import math
 from dataclasses import dataclass, fields
@@ -15,52 +15,55 @@ VIEWS = {"fabric": "Fabric", "node-link": "Node-link", "clusters": "Clusters"}
 
 @dataclass(frozen=True, eq=False)
 class ViewportRequest:
-    """Where the map should go. Each is a new order, even to the same place."""
+    """A request to move a map. Requests compare by identity, so a second one for the same box moves the map again."""
 
     box: Box | None = None
-    """None is the whole layout."""
+    """The box to show. None means the whole layout."""
     how: str = "fly"
-    """``fly`` to frame it, ``jump`` to exactly this viewport, or ``follow``: pan at the same zoom, if need be."""
+    """``fly`` frames the box, ``jump`` shows exactly it, and ``follow`` pans to it at the same zoom if need be."""
 
 
 class Pane(NamedTuple):
-    """The names of the fields of the state that each map has for itself."""
+    """The names of the state's fields that belong to one of the two maps."""
 
     layout: str
     box: str
     frame: str
-    goal: str
+    viewport_request: str
 
 
-MAIN = Pane("layout", "box", "frame", "goal")
-BESIDE = Pane("beside", "beside_box", "beside_frame", "beside_goal")
+MAIN = Pane("layout", "box", "frame", "viewport_request")
+SECOND = Pane("beside", "beside_box", "beside_frame", "beside_request")
 
 
 def _in_url(default: str | bool = "") -> Any:
+    """Declare a field that is a parameter of the page's address."""
     kind: Any = param.Boolean if isinstance(default, bool) else param.String
     return kind(default=default, precedence=1)
 
 
 def _transient(default: object) -> Any:
+    """Declare a field that is not in the page's address."""
     return param.Parameter(default=default, instantiate=True)
 
 
 class State(param.Parameterized):
-    """A field that has the name of one of ``Style``'s goes into the style.
+    """Everything that decides what one visitor sees.
 
-    People save addresses, so the name, the default and the meaning of a field in the URL must never change.
+    A field that has the same name as a field of ``Style`` goes into the style. People save addresses, so the name, the
+    default and the meaning of a field in the URL must never change.
     """
 
     network: str = _in_url()
     view: str = _in_url("fabric")
     layout: str = _in_url()
-    """Of the view's kind. Empty if the network has none."""
+    """The name of a layout of the view's kind. It is empty if the network has none."""
     shadows: bool = _in_url(False)
     shading: bool = _in_url(False)
     colour: str = _in_url()
-    """As in a style, or ``groups``: those of the cluster view."""
+    """The same as ``Style.colour``, or ``groups`` for the colours of the cluster view's groups."""
     grouping: str = _transient("")
-    """The style's ``colour``, while the maps have the colours of those groups. See ``data/styling.py``."""
+    """The style's ``colour`` while the maps are coloured by those groups. See ``styling/style_card.py``."""
     size: str = _in_url()
     edge_colour: str = _in_url()
     classes: str = _in_url()
@@ -69,31 +72,31 @@ class State(param.Parameterized):
     """Whether the network's layouts are shown side by side, in place of the map."""
     selection: str = _in_url()
     subsets: str = _in_url()
-    """Tokens with spaces between, each for a subset of the one before."""
+    """The tokens of the nested subsets, outermost first, separated by spaces."""
     filter: str = _in_url()
-    """See ``filters.py``."""
+    """The filter's rules, as ``filters.pack_rules`` writes them."""
     filtered: str = _transient("")
-    """The token of what passes it within the last subset."""
+    """The token of the nodes and edges that pass the filter within the last subset."""
     drawer: str = _in_url()
     """What is open under the map: the table of ``nodes`` or of ``links``, or the ``sql`` console."""
     tab: str = _in_url("details")
     box: str = _in_url()
-    """The viewport, as the map last reported it. Empty for the whole layout."""
+    """The viewport, as the map last reported it. It is empty when the whole layout is shown."""
 
     beside: str = _in_url()
     """The layout of a second map, if there is one."""
     beside_box: str = _in_url()
     beside_frame: Frame | None = _transient(None)
-    beside_goal: ViewportRequest = _transient(ViewportRequest())
+    beside_request: ViewportRequest = _transient(ViewportRequest())
 
     trail: str = _in_url()
-    """The steps to the cluster view, which mirror ``subsets``. See ``clusters/trail.py``."""
+    """The steps that lead to the current cluster view, which mirror ``subsets``. See ``clusters/trail.py``."""
     groups: str = _in_url("12")
     namespace_weights: str = _in_url()
     naming: str = _in_url("distinctive")
     similarity: str = _in_url()
     collected: str = _in_url()
-    """The groups and nodes for a custom view."""
+    """The groups and nodes that were collected for a custom view."""
     past: list[dict[str, str]] = _transient([])
     future: list[dict[str, str]] = _transient([])
 
@@ -102,34 +105,35 @@ class State(param.Parameterized):
     namespace: str = _in_url()
     term: str = _in_url()
     tested: str = _in_url()
-    """The selection from before ``term`` was highlighted. See ``enrichment/panel.py``."""
+    """The token of the selection from before ``term`` was highlighted. See ``enrichment/card.py``."""
 
     revision: object = _transient(None)
-    """Changes with every commit to the store."""
+    """A value that changes with every commit to the store."""
     frame: Frame | None = _transient(None)
-    """What the map last showed, in CSS pixels."""
-    goal: ViewportRequest = _transient(ViewportRequest())
+    """The frame that the map last showed, in CSS pixels."""
+    viewport_request: ViewportRequest = _transient(ViewportRequest())
     tour: tuple[int, int] | None = _transient(None)
-    """The column and the row of the link end where the tour stands."""
+    """The column and the row of the link end at which the tour has stopped."""
     jobs: list[Any] = _transient([])
-    """Those that the visitor follows. See ``jobs/computing.py``."""
+    """The jobs that the visitor follows. See ``session_jobs.py``."""
     preferences: dict[str, Any] = _transient({})
-    """Kept in the visitor's browser. Assign a new dictionary to change it."""
+    """The settings that are kept in the visitor's browser. Assign a new dictionary to change them."""
 
     @property
     def style(self) -> Style:
-        shared = {it.name: getattr(self, it.name) for it in fields(Style) if it.name in self.param}
+        """The style of the maps' tiles."""
+        shared = {field.name: getattr(self, field.name) for field in fields(Style) if field.name in self.param}
         shared["colour"] = self.grouping or self.own_colour
         return Style(**shared, labels=False, subset=self.filtered or self.last_subset)
 
     @property
     def last_subset(self) -> str:
-        """The token of the innermost subset, before any filter. Empty for the whole network."""
+        """The token of the innermost subset, before any filter. It is empty for the whole network."""
         return self.subsets.rpartition(" ")[2]
 
     @property
     def own_colour(self) -> str:
-        """The style's ``colour`` in the cluster view, whose groups have their colours already."""
+        """The style's ``colour`` for the cluster view. It drops ``groups``, which have their colours there already."""
         return "none" if self.colour == "groups" else self.colour
 
     @property
@@ -137,34 +141,40 @@ class State(param.Parameterized):
         return self.viewport_of(MAIN)
 
     def viewport_of(self, pane: Pane) -> Box | None:
+        """Return a map's viewport, or None if it shows the whole layout or the address holds no valid box."""
         try:
             box = Box(*map(float, getattr(self, pane.box).split(",")))
         except (TypeError, ValueError):
             return None
         return box if all(map(math.isfinite, box)) and box.width > 0 and box.height > 0 else None
 
-    def show_afresh(self, **changes: object) -> None:
-        """Make a change after which the viewport and the tour mean nothing, and show all of the map."""
-        self.param.update(tour=None, box="", goal=ViewportRequest(how="jump"), **changes)
+    def reset_viewport(self, **changes: object) -> None:
+        """Show the whole map and end the tour, together with ``changes`` that make the old viewport meaningless."""
+        self.param.update(tour=None, box="", viewport_request=ViewportRequest(how="jump"), **changes)
 
     def to_query(self) -> str:
+        """Return the address's query string, with the fields that differ from their defaults."""
         changed = {name: getattr(self, name) for name, default in _defaults().items() if getattr(self, name) != default}
-        return urlencode({name: int(it) if isinstance(it, bool) else it for name, it in changed.items()}, safe=",~")
+        return urlencode(
+            {name: int(value) if isinstance(value, bool) else value for name, value in changed.items()}, safe=",~"
+        )
 
     def read_query(self, query: str) -> None:
+        """Set every field of the address from a query string. A field that is missing gets its default."""
         given = dict(parse_qsl(query.removeprefix("?")))
         for name, default in _defaults().items():
             text = given.get(name)
             setattr(self, name, default if text is None else text == "1" if isinstance(default, bool) else text)
-        self.tour, self.goal = None, ViewportRequest(self.viewport, "jump")
-        self.beside_goal = ViewportRequest(self.viewport_of(BESIDE), "jump")
+        self.tour, self.viewport_request = None, ViewportRequest(self.viewport, "jump")
+        self.beside_request = ViewportRequest(self.viewport_of(SECOND), "jump")
 
 
 def _defaults() -> dict[str, str | bool]:
-    return {name: it.default for name, it in State.param.objects().items() if it.precedence == 1}
+    """Return the default of each field that is in the address."""
+    return {name: field.default for name, field in State.param.objects().items() if field.precedence == 1}
 
 
 IN_URL = tuple(_defaults())
-STYLE = ("subsets", "filtered", "grouping", *(it.name for it in fields(Style) if it.name in IN_URL))
+STYLE_FIELDS = ("subsets", "filtered", "grouping", *(field.name for field in fields(Style) if field.name in IN_URL))
 SUBJECT = ("network", "revision")
-"""What to watch for the network's own content."""
+"""The fields to watch in order to notice another network, or a change to this one."""

@@ -1,4 +1,4 @@
-"""The templates of cards and of publications. Everything put into one is escaped."""
+"""The Jinja environment for cards and publications. It escapes every value."""
 
 from pathlib import Path
 

@@ -1,1 +1,1 @@
-"""What the side panel says about the selection or the network, and what can be done with a selection."""
+"""The side panel's details of the selection or the network, and the tools that act on a selection."""

@@ -1,4 +1,4 @@
-"""What is known of the selection or, without one, of the network."""
+"""The card with the details of the selection or, if nothing is selected, of the network."""
 
 from typing import Any
 
@@ -52,12 +52,15 @@ class DetailsCard(Card):
         return {"record": session.snapshot.network.record, "summary": summary}
 
     def _clusters(self, node: int) -> list[tuple[int, str, int]]:
-        """From the coarsest: level, label and size. A cluster that is not divided is listed once."""
+        """Return the level, label and size of each cluster that holds a node, coarsest first.
+
+        A cluster that stays undivided over several levels is listed once.
+        """
         hierarchy, found = self.session.snapshot.derived(hierarchy_of), {}
         for number, level in reversed(list(enumerate(hierarchy.levels if hierarchy else ()))):
             size = int(np.count_nonzero(level.cluster == level.cluster[node]))
             found.setdefault(size, (number, level.labels[level.cluster[node]].as_py(), size))
-        return [it for size, it in found.items() if size > 1]
+        return [cluster for size, cluster in found.items() if size > 1]
 
     def _node(self, node: int) -> dict[str, Any]:
         snapshot, graph = self.session.snapshot, self.session.snapshot.graph
@@ -96,15 +99,18 @@ class DetailsCard(Card):
         }
 
     def _nodes(self, nodes: Ints) -> dict[str, Any]:
-        """Those of highest degree."""
+        """Return the number of some nodes, and a list of the ones with the highest degree."""
         snapshot = self.session.snapshot
         first = nodes[np.argsort(-snapshot.graph.degree[nodes], kind="stable")[: self._listed]].tolist()
-        return {"count": len(nodes), "first": [(it, snapshot.label(it), snapshot.graph.degree[it]) for it in first]}
+        return {
+            "count": len(nodes),
+            "first": [(node, snapshot.label(node), snapshot.graph.degree[node]) for node in first],
+        }
 
     def _links(self, edges: Ints) -> dict[str, Any]:
         return {
             "count": len(edges),
-            "first": [(it, self.session.snapshot.edge_label(it)) for it in edges[: self._listed].tolist()],
+            "first": [(edge, self.session.snapshot.edge_label(edge)) for edge in edges[: self._listed].tolist()],
         }
 
     def on_more(self) -> None:
@@ -112,19 +118,19 @@ class DetailsCard(Card):
 
     def on_node(self, node: str) -> None:
         self.session.select(
-            Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), look=True
+            Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), zoom=True
         )
 
     def on_link(self, edge: str) -> None:
         edges = [whole_number(edge, "a link", self.session.snapshot.graph.edge_count)]
-        self.session.select(Selection.of(edges=edges), look=True)
+        self.session.select(Selection.of(edges=edges), zoom=True)
 
     def on_cluster(self, node: str, level: str) -> None:
         snapshot = self.session.snapshot
         levels = hierarchy.levels if (hierarchy := snapshot.derived(hierarchy_of)) else ()
         cluster = levels[whole_number(level, "the level", len(levels))].cluster
         own = cluster[whole_number(node, "a node", snapshot.graph.node_count)]
-        self.session.select(Selection.of(np.flatnonzero(cluster == own)), look=True)
+        self.session.select(Selection.of(np.flatnonzero(cluster == own)), zoom=True)
 
     def on_table(self) -> None:
         self.state.drawer = "nodes"
@@ -134,5 +140,6 @@ class DetailsCard(Card):
 
 
 def _values(attributes: pa.Table, row: int) -> list[tuple[str, str]]:
+    """Return the name and the formatted value of each attribute that a row has."""
     values = zip(attributes.column_names, (column[row].as_py() for column in attributes.columns), strict=True)
     return [(name, value_text(value)) for name, value in values if value not in (None, "", [])]

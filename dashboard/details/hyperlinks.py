@@ -1,4 +1,4 @@
-"""Hyperlinks from a node or an edge to a database: those known by the form of a name, and the visitor's own."""
+"""Hyperlinks from a node or an edge to databases: built-in ones, chosen by the form of a name, and the visitor's."""
 
 import re
 from collections.abc import Sequence
@@ -23,25 +23,25 @@ _SOURCES = {
     "sgd": "https://www.yeastgenome.org/locus/{key}",
     "uniprotkb": "https://www.uniprot.org/uniprotkb/{key}",
 }
-"""Databases that identifiers.org knows under another name, or that need no detour through it."""
+"""The databases that identifiers.org knows under another name, or that need no detour through it."""
 
 
 def check_template(kind: str, url: str) -> None:
-    """A field cannot stand in the host, so no name can lead a link elsewhere."""
+    """Raise an error unless a URL template is valid. Its host may hold no field, so no name can redirect a link."""
     if kind not in FIELDS or not _WEB.fullmatch(url):
         raise FabricmapError("a link must start with http:// or https:// and a host, and hold no spaces")
     used = _FIELD.findall(url)
     if not used or not set(used) <= set(FIELDS[kind]):
-        raise FabricmapError(f"a link for a {kind} takes {', '.join('{' + it + '}' for it in FIELDS[kind])}")
+        raise FabricmapError(f"a link for a {kind} takes {', '.join('{' + name + '}' for name in FIELDS[kind])}")
 
 
 def templates_of(preferences: dict[str, Any]) -> list[dict[str, str]]:
-    """The visitor's templates. They come from the browser's storage, so any that is not valid is left out."""
+    """Return the visitor's URL templates. They come from the browser's storage, so invalid ones are left out."""
     valid = []
-    for it in stored if isinstance(stored := preferences.get("links"), list) else []:
+    for template in stored if isinstance(stored := preferences.get("links"), list) else []:
         try:
-            check_template(it["kind"], it["url"])
-            valid.append({"kind": it["kind"], "title": str(it["title"]), "url": it["url"]})
+            check_template(template["kind"], template["url"])
+            valid.append({"kind": template["kind"], "title": str(template["title"]), "url": template["url"]})
         except (FabricmapError, KeyError, TypeError):
             continue
     return valid
@@ -50,18 +50,22 @@ def templates_of(preferences: dict[str, Any]) -> list[dict[str, str]]:
 def node_links(
     preferences: dict[str, Any], graph: Graph, node: int, attributes: Sequence[tuple[str, str]] = ()
 ) -> list[tuple[str, str]]:
-    """``attributes`` may name the node's source database, as NaviCluster's node files do."""
+    """Return the title and the URL of each hyperlink for a node.
+
+    ``attributes`` may name the node's source database, as NaviCluster's node files do.
+    """
     values = {"name": graph.names[node].as_py(), "label": graph.labels[node].as_py()}
     known = [(title, url) for title, form, url in _KNOWN if re.fullmatch(form, values["name"])]
-    database, key = (dict(attributes).get(it) for it in ("source_db_name", "source_db_id"))
+    database, key = (dict(attributes).get(name) for name in ("source_db_name", "source_db_id"))
     if database and key:
         values |= {"database": database.lower(), "key": key}
         source = _SOURCES.get(database.lower(), "https://identifiers.org/{database}:{key}")
-        known = [(database, source), *(it for it in known if it[0].lower() != database.lower())]
+        known = [(database, source), *(link for link in known if link[0].lower() != database.lower())]
     return _filled([*_own(preferences, "node"), *known], values)
 
 
 def edge_links(preferences: dict[str, Any], graph: Graph, edge: int) -> list[tuple[str, str]]:
+    """Return the title and the URL of each of the visitor's hyperlinks for an edge."""
     values = {"relation": graph.relations[graph.relation[edge]]}
     for end, node in (("source", graph.source[edge]), ("target", graph.target[edge])):
         values |= {end: graph.names[node].as_py(), f"{end}_label": graph.labels[node].as_py()}
@@ -69,7 +73,7 @@ def edge_links(preferences: dict[str, Any], graph: Graph, edge: int) -> list[tup
 
 
 def _own(preferences: dict[str, Any], kind: str) -> list[tuple[str, str]]:
-    return [(it["title"], it["url"]) for it in templates_of(preferences) if it["kind"] == kind]
+    return [(template["title"], template["url"]) for template in templates_of(preferences) if template["kind"] == kind]
 
 
 def _filled(templates: list[tuple[str, str]], values: dict[str, str]) -> list[tuple[str, str]]:

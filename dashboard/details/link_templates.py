@@ -1,4 +1,4 @@
-"""The visitor's own hyperlinks for nodes and edges."""
+"""The card in which visitors define their own hyperlinks for nodes and edges."""
 
 from typing import Any
 

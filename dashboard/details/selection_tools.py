@@ -1,4 +1,4 @@
-"""What can be done with the selection."""
+"""The buttons that act on the selection: zoom, subset, neighbours, connecting links and shortest paths."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..core.state import SUBJECT
 
 
 def edge_index_of(snapshot: NetworkSnapshot) -> EdgeIndex:
+    """Build the index of each node's edges. Call it through ``snapshot.derived``, which caches it."""
     return EdgeIndex.of(snapshot.graph)
 
 
@@ -29,7 +30,7 @@ class SelectionTools(Card):
         self.session.select(NOTHING)
 
     def on_zoom(self) -> None:
-        self.session.look_at(self.session.selection)
+        self.session.zoom_to(self.session.selection)
 
     def on_subset(self) -> None:
         self.session.show_subset(self.session.selection)
@@ -45,7 +46,7 @@ class SelectionTools(Card):
         self._add(Selection.of(edges=(chosen[graph.source] & chosen[graph.target]).nonzero()[0]))
 
     def _add(self, links: Selection) -> None:
-        """Those of some links that the map holds, and their ends."""
+        """Add some links and their ends to the selection, leaving out the links that are not in the subset."""
         session, subset = self.session, self.session.subset
         links = links if subset is None else links & subset
         grown = (session.selection | links).with_ends(session.snapshot.graph)
@@ -67,6 +68,6 @@ class SelectionTools(Card):
                 session.notify(
                     f"{counted(int(paths.count), 'shortest path')} of {counted(paths.length, 'link')} {between}."
                 )
-                session.select(session.selection | Selection.of(paths.nodes, paths.edges), look=True)
+                session.select(session.selection | Selection.of(paths.nodes, paths.edges), zoom=True)
         if (subset := session.subset) is not None and session.selection - subset:
             session.notify("Paths are found in the whole network. Some of them leave this subset.")

@@ -1,4 +1,4 @@
-"""A network or a subset in numbers: counts, components, and the distribution of degrees."""
+"""The summary of a network or a subset: counts, connected components, and the degree distribution."""
 
 import math
 from functools import lru_cache
@@ -11,18 +11,20 @@ from ...store.network.statistics import NetworkStatistics, statistics_of
 from ...tiles.service import TileService
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 38, 284, 8, 88
-"""Of the chart's plot, in the units of its SVG."""
+"""The edges of the chart's plot area, in the units of its SVG."""
 _MOST_BARS = 30
 _RELATIONS = 6
 
 
 class SummaryCache:
+    """The most recent summaries of a network and its subsets, shared by all sessions."""
+
     def __init__(self, snapshot: NetworkSnapshot) -> None:
         self._snapshot = snapshot
         self.of = lru_cache(8)(self._of)
 
     def _of(self, tile_service: TileService, token: str) -> dict[str, Any]:
-        """Degrees and components are those within the subset."""
+        """Summarise a subset, or the whole network if the token is empty. Degrees and components are the subset's."""
         snapshot, graph = self._snapshot, self._snapshot.graph
         if token:
             subset = tile_service.selection(snapshot, token).with_ends(graph)
@@ -36,14 +38,14 @@ class SummaryCache:
         return {
             "nodes": total,
             "links": graph.edge_count,
-            "relations": [(graph.relations[it], int(relations[it])) for it in commonest],
+            "relations": [(graph.relations[code], int(relations[code])) for code in commonest],
             "relation_count": int(np.count_nonzero(relations)),
             "components": statistics.components,
             "largest": statistics.largest,
             "lone": int(counts[0]),
             "degrees": statistics.degree_summary() if total else None,
             "chart": degree_chart(statistics) if total else None,
-            "hubs": [(it, snapshot.label(it), int(graph.degree[it])) for it in hubs],
+            "hubs": [(hub, snapshot.label(hub), int(graph.degree[hub])) for hub in hubs],
         }
 
 
@@ -57,8 +59,8 @@ def degree_chart(statistics: NetworkStatistics) -> dict[str, Any]:
         return round(_BOTTOM - (_BOTTOM - _TOP) * (math.log10(count) + 0.3) / (powers + 0.3), 1)
 
     bars = [
-        {"x": round(_LEFT + step * place, 1), "y": y(count), "count": count, "low": starts[place], "high": high - 1}
-        for place, (count, high) in enumerate(zip(counts, starts[1:], strict=True))
+        {"x": round(_LEFT + step * index, 1), "y": y(count), "count": count, "low": starts[index], "high": high - 1}
+        for index, (count, high) in enumerate(zip(counts, starts[1:], strict=True))
         if count
     ]
     ticks = range(0, len(counts), math.ceil(len(counts) / 8))
@@ -66,8 +68,10 @@ def degree_chart(statistics: NetworkStatistics) -> dict[str, Any]:
         "box": (_LEFT, _RIGHT, _BOTTOM),
         "width": round(step - 1, 1),
         "bars": bars,
-        "ticks": [(round(_LEFT + step * (it + 0.5 * (most < _MOST_BARS)), 1), _short(starts[it])) for it in ticks],
-        "levels": [(y(10**it), _short(10**it)) for it in range(0, powers + 1, math.ceil(powers / 4))],
+        "ticks": [
+            (round(_LEFT + step * (tick + 0.5 * (most < _MOST_BARS)), 1), _short(starts[tick])) for tick in ticks
+        ],
+        "levels": [(y(10**power), _short(10**power)) for power in range(0, powers + 1, math.ceil(powers / 4))],
     }
 
 

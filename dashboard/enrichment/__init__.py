@@ -1,1 +1,1 @@
-"""The enrichment panel: the terms of the selection, as a table and a chart, and picking classes among them."""
+"""The enrichment panel: a table and a chart of the selection's enriched terms, and picking terms as classes."""

@@ -1,4 +1,4 @@
-"""The terms that are enriched in the selection or, without one, in the part of the network that is shown."""
+"""The card of the terms that are enriched in the selection or, if nothing is selected, in the current subset."""
 
 import io
 from typing import Any, NamedTuple
@@ -18,33 +18,36 @@ from ...tiles.styling import palettes
 from ..core.session import Session
 from ..shell.search import find_listed
 from .chart import SIGNIFICANT, chart_of
-from .class_picker import CLASSES, ClassPicker, picked_classes
+from .class_picker import CLASS_FIELDS, ClassPicker, picked_classes
 
 BACKGROUNDS = {"network": "Against network", "annotated": "Against annotated", "list": "Against a list"}
 _ROWS = 30
 _UNNAMED = "-"
-"""Stands for the namespace whose name is empty, since an empty field means all of them."""
+"""The value in the address for the namespace whose name is empty, since an empty field means all namespaces."""
 
 
 class EnrichmentQuery(NamedTuple):
+    """The nodes to test for enrichment, and what to test them against."""
+
     nodes: Ints
     is_selection: bool
-    lit: int | None
+    highlighted: int | None
     """The term whose nodes are highlighted."""
     background: Ints | None
     namespaces: tuple[str, ...]
 
 
 class EnrichmentCard(ClassPicker):
-    """A click on a term selects its nodes, so that every view shows them.
+    """The table and the chart of enriched terms.
 
-    The table must not follow that selection, or it would change under the pointer. So the one before is kept in
-    ``state.tested``, and counts for as long as the selection is that term's.
+    A click on a term selects its nodes, so that every view shows them. The table must not follow that selection, or it
+    would change under the pointer. So the previous selection is kept in ``state.tested``, and is the one tested for as
+    long as the term's nodes stay selected.
     """
 
     slot, tab, template = "side", "terms", "enrichment/enrichment.html"
     watches = (
-        *CLASSES,
+        *CLASS_FIELDS,
         "selection",
         "subsets",
         "filtered",
@@ -59,7 +62,8 @@ class EnrichmentCard(ClassPicker):
         super().__init__(session)
         self._rows, self._filter, self._distinct = _ROWS, "", False
 
-    def _remembered(self, field: str) -> Selection:
+    def _selection_in(self, field: str) -> Selection:
+        """Return the selection whose token is in a field of the state. A token that is not valid is cleared."""
         try:
             return self.session.tile_service.selection(self.session.snapshot, getattr(self.state, field))
         except NotFound:
@@ -69,47 +73,48 @@ class EnrichmentCard(ClassPicker):
     def _nodes(self, selection: Selection) -> Ints:
         return (selection or self.session.subset or NOTHING).with_ends(self.session.snapshot.graph).nodes
 
-    def _lit(self, terms: TermMatrix) -> int | None:
-        """The last term that was clicked, if its nodes are still the selection: all of them, or the tested ones."""
+    def _highlighted(self, terms: TermMatrix) -> int | None:
+        """Return the last term that was clicked, if the selection is still its nodes: all, or the tested ones."""
         term, selection = pc.index(terms.ids, self.state.term).as_py(), self.session.selection
         if term >= 0 and selection and not len(selection.edges):
             holders = terms.nodes_with(term)
-            among = np.intersect1d(holders, self._nodes(self._remembered("tested")))
+            among = np.intersect1d(holders, self._nodes(self._selection_in("tested")))
             if np.array_equal(selection.nodes, holders) or np.array_equal(selection.nodes, among):
                 return term
         self.state.param.update(term="", tested="")
         return None
 
-    def _test(self, terms: TermMatrix) -> EnrichmentQuery:
-        state, lit = self.state, self._lit(terms)
-        chosen = self.session.selection if lit is None else self._remembered("tested")
-        namespaces = tuple(it for it in terms.namespaces if (it or _UNNAMED) == state.namespace)
+    def _query(self, terms: TermMatrix) -> EnrichmentQuery:
+        state, highlighted = self.state, self._highlighted(terms)
+        chosen = self.session.selection if highlighted is None else self._selection_in("tested")
+        namespaces = tuple(name for name in terms.namespaces if (name or _UNNAMED) == state.namespace)
         background = None
         if state.background == "annotated":
             background = terms.annotated_in(namespaces)
         elif state.background == "list":
-            background = self._remembered("background_list").nodes
-        return EnrichmentQuery(self._nodes(chosen), bool(chosen), lit, background, namespaces)
+            background = self._selection_in("background_list").nodes
+        return EnrichmentQuery(self._nodes(chosen), bool(chosen), highlighted, background, namespaces)
 
     def context(self) -> dict[str, Any]:
         terms = load_terms(self.session.snapshot.network)
         if terms is None:
             return {"annotated": False}
-        test = self._test(terms)
-        table = enriched_terms(terms, test.nodes, test.background, namespaces=test.namespaces)
-        tested = test.nodes if test.background is None else np.intersect1d(test.nodes, test.background)
-        matches = (pc.match_substring(table[it], self._filter, ignore_case=True) for it in ("name", "term"))
+        query = self._query(terms)
+        table = enriched_terms(terms, query.nodes, query.background, namespaces=query.namespaces)
+        tested = query.nodes if query.background is None else np.intersect1d(query.nodes, query.background)
+        matches = (pc.match_substring(table[column], self._filter, ignore_case=True) for column in ("name", "term"))
         found = table.filter(pc.or_(*matches))
         if self._distinct:
             found = without_redundant(found, terms, tested)
         return {
             "annotated": True,
-            "test": test,
-            "left_out": len(test.nodes) - len(tested),
+            "query": query,
+            "left_out": len(query.nodes) - len(tested),
             "backgrounds": BACKGROUNDS,
             "unnamed": _UNNAMED,
             "colours": {
-                it: palettes.CLASSES[(1 + place) % len(palettes.CLASSES)] for place, it in enumerate(terms.namespaces)
+                namespace: palettes.CLASSES[(1 + index) % len(palettes.CLASSES)]
+                for index, namespace in enumerate(terms.namespaces)
             },
             "total": len(table),
             "level": SIGNIFICANT,
@@ -120,10 +125,12 @@ class EnrichmentCard(ClassPicker):
             "rows": found.slice(0, self._rows).to_pylist(),
             "chart": chart_of(found),
             "picked": picked_classes(self.session),
-            "lit": None if test.lit is None else self._describe_lit(terms, test.lit, test.nodes),
+            "highlighted": None
+            if query.highlighted is None
+            else self._describe_highlighted(terms, query.highlighted, query.nodes),
         }
 
-    def _describe_lit(self, terms: TermMatrix, term: int, tested: Ints) -> dict[str, Any]:
+    def _describe_highlighted(self, terms: TermMatrix, term: int, tested: Ints) -> dict[str, Any]:
         holders = terms.nodes_with(term)
         counts = {"all": len(holders), "tested": int(np.isin(holders, tested).sum())}
         return {
@@ -135,9 +142,9 @@ class EnrichmentCard(ClassPicker):
     def on_term(self, term: str) -> None:
         """Highlight a term's nodes or, if they are highlighted, go back to what was tested."""
         terms, state = require_terms(self.session.snapshot.network), self.state
-        number, lit = terms.find(str(term)), self._lit(terms)
-        tested = state.selection if lit is None else state.tested
-        if number == lit:
+        number, highlighted = terms.find(str(term)), self._highlighted(terms)
+        tested = state.selection if highlighted is None else state.tested
+        if number == highlighted:
             state.param.update(selection=tested, term="", tested="")
         else:
             state.param.update(term=terms.ids[number].as_py(), tested=tested)
@@ -145,9 +152,9 @@ class EnrichmentCard(ClassPicker):
 
     def on_extent(self, extent: str) -> None:
         terms = require_terms(self.session.snapshot.network)
-        if (test := self._test(terms)).lit is not None:
-            holders = terms.nodes_with(test.lit)
-            self.session.select(Selection.of(holders if extent == "all" else np.intersect1d(holders, test.nodes)))
+        if (query := self._query(terms)).highlighted is not None:
+            holders = terms.nodes_with(query.highlighted)
+            self.session.select(Selection.of(holders if extent == "all" else np.intersect1d(holders, query.nodes)))
 
     def on_background(self, value: str) -> None:
         self.state.background = value if value in tuple(BACKGROUNDS) else "network"
@@ -173,14 +180,14 @@ class EnrichmentCard(ClassPicker):
         self._rows += 100
 
     def on_download(self) -> None:
-        """All tested terms, as ``fabricmap enrich --format csv`` prints them."""
+        """Download all tested terms as CSV, in the form that the enrich command prints."""
         session, network = self.session, self.state.network
-        test, names = self._test(require_terms(session.snapshot.network)), session.snapshot.graph.names
-        if not len(test.nodes):
+        query, names = self._query(require_terms(session.snapshot.network)), session.snapshot.graph.names
+        if not len(query.nodes):
             raise FabricmapError("select some nodes first")
-        background = "network" if test.background is None else names.take(test.background).to_pylist()
-        options = {"background": background, "namespaces": test.namespaces, "warn": session.notify}
-        table = compute.enrich(session.tile_service.store, network, names.take(test.nodes).to_pylist(), **options)
+        background = "network" if query.background is None else names.take(query.background).to_pylist()
+        options = {"background": background, "namespaces": query.namespaces, "warn": session.notify}
+        table = compute.enrich(session.tile_service.store, network, names.take(query.nodes).to_pylist(), **options)
         session.download(f"{network}-enrichment.csv", _as_csv(table))
 
 

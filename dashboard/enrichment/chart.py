@@ -1,4 +1,4 @@
-"""The chart of enriched terms: how much more common each is than in the background, against how sure that is."""
+"""The chart of enriched terms, which plots each term's fold enrichment against its q-value."""
 
 import math
 from typing import Any, NamedTuple
@@ -10,13 +10,15 @@ from ...store.arrays import to_numpy
 
 SIGNIFICANT = 0.05
 LEFT, RIGHT, TOP, BOTTOM = 38, 280, 12, 104
-"""Of the plot, in the units of the template's SVG."""
+"""The edges of the plot area, in the units of the template's SVG."""
 _MOST_DOTS = 150
 _LEAST_Q = 1e-300
-"""Smaller ones lose digits, and then become 0."""
+"""The smallest q-value that is plotted. Smaller floats lose digits, and then become 0."""
 
 
 class Dot(NamedTuple):
+    """One term's dot in the chart."""
+
     x: float
     y: float
     radius: float
@@ -24,7 +26,10 @@ class Dot(NamedTuple):
 
 
 def chart_of(table: pa.Table) -> dict[str, Any] | None:
-    """Of the best rows of ``enriched_terms``. Both axes are logarithmic, and a dot's area grows with its count."""
+    """Lay out the chart for the best rows of ``enriched_terms``, or return None if no term is enriched.
+
+    Both axes are logarithmic, and a dot's area grows with its count.
+    """
     table = table.filter(pa.array(to_numpy(table["fold"]) >= 1)).slice(0, _MOST_DOTS)
     if not len(table):
         return None
@@ -41,11 +46,13 @@ def chart_of(table: pa.Table) -> dict[str, Any] | None:
         return round(BOTTOM - (BOTTOM - TOP) * value / highest, 1)
 
     rows = zip(doublings.tolist(), zeros.tolist(), radii.round(1).tolist(), table.to_pylist(), strict=True)
-    step = next(it for it in (1, 2, 5, 10, 20, 25, 50, 100) if highest / it <= 4)
+    step = next(size for size in (1, 2, 5, 10, 20, 25, 50, 100) if highest / size <= 4)
     return {
         "box": (LEFT, TOP, RIGHT, BOTTOM),
-        "dots": sorted((Dot(x(fold), y(q), radius, term) for fold, q, radius, term in rows), key=lambda it: -it.radius),
-        "folds": [(x(it), f"{2**it:,}×") for it in range(0, widest + 1, math.ceil(widest / 5))],
-        "levels": [(y(it), f"1e-{it}" if it else "1") for it in range(0, highest + 1, step)],
+        "dots": sorted(
+            (Dot(x(fold), y(q), radius, term) for fold, q, radius, term in rows), key=lambda dot: -dot.radius
+        ),
+        "folds": [(x(power), f"{2**power:,}×") for power in range(0, widest + 1, math.ceil(widest / 5))],
+        "levels": [(y(power), f"1e-{power}" if power else "1") for power in range(0, highest + 1, step)],
         "significant": y(-math.log10(SIGNIFICANT)),
     }

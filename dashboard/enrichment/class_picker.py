@@ -1,4 +1,4 @@
-"""The terms that a visitor has picked as classes: pies on a node-link map, and what GOlorize lays out by."""
+"""Picking terms as classes, which a node-link map shows as pies and the GOlorize layout arranges nodes by."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -13,8 +13,8 @@ from ..core.session import Session
 from ..core.session_jobs import start_layout
 from ..core.state import SUBJECT
 
-CLASSES = (*SUBJECT, "classes", "view", "layout")
-"""What to watch for the picked classes."""
+CLASS_FIELDS = (*SUBJECT, "classes", "view", "layout")
+"""The fields of the state to watch in order to notice a change of the picked classes."""
 
 
 class PickedClass(NamedTuple):
@@ -23,12 +23,12 @@ class PickedClass(NamedTuple):
 
 
 def picked_classes(session: Session) -> dict[str, PickedClass]:
-    """By term. Until any are picked they are the layout's own, so that those can be changed too."""
+    """Return the picked classes by term. Until any are picked, they are the layout's own, which can so be edited."""
     state, network, picked = session.state, session.snapshot.network, {}
-    with suppress(FabricmapError):  # The node-link view tells of classes that an address has wrong.
+    with suppress(FabricmapError):  # The style card reports classes that are wrong in the address.
         if state.view == "node-link" and state.layout:
             shown = read_classes(network, network.record.result("layout", state.layout), state.classes)
-            return {it.key: PickedClass(it.name, it.colour) for it in shown}
+            return {picked_class.key: PickedClass(picked_class.name, picked_class.colour) for picked_class in shown}
         terms = require_terms(network)
         for number, (key, colour) in enumerate(unpack_classes(state.classes).items()):
             term = terms.find(key)
@@ -38,8 +38,11 @@ def picked_classes(session: Session) -> dict[str, PickedClass]:
 
 
 def pick_class(session: Session, term: str, wanted: bool, colour: str = "") -> None:
-    """The others keep their colours, and a new one takes the first that is least used."""
-    colours = {key: it.colour for key, it in picked_classes(session).items()}
+    """Add a term to the classes, recolour it, or remove it if it is not ``wanted``.
+
+    The other classes keep their colours. A new one takes the first of the least used colours.
+    """
+    colours = {key: picked.colour for key, picked in picked_classes(session).items()}
     if not wanted:
         colours.pop(term, None)
     else:
@@ -47,12 +50,12 @@ def pick_class(session: Session, term: str, wanted: bool, colour: str = "") -> N
             require_terms(session.snapshot.network).find(term)
         colours[term] = colour or colours.get(term) or min(palettes.CLASSES, key=list(colours.values()).count)
     packed = pack_classes(colours)
-    unpack_classes(packed)  # It refuses what is no colour, and too many classes.
+    unpack_classes(packed)  # This refuses an invalid colour, and too many classes.
     session.state.param.update(classes=packed, colour="")
 
 
 class ClassPicker(Card):
-    """The actions of ``picked_classes.html``, and of the ticks in a table of terms."""
+    """A card that handles the actions of ``picked_classes.html``, and of the checkboxes in a table of terms."""
 
     def on_pick(self, term: str, value: bool) -> None:
         pick_class(self.session, str(term), bool(value))
@@ -75,5 +78,5 @@ class ClassPicker(Card):
         if not picked:
             raise FabricmapError("tick some terms first")
         start_layout(self.session, "golorize", {"term": list(picked)})
-        classes = pack_classes({key: it.colour for key, it in picked.items()})
+        classes = pack_classes({key: picked_class.colour for key, picked_class in picked.items()})
         self.state.param.update(classes=classes, colour="", selection="")  # A selection would fade most of them.

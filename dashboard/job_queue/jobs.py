@@ -1,6 +1,6 @@
-"""Long computations, each in a process of its own: the maps stay quick meanwhile, and a job can be stopped.
+"""The queue of long computations. Each has its own process, so the maps stay quick and a job can be stopped.
 
-A job writes to the store only by committing, so one that fails or is killed leaves the last commit whole.
+A job writes to the store only by committing, so one that fails or is killed leaves the last commit intact.
 """
 
 import json
@@ -24,23 +24,28 @@ from ..uploaded_files import Upload
 
 log = logging.getLogger(__name__)
 
-AT_ONCE = 2
+MOST_RUNNING = 2
 MOST_WAITING = 16
 
 
 class JobStep(NamedTuple):
-    function: str
-    """A public function of ``fabricmap.compute`` that takes a store, a network and ``progress``.
+    """One function call of a job."""
 
-    Or ``MODULE.FUNCTION`` within the dashboard: a generator, whose latest value becomes the job's ``result``.
+    function: str
+    """The name of a public function of ``fabricmap.compute`` that takes a store, a network and ``progress``.
+
+    It can also be ``MODULE.FUNCTION`` within the dashboard. That must be a generator, and its latest value becomes the
+    job's ``result``.
     """
     arguments: Mapping[str, Any]
     share: float = 1
-    """Of the job's time, beside the other steps' shares."""
+    """The step's share of the job's time, relative to the shares of the other steps."""
 
 
 @dataclass(frozen=True)
 class JobSpec:
+    """What a job is to do. Two specs that differ only in their titles are equal."""
+
     store: Path
     network: str
     steps: tuple[JobStep, ...]
@@ -48,43 +53,45 @@ class JobSpec:
 
 
 class Job:
-    """Safe for threads."""
+    """A job that waits for its turn, runs in a worker process, and reports its progress. It is thread-safe."""
 
-    def __init__(self, order: JobSpec, turns: threading.Semaphore) -> None:
-        self.order, self.ticket = order, secrets.token_hex(8)
+    def __init__(self, spec: JobSpec, slots: threading.Semaphore) -> None:
+        self.order, self.ticket = spec, secrets.token_hex(8)
         self.status: Literal["running", "done", "failed", "cancelled"] = "running"
         self.stage, self.done, self.error = "Waiting for other jobs", 0.0, ""
         self.result: Any = None
         self._watchers: list[Callable[[], None]] = []
         self._process: subprocess.Popen[str] | None = None
         self._lock = threading.RLock()
-        threading.Thread(target=self._run, args=[turns], name="job", daemon=True).start()
+        threading.Thread(target=self._run, args=[slots], name="job", daemon=True).start()
 
-    def watch(self, tell: Callable[[], None]) -> None:
-        """``tell`` is called now, and from another thread after each change. It must be quick."""
+    def watch(self, watcher: Callable[[], None]) -> None:
+        """Call ``watcher`` at once, and from another thread after each change. It must return quickly."""
         with self._lock:
             if self.status == "running":
-                self._watchers.append(tell)
-            tell()
+                self._watchers.append(watcher)
+            watcher()
 
     def cancel(self) -> None:
+        """Stop the job, and kill its process if it has one."""
         with self._lock:
             if self._process is not None:
                 self._process.kill()
             self._change(status="cancelled")
 
-    def _change(self, **news: Any) -> None:
+    def _change(self, **updates: Any) -> None:
+        """Set attributes and call the watchers, unless the job has already ended."""
         with self._lock:
             if self.status == "running":
-                vars(self).update(news)
-                for tell in self._watchers:
-                    tell()
+                vars(self).update(updates)
+                for watcher in self._watchers:
+                    watcher()
             if self.status != "running":
                 self._watchers.clear()
 
-    def _run(self, turns: threading.Semaphore) -> None:
+    def _run(self, slots: threading.Semaphore) -> None:
         try:
-            with turns, TempDir() as folder:
+            with slots, TempDir() as folder:
                 error = self._work_in(folder)
         except FabricmapError as failure:
             error = str(failure)
@@ -96,16 +103,16 @@ class Job:
         self._change(status="failed" if error else "done", error=error)
 
     def _work_in(self, folder: Path) -> str:
-        """The cause of the failure, if there is one."""
-        order, error = self.order, ""
-        steps = [it._replace(arguments=_with_files(it.arguments, folder)) for it in order.steps]
+        """Run the worker process in a folder. Return the cause of its failure, or an empty string."""
+        spec, error = self.order, ""
+        steps = [step._replace(arguments=_with_files(step.arguments, folder)) for step in spec.steps]
         line = json.dumps(
-            {"store": str(order.store.resolve()), "network": order.network, "steps": steps, "folder": str(folder)}
+            {"store": str(spec.store.resolve()), "network": spec.network, "steps": steps, "folder": str(folder)}
         )
         with self._lock:
             if self.status != "running":
                 return ""
-            # -P: no module comes from the working folder. Its own session: Ctrl+C is for the server alone.
+            # -P keeps Python from importing from the working folder. A new session keeps Ctrl+C for the server alone.
             command = [sys.executable, "-P", "-m", "fabricmap.dashboard.job_queue.worker"]
             pipe = subprocess.PIPE
             process = self._process = subprocess.Popen(
@@ -118,9 +125,9 @@ class Job:
             for report in map(json.loads, process.stdout):
                 error = report.pop("error", error)
                 self._change(**report)
-            process.wait()  # Before its input is closed, which would end it.
+            process.wait()  # Wait before its input is closed, because closing that would end it.
         if process.returncode:
-            sweep(order.store)
+            sweep(spec.store)
         if error or not process.returncode:
             return error
         if process.returncode < 0:
@@ -129,7 +136,10 @@ class Job:
 
 
 def _with_files(arguments: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """Paths are relative, so that messages and stored parameters do not name a folder of the server."""
+    """Move the uploads among some arguments into a job's folder, and return the arguments with their paths instead.
+
+    The paths are relative, so that messages and stored parameters do not name a folder of the server.
+    """
     plain = dict(arguments)
     for key, value in arguments.items():
         if isinstance(value, Upload):
@@ -140,26 +150,27 @@ def _with_files(arguments: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 
 class JobQueue:
-    """Those of one server. A job goes on when the page that started it is closed."""
+    """The jobs of one server. A job goes on when the page that started it is closed."""
 
     def __init__(self) -> None:
         self._jobs: list[Job] = []
-        self._turns = threading.Semaphore(AT_ONCE)
+        self._slots = threading.Semaphore(MOST_RUNNING)
         self._lock = threading.RLock()
 
     def running(self) -> list[Job]:
+        """Return the jobs that are running or waiting for their turn."""
         with self._lock:
-            self._jobs = [it for it in self._jobs if it.status == "running"]
+            self._jobs = [job for job in self._jobs if job.status == "running"]
             return list(self._jobs)
 
-    def start(self, order: JobSpec) -> Job:
-        """Two visitors who ask for the same thing share one job."""
+    def start(self, spec: JobSpec) -> Job:
+        """Start a job. If an equal one is running, return that, so that two visitors share it."""
         check_change()
         with self._lock:
             running = self.running()
-            if same := next((it for it in running if it.order == order), None):
+            if same := next((job for job in running if job.order == spec), None):
                 return same
-            if len(running) >= AT_ONCE + MOST_WAITING:
+            if len(running) >= MOST_RUNNING + MOST_WAITING:
                 raise FabricmapError("too many jobs are waiting", cure="Try again when some are done.")
-            self._jobs.append(Job(order, self._turns))
+            self._jobs.append(Job(spec, self._slots))
             return self._jobs[-1]

@@ -1,4 +1,4 @@
-"""The process in which one of the dashboard's jobs runs. It reads its order, and reports, as lines of JSON."""
+"""The process in which one of the dashboard's jobs runs. It reads its spec and writes its reports as lines of JSON."""
 
 import json
 import os
@@ -22,14 +22,14 @@ _REPORT_SECONDS = 0.25
 
 
 def main() -> None:
-    order = json.loads(sys.stdin.readline())
-    # Whatever a library prints must not get among the reports.
+    spec = json.loads(sys.stdin.readline())
+    # Whatever a library prints must not get mixed into the reports.
     reports, sys.stdout = sys.stdout, sys.stderr
     threading.Thread(target=_end_with_the_server, daemon=True).start()
     if hasattr(os, "nice"):
-        os.nice(10)  # Tiles go first.
-    os.chdir(order["folder"])
-    tempfile.tempdir = order["folder"]  # The server removes that, however this process ends.
+        os.nice(10)  # Serving tiles takes priority.
+    os.chdir(spec["folder"])
+    tempfile.tempdir = spec["folder"]  # The server removes that, however this process ends.
     last = 0.0
 
     def report(**message: Any) -> None:
@@ -42,14 +42,14 @@ def main() -> None:
             report(stage=stage, done=float(done))
 
     try:
-        store, steps = Store(order["store"]), order["steps"]
+        store, steps = Store(spec["store"]), spec["steps"]
         total, begun = sum(share for _, _, share in steps), 0.0
         for function, arguments, share in steps:
-            part = portion(progress, begun / total, (begun + share) / total)
-            with restricted(folder=Path(order["folder"])), speaking_to(PAGE):
+            step_progress = portion(progress, begun / total, (begun + share) / total)
+            with restricted(folder=Path(spec["folder"])), speaking_to(PAGE):
                 module, _, name = function.rpartition(".")
                 work = getattr(import_module(f"..{module}", __package__) if module else compute, name)
-                results = work(store, order["network"], progress=part, **arguments)
+                results = work(store, spec["network"], progress=step_progress, **arguments)
                 for result in results if module else ():
                     report(result=result)
             begun += share
@@ -60,7 +60,7 @@ def main() -> None:
 
 
 def _end_with_the_server() -> None:
-    """The server holds the other end of standard input, which so closes however the server ends."""
+    """Exit when standard input closes. The server holds its other end, so it closes however the server ends."""
     while os.read(0, 1024):
         pass
     os._exit(1)

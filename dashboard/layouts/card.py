@@ -1,4 +1,4 @@
-"""A network's stored layouts, and the form that starts another, or a clustering."""
+"""The card that lists a network's stored layouts, with the form that starts a layout or a clustering."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from ...store.network.term_matrix import load_terms
 from ...tiles.service import kind_of
 from ..core.component import Card, whole_number
 from ..core.forms import field_of, read_form
-from ..core.session_jobs import coming_layouts, start, start_layout
+from ..core.session_jobs import pending_layouts, start, start_layout
 from ..core.state import SUBJECT
 from ..job_queue.jobs import JobStep
 from ..messages import free_name, namespace_title
@@ -22,10 +22,11 @@ _NODE_LINK = "Node-link"
 _SUMMARIES = {**METHODS, _CLUSTER: "Clusters at every scale, named by their terms. They colour the maps."}
 
 
-def _weight_option(place: int, namespace: str) -> Option:
+def _weight_option(index: int, namespace: str) -> Option:
+    """Declare the form's option for a namespace's weight. Only the first one has a help text."""
     flag = f"weight of {namespace_title(namespace)}"
-    help = "" if place else "How much a namespace's terms count in names and groups. 0 ignores them."
-    return Option(f"weight{place}", flag, float, (), False, 1, help, least=0, most=MOST_WEIGHT, file=False)
+    help = "" if index else "How much a namespace's terms count in names and groups. 0 ignores them."
+    return Option(f"weight{index}", flag, float, (), False, 1, help, least=0, most=MOST_WEIGHT, file=False)
 
 
 class LayoutsCard(Card):
@@ -46,30 +47,35 @@ class LayoutsCard(Card):
         values = stored[adjusted].parameters if adjusted else {}
         node_link = [name for name, summary in METHODS.items() if summary.startswith(_NODE_LINK)]
         return {
-            "layouts": [(name, it, kind_of(it), record.is_stale(it)) for name, it in sorted(stored.items())],
+            "layouts": [
+                (name, layout, kind_of(layout), record.is_stale(layout)) for name, layout in sorted(stored.items())
+            ],
             "groups": {
                 _NODE_LINK: node_link,
-                "Fabric": [it for it in METHODS if it not in node_link],
+                "Fabric": [method for method in METHODS if method not in node_link],
                 "Clusters": [_CLUSTER],
             },
             "methods": METHODS,
             "method": self._method,
             "summary": _SUMMARIES[self._method],
-            "fields": [field_of(it, values) for it in self._options()],
+            "fields": [field_of(option, values) for option in self._options()],
             "adjusted": adjusted,
             "name": adjusted or self._free_name(),
             "seed": values.get("seed", 0),
         }
 
     def _free_name(self) -> str:
-        """So that no layout is replaced unless its name is typed."""
-        taken = {*self.session.snapshot.network.record.results.get("layout", {}), *coming_layouts(self.session)}
+        """Return an unused name for a layout, so that none is replaced unless its name is typed."""
+        taken = {*self.session.snapshot.network.record.results.get("layout", {}), *pending_layouts(self.session)}
         return free_name(self._method, taken)
 
     def _weight_options(self) -> dict[str, Option]:
-        """By namespace."""
+        """Return the weight option of each namespace."""
         terms = load_terms(self.session.snapshot.network)
-        return {it: _weight_option(place, it) for place, it in enumerate(terms.namespaces if terms else ())}
+        return {
+            namespace: _weight_option(index, namespace)
+            for index, namespace in enumerate(terms.namespaces if terms else ())
+        }
 
     def _options(self) -> list[Option]:
         if self._method != _CLUSTER:
@@ -97,8 +103,8 @@ class LayoutsCard(Card):
         session, options = self.session, read_form(self._options(), form, self.session.server_state.uploads)
         number = whole_number(seed or 0, "the seed", 2**32)
         if self._method == _CLUSTER:
-            weights = {namespace: options.pop(it.name, 1) for namespace, it in self._weight_options().items()}
-            weights = {namespace: it for namespace, it in weights.items() if it != 1}
+            weights = {namespace: options.pop(option.name, 1) for namespace, option in self._weight_options().items()}
+            weights = {namespace: weight for namespace, weight in weights.items() if weight != 1}
             step = JobStep("cluster", {**options, "namespace_weights": weights, "seed": number})
             start(session, "Clusters", step, then=lambda: session.notify("The clusters are stored."))
         else:

@@ -1,4 +1,4 @@
-"""A network's layouts side by side: a small map of each, over the measures of its quality."""
+"""The comparison of a network's layouts: a thumbnail of each, above the measures of its quality."""
 
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -26,6 +26,8 @@ MEASURES = {
 
 
 class MeasureCell(NamedTuple):
+    """One layout's value of one measure, whether it was estimated from a sample, and whether it is the best."""
+
     text: str
     sampled: bool
     best: bool
@@ -43,7 +45,7 @@ class LayoutComparison(Card):
         if not self.state.compare:
             return None
         stored, tables = self.session.snapshot.network.record.results.get("layout", {}), []
-        for view in sorted(VIEWS, key=lambda it: it != self.state.view):
+        for view in sorted(VIEWS, key=lambda name: name != self.state.view):
             if names := self.session.layouts(view):
                 layouts = [stored[name] for name in names]
                 columns = [(name, stored[name], self._thumbnail(name)) for name in names]
@@ -51,7 +53,7 @@ class LayoutComparison(Card):
         return {"tables": tables}
 
     def _thumbnail(self, layout: str) -> dict[str, Any]:
-        """The tile of level 0, and where to put it so that the layout fills a square, in per cent of that."""
+        """Return the URL of the level-0 tile, and its box in per cent of a square that the layout should fill."""
         session, shown = self.session, self.state.style
         style = Style(labels=False, colour=shown.colour, size=shown.size, edge_colour=shown.edge_colour)
         scene = session.tile_service.scene(session.snapshot, layout, style)
@@ -75,19 +77,21 @@ class LayoutComparison(Card):
 
 
 def measure_rows(layouts: list[ResultRecord]) -> list[tuple[str, str, list[MeasureCell | None]]]:
-    """For each measure that any of them has: its title, what it means, and a cell for each layout."""
+    """Return a row for each measure that any layout has: its title, its meaning, and a cell for each layout."""
     rows = []
     for measure, higher in HIGHER_IS_BETTER.items():
-        values = [it.quality[measure] for it in layouts if measure in it.quality]
+        values = [layout.quality[measure] for layout in layouts if measure in layout.quality]
         if not values:
             continue
         shown = "{:,.0f}".format if measure == "crossings" else "{:.3f}".format
         best = shown((max if higher else min)(values)) if len(values) > 1 else None
         cells = [
-            MeasureCell(text := shown(it.quality[measure]), measure in it.quality.get("sampled", ()), text == best)
-            if measure in it.quality
+            MeasureCell(
+                text := shown(layout.quality[measure]), measure in layout.quality.get("sampled", ()), text == best
+            )
+            if measure in layout.quality
             else None
-            for it in layouts
+            for layout in layouts
         ]
         title, meaning = MEASURES[measure]
         rows.append((title, f"{meaning} {'Higher' if higher else 'Lower'} is better.", cells))

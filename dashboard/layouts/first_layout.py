@@ -1,4 +1,4 @@
-"""In place of the node-link map of a network that has no such layout yet: it computes one."""
+"""The card that stands in for the node-link map of a network without such a layout, and starts computing one."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ class FirstLayout(Card):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._started: dict[str, Job] = {}
-        """By the network's version. After a failure or a cancellation, only the visitor starts it again."""
+        """The job for each network version. After a failure or a cancellation, only the visitor starts another."""
 
     def context(self) -> dict[str, Any] | None:
         if self.state.view != "node-link" or self.state.layout:

@@ -21,7 +21,7 @@ class FabricControls(Card):
         self.state.shading = bool(value)
 
     def on_shadows(self, value: bool) -> None:
-        """Every column moves, so the map follows the link in its middle."""
+        """Show or hide shadow links. That moves every column, so the viewport follows the link in its middle."""
         state, before, box = self.state, self.session.scene, self.state.viewport
         state.shadows = bool(value)
         after = self.session.scene
@@ -37,10 +37,11 @@ class FabricControls(Card):
         if box is not None:
             middle = int(np.clip((box.left + box.right) / 2, 0, before.fabric.columns - 1))
             real = np.flatnonzero(~before.fabric.is_shadow[middle:])
-            middle += int(real[0]) if len(real) else 0  # A shadow's link lies far away, but its zone does not.
+            # Follow the next real link: a shadow's own link lies far away, but its zone does not.
+            middle += int(real[0]) if len(real) else 0
             shift = moved(middle) - middle
             box = Box(box.left + shift, box.top, box.right + shift, box.bottom)
-        state.goal = ViewportRequest(box, "jump")
+        state.viewport_request = ViewportRequest(box, "jump")
 
     def on_tour(self) -> None:
         state, scene = self.state, self.session.scene
@@ -49,4 +50,4 @@ class FabricControls(Card):
             return
         state.tour = first_stop(scene.fabric, self.session.selection, state.viewport)
         column, row = state.tour
-        state.param.update(tab="details", goal=ViewportRequest(Box(column, row, column + 1, row + 1)))
+        state.param.update(tab="details", viewport_request=ViewportRequest(Box(column, row, column + 1, row + 1)))

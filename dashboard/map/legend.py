@@ -1,13 +1,13 @@
-"""What the map's marks and colours mean: the legend that a saved figure has too."""
+"""The legend of the map's marks and colours. A saved figure has the same one."""
 
 from typing import Any
 
 from ..core.component import Card
-from ..core.state import MAIN, STYLE, SUBJECT
+from ..core.state import MAIN, STYLE_FIELDS, SUBJECT
 
 
 class LegendCard(Card):
-    slot, pane, template, watches = "stage", MAIN, "map/legend.html", (*SUBJECT, *STYLE, "layout", "frame")
+    slot, pane, template, watches = "stage", MAIN, "map/legend.html", (*SUBJECT, *STYLE_FIELDS, "layout", "frame")
 
     def context(self) -> dict[str, Any] | None:
         session, state, frame = self.session, self.state, getattr(self.state, self.pane.frame)
@@ -18,4 +18,4 @@ class LegendCard(Card):
         has_data = state.style.colour not in ("", "none") or state.edge_colour or state.classes
         # Two maps have the same colours and little room, so only the main one explains them.
         is_open = self.pane is MAIN and bool(has_data or (scene.kind == "node-link" and not state.beside))
-        return {"entries": entries, "place": f"{self.slot}-{is_open}", "is_open": is_open} if entries else None
+        return {"entries": entries, "id_suffix": f"{self.slot}-{is_open}", "is_open": is_open} if entries else None

@@ -1,4 +1,4 @@
-"""The map. The browser moves it and fetches its tiles; this says what it shows, and takes clicks."""
+"""The map. The browser moves it and fetches its tiles; this module says what it shows, and takes clicks."""
 
 from typing import Any
 from urllib.parse import quote
@@ -11,20 +11,23 @@ from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import nearest_end
 from ...tiles.geometry import Box, Frame
 from ..core.component import Component, whole_number
-from ..core.state import MAIN, STYLE, SUBJECT, ViewportRequest
+from ..core.state import MAIN, STYLE_FIELDS, SUBJECT, ViewportRequest
 
 _MOST_CORNERS = 2000
 
 
 def layout_path(network: str, layout: str) -> str:
+    """Return the ``NETWORK/LAYOUT`` segment of a tile's URL."""
     return f"{quote(network, safe='')}/{quote(layout, safe='')}"
 
 
 class MapView(Component):
+    """The component of the main map."""
+
     module, slot, pane = "map/view.js", "stage", MAIN
-    watches = (*SUBJECT, *STYLE, "layout", "goal", "tour")
-    _goal: ViewportRequest | None = None
-    _goals = 0
+    watches = (*SUBJECT, *STYLE_FIELDS, "layout", "viewport_request", "tour")
+    _last_request: ViewportRequest | None = None
+    _request_count = 0
 
     @property
     def _layout(self) -> str:
@@ -35,21 +38,22 @@ class MapView(Component):
         return self.state.tour if self.pane is MAIN else None
 
     def content(self) -> dict[str, Any] | None:
-        session, state, goal = self.session, self.state, getattr(self.state, self.pane.goal)
+        session, state, request = self.session, self.state, getattr(self.state, self.pane.viewport_request)
         if not self._layout:
             return None
-        self._goals += goal is not self._goal
-        self._goal = goal
+        self._request_count += request is not self._last_request
+        self._last_request = request
         info = session.tile_service.describe(session.snapshot, self._layout, state.style)
         return {
             "info": info,
             "path": layout_path(state.network, self._layout),
             "query": {**state.style.to_query(), "v": info["version"]},
-            "goal": {"serial": self._goals, "box": goal.box, "how": goal.how},
-            "marker": self._tour and [part + 0.5 for part in self._tour],
+            "goal": {"serial": self._request_count, "box": request.box, "how": request.how},
+            "marker": self._tour and [coordinate + 0.5 for coordinate in self._tour],
         }
 
     def on_moved(self, corners: object, size: object, whole: bool) -> None:
+        """Record the viewport that the browser reports. ``whole`` says that it shows the entire layout."""
         ((width, height),), sides = _points([size]).tolist(), _points(corners).ravel().tolist()
         if len(sides) == 4 and min((box := Box(*sides)).width, box.height, width - 1, height - 1) > 0:
             setattr(self.state, self.pane.frame, Frame.of(box, round(width), round(height)))
@@ -63,24 +67,25 @@ class MapView(Component):
         if self._tour and isinstance(scene, FabricScene) and not toggle:
             self.state.tour = nearest_end(scene.fabric, x, y) or self._tour
         elif found.edge is not None:
-            self._take(Selection.of(edges=[found.edge]), toggle)
+            self._select(Selection.of(edges=[found.edge]), toggle)
         else:
-            self._take(NOTHING if found.node is None else Selection.of([found.node]), toggle)
+            self._select(NOTHING if found.node is None else Selection.of([found.node]), toggle)
 
     def on_label(self, node: int, toggle: bool) -> None:
-        self._take(Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), toggle)
+        self._select(Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), toggle)
 
     def on_enclose(self, polygon: object, add: bool) -> None:
         if self._layout:
             found = self.session.scene_of(self.pane).within(_points(polygon))
             self.session.select(self.session.selection | found if add else found)
 
-    def _take(self, found: Selection, toggle: bool) -> None:
-        had = self.session.selection
-        self.session.select((had - found if had & found else had | found) if toggle else found)
+    def _select(self, found: Selection, toggle: bool) -> None:
+        previous = self.session.selection
+        self.session.select((previous - found if previous & found else previous | found) if toggle else found)
 
 
 def _points(given: object) -> np.ndarray:
+    """Check a list of x and y pairs from the browser, and return it as an array."""
     try:
         points = np.array(given, float)
         if points.shape[1:] == (2,) and len(points) <= _MOST_CORNERS and (np.abs(points) < 1e15).all():

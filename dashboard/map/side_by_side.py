@@ -1,4 +1,4 @@
-"""A second map beside the main view. It shares the selection, the subset and the style, and has its own layout."""
+"""A second map next to the main view. It shares the selection, the subset and the style, and has its own layout."""
 
 from typing import Any
 
@@ -6,41 +6,43 @@ from ...tiles.service import kind_of
 from ..core.component import Card
 from ..core.session import Session
 from ..core.session_jobs import start_first_node_link
-from ..core.state import BESIDE, MAIN, STYLE, SUBJECT, VIEWS, ViewportRequest
+from ..core.state import MAIN, SECOND, STYLE_FIELDS, SUBJECT, VIEWS, ViewportRequest
 from .legend import LegendCard
 from .map_view import MapView
 
 
 class SecondMap(MapView):
-    slot, pane, watches = "beside-stage", BESIDE, (*SUBJECT, *STYLE, BESIDE.layout, BESIDE.goal)
+    slot, pane, watches = "beside-stage", SECOND, (*SUBJECT, *STYLE_FIELDS, SECOND.layout, SECOND.viewport_request)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.state.param.watch(self._start_over, ["subsets", "filter", "shadows"])
+        self.state.param.watch(self._reset, ["subsets", "filter", "shadows"])
 
-    def _start_over(self, *events: object) -> None:
-        self.state.param.update(beside_box="", beside_goal=ViewportRequest(how="jump"))
+    def _reset(self, *events: object) -> None:
+        self.state.param.update(beside_box="", beside_request=ViewportRequest(how="jump"))
 
 
 class SecondLegend(LegendCard):
-    slot, pane, watches = "beside-stage", BESIDE, (*SUBJECT, *STYLE, BESIDE.layout, BESIDE.frame)
+    slot, pane, watches = "beside-stage", SECOND, (*SUBJECT, *STYLE_FIELDS, SECOND.layout, SECOND.frame)
 
 
 class SideBySideSwitch(Card):
     slot, template, watches = "header", "map/beside_switch.html", ("beside",)
 
     def on_toggle(self) -> None:
-        """The other kind of map is the most telling one to set beside this."""
+        """Open or close the second map. It opens with the other kind of layout, which makes the best comparison."""
         session, state = self.session, self.state
         others = session.layouts("node-link" if state.view == "fabric" else "fabric")
         if state.beside or others:
-            show_beside(session, "" if state.beside else others[0])
+            show_second_map(session, "" if state.beside else others[0])
         else:
-            start_first_node_link(session, then=lambda: show_beside(session, "force"))
+            start_first_node_link(session, then=lambda: show_second_map(session, "force"))
             session.notify("The node-link map will open once its layout is computed.")
 
 
 class SideBySideBar(Card):
+    """The bar of the second map, which chooses its layout, swaps the two maps, or closes it."""
+
     slot, template, watches = "beside-stage", "map/beside_bar.html", (*SUBJECT, "beside", "layout")
 
     def context(self) -> dict[str, Any] | None:
@@ -48,10 +50,10 @@ class SideBySideBar(Card):
         return {"layouts": layouts} if self.state.beside else None
 
     def on_layout(self, value: str) -> None:
-        show_beside(self.session, str(value))
+        show_second_map(self.session, str(value))
 
     def on_close(self) -> None:
-        show_beside(self.session, "")
+        show_second_map(self.session, "")
 
     def on_swap(self) -> None:
         state = self.state
@@ -61,11 +63,12 @@ class SideBySideBar(Card):
             view=kind_of(self.session.snapshot.network.record.result("layout", state.beside)),
             layout=state.beside,
             beside=state.layout,
-            goal=ViewportRequest(state.viewport_of(BESIDE), "jump"),
-            beside_goal=ViewportRequest(state.viewport_of(MAIN), "jump"),
+            viewport_request=ViewportRequest(state.viewport_of(SECOND), "jump"),
+            beside_request=ViewportRequest(state.viewport_of(MAIN), "jump"),
             tour=None,
         )
 
 
-def show_beside(session: Session, layout: str) -> None:
-    session.state.param.update(beside=layout, beside_box="", beside_goal=ViewportRequest(how="jump"))
+def show_second_map(session: Session, layout: str) -> None:
+    """Show a layout in the second map, or close that map if the name is empty."""
+    session.state.param.update(beside=layout, beside_box="", beside_request=ViewportRequest(how="jump"))

@@ -1,4 +1,4 @@
-"""The way back from a subset."""
+"""The breadcrumbs that lead back out of nested subsets."""
 
 from typing import Any
 
@@ -19,11 +19,11 @@ class Subsets(Card):
             opened_subsets(session),
             [session.tile_service.selection(session.snapshot, token) for token in tokens],
         )
-        sizes = [f"{counted(len(it.nodes), 'node')}, {counted(len(it.edges), 'link')}" for it in subsets]
+        sizes = [f"{counted(len(subset.nodes), 'node')}, {counted(len(subset.edges), 'link')}" for subset in subsets]
         return {"titles": [titles.get(token, size) for token, size in zip(tokens, sizes, strict=True)]}
 
     def on_back(self, depth: str) -> None:
-        """What was shown becomes the selection, so that it can be found in its surroundings."""
+        """Go back to an outer subset, and select the one that was left, so that it can be found in its surroundings."""
         tokens = self.state.subsets.split()
         kept = whole_number(depth, "the depth", len(tokens))
-        self.state.show_afresh(subsets=" ".join(tokens[:kept]), selection=tokens[kept])
+        self.state.reset_viewport(subsets=" ".join(tokens[:kept]), selection=tokens[kept])

@@ -15,6 +15,7 @@ class Tour(Card):
     slot, template, watches = "side", "map/tour.html", (*SUBJECT, "tour", "shadows")
 
     def _stop(self) -> tuple[Fabric, End] | None:
+        """Return the fabric and the link end at which the tour has stopped, or None if there is no tour."""
         if end := self.state.tour:
             scene = self.session.scene
             if isinstance(scene, FabricScene) and is_end(scene.fabric, end):
@@ -31,15 +32,15 @@ class Tour(Card):
             "node": snapshot.label(fabric.node[row]),
             "link": snapshot.edge_label(fabric.edge[column]),
             "is_shadow": fabric.is_shadow[column],
-            "place": int((along <= column).sum()),
-            "places": len(along),
+            "position": int((along <= column).sum()),
+            "link_count": len(along),
             "moves": moves_from(*stop),
         }
 
     def on_move(self, move: str) -> None:
         if stop := self._stop():
             column, row = self.state.tour = moves_from(*stop).get(move, stop[1])
-            self.state.goal = ViewportRequest(
+            self.state.viewport_request = ViewportRequest(
                 Box(column, row, column + 1, row + 1), "fly" if move == "here" else "follow"
             )
 

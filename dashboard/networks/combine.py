@@ -1,4 +1,4 @@
-"""Several networks as one, to compare them."""
+"""The card that combines several networks into one, in order to compare them."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from ..core.state import SUBJECT
 
 class CombineCard(Card):
     slot, tab, template, watches = "side", "layouts", "networks/combining.html", SUBJECT
-    changes = True
+    mutates = True
 
     def context(self) -> dict[str, Any] | None:
         others = sorted(self.session.tile_service.manifest().networks.keys() - {self.state.network})
@@ -20,4 +20,5 @@ class CombineCard(Card):
         compute.combine(self.session.tile_service.store, [self.state.network, *others], name=str(name))
         self.state.view = "fabric"
         self.session.open_network(str(name))
-        self.state.shadows = True  # Only then does a zone hold all of its node's links, to compare.
+        # Only with shadows does a zone hold all of its node's links, which a comparison needs.
+        self.state.shadows = True

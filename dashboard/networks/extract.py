@@ -1,4 +1,4 @@
-"""Saving a subset as a network of its own."""
+"""The card that saves the current subset as a network of its own."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from ..core.component import Card
 
 class ExtractCard(Card):
     slot, tab, template, watches = "side", "save", "networks/extracting.html", ("subsets", "filtered")
-    changes = True
+    mutates = True
 
     def context(self) -> dict[str, Any] | None:
         return {} if self.state.style.subset else None

@@ -1,4 +1,4 @@
-"""Removing a network, or one of its results, after a question."""
+"""The card that removes a network or one of its results, after asking for confirmation."""
 
 from typing import Any
 
@@ -13,11 +13,14 @@ _KINDS = {"layout": "the layout", "annotation": "the annotations"}
 
 class RemoveCard(Card):
     slot, tab, template, watches = "side", "layouts", "networks/removal.html", SUBJECT
-    changes = True
+    mutates = True
     _asked = ""
 
     def _choices(self) -> dict[str, tuple[str, str]]:
-        """Kinds and names, by version: so an answer can never hit what has since taken the name of what was asked."""
+        """Return the kind and the name of each thing that can be removed, by its version.
+
+        Keying by version means that a confirmation can never remove something that has since taken the same name.
+        """
         session = self.session
         if session.tile_service.store is not session.server_state.store:
             return {}
@@ -26,7 +29,8 @@ class RemoveCard(Card):
             result.version: (kind, name)
             for kind in _KINDS
             for name, result in sorted(record.results.get(kind, {}).items())
-            if kind != "layout" or fabrics != [name]  # A network always has a map.
+            # The last fabric layout stays, so that a network always has a map.
+            if kind != "layout" or fabrics != [name]
         }
         return choices | {record.version: (_NETWORK, self.state.network)}
 
@@ -56,5 +60,5 @@ class RemoveCard(Card):
                 session.show("fabric")
             session.server_state.store.remove(state.network, **{kind: name})
             if kind == "layout" and state.layout == name:
-                state.show_afresh(layout="")
+                state.reset_viewport(layout="")
         session.notify(f"Removed {name}.")

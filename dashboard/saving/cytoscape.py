@@ -1,4 +1,7 @@
-"""Trading with the Cytoscape that runs beside the server. Its address is the server's setting, never the visitor's."""
+"""The card that exchanges networks and selections with a Cytoscape that runs on the server's machine.
+
+Cytoscape's address is a setting of the server, and never comes from the visitor.
+"""
 
 from ... import compute
 from ...store.errors import NotFound
@@ -9,7 +12,7 @@ from ..shell.search import select_listed
 
 class CytoscapeCard(Card):
     slot, tab, template = "side", "save", "saving/cytoscape.html"
-    changes = True
+    mutates = True
 
     def on_send(self) -> None:
         session, state = self.session, self.state

@@ -1,4 +1,4 @@
-"""Saving a figure of the map, or the network itself."""
+"""The card that saves a figure of the map, or exports the network."""
 
 import io
 from dataclasses import replace
@@ -13,8 +13,8 @@ from ..core.component import Card, whole_number
 from ..core.state import SUBJECT
 
 _WIDEST = 30_000
-"""A visitor shares the server's memory. ``fabricmap render`` goes further."""
-_OF_A_FABRIC = ("bif", "noa", "eda")
+"""The widest figure in pixels, since visitors share the server's memory. The render command allows more."""
+_WITH_FABRIC_ORDER = ("bif", "noa", "eda")
 _WITH_POSITIONS = ("graphml", "cx2")
 
 
@@ -47,7 +47,7 @@ class SaveCard(Card):
 
     def on_export(self, format: str) -> None:
         state, content = self.state, io.BytesIO()
-        holds_layout = format in (_OF_A_FABRIC if state.view == "fabric" else _WITH_POSITIONS)
+        holds_layout = format in (_WITH_FABRIC_ORDER if state.view == "fabric" else _WITH_POSITIONS)
         layout = state.layout if holds_layout and state.layout else None
         for note in export(self.session.tile_service.store, state.network, content, format=str(format), layout=layout):
             self.session.notify(note)

@@ -1,1 +1,1 @@
-"""The HTTP side: the server, the routes beside the page, and who may ask."""
+"""The HTTP server, its routes for tiles, uploads and downloads, and its access checks."""

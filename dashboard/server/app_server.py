@@ -1,4 +1,4 @@
-"""The server of ``fabricmap serve`` and of a notebook. It serves what ``panel serve dashboard`` does."""
+"""The server behind ``fabricmap serve`` and a notebook's map. It serves the same as ``panel serve dashboard``."""
 
 import asyncio
 import errno
@@ -26,10 +26,11 @@ from panel.io.state import set_curdoc
 from tornado.netutil import bind_sockets
 
 from ...store.errors import FabricmapError
+from ...store.text.interfaces import option_text
 from ..core.server_state import SERVER_STATE, ServerState
 from ..core.session import Session
 from ..page import fill_page
-from .auth import PAGE, for_own_host
+from .auth import PAGE_PATH, for_own_host
 from .routes import all_routes
 
 FIRST_PORT = 5006
@@ -44,12 +45,12 @@ class ServerConfig:
 
     address: str = "127.0.0.1"
     port: int | None = None
-    """None is the first free one from 5006, and 0 is any."""
+    """None means the first free port from 5006 on, and 0 means any free port."""
     prefix: str = ""
     origins: tuple[str, ...] = ()
-    """Further names under which browsers reach it, each as ``HOST``, ``HOST:PORT`` or an address."""
+    """Further names under which browsers reach the server, each as ``HOST``, ``HOST:PORT`` or a URL."""
     users: Mapping[str, str] = field(default_factory=dict, repr=False)
-    """Passwords by name. Without any, there is no login."""
+    """The password of each user name. If there are none, there is no login."""
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"/?([A-Za-z0-9_~-][A-Za-z0-9_.~-]*(/|$))*", self.prefix):
@@ -60,21 +61,26 @@ class ServerConfig:
 
     @property
     def is_public(self) -> bool:
-        """Whether other machines can reach it, directly or through a proxy."""
-        return not all(map(_is_loopback, [self.address, *(_split_origin(it)[0] for it in self.origins)]))
+        """Whether other machines can reach the server, directly or through a proxy."""
+        return not all(map(_is_loopback, [self.address, *(_split_origin(origin)[0] for origin in self.origins)]))
 
     @property
     def host(self) -> str:
-        """The name to put in a link."""
+        """The host name to put in a link to the server."""
         if self.address == "127.0.0.1":
             return "localhost"
         return socket.gethostname().lower() if self.address in _EVERY_ADDRESS else self.address.lower()
 
     def allowed_origins(self, port: int) -> list[str]:
-        """As Bokeh wants them: it takes a name without a port for port 80, which also stands for HTTPS."""
+        """Return the origins that may open the page's websocket, in Bokeh's form.
+
+        Bokeh takes a name without a port to mean port 80, which therefore also stands for HTTPS.
+        """
         allowed = [f"{name}:{port}" for name in ("localhost", "127.0.0.1", self.host)]
         for name, given in map(_split_origin, self.origins):
-            allowed += [f"{name}:{it}" for it in ([port, 80] if given is None else [80 if given == 443 else given])]
+            allowed += [
+                f"{name}:{number}" for number in ([port, 80] if given is None else [80 if given == 443 else given])
+            ]
         return list(dict.fromkeys(allowed))
 
 
@@ -94,23 +100,23 @@ def _split_origin(origin: str) -> tuple[str, int | None]:
 
 
 def read_users(path: Path) -> dict[str, str]:
-    """A file as Panel's ``--basic-auth`` takes it."""
+    """Read user names and passwords from a JSON file, in the format of Panel's basic authentication."""
     try:
         users = json.loads(path.read_bytes())
     except OSError as error:
         raise FabricmapError(f"cannot read the file: {error.strerror}", file=path) from error
     except ValueError:
         users = None
-    if not (users and isinstance(users, dict) and all(isinstance(it, str) for it in users.values())):
+    if not (users and isinstance(users, dict) and all(isinstance(password, str) for password in users.values())):
         raise FabricmapError("this is not a list of users", file=path, cure='Write JSON: {"NAME": "PASSWORD", ...}.')
     return users
 
 
 class _Login(BasicLoginHandler):
-    """After a wrong password, Panel's forgets the link that the visitor followed, and the prefix too."""
+    """A login handler that keeps the visitor's link and the prefix, which Panel's forgets after a wrong password."""
 
     def get_cookie(self, name: str, default: Any = None) -> Any:
-        page = getattr(self.application, "prefix", "") + PAGE
+        page = getattr(self.application, "prefix", "") + PAGE_PATH
         return super().get_cookie(name, page if name == "next_url" else default)
 
     def get(self) -> None:
@@ -136,15 +142,18 @@ async def _run(server_state: ServerState, config: ServerConfig, on_ready: Callab
 
 
 def listen(
-    server_state: ServerState, config: ServerConfig, on_visit: Callable[[Session], None] = lambda session: None
+    server_state: ServerState, config: ServerConfig, on_session: Callable[[Session], None] = lambda session: None
 ) -> tuple[Any, str]:
-    """Start a server on the running loop. Returns it, and the page's address."""
+    """Start a server on the running event loop, and return it with the page's address.
+
+    ``on_session`` is called with each new visitor's session.
+    """
     template = Environment(loader=FileSystemLoader(_TEMPLATES)).get_template("index.html")
 
     def open_page(document: Document) -> None:
         document.template = template
         with set_curdoc(document):
-            on_visit(fill_page(server_state))
+            on_session(fill_page(server_state))
 
     port, prefix = _free_port(config), f"/{config.prefix.strip('/')}".rstrip("/")
     login: dict[str, Any] = {
@@ -155,7 +164,7 @@ def listen(
         "login_template": str(_TEMPLATES / "login.html"),
         "logout_template": str(_TEMPLATES / "login.html"),
     }
-    pages: Any = {PAGE: Application(FunctionHandler(open_page))}
+    pages: Any = {PAGE_PATH: Application(FunctionHandler(open_page))}
     server: Any = get_server(
         pages,
         address=config.address,
@@ -175,7 +184,7 @@ def listen(
 
 
 def _free_port(config: ServerConfig) -> int:
-    """The allowed origins hold the port, so it must be known before the server is made."""
+    """Find the port to listen on. It is part of the allowed origins, so it must be known before the server is made."""
     if ":" in config.address and config.address not in _EVERY_ADDRESS:
         cure = "Give a host name, or :: for every address."
         raise FabricmapError("Bokeh cannot take an IPv6 address as the page's origin", cure=cure)
@@ -188,7 +197,8 @@ def _free_port(config: ServerConfig) -> int:
             cure = "Give one of this machine's addresses, or 0.0.0.0 for all of them."
             raise FabricmapError(f"cannot listen on {config.address}: {error.strerror}", cure=cure) from error
         free = sockets[0].getsockname()[1]
-        for it in sockets:
-            it.close()
+        for bound in sockets:
+            bound.close()
         return free
-    raise FabricmapError(f"port {config.port or FIRST_PORT} is not free", cure="Choose another with --port.")
+    cure = f"Choose another with {option_text('port')}."
+    raise FabricmapError(f"port {config.port or FIRST_PORT} is not free", cure=cure)

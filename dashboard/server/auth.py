@@ -1,4 +1,4 @@
-"""Who may ask: the checks of a request's host, origin and login."""
+"""Access control: the checks of a request's host, origin and login."""
 
 import copy
 import inspect
@@ -16,26 +16,29 @@ from panel.io.server import _authorize_app_request
 from tornado.httputil import split_host_and_port
 from tornado.web import RequestHandler
 
-PAGE = "/dashboard"
+PAGE_PATH = "/dashboard"
 
 
 def is_own_host(host: str, origins: Iterable[str]) -> bool:
-    """Whether nobody else can have pointed this name at the server. Ports differ behind a tunnel or a proxy."""
+    """Return whether a Host header is an IP address or an allowed name, which no stranger can point at the server.
+
+    The port is ignored, because it differs behind a tunnel or a proxy.
+    """
     name = split_host_and_port(host.lower())[0]
     try:
         ip_address(name.strip("[]"))
     except ValueError:
-        return check_allowlist(name, ["localhost", *(split_host_and_port(it)[0] for it in origins)])
+        return check_allowlist(name, ["localhost", *(split_host_and_port(origin)[0] for origin in origins)])
     return True
 
 
 def allowed_origins(application: Any) -> list[str]:
-    """Those from which Bokeh accepts the page's websocket."""
+    """Return the origins from which Bokeh accepts the page's websocket."""
     return list(settings.allowed_ws_origin() or getattr(application, "websocket_origins", ()))
 
 
 def is_own_origin(handler: RequestHandler) -> bool:
-    """A browser names the page that sends a POST, and a page cannot change that."""
+    """Return whether a POST comes from the dashboard's own page. The browser sets Origin, so no page can forge it."""
     origin = handler.request.headers.get("Origin", "")
     try:
         host = urlsplit(origin).netloc.lower()
@@ -46,23 +49,26 @@ def is_own_origin(handler: RequestHandler) -> bool:
 
 
 class HostGuard(RequestHandler):
-    """A web page can point its own name at 127.0.0.1, and then read whatever answers there under that name.
+    """A handler that refuses unknown host names, as a defence against DNS rebinding.
 
-    Bokeh's list of origins does not stop that, since Tornado 6.6 lets in any websocket whose origin is its host. The
-    check holds on every address: in a container, what comes from the user's loopback arrives on another.
+    A web page can point its own name at 127.0.0.1, and then read whatever answers there under that name. Bokeh's list
+    of origins does not stop that, since Tornado 6.6 lets in any websocket whose origin is its host. The check applies
+    on every address, because in a container a request from the user's loopback arrives on another interface.
     """
 
     async def prepare(self) -> None:
         if not is_own_host(self.request.host, allowed_origins(self.application)):
+            # Only the server's operator can do this, so the advice names the flags.
             cure = "Add it with --allow-origin, or with --allow-websocket-origin for panel serve."
             return self.refuse(403, f"this server does not answer to that name. {cure}")
-        # Panel would load the page's scripts from wherever a link says with this.
+        # With this argument, a link could make Panel load the page's scripts from anywhere.
         self.request.arguments.pop("bokeh-absolute-url", None)
         if inspect.isawaitable(pending := super().prepare()):
             await pending
         return None
 
     def refuse(self, status: int, message: str) -> None:
+        """End the request with an error status and a JSON message."""
         self.set_status(status)
         self.set_header("Cache-Control", "no-store")
         self.finish({"error": message})
@@ -74,12 +80,12 @@ class HostGuard(RequestHandler):
 
 @cache
 def for_own_host(handler: type[RequestHandler]) -> type[RequestHandler]:
-    """One of Panel's handlers, with the check of the host."""
+    """Return a subclass of one of Panel's handlers that checks the host first."""
     return handler if issubclass(handler, HostGuard) else type(handler.__name__, (HostGuard, handler), {})
 
 
 class LoginGuard(HostGuard, AuthRequestHandler):
-    """Panel's login guards only its own pages. This admits exactly those who may open the dashboard's."""
+    """A handler that admits exactly those who may open the dashboard. Panel's login guards only Panel's own pages."""
 
     def set_default_headers(self) -> None:
         self.set_header("X-Content-Type-Options", "nosniff")
@@ -95,7 +101,7 @@ class LoginGuard(HostGuard, AuthRequestHandler):
             self.refuse(403, "you are not allowed to see this")
 
     def _is_authorized(self) -> bool:
-        """An ``authorize_callback`` may decide by the path, so it is asked about the page's."""
+        """Ask Panel's ``authorize_callback`` about the page's path, not this route's, since it may decide by path."""
         request = copy.copy(self.request)
-        request.path = getattr(self.application, "prefix", "") + PAGE
+        request.path = getattr(self.application, "prefix", "") + PAGE_PATH
         return _authorize_app_request(SimpleNamespace(application=self.application, request=request), "")

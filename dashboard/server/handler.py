@@ -1,4 +1,4 @@
-"""What all routes share: the thread pool, caching, and errors."""
+"""The request handlers behind the routes: parsing, work on the thread pool, cache headers and error statuses."""
 
 import asyncio
 import json
@@ -11,11 +11,13 @@ from urllib.parse import quote
 from ...store.errors import FabricmapError, NotFound, Superseded
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.text.interfaces import speaking_to
 from ...tiles.geometry import Box, Frame
 from ...tiles.scene import Scene
 from ...tiles.service import TileService
 from ...tiles.styling.style import Style
 from ..core.server_state import SERVER_STATE, ServerState, current_server_state
+from ..messages import PAGE
 from .auth import LoginGuard
 
 STATUS = {NotFound: 404, Superseded: 409, FabricmapError: 400}
@@ -23,6 +25,8 @@ _LARGEST_VIEW = 16384
 
 
 class Reply(NamedTuple):
+    """The body of a successful response, and its media type."""
+
     content: bytes
     media_type: str
 
@@ -50,11 +54,12 @@ class MapRequest:
         return self.tile_service.highlight(self.snapshot, self.style.selection)
 
     def numbers(self, name: str, count: int) -> list[float]:
+        """Parse a query parameter that holds ``count`` numbers, separated by commas."""
         try:
-            numbers = [float(part) for part in self.query[name].split(",")]
+            numbers = [float(text) for text in self.query[name].split(",")]
         except (KeyError, ValueError):
             numbers = []
-        if len(numbers) != count or not all(math.isfinite(it) and abs(it) < 1e15 for it in numbers):
+        if len(numbers) != count or not all(math.isfinite(number) and abs(number) < 1e15 for number in numbers):
             raise FabricmapError(
                 f"{name} must be {'a number' if count == 1 else f'{count} numbers, with commas between'}"
             )
@@ -67,21 +72,27 @@ class MapRequest:
         return box
 
     def frame(self) -> Frame:
-        """From ``box``, and its width and height in CSS ``pixels``. (``size`` is a field of the style.)"""
-        width, height = (round(it) for it in self.numbers("pixels", 2))
+        """Return the frame that ``box`` and ``pixels`` describe.
+
+        ``pixels`` is the width and height in CSS pixels. It is not called ``size``, because that is a field of the
+        style.
+        """
+        width, height = (round(side) for side in self.numbers("pixels", 2))
         if not (0 < width <= _LARGEST_VIEW and 0 < height <= _LARGEST_VIEW):
             raise FabricmapError(f"pixels must lie between 1 and {_LARGEST_VIEW}")
         return Frame.of(self.box(), width, height)
 
 
 class Route(LoginGuard):
+    """The base class of handlers that need a login and the server's state."""
+
     @property
     def server_state(self) -> ServerState:
         return self.settings.get(SERVER_STATE) or current_server_state()
 
 
 class Handler(Route):
-    """Answers with a function of the request and the path's further groups."""
+    """A handler that answers a GET by calling a function with the ``MapRequest`` and the path's remaining groups."""
 
     _work: Future[Reply] | None = None
 
@@ -91,9 +102,12 @@ class Handler(Route):
     async def get(self, network: str, layout: str = "", *groups: str) -> None:
         server_state = self.server_state
         query = {name: self.get_query_argument(name, strip=False) for name in self.request.query_arguments}
-        self._work = server_state.pool.submit(
-            lambda: self._answer(MapRequest(server_state.tile_service, network, layout, query), *groups)
-        )
+
+        def answer() -> Reply:
+            with speaking_to(PAGE):
+                return self._answer(MapRequest(server_state.tile_service, network, layout, query), *groups)
+
+        self._work = server_state.pool.submit(answer)
         try:
             reply = await asyncio.wrap_future(self._work)
         except asyncio.CancelledError:
@@ -107,14 +121,16 @@ class Handler(Route):
             self.write(reply.content)
 
     def on_connection_close(self) -> None:
-        """The map drops requests for tiles that have left the view. Those still waiting are never drawn."""
+        """Cancel work that has not begun, since the map drops its requests for tiles that have left the view."""
         if self._work is not None:
             self._work.cancel()
 
 
 class Downloads(Route):
+    """The handler that sends a file which a session has prepared, once."""
+
     def get(self, ticket: str) -> None:
-        if (download := self.server_state.collect(ticket)) is None:
+        if (download := self.server_state.take_download(ticket)) is None:
             return self.refuse(404, "this file is no longer kept")
         self.set_header("Content-Type", "application/octet-stream")
         self.set_header("Cache-Control", "no-store")

@@ -1,4 +1,4 @@
-"""The HTTP routes beside the page. Those under /tiles are public; those under /map serve the page alone."""
+"""The HTTP routes other than the page. Those under /tiles are a public API; those under /map are for the page only."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -20,20 +20,26 @@ _MOST_ENDS = 60
 
 
 def tile(request: MapRequest, *address: str) -> Reply:
+    """Answer with one tile as a PNG."""
     ratio = checked_ratio(request.query.get("ratio", 1))
     png = request.tile_service.tile(request.snapshot, request.layout, request.style, Tile(*map(int, address)), ratio)
     return Reply(png, "image/png")
 
 
 def info(request: MapRequest) -> Reply:
+    """Answer with the description of a layout and its tiles."""
     return Reply.json(request.tile_service.describe(request.snapshot, request.layout, request.style))
 
 
 def labels(request: MapRequest) -> Reply:
-    return Reply.json([vars(it) for it in request.scene.labels(request.frame(), request.style, request.selection)])
+    """Answer with the labels of a frame."""
+    return Reply.json(
+        [vars(label) for label in request.scene.labels(request.frame(), request.style, request.selection)]
+    )
 
 
 def probe(request: MapRequest) -> Reply:
+    """Answer with what lies under the pointer."""
     (x, y), (across, down) = request.numbers("at", 2), request.numbers("scale", 2)
     if min(across, down) <= 0:
         raise FabricmapError("scale must be above zero")
@@ -41,22 +47,27 @@ def probe(request: MapRequest) -> Reply:
 
 
 def ends(request: MapRequest) -> Reply:
-    """The links with an end in a box, for the magnifier."""
+    """Answer with the links that have an end in a box, for the magnifier."""
     scene = request.scene
     edges = scene.fabric.edge[link_ends(scene.fabric, request.box())] if isinstance(scene, FabricScene) else []
-    return Reply.json({"count": len(edges), "links": [request.snapshot.edge_label(it) for it in edges[:_MOST_ENDS]]})
+    return Reply.json(
+        {"count": len(edges), "links": [request.snapshot.edge_label(edge) for edge in edges[:_MOST_ENDS]]}
+    )
 
 
 def names(request: MapRequest) -> Reply:
+    """Answer with the completions of what is typed in the search box."""
     return Reply.json(complete(request.snapshot, request.query.get("q", "")))
 
 
 class Assets(LoginGuard, StaticFileHandler):
+    """The handler that serves the files of ``static/``."""
+
     def set_extra_headers(self, path: str) -> None:
         self.set_header("Cache-Control", "no-cache")
 
     def get_content_type(self) -> str:
-        """Windows may have .js registered as plain text, which browsers refuse for modules."""
+        """Serve scripts as JavaScript. Windows may register .js as plain text, which browsers refuse for modules."""
         return "text/javascript" if self.path.endswith(".js") else super().get_content_type()
 
 
@@ -72,6 +83,7 @@ _ANSWERS = {
 
 
 def all_routes() -> list[Any]:
+    """Return the routes as Tornado's URL patterns."""
     routes: list[Any] = [(pattern, Handler, {"answer": answer}) for pattern, answer in _ANSWERS.items()]
     routes.append((r"/downloads/([0-9a-f]+)", Downloads))
     routes.append((r"/uploads", UploadHandler))
@@ -80,6 +92,6 @@ def all_routes() -> list[Any]:
 
 
 def install_routes() -> None:
-    """Add them to every Bokeh server made from now on. A bare ``panel serve`` offers no documented way to."""
+    """Add the routes to every Bokeh server that is made later. Plain ``panel serve`` has no documented way to do so."""
     toplevel_patterns[:0] = [route for route in all_routes() if route not in toplevel_patterns]
     per_app_patterns[:] = [(route[0], for_own_host(route[1])) for route in per_app_patterns]

@@ -13,15 +13,16 @@ from .auth import is_own_origin
 from .handler import Route
 
 CLAIM_SECONDS = 300
-"""A form names its files once the last of them has arrived."""
+"""How long an upload waits to be claimed. A form claims its files only once the last of them has arrived."""
 _SPARE_BYTES = 100 * 10**6
 
 
 @stream_request_body
 class UploadHandler(Route):
-    """``POST /uploads?name=NAME`` with the file as its body answers ``{"ticket": ...}``, for the page to claim.
+    """The handler of ``/uploads``.
 
-    ``GET /uploads?size=BYTES`` tells beforehand whether that would be refused.
+    ``POST /uploads?name=NAME`` takes the file as its body, and answers ``{"ticket": ...}`` for the page to claim. ``GET
+    /uploads?size=BYTES`` tells beforehand whether such an upload would be refused.
     """
 
     _upload: Upload | None = None
@@ -34,15 +35,16 @@ class UploadHandler(Route):
         length = self.request.headers.get("Content-Length", "")
         if not is_own_origin(self):
             self.refuse(403, "only the dashboard's own page can upload")
-        elif objection := self._objection(length):
-            self.refuse(*objection)
+        elif refusal := self._refusal(length):
+            self.refuse(*refusal)
         else:
             connection: Any = self.request.connection
             connection.set_max_body_size(int(length))
             self._upload = Upload(self.get_query_argument("name", ""))
             self._file = self._upload.path.open("wb")
 
-    def _objection(self, size: str) -> tuple[int, str] | None:
+    def _refusal(self, size: str) -> tuple[int, str] | None:
+        """Return the status and the message with which to refuse a file of this size, or None to accept it."""
         if self.server_state.read_only:
             return 403, "this server is read-only"
         if not size.isdecimal() or len(size) > 18:
@@ -54,12 +56,12 @@ class UploadHandler(Route):
         return None
 
     def get(self) -> None:
-        objection = self._objection(self.get_query_argument("size", ""))
+        refusal = self._refusal(self.get_query_argument("size", ""))
         self.set_header("Cache-Control", "no-store")
-        self.write({"error": objection and objection[1]})
+        self.write({"error": refusal and refusal[1]})
 
     def check_xsrf_cookie(self) -> None:
-        """The check of the origin does this job, with or without Panel's ``--enable-xsrf-cookies``."""
+        """Skip this check. The check of the origin does its job, whether or not Panel's XSRF cookies are enabled."""
 
     def data_received(self, chunk: bytes) -> None:
         if self._file is not None:

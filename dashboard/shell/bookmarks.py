@@ -1,4 +1,4 @@
-"""Named places. Each is a page address, so it holds the layout, viewport, subset and selection."""
+"""The card of bookmarks. Each is a named page address, so it holds the layout, viewport, subset and selection."""
 
 from typing import Any
 
@@ -9,10 +9,14 @@ class Bookmarks(Card):
     slot, tab, template, watches = "side", "save", "shell/bookmarks.html", ("preferences", "network")
 
     def _all(self) -> list[dict[str, str]]:
-        """They come from the browser's storage, which may hold anything."""
+        """Return the valid bookmarks of all networks. They come from the browser's storage, which may hold anything."""
         stored, keys = self.state.preferences.get("bookmarks"), ("network", "title", "query")
         listed = stored if isinstance(stored, list) else []
-        return [it for it in listed if isinstance(it, dict) and all(isinstance(it.get(key), str) for key in keys)]
+        return [
+            entry
+            for entry in listed
+            if isinstance(entry, dict) and all(isinstance(entry.get(key), str) for key in keys)
+        ]
 
     def _keep(self, bookmarks: list[dict[str, str]]) -> None:
         self.state.preferences = {**self.state.preferences, "bookmarks": bookmarks}

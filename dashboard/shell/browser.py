@@ -1,4 +1,4 @@
-"""What belongs to the browser rather than to the page: its address, its storage, and passing notices."""
+"""The component that keeps the browser in step: its address bar, its storage, downloads and passing notices."""
 
 from typing import Any
 
@@ -6,17 +6,17 @@ from ..core.component import Component
 
 
 class Browser(Component):
-    module, slot, always = "browser.js", "notices", True
-    _told = 0
+    module, slot, always_refresh = "browser.js", "notices", True
+    _notice_count = 0
     _notices: tuple[tuple[int, str, bool], ...] = ()
-    """The last few, numbered, because the page may skip a content."""
+    """The last few notices. They are numbered and sent again, because the browser may skip an update."""
 
     def content(self) -> dict[str, Any]:
         session = self.session
         fresh, session.notices = dict.fromkeys(session.notices), []
         for text, error in fresh:
-            self._told += 1
-            self._notices = (*self._notices[-7:], (self._told, text, error))
+            self._notice_count += 1
+            self._notices = (*self._notices[-7:], (self._notice_count, text, error))
         retracted, session.retracted = session.retracted, ""
         return {
             "query": self.state.to_query() if session.started else None,

@@ -1,4 +1,4 @@
-"""The choice of network, view and layout."""
+"""The header, in which the network, the view and the layout are chosen."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ class Header(Card):
     def context(self) -> dict[str, Any]:
         session = self.session
         return {
-            "networks": sorted(session.tile_service.manifest().networks.items(), key=lambda it: it[0].casefold()),
+            "networks": sorted(session.tile_service.manifest().networks.items(), key=lambda entry: entry[0].casefold()),
             "synthetic": session.snapshot.network.record.synthetic,
             "views": VIEWS,
             "layouts": session.layouts(self.state.view),

@@ -1,4 +1,4 @@
-"""The sheet of keys and gestures."""
+"""The help dialog, which lists the keys and gestures."""
 
 from ..core.component import Card
 

@@ -1,4 +1,4 @@
-"""The jobs that are running, with their progress, and those that failed, with the cause."""
+"""The list of running jobs with their progress, and of failed jobs with their errors."""
 
 from typing import Any
 
@@ -9,16 +9,16 @@ from ..core.state import SUBJECT
 
 class JobList(Card):
     slot, template, watches = "stage", "shell/job_list.html", (*SUBJECT, "jobs", "tab")
-    changes = True
+    mutates = True
 
     def context(self) -> dict[str, Any] | None:
         session, state = self.session, self.state
-        for job in running(session):  # Such as one from before the page was reloaded.
+        for job in running(session):  # This finds jobs that were started before the page was reloaded, too.
             if job not in state.jobs:
                 follow(session, job)
-        return {"jobs": {it.ticket: it for it in state.jobs}} if state.jobs else None
+        return {"jobs": {job.ticket: job for job in state.jobs}} if state.jobs else None
 
     def on_close(self, job: str) -> None:
-        for it in [it for it in self.state.jobs if it.ticket == job]:
-            it.cancel()
-            self.state.jobs = [other for other in self.state.jobs if other is not it]
+        for closed in [followed for followed in self.state.jobs if followed.ticket == job]:
+            closed.cancel()
+            self.state.jobs = [other for other in self.state.jobs if other is not closed]

@@ -17,10 +17,10 @@ class Search(Component):
         return {"url": f"map/{quote(self.state.network, safe='')}/names"}
 
     def on_pick(self, node: int, add: bool) -> None:
-        _take(self.session, Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), add)
+        _select(self.session, Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), add)
 
     def on_find(self, text: str, add: bool) -> None:
-        """One node by any part of its name, or else a list of names."""
+        """Select the best match for any part of a name or, if there is none, take the text as a list of names."""
         if completions := complete(self.session.snapshot, str(text)):
             self.on_pick(completions[0]["node"], add)
         else:
@@ -28,7 +28,7 @@ class Search(Component):
 
 
 def find_listed(session: Session, names: str | list[str]) -> Selection:
-    """The nodes of a pasted text, or of a list of names. The visitor is told of those that are not found."""
+    """Return the nodes that a pasted text or a list names, and tell the visitor which names were not found."""
     lookup = session.snapshot.derived(lookup_of)
     found = lookup.find_in_text(names) if isinstance(names, str) else lookup.find(names)
     if not len(found.nodes):
@@ -39,9 +39,10 @@ def find_listed(session: Session, names: str | list[str]) -> Selection:
 
 
 def select_listed(session: Session, names: str | list[str], add: bool = False) -> None:
-    _take(session, find_listed(session, names), add)
+    """Select the named nodes and zoom to them. With ``add``, they are added to the selection."""
+    _select(session, find_listed(session, names), add)
 
 
-def _take(session: Session, found: Selection, add: bool) -> None:
+def _select(session: Session, found: Selection, add: bool) -> None:
     session.select(session.selection | found if add else found)
-    session.look_at(found)
+    session.zoom_to(found)

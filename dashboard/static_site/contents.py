@@ -1,4 +1,4 @@
-"""What a publication's files hold, in place of a server's answers. ``static/publication`` reads them."""
+"""The contents of a publication's files, which stand in for a server's replies. ``static/publication`` reads them."""
 
 import io
 import json
@@ -23,13 +23,14 @@ LABEL_FIELDS = list(vars(Label("", 0, 0, 0, 0)))
 
 
 def to_json(value: object) -> bytes:
-    return json.dumps(value, default=lambda it: it.tolist(), separators=(",", ":"), ensure_ascii=False).encode()
+    """Encode a value as compact JSON, with NumPy's arrays and numbers as plain ones."""
+    return json.dumps(value, default=lambda array: array.tolist(), separators=(",", ":"), ensure_ascii=False).encode()
 
 
 def tile_file(tileset: Tileset, tile: Tile) -> bytes:
-    """A PNG that is small rather than quick; or nothing, for a tile of blank paper."""
+    """Return a tile as a PNG that is compressed for size rather than speed, or no bytes if the tile is blank."""
     image = tileset.image(tile)
-    if image.getextrema() == tuple((it, it) for it in palettes.PAPER):
+    if image.getextrema() == tuple((channel, channel) for channel in palettes.PAPER):
         return b""
     file = io.BytesIO()
     image.save(file, "PNG")
@@ -37,45 +38,57 @@ def tile_file(tileset: Tileset, tile: Tile) -> bytes:
 
 
 def label_file(tileset: Tileset, block: TileBlock) -> bytes:
-    """The labels that stand in a block or can slide into it, each as a list of ``LABEL_FIELDS``; or nothing."""
+    """Return the JSON of the labels that lie in a block or can slide into it, or no bytes if there are none.
+
+    Each label is a list of the values of ``LABEL_FIELDS``.
+    """
     scene = tileset.scene
     frame = block.frame(scene.pyramid)
     box = frame.box()
 
     def touches(label: Label) -> bool:
-        place = Box(label.x, label.y, label.x, label.y)
+        anchor = Box(label.x, label.y, label.x, label.y)
         return any(
-            it.left <= box.right and box.left <= it.right and it.top <= box.bottom and box.top <= it.bottom
-            for it in (place, label.reach or place)
+            area.left <= box.right and box.left <= area.right and area.top <= box.bottom and box.top <= area.bottom
+            for area in (anchor, label.reach or anchor)
         )
 
     offered = filter(touches, scene.labels(frame, tileset.style, NOTHING))
-    rows = [list(vars(replace(it, shift=(round(it.shift[0], 1), round(it.shift[1], 1)))).values()) for it in offered]
+    rows = [
+        list(vars(replace(label, shift=(round(label.shift[0], 1), round(label.shift[1], 1)))).values())
+        for label in offered
+    ]
     return to_json(rows) if rows else b""
 
 
 def block_files(task: tuple[Tileset, TileBlock]) -> tuple[dict[Tile, bytes], bytes]:
-    """A block's tiles that are not empty, and its labels. A worker sends them back, so it needs only the store."""
+    """Return the PNGs of a block's tiles that are not blank, and the block's label file.
+
+    A worker sends these back instead of writing them, so it needs access only to the store.
+    """
     tileset, block = task
-    return {it: png for it in block.tiles() if (png := tile_file(tileset, it))}, label_file(tileset, block)
+    return {tile: png for tile in block.tiles() if (png := tile_file(tileset, tile))}, label_file(tileset, block)
 
 
 def names_file(snapshot: NetworkSnapshot) -> bytes:
-    """By node: names and degrees. ``spellings`` starts with each node's label; ``owners`` has the nodes of the rest."""
+    """Return the JSON of the nodes' names and degrees, for the search box.
+
+    ``spellings`` starts with each node's label. ``owners`` gives the node of each further spelling.
+    """
     graph, (spelled, _, owner) = snapshot.graph, spellings(snapshot)
     names = {"names": graph.names.to_pylist(), "spellings": spelled.to_pylist()}
     return to_json(names | {"degrees": graph.degree, "owners": owner[graph.node_count :]})
 
 
-def places_file(scene: Scene) -> bytes:
-    """Where the nodes are: by row and by zone in a fabric, and else by node."""
-    places: dict[str, Any]
+def positions_file(scene: Scene) -> bytes:
+    """Return the JSON of the nodes' positions: rows and zones for a fabric, or coordinates for a node-link layout."""
+    positions: dict[str, Any]
     if isinstance(scene, FabricScene):
         fabric = scene.fabric
-        places = {"nodes": fabric.node, "first": fabric.extents[0], "last": fabric.extents[1]}
-        places["zones"] = {"start": fabric.zones.start, "stop": fabric.zones.stop, "row": fabric.zones.value}
+        positions = {"nodes": fabric.node, "first": fabric.extents[0], "last": fabric.extents[1]}
+        positions["zones"] = {"start": fabric.zones.start, "stop": fabric.zones.stop, "row": fabric.zones.value}
     else:
         assert isinstance(scene, NodeLinkScene)
         digits = int(np.ceil(np.log10(TILE * 2**scene.pyramid.x.deepest / scene.pyramid.x.span))) + 1
-        places = {"x": np.round(scene.geometry.points.x, digits), "y": np.round(scene.geometry.points.y, digits)}
-    return to_json(places)
+        positions = {"x": np.round(scene.geometry.points.x, digits), "y": np.round(scene.geometry.points.y, digits)}
+    return to_json(positions)

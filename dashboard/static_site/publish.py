@@ -23,7 +23,7 @@ from ...tiles.seeding.zoom_levels import BLOCK, TileBlock
 from ...tiles.styling.style import Style, StyleOptions
 from ..core.templating import TEMPLATES
 from . import contents
-from .folder import FILES, MARK, PAGE, check_folder, replacing
+from .folder import FILES_FOLDER, INDEX_FILE, MARKER_FILE, check_folder, replacing
 
 _STATIC = Path(__file__).parents[1] / "static"
 _TILE, _LABELS = 1, 2
@@ -102,7 +102,7 @@ def publish(
             plans = estimator.orders(tilesets, depth, folder, announce)
             count = counting(plans, progress)
             with replacing(folder) as draft:
-                maps = draft / FILES / "maps"
+                maps = draft / FILES_FOLDER / "maps"
                 costs = [_write_map(maps / str(number), plan, run_tasks, count) for number, plan in enumerate(plans)]
                 _write_page(draft, plans)
     return cost_table(costs)
@@ -131,7 +131,7 @@ def _write_map(
         "layers": [_describe_layer(plan, layer, flags) for layer, flags in layers.values()],
     }
     size += _write(folder / "map.json", contents.to_json(description))
-    size += _write(folder / "places.json", contents.places_file(tileset.scene))
+    size += _write(folder / "places.json", contents.positions_file(tileset.scene))
     return plan.cost._replace(tiles=tiles, bytes=size)
 
 
@@ -140,7 +140,7 @@ def _describe_layer(plan: SeedingPlan, layer: TileBlock, flags: Ints) -> dict[st
     scene, style = plan.tileset.scene, plan.tileset.style
     entries = scene.legend(layer.frame(scene.pyramid), style, NOTHING)
     is_open = bool(style.colour or style.edge_colour or style.classes) or not scene.stretches
-    legend = TEMPLATES.get_template("map/legend.html").render(entries=entries, place="map", is_open=is_open)
+    legend = TEMPLATES.get_template("map/legend.html").render(entries=entries, id_suffix="map", is_open=is_open)
     return {
         "levels": layer[:2],
         "x": [layer.x.start, layer.x.stop],
@@ -152,7 +152,7 @@ def _describe_layer(plan: SeedingPlan, layer: TileBlock, flags: Ints) -> dict[st
 
 def _write_page(draft: Path, plans: list[SeedingPlan]) -> None:
     """Write the page, its scripts and styles, and the files that all layouts share."""
-    snapshot, files = plans[0].tileset.snapshot, draft / FILES
+    snapshot, files = plans[0].tileset.snapshot, draft / FILES_FOLDER
     record = snapshot.network.record
     # copytree would copy the modes too, and an installed package may be read-only.
     for path in filter(Path.is_file, _STATIC.rglob("*")):
@@ -169,8 +169,10 @@ def _write_page(draft: Path, plans: list[SeedingPlan]) -> None:
         # This goes into every file's URL, so that no browser mixes the files of two publications.
         "version": f"{zlib.crc32(repr([(plan.tileset, plan.cost.depth) for plan in plans]).encode()):08x}",
     }
-    _write(files / MARK, contents.to_json(description))
-    _write(draft / PAGE, TEMPLATES.get_template("publication.html").render(description, files=FILES).encode())
+    _write(files / MARKER_FILE, contents.to_json(description))
+    _write(
+        draft / INDEX_FILE, TEMPLATES.get_template("publication.html").render(description, files=FILES_FOLDER).encode()
+    )
 
 
 def _write(path: Path, content: bytes) -> int:

@@ -19,17 +19,20 @@ _MOST_OFFERED = 300
 class FilterCard(Card):
     slot, template, watches = "controls", "styling/filtering.html", (*SUBJECT, "filter", "subsets")
     _drafted = ""
-    """What the next rule is about, as ``node:SOURCE`` or ``edge:SOURCE``."""
+    """The variable of the rule that is being written, as ``node:SOURCE`` or ``edge:SOURCE``."""
 
     def _sources(self) -> dict[str, dict[str, str]]:
-        """Titles, for links and for nodes."""
+        """Return the titles of the variables that can be filtered by, for edges and for nodes."""
         snapshot = self.session.snapshot
         clusters = {"cluster": "Cluster"} if "louvain" in snapshot.network.record.results.get(KIND, {}) else {}
         own: dict[Of, dict[str, str]] = {
             "edge": {"weight": "Weight", "relation": "Relation"},
             "node": {"degree": "Neighbours", **clusters},
         }
-        return {of: it | {ATTRIBUTE + name: name for name in attribute_forms(snapshot, of)} for of, it in own.items()}
+        return {
+            of: titles | {ATTRIBUTE + name: name for name in attribute_forms(snapshot, of)}
+            for of, titles in own.items()
+        }
 
     def context(self) -> dict[str, Any]:
         sources, subset = self._sources(), self.session.subset if self.state.filter else None
@@ -38,13 +41,14 @@ class FilterCard(Card):
         rules = unpack_rules(self.state.filter)
         return {
             "sources": sources,
-            "rules": [(sources[it.of].get(it.source, it.source), tests[it.test], it) for it in rules],
+            "rules": [(sources[rule.of].get(rule.source, rule.source), tests[rule.test], rule) for rule in rules],
             "drafted": self._drafted,
             "draft": self._draft(cast(Of, of), source) if source in sources.get(of, ()) else None,
             "kept": subset and (len(subset.nodes), len(subset.edges)),
         }
 
     def _draft(self, of: Of, source: str) -> dict[str, Any]:
+        """Return the tests, the hint and the suggested values for a new rule on a variable."""
         variable = self.session.snapshot.derived(FilterCache).variable(of, source)
         tests, hint, values = dict(tests_for(variable)), "", []
         if not isinstance(variable, Numbers):
@@ -83,10 +87,13 @@ class FilterCard(Card):
         self._apply([])
 
     def _apply(self, rules: list[FilterRule]) -> None:
-        """A filter that nothing passes is refused. A fabric closes up, so it is shown anew; other nodes stay put."""
+        """Set the filter, unless nothing passes it.
+
+        A fabric closes up around what is hidden, so its viewport is reset. In a node-link map, the nodes stay put.
+        """
         session, state, text = self.session, self.state, pack_rules(rules)
         if text:
             session.snapshot.derived(FilterCache).token(session.tile_service, text, state.last_subset)
         state.param.update(filter=text, tour=None)
         if state.view != "node-link":
-            state.show_afresh()
+            state.reset_viewport()

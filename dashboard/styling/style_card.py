@@ -1,4 +1,4 @@
-"""The choice of colours and sizes, for all views."""
+"""The card that chooses colours and sizes for all views."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,10 +11,10 @@ from ...store.storage.manifest import ResultRecord
 from ...tiles.styling.encoding import GROUPS, FieldSpec, checked, choices, encoding_of, pack_groups
 from ...tiles.styling.style import PLAIN
 from ..clusters.colours import group_colours
-from ..clusters.location import PLACE, location_of, opened_subsets
+from ..clusters.location import LOCATION_FIELDS, location_of, opened_subsets
 from ..core.component import Card
 from ..core.session_jobs import start
-from ..core.state import STYLE
+from ..core.state import STYLE_FIELDS
 from ..enrichment.class_picker import pick_class
 from ..job_queue.jobs import JobStep
 
@@ -33,9 +33,12 @@ _FIELDS = {"classes": "classes", "colour": "colours", "size": "sizes", "edge_col
 
 
 class StyleCard(Card):
-    """It comes before the maps among the parts, so that they never ask for tiles that cannot be drawn."""
+    """The controls for colours and sizes, which also check the style in the address.
 
-    slot, template, watches = "controls", "styling/styling.html", (*PLACE, *STYLE, "layout", "beside")
+    It is refreshed before the maps, so that they never ask for tiles that cannot be drawn.
+    """
+
+    slot, template, watches = "controls", "styling/styling.html", (*LOCATION_FIELDS, *STYLE_FIELDS, "layout", "beside")
 
     @property
     def _layout(self) -> ResultRecord | None:
@@ -43,19 +46,23 @@ class StyleCard(Card):
         return record.result("layout", state.layout) if state.view == "node-link" and state.layout else None
 
     def _check(self, field: str, text: str) -> None:
+        """Raise an error if a value of a style's field cannot be drawn."""
         if text and not (field == "colour" and text == "groups"):
             style = replace(PLAIN, **{"classes": self.state.classes, field: text})
             encoding_of(self.session.snapshot, self._layout, style)
 
     def _follows_groups(self) -> bool:
-        """By default, maps have the cluster view's colours beside it, and within a group that was opened there."""
+        """Return whether the maps take the colours of the cluster view's groups.
+
+        By default they do next to the cluster view, and within a group that was opened there.
+        """
         state, session = self.state, self.session
         if state.colour or state.classes:
             return state.colour == "groups"
         return state.view == "clusters" or (bool(state.subsets) and state.last_subset in opened_subsets(session))
 
-    def _settle(self) -> bool:
-        """Drop what an address has wrong, and give the maps the groups. Returns whether the colours are theirs."""
+    def _reconcile(self) -> bool:
+        """Clear the style's invalid fields, and update ``state.grouping``. Return whether the groups give colours."""
         state, session, token = self.state, self.session, ""
         for field, title in _FIELDS.items():
             try:
@@ -64,24 +71,27 @@ class StyleCard(Card):
                 session.notify(f"The {title} cannot be shown: {error}", error=True)
                 setattr(state, field, "")
         if (follows := self._follows_groups()) and (state.layout or state.beside):
-            place = location_of(session)
-            groups = zip(place.view.groups, group_colours(place), strict=True)
+            location = location_of(session)
+            groups = zip(location.view.groups, group_colours(location), strict=True)
             token = GROUPS + session.tile_service.keep(
-                session.snapshot, pack_groups([(it.label, hue, it.nodes) for it, hue in groups])
+                session.snapshot, pack_groups([(group.label, hue, group.nodes) for group, hue in groups])
             )
         state.grouping = token
         return follows
 
     def context(self) -> dict[str, Any]:
-        follows, state, snapshot = self._settle(), self.state, self.session.snapshot
+        follows, state, snapshot = self._reconcile(), self.state, self.session.snapshot
         record = snapshot.network.record
         allowed = choices(record, self._layout, state.classes)
         words = {*allowed, "groups", *(() if self.session.server_state.read_only else ["cluster"])}
         if state.view == "clusters":
             words.remove("none")
         nodes, edges = (attribute_forms(snapshot, of) for of in ("node", "edge"))
-        shared = {it: TITLES[it] for it in ("class", "cluster") if it in allowed}
-        chosen = {it: checked(snapshot, it, "" if follows and it == "colour" else getattr(state, it)) for it in _CHOSEN}
+        shared = {source: TITLES[source] for source in ("class", "cluster") if source in allowed}
+        chosen = {
+            field: checked(snapshot, field, "" if follows and field == "colour" else getattr(state, field))
+            for field in _CHOSEN
+        }
         if follows or not (chosen["colour"].source in words or chosen["colour"].source.startswith(ATTRIBUTE)):
             chosen["colour"] = FieldSpec(
                 "", "groups" if follows or (state.view == "clusters" and not state.classes) else allowed[0]
@@ -94,7 +104,7 @@ class StyleCard(Card):
         }
         forms = {
             "colour": nodes,
-            "size": {it: form for it, form in nodes.items() if form != "text"},
+            "size": {name: form for name, form in nodes.items() if form != "text"},
             "edge_colour": edges,
         }
         return {

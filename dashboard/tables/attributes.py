@@ -1,4 +1,4 @@
-"""The nodes or the links with their attributes, in the drawer under the map. Only a page is ever put together."""
+"""The tables of nodes and links with their attributes, in the drawer. Only the page that is shown is ever built."""
 
 import io
 from collections.abc import Callable
@@ -21,24 +21,28 @@ from ..core.session import Session
 from ..core.state import SUBJECT
 
 MOST_DOWNLOADED = 2_000_000
-"""Rows. A download is made in the server's memory."""
+"""The most rows in a download, which is made in the server's memory."""
 _LISTED = (*SUBJECT, "selection", "subsets", "filter", "drawer")
 TABLES = ("nodes", "links")
 
 
 class TableColumn(NamedTuple):
+    """A column of the table, whose values are fetched only for the rows that are needed."""
+
     name: str
     values: Callable[[Ints], pa.Array]
-    """Of some nodes or edges."""
+    """Returns the values of some nodes or edges."""
     keys: Callable[[Ints], pa.Array] | None = None
-    """What sorts like them, and faster."""
+    """Returns keys that sort in the same order as the values, but faster."""
 
 
 def attributes_of_nodes(snapshot: NetworkSnapshot) -> pa.Table:
+    """Read the node attributes. Call it through ``snapshot.derived``, which caches them."""
     return node_attributes(snapshot.network)
 
 
 def attributes_of_edges(snapshot: NetworkSnapshot) -> pa.Table:
+    """Read the edge attributes. Call it through ``snapshot.derived``, which caches them."""
     return edge_attributes(snapshot.network)
 
 
@@ -47,7 +51,9 @@ def _label_ranks(snapshot: NetworkSnapshot) -> Ints:
 
 
 def _with_attributes(own: list[TableColumn], table: pa.Table) -> list[TableColumn]:
-    return own + [TableColumn(name, it.take) for name, it in zip(table.column_names, table.columns, strict=True)]
+    return own + [
+        TableColumn(name, column.take) for name, column in zip(table.column_names, table.columns, strict=True)
+    ]
 
 
 def _node_columns(snapshot: NetworkSnapshot) -> list[TableColumn]:
@@ -64,15 +70,17 @@ def _node_columns(snapshot: NetworkSnapshot) -> list[TableColumn]:
 def _link_columns(snapshot: NetworkSnapshot) -> list[TableColumn]:
     graph, relations = snapshot.graph, pa.array(snapshot.graph.relations, pa.string())
 
-    def coded(name: str, texts: pa.Array, codes: Ints, ranks: Callable[[Ints], Ints] = lambda it: it) -> TableColumn:
+    def coded(
+        name: str, texts: pa.Array, codes: Ints, ranks: Callable[[Ints], Ints] = lambda code: code
+    ) -> TableColumn:
         return TableColumn(name, lambda edges: texts.take(codes[edges]), lambda edges: pa.array(ranks(codes[edges])))
 
     ends = {"source": graph.source, "target": graph.target}
-    own = [coded(name, graph.names, it) for name, it in ends.items()]
+    own = [coded(name, graph.names, node_ids) for name, node_ids in ends.items()]
     if not graph.labels.equals(graph.names):
         own += [
-            coded(f"{name} label", graph.labels, it, lambda nodes: snapshot.derived(_label_ranks)[nodes])
-            for name, it in ends.items()
+            coded(f"{name} label", graph.labels, node_ids, lambda nodes: snapshot.derived(_label_ranks)[nodes])
+            for name, node_ids in ends.items()
         ]
     own += [
         coded("relation", relations, graph.relation),
@@ -93,7 +101,7 @@ class TableSwitch(Card):
 
 
 class AttributeTables(Card):
-    """It lists what the map holds, or the selection. A single node brings its neighbours and its links."""
+    """The table of what the map shows, or of the selection. For a single node, it lists its neighbours and links."""
 
     slot, template, watches = "drawer", "tables/tables.html", _LISTED
 
@@ -101,11 +109,11 @@ class AttributeTables(Card):
         super().__init__(session)
         self._page, self._follows = 0, True
         self._sorted: dict[tuple[str, str], tuple[int, bool]] = {}
-        """For a network's nodes or links: a column, and whether it descends."""
+        """The sort column, and whether it descends, for each network's table of nodes or of links."""
         self._rows: Ints | None = None
-        self.state.param.watch(self._start_over, list(_LISTED))
+        self.state.param.watch(self._reset, list(_LISTED))
 
-    def _start_over(self, *events: object) -> None:
+    def _reset(self, *events: object) -> None:
         self._page, self._rows = 0, None
 
     @property
@@ -118,6 +126,7 @@ class AttributeTables(Card):
         return order if order and order[0] < len(self._columns) else None
 
     def _listed(self) -> Ints:
+        """Return the nodes or edges of all pages of the table, in sorted order."""
         if self._rows is None:
             session, graph, is_links = self.session, self.session.snapshot.graph, self.state.drawer == "links"
             held = session.subset
@@ -136,10 +145,13 @@ class AttributeTables(Card):
             return None
         rows, columns, selection = self._listed(), self._columns, self.session.selection
         shown = rows[self._page * PAGE_ROWS :][:PAGE_ROWS]
-        part = pa.table([it.values(shown) for it in columns[:MOST_COLUMNS]], [it.name for it in columns[:MOST_COLUMNS]])
+        page_rows = pa.table(
+            [column.values(shown) for column in columns[:MOST_COLUMNS]],
+            [column.name for column in columns[:MOST_COLUMNS]],
+        )
         is_node = len(selection.nodes) == 1 and not len(selection.edges)
         return {
-            "result": shown_page(part, self._page, len(rows), len(columns)),
+            "result": shown_page(page_rows, self._page, len(rows), len(columns)),
             "numbers": shown.tolist(),
             "order": self._order or (None, False),
             "follows": self._follows,
@@ -151,37 +163,37 @@ class AttributeTables(Card):
 
     def on_follow(self, value: bool) -> None:
         self._follows = bool(value)
-        self._start_over()
+        self._reset()
 
     def on_sort(self, column: str) -> None:
         number = whole_number(column, "the column", len(self._columns))
         self._sorted[self.state.network, self.state.drawer] = number, self._order == (number, False)
-        self._start_over()
+        self._reset()
 
     def on_page(self, page: str) -> None:
         self._page = page_number(page, len(self._listed()))
 
     def on_row(self, number: str) -> None:
-        """A table of everything stays as it is, so that one row after another can be looked up."""
+        """Select a row. A table of everything stays as it is, so that one row after another can be looked up."""
         graph, is_links, kept = self.session.snapshot.graph, self.state.drawer == "links", (self._page, self._rows)
         chosen = [whole_number(number, "the row", graph.edge_count if is_links else graph.node_count)]
         self._follows = self._follows and bool(self.state.selection)
-        self.session.select(Selection.of(edges=chosen) if is_links else Selection.of(chosen), look=True)
+        self.session.select(Selection.of(edges=chosen) if is_links else Selection.of(chosen), zoom=True)
         if not self._follows:
             self._page, self._rows = kept
 
     def on_download(self) -> None:
         rows, columns, file = self._listed(), self._columns, io.BytesIO()
         if len(rows) > MOST_DOWNLOADED:
-            cure = "Filter it first, or use fabricmap export."
+            cure = "Filter it first, or export the network on the “Save” tab."
             raise FabricmapError(f"a table of more than {MOST_DOWNLOADED:,} rows cannot be downloaded", cure=cure)
-        names = distinct_names([it.name for it in columns], ())
-        write_table(pa.table([it.values(rows) for it in columns], names), file)
+        names = distinct_names([column.name for column in columns], ())
+        write_table(pa.table([column.values(rows) for column in columns], names), file)
         self.session.download(f"{self.state.network}-{self.state.drawer}.csv", file.getvalue())
 
 
 def _in_order(rows: Ints, column: TableColumn, descends: bool) -> Ints:
-    """Rows without a value come last either way."""
+    """Sort rows by a column. Rows without a value come last in either direction."""
     keys = contiguous((column.keys or column.values)(rows))
     keys = as_text(keys) if pa.types.is_list(keys.type) else keys
     return rows[to_numpy(pc.array_sort_indices(keys, order="descending" if descends else "ascending"))]

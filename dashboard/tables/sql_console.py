@@ -1,4 +1,4 @@
-"""The drawer under the map, and its button."""
+"""The SQL console in the drawer under the map, and the button that opens it."""
 
 import io
 import logging
@@ -14,11 +14,12 @@ from ...store.errors import FabricmapError, NotFound, not_found
 from ...store.sql.sandbox import QueryLimits, QueryResult, run_query
 from ...store.storage.sql_views import VIEWS, view_columns
 from ...store.text.formula_escaping import write_csv
+from ...store.text.interfaces import speaking_to
 from ..core.component import Card
 from ..core.paging import PAGE_ROWS, page_number, shown_page
 from ..core.session import Session
 from ..core.state import SUBJECT
-from ..messages import UNEXPECTED, sentence
+from ..messages import PAGE, UNEXPECTED, sentence
 from ..shell.search import select_listed
 from .sql_examples import examples
 
@@ -36,12 +37,17 @@ class ConsoleSwitch(Card):
 
 
 class Console(Card):
+    """The SQL editor and its result. A query runs on a thread of its own, so that it can be stopped."""
+
     module, slot, template, watches = "console.js", "drawer", "tables/console.html", (*SUBJECT, "drawer")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._draft: tuple[int, str] | None = None
-        """What the server last put in the editor. A new number replaces what is typed there."""
+        """A serial number, and the query that the server last put in the editor.
+
+        A new number replaces what is typed.
+        """
         self._stop: threading.Event | None = None
         self._result: QueryResult | None = None
         self._error, self._page = "", 0
@@ -82,17 +88,19 @@ class Console(Card):
 
         def run() -> None:
             try:
-                outcome = run_query(store, str(query), LIMITS, stop)
+                with speaking_to(PAGE):
+                    outcome = run_query(store, str(query), LIMITS, stop)
             except FabricmapError as error:
                 outcome = str(error)
             except Exception:
                 log.exception("A query failed")
                 outcome = UNEXPECTED
-            self.session.submit(partial(self._take, stop, outcome))
+            self.session.submit(partial(self._show_outcome, stop, outcome))
 
         threading.Thread(target=run, name="query", daemon=True).start()
 
-    def _take(self, stop: threading.Event, outcome: QueryResult | str) -> None:
+    def _show_outcome(self, stop: threading.Event, outcome: QueryResult | str) -> None:
+        """Show a query's result or error, unless the query has been stopped or another has begun."""
         if stop is self._stop:
             self._stop, self._page, self.outdated = None, 0, True
             if isinstance(outcome, str):
@@ -123,12 +131,12 @@ class Console(Card):
 
     def on_download(self) -> None:
         batches = self._table.to_batches()
-        rows = (row for batch in batches for row in zip(*(it.to_pylist() for it in batch), strict=True))
+        rows = (row for batch in batches for row in zip(*(column.to_pylist() for column in batch), strict=True))
         write_csv(text := io.StringIO(), self._table.column_names, rows)
         self.session.download("query.csv", text.getvalue().encode())
 
     def on_select(self) -> None:
-        """Of all pages. Rows that say that they are of another network do not count."""
+        """Select the nodes that the result names, on all pages. Rows whose ``network`` is another one are skipped."""
         names, networks = _column(self._table, "name"), _column(self._table, "network")
         if names is None:
             raise NotFound("the result has no column called name")
@@ -140,13 +148,13 @@ class Console(Card):
 
 
 def _column(table: pa.Table, name: str) -> pa.ChunkedArray | None:
-    """The first of that name, as text. SQL ignores case."""
-    names = [it.lower() for it in table.column_names]
+    """Return the first column of a name as text, or None. The case of the name is ignored, as in SQL."""
+    names = [title.lower() for title in table.column_names]
     return table.column(names.index(name)).cast(pa.string()) if name in names else None
 
 
 def schema_of(session: Session) -> dict[str, list[str]]:
-    """The columns of each view, with the attributes of the network that is shown."""
+    """Return the columns of each SQL view, including the attributes of the network that is shown."""
     network = session.snapshot.network
     schema = view_columns()
     for view in VIEWS:

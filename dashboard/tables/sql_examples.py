@@ -1,4 +1,4 @@
-"""Worked queries, written for the network that is shown. Each runs as it stands in ``fabricmap sql`` too."""
+"""Example queries for the network that is shown. Each also runs unchanged in the sql command."""
 
 from ...store.schema.annotations import KIND as ANNOTATION
 from ...store.schema.clusters import KIND as CLUSTERING
@@ -8,7 +8,7 @@ from ..core.session import Session
 
 
 def examples(session: Session) -> dict[str, str]:
-    """By title. One that needs a result that the network lacks says so in its first line."""
+    """Return the queries by title. One that needs a result which the network lacks says so in its first line."""
     state, results = session.state, session.snapshot.network.record.results
     network = literal(state.network)
     fabric, drawing = (
@@ -56,11 +56,11 @@ ORDER BY ALL""",
 
 
 def _box(session: Session, layout: str) -> Box:
-    """What the node-link map shows, or else the middle of the layout."""
+    """Return the viewport of the node-link map, or else a box in the middle of the layout."""
     if layout not in session.layouts("node-link"):
         return Box(-5, -5, 5, 5)
     if session.state.layout == layout and session.state.viewport:
         return session.state.viewport
-    whole = session.tile_service.scene(session.snapshot, layout, session.state.style).extent
-    across, down = whole.width / 4, whole.height / 4
-    return Box(whole.left + across, whole.top + down, whole.right - across, whole.bottom - down)
+    extent = session.tile_service.scene(session.snapshot, layout, session.state.style).extent
+    across, down = extent.width / 4, extent.height / 4
+    return Box(extent.left + across, extent.top + down, extent.right - across, extent.bottom - down)

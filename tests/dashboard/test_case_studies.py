@@ -44,7 +44,7 @@ def test_i_the_human_interactome_by_search_subset_tour_and_magnifier(board, serv
     board.page.mouse.move(*board.point((left + right) / 2, (top + bottom) / 2))
     ends = board.settle().text("Link ends").splitlines()
     assert ends
-    assert all("MCM5" in it for it in ends)
+    assert all("MCM5" in end for end in ends)
 
     board.press("Escape", "Escape").click("Save", "tab")
     board.choose("What the figure shows", "all").choose("Format of the figure", "svg")
@@ -59,7 +59,7 @@ def test_ii_clusters_are_named_blocks_and_finer_ones_appear_on_zooming(board, se
     bands = served.sql(query).to_pylist()
 
     def shown(level):
-        return {it["label"] for it in bands if it["level"] == level} & {it["text"] for it in board.labels()}
+        return {band["label"] for band in bands if band["level"] == level} & {label["text"] for label in board.labels()}
 
     coarse, fine = shown(0), shown(1)
     assert len(coarse) >= 4
@@ -80,7 +80,7 @@ def test_iii_two_studies_of_the_same_regulators_are_wedges_side_by_side(board, s
     board.click("Combine").page.wait_for_url("**network=studies*")
 
     board.settle().search("SWI4").press("n", "u")
-    assert {"SWI4", "lee", "harbison"} <= {it["text"] for it in board.labels()}
+    assert {"SWI4", "lee", "harbison"} <= {label["text"] for label in board.labels()}
     lee, harbison = (len(neighbours(served, study, "SWI4")) for study in ("lee", "harbison"))
     groups = []
     for column in (0, lee - 1, lee, lee + harbison - 1):

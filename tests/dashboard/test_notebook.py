@@ -54,7 +54,7 @@ def test_the_output_is_one_frame_whatever_the_name(view):
 def test_each_map_serves_its_own_store_under_its_own_secret(view, tmp_path):
     store_graph(other := Store(tmp_path / "other"), "net", [("a", "b")])
     with closing(show(other, "net", layout="fabric")) as second:
-        assert [ask(root_of(it), "/tiles/net/fabric/info.json")[0] for it in (view, second)] == [404, 200]
+        assert [ask(root_of(shown), "/tiles/net/fabric/info.json")[0] for shown in (view, second)] == [404, 200]
         bare = f"http://{urlsplit(second.url).netloc}"
         for path in ("/", "/dashboard", "/tiles/net/fabric/info.json"):
             status, _, body = ask(bare, path)

@@ -41,7 +41,7 @@ def test_two_servers_share_tiles_and_neither_serves_a_stale_one_while_a_network_
     assert len(set(pictures)) == 3
     stop, statuses = threading.Event(), Counter()
 
-    def session(server):
+    def keep_requesting(server):
         paths = ["/tiles/shifting/fabric/info.json", "/map/shifting/fabric/labels?box=0,0,80,30&pixels=900,500"]
         while not stop.wait(0.005):
             for path in (f"/tiles/shifting/{TILE}", *paths, "/map/shifting/names?q=a"):
@@ -51,20 +51,22 @@ def test_two_servers_share_tiles_and_neither_serves_a_stale_one_while_a_network_
                 assert status != 200 or ".png" not in path or body in pictures
 
     with running(SERVE, served, tmp_path / "log") as second, ThreadPoolExecutor(2) as pool:
-        visits = [pool.submit(session, it) for it in (address, second)]
+        clients = [pool.submit(keep_requesting, server) for server in (address, second)]
         try:
             for turn in range(15):
                 store_graph(served, "shifting", *graphs[turn % 3], replace=True)
                 if turn % 2:  # Otherwise the next commit meets the visitors while they still read this one.
-                    assert {ask(it, f"/tiles/shifting/{TILE}")[2] for it in (address, second)} == {pictures[turn % 3]}
+                    assert {ask(server, f"/tiles/shifting/{TILE}")[2] for server in (address, second)} == {
+                        pictures[turn % 3]
+                    }
                 if turn % 5 == 4:
                     served.remove("shifting")
-                    assert {ask(it, f"/tiles/shifting/{TILE}")[0] for it in (address, second)} == {404}
+                    assert {ask(server, f"/tiles/shifting/{TILE}")[0] for server in (address, second)} == {404}
             eventually(lambda: statuses[404])
         finally:
             stop.set()
-        for it in visits:
-            it.result()
+        for client in clients:
+            client.result()
 
         store_graph(served, "shifting", *graphs[0])
         layout = TileService(served).load("shifting").network.record.result("layout", "fabric")
@@ -95,11 +97,11 @@ def test_a_store_that_the_system_will_not_let_be_written_is_served_queried_and_p
     script = """
 import sys
 from fabricmap import dashboard, store
-it = store.Store(sys.argv[1])
-published = dashboard.publish(it, "net", sys.argv[2], depth=0)
-print(it.sql("SELECT count(*) FROM nodes")[0][0], len(it.verify()), len(published))
+opened = store.Store(sys.argv[1])
+published = dashboard.publish(opened, "net", sys.argv[2], depth=0)
+print(opened.sql("SELECT count(*) FROM nodes")[0][0], len(opened.verify()), len(published))
 try:
-    it.remove("net")
+    opened.remove("net")
 except store.FabricmapError as error:
     print(error)
 """

@@ -1,4 +1,4 @@
-"""A real server and a real browser."""
+"""Running a real server, and driving its page in a real browser."""
 
 import os
 import re
@@ -12,10 +12,11 @@ from urllib.parse import urlencode, urlsplit
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = int(os.environ.get("FABRICMAP_TEST_PATIENCE", "150"))
-"""Seconds. On a fresh machine, kernels compile at their first use."""
+"""How many seconds a test waits. It is long because, on a fresh machine, kernels compile at their first use."""
 
 
 def launch(playwright):
+    """Start a headless Chromium that makes no requests of its own."""
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
     path = os.environ.get("CHROMIUM") or shutil.which("chromium-headless-shell") or shutil.which("chromium")
     return playwright.chromium.launch(executable_path=path, args=[*quiet, "--disable-gpu"])
@@ -44,13 +45,13 @@ def running(command, store, log, cwd=ROOT, **environment):
 
 
 def panel_serve(*more):
-    """The documented command, on a free port of the loopback interface."""
+    """Return the documented ``panel serve`` command, on a free port of the loopback interface."""
     panel = Path(sys.executable).with_name("panel")
     return [panel, "serve", "dashboard", "--port", "0", "--address", "127.0.0.1", *more]
 
 
 class Dashboard:
-    """One visitor. ``problems`` collects console errors, failed requests and requests to other hosts."""
+    """One visitor's page in a browser. ``problems`` collects console errors, and requests to other hosts."""
 
     def __init__(self, browser, address, **context):
         self.address, self.problems = address, []
@@ -108,7 +109,7 @@ class Dashboard:
         return self.press(key)
 
     def text(self, label):
-        """The text of the region with this label."""
+        """Return the text of the region with this label."""
         return self.page.get_by_label(label, exact=True).first.inner_text()
 
     def notices(self):
@@ -119,23 +120,23 @@ class Dashboard:
         return self.page.locator("canvas.map").first
 
     def viewport(self):
-        """Left, top, right and bottom, in the layout's units."""
+        """Return the map's left, top, right and bottom, in the layout's units."""
         return [float(side) for side in self.map.get_attribute("data-box").split(",")]
 
     def scale(self):
         return tuple(float(self.map.get_attribute(f"data-scale-{axis}")) for axis in "xy")
 
     def point(self, x, y):
-        """Where in the window a point of the layout is."""
+        """Return the position in the window of a point of the layout."""
         (left, top, _, _), (across, down), canvas = self.viewport(), self.scale(), self.map.bounding_box()
         return canvas["x"] + (x - left) * across, canvas["y"] + (y - top) * down
 
     def labels(self):
-        """The labels on the map, each with its text and its box on the canvas."""
+        """Return the labels on the map, each with its text and its box on the canvas."""
         return self.map.evaluate("canvas => canvas.labels.shown.map(({label, ...box}) => ({text: label.text, ...box}))")
 
     def colours(self):
-        """How many colours the map shows."""
+        """Count the colours that the map shows."""
         return self.map.evaluate(
             """canvas => new Set(new Uint32Array(
                 canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size"""

@@ -17,7 +17,7 @@ AWKWARD = ["<img src=x onerror=alert(1)>", 'o\'brien "q"', "=1+1", "@SUM(A1)", "
 
 
 def ask(address, path, method="GET", body=None, **headers):
-    """The status, the headers and the body of the reply."""
+    """Send an HTTP request, and return the status, the headers and the body of the reply."""
     url = urlsplit(address)
     connection = http.client.HTTPConnection(url.netloc, timeout=PATIENCE)
     connection.request(method, url.path + path, body, headers)
@@ -26,6 +26,7 @@ def ask(address, path, method="GET", body=None, **headers):
 
 
 def eventually(condition):
+    """Wait until a function returns something true, and return that."""
     deadline = time.monotonic() + PATIENCE
     while not (found := condition()):
         assert time.monotonic() < deadline
@@ -34,35 +35,37 @@ def eventually(condition):
 
 
 class Visitor:
-    """Sends parts the messages that a page would."""
+    """A session without a browser, which sends components the messages that a page would."""
 
-    def __init__(self, server_state, parts=COMPONENTS, **state):
+    def __init__(self, server_state, components=COMPONENTS, **state):
         self.session = Session(server_state)
         self.state = self.session.state
-        self.parts = {part: part(self.session) for part in dict.fromkeys([*parts, Browser])}
+        self.components = {component: component(self.session) for component in dict.fromkeys([*components, Browser])}
         self.notices = []
         self.session.notify = lambda text, error=False: self.notices.append(text)
         self.do(Browser, "start", query=urlencode(state), preferences=None)
 
-    def do(self, part, action, /, **values):
-        """Returns the notices that the action gave."""
+    def do(self, component, action, /, **values):
+        """Send a component an action, and return the notices that it gave."""
         self.notices.clear()
-        self.session.submit(lambda: self.parts[part].act({"action": action, "values": values}))
+        self.session.submit(lambda: self.components[component].act({"action": action, "values": values}))
         self.settle()
         return " ".join(self.notices)
 
     def settle(self):
+        """Wait until the session has done all the work that is queued."""
         done = threading.Event()
         self.session._worker.submit(done.set)
         assert done.wait(PATIENCE)
 
-    def sees(self, part):
+    def sees(self, component):
+        """Return a component's current content."""
         self.settle()
-        return json.loads(self.parts[part].bridge.content) or ""
+        return json.loads(self.components[component].bridge.content) or ""
 
-    def waits_for(self, part, text):
-        eventually(lambda: text in self.sees(part))
-        return self.sees(part)
+    def waits_for(self, component, text):
+        eventually(lambda: text in self.sees(component))
+        return self.sees(component)
 
     def downloaded(self):
-        return self.session.server_state.collect(self.session.ticket)
+        return self.session.server_state.take_download(self.session.ticket)

@@ -49,10 +49,10 @@ def assert_legible(board):
         }))""",
         ".cluster-view svg, .groups :is(.disc, .label), .numbers text",
     )
-    for it in boxes:
-        assert picture["left"] <= it["left"] <= it["right"] <= picture["right"]
-        assert picture["top"] <= it["top"] <= it["bottom"] <= picture["bottom"]
-        assert it["size"] is None or it["size"] >= 9
+    for box in boxes:
+        assert picture["left"] <= box["left"] <= box["right"] <= picture["right"]
+        assert picture["top"] <= box["top"] <= box["bottom"] <= picture["bottom"]
+        assert box["size"] is None or box["size"] >= 9
     for one, other in combinations(boxes, 2):
         # A number may lie in the corner of a disc's box.
         if (one["group"] is None and other["isDisc"]) or (one["group"] and one["group"] == other["group"]):
@@ -73,14 +73,14 @@ def test_from_the_whole_yeast_network_down_to_rpn1_and_back(board, served, data)
 
     depth = drill(board.search("RPN1"))
     assert "RPN1" in groups(board)
-    assert any(re.fullmatch(r"RP[NT]\d+", it) for it in set(groups(board)) - {"RPN1"})
+    assert any(re.fullmatch(r"RP[NT]\d+", label) for label in set(groups(board)) - {"RPN1"})
     assert "proteasom" in " ".join(trail(board))
     assert board.page.get_by_role("link", name="SGD").get_attribute("href").endswith("/S000001069")
 
     board.click("Re-centre")
     assert trail(board) == ["Whole network", "1 hop around RPN1"]
     assert "RPN1" in groups(board)
-    assert any("proteasom" in it for it in groups(board))
+    assert any("proteasom" in label for label in groups(board))
     assert_legible(board)
 
     for _ in range(depth + 1):
@@ -93,7 +93,7 @@ def test_a_walk_with_awkward_names(board, served):
     store_modules(served, "awkward-modules")
     board.page.emulate_media(reduced_motion="no-preference")
     start = groups(board.open(network="awkward-modules", view="clusters", groups=3, similarity=0.25))
-    assert sorted(start) == sorted(f"{it}: 18 nodes" for it in SYSTEMS.values())
+    assert sorted(start) == sorted(f"{system}: 18 nodes" for system in SYSTEMS.values())
 
     board.page.locator(".numbers .meta_edge", has_text="2").click()
     assert "a01 (interacts) b01" in board.settle().text("Meta-edge")
@@ -105,7 +105,7 @@ def test_a_walk_with_awkward_names(board, served):
     board.click("Save", "tab")
     with board.page.expect_download() as download:
         board.click("Save as SVG")
-    texts = [it.text for it in ElementTree.parse(download.value.path()).iterfind(".//{*}text")]
+    texts = [element.text for element in ElementTree.parse(download.value.path()).iterfind(".//{*}text")]
     assert {A, B, C, "2", "18"} <= set(texts)
     with board.page.expect_download() as download:
         board.click("Save as PNG")
@@ -145,7 +145,7 @@ def test_terms_of_a_group_become_the_classes_of_a_layout(board, served):
 def test_without_annotations_groups_are_named_by_their_hubs(board, served):
     store_modules(served, "plain-modules", annotated=False)
     board.open(network="plain-modules", view="clusters", groups=3)
-    assert all(re.fullmatch(r"([abc])\d\d, \1\d\d, …: 18 nodes", it) for it in groups(board))
+    assert all(re.fullmatch(r"([abc])\d\d, \1\d\d, …: 18 nodes", label) for label in groups(board))
     for label in groups(board)[:2]:
         disc(board, label).click(force=True, modifiers=["Shift"])
     assert "36 nodes in" in board.settle().click("Open together").text("Groups in view")
@@ -155,13 +155,13 @@ def test_without_annotations_groups_are_named_by_their_hubs(board, served):
 
 @pytest.mark.parametrize("most", [12, 50])
 def test_groups_with_long_names_never_overlap(board, served, most):
-    parts = [[f"p{part}n{it}" for it in range(7 + part % 9)] for part in range(most)]
+    parts = [[f"p{part}n{number}" for number in range(7 + part % 9)] for part in range(most)]
     edges = [pair for part in parts for pair in combinations(part, 2)]
-    edges += [(parts[it][0], parts[(it * step + 1) % most][1]) for it in range(most) for step in (1, 7)]
+    edges += [(parts[number][0], parts[(number * step + 1) % most][1]) for number in range(most) for step in (1, 7)]
     store_graph(served, f"long{most}", edges)
     name = "positive regulation of oligosaccharyltransferase activity involved in the response to stress, number {}"
     has = {node: [f"T:{number}"] for number, part in enumerate(parts) for node in part}
-    store_terms(served, f"long{most}", has, titles={f"T:{it}": name.format(it) for it in range(most)})
+    store_terms(served, f"long{most}", has, titles={f"T:{number}": name.format(number) for number in range(most)})
     assert len(groups(board.open(network=f"long{most}", view="clusters", groups=most))) >= 0.9 * most
     assert_legible(board)
 

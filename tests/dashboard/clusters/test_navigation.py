@@ -27,13 +27,13 @@ from support.modules import ODD, SYSTEMS, members, store_modules
 from support.visitors import Visitor
 
 A, B, C = SYSTEMS.values()
-PARTS = (ClusterPicture, ClusterTrail, ClusterSettingsCard, ClusterMoves, ClusterDetails, DetailsCard)
+CLUSTER_COMPONENTS = (ClusterPicture, ClusterTrail, ClusterSettingsCard, ClusterMoves, ClusterDetails, DetailsCard)
 
 
 class Explorer(Visitor):
     def __init__(self, server_state, **state):
         state = {"network": "modules", "view": "clusters", "groups": 3} | state
-        super().__init__(server_state, (*PARTS, Header, Search, SelectionTools, Subsets), **state)
+        super().__init__(server_state, (*CLUSTER_COMPONENTS, Header, Search, SelectionTools, Subsets), **state)
 
     @property
     def picture(self):
@@ -41,11 +41,11 @@ class Explorer(Visitor):
 
     @property
     def groups(self):
-        return {it["label"]: it for it in self.picture["groups"]}
+        return {group["label"]: group for group in self.picture["groups"]}
 
     @property
     def trail(self):
-        return [it.title for it in unpack_trail(self.state.trail)]
+        return [step.title for step in unpack_trail(self.state.trail)]
 
     def names(self, nodes):
         return set(self.session.snapshot.graph.names.take(nodes).to_pylist())
@@ -59,9 +59,9 @@ class Explorer(Visitor):
         return self.names(self.session.selection.nodes)
 
     def on(self, action, *labels, **values):
-        numbers = [list(self.groups).index(it) for it in labels]
-        places = dict(zip(["first", "second"] if len(labels) == 2 else ["group"], numbers, strict=True))
-        assert not self.do(ClusterPicture, action, key=self.picture["key"], **places, **values)
+        numbers = [list(self.groups).index(label) for label in labels]
+        clicked = dict(zip(["first", "second"] if len(labels) == 2 else ["group"], numbers, strict=True))
+        assert not self.do(ClusterPicture, action, key=self.picture["key"], **clicked, **values)
         return self
 
     def click(self, label, toggle=False):
@@ -74,8 +74,8 @@ class Explorer(Visitor):
         assert not self.do(Search, "find", text=text, add=False)
         return self
 
-    def reads(self, part=ClusterDetails):
-        return html.unescape(self.sees(part))
+    def reads(self, component=ClusterDetails):
+        return html.unescape(self.sees(component))
 
 
 @pytest.fixture(scope="module")
@@ -94,23 +94,24 @@ def explorer(server_state):
 
 def test_the_whole_network_is_its_named_groups_with_their_edge_counts(explorer):
     labels = list(explorer.groups)
-    assert {label: it["size"] for label, it in explorer.groups.items()} == {A: 18, B: 18, C: 18}
+    assert {label: group["size"] for label, group in explorer.groups.items()} == {A: 18, B: 18, C: 18}
     counts = {
-        frozenset((labels[it["first"]], labels[it["second"]])): it["edges"] for it in explorer.picture["metaEdges"]
+        frozenset((labels[edge["first"]], labels[edge["second"]])): edge["edges"]
+        for edge in explorer.picture["metaEdges"]
     }
     assert counts == {frozenset((A, B)): 2, frozenset((B, C)): 1}
 
 
 def test_an_opened_groups_children_grow_out_of_it_and_stay_near_its_hue(explorer):
     def hue(group):
-        return colorsys.rgb_to_hls(*(it / 255 for it in rgb(group["colour"])))[0]
+        return colorsys.rgb_to_hls(*(channel / 255 for channel in rgb(group["colour"])))[0]
 
     before, parent = explorer.picture, list(explorer.groups).index(B)
     explorer.double_click(B)
     assert set(explorer.groups) == {"complex b0", "complex b1", "complex b2"}
     assert (explorer.trail, explorer.selected) == ([B], set())
     assert (explorer.picture["change"]["from"], explorer.picture["change"]["origins"]) == (before["key"], [parent] * 3)
-    assert len({it["colour"] for it in explorer.groups.values()}) == 3
+    assert len({group["colour"] for group in explorer.groups.values()}) == 3
     for child in explorer.groups.values():
         assert abs((hue(child) - hue(before["groups"][parent]) + 0.5) % 1 - 0.5) < 0.08
 
@@ -119,7 +120,7 @@ def test_an_opened_groups_children_grow_out_of_it_and_stay_near_its_hue(explorer
 def test_the_mark_of_a_search_leads_down_to_the_node(server_state, network, node):
     explorer = Explorer(server_state, network=network).find(node)
     for _ in range(12):
-        ((label, group),) = [it for it in explorer.groups.items() if it[1]["held"]]
+        ((label, group),) = [entry for entry in explorer.groups.items() if entry[1]["held"]]
         assert len(explorer.groups) <= 3
         if group["size"] == 1:
             break
@@ -182,7 +183,12 @@ def test_a_custom_view_holds_groups_and_nodes_from_several_views(explorer):
     explorer.find("b00, a00, b21").do(ClusterMoves, "collect")
     explorer.do(ClusterDetails, "drop", piece="4")
     explorer.do(ClusterMoves, "custom")
-    assert {label: it["size"] for label, it in explorer.groups.items()} == {C: 18, "complex a0": 5, "a00": 1, "b00": 1}
+    assert {label: group["size"] for label, group in explorer.groups.items()} == {
+        C: 18,
+        "complex a0": 5,
+        "a00": 1,
+        "b00": 1,
+    }
     assert (explorer.trail, explorer.state.groups) == (["Custom view"], "4")
     explorer.do(ClusterSettingsCard, "groups", value="2")
     assert (len(explorer.groups), len(explorer.shown)) == (2, 25)
@@ -199,7 +205,7 @@ def test_an_address_shows_the_same_view(server_state, explorer):
 
 @given(st.lists(st.lists(st.text(), min_size=1, max_size=3), max_size=3))
 def test_any_titles_survive_the_address(titles):
-    steps = tuple(TrailStep("around", tuple(NodeSet(it, "0a1b.c-_") for it in step), 2) for step in titles)
+    steps = tuple(TrailStep("around", tuple(NodeSet(title, "0a1b.c-_") for title in step), 2) for step in titles)
     assert unpack_trail(pack_trail(steps)) == steps
 
 
@@ -221,7 +227,7 @@ def test_any_titles_survive_the_address(titles):
 )
 def test_a_wrong_address_is_told_once_and_shows_the_whole_network(server_state, field, text):
     explorer = Explorer(server_state, **{field: text})
-    assert ["cannot be shown" in it for it in explorer.notices] == [True]
+    assert ["cannot be shown" in notice for notice in explorer.notices] == [True]
     assert explorer.shown == members("")
 
 
@@ -252,7 +258,7 @@ def test_a_replaced_network_starts_afresh(store):
 
 def test_property_edges_follow_the_threshold_and_the_weights(explorer):
     def similarities():
-        return sorted(round(it["similarity"], 3) for it in explorer.picture["propertyEdges"])
+        return sorted(round(edge["similarity"], 3) for edge in explorer.picture["propertyEdges"])
 
     # A system's vector has 1 for its own term, 2/3 for each of its complexes, and for the cell 1 or, in c, 2/3.
     explorer.do(ClusterSettingsCard, "threshold", value="0")
@@ -270,23 +276,23 @@ def test_property_edges_follow_the_threshold_and_the_weights(explorer):
 
 def test_details_of_a_group_a_meta_edge_and_a_property_edge(explorer):
     group = explorer.click(A).reads()
-    assert all(it in group for it in ("18 members", ODD, "<dd>60</dd>", f"<dd>{60 / 153:.3g}</dd>", "complex a1"))
+    assert all(text in group for text in ("18 members", ODD, "<dd>60</dd>", f"<dd>{60 / 153:.3g}</dd>", "complex a1"))
     assert not explorer.sees(DetailsCard)
     assert A not in explorer.sees(ClusterDetails)
 
     links = explorer.on("meta_edge", A, B).reads()
-    assert all(it in links for it in ("2 links between", "a00 (interacts) b00", "a01 (interacts) b01"))
-    assert explorer.picture["pickedEdge"] == sorted(list(explorer.groups).index(it) for it in (A, B))
+    assert all(text in links for text in ("2 links between", "a00 (interacts) b00", "a01 (interacts) b01"))
+    assert explorer.picture["pickedEdge"] == sorted(list(explorer.groups).index(label) for label in (A, B))
 
     pair = explorer.on("property_edge", A, B).reads()
-    assert all(it in pair for it in ("Similarity 0.30", "<span>cell</span><span>18 · 18</span>"))
+    assert all(text in pair for text in ("Similarity 0.30", "<span>cell</span><span>18 · 18</span>"))
 
 
 def test_links_between_single_nodes_show_their_direction(server_state):
     explorer = Explorer(server_state, groups=12).find("c10, c11, c12")
     explorer.do(ClusterMoves, "open")
     assert list(explorer.groups) == ["c10", "c11", "c12"]
-    assert [it["heads"] for it in explorer.picture["metaEdges"]] == [[False, True], [False, True], [False, False]]
+    assert [edge["heads"] for edge in explorer.picture["metaEdges"]] == [[False, True], [False, True], [False, False]]
 
 
 def test_a_group_is_shown_in_the_fabric_and_the_views_share_their_focus(explorer):
@@ -318,4 +324,4 @@ def test_a_node_links_to_the_database_that_its_file_names(database, url):
 def test_under_a_filter_the_centre_still_stays_in_sight_as_itself(server_state):
     explorer = Explorer(server_state, groups=3, filter="node,degree,min,1").find("a00")
     explorer.do(ClusterMoves, "centre", hops="3")
-    assert ("a00", 1) in [(it["label"], it["size"]) for it in explorer.picture["groups"]]
+    assert ("a00", 1) in [(group["label"], group["size"]) for group in explorer.picture["groups"]]

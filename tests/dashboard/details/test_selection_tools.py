@@ -29,7 +29,7 @@ def chips(board):
 
 
 def named(board):
-    return {it["text"] for it in board.labels()}
+    return {label["text"] for label in board.labels()}
 
 
 def saved(board, button):
@@ -72,7 +72,7 @@ def test_subsets_nest_keep_to_their_parent_and_can_be_saved(board, served):
     assert board.search("far").notices()[-1] == "That is not in this subset."
     board.click("Save", "tab").page.get_by_label("Name of the new network").fill("part")
     board.click("Save as network")
-    assert [(it.nodes, it.edges) for it in served.networks() if it.name == "part"] == [(3, 2)]
+    assert [(network.nodes, network.edges) for network in served.networks() if network.name == "part"] == [(3, 2)]
     assert "lone" in named(board.click("Whole network"))
     assert "4 nodes, 4 links" in board.text("Selection")
 
@@ -108,7 +108,7 @@ def test_the_magnifier_follows_zooms_and_locks(board, served):
 
 def test_bookmarks_and_web_links_outlast_the_page(board, served):
     store_graph(served, "linked", [("a/b c&d", "e#f")])
-    place = board.search("far").press("s", "+").viewport()
+    viewport = board.search("far").press("s", "+").viewport()
     board.click("Save", "tab").page.get_by_label("Name of the bookmark").fill("<b>here</b>")
     board.click("Bookmark")
     for kind, url in (
@@ -123,7 +123,7 @@ def test_bookmarks_and_web_links_outlast_the_page(board, served):
     assert len(board.notices()) == 1
 
     board.open(network="tools", tab="save").click("<b>here</b>")
-    assert board.viewport() == pytest.approx(place)
+    assert board.viewport() == pytest.approx(viewport)
     assert "1 node" in board.text("Selection")
     link = board.open(network="linked").search("a/b").page.get_by_role("link", name="Mine")
     assert link.get_attribute("href") == "https://example.org/a%2Fb%20c%26d"
@@ -156,4 +156,4 @@ def test_networks_and_selections_go_to_cytoscape_and_back(board, cytoscape, serv
     assert chips(board.click("Fetch selection").click("Details", "tab")) == {"b", "c"}
     board.click("Save", "tab").page.get_by_label("Name of the fetched network").fill("returned")
     assert board.click("Fetch network").page.title() == "returned · Fabricmap"
-    assert [(it.nodes, it.edges) for it in served.networks() if it.name == "returned"] == [(7, 7)]
+    assert [(network.nodes, network.edges) for network in served.networks() if network.name == "returned"] == [(7, 7)]

@@ -49,7 +49,7 @@ def selected(visitor):
 
 def downloaded(visitor):
     visitor.do(EnrichmentCard, "download")
-    return {it["term"]: it for it in csv.DictReader(io.StringIO(visitor.downloaded().content.decode()))}
+    return {row["term"]: row for row in csv.DictReader(io.StringIO(visitor.downloaded().content.decode()))}
 
 
 def test_the_table_and_the_chart_follow_the_selection(server_state):
@@ -58,8 +58,8 @@ def test_the_table_and_the_chart_follow_the_selection(server_state):
     dots = re.findall(
         r'<circle cx="([\d.]+)" cy="([\d.]+)".*?data-term="(.*?)"', visitor.sees(EnrichmentCard), re.DOTALL
     )
-    assert [it[2] for it in sorted(dots, key=lambda it: -float(it[0]))] == ["T:a0", "T:a", "T:cell"]
-    assert [it[2] for it in sorted(dots, key=lambda it: float(it[1]))] == ["T:a0", "T:a", "T:cell"]
+    assert [dot[2] for dot in sorted(dots, key=lambda dot: -float(dot[0]))] == ["T:a0", "T:a", "T:cell"]
+    assert [dot[2] for dot in sorted(dots, key=lambda dot: float(dot[1]))] == ["T:a0", "T:a", "T:cell"]
     visitor.do(Search, "find", text="c20, c21", add=False)
     assert rows(visitor) == [("T:c2", 2, 6), ("T:c", 2, 18)]
 
@@ -125,7 +125,7 @@ def test_names_stay_text_in_the_page_and_in_the_csv(server_state):
     assert "<b>" not in page
     assert all(name in html.unescape(page) for name in SYSTEMS.values())
     table = downloaded(visitor)
-    assert [table[f"T:{it}"]["name"] for it in SYSTEMS] == ["<b>x</b>", "a'b, c/d", "'=1+1"]
+    assert [table[f"T:{system}"]["name"] for system in SYSTEMS] == ["<b>x</b>", "a'b, c/d", "'=1+1"]
     assert table["T:cell"]["nodes"] == "a00|b00|c00"
 
 
@@ -148,9 +148,9 @@ def test_a_wrong_address_still_shows_the_table(server_state):
 
 def test_a_term_with_nearly_the_nodes_of_a_better_one_can_be_hidden(server_state):
     visitor = visitor_of(server_state, members("a0") | {"a10"})
-    assert [it[0] for it in rows(visitor)] == ["T:a0", "T:a", "T:cell", "T:a1"]
+    assert [row[0] for row in rows(visitor)] == ["T:a0", "T:a", "T:cell", "T:a1"]
     visitor.do(EnrichmentCard, "distinct", value=True)
-    assert [it[0] for it in rows(visitor)] == ["T:a0", "T:a1"]
+    assert [row[0] for row in rows(visitor)] == ["T:a0", "T:a1"]
     assert len(downloaded(visitor)) == 4
     visitor.do(EnrichmentCard, "filter", value="nothing like it")
     assert (rows(visitor), visitor.notices) == ([], [])

@@ -24,7 +24,7 @@ ENDLESS = JobStep("layout", {"method": "force", "iterations": 100_000})
 
 
 @pytest.fixture
-def order(store):
+def make_spec(store):
     store_graph(store, "net", communities(0, 5000, 20_000)[0])
     return lambda *steps: JobSpec(store.path, "net", steps, "A job")
 
@@ -37,7 +37,7 @@ def until(job, condition):
 
 
 def finished(job):
-    return until(job, lambda it: it.status != "running")
+    return until(job, lambda watched: watched.status != "running")
 
 
 def layouts(store):
@@ -54,29 +54,31 @@ def test_an_upload_of_any_name_reaches_the_method_as_a_file(store):
     assert layouts(store)["given"].parameters["rows"] == "rows/_my_rows.noa"
 
 
-def test_a_failed_job_gives_its_cause_and_stores_nothing(store, order):
-    job = finished(JobQueue().start(order(JobStep("layout", {"method": "fabric", "name": "x", "start": ["nobody"]}))))
+def test_a_failed_job_gives_its_cause_and_stores_nothing(store, make_spec):
+    job = finished(
+        JobQueue().start(make_spec(JobStep("layout", {"method": "fabric", "name": "x", "start": ["nobody"]})))
+    )
     assert job.status == "failed"
     assert "nobody" in job.error
     assert list(layouts(store)) == ["fabric"]
 
 
-def test_a_job_is_shared_waits_its_turn_and_can_be_cancelled(store, order, monkeypatch):
-    monkeypatch.setattr(jobs, "AT_ONCE", 1)
+def test_a_job_is_shared_waits_its_turn_and_can_be_cancelled(store, make_spec, monkeypatch):
+    monkeypatch.setattr(jobs, "MOST_RUNNING", 1)
     monkeypatch.setattr(jobs, "MOST_WAITING", 1)
     server = JobQueue()
-    first = until(server.start(order(ENDLESS)), lambda it: it.done > 0)
-    assert server.start(order(ENDLESS)) is first
-    second = server.start(order(JobStep("layout", {"method": "fabric", "name": "second"})))
+    first = until(server.start(make_spec(ENDLESS)), lambda job: job.done > 0)
+    assert server.start(make_spec(ENDLESS)) is first
+    second = server.start(make_spec(JobStep("layout", {"method": "fabric", "name": "second"})))
     with pytest.raises(FabricmapError, match="too many jobs"):
-        server.start(order(JobStep("cluster", {})))
+        server.start(make_spec(JobStep("cluster", {})))
     assert second.stage == "Waiting for other jobs"
     first.cancel()
     assert (first.status, finished(second).status) == ("cancelled", "done")
     assert (sorted(layouts(store)), server.running()) == (["fabric", "second"], [])
 
 
-def test_a_job_ends_when_its_server_does(store, order, tmp_path):
+def test_a_job_ends_when_its_server_does(store, make_spec, tmp_path):
     line = json.dumps({"store": str(store.path), "network": "net", "steps": [ENDLESS], "folder": str(tmp_path)})
     command = [sys.executable, "-m", "fabricmap.dashboard.job_queue.worker"]
     ended = subprocess.run(command, input=line + "\n", text=True, capture_output=True, timeout=PATIENCE)
@@ -86,12 +88,15 @@ def test_a_job_ends_when_its_server_does(store, order, tmp_path):
 @pytest.mark.parametrize("method", METHODS)
 def test_an_untouched_form_gives_the_defaults(method):
     options = options_of(load_method(method).Parameters)
-    fields = [field_of(it, {}) for it in options]
+    fields = [field_of(option, {}) for option in options]
     sent = {
-        it.name: it.value if it.kind == "checkbox" else None if it.kind == "file" else str(it.value) for it in fields
+        field.name: field.value if field.kind == "checkbox" else None if field.kind == "file" else str(field.value)
+        for field in fields
     }
-    assert read_form(options, sent) == {it.name: it.default for it in options if it.default not in (None, ())}
-    assert not any("--" in it.help or "[default" in it.help for it in fields)
+    assert read_form(options, sent) == {
+        option.name: option.default for option in options if option.default not in (None, ())
+    }
+    assert not any("--" in field.help or "[default" in field.help for field in fields)
 
 
 @pytest.mark.parametrize(

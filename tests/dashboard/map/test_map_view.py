@@ -50,11 +50,11 @@ def test_from_the_overview_to_one_link_by_wheel_then_search_and_select(board, wi
     assert left < fabric.zones.start[151] < fabric.zones.stop[151] < right
     assert top < 151 < bottom
     shown = board.labels()
-    assert "g151" in [it["text"] for it in shown]
+    assert "g151" in [label["text"] for label in shown]
     for a, b in itertools.combinations(shown, 2):
         assert a["right"] <= b["left"] or b["right"] <= a["left"] or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]
 
-    label = next(it for it in shown if it["text"] == "g152")
+    label = next(label for label in shown if label["text"] == "g152")
     board.map.click(position={"x": label["left"] + 5, "y": label["top"] + 5}, modifiers=["Shift"])
     assert "2 nodes" in board.settle().text("Selection")
 
@@ -105,7 +105,7 @@ def test_switching_shadows_on_keeps_the_zone_in_view(board, wide):
     board.open(network="wide").search("g150").press("Escape").click("Shadows", "switch")
     left, _, right, _ = board.viewport()
     assert left < 151 * 199 < right + 199
-    assert "g150" in [it["text"] for it in board.labels()]
+    assert "g150" in [label["text"] for label in board.labels()]
     assert board.press("0").viewport()[2] > 2 * 19_900
 
 
@@ -130,7 +130,7 @@ def test_names_stay_text(board, served):
     store_graph(served, "<i>n</i>/'", [(names[0], name, "<u>r</u>") for name in names[1:]])
     board.open().choose("Network", "<i>n</i>/'")
     assert board.page.title() == "<i>n</i>/' · Fabricmap"
-    assert set(names) == {it["text"] for it in board.labels()}
+    assert set(names) == {label["text"] for label in board.labels()}
     board.page.get_by_label("Search", exact=True).fill("<b")
     assert board.page.locator("#matches strong").inner_text() == "<b>x</b>"
     board.press("Enter", "m", "t").page.mouse.move(*board.point(1.5, 0.5))
@@ -175,13 +175,13 @@ def test_an_empty_store_shows_the_demo_until_a_script_ingests(browser, store, tm
         ]
         subprocess.run(command, check=True, capture_output=True)
         board.page.wait_for_selector("h2:text-is('mine')")
-        assert {it["text"] for it in board.settle().labels()} == {"one", "two"}
+        assert {label["text"] for label in board.settle().labels()} == {"one", "two"}
 
         board.search("two")
         store_graph(store, "later", [("x", "y")])
         store_graph(store, "mine", [("three", "four")], replace=True)
         board.page.wait_for_selector(".chips :text-is('three')")
-        assert {it["text"] for it in board.settle().labels()} == {"three", "four"}
+        assert {label["text"] for label in board.settle().labels()} == {"three", "four"}
         assert board.page.get_by_label("Network", exact=True).inner_text().split() == ["later", "mine"]
         assert board.problems == []
         board.context.close()
@@ -196,7 +196,7 @@ def test_tiles_and_labels_that_fail_are_asked_for_again_and_the_map_says_why(boa
     board.page.wait_for_function("document.querySelector('canvas.map').labels.shown.length")
     assert board.settle().colours() > 30
     assert not board.page.locator("#stage .trouble").is_visible()
-    board.problems[:] = [it for it in board.problems if "Failed to load resource" not in it]
+    board.problems[:] = [problem for problem in board.problems if "Failed to load resource" not in problem]
 
 
 def test_a_map_that_loads_out_of_sight_still_goes_to_its_address(board, wide):

@@ -20,9 +20,9 @@ TITLES = {"T:0": "splicing", "T:1": "<i>repair</i>", "T:2": "transport", "T:3": 
 @pytest.fixture(scope="module")
 def rings(served):
     """Four rings of eight nodes round a hub, each with its own term and a little of the next one's."""
-    edges = [(f"r{ring}n{it}", f"r{ring}n{(it + 1) % 8}", "pp", False) for ring in range(4) for it in range(8)]
-    store_graph(served, NETWORK, edges + [(f"hub{it[0][1]}", it[0], "pd", True) for it in edges[::2]])
-    has = {f"r{ring}n{it}": [f"T:{ring}", f"T:{(ring + (it < 2)) % 4}"] for ring in range(4) for it in range(8)}
+    edges = [(f"r{ring}n{node}", f"r{ring}n{(node + 1) % 8}", "pp", False) for ring in range(4) for node in range(8)]
+    store_graph(served, NETWORK, edges + [(f"hub{edge[0][1]}", edge[0], "pd", True) for edge in edges[::2]])
+    has = {f"r{ring}n{node}": [f"T:{ring}", f"T:{(ring + (node < 2)) % 4}"] for ring in range(4) for node in range(8)}
     store_terms(served, NETWORK, has, titles=TITLES)
     compute.cluster(served, NETWORK)
     for method, options in {
@@ -35,14 +35,14 @@ def rings(served):
         compute.layout(served, NETWORK, method, **options)
 
 
-def place(served, layout, name, network=NETWORK):
+def position_of(served, layout, name, network=NETWORK):
     scene = scene_of(served, network, layout)
     node = scene.snapshot.graph.names.to_pylist().index(name)
     return scene.geometry.points.x[node], scene.geometry.points.y[node]
 
 
 def texts(board):
-    return {it["text"] for it in board.labels()}
+    return {label["text"] for label in board.labels()}
 
 
 def picture(board):
@@ -65,20 +65,20 @@ def test_each_method_has_a_map_with_names_a_legend_and_neighbours_on_hover(board
     assert board.scale()[0] == board.scale()[1]
     assert texts(board) & set(TITLES.values())
     legend = board.text("Legend")
-    assert all(it in legend for it in (heading, "<i>repair</i>", "pp", "pd", "Directed"))
+    assert all(text in legend for text in (heading, "<i>repair</i>", "pp", "pd", "Directed"))
     for a, b in itertools.combinations(board.labels(), 2):
         assert a["right"] <= b["left"] or b["right"] <= a["left"] or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]
 
     board.search("hub1")
-    board.page.mouse.move(*board.point(*place(served, layout, "hub1")))
+    board.page.mouse.move(*board.point(*position_of(served, layout, "hub1")))
     assert board.settle().text("Location").split("\n")[:2] == ["Node hub1", "Neighbours 4"]
     assert {"hub1"} < texts(board)
     assert texts(board) & {"r1n0", "r1n2", "r1n4", "r1n6"}
 
 
 def test_a_box_and_a_lasso_select_and_the_fabric_shares_the_selection(board, served):
-    places = {f"n{x}{y}": (x, y) for x in range(4) for y in range(4)}
-    store_drawing(served, "lattice", list(itertools.pairwise(places)), places)
+    positions = {f"n{x}{y}": (x, y) for x in range(4) for y in range(4)}
+    store_drawing(served, "lattice", list(itertools.pairwise(positions)), positions)
     board.open(network="lattice", view="node-link")
 
     def drag(tool, *corners):
@@ -185,6 +185,6 @@ def test_clustering_starts_from_the_form(board, served):
 def test_the_legend_does_not_cover_a_node_that_was_searched_for(board, served, rings):
     board.page.set_viewport_size({"width": 540, "height": 500})
     board.open(network=NETWORK, layout="force").search("hub1")
-    x, _ = board.point(*place(served, "force", "hub1"))
+    x, _ = board.point(*position_of(served, "force", "hub1"))
     legend, canvas = board.page.locator(".legend").bounding_box(), board.map.bounding_box()
     assert canvas["width"] / 2 < legend["x"] + legend["width"] < x < canvas["width"] - 50

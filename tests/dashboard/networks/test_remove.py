@@ -32,7 +32,7 @@ def test_a_layout_and_then_its_network_are_removed(store, name):
     assert remove(visitor, f"the layout {name}") == f"Removed {name}."
     assert (visitor.state.layout, len(choices(visitor))) == ("fabric", 1)
     assert remove(visitor, f"the whole network {name}") == f"Removed {name}."
-    assert ([it.name for it in store.networks()], visitor.state.network) == (["other"], "other")
+    assert ([network.name for network in store.networks()], visitor.state.network) == (["other"], "other")
 
 
 def test_nothing_is_removed_unasked_or_after_it_was_replaced(store):

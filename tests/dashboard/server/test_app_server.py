@@ -43,7 +43,7 @@ def open_websocket(address, **headers):
 def log_in(address, name, password):
     form = {"Content-Type": "application/x-www-form-urlencoded"}
     _, headers, _ = ask(address, "/login", "POST", urlencode({"username": name, "password": password}), **form)
-    return {"Cookie": "; ".join(it.partition(";")[0] for it in headers.get_all("Set-Cookie", []))}
+    return {"Cookie": "; ".join(cookie.partition(";")[0] for cookie in headers.get_all("Set-Cookie", []))}
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +88,10 @@ def test_a_visitor_logs_in_and_lands_on_the_link_that_they_followed(browser, lab
     board.page.wait_for_selector("#header select")
     assert "fabric" in board.settle().text("Stored layouts")
     assert board.colours() > 20
-    assert [board.page.get_by_role("button", name=it, exact=True).count() for it in ("Add data", "Start")] == [0, 0]
+    assert [board.page.get_by_role("button", name=title, exact=True).count() for title in ("Add data", "Start")] == [
+        0,
+        0,
+    ]
     assert board.problems == []
     board.context.close()
 
@@ -144,7 +147,7 @@ def test_an_authorize_callback_decides_for_routes_and_the_websocket_too(store, t
 
 
 @pytest.fixture
-def doors(monkeypatch):
+def configs(monkeypatch):
     """Those that the command would open."""
     opened = []
     monkeypatch.setattr(app_server, "serve", lambda server_state, config, on_ready: opened.append(config))
@@ -162,14 +165,14 @@ def doors(monkeypatch):
         ("--address 0.0.0.0 --login ada", None),
     ],
 )
-def test_serving_others_without_a_login_is_warned_of(cli, doors, options, warning):
+def test_serving_others_without_a_login_is_warned_of(cli, configs, options, warning):
     told = cli("serve", *options.split(), input="sesame\n").stderr
     assert warning in told if warning else "Warning" not in told
-    assert doors[0].address == ("0.0.0.0" if "--address" in options else "127.0.0.1")
-    assert doors[0].users == ({"ada": "sesame"} if "--login" in options else {})
+    assert configs[0].address == ("0.0.0.0" if "--address" in options else "127.0.0.1")
+    assert configs[0].users == ({"ada": "sesame"} if "--login" in options else {})
 
 
-def test_users_come_from_a_file_and_a_bad_one_never_leaves_the_door_open(cli, doors, tmp_path):
+def test_users_come_from_a_file_and_a_bad_one_starts_no_server(cli, configs, tmp_path):
     path = tmp_path / "users.json"
     assert "cannot read the file" in cli("serve", "--users", path).stderr
     for content in ("{}", "ada:sesame", '["ada"]', '{"ada": ""}', '{"ada": 1}'):
@@ -177,13 +180,13 @@ def test_users_come_from_a_file_and_a_bad_one_never_leaves_the_door_open(cli, do
         assert cli("serve", "--users", path).exit_code == 1
     path.write_text('{"ada": "sesame"}')
     cli("serve", "--users", path)
-    assert [it.users for it in doors] == [{"ada": "sesame"}]
+    assert [config.users for config in configs] == [{"ada": "sesame"}]
 
 
 @pytest.mark.parametrize("option", ["--prefix=a(b", "--prefix=/../x", "--allow-origin=*", "--allow-origin=a:b"])
-def test_a_bad_prefix_or_origin_is_refused(cli, doors, option):
+def test_a_bad_prefix_or_origin_is_refused(cli, configs, option):
     assert "cannot be" in cli("serve", option).stderr
-    assert doors == []
+    assert configs == []
 
 
 def test_an_origin_without_a_port_is_reached_directly_or_through_a_proxy():

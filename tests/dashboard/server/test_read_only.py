@@ -81,13 +81,17 @@ def test_a_view_without_its_layout_says_so_and_computes_nothing(server_state):
     assert visitor.notices == []
 
 
-def test_no_action_of_any_part_changes_the_store(server_state):
+def test_no_action_of_any_component_changes_the_store(server_state):
     visitor = Visitor(server_state, network="net")
-    actions = [(part, name) for part in COMPONENTS for name in dir(part) if name.startswith("on_")]
+    actions = [(component, name) for component in COMPONENTS for name in dir(component) if name.startswith("on_")]
     assert len(actions) > 50
-    for part, name in actions:
-        parameters = list(inspect.signature(getattr(part, name)).parameters.values())[1:]
-        visitor.do(part, name[3:], **{it.name: "1" for it in parameters if it.kind is not it.VAR_KEYWORD})
+    for component, name in actions:
+        parameters = list(inspect.signature(getattr(component, name)).parameters.values())[1:]
+        visitor.do(
+            component,
+            name[3:],
+            **{parameter.name: "1" for parameter in parameters if parameter.kind is not parameter.VAR_KEYWORD},
+        )
 
 
 @pytest.mark.parametrize(("value", "read_only"), [("1", True), ("yes", True), ("0", False), ("", False)])
@@ -116,7 +120,9 @@ def test_no_action_can_open_a_path_or_an_address(store, tmp_path, cytoscape):
     (tmp_path / "names.txt").write_text("a\n")
     visitor = Visitor(ServerState(store), [Forgetful])
     for location in (str(tmp_path / "names.txt"), str(tmp_path / "absent"), cytoscape.url, "-"):
-        told = visitor.do(Forgetful, "do", work=lambda session, it=location: compute.ingest(store, it, name="x"))
+        told = visitor.do(
+            Forgetful, "do", work=lambda session, source=location: compute.ingest(store, source, name="x")
+        )
         assert told == "Only an uploaded file can be read here"
 
 

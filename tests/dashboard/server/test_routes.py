@@ -88,8 +88,8 @@ def test_completion_prefers_exact_names_then_beginnings_then_hubs(served, addres
     edges = [("xRPN1", other) for other in "abc"] + [("RPN10", "a"), ("RPN11", "a"), ("RPN11", "b")]
     store_graph(served, "completion", edges, lone=["rpn1", "RPN1", "a%_"])
     found = json.loads(get(address, "/map/completion/names?q=RPN1")[2])
-    assert [it["label"] for it in found] == ["RPN1", "rpn1", "RPN11", "RPN10", "xRPN1"]
-    assert [it["label"] for it in json.loads(get(address, "/map/completion/names?q=%25")[2])] == ["a%_"]
+    assert [match["label"] for match in found] == ["RPN1", "rpn1", "RPN11", "RPN10", "xRPN1"]
+    assert [match["label"] for match in json.loads(get(address, "/map/completion/names?q=%25")[2])] == ["a%_"]
 
 
 def test_a_request_that_is_dropped_while_it_waits_is_never_rendered(store, monkeypatch):

@@ -26,7 +26,7 @@ def server(tmp_path_factory):
     store_graph(store := Store(folder / "store"), "net", [("a", "b")])
     command = [Path(sys.executable).with_name("fabricmap"), "serve", "--port", "0", "--no-browser"]
     with running(command, store, folder / "log", TMPDIR=str(temporary), FABRICMAP_UPLOAD_MB="150") as address:
-        yield address, lambda: sorted(it.stat().st_size for it in temporary.glob("*/content"))
+        yield address, lambda: sorted(path.stat().st_size for path in temporary.glob("*/content"))
     assert list(temporary.glob("fabricmap*")) == []
 
 
@@ -101,11 +101,11 @@ def test_a_name_never_points_anywhere(name, file_name):
 def test_a_ticket_works_once_and_what_nobody_claims_is_deleted(monkeypatch):
     monkeypatch.setattr(uploaded_files, "MOST_UNCLAIMED", 2)
     waiting, files = Uploads(), [Upload("a", b"1") for _ in range(3)]
-    tickets = [waiting.add(it) for it in files]
+    tickets = [waiting.add(upload) for upload in files]
     waiting.expire(tickets[1])
-    assert [waiting.claim(it) for it in (*tickets, tickets[2])] == [None, None, files[2], None]
+    assert [waiting.claim(ticket) for ticket in (*tickets, tickets[2])] == [None, None, files[2], None]
     waiting.expire(tickets[2])
-    assert [it.path.exists() for it in files] == [False, False, True]
+    assert [upload.path.exists() for upload in files] == [False, False, True]
 
 
 def test_a_bad_limit_is_explained(monkeypatch):

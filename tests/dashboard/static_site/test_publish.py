@@ -34,25 +34,25 @@ class Quiet(SimpleHTTPRequestHandler):
 def source(tmp_path_factory):
     """A store whose network has a wide fabric and a drawing."""
     folder = tmp_path_factory.mktemp("source")
-    store, (edges, places) = Store(folder / "store"), communities(1, 150, 1500)
+    store, (edges, positions) = Store(folder / "store"), communities(1, 150, 1500)
     awkward = {name: (8.0, float(y)) for y, name in enumerate(AWKWARD)}
-    store_drawing(store, NAME, [*edges, *((it, "n1") for it in AWKWARD)], places | awkward)
+    store_drawing(store, NAME, [*edges, *((name, "n1") for name in AWKWARD)], positions | awkward)
     (folder / "nodes.tsv").write_text("name\tlabel\taliases\nn7\tSEVEN\tsieben\n")
     compute.attach(store, NAME, folder / "nodes.tsv")
     return store
 
 
 @pytest.fixture(scope="module")
-def server_state(source, tmp_path_factory):
+def site(source, tmp_path_factory):
     folder = tmp_path_factory.mktemp("www") / "papers" / "supplement-1"
     publish(source, NAME, folder, depth=4)
     return folder
 
 
 @pytest.fixture
-def session(browser, server_state):
+def open_site(browser, site):
     """Opens the site from a plain file server. Any console error, missing file or other host fails the test."""
-    server, pages = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=server_state.parents[1])), []
+    server, pages = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site.parents[1])), []
     threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
 
     def open_page(fragment="", **context):
@@ -68,15 +68,15 @@ def session(browser, server_state):
         page.context.close()
     server.shutdown()
     server.server_close()
-    assert [it for page in pages for it in page.problems] == []
+    assert [problem for page in pages for problem in page.problems] == []
 
 
 def texts(page):
-    return {it["text"] for it in page.labels()}
+    return {label["text"] for label in page.labels()}
 
 
-def test_a_reader_zooms_through_every_depth_with_tiles_and_labels(session):
-    page = session()
+def test_a_reader_zooms_through_every_depth_with_tiles_and_labels(open_site):
+    page = open_site()
     assert (page.page.title(), page.page.locator("h1").inner_text()) == (NAME, NAME)
     for layout in ("fabric", "drawn"):
         page.choose("Layout", layout)
@@ -91,58 +91,60 @@ def test_a_reader_zooms_through_every_depth_with_tiles_and_labels(session):
     assert "Legend" in page.text("Legend")
 
 
-def test_search_finds_an_alias_and_the_address_keeps_the_view(session):
-    page = session("#layout=drawn")
+def test_search_finds_an_alias_and_the_address_keeps_the_view(open_site):
+    page = open_site("#layout=drawn")
     page.page.get_by_label("Search", exact=True).fill("sieb")
     assert page.settle().page.locator("#matches li").all_inner_texts()[0].split()[:2] == ["SEVEN", "sieben"]
     page.press("Enter")
     assert "SEVEN" in texts(page)
     page.page.mouse.move(*page.point(*np.reshape(page.viewport(), (2, 2)).mean(axis=0)))
     assert "Node SEVEN" in page.settle().text("Location")
-    again = session(page.page.url.removeprefix(page.address))
+    again = open_site(page.page.url.removeprefix(page.address))
     assert again.viewport() == pytest.approx(page.viewport(), abs=0.01)
     assert "SEVEN" in texts(again)
 
 
-def test_a_list_is_marked_and_names_stay_text(session):
-    page = session("#layout=drawn&node=nobody&box=1,2,x")
+def test_a_list_is_marked_and_names_stay_text(open_site):
+    page = open_site("#layout=drawn&node=nobody&box=1,2,x")
     assert page.search("n3, N4 nothing").notices() == ["Not in this network: nothing"]
     assert "node=n3&node=n4" in page.page.url
     for name in AWKWARD:
         assert name in texts(page.search(name))
     assert not page.page.locator("#page img[src=x], #page h1 b").count()
     page.page.keyboard.down("Shift")
-    for move, place in ((page.page.mouse.down, (7.8, 3.8)), (page.page.mouse.up, (8.2, 4.2))):
-        page.page.mouse.move(*page.point(*place), steps=3)
+    for move, point in ((page.page.mouse.down, (7.8, 3.8)), (page.page.mouse.up, (8.2, 4.2))):
+        page.page.mouse.move(*page.point(*point), steps=3)
         move()
     assert "node=a%26amp%3Bb&" in page.settle().page.url
 
 
 @pytest.mark.parametrize(("width", "height", "density"), [(420, 480, 2), (1900, 1080, 1)])
-def test_any_window_finds_tiles_at_its_own_scale(session, width, height, density):
-    page = session(viewport={"width": width, "height": height}, device_scale_factor=density)
+def test_any_window_finds_tiles_at_its_own_scale(open_site, width, height, density):
+    page = open_site(viewport={"width": width, "height": height}, device_scale_factor=density)
     across, down = page.press("+" if width < 1000 else "-").scale()
     # At level 0, one tile of 256 pixels spans 2048 columns and 256 rows.
-    wanted = [str(int(np.ceil(np.log2(it) - 0.01))) for it in (across * 8, down)]
+    wanted = [str(int(np.ceil(np.log2(scale) - 0.01))) for scale in (across * 8, down)]
     asked = page.page.evaluate("performance.getEntriesByType('resource').map((it) => it.name)")
     assert wanted in [url.split("/")[-4:-2] for url in asked if ".png" in url]
     assert page.colours() > 20
 
 
-def test_the_tiles_are_the_dashboards_and_only_blank_ones_are_left_out(source, server_state):
+def test_the_tiles_are_the_dashboards_and_only_blank_ones_are_left_out(source, site):
     tile_service, style, left_out = TileService(source), Style(labels=False), 0
     snapshot = tile_service.load(NAME)
     for number, layout in enumerate(["fabric", "drawn"]):
         for tile in (
-            it for layer in zoom_levels.layers(tile_service.scene(snapshot, layout, style), 3) for it in layer.tiles()
+            tile
+            for layer in zoom_levels.layers(tile_service.scene(snapshot, layout, style), 3)
+            for tile in layer.tiles()
         ):
             live = np.asarray(Image.open(io.BytesIO(tile_service.tile(snapshot, layout, style, tile))))
-            path = server_state / f"fabricmap/maps/{number}/{'/'.join(map(str, tile))}.png"
+            path = site / f"fabricmap/maps/{number}/{'/'.join(map(str, tile))}.png"
             assert path.exists() == (live != 255).any()
             assert not path.exists() or np.array_equal(Image.open(path), live)
             left_out += not path.exists()
     assert left_out
-    assert not any(str(source.path).encode() in it for it in files_in(server_state).values())
+    assert not any(str(source.path).encode() in content for content in files_in(site).values())
 
 
 def test_the_cost_is_said_beforehand_and_the_default_depth_keeps_to_its_bound(source, tmp_path, monkeypatch):
@@ -150,11 +152,13 @@ def test_the_cost_is_said_beforehand_and_the_default_depth_keeps_to_its_bound(so
     monkeypatch.setattr(estimate, "_MOST_DRAWN", 400)
     folder, said = tmp_path / "site", []
     estimates = publish(source, NAME, folder, layouts="fabric", dry_run=True).to_pylist()
-    expected = [it for it in estimates if it["tiles"] <= 60][-1]
+    expected = [estimate for estimate in estimates if estimate["tiles"] <= 60][-1]
     assert not folder.exists()
-    made = publish(source, NAME, folder, layouts="fabric", announce=lambda it: said.append((it, folder.exists())))
+    made = publish(
+        source, NAME, folder, layouts="fabric", announce=lambda sentence: said.append((sentence, folder.exists()))
+    )
     assert said == [(str(estimate.SeedingCost(**expected)), False)]
-    assert all(made[it][0].as_py() == pytest.approx(expected[it], rel=0.25) for it in ("tiles", "bytes"))
+    assert all(made[column][0].as_py() == pytest.approx(expected[column], rel=0.25) for column in ("tiles", "bytes"))
     assert (made["depth"][0].as_py(), made["tiles"][0].as_py()) == (expected["depth"], len(list(folder.rglob("*.png"))))
     with pytest.raises(FabricmapError, match=f"can be {len(estimates) - 1} at most"):
         publish(source, NAME, folder, layouts="fabric", depth=99)

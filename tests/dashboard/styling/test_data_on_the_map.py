@@ -28,19 +28,21 @@ from support.graphs import random_multigraph, store_graph
 from support.placed import store_drawing
 from support.visitors import AWKWARD, Visitor
 
-RINGS = [(f"{it}{one}", f"{it}{other}", "pp", False, -9.0) for it in "ab" for one in range(8) for other in range(one)]
+RINGS = [
+    (f"{ring}{one}", f"{ring}{other}", "pp", False, -9.0) for ring in "ab" for one in range(8) for other in range(one)
+]
 BRIDGES = [("a0", "b0", "pd", True, 5.0), ("a1", "b1", "pd", True, 3.0)]
 
 
 def store_cliques(store, name):
-    names = sorted({it[0] for it in RINGS} | {it[1] for it in RINGS})
-    store_drawing(store, name, RINGS + BRIDGES, {it: (number % 4, number // 4) for number, it in enumerate(names)})
-    fold = {it: (1 if it < "b" else -1) * (1.0 + int(it[1]) % 2) for it in names}
+    names = sorted({edge[0] for edge in RINGS} | {edge[1] for edge in RINGS})
+    store_drawing(store, name, RINGS + BRIDGES, {node: (number % 4, number // 4) for number, node in enumerate(names)})
+    fold = {node: (1 if node < "b" else -1) * (1.0 + int(node[1]) % 2) for node in names}
     store_attributes(store, name, fold=fold, tags={"a0": ["x", "y"], "a1": ["y"]})
 
 
 @pytest.fixture
-def session(store):
+def new_visitor(store):
     store_cliques(store, "net")
     return lambda **state: Visitor(ServerState(store), **{"network": "net", "groups": 2, **state})
 
@@ -67,52 +69,53 @@ def downloaded(visitor):
         ([("node:attribute:tags", "has", "Y")], "a0 a1", 1),
     ],
 )
-def test_a_filter_is_in_the_address_and_decides_what_the_map_holds(session, rules, nodes, links):
-    visitor = session()
+def test_a_filter_is_in_the_address_and_decides_what_the_map_holds(new_visitor, rules, nodes, links):
+    visitor = new_visitor()
     for by, test, value in rules:
         assert visitor.do(FilterCard, "add", by=by, test=test, value=value) == ""
-    assert shown(visitor) == shown(session(filter=visitor.state.filter)) == (nodes.split(), links)
+    assert shown(visitor) == shown(new_visitor(filter=visitor.state.filter)) == (nodes.split(), links)
     assert visitor.session.scene.fabric.columns == links
     visitor.do(FilterCard, "clear")
     assert visitor.session.subset is None
 
 
-def test_a_rule_can_be_changed_but_not_to_nonsense_or_to_nothing(session):
-    visitor = session(filter="edge,weight,min,4")
+def test_a_rule_can_be_changed_but_not_to_nonsense_or_to_nothing(new_visitor):
+    visitor = new_visitor(filter="edge,weight,min,4")
     assert "not a number" in visitor.do(FilterCard, "change", rule="0", value="many")
     assert "Nothing passes" in visitor.do(FilterCard, "change", rule="0", value="6")
     visitor.do(FilterCard, "change", rule="0", value="2")
     assert shown(visitor)[1] == 2
 
 
-def test_what_an_address_has_wrong_is_dropped_with_a_notice(session):
-    visitor = session(filter="node,gone,min,1", colour="gone", size="gone", edge_colour="fold")
+def test_what_an_address_has_wrong_is_dropped_with_a_notice(new_visitor):
+    visitor = new_visitor(filter="node,gone,min,1", colour="gone", size="gone", edge_colour="fold")
     assert len(visitor.notices) == 4
     assert visitor.state.style.to_query() == {"labels": "0"}
 
 
-def test_the_cluster_view_shows_means_and_shares_and_follows_the_filter(session):
-    picture = session(view="clusters", colour="fold", size="fold", edge_colour="weight").sees(ClusterPicture)
-    assert sorted(it["about"] for it in picture["groups"]) == ["mean fold 1.5", "mean fold −1.5"]
-    assert [it["swatch"] for it in picture["legend"]] == ["ramp", "sizes", "ramp", "note"]
+def test_the_cluster_view_shows_means_and_shares_and_follows_the_filter(new_visitor):
+    picture = new_visitor(view="clusters", colour="fold", size="fold", edge_colour="weight").sees(ClusterPicture)
+    assert sorted(group["about"] for group in picture["groups"]) == ["mean fold 1.5", "mean fold −1.5"]
+    assert [entry["swatch"] for entry in picture["legend"]] == ["ramp", "sizes", "ramp", "note"]
     assert "colour" in picture["metaEdges"][0]
-    groups = session(view="clusters", colour="tags").sees(ClusterPicture)["groups"]
+    groups = new_visitor(view="clusters", colour="tags").sees(ClusterPicture)["groups"]
     assert [share for _, share in groups[0]["shares"]] == [1.5 / 8, 0.5 / 8, 6 / 8]
     assert [
-        it["edges"] for it in session(view="clusters", filter="edge,weight,max,4").sees(ClusterPicture)["metaEdges"]
+        edge["edges"]
+        for edge in new_visitor(view="clusters", filter="edge,weight,max,4").sees(ClusterPicture)["metaEdges"]
     ] == [1]
 
 
-def test_a_map_beside_the_cluster_view_and_in_an_opened_group_has_the_groups_colours(session):
+def test_a_map_beside_the_cluster_view_and_in_an_opened_group_has_the_groups_colours(new_visitor):
     def on_map():
         colours = encoding_of(visitor.session.snapshot, None, visitor.state.style).nodes
-        return {palettes.css(it) for it in colours.palette[colours.code[colours.code != colours.blank]]}
+        return {palettes.css(colour) for colour in colours.palette[colours.code[colours.code != colours.blank]]}
 
-    visitor = session(view="clusters", beside="drawn")
+    visitor = new_visitor(view="clusters", beside="drawn")
     picture = visitor.sees(ClusterPicture)
-    assert on_map() == {it["colour"] for it in picture["groups"]}
+    assert on_map() == {group["colour"] for group in picture["groups"]}
     visitor.do(ClusterPicture, "open", key=picture["key"], group=1, clicked=False)
-    inner = {it["colour"] for it in visitor.sees(ClusterPicture)["groups"]}
+    inner = {group["colour"] for group in visitor.sees(ClusterPicture)["groups"]}
     visitor.do(StyleCard, "by", field="size", value="")
     visitor.session.submit(lambda: visitor.session.show("fabric"))
     assert visitor.sees(MapView)["query"]["colour"].startswith("groups:")
@@ -124,18 +127,23 @@ def test_the_summary_agrees_with_networkx(store, seed):
     edges, names = random_multigraph(seed, 60, 50 + 400 * seed)
     store_graph(store, "net", edges, names)
     page = Visitor(ServerState(store), network="net").session
-    summary, simple = page.snapshot.derived(SummaryCache).of(page.tile_service, ""), nx.Graph([it[:2] for it in edges])
+    summary, simple = (
+        page.snapshot.derived(SummaryCache).of(page.tile_service, ""),
+        nx.Graph([edge[:2] for edge in edges]),
+    )
     simple.add_nodes_from(names)
-    sizes, degrees = list(map(len, nx.connected_components(simple))), np.array([len(simple[it]) for it in simple])
+    sizes, degrees = list(map(len, nx.connected_components(simple))), np.array([len(simple[node]) for node in simple])
     assert (summary["components"], summary["largest"]) == (len(sizes), max(sizes))
     bars = summary["chart"]["bars"]
-    assert [it["count"] for it in bars] == [((it["low"] <= degrees) & (degrees <= it["high"])).sum() for it in bars]
-    assert sum(it["count"] for it in bars) == len(simple)
+    assert [bar["count"] for bar in bars] == [
+        ((bar["low"] <= degrees) & (degrees <= bar["high"])).sum() for bar in bars
+    ]
+    assert sum(bar["count"] for bar in bars) == len(simple)
 
 
-def test_the_inspector_sums_up_a_subset_and_lists_a_nodes_clusters(store, session):
+def test_the_inspector_sums_up_a_subset_and_lists_a_nodes_clusters(store, new_visitor):
     compute.cluster(store, "net")
-    visitor = session(filter="edge,relation,is,pd")
+    visitor = new_visitor(filter="edge,relation,is,pd")
     assert "4 nodes, 2 links" in visitor.sees(DetailsCard)
     assert "Nodes in the largest</dt><dd>2<" in visitor.sees(DetailsCard)
     visitor.do(DetailsCard, "node", node="0")
@@ -144,8 +152,8 @@ def test_the_inspector_sums_up_a_subset_and_lists_a_nodes_clusters(store, sessio
     assert visitor.session.selection.nodes.tolist() == list(range(8))
 
 
-def test_tables_sort_page_and_follow_the_selection(session):
-    visitor = session(drawer="links")
+def test_tables_sort_page_and_follow_the_selection(new_visitor):
+    visitor = new_visitor(drawer="links")
     assert "1–50 of 58" in visitor.sees(AttributeTables)
     for _ in range(2):
         visitor.do(AttributeTables, "sort", column="4")
@@ -155,7 +163,7 @@ def test_tables_sort_page_and_follow_the_selection(session):
     visitor.do(DetailsCard, "node", node="0")
     assert len(downloaded(visitor)) == 1 + 8
     visitor.do(AttributeTables, "show", table="nodes")
-    assert [row[0] for row in downloaded(visitor)[1:]] == [*(f"a{it}" for it in range(8)), "b0"]
+    assert [row[0] for row in downloaded(visitor)[1:]] == [*(f"a{number}" for number in range(8)), "b0"]
 
 
 @pytest.mark.parametrize("text", [*AWKWARD, "a~b,c%2C"])
@@ -170,8 +178,8 @@ def test_names_attributes_and_values_stay_text(store, text):
     visitor.do(FilterCard, "draft", value=f"node:attribute:{text}")
     assert unpack_rules(visitor.state.filter) == [FilterRule("node", f"attribute:{text}", "is", text)]
     assert pack_rules(unpack_rules(visitor.state.filter)) == visitor.state.filter
-    for part in (StyleCard, FilterCard, LegendCard, AttributeTables, DetailsCard):
-        html = visitor.sees(part)
+    for component in (StyleCard, FilterCard, LegendCard, AttributeTables, DetailsCard):
+        html = visitor.sees(component)
         assert text in unescape(html)
         assert text not in html or not set(text) & set('<"&')
     rows = downloaded(visitor)
@@ -193,8 +201,8 @@ def test_a_visitor_colours_sizes_filters_and_lists_in_every_view(board, served):
     assert "<img" in board.click("Clusters").page.locator(".data-legend").text_content()
 
 
-def test_a_range_goes_into_the_address_and_the_legend(session):
-    visitor, chosen = session(colour="attribute:fold"), {"field": "colour", "source": "attribute:fold", "scale": ""}
+def test_a_range_goes_into_the_address_and_the_legend(new_visitor):
+    visitor, chosen = new_visitor(colour="attribute:fold"), {"field": "colour", "source": "attribute:fold", "scale": ""}
     assert visitor.do(StyleCard, "limits", **chosen, low="-1.5", high="6") == ""
     assert visitor.state.colour == "-1.5..6:attribute:fold"
     assert encoding_of(visitor.session.snapshot, None, visitor.state.style).nodes.scale.ends == ("≤ −1.5", "6")

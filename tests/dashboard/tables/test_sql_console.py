@@ -26,7 +26,7 @@ from support.terms import store_terms
 from support.visitors import AWKWARD, Visitor
 
 NAME = "o'brien's <net>"
-LEFT, RIGHT = [f"l{it}" for it in range(6)], [f"r{it}" for it in range(5)]
+LEFT, RIGHT = [f"l{number}" for number in range(6)], [f"r{number}" for number in range(5)]
 BRIDGES = [("l0", "r0"), ("r1", "l0")]
 EDGES = [(a, b) for side in (LEFT, RIGHT) for a in side for b in side if a < b] + BRIDGES
 PLACES = {name: (at, at % 3) for at, name in enumerate(LEFT + RIGHT)}
@@ -53,7 +53,7 @@ def ask(stocked):
 
 
 def rows(table):
-    return list(zip(*(it.to_pylist() for it in table.columns), strict=True))
+    return list(zip(*(column.to_pylist() for column in table.columns), strict=True))
 
 
 def test_every_view_is_as_in_the_store_and_as_the_schema_says(stocked, ask):
@@ -61,7 +61,7 @@ def test_every_view_is_as_in_the_store_and_as_the_schema_says(stocked, ask):
     assert set(schema) == set(stocked.sql("SHOW TABLES")["name"].to_pylist())
     assert "fold change" in schema["node_attributes"]
     for view, columns in schema.items():
-        listed = ", ".join(f'"{it}"::VARCHAR' for it in columns)
+        listed = ", ".join(f'"{column}"::VARCHAR' for column in columns)
         query = f"SELECT {listed} FROM {view} ORDER BY ALL"
         assert rows(ask(query)) == rows(stocked.sql(query))
         assert view.endswith("_attributes") or ask(f"FROM {view}").column_names == columns
@@ -71,19 +71,23 @@ def test_the_examples_give_what_their_titles_say(stocked, ask):
     visitor = Visitor(ServerState(stocked), [], network=NAME, view="node-link", box="1.5,0.5,7.5,2.5")
     found = {title: rows(ask(query)) for title, query in examples(visitor.session).items()}
     degrees = Counter(name for edge in EDGES for name in edge)
-    assert found["Hubs"] == [(it, it, degrees[it]) for it in sorted(degrees, key=lambda it: (-degrees[it], it))]
+    assert found["Hubs"] == [
+        (node, node, degrees[node]) for node in sorted(degrees, key=lambda node: (-degrees[node], node))
+    ]
     zones = found["The widest zones"]
     assert (zones[0], sum(width for _, width in zones)) == (("l0", 7), len(EDGES))
     inside = [(name, x, y) for name, (x, y) in PLACES.items() if 1.5 <= x <= 7.5 and y >= 0.5]
     assert found["Nodes inside a box"] == inside
     assert load_hierarchy(Network.open(stocked, NAME), "louvain").top.sizes.tolist() == [6, 5]
-    assert sorted(sorted(it[::2]) for it in found["Links between two clusters"]) == sorted(map(sorted, BRIDGES))
+    assert sorted(sorted(row[::2]) for row in found["Links between two clusters"]) == sorted(map(sorted, BRIDGES))
     assert found["Nodes with a term"] == [("l1", "ion Transport")]
 
 
 def test_an_example_that_needs_more_than_the_network_has_says_so(stocked, ask):
     queries = list(examples(Visitor(ServerState(stocked), [], network="awkward").session).values())
-    assert [(it.startswith("--"), len(ask(it)) > 0) for it in queries] == [(False, True)] * 2 + [(True, False)] * 3
+    assert [(query.startswith("--"), len(ask(query)) > 0) for query in queries] == [(False, True)] * 2 + [
+        (True, False)
+    ] * 3
 
 
 @pytest.mark.parametrize(
@@ -115,13 +119,13 @@ def test_an_example_that_needs_more_than_the_network_has_says_so(stocked, ask):
 def test_a_query_reaches_no_file_and_changes_nothing(stocked, ask, tmp_path, query):
     python_variable = pa.table({"a": [1]})  # noqa: F841
     (secret := tmp_path / "secret.csv").write_text("a\n1\n")
-    files = {it: it.read_bytes() for it in (stocked.path / "data").iterdir()}
+    files = {path: path.read_bytes() for path in (stocked.path / "data").iterdir()}
     table = str(next(iter(files)))
     with pytest.raises((duckdb.Error, FabricmapError)) as refusal:
         ask(query.format(out=tmp_path / "out", secret=secret, table=table, folder=tmp_path))
     assert not isinstance(refusal.value, duckdb.ParserException)
     assert list(tmp_path.iterdir()) == [secret]
-    assert {it: it.read_bytes() for it in (stocked.path / "data").iterdir()} == files
+    assert {path: path.read_bytes() for path in (stocked.path / "data").iterdir()} == files
 
 
 def test_values_of_any_type_become_numbers_or_text(ask):
@@ -184,7 +188,7 @@ def test_names_stay_text_in_the_page_and_in_the_download(visitor):
     visitor.do(Console, "download")
     header, *saved = csv.reader(io.StringIO(visitor.downloaded().content.decode()))
     assert header[0] == "'=1+1"
-    assert dict(saved) == {f"'{it}" if it[0] in "=@" else it: "-1" for it in AWKWARD} | {"l0": "-5"}
+    assert dict(saved) == {f"'{name}" if name[0] in "=@" else name: "-1" for name in AWKWARD} | {"l0": "-5"}
 
 
 def test_only_one_page_goes_to_the_browser_and_all_are_downloaded(visitor):
@@ -193,7 +197,7 @@ def test_only_one_page_goes_to_the_browser_and_all_are_downloaded(visitor):
     assert ("101–120 of 120" in visitor.sees(Console), visitor.sees(Console).count("<td")) == (True, 20)
     assert "whole number" in visitor.do(Console, "page", page="3")
     visitor.do(Console, "download")
-    assert visitor.downloaded().content.split() == [b"range", *(b"%d" % it for it in range(120))]
+    assert visitor.downloaded().content.split() == [b"range", *(b"%d" % number for number in range(120))]
 
 
 def test_a_column_of_names_becomes_the_selection(visitor):
