@@ -54,7 +54,7 @@ def unpack_node_sets(text: str) -> tuple[NodeSet, ...]:
 
 def pack_trail(steps: tuple[TrailStep, ...]) -> str:
     """Write a trail as text for the address."""
-    return "/".join(f"{step.kind}{step.hops or ''},{pack_node_sets(step.pieces)}" for step in steps[-MOST_STEPS:])
+    return "/".join(f"{step.kind}{step.hops or ''},{pack_node_sets(step.node_sets)}" for step in steps[-MOST_STEPS:])
 
 
 def unpack_trail(text: str) -> tuple[TrailStep, ...]:

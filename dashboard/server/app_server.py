@@ -180,7 +180,7 @@ def listen(
         rule.target = for_own_host(_Login if rule.target is BasicLoginHandler else rule.target)
     server.start()
     server_state.warm_up()
-    return server, f"http://{config.host}:{port}{prefix}{PAGE}"
+    return server, f"http://{config.host}:{port}{prefix}{PAGE_PATH}"
 
 
 def _free_port(config: ServerConfig) -> int:

@@ -20,7 +20,7 @@ from ...store.store import Store
 from ...tiles.seeding.estimate import CostEstimator, SeedingCost, SeedingPlan, cost_table, counting
 from ...tiles.seeding.tileset import tilesets_of
 from ...tiles.seeding.zoom_levels import BLOCK, TileBlock
-from ...tiles.styling.style import Style, StyleOptions
+from ...tiles.styling.style import Style, StyleOptions, documents_style
 from ..core.templating import TEMPLATES
 from . import contents
 from .folder import FILES_FOLDER, INDEX_FILE, MARKER_FILE, check_folder, replacing
@@ -30,6 +30,7 @@ _TILE, _LABELS = 1, 2
 """The flags of a tile's position in a layer: it has a tile file, and its block has a label file."""
 
 
+@documents_style
 def publish(
     store: Store,
     network: str,
@@ -72,7 +73,7 @@ def publish(
     progress
         A function that is called with the name of the current stage and the fraction of the work that is done.
     **style
-        How the maps are drawn. The keywords are those of ``fabricmap.tiles.render``.
+        How the maps are drawn, by the keywords that follow.
 
     Returns
     -------

@@ -8,7 +8,7 @@ from PIL import Image
 from support.browser import Dashboard
 from support.placed import store_drawing
 
-RING = {f"n{place}": (math.cos(number / 2), math.sin(number / 2)) for number in range(12)}
+RING = {f"n{number}": (math.cos(number / 2), math.sin(number / 2)) for number in range(12)}
 
 
 def names_on(canvas):
@@ -16,7 +16,7 @@ def names_on(canvas):
 
 
 def test_two_maps_share_the_selection_and_the_subset_and_outlast_the_page(board, served):
-    store_drawing(served, "two maps", [(f"n{place}", f"n{(place + 1) % 12}") for number in range(12)], RING)
+    store_drawing(served, "two maps", [(f"n{number}", f"n{(number + 1) % 12}") for number in range(12)], RING)
     board.open(network="two maps").click("Side by side")
     main, second = board.page.locator("#stage .map-view"), board.page.locator("#beside-stage .map-view")
     assert (main.get_attribute("data-kind"), second.get_attribute("data-kind")) == ("fabric", "node-link")

@@ -57,7 +57,7 @@ def open_site(browser, site):
 
     def open_page(fragment="", **context):
         pages.append(
-            page := Dashboard(browser, f"http://127.0.0.1:{server.server_port}/papers/{server_state.name}/", **context)
+            page := Dashboard(browser, f"http://127.0.0.1:{server.server_port}/papers/{site.name}/", **context)
         )
         page.page.goto(page.address + fragment)
         page.page.wait_for_selector("canvas.map[data-box]")
