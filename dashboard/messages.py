@@ -5,7 +5,22 @@ from itertools import count
 
 from ..store.text.interfaces import Page
 
-PAGE = Page(commands={"annotate": "Add data", "attach": "Add data", "cluster": "Layouts", "layout": "Layouts"})
+PAGE = Page(
+    options={
+        "classes": "Colour by a term",
+        "colour": "Colour by",
+        "edge_colour": "Colour links by",
+        "shading": "Shade zones",
+        "similar": "Similar components",
+        "size": "Size by",
+    },
+    commands={
+        "annotate": "Add data",
+        "attach": "Add data",
+        "cluster": "Layouts > Compute",
+        "layout": "Layouts > Compute",
+    },
+)
 """The titles by which errors and reports name the page's controls."""
 
 UNEXPECTED = "something went wrong. The server's log has the details."
