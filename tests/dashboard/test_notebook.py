@@ -75,7 +75,7 @@ def test_wrong_names_are_refused_at_once(store, view):
 
 def test_a_cell_with_a_port_can_be_run_again_and_close_frees_it(store, view):
     port = urlsplit(view.url).port
-    with pytest.raises(FabricmapError, match="not free.*port="):
+    with pytest.raises(FabricmapError, match=r"not free.*port="):
         show(store, NAME, port=port)
     view.close()
     show(store, NAME, port=port)

@@ -16,7 +16,9 @@ A, B, C = SYSTEMS.values()
 
 
 def groups(board):
-    return board.page.locator(".groups > .group").evaluate_all("all => all.map((it) => it.getAttribute('aria-label'))")
+    return board.page.locator(".groups > .group").evaluate_all(
+        "all => all.map((element) => element.getAttribute('aria-label'))"
+    )
 
 
 def disc(board, label):
@@ -42,10 +44,10 @@ def assert_legible(board):
     """No disc, label or number touches another group's, all lie in the picture, and no label is tiny."""
     picture, *boxes = board.page.evaluate(
         """(marks) => [...document.querySelectorAll(marks)].map((it) => ({
-            ...it.getBoundingClientRect().toJSON(),
-            group: it.closest(".group")?.dataset.group ?? null,
-            isDisc: it.matches(".disc"),
-            size: it.matches(".label") ? it.firstChild.getAttribute("font-size") * it.getScreenCTM().a : null,
+            ...element.getBoundingClientRect().toJSON(),
+            group: element.closest(".group")?.dataset.group ?? null,
+            isDisc: element.matches(".disc"),
+            size: element.matches(".label") ? element.firstChild.getAttribute("font-size") * element.getScreenCTM().a : null,
         }))""",
         ".cluster-view svg, .groups :is(.disc, .label), .numbers text",
     )
@@ -137,7 +139,7 @@ def test_terms_of_a_group_become_the_classes_of_a_layout(board, served):
     board.page.get_by_label("Colour of complex a1").fill("#00aa00")
     board.settle().click("Lay out by classes").page.wait_for_url("**layout=golorize**")
     entry = board.settle().page.locator(".legend li", has_text="complex a1")
-    assert entry.locator("i").evaluate("it => getComputedStyle(it).color") == "rgb(0, 170, 0)"
+    assert entry.locator("i").evaluate("swatch => getComputedStyle(swatch).color") == "rgb(0, 170, 0)"
     query = "SELECT name FROM layout_classes WHERE network = 'classed-modules' ORDER BY class_index"
     assert served.sql(query)[0].to_pylist() == [A, "complex a1"]
 

@@ -121,7 +121,7 @@ def test_layouts_are_compared_side_by_side_with_estimates_marked(board, served, 
     quality = {"stress": 0.0001, "crossings": 12345, "sampled": ["crossings"]}
     network.save([Result("layout", "z/<i>", "imported", {}, 0.0, tables, quality)])
     board.open(network=NETWORK, view="node-link").click("Compare layouts")
-    board.page.wait_for_function("[...document.querySelectorAll('.thumbnail img')].every(it => it.naturalWidth)")
+    board.page.wait_for_function("[...document.querySelectorAll('.thumbnail img')].every(image => image.naturalWidth)")
     assert board.page.locator(".thumbnail img").count() == 7
     stress = board.page.get_by_role("row").filter(has_text="Stress")
     assert (

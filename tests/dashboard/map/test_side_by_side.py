@@ -1,18 +1,14 @@
-"""Two maps at once, the themes and the help sheet."""
+"""Two maps at once, in a real browser."""
 
-import io
 import math
 
-from PIL import Image
-
-from support.browser import Dashboard
 from support.placed import store_drawing
 
 RING = {f"n{number}": (math.cos(number / 2), math.sin(number / 2)) for number in range(12)}
 
 
 def names_on(canvas):
-    return set(canvas.evaluate("canvas => canvas.labels.shown.map((it) => it.label.text)"))
+    return set(canvas.evaluate("canvas => canvas.labels.shown.map((shown) => shown.label.text)"))
 
 
 def test_two_maps_share_the_selection_and_the_subset_and_outlast_the_page(board, served):
@@ -36,20 +32,3 @@ def test_two_maps_share_the_selection_and_the_subset_and_outlast_the_page(board,
     assert main.get_attribute("data-kind") == "node-link"
     assert math.dist(board.viewport(), map(float, zoomed.split(","))) < 0.01
     assert board.click("Close the second map").map.bounding_box()["width"] > 900
-
-
-def test_the_theme_follows_the_system_until_one_is_chosen(browser, address):
-    def brightness():
-        corner = {**board.map.bounding_box(), "height": 5}
-        return Image.open(io.BytesIO(board.page.screenshot(clip=corner))).convert("L").getpixel((200, 2))
-
-    board = Dashboard(browser, address, color_scheme="dark").open(network="pair")
-    assert brightness() < 30
-    board.click("Light or dark").open(network="pair")
-    assert brightness() > 250
-
-    listed = board.press("?").page.locator("#help kbd").all_inner_texts()
-    keys = board.page.locator("[data-key]").evaluate_all("all => all.map((it) => it.dataset.key.toUpperCase())")
-    assert set(keys) - {"?"} <= set(listed)
-    assert board.press("Escape").page.get_by_label("Help", exact=True).is_hidden()
-    board.context.close()

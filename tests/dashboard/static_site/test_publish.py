@@ -124,7 +124,7 @@ def test_any_window_finds_tiles_at_its_own_scale(open_site, width, height, densi
     across, down = page.press("+" if width < 1000 else "-").scale()
     # At level 0, one tile of 256 pixels spans 2048 columns and 256 rows.
     wanted = [str(int(np.ceil(np.log2(scale) - 0.01))) for scale in (across * 8, down)]
-    asked = page.page.evaluate("performance.getEntriesByType('resource').map((it) => it.name)")
+    asked = page.page.evaluate("performance.getEntriesByType('resource').map((entry) => entry.name)")
     assert wanted in [url.split("/")[-4:-2] for url in asked if ".png" in url]
     assert page.colours() > 20
 
