@@ -58,7 +58,7 @@ def read_form(options: list[Option], form: Mapping[str, Any], uploads: Uploads |
             continue
         if option.file:
             if (upload := uploads and uploads.claim(value)) is None:
-                raise FabricmapError(f"{option.flag} must be an uploaded file")
+                raise FabricmapError(f"{option.spelled} must be an uploaded file")
             arguments[option.name] = upload
         elif option.kind is bool:
             arguments[option.name] = option.check(value)
@@ -79,4 +79,4 @@ def _parsed(option: Option, text: str) -> Any:
         return option.kind(text.strip())
     except ValueError:
         what = "a whole number" if option.kind is int else "a number"
-        raise FabricmapError(f"{option.flag} must be {what}, not {text!r}") from None
+        raise FabricmapError(f"{option.spelled} must be {what}, not {text!r}") from None

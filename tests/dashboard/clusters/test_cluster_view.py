@@ -44,8 +44,8 @@ def assert_legible(board):
     """No disc, label or number touches another group's, all lie in the picture, and no label is tiny."""
     picture, *boxes = board.page.evaluate(
         """(marks) => [...document.querySelectorAll(marks)].map((it) => ({
-            ...element.getBoundingClientRect().toJSON(),
-            group: element.closest(".group")?.dataset.group ?? null,
+            ...mark.getBoundingClientRect().toJSON(),
+            group: mark.closest(".group")?.dataset.group ?? null,
             isDisc: element.matches(".disc"),
             size: element.matches(".label") ? element.firstChild.getAttribute("font-size") * element.getScreenCTM().a : null,
         }))""",

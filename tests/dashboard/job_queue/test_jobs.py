@@ -13,9 +13,11 @@ from fabricmap.compute.parameters import options_of
 from fabricmap.dashboard.core.forms import field_of, read_form
 from fabricmap.dashboard.job_queue import jobs
 from fabricmap.dashboard.job_queue.jobs import JobQueue, JobSpec, JobStep
+from fabricmap.dashboard.messages import PAGE
 from fabricmap.dashboard.uploaded_files import Upload
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network
+from fabricmap.store.text.interfaces import speaking_to
 from support.browser import PATIENCE
 from support.graphs import store_graph
 from support.placed import communities
@@ -104,12 +106,12 @@ def test_an_untouched_form_gives_the_defaults(method):
     [
         ("given", "rows", "rows.noa", "must be an uploaded file"),
         ("given", "rows", {"name": "x", "content": "?"}, "must be an uploaded file"),
-        ("lmds", "k", "5, five", "k must be a whole number"),
+        ("lmds", "k", "5, five", "“K” must be a whole number"),
         ("lmds", "lambda_", "2", "“Lambda” must be at most 1"),
         ("lmds", "lambda_", "nan", "finite"),
         ("fragviz", "mode", "quick", "must be one of"),
     ],
 )
 def test_a_bad_field_is_refused_with_its_cause(method, name, value, cause):
-    with pytest.raises(FabricmapError, match=cause):
+    with speaking_to(PAGE), pytest.raises(FabricmapError, match=cause):
         read_form(options_of(load_method(method).Parameters), {f"option-{name}": value})
