@@ -43,11 +43,11 @@ def drill(board):
 def assert_legible(board):
     """No disc, label or number touches another group's, all lie in the picture, and no label is tiny."""
     picture, *boxes = board.page.evaluate(
-        """(marks) => [...document.querySelectorAll(marks)].map((it) => ({
+        """(marks) => [...document.querySelectorAll(marks)].map((mark) => ({
             ...mark.getBoundingClientRect().toJSON(),
             group: mark.closest(".group")?.dataset.group ?? null,
-            isDisc: element.matches(".disc"),
-            size: element.matches(".label") ? element.firstChild.getAttribute("font-size") * element.getScreenCTM().a : null,
+            isDisc: mark.matches(".disc"),
+            size: mark.matches(".label") ? mark.firstChild.getAttribute("font-size") * mark.getScreenCTM().a : null,
         }))""",
         ".cluster-view svg, .groups :is(.disc, .label), .numbers text",
     )
@@ -157,12 +157,12 @@ def test_without_annotations_groups_are_named_by_their_hubs(board, served):
 
 @pytest.mark.parametrize("most", [12, 50])
 def test_groups_with_long_names_never_overlap(board, served, most):
-    parts = [[f"p{part}n{number}" for number in range(7 + part % 9)] for part in range(most)]
-    edges = [pair for part in parts for pair in combinations(part, 2)]
-    edges += [(parts[number][0], parts[(number * step + 1) % most][1]) for number in range(most) for step in (1, 7)]
+    cliques = [[f"p{clique}n{number}" for number in range(7 + clique % 9)] for clique in range(most)]
+    edges = [pair for clique in cliques for pair in combinations(clique, 2)]
+    edges += [(cliques[number][0], cliques[(number * step + 1) % most][1]) for number in range(most) for step in (1, 7)]
     store_graph(served, f"long{most}", edges)
     name = "positive regulation of oligosaccharyltransferase activity involved in the response to stress, number {}"
-    has = {node: [f"T:{number}"] for number, part in enumerate(parts) for node in part}
+    has = {node: [f"T:{number}"] for number, clique in enumerate(cliques) for node in clique}
     store_terms(served, f"long{most}", has, titles={f"T:{number}": name.format(number) for number in range(most)})
     assert len(groups(board.open(network=f"long{most}", view="clusters", groups=most))) >= 0.9 * most
     assert_legible(board)
