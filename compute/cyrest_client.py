@@ -1,4 +1,4 @@
-"""A client of CyREST, the interface that Cytoscape has built in."""
+"""A client of CyREST, the HTTP interface that is built into Cytoscape."""
 
 import http.client
 import json
@@ -14,31 +14,37 @@ from ..store.text.interfaces import option_text
 
 DEFAULT_URL = "http://127.0.0.1:1234"
 CONNECT_SECONDS = 5
-ANSWER_SECONDS = 600
-"""Cytoscape answers only once it has built a network's view."""
+RESPONSE_SECONDS = 600
+"""This is long because Cytoscape answers only once it has built a network's view."""
 
 
 class CyRestClient:
-    """Requests go straight to the address given: through no proxy, and after no redirect."""
+    """A connection to a running Cytoscape.
+
+    Requests go straight to the given address. They use no proxy, and follow no redirect.
+    """
 
     def __init__(self, url: str | None) -> None:
         check_change()
         self.url = url or os.environ.get("FABRICMAP_CYTOSCAPE") or DEFAULT_URL
         try:
             address = urlsplit(self.url)
-            kind = {"http": http.client.HTTPConnection, "https": http.client.HTTPSConnection}[address.scheme]
+            connection_class = {"http": http.client.HTTPConnection, "https": http.client.HTTPSConnection}[
+                address.scheme
+            ]
             if not address.hostname:
                 raise ValueError("there is no host")
-            self._connection = kind(address.hostname, address.port, timeout=CONNECT_SECONDS)
+            self._connection = connection_class(address.hostname, address.port, timeout=CONNECT_SECONDS)
         except (KeyError, ValueError, http.client.InvalidURL) as error:
             raise FabricmapError(f"{self.url!r} is not an address", cure=f"Give one like {DEFAULT_URL}.") from error
         self._root = address.path.rstrip("/").removesuffix("/v1") + "/v1/"
 
-    def ask(self, method: str, path: str, body: bytes | None = None, cure: str | None = None) -> bytes:
+    def request(self, method: str, path: str, body: bytes | None = None, cure: str | None = None) -> bytes:
+        """Send a request and return the response's body. ``cure`` is the advice to give if Cytoscape refuses it."""
         headers = {"Accept": "application/json", "Content-Type": "application/json", "User-Agent": "Fabricmap"}
         try:
             self._connection.connect()
-            self._connection.sock.settimeout(ANSWER_SECONDS)
+            self._connection.sock.settimeout(RESPONSE_SECONDS)
             self._connection.request(method, self._root + path, body, headers)
             response = self._connection.getresponse()
             content = bytearray()
@@ -53,26 +59,30 @@ class CyRestClient:
         if len(content) > MAX_WHOLE:
             raise FabricmapError(f"Cytoscape's answer is over the limit of {MAX_WHOLE >> 30} GiB")
         if not 200 <= response.status < 300:
-            cause = f"Cytoscape at {self.url} answered {response.status}: {_complaint(content) or response.reason}"
+            cause = f"Cytoscape at {self.url} answered {response.status}: {_error_message(content) or response.reason}"
             raise (NotFound if response.status == 404 else FabricmapError)(cause, cure=cure)
         return bytes(content)
 
-    def listing(self, path: str) -> list[Any]:
-        answer = _parsed(self.ask("GET", path))
+    def get_list(self, path: str) -> list[Any]:
+        """Return the JSON list at a path."""
+        answer = _parse_json(self.request("GET", path))
         if not isinstance(answer, list):
-            raise self._stranger()
+            raise self._not_cytoscape_error()
         return answer
 
-    def rows(self, path: str) -> list[dict[str, Any]]:
-        """Rows of a table, each with an integer ``SUID`` and a ``name`` that is text."""
-        rows = self.listing(path)
+    def get_rows(self, path: str) -> list[dict[str, Any]]:
+        """Return the rows of a table, each with an integer ``SUID`` and a ``name`` that is text."""
+        rows = self.get_list(path)
         if not all(isinstance(row, dict) and isinstance(row.get("SUID"), int) for row in rows):
-            raise self._stranger()
+            raise self._not_cytoscape_error()
         return [row | {"name": str(row.get("name") or "")} for row in rows]
 
-    def network(self, title: str | None) -> tuple[int, str]:
-        """The number and the title of a network. Of several with one title, the newest."""
-        titles = {row["SUID"]: row["name"] for row in self.rows("networks.names")}
+    def find_network(self, title: str | None) -> tuple[int, str]:
+        """Return the SUID and the title of the network with this title, or else of the current network.
+
+        If several networks have the title, the newest is chosen.
+        """
+        titles = {row["SUID"]: row["name"] for row in self.get_rows("networks.names")}
         if not titles:
             raise NotFound("Cytoscape has no network open")
         if title is not None:
@@ -80,31 +90,32 @@ class CyRestClient:
                 raise not_found("network in Cytoscape", title, titles.values())
             return max(suid for suid in titles if titles[suid] == title), title
         cure = f"Click on a network there, or name one of: {', '.join(sorted(titles.values()))}."
-        match _parsed(self.ask("GET", "networks/currentNetwork", cure=cure)):
+        match _parse_json(self.request("GET", "networks/currentNetwork", cure=cure)):
             case {"data": {"networkSUID": int(suid)}} if suid in titles:
                 return suid, titles[suid]
         raise NotFound("Cytoscape has no current network", cure=cure)
 
-    def nodes(self, suid: int) -> dict[str, dict[str, Any]]:
-        """Rows by the name that fetching the network gives each node."""
-        rows = self.rows(f"networks/{suid}/tables/defaultnode/rows")
+    def node_rows(self, suid: int) -> dict[str, dict[str, Any]]:
+        """Return the rows of a network's node table, keyed by the name that each node gets when it is fetched."""
+        rows = self.get_rows(f"networks/{suid}/tables/defaultnode/rows")
         names = told_apart([str(row["SUID"]) for row in rows], [row["name"] for row in rows])
         return dict(zip(names, rows, strict=True))
 
-    def _stranger(self) -> FabricmapError:
+    def _not_cytoscape_error(self) -> FabricmapError:
         cure = f"Give its address with {option_text('url', 'URL')}."
         return FabricmapError(f"what answers at {self.url} is not Cytoscape", cure=cure)
 
 
-def _parsed(content: bytes | bytearray) -> Any:
+def _parse_json(content: bytes | bytearray) -> Any:
     try:
         return json.loads(content)
     except (ValueError, RecursionError):
         return None
 
 
-def _complaint(content: bytearray) -> str | None:
-    match _parsed(content):
+def _error_message(content: bytearray) -> str | None:
+    """Return the first message in a CyREST error response, if there is one."""
+    match _parse_json(content):
         case {"errors": [{"message": str(message)}, *_]}:
             return message[:300].rstrip(".")
     return None

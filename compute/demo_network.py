@@ -1,4 +1,4 @@
-"""The synthetic network that an empty store shows. Nothing in it is a real gene, interaction or term."""
+"""The synthetic demo network that an empty store shows. Nothing in it is a real gene, interaction or term."""
 
 import numpy as np
 import pyarrow as pa
@@ -26,12 +26,14 @@ SYSTEMS = {
     "defence": ("intruder tagging", "thorn growth", "alarm spreading", "venom brewing"),
     "tool making": ("tool forging", "tool folding", "scrap recycling", "blueprint reading"),
 }
-"""The top two levels of modules. Each module is cut further into complexes."""
-PLACES = ("vault", "rind", "lagoon", "lantern body", "furnace")
+"""The top two levels of the planted hierarchy: each system's modules. A module is divided further into complexes."""
+COMPARTMENTS = ("vault", "rind", "lagoon", "lantern body", "furnace")
 COMPLEXES = ("core", "starter", "anchor", "regulator", "escort")
 SMALL_COMPONENTS = (14, 11, 9, 8, 6, 6, 5, 5, 4, 4, 4, 3, 3, 3, 3, 2, 2, 2, 2, 2)
+"""The sizes of the connected components that lie apart from the main one."""
 
 Ends = tuple[Ints, Ints]
+"""The sources and the targets of some edges."""
 
 
 def add_demo(store: Store, name: str = "demo") -> None:
@@ -43,32 +45,35 @@ def add_demo(store: Store, name: str = "demo") -> None:
     complex_of = np.repeat(np.arange(len(complexes)), rng.integers(10, 38, len(complexes)))
     module_of = np.array([module for module, _ in complexes])[complex_of]
     system_of = np.array([system for system, _ in modules])[module_of]
-    fame = np.minimum(rng.pareto(1.8, len(complex_of)) + 1, 40)
+    popularity = np.minimum(rng.pareto(1.8, len(complex_of)) + 1, 40)
 
     small_of = np.repeat(np.arange(len(SMALL_COMPONENTS)), SMALL_COMPONENTS)
-    small = _trees(rng, small_of)
+    small = _spanning_trees(rng, small_of)
     binds = [
-        _trees(rng, complex_of),
-        _within(rng, complex_of, fame, 2.0),
-        _within(rng, module_of, fame, 1.0),
-        _within(rng, system_of, fame, 0.45),
-        _within(rng, np.zeros_like(system_of), fame**2, 0.2),
-        (small[0] + len(fame), small[1] + len(fame)),
+        _spanning_trees(rng, complex_of),
+        _edges_within(rng, complex_of, popularity, 2.0),
+        _edges_within(rng, module_of, popularity, 1.0),
+        _edges_within(rng, system_of, popularity, 0.45),
+        _edges_within(rng, np.zeros_like(system_of), popularity**2, 0.2),
+        (small[0] + len(popularity), small[1] + len(popularity)),
     ]
     names = _names([title for _, title in modules], module_of, len(small_of))
-    pieces = [
-        _edges(rng, names, binds, "binds", directed=False),
-        _edges(rng, names, [_regulation(rng, module_of, system_of, fame)], "regulates", directed=True),
+    batches = [
+        _edge_batch(rng, names, binds, "binds", directed=False),
+        _edge_batch(rng, names, [_regulation(rng, module_of, system_of, popularity)], "regulates", directed=True),
     ]
-    graph = build_graph(pieces, ReadOptions(), IngestReport())
+    graph = build_graph(batches, ReadOptions(), IngestReport())
     node = to_numpy(pc.index_in(names, graph.names))
 
-    # Each node has its complex or only its module, and a place; a few have nothing, as in any real annotation.
+    # Each node is annotated with its complex or only its module, and with a compartment. A few have no terms, as in any
+    # real annotation.
     ontology = _ontology(modules, complexes)
-    known = np.flatnonzero(rng.random(len(fame)) < 0.93)
-    process = np.where(rng.random(len(fame)) < 0.8, len(modules) + complex_of, module_of)
-    place = np.where(rng.random(len(fame)) < 0.75, module_of, rng.integers(len(PLACES), size=len(fame))) % len(PLACES)
-    term = np.concatenate([process[known], len(modules) + len(complexes) + place[known]])
+    known = np.flatnonzero(rng.random(len(popularity)) < 0.93)
+    process = np.where(rng.random(len(popularity)) < 0.8, len(modules) + complex_of, module_of)
+    compartment = np.where(
+        rng.random(len(popularity)) < 0.75, module_of, rng.integers(len(COMPARTMENTS), size=len(popularity))
+    ) % len(COMPARTMENTS)
+    term = np.concatenate([process[known], len(modules) + len(complexes) + compartment[known]])
     terms = ontology.tables(node[np.tile(known, 2)], term, list(ontology.terms), "")
 
     # A few modules respond to an imagined treatment, some up and some down.
@@ -84,34 +89,38 @@ def add_demo(store: Store, name: str = "demo") -> None:
     add_network(store, name, tables, results, origin="a synthetic demo", synthetic=True)
 
 
-def _trees(rng: np.random.Generator, group: Ints) -> Ends:
-    """Join each node to an earlier one of its group, so that the group is connected. Groups are runs of nodes."""
+def _spanning_trees(rng: np.random.Generator, group: Ints) -> Ends:
+    """Return edges that connect each group, by joining each node to an earlier one. Groups are runs of nodes."""
     first = np.searchsorted(group, group)
     later = np.flatnonzero(np.arange(len(group)) > first)
     return later, rng.integers(first[later], later)
 
 
-def _partners(rng: np.random.Generator, nodes: Ints, group: Ints, fame: Floats) -> Ints:
-    """For each node, one of its group, drawn in proportion to fame."""
-    reach = np.concatenate([[0], np.cumsum(fame)])
-    low, high = (reach[np.searchsorted(group, group[nodes], side)] for side in ("left", "right"))
-    return np.searchsorted(reach, rng.uniform(low, high), side="right") - 1
+def _partners(rng: np.random.Generator, nodes: Ints, group: Ints, popularity: Floats) -> Ints:
+    """Draw a partner for each node from its own group, in proportion to popularity."""
+    cumulative = np.concatenate([[0], np.cumsum(popularity)])
+    low, high = (cumulative[np.searchsorted(group, group[nodes], side)] for side in ("left", "right"))
+    return np.searchsorted(cumulative, rng.uniform(low, high), side="right") - 1
 
 
-def _within(rng: np.random.Generator, group: Ints, fame: Floats, edges_a_node: float) -> Ends:
-    source = rng.integers(len(group), size=int(edges_a_node * len(group)))
-    return source, _partners(rng, source, group, fame)
+def _edges_within(rng: np.random.Generator, group: Ints, popularity: Floats, edges_per_node: float) -> Ends:
+    """Return random edges inside the groups, whose targets are drawn in proportion to popularity."""
+    source = rng.integers(len(group), size=int(edges_per_node * len(group)))
+    return source, _partners(rng, source, group, popularity)
 
 
-def _regulation(rng: np.random.Generator, module_of: Ints, system_of: Ints, fame: Floats) -> Ends:
-    """Each module's best-known node regulates many of its module, and a few others of its system."""
-    regulators = np.lexsort((-fame, module_of))[np.unique(module_of, return_index=True)[1]]
-    near, far, even = np.repeat(regulators, 30), np.repeat(regulators, 8), np.ones(len(fame))
+def _regulation(rng: np.random.Generator, module_of: Ints, system_of: Ints, popularity: Floats) -> Ends:
+    """Return edges from each module's most popular node to many nodes of its module, and a few of its system."""
+    regulators = np.lexsort((-popularity, module_of))[np.unique(module_of, return_index=True)[1]]
+    near, far, even = np.repeat(regulators, 30), np.repeat(regulators, 8), np.ones(len(popularity))
     targets = [_partners(rng, near, module_of, even), _partners(rng, far, system_of, even)]
     return np.concatenate([near, far]), np.concatenate(targets)
 
 
-def _edges(rng: np.random.Generator, names: pa.Array, parts: list[Ends], relation: str, *, directed: bool) -> EdgeBatch:
+def _edge_batch(
+    rng: np.random.Generator, names: pa.Array, parts: list[Ends], relation: str, *, directed: bool
+) -> EdgeBatch:
+    """Return the edges of one relation, without loops or repeats, and with random weights."""
     ends = np.concatenate([np.column_stack(part) for part in parts])
     ends = ends[ends[:, 0] != ends[:, 1]]
     source, target = np.unique(ends if directed else np.sort(ends, axis=1), axis=0).T
@@ -123,20 +132,22 @@ def _edges(rng: np.random.Generator, names: pa.Array, parts: list[Ends], relatio
 
 
 def _names(modules: list[str], module_of: Ints, orphans: int) -> pa.Array:
-    """Such as ``GlowCap-12``, which tells its module and is no gene's symbol."""
-    stems = ["".join(word[:size].title() for word, size in zip(it.split(), (5, 3), strict=True)) for it in modules]
+    """Return node names such as ``GlowCap-12``, which tell the node's module and are no gene's symbol."""
+    stems = [
+        "".join(word[:size].title() for word, size in zip(title.split(), (5, 3), strict=True)) for title in modules
+    ]
     serial = np.arange(len(module_of)) - np.searchsorted(module_of, module_of) + 1
     names = [f"{stems[module]}-{number}" for module, number in zip(module_of, serial, strict=True)]
     return pa.array(names + [f"Orphan-{number + 1}" for number in range(orphans)], pa.string())
 
 
 def _ontology(modules: list[tuple[int, str]], complexes: list[tuple[int, str]]) -> Ontology:
-    """Its terms come in this order: modules, complexes, places, systems, roots."""
+    """Return the invented ontology. Its terms come in this order: modules, complexes, compartments, systems, roots."""
     systems = list(SYSTEMS)
     listed = [
         *((title, systems[system], "process") for system, title in modules),
         *((f"{modules[module][1]} {kind}", modules[module][1], "process") for module, kind in complexes),
-        *((place, "invented place", "place") for place in PLACES),
+        *((compartment, "invented place", "place") for compartment in COMPARTMENTS),
         *((system, "invented process", "process") for system in systems),
         *((f"invented {namespace}", None, namespace) for namespace in ("process", "place")),
     ]

@@ -1,4 +1,4 @@
-"""How a method declares its parameters, once, for the API, the command, the dashboard and the stored record."""
+"""Declaring a method's parameters once, for the Python API, the command, the dashboard and the stored record."""
 
 import math
 import os
@@ -12,27 +12,28 @@ from ..store.text.interfaces import option_text
 
 T = TypeVar("T")
 
-MOST_SEED = 2**32 - 1
+MAX_SEED = 2**32 - 1
 
 
 def option(
     default: T, help: str, *, least: float | None = None, most: float | None = None, flag: str = "", file: bool = False
 ) -> T:
-    """A field of a method's frozen dataclass. ``flag`` is its name on the command line, if not the field's own.
+    """Declare a parameter, as a field of a method's frozen dataclass.
 
-    ``file`` marks a path or URL, which a visitor to the dashboard must never get to type.
+    ``least`` and ``most`` are the inclusive bounds of a number. ``flag`` is the parameter's name on the command line,
+    if that is not the field's own. ``file`` marks a path or URL, which a user of the dashboard must never get to type.
     """
     return field(default=default, metadata={"help": help, "least": least, "most": most, "flag": flag, "file": file})
 
 
 @dataclass(frozen=True)
 class Option:
-    """One parameter of a method, as a command or a form needs it."""
+    """The description of one parameter of a method, from which a command's option or a form's field is made."""
 
     name: str
     flag: str
     kind: type
-    """bool, int, float or str."""
+    """The type of one value: bool, int, float or str."""
     choices: tuple[str, ...]
     repeated: bool
     default: Any
@@ -47,11 +48,11 @@ class Option:
         return option_name(self.name, flag=self.flag)
 
     def check(self, value: Any) -> Any:
-        """The value in its declared type."""
+        """Return the value in its declared type, or raise an error that says why it is not allowed."""
         if value is None and self.default is None:
             return None
         if self.repeated:
-            return tuple(map(self._check_one, several(value)))
+            return tuple(map(self._check_one, as_tuple(value)))
         return self._check_one(value)
 
     def _check_one(self, value: Any) -> Any:
@@ -76,11 +77,14 @@ def option_name(keyword: str, *, flag: str = "") -> str:
 
 
 def options_of(parameters: type[Any]) -> list[Option]:
-    """Describe a dataclass of ``option``s, each of a plain type, a Literal, ``X | None`` or ``tuple[X, ...]``."""
+    """Describe each field of a dataclass of ``option``s.
+
+    A field's type must be a plain type, a Literal, ``X | None`` or ``tuple[X, ...]``.
+    """
     hints = get_type_hints(parameters)
     options = []
     for declared in fields(parameters):
-        hint, about = hints[declared.name], declared.metadata
+        hint, metadata = hints[declared.name], declared.metadata
         repeated = get_origin(hint) is tuple
         if repeated or type(None) in get_args(hint):
             hint = get_args(hint)[0]
@@ -88,39 +92,41 @@ def options_of(parameters: type[Any]) -> list[Option]:
         options.append(
             Option(
                 name=declared.name,
-                flag=about["flag"] or declared.name.strip("_").replace("_", "-"),
+                flag=metadata["flag"] or declared.name.strip("_").replace("_", "-"),
                 kind=str if choices else hint,
                 choices=choices,
                 repeated=repeated,
                 default=declared.default,
-                help=about["help"],
-                least=about["least"],
-                most=about["most"],
-                file=about["file"],
+                help=metadata["help"],
+                least=metadata["least"],
+                most=metadata["most"],
+                file=metadata["file"],
             )
         )
     return options
 
 
 def make_parameters(parameters: type[T], given: Mapping[str, Any]) -> T:
-    """Check what a user gave against the declaration."""
-    options = {it.name: it for it in options_of(parameters)}
-    check_known(given, options)
+    """Check the values that a user gave against the declaration, and return them as an instance of it."""
+    options = {declared.name: declared for declared in options_of(parameters)}
+    check_option_names(given, options)
     return parameters(**{name: options[name].check(value) for name, value in given.items()})
 
 
-def check_known(given: Iterable[str], options: Collection[str]) -> None:
+def check_option_names(given: Iterable[str], options: Collection[str]) -> None:
+    """Raise an error if one of the ``given`` names is not among the method's ``options``."""
     for name in given:
         if name not in options:
             raise FabricmapError(f"this method has no option {name!r}", cure=f"Its options are: {', '.join(options)}.")
 
 
 def check_seed(seed: int) -> int:
-    if not (isinstance(seed, Integral) and 0 <= seed <= MOST_SEED):
-        raise FabricmapError(f"the seed must lie between 0 and {MOST_SEED}, not {seed!r}")
+    """Return the seed as an int, or raise an error if it is not a whole number in the allowed range."""
+    if not (isinstance(seed, Integral) and 0 <= seed <= MAX_SEED):
+        raise FabricmapError(f"the seed must lie between 0 and {MAX_SEED}, not {seed!r}")
     return int(seed)
 
 
-def several(given: Any) -> tuple[Any, ...]:
-    """Where several values may be given, one may stand alone. A text is one value, not its letters."""
+def as_tuple(given: Any) -> tuple[Any, ...]:
+    """Return one value or several as a tuple. A string counts as one value, not as its letters."""
     return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)

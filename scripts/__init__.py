@@ -1,1 +1,1 @@
-"""What a person runs: the command, benchmarks and examples."""
+"""The programs that a person runs: the ``fabricmap`` command, the benchmarks and the examples."""

@@ -11,8 +11,8 @@ from ..store.text.interfaces import Terminal, speaking_to
 from . import commands
 
 
-class Commands(click.Group):
-    """Finds each subcommand in the module of its name, and shows a user's mistake without a traceback."""
+class LazyCommandGroup(click.Group):
+    """A group that finds each subcommand in the module of its name, and shows a user's mistake without a traceback."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
@@ -30,7 +30,7 @@ class Commands(click.Group):
             raise click.ClickException(str(error)) from error
 
 
-@click.group("fabricmap", cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group("fabricmap", cls=LazyCommandGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="fabricmap")
 def main() -> None:
     """Explore large biological networks as zoomable maps.

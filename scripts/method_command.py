@@ -7,11 +7,12 @@ from .options import declared_options
 
 
 class MethodCommand(click.Command):
-    """Takes further options from the declaration of the method in its argument ``method``."""
+    """A command that takes further options from the declaration of the method that its argument ``method`` names."""
 
     methods = tuple(METHODS)
 
     def options_of(self, method: str) -> list[click.Parameter]:
+        """Return the command-line options of one method."""
         from ..compute.jobs.layout import load_method
 
         return declared_options(load_method(method).Parameters)

@@ -1,4 +1,4 @@
-"""Options that several subcommands share."""
+"""The command-line options that several subcommands share."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from ..compute.parameters import MOST_SEED, options_of
+from ..compute.parameters import MAX_SEED, options_of
 
 if TYPE_CHECKING:
     from ..store.store import Store
@@ -28,7 +28,7 @@ store_option = click.option(
 )
 
 seed_option = click.option(
-    "--seed", type=click.IntRange(0, MOST_SEED), metavar="N", default=0, show_default=True, help="The random seed."
+    "--seed", type=click.IntRange(0, MAX_SEED), metavar="N", default=0, show_default=True, help="The random seed."
 )
 
 scheduler_option = click.option(
@@ -36,16 +36,17 @@ scheduler_option = click.option(
 )
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+def _combined(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    """Return one decorator that adds several options, in the order given."""
     return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
-new_network_options = _together(
+new_network_options = _combined(
     click.option("--name", metavar="NETWORK", required=True, help="The name to store it under."),
     click.option("--replace", is_flag=True, help="Replace a network of that name, with all its results."),
 )
 
-file_options = _together(
+file_options = _combined(
     click.option("--header/--no-header", default=None, help="Whether a table's first row names its columns."),
     click.option("--skip", type=click.IntRange(0), metavar="N", help="The number of lines above a table."),
     click.option("--delimiter", metavar="MARK", help="tab, comma, semicolon, space, pipe, or any one sign."),
@@ -53,32 +54,34 @@ file_options = _together(
     click.option("--member", metavar="FILE", help="The file to read in a zip archive."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252."),
 )
-"""These override what is guessed about where and how a file holds its table."""
+"""These options override what is guessed about where and how a file holds its table."""
 
 
-def _roles(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str | None]:
-    if not all("=" in it for it in given):
+def _parse_roles(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str | None]:
+    """Parse the values of ``--column``, each ``ROLE=COLUMN``, into the column of each role."""
+    if not all("=" in pair for pair in given):
         raise click.BadParameter("write ROLE=COLUMN, as in source=gene1")
-    pairs = (it.split("=", 1) for it in given)
+    pairs = (pair.split("=", 1) for pair in given)
     return {role.strip().lower(): None if column in ("", "none") else column for role, column in pairs}
 
 
 def role_options(roles: str) -> Callable[[F], F]:
-    """These override what is guessed about the columns of a table of nodes or edges."""
-    return _together(
+    """Return the options that override what is guessed about the columns of a table of nodes or edges."""
+    return _combined(
         click.option(
             "--column",
             "columns",
             metavar="ROLE=COLUMN",
             multiple=True,
-            callback=_roles,
+            callback=_parse_roles,
             help=f"Give a role to a column, by its name or its number from 1, or to none. Roles: {roles}.",
         ),
         click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     )
 
 
-def _weights(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, float]:
+def _parse_weights(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, float]:
+    """Parse the values of ``--namespace-weight``, each ``NAME=WEIGHT``, into the weight of each namespace."""
     weights = {}
     for pair in pairs:
         namespace, equals, weight = pair.rpartition("=")
@@ -93,11 +96,11 @@ namespace_weight_option = click.option(
     "namespace_weights",
     metavar="NAME=WEIGHT",
     multiple=True,
-    callback=_weights,
+    callback=_parse_weights,
     help="Count a namespace's terms more, less or (0) not at all. Repeatable.  [default: 1 for each]",
 )
 
-style_options = _together(
+style_options = _combined(
     click.option("--shadows", is_flag=True, help="Show a fabric's shadow links."),
     click.option("--shading", is_flag=True, help="Shade a fabric's zones in turn."),
     click.option(
@@ -128,7 +131,7 @@ style_options = _together(
     click.option("--similar", is_flag=True, help="Join the most similar components of a FragViz layout."),
 )
 
-tile_options = _together(
+tile_options = _combined(
     click.option("--layout", "layouts", metavar="LAYOUT", multiple=True, help="Repeatable.  [default: all]"),
     click.option("--depth", type=int, metavar="N", help="The last zoom level.  [default: within 10,000 tiles, 100 MB]"),
     click.option("--ratio", type=int, metavar="1|2", default=1, show_default=True, help="2 is for dense screens."),
@@ -139,22 +142,22 @@ tile_options = _together(
 
 
 def format_option(*formats: str) -> Callable[[F], F]:
-    """``--format``, passed on as ``output``. The first format is the default."""
+    """Return the option ``--format``, which is passed on as ``output``. The first format is the default."""
     return click.option(
         "--format", "output", type=click.Choice(formats), default=formats[0], show_default=True, help="How to print."
     )
 
 
 def declared_options(parameters: type[Any]) -> list[click.Parameter]:
-    """The command-line options of a method's dataclass of parameters."""
+    """Return the command-line options for a method's dataclass of parameters."""
     return [
         click.Option(
-            [f"--{it.flag}/--no-{it.flag}" if it.kind is bool else f"--{it.flag}", it.name],
-            type=click.Choice(it.choices) if it.choices else it.kind,
-            multiple=it.repeated,
-            default=it.default,
+            [f"--{option.flag}/--no-{option.flag}" if option.kind is bool else f"--{option.flag}", option.name],
+            type=click.Choice(option.choices) if option.choices else option.kind,
+            multiple=option.repeated,
+            default=option.default,
             show_default=True,
-            help=it.help,
+            help=option.help,
         )
-        for it in options_of(parameters)
+        for option in options_of(parameters)
     ]

@@ -1,4 +1,4 @@
-"""Printing: results to standard output, progress and remarks to standard error."""
+"""Printing in the terminal. Results go to standard output, and progress and remarks to standard error."""
 
 import json
 import math
@@ -28,7 +28,8 @@ def printable(text: str) -> str:
 
 
 def remark(text: str) -> None:
-    if bars := sys.modules.get("tqdm"):  # A progress bar steps aside.
+    """Print a line to standard error."""
+    if bars := sys.modules.get("tqdm"):  # Any progress bar is cleared first, and drawn again afterwards.
         with bars.tqdm.external_write_mode(sys.stderr):
             click.echo(printable(text), err=True)
     else:
@@ -36,13 +37,14 @@ def remark(text: str) -> None:
 
 
 def print_report(report: "Report") -> None:
+    """Print a report to standard error."""
     for line in report.lines():
         remark(line)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar on standard error, if that is a terminal."""
+    """Yield a progress function that draws a bar on standard error, if that is a terminal."""
     from tqdm import tqdm
 
     with tqdm(
@@ -58,8 +60,10 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def print_table(table: "pa.Table", output: str) -> None:
-    """Print as ``table``, ``csv`` or ``json``."""
-    rows = (row for batch in table.to_batches(10_000) for row in zip(*(it.to_pylist() for it in batch), strict=True))
+    """Print a table to standard output. ``output`` is its format: ``table``, ``csv`` or ``json``."""
+    rows = (
+        row for batch in table.to_batches(10_000) for row in zip(*(column.to_pylist() for column in batch), strict=True)
+    )
     if output == "json":
         keys = _distinct(table.column_names)
         sys.stdout.write("[")
@@ -74,6 +78,7 @@ def print_table(table: "pa.Table", output: str) -> None:
 
 
 def _aligned(header: list[str], rows: list[tuple[Any, ...]]) -> str:
+    """Return the rows as text in aligned columns, with numbers to the right."""
     from tabulate import tabulate
 
     def cell(value: Any) -> str:
@@ -85,7 +90,7 @@ def _aligned(header: list[str], rows: list[tuple[Any, ...]]) -> str:
 
 
 def _distinct(names: list[str]) -> list[str]:
-    """A join can give two columns one name, and an object would keep only the last."""
+    """Number the names that repeat. A join can give two columns one name, and a JSON object would keep only one."""
     taken: list[str] = []
     for name in names:
         key, number = name, 0
@@ -97,7 +102,7 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 def _for_json(value: Any) -> Any:
-    """JSON has no NaN, no infinity and no decimal type."""
+    """Convert what JSON cannot hold: NaN and infinity become null, and decimals become plain numbers."""
     if isinstance(value, dict):
         return {key: _for_json(item) for key, item in value.items()}
     if isinstance(value, list):

@@ -1,4 +1,4 @@
-"""A view of some nodes as named groups, and all that can be asked about it."""
+"""An abstraction, which shows some nodes as named groups joined by meta-edges, and the details of its groups."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,18 +12,20 @@ from ...store.arrays import Bools, Ints
 from ...store.errors import NotFound
 from ...store.graph import Graph
 from ..graph.adjacency import Adjacency
-from .term_vectors import SAME, TermVectors
+from .term_vectors import TOLERANCE, TermVectors
 
 _TERM_COLUMNS = {"term": pa.string(), "name": pa.string(), "namespace": pa.string(), "term_index": pa.int64()}
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """One named group of nodes in an abstraction."""
+
     label: str
     nodes: Ints
-    """Ascending, int32."""
+    """The members' numbers, ascending (int32)."""
     term: str | None
-    """The identifier of the term that the label names. None where it names nodes."""
+    """The identifier of the term that the group is named after, or None if it is named after its hubs."""
 
     @property
     def size(self) -> int:
@@ -31,7 +33,7 @@ class Group:
 
 
 class MetaEdge(NamedTuple):
-    """Between two groups, given by their positions, ``first < second``."""
+    """The edges between two groups, taken together. The groups are given by position, with ``first < second``."""
 
     first: int
     second: int
@@ -40,6 +42,8 @@ class MetaEdge(NamedTuple):
 
 
 class PropertyEdge(NamedTuple):
+    """The cosine similarity of two groups' term vectors, which NaviCluster calls property vectors."""
+
     first: int
     second: int
     similarity: float
@@ -47,37 +51,45 @@ class PropertyEdge(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Abstraction:
-    """Groups of nodes, each node in exactly one. Threads may share it. Details are computed when asked for."""
+    """A division of some nodes into named groups, with each node in exactly one.
+
+    Details are computed when they are asked for. Threads may share an abstraction.
+    """
 
     groups: tuple[Group, ...]
     nodes: Ints
-    """Those of all groups, ascending."""
+    """The nodes of all groups, ascending."""
     group: Ints
-    """Beside ``nodes``: the position of each one's group."""
+    """For each entry of ``nodes``, the position of its group."""
     graph: Graph
     adjacency: Adjacency
-    """Of the whole network."""
+    """The adjacency lists of the whole network."""
     properties: TermVectors | None
+    """The groups' term vectors, or None if the network has no annotations."""
     edges: Bools | None = None
-    """By edge: whether it counts, unless all do."""
+    """A mask of the edges that count, or None if all do."""
 
     def group_of(self, nodes: Ints) -> Ints:
-        """The position of each node's group, or -1 for a node outside the view."""
+        """Return the position of each node's group, or -1 for a node outside the abstraction."""
         group = np.full(self.graph.node_count, -1, np.int32)
         group[self.nodes] = self.group
         return group[nodes]
 
     def nodes_in(self, groups: list[int] | tuple[int, ...]) -> Ints:
-        """The nodes of several groups together, ascending: abstract them to open those groups."""
-        return self.nodes[np.isin(self.group, [self._checked(it) for it in groups])]
+        """Return the nodes of several groups together, ascending. Abstracting them opens those groups."""
+        return self.nodes[np.isin(self.group, [self._checked_group(group) for group in groups])]
 
     def end_groups(self) -> tuple[Ints, Ints]:
-        """By edge: the group of its source and of its target. An edge that does not count lies outside the view."""
+        """Return the group of each edge's source, and of its target.
+
+        An end outside the abstraction has the group -1, and so has the source of an edge that does not count.
+        """
         one, other = self.group_of(self.graph.source), self.group_of(self.graph.target)
         return (one if self.edges is None else np.where(self.edges, one, -1)), other
 
     @cached_property
     def meta_edges(self) -> tuple[MetaEdge, ...]:
+        """One meta-edge for each pair of groups that an edge joins, in the order of the pairs."""
         one, other = self.end_groups()
         low, high = np.minimum(one, other), np.maximum(one, other)
         between, size = np.flatnonzero((low >= 0) & (low != high)), len(self.groups)
@@ -86,47 +98,56 @@ class Abstraction:
         return tuple(MetaEdge(pair // size, pair % size, count) for pair, count in rows)
 
     def edges_between(self, first: int, second: int) -> Ints:
-        """The numbers of the edges behind a meta-edge, or inside a group if it is given twice."""
-        first, second = self._checked(first), self._checked(second)
+        """Return the numbers of the edges behind a meta-edge, or of those inside a group if it is given twice."""
+        first, second = self._checked_group(first), self._checked_group(second)
         one, other = self.end_groups()
         return np.flatnonzero(((one == first) & (other == second)) | ((one == second) & (other == first)))
 
     def property_edges(self, threshold: float = 0.0) -> tuple[PropertyEdge, ...]:
-        """The pairs of groups that share a term, and whose property vectors have a cosine of ``threshold`` or more."""
+        """Return the pairs of groups that share a term, and whose cosine similarity is ``threshold`` or more."""
         if self.properties is None:
             return ()
         directions = self.properties.directions
         cosines = triu(directions @ directions.T, 1, "coo")
         rows = zip(cosines.row.tolist(), cosines.col.tolist(), np.minimum(cosines.data, 1).tolist(), strict=True)
-        return tuple(sorted(PropertyEdge(*row) for row in rows if row[2] >= threshold - SAME))
+        return tuple(sorted(PropertyEdge(*row) for row in rows if row[2] >= threshold - TOLERANCE))
 
     def shared_terms(self, first: int, second: int, most: int | None = 20) -> pa.Table:
-        """The terms behind a property edge, by their ``contribution`` to it: all of these add up to its similarity.
+        """Return the terms behind a property edge, the greatest ``contribution`` first.
 
-        Also: term, name, namespace, term_index, and how many members have it: first_count, second_count.
+        The contributions of all terms add up to the edge's similarity. The other columns are ``term``, ``name``,
+        ``namespace``, ``term_index``, and how many members of each group have the term: ``first_count``,
+        ``second_count``.
         """
-        pair, properties = [self._checked(first), self._checked(second)], self.properties
+        pair, properties = [self._checked_group(first), self._checked_group(second)], self.properties
         contribution, counts = np.zeros(0), [np.zeros(0, np.int64)] * 2
         if properties is not None:
             contribution = properties.directions[pair].toarray().prod(axis=0)
-            counts = [properties.count(it) for it in pair]
-        return self._ranked(most, first_count=counts[0], second_count=counts[1], contribution=contribution)
+            counts = [properties.count(group) for group in pair]
+        return self._ranked_terms(most, first_count=counts[0], second_count=counts[1], contribution=contribution)
 
     def top_terms(self, group: int, most: int | None = 20) -> pa.Table:
-        """A group's terms by ``score``. Also: term, name, namespace, term_index, and its members' count and share."""
-        size, properties = self.groups[self._checked(group)].size, self.properties
+        """Return a group's terms, the highest ``score`` first.
+
+        The other columns are ``term``, ``name``, ``namespace``, ``term_index``, and the ``count`` and the ``share`` of
+        the members that have the term.
+        """
+        size, properties = self.groups[self._checked_group(group)].size, self.properties
         count = properties.count(group) if properties else np.zeros(0, np.int64)
         score = properties.scores(group) if properties else np.zeros(0)
-        return self._ranked(most, count=count, share=count / size, score=score)
+        return self._ranked_terms(most, count=count, share=count / size, score=score)
 
     def term_count(self, group: int) -> int | None:
-        """How many of a group's members have the term that names it. None where no term does."""
-        term, properties = self.groups[self._checked(group)].term, self.properties
+        """Count the members that have the term that the group is named after. Return None if there is no such term."""
+        term, properties = self.groups[self._checked_group(group)].term, self.properties
         return int(properties.count(group)[properties.terms.find(term)]) if properties and term else None
 
     def members(self, group: int) -> pa.Table:
-        """A group's nodes, hubs first: node, name, label, inner_degree (neighbours in the group), degree."""
-        nodes = self.groups[self._checked(group)].nodes
+        """Return a table of a group's nodes, hubs first.
+
+        Its columns are ``node``, ``name``, ``label``, ``inner_degree`` (the neighbours in the group) and ``degree``.
+        """
+        nodes = self.groups[self._checked_group(group)].nodes
         inner = self.adjacency.induced(nodes).degree
         order = np.lexsort((-self.graph.degree[nodes], -inner))
         nodes = nodes[order]
@@ -134,23 +155,28 @@ class Abstraction:
         return pa.table({"node": nodes, **names, "inner_degree": inner[order], "degree": self.graph.degree[nodes]})
 
     def density(self, group: int) -> float:
-        """The share of a group's pairs of members that are neighbours. 0 for a single node."""
-        nodes = self.groups[self._checked(group)].nodes
+        """Return the share of a group's pairs of members that are neighbours, or 0 for a single node."""
+        nodes = self.groups[self._checked_group(group)].nodes
         return len(self.adjacency.induced(nodes).neighbours) / max(1, len(nodes) * (len(nodes) - 1))
 
-    def _checked(self, group: int) -> int:
+    def _checked_group(self, group: int) -> int:
         if not 0 <= group < len(self.groups):
             raise NotFound(f"this view has no group {group}")
         return group
 
-    def _ranked(self, most: int | None, **columns: np.ndarray) -> pa.Table:
-        """Columns that run over all terms, as a table of the terms with the highest values above 0 in the last one."""
+    def _ranked_terms(self, most: int | None, **columns: np.ndarray) -> pa.Table:
+        """Return a table of the terms with the highest positive values in the last of ``columns``.
+
+        Each of ``columns`` has a value for every term.
+        """
         *_, key = columns.values()
         best = np.flatnonzero(key > 0)
         best = best[np.argsort(-key[best], kind="stable")[:most]]
-        about = pa.schema(_TERM_COLUMNS).empty_table().columns
+        term_columns = pa.schema(_TERM_COLUMNS).empty_table().columns
         if self.properties is not None:
             terms = self.properties.terms
             namespaces = pa.array(terms.namespaces, pa.string()).take(terms.namespace[best])
-            about = [terms.ids.take(best), terms.names.take(best), namespaces, best]
-        return pa.table([*about, *(it[best] for it in columns.values())], names=[*_TERM_COLUMNS, *columns])
+            term_columns = [terms.ids.take(best), terms.names.take(best), namespaces, best]
+        return pa.table(
+            [*term_columns, *(column[best] for column in columns.values())], names=[*_TERM_COLUMNS, *columns]
+        )

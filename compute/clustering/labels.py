@@ -1,4 +1,4 @@
-"""Names for groups of nodes: a term where one fits, else the group's hubs."""
+"""Naming groups of nodes: after a term where one fits, and otherwise after the group's hubs."""
 
 import math
 from collections import Counter
@@ -13,27 +13,31 @@ from ..graph.adjacency import Adjacency
 from .settings import LabelStyle
 from .term_vectors import TermVectors
 
-LEAST_SHARE = 0.1
-"""Of a group's members, for a term to name it."""
-LEAST_FOLD = 2.0
+MIN_SHARE = 0.1
+"""The least share of a group's members that must have a term for it to name the group."""
+MIN_FOLD = 2.0
 """How many times more common a term must be in the group than among its siblings."""
-COMMON = 0.15
-"""A term that more than this share of the network has, such as "cytoplasm", names only a group with half of it."""
+COMMON_SHARE = 0.15
+"""A term that more than this share of the annotated nodes have, such as "cytoplasm", is a common one.
+
+It names only a group that holds at least half of the nodes that have it.
+"""
 
 
 def label_groups(
     graph: Graph,
     nodes: Ints,
-    among: Adjacency,
+    subgraph: Adjacency,
     group: Ints,
     properties: TermVectors | None,
     style: LabelStyle = "distinctive",
     family: Ints | None = None,
 ) -> tuple[pa.Array, pa.Array]:
-    """Name the groups of ``nodes``, whose induced subgraph is ``among``. Returns labels, and their terms or nulls.
+    """Return each group's label, and the identifier of the term that it names, or null.
 
-    Groups are siblings if they have the same ``family``, which by default they all do. A single node is called by its
-    own label. Only terms of the style ``top`` can repeat among siblings.
+    ``group`` gives the group of each of ``nodes``, and ``subgraph`` is the graph that they induce. Groups are siblings
+    if they have the same ``family``, which by default they all do. A single node is called by its own label. Only terms
+    of the style ``top`` can repeat among siblings.
     """
     sizes = np.bincount(group)
     family = np.zeros(len(sizes), np.int64) if family is None else family.astype(np.int64)
@@ -42,7 +46,7 @@ def label_groups(
         term = _top_terms(properties) if style == "top" else _distinctive_terms(properties, family)
         term[sizes == 1] = -1
 
-    hubs = nodes[_hubs(among.starts, among.neighbours, group.astype(np.int32), graph.degree[nodes], len(sizes))]
+    hubs = nodes[_hubs(subgraph.starts, subgraph.neighbours, group.astype(np.int32), graph.degree[nodes], len(sizes))]
     firsts, seconds = (graph.labels.take(column).to_pylist() for column in hubs)
     texts = [
         first if size == 1 else f"{first}, {second}" if size == 2 else f"{first}, {second}, …"
@@ -53,7 +57,7 @@ def label_groups(
         for number, text in zip(named.tolist(), properties.terms.labels.take(term[named]).to_pylist(), strict=True):
             texts[number] = text
 
-    # Nodes can share a label with each other, or with a term. Their names are unique.
+    # A node's label can equal another's, or a term's. Node names are unique, so adding one tells the groups apart.
     keys = list(zip(family.tolist(), texts, strict=True))
     taken = Counter(keys)
     for number, (parent, text) in enumerate(keys):
@@ -66,7 +70,7 @@ def label_groups(
 
 
 def _top_terms(properties: TermVectors) -> Ints:
-    """The paper's label: the term with the highest score."""
+    """Return each group's term with the highest score, or -1. This is how the NaviCluster paper names a group."""
     best = np.full(len(properties.sizes), -1, np.int32)
     for group in np.flatnonzero((properties.sizes > 1) & (np.diff(properties.directions.indptr) > 0)):
         best[group] = properties.scores(int(group)).argmax()
@@ -74,8 +78,9 @@ def _top_terms(properties: TermVectors) -> Ints:
 
 
 def _distinctive_terms(properties: TermVectors, family: Ints) -> Ints:
+    """Return for each group the term that best sets it apart from its siblings, or -1."""
     terms, counts = properties.terms, properties.counts
-    return _match(
+    return _assign_terms(
         counts.indptr.astype(np.int64),
         counts.indices.astype(np.int32),
         counts.data.astype(np.int32),
@@ -92,23 +97,24 @@ def _distinctive_terms(properties: TermVectors, family: Ints) -> Ints:
 
 @njit(cache=True, nogil=True)
 def _distinction(count: int, size: int, others: int, others_size: int, holders: int, annotated: int) -> float:
-    """How far a term sets a group apart: p log(p / q), where p is its share in the group and q among the siblings.
+    """Score how far a term sets a group apart, or return 0 if it would be a poor name.
 
-    ``count`` of the group's ``size`` nodes have it, ``others`` of the siblings', and ``holders`` of the network's.
-    Zero if it would be a poor name.
+    The score is p log(p / q), where p is the term's share in the group and q its share among the siblings. ``count`` of
+    the group's ``size`` nodes have the term, ``others`` of the siblings' ``others_size``, and ``holders`` of the
+    network's ``annotated``.
     """
     share, overall = count / size, holders / annotated
-    if share < LEAST_SHARE or count < (2 if share >= 0.5 else 3):
+    if share < MIN_SHARE or count < (2 if share >= 0.5 else 3):
         return 0.0
-    if overall > COMMON and 2 * count < holders:
+    if overall > COMMON_SHARE and 2 * count < holders:
         return 0.0
     # One more sibling, typical of the network, keeps q above zero and favours the rarer of two otherwise equal terms.
     fold = share * (others_size + 1) / (others + overall)
-    return share * math.log(fold) if fold >= LEAST_FOLD else 0.0
+    return share * math.log(fold) if fold >= MIN_FOLD else 0.0
 
 
 @njit(cache=True, nogil=True)
-def _match(
+def _assign_terms(
     starts: Ints,
     terms: Ints,
     counts: Ints,
@@ -120,7 +126,10 @@ def _match(
     annotated: int,
     wording: Ints,
 ) -> Ints:
-    """Give each group its best term, unless a sibling scores higher with a term of the same ``wording``."""
+    """Give each group its best term, or -1, so that no two siblings get the same label.
+
+    ``wording`` numbers the terms' distinct labels. The groups bid their scores for a label, and the highest bid wins.
+    """
     chosen = np.full(len(sizes), -1, np.int32)
     in_family = np.zeros(len(weights), np.int64)
     owner, bid = np.full(len(weights), -1, np.int64), np.zeros(len(weights))
@@ -156,7 +165,10 @@ def _match(
 
 @njit(cache=True, nogil=True)
 def _hubs(starts: Ints, neighbours: Ints, group: Ints, degree: Ints, groups: int) -> Ints:
-    """In two rows, each group's two members with the most neighbours in it, then in the network. -1 for none."""
+    """Return each group's two main hubs, in two rows, with -1 where there is none.
+
+    Members are ranked by their neighbours in the group, and then by their degree in the network.
+    """
     hubs, ranks = np.full((2, groups), -1, np.int64), np.full((2, groups), -1, np.int64)
     for node in range(len(group)):
         own, inside = group[node], 0

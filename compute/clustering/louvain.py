@@ -1,4 +1,4 @@
-"""Louvain's clustering (Blondel et al. 2008), with Leiden's refinement (Traag, Waltman and van Eck 2019)."""
+"""Louvain community detection (Blondel et al. 2008), with Leiden's refinement (Traag, Waltman and van Eck 2019)."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,21 +9,23 @@ from ..graph.adjacency import Adjacency
 from .leiden_kernels import contract, move_nodes, refine, volumes
 
 PASSES = 4
-"""How often the levels are built, at most. Each pass starts from the clusters that the last one found."""
-SETTLED = 5e-4
+"""The most times that the levels are built. Each pass starts from the clusters that the last one found."""
+MIN_PASS_GAIN = 5e-4
 """A large graph gets no further pass once moving its nodes gains less modularity than this."""
 LARGE = 250_000
-"""Pairs of neighbours. Below this, every pass is cheap enough to try."""
+"""A graph is large if it has more pairs of neighbours than this. Below that, every pass is cheap enough to try."""
 
 Rows = tuple[Ints, Ints, Floats]
+"""A graph in compressed sparse rows, as the kernels take it: row starts, neighbours and weights."""
 
 
 def louvain(adjacency: Adjacency, resolution: float = 1.0, seed: int = 0) -> list[Ints]:
-    """Each node's cluster at every level, finest first; clusters are numbered by ``largest_first``.
+    """Return each node's cluster at every level, the finest level first.
 
-    The levels nest, modularity rises from each to the next, and every cluster is connected. There is at least one.
+    There is at least one level. The levels nest, modularity rises from each to the next, and every cluster is
+    connected. A level's clusters are numbered from the largest to the smallest.
     """
-    adjacency = _summable(adjacency)
+    adjacency = _rescaled(adjacency)
     rows, volume = _rows(adjacency), volume_of(adjacency)
     total = float(volume.sum())
     cluster = np.arange(adjacency.node_count, dtype=np.uint32)
@@ -32,21 +34,21 @@ def louvain(adjacency: Adjacency, resolution: float = 1.0, seed: int = 0) -> lis
     for _ in range(PASSES if total else 0):
         order = _visiting_order(len(volume), rng)
         gain = 2 * move_nodes(*rows, volume, resolution / total, order, cluster) / total
-        if levels and gain < SETTLED and len(adjacency.neighbours) > 2 * LARGE:
+        if levels and gain < MIN_PASS_GAIN and len(adjacency.neighbours) > 2 * LARGE:
             break
-        levels = _climb(rows, volume, resolution / total, order, cluster, rng)
+        levels = _build_levels(rows, volume, resolution / total, order, cluster, rng)
         if not levels:
             break
         cluster = levels[-1].copy()
     return [largest_first(level) for level in levels or [np.arange(adjacency.node_count)]]
 
 
-def _climb(
+def _build_levels(
     rows: Rows, volume: Floats, scale: float, order: Ints, cluster: Ints, rng: np.random.Generator
 ) -> list[Ints]:
-    """From nodes that have just been moved: refine, contract and move, until nothing is left to merge."""
+    """Build the levels after the first moves: refine, contract and move again, until nothing is left to merge."""
     levels: list[Ints] = []
-    afresh = False
+    restarted = False
     while True:
         part, parts = refine(*rows, volume, scale, order, cluster)
         if parts < len(volume):
@@ -55,31 +57,31 @@ def _climb(
             cut_from = np.empty(parts, np.uint32)
             cut_from[part] = cluster
             cluster = (np.cumsum(np.bincount(cut_from) > 0) - 1).astype(np.uint32)[cut_from]
-            rows, volume, afresh = contract(*rows, part, parts), np.bincount(part, volume).astype(float), False
-        elif afresh or np.bincount(cluster).max() == 1:
+            rows, volume, restarted = contract(*rows, part, parts), np.bincount(part, volume).astype(float), False
+        elif restarted or np.bincount(cluster).max() == 1:
             return levels
         else:
             # No two members of a cluster gain by staying together, but they might with members of other clusters.
-            cluster, afresh = np.arange(parts, dtype=np.uint32), True
+            cluster, restarted = np.arange(parts, dtype=np.uint32), True
         order = _visiting_order(parts, rng)
         move_nodes(*rows, volume, scale, order, cluster)
 
 
 def _visiting_order(count: int, rng: np.random.Generator) -> Ints:
-    """Random, but in short runs of consecutive nodes: reading their rows in sequence halves the time."""
+    """Return a random order of the nodes, in short runs of consecutive ones: reading in sequence halves the time."""
     run = min(1 + count // 2048, 32)
     order = (rng.permutation(count // run + 1)[:, None] * run + np.arange(run)).ravel()
     return order[order < count].astype(np.uint32)
 
 
 def volume_of(adjacency: Adjacency) -> Floats:
-    """Each node's summed edge weight, in which a loop counts twice."""
+    """Return each node's volume, which is its summed edge weight. A loop counts twice."""
     return volumes(adjacency.starts, adjacency.weights, adjacency.loops)
 
 
 def contracted(adjacency: Adjacency, cluster: Ints) -> Adjacency:
-    """The graph whose nodes are the clusters. The edges inside a cluster become its loop."""
-    adjacency = _summable(adjacency)
+    """Return the graph whose nodes are the clusters. The edges inside a cluster become its loop."""
+    adjacency = _rescaled(adjacency)
     volume = np.bincount(cluster, volume_of(adjacency))
     count = len(volume)
     starts, neighbours, weights = contract(*_rows(adjacency), cluster.astype(np.uint32), count)
@@ -89,7 +91,10 @@ def contracted(adjacency: Adjacency, cluster: Ints) -> Adjacency:
 
 
 def modularity(adjacency: Adjacency, cluster: Ints) -> float:
-    """The share of the edge weight that lies inside clusters, less the share expected by chance. 0 without edges."""
+    """Return the share of the edge weight that lies inside clusters, less the share that chance would put there.
+
+    A graph without edges has the modularity 0.
+    """
     clusters = contracted(adjacency, cluster)
     volume = volume_of(clusters)
     total = volume.sum()
@@ -100,11 +105,11 @@ def _rows(adjacency: Adjacency) -> Rows:
     return adjacency.starts.view(np.uint64), adjacency.neighbours.view(np.uint32), adjacency.weights
 
 
-def _summable(adjacency: Adjacency) -> Adjacency:
-    """Only the weights' ratios matter, so rescale those whose sum, or its inverse, could overflow."""
+def _rescaled(adjacency: Adjacency) -> Adjacency:
+    """Rescale the weights if their sum, or its inverse, could overflow. Only their ratios matter."""
     most = max(adjacency.weights.max(initial=0), adjacency.loops.max(initial=0))
     if most == 0 or 1e-100 < most < 1e100:
         return adjacency
     most = min(most, np.finfo(float).max)
-    weights, loops = (np.minimum(it, most) / most for it in (adjacency.weights, adjacency.loops))
+    weights, loops = (np.minimum(values, most) / most for values in (adjacency.weights, adjacency.loops))
     return Adjacency(adjacency.starts, adjacency.neighbours, weights, loops)

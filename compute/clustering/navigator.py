@@ -1,4 +1,4 @@
-"""Abstracting any part of a network on demand."""
+"""Abstracting any set of a network's nodes on demand: clustering them, grouping the clusters and naming the groups."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -20,31 +20,33 @@ from .labels import label_groups
 from .louvain import contracted, louvain
 from .settings import ClusterSettings
 from .term_vectors import TermVectors, term_weights
-from .top_k_groups import evenly, group_clusters
+from .top_k_groups import group_clusters, split_evenly
 
 DEFAULTS = ClusterSettings()
 
 Nodes = Ints | Sequence[int]
-"""Node numbers, in any order, repeats allowed."""
+"""Node numbers, in any order. They may repeat."""
 
 
 @dataclass(frozen=True, eq=False)
 class Navigator:
-    """A network in memory. It keeps no state: threads may share it, and one request always gives one answer.
+    """A network in memory, from which abstractions and hierarchies of clusters are computed.
 
-    Every move is a call of ``abstract``: on a group's nodes to open it, on ``Abstraction.nodes_in`` to open several,
-    and on the result of ``around`` to re-centre.
+    It keeps no state, so threads may share it, and the same request always gives the same answer. Every move is a call
+    of ``abstract``: on a group's nodes to open it, on ``Abstraction.nodes_in`` to open several groups, and on the
+    result of ``around`` to re-centre.
     """
 
     graph: Graph
     terms: TermMatrix | None = None
     edges: Bools | None = None
-    """By edge: whether it counts, unless all do."""
+    """A mask of the edges that count, or None if all do."""
     network: Network | None = None
-    """Where the graph is stored, if it is. Its stored clusters spare clustering the whole of it again."""
+    """The stored network, if there is one. Its stored clusters save clustering the whole graph again."""
 
     @classmethod
     def load(cls, network: Network) -> "Navigator":
+        """Read a stored network's graph and annotations."""
         return cls(network.graph(), load_terms(network), network=network)
 
     @cached_property
@@ -52,53 +54,55 @@ class Navigator:
         return Adjacency.from_graph(self.graph if self.edges is None else self.graph.with_edges(self.edges))
 
     def abstract(self, nodes: Nodes | None = None, settings: ClusterSettings = DEFAULTS) -> Abstraction:
-        """Some nodes, by default all, as at most ``settings.groups`` named groups, largest first.
+        """Divide some nodes, by default all, into at most ``settings.groups`` named groups, the largest first.
 
-        Two nodes or more always give two groups or more, and no more nodes than groups give a group each.
+        Two nodes or more always give two groups or more. If there are no more nodes than groups, each node is a group.
         """
-        chosen = self._chosen(nodes)
+        chosen = self._checked_nodes(nodes)
         weights = term_weights(self.terms, settings)
-        among = self.adjacency.induced(chosen)
-        cluster = self._clusters(chosen, among, settings)
-        properties = self._properties(chosen, cluster, weights)
+        subgraph = self.adjacency.induced(chosen)
+        cluster = self._clusters(chosen, subgraph, settings)
+        properties = self._term_vectors(chosen, cluster, weights)
         if cluster.max(initial=0) >= settings.groups:
-            cluster, properties = _gather(among, cluster, properties, settings)
-        return self._view(chosen, among, cluster, properties, settings)
+            cluster, properties = _merge_into_groups(subgraph, cluster, properties, settings)
+        return self._abstraction(chosen, subgraph, cluster, properties, settings)
 
     def describe(self, groups: Iterable[Nodes], settings: ClusterSettings = DEFAULTS) -> Abstraction:
-        """A custom view of the given groups, in their order, however many. A single node is a group of one.
+        """Return an abstraction with the given groups, in their order, however many there are.
 
-        A node that several of them hold stays in the smallest. A group that is left empty is dropped.
+        A single node is a group of one. A node that is in several groups stays in the smallest, and a group that is
+        left empty is dropped.
         """
-        given = [self._chosen(nodes) for nodes in groups]
+        given = [self._checked_nodes(nodes) for nodes in groups]
         owner = np.full(self.graph.node_count, -1)
-        for number in sorted(range(len(given)), key=lambda it: (len(given[it]), it), reverse=True):
+        for number in sorted(range(len(given)), key=lambda position: (len(given[position]), position), reverse=True):
             owner[given[number]] = number
         chosen = np.flatnonzero(owner >= 0).astype(np.int32)
         group = np.unique(owner[chosen], return_inverse=True)[1].astype(np.int32)
-        properties = self._properties(chosen, group, term_weights(self.terms, settings))
-        return self._view(chosen, self.adjacency.induced(chosen), group, properties, settings)
+        properties = self._term_vectors(chosen, group, term_weights(self.terms, settings))
+        return self._abstraction(chosen, self.adjacency.induced(chosen), group, properties, settings)
 
     def around(self, nodes: Nodes, hops: int) -> Ints:
-        """``nodes`` and all others within ``hops`` edges of them, whatever the edges' direction."""
+        """Return ``nodes`` and all others within ``hops`` edges of them, whatever the edges' direction."""
         if hops < 0:
             raise FabricmapError(f"the number of hops must be at least 0, not {hops}")
-        return self.adjacency.around(self._chosen(nodes), int(hops))
+        return self.adjacency.around(self._checked_nodes(nodes), int(hops))
 
     def louvain_hierarchy(self, settings: ClusterSettings = DEFAULTS) -> Hierarchy:
-        """Every level of the whole network's clusters, named."""
+        """Cluster the whole network, and return every level with its clusters named."""
         weights = term_weights(self.terms, settings)
-        return self._named(louvain(self.adjacency, settings.resolution, settings.seed), weights)
+        return self._named_hierarchy(louvain(self.adjacency, settings.resolution, settings.seed), weights)
 
     def property_hierarchy(self, cluster: Ints, settings: ClusterSettings = DEFAULTS) -> Hierarchy:
-        """The whole network's clusters, and above them, if they are more than ``settings.groups``, their groups."""
+        """Return a hierarchy of the given clusters and, if they are more than ``settings.groups``, of their groups."""
         weights, levels = term_weights(self.terms, settings), [cluster]
         if cluster.max(initial=0) >= settings.groups:
-            properties = self._properties(self._chosen(None), cluster, weights)
-            levels.append(_gather(self.adjacency, cluster, properties, settings)[0])
-        return self._named(levels, weights)
+            properties = self._term_vectors(self._checked_nodes(None), cluster, weights)
+            levels.append(_merge_into_groups(self.adjacency, cluster, properties, settings)[0])
+        return self._named_hierarchy(levels, weights)
 
-    def _chosen(self, nodes: Nodes | None) -> Ints:
+    def _checked_nodes(self, nodes: Nodes | None) -> Ints:
+        """Return the given nodes, or all, ascending and without repeats."""
         if nodes is None:
             return np.arange(self.graph.node_count, dtype=np.int32)
         chosen = np.unique(np.asarray(nodes))
@@ -106,46 +110,49 @@ class Navigator:
             raise NotFound(f"the nodes of this network are numbered from 0 to {self.graph.node_count - 1}")
         return chosen.astype(np.int32)
 
-    def _properties(self, nodes: Ints, group: Ints, weights: Floats) -> TermVectors | None:
+    def _term_vectors(self, nodes: Ints, group: Ints, weights: Floats) -> TermVectors | None:
         return self.terms and TermVectors.of(self.terms, weights, nodes, group)
 
-    def _clusters(self, nodes: Ints, among: Adjacency, settings: ClusterSettings) -> Ints:
-        """What a view is made of. There may be too many, but two nodes or more never come as one."""
-        singly = np.arange(len(nodes), dtype=np.int32)
+    def _clusters(self, nodes: Ints, subgraph: Adjacency, settings: ClusterSettings) -> Ints:
+        """Return each node's cluster. There may be more clusters than groups, but two nodes or more never form one."""
+        singletons = np.arange(len(nodes), dtype=np.int32)
         if len(nodes) <= settings.groups:
-            return singly
-        stored = self._stored(settings) if len(nodes) == self.graph.node_count and self.edges is None else None
-        cluster = stored.top.cluster.copy() if stored else louvain(among, settings.resolution, settings.seed)[-1]
+            return singletons
+        stored = (
+            self._stored_hierarchy(settings) if len(nodes) == self.graph.node_count and self.edges is None else None
+        )
+        cluster = stored.top.cluster.copy() if stored else louvain(subgraph, settings.resolution, settings.seed)[-1]
         if cluster.any():
-            return _split_biggest(among, cluster, settings)
+            return _split_biggest(subgraph, cluster, settings)
         # A clique, a star or the like has no clusters. Its nodes can still differ in their terms, or their degrees.
         if self.terms and self.terms.annotated[nodes].any():
-            return singly
-        return largest_first(evenly(among.degree, settings.groups))
+            return singletons
+        return largest_first(split_evenly(subgraph.degree, settings.groups))
 
-    def _stored(self, settings: ClusterSettings) -> Hierarchy | None:
-        """The stored Louvain hierarchy, if these settings would give its clusters."""
+    def _stored_hierarchy(self, settings: ClusterSettings) -> Hierarchy | None:
+        """Return the stored Louvain hierarchy, if these settings would give the same clusters."""
         if self.network is None or not (record := self.network.record.results.get(KIND, {}).get("louvain")):
             return None
-        is_same = all(record.parameters.get(it) == getattr(settings, it) for it in ("resolution", "seed"))
+        is_same = all(record.parameters.get(key) == getattr(settings, key) for key in ("resolution", "seed"))
         return load_hierarchy(self.network) if is_same else None
 
-    def _view(
-        self, nodes: Ints, among: Adjacency, group: Ints, properties: TermVectors | None, settings: ClusterSettings
+    def _abstraction(
+        self, nodes: Ints, subgraph: Adjacency, group: Ints, properties: TermVectors | None, settings: ClusterSettings
     ) -> Abstraction:
-        texts, terms = label_groups(self.graph, nodes, among, group, properties, settings.labels)
+        texts, terms = label_groups(self.graph, nodes, subgraph, group, properties, settings.labels)
         rows = zip(texts.to_pylist(), members_of(group), terms.to_pylist(), strict=True)
         groups = tuple(Group(text, nodes[members], term) for text, members, term in rows)
         return Abstraction(groups, nodes, group, self.graph, self.adjacency, properties, self.edges)
 
-    def _named(self, partitions: list[Ints], weights: Floats) -> Hierarchy:
-        nodes = self._chosen(None)
+    def _named_hierarchy(self, partitions: list[Ints], weights: Floats) -> Hierarchy:
+        """Name the clusters of every level. A cluster that is its parent's only child takes the parent's name."""
+        nodes = self._checked_nodes(None)
         levels: list[ClusterLevel] = []
         for cluster in reversed(partitions):
             parent = np.zeros(cluster.max(initial=-1) + 1, np.int64)
             if levels:
                 parent[cluster] = levels[-1].cluster
-            properties = self._properties(nodes, cluster, weights)
+            properties = self._term_vectors(nodes, cluster, weights)
             named = label_groups(self.graph, nodes, self.adjacency, cluster, properties, family=parent)
             if levels:
                 only_child = pa.array(np.bincount(parent)[parent] == 1)
@@ -155,26 +162,26 @@ class Navigator:
         return Hierarchy(tuple(reversed(levels)))
 
 
-def _gather(
-    among: Adjacency, cluster: Ints, properties: TermVectors | None, settings: ClusterSettings
+def _merge_into_groups(
+    subgraph: Adjacency, cluster: Ints, properties: TermVectors | None, settings: ClusterSettings
 ) -> tuple[Ints, TermVectors | None]:
-    """Bring too many clusters down to few enough groups. Returns each node's group, and the groups' properties."""
-    links, directions = contracted(among, cluster), properties and properties.directions
+    """Merge clusters into at most ``settings.groups`` groups. Return each node's group, and their term vectors."""
+    links, directions = contracted(subgraph, cluster), properties and properties.directions
     by_cluster = group_clusters(links, np.bincount(cluster), directions, settings.groups, settings.seed)
     group = largest_first(by_cluster[cluster])
     by_cluster[cluster] = group
     return group, properties and properties.merged(by_cluster)
 
 
-def _split_biggest(among: Adjacency, cluster: Ints, settings: ClusterSettings) -> Ints:
+def _split_biggest(subgraph: Adjacency, cluster: Ints, settings: ClusterSettings) -> Ints:
     """Replace the biggest cluster by its own clusters, or by its nodes if it has none, for as long as they fit."""
     while (count := int(cluster.max()) + 1) < settings.groups:
         biggest = np.flatnonzero(cluster == 0)
-        pieces = louvain(among.induced(biggest), settings.resolution, settings.seed)[-1]
-        if not pieces.any():
-            pieces = np.arange(len(biggest))
-        if count + pieces.max() > settings.groups:
+        subclusters = louvain(subgraph.induced(biggest), settings.resolution, settings.seed)[-1]
+        if not subclusters.any():
+            subclusters = np.arange(len(biggest))
+        if count + subclusters.max() > settings.groups:
             break
-        cluster[biggest] = count + pieces
+        cluster[biggest] = count + subclusters
         cluster = largest_first(cluster)
     return cluster

@@ -1,4 +1,4 @@
-"""What a clustering or an abstraction can be asked for. The commands import this, so it imports nothing heavy."""
+"""The parameters of a clustering and of an abstraction. The commands import this, so it imports nothing heavy."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -15,15 +15,18 @@ LabelStyle = Literal["distinctive", "top"]
 
 @dataclass(frozen=True)
 class ClusteringParameters:
-    """Those of a stored clustering that are plain values, from which a command or a form is made."""
+    """The parameters of a stored clustering that are plain values.
 
-    groups: int = option(12, "The most groups in a view.", least=2)
+    A command's options and a form are made from them.
+    """
+
+    groups: int = option(12, "The most groups to gather the clusters into.", least=2)
     resolution: float = option(1.0, "Above 1 gives smaller clusters, and below 1 larger.", least=0, most=10**6)
 
 
 @dataclass(frozen=True)
 class AbstractionParameters(ClusteringParameters):
-    """The same for an abstraction."""
+    """The parameters of an abstraction that are plain values."""
 
     labels: Literal["distinctive", "top"] = option(
         "distinctive", "Name a group by the term that sets it apart from the others, or by its top-scoring term."
@@ -35,15 +38,18 @@ _OPTIONS = options_of(AbstractionParameters)
 
 @dataclass(frozen=True)
 class ClusterSettings(AbstractionParameters):
-    """Checked when made, and hashable: with a set of nodes, it determines a view."""
+    """All settings of a clustering, which are checked when they are made.
+
+    They are hashable, and together with a set of nodes they determine an abstraction.
+    """
 
     seed: int = 0
     namespace_weights: Mapping[str, float] | Iterable[tuple[str, float]] = ()
-    """A factor on the weight of every term of a namespace; 1 for those left out. Kept as sorted pairs."""
+    """A factor on the weights of each namespace's terms, or 1 if it is not listed. It is kept as sorted pairs."""
 
     def __post_init__(self) -> None:
-        for it in _OPTIONS:
-            object.__setattr__(self, it.name, it.check(getattr(self, it.name)))
+        for declared in _OPTIONS:
+            object.__setattr__(self, declared.name, declared.check(getattr(self, declared.name)))
         object.__setattr__(self, "seed", check_seed(self.seed))
         given = dict(self.namespace_weights)
         for namespace, weight in given.items():
@@ -51,4 +57,6 @@ class ClusterSettings(AbstractionParameters):
                 raise FabricmapError(
                     f"the weight of {namespace!r} must lie between 0 and {MOST_WEIGHT}, not {weight!r}"
                 )
-        object.__setattr__(self, "namespace_weights", tuple(sorted((key, float(it)) for key, it in given.items())))
+        object.__setattr__(
+            self, "namespace_weights", tuple(sorted((key, float(weight)) for key, weight in given.items()))
+        )

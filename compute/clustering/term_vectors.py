@@ -1,4 +1,7 @@
-"""Property vectors: a score for each term in each cluster, their cosine similarity, and K-centre grouping by it."""
+"""Term vectors, which score each term in each cluster, and K-centre grouping by their cosine similarity.
+
+The NaviCluster paper calls them property vectors.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,11 +16,11 @@ from ...store.network.term_matrix import TermMatrix
 from .settings import ClusterSettings
 
 # Vectors that are nearer than this differ by rounding alone.
-SAME = 1e-9
+TOLERANCE = 1e-9
 
 
 def term_weights(terms: TermMatrix | None, settings: ClusterSettings) -> Floats:
-    """Each term's own weight times that of its namespace."""
+    """Return each term's own weight times the weight of its namespace."""
     given = dict(settings.namespace_weights)
     known = terms.namespaces if terms else ()
     for namespace in given:
@@ -33,36 +36,40 @@ def term_weights(terms: TermMatrix | None, settings: ClusterSettings) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class TermVectors:
-    """The terms of some clusters. A term's score in a cluster is its weight x the share of members that have it."""
+    """The term vectors of some clusters.
+
+    A term's score in a cluster is its weight times the share of the members that have it.
+    """
 
     terms: TermMatrix
     weights: Floats
-    """By term, namespace weights included."""
+    """Each term's weight, which includes that of its namespace."""
     sizes: Ints
+    """Each cluster's number of members."""
     counts: csr_array
-    """Clusters by terms: how many members have each."""
+    """A matrix of clusters by terms: how many of the cluster's members have the term."""
 
     @classmethod
     def of(cls, terms: TermMatrix, weights: Floats, nodes: Ints, cluster: Ints) -> "TermVectors":
-        """``cluster`` runs beside ``nodes``, and its numbers have no gaps."""
+        """Count the terms in each cluster. ``cluster`` gives that of each of ``nodes``, and has no gaps."""
         return cls(terms, weights, np.bincount(cluster), _summed(terms.matrix, nodes, cluster))
 
     def merged(self, group: Ints) -> "TermVectors":
-        """The properties of groups of these clusters, without going back to their nodes."""
+        """Return the term vectors of groups of these clusters, without going back to their nodes."""
         sizes = np.bincount(group, self.sizes).astype(np.int64)
         return TermVectors(self.terms, self.weights, sizes, _summed(self.counts, np.arange(len(group)), group))
 
     def count(self, cluster: int) -> Ints:
-        """By term: how many of a cluster's members have it."""
+        """Return for each term how many of a cluster's members have it."""
         return _dense_row(self.counts, cluster).astype(np.int64)
 
     def scores(self, cluster: int) -> Floats:
-        """A cluster's property vector."""
+        """Return a cluster's term vector."""
         return self.weights * self.count(cluster) / self.sizes[cluster]
 
     @cached_property
     def directions(self) -> csr_array:
-        """The property vectors at unit length, so that a dot product is a cosine. A zero vector is an empty row."""
+        """The term vectors at unit length, so that a dot product is a cosine. A zero vector is an empty row."""
         counts = self.counts
         row = np.repeat(np.arange(len(self.sizes)), np.diff(counts.indptr))
         scores = counts.data * (self.weights / (self.weights.max(initial=0) or 1))[counts.indices]
@@ -84,9 +91,9 @@ def farthest_first(directions: csr_array, sizes: Ints, most: int, seed: int) -> 
     group, distance = np.zeros(len(sizes), np.int32), np.full(len(sizes), np.inf)
     for number in range(most):
         to_centre = 1 - np.asarray(directions @ _dense_row(directions, centre))
-        nearer = to_centre < distance - SAME
+        nearer = to_centre < distance - TOLERANCE
         group[nearer], distance[nearer] = number, to_centre[nearer]
-        need = sizes * distance * (distance > 2 * SAME)
+        need = sizes * distance * (distance > 2 * TOLERANCE)
         if not need.any():
             break
         centre = int(need.argmax())
@@ -94,7 +101,7 @@ def farthest_first(directions: csr_array, sizes: Ints, most: int, seed: int) -> 
 
 
 def _summed(matrix: csr_array, rows: Ints, group: Ints) -> csr_array:
-    """For each group, the sum of its ``rows``."""
+    """Return a matrix that has for each group the sum of its ``rows``."""
     shape = (int(group.max(initial=-1)) + 1, cast(tuple[int, int], matrix.shape)[0])
     return csr_array(csr_array((np.ones(len(rows), np.int32), (group, rows)), shape) @ matrix)
 

@@ -1,4 +1,4 @@
-"""Which terms a set of nodes has more often than chance would give, as BiNGO finds them."""
+"""The hypergeometric test for over-represented terms, with Benjamini-Hochberg correction, as BiNGO does it."""
 
 import numpy as np
 import pyarrow as pa
@@ -11,11 +11,11 @@ from ...store.network.term_matrix import TermMatrix
 def enriched_terms(
     terms: TermMatrix, nodes: Ints, background: Ints | None = None, *, namespaces: tuple[str, ...] = ()
 ) -> pa.Table:
-    """Test every term that one of ``nodes`` has, and list them from the least p-value up.
+    """Test every term that one of ``nodes`` has, and return a table of them, the lowest p-value first.
 
-    ``background`` is the whole network by default. Nodes outside it are left out, because the test takes the set for
-    a draw from the background. ``namespaces`` limits the terms that are tested, and so the correction too.
-    The column ``term_index`` holds each term's number in ``terms``.
+    ``background`` is the whole network by default. Nodes outside it are left out, because the test takes the set for a
+    draw from the background. ``namespaces`` limits the terms that are tested, and so the correction too. The column
+    ``term_index`` holds each term's number in ``terms``.
     """
     nodes = np.unique(np.asarray(nodes, np.int64))
     if background is None:
@@ -49,10 +49,11 @@ def enriched_terms(
 
 
 def log_upper_tail(count: Ints, marked: Ints, drawn: int, total: int) -> Floats:
-    """log P(X >= count), where X is how many of ``marked`` things are among ``drawn`` taken from ``total``.
+    """Return log P(X >= count), where X is the number of ``marked`` items among ``drawn`` taken from ``total``.
 
-    Each sum starts at its largest summand and runs away from the mean, each summand a ratio of the one before, so it
-    takes a few standard deviations' worth of steps. SciPy's own takes seconds on a large network, and underflows.
+    Each sum starts at its largest summand and runs away from the mean, with each summand a ratio of the one before, so
+    it takes a few standard deviations' worth of steps. SciPy's own function takes seconds on a large network, and
+    underflows.
     """
     count, marked = count.astype(np.int64), marked.astype(np.int64)
     above = count * total > marked * drawn
@@ -67,22 +68,23 @@ def log_upper_tail(count: Ints, marked: Ints, drawn: int, total: int) -> Floats:
 
 
 def _log_falling_sum(count: Ints, marked: Ints, drawn: int, total: int) -> Floats:
+    """Return the logarithm of the upper tail, for counts from which on the probabilities only fall."""
     first = _log_choose(marked, count) + _log_choose(total - marked, drawn - count) - _log_choose(total, drawn)
     sums = np.ones(len(count))
-    going, summand = np.arange(len(count)), np.ones(len(count))
-    while len(going):
+    unfinished, summand = np.arange(len(count)), np.ones(len(count))
+    while len(unfinished):
         summand *= (marked - count) * (drawn - count) / ((count + 1) * (total - marked - drawn + count + 1))
-        sums[going] += summand
+        sums[unfinished] += summand
         matters = summand > 1e-17
-        going, summand, count, marked = going[matters], summand[matters], count[matters] + 1, marked[matters]
+        unfinished, summand, count, marked = unfinished[matters], summand[matters], count[matters] + 1, marked[matters]
     return first + np.log(sums)
 
 
-def _log_choose(things: Ints | int, chosen: Ints | int) -> Floats:
-    return gammaln(things + 1) - gammaln(chosen + 1) - gammaln(things - chosen + 1)
+def _log_choose(items: Ints | int, chosen: Ints | int) -> Floats:
+    return gammaln(items + 1) - gammaln(chosen + 1) - gammaln(items - chosen + 1)
 
 
-def benjamini_hochberg(rising: Floats) -> Floats:
-    """The q-values of sorted p-values: at each rank, the least of p x tests / rank from there on."""
-    scaled = rising * len(rising) / np.arange(1, len(rising) + 1)
+def benjamini_hochberg(p_values: Floats) -> Floats:
+    """Return the q-values of ascending p-values: at each rank, the least of p x tests / rank from there on."""
+    scaled = p_values * len(p_values) / np.arange(1, len(p_values) + 1)
     return np.minimum.accumulate(scaled[::-1])[::-1].copy()

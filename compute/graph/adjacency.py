@@ -1,4 +1,4 @@
-"""A network as a simple, undirected, weighted graph in compressed rows: what clustering and layouts walk over."""
+"""A network as a simple, undirected, weighted graph in compressed sparse rows, for clustering and layouts."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,18 +14,19 @@ from ...store.graph import Graph
 
 @dataclass(frozen=True, eq=False)
 class Adjacency:
-    """Node ``v``'s neighbours are ``neighbours[starts[v] : starts[v + 1]]``, ascending, and never ``v`` itself.
+    """The adjacency lists of a graph.
 
-    Each pair of neighbours is listed from both ends, with the summed ``Graph.strength`` of its parallel edges.
-    A pair of weight zero is still listed.
+    Node ``v``'s neighbours are ``neighbours[starts[v] : starts[v + 1]]``, ascending, and never ``v`` itself. Each pair
+    of neighbours is listed from both ends, with the summed ``Graph.strength`` of its parallel edges. A pair of weight
+    zero is still listed.
     """
 
     starts: Ints
-    """int64."""
+    """Where each node's neighbours begin, and where the last node's end (int64)."""
     neighbours: Ints
-    """int32."""
+    """The neighbours of all nodes, one node after another (int32)."""
     weights: Floats
-    """float64."""
+    """The weight of each entry of ``neighbours`` (float64)."""
     loops: Floats
     """For each node, the summed strength of its loops."""
 
@@ -43,35 +44,39 @@ class Adjacency:
         return np.diff(self.starts)
 
     def matrix(self) -> scipy.sparse.csr_array:
-        """The weights as a symmetric matrix with an empty diagonal. It may share memory: do not change it."""
+        """Return the weights as a symmetric matrix with an empty diagonal. It may share memory: do not change it."""
         starts = self.starts.astype(np.int32) if len(self.neighbours) < 2**31 else self.starts
         return scipy.sparse.csr_array((self.weights, self.neighbours, starts), (self.node_count, self.node_count))
 
     def induced(self, nodes: Ints) -> "Adjacency":
-        """The subgraph on ``nodes``, which ascend without repeats. Its node ``i`` is ``nodes[i]``."""
+        """Return the subgraph on ``nodes``, which must ascend without repeats. Its node ``i`` is ``nodes[i]``."""
         if len(nodes) == self.node_count:
             return self
         chosen = np.array(nodes, np.int32)
         return Adjacency(*_induce(self.starts, self.neighbours, self.weights, chosen), self.loops[chosen])
 
     def components(self) -> Ints:
-        """Each node's connected component, numbered by ``largest_first``."""
+        """Return each node's connected component. Components are numbered from the largest to the smallest."""
         return connected_components(self.matrix())
 
     def around(self, nodes: Ints, hops: int) -> Ints:
-        """``nodes`` and every node within ``hops`` edges of one of them, ascending."""
+        """Return ``nodes`` and every node within ``hops`` edges of one of them, ascending."""
         return _reach(self.starts, self.neighbours, np.array(nodes, np.int32), min(hops, self.node_count))
 
 
 def members_of(parts: Ints) -> list[Ints]:
-    """For each part from 0 on, its nodes, ascending."""
+    """Return the nodes of each part of a partition, ascending. ``parts`` gives each node's part, from 0 on."""
     order = np.argsort(parts, kind="stable").astype(np.int32)
     return list(np.split(order, np.cumsum(np.bincount(parts)))[:-1])
 
 
 @njit(cache=True, nogil=True)
 def _compress(source: Ints, target: Ints, strength: Floats, count: int) -> tuple[Ints, Ints, Floats, Floats]:
-    """A Graph's edges come by lower end, then higher end: parallel ones are consecutive, and rows fill in order."""
+    """Return the fields of an ``Adjacency`` for a Graph's edges.
+
+    The edges are sorted by their lower end and then their higher end, so parallel ones are consecutive, and the rows
+    fill in order.
+    """
     starts = np.zeros(count + 1, np.int64)
     last_low, last_high = -1, -1
     for edge in range(len(source)):
@@ -105,7 +110,8 @@ def _compress(source: Ints, target: Ints, strength: Floats, count: int) -> tuple
 
 @njit(cache=True, nogil=True)
 def _induce(starts: Ints, neighbours: Ints, weights: Floats, nodes: Ints) -> tuple[Ints, Ints, Floats]:
-    # Counted from 1, so that the zeroed pages of the nodes left out are never written.
+    """Return the starts, neighbours and weights of the subgraph on ``nodes``."""
+    # The new numbers count from 1, so that the zeroed memory pages of the nodes left out are never written.
     number = np.zeros(len(starts) - 1, np.int32)
     for index in range(len(nodes)):
         number[nodes[index]] = index + 1
@@ -126,6 +132,7 @@ def _induce(starts: Ints, neighbours: Ints, weights: Floats, nodes: Ints) -> tup
 
 @njit(cache=True, nogil=True)
 def _reach(starts: Ints, neighbours: Ints, nodes: Ints, hops: int) -> Ints:
+    """Search breadth first from ``nodes``, and return the nodes within ``hops`` edges, ascending."""
     distance = np.full(len(starts) - 1, -1, np.int32)
     queue = np.empty(len(distance), np.int32)
     head, tail = 0, 0

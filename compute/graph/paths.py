@@ -15,17 +15,17 @@ from ...store.sorting import group_starts, sort_by
 
 @dataclass(frozen=True, eq=False)
 class ShortestPaths(Selection):
-    """All that lies on any shortest path between two nodes. It is empty if no path joins them."""
+    """The nodes and edges that lie on any shortest path between two nodes. There are none if no path joins them."""
 
     length: int | None
-    """In edges."""
+    """The number of edges in each path, or None if there is no path."""
     count: float
-    """The number of paths. Parallel edges make one path. It can pass what an integer holds."""
+    """The number of paths, where parallel edges make one path. It is a float because it can overflow an integer."""
 
 
 @dataclass(frozen=True, eq=False)
 class EdgeIndex:
-    """The edges at each node. Build it once for a graph; it never changes, so threads may share it."""
+    """An index of the edges at each node. Build it once for a graph: it never changes, so threads may share it."""
 
     graph: Graph
     starts: Ints
@@ -34,19 +34,23 @@ class EdgeIndex:
 
     @classmethod
     def of(cls, graph: Graph) -> "EdgeIndex":
+        """Build the index of a graph."""
         ends = np.column_stack([graph.source, graph.target]).ravel()
         order = sort_by(np.arange(len(ends), dtype=np.int32), ends, graph.node_count)
         order >>= 1
         return cls(graph, group_starts(ends, graph.node_count), order)
 
     def first_neighbours(self, nodes: ArrayLike) -> Selection:
-        """``nodes`` with their neighbours in either direction, and every edge that has an end in ``nodes``."""
+        """Return ``nodes`` with their neighbours in either direction, and every edge that has an end in ``nodes``."""
         graph, chosen = self.graph, checked_numbers("node", nodes, self.graph.node_count)
         edges = _numbers(_edges_at(self.starts, self.edges, chosen, graph.edge_count))
         return Selection(self._ends(edges, chosen), edges)
 
     def shortest_paths(self, start: int, end: int, *, directed: bool = False) -> ShortestPaths:
-        """Paths of the fewest edges. With ``directed``, a directed edge leads only from its source to its target."""
+        """Find all paths of the fewest edges from ``start`` to ``end``.
+
+        With ``directed``, a directed edge leads only from its source to its target.
+        """
         graph, both = self.graph, checked_numbers("node", [start, end], self.graph.node_count)
         length, count, used = _shortest(
             self.starts, self.edges, graph.source, graph.target, graph.directed, int(start), int(end), bool(directed)
@@ -59,13 +63,17 @@ class EdgeIndex:
         )
 
     def _ends(self, edges: Ints, further: Ints) -> Ints:
+        """Return the ends of ``edges`` together with the nodes ``further``, ascending."""
         reached = np.zeros(self.graph.node_count, bool)
         reached[further] = reached[self.graph.source[edges]] = reached[self.graph.target[edges]] = True
         return _numbers(reached)
 
 
 def checked_numbers(what: str, numbers: ArrayLike, count: int) -> Ints:
-    """Numbers of nodes or edges as an int32 array. Kernels do not check their indices."""
+    """Return numbers of nodes or edges as an int32 array, or raise an error if one is out of range.
+
+    Kernels do not check their indices, so this must come first.
+    """
     given = np.ravel(numbers)
     wrong = given[(given < 0) | (given >= count)] if given.dtype.kind in "iu" else given
     if len(wrong):
@@ -90,7 +98,10 @@ def _edges_at(starts: Ints, edges: Ints, nodes: Ints, count: int) -> Bools:
 def _shortest(
     starts: Ints, edges: Ints, source: Ints, target: Ints, is_directed: Bools, start: int, end: int, one_way: bool
 ) -> tuple[int, float, Bools]:
-    """Search breadth first until ``end`` is found, then walk back along every edge that comes one step nearer."""
+    """Return the shortest paths' length (-1 for none), their number, and a mask of their edges.
+
+    It searches breadth first until ``end`` is found, and then walks back along every edge that comes one step nearer.
+    """
     distance = np.full(len(starts) - 1, -1, np.int32)
     queue = np.empty(len(distance), np.int32)
     distance[start], queue[0] = 0, start
@@ -106,7 +117,7 @@ def _shortest(
                 tail += 1
 
     used = np.zeros(len(source), np.bool_)
-    routes = np.zeros(len(distance))  # From each node to the end.
+    routes = np.zeros(len(distance))  # The number of shortest paths from each node to the end.
     routes[end], queue[0] = 1.0, end
     head, tail = 0, 1
     while head < tail and distance[queue[head]] > 0:

@@ -1,1 +1,1 @@
-"""The public functions. Each reads the store, calls the kernels, and commits or returns what they found."""
+"""The public functions. Each reads from the store, calls the algorithms, and commits or returns the result."""

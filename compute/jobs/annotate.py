@@ -1,4 +1,4 @@
-"""Give a network's nodes the terms of an annotation file."""
+"""Annotating a network's nodes with the terms of an annotation file."""
 
 import re
 import time
@@ -117,8 +117,10 @@ def annotate(
     report.warnings = list(dict.fromkeys(report.warnings + source.warnings))
 
     progress("Matching genes", 0.7)
-    matches = _match(nodes, found, ignore_case, report, source.name)
-    tables = _tables(found, matches, hierarchy, report, source.name) | _symbols(found, matches, request.words)
+    matches = _match_genes(nodes, found, ignore_case, report, source.name)
+    tables = _annotation_tables(found, matches, hierarchy, report, source.name) | _symbol_tables(
+        found, matches, request.words
+    )
     progress("Writing", 0.9)
     parameters = {
         "file": source.name,
@@ -148,9 +150,10 @@ def annotate(
     return report
 
 
-def _match(
+def _match_genes(
     nodes: NodeLookup, found: Associations, ignore_case: bool, report: AnnotationReport, file: str
 ) -> GeneMatches:
+    """Match the file's genes to the nodes, and note in the report which nodes were left unmatched."""
     if not found.examples:
         raise FabricmapError("this file holds no annotations", file=file)
     matches = GeneMatcher(nodes, ignore_case).match(found.genes)
@@ -162,36 +165,40 @@ def _match(
         raise FabricmapError(cause, file=file, cure=hint if more else cure)
     if more:
         report.warnings.append(hint)
-    if doubtful := [nodes.names[node] for node in matches.ambiguous]:
+    if ambiguous := [nodes.names[node] for node in matches.ambiguous]:
         cause = "fit several genes, or the gene of another node"
-        report.warnings.append(f"Nodes not matched because they {cause}: {len(doubtful):,} ({examples(doubtful)}).")
+        report.warnings.append(f"Nodes not matched because they {cause}: {len(ambiguous):,} ({examples(ambiguous)}).")
     report.matched, report.matched_by = len(matches.genes), matches.by
     report.unmatched_nodes = [name for node, name in enumerate(nodes.names) if node not in matches.genes]
     return matches
 
 
-def _tables(
+def _annotation_tables(
     found: Associations, matches: GeneMatches, ontology: Ontology | None, report: AnnotationReport, file: str
 ) -> dict[str, pa.Table]:
-    """Nodes by genes, times genes by the file's terms, times those by current terms, is the direct annotations."""
+    """Return the tables ``terms`` and ``annotations``, and count their contents in the report.
+
+    The direct annotations are the product of three matrices: nodes by genes, genes by the file's terms, and the file's
+    terms by the ontology's current terms.
+    """
     if ontology is None:
         ontology = Ontology(found.terms)
         if any(re.fullmatch(r"GO:\d{7}", key) for key in found.terms):
             option = option_text("ontology", "go-basic.obo")
             missing = by_interface(python=option, terminal=option, page="an ontology such as go-basic.obo")
             report.warnings.append(f"Without {missing}, nodes do not get the ancestors of their GO terms.")
-    current = [_resolve(key, ontology, report) for key in found.terms]
+    current = [_resolve_term(key, ontology, report) for key in found.terms]
     for listed in (report.unknown_terms, report.obsolete_terms, report.replaced_terms):
         listed.sort()
     ids = sorted({key for keys in current for key in keys})
     number = {key: position for position, key in enumerate(ids)}
 
     is_gene = _incidence([matches.genes.get(node, ()) for node in range(report.nodes)], len(found.genes))
-    has = csr_array((np.ones(len(found.gene), bool), (found.gene, found.term)), (len(found.genes), len(current)))
-    means = _incidence([[number[key] for key in keys] for keys in current], len(ids))
-    direct = (is_gene @ has @ means).tocoo()
+    has_term = csr_array((np.ones(len(found.gene), bool), (found.gene, found.term)), (len(found.genes), len(current)))
+    stands_for = _incidence([[number[key] for key in keys] for keys in current], len(ids))
+    direct = (is_gene @ has_term @ stands_for).tocoo()
     if not direct.nnz:
-        raise _nothing_left(report, ontology, file)
+        raise _no_annotations_error(report, ontology, file)
     if len(report.unknown_terms) > len(current) / 2:
         report.warnings.append("The ontology lacks most of the file's terms. A slim cannot place them: use all of it.")
 
@@ -202,14 +209,19 @@ def _tables(
     return tables
 
 
-def _symbols(found: Associations, matches: GeneMatches, taken: set[str]) -> dict[str, pa.Table]:
-    """Each node's one symbol, unless some node is called so already: a search for that must find what it found."""
-    of_node = {node: {found.genes[it].symbol for it in genes} for node, genes in matches.genes.items()}
-    new = {node: min(its) for node, its in of_node.items() if len(its) == 1 and folded(min(its)) not in taken}
+def _symbol_tables(found: Associations, matches: GeneMatches, taken: set[str]) -> dict[str, pa.Table]:
+    """Return the table of gene symbols, for the nodes whose genes have just one.
+
+    A symbol that already names some node is left out, so that a search for it still finds the same node.
+    """
+    of_node = {node: {found.genes[gene].symbol for gene in genes} for node, genes in matches.genes.items()}
+    only_symbol = {node: min(symbols) for node, symbols in of_node.items() if len(symbols) == 1}
+    new = {node: symbol for node, symbol in only_symbol.items() if folded(symbol) not in taken}
     return symbol_tables(np.array(list(new), np.int32), pa.array(new.values(), pa.string()))
 
 
-def _resolve(written: str, ontology: Ontology, report: AnnotationReport) -> list[str]:
+def _resolve_term(written: str, ontology: Ontology, report: AnnotationReport) -> list[str]:
+    """Return the current terms that a term of the file stands for, and report it if unknown, obsolete or replaced."""
     key = ontology.identify(written)
     current = [] if key is None else ontology.resolve(key)
     if key is None:
@@ -220,11 +232,13 @@ def _resolve(written: str, ontology: Ontology, report: AnnotationReport) -> list
 
 
 def _incidence(rows: list[Iterable[int]], columns: int) -> csr_array:
-    row, column = np.array([(row, it) for row, items in enumerate(rows) for it in items], np.int64).reshape(-1, 2).T
+    """Return the Boolean matrix that is true in the listed columns of each row."""
+    row, column = np.array([(row, item) for row, items in enumerate(rows) for item in items], np.int64).reshape(-1, 2).T
     return csr_array((np.ones(len(row), bool), (row, column)), (len(rows), columns))
 
 
-def _nothing_left(report: AnnotationReport, ontology: Ontology, file: str) -> FabricmapError:
+def _no_annotations_error(report: AnnotationReport, ontology: Ontology, file: str) -> FabricmapError:
+    """Return the error that explains why no annotation is left, although some genes matched."""
     if report.unknown_terms:
         cause = f"{ontology.file} has none of the nodes' terms, such as {examples(report.unknown_terms, 3)}"
         cure = f"Its own are such as {examples(list(ontology.terms), 3)} Give the ontology of these terms, or none."

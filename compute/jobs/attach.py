@@ -1,4 +1,4 @@
-"""Add a table's columns to a stored network."""
+"""Adding a table's columns to a stored network, as attributes, labels and aliases."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -74,7 +74,7 @@ def attach(
         if added:
             before = load(stored)
             merged = dict(zip(before.column_names, map(contiguous, before.columns), strict=True)) | added
-            report.warnings += [f"The attribute {it} was replaced." for it in before.column_names if it in added][:5]
+            report.warnings += [f"The attribute {key} was replaced." for key in before.column_names if key in added][:5]
             added.clear()
             added.update(merged)
     tables = details.to_tables()

@@ -1,4 +1,4 @@
-"""One method on many networks, or with many seeds, here or on a Dask cluster."""
+"""Running one method on many networks or with many seeds, in this process or on a Dask cluster."""
 
 import os
 import time
@@ -17,7 +17,7 @@ from ...store.schema import clusters
 from ...store.store import Store
 from ..clustering.settings import ClusteringParameters, ClusterSettings
 from ..layouts import METHODS
-from ..parameters import check_known, check_seed, make_parameters, options_of, several
+from ..parameters import as_tuple, check_option_names, check_seed, make_parameters, options_of
 from .docstrings import documented
 from .layout import layout, load_method
 
@@ -25,6 +25,8 @@ CLUSTER = "cluster"
 
 
 class _BatchTask(NamedTuple):
+    """One job of a batch, which can be sent to a worker."""
+
     store: Store
     network: str
     method: str
@@ -83,8 +85,8 @@ def batch(
     --------
     >>> batch(Store(), "yeast", "lmds", seeds=range(10), scheduler="tcp://head:8786")
     """
-    networks = list(dict.fromkeys(several(networks)))
-    seeds = list(dict.fromkeys(map(check_seed, several(seeds))))
+    networks = list(dict.fromkeys(as_tuple(networks)))
+    seeds = list(dict.fromkeys(map(check_seed, as_tuple(seeds))))
     if not networks or not seeds:
         raise FabricmapError("a batch needs at least one network and one seed")
     for network in networks:
@@ -93,36 +95,43 @@ def batch(
         _check_clustering(seeds, name, options)
         names = {seeds[0]: "louvain"}
     elif method in METHODS:
-        options, stem = _for_any_machine(method, options), method if name is None else name
-        names = {it: f"{stem}-{it}" if len(seeds) > 1 else stem for it in seeds}
-        for it in (stem, *names.values()):
-            check_name("layout", it)
+        options, stem = _portable_options(method, options), method if name is None else name
+        names = {seed: f"{stem}-{seed}" if len(seeds) > 1 else stem for seed in seeds}
+        for layout_name in (stem, *names.values()):
+            check_name("layout", layout_name)
     else:
         raise not_found("method", method, [*METHODS, CLUSTER])
 
     jobs = [_BatchTask(store, network, method, names[seed], seed, options) for network in networks for seed in seeds]
     rows: dict[tuple[str, int], dict[str, Any]] = {}
     progress(f"0 of {len(jobs):,} jobs", 0.0)
-    with workers(store.path, scheduler, threads=False) as spread:  # A job takes all cores by itself.
-        for job, row in spread(_run, jobs):
+    with workers(store.path, scheduler, threads=False) as run_tasks:  # A job takes all cores by itself.
+        for job, row in run_tasks(_run_job, jobs):
             rows[job.network, job.seed] = row
             progress(f"{len(rows):,} of {len(jobs):,} jobs", len(rows) / len(jobs))
     ordered = [rows[job.network, job.seed] for job in jobs]
     columns = dict.fromkeys(column for row in ordered for column in row)
     return pa.table(
-        {it: pa.array([row.get(it) for row in ordered], pa.string() if it == "error" else None) for it in columns}
+        {
+            column: pa.array([row.get(column) for row in ordered], pa.string() if column == "error" else None)
+            for column in columns
+        }
     )
 
 
 def _check_clustering(seeds: list[int], name: str | None, options: dict[str, Any]) -> None:
+    """Raise an error, before any job starts, if the clustering cannot take these arguments."""
     if len(seeds) > 1 or name is not None:
         raise FabricmapError("a network keeps one clustering, so cluster takes one seed and no name")
-    check_known(options, [*(it.name for it in options_of(ClusteringParameters)), "namespace_weights"])
-    ClusterSettings(**{key: it for key, it in options.items() if it is not None})
+    check_option_names(options, [*(option.name for option in options_of(ClusteringParameters)), "namespace_weights"])
+    ClusterSettings(**{key: value for key, value in options.items() if value is not None})
 
 
-def _for_any_machine(method: str, options: dict[str, Any]) -> dict[str, Any]:
-    """The options, checked before any job starts, and with whole paths: a worker has a working folder of its own."""
+def _portable_options(method: str, options: dict[str, Any]) -> dict[str, Any]:
+    """Check a layout's options before any job starts, and return them with absolute paths.
+
+    A relative path would not do, because a worker has a working folder of its own.
+    """
     declared = load_method(method).Parameters
     parameters = make_parameters(declared, options)
     checked = {name: getattr(parameters, name) for name in options}
@@ -134,7 +143,8 @@ def _for_any_machine(method: str, options: dict[str, Any]) -> dict[str, Any]:
     return checked
 
 
-def _run(job: _BatchTask) -> dict[str, Any]:
+def _run_job(job: _BatchTask) -> dict[str, Any]:
+    """Run one job, and return its row of the batch's table."""
     start, error, quality = time.perf_counter(), None, {}
     try:
         if job.method == CLUSTER:
@@ -149,4 +159,4 @@ def _run(job: _BatchTask) -> dict[str, Any]:
         error = str(refusal)
     seconds = time.perf_counter() - start
     row = {"network": job.network, "result": job.name, "seed": job.seed, "seconds": seconds, "error": error}
-    return row | {name: it for name, it in quality.items() if isinstance(it, int | float)}
+    return row | {name: value for name, value in quality.items() if isinstance(value, int | float)}

@@ -1,4 +1,4 @@
-"""Cluster a stored network and store its hierarchies, or abstract some of its nodes on demand."""
+"""Community detection: storing a network's hierarchies of clusters, and summarising some nodes on demand."""
 
 import time
 import warnings
@@ -68,7 +68,10 @@ def cluster(
     results: list[Result] = []
     summary: list[dict[str, Any]] = []
 
-    def keep(name: str, compute: Callable[[], clusters.Hierarchy], **more: int) -> clusters.Hierarchy:
+    def add_hierarchy(
+        name: str, compute: Callable[[], clusters.Hierarchy], **own_parameters: int
+    ) -> clusters.Hierarchy:
+        """Compute a hierarchy, and add it to ``results`` and its levels to ``summary``."""
         start = time.perf_counter()
         hierarchy = compute()
         seconds = time.perf_counter() - start
@@ -82,14 +85,14 @@ def cluster(
             summary.append({"clustering": name, "level": number, **quality})
         quality["levels"] = len(hierarchy.levels)
         tables, uses = hierarchy.to_tables(), (annotations.KIND,)
-        results.append(Result(clusters.KIND, name, name, parameters | more, seconds, tables, quality, uses))
+        results.append(Result(clusters.KIND, name, name, parameters | own_parameters, seconds, tables, quality, uses))
         return hierarchy
 
     progress("Clustering", 0.15)
-    top = keep("louvain", lambda: navigator.louvain_hierarchy(settings)).top
+    top = add_hierarchy("louvain", lambda: navigator.louvain_hierarchy(settings)).top
     if navigator.terms is not None:
         progress("Grouping by terms", 0.75)
-        keep("property", lambda: navigator.property_hierarchy(top.cluster, settings), groups=settings.groups)
+        add_hierarchy("property", lambda: navigator.property_hierarchy(top.cluster, settings), groups=settings.groups)
     progress("Writing", 0.85)
     stored.save(results)
     progress("Done", 1.0)
@@ -144,15 +147,17 @@ def abstract(
         chosen = found.nodes
         for sentence in found.warnings:
             warn(sentence)
-    view = Navigator.load(stored).abstract(chosen, settings)
-    numbers = range(len(view.groups))
+    abstraction = Navigator.load(stored).abstract(chosen, settings)
+    numbers = range(len(abstraction.groups))
     return pa.table(
         {
-            "label": pa.array([it.label for it in view.groups], pa.string()),
-            "size": np.array([it.size for it in view.groups], np.int64),
-            "term": pa.array([it.term for it in view.groups], pa.string()),
-            "count": pa.array([view.term_count(it) for it in numbers], pa.int64()),
-            "density": np.array([view.density(it) for it in numbers]),
-            "nodes": pa.array([view.members(it)["name"].to_pylist() for it in numbers], pa.list_(pa.string())),
+            "label": pa.array([group.label for group in abstraction.groups], pa.string()),
+            "size": np.array([group.size for group in abstraction.groups], np.int64),
+            "term": pa.array([group.term for group in abstraction.groups], pa.string()),
+            "count": pa.array([abstraction.term_count(number) for number in numbers], pa.int64()),
+            "density": np.array([abstraction.density(number) for number in numbers]),
+            "nodes": pa.array(
+                [abstraction.members(number)["name"].to_pylist() for number in numbers], pa.list_(pa.string())
+            ),
         }
     )

@@ -1,4 +1,4 @@
-"""Several networks as one, with each one's edges as a link group: case study III of Longabaugh 2012."""
+"""Combining several networks into one, with a link group for each, as in case study III of Longabaugh 2012."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from ...store.sorting import sort_by
 from ...store.store import NetworkInfo, Store
 from ...store.text.interfaces import option_text
 from ..layouts.context import LayoutContext
-from ..parameters import several
+from ..parameters import as_tuple
 from .derived_network import ParentNetwork, add_derived
 from .docstrings import documented
 from .layout import compute_layout
@@ -66,27 +66,27 @@ def combine(
     --------
     >>> combine(Store(), ["classical", "mesenchymal"], name="subtypes")
     """
-    networks = list(several(networks))
-    tags = list(several(tags or networks))
-    _check(networks, tags)
+    networks = list(as_tuple(networks))
+    tags = list(as_tuple(tags or networks))
+    _check_tags(networks, tags)
     check_new_network(store.path, name, replace)
     stored = [Network.open(store, network) for network in networks]
     progress("Reading the networks", 0.0)
     graphs = [network.graph() for network in stored]
 
     progress("Combining", 0.3)
-    node, names = sorted_codes(pa.chunked_array([it.names for it in graphs]))
-    new_nodes = np.split(node, np.cumsum([it.node_count for it in graphs])[:-1])
+    node, names = sorted_codes(pa.chunked_array([graph.names for graph in graphs]))
+    new_nodes = np.split(node, np.cumsum([graph.node_count for graph in graphs])[:-1])
     parents = [ParentNetwork(network, new_node) for network, new_node in zip(stored, new_nodes, strict=True)]
-    graph, order = _union(graphs, tags, new_nodes, names, _labels(graphs, node, names))
+    graph, order = _union(graphs, tags, new_nodes, names, _merged_labels(graphs, node, names))
     columns = stacked([(edge_attributes(network), network.record.edges) for network in stored])
-    of_edges = {key: taken(column, order) for key, column in columns.items()}
-    condition = np.repeat(np.arange(len(graphs), dtype=np.int32), [it.edge_count for it in graphs])[order]
-    of_edges[distinct_names(["condition"], of_edges)[0]] = pa.array(tags, pa.string()).take(condition)
-    attributes = {"node": _node_attributes(parents, tags, len(names)), "edge": of_edges}
+    edge_columns = {key: taken(column, order) for key, column in columns.items()}
+    condition = np.repeat(np.arange(len(graphs), dtype=np.int32), [graph.edge_count for graph in graphs])[order]
+    edge_columns[distinct_names(["condition"], edge_columns)[0]] = pa.array(tags, pa.string()).take(condition)
+    attributes = {"node": _merged_node_attributes(parents, tags, len(names)), "edge": edge_columns}
 
     progress("Laying out", 0.5)
-    groups = [tag for tag, it in zip(tags, graphs, strict=True) if it.edge_count]
+    groups = [tag for tag, graph in zip(tags, graphs, strict=True) if graph.edge_count]
     layouts = [compute_layout(graph, "fabric", "fabric", {"group": groups}, LayoutContext())]
     progress("Writing", 0.75)
     info = add_derived(store, name, graph, parents, attributes, layouts, origin=" + ".join(networks), replace=replace)
@@ -94,7 +94,7 @@ def combine(
     return info
 
 
-def _check(networks: list[str], tags: list[str]) -> None:
+def _check_tags(networks: list[str], tags: list[str]) -> None:
     if len(networks) < 2:
         raise FabricmapError("combining takes at least two networks")
     if len(tags) != len(networks):
@@ -105,7 +105,7 @@ def _check(networks: list[str], tags: list[str]) -> None:
         if count > 1:
             cure = f"Give each its own with {option_text('tags', flag='tag')}."
             raise FabricmapError(f"two networks would have the tag {tag!r}", cure=cure)
-        for longer in (it for it in tags if it.endswith(f":{tag}")):
+        for longer in (other for other in tags if other.endswith(f":{tag}")):
             cause = f"a relation that ends in the tag {tag!r} could be taken for one of {longer!r}"
             raise FabricmapError(cause, cure=f"Choose other tags with {option_text('tags', flag='tag')}.")
 
@@ -113,30 +113,31 @@ def _check(networks: list[str], tags: list[str]) -> None:
 def _union(
     graphs: list[Graph], tags: list[str], new_nodes: list[Ints], names: pa.Array, labels: pa.Array
 ) -> tuple[Graph, Ints]:
-    """The graph of all the edges, and where each of its edges stands among those of ``graphs``, laid end to end."""
-    tagged = [f"{relation}:{tag}" for it, tag in zip(graphs, tags, strict=True) for relation in it.relations]
+    """Return the graph of all the edges, and each edge's position in the concatenated edges of ``graphs``."""
+    tagged = [f"{relation}:{tag}" for graph, tag in zip(graphs, tags, strict=True) for relation in graph.relations]
     code, relations = sorted_codes(pa.array(tagged, pa.string()))
-    new_relations = np.split(code, np.cumsum([len(it.relations) for it in graphs])[:-1])
-    relation = np.concatenate([new[it.relation] for it, new in zip(graphs, new_relations, strict=True)])
-    source = np.concatenate([new[it.source] for it, new in zip(graphs, new_nodes, strict=True)])
-    target = np.concatenate([new[it.target] for it, new in zip(graphs, new_nodes, strict=True)])
+    new_relations = np.split(code, np.cumsum([len(graph.relations) for graph in graphs])[:-1])
+    relation = np.concatenate([new[graph.relation] for graph, new in zip(graphs, new_relations, strict=True)])
+    source = np.concatenate([new[graph.source] for graph, new in zip(graphs, new_nodes, strict=True)])
+    target = np.concatenate([new[graph.target] for graph, new in zip(graphs, new_nodes, strict=True)])
 
     order = sort_by(np.arange(len(source), dtype=np.int32), relation, len(relations))
     order = sort_by(sort_by(order, np.maximum(source, target), len(names)), np.minimum(source, target), len(names))
-    directed = np.concatenate([it.directed for it in graphs])[order]
-    weight = np.concatenate([it.weight for it in graphs])[order]
+    directed = np.concatenate([graph.directed for graph in graphs])[order]
+    weight = np.concatenate([graph.weight for graph in graphs])[order]
     listed = tuple(relations.to_pylist())
     return Graph(names, labels, source[order], target[order], relation[order], listed, directed, weight), order
 
 
-def _labels(graphs: list[Graph], node: Ints, names: pa.Array) -> pa.Array:
-    """For each node, the first label that is not just its name."""
-    labels = contiguous(pa.chunked_array([it.labels for it in graphs]))
+def _merged_labels(graphs: list[Graph], node: Ints, names: pa.Array) -> pa.Array:
+    """Return for each node the first of its labels that is not just its name, or else its name."""
+    labels = contiguous(pa.chunked_array([graph.labels for graph in graphs]))
     order = np.lexsort((to_numpy(pc.equal(labels, names.take(node))), node))
     return labels.take(order[np.diff(node[order], prepend=-1) > 0])
 
 
-def _node_attributes(parents: list[ParentNetwork], tags: list[str], count: int) -> dict[str, pa.Array]:
+def _merged_node_attributes(parents: list[ParentNetwork], tags: list[str], count: int) -> dict[str, pa.Array]:
+    """Merge the networks' node attributes. One on which they disagree is kept once per network, under its tag."""
     tables = [node_attributes(parent.network) for parent in parents]
     owner = np.concatenate([parent.new_node for parent in parents])
     columns: list[tuple[str, pa.Array]] = []

@@ -1,4 +1,4 @@
-"""Trading networks and selections with a running Cytoscape."""
+"""Exchanging networks and selections with a running Cytoscape."""
 
 import io
 import json
@@ -14,7 +14,7 @@ from ...store.runtime.progress import Progress, silent
 from ...store.runtime.temp_dirs import TempDir
 from ...store.store import Store
 from ..cyrest_client import CyRestClient
-from ..parameters import several
+from ..parameters import as_tuple
 from .docstrings import documented
 from .ingest import ingest
 
@@ -44,7 +44,7 @@ def send_to_cytoscape(store: Store, network: str, *, layout: str | None = None, 
     cytoscape, body = CyRestClient(url), io.BytesIO()
     notes = export(store, network, body, format="cx2", layout=layout)
     query = urlencode({"format": "cx2", "title": network, "collection": network})
-    cytoscape.ask("POST", f"networks?{query}", body.getvalue(), cure="Sending needs Cytoscape 3.10 or later.")
+    cytoscape.request("POST", f"networks?{query}", body.getvalue(), cure="Sending needs Cytoscape 3.10 or later.")
     return notes
 
 
@@ -78,12 +78,12 @@ def fetch_from_cytoscape(
     ``positions``.
     """
     cytoscape = CyRestClient(url)
-    suid, title = cytoscape.network(title)
+    suid, title = cytoscape.find_network(title)
     name = title if name is None else name
     check_new_network(store.path, name, replace)
     progress("Asking Cytoscape", 0.0)
-    has_view = cytoscape.listing(f"networks/{suid}/views")
-    content = cytoscape.ask("GET", f"networks/{suid}/views/first" if has_view else f"networks/{suid}")
+    has_view = cytoscape.get_list(f"networks/{suid}/views")
+    content = cytoscape.request("GET", f"networks/{suid}/views/first" if has_view else f"networks/{suid}")
     with TempDir() as folder, restricted(folder=folder):
         path = Path(folder, "from-cytoscape.cyjs")
         path.write_bytes(content)
@@ -110,11 +110,11 @@ def select_in_cytoscape(names: Iterable[str], title: str | None = None, *, url: 
     Nothing.
     """
     cytoscape = CyRestClient(url)
-    suid, _ = cytoscape.network(title)
-    wanted = dict.fromkeys(several(names))
-    nodes = cytoscape.nodes(suid)
+    suid, _ = cytoscape.find_network(title)
+    wanted = dict.fromkeys(as_tuple(names))
+    nodes = cytoscape.node_rows(suid)
     chosen = [row["SUID"] for name, row in nodes.items() if name in wanted or row["name"] in wanted]
-    cytoscape.ask("PUT", f"networks/{suid}/nodes/selected", json.dumps(chosen).encode())
+    cytoscape.request("PUT", f"networks/{suid}/nodes/selected", json.dumps(chosen).encode())
     known = {*nodes, *(row["name"] for row in nodes.values())}
     return [name for name in wanted if name not in known]
 
@@ -137,5 +137,5 @@ def selected_in_cytoscape(title: str | None = None, *, url: str | None = None) -
     Nothing.
     """
     cytoscape = CyRestClient(url)
-    suid, _ = cytoscape.network(title)
-    return sorted(name for name, row in cytoscape.nodes(suid).items() if row.get("selected") is True)
+    suid, _ = cytoscape.find_network(title)
+    return sorted(name for name, row in cytoscape.node_rows(suid).items() if row.get("selected") is True)

@@ -16,12 +16,14 @@ from ...store.store import NetworkInfo, Store
 
 @dataclass(frozen=True, eq=False)
 class ParentNetwork:
+    """A stored network from which a new one is made, with the mapping of its nodes to the new network's."""
+
     network: Network
     new_node: Ints
-    """For each of its nodes, the number in the new network, or -1. int32."""
+    """For each of the parent's nodes, its number in the new network, or -1 if it is left out (int32)."""
 
     def renumbered(self, table: pa.Table) -> pa.Table:
-        """The rows of the nodes that stay, under their new numbers."""
+        """Return the table's rows for the nodes that are kept, with their new numbers in the column ``node``."""
         node = self.new_node[to_numpy(table["node"])]
         return table.set_column(table.column_names.index("node"), "node", pa.array(node)).filter(pa.array(node >= 0))
 
@@ -37,30 +39,39 @@ def add_derived(
     origin: str,
     replace: bool,
 ) -> NetworkInfo:
-    """``attributes`` holds the columns of the ``node`` and of the ``edge`` attributes."""
+    """Store a new network, with the aliases and annotations that its nodes have in ``parents``.
+
+    ``attributes`` holds the columns of the node attributes under ``node``, and of the edge attributes under ``edge``.
+    """
     tables = graph.to_tables()
     tables |= {f"{key}_attributes": attribute_table(key, columns) for key, columns in attributes.items() if columns}
-    named = pa.concat_tables(parent.renumbered(aliases(parent.network)) for parent in parents)
-    if len(named):
-        tables["aliases"] = alias_table(to_numpy(named["node"]), contiguous(named["alias"]))
-    sources = sorted({it for parent in parents for it in parent.network.record.results.get(annotations.KIND, {})})
-    results = [*filter(None, (_annotations(source, parents) for source in sources)), *layouts]
+    kept_aliases = pa.concat_tables(parent.renumbered(aliases(parent.network)) for parent in parents)
+    if len(kept_aliases):
+        tables["aliases"] = alias_table(to_numpy(kept_aliases["node"]), contiguous(kept_aliases["alias"]))
+    sources = sorted(
+        {source for parent in parents for source in parent.network.record.results.get(annotations.KIND, {})}
+    )
+    results = [*filter(None, (_merged_annotations(source, parents) for source in sources)), *layouts]
     synthetic = any(parent.network.record.synthetic for parent in parents)
     add_network(store, name, tables, results, origin=origin, replace=replace, synthetic=synthetic)
     return NetworkInfo(name, graph.node_count, graph.edge_count, tuple(sorted(layout.name for layout in layouts)))
 
 
-def _annotations(source: str, parents: Sequence[ParentNetwork]) -> Result | None:
-    """All that a source of this name says of the new network's nodes. The first parent to have a term describes it."""
+def _merged_annotations(source: str, parents: Sequence[ParentNetwork]) -> Result | None:
+    """Merge the parents' annotations from one source, or return None if the new network's nodes have none.
+
+    A term's name and other details come from the first parent that has it.
+    """
     records, terms, pairs = [], [], []
     for parent in parents:
         if record := parent.network.record.results.get(annotations.KIND, {}).get(source):
-            read = {
-                key: parent.network.read(it).drop_columns(["network", "source"]) for key, it in record.tables.items()
+            own_tables = {
+                key: parent.network.read(file).drop_columns(["network", "source"])
+                for key, file in record.tables.items()
             }
             records.append(record)
-            terms.append(read["terms"])
-            pairs.append(parent.renumbered(read["annotations"]))
+            terms.append(own_tables["terms"])
+            pairs.append(parent.renumbered(own_tables["annotations"]))
     described, annotated = pa.concat_tables(terms), pa.concat_tables(pairs)
     if not len(annotated):
         return None
@@ -75,6 +86,8 @@ def _annotations(source: str, parents: Sequence[ParentNetwork]) -> Result | None
             {"node": node[kept], "term": pa.DictionaryArray.from_arrays(term[kept], used), "direct": direct[kept]}
         ),
     }
-    symbols = pa.concat_tables(it.renumbered(annotations.gene_symbols(it.network, source)) for it in parents)
+    symbols = pa.concat_tables(
+        parent.renumbered(annotations.gene_symbols(parent.network, source)) for parent in parents
+    )
     tables |= annotations.symbol_tables(to_numpy(symbols["node"]), contiguous(symbols["symbol"]))
     return Result(annotations.KIND, source, records[0].method, records[0].parameters, 0.0, tables)

@@ -46,7 +46,7 @@ def documented(options: Iterable[Option] = ()) -> Callable[[F], F]:
     explanations = SHARED_PARAMETERS | {option.name: _explanation(option) for option in options}
 
     def entries(placeholder: re.Match[str]) -> str:
-        return "\n".join(f"{name}\n{_wrapped(explanations[name])}" for name in placeholder[1].split(", "))
+        return "\n".join(f"{name}\n{_wrapped(explanations[name], '    ')}" for name in placeholder[1].split(", "))
 
     def fill(function: F) -> F:
         function.__doc__ = _PLACEHOLDER.sub(entries, inspect.getdoc(function) or "")
@@ -60,7 +60,7 @@ def methods_section(methods: Mapping[str, tuple[str, list[Option]]]) -> str:
     entries = []
     for name, (summary, options) in methods.items():
         items = (f"``{option.name}={option.default!r}``: {_explanation(option)}" for option in options)
-        entries.append("\n".join([name, _wrapped(summary), "", *(_wrapped(item, bullet="- ") for item in items)]))
+        entries.append("\n".join([f"``{name}``: {summary}", "", *(_wrapped(item, "- ") for item in items)]))
     return "Methods\n-------\n" + "\n\n".join(entries)
 
 
@@ -114,6 +114,5 @@ def _explanation(option: Option) -> str:
     return " ".join(sentences)
 
 
-def _wrapped(text: str, bullet: str = "") -> str:
-    indent = " " * (4 + len(bullet))
-    return textwrap.fill(text, 116, initial_indent=f"    {bullet}", subsequent_indent=indent, break_on_hyphens=False)
+def _wrapped(text: str, prefix: str) -> str:
+    return textwrap.fill(text, 116, initial_indent=prefix, subsequent_indent=" " * len(prefix), break_on_hyphens=False)

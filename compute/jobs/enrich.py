@@ -1,4 +1,4 @@
-"""The terms that are enriched in a list of a stored network's nodes."""
+"""Enrichment analysis of a list of a stored network's nodes."""
 
 import warnings
 from collections.abc import Callable, Iterable
@@ -14,7 +14,7 @@ from ...store.network.term_matrix import TermMatrix, require_terms
 from ...store.store import Store
 from ...store.text.messages import examples
 from ..enrichment.hypergeometric import enriched_terms
-from ..parameters import option_name, several
+from ..parameters import as_tuple, option_name
 from .docstrings import documented
 
 
@@ -73,7 +73,7 @@ def enrich(
         raise FabricmapError(f"{option_name('max_q')} must lie between 0 and 1, not {max_q}")
     stored = Network.open(store, network)
     terms = require_terms(stored, source)
-    namespaces = several(namespaces)
+    namespaces = as_tuple(namespaces)
     for namespace in namespaces:
         if namespace not in terms.namespaces:
             raise not_found("namespace", namespace, terms.namespaces)
@@ -106,6 +106,7 @@ def enrich(
 def _background(
     given: NodeList, terms: TermMatrix, namespaces: tuple[str, ...], lookup: NodeLookup, warn: Callable[[str], object]
 ) -> Ints | None:
+    """Return the nodes of the background, or None for the whole network."""
     if isinstance(given, str) and given in ("network", "annotated"):
         return None if given == "network" else terms.annotated_in(namespaces)
     found = lookup.require(given)

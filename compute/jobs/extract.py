@@ -1,4 +1,4 @@
-"""Save a part of a network as a network of its own."""
+"""Storing a subnetwork as a network of its own."""
 
 import time
 import warnings
@@ -79,37 +79,41 @@ def extract(
     found = FoundNodes(np.zeros(0, np.int32)) if nodes is None else NodeLookup.of(stored).require(nodes)
     for warning in found.warnings:
         warn(warning)
-    has_node, has_edge = _choose(graph, found.nodes, edges)
+    has_node, has_edge = _kept_masks(graph, found.nodes, edges)
     kept_nodes, kept_edges = np.flatnonzero(has_node), np.flatnonzero(has_edge)
     parent = ParentNetwork(stored, np.where(has_node, count_before(has_node)[:-1], np.int32(-1)))
-    # Leaving things out keeps the order that a Graph promises.
+    # Dropping nodes and edges keeps the rest in the sorted order that a Graph requires.
     relations, relation = np.unique(graph.relation[kept_edges], return_inverse=True)
-    part = Graph(
+    subgraph = Graph(
         names=graph.names.take(kept_nodes),
         labels=graph.labels.take(kept_nodes),
         source=parent.new_node[graph.source[kept_edges]],
         target=parent.new_node[graph.target[kept_edges]],
         relation=relation.astype(np.int32),
-        relations=tuple(graph.relations[it] for it in relations),
+        relations=tuple(graph.relations[code] for code in relations),
         directed=graph.directed[kept_edges],
         weight=graph.weight[kept_edges],
     )
 
     progress("Laying out", 0.4)
-    layouts = [] if layout == "fabric" else [compute_layout(part, "fabric", "fabric", {}, LayoutContext())]
+    layouts = [] if layout == "fabric" else [compute_layout(subgraph, "fabric", "fabric", {}, LayoutContext())]
     if layout is not None:
-        layouts.append(_carried_layout(parent, layout, part, has_edge))
+        layouts.append(_restricted_layout(parent, layout, subgraph, has_edge))
     progress("Writing", 0.7)
     owners = {"node": (node_attributes(stored), kept_nodes), "edge": (edge_attributes(stored), kept_edges)}
     attributes = {
-        key: {it: taken(table[it], rows) for it in table.column_names} for key, (table, rows) in owners.items()
+        key: {column: taken(table[column], rows) for column in table.column_names}
+        for key, (table, rows) in owners.items()
     }
-    info = add_derived(store, name, part, [parent], attributes, layouts, origin=f"a part of {network}", replace=replace)
+    info = add_derived(
+        store, name, subgraph, [parent], attributes, layouts, origin=f"a part of {network}", replace=replace
+    )
     progress("Done", 1.0)
     return info
 
 
-def _choose(graph: Graph, nodes: Ints, edges: Iterable[int] | None) -> tuple[Bools, Bools]:
+def _kept_masks(graph: Graph, nodes: Ints, edges: Iterable[int] | None) -> tuple[Bools, Bools]:
+    """Return masks of the nodes and of the edges to keep."""
     has_node, has_edge = np.zeros(graph.node_count, bool), np.zeros(graph.edge_count, bool)
     has_node[nodes] = True
     if edges is None:
@@ -123,38 +127,45 @@ def _choose(graph: Graph, nodes: Ints, edges: Iterable[int] | None) -> tuple[Boo
     return has_node, has_edge
 
 
-def _carried_layout(parent: ParentNetwork, name: str, part: Graph, has_edge: Bools) -> Result:
-    """Its method is ``given``: the old method, run on the part alone, would give another layout."""
+def _restricted_layout(parent: ParentNetwork, name: str, subgraph: Graph, has_edge: Bools) -> Result:
+    """Restrict a layout of the parent to the subnetwork.
+
+    Its method is recorded as ``given``, because the original method would give the subnetwork another layout.
+    """
     start, files = time.perf_counter(), parent.network.record.result("layout", name).tables
-    wanted = [it for it in files if it == "positions" or (it.startswith("fabric_") and it != "fabric_zones")]
-    old = {it: parent.network.read(files[it]).drop_columns(["network", "layout"]) for it in wanted}
+    wanted = [key for key in files if key == "positions" or (key.startswith("fabric_") and key != "fabric_zones")]
+    old = {key: parent.network.read(files[key]).drop_columns(["network", "layout"]) for key in wanted}
     if "positions" in old:
         tables = {"positions": parent.renumbered(old["positions"])}
     else:
-        tables = _squeezed_fabric(old, part, parent.new_node, has_edge)
+        tables = _restricted_fabric(old, subgraph, parent.new_node, has_edge)
     parameters = {"network": parent.network.name, "layout": name}
     return Result("layout", name, "given", parameters, time.perf_counter() - start, tables)
 
 
-def _squeezed_fabric(old: dict[str, pa.Table], part: Graph, new_node: Ints, has_edge: Bools) -> dict[str, pa.Table]:
+def _restricted_fabric(
+    old: dict[str, pa.Table], subgraph: Graph, new_node: Ints, has_edge: Bools
+) -> dict[str, pa.Table]:
+    """Return a fabric's tables without the dropped rows and columns, and with the gaps closed."""
     before = FabricOrder.from_tables(old["fabric_rows"], old["fabric_columns"])
     has_row, has_column = new_node[before.node] >= 0, has_edge[before.edge]
     edge = count_before(has_edge)[before.edge[has_column]]
     order = FabricOrder(new_node[before.node[has_row]], edge, before.is_shadow[has_column])
-    tables = order.to_tables(part)
+    tables = order.to_tables(subgraph)
     if "fabric_groups" in old:
         used, group = np.unique(to_numpy(old["fabric_edge_groups"]["group_index"])[has_edge], return_inverse=True)
         tables |= LinkGroups(group.astype(np.int32), taken(old["fabric_groups"]["label"], used), False).to_tables()
     if "fabric_bands" in old:
-        rows = _squeezed_bands(old["fabric_bands"], "row", has_row, None)
-        columns = _squeezed_bands(old["fabric_bands"], "column", has_column, count_before(~order.is_shadow))
+        rows = _restricted_bands(old["fabric_bands"], "row", has_row, None)
+        columns = _restricted_bands(old["fabric_bands"], "column", has_column, count_before(~order.is_shadow))
         tables["fabric_bands"] = pa.concat_tables([rows, columns])
     return tables
 
 
-def _squeezed_bands(bands: pa.Table, axis: str, stays: Bools, links: Ints | None) -> pa.Table:
-    bands, place = bands.filter(pc.equal(bands["axis"], axis)), count_before(stays)
-    start, stop = place[to_numpy(bands["first_shadow_index"])], place[to_numpy(bands["last_shadow_index"]) + 1]
+def _restricted_bands(bands: pa.Table, axis: str, stays: Bools, links: Ints | None) -> pa.Table:
+    """Return the bands of one axis, shrunk to the rows or columns that stay. Empty bands are dropped."""
+    bands, position = bands.filter(pc.equal(bands["axis"], axis)), count_before(stays)
+    start, stop = position[to_numpy(bands["first_shadow_index"])], position[to_numpy(bands["last_shadow_index"]) + 1]
     kept = np.flatnonzero(start < stop)
     level, tint = to_numpy(bands["level"])[kept], to_numpy(bands["tint"])[kept]
     return band_table(level, contiguous(bands["label"]).take(kept), tint, start[kept], stop[kept], links)

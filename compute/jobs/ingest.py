@@ -1,4 +1,4 @@
-"""Read a network into the store with its first layout."""
+"""Reading a network into the store, with its first layout."""
 
 import math
 import os
@@ -29,7 +29,7 @@ from .layout import compute_layout
 
 
 def default_name(source: Location | Any) -> str:
-    """A file's name without its suffixes; or ``network`` for what has none."""
+    """Return a file's name without its suffixes, or ``network`` for a source that has no name."""
     if not isinstance(source, str | os.PathLike) or source == STANDARD_INPUT:
         return "network"
     return as_name(inner_name(file_name_of(source)).stem) or "network"
@@ -106,36 +106,40 @@ def ingest(
         raise FabricmapError(f"the minimum weight bounds a weight's magnitude, so it cannot be {min_weight}")
     roles = check_roles(columns or {})
     relations = (directed,) if isinstance(directed, str) else tuple(directed)
-    tables_of_nodes = [] if nodes is None else list(nodes) if isinstance(nodes, list | tuple) else [nodes]
-    # Without such tables, a graph file's own attributes may be the names or the labels.
-    of_edges = {role: it for role, it in roles.items() if role not in NODE_ROLES or not tables_of_nodes}
-    options = ReadOptions(format, relations, of_edges, header, skip, delimiter, decimal, sheet, min_weight)
+    node_tables = [] if nodes is None else list(nodes) if isinstance(nodes, list | tuple) else [nodes]
+    # Without tables of nodes, the node roles go to the main reader: a graph file's own attributes may hold the names or
+    # the labels.
+    source_roles = {role: column for role, column in roles.items() if role not in NODE_ROLES or not node_tables}
+    options = ReadOptions(format, relations, source_roles, header, skip, delimiter, decimal, sheet, min_weight)
     report = IngestReport(network=name)
 
     progress("Reading", 0.0)
     if isinstance(source, str | os.PathLike):
-        with open_source(source, encoding, member=member, prefer=is_network) as opened, _kernels_loading(opened.size):
+        with (
+            open_source(source, encoding, member=member, prefer=is_network) as opened,
+            _preloading_kernels(opened.size),
+        ):
             opened.advanced = lambda share: progress("Reading", 0.5 * share)
             built = build(read_source(opened, options, report), options, report)
         origin = opened.name
     else:
         built = build(read_value(source, options, report), options, report)
         origin = f"a {type(source).__name__}"
-    _refuse_empty(built, report, origin)
+    _check_not_empty(built, report, origin)
 
-    of_nodes = ReadOptions(columns={role: it for role, it in roles.items() if role in NODE_ROLES})
-    for table in tables_of_nodes:
+    node_options = ReadOptions(columns={role: column for role, column in roles.items() if role in NODE_ROLES})
+    for table in node_tables:
         from ...store.builder.attribute_tables import add_table
 
         progress("Reading a table of nodes", 0.55)
-        report.attached.append(add_table(built.graph, built.details, table, of_nodes, encoding=encoding))
+        report.attached.append(add_table(built.graph, built.details, table, node_options, encoding=encoding))
 
     from ..layouts.fabric.imported import imported_layout
 
     graph = built.graph
     layouts = [compute_layout(graph, "fabric", "fabric", {}, LayoutContext(progress=portion(progress, 0.6, 0.8)))]
     layouts += filter(None, [imported_layout(built, report)])
-    report.layouts = [it.name for it in layouts]
+    report.layouts = [layout.name for layout in layouts]
     progress("Writing", 0.8)
     tables = graph.to_tables() | built.details.to_tables()
     tables["nodes"] = built.details.labelled(tables["nodes"])
@@ -145,8 +149,8 @@ def ingest(
 
 
 @contextmanager
-def _kernels_loading(file_size: int) -> Iterator[None]:
-    """The first layout in a process takes a second to load its compiled code. Do that while a large file is read."""
+def _preloading_kernels(file_size: int) -> Iterator[None]:
+    """Load the default layout's compiled code on another thread while a large file is read, as it takes a second."""
 
     def load() -> None:
         graph = build_graph([EdgeBatch(pa.array(["a"]), pa.array(["b"]))], ReadOptions(), IngestReport())
@@ -158,7 +162,8 @@ def _kernels_loading(file_size: int) -> Iterator[None]:
         yield
 
 
-def _refuse_empty(built: BuiltNetwork, report: IngestReport, file: str) -> None:
+def _check_not_empty(built: BuiltNetwork, report: IngestReport, file: str) -> None:
+    """Raise an error that gives the likely cause, if the network has no nodes."""
     if built.graph.node_count:
         return
     if report.too_weak:

@@ -1,4 +1,4 @@
-"""Compute a layout and store it."""
+"""Running a layout method, and storing its result."""
 
 import importlib
 import time
@@ -79,20 +79,21 @@ def layout(
 
 
 def load_method(method: str) -> ModuleType:
+    """Import and return the module of a layout method."""
     if method not in METHODS:
         raise not_found("layout method", method, METHODS)
     return importlib.import_module(MODULES[method])
 
 
-def compute_layout(graph: Graph, method: str, name: str, options: dict[str, Any], job: LayoutContext) -> Result:
-    """Run a method, and describe its result for the store."""
+def compute_layout(graph: Graph, method: str, name: str, options: dict[str, Any], context: LayoutContext) -> Result:
+    """Run a layout method on a graph, and return the result in the form that the store takes."""
     module = load_method(method)
     parameters = make_parameters(module.Parameters, options)
     start = time.perf_counter()
-    made = module.run(graph, parameters, job)
+    result = module.run(graph, parameters, context)
     seconds = time.perf_counter() - start
-    recorded = {**asdict(parameters), "seed": job.seed}
+    recorded = {**asdict(parameters), "seed": context.seed}
     for option in options_of(module.Parameters):
         if option.file and is_url(recorded[option.name]):
             recorded[option.name] = public_part(recorded[option.name])
-    return Result("layout", name, method, recorded, seconds, made.tables, made.quality, made.uses)
+    return Result("layout", name, method, recorded, seconds, result.tables, result.quality, result.uses)

@@ -1,4 +1,6 @@
-"""Layout methods, and the parts that they are made of. A method is a module, listed in ``METHODS``, that holds:
+"""The layout methods, and the algorithms that they are made of.
+
+A method is a module that is listed in ``METHODS``, and that holds:
 
 - ``Parameters``, a frozen dataclass of ``option``s;
 - ``run(graph, parameters, context)``, which returns a ``LayoutResult``.

@@ -1,4 +1,4 @@
-"""What a layout method is given beside the graph, and what it returns."""
+"""The context that a layout method is given beside the graph, and the result that it returns."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,17 +10,20 @@ from ...store.network.network import Network
 from ...store.runtime.progress import Progress, silent
 
 NODE_ATTRIBUTES, EDGE_ATTRIBUTES = "node_attributes", "edge_attributes"
-"""Tables that a layout can name in ``uses``."""
+"""The names of the attribute tables, for a layout to list in ``LayoutResult.uses``."""
 
 
 @dataclass(frozen=True)
 class LayoutContext:
+    """What a layout method needs beside the graph and its own parameters."""
+
     seed: int = 0
     progress: Progress = silent
     network: Network | None = None
-    """For methods that need annotations, attributes or clusters. None while the graph is not stored yet."""
+    """The stored network, for methods that need annotations, attributes or clusters. None if it is not stored yet."""
 
     def stored_network(self) -> Network:
+        """Return the stored network, or raise an error if the graph is not stored."""
         if self.network is None:
             raise FabricmapError("this layout needs a stored network", cure="Ingest the network first.")
         return self.network
@@ -28,7 +31,9 @@ class LayoutContext:
 
 @dataclass(frozen=True)
 class LayoutResult:
+    """The tables that a layout method made, with its quality measures."""
+
     tables: dict[str, pa.Table]
     quality: dict[str, Any] = field(default_factory=dict)
     uses: tuple[str, ...] = ()
-    """See ``Result.uses``."""
+    """The kinds of result, or the network's tables, whose change makes this layout stale."""

@@ -1,1 +1,1 @@
-"""One module for each subcommand of ``fabricmap``, named after it and holding a ``command``."""
+"""The subcommands of ``fabricmap``. Each is the ``command`` of the module that is named after it."""

@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap abstract``."""
+
 from typing import TYPE_CHECKING, Any
 
 import click

@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap batch``."""
+
 import re
 from typing import TYPE_CHECKING, Any
 
@@ -13,26 +15,31 @@ from . import cluster
 if TYPE_CHECKING:
     from ...store.store import Store
 
-_MOST_SEEDS = 10_000
+_MAX_SEEDS = 10_000
 
 
 class BatchCommand(MethodCommand):
+    """A command whose method may also be ``cluster``, which takes the options of that subcommand."""
+
     methods = (*METHODS, "cluster")
 
     def options_of(self, method: str) -> list[click.Parameter]:
         if method != "cluster":
             return super().options_of(method)
-        return [it for it in cluster.command.params if it.name not in ("network", "seed", "output", "store")]
+        return [
+            option for option in cluster.command.params if option.name not in ("network", "seed", "output", "store")
+        ]
 
 
-def _seeds(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:
+def _parse_seeds(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:
+    """Parse a list of seeds and ranges of seeds, such as ``1,5-8``."""
     seeds: list[int] = []
     for part in text.split(","):
         found = re.fullmatch(r"\s*([0-9]{1,10})(?:-([0-9]{1,10}))?\s*", part)
         if not found or not (run := range(int(found[1]), int(found[2] or found[1]) + 1)):
             raise click.BadParameter(f"{part!r} is not a number, or a range such as 1-10")
-        if len(seeds) + len(run) > _MOST_SEEDS:
-            raise click.BadParameter(f"there can be at most {_MOST_SEEDS:,} seeds")
+        if len(seeds) + len(run) > _MAX_SEEDS:
+            raise click.BadParameter(f"there can be at most {_MAX_SEEDS:,} seeds")
         seeds += run
     return seeds
 
@@ -40,7 +47,7 @@ def _seeds(context: click.Context, parameter: click.Parameter, text: str) -> lis
 @click.command("batch", cls=BatchCommand)
 @click.argument("networks", metavar="NETWORK...", nargs=-1, required=True)
 @click.argument("method", type=click.Choice(BatchCommand.methods), metavar="METHOD")
-@click.option("--seeds", metavar="N,N-N", default="0", show_default=True, callback=_seeds, help="A job for each.")
+@click.option("--seeds", metavar="N,N-N", default="0", show_default=True, callback=_parse_seeds, help="A job for each.")
 @click.option("--as", "name", metavar="LAYOUT", help="With several seeds it gets -SEED added.  [default: the method]")
 @scheduler_option
 @format_option("table", "csv", "json")

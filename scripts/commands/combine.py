@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap combine``."""
+
 from typing import TYPE_CHECKING
 
 import click
@@ -31,5 +33,5 @@ def command(networks: tuple[str, ...], name: str, tags: tuple[str, ...], replace
     from ...compute import combine
 
     with progress_bar() as progress:
-        made = combine(store, networks, name=name, tags=tags, replace=replace, progress=progress)
-    remark(f"Stored {made.name}: {sizes(made.nodes, made.edges)}. Link groups: {', '.join(tags or networks)}.")
+        info = combine(store, networks, name=name, tags=tags, replace=replace, progress=progress)
+    remark(f"Stored {info.name}: {sizes(info.nodes, info.edges)}. Link groups: {', '.join(tags or networks)}.")

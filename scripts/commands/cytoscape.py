@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap cytoscape``."""
+
 from typing import TYPE_CHECKING
 
 import click

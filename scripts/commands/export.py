@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap export``."""
+
 import sys
 from typing import TYPE_CHECKING, Literal
 

@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap extract``."""
+
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -28,5 +30,5 @@ def command(network: str, nodes: str, store: "Store", **options: Any) -> None:
     from ...compute import extract
 
     with progress_bar() as progress:
-        made = extract(store, network, nodes, warn=remark, progress=progress, **options)
-    remark(f"Stored {made.name}: {sizes(made.nodes, made.edges)}.")
+        info = extract(store, network, nodes, warn=remark, progress=progress, **options)
+    remark(f"Stored {info.name}: {sizes(info.nodes, info.edges)}.")

@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap ingest``."""
+
 import atexit
 import gc
 import sys
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class _NoPandas:
-    """An import hook."""
+    """An import hook that makes pandas look as if it were not installed."""
 
     def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> None:
         if fullname == "pandas":
@@ -24,10 +26,11 @@ class _NoPandas:
 
 @contextmanager
 def _quick_start() -> Iterator[None]:
-    """Half of the time for a million edges would go to imports, and to collecting garbage among them.
+    """Skip the import of pandas, and pause garbage collection, while a command runs.
 
-    Arrow imports pandas at its first array, only to see whether it was given a Series. Told once that there is none,
-    it waits until it needs it.
+    Half of the time for a million edges would otherwise go to imports, and to collecting garbage among them. Arrow
+    imports pandas at its first array, only to see whether it was given a Series. Told once that there is no pandas, it
+    waits until it needs it.
     """
     import pyarrow
 

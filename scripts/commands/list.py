@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap list``."""
+
 from typing import TYPE_CHECKING
 
 import click
@@ -26,9 +28,9 @@ def command(output: str, store: "Store") -> None:
         remark(f"The store at {store.path} is empty. Add a network with: fabricmap ingest FILE")
         return
     columns = {
-        "network": [it.name for it in networks],
-        "nodes": [it.nodes for it in networks],
-        "edges": [it.edges for it in networks],
-        "layouts": [it.layouts if output == "json" else ", ".join(it.layouts) for it in networks],
+        "network": [network.name for network in networks],
+        "nodes": [network.nodes for network in networks],
+        "edges": [network.edges for network in networks],
+        "layouts": [network.layouts if output == "json" else ", ".join(network.layouts) for network in networks],
     }
     print_table(pa.table(columns), output)

@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap prerender``."""
+
 from typing import TYPE_CHECKING, Any
 
 import click

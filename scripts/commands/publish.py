@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap publish``."""
+
 from typing import TYPE_CHECKING, Any
 
 import click

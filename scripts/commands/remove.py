@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap remove``."""
+
 from typing import TYPE_CHECKING
 
 import click

@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap serve``."""
+
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,7 +32,7 @@ def command(
     login: str | None,
     users: Path | None,
     store: "Store",
-    **where: Any,
+    **server_options: Any,
 ) -> None:
     """Open the dashboard, after ingesting any FILEs that the store does not hold yet.
 
@@ -49,7 +51,7 @@ def command(
     passwords = read_users(users) if users else {}
     if login is not None:
         passwords[login] = os.environ.get("FABRICMAP_PASSWORD") or click.prompt("Password", hide_input=True, err=True)
-    config = ServerConfig(users=passwords, **where)
+    config = ServerConfig(users=passwords, **server_options)
 
     names = []
     for file in files:

@@ -1,3 +1,5 @@
+"""The subcommand ``fabricmap verify``."""
+
 from typing import TYPE_CHECKING
 
 import click

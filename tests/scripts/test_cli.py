@@ -49,7 +49,7 @@ def test_list_shows_networks_and_their_layouts(cli, store):
 def test_remove_takes_a_layout_or_a_network(cli, store):
     store_graph(store, "net", [("x", "y")])
     assert cli("remove", "net", "--layout", "fabric").exit_code == 0
-    assert [it.layouts for it in store.networks()] == [()]
+    assert [info.layouts for info in store.networks()] == [()]
     wrong = cli("remove", "nett")
     assert (wrong.exit_code, wrong.stderr) == (1, "Error: there is no network named 'nett'. There is: net.\n")
     cli("remove", "net")
@@ -59,7 +59,7 @@ def test_remove_takes_a_layout_or_a_network(cli, store):
 def test_sql_keeps_names_as_text_in_every_format(cli, store):
     store_graph(store, "net", [("=1+1", "007"), ("\x1b[2J", "1.10")])
     query = "SELECT name FROM nodes ORDER BY node"
-    assert [it["name"] for it in json.loads(cli("sql", query, "--format", "json").stdout)] == [
+    assert [row["name"] for row in json.loads(cli("sql", query, "--format", "json").stdout)] == [
         "\x1b[2J",
         "007",
         "1.10",

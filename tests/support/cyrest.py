@@ -46,7 +46,7 @@ class Cytoscape:
         if (method, path) == ("POST", "/v1/networks") and query.get("format") == ["cx2"]:
             return self._create(query["title"][0], json.loads(body))
         if (method, path) == ("GET", "/v1/networks.names"):
-            return [{"SUID": suid, "name": it.title} for suid, it in self.networks.items()]
+            return [{"SUID": suid, "name": network.title} for suid, network in self.networks.items()]
         if (method, path) == ("GET", "/v1/networks/currentNetwork"):
             return {"data": {"networkSUID": self.networks[self.current] and self.current}, "errors": []}
         match = re.fullmatch(r"/v1/networks/(\d+)(.*)", path)
@@ -70,7 +70,7 @@ class Cytoscape:
         nodes = aspects["nodes"]
         place = {node["id"]: index for index, node in enumerate(nodes)}
         edges = [(place[edge["s"]], place[edge["t"]], edge["v"]) for edge in aspects["edges"]]
-        self.add(title, [node["v"] for node in nodes], edges, [(it["x"], it["y"]) for it in nodes if "x" in it])
+        self.add(title, [node["v"] for node in nodes], edges, [(node["x"], node["y"]) for node in nodes if "x" in node])
         return {"networkSUID": self.current}
 
     def _as_cyjs(self, network, positions):

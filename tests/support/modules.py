@@ -29,7 +29,7 @@ def store_modules(store, name, annotated=True, replace=False):
     if annotated:
         has = {node: [f"T:{key}"] + ["T:cell"] * (key != "c2") for key in complexes for node in members(key)}
         parents = {f"T:{key}": [f"T:{key[0]}"] for key in complexes}
-        titles = {f"T:{key}": f"complex {key}" for key in complexes} | {f"T:{it}": SYSTEMS[it] for it in SYSTEMS}
+        titles = {f"T:{key}": f"complex {key}" for key in complexes} | {f"T:{key}": SYSTEMS[key] for key in SYSTEMS}
         namespaces = dict.fromkeys(titles, "process") | {"T:cell": "place"}
         store_terms(store, name, has, parents, titles=titles | {"T:cell": "cell"}, namespaces=namespaces)
     return graph

@@ -1,4 +1,4 @@
-"""Named runs of a fabric's rows or columns: the table ``fabric_bands``."""
+"""Bands, which are labelled runs of a fabric's rows or columns, and are stored in the table ``fabric_bands``."""
 
 import numpy as np
 import pyarrow as pa
@@ -7,7 +7,7 @@ from ....store.arrays import Bools, Ints
 
 
 def count_before(flags: Bools) -> Ints:
-    """For each position, and for the end, how many flags before it are set."""
+    """Return for each position, and for the end, how many of the flags before it are set."""
     counts = np.zeros(len(flags) + 1, np.int32)
     np.cumsum(flags, dtype=np.int32, out=counts[1:])
     return counts
@@ -16,7 +16,11 @@ def count_before(flags: Bools) -> Ints:
 def band_table(
     level: int | Ints, labels: pa.Array, tint: Ints, start: Ints, stop: Ints, links: Ints | None = None
 ) -> pa.Table:
-    """Bands from ``start`` up to ``stop``: of rows or, given the ``links`` before each, of columns with shadows."""
+    """Return the table of the bands that run from ``start`` up to, but not including, ``stop``.
+
+    Without ``links``, they are bands of rows. With it, they are bands of columns, and positions count shadows too.
+    ``links`` gives the number of links before each such position, which is the position when shadows are hidden.
+    """
     plain_start, plain_stop = (start, stop) if links is None else (links[start], links[stop])
     only_shadows = plain_start == plain_stop
     return pa.table(

@@ -1,8 +1,8 @@
 """A fabric of nested blocks, one for each cluster, with the links between clusters in bundles between the blocks.
 
-A cluster's columns are: the shadows that come from its siblings above, a bundle for each; its block; and its links to
-the siblings below, a bundle for each. A block holds the columns of its sub-clusters or, at the finest level, the
-default layout of the cluster on its own.
+From left to right, a cluster's columns are: one bundle of shadows for each sibling cluster above it, then its block,
+then one bundle of links for each sibling below it. A block holds the columns of the cluster's sub-clusters or, at the
+finest level, the default layout of the cluster on its own.
 """
 
 from collections.abc import Sequence
@@ -23,52 +23,60 @@ from .default import traverse
 from .link_groups import LinkGroups
 
 MAX_NAMED_BUNDLES = 100_000
-"""Beyond this many at a level, one band covers all the bundles on one side of a block."""
+"""If a level has more bundles than this, one band covers all the bundles on one side of a block."""
 
 
 @dataclass(frozen=True, eq=False)
 class ClusterBlocks:
-    """Nested clusters, numbered from the top down at each level. A leaf is a cluster of the finest level."""
+    """Nested clusters, which are numbered from the top down at each level. A leaf is a cluster of the finest level."""
 
     leaf: Ints
     """Each node's leaf."""
-    above: Ints
-    """For each leaf, its cluster at each level, the coarsest first."""
+    ancestors: Ints
+    """A table of leaves by levels, the coarsest level first: the cluster that holds each leaf."""
     labels: list[pa.Array]
     """For each level, its clusters' names."""
 
     @classmethod
     def nest(cls, levels: Sequence[Categories]) -> "ClusterBlocks":
-        """Siblings go in the order of their codes. A category that crosses a coarser border is split there."""
+        """Nest the categories of several levels, which are given from the coarsest to the finest.
+
+        Siblings go in the order of their codes. A category that crosses the border of a coarser one is split there.
+        """
         leaf = np.zeros(len(levels[0].first), np.int64)
-        above = np.zeros((1, 0), np.int32)
+        ancestors = np.zeros((1, 0), np.int32)
         labels = []
         for level in levels:
             paths, leaf = np.unique(leaf * len(level.names) + level.first, return_inverse=True)
             parent, code = np.divmod(paths, len(level.names))
-            above = np.column_stack([above[parent], np.arange(len(paths), dtype=np.int32)])
+            ancestors = np.column_stack([ancestors[parent], np.arange(len(paths), dtype=np.int32)])
             labels.append(level.names.take(code))
-        return cls(leaf.astype(np.int32), np.ascontiguousarray(above), labels)
+        return cls(leaf.astype(np.int32), np.ascontiguousarray(ancestors), labels)
 
     def order_rows(self, graph: Graph) -> Ints:
+        """Return the node in each row: leaf by leaf, each in the default order of its inner edges."""
         low, high = graph.pairs
         inside = self.leaf[low] == self.leaf[high]
         low, high = low[inside], high[inside]
         degree = np.bincount(np.concatenate([low, high[high != low]]), minlength=graph.node_count)
         # No component crosses a border, so within a leaf this is the order that the leaf would have alone.
-        return sort_by(traverse(low, high, degree), self.leaf, len(self.above))
+        return sort_by(traverse(low, high, degree), self.leaf, len(self.ancestors))
 
     def row_bands(self) -> list[pa.Table]:
+        """Return one table of bands for each level, with a band over each cluster's rows."""
         tables = []
         for level, labels in enumerate(self.labels):
-            starts = group_starts(self.above[self.leaf, level], len(labels))
+            starts = group_starts(self.ancestors[self.leaf, level], len(labels))
             tables.append(band_table(level, labels, np.arange(len(labels)), starts[:-1], starts[1:]))
         return tables
 
     def order_columns(self, graph: Graph, rows: Ints, groups: LinkGroups | None) -> tuple[FabricOrder, list[pa.Table]]:
-        """The fabric, and the bands of its columns. Groups across the network are a level above all the clusters."""
+        """Return the fabric and the bands of its columns.
+
+        Link groups that run across the network form a level above all the clusters.
+        """
         zoned = order_columns(graph, rows, groups)
-        leaves, depth = self.above.shape
+        leaves, depth = self.ancestors.shape
         slot, far = _slots(
             zoned.edge, zoned.is_shadow, self.leaf[graph.source], self.leaf[graph.target], *self._spans()
         )
@@ -90,9 +98,9 @@ class ClusterBlocks:
         return fabric, bands
 
     def _spans(self) -> tuple[Ints, Ints]:
-        """The first and the last leaf of each cluster in ``above``."""
-        first, last = np.empty_like(self.above), np.empty_like(self.above)
-        for level, cluster in enumerate(self.above.T):
+        """Return the first and the last leaf of each cluster, in two tables of the shape of ``ancestors``."""
+        first, last = np.empty_like(self.ancestors), np.empty_like(self.ancestors)
+        for level, cluster in enumerate(self.ancestors.T):
             bounds = run_bounds(cluster)
             first[:, level], last[:, level] = bounds[cluster], bounds[cluster + 1] - 1
         return first, last
@@ -100,7 +108,10 @@ class ClusterBlocks:
     def _column_bands(
         self, bounds: Ints, slot: Ints, far: Ints, group: Ints, links: Ints, first_level: int
     ) -> list[pa.Table]:
-        """Each run of columns, between ``bounds``, is a bundle or a leaf's block. Coarser blocks join several runs."""
+        """Return one table of column bands for each level.
+
+        Each run of columns between two ``bounds`` is a bundle or a leaf's block. A coarser block joins several runs.
+        """
         depth = len(self.labels)
         leaf, phase = np.divmod(slot, 2 * depth + 1)
         parted_at = depth - np.abs(phase - depth)
@@ -108,9 +119,9 @@ class ClusterBlocks:
         for level, labels in enumerate(self.labels):
             runs = np.flatnonzero(parted_at >= level)
             side = np.sign(phase[runs] - depth) * (parted_at[runs] == level)
-            cluster = self.above[leaf[runs], level]
+            cluster = self.ancestors[leaf[runs], level]
             is_named = (side != 0) & (np.count_nonzero(side) <= MAX_NAMED_BUNDLES)
-            other = np.where(is_named, self.above[far[runs], level], len(labels))
+            other = np.where(is_named, self.ancestors[far[runs], level], len(labels))
             joined = run_bounds(group[runs], cluster, side, other)
             head, tail = joined[:-1], joined[1:] - 1
             cluster, side, other = cluster[head], side[head], other[head]
@@ -130,10 +141,10 @@ class ClusterBlocks:
 
 @njit(cache=True, nogil=True)
 def _slots(edge: Ints, is_shadow: Bools, one: Ints, other: Ints, first: Ints, last: Ints) -> tuple[Ints, Ints]:
-    """For each column, its slot from left to right, and the first leaf of the cluster at its far end.
+    """Return each column's slot, counted from the left, and the first leaf of the cluster at its far end.
 
-    A leaf's slots are: the shadows of each cluster that starts with it, the coarsest first; its own block; and the
-    links of each cluster that ends with it, the finest first.
+    A leaf's slots hold, in order: the shadows of each cluster that starts with the leaf, the coarsest first; the leaf's
+    own block; and the links of each cluster that ends with the leaf, the finest first.
     """
     depth = first.shape[1]
     slot, far = np.empty(len(edge), np.int32), np.empty(len(edge), np.int32)

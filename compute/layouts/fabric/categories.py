@@ -1,4 +1,4 @@
-"""The attributes by which a fabric's rows or columns can be ordered. Every node or edge gets one category."""
+"""Turning an attribute into categories, by which a fabric's rows or columns are ordered. Each item gets one."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ from ..context import EDGE_ATTRIBUTES, NODE_ATTRIBUTES, LayoutContext
 def node_categories(
     graph: Graph, names: Sequence[str], context: LayoutContext, descending: bool = False
 ) -> tuple[list[Categories], tuple[str, ...]]:
-    """The categories of some node attributes, and the tables that they came from."""
+    """Return the categories of each named node attribute, and the names of the stored tables that were used."""
     own = {"name": graph.names, "label": graph.labels, "degree": pa.array(graph.degree, pa.int64())}
     stored = node_attributes(context.network) if context.network and names else pa.table({})
     columns = own | dict(zip(stored.column_names, stored.columns, strict=True))
@@ -26,7 +26,7 @@ def node_categories(
 
 
 def edge_categories(graph: Graph, name: str, context: LayoutContext) -> tuple[Categories, tuple[str, ...]]:
-    """The categories of an edge attribute, and the tables that they came from."""
+    """Return the categories of an edge attribute, and the names of the stored tables that were used."""
     if name == "relation":
         relations = sorted_categories(name, pa.array(graph.relations, pa.string()))
         return Categories(name, relations.names, relations.first[graph.relation]), ()

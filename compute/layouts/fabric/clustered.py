@@ -1,4 +1,4 @@
-"""Each cluster as a block of rows and columns, with the links between clusters in bundles between the blocks.
+"""The layout ``clustered``: a block of rows and columns for each cluster, with bundles of links between blocks.
 
 This is case study II of Longabaugh 2012, repeated at every level of a hierarchy.
 """
@@ -36,10 +36,13 @@ class Parameters(LinkGroupOptions):
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Lay the graph out as nested blocks, which come from node attributes or from a hierarchy of clusters."""
     groups = link_groups(graph, parameters, context)
     context.progress("Finding clusters", 0.0)
     levels, uses = (
-        node_categories(graph, parameters.by, context) if parameters.by else _hierarchy(graph, parameters, context)
+        node_categories(graph, parameters.by, context)
+        if parameters.by
+        else _hierarchy_levels(graph, parameters, context)
     )
     blocks = ClusterBlocks.nest(levels[: parameters.levels])
     context.progress("Ordering rows", 0.4)
@@ -52,18 +55,18 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     return LayoutResult(tables, {"levels": len(blocks.labels), "clusters": len(blocks.labels[0])}, uses)
 
 
-def _hierarchy(
+def _hierarchy_levels(
     graph: Graph, parameters: Parameters, context: LayoutContext
 ) -> tuple[list[Categories], tuple[str, ...]]:
-    """The levels, the coarsest first, and the kinds of result that they depend on."""
+    """Return the hierarchy's levels, the coarsest first, and the kinds of result that they depend on."""
     hierarchy = clusters.load_hierarchy(context.network, parameters.clustering) if context.network else None
     uses = (clusters.KIND,) if hierarchy else (clusters.KIND, annotations.KIND)
-    levels = (hierarchy or _compute(graph, parameters.clustering, context)).levels
+    levels = (hierarchy or _compute_hierarchy(graph, parameters.clustering, context)).levels
     return [Categories("Clusters", level.labels, level.cluster) for level in reversed(levels)], uses
 
 
-def _compute(graph: Graph, clustering: str, context: LayoutContext) -> clusters.Hierarchy:
-    """What ``fabricmap cluster`` would store with this seed."""
+def _compute_hierarchy(graph: Graph, clustering: str, context: LayoutContext) -> clusters.Hierarchy:
+    """Compute the hierarchy that ``compute.cluster`` would store with this seed, without storing it."""
     from ...clustering.navigator import Navigator
     from ...clustering.settings import ClusterSettings
 

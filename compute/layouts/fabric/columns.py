@@ -1,4 +1,4 @@
-"""The order of a fabric's columns, for any order of its rows."""
+"""Ordering a fabric's columns, given any order of its rows."""
 
 from typing import Any
 
@@ -15,23 +15,24 @@ from .link_groups import LinkGroups
 
 
 def inverse(order: Ints) -> Ints:
-    """Each item's position in a permutation."""
+    """Return the inverse of a permutation, which gives each item's position in it."""
     position = np.empty(len(order), np.int32)
     position[order] = np.arange(len(order), dtype=np.int32)
     return position
 
 
 def order_columns(graph: Graph, rows: Ints, groups: LinkGroups | None = None) -> FabricOrder:
-    """Give each row a zone: the shadows that come from rows above it, top row first, then its own links, short first.
+    """Order the columns so that each row has a zone, and return the whole fabric.
 
-    Parallel links go by relation; within a relation, undirected before downward before upward. A loop has no shadow.
-    That order repeats for each link group, within every zone or across the network.
+    A zone holds the shadows that come from the rows above, the top row first, and then the row's own links, the
+    shortest first. Parallel links go by relation, and within a relation undirected before downward before upward. A
+    loop has no shadow. That order repeats for each link group, within every zone or across the network.
     """
     row_of = inverse(rows)
     source, target = row_of[graph.source], row_of[graph.target]
     top, bottom = np.minimum(source, target), np.maximum(source, target)
 
-    # A radix sort: the least significant key first.
+    # This is a radix sort, so the least significant key comes first.
     links = np.arange(graph.edge_count, dtype=np.int32)
     if graph.directed.any():  # Otherwise parallel edges are in order already.
         links = sort_by(links, (graph.directed * (1 + (source > target))).astype(np.int32), 3)
@@ -44,45 +45,51 @@ def order_columns(graph: Graph, rows: Ints, groups: LinkGroups | None = None) ->
 
     group = groups.of_edge[edge]
     by_group = group, group_starts(group, len(groups.labels))
-    edge, is_shadow = _deal(edge, *by_group), _deal(is_shadow, *by_group)
+    edge, is_shadow = _counting_sort(edge, *by_group), _counting_sort(is_shadow, *by_group)
     if not groups.across:
         zone_starts = np.append(0, zone_ends)
-        by_zone = _deal(np.repeat(np.arange(len(rows), dtype=np.int32), np.diff(zone_starts)), *by_group), zone_starts
-        edge, is_shadow = _deal(edge, *by_zone), _deal(is_shadow, *by_zone)
+        by_zone = (
+            _counting_sort(np.repeat(np.arange(len(rows), dtype=np.int32), np.diff(zone_starts)), *by_group),
+            zone_starts,
+        )
+        edge, is_shadow = _counting_sort(edge, *by_zone), _counting_sort(is_shadow, *by_zone)
     return FabricOrder(rows, edge, is_shadow)
 
 
 @njit(cache=True, nogil=True)
-def _deal(values: np.ndarray, key: Ints, starts: Ints) -> np.ndarray:
-    """The values, sorted stably by their keys. Reading them in sequence is much faster than through a permutation."""
-    place, dealt = starts.copy(), np.empty_like(values)
+def _counting_sort(values: np.ndarray, key: Ints, starts: Ints) -> np.ndarray:
+    """Return the values, sorted stably by their keys. ``starts`` says where each key's values begin.
+
+    Reading the values in sequence is much faster than reading them through a permutation.
+    """
+    cursor, sorted_values = starts.copy(), np.empty_like(values)
     for index in range(len(values)):
-        dealt[place[key[index]]] = values[index]
-        place[key[index]] += 1
-    return dealt
+        sorted_values[cursor[key[index]]] = values[index]
+        cursor[key[index]] += 1
+    return sorted_values
 
 
 @njit(cache=True, nogil=True)
 def _zones(links: Ints, top: Ints, bottom: Ints, rows: int) -> tuple[Ints, Bools, Ints]:
-    """Each column's edge, whether it is a shadow, and where each row's zone ends.
+    """Return each column's edge, whether each column is a shadow, and where each row's zone ends.
 
-    Links are in order of their top rows, so shadows come first.
+    The links must be in the order of their top rows, which puts a zone's shadows before its links.
     """
-    place = np.zeros(rows + 1, np.int32)
+    cursor = np.zeros(rows + 1, np.int32)
     for link in range(len(links)):
-        place[top[link] + 1] += 1
-        place[bottom[link] + 1] += top[link] != bottom[link]
+        cursor[top[link] + 1] += 1
+        cursor[bottom[link] + 1] += top[link] != bottom[link]
     for row in range(rows):
-        place[row + 1] += place[row]
-    edge, is_shadow = np.empty(place[rows], np.int32), np.ones(place[rows], np.bool_)
+        cursor[row + 1] += cursor[row]
+    edge, is_shadow = np.empty(cursor[rows], np.int32), np.ones(cursor[rows], np.bool_)
     for link in range(len(links)):
         upper, lower = top[link], bottom[link]
-        edge[place[upper]], is_shadow[place[upper]] = links[link], False
-        place[upper] += 1
+        edge[cursor[upper]], is_shadow[cursor[upper]] = links[link], False
+        cursor[upper] += 1
         if upper != lower:
-            edge[place[lower]] = links[link]
-            place[lower] += 1
-    return edge, is_shadow, place[:rows]
+            edge[cursor[lower]] = links[link]
+            cursor[lower] += 1
+    return edge, is_shadow, cursor[:rows]
 
 
 def layout_of_rows(
@@ -93,7 +100,7 @@ def layout_of_rows(
     quality: dict[str, Any] | None = None,
     uses: tuple[str, ...] = (),
 ) -> LayoutResult:
-    """The whole layout that follows from an order of the rows."""
+    """Order the columns for the given order of the rows, and return the whole layout."""
     context.progress("Ordering columns", 0.6)
     order = order_columns(graph, rows, groups)
     tables = order.to_tables(graph)

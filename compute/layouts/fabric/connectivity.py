@@ -33,6 +33,7 @@ class Parameters(LinkGroupOptions):
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Lay the graph out with similar nodes in neighbouring rows, and measure how similar consecutive rows are."""
     groups = link_groups(graph, parameters, context)
     context.progress("Comparing neighbours", 0.0)
     # From here on nodes are numbered by falling degree, and a pair is a node and a ``hub`` of lower number.
@@ -53,7 +54,7 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     best_first = np.argsort(-similarity, kind="stable")
     starts = np.concatenate([[0], np.cumsum(degree - has_loop, dtype=np.int64)])
     neighbours, scores = _ranked_neighbours(starts, hub[best_first], node[best_first], similarity[best_first])
-    rows = _place(starts, neighbours, scores, degree, parameters.chain, parameters.threshold)
+    rows = _order_rows(starts, neighbours, scores, degree, parameters.chain, parameters.threshold)
 
     shared = _shared_with_next(starts, neighbours, has_loop, rows)
     consecutive = _similarity("jaccard", shared, degree[rows[:-1]], degree[rows[1:]])
@@ -62,7 +63,10 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
 
 
 def _similarity(measure: str, common: Ints, one: Ints, other: Ints) -> Floats:
-    """One division of whole numbers, so that equal similarities come out exactly equal and ties stay ties."""
+    """Return the similarity of pairs of nodes, from their numbers of common neighbours and their degrees.
+
+    It takes just one division of whole numbers, so that equal similarities come out exactly equal, and ties stay ties.
+    """
     if measure == "cosine":
         return np.sqrt(common.astype(np.int64) ** 2 / (one.astype(np.int64) * other))
     return common / np.maximum(one + other - common, 1)
@@ -70,7 +74,7 @@ def _similarity(measure: str, common: Ints, one: Ints, other: Ints) -> Floats:
 
 @njit(cache=True, nogil=True)
 def _triangles(starts: Ints, hubs: Ints) -> Ints:
-    """The triangles on each pair. A node lists only its neighbours of higher degree, so no list is long."""
+    """Count the triangles on each pair. A node lists only its neighbours of higher degree, so no list is long."""
     triangles = np.zeros(len(hubs), np.int32)
     pair_with = np.full(len(starts) - 1, -1, np.int32)
     for node in range(len(starts) - 1):
@@ -89,25 +93,29 @@ def _triangles(starts: Ints, hubs: Ints) -> Ints:
 
 @njit(cache=True, nogil=True)
 def _ranked_neighbours(starts: Ints, one: Ints, other: Ints, similarity: Floats) -> tuple[Ints, Floats]:
-    """Each node's neighbours and their similarities, in the order of the pairs."""
+    """Return each node's neighbours and their similarities, in the order in which the pairs are given."""
     neighbours = np.empty(starts[-1], np.int32)
     scores = np.empty(starts[-1])
-    place = starts.copy()
+    cursor = starts.copy()
     for pair in range(len(one)):
         a, b = one[pair], other[pair]
-        neighbours[place[a]], scores[place[a]] = b, similarity[pair]
-        neighbours[place[b]], scores[place[b]] = a, similarity[pair]
-        place[a] += 1
-        place[b] += 1
+        neighbours[cursor[a]], scores[cursor[a]] = b, similarity[pair]
+        neighbours[cursor[b]], scores[cursor[b]] = a, similarity[pair]
+        cursor[a] += 1
+        cursor[b] += 1
     return neighbours, scores
 
 
 @njit(cache=True, nogil=True)
-def _place(starts: Ints, neighbours: Ints, scores: Floats, degree: Ints, length: int, threshold: float) -> Ints:
-    """The node in each row. A hop is (-similarity, -degree, the row it comes from, its node): the least is the best."""
+def _order_rows(starts: Ints, neighbours: Ints, scores: Floats, degree: Ints, length: int, threshold: float) -> Ints:
+    """Return the node in each row.
+
+    A hop is a candidate for the next row: the tuple (-similarity, -degree, the row that it comes from, its node). The
+    smallest tuple is the best hop.
+    """
     count = len(degree)
     rows = np.empty(count, np.int32)
-    offered = np.full(count, -1.0)  # The best similarity of a hop to each node; above any once it is placed.
+    offered = np.full(count, -1.0)  # The best similarity of a hop to each node, or infinity once it is placed.
     cursor = starts.copy()  # A node's neighbours before this are all placed.
     chain = np.empty(length + 2, np.int64)  # Rows, the most recently used first.
     no_hop = (1.0, 0, 0, 0)
@@ -156,7 +164,7 @@ def _place(starts: Ints, neighbours: Ints, scores: Floats, degree: Ints, length:
 
 @njit(cache=True, nogil=True)
 def _shared_with_next(starts: Ints, neighbours: Ints, has_loop: Bools, rows: Ints) -> Ints:
-    """How many neighbours each row has in common with the next."""
+    """Count the neighbours that each row has in common with the next."""
     shared = np.zeros(len(rows), np.int32)
     last_row = np.full(len(rows), -2, np.int32)
     for row in range(len(rows)):

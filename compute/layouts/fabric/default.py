@@ -1,7 +1,8 @@
 """BioFabric's default layout (Longabaugh 2012, BMC Bioinformatics 13:275).
 
-Rows: breadth first from the node of highest degree, visiting neighbours by falling degree, ties by name; again from
-the highest remaining degree for each further component. Nodes without edges thus come last, by name.
+The rows follow a breadth-first search from the node of highest degree, which visits neighbours by falling degree and
+breaks ties by name. Each further component starts again from the highest remaining degree. Nodes without edges
+therefore come last, by name.
 """
 
 from collections.abc import Sequence
@@ -26,30 +27,32 @@ class Parameters(LinkGroupOptions):
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Lay the graph out in BioFabric's default order."""
     groups = link_groups(graph, parameters, context)
     context.progress("Ordering rows", 0.0)
-    return layout_of_rows(graph, order_rows(graph, _find(graph, parameters.start, context)), groups, context)
+    return layout_of_rows(graph, order_rows(graph, _find_nodes(graph, parameters.start, context)), groups, context)
 
 
 def order_rows(graph: Graph, start: Sequence[int] = ()) -> Ints:
-    """The node in each row. The distinct nodes of ``start`` come first, and the traversal goes on from them."""
+    """Return the node in each row. The distinct nodes of ``start`` come first, and the search goes on from them."""
     return traverse(*graph.pairs, graph.degree, start)
 
 
 def by_falling_degree(degree: Ints) -> Ints:
-    """Nodes in the order in which BioFabric prefers them. Their numbers break ties, and follow their names."""
+    """Return the nodes by falling degree. Ties go by node number, which is the order of the names."""
     return np.argsort(-degree, kind="stable").astype(np.int32)
 
 
 def traverse(one: Ints, other: Ints, degree: Ints, start: Sequence[int] = ()) -> Ints:
-    """The default order of the graph that has these distinct pairs of neighbours, and these degrees."""
+    """Return the default order of the graph that has these distinct pairs of neighbours, and these degrees."""
     by_priority = by_falling_degree(degree)
     priority = inverse(by_priority)
     starts = np.concatenate([[0], np.cumsum(degree[by_priority], dtype=np.int64)])
     return by_priority[_breadth_first(priority[one], priority[other], starts, priority[list(start)])]
 
 
-def _find(graph: Graph, names: Sequence[str], context: LayoutContext) -> list[int]:
+def _find_nodes(graph: Graph, names: Sequence[str], context: LayoutContext) -> list[int]:
+    """Return the numbers of the named nodes, without repeats. Each name must stand for exactly one node."""
     if not names:
         return []
     lookup = NodeLookup.of(context.network) if context.network else NodeLookup(graph.names, graph.labels)
@@ -69,14 +72,14 @@ def _breadth_first(one: Ints, other: Ints, starts: Ints, first: Ints) -> Ints:
     """Traverse a graph whose nodes are numbered by priority, always taking lower numbers first."""
     nodes = len(starts) - 1
     neighbours = np.empty(starts[-1], np.int32)
-    place = starts[:-1].copy()
+    cursor = starts[:-1].copy()
     for pair in range(len(one)):
         a, b = one[pair], other[pair]
-        neighbours[place[a]] = b
-        place[a] += 1
+        neighbours[cursor[a]] = b
+        cursor[a] += 1
         if a != b:
-            neighbours[place[b]] = a
-            place[b] += 1
+            neighbours[cursor[b]] = a
+            cursor[b] += 1
 
     queue = np.empty(nodes, np.int32)
     seen = np.zeros(nodes, np.bool_)

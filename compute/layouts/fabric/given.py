@@ -1,6 +1,6 @@
-"""A fabric in an order that the user gives: rows from a file or an attribute, columns from a file.
+"""The layout ``given``: a fabric with rows from a file or an attribute, and columns from a file.
 
-Whatever is not given follows the default layout.
+Whatever the user does not give follows the default layout.
 """
 
 from dataclasses import dataclass
@@ -46,6 +46,7 @@ class Parameters(LinkGroupOptions):
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Lay the graph out in the order that the parameters give."""
     groups = link_groups(graph, parameters, context)
     context.progress("Ordering rows", 0.0)
     rows = read_rows(parameters.rows, graph) if parameters.rows else order_rows(graph)
@@ -63,9 +64,10 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
 
 
 def _with_shadows(graph: Graph, rows: Ints, links: Ints) -> tuple[Ints, Bools]:
-    """Put each shadow to the right of its link, just before the links reach its bottom row.
+    """Add shadows to an order of links. Return each column's edge, and whether each column is a shadow.
 
-    If the links are in the default order, so are the shadows.
+    A shadow goes to the right of its link, just before the links reach its bottom row. If the links are in the default
+    order, so are the shadows.
     """
     row_of = inverse(rows)
     source, target = row_of[graph.source[links]], row_of[graph.target[links]]

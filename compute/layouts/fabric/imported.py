@@ -1,4 +1,4 @@
-"""The layout that a file brought with it."""
+"""The layout ``imported``, which is made from the rows or the coordinates in an ingested file."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ NAME = "imported"
 
 
 def imported_layout(built: BuiltNetwork, report: IngestReport) -> Result | None:
-    """A fabric if the file has rows, a drawing if it has coordinates, and else none."""
+    """Return a fabric if the file has rows, a node-link layout if it has coordinates, and otherwise None."""
     if built.row is not None:
         tables = _fabric(built, built.row).to_tables(built.graph)
     elif built.x is not None and built.y is not None and (positions := _positions(built.x, built.y, report)):
@@ -25,7 +25,10 @@ def imported_layout(built: BuiltNetwork, report: IngestReport) -> Result | None:
 
 
 def _fabric(built: BuiltNetwork, row: Floats) -> FabricOrder:
-    """Only the order counts, so gaps close. If any link or shadow lacks a column, the columns follow the rows."""
+    """Return the fabric in the file's order, with any gaps between its rows or columns closed.
+
+    If any link or shadow lacks a column, the columns are ordered anew from the rows.
+    """
     graph = built.graph
     rows = np.argsort(row, kind="stable").astype(np.int32)
     if built.column is not None and built.shadow_column is not None:
@@ -39,15 +42,18 @@ def _fabric(built: BuiltNetwork, row: Floats) -> FabricOrder:
 
 
 def _positions(x: Floats, y: Floats, report: IngestReport) -> Positions | None:
-    """Nodes without coordinates go in rows below the others. All nodes at one point are no layout."""
+    """Return the file's positions, or None if it has none or they are all one point.
+
+    Nodes without coordinates are put in rows below the others.
+    """
     placed = np.isfinite(x) & np.isfinite(y)
     if not placed.any() or not (side := max(np.ptp(x[placed]), np.ptp(y[placed]))) or not np.isfinite(side):
         return None
     if missing := int((~placed).sum()):
         report.warnings.append(f"Nodes without coordinates stand below the others in the layout {NAME}: {missing:,}.")
         across = int(np.ceil(np.sqrt(len(x))))
-        line, place = np.divmod(np.arange(missing), across)
+        line, column = np.divmod(np.arange(missing), across)
         x, y = x.copy(), y.copy()
-        x[~placed] = x[placed].min() + place * side / across
+        x[~placed] = x[placed].min() + column * side / across
         y[~placed] = y[placed].max() + (line + 2) * side / across
     return Positions(x, y)

@@ -1,4 +1,4 @@
-"""Link groups: which edges are drawn together, and in what order."""
+"""Link groups, which say which of a fabric's edges are drawn together, and in what order."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from ..context import LayoutContext
 from .bands import band_table
 from .categories import edge_categories
 
-REST = "(other)"
+OTHER_LABEL = "(other)"
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,17 @@ class LinkGroupOptions:
 
 @dataclass(frozen=True, eq=False)
 class LinkGroups:
+    """A division of a graph's edges into ordered, labelled groups."""
+
     of_edge: Ints
-    """A position in ``labels``. int32."""
+    """Each edge's group, as a position in ``labels`` (int32)."""
     labels: pa.Array
     across: bool
-    """Each group is one run of columns, and not one in every zone."""
+    """Whether each group is one run of columns across the network, instead of one run in every zone."""
     uses: tuple[str, ...] = ()
 
     def to_tables(self) -> dict[str, pa.Table]:
+        """Return the tables ``fabric_groups`` and ``fabric_edge_groups``."""
         groups = {
             "group_index": np.arange(len(self.labels), dtype=np.int32),
             "label": self.labels,
@@ -59,17 +62,23 @@ class LinkGroups:
         return {"fabric_groups": pa.table(groups), "fabric_edge_groups": pa.table(edges)}
 
     def bands(self, graph: Graph, links: Ints) -> pa.Table:
-        """A band for each group, of columns that are grouped across the network and have ``links`` before them."""
+        """Return a band of columns for each group, when the groups run across the network.
+
+        ``links`` gives the number of links before each column, as for ``band_table``.
+        """
         count, of_loop = len(self.labels), self.of_edge[graph.source == graph.target]
         bounds = 2 * group_starts(self.of_edge, count) - group_starts(of_loop, count)
         return band_table(0, self.labels, np.arange(count), bounds[:-1], bounds[1:], links)
 
 
 def link_groups(graph: Graph, grouping: LinkGroupOptions, context: LayoutContext) -> LinkGroups | None:
-    """The groups that the parameters ask for. None of them is empty, and edges in none form a last group."""
+    """Return the link groups that the parameters ask for, or None if they ask for none.
+
+    No group is empty. The edges that belong to none form a last group.
+    """
     tags, across = grouping.group, grouping.group_mode == "network"
     if grouping.group_by is None:
-        return _listed(match_tags(graph.relations, tags)[graph.relation], tags, across) if tags else None
+        return _tagged_groups(match_tags(graph.relations, tags)[graph.relation], tags, across) if tags else None
 
     values, uses = edge_categories(graph, grouping.group_by, context)
     if not tags:
@@ -78,15 +87,18 @@ def link_groups(graph: Graph, grouping: LinkGroupOptions, context: LayoutContext
     for tag in tags:
         if tag not in known:
             raise not_found(f"value of {grouping.group_by!r}", tag, known)
-    place = to_numpy(pc.fill_null(pc.index_in(values.names, pa.array(tags)), len(tags)))
-    return _listed(place[values.first], tags, across, uses)
+    position = to_numpy(pc.fill_null(pc.index_in(values.names, pa.array(tags)), len(tags)))
+    return _tagged_groups(position[values.first], tags, across, uses)
 
 
 def match_tags(relations: Sequence[str], tags: Sequence[str]) -> Ints:
-    """For each relation, the position of the tag that is its longest suffix, or ``len(tags)``."""
-    place = {tag: index for index, tag in enumerate(tags)}
+    """Return for each relation the position of the longest tag that it ends in, or ``len(tags)`` if there is none."""
+    position = {tag: index for index, tag in enumerate(tags)}
     lengths = sorted({len(tag) for tag in tags}, reverse=True)
-    matched = [next((place[it[-n:]] for n in lengths if it[-n:] in place), len(tags)) for it in relations]
+    matched = [
+        next((position[relation[-n:]] for n in lengths if relation[-n:] in position), len(tags))
+        for relation in relations
+    ]
     for index in sorted(set(range(len(tags))).difference(matched)):
         if any(relation.endswith(tags[index]) for relation in relations):
             cause = f"the group {tags[index]!r} is empty: its relations all end in a longer tag too"
@@ -96,6 +108,7 @@ def match_tags(relations: Sequence[str], tags: Sequence[str]) -> Ints:
     return np.array(matched, np.int32)
 
 
-def _listed(of_edge: Ints, tags: Sequence[str], across: bool, uses: tuple[str, ...] = ()) -> LinkGroups:
-    rest = [REST] if (of_edge == len(tags)).any() else []
+def _tagged_groups(of_edge: Ints, tags: Sequence[str], across: bool, uses: tuple[str, ...] = ()) -> LinkGroups:
+    """Return the groups with these tags, and one more for the remaining edges if there are any."""
+    rest = [OTHER_LABEL] if (of_edge == len(tags)).any() else []
     return LinkGroups(of_edge, pa.array([*tags, *rest], pa.string()), across, uses)

@@ -20,7 +20,7 @@ def labels(holders, style="distinctive", **about):
             for name in named(prefix, count):
                 has.setdefault(name, []).append(term)
     view = Navigator(graph, make_terms(graph, has, **about)).abstract(None, ClusterSettings(groups=4, labels=style))
-    return [it.label for it in view.groups]
+    return [group.label for group in view.groups]
 
 
 def test_a_term_that_everyone_has_names_nobody():
@@ -33,7 +33,7 @@ def test_a_common_term_does_not_name_a_few_nodes_whose_siblings_happen_to_lack_i
     graph = make_graph(linked_cliques({"a": 3, "b": 3, "c": 30}))
     has = {name: ["cytoplasm"] for name in named("a", 3) + named("c", 30)}
     view = Navigator(graph, make_terms(graph, has)).describe([[0, 1, 2], [3, 4, 5]])
-    assert [(it.label, it.term) for it in view.groups] == [("a0, a1, …", None), ("b0, b1, …", None)]
+    assert [(group.label, group.term) for group in view.groups] == [("a0, a1, …", None), ("b0, b1, …", None)]
 
 
 def test_a_term_of_one_or_two_members_does_not_name_ten():
@@ -64,12 +64,12 @@ def test_a_name_is_spelled_out_unless_it_is_long():
 def test_without_terms_a_group_is_named_after_its_hubs():
     graph = make_graph([*star("x", 9), *star("y", 7), ("x3", "x4"), ("x3", "x5"), ("y6", "x8")])
     view = Navigator(graph).abstract(None, ClusterSettings(groups=2))
-    assert [it.label for it in view.groups] == ["xhub, x3, …", "yhub, y6, …"]
+    assert [group.label for group in view.groups] == ["xhub, x3, …", "yhub, y6, …"]
 
 
 def test_nodes_that_share_a_label_are_told_apart_by_name():
     graph = dataclasses.replace(make_graph([], ["a", "b", "c", "d"]), labels=pa.array(["X", "X", "X (a)", "Y"]))
-    assert [it.label for it in Navigator(graph).abstract().groups] == ["X (a) (a)", "X (b)", "X (a)", "Y"]
+    assert [group.label for group in Navigator(graph).abstract().groups] == ["X (a) (a)", "X (b)", "X (a)", "Y"]
 
 
 @given(st.integers(0, 10**6))

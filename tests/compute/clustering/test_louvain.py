@@ -43,7 +43,9 @@ def test_levels_nest_gain_modularity_and_hold_connected_clusters(seed, edge_coun
         assert np.all(np.diff(np.bincount(level)) <= 0)
     for finer, coarser in pairwise(levels):
         assert coarser.max() < finer.max() == len(set(zip(finer, coarser, strict=True))) - 1
-        before, after = (nx.community.modularity(theirs, sets(it), resolution=resolution) for it in (finer, coarser))
+        before, after = (
+            nx.community.modularity(theirs, sets(level), resolution=resolution) for level in (finer, coarser)
+        )
         assert after > before - 1e-12
 
 
@@ -71,7 +73,9 @@ def test_a_large_graph_that_has_settled_keeps_its_last_whole_pass(monkeypatch):
 def test_weights_decide_by_their_ratios(unit):
     def square(across, down):
         weights = {"ab": across, "cd": across, "ac": down, "bd": down}
-        return louvain(adjacency_of([(*ends, "pp", False, it * unit) for ends, it in weights.items()]))[-1].tolist()
+        return louvain(adjacency_of([(*ends, "pp", False, weight * unit) for ends, weight in weights.items()]))[
+            -1
+        ].tolist()
 
     assert square(10, 1) == [0, 0, 1, 1]
     assert square(1, 10) == [0, 1, 0, 1]
@@ -83,7 +87,7 @@ def test_resolution_runs_from_components_to_single_nodes():
 
 
 def test_the_seed_alone_decides_among_equal_answers():
-    adjacency = adjacency_of([(f"n{it}", f"n{(it + 1) % 60}") for it in range(60)])
+    adjacency = adjacency_of([(f"n{node}", f"n{(node + 1) % 60}") for node in range(60)])
     first, again, other = (louvain(adjacency, seed=seed)[-1].tolist() for seed in (1, 1, 2))
     assert first == again != other
 

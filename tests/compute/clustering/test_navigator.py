@@ -18,11 +18,11 @@ from support.terms import make_terms, random_terms
 def checked(navigator, nodes, settings):
     """Abstract, and hold the view to what every view promises."""
     view = navigator.abstract(nodes, settings)
-    sizes = [it.size for it in view.groups]
+    sizes = [group.size for group in view.groups]
     assert min(2, len(nodes)) <= len(sizes) <= settings.groups
     assert sizes == sorted(sizes, reverse=True)
-    assert np.sort(np.concatenate([it.nodes for it in view.groups])).tolist() == sorted(nodes)
-    assert len({it.label for it in view.groups}) == len(sizes)
+    assert np.sort(np.concatenate([group.nodes for group in view.groups])).tolist() == sorted(nodes)
+    assert len({group.label for group in view.groups}) == len(sizes)
     return view
 
 
@@ -30,12 +30,12 @@ def prefixes(navigator, groups):
     """For each group, the first letters of its nodes' names."""
     view = navigator.abstract(None, groups if isinstance(groups, ClusterSettings) else ClusterSettings(groups=groups))
     names = navigator.graph.names.to_pylist()
-    return sorted("".join(sorted({names[node][0] for node in it.nodes})) for it in view.groups)
+    return sorted("".join(sorted({names[node][0] for node in group.nodes})) for group in view.groups)
 
 
 def annotated(sizes, terms, **about):
     graph = make_graph(linked_cliques(sizes))
-    has = {name: its for prefix, its in terms.items() for name in named(prefix, sizes[prefix])}
+    has = {name: own_terms for prefix, own_terms in terms.items() for name in named(prefix, sizes[prefix])}
     return Navigator(graph, make_terms(graph, has, **about))
 
 
@@ -44,9 +44,12 @@ SHAPES = {
     "star": (star("n", 2000), []),
     "isolated nodes": ([], named("n", 3000)),
     "chain": (chain("n", 2000), []),
-    "triangles": ([edge for it in named("n", 600) for edge in clique(f"{it}_", 3)], []),
-    "components of many sizes": ([edge for it in range(300) for edge in chain(f"n{it}_", 2 + it % 23)], []),
-    "star of cliques": ([edge for it in named("n", 400) for edge in [*clique(f"{it}_", 4), (f"{it}_0", "hub")]], []),
+    "triangles": ([edge for prefix in named("n", 600) for edge in clique(f"{prefix}_", 3)], []),
+    "components of many sizes": ([edge for number in range(300) for edge in chain(f"n{number}_", 2 + number % 23)], []),
+    "star of cliques": (
+        [edge for prefix in named("n", 400) for edge in [*clique(f"{prefix}_", 4), (f"{prefix}_0", "hub")]],
+        [],
+    ),
     "weightless star": ([(*edge, "pp", False, 0.0) for edge in star("n", 1000)], []),
     "clique among isolated nodes": (clique("c", 40), named("n", 2000)),
 }
@@ -79,7 +82,7 @@ def test_every_group_of_any_node_set_opens_down_to_single_nodes(seed, edge_count
     navigator, waiting = Navigator(graph, terms), [rng.sample(range(50), 40)]
     while waiting:
         view = checked(navigator, waiting.pop(), ClusterSettings(groups=groups, seed=seed))
-        waiting += [it.nodes for it in view.groups if it.size > 1]
+        waiting += [group.nodes for group in view.groups if group.size > 1]
 
 
 def test_too_many_clusters_are_grouped_by_their_terms_and_not_by_their_edges():
@@ -123,8 +126,11 @@ def test_the_biggest_cluster_is_split_into_its_own_clusters():
 def test_a_star_shows_its_hub_and_a_clique_parts_by_terms():
     assert Navigator(make_graph(star("n", 100))).abstract().groups[-1].label == "nhub"
     graph = make_graph(clique("n", 20))
-    terms = make_terms(graph, {name: ["odd" if it % 2 else "even"] for it, name in enumerate(named("n", 20))})
-    assert {(it.label, it.size) for it in Navigator(graph, terms).abstract().groups} == {("odd", 10), ("even", 10)}
+    terms = make_terms(graph, {name: ["odd" if number % 2 else "even"] for number, name in enumerate(named("n", 20))})
+    assert {(group.label, group.size) for group in Navigator(graph, terms).abstract().groups} == {
+        ("odd", 10),
+        ("even", 10),
+    }
 
 
 def test_one_request_gives_one_answer_in_any_order_and_from_any_thread():
@@ -136,10 +142,10 @@ def test_one_request_gives_one_answer_in_any_order_and_from_any_thread():
 
     def answer(navigator, nodes):
         view = navigator.abstract(nodes, ClusterSettings(seed=3))
-        return [(it.label, it.nodes.tolist()) for it in view.groups], view.meta_edges, view.property_edges()
+        return [(group.label, group.nodes.tolist()) for group in view.groups], view.meta_edges, view.property_edges()
 
     shared = navigator(random.Random(0).sample(edges, len(edges)))
-    requests = [[7, *random.Random(it).sample(range(180), 180)] for it in range(8)]
+    requests = [[7, *random.Random(seed).sample(range(180), 180)] for seed in range(8)]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(answer, [shared] * 8, requests)) == [answer(navigator(edges), range(180))] * 8
 
@@ -148,22 +154,26 @@ def test_one_request_gives_one_answer_in_any_order_and_from_any_thread():
 def test_a_views_details_agree_with_the_edges(seed):
     graph = make_graph(*random_multigraph(seed, 40, 200))
     view = Navigator(graph).abstract(range(5, 40), ClusterSettings(groups=4))
-    group = {node: number for number, it in enumerate(view.groups) for node in it.nodes.tolist()}
+    group = {node: number for number, members in enumerate(view.groups) for node in members.nodes.tolist()}
     ends = list(zip(graph.source.tolist(), graph.target.tolist(), strict=True))
     pairs = [tuple(sorted(group.get(node, -1) for node in edge)) for edge in ends]
     assert view.group_of(np.arange(40)).tolist() == [group.get(node, -1) for node in range(40)]
     assert view.nodes_in([0, 1]).tolist() == sorted(node for node in group if group[node] < 2)
-    assert {it[:2]: it.edges for it in view.meta_edges} == Counter(pair for pair in pairs if 0 <= pair[0] < pair[1])
+    assert {meta_edge[:2]: meta_edge.edges for meta_edge in view.meta_edges} == Counter(
+        pair for pair in pairs if 0 <= pair[0] < pair[1]
+    )
     for first, second, _ in view.meta_edges:
-        assert view.edges_between(second, first).tolist() == [n for n, it in enumerate(pairs) if it == (first, second)]
-    for number, it in enumerate(view.groups):
+        assert view.edges_between(second, first).tolist() == [
+            n for n, pair in enumerate(pairs) if pair == (first, second)
+        ]
+    for number, shown in enumerate(view.groups):
         inside = {frozenset(edge) for edge, pair in zip(ends, pairs, strict=True) if pair == (number, number)}
         degrees = Counter(node for edge in inside if len(edge) == 2 for node in edge)
         members = view.members(number).to_pydict()
-        assert sorted(members["node"]) == it.nodes.tolist()
+        assert sorted(members["node"]) == shown.nodes.tolist()
         assert members["inner_degree"] == [degrees[node] for node in members["node"]]
         assert members["inner_degree"] == sorted(members["inner_degree"], reverse=True)
-        assert view.density(number) * it.size * (it.size - 1) == pytest.approx(degrees.total())
+        assert view.density(number) * shown.size * (shown.size - 1) == pytest.approx(degrees.total())
     assert view.property_edges() == ()
     assert len(view.top_terms(0)) == len(view.shared_terms(0, 1)) == 0
 
@@ -171,7 +181,7 @@ def test_a_views_details_agree_with_the_edges(seed):
 def test_a_custom_view_keeps_its_order_and_takes_a_chosen_node_out_of_its_group():
     navigator = Navigator(make_graph(linked_cliques({"a": 4, "b": 3})))
     view = navigator.describe([[0], [4, 5], [0, 1, 2, 3], [5, 4], []], ClusterSettings(groups=2))
-    assert [(it.label, it.nodes.tolist()) for it in view.groups] == [
+    assert [(group.label, group.nodes.tolist()) for group in view.groups] == [
         ("a0", [0]),
         ("b0, b1", [4, 5]),
         ("a1, a2, …", [1, 2, 3]),
@@ -181,7 +191,7 @@ def test_a_custom_view_keeps_its_order_and_takes_a_chosen_node_out_of_its_group(
 
 def test_recentring_crosses_the_borders_of_clusters():
     navigator = Navigator(make_graph(linked_cliques({"a": 3, "b": 3})))
-    assert [it.label for it in navigator.abstract(navigator.around([1], 2)).groups] == ["a0", "a1", "a2", "b0"]
+    assert [group.label for group in navigator.abstract(navigator.around([1], 2)).groups] == ["a0", "a1", "a2", "b0"]
 
 
 def test_no_nodes_make_an_empty_view():
@@ -193,14 +203,14 @@ def test_no_nodes_make_an_empty_view():
 @pytest.mark.parametrize(
     ("request_", "message"),
     [
-        (lambda it: it.abstract([3]), "numbered from 0 to 2"),
-        (lambda it: it.describe([[-1]]), "numbered from 0 to 2"),
-        (lambda it: it.around([0.5], 1), "numbered from 0 to 2"),
-        (lambda it: it.around([0], -1), "hops must be at least 0"),
-        (lambda it: it.abstract().members(-1), "no group -1"),
-        (lambda it: it.abstract().nodes_in([3]), "no group 3"),
-        (lambda it: ClusterSettings(groups=1), "groups must be at least 2"),
-        (lambda it: ClusterSettings(labels="best"), "one of distinctive, top"),
+        (lambda navigator: navigator.abstract([3]), "numbered from 0 to 2"),
+        (lambda navigator: navigator.describe([[-1]]), "numbered from 0 to 2"),
+        (lambda navigator: navigator.around([0.5], 1), "numbered from 0 to 2"),
+        (lambda navigator: navigator.around([0], -1), "hops must be at least 0"),
+        (lambda navigator: navigator.abstract().members(-1), "no group -1"),
+        (lambda navigator: navigator.abstract().nodes_in([3]), "no group 3"),
+        (lambda _: ClusterSettings(groups=1), "groups must be at least 2"),
+        (lambda _: ClusterSettings(labels="best"), "one of distinctive, top"),
     ],
 )
 def test_a_bad_request_is_one_clear_error(request_, message):

@@ -65,7 +65,9 @@ def test_shared_terms_add_up_to_the_similarity():
     shared = example().shared_terms(0, 1)
     expected = {"repair": 1.5, "nucleus": 1, "process": 0.375, "place": 0.25}
     assert shared["term"].to_pylist() == list(expected)
-    assert column(shared, "contribution") == pytest.approx({term: it / LENGTHS for term, it in expected.items()})
+    assert column(shared, "contribution") == pytest.approx(
+        {term: product / LENGTHS for term, product in expected.items()}
+    )
     assert (column(shared, "first_count")["repair"], column(shared, "second_count")["repair"]) == (3, 1)
 
 
@@ -76,9 +78,9 @@ def test_namespace_weights_scale_their_terms():
 
 
 def test_the_papers_label_is_the_top_scoring_term():
-    assert [it.label for it in example(labels="top").groups] == ["excision", "nucleus", "c0, c1"]
+    assert [group.label for group in example(labels="top").groups] == ["excision", "nucleus", "c0, c1"]
     only_places = example(labels="top", namespace_weights={"P": 0})
-    assert [it.label for it in only_places.groups] == ["nucleus", "nucleus", "c0, c1"]
+    assert [group.label for group in only_places.groups] == ["nucleus", "nucleus", "c0, c1"]
 
 
 @pytest.mark.parametrize(

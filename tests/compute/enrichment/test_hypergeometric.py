@@ -11,7 +11,7 @@ from support.terms import make_terms, random_terms
 
 
 def exact_tail(count, marked, drawn, total):
-    ways = sum(math.comb(marked, it) * math.comb(total - marked, drawn - it) for it in range(count, drawn + 1))
+    ways = sum(math.comb(marked, hits) * math.comb(total - marked, drawn - hits) for hits in range(count, drawn + 1))
     return Fraction(ways, math.comb(total, drawn))
 
 
@@ -61,7 +61,7 @@ def test_the_table_agrees_with_scipy(seed):
             expected[key] = (len(holders & chosen), len(chosen), len(holders), len(universe), test.pvalue)
     assert sorted(table["term"].to_pylist()) == sorted(expected)
     for row in table.to_pylist():
-        found = [row[it] for it in ("count", "size", "background_count", "background_size", "p_value")]
+        found = [row[key] for key in ("count", "size", "background_count", "background_size", "p_value")]
         assert found == pytest.approx(expected[row["term"]])
         assert row["fold"] == pytest.approx(found[0] / found[1] / (found[2] / found[3]))
         assert terms.ids[row["term_index"]].as_py() == row["term"]

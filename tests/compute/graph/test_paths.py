@@ -34,7 +34,9 @@ def test_shortest_paths_are_those_of_networkx(seed, directed):
         paths = list(nx.all_shortest_paths(peer, a, b)) if nx.has_path(peer, a, b) else []
         found = index.shortest_paths(a, b, directed=directed)
         assert found.nodes.tolist() == sorted({node for path in paths for node in path})
-        assert found.edges.tolist() == sorted({it for path in paths for u, v in pairwise(path) for it in peer[u][v]})
+        assert found.edges.tolist() == sorted(
+            {edge for path in paths for u, v in pairwise(path) for edge in peer[u][v]}
+        )
         assert (found.length, found.count) == (len(paths[0]) - 1 if paths else None, len(paths))
 
 
@@ -44,7 +46,9 @@ def test_paths_too_many_to_list_are_found_from_several_threads():
     index = EdgeIndex.of(graph)
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda end: index.shortest_paths(0, end), range(101)))
-    assert [(it.length, it.count, len(it.edges)) for it in found] == [(2 * n, 2.0**n, 4 * n) for n in range(101)]
+    assert [(paths.length, paths.count, len(paths.edges)) for paths in found] == [
+        (2 * n, 2.0**n, 4 * n) for n in range(101)
+    ]
 
 
 @pytest.mark.parametrize("node", [-1, 2, 2**32, 2**70, 0.5, "a", None])

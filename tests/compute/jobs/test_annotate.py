@@ -178,10 +178,15 @@ def test_a_genes_symbol_finds_its_node_unless_it_could_be_another(loci):
         "name": ["Y1", "Y4", "Y5"],
         "symbol": ["GAL4", "TWIN", "TWIN"],
     }
-    assert [found_names(loci, "net", it) for it in ("GAL4", "gal4", "KIN1", "TWIN")] == [["Y1"], ["Y1"], ["KIN1"], []]
-    assert [(it["label"], it["also"]) for it in complete(NetworkSnapshot(Network.open(loci, "net")), "gal")] == [
-        ("Y1", "GAL4")
+    assert [found_names(loci, "net", text) for text in ("GAL4", "gal4", "KIN1", "TWIN")] == [
+        ["Y1"],
+        ["Y1"],
+        ["KIN1"],
+        [],
     ]
+    assert [
+        (match["label"], match["also"]) for match in complete(NetworkSnapshot(Network.open(loci, "net")), "gal")
+    ] == [("Y1", "GAL4")]
 
 
 def test_symbols_go_with_their_source_and_sway_no_later_file(loci):

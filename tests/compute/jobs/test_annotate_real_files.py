@@ -12,7 +12,7 @@ def plain_go(path):
     upward, successors = nx.DiGraph(), {}
     for stanza in gzip.decompress(path.read_bytes()).decode().split("\n\n"):
         tags = defaultdict(list)
-        for tag, *words in (it.split() for it in stanza.splitlines() if it.startswith(("[", "i", "alt", "re"))):
+        for tag, *words in (line.split() for line in stanza.splitlines() if line.startswith(("[", "i", "alt", "re"))):
             tags[tag] += words[1:2] if words[:1] == ["part_of"] else words[:1] * (tag != "relationship:")
         if "[Term]" in tags:
             (key,) = tags["id:"]
@@ -42,7 +42,10 @@ def test_orf_names_get_their_go_terms_through_the_gafs_synonyms(store, data):
         expected |= {(name, term) for symbol in symbols for term in by_symbol[symbol] if len(symbols) == 1}
     assert stored_pairs(store) == expected
     above = {term: nx.descendants(upward, term) for term in {term for _, term in expected}}
-    assert stored_pairs(store, False) == {(name, it) for name, term in expected for it in above[term]} - expected
+    assert (
+        stored_pairs(store, False)
+        == {(name, ancestor) for name, term in expected for ancestor in above[term]} - expected
+    )
 
 
 def test_gaf_1_0_is_read(store, data):

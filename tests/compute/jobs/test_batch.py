@@ -17,10 +17,12 @@ def _networks(store):
 def test_each_seed_gives_the_layout_that_it_gives_alone(store, cli):
     result = cli("batch", "one", "force", "--seeds", "3-4,9", "--iterations", 20, "--as", "try", "--format", "json")
     rows = json.loads(result.stdout)
-    assert [(it["result"], it["seed"], it["error"]) for it in rows] == [(f"try-{it}", it, None) for it in (3, 4, 9)]
+    assert [(row["result"], row["seed"], row["error"]) for row in rows] == [
+        (f"try-{seed}", seed, None) for seed in (3, 4, 9)
+    ]
     assert 0 < rows[0]["trustworthiness"] <= 1
     compute.layout(store, "one", "force", seed=4, iterations=20)
-    places = [store.sql("SELECT x, y FROM positions WHERE layout = ?", [it]) for it in ("force", "try-4", "try-3")]
+    places = [store.sql("SELECT x, y FROM positions WHERE layout = ?", [name]) for name in ("force", "try-4", "try-3")]
     assert places[0] == places[1] != places[2]
 
 
@@ -33,9 +35,9 @@ def test_many_networks_are_clustered_with_the_options_given(store, cli):
 def test_a_refused_job_does_not_stop_the_others(store, cli):
     store_terms(store, "two", {"a": ["T"], "b": ["T"]}, {})
     result = cli("batch", "one", "two", "golorize", "--term", "T", "--format", "json")
-    assert [bool(it["error"]) for it in json.loads(result.stdout)] == [True, False]
+    assert [bool(row["error"]) for row in json.loads(result.stdout)] == [True, False]
     assert (result.exit_code, result.stderr) == (1, "Error: 1 of 2 jobs failed\n")
-    assert [it.layouts for it in store.networks()] == [("fabric",), ("fabric", "golorize")]
+    assert [info.layouts for info in store.networks()] == [("fabric",), ("fabric", "golorize")]
 
 
 def test_a_file_gets_its_whole_path(store, tmp_path, monkeypatch):

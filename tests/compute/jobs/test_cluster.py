@@ -146,7 +146,7 @@ def test_yeast_has_connected_clusters_and_a_modularity_of_0_527_with_any_seed(ye
     ends = np.column_stack([graph.source, graph.target])
     theirs = igraph.Graph(ends.tolist()).modularity(hierarchy.top.cluster.tolist(), graph.strength.tolist())
     assert network.record.result("clustering", "louvain").quality["modularity"] == pytest.approx(theirs)
-    assert min(theirs, *(modularity(adjacency, louvain(adjacency, seed=it)[-1]) for it in range(1, 8))) >= 0.527
+    assert min(theirs, *(modularity(adjacency, louvain(adjacency, seed=seed)[-1]) for seed in range(1, 8))) >= 0.527
     for level in hierarchy.levels:
         inside = ends[level.cluster[graph.source] == level.cluster[graph.target]]
         assert len(igraph.Graph(graph.node_count, inside.tolist()).connected_components()) == len(level.labels)
@@ -155,12 +155,12 @@ def test_yeast_has_connected_clusters_and_a_modularity_of_0_527_with_any_seed(ye
 def test_yeast_gives_the_same_clusters_with_its_input_shuffled(yeast, data, store, tmp_path):
     header, *lines = (data / "yeastnet" / "yeastnet2-noIEA.edge").read_text().splitlines()
     rng = random.Random(0)
-    turned = ["\t".join([*rng.sample(cells[:2], 2), *cells[2:]]) for cells in (it.split("\t") for it in lines)]
+    turned = ["\t".join([*rng.sample(cells[:2], 2), *cells[2:]]) for cells in (line.split("\t") for line in lines)]
     (tmp_path / "yeast.edge").write_text("\n".join([header, *rng.sample(turned, len(turned))]))
     compute.ingest(store, tmp_path / "yeast.edge", name="yeast")
     compute.cluster(store, "yeast")
-    one, other = (load_hierarchy(Network.open(it, "yeast")).levels for it in (yeast, store))
-    assert np.array_equal([it.cluster for it in one], [it.cluster for it in other])
+    one, other = (load_hierarchy(Network.open(source, "yeast")).levels for source in (yeast, store))
+    assert np.array_equal([level.cluster for level in one], [level.cluster for level in other])
 
 
 def test_yeast_opens_down_to_rpn1_through_telling_labels(yeast):
@@ -169,8 +169,8 @@ def test_yeast_opens_down_to_rpn1_through_telling_labels(yeast):
     nodes, path = None, []
     while nodes != ["RPN1"]:
         groups = compute.abstract(yeast, "yeast", nodes).to_pylist()
-        assert not general & {it["term"] for it in groups}
-        (group,) = (it for it in groups if "RPN1" in it["nodes"])
+        assert not general & {group["term"] for group in groups}
+        (group,) = (row for row in groups if "RPN1" in row["nodes"])
         nodes, path = group["nodes"], [*path, group["label"]]
         assert len(path) <= 6
     assert "proteasom" in path[0]

@@ -35,9 +35,9 @@ def test_every_edge_is_kept_in_the_link_group_of_its_network(store, seed):
     assert info == store.networks()[0]
 
     layout, group = stored(store, "all", "fabric"), graph.weight.astype(int).tolist()
-    assert [it["label"] for it in layout["fabric_groups"]] == tags
+    assert [row["label"] for row in layout["fabric_groups"]] == tags
     assert columns_of(layout) == slow_columns(graph, rows_of(layout), group)
-    assert edge_attributes(Network.open(store, "all"))["condition"].to_pylist() == [tags[it] for it in group]
+    assert edge_attributes(Network.open(store, "all"))["condition"].to_pylist() == [tags[index] for index in group]
 
 
 @pytest.mark.usefixtures("two")

@@ -32,7 +32,7 @@ def test_a_network_that_is_sent_and_fetched_is_the_same(store, cytoscape):
     graph.add_edge("TNF-α", "007", relation="pp", paper="x")
     ingest(store, graph, name="a&b=ü/c")
     assert send_to_cytoscape(store, "a&b=ü/c") == []
-    assert [it.title for it in cytoscape.networks.values()] == ["a&b=ü/c"]
+    assert [network.title for network in cytoscape.networks.values()] == ["a&b=ü/c"]
     fetch_from_cytoscape(store, name="back")
     assert stored(store, "back") == stored(store, "a&b=ü/c")
     assert points(store, "back", "imported") == dict(graph.nodes(data="pos"))

@@ -81,7 +81,7 @@ def test_the_command_prints_results_and_remarks_apart(net, cli, tmp_path):
     hits.write_text("a\nb\nzz\n")
     result = cli("enrich", "net", "--nodes", hits, "--format", "json")
     first = json.loads(result.stdout)[0]
-    assert [first[it] for it in ("term", "name", "count", "background_count")] == ["leaf", "=Leaf", 2, 3]
+    assert [first[key] for key in ("term", "name", "count", "background_count")] == ["leaf", "=Leaf", 2, 3]
     assert (first["p_value"], first["q_value"]) == pytest.approx((3 / 45, 6 / 45))
     assert "zz" in result.stderr
     first = next(csv.DictReader(cli("enrich", "net", "--nodes", hits, "--format", "csv").stdout.splitlines()))
@@ -97,9 +97,9 @@ def test_the_proteasome_is_enriched_in_its_yeast_genes(store, data):
     )
     assert (report.matched, len(report.unknown_terms)) == (5483, 30)
 
-    names = [it for it in store.sql("FROM nodes")["name"].to_pylist() if re.fullmatch(r"(RPN|RPT|PRE)\d+", it)]
+    names = [name for name in store.sql("FROM nodes")["name"].to_pylist() if re.fullmatch(r"(RPN|RPT|PRE)\d+", name)]
     rows = {row["term"]: row for row in compute.enrich(store, "yeast", names).to_pylist()}
     for term, count, in_all, p_value in [("GO:0000502", 28, 47, 1.998e-60), ("GO:0006511", 29, 165, 1.730e-44)]:
-        sizes = [rows[term][it] for it in ("count", "size", "background_count", "background_size")]
+        sizes = [rows[term][key] for key in ("count", "size", "background_count", "background_size")]
         assert sizes == [count, 30, in_all, 5483]
         assert rows[term]["p_value"] == pytest.approx(p_value, rel=5e-4, abs=0)

@@ -89,21 +89,25 @@ def test_a_fabric_keeps_its_order_its_bands_and_its_groups(store, seed):
         """The rows, columns and links that stay, each with the labels of the bands that hold it and of its group."""
 
         def bands(axis, index, key):
-            own = [it for it in layout["fabric_bands"] if it["axis"] == axis and it[f"first_{key}"] is not None]
+            own = [band for band in layout["fabric_bands"] if band["axis"] == axis and band[f"first_{key}"] is not None]
             return [
-                (it["level"], it["label"], it["tint"]) for it in own if it[f"first_{key}"] <= index <= it[f"last_{key}"]
+                (band["level"], band["label"], band["tint"])
+                for band in own
+                if band[f"first_{key}"] <= index <= band[f"last_{key}"]
             ]
 
-        rows = [(it, bands("row", row, "index")) for row, it in enumerate(row_names(graph, layout)) if it in nodes]
+        rows = [
+            (name, bands("row", row, "index")) for row, name in enumerate(row_names(graph, layout)) if name in nodes
+        ]
         return rows + [
             (
                 label,
-                bands("column", it["shadow_index"], "shadow_index"),
-                it["is_shadow"] or bands("column", it["column_index"], "index"),
-                layout["fabric_groups"][layout["fabric_edge_groups"][it["edge"]]["group_index"]]["label"],
+                bands("column", column["shadow_index"], "shadow_index"),
+                column["is_shadow"] or bands("column", column["column_index"], "index"),
+                layout["fabric_groups"][layout["fabric_edge_groups"][column["edge"]]["group_index"]]["label"],
             )
-            for label, it in zip(column_names(graph, layout), layout["fabric_columns"], strict=True)
-            if it["edge"] in edges
+            for label, column in zip(column_names(graph, layout), layout["fabric_columns"], strict=True)
+            if column["edge"] in edges
         ]
 
     nodes = part.names.to_pylist()

@@ -30,7 +30,7 @@ def net(store, write):
 
 
 def rows(store, query):
-    return [tuple(it.values()) for it in store.sql(query).to_pylist()]
+    return [tuple(row.values()) for row in store.sql(query).to_pylist()]
 
 
 def test_the_command_reads_standard_input_and_reports(cli, store):
@@ -59,7 +59,7 @@ def test_the_command_reads_standard_input_and_reports(cli, store):
 def test_bad_input_gets_one_message_and_leaves_the_store_as_it_was(cli, store, net, write, arguments):
     files = {"good": write("x pp y\n", "good.sif"), "bad": write("v pp w\nv w\n", "bad.sif")}
     before = (store.path / "manifest.json").read_bytes()
-    result = cli("ingest", *(it.format(**files) for it in arguments), "--name", net, "--replace")
+    result = cli("ingest", *(argument.format(**files) for argument in arguments), "--name", net, "--replace")
     assert result.exit_code == 1
     assert len(result.stderr.splitlines()) == 1
     assert (store.path / "manifest.json").read_bytes() == before
@@ -84,7 +84,7 @@ def test_progress_only_rises(store, write):
     seen = []
     ingest(
         store,
-        write("".join(f"n{it},n{it + 1}\n" for it in range(60_000))),
+        write("".join(f"n{node},n{node + 1}\n" for node in range(60_000))),
         progress=lambda stage, done: seen.append(done),
     )
     assert seen == sorted(seen)
@@ -190,7 +190,7 @@ def test_a_table_of_other_names_is_refused(store, net, write):
 
 def test_garbled_tables_only_raise_the_products_own_error(store, net, write):
     rng, attached = random.Random(0), 0
-    texts = [it for it in NODE_TABLES.values() if isinstance(it, str)] + [
+    texts = [table for table in NODE_TABLES.values() if isinstance(table, str)] + [
         "v\na = (1::2)\n",
         "v\na (pp) b = 1\n",
         "from,to,v\na,b,1\n",
@@ -232,12 +232,12 @@ def test_an_attribute_may_have_another_type_in_another_network(store):
 def test_real_files_give_their_known_nodes_and_pairs(data):
     with (data / "formats" / "expected.tsv").open() as file:
         expected = {
-            it["file"]: (int(it["nodes"]), int(it["pairs"]))
-            for it in csv.DictReader(file, delimiter="\t")
-            if it["nodes"]
+            row["file"]: (int(row["nodes"]), int(row["pairs"]))
+            for row in csv.DictReader(file, delimiter="\t")
+            if row["nodes"]
         }
     graphs = {name: read_file(data / "formats" / name).built.graph for name in expected}
-    assert {name: (it.node_count, len(it.pairs[0])) for name, it in graphs.items()} == expected
+    assert {name: (graph.node_count, len(graph.pairs[0])) for name, graph in graphs.items()} == expected
 
 
 @pytest.mark.parametrize(
@@ -271,8 +271,8 @@ def test_a_stored_fabric_keeps_its_rows_and_columns(data, store):
     ingest(store, data / "fabric-reference" / "gal.bif")
     for table, order in (("fabric_rows", "row_index"), ("fabric_columns", "shadow_index")):
         imported, own = (
-            rows(store, f"SELECT * EXCLUDE layout FROM {table} WHERE layout = '{it}' ORDER BY {order}")
-            for it in ("imported", "fabric")
+            rows(store, f"SELECT * EXCLUDE layout FROM {table} WHERE layout = '{name}' ORDER BY {order}")
+            for name in ("imported", "fabric")
         )
         assert imported == own != []
 

@@ -10,7 +10,7 @@ def test_a_file_that_is_stored_already_keeps_its_layouts(store, tmp_path):
     compute.layout(store, "net", "fabric", name="mine")
     file.write_text("b pp c\na pp b\n")
     assert ingest_once(store, str(file)) == ("net", None)
-    assert [it.layouts for it in store.networks()] == [("fabric", "mine")]
+    assert [info.layouts for info in store.networks()] == [("fabric", "mine")]
 
 
 def test_a_changed_file_gets_a_new_name_once(store, tmp_path):

@@ -36,15 +36,17 @@ def three_clusters(store):
 
 def modules(store, count=12):
     """A ring of small cliques."""
-    edges = [(f"m{it}n{a}", f"m{it}n{b}") for it in range(count) for a in range(4) for b in range(a)]
-    return store_graph(store, "it", edges + [(f"m{it}n0", f"m{(it + 1) % count}n1") for it in range(count)], ["lone"])
+    edges = [(f"m{module}n{a}", f"m{module}n{b}") for module in range(count) for a in range(4) for b in range(a)]
+    return store_graph(
+        store, "it", edges + [(f"m{module}n0", f"m{(module + 1) % count}n1") for module in range(count)], ["lone"]
+    )
 
 
 def test_a_worked_example(store):
     graph, layout = three_clusters(store)
     assert row_names(graph, layout) == ["a1", "a2", "b2", "b1", "b3", "c1", "z"]
     links = [name for name in column_names(graph, layout) if "shdw" not in name]
-    assert links == [f"{a} (pp) {b}" for a, b in (THREE[it] for it in [0, 5, 4, 3, 1, 2, 6])]
+    assert links == [f"{a} (pp) {b}" for a, b in (THREE[edge] for edge in [0, 5, 4, 3, 1, 2, 6])]
     rows = [("A", 0, 1), ("B", 2, 4), ("C", 5, 5), ("(no module)", 6, 6)]
     assert bands_of(layout, "row", 0) == [(*band, *band[1:]) for band in rows]
     assert bands_of(layout, "column", 0) == [
@@ -79,7 +81,7 @@ def test_blocks_and_bundles_nest_at_every_level(store, seed, mode):
     graph = store_graph(store, "it", *random_multigraph(seed, 40, 200))
     rng, depth, across = random.Random(seed), 1 + seed % 3, mode == "network"
     path = [tuple(rng.choices("xyz", [4, 2, 1], k=depth)) for _ in range(graph.node_count)]
-    levels = {f"level{level}": [it[level] for it in path] for level in range(depth)}
+    levels = {f"level{level}": [clusters[level] for clusters in path] for level in range(depth)}
     store_attributes(store, "it", "node", **levels)
     grouping = {"group": graph.relations, "group_mode": mode} if mode else {}
     compute.layout(store, "it", "clustered", by=list(levels), **grouping)
@@ -106,20 +108,23 @@ def test_blocks_and_bundles_nest_at_every_level(store, seed, mode):
 
     plain = [column["column_index"] for column in layout["fabric_columns"]]
     for level in range(depth):
-        row_keys, column_keys = [path[it][: level + 1] for it in rows], [place(it)[: level + 2] for it in columns]
+        row_keys, column_keys = (
+            [path[node][: level + 1] for node in rows],
+            [place(column)[: level + 2] for column in columns],
+        )
         runs = [(key[-1], list(run)) for key, run in groupby(range(len(rows)), row_keys.__getitem__)]
         assert bands_of(layout, "row", level) == [(label, *[run[0], run[-1]] * 2) for label, run in runs]
         expected = []
         for steps, grouped in groupby(range(len(columns)), column_keys.__getitem__):
             if len(steps) == level + 2:
                 run, (ours, _, theirs) = list(grouped), steps[-1]
-                links = [plain[it] for it in run if plain[it] is not None] or [None]
+                links = [plain[column] for column in run if plain[column] is not None] or [None]
                 expected.append((" – ".join(sorted({ours, theirs})), links[0], links[-1], run[0], run[-1]))
         assert bands_of(layout, "column", level + across) == expected
 
         bands = layout["fabric_bands"]
-        by_tint = {it["tint"]: it for it in bands if (it["axis"], it["level"]) == ("row", level)}
-        for band in (it for it in bands if (it["axis"], it["level"]) == ("column", level + across)):
+        by_tint = {band["tint"]: band for band in bands if (band["axis"], band["level"]) == ("row", level)}
+        for band in (band for band in bands if (band["axis"], band["level"]) == ("column", level + across)):
             assert (band["tint"] == -1) == ("–" in band["label"])
             if block := by_tint.get(band["tint"]):
                 for column in layout["fabric_columns"][band["first_shadow_index"] : band["last_shadow_index"] + 1]:

@@ -34,7 +34,7 @@ def by_the_paper(graph, measure, length, threshold):
             if node not in placed
         ]
         return min(
-            hops, key=lambda it: (-it[0], -len(neighbours[it[2]]), placed.index(it[1]), names[it[2]]), default=None
+            hops, key=lambda hop: (-hop[0], -len(neighbours[hop[2]]), placed.index(hop[1]), names[hop[2]]), default=None
         )
 
     while len(placed) < len(names):

@@ -48,9 +48,9 @@ def test_extents_and_zones_equal_the_original_programs(store, data, file):
         root = ElementTree.parse(opened)
 
     nodes = [
-        {"name": name, "row": it["row_index"], "minCol": it["first_column"], "maxCol": it["last_column"]}
-        | {"minColSha": it["first_shadow_column"], "maxColSha": it["last_shadow_column"]}
-        for name, it in zip(row_names(graph, layout), layout["fabric_rows"], strict=True)
+        {"name": name, "row": row["row_index"], "minCol": row["first_column"], "maxCol": row["last_column"]}
+        | {"minColSha": row["first_shadow_column"], "maxColSha": row["last_shadow_column"]}
+        for name, row in zip(row_names(graph, layout), layout["fabric_rows"], strict=True)
     ]
     for zone in layout["fabric_zones"]:
         ending = "Sha" * zone["shadows"]
@@ -109,12 +109,14 @@ def test_extents_and_zones_follow_from_the_columns(seed, options):
         columns = [column for column in layout["fabric_columns"] if shadows or not column["is_shadow"]]
         assert [column[index] for column in columns] == list(range(len(columns)))
         for row in layout["fabric_rows"]:
-            own = [it[index] for it in columns if row["row_index"] in (it["top_row"], it["bottom_row"])]
+            own = [column[index] for column in columns if row["row_index"] in (column["top_row"], column["bottom_row"])]
             assert (row[f"first_{extent}"], row[f"last_{extent}"]) == (min(own, default=None), max(own, default=None))
         runs = groupby(columns, lambda column: column["bottom_row" if column["is_shadow"] else "top_row"])
         expected = [(row, [column[index] for column in run]) for row, run in runs]
         zones = [zone for zone in layout["fabric_zones"] if zone["shadows"] == shadows]
-        assert [(it["row_index"], list(range(it["first_column"], it["last_column"] + 1))) for it in zones] == expected
+        assert [
+            (zone["row_index"], list(range(zone["first_column"], zone["last_column"] + 1))) for zone in zones
+        ] == expected
         assert all(zone["node"] == rows[zone["row_index"]] for zone in zones)
 
 

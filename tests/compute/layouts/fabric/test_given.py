@@ -101,7 +101,7 @@ def test_shadows_are_added_to_a_file_that_has_none(file, seed):
     links = [name for name in column_names(graph, default) if "shdw" not in name]
 
     def given():
-        return lay_out(graph, "given", columns=file("".join(f"{it} = {place}\n" for place, it in enumerate(links))))
+        return lay_out(graph, "given", columns=file("".join(f"{link} = {place}\n" for place, link in enumerate(links))))
 
     assert given() == default
     random.Random(seed).shuffle(links)

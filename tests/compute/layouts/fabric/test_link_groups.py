@@ -13,7 +13,7 @@ from support.graphs import make_graph, random_multigraph, store_graph
 
 def group_labels(layout):
     """Each edge's group."""
-    return [layout["fabric_groups"][it["group_index"]]["label"] for it in layout["fabric_edge_groups"]]
+    return [layout["fabric_groups"][row["group_index"]]["label"] for row in layout["fabric_edge_groups"]]
 
 
 @pytest.mark.parametrize("mode", ["zone", "network"])
@@ -22,14 +22,14 @@ def group_labels(layout):
 def test_the_order_of_columns_repeats_for_each_group_with_any_order_of_rows(seed, method, options, mode):
     graph = make_graph(*random_multigraph(seed))
     tags = random.Random(seed).sample(["pp", "pd", "Z"], 1 + seed % 3)
-    relations = [graph.relations[it] for it in graph.relation]
-    group = [tags.index(it) if it in tags else len(tags) for it in relations]
+    relations = [graph.relations[code] for code in graph.relation]
+    group = [tags.index(relation) if relation in tags else len(tags) for relation in relations]
     layout = lay_out(graph, method, group=tags, group_mode=mode, **options)
 
     assert rows_of(layout) == rows_of(lay_out(graph, method, **options))
     assert columns_of(layout) == slow_columns(graph, rows_of(layout), group, mode == "network")
-    assert group_labels(layout) == [it if it in tags else "(other)" for it in relations]
-    assert [it["edges"] for it in layout["fabric_groups"]] == np.bincount(group).tolist()
+    assert group_labels(layout) == [relation if relation in tags else "(other)" for relation in relations]
+    assert [row["edges"] for row in layout["fabric_groups"]] == np.bincount(group).tolist()
     assert ("fabric_bands" in layout) == (mode == "network")
 
 
@@ -52,7 +52,7 @@ def test_a_thousand_relations_each_make_a_group():
     tags = [f"effect {number}" for number in range(1200)]
     layout = lay_out(graph, group_by="relation")
     assert [group["label"] for group in layout["fabric_groups"]] == tags
-    group = [int(graph.relations[it].split()[1]) for it in graph.relation]
+    group = [int(graph.relations[code].split()[1]) for code in graph.relation]
     assert columns_of(layout) == slow_columns(graph, rows_of(layout), group)
     assert lay_out(graph, group=tags) == layout
 
