@@ -1,4 +1,4 @@
-"""Pictures of layouts: tiles, labels, hit tests and figures.
+"""Drawing layouts: map tiles, labels, hit tests and figures.
 
 The public names are those in ``__init__.pyi``. Each is imported at its first use.
 """

@@ -1,4 +1,4 @@
-"""Bytes by key, in memory and on disk, each within a bound. The least recently used go first."""
+"""A least-recently-used cache of bytes, in memory and on disk, each with a size limit."""
 
 import hashlib
 import os
@@ -18,85 +18,95 @@ _BLOCK = 4096
 
 
 class CacheNamespace(NamedTuple):
-    """Where in a cache's folder an entry lies."""
+    """The place of an entry within a cache's folder."""
 
     owner: str = ""
-    """The version of the network or result with which it is deleted."""
+    """The version of the network or result that the entry belongs to, and is deleted with."""
     tileset: str = ""
-    """What is kept for an owner takes the place of what was kept for it in another edition."""
+    """The version of the tileset. Entries kept for one tileset replace those kept for the owner's other tilesets."""
 
 
-_LOOSE = CacheNamespace()
+_NO_NAMESPACE = CacheNamespace()
 
 
 class Cache:
-    """Safe for threads, and for processes that share the folder. A folder that cannot be written is done without."""
+    """A cache that is safe for threads, and for processes that share its folder.
+
+    If the folder cannot be written, the cache works in memory alone.
+    """
 
     def __init__(self, folder: Path, memory_bytes: int, disk_bytes: int) -> None:
         self._folder = folder
         self._memory: LRUCache[str, bytes] = LRUCache(memory_bytes, getsizeof=lambda content: len(content) + 256)
         self._disk_bytes = disk_bytes
-        self._room = 0
-        """What may be written before the folder is measured again."""
-        self._making: dict[str, Future[bytes]] = {}
+        self._free_bytes = 0
+        """The bytes that may be written before the folder is measured again."""
+        self._pending: dict[str, Future[bytes]] = {}
         self._lock = threading.Lock()
         self._disk_lock = threading.Lock()
 
-    def get(self, key: str, make: Callable[[], bytes], namespace: CacheNamespace = _LOOSE) -> bytes:
-        """The bytes of a key. However many threads ask at once, ``make`` is called by one."""
+    def get(self, key: str, make: Callable[[], bytes], namespace: CacheNamespace = _NO_NAMESPACE) -> bytes:
+        """Return the bytes of a key, calling ``make`` if they are not cached.
+
+        However many threads ask at once, only one calls ``make``.
+        """
         name = _name(key, namespace)
         with self._lock:
             if name in self._memory:
                 return self._memory[name]
-            mine: Future[bytes] = Future()
-            making = self._making.setdefault(name, mine)
-        if making is not mine:
-            return making.result()
+            future: Future[bytes] = Future()
+            pending = self._pending.setdefault(name, future)
+        if pending is not future:
+            return pending.result()
         try:
             path = self._folder / namespace.owner / f"{name}.cached"
-            if (content := _read(path)) is None and (content := _read(self._kept(namespace) / name)) is None:
+            if (content := _read(path)) is None and (content := _read(self._kept_folder(namespace) / name)) is None:
                 content = make()
                 self._admit(path, content)
-            with self._lock, suppress(ValueError):  # It is larger than the whole cache.
+            with self._lock, suppress(ValueError):  # The content may be larger than the whole cache.
                 self._memory[name] = content
-            mine.set_result(content)
+            future.set_result(content)
             return content
         except BaseException as error:
-            mine.set_exception(error)
+            future.set_exception(error)
             raise
         finally:
             with self._lock:
-                del self._making[name]
+                del self._pending[name]
 
     def keep(self, key: str, make: Callable[[], bytes], namespace: CacheNamespace) -> int:
-        """Put an entry on disk outside the bound, unless it is there, and return its size. Raises OSError."""
-        path = self._kept(namespace) / _name(key, namespace)
+        """Store an entry on disk where it is never evicted, unless it is already there, and return its size.
+
+        It does not count towards the size limit. A failure to write raises ``OSError``.
+        """
+        path = self._kept_folder(namespace) / _name(key, namespace)
         if (content := _read(path)) is None:
             self._write(path, content := make())
         return len(content)
 
     def clear_for(self, namespace: CacheNamespace) -> None:
-        """Delete what was kept for the owner in other editions."""
+        """Delete the entries that were kept for the owner's other tilesets."""
         for folder in (self._folder / namespace.owner).glob("kept-*"):
-            if folder != self._kept(namespace):
+            if folder != self._kept_folder(namespace):
                 delete(folder)
 
-    def _kept(self, namespace: CacheNamespace) -> Path:
+    def _kept_folder(self, namespace: CacheNamespace) -> Path:
         return self._folder / namespace.owner / f"kept-{namespace.tileset}"
 
     def _admit(self, path: Path, content: bytes) -> None:
+        """Write an evictable entry if there is room for it, ignoring any failure."""
         with self._disk_lock, suppress(OSError):
             size = _blocks(len(content) + 16)
-            if size > self._room:
-                self._room = self._evict()
-            if size <= self._room:
-                self._room -= size
+            if size > self._free_bytes:
+                self._free_bytes = self._evict()
+            if size <= self._free_bytes:
+                self._free_bytes -= size
                 self._write(path, content)
 
     def _write(self, path: Path, content: bytes) -> None:
         self._folder.mkdir(exist_ok=True)  # But not its parents: a store that was deleted must not come back.
         path.parent.mkdir(parents=True, exist_ok=True)
-        # Named and placed so that eviction takes the draft of a writer that was killed.
+        # The draft is named and placed like an entry, so that eviction removes it if its writer is killed.
         draft = self._folder / f"{uuid.uuid4().hex}.cached"
         try:
             draft.write_bytes(_digest(content) + content)
@@ -105,12 +115,15 @@ class Cache:
             draft.unlink(missing_ok=True)
 
     def _evict(self) -> int:
-        """Free an eighth of the bound, and return that. Other processes may write as much before they look."""
+        """Delete the oldest files until an eighth of the limit is free, and return that many bytes.
+
+        Each other process may write as much before it measures the folder again.
+        """
         files = []
         for path in [*self._folder.glob("*.cached"), *self._folder.glob("*/*.cached")]:
             with suppress(FileNotFoundError):
-                about = path.stat()
-                files.append((about.st_mtime_ns, _blocks(about.st_size), path))
+                status = path.stat()
+                files.append((status.st_mtime_ns, _blocks(status.st_size), path))
         room, used = self._disk_bytes // 8, 0
         for _, size, path in sorted(files, reverse=True):
             used += size
@@ -124,6 +137,7 @@ def _name(key: str, namespace: CacheNamespace) -> str:
 
 
 def _read(path: Path) -> bytes | None:
+    """Return a file's content and mark it as recently used, or return None if it is missing or damaged."""
     try:
         stored = path.read_bytes()
     except OSError:
@@ -139,4 +153,5 @@ def _digest(content: bytes) -> bytes:
 
 
 def _blocks(size: int) -> int:
+    """Round a size up to whole disk blocks."""
     return -(-size // _BLOCK) * _BLOCK

@@ -1,4 +1,4 @@
-"""Boxes in a layout's own units, grids of pixels over them, and the pyramid of tiles.
+"""Coordinates: boxes in a layout's own units, grids of pixels over them, and the pyramid of tiles.
 
 Pixel ``i`` of an axis covers ``[i, i + 1)`` in ``world * scale - offset``. As on a screen, y grows downward.
 """
@@ -11,11 +11,14 @@ from ..store.arrays import Floats
 from ..store.errors import FabricmapError, NotFound
 
 TILE = 256
+"""The side of a tile, in CSS pixels."""
 
 T = TypeVar("T", float, Floats)
 
 
 class Box(NamedTuple):
+    """A rectangle whose sides are parallel to the axes."""
+
     left: float
     top: float
     right: float
@@ -30,49 +33,56 @@ class Box(NamedTuple):
         return self.bottom - self.top
 
     def grown(self, margin: float) -> "Box":
+        """Return the box with a margin added on every side."""
         return Box(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
 
 
 @dataclass(frozen=True)
 class Axis:
-    """``size`` pixels, at ``scale`` pixels to a unit."""
+    """One axis of a picture: ``size`` pixels, at ``scale`` pixels per unit of the layout."""
 
     scale: float
     offset: float
     size: int
 
     def pixel(self, world: T) -> T:
+        """Convert layout coordinates to pixel coordinates."""
         return world * self.scale - self.offset
 
     def reach(self, margin: float = 0) -> tuple[float, float]:
-        """The units in view, and within ``margin`` pixels of it."""
+        """Return the range of layout coordinates that is in view, or within ``margin`` pixels of the view."""
         return (self.offset - margin) / self.scale, (self.offset + self.size + margin) / self.scale
 
     def cells(self, count: int, margin: float = 0) -> slice:
-        """Those of ``count`` unit cells from 0 that ``reach`` touches."""
+        """Return the cells that ``reach`` touches, out of ``count`` unit cells that start at 0."""
         low, high = self.reach(margin)
         return slice(min(max(math.floor(low), 0), count), min(max(math.ceil(high), 0), count))
 
 
 @dataclass(frozen=True)
 class Frame:
-    """What a picture shows. A tile is only a frame, so tiles side by side equal one picture of their box."""
+    """The part of a layout that a picture shows, and its resolution.
+
+    A tile is only a frame, so tiles side by side equal one picture of their box.
+    """
 
     x: Axis
     y: Axis
     ratio: float = 1
-    """Pixels to a CSS pixel. Text and marks of a fixed size grow with it."""
+    """Pixels per CSS pixel. Text and marks of a fixed size grow with it."""
 
     @classmethod
     def of(cls, box: Box, width: int, height: int, ratio: float = 1) -> "Frame":
+        """Return the frame that shows exactly a box, at a size in pixels."""
         across, down = width / box.width, height / box.height
         return cls(Axis(across, box.left * across, width), Axis(down, box.top * down, height), ratio)
 
     def pixels(self, points: Floats) -> Floats:
-        """Where rows of (x, y) lie in the picture."""
+        """Convert rows of (x, y) from layout coordinates to pixel coordinates."""
         return points * (self.x.scale, self.y.scale) - (self.x.offset, self.y.offset)
 
     def box(self, margin: float = 0) -> Box:
+        """Return the box that is in view, in the layout's units, with a margin in pixels."""
         (left, right), (top, bottom) = self.x.reach(margin), self.y.reach(margin)
         return Box(left, top, right, bottom)
 
@@ -87,13 +97,17 @@ class ZoomLevels:
 
     @classmethod
     def around(cls, start: float, length: float, largest_scale: float, least_span: float = TILE) -> "ZoomLevels":
-        """Levels with a margin for labels. Spans are powers of two, so that sums of coverage are exact."""
+        """Return levels that cover a range, with a margin for labels, down to ``largest_scale`` pixels per unit.
+
+        Spans are powers of two, so that sums of coverage are exact.
+        """
         span = 2.0 ** math.ceil(math.log2(max(length * 8 / 7, least_span)))
         pixel = span / TILE
         deepest = max(math.ceil(math.log2(pixel * largest_scale)), 0)
         return cls(math.floor(start / pixel) * pixel - span / 16, span, deepest)
 
     def axis(self, level: int, index: int, ratio: int) -> Axis:
+        """Return the pixel axis of the tile with this index at a level."""
         if not (0 <= level <= self.deepest and 0 <= index < 2**level):
             raise NotFound(f"there is no tile {index} at level {level}")
         size = TILE * ratio
@@ -102,6 +116,8 @@ class ZoomLevels:
 
 
 class Tile(NamedTuple):
+    """The address of a tile: a zoom level and an index for each axis."""
+
     level_x: int
     level_y: int
     x: int
@@ -109,18 +125,22 @@ class Tile(NamedTuple):
 
 
 def checked_ratio(ratio: int | str) -> int:
-    """A tile's pixels to a CSS pixel."""
+    """Return a tile's pixels per CSS pixel as a number, refusing anything but 1 and 2."""
     if str(ratio) not in ("1", "2"):
         raise FabricmapError(f"the ratio must be 1 or 2, not {ratio!r}")
     return int(ratio)
 
 
 class Pyramid(NamedTuple):
+    """The tile pyramid of a layout, which has separate zoom levels for each axis."""
+
     x: ZoomLevels
     y: ZoomLevels
 
     def frame(self, tile: Tile, ratio: int = 1) -> Frame:
+        """Return the frame that a tile shows."""
         return Frame(self.x.axis(tile.level_x, tile.x, ratio), self.y.axis(tile.level_y, tile.y, ratio), ratio)
 
     def box(self) -> Box:
+        """Return the box that the single tile of level 0 covers."""
         return Box(self.x.origin, self.y.origin, self.x.origin + self.x.span, self.y.origin + self.y.span)

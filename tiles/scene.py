@@ -1,4 +1,4 @@
-"""What the map, the tiles and the figures need from a layout of any kind."""
+"""``Scene``, the interface through which the map, the tiles and the figures use a layout of any kind."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from ..store.network.selection import Selection
 from ..store.network.snapshot import NetworkSnapshot
 from .geometry import Box, Frame, Pyramid
 from .raster.canvas import to_image
-from .raster.label_placement import Label, place_in_tiles, write
+from .raster.label_placement import Label, draw_labels, place_in_tiles
 from .raster.shapes import Drawing
 from .styling.legend_entries import LegendEntry
 from .styling.style import PLAIN, Style
@@ -21,24 +21,24 @@ from .styling.style import PLAIN, Style
 
 @dataclass(frozen=True)
 class HitResult:
-    """What lies under a point."""
+    """The result of a hit test: what lies under a point."""
 
     node: int | None = None
     edge: int | None = None
-    """A click selects this, or else ``node``."""
+    """A click selects this edge if there is one, and otherwise ``node``."""
     facts: list[tuple[str, str]] = field(default_factory=list)
-    """Headings and texts for the location bar."""
+    """Pairs of a heading and a text, for the location bar."""
     lines: list[Box] = field(default_factory=list)
-    """Segments to light up, each from (left, top) to (right, bottom)."""
+    """The segments to highlight, each from (left, top) to (right, bottom)."""
     labels: list[Label] = field(default_factory=list)
-    """Shown ahead of the map's own."""
+    """Labels that take priority over the map's own."""
 
 
-def with_facts(known: Iterable[tuple[str, str]], shown: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """The values that a style shows come right after the name."""
+def merge_facts(known: Iterable[tuple[str, str]], shown: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Insert the values that a style shows right after the first fact, which is the name. No heading is repeated."""
     known = list(known)
     headings = {heading for heading, _ in known}
-    return [*known[:1], *(it for it in shown if it[0] not in headings), *known[1:]]
+    return [*known[:1], *(fact for fact in shown if fact[0] not in headings), *known[1:]]
 
 
 class Scene(ABC):
@@ -56,49 +56,52 @@ class Scene(ABC):
         self.extent = extent
         self.pyramid = pyramid
         self.spacing = spacing
-        """How far a node typically is from the next, in the layout's units."""
+        """The typical distance from a node to the nearest other, in the layout's units."""
 
     @abstractmethod
     def paint(self, frame: Frame, style: Style, selection: Selection) -> Floats:
-        """A canvas, without labels. A pixel must not depend on where the frame ends."""
+        """Draw a frame on a new canvas, without labels. A pixel must not depend on where the frame ends."""
 
     @abstractmethod
     def labels(self, frame: Frame, style: Style, selection: Selection) -> list[Label]:
-        """Candidates in the frame, and within ``labels.MARGIN`` of it. They may overlap."""
+        """Return the candidate labels in the frame and within ``label_placement.MARGIN`` of it. They may overlap."""
 
     @abstractmethod
     def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> HitResult:
-        """What is at a point, seen at so many CSS pixels to a unit."""
+        """Return what lies at a point, when the map has these scales in CSS pixels per unit."""
 
     @abstractmethod
     def within(self, polygon: Floats) -> Selection:
-        """What a box or a lasso, given as rows of (x, y), selects."""
+        """Return what a box or a lasso selects. The polygon is given as rows of (x, y)."""
 
     @abstractmethod
     def locate(self, selection: Selection) -> Box | None:
-        """Where to look for a selection, if any of it is here."""
+        """Return the box in which to look for a selection, or None if the scene has no part of it."""
 
     @abstractmethod
     def subset(self, selection: Selection) -> "Scene":
-        """A scene of these nodes and edges alone. The nodes include the edges' ends."""
+        """Return a scene of these nodes and edges alone. The nodes must include the edges' ends."""
 
     @abstractmethod
     def shapes(self, frame: Frame, style: Style, selection: Selection) -> Drawing | None:
-        """What ``paint`` shows, as shapes; or None if the frame holds more than ``drawing.MOST_SHAPES``."""
+        """Return what ``paint`` shows as vector shapes, or None if there would be more than ``MOST_SHAPES``."""
 
     @abstractmethod
     def legend(self, frame: Frame, style: Style, selection: Selection) -> list[LegendEntry]:
-        """What the marks and colours in a frame mean. It is quick, for the map asks whenever it comes to rest."""
+        """Return the legend of a frame. This must be quick, because the map asks whenever it comes to rest."""
 
     def tile_image(self, frame: Frame, style: Style, selection: Selection) -> Image.Image:
+        """Draw a tile, with its labels if the style has them."""
         image = to_image(self.paint(frame, style, selection))
         if style.labels:
-            write(image, place_in_tiles(self.labels(frame, style, selection), frame, self.pyramid.box()), frame.ratio)
+            draw_labels(
+                image, place_in_tiles(self.labels(frame, style, selection), frame, self.pyramid.box()), frame.ratio
+            )
         return image
 
 
 def inside(polygon: Floats, x: Floats, y: Floats) -> Bools:
-    """Which points lie in a polygon, by the even-odd rule."""
+    """Return a mask of the points that lie in a polygon, by the even-odd rule."""
     (left, top), (right, bottom) = polygon.min(axis=0), polygon.max(axis=0)
     near = np.flatnonzero((x >= left) & (x <= right) & (y >= top) & (y <= bottom))
     found = np.zeros(len(x), bool)

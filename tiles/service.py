@@ -1,4 +1,4 @@
-"""The maps of one store: its networks and scenes in memory, its selections, and its tiles."""
+"""The tile service, which holds a store's networks and scenes in memory and caches its tiles and selections."""
 
 import hashlib
 import os
@@ -31,10 +31,12 @@ _LONGEST_TOKEN = 400
 
 
 def kind_of(layout: ResultRecord) -> str:
+    """Return ``"fabric"`` or ``"node-link"``."""
     return "fabric" if "fabric_rows" in layout.tables else "node-link"
 
 
 def open_scene(snapshot: NetworkSnapshot, layout: str, shadows: bool = False) -> Scene:
+    """Read a stored layout as a scene of its kind."""
     record = snapshot.network.record.result("layout", layout)
     if kind_of(record) == "fabric":
         return FabricScene.open(snapshot, record, shadows)
@@ -42,7 +44,7 @@ def open_scene(snapshot: NetworkSnapshot, layout: str, shadows: bool = False) ->
 
 
 class TileService:
-    """Follows the store as others write to it. Safe for threads."""
+    """The source of one store's tiles. It follows the store as others write to it, and is safe for threads."""
 
     def __init__(self, store: Store) -> None:
         self.store = store
@@ -55,14 +57,15 @@ class TileService:
         self._lock = threading.Condition()
 
     def manifest(self) -> Manifest:
-        """The last commit."""
+        """Return the manifest of the store's last commit, reading it again only if it has changed."""
         try:
-            # Its head has the commit's number, for times can be coarse. Opening also makes NFS look again.
+            # Modification times can be coarse, so the file's head, which has the commit's number, is compared too.
+            # Opening the file also makes NFS refresh what it has cached.
             with (self.store.path / MANIFEST).open("rb", buffering=0) as file:
-                about, head = os.fstat(file.fileno()), file.read(64)
+                status, head = os.fstat(file.fileno()), file.read(64)
         except OSError:
             return read_manifest(self.store.path)
-        stamp = about.st_ino, about.st_mtime_ns, about.st_size, head
+        stamp = status.st_ino, status.st_mtime_ns, status.st_size, head
         seen = self._seen
         if seen[0] != stamp:
             seen = self._seen = stamp, read_manifest(self.store.path)
@@ -71,12 +74,17 @@ class TileService:
 
     def _forget_all_but(self, versions: set[str]) -> None:
         with self._lock:
-            for name in [key for key, it in self._networks.items() if it.network.record.version not in versions]:
+            for name in [
+                key for key, snapshot in self._networks.items() if snapshot.network.record.version not in versions
+            ]:
                 del self._networks[name]
-            for key in [key for key, it in self._scenes.items() if it.snapshot.network.record.version not in versions]:
+            for key in [
+                key for key, scene in self._scenes.items() if scene.snapshot.network.record.version not in versions
+            ]:
                 del self._scenes[key]
 
     def load(self, network: str) -> NetworkSnapshot:
+        """Return a snapshot of a network as the store has it, reusing the one in memory if it is current."""
         record = self.manifest().network(network)
         with self._lock:
             snapshot = self._networks.get(network)
@@ -88,7 +96,8 @@ class TileService:
             return snapshot
 
     def scene(self, snapshot: NetworkSnapshot, layout: str, style: Style) -> Scene:
-        return self._scene(snapshot, layout, _fitted(snapshot, layout, style).shadows, style.subset)
+        """Return the scene of a layout, with the style's shadows and subset."""
+        return self._scene(snapshot, layout, _style_for_layout(snapshot, layout, style).shadows, style.subset)
 
     @cachedmethod(
         lambda self: self._scenes,
@@ -103,24 +112,27 @@ class TileService:
         )
 
     def token(self, snapshot: NetworkSnapshot, selection: Selection) -> str:
-        """A short text for a selection. It holds a small one, and names a large one that is kept in the store."""
+        """Return a short token for a selection.
+
+        A small selection is packed into the token itself. A large one is kept in the store, and the token names it.
+        """
         if not selection:
             return ""
         packed, network = selection.pack(), snapshot.network.record.version[:4]
         return f"{network}.{packed}" if len(packed) <= _LONGEST_TOKEN else self.keep(snapshot, packed)
 
     def keep(self, snapshot: NetworkSnapshot, text: str) -> str:
-        """Keep a text in the store. Returns the token for ``NetworkSnapshot.recall``."""
+        """Keep a text in the store, and return the token by which ``NetworkSnapshot.recall`` finds it."""
         version = snapshot.network.record.version
         token = f"{version[:4]}~{hashlib.sha256(text.encode()).hexdigest()[:24]}"
         self._tokens.get(token, text.encode, CacheNamespace(version))
         return token
 
     def _recall(self, version: str, token: str) -> str:
-        return self._tokens.get(token, _forgotten, CacheNamespace(version)).decode()
+        return self._tokens.get(token, _raise_not_kept, CacheNamespace(version)).decode()
 
     def selection(self, snapshot: NetworkSnapshot, token: str) -> Selection:
-        """The selection that a token stands for."""
+        """Return the selection that a token stands for."""
         if not token:
             return NOTHING
         record = snapshot.network.record
@@ -135,35 +147,36 @@ class TileService:
         condition=lambda self: self._lock,
     )
     def highlight(self, snapshot: NetworkSnapshot, token: str) -> Selection:
-        """A selection as it is drawn."""
+        """Return a token's selection as it is drawn, which includes the edges that go with its nodes."""
         return self.selection(snapshot, token).with_links(snapshot.graph) if token else NOTHING
 
     def tile(self, snapshot: NetworkSnapshot, layout: str, style: Style, tile: Tile, ratio: int = 1) -> bytes:
-        """A PNG of ``ratio`` times 256 pixels a side."""
+        """Return a tile as a PNG of ``ratio`` times 256 pixels a side, from the cache if it is there."""
         return self._tiles.get(*self._entry(snapshot, layout, style, tile, ratio))
 
     def keep_tile(self, snapshot: NetworkSnapshot, layout: str, style: Style, tile: Tile, ratio: int = 1) -> int:
-        """Put a tile where every server of the store finds it, and none evicts it. Returns its size."""
+        """Store a tile where every server of the store finds it and none evicts it, and return its size."""
         return self._tiles.keep(*self._entry(snapshot, layout, style, tile, ratio))
 
     def drop_outdated_tiles(self, snapshot: NetworkSnapshot, layout: str) -> None:
-        """Those that were kept before the network's labels, clusters or annotations changed."""
-        self._tiles.clear_for(_shelf(snapshot, layout))
+        """Delete the prerendered tiles from before the network's labels, clusters or annotations changed."""
+        self._tiles.clear_for(_namespace(snapshot, layout))
 
     def _entry(
         self, snapshot: NetworkSnapshot, layout: str, style: Style, tile: Tile, ratio: int
     ) -> tuple[str, Callable[[], bytes], CacheNamespace]:
-        style = canonical(snapshot, _fitted(snapshot, layout, style))
+        """Return a tile's cache key, the function that draws it, and its namespace in the cache."""
+        style = canonical(snapshot, _style_for_layout(snapshot, layout, style))
 
         def draw() -> bytes:
             scene = self.scene(snapshot, layout, style)
             frame = scene.pyramid.frame(tile, ratio)
             return to_png(scene.tile_image(frame, style, self.highlight(snapshot, style.selection)))
 
-        return repr((style.to_query(), tuple(tile), ratio)), draw, _shelf(snapshot, layout)
+        return repr((style.to_query(), tuple(tile), ratio)), draw, _namespace(snapshot, layout)
 
     def describe(self, snapshot: NetworkSnapshot, layout: str, style: Style) -> dict[str, Any]:
-        """What a client needs to ask for tiles."""
+        """Return what a client needs to know to ask for a layout's tiles."""
         scene = self.scene(snapshot, layout, style)
         return {
             "network": snapshot.name,
@@ -178,13 +191,13 @@ class TileService:
         }
 
 
-def _fitted(snapshot: NetworkSnapshot, layout: str, style: Style) -> Style:
+def _style_for_layout(snapshot: NetworkSnapshot, layout: str, style: Style) -> Style:
     return style.for_kind(kind_of(snapshot.network.record.result("layout", layout)))
 
 
-def _shelf(snapshot: NetworkSnapshot, layout: str) -> CacheNamespace:
+def _namespace(snapshot: NetworkSnapshot, layout: str) -> CacheNamespace:
     return CacheNamespace(snapshot.network.record.result("layout", layout).version, snapshot.version(layout))
 
 
-def _forgotten() -> bytes:
+def _raise_not_kept() -> bytes:
     raise NotFound("this selection is no longer kept")

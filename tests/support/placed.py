@@ -1,4 +1,4 @@
-"""Node-link layouts with places of a test's own choosing."""
+"""Node-link layouts with positions that a test chooses."""
 
 import numpy as np
 
@@ -11,11 +11,14 @@ from .graphs import store_graph
 
 
 def store_drawing(store, name, edges, places, tables=None, layout="drawn"):
-    """``places`` is {name: (x, y)}, and may name lone nodes. ``tables`` makes further ones from the node numbers."""
+    """Store a network with a layout, and return its scene.
+
+    ``places`` is {name: (x, y)}, and may name lone nodes. ``tables`` makes further tables from the node numbers.
+    """
     graph = store_graph(store, name, edges, list(places))
     names = graph.names.to_pylist()
-    x, y = np.array([places[it] for it in names], float).T
-    more = tables({it: node for node, it in enumerate(names)}) if tables else {}
+    x, y = np.array([places[node_name] for node_name in names], float).T
+    more = tables({node_name: node for node, node_name in enumerate(names)}) if tables else {}
     result = Result("layout", layout, "imported", {}, 0.0, Positions(x.copy(), y.copy()).to_tables() | more)
     Network.open(store, name).save([result])
     return scene_of(store, name, layout)
@@ -26,11 +29,11 @@ def scene_of(store, name, layout="drawn"):
 
 
 def communities(seed, nodes, edges, parts=5):
-    """Edges and places of round communities, with a few long edges between them."""
+    """Return the edges and positions of round communities, with a few long edges between them."""
     rng = np.random.default_rng(seed)
     part = np.arange(nodes) % parts
     places = np.exp(2j * np.pi * part / parts) * 4 + rng.normal(size=nodes) + 1j * rng.normal(size=nodes)
     source, target = rng.integers(nodes // parts, size=(2, edges)) * parts + rng.integers(parts, size=edges)
     target = np.where(rng.random(edges) < 0.1, rng.integers(nodes, size=edges), target)
     named = [(f"n{one}", f"n{other}") for one, other in zip(source.tolist(), target.tolist(), strict=True)]
-    return named, {f"n{node}": (it.real, it.imag) for node, it in enumerate(places)}
+    return named, {f"n{node}": (place.real, place.imag) for node, place in enumerate(places)}

@@ -24,7 +24,7 @@ FABRICS = {
 
 def store_modules(store, name="modules", nodes=360, edges=2400):
     rng = random.Random(1)
-    names = [*ODD_NAMES, *(f"{'a long name ' * rng.choice([0, 0, 0, 1, 6])}N{it}" for it in range(nodes - 5))]
+    names = [*ODD_NAMES, *(f"{'a long name ' * rng.choice([0, 0, 0, 1, 6])}N{number}" for number in range(nodes - 5))]
     rows = []
     for _ in range(edges):
         source, size = int(nodes * rng.random() ** 2), rng.choices([15, 60, nodes], [6, 3, 1])[0]

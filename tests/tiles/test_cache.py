@@ -76,7 +76,9 @@ def test_a_failure_is_not_kept(tmp_path):
     assert cache.get("key", lambda: b"tile") == b"tile"
 
 
-@pytest.mark.parametrize("damage", [lambda it: b"", lambda it: it[:-1], lambda it: bytes(len(it))])
+@pytest.mark.parametrize(
+    "damage", [lambda content: b"", lambda content: content[:-1], lambda content: bytes(len(content))]
+)
 def test_a_damaged_file_is_made_again_and_mended(tmp_path, damage):
     Cache(tmp_path, *ROOMY).get("key", lambda: b"a whole tile")
     assert is_kept(Cache(tmp_path, *ROOMY), "key")

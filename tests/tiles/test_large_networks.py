@@ -36,7 +36,7 @@ def files(store):
 
 def told(scene):
     frame = Frame(Axis(20, -50, 200), Axis(20, -50, 200))
-    labels = [asdict(it) for it in scene.labels(frame, Style(), NOTHING)]
+    labels = [asdict(label) for label in scene.labels(frame, Style(), NOTHING)]
     return (
         pixels(scene, frame).tolist(),
         labels,
@@ -61,7 +61,7 @@ def test_a_mapped_and_aggregated_fabric_looks_as_the_plain_one(modules, store, m
         assert np.abs(pixels(plain, frame, shading=True) - pixels(quick, frame, shading=True)).mean() < 0.2
         assert plain.labels(frame, Style(), NOTHING) == quick.labels(frame, Style(), NOTHING)
         assert plain.legend(frame, Style(), NOTHING) == quick.legend(frame, Style(), NOTHING)
-    assert np.array_equal(*(it.subset(some_nodes(it)).fabric.edge for it in (plain, quick)))
+    assert np.array_equal(*(scene.subset(some_nodes(scene)).fabric.edge for scene in (plain, quick)))
 
 
 def test_aggregated_tiles_equal_one_picture_of_their_box(modules, store, large, monkeypatch):
@@ -69,8 +69,8 @@ def test_aggregated_tiles_equal_one_picture_of_their_box(modules, store, large, 
     monkeypatch.setattr(overviews, "FINEST", 2)
     scene = scene_of(store, "modules")
     frames = [[scene.pyramid.frame(Tile(1, 3, x, y)) for x in (0, 1)] for y in (1, 2)]
-    whole = Frame(*(Axis(it.scale, it.offset, 512) for it in (frames[0][0].x, frames[0][0].y)))
-    stitched = np.vstack([np.hstack([pixels(scene, it) for it in row]) for row in frames])
+    whole = Frame(*(Axis(axis.scale, axis.offset, 512) for axis in (frames[0][0].x, frames[0][0].y)))
+    stitched = np.vstack([np.hstack([pixels(scene, frame) for frame in row]) for row in frames])
     assert np.array_equal(stitched, pixels(scene, whole))
 
 
@@ -80,7 +80,7 @@ def test_after_the_commands_a_large_network_opens_without_reading_a_table(store,
         assert CliRunner().invoke(main, [*command, "--store", str(store.path)]).exit_code == 0
     monkeypatch.delattr(Network, "read")
     for layout in "fabric", "connectivity":
-        assert {it["text"] for it in told(scene_of(store, "net", layout))[1]} == {"a", "b", "c"}
+        assert {label["text"] for label in told(scene_of(store, "net", layout))[1]} == {"a", "b", "c"}
 
 
 class Foreign:
@@ -92,19 +92,19 @@ class Foreign:
     "harm",
     [
         Path.unlink,
-        lambda it: it.write_bytes(b""),
-        lambda it: it.write_bytes(it.read_bytes()[:-9]),
-        lambda it: it.write_bytes(pickle.dumps(Foreign()) + bytes(8)),
+        lambda path: path.write_bytes(b""),
+        lambda path: path.write_bytes(path.read_bytes()[:-9]),
+        lambda path: path.write_bytes(pickle.dumps(Foreign()) + bytes(8)),
     ],
 )
 def test_a_missing_or_damaged_file_is_made_again(store, large, harm):
     expected = told(small_scene(store, EDGES))
-    sizes = {it: it.stat().st_size for it in files(store)}
+    sizes = {path: path.stat().st_size for path in files(store)}
     assert len(sizes) == 3
     for file in sizes:
         harm(file)
     assert told(scene_of(store, "small")) == expected
-    assert {it: it.stat().st_size for it in files(store)} == sizes
+    assert {path: path.stat().st_size for path in files(store)} == sizes
 
 
 @pytest.mark.parametrize(("owner", "name"), [(Path, "mkdir"), (mmap_cache.os, "fsync"), (mmap_cache, "_write")])
@@ -121,7 +121,7 @@ def test_a_store_that_takes_no_files_is_shown_all_the_same(store, monkeypatch, o
 
 def test_files_go_with_their_layout_and_follow_new_labels(store, tmp_path, large):
     told(small_scene(store, EDGES))
-    (links,) = (it for it in files(store) if it.name.startswith("links"))
+    (links,) = (path for path in files(store) if path.name.startswith("links"))
     compute.layout(store, "small", "fabric")
     assert not links.exists()
     (tmp_path / "labels.csv").write_text("name,label\na,Alpha\n")

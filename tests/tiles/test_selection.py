@@ -57,7 +57,7 @@ def test_one_node_brings_all_its_edges_and_several_bring_those_among_them():
 
 @pytest.fixture
 def tile_service(store):
-    store_graph(store, "chain", [(f"n{it}", f"n{it + 1}") for it in range(5000)])
+    store_graph(store, "chain", [(f"n{number}", f"n{number + 1}") for number in range(5000)])
     return TileService(store)
 
 
@@ -75,7 +75,7 @@ def test_a_token_is_short_and_another_process_can_read_it(tile_service, count):
 
 def test_a_token_does_not_outlive_its_network(tile_service):
     token = tile_service.token(tile_service.load("chain"), scattered(3))
-    store_graph(tile_service.store, "chain", [(f"m{it}", f"m{it + 1}") for it in range(5000)], replace=True)
+    store_graph(tile_service.store, "chain", [(f"m{number}", f"m{number + 1}") for number in range(5000)], replace=True)
     with pytest.raises(NotFound, match="another network"):
         tile_service.selection(tile_service.load("chain"), token)
 

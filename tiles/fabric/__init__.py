@@ -1,1 +1,4 @@
-"""BioFabric pictures. Column c and row r each fill the unit cell from that number, with their line at its middle."""
+"""Drawing BioFabric layouts, in which nodes are rows and links are columns.
+
+Column c and row r each fill the unit cell that starts at that number, and their line runs through its middle.
+"""

@@ -1,4 +1,4 @@
-"""A fabric as it is drawn: with or without shadows, whole or squeezed to a subset."""
+"""The arrays that a fabric is drawn from: with or without shadows, whole or reduced to a subset."""
 
 import math
 from dataclasses import dataclass
@@ -21,33 +21,36 @@ from .runs import Bands, Runs
 
 @dataclass(frozen=True, eq=False)
 class Fabric:
+    """The rows and columns of a fabric. ``node`` and ``row_colour`` are indexed by row, the other arrays by column."""
+
     node: Ints
-    """By row, as is ``row_colour``. The other arrays go by column."""
     row_colour: Ints
     edge: Ints
     top: Ints
     bottom: Ints
     arrow: Ints
-    """1 points down, -1 up."""
+    """The link's direction: 1 points down, -1 points up, and 0 is undirected."""
     is_shadow: Bools
     colour: Ints
-    """A place in the cycle of colours, plus the cycle's length for a shadow."""
+    """An index into the cycle of colours, plus the cycle's length for a shadow."""
     bands: list[Bands]
     group: Ints | None
-    """The link group, if there are any."""
+    """Each column's link group, or None if the layout has no groups."""
     groups: list[str]
     groups_are_bands: bool = False
     """Whether the groups lie across the network, as the coarsest bands of columns."""
 
     @classmethod
     def open(cls, network: Network, layout: ResultRecord, shadows: bool) -> "Fabric":
-        """A large one is mapped from a file, with all that pictures and labels derive from it."""
+        """Open a stored fabric. A large one is memory-mapped, with everything that pictures and labels derive."""
         if not mmap_cache.is_large(network):
             return cls.read(network, layout, shadows)
 
         def read() -> "Fabric":
             fabric = cls.read(network, layout, shadows)
-            mmap_cache.complete(fabric, *filter(None, [fabric.zones, fabric.wedges, *(it.runs for it in fabric.bands)]))
+            mmap_cache.complete(
+                fabric, *filter(None, [fabric.zones, fabric.wedges, *(bands.runs for bands in fabric.bands)])
+            )
             return fabric
 
         return mmap_cache.mapped(
@@ -56,12 +59,16 @@ class Fabric:
 
     @classmethod
     def read(cls, network: Network, layout: ResultRecord, shadows: bool) -> "Fabric":
+        """Read a fabric from the layout's tables into memory."""
+
         def column(table: str, name: str) -> Ints:
             return to_numpy(network.read(layout.tables[table], [name])[name])
 
         node = column("fabric_rows", "node")
         shown = slice(None) if shadows else ~column("fabric_columns", "is_shadow")
-        stored = (column("fabric_columns", it)[shown] for it in ("edge", "top_row", "bottom_row", "arrow", "is_shadow"))
+        stored = (
+            column("fabric_columns", name)[shown] for name in ("edge", "top_row", "bottom_row", "arrow", "is_shadow")
+        )
         edge, top, bottom, arrow, is_shadow = stored
         cycle = np.arange(palettes.CYCLE, dtype=np.uint8)
         colour = np.tile(cycle, len(edge) // palettes.CYCLE + 1)[: len(edge)] + is_shadow * np.uint8(palettes.CYCLE)
@@ -71,7 +78,9 @@ class Fabric:
             groups = network.read(layout.tables["fabric_groups"], ["label"])["label"].to_pylist()
         bands = _read_bands(network, layout, shadows)
         row_colour = np.resize(cycle, len(node))
-        across = group is not None and any(_are_groups(it, group, groups) for it in bands[:2] if not it.of_rows)
+        across = group is not None and any(
+            _are_groups(level, group, groups) for level in bands[:2] if not level.of_rows
+        )
         arrays = node, row_colour, edge, top, bottom, arrow, is_shadow.view(bool), colour
         return cls(*arrays, bands, group, groups, across)
 
@@ -92,7 +101,7 @@ class Fabric:
 
     @cached_property
     def width(self) -> int:
-        """With the cell of the nodes that have no links."""
+        """The number of cells across, including the one for nodes that have no links."""
         return int(self.extents[1].max(initial=0)) + 1
 
     @cached_property
@@ -101,10 +110,12 @@ class Fabric:
 
     @cached_property
     def link_summary(self) -> Summary:
+        """The overviews of the columns. A small fabric has none."""
         return self._summary(self.top, self.bottom, self.is_shadow, self.width)
 
     @cached_property
     def row_summary(self) -> Summary:
+        """The overviews of the rows. A small fabric has none."""
         return self._summary(*self.extents, np.zeros(self.rows, bool), self.rows)
 
     def _summary(self, start: Ints, end: Ints, is_shadow: Bools, length: int) -> Summary:
@@ -118,8 +129,9 @@ class Fabric:
         return Runs.of(np.where(self.is_shadow, self.bottom, self.top))
 
     @cached_property
-    def zone_reach(self) -> tuple[Ints, Ints]:
-        return self._reach(self.zones)
+    def zone_rows(self) -> tuple[Ints, Ints]:
+        """The top and the bottom row that each zone touches."""
+        return self._row_ranges(self.zones)
 
     @cached_property
     def wedges(self) -> Runs | None:
@@ -132,31 +144,33 @@ class Fabric:
         return Runs(bounds[:-1], bounds[1:], self.group[bounds[:-1]])
 
     @cached_property
-    def wedge_reach(self) -> tuple[Ints, Ints]:
-        return self._reach(self.wedges or Runs.of(self.top[:0]))
+    def wedge_rows(self) -> tuple[Ints, Ints]:
+        """The top and the bottom row that each wedge touches."""
+        return self._row_ranges(self.wedges or Runs.of(self.top[:0]))
 
     @property
     def top_bands(self) -> Bands:
         """The coarsest bands of columns, in a fabric that has bands. Every column is in one."""
-        return next(it for it in self.bands if not it.of_rows)
+        return next(bands for bands in self.bands if not bands.of_rows)
 
     @cached_property
-    def band_reach(self) -> dict[Bands, tuple[Ints, Ints]]:
-        return {it: self._reach(it.runs) for it in self.bands if not it.of_rows}
+    def band_rows(self) -> dict[Bands, tuple[Ints, Ints]]:
+        """The top and the bottom row that each band of columns touches."""
+        return {bands: self._row_ranges(bands.runs) for bands in self.bands if not bands.of_rows}
 
-    def _reach(self, runs: Runs) -> tuple[Ints, Ints]:
-        """The highest and the lowest row that each run's columns touch."""
+    def _row_ranges(self, runs: Runs) -> tuple[Ints, Ints]:
+        """Return the top and the bottom row that each run's columns touch."""
         bounds = np.column_stack([runs.start, runs.stop]).ravel()
         bounds = bounds[bounds < self.columns]
         return np.minimum.reduceat(self.top, bounds)[::2].copy(), np.maximum.reduceat(self.bottom, bounds)[::2].copy()
 
     def find(self, selection: Selection) -> tuple[Ints, Ints]:
-        """The rows and the columns of a selection, ascending."""
+        """Return the rows and the columns of a selection, in ascending order."""
         rows, columns = among(self.node, selection.nodes), among(self.edge, selection.edges)
         return np.flatnonzero(rows), np.flatnonzero(columns)
 
     def within(self, box: Box) -> tuple[Ints, Ints]:
-        """The rows and the columns whose lines touch a box, ascending."""
+        """Return the rows and the columns whose lines touch a box, in ascending order."""
         found = []
         for (start, end), (low, high), (begins, finishes) in (
             (self.extents, (box.top, box.bottom), (box.left, box.right)),
@@ -167,12 +181,12 @@ class Fabric:
         return found[0], found[1]
 
     def ends_on(self, row: int) -> Ints:
-        """The columns with an end on a row."""
+        """Return the columns that have an end on a row."""
         first, last = (int(ends[row]) for ends in self.extents)
         return first + np.flatnonzero((self.top[first : last + 1] == row) | (self.bottom[first : last + 1] == row))
 
     def subset(self, selection: Selection) -> "Fabric":
-        """Squeeze out all other rows and columns. Order and colours stay.
+        """Return a fabric of only the selected rows and columns, in the same order and colours.
 
         Of a link and its shadow, only the one in the zone of the end with more links is kept. So a node's first
         neighbours show as that node's whole zone.
@@ -194,7 +208,7 @@ class Fabric:
             self.arrow[columns],
             self.is_shadow[columns],
             self.colour[columns],
-            [bands.squeezed(rows if bands.of_rows else columns) for bands in self.bands],
+            [bands.subset(rows if bands.of_rows else columns) for bands in self.bands],
             None if self.group is None else self.group[columns],
             self.groups,
             self.groups_are_bands,
@@ -203,7 +217,7 @@ class Fabric:
 
 def _are_groups(bands: Bands, group: Ints, names: list[str]) -> bool:
     runs = Runs.of(group)
-    return all(map(np.array_equal, runs, bands.runs)) and bands.names == [names[it] for it in runs.value]
+    return all(map(np.array_equal, runs, bands.runs)) and bands.names == [names[index] for index in runs.value]
 
 
 def _read_bands(network: Network, layout: ResultRecord, shadows: bool) -> list[Bands]:

@@ -1,7 +1,7 @@
-"""The exact share of each pixel that parallel lines cover.
+"""Computing the exact share of each pixel that parallel lines cover.
 
-A line adds its width where it starts and takes it off where it ends, and a running sum does the rest. So a line
-costs the same however long it is. With scales that are powers of two every sum is exact.
+A line adds its width where it starts and takes it off where it ends, and a running sum does the rest. So a line costs
+the same however long it is. With scales that are powers of two every sum is exact.
 """
 
 from typing import NamedTuple
@@ -15,11 +15,15 @@ from .overviews import Summary
 
 _ALL = np.empty(0, np.int64)
 _RESIDUE = 1e-9
-"""At other scales, a sum that should be zero is left with less than this."""
+"""At scales that are not powers of two, rounding leaves less than this in a sum that should be zero."""
 
 
 class ParallelLines(NamedTuple):
-    """Line i lies in cell i of one axis, and runs from cell ``start[i]`` to cell ``end[i]`` of the other."""
+    """A fabric's rows or its columns, as lines.
+
+    Line i lies in cell i of one axis, and runs from cell ``start[i]`` to cell ``end[i]`` of the other. ``kind[i]`` is
+    its index into a table of colours or weights.
+    """
 
     start: Ints
     end: Ints
@@ -27,7 +31,7 @@ class ParallelLines(NamedTuple):
 
 
 def with_coverage(colours: Floats) -> Floats:
-    """The ``values`` of ``cover`` that give a layer for ``canvas.overlay``."""
+    """Prefix each colour with a 1, so that ``cover`` turns the rows into a layer for ``canvas.overlay``."""
     return np.column_stack([np.ones(len(colours)), colours])
 
 
@@ -89,7 +93,7 @@ def _add_ends(
 
 
 class Density(NamedTuple):
-    """Both as [across, along]."""
+    """The coverage of lines and of their tips, each as [across, along]."""
 
     covered: Floats
     """The share of each pixel that lines cover."""
@@ -106,7 +110,7 @@ def density(
     tip: int = 1,
     summary: Summary | None = None,
 ) -> Density:
-    """``cover`` for lines that fill their cells and have one value each, several times faster.
+    """Compute ``cover`` several times faster, for lines that fill their cells and have one value each.
 
     A line's tips are its first and its last ``tip`` pixels. The ``summary`` of the lines and their weights stands in
     for them where its blocks are the pixels, as in a tile.
@@ -122,10 +126,11 @@ def density(
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _step(steps: Floats, place: float, value: float) -> None:
-    place = min(max(place, 0.0), len(steps) - 2.0)
-    pixel = np.uint32(place)
-    late = value * (place - pixel)
+def _step(steps: Floats, position: float, value: float) -> None:
+    """Add a step to a running sum's differences, split between the two pixels at a fractional position."""
+    position = min(max(position, 0.0), len(steps) - 2.0)
+    pixel = np.uint32(position)
+    late = value * (position - pixel)
     steps[pixel] += value - late
     steps[np.uint32(pixel + 1)] += late
 
@@ -145,7 +150,7 @@ def _sweep(
             continue
         for step in range(len(begun)):
             begun[step] = ended[step] = 0
-        # The lines of a zone share an end, so each end is put down only when the next line's differs.
+        # The lines of a zone share an end, so each end is added only when the next line's differs.
         first, last = np.uint64(low), np.uint64(np.ceil(high) - 1)
         held_start, held_end, at_start, at_end = start[first], end[first], 0.0, 0.0
         for line in range(first, np.uint64(last + np.uint64(1))):
@@ -167,6 +172,7 @@ def _sweep(
 
 @njit(cache=True, nogil=True, inline="always")
 def _sum_up(begun: Floats, ended: Floats, covered: Floats, ends: Floats, scale: float, tip: int) -> None:
+    """Turn the steps of one row of pixels into the coverage of its lines and of their tips."""
     for step in range(1, len(begun)):
         begun[step] += begun[step - 1]
         ended[step] += ended[step - 1]
@@ -181,6 +187,7 @@ def _sum_up(begun: Floats, ended: Floats, covered: Floats, ends: Floats, scale: 
 def _sweep_blocks(
     covered: Floats, ends: Floats, start: Ints, end: Ints, weight: Floats, geometry: Floats, tip: int
 ) -> None:
+    """Do what ``_sweep`` does, from the quantiles of an overview instead of the lines."""
     scale, offset, along_scale, along_offset, cap = geometry
     begun, ended = np.empty(covered.shape[1] + 2 * tip + 2), np.empty(covered.shape[1] + 2 * tip + 2)
     to_middle = along_scale / 2 - along_offset + tip
@@ -192,7 +199,7 @@ def _sweep_blocks(
 
 @njit(cache=True, nogil=True)
 def _spread(steps: Floats, quantiles: Ints, weight: float, scale: float, shift: float) -> None:
-    """Put down an equal part of the weight evenly between each two quantiles, so that sparse ends do not speckle."""
+    """Spread an equal part of the weight evenly between each two quantiles, so that sparse ends do not speckle."""
     for step in range(len(steps)):
         steps[step] = 0
     each, last, before = weight / (len(quantiles) - 1), len(steps) - 2.0, 0.0
@@ -214,7 +221,7 @@ def _spread(steps: Floats, quantiles: Ints, weight: float, scale: float, shift: 
 
 
 def cover_runs(start: Ints, stop: Ints, values: Floats, axis: Axis) -> Floats:
-    """In one dimension: sum each run's row of ``values`` times the share of each pixel that it covers."""
+    """Sum, along one axis, each run's row of ``values`` times the share of each pixel that the run covers."""
     edges = np.clip(axis.pixel(np.concatenate([start, stop]).astype(float)), 0, axis.size)
     pixel, steps = edges.astype(np.int64), np.concatenate([values, -values])
     sums = [

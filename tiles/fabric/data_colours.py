@@ -1,7 +1,8 @@
-"""A fabric in the colours of its data. Rows and the ends of links take their nodes' colours, and links their edges'.
+"""The colours of a fabric that is coloured by data.
 
-Where only the nodes have colours, links are grey close in. Far out, where a row is less than a pixel, the links of a
-zone take its node's colour, so that each wedge shows it.
+Rows and the ends of links take their nodes' colours, and links take their edges'. Where only the nodes have colours,
+links are grey when zoomed in. When zoomed out, where a row is less than a pixel, the links of a zone take its node's
+colour, so that each wedge shows it.
 """
 
 from collections.abc import Iterator
@@ -22,14 +23,16 @@ from .glyphs import SQUARE, Glyphs
 from .line_style import GLYPH_SHADE, SHADOW_WEIGHT, LineStyle
 
 _OUTLINED = 5
-"""CSS pixels, for the side of a square."""
+"""A square gets an outline once its side is this many CSS pixels."""
 _PALE = 0.55
 """The opacity of what has no value."""
 
 
 class LineColours(NamedTuple):
+    """The colours of a fabric's rows or of its columns."""
+
     kind: Ints
-    """By row or by column: a place in ``colours``, as a byte."""
+    """Each row's or column's index into ``colours``, as a byte."""
     colours: Floats
 
     def at(self, cells: Ints) -> Floats:
@@ -38,11 +41,14 @@ class LineColours(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DataColours:
+    """An encoding applied to the rows, links and link ends of a fabric."""
+
     fabric: Fabric
     encoding: Encoding
 
     @classmethod
     def of(cls, fabric: Fabric, encoding: Encoding) -> "DataColours | None":
+        """Return a fabric's data colours, or None if the encoding colours neither nodes nor edges."""
         return cls(fabric, encoding) if encoding.nodes or encoding.edges else None
 
     @cached_property
@@ -57,8 +63,8 @@ class DataColours:
         return self._with_shadows(np.zeros(self.fabric.columns, np.uint8), np.array([palettes.PLAIN_LINK], float))
 
     @cached_property
-    def mass(self) -> LineColours:
-        """The links, far out."""
+    def far_links(self) -> LineColours:
+        """The colours of the links when zoomed out."""
         if self.encoding.edges or self.rows is None:
             return self.links
         zones = self.fabric.zones
@@ -66,7 +72,7 @@ class DataColours:
 
     @cached_property
     def ends(self) -> tuple[LineColours, LineColours]:
-        """By column: the upper and the lower."""
+        """The colours of each column's upper end and of its lower end."""
         if (rows := self.rows) is None:
             return self.links, self.links
         return LineColours(rows.kind[self.fabric.top], rows.colours), LineColours(
@@ -75,13 +81,16 @@ class DataColours:
 
     @property
     def end_shade(self) -> float:
-        """Far out, the ends are darker than their dye by this factor."""
+        """The factor by which the ends' colours are darkened when zoomed out."""
         return 0.9 if self.rows else 0.6
 
     @property
     def shown_rows(self) -> LineColours:
-        """Without colours of their own, rows are grey: any hue would be taken for a link's."""
-        return self.rows or self._plain_rows(palettes.FAR_ROWS_ON_TINT)
+        """The colours that rows are drawn in.
+
+        Without their own they are grey, as any hue would be taken for a link's.
+        """
+        return self.rows or self._plain_rows(palettes.FAR_ROWS_ON_BANDS)
 
     @property
     def selected_rows(self) -> LineColours:
@@ -94,11 +103,11 @@ class DataColours:
         return 0.3 + 0.7 * line_style.rows.nearness if self.rows else 0.7 * line_style.row_opacity
 
     def link_width(self, line_style: LineStyle) -> float:
-        """Grey links are thinner, and leave the eye to the rows."""
+        """Return the width of links. Grey links are thinner, so that the rows draw the eye."""
         return line_style.links.width * (1 if self.encoding.edges else 0.55)
 
     def glyphs(self, glyphs: Glyphs, ratio: float) -> Iterator[tuple[Glyphs, Floats]]:
-        """In the order of drawing, with their colours. A node's squares have an outline where there is room."""
+        """Yield glyphs with their colours, in the order of drawing. Squares get an outline where there is room."""
         colours, nodes, rows = self.links.at(glyphs.column) * GLYPH_SHADE, self.encoding.nodes, self.rows
         if not (nodes and rows):
             yield glyphs, colours
@@ -114,7 +123,7 @@ class DataColours:
             yield inner, np.where(lacks & nodes.is_hollow, palettes.PAPER, rows.at(row))
 
     def _with_shadows(self, kind: Ints, colours: Floats) -> LineColours:
-        shadows = palettes.on_paper(colours, SHADOW_WEIGHT)
+        shadows = palettes.on_background(colours, SHADOW_WEIGHT)
         return LineColours(kind + self.fabric.is_shadow * np.uint8(len(colours)), np.concatenate([colours, shadows]))
 
     @cached_property
@@ -128,5 +137,5 @@ class DataColours:
 
 def _palette(colours: Colours) -> Floats:
     palette = colours.palette.astype(float)
-    palette[-1] = palettes.on_paper(palette[-1], _PALE)
+    palette[-1] = palettes.on_background(palette[-1], _PALE)
     return palette

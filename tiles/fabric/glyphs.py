@@ -1,4 +1,4 @@
-"""The marks at a link's ends: squares, arrowheads, and a ring for a loop."""
+"""The glyphs at a link's ends: squares, arrowheads, and a ring for a self-loop."""
 
 import math
 from typing import NamedTuple
@@ -14,13 +14,13 @@ from .line_style import LineStyle
 SQUARE, DOWN, UP, RING = range(4)
 """An arrowhead is named for where it points."""
 ARROW = 0.7
-"""An arrowhead's length, in sides. It leaves some line in sight between the ends on two neighbouring rows."""
+"""An arrowhead's length, relative to a glyph's side. It leaves some line visible between neighbouring rows."""
 RING_RADIUS = 0.8
-"""Of the middle of a ring's line, in half sides."""
+"""The radius of a ring's centre line, relative to half a glyph's side."""
 
 
 class Glyphs(NamedTuple):
-    """In the order of drawing. Each fits in a square of ``side`` pixels about its (x, y)."""
+    """Glyphs in the order of drawing. Each fits in a square of ``side`` pixels about its (x, y)."""
 
     shape: Ints
     x: Floats
@@ -31,7 +31,7 @@ class Glyphs(NamedTuple):
 
 
 def glyphs_of(fabric: Fabric, frame: Frame, only: Ints | None = None) -> Glyphs:
-    """The glyphs that a frame shows, of all columns or of some."""
+    """Return the glyphs that a frame shows, for all columns or ``only`` for some."""
     line_style = LineStyle.of(frame)
     side = line_style.glyph
     cells = frame.x.cells(fabric.columns, side)
@@ -61,7 +61,7 @@ def _within(depth: float) -> float:
 
 @njit(cache=True, nogil=True)
 def stamp(canvas: Floats, shapes: Ints, xs: Floats, ys: Floats, side: float, colours: Floats, opacity: float) -> None:
-    """Draw glyphs. A pixel is covered by how far its middle lies within the outline."""
+    """Draw glyphs. A pixel's coverage depends on how far its centre lies inside the outline."""
     half = side / 2
     for glyph in range(len(shapes)):
         shape = shapes[glyph]

@@ -1,4 +1,4 @@
-"""What the marks of a fabric mean, at the scale of a frame."""
+"""The legend of a fabric, which depends on the scale of the frame."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ..styling import palettes
 from ..styling.legend_entries import MOST_ENTRIES, MOST_REGIONS, LegendEntry, shortened
 from ..styling.style import Style
 from .arrays import Fabric
-from .band_colours import hue
+from .band_colours import colours_of_bands
 from .data_colours import DataColours
 from .line_style import SHADOW_WEIGHT, LineStyle
 from .runs import Bands, Runs
@@ -17,33 +17,34 @@ from .runs import Bands, Runs
 def legend(
     fabric: Fabric, frame: Frame, style: Style, selected: bool, data_colours: DataColours | None = None
 ) -> list[LegendEntry]:
+    """Return the legend of a frame. ``selected`` says whether any node is selected."""
     line_style, cells = LineStyle.of(frame), frame.x.cells(fabric.columns)
     row_colours = line_style.row_colours(bool(fabric.bands))[: 3 if line_style.rows.is_near else 1]
     entries = [LegendEntry("line", "Node (a row)", _css(row_colours))]
     if data_colours:
-        entries = _dyed(data_colours, line_style)
+        entries = _data_entries(data_colours, line_style)
     elif fabric.columns:
-        entries += _near(fabric, line_style, cells) if line_style.links.is_near else _far(fabric, cells)
+        entries += _near_entries(fabric, line_style, cells) if line_style.links.is_near else _far_entries(fabric, cells)
     if selected and not (data_colours and data_colours.rows):
         entries.append(LegendEntry("line", "Selected node", (palettes.css(palettes.ACCENT),)))
     if style.shading:
         entries.append(LegendEntry("column", "Zones, shaded in turn", _css(np.array(palettes.ZONE_SHADES))))
     elif fabric.group is not None:
         runs = fabric.wedges or fabric.top_bands.runs
-        entries += _parts("Link groups", runs, runs.touching(cells), fabric.groups, MOST_ENTRIES)
+        entries += _largest_entries("Link groups", runs, runs.touching(cells), fabric.groups, MOST_ENTRIES)
     for bands in fabric.bands:
         if bands.of_rows and bands.level == 0:
-            entries += _clusters(fabric, bands, frame.y.cells(fabric.rows))
+            entries += _cluster_entries(fabric, bands, frame.y.cells(fabric.rows))
     return entries
 
 
-def _dyed(data_colours: DataColours, line_style: LineStyle) -> list[LegendEntry]:
+def _data_entries(data_colours: DataColours, line_style: LineStyle) -> list[LegendEntry]:
     if data_colours.encoding.edges or line_style.links.is_near:
-        return [*data_colours.legend]  # A copy, for the caller adds to it.
+        return [*data_colours.legend]  # Return a copy, because the caller adds to it.
     return [*data_colours.legend, LegendEntry("note", "Each wedge has its node's colour")]
 
 
-def _near(fabric: Fabric, line_style: LineStyle, cells: slice) -> list[LegendEntry]:
+def _near_entries(fabric: Fabric, line_style: LineStyle, cells: slice) -> list[LegendEntry]:
     colours, dark = line_style.link_colours(), (palettes.css(palettes.LINKS[0]),)
     entries = [
         LegendEntry("column", "Link (a column)", _css(colours[:3])),
@@ -58,7 +59,7 @@ def _near(fabric: Fabric, line_style: LineStyle, cells: slice) -> list[LegendEnt
     return entries
 
 
-def _far(fabric: Fabric, cells: slice) -> list[LegendEntry]:
+def _far_entries(fabric: Fabric, cells: slice) -> list[LegendEntry]:
     entries = [
         LegendEntry("ramp", "Links (columns)", palettes.DENSITY, ("few", "all")),
         LegendEntry("square", "Ends of links", (palettes.css(palettes.FAR_ENDS),)),
@@ -69,21 +70,24 @@ def _far(fabric: Fabric, cells: slice) -> list[LegendEntry]:
     return entries
 
 
-def _clusters(fabric: Fabric, bands: Bands, rows: slice) -> list[LegendEntry]:
+def _cluster_entries(fabric: Fabric, bands: Bands, rows: slice) -> list[LegendEntry]:
     names = dict(zip(bands.runs.value.tolist(), bands.names, strict=True))
-    entries = _parts("Clusters", bands.runs, bands.runs.touching(rows), names, MOST_REGIONS)
+    entries = _largest_entries("Clusters", bands.runs, bands.runs.touching(rows), names, MOST_REGIONS)
     if entries and fabric.group is None and (fabric.top_bands.runs.value < 0).any():
         entries.insert(1, LegendEntry("patch", "Links between clusters", (palettes.css(palettes.BUNDLES),)))
     return entries
 
 
-def _parts(heading: str, runs: Runs, found: slice, names: list[str] | dict[int, str], most: int) -> list[LegendEntry]:
-    """The parts that take the most room in view, in their own order."""
+def _largest_entries(
+    heading: str, runs: Runs, found: slice, names: list[str] | dict[int, str], most: int
+) -> list[LegendEntry]:
+    """Return entries for the clusters or groups that take the most room in view, in their own order."""
     room = np.bincount(runs.value[found], runs.stop[found] - runs.start[found])
     count = int(np.count_nonzero(room))
-    tints = np.sort(np.argsort(-room, kind="stable")[: min(count, most)])
+    colour_indices = np.sort(np.argsort(-room, kind="stable")[: min(count, most)])
     entries = [
-        LegendEntry("patch", names[tint], (css,)) for tint, css in zip(tints.tolist(), _css(hue(tints)), strict=True)
+        LegendEntry("patch", names[colour_index], (css,))
+        for colour_index, css in zip(colour_indices.tolist(), _css(colours_of_bands(colour_indices)), strict=True)
     ]
     return [LegendEntry("heading", heading), *shortened(entries, count)] if count else []
 

@@ -1,9 +1,9 @@
-"""Millions of parallel lines, aggregated ahead for the levels at which thousands of them share a pixel.
+"""Overviews: millions of parallel lines, aggregated ahead for the levels at which thousands share a pixel.
 
 The share of a pixel that its lines cover is the share that has started minus the share that has ended. So for each
 block of lines that fills a pixel at some level, it is enough to know how their starts and their ends are distributed.
-Both are kept as quantiles, which serve every scale of the other axis. Between two quantiles a distribution is off by
-at most 1 / QUANTILES, whatever the lines are, and so a pixel's coverage by at most twice that.
+Both are kept as quantiles, which serve every scale of the other axis. Between two quantiles a distribution is off by at
+most 1 / QUANTILES, whatever the lines are, and so a pixel's coverage by at most twice that.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -16,11 +16,11 @@ from ...store.arrays import Bools, Floats, Ints
 
 QUANTILES = 1024
 FINEST = 4096
-"""Lines in a block. Fewer are drawn as fast one by one."""
+"""The number of lines in the smallest block. Fewer are drawn as fast one by one."""
 
 
 class Overview(NamedTuple):
-    """A row for each block: its quantiles from the least to the greatest, and its weight."""
+    """The lines in blocks of one size. Each block has a row of ascending quantiles, and a total weight."""
 
     starts: Ints
     ends: Ints
@@ -28,11 +28,11 @@ class Overview(NamedTuple):
 
 
 Summary = dict[int, Overview]
-"""By the number of lines in a block."""
+"""Overviews, keyed by the number of lines in a block."""
 
 
 def summarise(start: Ints, end: Ints, is_light: Bools, light: float, largest: float) -> Summary:
-    """For blocks of up to ``largest`` lines. A line weighs 1, or ``light``."""
+    """Build the overviews for blocks of up to ``largest`` lines. A line weighs 1, or ``light`` where ``is_light``."""
     sizes = [size for power in range(32) if (size := FINEST << power) <= largest]
 
     def levels(cells: Ints) -> list[tuple[Ints, Floats]]:
@@ -56,7 +56,7 @@ def _level(keys: Ints, size: int, light: float) -> tuple[Ints, Floats]:
         _merge_halves(keys, size)
     blocks = -(-len(keys) // size)
     quantiles, weight = np.empty((blocks, QUANTILES + 1), np.int32), np.empty(blocks)
-    _pick(keys, size, light, quantiles, weight)
+    _pick_quantiles(keys, size, light, quantiles, weight)
     return quantiles, weight
 
 
@@ -78,8 +78,11 @@ def _merge_halves(keys: Ints, size: int) -> None:
 
 
 @njit(cache=True, nogil=True)
-def _pick(keys: Ints, size: int, light: float, quantiles: Ints, weight: Floats) -> None:
-    """A key is twice a cell, plus 1 for a light line. Each block's keys are sorted."""
+def _pick_quantiles(keys: Ints, size: int, light: float, quantiles: Ints, weight: Floats) -> None:
+    """Fill in each block's quantiles and weight from its sorted keys.
+
+    A key is twice a cell, plus 1 for a light line.
+    """
     parts = quantiles.shape[1] - 1
     for block in range(len(weight)):
         own, lights = keys[block * size : (block + 1) * size], 0

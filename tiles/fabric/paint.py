@@ -1,4 +1,4 @@
-"""From coverage to colour."""
+"""Painting a fabric on a canvas, by turning the coverage of its lines into colour."""
 
 import numpy as np
 from numba import njit
@@ -26,7 +26,7 @@ def paint(
     chosen: tuple[Ints, Ints] | None,
     data_colours: DataColours | None = None,
 ) -> Floats:
-    """``chosen`` are the rows and columns of a selection."""
+    """Paint a frame of a fabric. ``chosen`` holds the rows and the columns of a selection."""
     line_style, canvas = LineStyle.of(frame), blank(frame)
     for boxes, colours, opacity in patches_of(fabric, frame, style):
         _fill(canvas, frame.pixels(boxes.reshape(-1, 2)).reshape(-1, 4), colours, opacity)
@@ -35,7 +35,7 @@ def paint(
         return canvas
     _draw_rows(canvas, fabric, frame, line_style)
     if line_style.links.nearness < 1:
-        _draw_mass(canvas, fabric, frame, column_colours_of(fabric, frame, style), line_style.mass)
+        _draw_density(canvas, fabric, frame, column_colours_of(fabric, frame, style), line_style.density_opacity)
     if line_style.links.nearness > 0:
         _draw_links(canvas, fabric, frame, line_style.link_colours(), line_style.links.width, line_style.links.nearness)
         _draw_glyphs(canvas, fabric, frame, LINK_COLOURS, min(2 * line_style.links.nearness, 1.0))
@@ -46,18 +46,20 @@ def paint(
 
 
 def _draw_rows(canvas: Floats, fabric: Fabric, frame: Frame, line_style: LineStyle) -> None:
-    lines, pen = ParallelLines(*fabric.extents, fabric.row_colour), line_style.rows
+    lines, row_style = ParallelLines(*fabric.extents, fabric.row_colour), line_style.rows
     colours, cap = line_style.row_colours(bool(fabric.bands)), max(frame.x.scale, 1) / 2
     opacity = line_style.row_opacity
-    if pen.nearness > 0:
-        overlay(canvas, cover(lines, with_coverage(colours), frame.y, frame.x, pen.width, cap), opacity)
+    if row_style.nearness > 0:
+        overlay(canvas, cover(lines, with_coverage(colours), frame.y, frame.x, row_style.width, cap), opacity)
     else:
         covered = density(lines, _WEIGHTS, frame.y, frame.x, cap, summary=fabric.row_summary).covered
         blend_colour(canvas, tuple(colours[0]), covered * np.float32(opacity))
 
 
-def _draw_mass(canvas: Floats, fabric: Fabric, frame: Frame, inks: ColumnColours | None, opacity: float) -> None:
-    """The links as one mass: as deep in colour as they cover a pixel, and dark where they end."""
+def _draw_density(
+    canvas: Floats, fabric: Fabric, frame: Frame, column_colours: ColumnColours | None, opacity: float
+) -> None:
+    """Draw the links as a density: deeper in colour the more they cover a pixel, and dark where they end."""
     x, y, tip = frame.x, frame.y, LineStyle.tip(frame)
     lines = ParallelLines(fabric.top, fabric.bottom, fabric.colour)
     found = density(lines, _WEIGHTS, x, y, min(y.scale, tip) / 2, tip, fabric.link_summary)
@@ -66,32 +68,52 @@ def _draw_mass(canvas: Floats, fabric: Fabric, frame: Frame, inks: ColumnColours
         return
     # Half the links of a wedge are short, so the lower shares get more of the scale.
     depth = np.sqrt(covered) * np.float32(0.3) + covered * np.float32(0.7)
-    hues = np.zeros((x.size, 4)) if inks is None else cover_runs(inks.start, inks.stop, with_coverage(inks.colours), x)
-    half_dark = LineStyle.half_dark(frame, fabric.rows)
-    ends = np.ascontiguousarray((found.ends / (found.ends + np.float32(half_dark))).T)
-    paper, dark = np.array([palettes.PAPER, palettes.FAR_ENDS], np.float32)
-    _lay_mass(canvas, shade(depth, palettes.DENSITY), depth, ends, np.ascontiguousarray(hues), paper, dark, opacity)
+    colour_sums = (
+        np.zeros((x.size, 4))
+        if column_colours is None
+        else cover_runs(column_colours.start, column_colours.stop, with_coverage(column_colours.colours), x)
+    )
+    half_strength_share = LineStyle.half_strength_share(frame, fabric.rows)
+    ends = np.ascontiguousarray((found.ends / (found.ends + np.float32(half_strength_share))).T)
+    background, dark = np.array([palettes.PAPER, palettes.FAR_ENDS], np.float32)
+    _blend_density(
+        canvas,
+        shade(depth, palettes.DENSITY),
+        depth,
+        ends,
+        np.ascontiguousarray(colour_sums),
+        background,
+        dark,
+        opacity,
+    )
 
 
 @njit(cache=True, nogil=True)
-def _lay_mass(
+def _blend_density(
     canvas: Floats,
     shaded: Floats,
     depth: Floats,
     ends: Floats,
-    hues: Floats,
-    paper: Floats,
+    colour_sums: Floats,
+    background: Floats,
     dark: Floats,
     opacity: float,
 ) -> None:
-    """``hues`` has, for each x, the share of columns with a colour of their own, and the sum of those colours."""
+    """Blend the shaded density and the links' ends over the canvas.
+
+    For each x, ``colour_sums`` has the share of columns with a colour of their own, and the sum of those colours.
+    """
     for y in range(canvas.shape[0]):
         for x in range(canvas.shape[1]):
-            deep, own = depth[y, x], hues[x, 0]
+            deep, own = depth[y, x], colour_sums[x, 0]
             if deep > 0:
                 for channel in range(3):
-                    under, white = canvas[y, x, channel], paper[channel]
-                    colour = shaded[y, x, channel] * (1 - own) + white * own * (1 - deep) + hues[x, channel + 1] * deep
+                    under, white = canvas[y, x, channel], background[channel]
+                    colour = (
+                        shaded[y, x, channel] * (1 - own)
+                        + white * own * (1 - deep)
+                        + colour_sums[x, channel + 1] * deep
+                    )
                     colour += (under - white) * (1 - deep) ** 3
                     colour += (dark[channel] - colour) * ends[y, x]
                     canvas[y, x, channel] = under + (max(colour, 0.0) - under) * opacity

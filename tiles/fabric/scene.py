@@ -1,4 +1,4 @@
-"""A fabric as a scene: drawing, and finding things in it."""
+"""The scene of a fabric layout: drawing it, hit tests, and selecting in it."""
 
 import math
 from functools import lru_cache, partial
@@ -12,7 +12,7 @@ from ...store.storage.manifest import ResultRecord
 from ..geometry import Box, Frame, Pyramid, ZoomLevels
 from ..raster.label_placement import Label
 from ..raster.shapes import Drawing
-from ..scene import HitResult, Scene, inside, with_facts
+from ..scene import HitResult, Scene, inside, merge_facts
 from ..styling.encoding import encoding_of
 from ..styling.legend_entries import LegendEntry
 from ..styling.style import PLAIN, Style
@@ -28,6 +28,8 @@ LARGEST_CELL = 64
 
 
 class FabricScene(Scene):
+    """A BioFabric layout in memory."""
+
     kind = "fabric"
     stretches = True
 
@@ -35,7 +37,7 @@ class FabricScene(Scene):
         levels = (ZoomLevels.around(0, length, LARGEST_CELL) for length in (fabric.width, fabric.rows))
         super().__init__(snapshot, Box(0, 0, fabric.width, max(fabric.rows, 1)), Pyramid(*levels))
         self.fabric = fabric
-        self._dyes = lru_cache(maxsize=3)(partial(DataColours.of, fabric))
+        self._data_colours = lru_cache(maxsize=3)(partial(DataColours.of, fabric))
         self.find = lru_cache(maxsize=8)(fabric.find)
 
     @classmethod
@@ -43,7 +45,8 @@ class FabricScene(Scene):
         return cls(snapshot, Fabric.open(snapshot.network, layout, shadows))
 
     def data_colours(self, style: Style) -> DataColours | None:
-        return self._dyes(encoding_of(self.snapshot, None, style.for_kind(self.kind)))
+        """Return the colours that a style gives the fabric, or None if it shows no data."""
+        return self._data_colours(encoding_of(self.snapshot, None, style.for_kind(self.kind)))
 
     def paint(self, frame: Frame, style: Style, selection: Selection) -> Floats:
         return paint(self.fabric, frame, style, self.find(selection) if selection else None, self.data_colours(style))
@@ -55,12 +58,12 @@ class FabricScene(Scene):
         return legend(self.fabric, frame, style, len(selection.nodes) > 0, self.data_colours(style))
 
     def labels(self, frame: Frame, style: Style, selection: Selection) -> list[Label]:
-        names = FabricLabels(self.snapshot, self.fabric, frame)
+        labels = FabricLabels(self.snapshot, self.fabric, frame)
         selected = self.find(selection)[0] if selection else np.empty(0, np.int64)
-        return [*names.bands(), *names.row_bands(), *names.zones(), *names.groups(), *names.rows(selected)]
+        return [*labels.bands(), *labels.row_bands(), *labels.zones(), *labels.groups(), *labels.rows(selected)]
 
     def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> HitResult:
-        """A click takes the nearest line. Where links cannot be told apart, it takes the zone's node."""
+        """Return the nearest line to a point. Where links cannot be told apart, return the zone's node."""
         fabric, (first, last) = self.fabric, self.fabric.extents
         column, row = math.floor(x), math.floor(y)
         facts: list[tuple[str, str]] = []
@@ -77,7 +80,7 @@ class FabricScene(Scene):
             heading = "Shadow link" if fabric.is_shadow[column] else "Link"
             facts += [(heading, self.snapshot.edge_label(fabric.edge[column])), ("Zone", self.snapshot.label(owner))]
             if scale_x < NEAR:
-                if fabric.zone_reach[0][zone] <= row <= fabric.zone_reach[1][zone] and scale_y < NEAR:
+                if fabric.zone_rows[0][zone] <= row <= fabric.zone_rows[1][zone] and scale_y < NEAR:
                     node = owner
             elif top <= row <= bottom:
                 lines.append(Box(column + 0.5, top + 0.5, column + 0.5, bottom + 0.5))
@@ -86,15 +89,15 @@ class FabricScene(Scene):
                 if node is None or on_glyph or scale_y < NEAR or off_link * scale_x <= off_row * scale_y:
                     edge = int(fabric.edge[column])
         if data_colours := self.data_colours(style):
-            facts = with_facts(
+            facts = merge_facts(
                 facts, data_colours.encoding.of_node(int(fabric.node[row])) if 0 <= row < fabric.rows else []
             )
             facts += data_colours.encoding.of_edge(int(fabric.edge[column])) if zone is not None else []
-        return HitResult(node, edge, facts + self._regions(column, row), lines)
+        return HitResult(node, edge, facts + self._region_facts(column, row), lines)
 
-    def _regions(self, column: int, row: int) -> list[tuple[str, str]]:
+    def _region_facts(self, column: int, row: int) -> list[tuple[str, str]]:
         fabric = self.fabric
-        found = [(it, it.runs.at(row)) for it in fabric.bands if it.of_rows]
+        found = [(bands, bands.runs.at(row)) for bands in fabric.bands if bands.of_rows]
         path = dict.fromkeys(bands.name(index) for bands, index in found if index is not None)
         facts = [("Cluster", " › ".join(path))] if path else []
         if fabric.group is not None and 0 <= column < fabric.columns:
@@ -102,7 +105,7 @@ class FabricScene(Scene):
         return facts
 
     def within(self, polygon: Floats) -> Selection:
-        """The links with an end inside, and the nodes of those ends; or, with no end inside, the rows that cross it."""
+        """Select the links with an end inside a polygon, and those ends' nodes; or else the rows that it crosses."""
         fabric, (first, last) = self.fabric, self.fabric.extents
         left, right = polygon[:, 0].min(), polygon[:, 0].max()
         columns = np.arange(max(math.floor(left), 0), min(max(math.ceil(right), 0), fabric.columns))
@@ -114,7 +117,7 @@ class FabricScene(Scene):
         return Selection.of(fabric.node[np.concatenate([ends[taken], rows])], fabric.edge[columns[taken]])
 
     def locate(self, selection: Selection) -> Box | None:
-        """One node is found at its widest zone, or else where its row starts."""
+        """Return the box of a selection. A single node is found at its widest zone, or else where its row starts."""
         fabric = self.fabric
         rows, columns = fabric.find(selection)
         if len(rows) == 1 and not len(columns):
@@ -126,8 +129,8 @@ class FabricScene(Scene):
             return Box(float(fabric.zones.start[zone]), row, float(fabric.zones.stop[zone]), row + 1)
         if len(selection.edges) == 1:
             columns = columns[:1]
-        places = columns if len(columns) else fabric.extents[0][rows]
-        return self._around(np.concatenate([rows, fabric.top[columns], fabric.bottom[columns]]), places)
+        anchor_columns = columns if len(columns) else fabric.extents[0][rows]
+        return self._around(np.concatenate([rows, fabric.top[columns], fabric.bottom[columns]]), anchor_columns)
 
     @staticmethod
     def _around(rows: Ints, columns: Ints) -> Box | None:

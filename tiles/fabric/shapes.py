@@ -1,10 +1,10 @@
-"""A fabric as plain shapes. Far out every link is still a line of its own, which a reader can zoom in on."""
+"""A fabric as vector shapes. Even when zoomed out every link is a line of its own, which a reader can zoom in on."""
 
 import numpy as np
 
 from ...store.arrays import Floats, Ints
 from ..geometry import Frame
-from ..raster.shapes import MOST_SHAPES, Discs, Drawing, Polygons, Strokes, rectangles, veil
+from ..raster.shapes import MOST_SHAPES, Discs, Drawing, Polygons, Strokes, dimming_layer, rectangles
 from ..styling import palettes
 from ..styling.style import Style
 from .arrays import Fabric
@@ -19,7 +19,7 @@ _OUTLINES = {
     SQUARE: np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]),
 }
 _FILL = 0.85
-"""Of its cell, for a line far out."""
+"""The share of its cell that a line fills when zoomed out."""
 
 
 def shapes(
@@ -29,7 +29,7 @@ def shapes(
     chosen: tuple[Ints, Ints] | None,
     data_colours: DataColours | None = None,
 ) -> Drawing | None:
-    """``chosen`` are the rows and columns of a selection."""
+    """Return a frame's shapes, or None if they are too many. ``chosen`` holds a selection's rows and columns."""
     line_style = LineStyle.of(frame)
     rows, columns = fabric.within(frame.box(2 * line_style.glyph))
     if len(rows) + 3 * len(columns) > MOST_SHAPES:
@@ -39,11 +39,11 @@ def shapes(
         for boxes, colours, opacity in patches_of(fabric, frame, style)
     ]
     if data_colours:
-        return drawing + _dyed(data_colours, frame, rows, columns, chosen)
+        return drawing + _data_shapes(data_colours, frame, rows, columns, chosen)
     is_near = line_style.links.is_near
     row_colours = line_style.row_colours(bool(fabric.bands))[fabric.row_colour[rows]]
     # Viewers widen a hairline to a pixel, so translucent ones would add up to a much deeper colour.
-    row_colours = palettes.on_paper(row_colours, line_style.row_opacity)
+    row_colours = palettes.on_background(row_colours, line_style.row_opacity)
     row_width = line_style.rows.width if line_style.rows.is_near else frame.y.scale * _FILL
     width = line_style.links.width if is_near else frame.x.scale * _FILL
     colours = (
@@ -58,7 +58,7 @@ def shapes(
         rows, columns = np.intersect1d(rows, chosen[0]), np.intersect1d(columns, chosen[1])
         colours = line_style.selected_colours()
         drawing += [
-            veil(frame),
+            dimming_layer(frame),
             Strokes(_rows(fabric, frame, rows), palettes.ACCENT, max(row_width, frame.ratio)),
             Strokes(_links(fabric, frame, columns), colours[fabric.colour[columns]], max(width, frame.ratio / 2)),
             *_ends(fabric, frame, columns, colours),
@@ -66,7 +66,7 @@ def shapes(
     return drawing
 
 
-def _dyed(
+def _data_shapes(
     data_colours: DataColours, frame: Frame, rows: Ints, columns: Ints, chosen: tuple[Ints, Ints] | None
 ) -> Drawing:
     fabric, line_style = data_colours.fabric, LineStyle.of(frame)
@@ -74,7 +74,7 @@ def _dyed(
     links, width = (
         (data_colours.links, data_colours.link_width(line_style))
         if line_style.links.is_near
-        else (data_colours.mass, frame.x.scale * _FILL)
+        else (data_colours.far_links, frame.x.scale * _FILL)
     )
 
     def marks(rows: Ints, row_colours: Floats, columns: Ints, least: float) -> Drawing:
@@ -86,16 +86,16 @@ def _dyed(
         ]
 
     drawing = marks(
-        rows, palettes.on_paper(data_colours.shown_rows.at(rows), data_colours.row_opacity(line_style)), columns, 0
+        rows, palettes.on_background(data_colours.shown_rows.at(rows), data_colours.row_opacity(line_style)), columns, 0
     )
     if chosen is not None:
         rows, columns = np.intersect1d(rows, chosen[0]), np.intersect1d(columns, chosen[1])
-        drawing += [veil(frame), *marks(rows, data_colours.selected_rows.at(rows), columns, frame.ratio)]
+        drawing += [dimming_layer(frame), *marks(rows, data_colours.selected_rows.at(rows), columns, frame.ratio)]
     return drawing
 
 
 def _pixels(frame: Frame, boxes: Floats) -> Floats:
-    """Two points for each box, cut just outside the frame, so that an editor gets nothing that is miles long."""
+    """Return two corners for each box, clipped just outside the frame, so that an editor gets no huge shapes."""
     beyond = 64 * frame.ratio
     return np.clip(frame.pixels(boxes.reshape(-1, 2, 2)), -beyond, (frame.x.size + beyond, frame.y.size + beyond))
 
@@ -111,11 +111,11 @@ def _links(fabric: Fabric, frame: Frame, columns: Ints) -> Floats:
 
 def _far_colours(fabric: Fabric, frame: Frame, style: Style, columns: Ints) -> Floats:
     colours = np.tile(palettes.rgb(palettes.DENSITY[-1]), (len(columns), 1)).astype(float)
-    if (inks := column_colours_of(fabric, frame, style)) is not None and len(inks.start):
-        run = np.searchsorted(inks.start, columns, "right") - 1
-        inked = (run >= 0) & (columns < inks.stop[run])
-        colours[inked] = inks.colours[run[inked]]
-    return np.where(fabric.is_shadow[columns, None], palettes.on_paper(colours, SHADOW_WEIGHT), colours)
+    if (column_colours := column_colours_of(fabric, frame, style)) is not None and len(column_colours.start):
+        run = np.searchsorted(column_colours.start, columns, "right") - 1
+        is_coloured = (run >= 0) & (columns < column_colours.stop[run])
+        colours[is_coloured] = column_colours.colours[run[is_coloured]]
+    return np.where(fabric.is_shadow[columns, None], palettes.on_background(colours, SHADOW_WEIGHT), colours)
 
 
 def _ends(fabric: Fabric, frame: Frame, columns: Ints, palette: Floats) -> Drawing:
@@ -134,6 +134,6 @@ def _glyphs(frame: Frame, glyphs: Glyphs, colours: Floats) -> Drawing:
         Discs(centres[rings], colours[rings], half[0] * RING_RADIUS, ring=2 * half[0] * (1 - RING_RADIUS))
     ]
     for shape, outline in _OUTLINES.items():
-        these = glyphs.shape == shape
-        drawing.append(Polygons(centres[these, None] + outline * half, colours[these]))
+        has_shape = glyphs.shape == shape
+        drawing.append(Polygons(centres[has_shape, None] + outline * half, colours[has_shape]))
     return drawing

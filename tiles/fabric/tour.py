@@ -1,4 +1,4 @@
-"""Link ends: those in a box, and the tour from one to the next. An end is a column and one of its two rows."""
+"""Finding link ends, and the tour that steps from one to the next. An end is a column and one of its two rows."""
 
 import math
 
@@ -14,14 +14,14 @@ End = tuple[int, int]
 
 
 def link_ends(fabric: Fabric, box: Box) -> Ints:
-    """The columns that have the middle of an end in a box."""
+    """Return the columns that have the middle of an end in a box."""
     columns = np.arange(max(math.ceil(box.left - 0.5), 0), min(math.floor(box.right + 0.5), fabric.columns))
     ends = np.stack([fabric.top[columns], fabric.bottom[columns]]) + 0.5
     return columns[((ends >= box.top) & (ends <= box.bottom)).any(axis=0)]
 
 
 def nearest_end(fabric: Fabric, x: float, y: float) -> End | None:
-    """The nearer end of the link in a point's column."""
+    """Return the nearer end of the link in a point's column, or None if there is no such column."""
     column = math.floor(x)
     if not 0 <= column < fabric.columns:
         return None
@@ -29,7 +29,11 @@ def nearest_end(fabric: Fabric, x: float, y: float) -> End | None:
 
 
 def first_stop(fabric: Fabric, selection: Selection, viewport: Box | None) -> End:
-    """A selected node's zone or row, else a selected link, else the middle of the viewport, else the first link."""
+    """Return the end at which a tour starts.
+
+    That is in a selected node's zone or row, or else on a selected link, or else in the middle of the viewport, or else
+    on the first link.
+    """
     rows, columns = fabric.find(selection)
     for row in rows[fabric.extents[0][rows] < fabric.columns][:1].tolist():
         own = fabric.zones.start[fabric.zones.value == row]
@@ -45,15 +49,15 @@ def first_stop(fabric: Fabric, selection: Selection, viewport: Box | None) -> En
 
 
 def moves_from(fabric: Fabric, end: End) -> dict[str, End]:
-    """The ends that can be reached, by the name of the move."""
+    """Return the ends that can be reached from an end, keyed by the name of the move."""
     column, row = end
     along = fabric.ends_on(row).tolist()
-    place = along.index(column)
+    index = along.index(column)
     moves = {}
-    if place > 0:
-        moves |= {"left": (along[place - 1], row), "first": (along[0], row)}
-    if place < len(along) - 1:
-        moves |= {"right": (along[place + 1], row), "last": (along[-1], row)}
+    if index > 0:
+        moves |= {"left": (along[index - 1], row), "first": (along[0], row)}
+    if index < len(along) - 1:
+        moves |= {"right": (along[index + 1], row), "last": (along[-1], row)}
     top, bottom = int(fabric.top[column]), int(fabric.bottom[column])
     if top != bottom:
         moves |= {"down": (column, bottom)} if row == top else {"up": (column, top)}

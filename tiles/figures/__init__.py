@@ -1,1 +1,1 @@
-"""Figures: one picture of any scene, as pixels or as shapes, with its legend."""
+"""Figures: one picture of any scene, as pixels or as vector shapes, with its legend."""

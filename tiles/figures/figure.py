@@ -28,7 +28,7 @@ from ..service import open_scene
 from ..styling.encoding import CONDITIONAL_WORDS, WORDS, FieldSpec, choices, requirement_text
 from ..styling.style import Style, StyleOptions, documents_style
 from .framing import SIDES, box_frame, whole_frame
-from .legend import NO_LEGEND, set_legend
+from .legend import NO_LEGEND, lay_out_legend
 from .strips import legend_strips, strips
 
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
@@ -102,18 +102,18 @@ def render(
     >>> render(Store(), "yeast", "proteasome.svg", nodes=["RPN1", "RPN2", "RPT1"], shadows=True)
     """
     path = Path(path).expanduser()
-    format = _checked(path.suffix.lower().removeprefix("."), path)
+    format = _checked_format(path.suffix.lower().removeprefix("."), path)
     if box is not None and len(box) != 4:
         raise FabricmapError(f"a box has a left, a top, a right and a bottom, not {len(box)} numbers")
     chosen = Style.of(style, labels=labels)
     progress("Reading the layout", 0.0)
     snapshot = NetworkSnapshot(Network.open(store, network))
     scene = open_scene(snapshot, layout, chosen.shadows)
-    for sentence in _unmet(scene, layout, chosen):
+    for sentence in _ineffective_options(scene, layout, chosen):
         warn(sentence)
     if nodes is not None:
-        scene = scene.subset(_listed(snapshot, nodes, warn).with_ends(snapshot.graph))
-    selection = NOTHING if highlight is None else _listed(snapshot, highlight, warn)
+        scene = scene.subset(_select_listed(snapshot, nodes, warn).with_ends(snapshot.graph))
+    selection = NOTHING if highlight is None else _select_listed(snapshot, highlight, warn)
     if box is None:
         frame = whole_frame(scene, width, chosen, selection, height=height, ratio=text_scale)
     else:
@@ -127,7 +127,7 @@ def figure_bytes(
     scene: Scene, frame: Frame, style: Style, selection: Selection, format: str, legend: bool = True
 ) -> bytes:
     """Return a figure in one of the ``MEDIA_TYPES``. ``selection`` must already include the edges to highlight."""
-    if _checked(format) == "png" and frame.x.size * frame.y.size > MOST_PIXELS:
+    if _checked_format(format) == "png" and frame.x.size * frame.y.size > MOST_PIXELS:
         cause = f"a picture of {frame.x.size:,} by {frame.y.size:,} pixels is too large"
         saver = by_interface(python="`tiles.render`", terminal="`fabricmap render`", page="`fabricmap render`")
         raise FabricmapError(cause, cure=f"Keep it within {MOST_PIXELS:,} pixels, or save it with {saver}.")
@@ -136,14 +136,14 @@ def figure_bytes(
     return file.getvalue()
 
 
-def _checked(format: str, path: Path | None = None) -> str:
+def _checked_format(format: str, path: Path | None = None) -> str:
     if format not in MEDIA_TYPES:
         cause = f"a figure cannot be saved as {format!r}" if format else "nothing says which kind of figure to save"
         raise FabricmapError(cause, file=path, cure="End its name in .png, .svg or .pdf.")
     return format
 
 
-def _unmet(scene: Scene, layout: str, style: Style) -> Iterator[str]:
+def _ineffective_options(scene: Scene, layout: str, style: Style) -> Iterator[str]:
     """Yield a warning for each style option that has no effect on this layout.
 
     The interactive map ignores such options silently, but someone who makes a figure must be told.
@@ -161,7 +161,7 @@ def _unmet(scene: Scene, layout: str, style: Style) -> Iterator[str]:
             yield f"{option_text(field, word)} does nothing: it needs {requirement_text(word)}."
 
 
-def _listed(snapshot: NetworkSnapshot, nodes: NodeList, warn: Callable[[str], object]) -> Selection:
+def _select_listed(snapshot: NetworkSnapshot, nodes: NodeList, warn: Callable[[str], object]) -> Selection:
     """Look up a list of names, and select those nodes and their edges."""
     found = NodeLookup.of(snapshot.network).require(nodes)
     for warning in found.warnings:
@@ -184,7 +184,7 @@ def _write(
         cure = f"Keep each side within {SIDES[-1]:,} pixels."
         raise FabricmapError(f"a picture of {width:,} by {height:,} pixels cannot be saved", cure=cure)
     placed = place_in_view(scene.labels(frame, style, selection), frame) if style.labels else []
-    legend = set_legend(scene.legend(frame, style, selection), width, frame.ratio) if with_legend else NO_LEGEND
+    legend = lay_out_legend(scene.legend(frame, style, selection), width, frame.ratio) if with_legend else NO_LEGEND
     if format == "png":
         map_strips = strips(scene, frame, style, selection, placed, progress)
         write_png(file, width, height + legend.height, chain(map_strips, legend_strips(legend, width)))

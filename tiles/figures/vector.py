@@ -1,4 +1,4 @@
-"""Figures as SVG and PDF, through matplotlib. Text stays text."""
+"""Writing figures as SVG and PDF through matplotlib. Labels stay editable text."""
 
 import threading
 import warnings
@@ -24,11 +24,11 @@ from ..styling import palettes
 from .legend import LegendLayout
 
 _POINTS = 0.75
-"""To a pixel, as in CSS."""
+"""Points per pixel, as in CSS."""
 _LARGEST_PAGE = 14_400
-"""Points. Acrobat opens nothing larger."""
+"""The longest side of a PDF page, in points. Acrobat opens nothing larger."""
 _BASELINE = 0.35
-"""Below the middle of a line of DejaVu Sans, in sizes."""
+"""How far the baseline of DejaVu Sans lies below the middle of a line, in font sizes."""
 _SETTINGS = {
     "svg.fonttype": "none",
     "svg.hashsalt": "fabricmap",
@@ -40,7 +40,7 @@ _SETTINGS = {
     "path.snap": False,
 }
 _SETTINGS_LOCK = threading.Lock()
-"""matplotlib's settings are global."""
+"""The lock is needed because matplotlib's settings are global."""
 
 
 def write_vector(
@@ -51,7 +51,7 @@ def write_vector(
     labels: list[PlacedLabel],
     legend: LegendLayout,
 ) -> None:
-    """``content`` is the frame's shapes, or its picture at any resolution."""
+    """Write a figure as SVG or PDF. ``content`` is the frame's shapes, or its picture at any resolution."""
     width, height = frame.x.size, frame.y.size + legend.height
     points = min(_POINTS, _LARGEST_PAGE / max(width, height)) if format == "pdf" else _POINTS
     with _SETTINGS_LOCK, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
@@ -66,17 +66,19 @@ def write_vector(
             lines: list[Artist] = [_Raster(content, view.y0)]
             dpi *= content.width / view.width
         else:
-            lines = [_collection(it, points) for it in content if len(it.points)]
+            lines = [_collection(shapes, points) for shapes in content if len(shapes.points)]
         for artist in lines:
             artist.set_clip_box(view)
         # An outline would turn the letters into curves, so the halo is a pale box.
-        halos = Polygons(rectangles(np.array([it.box for it in labels], float).reshape(-1, 4)), palettes.PAPER, 0.7)
+        halos = Polygons(
+            rectangles(np.array([label.box for label in labels], float).reshape(-1, 4)), palettes.PAPER, 0.7
+        )
         layers = {
             "map": (lines, to_page),
             "halos": ([_collection(halos, points)], to_page),
-            "label": ([_text(it, frame.ratio, points) for it in labels], to_page),
-            "swatch": ([_collection(it, points) for it in legend.swatches], under),
-            "legend": ([_text(it, legend.ratio, points) for it in legend.texts], under),
+            "label": ([_text(label, frame.ratio, points) for label in labels], to_page),
+            "swatch": ([_collection(swatch, points) for swatch in legend.swatches], under),
+            "legend": ([_text(text, legend.ratio, points) for text in legend.texts], under),
         }
         for name, (artists, transform) in layers.items():
             for number, artist in enumerate(artists):
@@ -91,7 +93,7 @@ def _collection(shapes: Strokes | Polygons | Discs, points: float) -> Collection
     colours[:, :3], colours[:, 3] = np.divide(shapes.colours, 255), shapes.opacity
     colours = np.clip(colours, 0, 1)
     if isinstance(shapes, Strokes):
-        dashes: Any = (0, [points * it for it in shapes.dashes]) if shapes.dashes else "solid"
+        dashes: Any = (0, [points * length for length in shapes.dashes]) if shapes.dashes else "solid"
         widths = np.atleast_1d(np.multiply(shapes.widths, points))
         return LineCollection(
             list(shapes.points), colors=colours, linewidths=widths, linestyles=dashes, capstyle="butt"
@@ -110,12 +112,12 @@ def _collection(shapes: Strokes | Polygons | Discs, points: float) -> Collection
 
 
 def _wedge(turns: Floats) -> Path:
-    """With y downward, a rising angle turns clockwise."""
+    """Return the outline of a pie's wedge. With y downward, a rising angle turns clockwise."""
     return Path.unit_circle() if turns[1] - turns[0] >= 1 else Path.wedge(360 * turns[0] - 90, 360 * turns[1] - 90)
 
 
 def _text(placed: PlacedLabel, ratio: float, points: float) -> Text:
-    """A text is tied to the side of its box that is next to what it names, in case an editor changes its font."""
+    """Make a label's text, anchored on the side next to what it names, in case an editor changes its font."""
     label, box = placed.label, placed.box
     size = label.size * ratio
     side = round(2 * (1 - label.anchor[1] if label.upright else label.anchor[0]))
@@ -139,7 +141,7 @@ def _text(placed: PlacedLabel, ratio: float, points: float) -> Text:
 
 
 class _Raster(Artist):
-    """A picture, at the figure's dpi. matplotlib's own images would copy it as floats several times."""
+    """An artist that embeds an image at the figure's dpi. matplotlib's own would copy it as floats several times."""
 
     def __init__(self, image: Image.Image, bottom: float) -> None:
         super().__init__()

@@ -1,1 +1,1 @@
-"""Node-link maps: from the density of a million edges down to arrowheads and pies."""
+"""Drawing node-link layouts, from the density of a million edges down to arrowheads and pies."""

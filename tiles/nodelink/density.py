@@ -1,4 +1,4 @@
-"""How crowded it is round each node and edge. Where marks pile up, each is fainter, and a sample will do."""
+"""Estimating the density round each node and edge. Where marks pile up, each is drawn fainter, and a sample will do."""
 
 import math
 
@@ -10,43 +10,47 @@ from .spatial_index import Points
 
 _FINEST = 256
 _TRACED = 100_000
-"""So many edges tell where the ink is."""
+"""A sample of this many edges or nodes is enough to show where they are dense."""
 _STOPS = 5
 _CLEAR = 16
-"""An edge that shares its cells with fewer others is partly in the clear."""
+"""An edge that shares its cells with fewer others than this is partly in the clear."""
 
 
 def sample_keys(numbers: Ints) -> Floats:
-    """A fixed draw from (0, 1) for each number. Multiples of the golden ratio spread more evenly than chance."""
+    """Return a fixed key in (0, 1) for each number. Multiples of the golden ratio spread more evenly than chance."""
     return (((numbers.astype(np.uint32) * np.uint32(0x9E3779B9)) + 0.5) / 2**32).astype(np.float32)
 
 
 def of_nodes(points: Points, nodes: Ints) -> Floats:
-    """Nodes to a square unit."""
+    """Return the number of nodes per square unit round each node."""
     x, y, side, cell = _on_grid(points, nodes, len(nodes))
     x, y = x[nodes], y[nodes]
     within = (x >= 0) & (x < side) & (y >= 0) & (y < side)
-    place = y[within].astype(np.int64) * side + x[within].astype(np.int64)
+    index = y[within].astype(np.int64) * side + x[within].astype(np.int64)
     counts = np.ones(len(nodes))
-    counts[within] = np.bincount(place)[place]
+    counts[within] = np.bincount(index)[index]
     return counts / cell**2
 
 
 def of_edges(points: Points, nodes: Ints, start: Ints, end: Ints, stretch: Floats) -> Floats:
-    """Length of other edges to a square unit. The mean along each is harmonic, so its clearest part counts most.
+    """Return the length of other edges per square unit along each edge.
 
-    A long edge says least about the places that it crosses, so one that never gets clear of the crowd gives way to the
-    short ones. ``stretch`` is its length, for a typical edge's 1.
+    The mean along an edge is harmonic, so its clearest part counts most. A long edge says least about the places that
+    it crosses, so one that never leaves the dense areas gives way to the short ones. ``stretch`` is its length relative
+    to a typical edge's.
     """
     x, y, side, cell = _on_grid(points, nodes, len(start))
     step = max(len(start) // _TRACED, 1)
-    ink = _trace(x, y, start[::step].copy(), end[::step].copy(), side) * step
-    crowd = _follow(x, y, start, end, ink)
-    return crowd * np.clip(stretch, 0.6, 20) ** (0.8 * np.minimum(crowd / _CLEAR, 1)) / cell
+    lengths = _trace_edges(x, y, start[::step].copy(), end[::step].copy(), side) * step
+    density = _density_along(x, y, start, end, lengths)
+    return density * np.clip(stretch, 0.6, 20) ** (0.8 * np.minimum(density / _CLEAR, 1)) / cell
 
 
 def _on_grid(points: Points, nodes: Ints, marks: int) -> tuple[Floats, Floats, int, float]:
-    """All points in cells of a square grid over the bulk of some nodes; its side in cells, and a cell's in units."""
+    """Lay a square grid over the bulk of some nodes.
+
+    Return the x and y of all points in cells, the grid's side in cells, and a cell's side in the layout's units.
+    """
     side = min(max(math.isqrt(marks) // 2, 4), _FINEST)
     if not len(nodes):
         return points.x, points.y, side, 1.0
@@ -58,8 +62,9 @@ def _on_grid(points: Points, nodes: Ints, marks: int) -> tuple[Floats, Floats, i
 
 
 @njit(cache=True, nogil=True)
-def _trace(x: Floats, y: Floats, start: Ints, end: Ints, side: int) -> Floats:
-    ink = np.zeros((side, side))
+def _trace_edges(x: Floats, y: Floats, start: Ints, end: Ints, side: int) -> Floats:
+    """Return the total length of edges in each cell of the grid."""
+    lengths = np.zeros((side, side))
     for edge in range(len(start)):
         x0, y0 = x[start[edge]], y[start[edge]]
         dx, dy = x[end[edge]] - x0, y[end[edge]] - y0
@@ -68,13 +73,14 @@ def _trace(x: Floats, y: Floats, start: Ints, end: Ints, side: int) -> Floats:
         for step in range(steps):
             across, down = x0 + dx * (step + 0.5) / steps, y0 + dy * (step + 0.5) / steps
             if 0 <= across < side and 0 <= down < side:
-                ink[int(down), int(across)] += min(length / steps, 1.0)
-    return ink
+                lengths[int(down), int(across)] += min(length / steps, 1.0)
+    return lengths
 
 
 @njit(cache=True, nogil=True)
-def _follow(x: Floats, y: Floats, start: Ints, end: Ints, ink: Floats) -> Floats:
-    crowd = np.empty(len(start))
+def _density_along(x: Floats, y: Floats, start: Ints, end: Ints, lengths: Floats) -> Floats:
+    """Return the harmonic mean of the grid's lengths at a few stops along each edge, less the edge's own share."""
+    density = np.empty(len(start))
     for edge in range(len(start)):
         x0, y0 = x[start[edge]], y[start[edge]]
         dx, dy = x[end[edge]] - x0, y[end[edge]] - y0
@@ -82,7 +88,7 @@ def _follow(x: Floats, y: Floats, start: Ints, end: Ints, ink: Floats) -> Floats
         for stop in range(_STOPS):
             done = 0.05 + 0.9 * stop / (_STOPS - 1)
             across, down = x0 + dx * done, y0 + dy * done
-            within = 0 <= across < len(ink) and 0 <= down < len(ink)
-            room += 1 / max(ink[int(down), int(across)], 1.0) if within else 1.0
-        crowd[edge] = _STOPS / room - 1
-    return crowd
+            within = 0 <= across < len(lengths) and 0 <= down < len(lengths)
+            room += 1 / max(lengths[int(down), int(across)], 1.0) if within else 1.0
+        density[edge] = _STOPS / room - 1
+    return density

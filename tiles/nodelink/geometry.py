@@ -1,4 +1,4 @@
-"""What is fixed about the marks of a layout: where nodes lie, how large they are, and how each edge runs."""
+"""The geometry of a node-link layout that no style changes: node positions and sizes, and how each edge runs."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +12,7 @@ from ..styling.sizes import LARGEST
 from .spatial_index import Points
 
 DASHES: tuple[tuple[float, ...], ...] = ((), (6, 3.5), (1.6, 2.6), (7, 2.5, 1.6, 2.5))
-"""For the relations from the most frequent down, in CSS pixels. The rarer ones share the last."""
+"""The dash patterns of relations in CSS pixels, from the most frequent down. The rarer ones share the last."""
 LARGEST_TEXT = 14
 _SAMPLE = 4096
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -20,23 +20,25 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 @dataclass(frozen=True, eq=False)
 class NodeLinkGeometry:
+    """A graph with a position for each node, and what drawing derives from the two."""
+
     graph: Graph
     points: Points
 
     @classmethod
     def of(cls, graph: Graph, positions: Positions) -> "NodeLinkGeometry":
-        return cls(graph, Points.of(*_parted(positions.x, positions.y)))
+        return cls(graph, Points.of(*_spread_coincident(positions.x, positions.y)))
 
     @cached_property
     def rank(self) -> Ints:
-        """By node: 0 for the most important, which is the one with most neighbours."""
+        """Each node's rank. The most important node, which has the most neighbours, has rank 0."""
         rank = np.empty(self.graph.node_count, np.int32)
         rank[np.argsort(-self.graph.degree, kind="stable")] = np.arange(len(rank))
         return rank
 
     @cached_property
     def size(self) -> Floats:
-        """By node: its radius, for a typical node's 1."""
+        """Each node's radius relative to a typical node's, which grows with its degree."""
         degree = np.maximum(self.graph.degree, 0.5)
         if not len(degree):
             return degree
@@ -46,24 +48,24 @@ class NodeLinkGeometry:
 
     @cached_property
     def widest_label(self) -> float:
-        """A bound, in CSS pixels."""
+        """An upper bound on the width of any label, in CSS pixels."""
         return (pc.max(pc.utf8_length(self.graph.labels)).as_py() or 0) * LARGEST_TEXT + 8
 
     @cached_property
     def outward(self) -> Floats:
-        """By node: the angle that points away from its edges, where there is room for a label."""
+        """The angle that points away from each node's edges, where there is room for a label."""
         graph, count = self.graph, self.graph.node_count
         dx, dy = (axis[graph.target] - axis[graph.source] for axis in (self.points.x, self.points.y))
         length = np.maximum(np.sqrt(dx * dx + dy * dy), 1e-300)
         away = [
-            np.bincount(graph.target, it, count) - np.bincount(graph.source, it, count)
-            for it in (dy / length, dx / length)
+            np.bincount(graph.target, component, count) - np.bincount(graph.source, component, count)
+            for component in (dy / length, dx / length)
         ]
         return np.arctan2(*away)
 
     @cached_property
     def lanes(self) -> tuple[Ints, Ints] | None:
-        """By edge: its place among the edges with the same ends, and their number. None if no edge has company."""
+        """Each edge's index among its parallel edges, and their number. It is None if no edges are parallel."""
         graph = self.graph
         if len(graph.pairs[0]) == graph.edge_count:
             return None
@@ -78,18 +80,18 @@ class NodeLinkGeometry:
 
     @cached_property
     def dash(self) -> Ints:
-        """By relation: a position in ``DASHES``."""
+        """Each relation's index into ``DASHES``."""
         graph, kinds = self.graph, len(self.graph.relations)
         counts = np.bincount(graph.relation, minlength=kinds)
         order = np.argsort(-counts, kind="stable")
-        # So that pp is solid and pd dashed in every network, whichever it has more of.
+        # Undirected relations go first, so that pp is solid and pd dashed in every network, whichever it has more of.
         undirected = np.bincount(graph.relation[~graph.directed], minlength=kinds) > 0
-        order[: len(DASHES) - 1] = sorted(order[: len(DASHES) - 1], key=lambda it: not undirected[it])
+        order[: len(DASHES) - 1] = sorted(order[: len(DASHES) - 1], key=lambda relation: not undirected[relation])
         return np.minimum(np.argsort(order), len(DASHES) - 1)
 
     @cached_property
     def weight_scale(self) -> tuple[float, float] | None:
-        """The strengths that get the thinnest and the widest line. None if all edges are about as strong."""
+        """The strengths that get the thinnest and the widest line, or None if all edges are about equally strong."""
         strength = self.graph.strength
         if not len(strength):
             return None
@@ -98,28 +100,28 @@ class NodeLinkGeometry:
 
 
 def gaps(x: Floats, y: Floats) -> Floats:
-    """From each of a sample of distinct points to the nearest other. A single 1 if there is no other."""
-    from scipy.spatial import KDTree  # Slow to load, and a fabric's first picture does without.
+    """Return the nearest-neighbour distances of a sample of distinct points, or a single 1 if there are none."""
+    from scipy.spatial import KDTree  # SciPy is slow to import, and a fabric does not need it.
 
     if len(x) < 2:
         return np.ones(1)
-    places = np.column_stack([x, y])
-    nearest, _ = KDTree(places, balanced_tree=False).query(places[:: max(len(x) // _SAMPLE, 1)], 2)
+    positions = np.column_stack([x, y])
+    nearest, _ = KDTree(positions, balanced_tree=False).query(positions[:: max(len(x) // _SAMPLE, 1)], 2)
     distance = np.asarray(nearest)[:, 1]
     return distance[distance > 0] if distance.any() else np.ones(1)
 
 
-def _parted(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Nodes that share a point are set round it like a sunflower's seeds, well within the gap to the next point."""
+def _spread_coincident(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Spread nodes that share a point round it like a sunflower's seeds, well within the gap to the next point."""
     order = np.argsort(x + 1j * y, kind="stable")
-    fresh = np.ones(len(x), bool)
-    fresh[1:] = (np.diff(x[order]) != 0) | (np.diff(y[order]) != 0)
-    if fresh.all():
+    is_first = np.ones(len(x), bool)
+    is_first[1:] = (np.diff(x[order]) != 0) | (np.diff(y[order]) != 0)
+    if is_first.all():
         return x, y
-    starts = np.flatnonzero(fresh)
+    starts = np.flatnonzero(is_first)
     counts = np.diff(starts, append=len(x))
-    seat, seats = np.arange(len(x)) - np.repeat(starts, counts), np.repeat(counts, counts)
+    index, sharing = np.arange(len(x)) - np.repeat(starts, counts), np.repeat(counts, counts)
     room = float(np.median(gaps(x[order[starts]], y[order[starts]])))
-    out, angle = np.empty(len(x)), np.empty(len(x))
-    out[order], angle[order] = 0.3 * room * np.sqrt(seat / seats), _GOLDEN_ANGLE * seat
-    return x + out * np.cos(angle), y + out * np.sin(angle)
+    distance, angle = np.empty(len(x)), np.empty(len(x))
+    distance[order], angle[order] = 0.3 * room * np.sqrt(index / sharing), _GOLDEN_ANGLE * index
+    return x + distance * np.cos(angle), y + distance * np.sin(angle)

@@ -1,4 +1,4 @@
-"""What lies under the pointer on a node-link map, and what there is to say about it."""
+"""Hit tests on a node-link map: what lies under the pointer, and the facts to show about it."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -13,21 +13,21 @@ from ...store.network.variables import hierarchy_of, read_trust, stored_componen
 from ...store.schema.groups import NodeClass
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Axis, Box, Frame
-from ..scene import HitResult, with_facts
+from ..scene import HitResult, merge_facts
 from ..styling.classes import read_classes
 from .colouring import NodeLinkColours
 from .labels import node_labels
 from .level_of_detail import LevelsOfDetail
 from .marks import Marks
 
-_GRASP = 4
-"""CSS pixels by which the pointer may miss."""
-_MOST_LINES, _MOST_NAMES = 1000, 80
-"""Of a hovered node's neighbours. The most important come first."""
+_TOLERANCE = 4
+"""The CSS pixels by which the pointer may miss."""
+_MOST_LINES, _MOST_LABELS = 1000, 80
+"""The most neighbours of a hovered node that get a line, and a label. The most important come first."""
 
 
 class HoverDetails:
-    """What the store knows of a layout's nodes and edges. Each table is read when it is first needed."""
+    """The facts that the store has about a layout's nodes and edges. Each table is read when it is first needed."""
 
     def __init__(self, snapshot: NetworkSnapshot, layout: ResultRecord) -> None:
         self._snapshot, self._layout = snapshot, layout
@@ -48,12 +48,12 @@ class HoverDetails:
         snapshot, tables = self._snapshot, self._layout.tables
         yield "Node", snapshot.label(node)
         yield "Neighbours", f"{snapshot.graph.degree[node]:,}"
-        if classes := [it.name for it in self._classes if node in it.nodes]:
+        if classes := [node_class.name for node_class in self._classes if node in node_class.nodes]:
             yield "Class", ", ".join(classes)
         if "layout_components" in tables and (name := self._components[1][self._components[0][node]].as_py()):
             yield "Component", name
         elif hierarchy := snapshot.derived(hierarchy_of):
-            path = dict.fromkeys(it.labels[it.cluster[node]].as_py() for it in hierarchy.levels[::-1][:2])
+            path = dict.fromkeys(level.labels[level.cluster[node]].as_py() for level in hierarchy.levels[::-1][:2])
             yield "Cluster", " › ".join(path)
         if "node_trust" in tables and not np.isnan(trust := self._trust[0][node]):
             yield "Trust", f"{trust:.2f}" if self._trust[1][node] else f"about {trust:.2f}"
@@ -67,32 +67,32 @@ class HoverDetails:
 def probe(
     detail: LevelsOfDetail, colouring: NodeLinkColours, facts: HoverDetails, x: float, y: float, scale: float
 ) -> HitResult:
-    """A node if one is in reach; else an edge, once edges can be told apart."""
+    """Return the node at a point if one is in reach, or else an edge, once edges can be told apart."""
     frame = Frame(Axis(scale, x * scale, 0), Axis(scale, y * scale, 0))
     marks, encoding = Marks(detail, colouring, frame, detail.radius(scale)), colouring.encoding
     if (node := _node_at(detail, marks, frame)) is not None:
-        return _with_neighbours(detail, marks, scale, node, with_facts(facts.of_node(node), encoding.of_node(node)))
+        return _with_neighbours(detail, marks, scale, node, merge_facts(facts.of_node(node), encoding.of_node(node)))
     if marks.near and (found := _edge_at(marks)):
         edge, pixels = found
         lines = [Box(*one, *other) for one, other in pairwise((pixels / scale + (x, y)).tolist())]
         ends = np.unique([detail.geometry.graph.source[edge], detail.geometry.graph.target[edge]])
-        known = with_facts(facts.of_edge(edge), encoding.of_edge(edge))
+        known = merge_facts(facts.of_edge(edge), encoding.of_edge(edge))
         return HitResult(None, edge, known, lines, list(node_labels(detail.geometry, ends, marks, "neighbour")))
     return HitResult()
 
 
 def _node_at(detail: LevelsOfDetail, marks: Marks, frame: Frame) -> int | None:
     nodes, points = (
-        detail.nodes_in(frame.box(marks.largest_radius + _GRASP), frame.x.scale).numbers,
+        detail.nodes_in(frame.box(marks.largest_radius + _TOLERANCE), frame.x.scale).numbers,
         detail.geometry.points,
     )
     off = np.hypot(frame.x.pixel(points.x[nodes]), frame.y.pixel(points.y[nodes])) - marks.radii(nodes)
-    return int(nodes[off.argmin()]) if off.min(initial=np.inf) <= _GRASP else None
+    return int(nodes[off.argmin()]) if off.min(initial=np.inf) <= _TOLERANCE else None
 
 
 def _edge_at(marks: Marks) -> tuple[int, Floats] | None:
-    """The edge nearest to the frame's corner, with its line as it is drawn."""
-    best, found = float(_GRASP), None
+    """Return the edge nearest to the frame's corner, with its line as it is drawn."""
+    best, found = float(_TOLERANCE), None
     for edges, strokes in marks.edges()[0]:
         start, step = strokes.points[:, :-1], np.diff(strokes.points, axis=1)
         done = np.clip(-(start * step).sum(axis=2) / np.maximum((step * step).sum(axis=2), 1e-12), 0, 1)
@@ -109,10 +109,11 @@ def _with_neighbours(
     others = np.setdiff1d([geometry.graph.source[edges], geometry.graph.target[edges]], node)
     others = others[np.argsort(geometry.rank[others])][:_MOST_LINES]
     # Each line runs from rim to rim, so that the nodes stay in sight.
-    here, there = (geometry.points.x[it] + 1j * geometry.points.y[it] for it in (np.array([node]), others))
+    here, there = (geometry.points.x[nodes] + 1j * geometry.points.y[nodes] for nodes in (np.array([node]), others))
     way = there - here
     near, far = (
-        np.minimum(marks.radii(it) / scale / np.maximum(np.abs(way), 1e-300), 0.5) for it in (np.array([node]), others)
+        np.minimum(marks.radii(nodes) / scale / np.maximum(np.abs(way), 1e-300), 0.5)
+        for nodes in (np.array([node]), others)
     )
     lines = [
         Box(a.real, a.imag, b.real, b.imag)
@@ -120,6 +121,6 @@ def _with_neighbours(
     ]
     labels = [
         *node_labels(geometry, np.array([node]), marks, "selected"),
-        *node_labels(geometry, others[:_MOST_NAMES], marks, "neighbour"),
+        *node_labels(geometry, others[:_MOST_LABELS], marks, "neighbour"),
     ]
     return HitResult(node, None, facts, lines, labels)

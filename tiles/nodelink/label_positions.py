@@ -1,4 +1,4 @@
-"""Where a name goes, of the places that it could have. One that lies against another node is misread."""
+"""Choosing the side of its node on which a label goes. A label that lies against another node is misread."""
 
 import math
 
@@ -10,43 +10,44 @@ from ..raster.label_placement import GAP
 
 _SLANT = math.sqrt(0.5)
 SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), *((x * _SLANT, y * _SLANT) for y in (-1, 1) for x in (1, -1))])
-"""Directions, the best first. The first two are right and left."""
+"""The directions in which a label can lie from its node, the best first. The first two are right and left."""
 CLEARANCE = 5
-"""CSS pixels that every other disc must keep from the point at which a name starts."""
+"""The CSS pixels that every other disc must keep from the point at which a label starts."""
 MISLEADING = 1_000_000
 
 
-def costs_of_sides(names: Floats, discs: Floats) -> Ints:
-    """As [name, side]: the other discs that it would touch, and ``MISLEADING`` for each that it would start at.
+def costs_of_sides(labels: Floats, discs: Floats) -> Ints:
+    """Return the cost of each side for each label, as [label, side].
 
-    A row of ``names`` is its node's x and y, its distance from there, its width and its height. A row of ``discs`` is
-    x, y and radius. All are in CSS pixels.
+    Each other disc that the label would touch costs 1, and each that it would start at costs ``MISLEADING``. A row of
+    ``labels`` is its node's x and y, its distance from there, its width and its height. A row of ``discs`` is x, y and
+    radius. All are in CSS pixels.
     """
     discs = discs[np.argsort(discs[:, 0])]
-    reach = names[:, 2] + names[:, 3] + discs[:, 2].max(initial=0) + CLEARANCE
-    first, stop = np.searchsorted(discs[:, 0], [names[:, 0] - reach, names[:, 0] + reach])
-    return _costs(names, discs, first, stop, SIDES)
+    reach = labels[:, 2] + labels[:, 3] + discs[:, 2].max(initial=0) + CLEARANCE
+    first, stop = np.searchsorted(discs[:, 0], [labels[:, 0] - reach, labels[:, 0] + reach])
+    return _costs(labels, discs, first, stop, SIDES)
 
 
 def cheapest_apart(centres: Floats, sizes: Floats, costs: Floats) -> Ints:
-    """For a few texts in turn, the cheapest of its places that is clear of those before it, if it has such a place.
+    """Choose for each of a few texts in turn its cheapest position, clear of the earlier texts if possible.
 
-    ``centres`` is [text, place, (x, y)], ``sizes`` [text, (width, height)] and ``costs`` [text, place].
+    ``centres`` is [text, position, (x, y)], ``sizes`` is [text, (width, height)] and ``costs`` is [text, position].
     """
     chosen, taken = np.zeros(len(costs), np.intp), np.empty_like(sizes)
-    for it in range(len(costs)):
-        near = np.abs(centres[it, :, None] - taken[:it]) < (sizes[it] + sizes[:it]) / 2 + 2 * GAP
-        chosen[it] = np.lexsort([costs[it], near.all(axis=2).any(axis=1)])[0]
-        taken[it] = centres[it, chosen[it]]
+    for text in range(len(costs)):
+        near = np.abs(centres[text, :, None] - taken[:text]) < (sizes[text] + sizes[:text]) / 2 + 2 * GAP
+        chosen[text] = np.lexsort([costs[text], near.all(axis=2).any(axis=1)])[0]
+        taken[text] = centres[text, chosen[text]]
     return chosen
 
 
 @njit(cache=True, nogil=True)
-def _costs(names: Floats, discs: Floats, first: Ints, stop: Ints, sides: Floats) -> Ints:
-    costs = np.zeros((len(names), len(sides)), np.int64)
-    for name in range(len(names)):
-        x, y, distance, width, height = names[name]
-        for disc in range(first[name], stop[name]):
+def _costs(labels: Floats, discs: Floats, first: Ints, stop: Ints, sides: Floats) -> Ints:
+    costs = np.zeros((len(labels), len(sides)), np.int64)
+    for label in range(len(labels)):
+        x, y, distance, width, height = labels[label]
+        for disc in range(first[label], stop[label]):
             dx, dy, radius = discs[disc, 0] - x, discs[disc, 1] - y, discs[disc, 2]
             if abs(dy) > distance + height + radius + CLEARANCE or (dx == 0 and dy == 0):
                 continue
@@ -55,7 +56,7 @@ def _costs(names: Floats, discs: Floats, first: Ints, stop: Ints, sides: Floats)
                 beside = max(abs(across - np.sign(sides[side, 0]) * width / 2) - width / 2, 0.0)
                 over = max(abs(down - np.sign(sides[side, 1]) * height / 2) - height / 2, 0.0)
                 if across**2 + down**2 < (radius + CLEARANCE) ** 2:
-                    costs[name, side] += MISLEADING
+                    costs[label, side] += MISLEADING
                 elif beside**2 + over**2 < (radius + 1) ** 2:
-                    costs[name, side] += 1
+                    costs[label, side] += 1
     return costs

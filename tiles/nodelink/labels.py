@@ -1,4 +1,4 @@
-"""Which labels a node-link map offers at a scale: for regions, from the coarse to the fine, and for nodes."""
+"""The candidate labels of a node-link map at a scale: for regions, from coarse to fine, and for nodes."""
 
 import math
 from collections.abc import Iterator
@@ -9,28 +9,29 @@ import numpy as np
 
 from ...store.arrays import Ints, pc, to_numpy
 from ..geometry import Box, Frame
-from ..raster.label_placement import GAP, LINE, LONGEST, MARGIN, Label, fitted
+from ..raster.label_placement import GAP, LINE_HEIGHT, LONGEST, MARGIN, Label, fit_text
 from ..styling import palettes
 from .geometry import LARGEST_TEXT, NodeLinkGeometry
 from .label_positions import CLEARANCE, MISLEADING, SIDES, cheapest_apart, costs_of_sides
 from .marks import NEAR, Marks
 from .regions import RegionLabels
 
-_NODES = {"selected": 4e12, "neighbour": 3e12, "notable": 1.5e12, "plain": 1e12}
-_UNASKED = ("notable", "plain")
-_REGION = 2e12
-_DODGING = 24
-"""So many of the largest regions move their names a line up or down, rather than hide each other's."""
+_NODE_PRIORITY = {"selected": 4e12, "neighbour": 3e12, "notable": 1.5e12, "plain": 1e12}
+_AUTOMATIC_ROLES = ("notable", "plain")
+_REGION_PRIORITY = 2e12
+_MOST_STAGGERED = 24
+"""This many of the largest regions move their labels a line up or down, rather than hide each other's."""
 _DISTINCT = 3
-"""From this radius, in CSS pixels, a reader takes a name for that of the disc beside it."""
-_LETTER = 0.68
-"""A generous width, in sizes."""
+"""From this node radius, in CSS pixels, a reader takes a label for that of the disc beside it."""
+_LETTER_WIDTH = 0.68
+"""A generous width for a letter, in font sizes."""
 
 
 def node_labels(geometry: NodeLinkGeometry, nodes: Ints, marks: Marks, role: str = "plain") -> Iterator[Label]:
-    """A name that could be taken for another node's waits until there is more room.
+    """Yield the labels of some nodes, each on its best side.
 
-    One that was asked for waits only if it is one of several, and would misreport a value.
+    A label that could be taken for another node's is held back until there is more room. That of a selected node or its
+    neighbour is held back only if it is one of several and would misreport a value.
     """
     nodes, selected = nodes[np.argsort(geometry.rank[nodes])], role == "selected"
     texts, points = (
@@ -38,70 +39,77 @@ def node_labels(geometry: NodeLinkGeometry, nodes: Ints, marks: Marks, role: str
         np.column_stack([geometry.points.x[nodes], geometry.points.y[nodes]]),
     )
     sizes = np.clip(np.round(9 + 0.22 * marks.radius + 1.2 * geometry.size[nodes]), 10, LARGEST_TEXT)
-    boxes = np.column_stack([np.minimum(to_numpy(pc.utf8_length(texts)) * _LETTER * sizes, LONGEST), sizes])
+    boxes = np.column_stack([np.minimum(to_numpy(pc.utf8_length(texts)) * _LETTER_WIDTH * sizes, LONGEST), sizes])
     distance = marks.radii(nodes) + (6 if selected else 3)
     strict, touches = marks.colouring.shows_values, np.zeros((len(nodes), len(SIDES)), np.int64)
     if len(nodes) and marks.radius >= (NEAR if strict or selected else _DISTINCT):
         reach = distance.max() + boxes.max() + marks.largest_radius + CLEARANCE
         discs = marks.discs_in(Box(*points.min(axis=0), *points.max(axis=0)).grown(reach / marks.scale))
         touches = costs_of_sides(np.column_stack([points * marks.scale, distance, boxes]), discs)
-    # Other things being equal, it takes the side that has fewer of the node's edges.
+    # Other things being equal, a label takes the side that has fewer of the node's edges.
     costs = 2 * touches + (np.arange(len(SIDES)) != (np.cos(geometry.outward[nodes, None]) < -0.1))
     side = costs.argmin(axis=1)
     if selected:
         offsets = SIDES * distance[:, None, None] + np.sign(SIDES) * boxes[:, None] / 2
         side = cheapest_apart(points[:, None] * marks.scale + offsets, boxes, costs)
     anchors, shifts = (1 - np.sign(SIDES[side])) / 2, SIDES[side] * distance[:, None]
-    if role in _UNASKED:
+    if role in _AUTOMATIC_ROLES:
         too_many = 1 if strict else MISLEADING
     else:
         too_many = MISLEADING if strict and len(nodes) > 1 else np.inf
     waiting = touches[np.arange(len(nodes)), side] >= too_many
-    columns = nodes, points, sizes, _NODES[role] - geometry.rank[nodes], anchors, shifts, waiting
-    for text, *row in zip(texts.to_pylist(), *(it.tolist() for it in columns), strict=True):
+    columns = nodes, points, sizes, _NODE_PRIORITY[role] - geometry.rank[nodes], anchors, shifts, waiting
+    for text, *row in zip(texts.to_pylist(), *(column.tolist() for column in columns), strict=True):
         node, (x, y), size, priority, anchor, shift, waits = row
         if not waits:
             yield Label(text, x, y, size, priority, tuple(anchor), tuple(shift), bold=selected, node=node)
 
 
 def faded(label: Label) -> Label:
-    return replace(label, colour=palettes.css(palettes.DIMMED_INK))
+    return replace(label, colour=palettes.css(palettes.DIMMED_TEXT))
 
 
-def region_labels(places: RegionLabels, frame: Frame, radius: float, coloured: bool) -> list[Label]:
-    """As on a map: large regions in large letters, and finer ones as room comes. ``radius`` is a typical node's."""
+def region_labels(regions: RegionLabels, frame: Frame, radius: float, coloured: bool) -> list[Label]:
+    """Return region labels: large regions in large letters, and finer ones as zooming makes room.
+
+    ``radius`` is a typical node's.
+    """
     box, scale = frame.box(MARGIN * frame.ratio), frame.x.scale / frame.ratio
-    shown = np.flatnonzero((places.first <= scale) & (scale < places.last))
-    largest = shown[places.depth[shown] == 0][:_DODGING].tolist()  # Of the whole map, so that tiles agree.
-    label = partial(_region_label, places, scale=scale, radius=radius, coloured=coloured)
-    dodged = dict(zip(largest, _dodged(list(map(label, largest)), scale), strict=True))
-    x, y = places.x[shown], places.y[shown]
+    shown = np.flatnonzero((regions.first <= scale) & (scale < regions.last))
+    # They are the largest of the whole map, not of the frame, so that tiles agree.
+    largest = shown[regions.depth[shown] == 0][:_MOST_STAGGERED].tolist()
+    label = partial(_region_label, regions, scale=scale, radius=radius, coloured=coloured)
+    staggered = dict(zip(largest, _staggered(list(map(label, largest)), scale), strict=True))
+    x, y = regions.x[shown], regions.y[shown]
     shown = shown[(x >= box.left) & (x <= box.right) & (y >= box.top) & (y <= box.bottom)]
-    return [dodged.get(it) or label(it) for it in shown.tolist()]
+    return [staggered.get(region) or label(region) for region in shown.tolist()]
 
 
-def _region_label(places: RegionLabels, region: int, scale: float, radius: float, coloured: bool) -> Label:
-    wide = max(places.radius[region] * scale, 1)
+def _region_label(regions: RegionLabels, region: int, scale: float, radius: float, coloured: bool) -> Label:
+    wide = max(regions.radius[region] * scale, 1)
     # A region's hub lies at its middle, so once nodes show, the name moves up to leave it in view.
-    above = 1.4 * radius + 12 if places.apart else min(wide / 2 + 12, 12 * (radius - 0.7), 56)
+    above = 1.4 * radius + 12 if regions.apart else min(wide / 2 + 12, 12 * (radius - 0.7), 56)
     return Label(
-        places.names[region],
-        float(places.x[region]),
-        float(places.y[region]),
-        min(round(11 + 1.5 * max(math.log2(wide / 20), 0)), 12 if places.depth[region] else 16),
-        _REGION - region,
+        regions.names[region],
+        float(regions.x[region]),
+        float(regions.y[region]),
+        min(round(11 + 1.5 * max(math.log2(wide / 20), 0)), 12 if regions.depth[region] else 16),
+        _REGION_PRIORITY - region,
         shift=(0, -float(above)),
         bold=True,
-        colour=palettes.css(palettes.as_text(places.colours[region]) if coloured else palettes.FAINT_INK),
+        colour=palettes.css(palettes.as_text(regions.colours[region]) if coloured else palettes.FAINT_TEXT),
     )
 
 
-def _dodged(labels: list[Label], scale: float) -> list[Label]:
+def _staggered(labels: list[Label], scale: float) -> list[Label]:
+    """Move labels up or down by as much as a line, so that they do not overlap."""
     if not labels:
         return labels
-    boxes = np.array([(fitted(it.text, it.size, it.bold)[1], it.size * LINE) for it in labels])
+    boxes = np.array([(fit_text(label.text, label.size, label.bold)[1], label.size * LINE_HEIGHT) for label in labels])
     moves = np.array([0, 0.5, -0.5, 1, -1]) * (boxes[:, 1:] + 3 * GAP)
-    centres = np.array([(it.x * scale, it.y * scale + it.shift[1]) for it in labels])
-    places = centres[:, None] + moves[..., None] * (0, 1)
-    chosen = moves[np.arange(len(labels)), cheapest_apart(places, boxes, np.abs(moves))]
-    return [replace(it, shift=(0, it.shift[1] + move)) for it, move in zip(labels, chosen.tolist(), strict=True)]
+    centres = np.array([(label.x * scale, label.y * scale + label.shift[1]) for label in labels])
+    candidates = centres[:, None] + moves[..., None] * (0, 1)
+    chosen = moves[np.arange(len(labels)), cheapest_apart(candidates, boxes, np.abs(moves))]
+    return [
+        replace(label, shift=(0, label.shift[1] + move)) for label, move in zip(labels, chosen.tolist(), strict=True)
+    ]

@@ -1,4 +1,4 @@
-"""What the colours and the lines of a node-link map mean."""
+"""The legend of a node-link map."""
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from .colouring import NodeLinkColours
 from .level_of_detail import LevelsOfDetail
 
 _SWATCHES: tuple[Swatch, ...] = ("line", "dashed", "dotted", "dash-dot")
-"""Beside ``DASHES``."""
+"""The swatch for each pattern of ``DASHES``."""
 
 
 def node_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, frame: Frame, near: bool) -> list[LegendEntry]:
+    """Return the entries that explain the nodes' colours and sizes."""
     encoding, entries = colouring.encoding, _colours(detail, colouring, frame)
     if encoding.sizes:
         return [*entries, *encoding.sizes.legend()]
@@ -22,24 +23,25 @@ def node_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, frame: Frame
 
 
 def _colours(detail: LevelsOfDetail, colouring: NodeLinkColours, frame: Frame) -> list[LegendEntry]:
-    """Of clusters or components, those with most nodes in view."""
-    if colouring.listed is None or colouring.group is None:
+    """Return the entries for the nodes' colours. Clusters or components are listed by their nodes in view."""
+    if colouring.regions is None or colouring.group is None:
         return colouring.legend
     nodes, _, stands_for = detail.nodes_in(frame.box(), frame.x.scale / frame.ratio)
-    sizes = colouring.listed.sizes
+    sizes = colouring.regions.sizes
     seen = np.bincount(colouring.group[nodes] + 1, stands_for, len(sizes) + 1)[1:] * (sizes > 1)
     groups = np.argsort(-seen, kind="stable")[: np.count_nonzero(seen)]
-    entries = [colouring.listed.entry(it) for it in groups[:MOST_REGIONS].tolist()]
+    entries = [colouring.regions.entry(group) for group in groups[:MOST_REGIONS].tolist()]
     return [*colouring.legend, *shortened(entries, len(groups))] if entries else []
 
 
 def edge_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, near: bool) -> list[LegendEntry]:
-    geometry, ink = detail.geometry, (palettes.css(palettes.EDGE),)
-    relations, directed = detail.kinds_of_edge
+    """Return the entries that explain the edges' colours, dashes, arrowheads and widths."""
+    geometry, edge_colour = detail.geometry, (palettes.css(palettes.EDGE),)
+    relations, directed = detail.edge_kinds
     if not len(relations):
         return []
     if not near:
-        ramp = (palettes.css(palettes.PAPER), *ink)
+        ramp = (palettes.css(palettes.PAPER), *edge_colour)
         return colouring.edge_legend or [LegendEntry("ramp", "Edges", ramp, ("few", "many"))]
     by_relation = colouring.encoding.edge_by == "relation"
     entries = [*colouring.edge_legend, LegendEntry("heading", "Edges")]
@@ -47,10 +49,10 @@ def edge_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, near: bool) 
         sharing = relations[geometry.dash[relations] == dash]
         if len(sharing) and not by_relation:
             text = geometry.graph.relations[sharing[0]] if len(sharing) == 1 else f"{len(sharing):,} rarer relations"
-            entries.append(LegendEntry(swatch, text, ink))
+            entries.append(LegendEntry(swatch, text, edge_colour))
     if directed:
-        entries.append(LegendEntry("arrow", "Directed", ink))
+        entries.append(LegendEntry("arrow", "Directed", edge_colour))
     if geometry.weight_scale:
         low, high = geometry.weight_scale
-        entries.append(LegendEntry("line", f"Wider with weight, {low:.3g} to {high:.3g}", ink))
+        entries.append(LegendEntry("line", f"Wider with weight, {low:.3g} to {high:.3g}", edge_colour))
     return entries[:-1] if entries[-1].swatch == "heading" else entries

@@ -1,4 +1,4 @@
-"""Some nodes and edges of a plan, indexed at every level of detail.
+"""Levels of detail: which nodes, edges and labels of a node-link layout are drawn at each scale.
 
 Where many marks would fall on each pixel, a fixed sample is drawn, and each mark of it stands for those left out. The
 sample depends on the scale alone, never on the frame, so tiles match; and it is whole wherever there is room.
@@ -19,46 +19,50 @@ from . import density
 from .geometry import NodeLinkGeometry, gaps
 from .spatial_index import Points, SpatialIndex, octave
 
-LINES_A_PIXEL = 7
-NODES_A_PIXEL = 2
+LINES_PER_PIXEL = 7
+NODES_PER_PIXEL = 2
 _SHORTEST = 0.5
-"""CSS pixels. A shorter edge is hidden by its ends."""
+"""An edge shorter than this many CSS pixels is hidden by its ends."""
 _LABEL_CELL, _LONELY_CELL = 14, 150
-"""CSS pixels. The most important node in a cell of the first size may get a label, and in one of the second does."""
+"""Cell sizes in CSS pixels. The top node in a cell of the first may get a label, and in one of the second does."""
 _LABEL_GAP = 42
 """Once nodes are this many CSS pixels apart, all may get labels. Before, a share that grows with the area."""
 
 
 class DetailSample(NamedTuple):
+    """The nodes or edges that are drawn in a box at a scale."""
+
     numbers: Ints
-    crowd: Floats
-    """For edges, the lines that cross a CSS pixel of their surroundings; for nodes, the nodes in one."""
+    """The numbers of the nodes or edges."""
+    density: Floats
+    """The edges that cross a CSS pixel round each edge, or the nodes in a CSS pixel round each node."""
     stands_for: Floats
+    """How many marks each one represents, itself included."""
 
 
 class LevelsOfDetail:
-    """Scales are in CSS pixels to a unit."""
+    """Some nodes and edges of a layout, indexed at every level of detail. Scales are in CSS pixels per unit."""
 
     def __init__(self, geometry: NodeLinkGeometry, nodes: Ints, edges: Ints) -> None:
         self.geometry, self.nodes, self.edges = geometry, nodes, edges
         points = geometry.points
-        self._node_crowd = density.of_nodes(points, nodes)
-        first = np.sqrt(density.sample_keys(nodes) * self._node_crowd / NODES_A_PIXEL)
+        self._node_density = density.of_nodes(points, nodes)
+        first = np.sqrt(density.sample_keys(nodes) * self._node_density / NODES_PER_PIXEL)
         self._node_index = SpatialIndex(points, nodes, nodes, first)
 
         start, end = geometry.graph.source[edges], geometry.graph.target[edges]
         length = np.hypot(points.x[end] - points.x[start], points.y[end] - points.y[start])
         self._typical_edge = float(np.median(length[length > 0])) if length.any() else self.spacing * 4
         length[start == end] = self._typical_edge
-        self._edge_crowd = density.of_edges(points, nodes, start, end, length / self._typical_edge)
+        self._edge_density = density.of_edges(points, nodes, start, end, length / self._typical_edge)
         shown = _SHORTEST / np.where(length > 0, length, np.inf)
         self._edge_index = SpatialIndex(
-            points, start, end, np.maximum(density.sample_keys(edges) * self._edge_crowd / LINES_A_PIXEL, shown)
+            points, start, end, np.maximum(density.sample_keys(edges) * self._edge_density / LINES_PER_PIXEL, shown)
         )
 
     @classmethod
     def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord) -> "LevelsOfDetail":
-        """Of a whole layout. A large one is mapped from a file."""
+        """Index a whole layout. A large one is memory-mapped from a file."""
         network, graph = snapshot.network, snapshot.graph
 
         def read() -> "LevelsOfDetail":
@@ -68,7 +72,7 @@ class LevelsOfDetail:
             return cls(geometry, *(np.arange(count, dtype=np.int32) for count in (graph.node_count, graph.edge_count)))
 
         def without_graph() -> "LevelsOfDetail":
-            """The graph has a file of its own, and its labels can change while the layout stays."""
+            """Leave the graph out, as it has a file of its own, and its labels can change while the layout stays."""
             detail = read()
             mmap_cache.complete(detail, detail.geometry)
             del vars(detail.geometry)["graph"], vars(detail.geometry)["widest_label"]
@@ -88,67 +92,73 @@ class LevelsOfDetail:
 
     @cached_property
     def spacing(self) -> float:
-        """How far a node typically is from the next. A few nodes can be drawn larger, though some then touch."""
+        """The typical distance between nodes. It is raised for a few nodes, to draw them larger, though some touch."""
         return float(np.quantile(self.gaps, 0.65)) * (1 + 1 / (1 + len(self.nodes) / 500))
 
     def radius(self, scale: float) -> float:
-        """A typical node's, in CSS pixels. It grows more slowly than the gaps, so zooming in parts the nodes."""
+        """Return a typical node's radius in CSS pixels. It grows more slowly than the gaps, so zooming parts nodes."""
         return max(min(0.68 * (self.spacing * scale) ** 0.62, 0.2 * self._typical_edge * scale, 9.0), 0.7)
 
     @cached_property
-    def kinds_of_edge(self) -> tuple[Ints, bool]:
+    def edge_kinds(self) -> tuple[Ints, bool]:
         """The relations that occur, and whether any edge is directed."""
         graph = self.geometry.graph
         return np.flatnonzero(np.bincount(graph.relation[self.edges])), bool(graph.directed[self.edges].any())
 
     def edges_of(self, node: int) -> Ints:
+        """Return a node's edges, of those that are indexed here."""
         graph = self.geometry.graph
         edges = np.flatnonzero((graph.source == node) | (graph.target == node))
         return edges if len(self.edges) == graph.edge_count else np.intersect1d(edges, self.edges, assume_unique=True)
 
     def nodes_in(self, box: Box, scale: float) -> DetailSample:
+        """Return the sample of nodes that is drawn in a box at a scale."""
         found = self._node_index.find(box, scale)
-        crowd = self._node_crowd[found]
+        densities = self._node_density[found]
         return DetailSample(
-            self.nodes[found], crowd / scale**2, np.maximum(crowd / (NODES_A_PIXEL * octave(scale) ** 2), 1)
+            self.nodes[found], densities / scale**2, np.maximum(densities / (NODES_PER_PIXEL * octave(scale) ** 2), 1)
         )
 
     def edges_in(self, box: Box, scale: float) -> DetailSample:
+        """Return the sample of edges that is drawn in a box at a scale."""
         found = self._edge_index.find(box, scale)
-        crowd = self._edge_crowd[found]
-        return DetailSample(self.edges[found], crowd / scale, np.maximum(crowd / (LINES_A_PIXEL * octave(scale)), 1))
+        densities = self._edge_density[found]
+        return DetailSample(
+            self.edges[found], densities / scale, np.maximum(densities / (LINES_PER_PIXEL * octave(scale)), 1)
+        )
 
     def every_node_in(self, box: Box) -> Ints:
         return self.nodes[self._node_index.find(box)]
 
-    def named_in(self, box: Box, scale: float) -> Ints:
-        """The nodes that ask for a label."""
-        index, first = self._naming
+    def labelled_in(self, box: Box, scale: float) -> Ints:
+        """Return the nodes in a box that are candidates for a label at a scale."""
+        index, first = self._label_index
         found = index.find(box, 2 * scale)
         return self.nodes[found[first[found] <= scale]]
 
     @cached_property
-    def _naming(self) -> tuple[SpatialIndex, Floats]:
+    def _label_index(self) -> tuple[SpatialIndex, Floats]:
+        """A spatial index of the labels, and the scale from which each node gets its label."""
         points, order = self.geometry.points, np.argsort(self.geometry.rank[self.nodes])
         ranked = self.nodes[order]
-        ruled = _ruled(points.x[ranked], points.y[ranked], float(self.gaps.min()) / 4)
+        cell_sides = _dominated_cell_sides(points.x[ranked], points.y[ranked], float(self.gaps.min()) / 4)
         in_turn = _LABEL_GAP / self.spacing * np.sqrt(np.arange(len(order)) / max(len(order), 1))
         first = np.empty(len(order))
-        first[order] = np.clip(in_turn, _LABEL_CELL / ruled, _LONELY_CELL / ruled)
+        first[order] = np.clip(in_turn, _LABEL_CELL / cell_sides, _LONELY_CELL / cell_sides)
         return SpatialIndex(points, self.nodes, self.nodes, first), first
 
 
-def _ruled(x: Floats, y: Floats, finest: float) -> Floats:
-    """For points in order of rank: the side of the largest cell of a quadtree in which each comes first."""
+def _dominated_cell_sides(x: Floats, y: Floats, finest: float) -> Floats:
+    """Return, for points in order of rank, the side of the largest quadtree cell in which each comes first."""
     if not len(x):
         return x
     x, y = x - x.min(), y - y.min()
     side = max(finest, max(x.max(), y.max()) / 2**30)
-    ruled, left = np.full(len(x), side), np.arange(len(x))
+    cell_sides, left = np.full(len(x), side), np.arange(len(x))
     while len(left) > 1:
         side *= 2
         cell = (x[left] / side).astype(np.int64) << 32 | (y[left] / side).astype(np.int64)
         left = left[np.sort(np.unique(cell, return_index=True)[1])]
-        ruled[left] = side
-    ruled[left] = np.inf
-    return ruled
+        cell_sides[left] = side
+    cell_sides[left] = np.inf
+    return cell_sides

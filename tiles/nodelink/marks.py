@@ -1,4 +1,4 @@
-"""The marks of one frame as plain shapes. Tiles and vector figures are both drawn from these."""
+"""The nodes and edges of one frame as vector shapes. Tiles and vector figures are both drawn from these."""
 
 from typing import NamedTuple
 
@@ -18,28 +18,30 @@ from .level_of_detail import LevelsOfDetail
 NEAR = 1.7
 """From this radius of a typical node, in CSS pixels, nodes are solid and edges show their style."""
 _WIDEST_BUNDLE, _LANE = 36, 9
-"""CSS pixels: how far parallel edges bow out at most, and how far they are apart where there is room."""
+"""How far parallel edges bow out at most, and how far they are apart where there is room, in CSS pixels."""
 _LOOPS_REACH = 44
-_PIECES = 14
+_CURVE_SEGMENTS = 14
 _LEGIBLE = 0.24
-"""A fainter edge gets neither dashes nor an arrowhead."""
+"""An edge that is fainter than this gets neither dashes nor an arrowhead."""
 
 
 def least_radius(selected: int) -> float:
-    """A typical node's in a selection of so many, in CSS pixels. The fewer they are, the larger they can be."""
+    """Return the least radius of a typical selected node, in CSS pixels. The fewer are selected, the larger it is."""
     return float(np.interp(np.log(max(selected, 1)), np.log([300, 3000]), [1.5 * NEAR, 1.2]))
 
 
 class EdgeLines(NamedTuple):
+    """Edges that are drawn with the same shape and dashes."""
+
     edges: Ints
-    """Beside the lines of ``strokes``."""
+    """The edge that each line of ``strokes`` shows."""
     strokes: Strokes
 
 
 class Marks:
-    """``radius`` is a typical node's, in CSS pixels.
+    """The marks that a frame shows. ``radius`` is a typical node's, in CSS pixels.
 
-    With ``ringed``, the sheet is a selection: its edges are darker, and those nodes, if any, get a ring.
+    If ``ringed`` is given, ``detail`` holds a selection: its edges are darker, and the ``ringed`` nodes get a ring.
     """
 
     def __init__(
@@ -50,14 +52,14 @@ class Marks:
         radius: float,
         ringed: Ints | None = None,
     ) -> None:
-        self._sheet, self._plan, self.colouring, self._frame = detail, detail.geometry, colouring, frame
-        self.radius, self._ringed, self._lit = radius, ringed, ringed is not None
+        self._detail, self._geometry, self.colouring, self._frame = detail, detail.geometry, colouring, frame
+        self.radius, self._ringed, self._is_selection = radius, ringed, ringed is not None
         self.scale = frame.x.scale / frame.ratio
         self._rim = min(0.25 * radius + 0.1, 1.25)
         self.near = radius >= NEAR
 
     def radii(self, nodes: Ints) -> Floats:
-        """In CSS pixels."""
+        """Return the radii of nodes in CSS pixels."""
         return self.radius * self.colouring.size[nodes]
 
     @property
@@ -65,58 +67,59 @@ class Marks:
         return self.radius * LARGEST * (1 if self.colouring.emphasis is None else MOST_EMPHASIS)
 
     def discs_in(self, box: Box) -> Floats:
-        """Rows of x, y and radius, of the nodes in a box that are near enough to the frame to matter to its labels.
+        """Return rows of x, y and radius for the nodes in a box that are near enough to affect the frame's labels.
 
         They are in CSS pixels from the layout's origin, so that every frame gets the same numbers.
         """
-        near, points = self._frame.box(2 * MARGIN * self._frame.ratio), self._plan.points
+        near, points = self._frame.box(2 * MARGIN * self._frame.ratio), self._geometry.points
         box = Box(*np.clip(np.reshape(box, (2, 2)), near[:2], near[2:]).ravel())
-        nodes = self._sheet.nodes_in(box, self.scale).numbers
+        nodes = self._detail.nodes_in(box, self.scale).numbers
         return np.column_stack([points.x[nodes] * self.scale, points.y[nodes] * self.scale, self.radii(nodes)])
 
-    def _places(self, nodes: Ints) -> np.ndarray:
-        """Pixels, as complex numbers."""
-        places = np.empty(len(nodes), complex)
-        places.real = self._frame.x.pixel(self._plan.points.x[nodes])
-        places.imag = self._frame.y.pixel(self._plan.points.y[nodes])
-        return places
+    def _positions(self, nodes: Ints) -> np.ndarray:
+        """Return the pixel positions of nodes, as complex numbers."""
+        positions = np.empty(len(nodes), complex)
+        positions.real = self._frame.x.pixel(self._geometry.points.x[nodes])
+        positions.imag = self._frame.y.pixel(self._geometry.points.y[nodes])
+        return positions
 
     def drawing(self) -> Drawing:
+        """Return all shapes in the order of drawing: lines, arrowheads, and then nodes."""
         lines, heads = self.edges()
-        return [it for it in (*(it.strokes for it in lines), heads, *self._nodes()) if len(it.points)]
+        return [shapes for shapes in (*(line.strokes for line in lines), heads, *self._nodes()) if len(shapes.points)]
 
     def _nodes(self) -> list[Discs]:
-        """Far out, translucent dots. Selected nodes are solid at any scale, and lie on top."""
-        nodes, crowd, stands_for = self._sheet.nodes_in(self._reach(), self.scale)
+        """Return the nodes' discs, or translucent dots when zoomed out. Selected nodes are always solid, and on top."""
+        nodes, density, stands_for = self._detail.nodes_in(self._padded_box(), self.scale)
         if self._ringed is None:
-            return [self._discs(nodes) if self.near else self._dots(nodes, crowd, stands_for)]
+            return [self._discs(nodes) if self.near else self._dots(nodes, density, stands_for)]
         rest = ~among(nodes, self._ringed)
-        others = self._discs(nodes[rest]) if self.near else self._dots(nodes[rest], crowd[rest], stands_for[rest])
+        others = self._discs(nodes[rest]) if self.near else self._dots(nodes[rest], density[rest], stands_for[rest])
         radius = max(self.radius, least_radius(len(self._ringed)))
-        return [others, *Marks(self._sheet, self.colouring, self._frame, radius)._with_rings(self._ringed)]
+        return [others, *Marks(self._detail, self.colouring, self._frame, radius)._with_rings(self._ringed)]
 
-    def _reach(self) -> Box:
+    def _padded_box(self) -> Box:
         return self._frame.box((self.largest_radius + 4) * self._frame.ratio)
 
     def _with_rings(self, ringed: Ints) -> list[Discs]:
-        """The rings lie under all the nodes, so that a crowd gets one outline and keeps its colours."""
-        detail, box = self._sheet, self._reach()
+        """Return rings and their nodes. The rings lie under all nodes, so a dense group gets one outline."""
+        detail, box = self._detail, self._padded_box()
         nodes = detail.every_node_in(box) if self.near else detail.nodes_in(box, self.scale).numbers
         nodes = nodes[among(nodes, ringed)]
         radii = (self.radii(nodes) + self._rim + min(0.5 * self.radius, 2.25)) * self._frame.ratio
-        return [Discs(_pairs(self._places(nodes)), palettes.ACCENT, radii), self._discs(nodes)]
+        return [Discs(_pairs(self._positions(nodes)), palettes.ACCENT, radii), self._discs(nodes)]
 
-    def _dots(self, nodes: Ints, crowd: Floats, stands_for: Floats) -> Discs:
+    def _dots(self, nodes: Ints, density: Floats, stands_for: Floats) -> Discs:
         colouring, radii = self.colouring, self.radii(nodes) * self._frame.ratio
-        opacity = stands_for * 1.9 * (1 + 2 * crowd * np.pi * self.radius**2) ** -0.62
+        opacity = stands_for * 1.9 * (1 + 2 * density * np.pi * self.radius**2) ** -0.62
         if colouring.hollow is not None:
             opacity = opacity * np.where(colouring.hollow[nodes], 0.3, 1.4)
-        return Discs(_pairs(self._places(nodes)), colouring.colours[nodes], radii, opacity)
+        return Discs(_pairs(self._positions(nodes)), colouring.colours[nodes], radii, opacity)
 
     def _discs(self, nodes: Ints) -> Discs:
-        """Each node is its rim and then its wedges, and hubs lie on top."""
+        """Return solid discs. Each node is its rim and then its wedges, and hubs lie on top."""
         ratio, colouring = self._frame.ratio, self.colouring
-        backward = -self._plan.rank[nodes]
+        backward = -self._geometry.rank[nodes]
         if colouring.encoding.sizes:  # A large node must not hide a small one.
             backward = -colouring.size[nodes]
         nodes = nodes[np.lexsort([backward] if colouring.emphasis is None else [backward, colouring.emphasis[nodes]])]
@@ -137,35 +140,35 @@ class Marks:
         turns = None
         if (wedges > 1).any():
             turns = np.where(is_rim[:, None], [0.0, 1.0], np.column_stack([wedge, wedge + 1]) / shares[:, None])
-        return Discs(_pairs(self._places(node)), colours, radii * ratio, turns=turns)
+        return Discs(_pairs(self._positions(node)), colours, radii * ratio, turns=turns)
 
     def edges(self) -> tuple[list[EdgeLines], Polygons]:
-        """Lines, by their shape and their dashes, and arrowheads."""
-        geometry, graph, ratio = self._plan, self._plan.graph, self._frame.ratio
+        """Return the edges' lines, grouped by shape and dashes, and their arrowheads."""
+        geometry, graph, ratio = self._geometry, self._geometry.graph, self._frame.ratio
         margin = 3.0
         if self.near:
             margin += (
                 self.largest_radius + _LOOPS_REACH if geometry.has_loops else _WIDEST_BUNDLE if geometry.lanes else 6
             )
             margin += 6
-        edges, crowd, stands_for = self._sheet.edges_in(self._frame.box(margin * ratio), self.scale)
+        edges, density, stands_for = self._detail.edges_in(self._frame.box(margin * ratio), self.scale)
         source, target = graph.source[edges], graph.target[edges]
-        start, end = self._places(source), self._places(target)
+        start, end = self._positions(source), self._positions(target)
         (colours, within), widths = self._edge_colours(edges, source, target), self._widths(edges) * ratio
-        clarity = (1 + crowd / 0.22) ** -0.72
+        clarity = (1 + density / 0.22) ** -0.72
         opacity = stands_for * clarity * 0.85
-        if not self._lit:  # In a crowd, an edge whose ends are out of sight is only background.
+        if not self._is_selection:  # In a dense area, an edge whose ends are out of sight is only background.
             opacity /= 1 + (1 - clarity) * np.minimum(np.abs(end - start) / (450 * ratio), 2.5)
-        if within is not None:  # In a crowd, the edges that make a group give it its colour.
+        if within is not None:  # In a dense area, the edges within a group give the group its colour.
             opacity *= np.where(within, 1.5 - 0.5 * clarity, 0.55 + 0.45 * clarity)
-        if dyed := self.colouring.encoding.edges:
-            opacity *= np.where(dyed.code[edges] == dyed.blank, 0.55, 1.5)
+        if edge_colours := self.colouring.encoding.edges:
+            opacity *= np.where(edge_colours.code[edges] == edge_colours.blank, 0.55, 1.5)
         if not self.near:
             strokes = Strokes(_pairs(np.column_stack([start, end])), colours, widths, opacity)
             return [EdgeLines(edges, strokes)], Polygons(np.empty((0, 3, 2)), palettes.EDGE)
 
-        leaving, arriving, curved = self._controls(edges, start, end)
-        rims = [self.radii(it) * ratio for it in (source, target)]
+        leaving, arriving, curved = self._control_points(edges, start, end)
+        rims = [self.radii(nodes) * ratio for nodes in (source, target)]
         head = min(1.15 * self.radius + 2.6, 10.5) * ratio
         legible = clarity >= _LEGIBLE
         pointed = graph.directed[edges] & legible
@@ -182,47 +185,53 @@ class Marks:
         dash = np.where(legible, geometry.dash[graph.relation[edges]], 0)
         lines = []
         for kind in np.unique(2 * dash + curved).tolist():
-            it = 2 * dash + curved == kind
+            is_kind = 2 * dash + curved == kind
             points = (
-                _curve(start[it], leaving[it], arriving[it], end[it])
+                _curve(start[is_kind], leaving[is_kind], arriving[is_kind], end[is_kind])
                 if kind % 2
-                else np.column_stack([start[it], end[it]])
+                else np.column_stack([start[is_kind], end[is_kind]])
             )
             dashes = tuple(length * ratio * min(0.35 + self.radius / 7, 1) for length in DASHES[kind // 2])
-            lines.append(EdgeLines(edges[it], Strokes(_pairs(points), colours[it], widths[it], opacity[it], dashes)))
+            lines.append(
+                EdgeLines(
+                    edges[is_kind], Strokes(_pairs(points), colours[is_kind], widths[is_kind], opacity[is_kind], dashes)
+                )
+            )
         return lines, heads
 
     def _edge_colours(self, edges: Ints, source: Ints, target: Ints) -> tuple[Floats, Bools | None]:
-        """And which of the edges lie within a group."""
-        if dyed := self.colouring.encoding.edges:
-            return dyed.palette[dyed.code[edges]], None
+        """Return the edges' colours, and a mask of those within a group if groups colour them."""
+        if edge_colours := self.colouring.encoding.edges:
+            return edge_colours.palette[edge_colours.code[edges]], None
         group = self.colouring.group
-        plain = np.array(palettes.LIT_EDGE if self._lit else palettes.EDGE, np.float32)
-        if group is None or self._lit:
+        plain = np.array(palettes.SELECTED_EDGE if self._is_selection else palettes.EDGE, np.float32)
+        if group is None or self._is_selection:
             return np.tile(plain, (len(source), 1)), None
         within = group[source]
         within = (within == group[target]) & (within >= 0)
         return np.where(within[:, None], self.colouring.colours[source], plain), within
 
     def _widths(self, edges: Ints) -> Floats:
-        """In CSS pixels."""
+        """Return the edges' widths in CSS pixels."""
         width = min(0.62 + 0.13 * self.radius, 1.6) * (1.35 if self.colouring.encoding.edges else 1)
-        if self._plan.weight_scale is None:
+        if self._geometry.weight_scale is None:
             return np.full(len(edges), width)
-        low, high = self._plan.weight_scale
-        return width * (0.7 + 1.1 * np.clip((self._plan.graph.strength[edges] - low) / (high - low), 0, 1))
+        low, high = self._geometry.weight_scale
+        return width * (0.7 + 1.1 * np.clip((self._geometry.graph.strength[edges] - low) / (high - low), 0, 1))
 
-    def _controls(self, edges: Ints, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, Bools]:
-        """The inner points of each edge as a cubic curve, and whether it is curved at all."""
-        geometry, graph, ratio = self._plan, self._plan.graph, self._frame.ratio
+    def _control_points(self, edges: Ints, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, Bools]:
+        """Return the two control points of each edge as a cubic Bezier curve, and whether it is curved at all."""
+        geometry, graph, ratio = self._geometry, self._geometry.graph, self._frame.ratio
         source, target, along = graph.source[edges], graph.target[edges], end - start
         lane, lanes = (
-            (it[edges] for it in geometry.lanes) if geometry.lanes else (np.zeros(len(edges)), np.ones(len(edges)))
+            (values[edges] for values in geometry.lanes)
+            if geometry.lanes
+            else (np.zeros(len(edges)), np.ones(len(edges)))
         )
         width = np.minimum(0.3 * np.abs(along), _WIDEST_BUNDLE * ratio)
         apart = np.minimum(2 * width / lanes, (3 + _LANE * self.radius / 6) * ratio)
         bow = (lane - (lanes - 1) / 2) * apart * np.where(source < target, 1, -1)
-        # A cubic curve gets three quarters as far as its inner points.
+        # A cubic curve bows out three quarters as far as its control points.
         aside = 1j * _unit(along) * bow * 4 / 3
         leaving, arriving = start + along / 4 + aside, end - along / 4 + aside
 
@@ -239,10 +248,10 @@ def _unit(steps: np.ndarray) -> np.ndarray:
 
 
 def _curve(*points: np.ndarray) -> np.ndarray:
-    done = np.linspace(0, 1, _PIECES + 1)
+    done = np.linspace(0, 1, _CURVE_SEGMENTS + 1)
     shares = (1 - done) ** 3, 3 * done * (1 - done) ** 2, 3 * done**2 * (1 - done), done**3
     return np.sum([point[:, None] * share for point, share in zip(points, shares, strict=True)], axis=0)
 
 
-def _pairs(places: np.ndarray) -> Floats:
-    return np.ascontiguousarray(places).view(np.float64).reshape(*places.shape, 2)
+def _pairs(positions: np.ndarray) -> Floats:
+    return np.ascontiguousarray(positions).view(np.float64).reshape(*positions.shape, 2)

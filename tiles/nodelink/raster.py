@@ -1,7 +1,8 @@
-"""Shapes to pixels, antialiased.
+"""Rasterising vector shapes, with antialiasing.
 
-Translucent marks are summed first: each pixel holds its depth of ink, and that times red, green and blue. Datashader
-turns depth into a shade, which the mean colour tints. Solid marks are painted straight on the canvas, in their order.
+Translucent marks are summed first: each pixel holds its optical depth, and that times red, green and blue. Datashader
+turns depth into a shade, which is then given the mean colour. Solid marks are painted straight on the canvas, in their
+order.
 """
 
 import math
@@ -21,34 +22,44 @@ _SHADES = 1024
 
 
 def paint(canvas: Floats, shapes: Drawing) -> None:
-    """The opacity of a translucent mark is taken as a depth of ink, and may be more than 1."""
-    for (_, translucent), run in groupby(shapes, lambda it: (type(it), _is_translucent(it))):
-        ink = np.zeros((*canvas.shape[:2], 4) if translucent else 0, np.float32)
-        for it in run:
-            colours, opacity = _colours(it), _each(it, it.opacity)
-            if isinstance(it, Strokes):
-                _add_lines(ink, it.points, colours, _each(it, it.widths), opacity, np.cumsum([0.0, *it.dashes]))
-            elif isinstance(it, Polygons):
-                _fill_polygons(canvas, it.points, colours, opacity)
+    """Paint shapes on a canvas. A translucent mark's opacity is taken as an optical depth, and may exceed 1."""
+    for (_, translucent), run in groupby(shapes, lambda shape: (type(shape), _is_translucent(shape))):
+        sums = np.zeros((*canvas.shape[:2], 4) if translucent else 0, np.float32)
+        for shape in run:
+            colours, opacity = _colours(shape), _per_shape(shape, shape.opacity)
+            if isinstance(shape, Strokes):
+                _add_lines(
+                    sums,
+                    shape.points,
+                    colours,
+                    _per_shape(shape, shape.widths),
+                    opacity,
+                    np.cumsum([0.0, *shape.dashes]),
+                )
+            elif isinstance(shape, Polygons):
+                _fill_polygons(canvas, shape.points, colours, opacity)
             elif translucent:
-                _add_dots(ink, it.points, colours, _each(it, it.radii), opacity)
+                _add_dots(sums, shape.points, colours, _per_shape(shape, shape.radii), opacity)
             else:
-                turns = np.tile([0.0, 1.0], (len(it.points), 1)) if it.turns is None else it.turns
-                _fill_discs(canvas, it.points, colours, _each(it, it.radii), turns)
+                turns = np.tile([0.0, 1.0], (len(shape.points), 1)) if shape.turns is None else shape.turns
+                _fill_discs(canvas, shape.points, colours, _per_shape(shape, shape.radii), turns)
         if translucent:
-            _tint(canvas, ink, _shades())
+            _blend_sums(canvas, sums, _shades())
 
 
 def as_opacity(shapes: Drawing) -> Drawing:
-    """The same picture for a renderer that lays each mark over the last."""
-    return [replace(it, opacity=-np.expm1(-np.asarray(it.opacity))) if _is_translucent(it) else it for it in shapes]
+    """Convert optical depths to opacities, for a renderer that lays each mark over the last."""
+    return [
+        replace(shape, opacity=-np.expm1(-np.asarray(shape.opacity))) if _is_translucent(shape) else shape
+        for shape in shapes
+    ]
 
 
 def _is_translucent(shapes: Strokes | Discs | Polygons) -> bool:
     return isinstance(shapes, Strokes) or (isinstance(shapes, Discs) and np.ndim(shapes.opacity) > 0)
 
 
-def _each(shapes: Strokes | Discs | Polygons, values: Floats | float) -> Floats:
+def _per_shape(shapes: Strokes | Discs | Polygons, values: Floats | float) -> Floats:
     return np.array(np.broadcast_to(values, len(shapes.points)), np.float64)
 
 
@@ -58,32 +69,36 @@ def _colours(shapes: Strokes | Discs | Polygons) -> Floats:
 
 @cache
 def _shades() -> Floats:
-    """The scale is fixed, so each depth is shaded once: from 1 for paper, through 0.5 for full colour, to black."""
-    return shade(np.linspace(0, 1, _SHADES)[None], palettes.INK_DEPTH)[0, :, 0] / np.float32(255)
+    """Return the shade of each depth: from 1 for the background, through 0.5 for full colour, to 0 for black.
+
+    The scale is fixed, so this is computed once.
+    """
+    return shade(np.linspace(0, 1, _SHADES)[None], palettes.OPTICAL_DEPTH)[0, :, 0] / np.float32(255)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _tint(canvas: Floats, ink: Floats, shades: Floats) -> None:
+def _blend_sums(canvas: Floats, sums: Floats, shades: Floats) -> None:
+    """Blend the summed depths and colours of translucent marks into the canvas."""
     for y in range(canvas.shape[0]):
         for x in range(canvas.shape[1]):
-            depth = ink[y, x, 0]
+            depth = sums[y, x, 0]
             if depth > 0:
                 light = 2 * shades[int(depth / (1 + depth) * (len(shades) - 1))]
                 for channel in range(3):
-                    colour = ink[y, x, channel + 1] / depth
+                    colour = sums[y, x, channel + 1] / depth
                     mixed = colour + (canvas[y, x, channel] - colour) * (light - 1) if light > 1 else colour * light
                     canvas[y, x, channel] = mixed
 
 
 @njit(cache=True, nogil=True)
 def _cells(low: float, high: float, count: int) -> tuple[int, int]:
-    """The pixels that a span touches."""
+    """Return the range of pixels that a span touches."""
     return int(min(max(low, 0.0), count)), int(min(max(high + 1, 0.0), count))
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _dashed(distance: float, dashes: Floats) -> float:
-    """The share of a pixel's length that is on."""
+    """Return the share of a pixel's length that lies on a dash."""
     phase, on = distance % dashes[-1], 0.0
     for dash in range(0, len(dashes) - 1, 2):
         on += max(min(phase + 0.5, dashes[dash + 1]) - max(phase - 0.5, dashes[dash]), 0.0)
@@ -91,16 +106,16 @@ def _dashed(distance: float, dashes: Floats) -> float:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _add_lines(ink: Floats, points: Floats, colours: Floats, widths: Floats, depths: Floats, dashes: Floats) -> None:
-    """Each piece is walked along its longer axis, and only where it is within the frame."""
-    flat = ink.reshape(-1)
+def _add_lines(sums: Floats, points: Floats, colours: Floats, widths: Floats, depths: Floats, dashes: Floats) -> None:
+    """Add lines to the sums. Each segment is walked along its longer axis, and only where it is within the frame."""
+    flat = sums.reshape(-1)
     for line in range(len(points)):
         red, green, blue = colours[line, 0], colours[line, 1], colours[line, 2]
         reach, depth, walked = max(widths[line], 1.0) / 2 + 0.5, depths[line] * min(widths[line], 1.0), 0.0
-        for piece in range(points.shape[1] - 1):
-            u0, v0 = points[line, piece, 0], points[line, piece, 1]
-            u1, v1 = points[line, piece + 1, 0], points[line, piece + 1, 1]
-            along, across, stride, step = ink.shape[1], ink.shape[0], 4, 4 * ink.shape[1]
+        for segment in range(points.shape[1] - 1):
+            u0, v0 = points[line, segment, 0], points[line, segment, 1]
+            u1, v1 = points[line, segment + 1, 0], points[line, segment + 1, 1]
+            along, across, stride, step = sums.shape[1], sums.shape[0], 4, 4 * sums.shape[1]
             if abs(v1 - v0) > abs(u1 - u0):
                 u0, v0, u1, v1, along, across, stride, step = v0, u0, v1, u1, across, along, step, stride
             if u0 == u1:
@@ -131,19 +146,19 @@ def _add_lines(ink: Floats, points: Floats, colours: Floats, widths: Floats, dep
 
 
 @njit(cache=True, nogil=True)
-def _add_dots(ink: Floats, points: Floats, colours: Floats, radii: Floats, depths: Floats) -> None:
+def _add_dots(sums: Floats, points: Floats, colours: Floats, radii: Floats, depths: Floats) -> None:
     for dot in range(len(points)):
         reach = radii[dot] + 0.5
-        left, right = _cells(points[dot, 0] - reach, points[dot, 0] + reach, ink.shape[1])
-        top, bottom = _cells(points[dot, 1] - reach, points[dot, 1] + reach, ink.shape[0])
+        left, right = _cells(points[dot, 0] - reach, points[dot, 0] + reach, sums.shape[1])
+        top, bottom = _cells(points[dot, 1] - reach, points[dot, 1] + reach, sums.shape[0])
         for y in range(top, bottom):
             for x in range(left, right):
                 covered = reach - math.sqrt((x + 0.5 - points[dot, 0]) ** 2 + (y + 0.5 - points[dot, 1]) ** 2)
                 if covered > 0:
                     amount = np.float32(depths[dot] * min(covered, 1.0))
-                    ink[y, x, 0] += amount
+                    sums[y, x, 0] += amount
                     for channel in range(3):
-                        ink[y, x, channel + 1] += amount * colours[dot, channel]
+                        sums[y, x, channel + 1] += amount * colours[dot, channel]
 
 
 @njit(cache=True, nogil=True)
@@ -168,7 +183,7 @@ def _fill_discs(canvas: Floats, points: Floats, colours: Floats, radii: Floats, 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _fill_polygons(canvas: Floats, points: Floats, colours: Floats, opacity: Floats) -> None:
-    """A pixel is covered by its signed distance from the outline."""
+    """Fill polygons. A pixel's coverage comes from its signed distance to the outline."""
     corners = points.shape[1]
     for shape in range(len(points)):
         left, top, right, bottom = np.inf, np.inf, -np.inf, -np.inf

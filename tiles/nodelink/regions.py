@@ -1,4 +1,4 @@
-"""Named parts of a map: clusters, components or classes, and where their names go."""
+"""The regions of a map (clusters, components or classes), and where and when their labels are shown."""
 
 import textwrap
 from dataclasses import dataclass, replace
@@ -14,26 +14,26 @@ from ..styling.legend_entries import LegendEntry
 from .density import sample_keys
 from .spatial_index import Points
 
-_SHIFTS = 6
+_MEAN_SHIFTS = 6
 _SAMPLE = 2000
-"""So many members tell where a region lies."""
+"""A sample of this many members tells where a region lies."""
 _NARROWEST, _NARROWEST_FINE, _WIDEST = 11, 34, 400
-"""A region is named while its radius lies between so many CSS pixels."""
+"""A region is labelled while its radius lies between these numbers of CSS pixels."""
 _FEWEST = 5
 _MOST_SCATTER = 2.2
-"""A finer region this many times wider than its members need is no place, and a name would mislead."""
+"""A finer region this many times wider than its members need is too scattered, and a label would mislead."""
 _ROOM = 100, 26
-"""CSS pixels, across and down, that a name has to itself."""
-_MOST_NAMES = 10_000
+"""The CSS pixels, across and down, that a label has to itself."""
+_MOST_LABELS = 10_000
 _LONGEST = 44
 
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """One level of them. All arrays go by region."""
+    """The regions of one level. All arrays are indexed by region."""
 
     names: pa.Array
-    """Null for one that has none."""
+    """Each region's name, or null if it has none."""
     colours: Floats
     sizes: Ints
     x: Floats
@@ -41,13 +41,13 @@ class Regions:
     radius: Floats
     """A typical member's distance from (x, y)."""
     top: Floats | None = None
-    """For regions that stand apart, whose names go above them: the y of the highest member."""
+    """The y of each region's highest member, if regions stand apart and their labels go above them."""
 
     @classmethod
     def of(
         cls, points: Points, node: Ints, region: Ints, names: pa.Array, colours: Floats, apart: bool = False
     ) -> "Regions":
-        """``node`` and ``region`` list the memberships."""
+        """Locate regions from their members. ``node`` and ``region`` list the memberships in pairs."""
         count, top = len(names), None
         sizes = np.bincount(region, minlength=count)
         if apart:
@@ -65,7 +65,7 @@ class Regions:
         # The mean of a scattered region may lie in another, so the name moves to where most members are.
         even = weights = np.ones(len(node))
         centre_x = centre_y = radius = np.zeros(count)
-        for _ in range(1 if apart else _SHIFTS):
+        for _ in range(1 if apart else _MEAN_SHIFTS):
             centre_x, centre_y = mean(x, weights), mean(y, weights)
             distance = np.hypot(x - centre_x[region], y - centre_y[region])
             radius = mean(np.sqrt(distance), even) ** 2
@@ -73,7 +73,10 @@ class Regions:
         return cls(names, colours, sizes, centre_x, centre_y, radius, top)
 
     def mostly_here(self, region: Ints) -> "Regions":
-        """``region`` lists all memberships. A region's name may be untrue of the few members that a subset holds."""
+        """Drop the names of regions that have under half their members here. ``region`` lists all memberships.
+
+        A region's name may be untrue of the few members that a subset holds.
+        """
         is_here = 2 * self.sizes >= np.bincount(region, minlength=len(self.sizes))
         return replace(self, names=pc.if_else(is_here, self.names, None))
 
@@ -84,7 +87,7 @@ class Regions:
 
 @dataclass(frozen=True, eq=False)
 class RegionLabels:
-    """The regions of all levels that get a name, the most important first, and the scales at which they do."""
+    """The labelled regions of all levels, the most important first, and the range of scales at which each shows."""
 
     names: list[str]
     colours: Floats
@@ -92,7 +95,7 @@ class RegionLabels:
     y: Floats
     radius: Floats
     depth: Ints
-    """0 for the coarsest level."""
+    """Each region's level, where 0 is the coarsest."""
     first: Floats
     last: Floats
     apart: bool
@@ -100,45 +103,59 @@ class RegionLabels:
 
     @classmethod
     def of(cls, levels: list[Regions], spacing: float, always: bool = False) -> "RegionLabels":
-        """``levels`` start with the coarsest. ``always`` names even small and scattered regions, from far out."""
+        """Choose the labels of ``levels``, which start with the coarsest.
+
+        ``always`` labels even small and scattered regions, and does so when zoomed far out.
+        """
         apart = levels[0].top is not None
         names: list[str] = []
         parts = []
-        for depth, it in enumerate(levels):
-            needed = 0.75 * spacing * np.sqrt(it.sizes)
-            radius = np.maximum(np.minimum(it.radius, needed), needed / 2)
-            named: Bools = to_numpy(it.names.is_valid()) & (it.sizes >= (1 if apart or always else _FEWEST))
+        for depth, level in enumerate(levels):
+            needed = 0.75 * spacing * np.sqrt(level.sizes)
+            radius = np.maximum(np.minimum(level.radius, needed), needed / 2)
+            named: Bools = to_numpy(level.names.is_valid()) & (level.sizes >= (1 if apart or always else _FEWEST))
             if depth:
-                named &= ~to_numpy(pc.is_in(it.names, pa.concat_arrays([it.names for it in levels[:depth]])))
-                named &= it.radius <= _MOST_SCATTER * needed
+                named &= ~to_numpy(
+                    pc.is_in(level.names, pa.concat_arrays([coarser.names for coarser in levels[:depth]]))
+                )
+                named &= level.radius <= _MOST_SCATTER * needed
             chosen = np.flatnonzero(named)
-            chosen = chosen[np.argsort(-it.sizes[chosen], kind="stable")][: _MOST_NAMES - len(names)]
-            names += map(_short, it.names.take(chosen).to_pylist())
-            columns = it.colours, it.x, it.y if it.top is None else it.top, radius, np.full(len(radius), depth)
+            chosen = chosen[np.argsort(-level.sizes[chosen], kind="stable")][: _MOST_LABELS - len(names)]
+            names += map(_short, level.names.take(chosen).to_pylist())
+            columns = (
+                level.colours,
+                level.x,
+                level.y if level.top is None else level.top,
+                radius,
+                np.full(len(radius), depth),
+            )
             parts.append([column[chosen] for column in columns])
         colours, x, y, radius, depth = map(np.concatenate, zip(*parts, strict=True))
         first = (3 if apart or always else np.where(depth, _NARROWEST_FINE, _NARROWEST)) / radius
         last = np.full(len(x), np.inf) if apart else _WIDEST / radius
         if not (apart or always):
-            _give_room(x / _ROOM[0], y / _ROOM[1], first, last)
+            _delay_overlapping(x / _ROOM[0], y / _ROOM[1], first, last)
         return cls(names, colours, x, y, radius, depth, first, last, apart)
 
 
 def _spaced(name: str) -> str:
-    """Collections of gene sets write names AS_ONE_WORD."""
+    """Replace the underscores of a name that is written AS_ONE_WORD, as collections of gene sets do."""
     return name.replace("_", " ") if name.isupper() and " " not in name else name
 
 
 def _short(name: str) -> str:
-    """Capitals are wide."""
+    """Shorten a long name at a word's end. One in capitals is cut sooner, as capitals are wide."""
     name = _spaced(name)
     most = _LONGEST * 4 // 5 if name.isupper() else _LONGEST
     return name if len(name) <= most else "".join(textwrap.wrap(name, most - 1)[:1]).rstrip(",") + "…"
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _give_room(x: Floats, y: Floats, first: Floats, last: Floats) -> None:
-    """Put each name off until it lies a pixel of these units from every more important one that shows."""
+def _delay_overlapping(x: Floats, y: Floats, first: Floats, last: Floats) -> None:
+    """Raise each label's ``first`` scale until it is clear of every more important label that shows.
+
+    The coordinates are divided by a label's room, so two labels are clear once they are 1 apart at a scale.
+    """
     for one in range(len(x)):
         for other in range(one):
             apart = max(abs(x[one] - x[other]), abs(y[one] - y[other]))

@@ -1,4 +1,4 @@
-"""A node-link layout as a scene: drawing, and finding things in it."""
+"""The scene of a node-link layout: drawing it, hit tests, and selecting in it."""
 
 from functools import cached_property, lru_cache
 
@@ -11,13 +11,13 @@ from ...store.storage.manifest import ResultRecord
 from ..geometry import TILE, Box, Frame, Pyramid, ZoomLevels
 from ..raster.canvas import blank, blend_colour
 from ..raster.label_placement import MARGIN, Label
-from ..raster.shapes import MOST_SHAPES, Drawing, veil
+from ..raster.shapes import MOST_SHAPES, Drawing, dimming_layer
 from ..scene import HitResult, Scene, inside
 from ..styling import palettes
 from ..styling.encoding import encoding_of
 from ..styling.legend_entries import LegendEntry
 from ..styling.style import PLAIN, Style
-from .colouring import NodeLinkColours, colour
+from .colouring import NodeLinkColours, apply_encoding
 from .hover import HoverDetails, probe
 from .labels import faded, node_labels, region_labels
 from .legend import edge_legend, node_legend
@@ -30,12 +30,14 @@ _DEEPEST = 30
 _FULL_GAP = 160
 """At the deepest level, all but the very closest nodes are this many pixels apart."""
 _FEW = 60
-"""So few selected nodes are all named, in bold."""
+"""If at most this many nodes are selected, all are labelled, in bold."""
 _TEXT_ROW = 24
-"""CSS pixels: the most that a name takes above or below its node."""
+"""The most CSS pixels that a label takes above or below its node."""
 
 
 class NodeLinkScene(Scene):
+    """A node-link layout in memory."""
+
     kind = "node-link"
     stretches = False
 
@@ -47,10 +49,10 @@ class NodeLinkScene(Scene):
         side = max(extent.width, extent.height)
         largest = min(_FULL_GAP / float(np.quantile(detail.gaps, 0.01)), TILE * 2 ** (_DEEPEST - 2) / side)
         starts = extent.left + (extent.width - side) / 2, extent.top + (extent.height - side) / 2
-        pyramid = Pyramid(*(ZoomLevels.around(it, side, largest, least_span=side) for it in starts))
+        pyramid = Pyramid(*(ZoomLevels.around(start, side, largest, least_span=side) for start in starts))
         super().__init__(snapshot, extent, pyramid, detail.spacing)
-        self._colouring = lru_cache(maxsize=4)(lambda encoding: colour(snapshot, detail, encoding))
-        self._part = lru_cache(maxsize=4)(self._sheet_of)
+        self._colouring = lru_cache(maxsize=4)(lambda encoding: apply_encoding(snapshot, detail, encoding))
+        self._selection_detail = lru_cache(maxsize=4)(self._index_selection)
         self._facts = HoverDetails(snapshot, layout)
 
     @classmethod
@@ -60,16 +62,18 @@ class NodeLinkScene(Scene):
     def colouring(self, style: Style) -> NodeLinkColours:
         return self._colouring(encoding_of(self.snapshot, self.layout, style))
 
-    def _sheet_of(self, selection: Selection) -> LevelsOfDetail:
-        own = self._own(selection).with_ends(self.geometry.graph)
+    def _index_selection(self, selection: Selection) -> LevelsOfDetail:
+        own = self._in_scene(selection).with_ends(self.geometry.graph)
         return LevelsOfDetail(self.geometry, own.nodes, own.edges)
 
-    def _own(self, selection: Selection) -> Selection:
-        """The nodes and the edges of a selection that are here."""
-        return Selection(selection.nodes[self._has[0][selection.nodes]], selection.edges[self._has[1][selection.edges]])
+    def _in_scene(self, selection: Selection) -> Selection:
+        """Return the nodes and the edges of a selection that this scene has."""
+        return Selection(
+            selection.nodes[self._masks[0][selection.nodes]], selection.edges[self._masks[1][selection.edges]]
+        )
 
     @cached_property
-    def _has(self) -> tuple[Bools, Bools]:
+    def _masks(self) -> tuple[Bools, Bools]:
         graph = self.geometry.graph
         return mask(self.detail.nodes, graph.node_count), mask(self.detail.edges, graph.edge_count)
 
@@ -82,57 +86,63 @@ class NodeLinkScene(Scene):
         return self.detail.radius(frame.x.scale / frame.ratio)
 
     def _marks(self, frame: Frame, style: Style, selection: Selection) -> tuple[Marks, Marks | None]:
-        """Those of the whole scene, and those of a selection."""
+        """Return the marks of the whole scene, and those of the selection if there is one."""
         colouring, radius = self.colouring(style), self._radius(frame)
         marks = Marks(self.detail, colouring, frame, radius)
         if not selection:
             return marks, None
-        part = self._part(selection)
-        return marks, Marks(part, colouring, frame, max(radius, least_radius(len(part.nodes))), selection.nodes)
+        selected = self._selection_detail(selection)
+        return marks, Marks(selected, colouring, frame, max(radius, least_radius(len(selected.nodes))), selection.nodes)
 
-    def _beneath(self, frame: Frame, style: Style) -> Drawing:
+    def _similarity_shapes(self, frame: Frame, style: Style) -> Drawing:
         return [self._similarity.strokes(frame, self._radius(frame))] if style.similar and self._similarity else []
 
     def paint(self, frame: Frame, style: Style, selection: Selection) -> Floats:
-        marks, lit = self._marks(frame, style, selection)
+        marks, highlight = self._marks(frame, style, selection)
         canvas = blank(frame)
-        paint(canvas, self._beneath(frame, style))
+        paint(canvas, self._similarity_shapes(frame, style))
         paint(canvas, marks.drawing())
-        if lit:
+        if highlight:
             blend_colour(canvas, palettes.PAPER, palettes.DIMMING)
-            paint(canvas, lit.drawing())
+            paint(canvas, highlight.drawing())
         return canvas
 
     def shapes(self, frame: Frame, style: Style, selection: Selection) -> Drawing | None:
-        marks, lit = self._marks(frame, style, selection)
-        shapes = as_opacity([*self._beneath(frame, style), *marks.drawing()])
-        if lit:
-            shapes += [veil(frame), *as_opacity(lit.drawing())]
-        return shapes if sum(len(it.points) for it in shapes) <= MOST_SHAPES else None
+        marks, highlight = self._marks(frame, style, selection)
+        shapes = as_opacity([*self._similarity_shapes(frame, style), *marks.drawing()])
+        if highlight:
+            shapes += [dimming_layer(frame), *as_opacity(highlight.drawing())]
+        return shapes if sum(len(shape.points) for shape in shapes) <= MOST_SHAPES else None
 
     def labels(self, frame: Frame, style: Style, selection: Selection) -> list[Label]:
-        marks, lit = self._marks(frame, style, selection)
+        marks, highlight = self._marks(frame, style, selection)
         scale, ratio = frame.x.scale / frame.ratio, frame.ratio
         left, right = frame.x.reach(min(2 * (self.geometry.widest_label + marks.largest_radius), MARGIN) * ratio)
         top, bottom = frame.y.reach(2 * (_TEXT_ROW + marks.largest_radius) * ratio)
         box, colouring = Box(left, top, right, bottom), self.colouring(style)
         # Nodes in the background get their labels a zoom level later.
-        nodes = self.detail.named_in(box, scale / 2 if lit else scale)
+        nodes = self.detail.labelled_in(box, scale / 2 if highlight else scale)
         if colouring.emphasis is not None:
-            nodes = np.union1d(nodes[colouring.emphasis[nodes] >= 1], self.detail.named_in(box, scale / 2))
-        places = colouring.places or (None if marks.near and colouring.shows_values else self.colouring(PLAIN).places)
-        regions = region_labels(places, frame, marks.radius, places is colouring.places) if places else []
-        if lit is None:
+            nodes = np.union1d(nodes[colouring.emphasis[nodes] >= 1], self.detail.labelled_in(box, scale / 2))
+        labelled_regions = colouring.labelled_regions or (
+            None if marks.near and colouring.shows_values else self.colouring(PLAIN).labelled_regions
+        )
+        regions = (
+            region_labels(labelled_regions, frame, marks.radius, labelled_regions is colouring.labelled_regions)
+            if labelled_regions
+            else []
+        )
+        if highlight is None:
             notable = node_labels(self.geometry, colouring.notable, marks, "notable")
             return [*regions, *notable, *node_labels(self.geometry, np.setdiff1d(nodes, colouring.notable), marks)]
-        part, wide = self._part(selection), frame.box(MARGIN * ratio)
-        named = part.every_node_in(wide) if len(part.nodes) <= _FEW else part.named_in(wide, scale)
-        named = np.union1d(named, nodes[among(nodes, part.nodes)])
-        bold = np.intersect1d(selection.nodes, part.nodes) if len(selection.nodes) <= _FEW else named[:0]
-        others = node_labels(self.geometry, np.setdiff1d(nodes, part.nodes), marks)
+        selected, wide = self._selection_detail(selection), frame.box(MARGIN * ratio)
+        labelled = selected.every_node_in(wide) if len(selected.nodes) <= _FEW else selected.labelled_in(wide, scale)
+        labelled = np.union1d(labelled, nodes[among(nodes, selected.nodes)])
+        bold = np.intersect1d(selection.nodes, selected.nodes) if len(selection.nodes) <= _FEW else labelled[:0]
+        others = node_labels(self.geometry, np.setdiff1d(nodes, selected.nodes), marks)
         return [
-            *node_labels(self.geometry, bold, lit, "selected"),
-            *node_labels(self.geometry, np.setdiff1d(named, bold), lit, "neighbour"),
+            *node_labels(self.geometry, bold, highlight, "selected"),
+            *node_labels(self.geometry, np.setdiff1d(labelled, bold), highlight, "neighbour"),
             *map(faded, [*regions, *others]),
         ]
 
@@ -156,13 +166,13 @@ class NodeLinkScene(Scene):
         return probe(self.detail, self.colouring(style), self._facts, x, y, scale_x)
 
     def within(self, polygon: Floats) -> Selection:
-        """The nodes inside. The edges among them go with them when they are drawn or exported."""
+        """Select the nodes inside a polygon. The edges among them go with them when they are drawn or exported."""
         nodes = self.detail.every_node_in(Box(*polygon.min(axis=0), *polygon.max(axis=0)))
         return Selection.of(nodes[inside(polygon, self.geometry.points.x[nodes], self.geometry.points.y[nodes])])
 
     def locate(self, selection: Selection) -> Box | None:
-        """With room for a few nodes all round, so that even one node has a box."""
-        nodes = self._own(selection).with_ends(self.geometry.graph).nodes
+        """Return a selection's box, with room for a few nodes all round, so that even one node has a box."""
+        nodes = self._in_scene(selection).with_ends(self.geometry.graph).nodes
         return self._around(nodes).grown(3 * self.detail.spacing) if len(nodes) else None
 
     def _around(self, nodes: Ints) -> Box:
@@ -170,8 +180,8 @@ class NodeLinkScene(Scene):
         return Box(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
 
     def subset(self, selection: Selection) -> "NodeLinkScene":
-        """The nodes stay where they are. If the selection names no edge, it keeps those among its nodes."""
-        own = self._own(selection)
+        """Return a scene of a selection, in the same positions. If it names no edge, those among its nodes stay."""
+        own = self._in_scene(selection)
         nodes, edges = own.nodes, own.edges
         if not len(selection.edges):
             graph, chosen = self.geometry.graph, mask(nodes, self.geometry.graph.node_count)

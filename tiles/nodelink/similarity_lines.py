@@ -17,23 +17,25 @@ from .regions import Regions
 
 @dataclass(frozen=True, eq=False)
 class SimilarityLines:
+    """The lines that join similar components."""
+
     ends: Floats
-    """[line, end, (x, y)]: the middles of two components."""
+    """The centres of the two components of each line, as [line, end, (x, y)]."""
     share: Floats
-    """Of the greatest similarity."""
+    """Each line's similarity, as a share of the greatest."""
 
     @classmethod
     def read(cls, snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail) -> "SimilarityLines":
         component, names = stored_components(snapshot, layout)
-        parts = Regions.of(
+        regions = Regions.of(
             detail.geometry.points, detail.nodes, component[detail.nodes], names, np.empty(0), apart=True
         )
         table = snapshot.network.read(layout.tables["similar_components"], ["component", "other", "similarity"])
         one, other, similarity = map(to_numpy, table.columns)
         # Two components that choose each other get one line.
         pairs, first = np.unique(np.sort(np.column_stack([one, other]), axis=1), axis=0, return_index=True)
-        here = (parts.sizes[pairs] > 0).all(axis=1)
-        ends = np.column_stack([parts.x, parts.y])[pairs[here]]
+        here = (regions.sizes[pairs] > 0).all(axis=1)
+        ends = np.column_stack([regions.x, regions.y])[pairs[here]]
         return cls(ends, similarity[first[here]] / similarity.max(initial=1e-300))
 
     def strokes(self, frame: Frame, radius: float) -> Strokes:

@@ -1,4 +1,4 @@
-"""Which segments cross a box, at a level of detail.
+"""A spatial index that finds the segments which cross a box, at a level of detail.
 
 A grid would file a long edge under every cell that it crosses. Here a segment is a point in four dimensions, its two
 ends, and the tree gathers segments that both start and end near each other. A branch keeps one box round its starts and
@@ -25,13 +25,13 @@ _OCTAVES = 64
 
 
 def octave(scale: float) -> float:
-    """The power of two at or below a scale. The level of detail changes only at these."""
+    """Return the power of two at or below a scale. The level of detail changes only at these."""
     return 2.0 ** math.floor(math.log2(scale))
 
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Places by node number, and what orders them along a curve that fills the plane."""
+    """The position of each node, and its Morton code, which orders the nodes along a space-filling curve."""
 
     x: Floats
     y: Floats
@@ -39,7 +39,7 @@ class Points:
 
     @classmethod
     def of(cls, x: Floats, y: Floats) -> "Points":
-        """Codes come from ranks, so a far outlier does not squeeze all the rest into one cell."""
+        """Give points their codes. These come from ranks, so a far outlier does not squeeze the rest into one cell."""
         code = np.zeros(len(x), np.int64)
         for shift, axis in enumerate((x, y)):
             cell = np.empty(len(x), np.int64)
@@ -50,17 +50,20 @@ class Points:
 
     @cached_property
     def along_curve(self) -> tuple[Ints, Floats, Floats]:
-        """Each point's place on the curve, and x and y in that order, in which neighbours are near in memory too."""
-        order, place = np.argsort(self.code), np.empty(len(self.code), np.int32)
-        place[order] = np.arange(len(order))
-        return place, self.x[order], self.y[order]
+        """Each point's index along the curve, and x and y in that order, so that neighbours are near in memory too."""
+        order, curve_index = np.argsort(self.code), np.empty(len(self.code), np.int32)
+        curve_index[order] = np.arange(len(order))
+        return curve_index, self.x[order], self.y[order]
 
 
 class SpatialIndex:
-    """Segments between points. A segment from a point to itself stands for the point."""
+    """An index of segments between points. A segment from a point to itself stands for the point."""
 
     def __init__(self, points: Points, start: Ints, end: Ints, first_scale: Floats) -> None:
-        """A segment is found once ``octave(scale)`` has reached its ``first_scale``, which may be 0 or infinite."""
+        """Build the index.
+
+        A segment is found once ``octave(scale)`` has reached its ``first_scale``, which may be 0 or infinite.
+        """
         with np.errstate(divide="ignore"):
             tier = np.ceil(np.log2(first_scale))
         finite = tier[np.isfinite(tier)]
@@ -69,35 +72,38 @@ class SpatialIndex:
         tier = np.clip(tier - self._coarsest, 0, _OCTAVES - 1).astype(np.int64)
         self._stops = np.cumsum(np.bincount(tier, minlength=_OCTAVES))
 
-        turned = points.code[start] > points.code[end]
-        start, end = np.where(turned, end, start), np.where(turned, start, end)
+        swapped = points.code[start] > points.code[end]
+        start, end = np.where(swapped, end, start), np.where(swapped, start, end)
         self._item = np.argsort(tier << 4 * _BITS | points.code[start] << 2 | points.code[end]).astype(np.int32)
-        place, x, y = points.along_curve
-        self._start, self._end = place[start[self._item]], place[end[self._item]]
+        curve_index, x, y = points.along_curve
+        self._start, self._end = curve_index[start[self._item]], curve_index[end[self._item]]
         self._points = points
 
         counts = [-(-len(start) // _LEAF)]
         while counts[-1] > 1:
             counts.append(-(-counts[-1] // _FAN))
-        self._floors = np.cumsum([0, *counts])
-        self._boxes = _bound(x, y, self._start, self._end, self._floors)
+        self._level_starts = np.cumsum([0, *counts])
+        self._boxes = _bound(x, y, self._start, self._end, self._level_starts)
 
     def find(self, box: Box, scale: float = math.inf) -> Ints:
-        """Positions in the arrays given, in an order that does not depend on the box. Without a scale, all."""
+        """Return the indices of the segments that cross a box and show at a scale, or at any scale by default.
+
+        Their order does not depend on the box.
+        """
         tier = _OCTAVES - 1
         if scale < math.inf:
             tier = int(min(max(math.floor(math.log2(scale)) - self._coarsest, 0), _OCTAVES - 2))
         _, x, y = self._points.along_curve
         found = _search(
-            x, y, self._start, self._end, self._boxes, self._floors, self._stops[tier], np.array(box, float)
+            x, y, self._start, self._end, self._boxes, self._level_starts, self._stops[tier], np.array(box, float)
         )
         return self._item[found]
 
 
 @njit(cache=True, nogil=True)
-def _bound(x: Floats, y: Floats, start: Ints, end: Ints, floors: Ints) -> Floats:
-    """For each branch, from the leaves up: the least x and y of its starts and of its ends, then the greatest."""
-    boxes = np.empty((floors[-1], 8))
+def _bound(x: Floats, y: Floats, start: Ints, end: Ints, level_starts: Ints) -> Floats:
+    """Return each branch's bounds, from the leaves up: the least x and y of its starts and ends, then the greatest."""
+    boxes = np.empty((level_starts[-1], 8))
     for branch in range(len(boxes)):
         for part in range(4):
             boxes[branch, part], boxes[branch, part + 4] = np.inf, -np.inf
@@ -107,9 +113,9 @@ def _bound(x: Floats, y: Floats, start: Ints, end: Ints, floors: Ints) -> Floats
         for part in range(4):
             boxes[leaf, part] = min(boxes[leaf, part], ends[part])
             boxes[leaf, part + 4] = max(boxes[leaf, part + 4], ends[part])
-    for floor in range(len(floors) - 2):
-        for child in range(floors[floor], floors[floor + 1]):
-            parent = floors[floor + 1] + (child - floors[floor]) // _FAN
+    for level in range(len(level_starts) - 2):
+        for child in range(level_starts[level], level_starts[level + 1]):
+            parent = level_starts[level + 1] + (child - level_starts[level]) // _FAN
             for part in range(4):
                 boxes[parent, part] = min(boxes[parent, part], boxes[child, part])
                 boxes[parent, part + 4] = max(boxes[parent, part + 4], boxes[child, part + 4])
@@ -118,7 +124,7 @@ def _bound(x: Floats, y: Floats, start: Ints, end: Ints, floors: Ints) -> Floats
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _narrow(early: float, late: float, before: float, after: float) -> tuple[float, float]:
-    """The part of a span of time in which something that goes from ``before`` to ``after`` is not negative."""
+    """Narrow a span of time to the part in which a value that goes from ``before`` to ``after`` is not negative."""
     if before < 0:
         early = max(early, before / (before - after) if after >= 0 else 2.0)
     elif after < 0:
@@ -128,6 +134,7 @@ def _narrow(early: float, late: float, before: float, after: float) -> tuple[flo
 
 @njit(cache=True, nogil=True)
 def _sweeps(least: tuple[float, ...], most: tuple[float, ...], box: tuple[float, ...]) -> bool:
+    """Return whether a branch's box of starts meets ``box`` on its way to its box of ends."""
     early, late = _narrow(0.0, 1.0, most[0] - box[0], most[2] - box[0])
     early, late = _narrow(early, late, box[2] - least[0], box[2] - least[2])
     early, late = _narrow(early, late, most[1] - box[1], most[3] - box[1])
@@ -136,23 +143,27 @@ def _sweeps(least: tuple[float, ...], most: tuple[float, ...], box: tuple[float,
 
 
 @njit(cache=True, nogil=True)
-def _search(x: Floats, y: Floats, start: Ints, end: Ints, boxes: Floats, floors: Ints, stop: int, box: Floats) -> Ints:
+def _search(
+    x: Floats, y: Floats, start: Ints, end: Ints, boxes: Floats, level_starts: Ints, stop: int, box: Floats
+) -> Ints:
     found, count = np.empty(stop, np.int32), 0
     sides = box[0], box[1], box[2], box[3]
-    waiting = np.empty((_FAN * len(floors), 2), np.int64)
-    waiting[0, 0], waiting[0, 1], depth = len(floors) - 2, 0, 1
+    waiting = np.empty((_FAN * len(level_starts), 2), np.int64)
+    waiting[0, 0], waiting[0, 1], depth = len(level_starts) - 2, 0, 1
     while depth:
         depth -= 1
-        floor, branch = waiting[depth, 0], waiting[depth, 1]
-        first = branch * _LEAF * _FAN**floor
+        level, branch = waiting[depth, 0], waiting[depth, 1]
+        first = branch * _LEAF * _FAN**level
         if first >= stop:
             continue
-        it = boxes[floors[floor] + branch]
-        if not _sweeps((it[0], it[1], it[2], it[3]), (it[4], it[5], it[6], it[7]), sides):
+        bounds = boxes[level_starts[level] + branch]
+        if not _sweeps(
+            (bounds[0], bounds[1], bounds[2], bounds[3]), (bounds[4], bounds[5], bounds[6], bounds[7]), sides
+        ):
             continue
-        if floor:
+        if level:
             for child in range(_FAN - 1, -1, -1):
-                waiting[depth, 0], waiting[depth, 1] = floor - 1, branch * _FAN + child
+                waiting[depth, 0], waiting[depth, 1] = level - 1, branch * _FAN + child
                 depth += 1
         else:
             for item in range(first, min(first + _LEAF, stop)):

@@ -1,1 +1,1 @@
-"""What every picture is made of: a canvas of pixels, plain shapes, placed labels, and PNG files."""
+"""The parts that every picture is made of: a canvas of pixels, vector shapes, placed labels, and PNG files."""

@@ -1,4 +1,4 @@
-"""A picture in the making: rows of pixels, each three floats from 0 to 255."""
+"""The canvas that pictures are painted on: an array [y, x, channel] of RGB floats from 0 to 255."""
 
 import hashlib
 import os
@@ -20,22 +20,24 @@ _SHADES = 1024
 
 
 def blank(frame: Frame) -> Floats:
+    """Return a canvas of a frame's size, filled with the background colour."""
     canvas = np.empty((frame.y.size, frame.x.size, 3), np.float32)
     canvas[:] = np.tile(np.array(palettes.PAPER, np.float32), (frame.x.size, 1))
     return canvas
 
 
 def shade(values: Floats, colours: Sequence[str]) -> Floats:
-    """Values from 0 to 1 as a canvas, in Datashader's shading. The scale is fixed, so that tiles match."""
+    """Map values from 0 to 1 to a canvas through Datashader's colour ramp. The scale is fixed, so that tiles match."""
     steps = (np.clip(values, 0, 1) * np.float32(_SHADES) + np.float32(0.5)).astype(np.intp)
     return _ramp(tuple(colours)).take(steps, axis=0)
 
 
 @lru_cache(maxsize=32)
 def _ramp(colours: tuple[str, ...]) -> Floats:
-    """With a fixed scale every tile would get the same colours, so Datashader is asked for them once.
+    """Return the lookup table of a colour ramp.
 
-    Loading it takes longer than all the rest of a first picture, so its answer is kept as compiled kernels are.
+    With a fixed scale every tile gets the same colours, so Datashader is asked for them once. Importing it takes longer
+    than all the rest of a first picture, so its answer is cached on disk, as compiled kernels are.
     """
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("fabricmap", appauthor=False))
     path = folder / f"shades-{hashlib.sha256(repr((colours, _SHADES)).encode()).hexdigest()[:16]}"
@@ -58,8 +60,8 @@ def _shades(colours: tuple[str, ...]) -> Ints:
 
 
 def blend_colour(canvas: Floats, colour: palettes.Colour, opacity: Floats | float) -> None:
-    """Lay one colour over a canvas, at an opacity for each pixel or for all."""
-    _wash(
+    """Blend one colour over a canvas, with one opacity for all pixels or one for each."""
+    _blend(
         canvas,
         np.array(colour, np.float32),
         np.array(np.broadcast_to(opacity, canvas.shape[:2]), np.float32, order="C"),
@@ -67,7 +69,7 @@ def blend_colour(canvas: Floats, colour: palettes.Colour, opacity: Floats | floa
 
 
 @njit(cache=True, nogil=True)
-def _wash(canvas: Floats, colour: Floats, opacity: Floats) -> None:
+def _blend(canvas: Floats, colour: Floats, opacity: Floats) -> None:
     for y in range(canvas.shape[0]):
         for x in range(canvas.shape[1]):
             for channel in range(3):
@@ -76,7 +78,10 @@ def _wash(canvas: Floats, colour: Floats, opacity: Floats) -> None:
 
 @njit(cache=True, nogil=True)
 def overlay(canvas: Floats, layer: Floats, opacity: float) -> None:
-    """Lay sums of (coverage, coverage x red, x green, x blue) over a canvas. What overlaps is averaged."""
+    """Blend a layer over a canvas. Colours that overlap in the layer are averaged.
+
+    Each pixel of the layer holds four sums: of coverage, and of coverage times red, green and blue.
+    """
     for y in range(canvas.shape[0]):
         for x in range(canvas.shape[1]):
             covered = layer[y, x, 0]

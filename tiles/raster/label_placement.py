@@ -1,4 +1,7 @@
-"""Labels, and the choice of those that fit. The dashboard's ``labels.js`` follows the same rules as the map moves."""
+"""Label placement: choosing the labels that fit without overlap, and drawing them.
+
+The dashboard's ``labels.js`` follows the same rules as the map moves.
+"""
 
 import math
 import re
@@ -15,21 +18,21 @@ from PIL import Image, ImageDraw, ImageFont
 from ..geometry import Box, Frame
 from ..styling import palettes
 
-LINE = 1.2
-"""A label's height, in sizes."""
+LINE_HEIGHT = 1.2
+"""A label's height, as a multiple of its font size."""
 GAP = 2
-"""CSS pixels kept free between labels."""
+"""The CSS pixels that are kept free between labels."""
 LONGEST = 380
-"""CSS pixels. Longer texts are shortened."""
+"""A label's greatest length in CSS pixels. Longer texts are shortened."""
 MARGIN = 2 * LONGEST + 100
 """Labels within this many CSS pixels of a frame decide which are shown in it."""
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-"""XML cannot hold these."""
+"""The characters that XML cannot hold."""
 
 
 @dataclass(frozen=True)
 class Label:
-    """A text that would like to be shown. Lengths are in CSS pixels, and places in the layout's units."""
+    """A candidate label, which is shown if there is room. Lengths are in CSS pixels, and (x, y) in layout units."""
 
     text: str
     x: float
@@ -40,17 +43,17 @@ class Label:
     """The point of its box that lies at (x, y) + ``shift``: (0, 0) is the top left, (1, 1) the bottom right."""
     shift: tuple[float, float] = (0, 0)
     upright: bool = False
-    """Written from bottom to top."""
+    """Whether it is written from bottom to top."""
     bold: bool = False
-    colour: str = palettes.css(palettes.INK)
+    colour: str = palettes.css(palettes.TEXT)
     node: int | None = None
-    """What a click on it selects."""
+    """The node that a click on the label selects."""
     reach: Box | None = None
-    """The thing that it names. While part of that is in view, the label slides along to stay in view too."""
+    """The box of what it names. While part of that is in view, the label slides along to stay in view too."""
 
 
 class PlacedLabel(NamedTuple):
-    """A label at whole pixels of a frame."""
+    """A label with its text as shown, and its box in whole pixels of a frame."""
 
     label: Label
     text: str
@@ -63,7 +66,7 @@ class PlacedLabel(NamedTuple):
 
 @cache
 def font_file(bold: bool) -> Path:
-    """DejaVu Sans, which has Greek, as matplotlib ships it. Importing matplotlib would take half a second."""
+    """Return the path of matplotlib's DejaVu Sans, which has Greek. Importing matplotlib would take half a second."""
     spec = find_spec("matplotlib")
     assert spec is not None and spec.origin is not None  # noqa: PT018
     return Path(spec.origin).parent / "mpl-data/fonts/ttf" / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
@@ -75,8 +78,8 @@ def _font(size: float, bold: bool) -> ImageFont.FreeTypeFont:
 
 
 @lru_cache(maxsize=1 << 16)
-def fitted(text: str, size: float, bold: bool = False, ratio: float = 1, longest: float = LONGEST) -> tuple[str, int]:
-    """The text on one line of at most ``longest`` CSS pixels, and its length in pixels."""
+def fit_text(text: str, size: float, bold: bool = False, ratio: float = 1, longest: float = LONGEST) -> tuple[str, int]:
+    """Shorten a text to one line of at most ``longest`` CSS pixels, and return it with its length in pixels."""
     pixels = size * ratio
     shown = _UNPRINTABLE.sub("\ufffd", " ".join(text[:400].split()))
     while True:
@@ -87,30 +90,30 @@ def fitted(text: str, size: float, bold: bool = False, ratio: float = 1, longest
         shown = shown[: min(len(shown) - 2, int(len(shown) * longest * ratio / length))] + "…"
 
 
-def spread(labels: Iterable[Label], frame: Frame) -> Box:
-    """The pixels that a frame and its labels would take together, with a little room round each label."""
+def bounds_with_labels(labels: Iterable[Label], frame: Frame) -> Box:
+    """Return the box, in pixels, that holds a frame and all its labels, with a little room round each label."""
     boxes = [
         Box(0, 0, frame.x.size, frame.y.size),
-        *(_put(it, frame).box.grown(3 * GAP * frame.ratio) for it in labels),
+        *(_place(label, frame).box.grown(3 * GAP * frame.ratio) for label in labels),
     ]
     left, top, right, bottom = zip(*boxes, strict=True)
     return Box(min(left), min(top), max(right), max(bottom))
 
 
 def place_in_view(labels: Iterable[Label], frame: Frame) -> list[PlacedLabel]:
-    """For a picture that stands alone: as many labels as fit whole, the most important first."""
+    """Place as many labels as fit whole in a picture that stands alone, the most important first."""
     view = Box(0, 0, frame.x.size, frame.y.size)
     taken = _OccupiedBoxes(frame)
     shown = []
-    for it in (_slide(_put(label, frame), frame) for label in _ranked(labels)):
-        if _holds(view, it.box) and taken.is_free(it.box):
-            shown.append(it)
-            taken.add(it.box)
+    for placed in (_slide(_place(label, frame), frame) for label in _ranked(labels)):
+        if _contains(view, placed.box) and taken.is_free(placed.box):
+            shown.append(placed)
+            taken.add(placed.box)
     return shown
 
 
 def place_in_tiles(labels: Iterable[Label], frame: Frame, world: Box) -> list[PlacedLabel]:
-    """For tiles: the labels that no more important one overlaps, whether that one is shown or not.
+    """Place the labels of a tile: those that no more important label overlaps, whether that one is shown or not.
 
     This depends on near neighbours alone, so two tiles agree about a label that crosses their border.
     """
@@ -118,16 +121,16 @@ def place_in_tiles(labels: Iterable[Label], frame: Frame, world: Box) -> list[Pl
     bounds = Box(x.pixel(world.left), y.pixel(world.top), x.pixel(world.right), y.pixel(world.bottom))
     taken = _OccupiedBoxes(frame)
     shown = []
-    for it in (_put(label, frame) for label in _ranked(labels)):
-        if _holds(bounds, it.box):
-            if taken.is_free(it.box) and _touch(it.box, Box(0, 0, x.size, y.size), GAP * frame.ratio):
-                shown.append(it)
-            taken.add(it.box)
+    for placed in (_place(label, frame) for label in _ranked(labels)):
+        if _contains(bounds, placed.box):
+            if taken.is_free(placed.box) and _overlap(placed.box, Box(0, 0, x.size, y.size), GAP * frame.ratio):
+                shown.append(placed)
+            taken.add(placed.box)
     return shown
 
 
-def write(image: Image.Image, placed: Iterable[PlacedLabel], ratio: float) -> None:
-    """Draw labels, each with a halo of paper."""
+def draw_labels(image: Image.Image, placed: Iterable[PlacedLabel], ratio: float) -> None:
+    """Draw labels on an image, each with a halo in the background colour."""
     halo = round(GAP * ratio)
     for label, text, box in placed:
         along, across = (int(box.height), int(box.width)) if label.upright else (int(box.width), int(box.height))
@@ -141,12 +144,12 @@ def write(image: Image.Image, placed: Iterable[PlacedLabel], ratio: float) -> No
 
 
 def _ranked(labels: Iterable[Label]) -> list[Label]:
-    return sorted(labels, key=lambda it: (-it.priority, it.x, it.y, it.text))
+    return sorted(labels, key=lambda label: (-label.priority, label.x, label.y, label.text))
 
 
-def _put(label: Label, frame: Frame) -> PlacedLabel:
-    text, length = fitted(label.text, label.size, label.bold, frame.ratio)
-    width, height = length, math.floor(label.size * LINE * frame.ratio)
+def _place(label: Label, frame: Frame) -> PlacedLabel:
+    text, length = fit_text(label.text, label.size, label.bold, frame.ratio)
+    width, height = length, math.floor(label.size * LINE_HEIGHT * frame.ratio)
     if label.upright:
         width, height = height, width
     left = math.floor(frame.x.pixel(label.x)) + round(label.shift[0] * frame.ratio - label.anchor[0] * width)
@@ -155,6 +158,7 @@ def _put(label: Label, frame: Frame) -> PlacedLabel:
 
 
 def _slide(placed: PlacedLabel, frame: Frame) -> PlacedLabel:
+    """Move a label towards the inside of the frame, as far as it can go without leaving what it names."""
     box, reach = placed.box, placed.label.reach
     if reach is None:
         return placed
@@ -169,17 +173,17 @@ def _slide(placed: PlacedLabel, frame: Frame) -> PlacedLabel:
     return placed.moved(*moves)
 
 
-def _holds(outer: Box, inner: Box) -> bool:
+def _contains(outer: Box, inner: Box) -> bool:
     across = outer.left <= inner.left and inner.right <= outer.right
     return across and outer.top <= inner.top and inner.bottom <= outer.bottom
 
 
-def _touch(a: Box, b: Box, gap: float = 0) -> bool:
+def _overlap(a: Box, b: Box, gap: float = 0) -> bool:
     return a.left < b.right + gap and b.left < a.right + gap and a.top < b.bottom + gap and b.top < a.bottom + gap
 
 
 class _OccupiedBoxes:
-    """Boxes, filed under the cells of a grid."""
+    """The boxes that labels have taken, indexed by a grid so that overlaps are found quickly."""
 
     def __init__(self, frame: Frame) -> None:
         self._cell = 64 * frame.ratio
@@ -192,7 +196,7 @@ class _OccupiedBoxes:
         return [self._boxes[column, row] for column in columns for row in rows]
 
     def is_free(self, box: Box) -> bool:
-        return not any(_touch(box, other, self._gap) for cell in self._cells(box) for other in cell)
+        return not any(_overlap(box, other, self._gap) for cell in self._cells(box) for other in cell)
 
     def add(self, box: Box) -> None:
         for cell in self._cells(box):

@@ -1,4 +1,4 @@
-"""Writing PNG."""
+"""A PNG encoder that takes a picture strip by strip."""
 
 import io
 import struct
@@ -10,8 +10,8 @@ import numpy as np
 from PIL import Image
 
 
-def write_png(file: IO[bytes], width: int, height: int, parts: Iterable[Image.Image], fast: bool = False) -> None:
-    """Write a picture from its strips, in RGB.
+def write_png(file: IO[bytes], width: int, height: int, strips: Iterable[Image.Image], fast: bool = False) -> None:
+    """Write an RGB picture from its horizontal strips.
 
     Pillow needs the whole picture at once, and tries several filters on every row, which takes as long as drawing it.
     """
@@ -24,9 +24,9 @@ def write_png(file: IO[bytes], width: int, height: int, parts: Iterable[Image.Im
     chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0))
     deflater = zlib.compressobj(1, strategy=zlib.Z_RLE) if fast else zlib.compressobj(4)
     above = np.zeros(3 * width, np.uint8)
-    for part in parts:
-        rows = np.asarray(part).reshape(part.height, -1)
-        # Filter 2 stores a row's difference from the one above it, which along a link is nothing.
+    for strip in strips:
+        rows = np.asarray(strip).reshape(strip.height, -1)
+        # Filter 2 stores a row's difference from the one above it, which is zero along a link.
         filtered = np.full((len(rows), 3 * width + 1), 2, np.uint8)
         filtered[0, 1:], above = rows[0] - above, rows[-1].copy()
         np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
@@ -37,7 +37,7 @@ def write_png(file: IO[bytes], width: int, height: int, parts: Iterable[Image.Im
 
 
 def to_png(image: Image.Image) -> bytes:
-    """Fast rather than small: most tiles cross a local network once."""
+    """Encode an image as PNG, favouring speed over size, because most tiles cross a local network only once."""
     file = io.BytesIO()
     write_png(file, *image.size, [image], fast=True)
     return file.getvalue()

@@ -1,7 +1,7 @@
-"""A picture as plain shapes.
+"""Vector shapes: strokes, polygons and discs.
 
-Places and lengths are in the pixels of a frame, with y downward. Colours are rows of red, green and blue from 0 to
-255. Wherever an array goes by shape, one value may stand for all.
+Positions and lengths are in the pixels of a frame, with y downward. Colours are rows of red, green and blue from 0 to
+255. Wherever an array has an entry for each shape, one value may stand for all.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from ..geometry import Frame
 from ..styling.palettes import DIMMING, PAPER, Colour
 
 MOST_SHAPES = 100_000
-"""Beyond this an editor or a PDF reader crawls, so the lines are embedded as a raster."""
+"""With more shapes than this an editor or a PDF reader crawls, so the map is embedded as a raster image."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Strokes:
     widths: Floats | float
     opacity: Floats | float = 1.0
     dashes: tuple[float, ...] = ()
-    """Lengths on and off, in turn."""
+    """The lengths of the dashes and the gaps between them, alternating."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +52,14 @@ class Discs:
 
 
 def rectangles(boxes: Floats) -> Floats:
-    """The ``points`` of polygons, from rows of (left, top, right, bottom)."""
+    """Convert rows of (left, top, right, bottom) to the ``points`` of polygons."""
     return boxes[:, [[0, 1], [2, 1], [2, 3], [0, 3]]]
 
 
-def veil(frame: Frame) -> Polygons:
-    """Dims what was drawn before it."""
+def dimming_layer(frame: Frame) -> Polygons:
+    """Return a translucent rectangle over the whole frame, which dims what was drawn before it."""
     return Polygons(rectangles(np.array([[0.0, 0, frame.x.size, frame.y.size]])), PAPER, DIMMING)
 
 
 Drawing = list[Strokes | Polygons | Discs]
-"""In the order of drawing, on paper. What reaches beyond the frame is clipped."""
+"""Shapes in the order in which they are drawn on the background. What reaches beyond the frame is clipped."""

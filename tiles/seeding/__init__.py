@@ -1,1 +1,1 @@
-"""Drawing tiles ahead of the visitors: which tiles, at what cost, and into the cache."""
+"""Seeding the tile cache: which tiles to draw ahead of time, what that costs, and drawing them."""

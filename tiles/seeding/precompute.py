@@ -1,4 +1,4 @@
-"""Derive ahead what the map of a large fabric needs, so that its first visitor does not wait."""
+"""Precomputing what the map of a large fabric needs, so that the first person to open it does not wait."""
 
 from ...store.network.mmap_cache import is_large
 from ...store.network.network import Network
@@ -7,7 +7,7 @@ from ...store.store import Store
 
 
 def precompute(store: Store, network: str, layout: str = "fabric", progress: Progress = silent) -> None:
-    """Without this, the same is done when the layout is first opened."""
+    """Derive and store a large fabric's arrays and statistics, which otherwise happens when it is first opened."""
     stored = Network.open(store, network)
     record = stored.record.result("layout", layout)
     if is_large(stored) and "fabric_rows" in record.tables:

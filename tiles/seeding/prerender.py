@@ -82,14 +82,14 @@ def prerender(
             for plan in plans:
                 tileset, total = plan.tileset, 0
                 tileset.tile_service.drop_outdated_tiles(tileset.snapshot, tileset.layout)
-                for (_, block), written in run_tasks(_keep, plan.tasks()):
+                for (_, block), written in run_tasks(_keep_block, plan.tasks()):
                     total += written
                     count(block)
                 costs.append(plan.cost._replace(tiles=sum(layer.size for layer in plan.layers), bytes=total))
     return cost_table(costs)
 
 
-def _keep(task: tuple[Tileset, TileBlock]) -> int:
+def _keep_block(task: tuple[Tileset, TileBlock]) -> int:
     """Draw a block of tiles into the cache, and return their size in bytes."""
     tileset, block = task
     tile_service, snapshot = tileset.tile_service, tileset.snapshot

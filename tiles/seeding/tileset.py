@@ -1,4 +1,4 @@
-"""Layouts whose tiles any process that reaches the store can draw."""
+"""Tilesets: references to a layout, from which any process that reaches the store can draw its tiles."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -26,7 +26,10 @@ def _tile_service(folder: Path) -> TileService:
 
 @dataclass(frozen=True)
 class Tileset:
-    """One version of a layout in one style. It is small: the process that is sent one reads the layout, once."""
+    """One version of a layout in one style.
+
+    It is small enough to send to another process, which then reads the layout once.
+    """
 
     folder: Path
     network: str
@@ -51,6 +54,7 @@ class Tileset:
         return self.tile_service.scene(self.snapshot, self.layout, self.style)
 
     def image(self, tile: Tile) -> Image.Image:
+        """Draw one tile."""
         scene = self.scene
         return scene.tile_image(scene.pyramid.frame(tile, self.ratio), self.style, NOTHING)
 
@@ -59,15 +63,17 @@ class Tileset:
 def tilesets_of(
     store: Store, network: str, layouts: str | Iterable[str], style: Style, ratio: int
 ) -> Iterator[list[Tileset]]:
-    """Of the named layouts, or of all. Their tiles have no labels, for the browser draws those."""
+    """Yield the tilesets of the named layouts, or of all. Their tiles have no labels, as the browser draws those."""
     ratio = checked_ratio(ratio)
     try:
         snapshot = _tile_service(store.path).load(network)
         names = [layouts] if isinstance(layouts, str) else list(dict.fromkeys(layouts))
-        names = names or sorted(snapshot.network.record.results.get("layout", {}), key=lambda it: (it != "fabric", it))
+        names = names or sorted(
+            snapshot.network.record.results.get("layout", {}), key=lambda name: (name != "fabric", name)
+        )
         if not names:
             raise FabricmapError(f"{network} has no layout", cure=f"Make one with {command_text('layout')}.")
         style = replace(style, labels=False)
-        yield [Tileset(store.path, network, it, snapshot.version(it), style, ratio) for it in names]
+        yield [Tileset(store.path, network, name, snapshot.version(name), style, ratio) for name in names]
     finally:
         _tile_service.cache_clear()

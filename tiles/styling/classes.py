@@ -1,4 +1,4 @@
-"""Classes of nodes to colour by: those that a layout was made by, or those that a style names."""
+"""The classes that nodes are coloured by: those that a layout was made from, or those that a style names."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The colours of nodes or of edges, as a short palette and a code for each, with their legend."""
+"""Colour mappings for nodes or edges: a short palette, an index into it for each item, and a legend."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -16,13 +16,13 @@ from .legend_entries import MOST_REGIONS, LegendEntry, Swatch, shortened
 from .scales import Scale, value_text
 
 MOST_COLOURS = 128
-"""In a palette. A fabric has each twice, for links and their shadows, and keeps a byte for a column."""
+"""The most colours in a palette. A fabric has each twice, for links and shadows, and keeps one byte per column."""
 _STEPS = 121
-"""Odd, so that zero has a step of its own."""
+"""The number of colours in a continuous palette. It is odd, so that zero has a step of its own."""
 
 
 class Pies(NamedTuple):
-    """Node ``n`` has the wedges ``colours[starts[n]:starts[n + 1]]``, one at least."""
+    """The pie charts of nodes. Node ``n`` has the wedges ``colours[starts[n]:starts[n + 1]]``, one at least."""
 
     starts: Ints
     colours: Floats
@@ -30,18 +30,21 @@ class Pies(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Colours(ABC):
+    """The colours that show one variable of the nodes or of the edges."""
+
     variable: Variable
     palette: Floats
-    """The last is for what has no value."""
+    """Rows of RGB. The last colour is for items that have no value."""
     code: Ints
-    """By node or by edge: a place in the palette, as a byte."""
+    """Each node's or edge's index into the palette, as a byte."""
 
     @property
     def blank(self) -> int:
+        """The code of an item that has no value."""
         return len(self.palette) - 1
 
     def legend(self, swatch: Swatch, shown: Bools | None = None) -> list[LegendEntry]:
-        """For all nodes or edges, or for those that are ``shown``."""
+        """Return the legend for all nodes or edges, or for those that are ``shown``."""
         lacking = np.count_nonzero((self.code if shown is None else self.code[shown]) == self.blank)
         hollow = swatch in ("disc", "square") and self.is_hollow
         last = LegendEntry("ring" if hollow else swatch, self.variable.lacking, (palettes.css(self.palette[-1]),))
@@ -57,11 +60,13 @@ class Colours(ABC):
 
     @abstractmethod
     def text(self, item: int) -> str:
-        """The value of a node or an edge."""
+        """Return the value of a node or an edge as text."""
 
 
 @dataclass(frozen=True, eq=False)
 class ContinuousColours(Colours):
+    """The colours of a numeric variable, along a ramp through ``stops``."""
+
     variable: Numbers
     scale: Scale
     stops: tuple[str, ...]
@@ -72,6 +77,7 @@ class ContinuousColours(Colours):
         return cls(numbers, palette, _steps(scale, numbers.values), scale, stops)
 
     def colours_of(self, values: Floats) -> Floats:
+        """Return the colours of any values on this scale."""
         return self.palette[_steps(self.scale, values)]
 
     def _legend(self, swatch: Swatch, shown: Bools | None) -> list[LegendEntry]:
@@ -82,20 +88,25 @@ class ContinuousColours(Colours):
 
 
 def _steps(scale: Scale, values: Floats) -> Ints:
-    return np.nan_to_num(np.round(scale.place(values) * (_STEPS - 1)), nan=_STEPS).astype(np.uint8)
+    return np.nan_to_num(np.round(scale.position(values) * (_STEPS - 1)), nan=_STEPS).astype(np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
 class CategoricalColours(Colours):
+    """The colours of a categorical variable."""
+
     variable: Categories
     hue: Ints
-    """By category, and lastly for -1: a place in the palette."""
+    """Each category's index into the palette. A last entry serves the category -1, which means none."""
     named: int
     """How many of the categories have a colour to themselves."""
 
     @classmethod
     def of(cls, categories: Categories) -> "CategoricalColours":
-        """Without colours of their own, the first few take the theme's, and all others share one."""
+        """Assign colours to categories.
+
+        Unless they have fixed colours, the first few take those of ``palettes.CATEGORIES``, and all others share one.
+        """
         if (fixed := fixed_colours(categories)) is None:
             palette = np.array([*map(palettes.rgb, palettes.CATEGORIES), palettes.OTHERS])
             hue = np.minimum(np.arange(len(categories.names)), len(palettes.CATEGORIES))
@@ -110,11 +121,12 @@ class CategoricalColours(Colours):
         )
 
     def css(self, category: int) -> str:
+        """Return a category's colour as ``#rrggbb``."""
         return palettes.css(self.palette[self.hue[category]])
 
     @cached_property
     def pies(self) -> Pies | None:
-        """None unless an item can have several categories. Those that share the last colour share a wedge."""
+        """The pies, or None unless an item can have several categories. Categories in the last colour share a wedge."""
         if self.variable.several is None:
             return None
         (item, category), lacking = self.variable.several, np.flatnonzero(self.variable.first < 0)
@@ -126,14 +138,15 @@ class CategoricalColours(Colours):
     def _legend(self, swatch: Swatch, shown: Bools | None) -> list[LegendEntry]:
         variable, (item, category) = self.variable, self.variable.members
         counts = np.bincount(category if shown is None else category[shown[item]], minlength=len(variable.names))
-        there = np.flatnonzero(counts[: self.named])
-        listed = there
-        if len(there) > MOST_REGIONS and self.named > self.blank:
-            listed = there[np.argsort(-counts[there], kind="stable")[:MOST_REGIONS]]
+        present = np.flatnonzero(counts[: self.named])
+        listed = present
+        if len(present) > MOST_REGIONS and self.named > self.blank:
+            listed = present[np.argsort(-counts[present], kind="stable")[:MOST_REGIONS]]
         entries = [
-            LegendEntry(swatch, f"{variable.name(it)} ({counts[it]:,})", (self.css(it),)) for it in listed.tolist()
+            LegendEntry(swatch, f"{variable.name(index)} ({counts[index]:,})", (self.css(index),))
+            for index in listed.tolist()
         ]
-        entries = shortened(entries, len(there))
+        entries = shortened(entries, len(present))
         if others := int(np.count_nonzero(counts[self.named :])):
             entries.append(
                 LegendEntry(swatch, f"{others:,} rarer value{'s' * (others > 1)}", (palettes.css(palettes.OTHERS),))
@@ -147,7 +160,7 @@ class CategoricalColours(Colours):
 def fixed_colours(categories: Categories) -> Floats | None:
     """Return each category's colour if that does not depend on how common the category is, and otherwise None."""
     if categories.is_truth:
-        return np.array([palettes.rgb(colour) for colour in palettes.TRUTH])
+        return np.array([palettes.rgb(colour) for colour in palettes.BOOLEAN])
     if (sizes := categories.region_sizes) is not None:
         is_lone = sizes[:, None] <= 1  # A lone node is no region.
         return np.where(is_lone, palettes.UNCOLOURED, palettes.REGIONS[np.arange(len(sizes)) % palettes.CYCLE])

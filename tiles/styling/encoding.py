@@ -1,4 +1,7 @@
-"""What a style's ``colour``, ``size`` and ``edge_colour`` stand for. Every view takes its colours from here."""
+"""The visual encoding: turning a style's ``colour``, ``size`` and ``edge_colour`` into colours and sizes.
+
+Every view takes its colours from here.
+"""
 
 import json
 import re
@@ -36,24 +39,24 @@ from .sizes import Sizes
 from .style import Style
 
 GROUPS = "groups:"
-"""Before a token that names the groups of a cluster view. See ``pack_groups``."""
+"""The prefix of a token that names the groups of a cluster view. See ``pack_groups``."""
 SCALES = ("linear", "log", "categories")
 WORDS = {
     "colour": ("none", "class", "cluster", "component", "trust", "degree"),
     "size": ("none", "class", "degree"),
     "edge_colour": ("none", "class", "cluster", "weight", "relation"),
 }
-"""What each field takes besides attributes."""
+"""The words that each field of a style takes, besides the names of attributes."""
 CONDITIONAL_WORDS = ("class", "cluster", "trust")
 """The words that only some networks or layouts can show. ``requirement_text`` says what each needs."""
 _NUMBER = r"([-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
 _BEFORE_SOURCE = re.compile(rf"(?:({'|'.join(SCALES)}):)?(?:{_NUMBER}\.\.{_NUMBER}:)?")
 _LEAST_TRUST = 0.5
-"""What a random drawing scores."""
+"""The trustworthiness that a random drawing scores."""
 
 
 class FieldSpec(NamedTuple):
-    """The value of a field, taken apart: ``[SCALE:][LOW..HIGH:]SOURCE``."""
+    """The parsed value of a style's field, which is written ``[SCALE:][LOW..HIGH:]SOURCE``."""
 
     scale: str
     source: str
@@ -67,12 +70,15 @@ class FieldSpec(NamedTuple):
         return cls(scale, text[found.end() :], (float(low), float(high)) if low else None)
 
     def __str__(self) -> str:
-        limits = "..".join(repr(it).removesuffix(".0") for it in self.limits or ())
+        limits = "..".join(repr(limit).removesuffix(".0") for limit in self.limits or ())
         return ":".join(filter(None, (self.scale, limits, self.source)))
 
 
 def checked(snapshot: NetworkSnapshot, field: str, text: str) -> FieldSpec:
-    """With ``attribute:`` put before a bare name that is none of the field's words."""
+    """Parse a field's value, and check that its source exists.
+
+    ``attribute:`` is put before a bare name that is none of the field's words.
+    """
     by = FieldSpec.read(text)
     if not text or by.source in WORDS[field] or (field == "colour" and by.source.startswith(GROUPS)):
         return by
@@ -85,16 +91,16 @@ def checked(snapshot: NetworkSnapshot, field: str, text: str) -> FieldSpec:
 
 
 def canonical(snapshot: NetworkSnapshot, style: Style) -> Style:
-    """With each attribute spelled as the dashboard spells it, so that the same picture has one key in a cache."""
+    """Spell a style's attributes as the dashboard does, so that the same picture has one key in a cache."""
     spelled = {field: str(checked(snapshot, field, text)) for field in WORDS if (text := getattr(style, field))}
     return replace(style, **spelled) if spelled else style
 
 
 def choices(network: NetworkRecord, layout: ResultRecord | None, classes: str = "") -> list[str]:
-    """The words for ``colour`` that a layout, or the cluster view, can show. Its default comes first."""
+    """Return the words for ``colour`` that a layout, or the cluster view, can show. The default comes first."""
     tables = layout.tables if layout else {}
     possible = {
-        "class": bool(classes) or _with_classes(network, layout) is not None,
+        "class": bool(classes) or _layout_with_classes(network, layout) is not None,
         "cluster": "louvain" in network.results.get(KIND, {}),
         "degree": True,
         "component": True,
@@ -107,7 +113,7 @@ def choices(network: NetworkRecord, layout: ResultRecord | None, classes: str = 
     elif "positions" not in tables:
         default = "none"
     else:
-        default = "component" if "layout_components" in tables else next(it for it in found if it != "class")
+        default = "component" if "layout_components" in tables else next(word for word in found if word != "class")
     return sorted(found, key=lambda name: name != default)
 
 
@@ -120,15 +126,15 @@ def requirement_text(word: str) -> str:
     }[word]
 
 
-def _with_classes(network: NetworkRecord, layout: ResultRecord | None) -> ResultRecord | None:
-    """A view without classes of its own can show those of another layout."""
-    stored = [it for _, it in sorted(network.results.get("layout", {}).items())]
-    return next((it for it in (layout, *stored) if it and "layout_classes" in it.tables), None)
+def _layout_with_classes(network: NetworkRecord, layout: ResultRecord | None) -> ResultRecord | None:
+    """Return the layout whose classes a view shows: its own if it has any, and otherwise another's."""
+    stored = [record for _, record in sorted(network.results.get("layout", {}).items())]
+    return next((record for record in (layout, *stored) if record and "layout_classes" in record.tables), None)
 
 
 @dataclass(frozen=True, eq=False)
 class Encoding:
-    """None leaves that to the view."""
+    """The colours and sizes that a style gives a network. Where one is None, the view uses its own default."""
 
     by: str
     """The source of the nodes' colours."""
@@ -137,10 +143,10 @@ class Encoding:
     sizes: Sizes | None
     edges: Colours | None
     even: bool = False
-    """Whether all nodes are to have one size."""
+    """Whether all nodes are drawn at one size."""
 
     def of_node(self, node: int) -> list[tuple[str, str]]:
-        """A heading and a text for each attribute that is shown."""
+        """Return a heading and a text for each of a node's attributes that the encoding shows."""
         facts = {}
         if self.nodes and self.by.startswith((ATTRIBUTE, GROUPS)):
             facts[self.nodes.variable.title] = self.nodes.text(node)
@@ -149,50 +155,56 @@ class Encoding:
         return list(facts.items())
 
     def of_edge(self, edge: int) -> list[tuple[str, str]]:
+        """Return a heading and a text for the value that an edge's colour shows, unless that is its relation."""
         return [(self.edges.variable.title, self.edges.text(edge))] if self.edges and self.edge_by != "relation" else []
 
 
 def encoding_of(snapshot: NetworkSnapshot, layout: ResultRecord | None, style: Style) -> Encoding:
-    """A word that a layout cannot show gives way to its default, so that one style serves all of a network's views."""
+    """Return the encoding of a style on a layout.
+
+    A word that the layout cannot show gives way to its default, so that one style serves all of a network's views.
+    """
     return snapshot.derived(_EncodingCache).get(layout, style)
 
 
 class _EncodingCache:
-    """A network's latest colourings. One that does not depend on the layout is shared by all layouts."""
+    """A cache of a network's latest encodings. A part that does not depend on the layout is shared by all layouts."""
 
     def __init__(self, snapshot: NetworkSnapshot) -> None:
         self._snapshot = snapshot
-        self._layouts = {it.version: it for it in snapshot.network.record.results.get("layout", {}).values()}
+        self._layouts = {
+            record.version: record for record in snapshot.network.record.results.get("layout", {}).values()
+        }
         self._nodes = lru_cache(8)(self._node_colours)
         self._sizes = lru_cache(4)(self._node_sizes)
         self._edges = lru_cache(3)(self._edge_colours)
-        self._codings = lru_cache(6)(self._coding)
+        self._encodings = lru_cache(6)(self._encoding)
 
     def get(self, layout: ResultRecord | None, style: Style) -> Encoding:
         version = layout.version if layout else ""
         if layout:
             self._layouts.setdefault(version, layout)
-        return self._codings(version, style.colour, style.classes, style.size, style.edge_colour)
+        return self._encodings(version, style.colour, style.classes, style.size, style.edge_colour)
 
-    def _coding(self, version: str, colour: str, classes: str, size: str, edge_colour: str) -> Encoding:
+    def _encoding(self, version: str, colour: str, classes: str, size: str, edge_colour: str) -> Encoding:
         snapshot, layout = self._snapshot, self._layouts.get(version)
         allowed = choices(snapshot.network.record, layout, classes)
 
-        def wanted(field: str, text: str, default: str) -> tuple[FieldSpec, str, str]:
-            """With the layout and the classes, where it depends on them."""
+        def cache_key(field: str, text: str, default: str) -> tuple[FieldSpec, str, str]:
+            """Return a field's cache key: its spec, and the layout's version and the classes if it depends on them."""
             by = checked(snapshot, field, text)
             if not by.source or (by.source in CONDITIONAL_WORDS and by.source not in allowed):
                 by = FieldSpec("", default)
             if by.source == "class":
-                owner = _with_classes(snapshot.network.record, layout)
+                owner = _layout_with_classes(snapshot.network.record, layout)
                 return by, owner.version if owner else "", classes
             is_own = by.source == "trust" or (
                 by.source == "component" and layout and "node_components" in layout.tables
             )
             return by, version if is_own else "", ""
 
-        nodes = wanted("colour", colour, allowed[0])
-        sizes, edges = self._sizes(*wanted("size", size, "none")), wanted("edge_colour", edge_colour, "none")
+        nodes = cache_key("colour", colour, allowed[0])
+        sizes, edges = self._sizes(*cache_key("size", size, "none")), cache_key("edge_colour", edge_colour, "none")
         return Encoding(
             nodes[0].source, edges[0].source, self._nodes(*nodes), sizes, self._edges(*edges), even=size == "none"
         )
@@ -242,19 +254,19 @@ class _EncodingCache:
 
 
 def _trust(snapshot: NetworkSnapshot, layout: ResultRecord) -> ContinuousColours:
-    def place(trust: Floats) -> Floats:
-        """Most nodes of a good drawing score over 0.9, so the top of the range gets more of the scale."""
+    def position(trust: Floats) -> Floats:
+        """Stretch the top of the range, because most nodes of a good drawing score over 0.9."""
         return 1 - np.sqrt(np.clip((1 - trust) / (1 - _LEAST_TRUST), 0, 1))
 
     trust, exact = read_trust(snapshot, layout)
     title = "Trustworthiness" if exact.all() else "Trustworthiness (sampled)"
     return ContinuousColours.of(
-        Numbers(title, trust, "No neighbours"), Scale(title, place, (f"≤ {_LEAST_TRUST}", "1")), palettes.TRUST
+        Numbers(title, trust, "No neighbours"), Scale(title, position, (f"≤ {_LEAST_TRUST}", "1")), palettes.TRUST
     )
 
 
 def pack_groups(groups: list[tuple[str, str, Ints]]) -> str:
-    """Names, colours and nodes as a text, which an atlas can ``keep``."""
+    """Pack the groups' names, colours and nodes into a text for ``TileService.keep``."""
     return json.dumps([(name, colour, Selection.of(nodes).pack()) for name, colour, nodes in groups])
 
 
@@ -265,5 +277,5 @@ def _groups(snapshot: NetworkSnapshot, token: str) -> Categories:
     first = np.full(count, -1, np.int32)
     for number, (_, _, packed) in enumerate(groups):
         first[Selection.unpack(packed, count, 0).nodes] = number
-    names, colours = pa.array([it[0] for it in groups], pa.string()), [palettes.rgb(it[1]) for it in groups]
+    names, colours = pa.array([group[0] for group in groups], pa.string()), [palettes.rgb(group[1]) for group in groups]
     return Categories("Groups", names, first, None, np.reshape(colours, (-1, 3)), "In no group")

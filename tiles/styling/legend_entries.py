@@ -1,4 +1,4 @@
-"""What a legend says. A figure and the dashboard each set it in their own way."""
+"""The entries of a legend. A figure and the dashboard each lay them out in their own way."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -28,7 +28,7 @@ class LegendEntry:
     swatch: Swatch
     text: str
     colours: tuple[str, ...] = ()
-    """As ``#rrggbb``. A ramp blends them from left to right; a ``line`` or a ``column`` shows each, side by side."""
+    """The colours as ``#rrggbb``. A ramp blends them from left to right; a ``line`` or a ``column`` shows each."""
     ends: tuple[str, str] = ("", "")
     """What the left and the right end of a ramp, or of a row of ``sizes``, stand for."""
     middle: str = ""
@@ -36,11 +36,14 @@ class LegendEntry:
 
 MOST_ENTRIES = 24
 MOST_REGIONS = 10
-"""Of clusters or components, where their colours repeat or the map itself names them."""
+"""The most clusters or components to list, where their colours repeat or the map itself names them."""
 
 
 def shortened(entries: list[LegendEntry], count: int | None = None) -> list[LegendEntry]:
-    """The first few of a long list, and a line that counts the rest. ``count`` is its length, if it is cut already."""
+    """Return the first entries of a long list, and a note that counts the rest.
+
+    ``count`` is the list's full length, if it has already been cut.
+    """
     shown = entries[:MOST_ENTRIES]
     rest = (len(entries) if count is None else count) - len(shown)
     return [*shown, LegendEntry("note", f"and {rest:,} more")] if rest else shown

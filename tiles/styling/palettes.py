@@ -1,4 +1,4 @@
-"""Every colour of the maps."""
+"""The palettes and fixed colours of every map."""
 
 from collections.abc import Sequence
 
@@ -9,26 +9,26 @@ from ...store.arrays import Floats
 Colour = tuple[int, int, int]
 
 PAPER: Colour = (255, 255, 255)
-INK: Colour = (24, 32, 48)
-FAINT_INK: Colour = (84, 94, 112)
+TEXT: Colour = (24, 32, 48)
+FAINT_TEXT: Colour = (84, 94, 112)
 ACCENT: Colour = (226, 74, 20)
-"""What is selected."""
+"""The colour of what is selected."""
 DIMMING = 0.78
-"""How far all else fades into the paper."""
+"""How far everything outside a selection fades into the background."""
 
 DENSITY = ("#ffffff", "#dcebf7", "#b9d6ee", "#97c0e4", "#77a9d8", "#5b92cb")
-"""From no coverage to full, which is light enough for the links' ends to stand out."""
+"""The ramp from no coverage to full coverage, which is still light enough for the links' ends to stand out."""
 FAR_ROWS: Colour = (238, 220, 182)
-FAR_ROWS_ON_TINT: Colour = (214, 214, 218)
+FAR_ROWS_ON_BANDS: Colour = (214, 214, 218)
 FAR_LINK: Colour = (31, 74, 132)
 FAR_ENDS: Colour = (8, 20, 60)
 BUNDLES: Colour = (176, 185, 200)
-"""The links between clusters."""
+"""The colour of the links between clusters."""
 ZONE_SHADES: tuple[Colour, Colour] = ((104, 162, 222), (224, 146, 170))
 
 
 def _oklch(lightness: Floats | float, chroma: float, hue: Floats) -> Floats:
-    """Whole sRGB values, from Ottosson's Oklab, where equal steps of hue look equal."""
+    """Convert colours to whole sRGB values from Ottosson's Oklab, in which equal steps of hue look equal."""
     lab = np.stack(np.broadcast_arrays(lightness, chroma * np.cos(hue), chroma * np.sin(hue)), axis=1)
     to_cones = [[1, 0.3963377774, 0.2158037573], [1, -0.1055613458, -0.0638541728], [1, -0.0894841775, -1.291485548]]
     to_linear = [
@@ -41,7 +41,7 @@ def _oklch(lightness: Floats | float, chroma: float, hue: Floats) -> Floats:
 
 
 CYCLE = 32
-# Thirteen steps at a time round a wheel of 32: neighbours differ clearly, and any run of them averages to grey.
+# Hues go thirteen steps at a time round a wheel of 32, so neighbours differ clearly and any run averages to grey.
 _HUES = 2 * np.pi * ((np.arange(CYCLE) * 13 + 22) % CYCLE) / CYCLE
 LINKS = _oklch(0.50, 0.135, _HUES)
 SHADOWS = _oklch(0.73, 0.095, _HUES)
@@ -52,60 +52,67 @@ _REGION_HUES[16:] += np.radians(14)
 _REGION_LIGHTNESS = np.array([60, 68, 65, 61, 78, 72, 58, 55, 73, 56, 76, 74, 54, 72, 64, 77] * 2) / 100
 _REGION_LIGHTNESS[16:] = 1.33 - _REGION_LIGHTNESS[16:]
 REGIONS = _oklch(_REGION_LIGHTNESS, 0.15, _REGION_HUES)
-"""For clusters and other named parts of a map."""
-REGION_NAMES = _oklch(0.40, 0.11, _REGION_HUES)
+"""The colours of clusters and other named regions of a map."""
+REGION_LABELS = _oklch(0.40, 0.11, _REGION_HUES)
 
 
 EDGE: Colour = (104, 114, 132)
-LIT_EDGE: Colour = (44, 54, 76)
+SELECTED_EDGE: Colour = (44, 54, 76)
 SIMILARITY: Colour = (214, 160, 60)
 UNCOLOURED: Colour = (184, 191, 202)
-DIMMED_INK: Colour = (166, 173, 186)
-INK_DEPTH = ("#ffffff", "#dbdbdb", "#afafaf", "#828282", "#585858")
-"""From no ink on a node-link map to the deepest. Mid grey stands for the marks' own colour."""
+DIMMED_TEXT: Colour = (166, 173, 186)
+OPTICAL_DEPTH = ("#ffffff", "#dbdbdb", "#afafaf", "#828282", "#585858")
+"""The ramp for the optical depth of a node-link map, from none to the deepest.
+
+Mid grey stands for the marks' colour.
+"""
 DEGREE = ("#8cc5dc", "#4f9bcb", "#3569b2", "#3b3a8c", "#3a1458")
 TRUST = ("#b3123c", "#e8683c", "#e9b949", "#8cc3b8", "#3f83bd")
 CLASSES = ("#e6492d", "#1f78c8", "#2ca25f", "#f2a900", "#8e4fc0", "#17b5c4", "#e667af", "#8c5a2b", "#9bbb2a", "#23346e")
 
-# For data. Each stays readable with any one kind of cone missing, which a test holds.
+# These palettes show data. Each stays readable with any one kind of cone missing, which a test checks.
 SEQUENTIAL = ("#e9dc49", "#6cc962", "#21968c", "#37588c", "#440a5c")
-"""After viridis, from light to dark."""
+"""A ramp modelled on viridis, from light to dark."""
 DIVERGING = ("#20509e", "#5a9bd0", "#b8d8e8", "#f4ecd0", "#f6bb8a", "#dd6a48", "#a31329")
-"""Cream at zero, since grey is for what has no value."""
+"""A ramp with cream at zero, because grey is for what has no value."""
 EDGE_SEQUENTIAL = ("#f9bf78", "#ee6f5a", "#b73779", "#6e1f81", "#241056")
 EDGE_DIVERGING = ("#46208a", "#8f7cc0", "#dcd6cc", "#e59a2e", "#8a4200")
 CATEGORIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#c44e00", "#ebdc3c", "#332288", "#701c45")
-"""Okabe and Ito's, and two darker ones."""
-TRUTH = ("#c44e00", "#8fc6ea")
+"""Okabe and Ito's colours, and two darker ones."""
+BOOLEAN = ("#c44e00", "#8fc6ea")
 OTHERS: Colour = (92, 92, 92)
-"""The categories beyond those."""
+"""The colour shared by the categories that ``CATEGORIES`` has no colour left for."""
 OUTLINE: Colour = (70, 78, 94)
-"""Round a node whose colour may be pale."""
+"""The outline of a node whose colour may be pale."""
 PLAIN_NODE: Colour = (79, 130, 190)
 PLAIN_LINK: Colour = (150, 158, 172)
-"""Of a fabric whose colours are for its nodes."""
+"""The colour of the links in a fabric where only the nodes are coloured by data."""
 
 
 def blend(stops: Sequence[str], steps: int) -> Floats:
-    """So many colours, evenly along a ramp."""
-    knots, places = np.linspace(0, 1, len(stops)), np.linspace(0, 1, steps)
-    return np.column_stack([np.interp(places, knots, it) for it in np.transpose([rgb(it) for it in stops])])
+    """Return ``steps`` colours, evenly spaced along a ramp."""
+    knots, positions = np.linspace(0, 1, len(stops)), np.linspace(0, 1, steps)
+    return np.column_stack(
+        [np.interp(positions, knots, channel) for channel in np.transpose([rgb(stop) for stop in stops])]
+    )
 
 
-def on_paper(colours: Floats, opacity: float) -> Floats:
-    """The solid colours that look as these do at an opacity."""
+def on_background(colours: Floats, opacity: float) -> Floats:
+    """Return the solid colours that look the same as these do at an opacity over the background."""
     return PAPER + (colours - PAPER) * opacity
 
 
 def as_text(colour: Colour | Floats) -> Floats:
-    """Dark enough to read on paper."""
+    """Darken a colour enough for text in it to be read on the background."""
     return np.multiply(colour, min(82 / max(np.dot(colour, (0.3, 0.59, 0.11)), 1), 0.8))
 
 
 def rgb(text: str) -> Colour:
+    """Parse a colour from ``#rrggbb``."""
     red, green, blue = bytes.fromhex(text[1:])
     return red, green, blue
 
 
 def css(colour: Colour | Floats) -> str:
+    """Write a colour as ``#rrggbb``."""
     return "#{:02x}{:02x}{:02x}".format(*(int(part) for part in colour))

@@ -1,4 +1,4 @@
-"""The sizes of nodes."""
+"""Node sizes that show a variable."""
 
 from dataclasses import dataclass, replace
 
@@ -13,20 +13,22 @@ from .legend_entries import LegendEntry
 from .scales import Limits, Scale, count_scale, scale_of
 
 LARGEST = 2.3
-"""The greatest hub's radius, for a typical node's 1."""
+"""The largest node's radius, relative to a typical node's."""
 SMALLEST = 0.6
-"""A radius, for a typical node's 1."""
-_LACKING = 0.4
+"""The smallest node's radius, relative to a typical node's."""
+_MISSING_RADIUS = 0.4
 
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
+    """The numbers that node sizes show, and their scale."""
+
     numbers: Numbers
     scale: Scale
 
     @classmethod
     def of(cls, variable: Variable, kind: str = "", limits: Limits | None = None, counts: bool = False) -> "Sizes":
-        """A list counts as its length, and values of both signs as their distance from zero."""
+        """Size nodes by a variable. A list counts as its length, and values of both signs as their magnitude."""
         if isinstance(variable, Categories):
             return cls._of_categories(variable)
         if (variable.values < 0).any() and (variable.values > 0).any():
@@ -47,9 +49,9 @@ class Sizes:
         return cls(numbers, Scale(numbers.title, lambda values: values, ("false", "true")))
 
     def radii(self, values: Floats) -> Floats:
-        """Area grows with the place on the scale."""
-        area = SMALLEST**2 + (LARGEST**2 - SMALLEST**2) * self.scale.place(values)
-        return np.nan_to_num(np.sqrt(area), nan=_LACKING)
+        """Return relative radii, such that a node's area grows linearly with its position on the scale."""
+        area = SMALLEST**2 + (LARGEST**2 - SMALLEST**2) * self.scale.position(values)
+        return np.nan_to_num(np.sqrt(area), nan=_MISSING_RADIUS)
 
     def legend(self) -> list[LegendEntry]:
         return [LegendEntry("sizes", self.scale.title, (palettes.css(palettes.EDGE),), self.scale.ends)]

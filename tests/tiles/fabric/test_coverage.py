@@ -15,7 +15,7 @@ def slow_cover(lines, values, across, along, width, cap, only=None):
     """Each line is a rectangle, and each pixel gets the area that they share."""
     total = np.zeros((across.size, along.size, values.shape[1]))
     for line in range(len(lines.start)) if only is None else only:
-        middle, begin, end = across.pixel(line + 0.5), *(along.pixel(it[line] + 0.5) for it in lines[:2])
+        middle, begin, end = across.pixel(line + 0.5), *(along.pixel(cells[line] + 0.5) for cells in lines[:2])
         area = np.outer(overlap(middle - width / 2, middle + width / 2, across), overlap(begin - cap, end + cap, along))
         total += area[:, :, None] * values[lines.kind[line]]
     return total
@@ -52,7 +52,7 @@ def test_density_is_the_same_area(across):
         expected = slow_cover(lines, weights[:, None], x, y, across, along / 2)[:, :, 0]
         covered = density(lines, weights, x, y, along / 2, tip=1 + seed % 3).covered
         assert covered == pytest.approx(expected, abs=1e-6)
-        assert not covered[expected == 0].any(), "rounding left a trace on the paper"
+        assert not covered[expected == 0].any(), "rounding left a trace on the background"
 
 
 def test_a_tiny_grid_has_exact_values():

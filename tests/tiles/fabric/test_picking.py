@@ -29,7 +29,7 @@ def test_at_a_crossing_a_click_takes_the_nearer_line(scene):
 
 
 @pytest.mark.parametrize("point", [(0.5, 3.5), (-0.5, 0.5), (1.5, -0.5), (1.5, 5.5), (1e12, -1e12)])
-def test_a_click_on_the_paper_takes_nothing(scene, point):
+def test_a_click_on_the_background_takes_nothing(scene, point):
     found = scene.probe(*point, 16, 16)
     assert (found.node, found.edge, found.lines) == (None, None, [])
 
@@ -68,17 +68,19 @@ def test_a_box_takes_the_links_that_end_in_it(modules):
         column = rng.integers(fabric.columns)
         left, top = column - rng.uniform(0, 200), fabric.top[column] - rng.uniform(0, 30)
         right, bottom = left + 201, top + 31
-        ends = [(it, row) for it in range(fabric.columns) for row in (fabric.top[it], fabric.bottom[it])]
-        taken = [(it, row) for it, row in ends if left < it + 0.5 < right and top < row + 0.5 < bottom]
+        ends = [
+            (column, row) for column in range(fabric.columns) for row in (fabric.top[column], fabric.bottom[column])
+        ]
+        taken = [(column, row) for column, row in ends if left < column + 0.5 < right and top < row + 0.5 < bottom]
         found = scene.within(corners(left, top, right, bottom))
-        assert found.edges.tolist() == sorted({fabric.edge[it] for it, _ in taken})
+        assert found.edges.tolist() == sorted({fabric.edge[column] for column, _ in taken})
         assert found.nodes.tolist() == sorted({fabric.node[row] for _, row in taken})
 
 
 def test_a_lasso_leaves_out_what_only_its_bounds_hold(scene):
     found = scene.within(np.array([[0, 0.9], [0, 3.9], [3, 3.9]]))
     assert names_of(scene, found.nodes) == ["b", "c", "d"]
-    assert [scene.snapshot.edge_label(it) for it in found.edges] == ["a (pp) b", "a (pp) c", "a (pd) → d"]
+    assert [scene.snapshot.edge_label(edge) for edge in found.edges] == ["a (pp) b", "a (pp) c", "a (pd) → d"]
 
 
 def test_a_box_without_ends_takes_the_rows_that_cross_it(scene):

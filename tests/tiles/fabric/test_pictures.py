@@ -29,7 +29,10 @@ def assert_stitches(tile_service, network, layout, style, levels, ratio=1):
     ]
     stitched = np.vstack([np.hstack([Image.open(io.BytesIO(tile)).convert("RGB") for tile in row]) for row in tiles])
     corner = scene.pyramid.frame(Tile(*levels, places[0][0], places[1][0]), ratio)
-    x, y = (Axis(it.scale, it.offset, it.size * len(on)) for it, on in zip((corner.x, corner.y), places, strict=True))
+    x, y = (
+        Axis(axis.scale, axis.offset, axis.size * len(on))
+        for axis, on in zip((corner.x, corner.y), places, strict=True)
+    )
     whole = np.asarray(scene.tile_image(Frame(x, y, ratio), style, tile_service.highlight(snapshot, style.selection)))
     assert whole.min() < 200
     assert np.array_equal(stitched, whole), levels
@@ -52,7 +55,7 @@ def test_stitched_tiles_equal_one_render_of_their_box(modules, layout, options, 
     snapshot = tile_service.load("modules")
     scene = tile_service.scene(snapshot, layout, Style(**options))
     style = Style(**options, selection=tile_service.token(snapshot, some_nodes(scene)) if selected else "")
-    x, y = (it.deepest for it in scene.pyramid)
+    x, y = (levels.deepest for levels in scene.pyramid)
     square = [(x - out, y - out) for out in ((0, 2, 3, 4, 5, 6) if ratio == 1 else (2, 5))]
     for levels in [*square, (1, 0), (2, 2), (1, y - 2), (x - 3, 0)]:
         assert_stitches(tile_service, "modules", layout, style, levels, ratio)
@@ -65,7 +68,7 @@ def test_tiles_of_a_real_network_stitch(store, data):
 
 
 @pytest.mark.parametrize("layout", ["fabric", *FABRICS])
-def test_the_paper_stays_clean_at_odd_scales(modules, layout):
+def test_the_background_stays_clean_at_odd_scales(modules, layout):
     scene = scene_of(modules, "modules", layout)
     picture = pixels(scene, Frame(Axis(0.137, -20.3, 400), Axis(0.41, -10.7, 220)))
     assert picture.min() < 100
@@ -74,7 +77,7 @@ def test_the_paper_stays_clean_at_odd_scales(modules, layout):
 
 
 def star(store, leaves=600, **style):
-    return small_scene(store, [("hub", f"leaf {it:03}") for it in range(leaves)], **style)
+    return small_scene(store, [("hub", f"leaf {number:03}") for number in range(leaves)], **style)
 
 
 @pytest.mark.parametrize("scale", [0.093, 0.25, 0.37, 0.7])
@@ -92,7 +95,8 @@ def test_the_ends_of_links_stand_out_from_full_coverage(store):
 def test_a_wedge_keeps_its_lightness_from_one_zoom_level_to_the_next(store):
     scene = star(store)
     frames = [
-        Frame(Axis(it, 300 * it, int(64 * it)), Axis(it, 50 * it, int(32 * it))) for it in 2.0 ** np.arange(-2, 4)
+        Frame(Axis(scale, 300 * scale, int(64 * scale)), Axis(scale, 50 * scale, int(32 * scale)))
+        for scale in 2.0 ** np.arange(-2, 4)
     ]
     means = [pixels(scene, frame).mean(axis=(0, 1)) for frame in frames]
     assert max(np.abs(one - other).max() for one, other in pairwise(means)) < 45
@@ -135,7 +139,7 @@ def test_a_shadow_is_lighter_than_its_link_near_and_far(store):
     assert 765 > far[20, 250].sum() > far[20, 100].sum() + 100
 
 
-def test_shading_tints_zones_in_turn(store):
+def test_shading_colours_zones_in_turn(store):
     scene = small_scene(store, [("a", "b"), ("b", "c"), ("c", "d"), ("a", "c")])
     plain, shaded = close_up(scene), close_up(scene, shading=True)
     first, second = ((start + 0.35, row + 0.35) for start, row in zip(scene.fabric.zones.start, (0, 1), strict=True))
@@ -146,10 +150,10 @@ def test_shading_tints_zones_in_turn(store):
 
 @pytest.mark.parametrize("mode", ["zone", "network"])
 def test_far_out_link_groups_have_the_colours_of_the_legend(store, mode):
-    store_graph(store, "two", [("hub", f"leaf {it:03}", "ab"[it // 200]) for it in range(400)])
+    store_graph(store, "two", [("hub", f"leaf {number:03}", "ab"[number // 200]) for number in range(400)])
     compute.layout(store, "two", "fabric", group_by="relation", group_mode=mode)
     scene, frame = scene_of(store, "two"), Frame(Axis(0.25, 0, 100), Axis(0.25, 0, 100))
-    swatches = {it.text: it.colours for it in scene.legend(frame, Style(), NOTHING)}
+    swatches = {entry.text: entry.colours for entry in scene.legend(frame, Style(), NOTHING)}
     picture = pixels(scene, frame)
     assert swatches["a"] == (palettes.css(picture[10, 40]),)
     assert swatches["b"] == (palettes.css(picture[10, 90]),)
@@ -161,7 +165,7 @@ def test_a_selection_dims_the_rest(store, scale):
     scene = star(store)
     frame = Frame(Axis(scale, 300 * scale, 12), Axis(scale, 100 * scale + 2, 4))
     chosen = Selection.of(edges=scene.fabric.edge[300:301] if scale > 1 else scene.fabric.edge[300:340])
-    plain, dimmed = (pixels(scene, frame, it)[0].sum(axis=1) for it in (NOTHING, chosen))
+    plain, dimmed = (pixels(scene, frame, selection)[0].sum(axis=1) for selection in (NOTHING, chosen))
     assert dimmed[3] <= plain[3]
     assert dimmed[11] > plain[11] + 100
 

@@ -18,11 +18,11 @@ def test_a_subset_keeps_order_and_colours_and_shows_each_edge_once(modules, layo
     scene = scene_of(modules, "modules", layout, shadows=shadows)
     chosen = some_nodes(scene)
     whole, part = scene.fabric, scene.subset(chosen).fabric
-    rows = [it for it in zip(whole.node, whole.row_colour, strict=True) if it[0] in chosen.nodes]
+    rows = [row for row in zip(whole.node, whole.row_colour, strict=True) if row[0] in chosen.nodes]
     assert list(zip(part.node, part.row_colour, strict=True)) == rows
     assert sorted(part.edge) == chosen.edges.tolist()
     kept = set(columns(part))
-    assert columns(part) == [it for it in columns(whole) if it in kept]
+    assert columns(part) == [column for column in columns(whole) if column in kept]
 
 
 def test_with_shadows_the_links_of_a_node_are_its_one_zone(modules):
@@ -65,5 +65,7 @@ def test_a_subset_of_one_link_one_node_or_nothing_has_a_figure_and_a_true_legend
         part = scene.subset(chosen)
         frame = whole_frame(part, 300)
         assert figure_bytes(part, frame, Style(), NOTHING, "png").startswith(b"\x89PNG")
-        groups = np.intersect1d([it.text for it in part.legend(frame, Style(), NOTHING)], graph.relations).tolist()
+        groups = np.intersect1d(
+            [entry.text for entry in part.legend(frame, Style(), NOTHING)], graph.relations
+        ).tolist()
         assert groups == [graph.relations[graph.relation[edge]]] * (layout != "clustered" and len(chosen.edges))

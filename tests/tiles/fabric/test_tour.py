@@ -27,7 +27,9 @@ def test_every_move_leads_to_an_end_and_can_be_taken_back(fabric):
     for column, row in (ends := all_ends(fabric)):
         moves = moves_from(fabric, (column, row))
         assert set(moves.values()) <= ends
-        assert moves.get("right") == min((it for it in ends if it[1] == row and it[0] > column), default=None)
+        assert moves.get("right") == min(
+            (other for other in ends if other[1] == row and other[0] > column), default=None
+        )
         assert ("shadow" in moves) == (fabric.is_shadow.any() and fabric.top[column] != fabric.bottom[column])
         for move in moves.keys() & BACK.keys():
             assert moves_from(fabric, moves[move])[BACK[move]] == (column, row)

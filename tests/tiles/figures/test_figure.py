@@ -37,7 +37,7 @@ def odd(store):
 
 
 def svg_texts(content):
-    return [it.text for it in ElementTree.fromstring(content).iter(f"{SVG}text")]
+    return [element.text for element in ElementTree.fromstring(content).iter(f"{SVG}text")]
 
 
 def pdf_text(content):
@@ -62,12 +62,12 @@ def test_a_png_has_the_width_that_was_asked_for(modules, tmp_path, width):
     assert picture.min() < 200
 
 
-def test_strips_and_pieces_leave_no_seam(modules, monkeypatch):
+def test_strips_and_chunks_leave_no_seam(modules, monkeypatch):
     scene, style = scene_of(modules, "modules", "clustered zones", shadows=True), Style(shadows=True)
     for frame in whole_frame(scene, 700), Frame.of(Box(-3.3, -2.1, 50.2, 28.6), 700, 400):
         whole = png_pixels(figure_bytes(scene, frame, style, NOTHING, "png"))
         with monkeypatch.context() as patch:
-            patch.setattr(strips, "_PIECE", 97)
+            patch.setattr(strips, "_CHUNK", 97)
             assert np.abs(png_pixels(figure_bytes(scene, frame, style, NOTHING, "png")) - whole).max() <= 1
 
 
@@ -76,7 +76,7 @@ def test_names_stay_text_as_typed_with_a_legend(odd, tmp_path):
         tiles.render(odd, "odd", tmp_path / name, shadows=True)
     expected = {*ODD_NAMES, "hub", "lone", "Link groups", "$r$", "<i>", "Shadow link", "Direction", "Loop"}
     assert expected <= set(svg_texts((tmp_path / "a.svg").read_bytes()))
-    assert [it for it in expected if it not in pdf_text((tmp_path / "a.pdf").read_bytes())] == []
+    assert [text for text in expected if text not in pdf_text((tmp_path / "a.pdf").read_bytes())] == []
     assert b"<image" not in (tmp_path / "a.svg").read_bytes()
 
 
@@ -104,7 +104,7 @@ def test_the_text_of_a_pdf_lies_where_that_of_the_png_does(odd):
     frame = whole_frame(scene, 600)
     page = pypdfium2.PdfDocument(figure_bytes(scene, frame, Style(), NOTHING, "pdf", legend=False))[0].get_textpage()
     placed = place_in_view(scene.labels(frame, Style(), NOTHING), frame)
-    assert any(it.label.upright for it in placed)
+    assert any(item.label.upright for item in placed)
     for _, text, box in placed:
         left, top, right, bottom = np.multiply(box, 0.75)
         assert text in page.get_text_bounded(left, frame.y.size * 0.75 - bottom, right, frame.y.size * 0.75 - top)
@@ -121,7 +121,7 @@ def test_above_the_limit_lines_are_a_raster_and_text_stays_text(modules, monkeyp
     monkeypatch.setattr(shapes, "MOST_SHAPES", 1000)
     scene = scene_of(modules, "modules")
     frame = whole_frame(scene, 600)
-    svg, pdf = (figure_bytes(scene, frame, Style(), NOTHING, it) for it in ("svg", "pdf"))
+    svg, pdf = (figure_bytes(scene, frame, Style(), NOTHING, format) for format in ("svg", "pdf"))
     (image,) = ElementTree.fromstring(svg).iter(f"{SVG}image")
     embedded = base64.b64decode(image.get("{http://www.w3.org/1999/xlink}href").partition(",")[2])
     assert (Image.open(io.BytesIO(embedded)).width, image.get("width")) == (1200, "450")
@@ -147,7 +147,9 @@ def test_a_small_network_has_its_links_apart_and_every_row_named(store, nodes, e
     frame = whole_frame(scene)
     placed = place_in_view(scene.labels(frame, Style(), NOTHING), frame)
     assert frame.x.scale >= 5
-    assert {it.text for it in placed if it.label.anchor == (1, 0.5)} == set(scene.snapshot.graph.labels.to_pylist())
+    assert {item.text for item in placed if item.label.anchor == (1, 0.5)} == set(
+        scene.snapshot.graph.labels.to_pylist()
+    )
 
 
 @pytest.mark.parametrize("layout", ["fabric", "clustered"])
@@ -159,9 +161,9 @@ def test_a_whole_frame_holds_the_layout_and_its_labels(modules, layout, size):
     assert seen.left < extent.left < extent.right < seen.right
     assert seen.top < extent.top < extent.bottom < seen.bottom
     assert frame.y.size == size.get("height", frame.y.size)
-    x, y = (Axis(it.scale, it.offset - 2000, it.size + 4000) for it in (frame.x, frame.y))
-    shown = [place_in_view(scene.labels(it, Style(), NOTHING), it) for it in (frame, Frame(x, y, frame.ratio))]
-    assert [it.text for it in shown[0]] == [it.text for it in shown[1]]
+    x, y = (Axis(axis.scale, axis.offset - 2000, axis.size + 4000) for axis in (frame.x, frame.y))
+    shown = [place_in_view(scene.labels(view, Style(), NOTHING), view) for view in (frame, Frame(x, y, frame.ratio))]
+    assert [placed.text for placed in shown[0]] == [placed.text for placed in shown[1]]
 
 
 def test_a_box_is_that_part_of_the_map(modules, tmp_path):
@@ -176,12 +178,12 @@ def test_a_box_at_the_edge_of_a_fabric_has_margins_for_its_labels(modules):
     frame = box_frame(scene, Box(0, 0, 50, 25), 1000)
     assert frame.box()[2:] == pytest.approx((50, 25))
     placed = place_in_view(scene.labels(frame, Style(), NOTHING), frame)
-    row, zone = sorted(it.box for it in placed if it.label.node == scene.fabric.node[0])
+    row, zone = sorted(item.box for item in placed if item.label.node == scene.fabric.node[0])
     assert row.right <= frame.x.pixel(0)
     assert zone.bottom <= frame.y.pixel(0.5)
 
 
-def test_a_few_nodes_get_larger_text_rather_than_more_paper(store):
+def test_a_few_nodes_get_larger_text_rather_than_more_empty_space(store):
     scene = store_drawing(store, "drawn", [("a", "b"), ("b", "c")], {"a": (0, 0), "b": (1, 0), "c": (1, 1)})
     assert [whole_frame(scene, width).ratio for width in (600, None)] == [1, 2]
 
@@ -215,11 +217,11 @@ def test_a_node_link_layout_has_figures_too(store, tmp_path, options):
 
 
 def test_a_legend_of_many_groups_names_some_and_counts_the_rest(store, tmp_path):
-    store_graph(store, "many", [("a", "b", f"effect {it}") for it in range(100)])
+    store_graph(store, "many", [("a", "b", f"effect {number}") for number in range(100)])
     compute.layout(store, "many", "fabric", group_by="relation")
     tiles.render(store, "many", tmp_path / "a.svg", width=400, labels=False)
     texts = svg_texts((tmp_path / "a.svg").read_bytes())
-    assert sum(it.startswith("effect") for it in texts) == MOST_ENTRIES
+    assert sum(text.startswith("effect") for text in texts) == MOST_ENTRIES
     assert texts[-1] == f"and {100 - MOST_ENTRIES} more"
 
 
@@ -264,7 +266,7 @@ def test_an_interrupted_figure_leaves_the_earlier_file(odd, tmp_path, monkeypatc
     monkeypatch.setattr(FabricScene, "paint", interrupt)
     with pytest.raises(KeyboardInterrupt):
         tiles.render(odd, "odd", path)
-    assert [it.read_text() for it in path.parent.iterdir()] == ["earlier"]
+    assert [file.read_text() for file in path.parent.iterdir()] == ["earlier"]
 
 
 def test_a_png_that_memory_could_not_hold_is_refused_there(odd):

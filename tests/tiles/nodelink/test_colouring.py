@@ -32,11 +32,11 @@ def colour_at(scene, x, y, **style):
 
 
 def legend(scene, frame=FRAME, **style):
-    return [it.text for it in scene.legend(frame, Style(**style), NOTHING)]
+    return [entry.text for entry in scene.legend(frame, Style(**style), NOTHING)]
 
 
 def regions(scene, frame=FRAME, **style):
-    return {it.text: it for it in scene.labels(frame, Style(**style), NOTHING) if it.node is None}
+    return {label.text: label for label in scene.labels(frame, Style(**style), NOTHING) if label.node is None}
 
 
 def test_colours_follow_degree_until_there_are_clusters(store):
@@ -53,17 +53,17 @@ def test_colours_follow_degree_until_there_are_clusters(store):
 def test_regions_are_named_where_they_lie_and_finer_ones_on_zooming_in(store):
     edges, places = communities(0, 2000, 6000)
     names = store_drawing(store, "net", edges, places).snapshot.graph.names.to_pylist()
-    part = np.array([int(it[1:]) % 5 for it in names], np.int32)
-    x, y = np.array([places[it] for it in names]).T
+    part = np.array([int(name[1:]) % 5 for name in names], np.int32)
+    x, y = np.array([places[name] for name in names]).T
     half = (2 * part + (y > 4 * np.sin(2 * np.pi * part / 5))).astype(np.int32)
     levels = [
-        ClusterLevel(cluster, *[pa.array([f"{word} {it}" for it in range(cluster.max() + 1)])] * 2)
+        ClusterLevel(cluster, *[pa.array([f"{word} {number}" for number in range(cluster.max() + 1)])] * 2)
         for cluster, word in ((half, "half"), (part, "part"))
     ]
     Network.open(store, "net").save([Result(KIND, "louvain", "louvain", {}, 0.0, Hierarchy(tuple(levels)).to_tables())])
     scene = scene_of(store, "net")
     far = regions(scene, Frame.of(Box(-8, -8, 8, 8), 500, 500))
-    assert sorted(far) == [f"part {it}" for it in range(5)]
+    assert sorted(far) == [f"part {number}" for number in range(5)]
     assert (far["part 0"].x, far["part 0"].y) == pytest.approx((x[part == 0].mean(), y[part == 0].mean()), abs=0.4)
     close = Frame(Axis(200, 800 - 150, 300), Axis(200, -150, 300))
     assert {"half 0", "half 1"} <= set(regions(scene, close))
@@ -120,10 +120,13 @@ def test_components_are_named_and_joined_to_the_most_similar_by_wider_lines(stor
     similar, similarity = np.array([[1, 2], [0, 2], [0, 1]]), np.array([[0.9, 0.2], [0.9, 0], [0.2, 0]])
     tables = LayoutComponents(np.repeat(range(3), 2), names, names, similar, similarity).to_tables()
     scene = store_drawing(store, "net", EDGES, PLACES, lambda node: tables)
-    assert {text: (it.x, it.y) for text, it in regions(scene).items()} == {"splicing": (2, 0), "CELL CYCLE": (2, 10)}
+    assert {text: (label.x, label.y) for text, label in regions(scene).items()} == {
+        "splicing": (2, 0),
+        "CELL CYCLE": (2, 10),
+    }
     assert ("Component", "CELL_CYCLE") in scene.probe(0, 10, 20, 20).facts
 
-    plain, joined = (scene.paint(FRAME, Style(similar=it), NOTHING).min(axis=2) < 250 for it in (False, True))
+    plain, joined = (scene.paint(FRAME, Style(similar=similar), NOTHING).min(axis=2) < 250 for similar in (False, True))
     lines = joined & ~plain
     assert lines[200, :200].sum() > 2 * lines[:140, 340].sum() > 0
     assert not lines[140:, 200:].any()
@@ -161,7 +164,7 @@ def test_where_discs_show_data_no_name_touches_another_nodes_disc(store, tmp_pat
     radii = scene.detail.radius(frame.x.scale) * colouring.size
     placed = place_in_view(scene.labels(frame, style, NOTHING), frame)
     assert len(placed) > 10
-    assert {it.label.node for it in placed} & set(colouring.notable)
+    assert {item.label.node for item in placed} & set(colouring.notable)
     for label, _, box in placed:
         gaps = np.linalg.norm(centres - np.clip(centres, box[:2], box[2:]), axis=1) - radii
         assert np.delete(gaps, label.node).min() > -2  # A box is taller than its letters, and lies on whole pixels.

@@ -35,14 +35,14 @@ def maps(tmp_path_factory):
     compute.cluster(store, "dense")
     edges, names = random_multigraph(3, 60, 260)
     rng = np.random.default_rng(3)
-    weighted = [(*it, rng.random()) for it in edges]
-    store_drawing(store, "mixed", weighted, {it: rng.normal(1e4, 300, 2) for it in names})
+    weighted = [(*edge, rng.random()) for edge in edges]
+    store_drawing(store, "mixed", weighted, {name: rng.normal(1e4, 300, 2) for name in names})
     store_terms(store, "mixed", *random_terms(3, names))
     return store
 
 
-def ink(scene, frame=AROUND_PAIR, selection=NOTHING, **style):
-    """How far each pixel is from the paper, from 0 to 1."""
+def darkness(scene, frame=AROUND_PAIR, selection=NOTHING, **style):
+    """How far each pixel is from the background, from 0 to 1."""
     return 1 - scene.paint(frame, Style(**style), selection).mean(axis=2) / 255
 
 
@@ -63,8 +63,8 @@ def test_stitched_tiles_equal_one_picture_of_their_box(maps, network, classes, l
     hub = snapshot.graph.degree.argmax()
     place = scene.geometry.points.x[hub], scene.geometry.points.y[hub]
     x, y = (
-        int(np.clip((at - it.origin) / it.span * 2**level - 0.5, 0, 2**level - 2))
-        for at, it in zip(place, scene.pyramid, strict=True)
+        int(np.clip((at - levels.origin) / levels.span * 2**level - 0.5, 0, 2**level - 2))
+        for at, levels in zip(place, scene.pyramid, strict=True)
     )
 
     def tile(across, down):
@@ -73,7 +73,7 @@ def test_stitched_tiles_equal_one_picture_of_their_box(maps, network, classes, l
 
     stitched = np.vstack([np.hstack([tile(0, down), tile(1, down)]) for down in (0, 1)])
     corner = scene.pyramid.frame(Tile(level, level, x, y), ratio)
-    frame = Frame(*(Axis(it.scale, it.offset, 2 * it.size) for it in (corner.x, corner.y)), ratio)
+    frame = Frame(*(Axis(axis.scale, axis.offset, 2 * axis.size) for axis in (corner.x, corner.y)), ratio)
     whole = np.asarray(scene.tile_image(frame, style, tile_service.highlight(snapshot, style.selection)))
     assert whole.std() > 3
     assert np.array_equal(stitched, whole)
@@ -90,30 +90,30 @@ def test_a_line_covers_each_pixel_by_its_distance(angle, width):
     assert 1 - canvas[..., 0] / 255 == pytest.approx(1 - np.exp(-0.3 * covered), abs=0.03)
 
 
-def test_an_edge_that_only_crosses_a_tile_is_drawn_even_beside_a_crowd(store):
+def test_an_edge_that_only_crosses_a_tile_is_drawn_even_beside_a_dense_area(store):
     edges, places = communities(1, 1500, 30_000)
     scene = store_drawing(store, "net", [*edges, ("a", "b")], places | {"a": (-9, 12), "b": (9, 12)})
     for scale in (8, 64, 4096):
-        picture = ink(scene, Frame(Axis(scale, -10, 20), Axis(scale, 12 * scale - 10.5, 21)))
+        picture = darkness(scene, Frame(Axis(scale, -10, 20), Axis(scale, 12 * scale - 10.5, 21)))
         assert picture[10].min() > 0.15
         assert picture[:8].max() == 0
 
 
-def test_a_sample_of_a_crowd_looks_like_all_of_it_at_a_fraction_of_the_cost(maps, monkeypatch):
+def test_a_sample_of_a_dense_area_looks_like_all_of_it_at_a_fraction_of_the_cost(maps, monkeypatch):
     sampled = scene_of(maps, "dense")
     frame = Frame.of(sampled.pyramid.box(), 128, 128)
-    few, picture = len(sampled.detail.edges_in(frame.box(), frame.x.scale).numbers), ink(sampled, frame)
-    monkeypatch.setattr(level_of_detail, "LINES_A_PIXEL", 1e9)
-    monkeypatch.setattr(level_of_detail, "NODES_A_PIXEL", 1e9)
+    few, picture = len(sampled.detail.edges_in(frame.box(), frame.x.scale).numbers), darkness(sampled, frame)
+    monkeypatch.setattr(level_of_detail, "LINES_PER_PIXEL", 1e9)
+    monkeypatch.setattr(level_of_detail, "NODES_PER_PIXEL", 1e9)
     whole = scene_of(maps, "dense")
     assert few < len(whole.detail.edges_in(frame.box(), frame.x.scale).numbers) / 10
-    exact = ink(whole, frame)
+    exact = darkness(whole, frame)
     assert picture.sum() == pytest.approx(exact.sum(), rel=0.06)
     assert np.corrcoef(picture.ravel(), exact.ravel())[0, 1] > 0.98
 
 
 def test_an_arrowhead_stands_at_the_target_alone(store):
-    picture = ink(store_drawing(store, "net", [("b", "a", "pd", True)], PAIR))
+    picture = darkness(store_drawing(store, "net", [("b", "a", "pd", True)], PAIR))
     breadth = (picture > 0.2).sum(axis=0)
     assert breadth[111:122].max() >= 6
     assert 0 < breadth[125:289].max() <= 2
@@ -122,43 +122,45 @@ def test_an_arrowhead_stands_at_the_target_alone(store):
 def test_the_commonest_relation_is_solid_and_the_others_are_broken(store):
     places = PAIR | {"c": (0, 2), "d": (10, 2), "e": (0, 4), "f": (10, 4), "g": (0, -4), "h": (10, -4)}
     scene = store_drawing(store, "net", [("a", "b", "pp"), ("g", "h", "pp"), ("c", "d", "pd"), ("e", "f", "x")], places)
-    picture = ink(scene)
+    picture = darkness(scene)
     solid, dashed, dotted = (runs(picture[row, 120:280]) for row in (100, 140, 180))
     assert solid == 1 < dashed < dotted
-    listed = [(it.swatch, it.text) for it in scene.legend(AROUND_PAIR, Style(), NOTHING)]
+    listed = [(entry.swatch, entry.text) for entry in scene.legend(AROUND_PAIR, Style(), NOTHING)]
     assert listed[-3:] == [("line", "pp"), ("dashed", "pd"), ("dotted", "x")]
 
 
 def test_an_undirected_relation_is_solid_even_if_a_directed_one_is_commoner(store):
     scene = store_drawing(store, "net", [("a", "b", "pd", True), ("b", "a", "pd", True), ("a", "b", "pp", False)], PAIR)
-    swatches = {it.text: it.swatch for it in scene.legend(AROUND_PAIR, Style(), NOTHING)}
+    swatches = {entry.text: entry.swatch for entry in scene.legend(AROUND_PAIR, Style(), NOTHING)}
     assert (swatches["pp"], swatches["pd"]) == ("line", "dashed")
 
 
 def test_parallel_edges_run_apart_whichever_way_they_point(store):
     edges = [("a", "b", "pp", True), ("b", "a", "pp", True), ("a", "b", "pp", False)]
-    assert runs(ink(store_drawing(store, "net", edges, PAIR))[:, 200]) == 3
+    assert runs(darkness(store_drawing(store, "net", edges, PAIR))[:, 200]) == 3
 
 
 def test_a_loop_leaves_its_node_and_comes_back(store):
-    picture = ink(store_drawing(store, "net", [("a", "a"), ("a", "b")], PAIR))
+    picture = darkness(store_drawing(store, "net", [("a", "a"), ("a", "b")], PAIR))
     assert runs(picture[82, :200]) == 2
     assert picture[:88, 200:].max() == 0
 
 
 def test_heavier_edges_are_wider(store):
     places = PAIR | {"c": (0, 2), "d": (10, 2)}
-    picture = ink(store_drawing(store, "net", [("a", "b", "pp", False, 1.0), ("c", "d", "pp", False, 9.0)], places))
+    picture = darkness(
+        store_drawing(store, "net", [("a", "b", "pp", False, 1.0), ("c", "d", "pp", False, 9.0)], places)
+    )
     assert picture[130:150, 200].sum() > 1.8 * picture[90:110, 200].sum() > 0
 
 
 def test_a_selection_keeps_its_colours_and_dims_the_rest(store):
     scene = store_drawing(store, "net", [("a", "b"), ("c", "d")], PAIR | {"c": (0, 3), "d": (10, 3)})
     chosen = Selection.of([0]).with_links(scene.snapshot.graph)
-    plain, lit = ink(scene), ink(scene, selection=chosen)
-    assert lit[100, [100, 300]] == pytest.approx(plain[100, [100, 300]])
-    assert lit[100, 200] > plain[100, 200]
-    assert lit[150:] == pytest.approx(plain[150:] * (1 - palettes.DIMMING), abs=1e-4)
+    plain, highlighted = darkness(scene), darkness(scene, selection=chosen)
+    assert highlighted[100, [100, 300]] == pytest.approx(plain[100, [100, 300]])
+    assert highlighted[100, 200] > plain[100, 200]
+    assert highlighted[150:] == pytest.approx(plain[150:] * (1 - palettes.DIMMING), abs=1e-4)
     rings = np.abs(scene.paint(AROUND_PAIR, Style(), chosen) - palettes.ACCENT).max(axis=2) < 20
     assert (rings[:, :200].any(), rings[:, 200:].any()) == (True, False)
 
@@ -175,15 +177,19 @@ def test_a_selection_of_any_size_is_solid_and_ringed_at_any_zoom(maps, count, wi
     assert set(map(tuple, rings.points)) <= set(map(tuple, places))
     assert width < 1024 or len(rings.points) == count
     assert rings.radii.min() > 1.5
-    faded = {it.node for it in scene.labels(frame, Style(), chosen) if it.colour == palettes.css(palettes.DIMMED_INK)}
+    faded = {
+        label.node
+        for label in scene.labels(frame, Style(), chosen)
+        if label.colour == palettes.css(palettes.DIMMED_TEXT)
+    }
     assert not faded & set(range(count))
 
 
 def test_selected_nodes_in_a_huddle_are_all_named(store):
     places = PAIR | {"first": (5, 0), "second": (5, 0.3), "third": (5.2, 0.1)}
-    scene = store_drawing(store, "net", [("a", it) for it in places if it != "a"], places)
+    scene = store_drawing(store, "net", [("a", name) for name in places if name != "a"], places)
     offered = scene.labels(AROUND_PAIR, Style(), Selection.of(range(5)))
-    assert {it.text for it in place_in_view(offered, AROUND_PAIR)} == set(places)
+    assert {placed.text for placed in place_in_view(offered, AROUND_PAIR)} == set(places)
 
 
 def test_labels_go_by_importance_never_overlap_and_reach_every_node(maps):
@@ -193,16 +199,16 @@ def test_labels_go_by_importance_never_overlap_and_reach_every_node(maps):
     for width in (256, 1024, 4096):
         frame = Frame.of(world, width, width)
         offered = scene.labels(frame, Style(), NOTHING)
-        boxes = [it.box for it in place_in_tiles(offered, frame, world)]
+        boxes = [placed.box for placed in place_in_tiles(offered, frame, world)]
         assert all(
             a.right <= b.left or b.right <= a.left or a.bottom <= b.top or b.bottom <= a.top
             for a, b in combinations(boxes, 2)
         )
-        named.append({it.node for it in offered} - {None})
+        named.append({label.node for label in offered} - {None})
     assert degree.argmax() in named[0]
     assert all(few < more for few, more in pairwise(named))
     assert degree[list(named[1])].mean() > degree.mean()
-    assert len(scene.detail.named_in(world, 256 * 2**scene.pyramid.x.deepest / world.width)) > 0.99 * len(degree)
+    assert len(scene.detail.labelled_in(world, 256 * 2**scene.pyramid.x.deepest / world.width)) > 0.99 * len(degree)
 
 
 @pytest.mark.parametrize(
@@ -223,25 +229,25 @@ def test_any_units_and_shared_places_give_a_map_on_which_each_node_can_be_picked
     world, extent = scene.pyramid.box(), scene.extent
     assert world.left < extent.left < extent.right < world.right
     assert world.top < extent.top < extent.bottom < world.bottom
-    assert ink(scene, scene.pyramid.frame(Tile(0, 0, 0, 0))).max() > 0.2
+    assert darkness(scene, scene.pyramid.frame(Tile(0, 0, 0, 0))).max() > 0.2
     scale, points = 256 * 2**across.deepest / across.span, scene.geometry.points
-    assert [scene.probe(points.x[it], points.y[it], scale, scale).node for it in range(3)] == [0, 1, 2]
+    assert [scene.probe(points.x[node], points.y[node], scale, scale).node for node in range(3)] == [0, 1, 2]
 
 
 def test_a_network_of_one_lone_node_has_a_map(store):
     scene = store_drawing(store, "net", [], {"a": (0, 0)})
     frame = scene.pyramid.frame(Tile(0, 0, 0, 0))
-    assert ink(scene, frame).max() > 0.2
-    assert [it.text for it in scene.labels(frame, Style(), NOTHING)] == ["a"]
-    assert [it.text for it in scene.legend(frame, Style(), NOTHING)] == ["Neighbours"]
+    assert darkness(scene, frame).max() > 0.2
+    assert [label.text for label in scene.labels(frame, Style(), NOTHING)] == ["a"]
+    assert [entry.text for entry in scene.legend(frame, Style(), NOTHING)] == ["Neighbours"]
 
 
 def test_the_shapes_of_a_figure_are_the_marks_of_the_map(maps, tmp_path):
     scene = scene_of(maps, "mixed")
     graph, frame = scene.snapshot.graph, Frame.of(scene.pyramid.box(), 8000, 8000)
     shapes = scene.shapes(frame, Style(), NOTHING)
-    assert sum(len(it.points) for it in shapes if isinstance(it, Strokes)) == graph.edge_count
-    assert sum(len(it.points) for it in shapes if isinstance(it, Polygons)) == graph.directed.sum()
-    assert all(np.max(it.opacity) <= 1 for it in shapes)
+    assert sum(len(shape.points) for shape in shapes if isinstance(shape, Strokes)) == graph.edge_count
+    assert sum(len(shape.points) for shape in shapes if isinstance(shape, Polygons)) == graph.directed.sum()
+    assert all(np.max(shape.opacity) <= 1 for shape in shapes)
     render(maps, "mixed", tmp_path / "map.svg", layout="drawn")
     assert graph.labels[graph.degree.argmax()].as_py() in (tmp_path / "map.svg").read_text()

@@ -6,7 +6,7 @@ from PIL import Image
 
 from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.tiles.geometry import Axis, Box, Frame
-from fabricmap.tiles.raster.label_placement import LONGEST, Label, fitted, place_in_tiles, place_in_view, write
+from fabricmap.tiles.raster.label_placement import LONGEST, Label, fit_text, place_in_tiles, place_in_view, write
 from fabricmap.tiles.styling.style import Style
 from support.scenes import scene_of
 
@@ -14,7 +14,7 @@ VIEW = Frame(Axis(1, 0, 400), Axis(1, 0, 200))
 
 
 def overlaps(placed):
-    boxes = combinations((it.box for it in placed), 2)
+    boxes = combinations((label.box for label in placed), 2)
     return [(a, b) for a, b in boxes if a.left < b.right and b.left < a.right and a.top < b.bottom and b.top < a.bottom]
 
 
@@ -55,7 +55,7 @@ def test_a_text_is_inked_within_its_box_and_halo(upright, size, ratio):
 
 def test_the_more_important_of_two_labels_is_shown():
     labels = [Label("minor", 100, 50, 12, 1), Label("major", 105, 52, 12, 2), Label("apart", 300, 50, 12, 0)]
-    assert [it.text for it in place_in_view(labels, VIEW)] == ["major", "apart"]
+    assert [placed.text for placed in place_in_view(labels, VIEW)] == ["major", "apart"]
 
 
 def test_a_label_slides_into_view_along_its_thing_and_no_further():
@@ -75,11 +75,11 @@ def test_tiles_agree_about_a_long_label_that_a_distant_one_hides():
 
 
 def test_a_text_is_put_on_one_printable_line_of_bounded_length():
-    assert fitted("two\nlines\x00", 12)[0] == "two lines\ufffd"
-    text, length = fitted("long " * 10_000, 12)
+    assert fit_text("two\nlines\x00", 12)[0] == "two lines\ufffd"
+    text, length = fit_text("long " * 10_000, 12)
     assert text.endswith("…")
     assert 0.9 * LONGEST < length <= LONGEST
-    assert fitted("name", 12, longest=1)[0] == "…"
+    assert fit_text("name", 12, longest=1)[0] == "…"
 
 
 def test_a_selected_row_is_named_at_any_scale(modules):
@@ -89,14 +89,14 @@ def test_a_selected_row_is_named_at_any_scale(modules):
     assert placed[0].label.node == node
 
 
-def test_the_names_of_finer_clusters_appear_as_one_zooms_in(modules):
+def test_the_labels_of_finer_clusters_appear_as_one_zooms_in(modules):
     scene = scene_of(modules, "modules", "clustered")
-    coarse, *finer = (set(it.names) for it in scene.fabric.bands if it.of_rows)
+    coarse, *finer = (set(bands.names) for bands in scene.fabric.bands if bands.of_rows)
     fine = set.union(*finer) - coarse
 
     def shown(scale):
         frame = Frame(Axis(scale, -50, int(scene.extent.width * scale) + 500), Axis(2, -50, 850))
-        return {it.label.text for it in place_in_view(scene.labels(frame, Style(), NOTHING), frame)}
+        return {placed.label.text for placed in place_in_view(scene.labels(frame, Style(), NOTHING), frame)}
 
     assert len(shown(0.1) & coarse) >= 5
     assert 0 == len(shown(0.1) & fine) < len(shown(1) & fine) < len(shown(6) & fine)

@@ -59,16 +59,18 @@ def end_of(fabric, node):
     [
         ("fold", [palettes.DIVERGING[-1], palettes.DIVERGING[0], palettes.DIVERGING[3], "#ffffff"]),
         ("kind", [palettes.CATEGORIES[0], palettes.CATEGORIES[0], palettes.CATEGORIES[1], "#ffffff"]),
-        ("hit", [palettes.TRUTH[0], palettes.TRUTH[1], palettes.TRUTH[1], "#ffffff"]),
+        ("hit", [palettes.BOOLEAN[0], palettes.BOOLEAN[1], palettes.BOOLEAN[1], "#ffffff"]),
         ("attribute:degree", [palettes.SEQUENTIAL[0], palettes.SEQUENTIAL[-1], "#ffffff", "#ffffff"]),
         ("categories:attribute:degree", [*palettes.CATEGORIES[:2], "#ffffff", "#ffffff"]),
     ],
 )
 def test_both_maps_give_a_node_one_colour_and_leave_it_hollow_without_a_value(scenes, by, expected):
     drawn, fabric = scenes
-    assert [at(drawn, FRAME, *place, colour=by) for place in PLACES.values()] == expected
+    assert [at(drawn, FRAME, *position, colour=by) for position in PLACES.values()] == expected
     assert [at(fabric, CLOSE, *end_of(fabric.fabric, node), colour=by) for node in range(4)] == expected
-    assert all("No value" in [it.text for it in scene.legend(FRAME, Style(colour=by), NOTHING)] for scene in scenes)
+    assert all(
+        "No value" in [entry.text for entry in scene.legend(FRAME, Style(colour=by), NOTHING)] for scene in scenes
+    )
 
 
 def test_a_list_is_a_pie_and_sizes_by_its_length(scenes):
@@ -101,7 +103,7 @@ def test_links_take_the_colours_of_their_weights_relations_and_terms(store, scen
 
 
 def test_far_out_a_wedge_has_its_nodes_colour_and_tiles_match(store):
-    store_graph(store, "stars", [(hub, f"{hub}{it}") for hub in "ab" for it in range(500)])
+    store_graph(store, "stars", [(hub, f"{hub}{number}") for hub in "ab" for number in range(500)])
     store_attributes(store, "stars", fold={"a": 1.0, "b": -1.0})
     scene, style = scene_of(store, "stars", "fabric"), Style(colour="fold")
     whole = scene.paint(Frame(Axis(1 / 4, 0, 256), Axis(1 / 4, 0, 256)), style, NOTHING)
@@ -127,7 +129,7 @@ def test_far_out_a_wedge_has_its_nodes_colour_and_tiles_match(store):
 )
 def test_the_scale_suits_the_values(title, values, places):
     values = np.array(values, float)
-    np.testing.assert_allclose(scale_of(Numbers(title, values)).place(values), places)
+    np.testing.assert_allclose(scale_of(Numbers(title, values)).position(values), places)
 
 
 def test_an_outlier_does_not_wash_out_the_rest_and_the_legend_says_so():
@@ -164,7 +166,7 @@ def test_galactose_fold_changes_diverge_and_their_p_values_are_logarithmic(store
 )
 def test_colours_differ_to_the_two_kinds_of_cone_that_a_dichromat_has(colours, missing):
     to_cones = np.array([[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.63]])
-    linear = (np.array([palettes.rgb(it) for it in getattr(palettes, colours)]) / 255) ** 2.2
+    linear = (np.array([palettes.rgb(colour) for colour in getattr(palettes, colours)]) / 255) ** 2.2
     seen = np.delete(np.cbrt(linear @ to_cones.T), missing, axis=1)
     assert min(np.linalg.norm(one - other) for one, other in combinations(seen, 2)) > 0.02
 
@@ -180,7 +182,7 @@ def test_colours_differ_to_the_two_kinds_of_cone_that_a_dichromat_has(colours, m
 def test_a_range_fixes_the_ends_of_a_scale_and_zero_stays_in_the_middle(scenes, text, limits, places):
     assert FieldSpec.read(text).limits == FieldSpec.read(str(FieldSpec.read(text))).limits == limits
     ramp = encoding_of(scenes[0].snapshot, None, Style(colour=text)).nodes
-    np.testing.assert_allclose(ramp.scale.place(ramp.variable.values)[:3], places)
+    np.testing.assert_allclose(ramp.scale.position(ramp.variable.values)[:3], places)
 
 
 @pytest.mark.parametrize("text", ["3..1:fold", "1..1:fold", "0..1e999:fold", "log:0..9:attribute:degree"])
