@@ -36,6 +36,7 @@ class LineColours(NamedTuple):
     colours: Floats
 
     def at(self, cells: Ints) -> Floats:
+        """Return the colours of some rows or columns."""
         return self.colours[self.kind[cells]]
 
 
@@ -53,11 +54,13 @@ class DataColours:
 
     @cached_property
     def rows(self) -> LineColours | None:
+        """The colours of the rows, or None if the nodes are not coloured."""
         nodes = self.encoding.nodes
         return nodes and LineColours(nodes.code[self.fabric.node], _palette(nodes))
 
     @cached_property
     def links(self) -> LineColours:
+        """The colours of the links when zoomed in."""
         if edges := self.encoding.edges:
             return self._with_shadows(edges.code[self.fabric.edge], _palette(edges))
         return self._with_shadows(np.zeros(self.fabric.columns, np.uint8), np.array([palettes.PLAIN_LINK], float))

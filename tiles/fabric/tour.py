@@ -68,5 +68,6 @@ def moves_from(fabric: Fabric, end: End) -> dict[str, End]:
 
 
 def is_end(fabric: Fabric, end: End) -> bool:
+    """Return whether a column exists and has an end on the row."""
     column, row = end
     return column < fabric.columns and row in (fabric.top[column], fabric.bottom[column])

@@ -101,10 +101,8 @@ def _by_region(
             colours[level.cluster] = base.colours
             finer = Regions.of(detail.geometry.points, nodes, level.cluster[nodes], names, colours)
             levels.append(finer.mostly_here(level.cluster))
-    legend, labelled_regions = (
-        [LegendEntry("heading", categorical.variable.title)],
-        RegionLabels.of(levels, detail.spacing),
-    )
+    legend = [LegendEntry("heading", categorical.variable.title)]
+    labelled_regions = RegionLabels.of(levels, detail.spacing)
     return replace(
         base, legend=legend, group=categorical.variable.first, regions=top, labelled_regions=labelled_regions
     )

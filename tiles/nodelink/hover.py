@@ -45,6 +45,7 @@ class HoverDetails:
         return read_trust(self._snapshot, self._layout)
 
     def of_node(self, node: int) -> Iterator[tuple[str, str]]:
+        """Yield a heading and a text for each fact about a node."""
         snapshot, tables = self._snapshot, self._layout.tables
         yield "Node", snapshot.label(node)
         yield "Neighbours", f"{snapshot.graph.degree[node]:,}"
@@ -59,6 +60,7 @@ class HoverDetails:
             yield "Trust", f"{trust:.2f}" if self._trust[1][node] else f"about {trust:.2f}"
 
     def of_edge(self, edge: int) -> Iterator[tuple[str, str]]:
+        """Yield a heading and a text for each fact about an edge."""
         yield "Edge", self._snapshot.edge_label(edge)
         if not np.isnan(weight := self._snapshot.graph.weight[edge]):
             yield "Weight", f"{weight:g}"

@@ -66,6 +66,7 @@ def node_labels(geometry: NodeLinkGeometry, nodes: Ints, marks: Marks, role: str
 
 
 def faded(label: Label) -> Label:
+    """Return a label in the dimmed colour of what lies outside a selection."""
     return replace(label, colour=palettes.css(palettes.DIMMED_TEXT))
 
 

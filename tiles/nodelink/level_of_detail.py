@@ -88,6 +88,7 @@ class LevelsOfDetail:
 
     @cached_property
     def gaps(self) -> Floats:
+        """The nearest-neighbour distances of a sample of the nodes."""
         return gaps(self.geometry.points.x[self.nodes], self.geometry.points.y[self.nodes])
 
     @cached_property
@@ -128,6 +129,7 @@ class LevelsOfDetail:
         )
 
     def every_node_in(self, box: Box) -> Ints:
+        """Return all nodes in a box, without sampling."""
         return self.nodes[self._node_index.find(box)]
 
     def labelled_in(self, box: Box, scale: float) -> Ints:

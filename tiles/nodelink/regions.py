@@ -81,6 +81,7 @@ class Regions:
         return replace(self, names=pc.if_else(is_here, self.names, None))
 
     def entry(self, region: int) -> LegendEntry:
+        """Return a region's entry in the legend."""
         name = _spaced(category_name(self.names, region))
         return LegendEntry("disc", f"{name} ({self.sizes[region]:,})", (palettes.css(self.colours[region]),))
 

@@ -60,6 +60,7 @@ class NodeLinkScene(Scene):
         return cls(snapshot, layout, LevelsOfDetail.open(snapshot, layout))
 
     def colouring(self, style: Style) -> NodeLinkColours:
+        """Return the colours and sizes that a style gives this layout."""
         return self._colouring(encoding_of(self.snapshot, self.layout, style))
 
     def _index_selection(self, selection: Selection) -> LevelsOfDetail:

@@ -26,6 +26,7 @@ class SimilarityLines:
 
     @classmethod
     def read(cls, snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail) -> "SimilarityLines":
+        """Read the lines between those components that have nodes in ``detail``."""
         component, names = stored_components(snapshot, layout)
         regions = Regions.of(
             detail.geometry.points, detail.nodes, component[detail.nodes], names, np.empty(0), apart=True
@@ -39,5 +40,6 @@ class SimilarityLines:
         return cls(ends, similarity[first[here]] / similarity.max(initial=1e-300))
 
     def strokes(self, frame: Frame, radius: float) -> Strokes:
+        """Return the lines in a frame's pixels. ``radius`` is a typical node's, in CSS pixels."""
         widths = (0.8 + min(2 + radius, 8) * self.share) * frame.ratio
         return Strokes(frame.pixels(self.ends), palettes.SIMILARITY, widths, 0.42)

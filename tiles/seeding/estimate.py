@@ -43,6 +43,7 @@ class SeedingCost(NamedTuple):
 
 
 def cost_table(costs: Sequence[SeedingCost]) -> pa.Table:
+    """Return costs as a table with the columns ``layout``, ``depth``, ``tiles`` and ``bytes``."""
     return pa.Table.from_pylist([cost._asdict() for cost in costs])
 
 

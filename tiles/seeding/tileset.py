@@ -44,6 +44,7 @@ class Tileset:
 
     @property
     def snapshot(self) -> NetworkSnapshot:
+        """The network in memory. This raises ``Superseded`` if the layout is no longer this version."""
         snapshot = self.tile_service.load(self.network)
         if snapshot.version(self.layout) != self.version:
             raise Superseded(f"the network {self.network!r} was changed meanwhile", cure="Try again.")

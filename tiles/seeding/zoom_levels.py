@@ -30,6 +30,7 @@ class TileBlock(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of tiles."""
         return len(self.x) * len(self.y)
 
     def tile(self, index: int) -> Tile:

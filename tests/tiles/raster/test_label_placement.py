@@ -6,7 +6,7 @@ from PIL import Image
 
 from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.tiles.geometry import Axis, Box, Frame
-from fabricmap.tiles.raster.label_placement import LONGEST, Label, fit_text, place_in_tiles, place_in_view, write
+from fabricmap.tiles.raster.label_placement import LONGEST, Label, draw_labels, fit_text, place_in_tiles, place_in_view
 from fabricmap.tiles.styling.style import Style
 from support.scenes import scene_of
 
@@ -45,7 +45,7 @@ def test_a_text_is_inked_within_its_box_and_halo(upright, size, ratio):
     frame = Frame(Axis(1, 0, 400), Axis(1, 0, 400), ratio)
     (placed,) = place_in_view([Label("ÅjWβg_(1)", 200, 200, size, 0, upright=upright, bold=True)], frame)
     image = Image.new("RGB", (400, 400), "white")
-    write(image, [placed], ratio)
+    draw_labels(image, [placed], ratio)
     y, x = np.nonzero(np.asarray(image).min(axis=2) < 200)
     room = placed.box.grown(2 * ratio)
     assert room.left <= x.min() < x.max() < room.right
