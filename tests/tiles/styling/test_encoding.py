@@ -162,7 +162,7 @@ def test_galactose_fold_changes_diverge_and_their_p_values_are_logarithmic(store
 
 @pytest.mark.parametrize("missing", range(3))
 @pytest.mark.parametrize(
-    "colours", ["SEQUENTIAL", "DIVERGING", "EDGE_SEQUENTIAL", "EDGE_DIVERGING", "CATEGORIES", "TRUTH"]
+    "colours", ["SEQUENTIAL", "DIVERGING", "EDGE_SEQUENTIAL", "EDGE_DIVERGING", "CATEGORIES", "BOOLEAN"]
 )
 def test_colours_differ_to_the_two_kinds_of_cone_that_a_dichromat_has(colours, missing):
     to_cones = np.array([[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.63]])
