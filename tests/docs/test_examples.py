@@ -1,6 +1,8 @@
 """Every example in the manual runs: a page's blocks in order, among made-up files and on a store of its own."""
 
+import doctest
 import importlib.util
+import inspect
 import itertools
 import os
 import re
@@ -12,8 +14,10 @@ import click
 import pytest
 from click.testing import CliRunner
 
+from fabricmap.dashboard import Map
 from fabricmap.scripts.cli import main
 from fabricmap.scripts.manual.command_reference import command_reference
+from fabricmap.scripts.manual.python_reference import MODULES, python_reference
 from fabricmap.store import Store
 from support.manual_pages import FENCED, PAGES, ROOT, text_of
 from support.manual_samples import fill_store, write_files
@@ -114,6 +118,29 @@ def test_the_commands_in_the_readme_run():
     for words in shell_lines("\n".join(commands)):
         run_shell_line(words)
     assert Store().networks()
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("workplace")
+def test_the_examples_in_the_docstrings_run(tmp_path, monkeypatch):
+    public = {
+        name: getattr(module, name) for module in map(importlib.import_module, MODULES) for name in module.__all__
+    }
+    blocks = [code for language, code in FENCED.findall(python_reference()) if language == "pycon"]
+    assert blocks
+    for number, code in enumerate(blocks):
+        monkeypatch.setenv("FABRICMAP_STORE", str(shutil.copytree("filled-store", tmp_path / f"store-{number}")))
+        variables = dict(public)
+        if "scheduler=" in code:  # It needs a Dask cluster, so its calls are only checked against the signatures.
+            variables = {
+                name: inspect.signature(value).bind if inspect.isfunction(value) else value
+                for name, value in public.items()
+            }
+        for example in doctest.DocTestParser().get_examples(code):
+            exec(compile(example.source, example.source, "exec"), variables)
+        for value in variables.values():
+            if isinstance(value, Map):
+                value.close()
 
 
 def test_the_examples_in_the_commands_help_parse():

@@ -60,7 +60,9 @@ def write_files(folder):
     for minutes in (5, 15, 30):
         expression[f"heat {minutes}"] = [chance.gauss(0, 1) for _ in GENES]
     expression.to_csv(folder / "galExpData.csv", index=False)
-    expression.to_excel(folder / "expression.xlsx", index=False)
+    expression.assign(symbol=[f"{gene}p" for gene in GENES]).to_csv(folder / "expression.csv", index=False)
+    for name in ("expression.xlsx", "genes.xlsx"):
+        expression.to_excel(folder / name, index=False)
 
     ontology = ["format-version: 1.2", "", "[Term]", "id: GO:0008150", "name: biological_process"]
     ontology += ["namespace: biological_process"]
@@ -87,11 +89,12 @@ def write_files(folder):
 
 
 def fill_store(store, folder):
-    """Store what the guides take for granted: an annotated, clustered ``yeast`` with a node-link layout, and others."""
+    """Store what the guides take for granted: an annotated, clustered ``yeast`` with layouts, and others."""
     for name in ("yeast", "galFiltered"):
         compute.ingest(store, folder / f"{name}.sif", nodes=[folder / "galExpData.csv"])
     compute.annotate(store, "yeast", folder / "sgd.gaf.gz", ontology=folder / "go-basic.obo")
     compute.cluster(store, "yeast")
-    compute.layout(store, "yeast", "force")
+    for method in ("clustered", "force"):
+        compute.layout(store, "yeast", method)
     for name in CONDITIONS:
         compute.ingest(store, folder / f"{name}.sif")
