@@ -7,8 +7,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from ..store.errors import FabricmapError, NotFound, not_found
-from ..store.readers.graphs.node_names import told_apart
-from ..store.readers.graphs.xml_json import MAX_WHOLE
+from ..store.readers.graphs.node_names import disambiguate_names
+from ..store.readers.graphs.xml_json import MAX_IN_MEMORY_CHARS
 from ..store.runtime.permissions import check_change
 from ..store.text.interfaces import option_text
 
@@ -48,7 +48,7 @@ class CyRestClient:
             self._connection.request(method, self._root + path, body, headers)
             response = self._connection.getresponse()
             content = bytearray()
-            while len(content) <= MAX_WHOLE and (block := response.read(1 << 20)):
+            while len(content) <= MAX_IN_MEMORY_CHARS and (block := response.read(1 << 20)):
                 content += block
         except (OSError, UnicodeError, http.client.HTTPException) as error:
             cause = f"Cytoscape does not answer at {self.url} ({getattr(error, 'strerror', None) or error})"
@@ -56,8 +56,8 @@ class CyRestClient:
             raise FabricmapError(cause, cure=cure) from error
         finally:
             self._connection.close()
-        if len(content) > MAX_WHOLE:
-            raise FabricmapError(f"Cytoscape's answer is over the limit of {MAX_WHOLE >> 30} GiB")
+        if len(content) > MAX_IN_MEMORY_CHARS:
+            raise FabricmapError(f"Cytoscape's answer is over the limit of {MAX_IN_MEMORY_CHARS >> 30} GiB")
         if not 200 <= response.status < 300:
             cause = f"Cytoscape at {self.url} answered {response.status}: {_error_message(content) or response.reason}"
             raise (NotFound if response.status == 404 else FabricmapError)(cause, cure=cure)
@@ -98,7 +98,7 @@ class CyRestClient:
     def node_rows(self, suid: int) -> dict[str, dict[str, Any]]:
         """Return the rows of a network's node table, keyed by the name that each node gets when it is fetched."""
         rows = self.get_rows(f"networks/{suid}/tables/defaultnode/rows")
-        names = told_apart([str(row["SUID"]) for row in rows], [row["name"] for row in rows])
+        names = disambiguate_names([str(row["SUID"]) for row in rows], [row["name"] for row in rows])
         return dict(zip(names, rows, strict=True))
 
     def _not_cytoscape_error(self) -> FabricmapError:

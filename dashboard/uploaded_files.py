@@ -50,12 +50,12 @@ class Upload:
         plain = re.sub(r"[^\w.-]", "_", self.name).encode()[-200:].decode(errors="ignore")
         return plain.strip(".-") or "upload"
 
-    def twin(self) -> "Upload":
+    def duplicate(self) -> "Upload":
         """Return a second upload of the same file, which can be moved or discarded independently."""
-        twin = Upload(self.name)
-        twin.path.unlink()
-        link_or_copy(self.path, twin.path)
-        return twin
+        duplicate = Upload(self.name)
+        duplicate.path.unlink()
+        link_or_copy(self.path, duplicate.path)
+        return duplicate
 
     def move_to(self, path: Path) -> None:
         shutil.move(self.path, path)

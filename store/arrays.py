@@ -27,7 +27,7 @@ def to_numpy(column: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
     return contiguous(column).to_numpy(zero_copy_only=False, writable=True)
 
 
-def in_order(distinct: pa.Array) -> tuple[Ints, pa.Array]:
+def sorted_ranks(distinct: pa.Array) -> tuple[Ints, pa.Array]:
     """Return the rank of each of the distinct values, as int32, and the values sorted.
 
     Text sorts by code point, and null comes last.
@@ -47,6 +47,6 @@ def run_bounds(*keys: Ints) -> Ints:
     return np.flatnonzero(starts).astype(np.int32)
 
 
-def repeated(text: str, length: int) -> pa.Array:
+def constant_column(text: str, length: int) -> pa.Array:
     """Return a column that has the same text in every row. It takes one byte a row."""
     return pa.DictionaryArray.from_arrays(np.zeros(length, np.int8), pa.array([text], pa.string()))

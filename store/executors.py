@@ -35,7 +35,7 @@ class TaskRunner(Protocol):
 
 
 @contextmanager
-def workers(folder: Path, scheduler: str | None, *, threads: bool = True) -> Iterator[TaskRunner]:
+def task_runner(folder: Path, scheduler: str | None, *, threads: bool = True) -> Iterator[TaskRunner]:
     """Provide a ``TaskRunner`` for the store in ``folder``.
 
     Given the address of a ``scheduler``, it runs tasks on that Dask cluster. Otherwise it uses one thread for each

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from .arrays import Bools, Floats, Ints, contiguous, in_order, pc, to_numpy
+from .arrays import Bools, Floats, Ints, contiguous, pc, sorted_ranks, to_numpy
 
 DEFAULT_RELATION = "interacts"
 
@@ -105,5 +105,5 @@ def sorted_codes(texts: pa.Array | pa.ChunkedArray) -> tuple[Ints, pa.Array]:
     The order is that of code points, which is also UTF-8's byte order.
     """
     encoded = contiguous(pc.dictionary_encode(texts))
-    rank, distinct = in_order(encoded.dictionary)
+    rank, distinct = sorted_ranks(encoded.dictionary)
     return rank[to_numpy(encoded.indices)], distinct

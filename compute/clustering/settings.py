@@ -8,7 +8,7 @@ from typing import Literal
 from ...store.errors import FabricmapError
 from ..parameters import check_seed, option, options_of
 
-MOST_WEIGHT = 10**6
+MAX_NAMESPACE_WEIGHT = 10**6
 
 LabelStyle = Literal["distinctive", "top"]
 
@@ -53,9 +53,9 @@ class ClusterSettings(AbstractionParameters):
         object.__setattr__(self, "seed", check_seed(self.seed))
         given = dict(self.namespace_weights)
         for namespace, weight in given.items():
-            if not (isinstance(weight, Real) and 0 <= float(weight) <= MOST_WEIGHT):
+            if not (isinstance(weight, Real) and 0 <= float(weight) <= MAX_NAMESPACE_WEIGHT):
                 raise FabricmapError(
-                    f"the weight of {namespace!r} must lie between 0 and {MOST_WEIGHT}, not {weight!r}"
+                    f"the weight of {namespace!r} must lie between 0 and {MAX_NAMESPACE_WEIGHT}, not {weight!r}"
                 )
         object.__setattr__(
             self, "namespace_weights", tuple(sorted((key, float(weight)) for key, weight in given.items()))

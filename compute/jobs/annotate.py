@@ -9,7 +9,7 @@ import pyarrow as pa
 from scipy.sparse import csr_array
 
 from ...store.arrays import to_numpy
-from ...store.builder.associations import Associations, EvidenceFilter, collect
+from ...store.builder.associations import Associations, EvidenceFilter, collect_associations
 from ...store.builder.gene_matching import GeneMatcher, GeneMatches
 from ...store.errors import FabricmapError
 from ...store.network.network import Network, Result, as_name, check_name
@@ -112,7 +112,9 @@ def annotate(
         progress("Reading the annotations", 0.4)
         table = ReadOptions(header=header, skip=skip, delimiter=delimiter, sheet=sheet)
         request = AnnotationOptions(GeneMatcher(nodes).words(), hierarchy, table, gene_column, term_column, separator)
-        found = collect(read_annotations(source, format, request, report), request.words, codes, report, source.name)
+        found = collect_associations(
+            read_annotations(source, format, request, report), request.words, codes, report, source.name
+        )
     report.guesses += source.guesses
     report.warnings = list(dict.fromkeys(report.warnings + source.warnings))
 

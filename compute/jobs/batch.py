@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from ...store.errors import FabricmapError, not_found
-from ...store.executors import workers
+from ...store.executors import task_runner
 from ...store.network.network import Network, check_name
 from ...store.readers.streams.download import is_url
 from ...store.readers.streams.source import STANDARD_INPUT
@@ -105,7 +105,7 @@ def batch(
     jobs = [_BatchTask(store, network, method, names[seed], seed, options) for network in networks for seed in seeds]
     rows: dict[tuple[str, int], dict[str, Any]] = {}
     progress(f"0 of {len(jobs):,} jobs", 0.0)
-    with workers(store.path, scheduler, threads=False) as run_tasks:  # A job takes all cores by itself.
+    with task_runner(store.path, scheduler, threads=False) as run_tasks:  # A job takes all cores by itself.
         for job, row in run_tasks(_run_job, jobs):
             rows[job.network, job.seed] = row
             progress(f"{len(rows):,} of {len(jobs):,} jobs", len(rows) / len(jobs))

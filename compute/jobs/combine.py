@@ -12,7 +12,7 @@ from ...store.graph import Graph, sorted_codes
 from ...store.network.network import Network, check_name, check_new_network
 from ...store.runtime.progress import Progress, silent
 from ...store.schema.attributes import edge_attributes, node_attributes
-from ...store.schema.columns import by_owner, distinct_names, stacked, taken
+from ...store.schema.columns import distinct_names, one_value_per_owner, stack_tables, take_rows
 from ...store.sorting import sort_by
 from ...store.store import NetworkInfo, Store
 from ...store.text.interfaces import option_text
@@ -79,8 +79,8 @@ def combine(
     new_nodes = np.split(node, np.cumsum([graph.node_count for graph in graphs])[:-1])
     parents = [ParentNetwork(network, new_node) for network, new_node in zip(stored, new_nodes, strict=True)]
     graph, order = _union(graphs, tags, new_nodes, names, _merged_labels(graphs, node, names))
-    columns = stacked([(edge_attributes(network), network.record.edges) for network in stored])
-    edge_columns = {key: taken(column, order) for key, column in columns.items()}
+    columns = stack_tables([(edge_attributes(network), network.record.edges) for network in stored])
+    edge_columns = {key: take_rows(column, order) for key, column in columns.items()}
     condition = np.repeat(np.arange(len(graphs), dtype=np.int32), [graph.edge_count for graph in graphs])[order]
     edge_columns[distinct_names(["condition"], edge_columns)[0]] = pa.array(tags, pa.string()).take(condition)
     attributes = {"node": _merged_node_attributes(parents, tags, len(names)), "edge": edge_columns}
@@ -142,14 +142,14 @@ def _merged_node_attributes(parents: list[ParentNetwork], tags: list[str], count
     owner = np.concatenate([parent.new_node for parent in parents])
     columns: list[tuple[str, pa.Array]] = []
     sizes = [len(parent.new_node) for parent in parents]
-    for key, column in stacked(list(zip(tables, sizes, strict=True))).items():
-        merged, disagreements = by_owner(column, owner, count, least=True)
+    for key, column in stack_tables(list(zip(tables, sizes, strict=True))).items():
+        merged, disagreements = one_value_per_owner(column, owner, count, least=True)
         if not disagreements:
             columns.append((key, merged))
             continue
         for table, parent, tag in zip(tables, parents, tags, strict=True):
             if key in table.column_names:
-                columns.append((f"{key}:{tag}", by_owner(table[key], parent.new_node, count)[0]))
+                columns.append((f"{key}:{tag}", one_value_per_owner(table[key], parent.new_node, count)[0]))
     keys = [key for key, _ in columns]
     keys = keys if len(set(keys)) == len(keys) else distinct_names(keys)
     return {key: column for key, (_, column) in zip(keys, columns, strict=True)}

@@ -14,7 +14,7 @@ from ...store.network.network import Network, Result, check_new_network
 from ...store.network.node_lookup import FoundNodes, NodeList, NodeLookup
 from ...store.runtime.progress import Progress, silent
 from ...store.schema.attributes import edge_attributes, node_attributes
-from ...store.schema.columns import taken
+from ...store.schema.columns import take_rows
 from ...store.schema.fabric import FabricOrder
 from ...store.store import NetworkInfo, Store
 from ..graph.paths import checked_numbers
@@ -102,7 +102,7 @@ def extract(
     progress("Writing", 0.7)
     owners = {"node": (node_attributes(stored), kept_nodes), "edge": (edge_attributes(stored), kept_edges)}
     attributes = {
-        key: {column: taken(table[column], rows) for column in table.column_names}
+        key: {column: take_rows(table[column], rows) for column in table.column_names}
         for key, (table, rows) in owners.items()
     }
     info = add_derived(
@@ -154,7 +154,7 @@ def _restricted_fabric(
     tables = order.to_tables(subgraph)
     if "fabric_groups" in old:
         used, group = np.unique(to_numpy(old["fabric_edge_groups"]["group_index"])[has_edge], return_inverse=True)
-        tables |= LinkGroups(group.astype(np.int32), taken(old["fabric_groups"]["label"], used), False).to_tables()
+        tables |= LinkGroups(group.astype(np.int32), take_rows(old["fabric_groups"]["label"], used), False).to_tables()
     if "fabric_bands" in old:
         rows = _restricted_bands(old["fabric_bands"], "row", has_row, None)
         columns = _restricted_bands(old["fabric_bands"], "column", has_column, count_before(~order.is_shadow))

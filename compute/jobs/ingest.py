@@ -10,7 +10,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from ...store.builder.graph_builder import BuiltNetwork, build, build_graph
+from ...store.builder.graph_builder import BuiltNetwork, build_graph, build_network
 from ...store.errors import FabricmapError
 from ...store.network.network import add_network, as_name, check_new_network
 from ...store.readers.base import EdgeBatch, ReadOptions
@@ -19,7 +19,7 @@ from ...store.readers.streams.compression import inner_name
 from ...store.readers.streams.source import STANDARD_INPUT, Location, file_name_of, open_source
 from ...store.readers.tables.column_roles import NODE_ROLES, check_roles
 from ...store.reports import IngestReport
-from ...store.runtime.progress import Progress, portion, silent
+from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.store import Store
 from ...store.text.interfaces import option_text
 from ..layouts.context import LayoutContext
@@ -119,11 +119,11 @@ def ingest(
             open_source(source, encoding, member=member, prefer=is_network) as opened,
             _preloading_kernels(opened.size),
         ):
-            opened.advanced = lambda share: progress("Reading", 0.5 * share)
-            built = build(read_source(opened, options, report), options, report)
+            opened.on_progress = lambda share: progress("Reading", 0.5 * share)
+            built = build_network(read_source(opened, options, report), options, report)
         origin = opened.name
     else:
-        built = build(read_value(source, options, report), options, report)
+        built = build_network(read_value(source, options, report), options, report)
         origin = f"a {type(source).__name__}"
     _check_not_empty(built, report, origin)
 
@@ -137,7 +137,7 @@ def ingest(
     from ..layouts.fabric.imported import imported_layout
 
     graph = built.graph
-    layouts = [compute_layout(graph, "fabric", "fabric", {}, LayoutContext(progress=portion(progress, 0.6, 0.8)))]
+    layouts = [compute_layout(graph, "fabric", "fabric", {}, LayoutContext(progress=step_progress(progress, 0.6, 0.8)))]
     layouts += filter(None, [imported_layout(built, report)])
     report.layouts = [layout.name for layout in layouts]
     progress("Writing", 0.8)

@@ -10,7 +10,7 @@ from ...store.errors import not_found
 from ...store.graph import Graph
 from ...store.network.network import Network, Result, check_name
 from ...store.readers.streams.download import is_url, public_part
-from ...store.runtime.progress import Progress, portion, silent
+from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.store import Store
 from ..layouts import METHODS, MODULES
 from ..layouts.context import LayoutContext
@@ -70,7 +70,7 @@ def layout(
     stored = Network.open(store, network)
     progress("Reading the network", 0.0)
     result = compute_layout(
-        stored.graph(), method, name, options, LayoutContext(seed, portion(progress, 0.05, 0.9), stored)
+        stored.graph(), method, name, options, LayoutContext(seed, step_progress(progress, 0.05, 0.9), stored)
     )
     progress("Writing", 0.9)
     stored.save([result])

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...compute.clustering.settings import MOST_WEIGHT
+from ...compute.clustering.settings import MAX_NAMESPACE_WEIGHT
 from ..core.component import Card, whole_number
 from .colours import colour_of
 from .location import LOCATION_FIELDS, Location, location_of
@@ -58,7 +58,7 @@ class ClusterSettingsCard(ClusterCard):
         return {
             "most": MOST_GROUPS,
             "weights": {namespace: given.get(namespace, 1) for namespace in terms.namespaces} if terms else {},
-            "most_weight": MOST_WEIGHT,
+            "most_weight": MAX_NAMESPACE_WEIGHT,
             "threshold": read_threshold(self.state.similarity, location.view),
         }
 

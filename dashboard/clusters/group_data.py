@@ -39,10 +39,12 @@ def group_styles(encoding: Encoding, view: Abstraction) -> list[dict[str, Any]]:
             )
             style |= {"fill": palettes.css(colour) if np.isfinite(mean) else None, "about": about}
     elif isinstance(nodes, CategoricalColours):
-        all_shares = category_shares(view, nodes.variable, nodes.hue, len(nodes.palette))
+        all_shares = category_shares(view, nodes.variable, nodes.palette_index, len(nodes.palette))
         for style, shares in zip(styles, all_shares, strict=True):
             style["shares"] = [(palettes.css(nodes.palette[hue]), shares[hue]) for hue in np.flatnonzero(shares)]
-            main = np.flatnonzero(nodes.hue[: nodes.named] == shares[:-1].argmax()) if shares[:-1].any() else []
+            main = (
+                np.flatnonzero(nodes.palette_index[: nodes.named] == shares[:-1].argmax()) if shares[:-1].any() else []
+            )
             if len(main) == 1:
                 style["about"] = f"{shares[:-1].max():.0%} {nodes.variable.name(int(main[0]))}"
     if encoding.sizes or encoding.even:

@@ -19,13 +19,13 @@ from ...store.text.messages import counted
 from ...tiles.service import TileService
 from ..core.filters import FilterCache
 from ..core.session import Session
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 from .options import read_settings, read_threshold
 from .trail import MOST_STEPS, NodeSet, TrailStep, pack_trail, unpack_node_sets, unpack_trail
 
 GROUPING_FIELDS = ("trail", "groups", "namespace_weights", "naming")
 """The fields of the state that decide which groups are shown."""
-LOCATION_FIELDS = (*SUBJECT, "view", "subsets", "filter", *GROUPING_FIELDS)
+LOCATION_FIELDS = (*NETWORK_FIELDS, "view", "subsets", "filter", *GROUPING_FIELDS)
 """The fields of the state to watch in order to notice a change of location."""
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...store.arrays import Bools
 from ...store.errors import FabricmapError, NotFound
-from ...store.network.filters import FilterRule, passing
+from ...store.network.filters import FilterRule, apply_filters
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
-from ...store.network.variables import Of, read_variable
+from ...store.network.variables import ItemKind, read_variable
 from ...tiles.service import TileService
 
 MOST_RULES = 30
@@ -29,7 +29,7 @@ def unpack_rules(text: str) -> list[FilterRule]:
         raise FabricmapError("this is not a filter")
     if len(rules) > MOST_RULES:
         raise FabricmapError(f"a filter can have at most {MOST_RULES} rules")
-    return [FilterRule(cast(Of, of), *rest) for of, *rest in rules]
+    return [FilterRule(cast(ItemKind, of), *rest) for of, *rest in rules]
 
 
 class FilterCache:
@@ -42,7 +42,7 @@ class FilterCache:
         self.passing = lru_cache(2)(self._passing)
 
     def _passing(self, text: str) -> tuple[Bools, Bools]:
-        return passing(self._snapshot.graph, unpack_rules(text), self.variable)
+        return apply_filters(self._snapshot.graph, unpack_rules(text), self.variable)
 
     def _token(self, tile_service: TileService, text: str, subset: str) -> str:
         """Return the token of what passes a filter within a subset, or within the whole network if there is none."""

@@ -48,12 +48,12 @@ def start_first_node_link(session: Session, then: Callable[[], None] | None = No
 def running(session: Session) -> list[Job]:
     """Return the running jobs on the visitor's network, whoever started them."""
     here = session.tile_service.store.path, session.state.network
-    return [job for job in session.server_state.jobs.running() if (job.order.store, job.order.network) == here]
+    return [job for job in session.server_state.jobs.running() if (job.spec.store, job.spec.network) == here]
 
 
 def pending_layouts(session: Session) -> dict[str, Job]:
     """Return the running jobs that compute a layout, by the name under which it will be stored."""
-    steps = ((step, job) for job in running(session) for step in job.order.steps if step.function == "layout")
+    steps = ((step, job) for job in running(session) for step in job.spec.steps if step.function == "layout")
     return {step.arguments.get("name") or step.arguments["method"]: job for step, job in steps}
 
 
@@ -68,11 +68,11 @@ def follow(session: Session, job: Job, then: Callable[[], None] | None = None) -
         state.param.trigger("jobs")
         if job.status == "done" and then:
             finish, then = then, None
-            if state.network == job.order.network:
+            if state.network == job.spec.network:
                 session.reconcile()
                 finish()
             else:
-                session.notify(f"{job.order.title} of {job.order.network} is done.")
+                session.notify(f"{job.spec.title} of {job.spec.network} is done.")
 
     if job not in state.jobs:
         state.jobs = [*state.jobs, job]

@@ -176,5 +176,5 @@ def _defaults() -> dict[str, str | bool]:
 
 IN_URL = tuple(_defaults())
 STYLE_FIELDS = ("subsets", "filtered", "grouping", *(field.name for field in fields(Style) if field.name in IN_URL))
-SUBJECT = ("network", "revision")
+NETWORK_FIELDS = ("network", "revision")
 """The fields to watch in order to notice another network, or a change to this one."""

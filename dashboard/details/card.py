@@ -12,7 +12,7 @@ from ...store.network.variables import hierarchy_of
 from ..core.component import Card, whole_number
 from ..core.paging import value_text
 from ..core.session import Session
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 from ..shell.search import select_listed
 from ..tables.attributes import attributes_of_edges, attributes_of_nodes
 from .hyperlinks import edge_links, node_links
@@ -24,7 +24,7 @@ _LISTED = 40
 
 class DetailsCard(Card):
     slot, tab, template = "side", "details", "details/details.html"
-    watches = (*SUBJECT, "selection", "subsets", "filtered", "preferences", "view")
+    watches = (*NETWORK_FIELDS, "selection", "subsets", "filtered", "preferences", "view")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -8,7 +8,7 @@ from ...store.network.selection import NOTHING, Selection, mask
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.text.messages import counted
 from ..core.component import Card
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
 
 def edge_index_of(snapshot: NetworkSnapshot) -> EdgeIndex:
@@ -17,7 +17,7 @@ def edge_index_of(snapshot: NetworkSnapshot) -> EdgeIndex:
 
 
 class SelectionTools(Card):
-    slot, template, watches = "side", "details/selection_tools.html", (*SUBJECT, "selection", "layout")
+    slot, template, watches = "side", "details/selection_tools.html", (*NETWORK_FIELDS, "selection", "layout")
 
     def context(self) -> dict[str, Any] | None:
         selection = self.session.selection

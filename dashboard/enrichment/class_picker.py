@@ -11,9 +11,9 @@ from ...tiles.styling.style import pack_classes, unpack_classes
 from ..core.component import Card
 from ..core.session import Session
 from ..core.session_jobs import start_layout
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
-CLASS_FIELDS = (*SUBJECT, "classes", "view", "layout")
+CLASS_FIELDS = (*NETWORK_FIELDS, "classes", "view", "layout")
 """The fields of the state to watch in order to notice a change of the picked classes."""
 
 

@@ -56,7 +56,7 @@ class Job:
     """A job that waits for its turn, runs in a worker process, and reports its progress. It is thread-safe."""
 
     def __init__(self, spec: JobSpec, slots: threading.Semaphore) -> None:
-        self.order, self.ticket = spec, secrets.token_hex(8)
+        self.spec, self.ticket = spec, secrets.token_hex(8)
         self.status: Literal["running", "done", "failed", "cancelled"] = "running"
         self.stage, self.done, self.error = "Waiting for other jobs", 0.0, ""
         self.result: Any = None
@@ -104,7 +104,7 @@ class Job:
 
     def _work_in(self, folder: Path) -> str:
         """Run the worker process in a folder. Return the cause of its failure, or an empty string."""
-        spec, error = self.order, ""
+        spec, error = self.spec, ""
         steps = [step._replace(arguments=_with_files(step.arguments, folder)) for step in spec.steps]
         line = json.dumps(
             {"store": str(spec.store.resolve()), "network": spec.network, "steps": steps, "folder": str(folder)}
@@ -168,7 +168,7 @@ class JobQueue:
         check_change()
         with self._lock:
             running = self.running()
-            if same := next((job for job in running if job.order == spec), None):
+            if same := next((job for job in running if job.spec == spec), None):
                 return same
             if len(running) >= MOST_RUNNING + MOST_WAITING:
                 raise FabricmapError("too many jobs are waiting", cure="Try again when some are done.")

@@ -13,7 +13,7 @@ from typing import Any
 from ... import compute
 from ...store.errors import FabricmapError
 from ...store.runtime.permissions import restricted
-from ...store.runtime.progress import portion
+from ...store.runtime.progress import step_progress
 from ...store.store import Store
 from ...store.text.interfaces import speaking_to
 from ..messages import PAGE
@@ -45,11 +45,11 @@ def main() -> None:
         store, steps = Store(spec["store"]), spec["steps"]
         total, begun = sum(share for _, _, share in steps), 0.0
         for function, arguments, share in steps:
-            step_progress = portion(progress, begun / total, (begun + share) / total)
+            share_of_progress = step_progress(progress, begun / total, (begun + share) / total)
             with restricted(folder=Path(spec["folder"])), speaking_to(PAGE):
                 module, _, name = function.rpartition(".")
                 work = getattr(import_module(f"..{module}", __package__) if module else compute, name)
-                results = work(store, spec["network"], progress=step_progress, **arguments)
+                results = work(store, spec["network"], progress=share_of_progress, **arguments)
                 for result in results if module else ():
                     report(result=result)
             begun += share

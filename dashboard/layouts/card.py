@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...compute.clustering.settings import MOST_WEIGHT
+from ...compute.clustering.settings import MAX_NAMESPACE_WEIGHT
 from ...compute.clustering.settings import ClusteringParameters as Clustering
 from ...compute.jobs.layout import load_method
 from ...compute.layouts import METHODS
@@ -13,7 +13,7 @@ from ...tiles.service import kind_of
 from ..core.component import Card, whole_number
 from ..core.forms import field_of, read_form
 from ..core.session_jobs import pending_layouts, start, start_layout
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 from ..job_queue.jobs import JobStep
 from ..messages import free_name, namespace_title
 
@@ -26,7 +26,7 @@ def _weight_option(index: int, namespace: str) -> Option:
     """Declare the form's option for a namespace's weight. Only the first one has a help text."""
     flag = f"weight of {namespace_title(namespace)}"
     help = "" if index else "How much a namespace's terms count in names and groups. 0 ignores them."
-    return Option(f"weight{index}", flag, float, (), False, 1, help, least=0, most=MOST_WEIGHT, file=False)
+    return Option(f"weight{index}", flag, float, (), False, 1, help, least=0, most=MAX_NAMESPACE_WEIGHT, file=False)
 
 
 class LayoutsCard(Card):
@@ -34,7 +34,7 @@ class LayoutsCard(Card):
         "side",
         "layouts",
         "layouts/layouts.html",
-        (*SUBJECT, "view", "layout", "compare", "jobs"),
+        (*NETWORK_FIELDS, "view", "layout", "compare", "jobs"),
     )
     _method = "force"
     _adjusted = ""

@@ -10,7 +10,7 @@ from ...store.storage.manifest import ResultRecord
 from ...tiles.styling.style import Style
 from ..core.component import Card
 from ..core.session import Session
-from ..core.state import SUBJECT, VIEWS
+from ..core.state import NETWORK_FIELDS, VIEWS
 from ..map.map_view import layout_path
 
 MEASURES = {
@@ -35,7 +35,7 @@ class MeasureCell(NamedTuple):
 
 class LayoutComparison(Card):
     slot, template = "stage", "layouts/comparison.html"
-    watches = (*SUBJECT, "compare", "view", "layout", "colour", "grouping", "size", "edge_colour")
+    watches = (*NETWORK_FIELDS, "compare", "view", "layout", "colour", "grouping", "size", "edge_colour")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

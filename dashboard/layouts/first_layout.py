@@ -5,12 +5,12 @@ from typing import Any
 from ..core.component import Card
 from ..core.session import Session
 from ..core.session_jobs import start_first_node_link
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 from ..job_queue.jobs import Job
 
 
 class FirstLayout(Card):
-    slot, template, watches = "stage", "layouts/first_layout.html", (*SUBJECT, "view", "layout", "jobs")
+    slot, template, watches = "stage", "layouts/first_layout.html", (*NETWORK_FIELDS, "view", "layout", "jobs")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -3,11 +3,16 @@
 from typing import Any
 
 from ..core.component import Card
-from ..core.state import MAIN, STYLE_FIELDS, SUBJECT
+from ..core.state import MAIN, NETWORK_FIELDS, STYLE_FIELDS
 
 
 class LegendCard(Card):
-    slot, pane, template, watches = "stage", MAIN, "map/legend.html", (*SUBJECT, *STYLE_FIELDS, "layout", "frame")
+    slot, pane, template, watches = (
+        "stage",
+        MAIN,
+        "map/legend.html",
+        (*NETWORK_FIELDS, *STYLE_FIELDS, "layout", "frame"),
+    )
 
     def context(self) -> dict[str, Any] | None:
         session, state, frame = self.session, self.state, getattr(self.state, self.pane.frame)

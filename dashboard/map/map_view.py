@@ -11,7 +11,7 @@ from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import nearest_end
 from ...tiles.geometry import Box, Frame
 from ..core.component import Component, whole_number
-from ..core.state import MAIN, STYLE_FIELDS, SUBJECT, ViewportRequest
+from ..core.state import MAIN, NETWORK_FIELDS, STYLE_FIELDS, ViewportRequest
 
 _MOST_CORNERS = 2000
 
@@ -25,7 +25,7 @@ class MapView(Component):
     """The component of the main map."""
 
     module, slot, pane = "map/view.js", "stage", MAIN
-    watches = (*SUBJECT, *STYLE_FIELDS, "layout", "viewport_request", "tour")
+    watches = (*NETWORK_FIELDS, *STYLE_FIELDS, "layout", "viewport_request", "tour")
     _last_request: ViewportRequest | None = None
     _request_count = 0
 

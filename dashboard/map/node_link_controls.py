@@ -3,12 +3,12 @@
 from typing import Any
 
 from ..core.component import Card
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
 
 class NodeLinkControls(Card):
     slot, template = "controls", "map/node_link_controls.html"
-    watches = (*SUBJECT, "view", "layout", "similar", "compare")
+    watches = (*NETWORK_FIELDS, "view", "layout", "similar", "compare")
 
     def context(self) -> dict[str, Any] | None:
         if self.state.view != "node-link" or not self.state.layout:

@@ -6,13 +6,17 @@ from ...tiles.service import kind_of
 from ..core.component import Card
 from ..core.session import Session
 from ..core.session_jobs import start_first_node_link
-from ..core.state import MAIN, SECOND, STYLE_FIELDS, SUBJECT, VIEWS, ViewportRequest
+from ..core.state import MAIN, NETWORK_FIELDS, SECOND, STYLE_FIELDS, VIEWS, ViewportRequest
 from .legend import LegendCard
 from .map_view import MapView
 
 
 class SecondMap(MapView):
-    slot, pane, watches = "beside-stage", SECOND, (*SUBJECT, *STYLE_FIELDS, SECOND.layout, SECOND.viewport_request)
+    slot, pane, watches = (
+        "beside-stage",
+        SECOND,
+        (*NETWORK_FIELDS, *STYLE_FIELDS, SECOND.layout, SECOND.viewport_request),
+    )
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -23,7 +27,7 @@ class SecondMap(MapView):
 
 
 class SecondLegend(LegendCard):
-    slot, pane, watches = "beside-stage", SECOND, (*SUBJECT, *STYLE_FIELDS, SECOND.layout, SECOND.frame)
+    slot, pane, watches = "beside-stage", SECOND, (*NETWORK_FIELDS, *STYLE_FIELDS, SECOND.layout, SECOND.frame)
 
 
 class SideBySideSwitch(Card):
@@ -43,7 +47,7 @@ class SideBySideSwitch(Card):
 class SideBySideBar(Card):
     """The bar of the second map, which chooses its layout, swaps the two maps, or closes it."""
 
-    slot, template, watches = "beside-stage", "map/beside_bar.html", (*SUBJECT, "beside", "layout")
+    slot, template, watches = "beside-stage", "map/beside_bar.html", (*NETWORK_FIELDS, "beside", "layout")
 
     def context(self) -> dict[str, Any] | None:
         layouts = {title: names for view, title in VIEWS.items() if (names := self.session.layouts(view))}

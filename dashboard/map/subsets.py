@@ -5,11 +5,11 @@ from typing import Any
 from ...store.text.messages import counted
 from ..clusters.location import opened_subsets
 from ..core.component import Card, whole_number
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
 
 class Subsets(Card):
-    slot, template, watches = "trail", "map/subsets.html", (*SUBJECT, "subsets", "layout")
+    slot, template, watches = "trail", "map/subsets.html", (*NETWORK_FIELDS, "subsets", "layout")
 
     def context(self) -> dict[str, Any] | None:
         session, tokens = self.session, self.state.subsets.split()

@@ -8,11 +8,11 @@ from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import End, is_end, moves_from
 from ...tiles.geometry import Box
 from ..core.component import Card
-from ..core.state import SUBJECT, ViewportRequest
+from ..core.state import NETWORK_FIELDS, ViewportRequest
 
 
 class Tour(Card):
-    slot, template, watches = "side", "map/tour.html", (*SUBJECT, "tour", "shadows")
+    slot, template, watches = "side", "map/tour.html", (*NETWORK_FIELDS, "tour", "shadows")
 
     def _stop(self) -> tuple[Fabric, End] | None:
         """Return the fabric and the link end at which the tour has stopped, or None if there is no tour."""

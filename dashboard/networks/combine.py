@@ -4,11 +4,11 @@ from typing import Any
 
 from ... import compute
 from ..core.component import Card
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
 
 class CombineCard(Card):
-    slot, tab, template, watches = "side", "layouts", "networks/combining.html", SUBJECT
+    slot, tab, template, watches = "side", "layouts", "networks/combining.html", NETWORK_FIELDS
     mutates = True
 
     def context(self) -> dict[str, Any] | None:

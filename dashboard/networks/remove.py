@@ -5,14 +5,14 @@ from typing import Any
 from ...store.errors import FabricmapError
 from ..core.component import Card
 from ..core.session_jobs import running
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
 _NETWORK = "network"
 _KINDS = {"layout": "the layout", "annotation": "the annotations"}
 
 
 class RemoveCard(Card):
-    slot, tab, template, watches = "side", "layouts", "networks/removal.html", SUBJECT
+    slot, tab, template, watches = "side", "layouts", "networks/removal.html", NETWORK_FIELDS
     mutates = True
     _asked = ""
 

@@ -10,7 +10,7 @@ from ...store.writers import WRITERS
 from ...tiles.figures.figure import MEDIA_TYPES, figure_bytes, whole_frame
 from ...tiles.geometry import Frame
 from ..core.component import Card, whole_number
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
 _WIDEST = 30_000
 """The widest figure in pixels, since visitors share the server's memory. The render command allows more."""
@@ -23,7 +23,7 @@ class SaveCard(Card):
         "side",
         "save",
         "saving/saving.html",
-        (*SUBJECT, "view", "layout", "subsets", "filtered"),
+        (*NETWORK_FIELDS, "view", "layout", "subsets", "filtered"),
     )
 
     def context(self) -> dict[str, Any]:

@@ -3,11 +3,11 @@
 from typing import Any
 
 from ..core.component import Card
-from ..core.state import SUBJECT, VIEWS
+from ..core.state import NETWORK_FIELDS, VIEWS
 
 
 class Header(Card):
-    slot, template, watches = "header", "shell/header.html", (*SUBJECT, "view", "layout")
+    slot, template, watches = "header", "shell/header.html", (*NETWORK_FIELDS, "view", "layout")
 
     def context(self) -> dict[str, Any]:
         session = self.session

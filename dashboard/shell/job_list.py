@@ -4,11 +4,11 @@ from typing import Any
 
 from ..core.component import Card
 from ..core.session_jobs import follow, running
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
 
 class JobList(Card):
-    slot, template, watches = "stage", "shell/job_list.html", (*SUBJECT, "jobs", "tab")
+    slot, template, watches = "stage", "shell/job_list.html", (*NETWORK_FIELDS, "jobs", "tab")
     mutates = True
 
     def context(self) -> dict[str, Any] | None:

@@ -4,7 +4,7 @@ from typing import Any
 from urllib.parse import quote
 
 from ...store.errors import NotFound
-from ...store.network.autocomplete import complete, lookup_of
+from ...store.network.autocomplete import lookup_of, suggest_nodes
 from ...store.network.selection import Selection
 from ..core.component import Component, whole_number
 from ..core.session import Session
@@ -21,7 +21,7 @@ class Search(Component):
 
     def on_find(self, text: str, add: bool) -> None:
         """Select the best match for any part of a name or, if there is none, take the text as a list of names."""
-        if completions := complete(self.session.snapshot, str(text)):
+        if completions := suggest_nodes(self.session.snapshot, str(text)):
             self.on_pick(completions[0]["node"], add)
         else:
             select_listed(self.session, str(text), add)

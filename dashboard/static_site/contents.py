@@ -30,7 +30,7 @@ def to_json(value: object) -> bytes:
 def tile_file(tileset: Tileset, tile: Tile) -> bytes:
     """Return a tile as a PNG that is compressed for size rather than speed, or no bytes if the tile is blank."""
     image = tileset.image(tile)
-    if image.getextrema() == tuple((channel, channel) for channel in palettes.PAPER):
+    if image.getextrema() == tuple((channel, channel) for channel in palettes.BACKGROUND):
         return b""
     file = io.BytesIO()
     image.save(file, "PNG")

@@ -13,11 +13,11 @@ import numpy as np
 import pyarrow as pa
 
 from ...store.arrays import Ints
-from ...store.executors import TaskRunner, workers
+from ...store.executors import TaskRunner, task_runner
 from ...store.network.selection import NOTHING
 from ...store.runtime.progress import Progress, silent
 from ...store.store import Store
-from ...tiles.seeding.estimate import CostEstimator, SeedingCost, SeedingPlan, cost_table, counting
+from ...tiles.seeding.estimate import CostEstimator, SeedingCost, SeedingPlan, cost_table, progress_counter
 from ...tiles.seeding.tileset import tilesets_of
 from ...tiles.seeding.zoom_levels import BLOCK, TileBlock
 from ...tiles.styling.style import Style, StyleOptions, documents_style
@@ -99,9 +99,9 @@ def publish(
     with tilesets_of(store, network, layouts, Style.of(style, labels=False), ratio) as tilesets:
         if dry_run:
             return cost_table([cost for tileset in tilesets for cost in estimator.costs(tileset)])
-        with workers(store.path, scheduler) as run_tasks:
-            plans = estimator.orders(tilesets, depth, folder, announce)
-            count = counting(plans, progress)
+        with task_runner(store.path, scheduler) as run_tasks:
+            plans = estimator.plans(tilesets, depth, folder, announce)
+            count = progress_counter(plans, progress)
             with replacing(folder) as draft:
                 maps = draft / FILES_FOLDER / "maps"
                 costs = [_write_map(maps / str(number), plan, run_tasks, count) for number, plan in enumerate(plans)]

@@ -5,19 +5,19 @@ from typing import Any, cast
 import numpy as np
 
 from ...store.errors import FabricmapError
-from ...store.network.filters import FOR_CATEGORIES, FOR_NUMBERS, FilterRule, tests_for
-from ...store.network.variables import ATTRIBUTE, Numbers, Of, attribute_forms
+from ...store.network.filters import CATEGORY_TESTS, NUMBER_TESTS, FilterRule, tests_for
+from ...store.network.variables import ATTRIBUTE, ItemKind, Numbers, attribute_forms
 from ...store.schema.clusters import KIND
 from ...tiles.styling.scales import number_text
 from ..core.component import Card, whole_number
 from ..core.filters import FilterCache, pack_rules, unpack_rules
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
 _MOST_OFFERED = 300
 
 
 class FilterCard(Card):
-    slot, template, watches = "controls", "styling/filtering.html", (*SUBJECT, "filter", "subsets")
+    slot, template, watches = "controls", "styling/filtering.html", (*NETWORK_FIELDS, "filter", "subsets")
     _drafted = ""
     """The variable of the rule that is being written, as ``node:SOURCE`` or ``edge:SOURCE``."""
 
@@ -25,7 +25,7 @@ class FilterCard(Card):
         """Return the titles of the variables that can be filtered by, for edges and for nodes."""
         snapshot = self.session.snapshot
         clusters = {"cluster": "Cluster"} if "louvain" in snapshot.network.record.results.get(KIND, {}) else {}
-        own: dict[Of, dict[str, str]] = {
+        own: dict[ItemKind, dict[str, str]] = {
             "edge": {"weight": "Weight", "relation": "Relation"},
             "node": {"degree": "Neighbours", **clusters},
         }
@@ -37,17 +37,17 @@ class FilterCard(Card):
     def context(self) -> dict[str, Any]:
         sources, subset = self._sources(), self.session.subset if self.state.filter else None
         of, _, source = self._drafted.partition(":")
-        tests = FOR_NUMBERS | FOR_CATEGORIES
+        tests = NUMBER_TESTS | CATEGORY_TESTS
         rules = unpack_rules(self.state.filter)
         return {
             "sources": sources,
             "rules": [(sources[rule.of].get(rule.source, rule.source), tests[rule.test], rule) for rule in rules],
             "drafted": self._drafted,
-            "draft": self._draft(cast(Of, of), source) if source in sources.get(of, ()) else None,
+            "draft": self._draft(cast(ItemKind, of), source) if source in sources.get(of, ()) else None,
             "kept": subset and (len(subset.nodes), len(subset.edges)),
         }
 
-    def _draft(self, of: Of, source: str) -> dict[str, Any]:
+    def _draft(self, of: ItemKind, source: str) -> dict[str, Any]:
         """Return the tests, the hint and the suggested values for a new rule on a variable."""
         variable = self.session.snapshot.derived(FilterCache).variable(of, source)
         tests, hint, values = dict(tests_for(variable)), "", []
@@ -68,7 +68,7 @@ class FilterCard(Card):
         of, _, source = str(by).partition(":")
         if source not in self._sources().get(of, ()):
             raise FabricmapError("choose what to filter by first")
-        rule = FilterRule(cast(Of, of), source, str(test), "" if test == "any" else str(value))
+        rule = FilterRule(cast(ItemKind, of), source, str(test), "" if test == "any" else str(value))
         self._apply([*unpack_rules(self.state.filter), rule])
         self._drafted = ""
 

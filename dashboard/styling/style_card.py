@@ -8,7 +8,7 @@ from ...store.network.term_matrix import KIND as ANNOTATION
 from ...store.network.term_matrix import require_terms
 from ...store.network.variables import ATTRIBUTE, attribute_forms
 from ...store.storage.manifest import ResultRecord
-from ...tiles.styling.encoding import GROUPS, FieldSpec, checked, choices, encoding_of, pack_groups
+from ...tiles.styling.encoding import GROUPS, FieldSpec, checked_field_spec, choices, encoding_of, pack_groups
 from ...tiles.styling.style import PLAIN
 from ..clusters.colours import group_colours
 from ..clusters.location import LOCATION_FIELDS, location_of, opened_subsets
@@ -89,7 +89,7 @@ class StyleCard(Card):
         nodes, edges = (attribute_forms(snapshot, of) for of in ("node", "edge"))
         shared = {source: TITLES[source] for source in ("class", "cluster") if source in allowed}
         chosen = {
-            field: checked(snapshot, field, "" if follows and field == "colour" else getattr(state, field))
+            field: checked_field_spec(snapshot, field, "" if follows and field == "colour" else getattr(state, field))
             for field in _CHOSEN
         }
         if follows or not (chosen["colour"].source in words or chosen["colour"].source.startswith(ATTRIBUTE)):

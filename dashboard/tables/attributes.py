@@ -18,11 +18,11 @@ from ...store.writers.tables import write_table
 from ..core.component import Card, whole_number
 from ..core.paging import MOST_COLUMNS, PAGE_ROWS, page_number, shown_page
 from ..core.session import Session
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 
 MOST_DOWNLOADED = 2_000_000
 """The most rows in a download, which is made in the server's memory."""
-_LISTED = (*SUBJECT, "selection", "subsets", "filter", "drawer")
+_LISTED = (*NETWORK_FIELDS, "selection", "subsets", "filter", "drawer")
 TABLES = ("nodes", "links")
 
 

@@ -18,7 +18,7 @@ from ...store.text.interfaces import speaking_to
 from ..core.component import Card
 from ..core.paging import PAGE_ROWS, page_number, shown_page
 from ..core.session import Session
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 from ..messages import PAGE, UNEXPECTED, sentence
 from ..shell.search import select_listed
 from .sql_examples import examples
@@ -39,7 +39,7 @@ class ConsoleSwitch(Card):
 class Console(Card):
     """The SQL editor and its result. A query runs on a thread of its own, so that it can be stopped."""
 
-    module, slot, template, watches = "console.js", "drawer", "tables/console.html", (*SUBJECT, "drawer")
+    module, slot, template, watches = "console.js", "drawer", "tables/console.html", (*NETWORK_FIELDS, "drawer")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

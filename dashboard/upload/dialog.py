@@ -11,7 +11,7 @@ from ...store.errors import FabricmapError
 from ...store.network.network import check_new_network
 from ..core.component import Card
 from ..core.session import Session
-from ..core.state import SUBJECT
+from ..core.state import NETWORK_FIELDS
 from ..job_queue.jobs import Job, JobQueue, JobSpec, JobStep
 from ..messages import free_name, sentence
 from ..uploaded_files import Upload, size_text
@@ -55,7 +55,7 @@ class DroppedFile:
 class AddData(Card):
     """The dialog that previews uploaded files, lets the user correct how they are read, and imports them."""
 
-    module, slot, template, watches = "add_data.js", "tools", "upload/add_data.html", SUBJECT
+    module, slot, template, watches = "add_data.js", "tools", "upload/add_data.html", NETWORK_FIELDS
     changes = True
 
     def __init__(self, session: Session) -> None:
@@ -194,7 +194,7 @@ class AddData(Card):
         """Start a job that reads all the files: an import if ``keep`` is true, and a preview otherwise."""
         files = list(self._files.values())
         forms = [(file.preview.kind, file.form_values) for file in files]
-        uploads = {f"file{index}": file.upload.twin() for index, file in enumerate(files)}
+        uploads = {f"file{index}": file.upload.duplicate() for index, file in enumerate(files)}
         step = JobStep("upload.read_job.read_files", {"forms": forms, "keep": keep, "replace": replace, **uploads})
         job = jobs.start(JobSpec(self.session.server_state.store.path, network, (step,), "Import"))
         job.watch(lambda: self.session.submit(partial(self._on_job_update, job)))
@@ -216,7 +216,7 @@ class AddData(Card):
         elif status == "failed":
             self._fail(job.error)
         elif imported and status == "done":
-            self._show(job.order.network)
+            self._show(job.spec.network)
 
     def _fail(self, message: str) -> None:
         self._open, self._error = True, sentence(message)
@@ -236,7 +236,7 @@ class AddData(Card):
 class Invitation(Card):
     """The banner on the demo's map that invites the user to drop in a network of their own."""
 
-    slot, template, watches = "stage", "upload/invitation.html", SUBJECT
+    slot, template, watches = "stage", "upload/invitation.html", NETWORK_FIELDS
     changes = True
     _dismissed = False
 

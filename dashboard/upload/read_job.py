@@ -11,7 +11,7 @@ from ...store.errors import FabricmapError
 from ...store.network.network import Network
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.staging import staged
-from ...store.runtime.progress import Progress, portion
+from ...store.runtime.progress import Progress, step_progress
 from ...store.store import Store
 from ...store.text.interfaces import speaking_to
 from ...store.text.messages import counted
@@ -74,7 +74,7 @@ def read_files(
         bytes_read = 0
         for index in order:
             preview = previews[index]
-            file_progress = portion(progress, bytes_read / sum(sizes), (bytes_read + sizes[index]) / sum(sizes))
+            file_progress = step_progress(progress, bytes_read / sum(sizes), (bytes_read + sizes[index]) / sum(sizes))
             file_progress(f"Reading {Path(paths[index]).name}", 0.0)
             try:
                 with speaking_to(form_interface(preview.kind)):

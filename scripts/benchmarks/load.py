@@ -31,7 +31,7 @@ from ...store.runtime.temp_dirs import TempDir
 from ...store.store import Store
 from ...tiles.scene import Scene
 from ...tiles.seeding.tileset import Tileset, tilesets_of
-from ...tiles.seeding.zoom_levels import TileBlock, deepest, layers
+from ...tiles.seeding.zoom_levels import TileBlock, greatest_depth, layers_at_depth
 from ...tiles.styling.style import Style
 from .graphs import lfr_sif
 from .harness import FABRICMAP, Comparison
@@ -94,7 +94,7 @@ def _map_requests(maps: list[tuple[Tileset, Scene]], seed: int) -> Iterator[str]
     path, query = f"load/{tileset.layout}", {"labels": 0, "v": tileset.version}
     depth, centre = 2, [0.5, 0.5]
     while True:
-        layer = layers(scene, depth)[-1]
+        layer = layers_at_depth(scene, depth)[-1]
         starts = [min(int(at * len(indices)), len(indices) - 1) for at, indices in zip(centre, layer[2:], strict=True)]
         view = TileBlock(*layer[:2], layer.x[max(starts[0] - 2, 0) :][:5], layer.y[max(starts[1] - 1, 0) :][:3])
         yield from (f"/tiles/{path}/{'/'.join(map(str, tile))}.png?{urlencode(query)}" for tile in view.tiles())
@@ -109,7 +109,7 @@ def _map_requests(maps: list[tuple[Tileset, Scene]], seed: int) -> Iterator[str]
             yield f"/map/{path}/{route}?{urlencode(query | numbers)}"
         yield f"/map/load/names?q=n{rng.randrange(1000)}"
         time.sleep(rng.uniform(0.1, 0.6))
-        depth = min(max(depth + rng.choice([-1, 0, 0, 1, 1]), 2), deepest(scene)) if rng.random() > 0.04 else 2
+        depth = min(max(depth + rng.choice([-1, 0, 0, 1, 1]), 2), greatest_depth(scene)) if rng.random() > 0.04 else 2
         centre = [min(max(share + rng.gauss(0, 2 / 2**depth), 0.1), 0.9) for share in centre]
 
 

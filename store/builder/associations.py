@@ -45,7 +45,7 @@ class Associations:
     """A few of the file's genes."""
 
 
-def collect(
+def collect_associations(
     batches: Iterable[AnnotationBatch], words: set[str], evidence: EvidenceFilter, report: AnnotationReport, file: str
 ) -> Associations:
     """Collect the pairs of a gene and a term, without negated rows and rows that the evidence filter refuses.

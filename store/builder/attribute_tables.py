@@ -16,14 +16,23 @@ from ..graph import Graph
 from ..readers.base import ReadOptions
 from ..readers.streams.source import Source, open_source
 from ..readers.tables import cytoscape_attributes
-from ..readers.tables.column_names import ALIASES, LABEL, NAME, RELATION, end_columns, fitting, is_heading, plain
+from ..readers.tables.column_names import (
+    ALIASES,
+    LABEL,
+    NAME,
+    RELATION,
+    end_columns,
+    is_heading,
+    matching_columns,
+    normalised_heading,
+)
 from ..readers.tables.column_roles import NODE_ROLES, ROLES, Roles, chosen_roles
 from ..readers.tables.data_frames import is_frame
-from ..readers.tables.edge_list import split_lists, without
+from ..readers.tables.edge_list import marker_as_null, split_lists
 from ..readers.tables.rows import EvenRows
 from ..readers.tables.table import Table, open_table
 from ..reports import AttachmentReport, ReaderNotes
-from ..schema.columns import as_text, by_owner, stacked, taken
+from ..schema.columns import as_text, one_value_per_owner, stack_tables, take_rows
 from ..text.interfaces import override_hint
 from ..text.messages import examples
 from ..text.type_inference import is_number
@@ -106,7 +115,7 @@ def _read_table(source: Any, options: ReadOptions, finder: NodeFinder, report: A
     indexes = list(range(table.width))
     columns = [pa.concat_arrays([batch.column(index) for batch in batches]) for index in indexes]
     rows = EvenRows(columns, np.concatenate([batch.lines for batch in batches]))
-    values = stacked([(table.attributes(rows, indexes), len(rows))], report.warnings)
+    values = stack_tables([(table.attributes(rows, indexes), len(rows))], report.warnings)
     roles = chosen_roles(table, options.columns, ROLES + NODE_ROLES)
     return _WholeTable(
         table.names, [rows.text(index) for index in indexes], values, roles, 0 if table.is_index(0) else None
@@ -135,7 +144,7 @@ def _add_to_edges(
     row = edge = np.empty(0, np.int64)
     keys: list[int | None] = []
     if source is not None and target is not None:
-        relation = table.roles.get("relation", next(iter(fitting(table.names, RELATION)), None))
+        relation = table.roles.get("relation", next(iter(matching_columns(table.names, RELATION)), None))
         relations = None if relation is None else table.texts[relation]
         if (
             relations is not None
@@ -157,7 +166,7 @@ def _add_to_edges(
     key_names = ", ".join(table.names[key] or "the keys" for key in keys if key is not None)
     report.guesses.append(f"Edges are named by {key_names}{override_hint('columns', flag='column')}.")
     _count_unmatched(table.texts[keys[0] or 0], row, "edge", report)
-    columns = {name: taken(column, row) for name, column in _other_columns(table, keys).items()}
+    columns = {name: take_rows(column, row) for name, column in _other_columns(table, keys).items()}
     if not columns:
         raise FabricmapError("the table has nothing but the names of edges", file=report.file)
     report.attributes = list(columns)
@@ -192,8 +201,8 @@ def _add_to_nodes(
             return [] if (chosen := table.roles[role]) is None else [chosen]
         return [index for index in candidates if index != key and table.names[index] in table.values]
 
-    labels = with_role("label", fitting(table.names, LABEL))[:1]
-    aliases = with_role("aliases", fitting(table.names, ALIASES))
+    labels = with_role("label", matching_columns(table.names, LABEL))[:1]
+    aliases = with_role("aliases", matching_columns(table.names, ALIASES))
     found = zip(NODE_ROLES, ([key], labels, aliases), strict=True)
     guessed = [
         f"{role}={table.names[index]}"
@@ -208,11 +217,18 @@ def _add_to_nodes(
         text = table.texts[index]
         # R writes NA for a missing name. A marker that occurs only once may be a gene's name, so it is kept.
         for marker in ("NA", "-", "#N/A"):
-            text = without(text, marker) if (pc.sum(pc.equal(text, marker)).as_py() or 0) > 1 else text
-        attributes.relabel(by_owner(text, node, len(attributes.names), least=True)[0])
+            text = marker_as_null(text, marker) if (pc.sum(pc.equal(text, marker)).as_py() or 0) > 1 else text
+        attributes.relabel(one_value_per_owner(text, node, len(attributes.names), least=True)[0])
     for index in aliases:
         attributes.add_aliases(node, _alias_lists(table, index))
-    used = [key, *(index for index in labels + aliases if plain(table.names[index]) in ("label", "aliases", "alias"))]
+    used = [
+        key,
+        *(
+            index
+            for index in labels + aliases
+            if normalised_heading(table.names[index]) in ("label", "aliases", "alias")
+        ),
+    ]
     columns = _other_columns(table, used)
     if not columns and len(used) == 1:
         raise FabricmapError("the table has nothing but the names of nodes", file=report.file)
@@ -227,7 +243,7 @@ def _key_column(table: _WholeTable, finder: NodeFinder) -> tuple[int, Ints]:
     """
     if (given := table.roles.get("name")) is not None:
         return given, finder.find(table.texts[given])
-    with_name_heading = fitting(table.names, NAME)
+    with_name_heading = matching_columns(table.names, NAME)
     first = 0 if table.index is None else min(1, len(table.names) - 1)
     texts = [
         index
@@ -258,7 +274,7 @@ def _alias_lists(table: _WholeTable, index: int) -> pa.Array:
     column = table.values.get(table.names[index])
     if column is not None and column.type == pa.list_(pa.string()):
         return contiguous(column)
-    text = without(table.texts[index], "-")
+    text = marker_as_null(table.texts[index], "-")
     if pc.all(pc.match_substring_regex(text, r'^\[(".*")?\]$')).as_py():  # An exported table holds lists as JSON.
         with suppress(ValueError, pa.ArrowException):
             return pa.array([cell and json.loads(cell) for cell in text.to_pylist()], pa.list_(pa.string()))

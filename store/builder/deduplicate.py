@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import Bools, Floats, Ints
-from ..schema.columns import ranks, taken
+from ..schema.columns import ranks, take_rows
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def merge_edges(
     both_ways = pairs_balance and runs.is_balanced(orientation)
 
     for name in sorted(attributes):
-        runs.split(lambda rows, name=name: ranks(taken(attributes[name], rows)))
+        runs.split(lambda rows, name=name: ranks(take_rows(attributes[name], rows)))
     attributes_differ = both_ways and bool(attributes) and not runs.is_balanced(orientation)
     first = runs.first.copy()
     runs.split(lambda rows: is_reversed[rows].astype(np.int32))

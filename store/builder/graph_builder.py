@@ -14,7 +14,7 @@ from ..graph import DEFAULT_RELATION, Graph
 from ..readers.base import EdgeBatch, NodeBatch, ReadOptions
 from ..readers.streams import limits
 from ..reports import IngestReport
-from ..schema.columns import as_text, by_owner, empty_as_null, stacked, storable, taken
+from ..schema.columns import as_text, empty_as_null, one_value_per_owner, stack_tables, take_rows, to_storable
 from ..text.interfaces import option_text
 from ..text.messages import examples
 from .deduplicate import MergedEdges, merge_edges
@@ -43,10 +43,10 @@ class BuiltNetwork:
 
 def build_graph(batches: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> Graph:
     """Build only the graph, without its attributes and its layout."""
-    return build(batches, options, report).graph
+    return build_network(batches, options, report).graph
 
 
-def build(batches: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> BuiltNetwork:
+def build_network(batches: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> BuiltNetwork:
     """Build a network from a reader's batches, and count in the report what is kept, merged and left out."""
     builder = _Builder(options, report)
     for batch in batches:
@@ -58,7 +58,7 @@ def build(batches: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report
 
 
 def _clean_names(column: pa.Array) -> pa.Array:
-    return empty_as_null(as_text(storable(column)))
+    return empty_as_null(as_text(to_storable(column)))
 
 
 def _filter_batch(batch: Any, keep: Bools) -> Any:
@@ -111,7 +111,7 @@ class _Builder:
             cause = f"the edge from {edges.source[row]} to {edges.target[row]} has an infinite weight"
             raise FabricmapError(cause, cure="Give it a number, or no weight.")
         if self.options.min_weight is not None:
-            weak = keep & ~self.options.is_strong(np.where(np.isnan(weight), 1.0, weight))
+            weak = keep & ~self.options.reaches_min_weight(np.where(np.isnan(weight), 1.0, weight))
             self.report.too_weak += int(weak.sum())
             keep &= ~weak
         edges = _filter_batch(edges, keep)
@@ -160,7 +160,7 @@ class _Builder:
         weight, column, shadow_column = floats("weight"), floats("column"), floats("shadow_column")
         # Adding zero turns -0 into 0.
         weight = np.broadcast_to(np.nan, len(source)) if weight is None else weight + 0.0
-        attributes = stacked(
+        attributes = stack_tables(
             [(batch.attributes, size) for batch, size in zip(self.edges, self.sizes, strict=True)], self.report.warnings
         )
         self.edges.clear()
@@ -178,7 +178,7 @@ class _Builder:
 
         nodes = _NodeRows(self.nodes, names)
         details = nodes.details(self.report)
-        details.edge_attributes.update({name: taken(values, kept) for name, values in attributes.items()})
+        details.edge_attributes.update({name: take_rows(values, kept) for name, values in attributes.items()})
         with ThreadPoolExecutor() as pool:  # Each of these gathers is bound by memory latency, so they overlap well.
             source, target, relation, directed, weight = pool.map(
                 lambda values: values[kept], (source, target, relation, directed, weight)
@@ -197,7 +197,7 @@ class _Builder:
             directed |= np.array([name in asked or "*" in asked for name in known], bool)[relation]
             for name in sorted(asked - {"*", *known}):
                 self.report.warnings.append(
-                    f"{option_text('directed', name)}: no edge has that relation. There is: {examples(known, 8)}."
+                    f"{option_text('directed')}: no edge has the relation {name!r}. There is: {examples(known, 8)}."
                 )
         if (code := pc.index(relations, "pd").as_py()) >= 0 and not directed[relation == code].any():
             self.report.guesses.append(
@@ -232,7 +232,7 @@ class _NodeRows:
     def _smallest(self, name: str, kind: pa.DataType) -> pa.Array | None:
         """Return each node's smallest value of the field ``name``, so that the order of the rows does not matter."""
         column = _join_field(self.batches, self.sizes, name, kind)
-        return None if column is None else by_owner(column, self.node, len(self.names), least=True)[0]
+        return None if column is None else one_value_per_owner(column, self.node, len(self.names), least=True)[0]
 
     def floats(self, name: str) -> Floats | None:
         column = self._smallest(name, pa.float64())
@@ -244,7 +244,7 @@ class _NodeRows:
             details.relabel(labels)
         if (aliases := _join_field(self.batches, self.sizes, "aliases", pa.list_(pa.string()))) is not None:
             details.add_aliases(self.node, contiguous(aliases))
-        columns = stacked(
+        columns = stack_tables(
             [(batch.attributes, size) for batch, size in zip(self.batches, self.sizes, strict=True)], report.warnings
         )
         report.warnings.extend(details.add_attributes("node", columns, self.node, len(self.names)))

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ..arrays import Ints, contiguous, pc, to_numpy
 from ..schema.attributes import alias_table, attribute_table, no_aliases
-from ..schema.columns import by_owner, empty_as_null
+from ..schema.columns import empty_as_null, one_value_per_owner
 
 
 @dataclass(eq=False)
@@ -47,7 +47,7 @@ class NetworkAttributes:
         attributes = self.node_attributes if key == "node" else self.edge_attributes
         conflicts = {}
         for name, column in columns.items():
-            attributes[name], several = by_owner(column, owner, owners)
+            attributes[name], several = one_value_per_owner(column, owner, owners)
             if several:
                 conflicts[name] = several
         if not conflicts:

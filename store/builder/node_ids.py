@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, contiguous, in_order, pc, to_numpy
+from ..arrays import Ints, contiguous, pc, sorted_ranks, to_numpy
 
 if TYPE_CHECKING:
     from .name_table import NameTable
@@ -44,7 +44,7 @@ class Numbering:
         else:
             distinct, codes = self._table.texts(), self._codes
         self._held, self._codes, self._table = [], [], None
-        rank, distinct = in_order(distinct)
+        rank, distinct = sorted_ranks(distinct)
         for part in codes:
             part[:] = rank.take(part)
         return distinct, codes

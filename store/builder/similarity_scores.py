@@ -12,7 +12,7 @@ from ..errors import FabricmapError
 from ..network.node_lookup import NodeLookup
 from ..readers.base import ReadOptions
 from ..readers.streams.source import Location, open_source
-from ..readers.tables.column_names import WEIGHT, end_columns, plain
+from ..readers.tables.column_names import WEIGHT, end_columns, normalised_heading
 from ..readers.tables.rows import Rows
 from ..readers.tables.table import Table, open_table
 from ..reports import ReaderNotes
@@ -89,7 +89,7 @@ def _read_pairs(table: Table, find: _Find) -> Iterator[_Batch]:
     numeric = [index for index in range(first, table.width) if index not in (one, other) and table.is_numeric(index)]
     if not numeric:
         raise FabricmapError("there is no column of scores", file=table.file, cure=_ACCEPTED_FORMS)
-    named = (index for word in WEIGHT for index in numeric if word.fullmatch(plain(table.headings[index])))
+    named = (index for word in WEIGHT for index in numeric if word.fullmatch(normalised_heading(table.headings[index])))
     score = next(named, numeric[0])
     for rows in table.batches():
         scores = _parse_scores(table, rows, rows.column(score), np.arange(len(rows)))

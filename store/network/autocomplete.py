@@ -32,7 +32,7 @@ def spellings(snapshot: NetworkSnapshot) -> tuple[pa.Array, pa.Array, Ints]:
     return spelled, pc.utf8_lower(spelled), np.concatenate(nodes)
 
 
-def complete(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]:
+def suggest_nodes(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]:
     """Return the nodes that best match what the user has typed so far.
 
     Exact matches come first, then matches in another case, then prefixes, then other substrings. Within each of these,

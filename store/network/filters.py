@@ -11,16 +11,16 @@ from ..errors import FabricmapError
 from ..graph import Graph
 from .categories import Categories
 from .selection import mask
-from .variables import Numbers, Of, Variable
+from .variables import ItemKind, Numbers, Variable
 
-FOR_NUMBERS = {"min": "at least", "max": "at most", "beyond": "up or down by at least", "any": "has a value"}
-FOR_CATEGORIES = {"is": "is", "not": "is not", "has": "contains", "any": "has a value"}
+NUMBER_TESTS = {"min": "at least", "max": "at most", "beyond": "up or down by at least", "any": "has a value"}
+CATEGORY_TESTS = {"is": "is", "not": "is not", "has": "contains", "any": "has a value"}
 
 
 class FilterRule(NamedTuple):
     """One condition on nodes or edges: the variable ``source`` must pass ``test`` against ``value``."""
 
-    of: Of
+    of: ItemKind
     source: str
     test: str
     value: str
@@ -28,10 +28,12 @@ class FilterRule(NamedTuple):
 
 def tests_for(variable: Variable) -> dict[str, str]:
     """Return the tests that apply to a variable, each with its wording for the user."""
-    return FOR_NUMBERS if isinstance(variable, Numbers) else FOR_CATEGORIES
+    return NUMBER_TESTS if isinstance(variable, Numbers) else CATEGORY_TESTS
 
 
-def passing(graph: Graph, rules: Sequence[FilterRule], variable: Callable[[Of, str], Variable]) -> tuple[Bools, Bools]:
+def apply_filters(
+    graph: Graph, rules: Sequence[FilterRule], variable: Callable[[ItemKind, str], Variable]
+) -> tuple[Bools, Bools]:
     """Return a mask of the nodes and a mask of the edges that pass the rules. ``variable`` reads what a rule tests.
 
     All rules must hold, except that of several ``is`` rules about the same variable, one is enough.

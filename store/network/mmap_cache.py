@@ -39,7 +39,7 @@ def is_large(network: Network) -> bool:
     return network.record.nodes + network.record.edges >= LARGE
 
 
-def complete(*parts: object) -> None:
+def fill_cached_properties(*parts: object) -> None:
     """Compute every cached property of the objects, so that those are written to the file too."""
     for part in parts:
         for name, member in vars(type(part)).items():
@@ -47,7 +47,7 @@ def complete(*parts: object) -> None:
                 getattr(part, name)
 
 
-def mapped(network: Network, version: str, name: str, make: Callable[[], T], classes: Sequence[type]) -> T:
+def load_or_make(network: Network, version: str, name: str, make: Callable[[], T], classes: Sequence[type]) -> T:
     """Return the result of ``make``, memory-mapped from a file in the store's ``derived`` folder.
 
     The file lasts as long as the network or result that has this ``version``. If it is missing or truncated, it is made

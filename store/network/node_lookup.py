@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from ..arrays import Ints, contiguous
 from ..errors import NotFound
-from ..readers.node_lists import names_in, read_list, split_list
+from ..readers.node_lists import extract_names, read_list, split_list
 from ..readers.streams.source import open_source
 from ..schema.annotations import gene_symbols
 from ..schema.attributes import aliases
@@ -103,7 +103,7 @@ class NodeLookup:
         return found
 
     def _find_in_rows(self, rows: list[list[str]]) -> FoundNodes:
-        names, remarks = names_in(rows, self)
+        names, remarks = extract_names(rows, self)
         found = self.find(names)
         return replace(found, warnings=(*remarks, *found.warnings))
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from ..errors import NotFound
 from ..graph import Graph
-from .mmap_cache import is_large, mapped
+from .mmap_cache import is_large, load_or_make
 from .network import Network
 
 T = TypeVar("T")
@@ -77,4 +77,4 @@ def _graph(snapshot: NetworkSnapshot) -> Graph:
         return network.graph()
     # New labels do not change the network's version, so the name includes that of the node table's file.
     name = f"graph-{Path(network.record.tables['nodes'].path).stem}"
-    return mapped(network, network.record.version, name, network.graph, [Graph])
+    return load_or_make(network, network.record.version, name, network.graph, [Graph])

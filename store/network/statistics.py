@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Ints
 from ..components import connected_components
 from ..graph import Graph
-from .mmap_cache import is_large, mapped
+from .mmap_cache import is_large, load_or_make
 from .snapshot import NetworkSnapshot
 
 _HUBS = 12
@@ -67,7 +67,7 @@ def statistics_of(snapshot: NetworkSnapshot) -> NetworkStatistics:
         return NetworkStatistics.of(snapshot.graph, np.arange(network.record.nodes))
 
     return (
-        mapped(network, network.record.version, "statistics", count, [NetworkStatistics])
+        load_or_make(network, network.record.version, "statistics", count, [NetworkStatistics])
         if is_large(network)
         else count()
     )

@@ -18,7 +18,7 @@ from ..text.interfaces import command_text
 from .categories import Categories
 from .snapshot import NetworkSnapshot
 
-Of = Literal["node", "edge"]
+ItemKind = Literal["node", "edge"]
 ATTRIBUTE = "attribute:"
 """The prefix that marks a variable as an attribute, so that no attribute's name clashes with a built-in one."""
 
@@ -45,7 +45,7 @@ def form_of(kind: pa.DataType) -> str:
     return "list" if is_list else "truth" if pa.types.is_boolean(kind) else "text"
 
 
-def attribute_forms(snapshot: NetworkSnapshot, of: Of) -> dict[str, str]:
+def attribute_forms(snapshot: NetworkSnapshot, of: ItemKind) -> dict[str, str]:
     """Return the form (``number``, ``truth``, ...) of each node or edge attribute, by name. No values are read."""
     return snapshot.derived(_forms)[of]
 
@@ -55,7 +55,7 @@ def _forms(snapshot: NetworkSnapshot) -> dict[str, dict[str, str]]:
     return {of: {name: form_of(kind) for name, kind in found.items()} for of, found in types.items()}
 
 
-def read_variable(snapshot: NetworkSnapshot, of: Of, source: str, as_categories: bool = False) -> Variable:
+def read_variable(snapshot: NetworkSnapshot, of: ItemKind, source: str, as_categories: bool = False) -> Variable:
     """Read a variable of the nodes or of the edges.
 
     ``source`` is an attribute's name after the prefix ``ATTRIBUTE``; a node's ``degree``, ``cluster`` or ``component``;

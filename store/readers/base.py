@@ -27,7 +27,7 @@ class ReadOptions:
     sheet: str | int | None = None
     min_weight: float | None = None
 
-    def is_strong(self, weights: Floats) -> Bools:
+    def reaches_min_weight(self, weights: Floats) -> Bools:
         """Return which weights reach ``min_weight``, whatever their sign.
 
         A weight of 0.7 that was kept in 32 bits is a little less than 0.7, but still counts as reaching it.

@@ -12,7 +12,7 @@ from ..reports import ReaderNotes
 from ..text.formula_escaping import unescape_formulas
 from .base import ReadOptions
 from .streams.encodings import CODE_PAGES, marked_encoding
-from .streams.limits import size
+from .streams.limits import format_size
 from .streams.source import Source
 from .tables.data_frames import is_parquet
 from .tables.table import open_table
@@ -40,7 +40,7 @@ def _read_text(source: Source, known: Container[str]) -> list[list[str]]:
     with source.bytes() as stream:
         content = stream.read(MAX_LIST_BYTES + 1)
     if len(content) > MAX_LIST_BYTES:
-        raise FabricmapError(f"a list of nodes can have at most {size(MAX_LIST_BYTES)}", file=source.name)
+        raise FabricmapError(f"a list of nodes can have at most {format_size(MAX_LIST_BYTES)}", file=source.name)
     encoding = marked_encoding(content) or "utf-8"
     try:
         return split_list(content.decode(encoding), known)
@@ -61,7 +61,7 @@ def split_list(text: str, known: Container[str]) -> list[list[str]]:
     return [row for row in rows if any(row)]
 
 
-def names_in(rows: list[list[str]], known: Container[str]) -> tuple[list[str], list[str]]:
+def extract_names(rows: list[list[str]], known: Container[str]) -> tuple[list[str], list[str]]:
     """Return the names in some rows of cells, and remarks for the user on how they were chosen.
 
     If the rows are a table, only the column that names the most nodes is used. Otherwise every cell is a name.

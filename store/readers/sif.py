@@ -16,7 +16,7 @@ from ..text.interfaces import option_text, override_hint
 from ..text.type_inference import is_number
 from .base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from .streams.source import Source
-from .tables.column_names import RELATION, end_columns, fitting, is_heading
+from .tables.column_names import RELATION, end_columns, is_heading, matching_columns
 from .tables.column_roles import has_relation_between
 from .tables.delimited import guess_delimiter, named_delimiter, split_cells, split_evenly, split_lines
 from .tables.rows import Rows, is_filled
@@ -39,7 +39,7 @@ def _first_rows(source: Source) -> list[list[str]]:
 def _is_header(cells: list[str]) -> bool:
     """Return whether a line is a header. The format has none, but some programs write one."""
     ends = end_columns(cells)
-    return len(cells) == 3 and ends == (0, 2) and fitting(cells, RELATION) == [1]
+    return len(cells) == 3 and ends == (0, 2) and matching_columns(cells, RELATION) == [1]
 
 
 def _has_columns(links: list[list[str]]) -> bool:

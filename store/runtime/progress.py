@@ -10,6 +10,6 @@ def silent(stage: str, done: float) -> None:
     """Report nothing."""
 
 
-def portion(progress: Progress, start: float, end: float) -> Progress:
+def step_progress(progress: Progress, start: float, end: float) -> Progress:
     """Return the progress callback for one step, which takes the whole job from ``start`` to ``end``."""
     return lambda stage, done: progress(stage, start + (end - start) * done)

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Bools, Ints, contiguous, in_order, pc, to_numpy
-from ..text.type_inference import settled
+from ..arrays import Bools, Ints, contiguous, pc, sorted_ranks, to_numpy
+from ..text.type_inference import with_final_type
 
 _types = pa.types
 _SEPARATOR = "\x1f"
@@ -16,7 +16,7 @@ _SEPARATOR = "\x1f"
 def distinct_names(
     names: Iterable[str], taken: Iterable[str] = (), fold: Callable[[str], str] = str.lower
 ) -> list[str]:
-    """Make names unique by adding ``_2``, ``_3``, ... to those that repeat or are ``taken``.
+    """Make names unique by adding ``_2``, ``_3``, ... to those that repeat or are ``take_rows``.
 
     Names are compared after ``fold``, which by default ignores case, as SQL does.
     """
@@ -32,7 +32,7 @@ def distinct_names(
     return result
 
 
-def matches(text: pa.Array, wanted: str) -> Bools:
+def equals_text(text: pa.Array, wanted: str) -> Bools:
     """Return a mask of the cells that equal ``wanted``. Nulls do not."""
     return to_numpy(pc.fill_null(pc.equal(text, wanted), False))
 
@@ -57,7 +57,7 @@ def as_lists(items: pa.Array, lengths: Ints, missing: Bools) -> pa.Array:
     return pa.ListArray.from_arrays(pa.array(offsets), items, mask=pa.array(missing))
 
 
-def storable(column: pa.Array | pa.ChunkedArray) -> pa.Array:
+def to_storable(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     """Convert a column to a type that is stored: boolean, int64, float64, text, date, time, or a list of those.
 
     Anything else becomes JSON text.
@@ -65,11 +65,11 @@ def storable(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     column = contiguous(column)
     kind = column.type
     if _types.is_dictionary(kind):
-        return storable(column.dictionary).take(column.indices)
+        return to_storable(column.dictionary).take(column.indices)
     if kind in (pa.string(), pa.bool_(), pa.int64(), pa.float64(), pa.date32(), pa.null()):
         return column
     if _types.is_list(kind) or _types.is_large_list(kind) or _types.is_fixed_size_list(kind):
-        items = storable(column.flatten())
+        items = to_storable(column.flatten())
         if not _types.is_list(items.type):
             return with_items(column, items.cast(pa.string()) if items.type == pa.null() else items)
     try:
@@ -139,7 +139,7 @@ def _convert(column: pa.Array, kind: pa.DataType) -> pa.Array:
     return as_lists(_convert(column.drop_null(), kind.value_type), (~missing).astype(np.int32), missing)
 
 
-def stacked(
+def stack_tables(
     parts: Sequence[tuple[pa.Table | None, int]], warnings: list[str] | None = None
 ) -> dict[str, pa.ChunkedArray]:
     """Concatenate tables, matching their columns by name, and give each column its final type.
@@ -151,13 +151,13 @@ def stacked(
     result = {}
     for name in dict.fromkeys(name for columns in named for name in columns):
         chunks = [
-            storable(columns[name]) if name in columns else pa.nulls(count)
+            to_storable(columns[name]) if name in columns else pa.nulls(count)
             for columns, (_, count) in zip(named, parts, strict=True)
         ]
         kind = common_type(
             [chunk.type for chunk in chunks if chunk.null_count < len(chunk)] or [chunk.type for chunk in chunks]
         )
-        column = settled(
+        column = with_final_type(
             pa.chunked_array([_convert(chunk, kind) for chunk in chunks], kind),
             fields[name],
             [] if warnings is None else warnings,
@@ -167,7 +167,7 @@ def stacked(
     return result
 
 
-def taken(column: pa.Array | pa.ChunkedArray, rows: Ints) -> pa.Array:
+def take_rows(column: pa.Array | pa.ChunkedArray, rows: Ints) -> pa.Array:
     """Return the values at the given rows, with null for the row -1."""
     if column.type == pa.string() and column.nbytes >= 1 << 31:  # Too much text for one array of the usual type.
         column = column.cast(pa.large_string())
@@ -179,10 +179,10 @@ def ranks(column: pa.Array) -> Ints:
     if _types.is_list(column.type):
         column = _list_as_text(column, _SEPARATOR)
     coded = pc.dictionary_encode(column, null_encoding="encode")
-    return in_order(coded.dictionary)[0][to_numpy(coded.indices)]
+    return sorted_ranks(coded.dictionary)[0][to_numpy(coded.indices)]
 
 
-def by_owner(
+def one_value_per_owner(
     column: pa.Array | pa.ChunkedArray, owner: Ints, owners: int, *, least: bool = False
 ) -> tuple[pa.Array, int]:
     """Reduce a column to one value for each node or edge, and count those that had several different values.
@@ -194,15 +194,15 @@ def by_owner(
     rows = np.flatnonzero((owner >= 0) & to_numpy(column.is_valid()))
     counts = np.bincount(owner[rows], minlength=owners)
     if counts.max(initial=0) > 1:
-        rank = ranks(taken(column, rows))
+        rank = ranks(take_rows(column, rows))
         rows = rows[np.unique(owner[rows] * np.int64(rank.max() + 1) + rank, return_index=True)[1]]
         counts = np.bincount(owner[rows], minlength=owners)
     several = int((counts > 1).sum())
     if least or not several:
         chosen = np.full(owners, -1)
         chosen[owner[rows[::-1]]] = rows[::-1]
-        return taken(column, chosen), several
-    values = taken(column, rows)
+        return take_rows(column, chosen), several
+    values = take_rows(column, rows)
     if values.type == pa.float64():
         total = np.bincount(owner[rows], to_numpy(values), owners)
         return pa.array(total / np.maximum(counts, 1), mask=counts == 0), several

@@ -63,7 +63,7 @@ def sealed_connection(folder: Path, memory_bytes: int) -> duckdb.DuckDBPyConnect
     )
 
 
-def answer(connection: duckdb.DuckDBPyConnection, query: str, most_rows: int, most_bytes: int) -> pa.Table:
+def execute_query(connection: duckdb.DuckDBPyConnection, query: str, most_rows: int, most_bytes: int) -> pa.Table:
     """Run a query, and return its result with columns of numbers, booleans or text.
 
     A result with more than ``most_rows`` rows or ``most_bytes`` bytes is truncated, and its metadata says so.
@@ -125,7 +125,7 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     try:
         connection = sealed_connection(Path(request["store"]), request["memory_bytes"] * 3 // 4)
-        table = answer(connection, request["query"], request["rows"], request["result_bytes"])
+        table = execute_query(connection, request["query"], request["rows"], request["result_bytes"])
     except Exception as error:
         table = pa.table({}, metadata={ERROR: _error_message(error).encode(errors="replace")})
     with output, pa.ipc.new_stream(output, table.schema) as stream:

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock
 
-from ..arrays import repeated
+from ..arrays import constant_column
 from ..errors import FabricmapError
 from ..runtime.permissions import check_change
 from .garbage_collection import DATA, delete, table_files, unused_files
@@ -52,7 +52,7 @@ class Commit:
 
     def _write(self, name: str, table: pa.Table, keys: dict[str, str]) -> TableFile:
         for position, (column, text) in enumerate(keys.items()):
-            table = table.add_column(position, column, repeated(text, len(table)))
+            table = table.add_column(position, column, constant_column(text, len(table)))
         relative = f"{DATA}/{name}-{new_version()}.parquet"
         integers = [field.name for field in table.schema if pa.types.is_signed_integer(field.type)]
         encoding: dict[str, Any] = {

@@ -96,7 +96,7 @@ def to_numbers(text: pa.Array, decimal: str | None) -> tuple[pa.Array, int | Non
     return (text, wrong) if wrong >= 0 else (text.cast(pa.float64()), None)
 
 
-def inferred(text: pa.Array | pa.ChunkedArray, decimal: str | None = None) -> pa.Array | pa.ChunkedArray:
+def infer_type(text: pa.Array | pa.ChunkedArray, decimal: str | None = None) -> pa.Array | pa.ChunkedArray:
     """Convert a column to booleans, integers or floats if all its values are such, or else return it as it is."""
     coded = contiguous(pc.dictionary_encode(text))
     present = _without_missing(coded.dictionary)
@@ -118,12 +118,12 @@ def inferred(text: pa.Array | pa.ChunkedArray, decimal: str | None = None) -> pa
     return text
 
 
-def untyped(name: str, decimal: str | None = None) -> pa.Field:
+def untyped_field(name: str, decimal: str | None = None) -> pa.Field:
     """Return the field for a text column whose type is to be inferred once all its batches have been read."""
     return pa.field(name, pa.string(), metadata={_UNTYPED: decimal or ""})
 
 
-def settled(
+def with_final_type(
     column: pa.Array | pa.ChunkedArray, field: pa.Field, warnings: list[str]
 ) -> pa.Array | pa.ChunkedArray | None:
     """Give a complete column its final type, which is inferred if its field asks for that.
@@ -135,7 +135,7 @@ def settled(
         return column
     if column.null_count == len(column):
         return None
-    result = inferred(column, marks[_UNTYPED].decode() or None)
+    result = infer_type(column, marks[_UNTYPED].decode() or None)
     if result.type == pa.string() and _any(column[:1000], r"^[-+−]?[0-9]+[.,][0-9]+$"):
         present = _without_missing(contiguous(column.drop_null()[:100_000])).drop_null()
         others = present.filter(pc.invert(pc.match_substring_regex(present, _POINT)))

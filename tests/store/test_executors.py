@@ -66,10 +66,13 @@ def test_a_batch_is_the_same_though_a_worker_is_killed_in_its_commit(store, twin
 
 def test_a_worker_that_lacks_the_store_or_the_version_says_so(store, twin, running, tmp_path, monkeypatch):
     address = (running if running.living() else running.with_two_workers()).address
-    with executors.workers(tmp_path / "unshared", address) as spread, pytest.raises(FabricmapError, match="same path"):
+    with (
+        executors.task_runner(tmp_path / "unshared", address) as spread,
+        pytest.raises(FabricmapError, match="same path"),
+    ):
         list(spread(abs, [1]))
     monkeypatch.setattr(executors, "version", lambda name: "99")
-    with executors.workers(store.path, address) as spread, pytest.raises(FabricmapError, match="not 99"):
+    with executors.task_runner(store.path, address) as spread, pytest.raises(FabricmapError, match="not 99"):
         list(spread(abs, [1]))
 
 
@@ -83,7 +86,7 @@ def test_losing_the_scheduler_is_an_error_and_no_hang(store, twin, tmp_path):
     with (
         dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
         pytest.raises(FabricmapError, match="scheduler was lost"),
-        executors.workers(store.path, cluster.address) as spread,
+        executors.task_runner(store.path, cluster.address) as spread,
     ):
         list(spread(abs, tasks()))
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fabricmap.store.builder.graph_builder import BuiltNetwork, build
+from fabricmap.store.builder.graph_builder import BuiltNetwork, build_network
 from fabricmap.store.readers.base import ReadOptions
 from fabricmap.store.readers.detect import is_network, read_source, read_value
 from fabricmap.store.readers.streams.source import open_source
@@ -56,7 +56,7 @@ class Read:
 def read_file(location, encoding=None, member=None, **options):
     report, options = IngestReport(), ReadOptions(**options)
     with open_source(location, encoding, member=member, prefer=is_network) as source:
-        return Read(build(read_source(source, options, report), options, report), report)
+        return Read(build_network(read_source(source, options, report), options, report), report)
 
 
 def read_content(folder, content, name="network.txt", **options):
@@ -67,7 +67,7 @@ def read_content(folder, content, name="network.txt", **options):
 
 def read_frame(frame, **options):
     report, options = IngestReport(), ReadOptions(**options)
-    return Read(build(read_value(frame, options, report), options, report), report)
+    return Read(build_network(read_value(frame, options, report), options, report), report)
 
 
 def workbook(sheets):

@@ -48,12 +48,12 @@ class Fabric:
 
         def read() -> "Fabric":
             fabric = cls.read(network, layout, shadows)
-            mmap_cache.complete(
+            mmap_cache.fill_cached_properties(
                 fabric, *filter(None, [fabric.zones, fabric.wedges, *(bands.runs for bands in fabric.bands)])
             )
             return fabric
 
-        return mmap_cache.mapped(
+        return mmap_cache.load_or_make(
             network, layout.version, "shadows" if shadows else "links", read, (cls, Runs, Bands, Overview)
         )
 

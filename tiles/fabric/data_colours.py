@@ -123,7 +123,7 @@ class DataColours:
         if is_outlined:
             shape, x, y, column, _, side = glyphs
             inner = Glyphs(shape[square], x[square], y[square], column[square], row, side - 1.4 * ratio)
-            yield inner, np.where(lacks & nodes.is_hollow, palettes.PAPER, rows.at(row))
+            yield inner, np.where(lacks & nodes.is_hollow, palettes.BACKGROUND, rows.at(row))
 
     def _with_shadows(self, kind: Ints, colours: Floats) -> LineColours:
         shadows = palettes.on_background(colours, SHADOW_WEIGHT)

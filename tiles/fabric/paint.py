@@ -40,7 +40,7 @@ def paint(
         _draw_links(canvas, fabric, frame, line_style.link_colours(), line_style.links.width, line_style.links.nearness)
         _draw_glyphs(canvas, fabric, frame, LINK_COLOURS, min(2 * line_style.links.nearness, 1.0))
     if chosen is not None:
-        blend_colour(canvas, palettes.PAPER, palettes.DIMMING)
+        blend_colour(canvas, palettes.BACKGROUND, palettes.DIMMING)
         _highlight(canvas, fabric, frame, line_style, *chosen)
     return canvas
 
@@ -75,7 +75,7 @@ def _draw_density(
     )
     half_strength_share = LineStyle.half_strength_share(frame, fabric.rows)
     ends = np.ascontiguousarray((found.ends / (found.ends + np.float32(half_strength_share))).T)
-    background, dark = np.array([palettes.PAPER, palettes.FAR_ENDS], np.float32)
+    background, dark = np.array([palettes.BACKGROUND, palettes.FAR_ENDS], np.float32)
     _blend_density(
         canvas,
         shade(depth, palettes.DENSITY),

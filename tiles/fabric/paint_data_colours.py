@@ -40,7 +40,7 @@ def paint_data_colours(
     if chosen is None:
         return
     rows, columns = chosen
-    blend_colour(canvas, palettes.PAPER, palettes.DIMMING)
+    blend_colour(canvas, palettes.BACKGROUND, palettes.DIMMING)
     _draw_rows(
         canvas, data_colours.selected_rows, data_colours, frame, max(line_style.rows.width, frame.ratio), 1.0, rows
     )

@@ -17,7 +17,7 @@ from ...store.network.node_lookup import NodeList, NodeLookup
 from ...store.network.selection import NOTHING, Selection
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.runtime.atomic_write import atomic_write
-from ...store.runtime.progress import Progress, portion, silent
+from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
 from ..geometry import Axis, Box, Frame
@@ -119,7 +119,7 @@ def render(
     else:
         frame = box_frame(scene, Box(*map(float, box)), width, chosen, selection, height=height, ratio=text_scale)
     with atomic_write(path) as file:
-        _write(file, scene, frame, chosen, selection, format, legend, portion(progress, 0.2, 1.0))
+        _write(file, scene, frame, chosen, selection, format, legend, step_progress(progress, 0.2, 1.0))
     progress("Done", 1.0)
 
 
@@ -192,7 +192,7 @@ def _write(
     from .vector import write_vector
 
     shapes = scene.shapes(frame, style, selection)
-    content = _raster(scene, frame, style, selection, portion(progress, 0, 0.6)) if shapes is None else shapes
+    content = _raster(scene, frame, style, selection, step_progress(progress, 0, 0.6)) if shapes is None else shapes
     progress("Writing", 0.6)
     write_vector(file, format, frame, content, placed, legend)
 

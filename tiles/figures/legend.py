@@ -133,7 +133,7 @@ def _swatch(kind: str, colours: Floats) -> Iterator[SwatchPolygon]:
         circle = _circle()
         yield circle * 6 + (12, 0), colour
         if kind == "ring":
-            yield circle * 4 + (12, 0), np.array(palettes.PAPER, float)
+            yield circle * 4 + (12, 0), np.array(palettes.BACKGROUND, float)
     else:
         yield _box(8, -4, 16, 4) if kind == "square" else _box(2, -6, 22, 6), colour
 

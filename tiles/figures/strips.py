@@ -41,14 +41,14 @@ def legend_strips(legend: LegendLayout, width: int) -> Iterator[Image.Image]:
     if not legend.height:
         return
     factor = _SUPERSAMPLING if legend.ratio < _SUPERSAMPLING else 1
-    image = Image.new("RGB", (legend.width * factor, legend.height * factor), palettes.PAPER)
+    image = Image.new("RGB", (legend.width * factor, legend.height * factor), palettes.BACKGROUND)
     for swatch in legend.swatches:
         corners = (swatch.points[0] * factor - 0.5).ravel().tolist()
         ImageDraw.Draw(image).polygon(corners, palettes.css(np.ravel(swatch.colours)))
     image = image.reduce(factor)
     draw_labels(image, legend.texts, legend.ratio)
     for top, y in _chunks(Axis(1, 0, legend.height), _STRIP // width):
-        strip = Image.new("RGB", (width, y.size), palettes.PAPER)
+        strip = Image.new("RGB", (width, y.size), palettes.BACKGROUND)
         strip.paste(image, (0, -top))
         yield strip
 

@@ -57,7 +57,7 @@ def write_vector(
     with _SETTINGS_LOCK, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         # An SVG viewer finds such letters in another font.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = Figure((width * points / 72, height * points / 72), 72, facecolor=palettes.css(palettes.PAPER))
+        figure = Figure((width * points / 72, height * points / 72), 72, facecolor=palettes.css(palettes.BACKGROUND))
         to_page = Affine2D().scale(points, -points).translate(0, height * points)
         under = Affine2D().translate(0, frame.y.size) + to_page
         view = Bbox.from_bounds(0, legend.height * points, width * points, frame.y.size * points)
@@ -71,7 +71,7 @@ def write_vector(
             artist.set_clip_box(view)
         # An outline would turn the letters into curves, so the halo is a pale box.
         halos = Polygons(
-            rectangles(np.array([label.box for label in labels], float).reshape(-1, 4)), palettes.PAPER, 0.7
+            rectangles(np.array([label.box for label in labels], float).reshape(-1, 4)), palettes.BACKGROUND, 0.7
         )
         layers = {
             "map": (lines, to_page),

@@ -82,7 +82,7 @@ def apply_encoding(snapshot: NetworkSnapshot, detail: LevelsOfDetail, encoding: 
 def _regions_of(detail: LevelsOfDetail, categorical: CategoricalColours, apart: bool = False) -> Regions:
     node, category = categorical.variable.members
     here = mask(detail.nodes, len(categorical.code))[node]
-    palette = categorical.palette[categorical.hue[:-1]]
+    palette = categorical.palette[categorical.palette_index[:-1]]
     return Regions.of(detail.geometry.points, node[here], category[here], categorical.variable.names, palette, apart)
 
 

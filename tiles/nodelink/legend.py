@@ -41,7 +41,7 @@ def edge_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, near: bool) 
     if not len(relations):
         return []
     if not near:
-        ramp = (palettes.css(palettes.PAPER), *edge_colour)
+        ramp = (palettes.css(palettes.BACKGROUND), *edge_colour)
         return colouring.edge_legend or [LegendEntry("ramp", "Edges", ramp, ("few", "many"))]
     by_relation = colouring.encoding.edge_by == "relation"
     entries = [*colouring.edge_legend, LegendEntry("heading", "Edges")]

@@ -74,13 +74,13 @@ class LevelsOfDetail:
         def without_graph() -> "LevelsOfDetail":
             """Leave the graph out, as it has a file of its own, and its labels can change while the layout stays."""
             detail = read()
-            mmap_cache.complete(detail, detail.geometry)
+            mmap_cache.fill_cached_properties(detail, detail.geometry)
             del vars(detail.geometry)["graph"], vars(detail.geometry)["widest_label"]
             return detail
 
         if not mmap_cache.is_large(network):
             return read()
-        detail = mmap_cache.mapped(
+        detail = mmap_cache.load_or_make(
             network, layout.version, "detail", without_graph, (cls, NodeLinkGeometry, Points, SpatialIndex)
         )
         vars(detail.geometry)["graph"] = graph

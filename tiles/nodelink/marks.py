@@ -131,10 +131,10 @@ class Marks:
         colours = colouring.colours[node] if pies is None else pies.colours[pies.starts[node] + np.maximum(wedge, 0)]
         radii, is_rim = self.radii(node), wedge < 0
         if colouring.hollow is None:
-            colours[is_rim] = palettes.PAPER
+            colours[is_rim] = palettes.BACKGROUND
             radii[is_rim] += self._rim
         else:
-            colours[colouring.hollow[node]] = palettes.PAPER
+            colours[colouring.hollow[node]] = palettes.BACKGROUND
             colours[is_rim] = np.where(colouring.hollow[nodes, None], palettes.UNCOLOURED, palettes.OUTLINE)
             radii[is_rim] += 0.7 * self._rim
         turns = None

@@ -104,7 +104,7 @@ class NodeLinkScene(Scene):
         paint(canvas, self._similarity_shapes(frame, style))
         paint(canvas, marks.drawing())
         if highlight:
-            blend_colour(canvas, palettes.PAPER, palettes.DIMMING)
+            blend_colour(canvas, palettes.BACKGROUND, palettes.DIMMING)
             paint(canvas, highlight.drawing())
         return canvas
 

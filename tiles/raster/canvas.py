@@ -22,7 +22,7 @@ _SHADES = 1024
 def blank(frame: Frame) -> Floats:
     """Return a canvas of a frame's size, filled with the background colour."""
     canvas = np.empty((frame.y.size, frame.x.size, 3), np.float32)
-    canvas[:] = np.tile(np.array(palettes.PAPER, np.float32), (frame.x.size, 1))
+    canvas[:] = np.tile(np.array(palettes.BACKGROUND, np.float32), (frame.x.size, 1))
     return canvas
 
 

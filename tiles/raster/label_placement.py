@@ -134,7 +134,7 @@ def draw_labels(image: Image.Image, placed: Iterable[PlacedLabel], ratio: float)
     halo = round(GAP * ratio)
     for label, text, box in placed:
         along, across = (int(box.height), int(box.width)) if label.upright else (int(box.width), int(box.height))
-        for colour, stroke in ((palettes.css(palettes.PAPER), halo), (label.colour, 0)):
+        for colour, stroke in ((palettes.css(palettes.BACKGROUND), halo), (label.colour, 0)):
             stencil = Image.new("L", (along + 2 * halo, across + 2 * halo))
             font = _font(label.size * ratio, label.bold)
             ImageDraw.Draw(stencil).text((halo, halo + across // 2), text, 255, font, "lm", stroke_width=stroke)

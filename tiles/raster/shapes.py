@@ -10,7 +10,7 @@ import numpy as np
 
 from ...store.arrays import Floats
 from ..geometry import Frame
-from ..styling.palettes import DIMMING, PAPER, Colour
+from ..styling.palettes import BACKGROUND, DIMMING, Colour
 
 MOST_SHAPES = 100_000
 """With more shapes than this an editor or a PDF reader crawls, so the map is embedded as a raster image."""
@@ -58,7 +58,7 @@ def rectangles(boxes: Floats) -> Floats:
 
 def dimming_layer(frame: Frame) -> Polygons:
     """Return a translucent rectangle over the whole frame, which dims what was drawn before it."""
-    return Polygons(rectangles(np.array([[0.0, 0, frame.x.size, frame.y.size]])), PAPER, DIMMING)
+    return Polygons(rectangles(np.array([[0.0, 0, frame.x.size, frame.y.size]])), BACKGROUND, DIMMING)
 
 
 Drawing = list[Strokes | Polygons | Discs]

@@ -15,7 +15,7 @@ from ...store.runtime.progress import Progress
 from ...store.text.interfaces import option_text
 from ..geometry import Tile
 from .tileset import Tileset
-from .zoom_levels import TileBlock, deepest, layers
+from .zoom_levels import TileBlock, greatest_depth, layers_at_depth
 
 _USUAL_TILES, _USUAL_BYTES = 10_000, 100_000_000
 """By default a layout gets the greatest depth within these limits. Hosts of static sites limit both."""
@@ -71,8 +71,8 @@ class CostEstimator:
     def costs(self, tileset: Tileset) -> Iterator[SeedingCost]:
         """Yield the cumulative cost of each depth that can be asked for."""
         scene, drawn, tiles, size = tileset.scene, 0, 0.0, 0.0
-        for depth in range(deepest(scene) + 1):
-            found = layers(scene, depth)
+        for depth in range(greatest_depth(scene) + 1):
+            found = layers_at_depth(scene, depth)
             count = sum(layer.size for layer in found)
             if (drawn := drawn + count) > _MOST_DRAWN:
                 return
@@ -96,8 +96,10 @@ class CostEstimator:
             raise FabricmapError(f"the depth cannot be {depth}: it counts zoom levels from 0")
         scene = tileset.scene
         # The very deepest level only enlarges the one before it.
-        goal = max(deepest(scene) - 1, 0) if depth is None else min(depth, deepest(scene))
-        found = [[layer for step in range(last + 1) for layer in layers(scene, step)] for last in range(goal + 1)]
+        goal = max(greatest_depth(scene) - 1, 0) if depth is None else min(depth, greatest_depth(scene))
+        found = [
+            [layer for step in range(last + 1) for layer in layers_at_depth(scene, step)] for last in range(goal + 1)
+        ]
         most = _USUAL_DRAWN if depth is None else _MOST_DRAWN
         reachable = sum(sum(layer.size for layer in upper) <= most for upper in found) - 1
         if depth is not None and reachable < goal:
@@ -107,7 +109,7 @@ class CostEstimator:
         *_, chosen = next(costs), *takewhile(lambda cost: depth is not None or cost.is_within_default_limits, costs)
         return SeedingPlan(tileset, chosen, found[chosen.depth])
 
-    def orders(
+    def plans(
         self, tilesets: Sequence[Tileset], depth: int | None, folder: Path, announce: Callable[[str], object]
     ) -> list[SeedingPlan]:
         """Plan each tileset, announce its cost, and refuse if the disk of ``folder`` has no room for them all."""
@@ -121,7 +123,7 @@ class CostEstimator:
         return plans
 
 
-def counting(plans: Sequence[SeedingPlan], progress: Progress) -> Callable[[TileBlock], None]:
+def progress_counter(plans: Sequence[SeedingPlan], progress: Progress) -> Callable[[TileBlock], None]:
     """Return a function that reports progress when it is called with each finished block."""
     total, done = sum(layer.size for plan in plans for layer in plan.layers), 0
     progress("Drawing tiles", 0.0)

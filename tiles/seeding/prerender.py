@@ -6,12 +6,12 @@ from typing import Unpack
 import pyarrow as pa
 
 from ...store.errors import FabricmapError
-from ...store.executors import workers
+from ...store.executors import task_runner
 from ...store.runtime.progress import Progress, silent
 from ...store.store import Store
 from ..raster.png import to_png
 from ..styling.style import Style, StyleOptions, documents_style
-from .estimate import CostEstimator, cost_table, counting
+from .estimate import CostEstimator, cost_table, progress_counter
 from .tileset import Tileset, tilesets_of
 from .zoom_levels import TileBlock
 
@@ -76,9 +76,9 @@ def prerender(
     with tilesets_of(store, network, layouts, Style.of(style, labels=False), ratio) as tilesets:
         if dry_run:
             return cost_table([cost for tileset in tilesets for cost in estimator.costs(tileset)])
-        with workers(store.path, scheduler) as run_tasks:
-            plans = estimator.orders(tilesets, depth, store.path, announce)
-            count, costs = counting(plans, progress), []
+        with task_runner(store.path, scheduler) as run_tasks:
+            plans = estimator.plans(tilesets, depth, store.path, announce)
+            count, costs = progress_counter(plans, progress), []
             for plan in plans:
                 tileset, total = plan.tileset, 0
                 tileset.tile_service.drop_outdated_tiles(tileset.snapshot, tileset.layout)

@@ -62,12 +62,12 @@ class TileBlock(NamedTuple):
         return Frame(replace(first.x, size=TILE * len(self.x)), replace(first.y, size=TILE * len(self.y)))
 
 
-def deepest(scene: Scene) -> int:
+def greatest_depth(scene: Scene) -> int:
     """Return the greatest depth that a scene has."""
     return max(scene.pyramid, key=lambda levels: levels.span).deepest
 
 
-def layers(scene: Scene, depth: int) -> list[TileBlock]:
+def layers_at_depth(scene: Scene, depth: int) -> list[TileBlock]:
     """Return all the tiles that the map may ask for, as one layer for each pair of levels that is new at this depth."""
     (x, y), extent = scene.pyramid, scene.extent
     pairs = _level_pairs(scene, depth).difference(*(_level_pairs(scene, shallower) for shallower in range(depth)))

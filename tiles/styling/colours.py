@@ -96,7 +96,7 @@ class CategoricalColours(Colours):
     """The colours of a categorical variable."""
 
     variable: Categories
-    hue: Ints
+    palette_index: Ints
     """Each category's index into the palette. A last entry serves the category -1, which means none."""
     named: int
     """How many of the categories have a colour to themselves."""
@@ -122,7 +122,7 @@ class CategoricalColours(Colours):
 
     def css(self, category: int) -> str:
         """Return a category's colour as ``#rrggbb``."""
-        return palettes.css(self.palette[self.hue[category]])
+        return palettes.css(self.palette[self.palette_index[category]])
 
     @cached_property
     def pies(self) -> Pies | None:
@@ -132,7 +132,7 @@ class CategoricalColours(Colours):
         (item, category), lacking = self.variable.several, np.flatnonzero(self.variable.first < 0)
         kept = (np.diff(item, prepend=-1) != 0) | (np.diff(np.minimum(category, self.named), prepend=-1) != 0)
         item, category = np.append(item[kept], lacking), np.append(category[kept], np.full(len(lacking), -1))
-        wedges = self.hue[category[np.argsort(item, kind="stable")]]
+        wedges = self.palette_index[category[np.argsort(item, kind="stable")]]
         return Pies(group_starts(item.astype(np.int32), len(self.code)), self.palette[wedges])
 
     def _legend(self, swatch: Swatch, shown: Bools | None) -> list[LegendEntry]:

@@ -19,8 +19,8 @@ from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.variables import (
     ATTRIBUTE,
+    ItemKind,
     Numbers,
-    Of,
     attribute_forms,
     read_trust,
     read_variable,
@@ -74,7 +74,7 @@ class FieldSpec(NamedTuple):
         return ":".join(filter(None, (self.scale, limits, self.source)))
 
 
-def checked(snapshot: NetworkSnapshot, field: str, text: str) -> FieldSpec:
+def checked_field_spec(snapshot: NetworkSnapshot, field: str, text: str) -> FieldSpec:
     """Parse a field's value, and check that its source exists.
 
     ``attribute:`` is put before a bare name that is none of the field's words.
@@ -82,7 +82,7 @@ def checked(snapshot: NetworkSnapshot, field: str, text: str) -> FieldSpec:
     by = FieldSpec.read(text)
     if not text or by.source in WORDS[field] or (field == "colour" and by.source.startswith(GROUPS)):
         return by
-    of: Of = "edge" if field == "edge_colour" else "node"
+    of: ItemKind = "edge" if field == "edge_colour" else "node"
     name, known = by.source.removeprefix(ATTRIBUTE), attribute_forms(snapshot, of)
     if name not in known:
         cause = f"{field.replace('_', ' ')} must be one of {', '.join(WORDS[field])} or an attribute"
@@ -92,7 +92,9 @@ def checked(snapshot: NetworkSnapshot, field: str, text: str) -> FieldSpec:
 
 def canonical(snapshot: NetworkSnapshot, style: Style) -> Style:
     """Spell a style's attributes as the dashboard does, so that the same picture has one key in a cache."""
-    spelled = {field: str(checked(snapshot, field, text)) for field in WORDS if (text := getattr(style, field))}
+    spelled = {
+        field: str(checked_field_spec(snapshot, field, text)) for field in WORDS if (text := getattr(style, field))
+    }
     return replace(style, **spelled) if spelled else style
 
 
@@ -192,7 +194,7 @@ class _EncodingCache:
 
         def cache_key(field: str, text: str, default: str) -> tuple[FieldSpec, str, str]:
             """Return a field's cache key: its spec, and the layout's version and the classes if it depends on them."""
-            by = checked(snapshot, field, text)
+            by = checked_field_spec(snapshot, field, text)
             if not by.source or (by.source in CONDITIONAL_WORDS and by.source not in allowed):
                 by = FieldSpec("", default)
             if by.source == "class":

@@ -8,7 +8,7 @@ from ...store.arrays import Floats
 
 Colour = tuple[int, int, int]
 
-PAPER: Colour = (255, 255, 255)
+BACKGROUND: Colour = (255, 255, 255)
 TEXT: Colour = (24, 32, 48)
 FAINT_TEXT: Colour = (84, 94, 112)
 ACCENT: Colour = (226, 74, 20)
@@ -99,7 +99,7 @@ def blend(stops: Sequence[str], steps: int) -> Floats:
 
 def on_background(colours: Floats, opacity: float) -> Floats:
     """Return the solid colours that look the same as these do at an opacity over the background."""
-    return PAPER + (colours - PAPER) * opacity
+    return BACKGROUND + (colours - BACKGROUND) * opacity
 
 
 def as_text(colour: Colour | Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from ....store.arrays import Floats, Ints
-from ....store.runtime.progress import Progress, portion
+from ....store.runtime.progress import Progress, step_progress
 from ...graph.adjacency import Adjacency, members_of
 
 Draw = Callable[[Adjacency, Progress], Floats]
@@ -43,7 +43,7 @@ def draw_components(adjacency: Adjacency, component: Ints, draw: Draw, progress:
         small = len(members) <= _REMEMBERED
         shape = tuple(it.tobytes() for it in (part.starts, part.neighbours, part.weights) if small)
         if shape not in known or not small:
-            drawn = draw(part, portion(progress, done / len(larger), (done + len(members)) / len(larger)))
+            drawn = draw(part, step_progress(progress, done / len(larger), (done + len(members)) / len(larger)))
             known[shape] = unit_edges(part, _lengthwise(drawn.astype(np.float64)))
         points[larger[members]] = known[shape]
         done += len(members)

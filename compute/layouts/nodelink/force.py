@@ -15,7 +15,7 @@ from numba import njit
 
 from ....store.arrays import Floats, Ints
 from ....store.graph import Graph
-from ....store.runtime.progress import Progress, portion
+from ....store.runtime.progress import Progress, step_progress
 from ...graph.adjacency import Adjacency
 from ...graph.distances import BATCH, hops_from
 from ...parameters import option
@@ -53,7 +53,7 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     def draw(part: Adjacency, progress: Progress) -> Floats:
         return _draw(part, parameters.iterations, np.random.default_rng(context.seed), progress)
 
-    points = draw_packed(spring_weights(graph, parameters.weighted), draw, portion(context.progress, 0, DRAWN))
+    points = draw_packed(spring_weights(graph, parameters.weighted), draw, step_progress(context.progress, 0, DRAWN))
     return node_link_layout(graph, points, context)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ....store.graph import Graph
-from ....store.runtime.progress import portion
+from ....store.runtime.progress import step_progress
 from ...parameters import option
 from ..context import LayoutContext, LayoutResult
 from ..forces.packing import pack
@@ -21,6 +21,6 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     pulls = spring_weights(graph, parameters.weighted)
     component = pulls.components()
     points = spring_components(
-        pulls, component, parameters.iterations, context.seed, portion(context.progress, 0, DRAWN)
+        pulls, component, parameters.iterations, context.seed, step_progress(context.progress, 0, DRAWN)
     )
     return node_link_layout(graph, pack(pulls, points, component), context)

@@ -12,7 +12,7 @@ import numpy as np
 from ....store.arrays import Floats, Ints
 from ....store.graph import Graph
 from ....store.network.term_matrix import load_terms
-from ....store.runtime.progress import portion
+from ....store.runtime.progress import step_progress
 from ....store.schema.groups import LayoutComponents
 from ...parameters import option
 from ..context import LayoutContext, LayoutResult
@@ -57,10 +57,10 @@ def arrange(
     rng = np.random.default_rng(context.seed)
     pulls = spring_weights(graph, parameters.weighted)
     component = pulls.components()
-    points = spring_components(pulls, component, ITERATIONS, context.seed, portion(context.progress, 0.05, 0.3))
+    points = spring_components(pulls, component, ITERATIONS, context.seed, step_progress(context.progress, 0.05, 0.3))
     count = int(component.max()) + 1
     pegs, landmarks = representatives(component, rng), _anchors(count, count, rng)
-    linkage = link(dissimilarity, pegs, component, landmarks, portion(context.progress, 0.3, 0.5))
+    linkage = link(dissimilarity, pegs, component, landmarks, step_progress(context.progress, 0.3, 0.5))
     names = most_specific_terms(load_terms(context.network, parameters.source) if context.network else None, component)
     components = LayoutComponents(component, *names, linkage.similar, linkage.similarity)
     if count == 1:

@@ -20,7 +20,7 @@ from ....store.arrays import Floats, Ints
 from ....store.components import largest_first
 from ....store.errors import FabricmapError
 from ....store.graph import Graph
-from ....store.runtime.progress import Progress, portion
+from ....store.runtime.progress import Progress, step_progress
 from ....store.schema.groups import NodeClass, class_tables, memberships
 from ...graph.adjacency import Adjacency
 from ...parameters import option
@@ -84,12 +84,12 @@ def arrange(graph: Graph, classes: list[NodeClass], parameters: Parameters, cont
     inside, aside = np.flatnonzero(guided), np.flatnonzero(~guided)
     points, part = np.empty((graph.node_count, 2)), np.zeros(graph.node_count, np.int32)
     core = pulls.induced(inside)
-    rng, progress = np.random.default_rng(context.seed), portion(context.progress, 0.05, 0.8)
+    rng, progress = np.random.default_rng(context.seed), step_progress(context.progress, 0.05, 0.8)
     points[inside] = _PROMINENCE * unit_edges(
         core, _three_phases(core, np.searchsorted(inside, member), index, parameters, rng, progress)
     )
     if len(aside):
-        others, progress = largest_first(component[aside]), portion(context.progress, 0.8, DRAWN)
+        others, progress = largest_first(component[aside]), step_progress(context.progress, 0.8, DRAWN)
         points[aside] = spring_components(pulls.induced(aside), others, ITERATIONS, context.seed, progress)
         part[aside] = others + 1
     return pack(pulls, points, part)
@@ -114,11 +114,11 @@ def _three_phases(
 
     points = random_start(count + classes, rng)
     points = _relax(
-        springs, points, repulsion, parameters.first_iterations, len(points), rng, portion(progress, 0, 0.4)
+        springs, points, repulsion, parameters.first_iterations, len(points), rng, step_progress(progress, 0, 0.4)
     )
     points[count:] = spread_classes(points[:count], points[count:], parameters.inter_group_distance)
     free = count if parameters.class_nodes == "fixed" else len(points)
-    points = _relax(springs, points, repulsion, parameters.final_iterations, free, rng, portion(progress, 0.4, 1))
+    points = _relax(springs, points, repulsion, parameters.final_iterations, free, rng, step_progress(progress, 0.4, 1))
     points = points[:count]
     if count > 2:
         points = remove_overlaps(points, float(np.quantile(KDTree(points).query(points, 2)[0][:, 1], 0.75)))

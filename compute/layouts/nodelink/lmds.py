@@ -18,7 +18,7 @@ from numba import njit
 from ....store.arrays import Floats, Ints
 from ....store.errors import FabricmapError
 from ....store.graph import Graph
-from ....store.runtime.progress import Progress, portion
+from ....store.runtime.progress import Progress, step_progress
 from ...graph.adjacency import Adjacency
 from ...graph.distances import BATCH, distances_from, with_lengths
 from ...parameters import option
@@ -60,7 +60,7 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     def draw(part: Adjacency, progress: Progress) -> Floats:
         return _best_run(part, parameters, context.seed, progress)
 
-    points = draw_packed(with_lengths(graph, parameters.lengths), draw, portion(context.progress, 0, DRAWN))
+    points = draw_packed(with_lengths(graph, parameters.lengths), draw, step_progress(context.progress, 0, DRAWN))
     lengths = "inverse" if parameters.lengths == "hops" else parameters.lengths
     return node_link_layout(graph, points, context, lengths=lengths)
 
@@ -70,7 +70,7 @@ def _best_run(lengths: Adjacency, parameters: Parameters, seed: int, progress: P
     count, balance = lengths.node_count, parameters.lambda_
     held = np.random.default_rng(seed).permutation(count)[: max(MATRIX_CELLS // count, _LEAST_HELD)].astype(np.int32)
     ks = sorted({min(k, len(held) - 1) for k in parameters.k})
-    distances, radii = _distances(lengths, held, ks, portion(progress, 0, 0.2))
+    distances, radii = _distances(lengths, held, ks, step_progress(progress, 0, 0.2))
     judged = slice(max(_JUDGED_CELLS // count, BATCH))
     sizes = neighbourhood_sizes(lengths)[held[judged]]
     rounds = int(np.clip(min(_MOVES // distances.size, 15 * count), *_ROUNDS))

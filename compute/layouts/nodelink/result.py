@@ -5,7 +5,7 @@ import pyarrow as pa
 from ....store.arrays import Floats
 from ....store.graph import Graph
 from ....store.network.term_matrix import load_terms
-from ....store.runtime.progress import portion
+from ....store.runtime.progress import step_progress
 from ....store.schema.positions import Positions
 from ...graph.distances import Lengths
 from ..context import LayoutContext, LayoutResult
@@ -29,6 +29,6 @@ def node_link_layout(
     """Without a ``dissimilarity``, the correlation is with the annotations that the network has now, if any."""
     if dissimilarity is None and context.network is not None and (terms := load_terms(context.network)):
         dissimilarity = by_terms(terms)
-    quality = assess(graph, points, lengths, dissimilarity, portion(context.progress, DRAWN, 1.0))
+    quality = assess(graph, points, lengths, dissimilarity, step_progress(context.progress, DRAWN, 1.0))
     positions = Positions(points[:, 0].copy(), points[:, 1].copy())
     return LayoutResult(positions.to_tables() | quality.to_tables() | (tables or {}), quality.summary(), uses)

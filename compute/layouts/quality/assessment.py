@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from ....store.arrays import Floats, Ints
 from ....store.graph import Graph
-from ....store.runtime.progress import Progress, portion, silent
+from ....store.runtime.progress import Progress, silent, step_progress
 from ....store.schema.quality import HIGHER_IS_BETTER, Measure, Quality
 from ...graph.adjacency import Adjacency
 from ...graph.distances import BATCH, Lengths, distances_from, hops_from, is_uniform, with_lengths
@@ -43,7 +43,9 @@ def assess(
     measures = {"crossings": count_crossings(points, *edge_ends(adjacency), np.random.default_rng(0))}
     if len(linked):
         sources = _sample(linked, EXACT_PAIRS // graph.node_count, _LEAST_SAMPLE)
-        scores = _score(adjacency, points, sources, hops_from, adjacency.degree, BATCH, portion(progress, 0.2, 0.7))
+        scores = _score(
+            adjacency, points, sources, hops_from, adjacency.degree, BATCH, step_progress(progress, 0.2, 0.7)
+        )
         exact = len(sources) == len(linked)
         measures |= _means(scores, exact, "trustworthiness", "continuity", "np2")
         measures["stress"] = Measure(scores.stress(), exact)
@@ -55,7 +57,7 @@ def assess(
         steps = len(adjacency.neighbours) + 32 * graph.node_count
         sources = _sample(linked, EXACT_STEPS // steps, _LEAST_WEIGHTED_SAMPLE)
         sizes = neighbourhood_sizes(adjacency)
-        scores = _score(adjacency, points, sources, distances_from, sizes, 8, portion(progress, 0.7, 1.0))
+        scores = _score(adjacency, points, sources, distances_from, sizes, 8, step_progress(progress, 0.7, 1.0))
         means = _means(scores, len(sources) == len(linked), "trustworthiness", "continuity")
         measures |= {f"weighted_{name}": it for name, it in means.items()}
     if dissimilarity is not None and (correlation := correlate(points, dissimilarity)):

@@ -15,7 +15,7 @@ from ...text.messages import examples
 from ...text.normalise import folded, is_among
 from ...text.type_inference import is_missing, is_number
 from ..streams.source import Source
-from ..tables.column_names import is_heading, plain
+from ..tables.column_names import is_heading, normalised_heading
 from ..tables.table import Table, open_table
 from .base import AnnotationBatch, AnnotationOptions
 from .term_cells import GO_ID, CellSplitter
@@ -119,7 +119,7 @@ def _open(source: Source, options: AnnotationOptions, report: AnnotationReport) 
         top = open_table(source, bare, ReaderNotes()).sample[:1]
         first = table.headings if table.has_header else table.sample[0]
         has_node = any(folded(cell) in options.words and not is_heading(cell) for cell in first)
-        has_heading = any(rule.fullmatch(plain(cell)) for cell in first for rule in _TERM_HEADINGS)
+        has_heading = any(rule.fullmatch(normalised_heading(cell)) for cell in first for rule in _TERM_HEADINGS)
         if top != table.sample[:1] and any(_is_annotation(row, options) for row in top):
             table_options = bare
         elif table.has_header and (any(map(GO_ID.search, first)) or (has_node and not has_heading)):
@@ -207,7 +207,7 @@ def _term_columns(table: Table, options: AnnotationOptions, gene: int) -> list[i
             if len(chosen) == 1 or (chosen and not any(map(table.is_numeric, chosen))):
                 return chosen
     for rule in _TERM_HEADINGS:
-        if chosen := [index for index in candidates if rule.fullmatch(plain(table.headings[index]))]:
+        if chosen := [index for index in candidates if rule.fullmatch(normalised_heading(table.headings[index]))]:
             if len(chosen) == 1:
                 return chosen
             break
@@ -215,7 +215,9 @@ def _term_columns(table: Table, options: AnnotationOptions, gene: int) -> list[i
     candidates = [
         index for index in candidates if table.values(index) and _fraction_where(table, index, _is_fraction) < 0.5
     ]
-    candidates = [index for index in candidates if not _GENE_HEADING.fullmatch(plain(table.headings[index]))]
+    candidates = [
+        index for index in candidates if not _GENE_HEADING.fullmatch(normalised_heading(table.headings[index]))
+    ]
     chosen = [index for index in candidates if not table.is_numeric(index)] or candidates
     if len(chosen) != 1:
         cure = f"Choose one with {option_text('term_column')}: {', '.join(table.names[:20])}."
@@ -235,6 +237,8 @@ def _other_columns(table: Table, profiles: dict[int, _ColumnProfile], gene: int,
         others["qualifier"] = negating[0]
     for role, rule in _OTHER_HEADINGS.items():
         for index in reversed(candidates):
-            if rule.fullmatch(plain(table.headings[index])) and (len(terms) == 1 or role in ("evidence", "qualifier")):
+            if rule.fullmatch(normalised_heading(table.headings[index])) and (
+                len(terms) == 1 or role in ("evidence", "qualifier")
+            ):
                 others[role] = index
     return others

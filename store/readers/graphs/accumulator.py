@@ -24,7 +24,7 @@ from .attribute_values import (
     to_real,
     to_text,
 )
-from .node_names import are_counters, told_apart
+from .node_names import are_counters, disambiguate_names
 
 MAX_CELLS = 500_000_000
 """The limit on attributes times nodes or edges. A small file could otherwise ask for a vast, empty table."""
@@ -177,7 +177,7 @@ class GraphAccumulator:
             break
 
     def _names(self, identifiers: list[str], given: list[str | None]) -> list[str]:
-        names = told_apart(identifiers, given)
+        names = disambiguate_names(identifiers, given)
         if changed := [name for name, stated in zip(names, given, strict=True) if name != stated]:
             self.warn(
                 f"{len(changed):,} nodes share a name or have none, so their identifiers tell them apart,"

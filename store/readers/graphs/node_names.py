@@ -16,7 +16,7 @@ def are_counters(identifiers: Sequence[str]) -> bool:
     return counted.issuperset(identifiers) or all(_COUNTER.fullmatch(identifier) for identifier in identifiers)
 
 
-def told_apart(identifiers: Sequence[str], given: Sequence[str | None]) -> list[str]:
+def disambiguate_names(identifiers: Sequence[str], given: Sequence[str | None]) -> list[str]:
     """Return a distinct name for each node, so that nodes which a file keeps apart stay apart.
 
     A shared name gets the node's identifier added in brackets, and a node without a name is named by its identifier.

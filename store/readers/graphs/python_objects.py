@@ -11,7 +11,7 @@ import pyarrow as pa
 from ...errors import FabricmapError
 from ...reports import IngestReport
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from ..tables.matrix import cells_of_edges
+from ..tables.matrix import select_edge_cells
 from .accumulator import GraphAccumulator, IdentifierKind
 
 
@@ -87,7 +87,7 @@ def _from_matrix(
     matrix.eliminate_zeros()
     cells = matrix.tocoo()
     values = cells.data.astype(np.float64)
-    kept, directed = cells_of_edges(cells.row, cells.col, values, size, options, report)
+    kept, directed = select_edge_cells(cells.row, cells.col, values, size, options, report)
     weight = None if matrix.dtype.kind == "b" else pa.array(values[kept])
     source, target = names.take(cells.row[kept]), names.take(cells.col[kept])
     return iter([NodeBatch(names), EdgeBatch(source, target, None, pa.array(np.full(len(source), directed)), weight)])

@@ -13,7 +13,7 @@ from ...errors import FabricmapError
 from ..streams.source import HEAD_BYTES, Source
 
 MAX_DEPTH = 200
-MAX_WHOLE = 1 << 30
+MAX_IN_MEMORY_CHARS = 1 << 30
 """The limit on characters in a JSON or GML file, which is parsed in memory."""
 MAX_XML_VALUE = 1 << 26
 """The limit on characters between one XML tag and the next."""
@@ -48,8 +48,8 @@ def whole_text(source: Source) -> str:
         while part := file.read(_CHUNK):
             parts.append(part)
             length += len(part)
-            if length > MAX_WHOLE:
-                cause = f"the file is over this format's limit of {MAX_WHOLE >> 30} GiB"
+            if length > MAX_IN_MEMORY_CHARS:
+                cause = f"the file is over this format's limit of {MAX_IN_MEMORY_CHARS >> 30} GiB"
                 raise FabricmapError(cause, file=source.name, cure="Save the network as a table or as GraphML.")
     return "".join(parts)
 

@@ -47,7 +47,7 @@ _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e)[^/]*$)|/$",
 
 
 @contextmanager
-def damage_explained(name: str) -> Iterator[None]:
+def explain_read_errors(name: str) -> Iterator[None]:
     """Turn the errors of reading or decompressing the file ``name`` into a ``FabricmapError``."""
     try:
         yield
@@ -76,7 +76,7 @@ def is_zip(start: bytes) -> bool:
     return start.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def are_of_workbook(members: list[str]) -> bool:
+def is_workbook_archive(members: list[str]) -> bool:
     """Return whether a zip archive with these members is a workbook of Excel or LibreOffice."""
     return any(member.startswith("xl/workbook.") for member in members) or {"mimetype", "content.xml"} <= set(members)
 
@@ -114,7 +114,7 @@ class DecompressedStream(io.RawIOBase):
     def __init__(self, path: Path, layers: tuple[Unpack, ...], name: str, on_progress: Callable[[float], None]) -> None:
         self._open = ExitStack()
         self._name, self._on_progress, self._count = name, on_progress, 0
-        with damage_explained(name):
+        with explain_read_errors(name):
             self._size = path.stat().st_size
             self._file = self._open.enter_context(path.open("rb"))
             self._stream: IO[bytes] = self._file
@@ -125,7 +125,7 @@ class DecompressedStream(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        with damage_explained(self._name):
+        with explain_read_errors(self._name):
             block = self._stream.read(len(buffer))
         buffer[: len(block)] = block
         self._count += len(block)

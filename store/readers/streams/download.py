@@ -35,7 +35,7 @@ def spool(stream: IO[bytes], path: Path, name: str) -> int:
 
 def too_large(name: str) -> FabricmapError:
     """Make the error for content that exceeds ``limits.MAX_BYTES``."""
-    return FabricmapError(f"the content is larger than the limit of {limits.size(limits.MAX_BYTES)}", file=name)
+    return FabricmapError(f"the content is larger than the limit of {limits.format_size(limits.MAX_BYTES)}", file=name)
 
 
 def download(url: str, path: Path) -> str | None:

@@ -21,6 +21,6 @@ MAX_EDGES = 1_000_000_000
 """The number of edges. Together with their shadows they must be numbered in 32 bits."""
 
 
-def size(count: int) -> str:
+def format_size(count: int) -> str:
     """Format a number of bytes in whole gigabytes or megabytes."""
     return f"{count >> 30} GB" if count >= 1 << 30 else f"{count >> 20} MB"

@@ -53,7 +53,7 @@ class Source:
         self.guesses: list[str] = []
         self.warnings: list[str] = []
         """These and the guesses say what unpacking and decoding assumed. They are complete once all has been read."""
-        self.advanced: Callable[[float], None] = lambda fraction: None
+        self.on_progress: Callable[[float], None] = lambda fraction: None
         """A callback for progress, which is given the fraction of the file that has been read."""
 
     def bytes(self) -> IO[builtins.bytes]:
@@ -78,7 +78,7 @@ class Source:
                 raise FabricmapError(cause, file=self.name, line=line + block.count(b"\n", 0, zero), cure=cure)
             end = block.rfind(b"\n") + 1
             if len(rest) + (block.find(b"\n") if end else len(block)) > limits.MAX_LINE_BYTES:
-                cause = f"the line is longer than the limit of {limits.size(limits.MAX_LINE_BYTES)}"
+                cause = f"the line is longer than the limit of {limits.format_size(limits.MAX_LINE_BYTES)}"
                 raise FabricmapError(cause, file=self.name, line=line)
             if end:
                 yield line, rest + block[:end]
@@ -113,7 +113,7 @@ class Source:
         if not self._layers:
             return self._path
         path = self._temp_dir / uuid.uuid4().hex
-        with self.bytes() as stream, compression.damage_explained(self.name):
+        with self.bytes() as stream, compression.explain_read_errors(self.name):
             spool(stream, path, self.name)
         return path
 
@@ -125,7 +125,7 @@ class Source:
         """Report progress only when it passes the furthest point, since a file's start is read several times."""
         if fraction > self._furthest:
             self._furthest = fraction
-            self.advanced(fraction)
+            self.on_progress(fraction)
 
     def _warn(self, text: str) -> None:
         if text not in self.warnings:
@@ -135,7 +135,7 @@ class Source:
         """Return the source that lies inside all layers of compression."""
         unpack = compression.compression_of(self.start)
         members = self._members() if compression.is_zip(self.start) else None
-        if unpack is None and (members is None or compression.are_of_workbook(members)):
+        if unpack is None and (members is None or compression.is_workbook_archive(members)):
             compression.refuse_unsupported_archive(self.start, self.name)
             return self
         if depth == limits.MAX_WRAPPINGS:
@@ -178,7 +178,7 @@ class Source:
         return chosen
 
     def _members(self) -> list[str]:
-        with compression.damage_explained(self.name), zipfile.ZipFile(self.path) as archive:
+        with compression.explain_read_errors(self.name), zipfile.ZipFile(self.path) as archive:
             return archive.namelist()
 
 
@@ -204,7 +204,7 @@ def open_source(
     encoding = None if encoding is None else check_encoding(encoding)
     with TempDir() as folder:
         path, name, file_name = folder / "input", os.fspath(location), file_name_of(location)
-        with compression.damage_explained(name):
+        with compression.explain_read_errors(name):
             if is_url(location):
                 file_name, name = download(name, path) or file_name, public_part(name)
             elif location == STANDARD_INPUT:

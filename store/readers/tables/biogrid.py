@@ -8,11 +8,11 @@ import pyarrow as pa
 from ...arrays import pc
 from ...errors import FabricmapError
 from ...reports import IngestReport
-from ...text.type_inference import untyped
+from ...text.type_inference import untyped_field
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from .column_names import plain
+from .column_names import normalised_heading
 from .column_roles import ROLES, chosen_roles
-from .edge_list import EdgeConverter, first_occurrences, split_lists, without
+from .edge_list import EdgeConverter, first_occurrences, marker_as_null, split_lists
 from .rows import EvenRows, Rows
 from .table import Table, TableFormat
 
@@ -39,11 +39,13 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         "relation": table.position("Experimental System Type"),
     } | given
     node_columns = [
-        index for index, heading in enumerate(table.headings) if plain(heading).endswith(("interactora", "interactorb"))
+        index
+        for index, heading in enumerate(table.headings)
+        if normalised_heading(heading).endswith(("interactora", "interactorb"))
     ]
     converter = EdgeConverter(table, roles, node_columns)
     for batch in table.batches():
-        rows = EvenRows([without(batch.text(index), "-") for index in range(table.width)], batch.lines)
+        rows = EvenRows([marker_as_null(batch.text(index), "-") for index in range(table.width)], batch.lines)
         columns = list(rows.columns)
         for side, role in zip("AB", ROLES, strict=False):
             index = roles[role] or 0
@@ -67,7 +69,7 @@ def _nodes(table: Table, rows: Rows, names: pa.Array, side: str) -> NodeBatch:
         return _cells(table, rows, stem, side).take(first)
 
     attributes = pa.table(
-        [cells(stem) for stem in _ATTRIBUTES], schema=pa.schema([untyped(stem) for stem in _ATTRIBUTES])
+        [cells(stem) for stem in _ATTRIBUTES], schema=pa.schema([untyped_field(stem) for stem in _ATTRIBUTES])
     )
     aliases = split_lists(*map(cells, _ALIASES))
     return NodeBatch(names.take(first), cells("Official Symbol"), aliases, attributes, if_linked=True)

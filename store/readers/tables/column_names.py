@@ -65,20 +65,20 @@ _OTHER_WORDS = re.compile(
 )
 
 
-def plain(name: str) -> str:
+def normalised_heading(name: str) -> str:
     """Normalise a column's name: fold its case, and drop spaces and punctuation."""
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
-def fitting(names: Sequence[str], rules: Sequence[re.Pattern[str]]) -> list[int]:
+def matching_columns(names: Sequence[str], rules: Sequence[re.Pattern[str]]) -> list[int]:
     """Return the indices of the names that match any of the rules, with the matches of earlier rules first."""
-    words = [plain(name) for name in names]
+    words = [normalised_heading(name) for name in names]
     return list(dict.fromkeys(index for rule in rules for index, word in enumerate(words) if rule.fullmatch(word)))
 
 
 def is_heading(cell: str) -> bool:
     """Return whether a cell is a word that people put above a column. A short one, such as RHO or w, may be a gene."""
-    word = plain(cell)
+    word = normalised_heading(cell)
     known = (*WEIGHT, *RELATION, *NAME, *LABEL, *ALIASES, _OTHER_WORDS)
     is_word = len(word) > 3 or word in ("id", "orf") or (len(word) == 3 and cell.islower())
     return is_word and any(rule.fullmatch(word) for rule in known)
@@ -89,7 +89,7 @@ def end_columns(names: Sequence[str], *, any_stem: bool = False) -> tuple[int, i
 
     ``Gene 1`` and ``Gene 2`` are such names. With ``any_stem``, so are ``STITCH 1`` and ``STITCH 2``.
     """
-    words = [plain(name) for name in names[:200]]
+    words = [normalised_heading(name) for name in names[:200]]
     for patterns in _PAIRS:
         # The shortest name wins, so that `source` is taken before `source_name`.
         one, other = (
@@ -101,7 +101,7 @@ def end_columns(names: Sequence[str], *, any_stem: bool = False) -> tuple[int, i
         for first, second in _NUMBERED:
             stem = word.removesuffix(first)
             if stem != word and stem + second in words and stem + chr(ord(second) + 1) not in words:
-                is_other_role = fitting([stem], WEIGHT + RELATION)
+                is_other_role = matching_columns([stem], WEIGHT + RELATION)
                 if _NODE_WORDS.search(stem) or (any_stem and stem and not is_other_role):
                     return index, words.index(stem + second)
     return None

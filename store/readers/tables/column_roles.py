@@ -6,7 +6,17 @@ from collections.abc import Mapping, Sequence
 from ...errors import FabricmapError
 from ...text.interfaces import by_interface, option_text
 from ...text.type_inference import is_number
-from .column_names import DIRECTED, EDGE_KEY, NOT_RELATION, NOT_WEIGHT, RELATION, WEIGHT, end_columns, fitting, plain
+from .column_names import (
+    DIRECTED,
+    EDGE_KEY,
+    NOT_RELATION,
+    NOT_WEIGHT,
+    RELATION,
+    WEIGHT,
+    end_columns,
+    matching_columns,
+    normalised_heading,
+)
 from .table import Table
 
 ROLES = ("source", "target", "relation", "directed", "weight")
@@ -76,7 +86,7 @@ def guess_roles(table: Table, given: Roles) -> Roles:
             free.remove(candidates[0])
 
     def named(rules: Sequence[re.Pattern[str]]) -> list[int]:
-        return [index for index in fitting(table.headings, rules) if index in free]
+        return [index for index in matching_columns(table.headings, rules) if index in free]
 
     ends = end_columns(table.headings, any_stem=True)
     if ends is None or any(_holds_fractions(table, index) for index in ends if end_columns(table.headings) != ends):
@@ -103,13 +113,20 @@ def guess_roles(table: Table, given: Roles) -> Roles:
         take("relation", [index for index in unknown if index not in numeric and _repeats(table, index)])
         return roles
     is_only_other = len(unknown) == 1 and not roles.keys() - given.keys() - set(ROLES[:2])
-    numeric = [index for index in numeric if not NOT_WEIGHT.fullmatch(plain(table.headings[index]))]
+    numeric = [index for index in numeric if not NOT_WEIGHT.fullmatch(normalised_heading(table.headings[index]))]
     take(
         "weight",
-        [index for index in numeric if is_only_other or re.search("weight|score", plain(table.headings[index]))],
+        [
+            index
+            for index in numeric
+            if is_only_other or re.search("weight|score", normalised_heading(table.headings[index]))
+        ],
     )
     if is_only_other and not table.is_numeric(unknown[0]) and len(table.sample) >= 10 and _repeats(table, unknown[0]):
-        take("relation", [index for index in unknown if not NOT_RELATION.search(plain(table.headings[index]))])
+        take(
+            "relation",
+            [index for index in unknown if not NOT_RELATION.search(normalised_heading(table.headings[index]))],
+        )
     return roles
 
 
@@ -131,7 +148,7 @@ def _is_direction(table: Table, index: int) -> bool:
     Its name is not enough: Gephi's ``Type`` does if it holds Directed, and a ``direction`` may hold up or down.
     """
     values = [value.lower() for value in table.values(index)]
-    if plain(table.headings[index]).endswith("directed"):
+    if normalised_heading(table.headings[index]).endswith("directed"):
         return sum(value in DIRECTIONS for value in values) * 2 >= len(values)
     return sum(value in ("directed", "undirected", "mutual") for value in values) * 2 > len(values)
 
@@ -139,7 +156,11 @@ def _is_direction(table: Table, index: int) -> bool:
 def _guess_ends_from_values(table: Table, free: list[int], wanted: int) -> list[int]:
     """Choose ``wanted`` of the ``free`` columns as the edges' ends, by their values. Refuse a table of nodes."""
     free = [index for index in free if table.values(index) or table.headings[index]]
-    if len(free) > 2 and EDGE_KEY.fullmatch(plain(table.headings[free[0]])) and not _holds_fractions(table, free[2]):
+    if (
+        len(free) > 2
+        and EDGE_KEY.fullmatch(normalised_heading(table.headings[free[0]]))
+        and not _holds_fractions(table, free[2])
+    ):
         keys = table.values(free[0])
         free = (
             free[1:]

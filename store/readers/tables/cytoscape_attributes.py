@@ -8,7 +8,7 @@ import pyarrow as pa
 from ...arrays import contiguous, pc, to_numpy
 from ...errors import FabricmapError
 from ...schema.columns import empty_as_null, with_items
-from ...text.type_inference import inferred
+from ...text.type_inference import infer_type
 from ..streams.source import Source
 from .delimited import split_lines
 
@@ -42,7 +42,7 @@ def read(source: Source) -> tuple[str, pa.Array, pa.Array]:
     keys, values = (empty_as_null(pc.utf8_trim_whitespace(pc.struct_field(parts, group))) for group in ("key", "value"))
 
     def typed(text: pa.Array) -> pa.Array:
-        column = text if title["kind"] == "String" else contiguous(inferred(text))
+        column = text if title["kind"] == "String" else contiguous(infer_type(text))
         is_real = title["kind"] in ("Double", "Float") and column.type == pa.int64()
         return column.cast(pa.float64(), safe=False) if is_real else column
 

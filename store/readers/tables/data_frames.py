@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ...errors import FabricmapError
-from ...schema.columns import as_text, storable
+from ...schema.columns import as_text, to_storable
 from ..streams import compression, limits
 from ..streams.source import Source
 from .rows import SAMPLE_CELLS, SAMPLE_ROWS, EvenRows, Grid, Rows, SampleRow
@@ -50,7 +50,7 @@ class TypedGrid(Grid):
                 batch.validate(full=True)
                 if len(batch):
                     yield EvenRows(
-                        [storable(batch.column(position)) for position in self._order], np.arange(len(batch)) + line
+                        [to_storable(batch.column(position)) for position in self._order], np.arange(len(batch)) + line
                     )
                 line += len(batch)
         except (OSError, pa.ArrowException) as error:
@@ -72,7 +72,7 @@ def parquet_grid(source: Source) -> Grid:
     def read(rows: int) -> Iterator[pa.RecordBatch]:
         with pq.ParquetFile(source.path, page_checksum_verification=True) as file:
             for number, batch in enumerate(file.iter_batches(rows)):
-                source.advanced(number * rows / max(file.metadata.num_rows, 1))
+                source.on_progress(number * rows / max(file.metadata.num_rows, 1))
                 yield batch
 
     try:

@@ -13,11 +13,11 @@ import pyarrow as pa
 from ...arrays import pc, to_numpy
 from ...errors import FabricmapError
 from ...reports import IngestReport
-from ...schema.columns import matches, with_items
+from ...schema.columns import equals_text, with_items
 from ...text.interfaces import by_interface, option_text, override_hint
 from ...text.type_inference import is_missing
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from .column_names import NAME, WEIGHT, end_columns, fitting
+from .column_names import NAME, WEIGHT, end_columns, matching_columns
 from .column_roles import DIRECTIONS, ROLES, Roles, attach_advice, chosen_roles, columns_option, guess_roles
 from .rows import SAMPLE_ROWS, Rows, is_filled
 from .table import Table, TableFormat
@@ -60,7 +60,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
 def _edge_rows(table: Table) -> Iterator[Rows]:
     """Yield the rows that hold edges. In Pathway Commons' extended SIF, a table of nodes follows them."""
     for rows in table.batches():
-        if table.headings[0] == "PARTICIPANT_A" and (second := matches(rows.text(1), "PARTICIPANT_TYPE")).any():
+        if table.headings[0] == "PARTICIPANT_A" and (second := equals_text(rows.text(1), "PARTICIPANT_TYPE")).any():
             line = rows.lines[second][0]
             table.warn(f"The table of nodes that starts on line {line} was left out.")
             yield rows.filter(rows.lines < line)
@@ -111,7 +111,7 @@ def _read_titles(table: Table, index: int, given: Roles) -> Iterator[EdgeBatch]:
 
 def _warn_of_doubtful_roles(table: Table, roles: Roles, given: Roles) -> None:
     """Warn where the sample suggests that a guessed role is wrong."""
-    scored = [index for index in fitting(table.headings, WEIGHT[:3]) if index not in roles.values()]
+    scored = [index for index in matching_columns(table.headings, WEIGHT[:3]) if index not in roles.values()]
     if "weight" not in roles and scored:
         table.warn(f"The column {table.names[scored[0]]} does not hold numbers, so the edges have no weights.")
     if not table.has_header and len({sum(map(bool, row)) for row in table.sample}) > 2:
@@ -130,7 +130,7 @@ def _check_for_node_table(table: Table, roles: Roles) -> None:
     if len(pairs) < 50 or len(firsts - others) < 0.99 * len(pairs):
         return
     is_matching = len(others) > len(pairs) / 2
-    if fitting(table.headings[:1], NAME) and (is_matching or table.width > 2):
+    if matching_columns(table.headings[:1], NAME) and (is_matching or table.width > 2):
         cure = f"{attach_advice()}. If it is a network, use {columns_option(source='COLUMN', target='COLUMN')}."
         raise FabricmapError("this looks like a table of nodes", file=table.file, cure=cure)
     if is_matching and len(table.sample) < SAMPLE_ROWS / 2:  # The start of a large network may look the same.
@@ -216,7 +216,7 @@ def split_lists(*columns: pa.Array, separator: str = r"\|") -> pa.Array:
     return with_items(lists, pc.utf8_trim_whitespace(lists.flatten()))
 
 
-def without(column: pa.Array, marker: str) -> pa.Array:
+def marker_as_null(column: pa.Array, marker: str) -> pa.Array:
     """Replace a database's own marker of an empty cell, such as ``-``, by null."""
     return pc.if_else(pc.equal(column, marker), pa.scalar(None, pa.string()), column)
 

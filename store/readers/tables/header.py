@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from ...text.type_inference import is_missing, is_number
-from .column_names import end_columns, is_heading, plain
+from .column_names import end_columns, is_heading, normalised_heading
 from .rows import SampleRow
 
 _MAX_PREAMBLE_ROWS = 40
@@ -40,7 +40,7 @@ def find_start(sample: list[SampleRow], header: bool | None, titles: bool) -> Ta
     rows = [row for row in sample if not row.is_comment]
     if not rows:
         return TableStart(None, [])
-    if sample[0].is_comment and plain(" ".join(sample[0].cells)).startswith("matrixmarket"):
+    if sample[0].is_comment and normalised_heading(" ".join(sample[0].cells)).startswith("matrixmarket"):
         return TableStart(None, rows[1:], rows[:1])  # Its first row is the matrix's size.
     if header is not False and (comment := _commented_header(sample, titles)):
         below = [row for row in rows if row.number > comment.number]

@@ -15,7 +15,7 @@ from ...reports import IngestReport, ReaderNotes
 from ...text.interfaces import option_text
 from ...text.type_inference import is_missing, is_number
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from .column_names import end_columns, plain
+from .column_names import end_columns, normalised_heading
 from .table import Table, TableFormat
 
 _ROUNDING = 1e-6
@@ -38,7 +38,7 @@ def _normalised(name: str) -> str:
 
     R respells a column's name but not its row's: HLA-A as HLA.A, and 7157 as X7157. People change a header's case.
     """
-    return plain(re.sub(r"^X(?=[\d._])", "", name))
+    return normalised_heading(re.sub(r"^X(?=[\d._])", "", name))
 
 
 def _are_numbers(table: Table, first: int, share: float = 0.9) -> bool:
@@ -97,7 +97,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
     node_of_row, names = _match_rows_to_columns(row_names, names)
     if node_of_row is not None and len(names) == cells.height:
         source = node_of_row[cells.row]
-        keep, directed = cells_of_edges(source, cells.column, cells.value, len(names), options, report)
+        keep, directed = select_edge_cells(source, cells.column, cells.value, len(names), options, report)
         source, target, value = source[keep], cells.column[keep], cells.value[keep]
     elif options.format and not set(row_names) & set(names):
         report.guesses.append("The rows and the columns are different nodes, so the network is bipartite.")
@@ -109,7 +109,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         cure = f"Is the file cut short? {odd[0]!r} is in only one of them." if odd else "Is the file cut short?"
         raise FabricmapError(cause, file=table.file, cure=cure)
 
-    strong = options.is_strong(value)
+    strong = options.reaches_min_weight(value)
     if strong.sum() > max(len(names) ** 2 / 4, 1000) and not least:
         table.warn(f"Most pairs of nodes are linked. Keep only the strong links with {option_text('min_weight')}.")
     nodes = pa.array(names, pa.string())
@@ -144,7 +144,7 @@ def _match_rows_to_columns(rows: list[str], columns: list[str]) -> tuple[Ints | 
     return np.array([column_of[name] for name in rows], np.int32), columns
 
 
-def cells_of_edges(
+def select_edge_cells(
     row: Ints, column: Ints, value: Floats, size: int, options: ReadOptions, notes: ReaderNotes
 ) -> tuple[Bools, bool]:
     """Return which of a square matrix's filled cells are edges, and whether those edges are directed.
@@ -160,7 +160,7 @@ def cells_of_edges(
     if len(value):
         mirrored = np.asarray(csr_array((value, (row, column)), shape=(size, size))[column, row]).ravel()
         # A value at the very threshold may have lost its mirror image.
-        is_sure = options.is_strong(value)
+        is_sure = options.reaches_min_weight(value)
         is_symmetric = np.allclose(value[is_sure], mirrored[is_sure], rtol=_ROUNDING, atol=0)
     directed = not is_symmetric and bool(above.any() and below.any())
     shape = "symmetric" if is_symmetric else "neither symmetric nor triangular" if directed else "triangular"

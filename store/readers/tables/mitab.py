@@ -11,10 +11,10 @@ import pyarrow as pa
 from ...arrays import pc
 from ...errors import FabricmapError
 from ...reports import IngestReport
-from ...schema.columns import empty_as_null, matches, with_items
-from ...text.type_inference import untyped
+from ...schema.columns import empty_as_null, equals_text, with_items
+from ...text.type_inference import untyped_field
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from .edge_list import first_occurrences, without
+from .edge_list import first_occurrences, marker_as_null
 from .rows import Rows
 from .table import Table, TableFormat
 
@@ -70,14 +70,14 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
     negatives = 0
     for rows in table.batches():
         if has_later_columns:
-            is_negative = matches(pc.utf8_lower(rows.text(_NEGATIVE)), "true")
+            is_negative = equals_text(pc.utf8_lower(rows.text(_NEGATIVE)), "true")
             negatives += int(is_negative.sum())
             rows = rows.filter(~is_negative)
         ends = [_identifier(_cells(rows, _IDS + side)) for side in (0, 1)]
         yield from (_nodes(rows, ends[side], side) for side in (0, 1))
         effect = _remark(_cells(rows, _CAUSAL)) if has_later_columns and table.width == _CAUSAL + 1 else None
         relation = _remark(_cells(rows, _TYPE))
-        schema = pa.schema([untyped(name) for name in evidence.values()])
+        schema = pa.schema([untyped_field(name) for name in evidence.values()])
         yield EdgeBatch(
             ends[0],
             ends[1],
@@ -91,7 +91,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
 
 
 def _cells(rows: Rows, index: int) -> pa.Array:
-    return without(rows.text(index), "-")
+    return marker_as_null(rows.text(index), "-")
 
 
 def _extract(cells: pa.Array, pattern: str, group: str = "value") -> pa.Array:

@@ -14,13 +14,13 @@ import pyarrow as pa
 from ...arrays import Ints, pc
 from ...errors import FabricmapError
 from ...reports import IngestReport, ReaderNotes
-from ...schema.columns import as_text, distinct_names, matches
+from ...schema.columns import as_text, distinct_names, equals_text
 from ...text.interfaces import by_interface, option_text, override_hint
-from ...text.type_inference import guess_decimal, is_missing, is_number, to_numbers, untyped
+from ...text.type_inference import guess_decimal, is_missing, is_number, to_numbers, untyped_field
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from ..streams import limits
 from ..streams.source import Source
-from .column_names import INDEX, WEIGHT, end_columns, fitting, is_heading, plain
+from .column_names import INDEX, WEIGHT, end_columns, is_heading, matching_columns, normalised_heading
 from .data_frames import frame_grid, is_parquet, parquet_grid
 from .delimited import DELIMITERS, DelimitedGrid, named_delimiter
 from .header import TableStart, find_start
@@ -76,7 +76,7 @@ class Table:
         # A few rows that are longer than the header have a delimiter in a name, and must be refused.
         if self._grid.delimiter and sum(row.width > len(headings) for row in start.rows) * 2 <= len(start.rows):
             return headings
-        if self._grid.delimiter == "," and width > len(headings) and fitting(headings[-1:], WEIGHT):
+        if self._grid.delimiter == "," and width > len(headings) and matching_columns(headings[-1:], WEIGHT):
             longer = [
                 row.cells[len(headings) - 1 : len(headings) + 1] for row in start.rows if row.width > len(headings)
             ]
@@ -116,7 +116,11 @@ class Table:
             yield last
 
     def _without_totals(self, rows: Rows) -> Rows:
-        if self.is_typed or plain(rows.column(0)[-1].as_py() or "") not in ("total", "totals", "grandtotal"):
+        if self.is_typed or normalised_heading(rows.column(0)[-1].as_py() or "") not in (
+            "total",
+            "totals",
+            "grandtotal",
+        ):
             return rows
         others = rows.filter(rows.lines == rows.lines[-1]).cells(1)[0].drop_null().to_pylist()
         if len(self.sample) < 3 or not all(map(is_number, others)):
@@ -157,7 +161,7 @@ class Table:
         if self.is_typed or not any(self.headings):
             return rows
         for index in [position for position, heading in enumerate(self.headings) if heading][:5]:
-            same &= matches(rows.column(index), self.headings[index])
+            same &= equals_text(rows.column(index), self.headings[index])
             if not same.any():
                 return rows
         self.warn(f"Line {rows.lines[same][0]} repeats the header, and was left out.")
@@ -182,13 +186,16 @@ class Table:
         ):
             return False
         if self.has_header:
-            return INDEX.fullmatch(plain(self.headings[0])) is not None and len(set(values)) == len(values)
+            return INDEX.fullmatch(normalised_heading(self.headings[0])) is not None and len(set(values)) == len(values)
         counts = [int(value) for value in values] in (list(range(len(values))), list(range(1, len(values) + 1)))
         return counts and self.width > 2 and not self.is_numeric(1) and not self.is_numeric(2)
 
     def find(self, column: str | int) -> int:
         """Return the index of a column that the user gave by its name, or by its number from 1."""
-        for names, wanted in ((self.names, column), ([plain(name) for name in self.names], plain(str(column)))):
+        for names, wanted in (
+            (self.names, column),
+            ([normalised_heading(name) for name in self.names], normalised_heading(str(column))),
+        ):
             if isinstance(column, str) and wanted and wanted in names:
                 return names.index(str(wanted))
         if str(column).isdecimal() and 1 <= int(column) <= self.width:
@@ -198,11 +205,14 @@ class Table:
 
     def position(self, *headings: str) -> int | None:
         """Return the index of the first of these headings that the table has, ignoring case and punctuation."""
-        return next((self._positions[heading] for heading in map(plain, headings) if heading in self._positions), None)
+        return next(
+            (self._positions[heading] for heading in map(normalised_heading, headings) if heading in self._positions),
+            None,
+        )
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        return {plain(heading): index for index, heading in reversed(list(enumerate(self.headings)))}
+        return {normalised_heading(heading): index for index, heading in reversed(list(enumerate(self.headings)))}
 
     def numbers(self, cells: pa.Array, rows: Rows, row: Ints | None, cure: str) -> pa.Array:
         """Convert cells to finite floats, with null for a missing value. Refuse any other cell, advising ``cure``.
@@ -236,7 +246,7 @@ class Table:
         fields = [
             pa.field(self.names[index], column.type)
             if self.is_typed or index in self._start.text_columns
-            else untyped(self.names[index], self.decimal)
+            else untyped_field(self.names[index], self.decimal)
             for index, column in zip(indexes, columns, strict=True)
         ]
         return pa.Table.from_arrays(columns, schema=pa.schema(fields))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...reports import IngestReport
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_roles import ROLES, chosen_roles, guess_roles
-from .edge_list import EdgeConverter, first_occurrences, without
+from .edge_list import EdgeConverter, first_occurrences, marker_as_null
 from .table import Table, TableFormat
 
 
@@ -23,7 +23,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         for names, index in zip((edges.source, edges.target), labels, strict=True):
             if index is not None:
                 first = first_occurrences(names, rows.text(index))
-                yield NodeBatch(names.take(first), without(rows.text(index).take(first), "NA"), if_linked=True)
+                yield NodeBatch(names.take(first), marker_as_null(rows.text(index).take(first), "NA"), if_linked=True)
 
 
 FORMAT = TableFormat("wgcna", recognise, read)

@@ -65,7 +65,7 @@ def _check_size(source: Source) -> None:
         unpacked = sum(entry.file_size for entry in archive.infolist())
         compression.check_expansion(unpacked, source.path.stat().st_size, source.name)
         if unpacked > limits.MAX_WORKBOOK_BYTES:
-            cause = f"the workbook unpacks to more than the limit of {limits.size(limits.MAX_WORKBOOK_BYTES)}"
+            cause = f"the workbook unpacks to more than the limit of {limits.format_size(limits.MAX_WORKBOOK_BYTES)}"
             raise FabricmapError(cause, file=source.name, cure="Save the sheet as CSV.")
         for member in archive.namelist():
             height, letters, tail = 0, b"", b""

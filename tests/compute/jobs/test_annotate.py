@@ -4,7 +4,7 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.store import FabricmapError
-from fabricmap.store.network.autocomplete import complete
+from fabricmap.store.network.autocomplete import suggest_nodes
 from fabricmap.store.network.network import Network, Result
 from fabricmap.store.network.node_lookup import NodeLookup
 from fabricmap.store.network.snapshot import NetworkSnapshot
@@ -185,7 +185,7 @@ def test_a_genes_symbol_finds_its_node_unless_it_could_be_another(loci):
         [],
     ]
     assert [
-        (match["label"], match["also"]) for match in complete(NetworkSnapshot(Network.open(loci, "net")), "gal")
+        (match["label"], match["also"]) for match in suggest_nodes(NetworkSnapshot(Network.open(loci, "net")), "gal")
     ] == [("Y1", "GAL4")]
 
 

@@ -135,7 +135,7 @@ def test_the_tiles_are_the_dashboards_and_only_blank_ones_are_left_out(source, s
     for number, layout in enumerate(["fabric", "drawn"]):
         for tile in (
             tile
-            for layer in zoom_levels.layers(tile_service.scene(snapshot, layout, style), 3)
+            for layer in zoom_levels.layers_at_depth(tile_service.scene(snapshot, layout, style), 3)
             for tile in layer.tiles()
         ):
             live = np.asarray(Image.open(io.BytesIO(tile_service.tile(snapshot, layout, style, tile))))

@@ -19,7 +19,7 @@ from fabricmap.store import FabricmapError, Store
 from fabricmap.store.network.network import Network
 from fabricmap.store.schema.clusters import load_hierarchy
 from fabricmap.store.sql.sandbox import CUT, QueryLimits, QueryResult, run_query
-from fabricmap.store.sql.sandbox_worker import answer, sealed_connection
+from fabricmap.store.sql.sandbox_worker import execute_query, sealed_connection
 from support.graphs import store_graph
 from support.placed import store_drawing
 from support.terms import store_terms
@@ -49,7 +49,7 @@ def stocked(tmp_path_factory):
 def ask(stocked):
     """Without the process, which only adds the limits."""
     with sealed_connection(stocked.path, 10**9) as connection:
-        yield lambda query, rows=1000, size=10**8: answer(connection, query, rows, size)
+        yield lambda query, rows=1000, size=10**8: execute_query(connection, query, rows, size)
 
 
 def rows(table):

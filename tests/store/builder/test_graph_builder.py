@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fabricmap.store.builder import node_ids
-from fabricmap.store.builder.graph_builder import build
+from fabricmap.store.builder.graph_builder import build_network
 from fabricmap.store.readers.base import EdgeBatch, NodeBatch, ReadOptions
 from fabricmap.store.reports import IngestReport
 from support.ingesting import Read
@@ -33,7 +33,7 @@ def built(rows, batch=100, nodes=(), **options):
         *columns, note = (pa.array([row[at] for row in part], kind) for at, kind in enumerate(kinds))
         batches.append(EdgeBatch(*columns, pa.table({"note": note})))
     report = IngestReport()
-    return Read(build(batches, ReadOptions(**options), report), report)
+    return Read(build_network(batches, ReadOptions(**options), report), report)
 
 
 def stored_rows(read):
@@ -92,7 +92,7 @@ def test_the_minimum_weight_is_on_the_strength():
 def test_only_the_named_relations_are_directed():
     read = built([("a", "b", "pp"), ("b", "a", "pd")], directed=("pd", "PD"))
     assert [edge[2:4] for edge in read.edges] == [("pd", True), ("pp", False)]
-    assert "directed='PD': no edge" in read.notes
+    assert "no edge has the relation 'PD'" in read.notes
 
 
 def test_types_that_differ_between_batches_become_one():

@@ -1,6 +1,6 @@
 import pytest
 
-from fabricmap.store.executors import workers
+from fabricmap.store.executors import task_runner
 from fabricmap.store.text.interfaces import Page, Python, Terminal, command_text, option_text, speaking_to
 
 PAGE = Page({"min_weight": "Minimum weight"}, {"annotate": "Add data"}, {"edges": "edge list"})
@@ -32,5 +32,5 @@ def test_each_interface_spells_in_its_own_way(spell, python, terminal, page):
 
 
 def test_tasks_on_other_threads_speak_to_the_same_interface(tmp_path):
-    with speaking_to(Terminal()), workers(tmp_path, None) as run:
+    with speaking_to(Terminal()), task_runner(tmp_path, None) as run:
         assert dict(run(option_text, ["depth"])) == {"depth": "--depth"}

@@ -57,7 +57,7 @@ def test_what_is_kept_is_outside_the_caches_bound(tmp_path):
 
 def test_blocks_hold_each_tile_of_a_depth_once(store):
     scene = scene_of(store, "net", "fabric")
-    layers = [layer for depth in range(6) for layer in zoom_levels.layers(scene, depth)]
+    layers = [layer for depth in range(6) for layer in zoom_levels.layers_at_depth(scene, depth)]
     assert len({layer[:2] for layer in layers}) == len(layers)
     for layer in layers:
         assert sorted(tile for block in layer.blocks() for tile in block.tiles()) == sorted(layer.tiles())

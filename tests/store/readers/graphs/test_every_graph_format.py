@@ -151,7 +151,7 @@ def test_brackets_in_a_json_string_are_not_nesting(tmp_path):
 
 @pytest.mark.parametrize("name", ["gml", "cx2"])
 def test_a_file_too_large_to_parse_in_memory_is_refused(tmp_path, monkeypatch, name):
-    monkeypatch.setattr(xml_json, "MAX_WHOLE", 100)
+    monkeypatch.setattr(xml_json, "MAX_IN_MEMORY_CHARS", 100)
     with pytest.raises(FabricmapError, match="over this format's limit"):
         read_text(tmp_path, SAMPLES[name])
 
