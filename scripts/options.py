@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from ..compute.parameters import MAX_SEED, options_of
+from ..tiles.styling.style import STYLE_HELP
 
 if TYPE_CHECKING:
     from ..store.store import Store
@@ -100,35 +101,21 @@ namespace_weight_option = click.option(
     help="Count a namespace's terms more, less or (0) not at all. Repeatable.  [default: 1 for each]",
 )
 
+
+def _style_option(keyword: str, metavar: str = "") -> Callable[[F], F]:
+    """Make the option for a keyword of a style. Without a ``metavar`` it is a switch."""
+    kind: dict[str, Any] = {"metavar": metavar, "default": ""} if metavar else {"is_flag": True}
+    return click.option(f"--{keyword.replace('_', '-')}", help=STYLE_HELP[keyword][0], **kind)
+
+
 style_options = _combined(
-    click.option("--shadows", is_flag=True, help="Show a fabric's shadow links."),
-    click.option("--shading", is_flag=True, help="Shade a fabric's zones in turn."),
-    click.option(
-        "--colour",
-        metavar="BY",
-        default="",
-        help="Colour nodes by an attribute, or by cluster, component, class, trust, degree or none. Before any BY,"
-        " log:, linear: or categories: chooses the scale.",
-    ),
-    click.option(
-        "--size",
-        metavar="BY",
-        default="",
-        help="Size the nodes of a node-link layout by an attribute, or by degree, class or none.",
-    ),
-    click.option(
-        "--edge-colour",
-        metavar="BY",
-        default="",
-        help="Colour edges by an attribute, or by weight, relation, cluster or class.",
-    ),
-    click.option(
-        "--classes",
-        metavar="TERM[=RRGGBB],...",
-        default="",
-        help="Colour nodes by these terms: as pies on a node-link layout.",
-    ),
-    click.option("--similar", is_flag=True, help="Join the most similar components of a FragViz layout."),
+    _style_option("shadows"),
+    _style_option("shading"),
+    _style_option("colour", "BY"),
+    _style_option("size", "BY"),
+    _style_option("edge_colour", "BY"),
+    _style_option("classes", "TERM[=RRGGBB],..."),
+    _style_option("similar"),
 )
 
 tile_options = _combined(
