@@ -13,17 +13,24 @@ R = TypeVar("R")
 
 
 def core_count() -> int:
+    """Return the number of threads to use."""
     return vars(config)["NUMBA_NUM_THREADS"]
 
 
 @cache
 def _pool(process: int, threads: int) -> ThreadPoolExecutor:
-    """One for each process, since a forked child inherits the pool but not its threads."""
+    """Return the thread pool of a process.
+
+    A forked child needs its own, as it inherits the pool but not its threads.
+    """
     return ThreadPoolExecutor(threads, "fabricmap-layout")
 
 
 def map_in_threads(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
-    """``map`` on all cores. ``work`` must not spread work itself, or it would wait for its own thread."""
+    """Apply ``work`` to the items on all cores, and yield the results in order.
+
+    ``work`` must not spread work itself, or it would wait for its own thread.
+    """
     if len(items) == 1 or core_count() == 1:
         return map(work, items)
     return _pool(os.getpid(), core_count()).map(work, items)
@@ -35,8 +42,5 @@ def in_slices(kernel: Callable[..., None], count: int, least: int, *arguments: A
     if slices < 2:
         kernel(0, count, *arguments)
     else:
-        list(
-            map_in_threads(
-                lambda it: kernel(it * count // slices, (it + 1) * count // slices, *arguments), range(slices)
-            )
-        )
+        bounds = [(index * count // slices, (index + 1) * count // slices) for index in range(slices)]
+        list(map_in_threads(lambda span: kernel(*span, *arguments), bounds))

@@ -1,4 +1,4 @@
-"""Shortest-path distances, and how weights become lengths."""
+"""Shortest-path distances by breadth-first search and Dijkstra's method, and how weights become lengths."""
 
 from dataclasses import replace
 from typing import Literal
@@ -9,23 +9,25 @@ from numba import njit
 from ...store.arrays import Bools, Floats, Ints
 from ...store.errors import FabricmapError
 from ...store.graph import Graph
+from ...store.text.interfaces import option_text
 from .adjacency import Adjacency
 
 Lengths = Literal["inverse", "weight", "p-value", "hops"]
 
 BATCH = 64
-"""So many breadth-first searches share one pass over the edges."""
+"""This many breadth-first searches share one pass over the edges."""
 
 _SPREAD = 100.0
 _BIT = np.zeros(67, np.uint8)
-"""The powers of two in a word all differ modulo 67, which tells which bit one is."""
+"""The position of a word's only set bit, by the word modulo 67. The 64 powers of two all differ modulo 67."""
 _BIT[[2**bit % 67 for bit in range(BATCH)]] = range(BATCH)
 
 
 def with_lengths(graph: Graph, rule: Lengths) -> Adjacency:
-    """The adjacency whose ``weights`` are lengths, with a median of 1. Of parallel edges, the shortest counts.
+    """Return the adjacency whose ``weights`` are lengths, with a median of 1. Of parallel edges, the shortest counts.
 
-    No length is over 100 times the median or under a hundredth of it, so that a weight of 0 does no harm.
+    No length is over 100 times the median or under a hundredth of it, so that a weight of 0 still gives a usable
+    length.
     """
     low, high = np.minimum(graph.source, graph.target), np.maximum(graph.source, graph.target)
     proper = low != high
@@ -51,19 +53,22 @@ def _edge_lengths(graph: Graph, rule: Lengths, chosen: Bools) -> Floats:
     wrong = p[~((p >= 0) & (p <= 1))]
     if len(wrong):
         found = "no weight" if np.isnan(wrong[0]) else f"the weight {wrong[0]:g}"
-        cure = "Choose other --lengths, or ingest the p-values as the weights."
+        cure = f"Choose other {option_text('lengths')}, or ingest the p-values as the weights."
         raise FabricmapError(f"an edge has {found}, but a p-value lies between 0 and 1", cure=cure)
     # Programs print 0 for a p-value below their precision: it counts as the smallest of the others.
     surprise = -np.log10(np.maximum(p, p[p > 0].min(initial=1.0)))
+    # The last bit of a logarithm depends on the processor, and would change a layout.
+    surprise = surprise.round(8)
     return surprise.max() - surprise + 0.1
 
 
 def is_uniform(lengths: Adjacency) -> bool:
+    """Say whether all edges have the same length."""
     return not len(lengths.weights) or lengths.weights.min() == lengths.weights.max()
 
 
 def hops_from(adjacency: Adjacency, sources: Ints) -> Floats:
-    """A float32 row for each source: the number of edges on the way to each node, or infinity."""
+    """Return a float32 row for each source, with the number of edges on the way to each node, or infinity."""
     rows = np.full((len(sources), adjacency.node_count), np.inf, np.float32)
     for first in range(0, len(sources), BATCH):
         batch = slice(first, first + BATCH)
@@ -72,7 +77,7 @@ def hops_from(adjacency: Adjacency, sources: Ints) -> Floats:
 
 
 def distances_from(lengths: Adjacency, sources: Ints) -> Floats:
-    """As ``hops_from``, with the adjacency's weights as lengths."""
+    """Return a float32 row for each source, with the length of the shortest path to each node, or infinity."""
     if is_uniform(lengths):
         rows = hops_from(lengths, sources)
         rows *= lengths.weights[0] if len(lengths.weights) else 1
@@ -84,7 +89,9 @@ def distances_from(lengths: Adjacency, sources: Ints) -> Floats:
 
 @njit(cache=True, nogil=True)
 def _breadth_first(starts: Ints, neighbours: Ints, sources: Ints, rows: Floats) -> None:
-    """Each search is one bit of a word (Then et al. 2014, "The more the merrier")."""
+    """Run up to 64 breadth-first searches at once, each as one bit of a word (Then et al. 2014, "The more the
+    merrier").
+    """
     count = len(starts) - 1
     seen, arriving = np.zeros(count, np.uint64), np.zeros(count, np.uint64)
     front, reached, leaving = np.empty(count, np.int32), np.empty(count + 1, np.int32), np.empty(count, np.uint64)
@@ -124,13 +131,16 @@ def _breadth_first(starts: Ints, neighbours: Ints, sources: Ints, rows: Floats) 
 
 @njit(cache=True, nogil=True)
 def _dijkstra(starts: Ints, neighbours: Ints, lengths: Floats, sources: Ints, rows: Floats) -> None:
-    """SciPy's holds the interpreter's lock, and copies the graph at each call."""
+    """Run Dijkstra's search from each source, with a binary heap.
+
+    SciPy's version holds the interpreter's lock, and copies the graph at each call.
+    """
     count = len(starts) - 1
     distance = np.empty(count)
-    heap, keys, place = np.empty(count, np.int32), np.empty(count + 1), np.empty(count, np.int32)
+    heap, keys, heap_index = np.empty(count, np.int32), np.empty(count + 1), np.empty(count, np.int32)
     for search in range(len(sources)):
         for node in range(count):
-            distance[node], place[node] = np.inf, -1
+            distance[node], heap_index[node] = np.inf, -1
         heap[0], distance[sources[search]], size = sources[search], 0.0, 1
         while size:
             node = heap[0]
@@ -141,20 +151,20 @@ def _dijkstra(starts: Ints, neighbours: Ints, lengths: Floats, sources: Ints, ro
                 child += keys[child + 1] < keys[child]
                 if keys[child] >= key:
                     break
-                heap[at], keys[at], place[heap[child]] = heap[child], keys[child], at
+                heap[at], keys[at], heap_index[heap[child]] = heap[child], keys[child], at
                 at = child
-            heap[at], keys[at], place[last] = last, key, at
+            heap[at], keys[at], heap_index[last] = last, key, at
             for slot in range(starts[node], starts[node + 1]):
                 other, key = neighbours[slot], distance[node] + lengths[slot]
                 if key < distance[other]:
-                    distance[other], at = key, place[other]
+                    distance[other], at = key, heap_index[other]
                     if at < 0:
                         at = size
                         size += 1
                     while at and keys[(at - 1) // 2] > key:
                         parent = (at - 1) // 2
-                        heap[at], keys[at], place[heap[parent]] = heap[parent], keys[parent], at
+                        heap[at], keys[at], heap_index[heap[parent]] = heap[parent], keys[parent], at
                         at = parent
-                    heap[at], keys[at], place[other] = other, key, at
+                    heap[at], keys[at], heap_index[other] = other, key, at
         for node in range(count):
             rows[search, node] = distance[node]

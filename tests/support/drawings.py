@@ -6,12 +6,16 @@ import random
 import networkx as nx
 import numpy as np
 import pyarrow as pa
+import pytest
 
 from fabricmap.compute.jobs.layout import compute_layout
 from fabricmap.compute.layouts.context import LayoutContext
 from fabricmap.store.network.network import Network
 from fabricmap.store.schema.attributes import attribute_table
 from support.graphs import make_graph, random_multigraph
+
+several_seeds = pytest.mark.parametrize("seed", range(3))
+"""For a test of how good a drawing is, which one lucky drawing must not be enough to pass."""
 
 
 def _drawn(result):
@@ -20,18 +24,18 @@ def _drawn(result):
 
 
 def draw(graph, method, seed=0, **options):
-    """The points and the result, without a store."""
+    """Lay out a graph without a store, and return the points and the result."""
     return _drawn(compute_layout(graph, method, method, options, LayoutContext(seed)))
 
 
 def draw_stored(store, network, method, seed=0, **options):
-    """The same for a stored network. The result is not stored."""
+    """Lay out a stored network, and return the points and the result, which is not stored."""
     stored = Network.open(store, network)
     return _drawn(compute_layout(stored.graph(), method, method, options, LayoutContext(seed, network=stored)))
 
 
 def store_attributes(store, network, **columns):
-    """Each column is a dict by node name."""
+    """Store node attributes, each given as a dict by node name."""
     stored = Network.open(store, network)
     names = stored.graph().names.to_pylist()
     arrays = {title: pa.array([values.get(name) for name in names]) for title, values in columns.items()}
@@ -43,7 +47,7 @@ def read_pairs(path):
 
 
 def edges_of(shape, prefix=""):
-    """A networkx graph's edges, with names that sort as its nodes do."""
+    """Return a networkx graph's edges, with names that sort as its nodes do."""
     number = {node: f"{prefix}{index:05}" for index, node in enumerate(sorted(shape))}
     return [(number[a], number[b]) for a, b in shape.edges]
 
@@ -53,7 +57,7 @@ def weighted(*edges):
 
 
 def weighted_multigraph(seed, nodes=30, edges=60):
-    """As ``random_multigraph``, with weights: some equal, some zero, negative or missing."""
+    """Return a ``random_multigraph`` with weights, of which some are equal, and some zero, negative or missing."""
     rng = random.Random(seed)
     plain, names = random_multigraph(seed, nodes, edges)
     return [(*edge, rng.choice([None, 0.0, -2.0, 0.5, 1.0, 4.0])) for edge in plain], names
@@ -64,5 +68,5 @@ def as_networkx(adjacency):
 
 
 def boxes_overlap(points, part):
-    boxes = [(points[part == it].min(0), points[part == it].max(0)) for it in np.unique(part)]
+    boxes = [(points[part == index].min(0), points[part == index].max(0)) for index in np.unique(part)]
     return any((a[0] <= b[1]).all() and (b[0] <= a[1]).all() for a, b in itertools.combinations(boxes, 2))

@@ -1,4 +1,4 @@
-"""What the node-link layouts share: graph distances, forces, and the placing of components.
+"""The building blocks of the node-link layouts: forces, starting positions, overlap removal and component packing.
 
 A drawing is an array of shape (nodes, 2).
 """

@@ -1,16 +1,21 @@
-"""Repulsion within a distance, found through a grid."""
+"""Short-range repulsion between nodes, which finds the close pairs with a uniform grid."""
 
 import numpy as np
 from numba import njit
 
 from ....store.arrays import Floats, Ints
 from ...threads import in_slices
+from .reproducible import LANES, take_total
 
 _PARTING_STEPS = 200
 
 
 def push_within(points: Floats, reach: float, softest: float) -> Floats:
-    """As ``Repulsion``, for pushes of ``1 / max(d, softest)`` between the float32 points that are within reach."""
+    """Return the repulsion on each of the float32 points from those within ``reach`` of it.
+
+    A point at distance d pushes by ``1 / max(d, softest)``. The result has the shape that ``Repulsion`` gives, but only
+    its first two columns, x and y, are filled.
+    """
     order, xy, cell, starts, columns = _bin(points, float(reach))
     pushes = np.zeros((len(points), 3), np.float32)
     in_slices(_push, len(points), 1024, order, xy, cell, starts, columns, float(reach), float(softest), pushes)
@@ -32,7 +37,11 @@ def remove_overlaps(points: Floats, gap: float) -> Floats:
 
 @njit(cache=True, nogil=True)
 def _bin(points: Floats, reach: float) -> tuple[Ints, Floats, Ints, Ints, int]:
-    """Sort the points by cell, row after row, in a grid with an empty border."""
+    """Sort the points by cell, row after row, in a grid with an empty border.
+
+    Return the nodes in that order, their coordinates (padded, so that a whole block of lanes can be read from any of
+    them), each node's cell, where each cell starts, and the number of columns.
+    """
     count = len(points)
     left, right, top, bottom = np.inf, -np.inf, np.inf, -np.inf
     for node in range(count):
@@ -47,7 +56,7 @@ def _bin(points: Floats, reach: float) -> tuple[Ints, Floats, Ints, Ints, int]:
         starts[cell[node] + 2] += 1
     for at in range(1, len(starts)):
         starts[at] += starts[at - 1]
-    order, xy = np.empty(count, np.int64), np.empty((2, count), np.float32)
+    order, xy = np.empty(count, np.int64), np.zeros((2, count + LANES), np.float32)
     for node in range(count):
         at = starts[cell[node] + 1]
         order[at], xy[0, at], xy[1, at] = node, points[node, 0], points[node, 1]
@@ -55,7 +64,7 @@ def _bin(points: Floats, reach: float) -> tuple[Ints, Floats, Ints, Ints, int]:
     return order, xy, cell, starts, columns
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _push(
     first: int,
     last: int,
@@ -68,14 +77,22 @@ def _push(
     softest: float,
     pushes: Floats,
 ) -> None:
-    zero, farthest, nearest, xs, ys = np.float32(0), np.float32(reach**2), np.float32(softest), xy[0], xy[1]
+    """Sum the pushes on some of the sorted points, each from the nine cells around it."""
+    zero, farthest, nearest, xs, ys = np.float32(0), np.float32(reach * reach), np.float32(softest), xy[0], xy[1]
+    sums = np.zeros(2 * LANES, np.float32)
     for at in range(first, last):
-        x, y, fx, fy = xs[at], ys[at], zero, zero
+        x, y = xs[at], ys[at]
         for row in range(-1, 2):
             middle = cell[order[at]] + row * columns
-            for other in range(np.uint64(starts[middle - 1]), np.uint64(starts[middle + 2])):
-                dx, dy = x - xs[other], y - ys[other]
-                square = dx * dx + dy * dy + np.float32(1e-12)
-                factor = np.float32(1) / max(square, nearest * np.sqrt(square)) if square < farthest else zero
-                fx, fy = fx + factor * dx, fy + factor * dy
-        pushes[order[at], 0], pushes[order[at], 1] = fx, fy
+            stop = starts[middle + 2]
+            for block in range(starts[middle - 1], stop, LANES):
+                remaining = np.int32(stop - block)
+                for lane in range(LANES):
+                    other = np.uint64(block + lane)
+                    dx, dy = x - xs[other], y - ys[other]
+                    square = dx * dx + dy * dy + np.float32(1e-12)
+                    factor = np.float32(1) / max(square, nearest * np.sqrt(square))
+                    factor = factor if (square < farthest) & (np.int32(lane) < remaining) else zero
+                    sums[lane] += factor * dx
+                    sums[LANES + lane] += factor * dy
+        pushes[order[at], 0], pushes[order[at], 1] = take_total(sums, 0), take_total(sums, LANES)

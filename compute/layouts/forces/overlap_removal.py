@@ -1,4 +1,4 @@
-"""Moving discs apart."""
+"""Overlap removal for discs, such as the bounding circles of components."""
 
 import numpy as np
 from numba import njit
@@ -9,7 +9,10 @@ _DIRECTIONS = 24
 
 
 def separate(centres: Floats, radii: Floats) -> Floats:
-    """Centres at which no discs overlap. The largest first, each takes about the nearest free place to its own."""
+    """Return centres at which no two discs overlap.
+
+    The discs are placed from the largest down, each at about the nearest free position to its own.
+    """
     order = np.argsort(-radii, kind="stable")
     placed = np.empty((len(radii), 2))
     placed[order] = _place(centres[order].astype(np.float64), radii[order], 2 * float(np.sqrt(np.mean(radii**2))))
@@ -18,7 +21,10 @@ def separate(centres: Floats, radii: Floats) -> Floats:
 
 @njit(cache=True, nogil=True)
 def _place(centres: Floats, radii: Floats, cell: float) -> Floats:
-    """Placed discs are listed in the cells that they touch, of a grid that wraps round."""
+    """Move each disc outward along a spiral until it overlaps no earlier one.
+
+    To find overlaps quickly, each placed disc is listed in the cells that it touches, of a grid that wraps round.
+    """
     side = int(np.sqrt(8 * len(radii))) + 1
     heads = np.full((side, side), -1)
     # With cells of twice the root mean square radius, discs touch at most 10 cells each on average.
@@ -28,7 +34,8 @@ def _place(centres: Floats, radii: Floats, cell: float) -> Floats:
         while True:
             # Golden-angle steps leave no direction favoured.
             angle = 2.399963 * (attempt + disc)
-            x, y = centres[disc, 0] + away * np.cos(angle), centres[disc, 1] + away * np.sin(angle)
+            x = centres[disc, 0] + away * np.float32(np.cos(angle))
+            y = centres[disc, 1] + away * np.float32(np.sin(angle))
             columns = range(int((x - radius) // cell), int((x + radius) // cell) + 1)
             rows = range(int((y - radius) // cell), int((y + radius) // cell) + 1)
             free = True

@@ -1,4 +1,4 @@
-"""Drawing each component alone, and setting the drawings side by side."""
+"""Component packing: each connected component is drawn alone, and the drawings are set side by side."""
 
 from collections.abc import Callable
 
@@ -8,26 +8,30 @@ from numba import njit
 from ....store.arrays import Floats, Ints
 from ....store.runtime.progress import Progress, step_progress
 from ...graph.adjacency import Adjacency, members_of
+from .reproducible import direction, multiply
 
 Draw = Callable[[Adjacency, Progress], Floats]
-"""Draws a connected graph of three nodes or more."""
+"""A function that draws a connected graph of three nodes or more."""
 
 _GAP = 1.5
 _ASPECT = 1.3
 _LOOSER = 2.5
-"""No part's nodes stand over so many times further apart than those of the largest."""
+"""No part's nodes stand more than this many times further apart than those of the largest part."""
 _REMEMBERED = 16
-"""Components of up to so many nodes often have the same shape, which is then drawn once."""
+"""Components of up to this many nodes often have the same shape, which is then drawn only once."""
 
 
 def draw_packed(adjacency: Adjacency, draw: Draw, progress: Progress) -> Floats:
-    """Each component drawn alone, and all of them side by side."""
+    """Draw each component alone, and pack the drawings side by side."""
     component = adjacency.components()
     return pack(adjacency, draw_components(adjacency, component, draw, progress), component)
 
 
 def draw_components(adjacency: Adjacency, component: Ints, draw: Draw, progress: Progress) -> Floats:
-    """Each component around the origin, lying lengthwise, with a median edge of 1. Components are largest first."""
+    """Draw each component around the origin, with its long axis horizontal and a median edge length of 1.
+
+    ``component`` gives each node's component, numbered from the largest down.
+    """
     points = np.zeros((adjacency.node_count, 2))
     sizes = np.bincount(component)
     low, high = edge_ends(adjacency)
@@ -41,7 +45,7 @@ def draw_components(adjacency: Adjacency, component: Ints, draw: Draw, progress:
     for members in members_of(component[larger]):
         part = _component(adjacency, larger[members])
         small = len(members) <= _REMEMBERED
-        shape = tuple(it.tobytes() for it in (part.starts, part.neighbours, part.weights) if small)
+        shape = tuple(array.tobytes() for array in (part.starts, part.neighbours, part.weights) if small)
         if shape not in known or not small:
             drawn = draw(part, step_progress(progress, done / len(larger), (done + len(members)) / len(larger)))
             known[shape] = unit_edges(part, _lengthwise(drawn.astype(np.float64)))
@@ -51,7 +55,10 @@ def draw_components(adjacency: Adjacency, component: Ints, draw: Draw, progress:
 
 
 def _component(adjacency: Adjacency, nodes: Ints) -> Adjacency:
-    """``induced``, whose cost for each of many small components would grow with the whole graph."""
+    """Return a component's subgraph.
+
+    ``Adjacency.induced`` takes time in proportion to the whole graph, which is too slow for many small components.
+    """
     if len(nodes) > adjacency.node_count // 100:
         return adjacency.induced(nodes)
     degree = adjacency.degree[nodes]
@@ -62,33 +69,38 @@ def _component(adjacency: Adjacency, nodes: Ints) -> Adjacency:
 
 
 def edge_ends(adjacency: Adjacency) -> tuple[Ints, Ints]:
-    """The lower and the higher end of each pair of neighbours."""
+    """Return the lower and the higher node of each pair of neighbours."""
     node = np.repeat(np.arange(adjacency.node_count, dtype=np.int32), adjacency.degree)
     upward = node < adjacency.neighbours
     return node[upward], adjacency.neighbours[upward]
 
 
 def unit_edges(adjacency: Adjacency, points: Floats) -> Floats:
-    """The drawing, scaled so that the median edge is 1 long."""
+    """Scale a drawing so that its median edge is 1 long."""
     low, high = edge_ends(adjacency)
     x, y = points.T
-    lengths = np.hypot(x[low] - x[high], y[low] - y[high])
+    lengths = np.sqrt(np.square(x[low] - x[high]) + np.square(y[low] - y[high]))
     # Ends that coincide but for rounding say nothing of the scale.
     lengths = lengths[lengths > 1e-4 * lengths.mean()] if len(lengths) else lengths
     return points / np.median(lengths) if len(lengths) else points
 
 
 def _lengthwise(points: Floats) -> Floats:
+    """Centre a drawing on the origin, and rotate it so that its principal axis is horizontal."""
     plane = points[:, 0] + 1j * points[:, 1]
     plane -= plane.mean()
-    plane *= np.exp(-0.5j * np.angle((plane * plane).sum()))
+    # Squaring doubles each angle, so that the two ends of the axis add up. Adding 1 to a direction halves its angle.
+    doubled = direction(multiply(plane, plane).sum(keepdims=True))
+    axis = direction(1 + doubled) if doubled.real[0] >= 0 else 1j * direction(1 - doubled)
+    plane = multiply(plane, axis.conj())
     return np.stack([plane.real, plane.imag], 1)
 
 
 def pack(adjacency: Adjacency, points: Floats, part: Ints) -> Floats:
-    """Move the parts into rows, tallest first, so that their bounding boxes are apart.
+    """Move the parts of a drawing into rows, tallest first, so that their bounding boxes do not overlap.
 
-    Nearness of two parts then means nothing, and looks it. Part 0 is the largest.
+    ``part`` gives each node's part, and part 0 is the largest. The rows make it plain that the nearness of two parts
+    means nothing.
     """
     if not len(points):
         return points
@@ -104,13 +116,13 @@ def pack(adjacency: Adjacency, points: Floats, part: Ints) -> Floats:
     order = np.argsort(-boxes[:, 1].round(3), kind="stable")
     width = max(boxes[:, 0].max(), np.sqrt(_ASPECT * boxes.prod(axis=1).sum()))
     corners = np.empty_like(boxes)
-    corners[order] = _shelve(boxes[order], width)
+    corners[order] = _pack_shelves(boxes[order], width)
     return unit_edges(adjacency, (points - low[part] + _GAP / 2) * shrink[part] + corners[part])
 
 
 @njit(cache=True, nogil=True)
-def _shelve(boxes: Floats, width: float) -> Floats:
-    """Fill shelves from the left. Low boxes on a tall shelf stand on top of each other."""
+def _pack_shelves(boxes: Floats, width: float) -> Floats:
+    """Return each box's corner by shelf packing: rows fill from the left, and low boxes in a tall row are stacked."""
     corners = np.empty((len(boxes), 2))
     top = bottom = left = right = y = 0.0
     for box in range(len(boxes)):

@@ -1,7 +1,8 @@
 """Repulsion between all pairs of nodes, in time n log n.
 
-A balanced k-d tree stands in for far nodes, as in Barnes and Hut's method. The nodes of a leaf share one list of
-what pushes them, so the tree is walked once a leaf, and the sums are plain loops that the compiler vectorises.
+The cells of a balanced k-d tree stand in for far nodes, as in Barnes and Hut's method. The nodes of a leaf share one
+list of what pushes them, so the tree is walked once for each leaf, and the sums are plain loops that the compiler
+vectorises.
 """
 
 import numpy as np
@@ -9,6 +10,7 @@ from numba import njit
 
 from ....store.arrays import Floats, Ints
 from ...threads import in_slices
+from .reproducible import LANES, take_total
 
 _LEAF = 32
 _OPENING = 0.6
@@ -16,13 +18,16 @@ _OPENING = 0.6
 _SLACK = 1.5
 """The tree is built anew when its leaves have grown by this factor."""
 _WORTH_A_THREAD = 20_000
-"""Points to split."""
+"""Splitting cells is spread over threads only if each thread gets this many points."""
 
 _X, _Y, _MASS, _REACH, _LEFT, _RIGHT, _TOP, _BOTTOM = range(8)
 
 
 class Repulsion:
-    """Pushes of ``d / (1 + d²)²`` at distance ``d`` if ``t_shaped``, else of ``1 / d``."""
+    """The repulsion between all nodes of a drawing, with a tree that is kept from one step to the next.
+
+    A node at distance ``d`` pushes by ``d / (1 + d²)²`` if ``t_shaped``, and otherwise by ``1 / d``.
+    """
 
     def __init__(self, count: int, *, t_shaped: bool) -> None:
         self._t_shaped = t_shaped
@@ -34,7 +39,10 @@ class Repulsion:
         self._tight = -1.0
 
     def __call__(self, points: Floats) -> Floats:
-        """For each of the float32 points: the push's x and y, and the sum of push over distance. Reused next time."""
+        """Return a row for each of the float32 points: the push's x and y, and the sum of push over distance.
+
+        The next call overwrites the returned array.
+        """
         tree = (points, self._order, self._sorted, self._cells)
         if _fit(*tree) > _SLACK * self._tight and self._leaves > 1:
             for depth in range(self._leaves.bit_length() - 1):
@@ -75,7 +83,10 @@ def _split(first: int, last: int, order: Ints, xy: Floats, cells: int) -> None:
 
 @njit(cache=True, nogil=True)
 def _fit(points: Floats, order: Ints, xy: Floats, cells: Floats) -> float:
-    """Describe each cell where its points are now, and return the leaves' total size. Cell c holds 2c and 2c + 1."""
+    """Update each cell's centre, mass and bounds from the points, and return the leaves' total size.
+
+    The children of cell c are 2c and 2c + 1.
+    """
     count, leaves, total = len(order), len(cells) // 2, 0.0
     for cell in range(2 * leaves - 1, 0, -1):
         x, y, mass, left, right, top, bottom = 0.0, 0.0, 0.0, np.inf, -np.inf, np.inf, -np.inf
@@ -92,24 +103,23 @@ def _fit(points: Floats, order: Ints, xy: Floats, cells: Floats) -> float:
                 x, y, mass = x + part[_X] * part[_MASS], y + part[_Y] * part[_MASS], mass + part[_MASS]
                 left, right = min(left, part[_LEFT]), max(right, part[_RIGHT])
                 top, bottom = min(top, part[_TOP]), max(bottom, part[_BOTTOM])
-        x, y, it = x / mass, y / mass, cells[cell]
-        it[_X], it[_Y], it[_MASS] = x, y, mass
-        it[_LEFT], it[_RIGHT], it[_TOP], it[_BOTTOM] = left, right, top, bottom
-        it[_REACH] = (max(x - left, right - x) ** 2 + max(y - top, bottom - y) ** 2) / _OPENING**2
+        x, y, row = x / mass, y / mass, cells[cell]
+        row[_X], row[_Y], row[_MASS] = x, y, mass
+        row[_LEFT], row[_RIGHT], row[_TOP], row[_BOTTOM] = left, right, top, bottom
+        row[_REACH] = (max(x - left, right - x) ** 2 + max(y - top, bottom - y) ** 2) / _OPENING**2
     return total
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _push(first: int, last: int, order: Ints, xy: Floats, cells: Floats, t_shaped: bool, pushes: Floats) -> None:
+    """For each of some leaves, list the cells and points that push it, and sum their pushes on its points."""
     count, leaves = len(order), len(cells) // 2
     zero, one, tiny = np.float32(0), np.float32(1), np.float32(1e-6)
     # A t-shaped push is smooth, so a very small cell is one point from any distance.
     blur = np.float32(0.2) if t_shaped else tiny
-    xs, ys, masses = (
-        np.empty(count + 32, np.float32),
-        np.empty(count + 32, np.float32),
-        np.empty(count + 32, np.float32),
-    )
+    room = count + LANES
+    xs, ys, masses = np.empty(room, np.float32), np.empty(room, np.float32), np.empty(room, np.float32)
+    sums = np.zeros(3 * LANES, np.float32)
     for leaf in range(first, last):
         box = cells[leaves + leaf]
         left, right, top, bottom = box[_LEFT], box[_RIGHT], box[_TOP], box[_BOTTOM]
@@ -130,14 +140,19 @@ def _push(first: int, last: int, order: Ints, xy: Floats, cells: Floats, t_shape
             while cell & 1:
                 cell >>= 1
             cell += cell > 0
-        while size % 32:
+        while size % LANES:
             xs[size], ys[size], masses[size] = zero, zero, zero
             size += 1
         for at in range(leaf * count // leaves, (leaf + 1) * count // leaves):
-            x, y, fx, fy, stiffness = xy[0, at], xy[1, at], zero, zero, zero
-            for other in range(size):
-                dx, dy = x - xs[other], y - ys[other]
-                square = dx * dx + dy * dy
-                factor = masses[other] / ((one + square) * (one + square) if t_shaped else square + tiny)
-                fx, fy, stiffness = fx + factor * dx, fy + factor * dy, stiffness + factor
-            pushes[order[at], 0], pushes[order[at], 1], pushes[order[at], 2] = fx, fy, stiffness
+            x, y = xy[0, at], xy[1, at]
+            for block in range(0, size, LANES):
+                for lane in range(LANES):
+                    other = np.uint64(block + lane)
+                    dx, dy = x - xs[other], y - ys[other]
+                    square = dx * dx + dy * dy
+                    factor = masses[other] / ((one + square) * (one + square) if t_shaped else square + tiny)
+                    sums[lane] += factor * dx
+                    sums[LANES + lane] += factor * dy
+                    sums[2 * LANES + lane] += factor
+            for column in range(3):
+                pushes[order[at], column] = take_total(sums, column * LANES)

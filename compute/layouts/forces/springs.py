@@ -18,9 +18,9 @@ _SPREAD = 20.0
 
 
 def spring_weights(graph: Graph, weighted: bool) -> Adjacency:
-    """The adjacency whose ``weights`` say how hard each edge pulls: the median one by 1.
+    """Return the adjacency whose ``weights`` say how hard each edge pulls, with a median of 1.
 
-    None pulls over 20 times harder or weaker, so that a few extreme weights neither crush a drawing nor tear it.
+    No edge pulls over 20 times harder or weaker, so that a few extreme weights neither crush a drawing nor tear it.
     """
     adjacency = Adjacency.from_graph(graph)
     usable = adjacency.weights[(adjacency.weights > 0) & np.isfinite(adjacency.weights)]
@@ -31,13 +31,13 @@ def spring_weights(graph: Graph, weighted: bool) -> Adjacency:
 
 
 def random_start(count: int, rng: np.random.Generator) -> Floats:
-    """Points in a square that gives each an area of k²."""
+    """Return random points in a square that gives each an area of k²."""
     return ((rng.random((count, 2)) - 0.5) * np.sqrt(count)).astype(np.float32)
 
 
 def spring_components(pulls: Adjacency, component: Ints, iterations: int, seed: int, progress: Progress) -> Floats:
-    """Each component around the origin."""
-    return draw_components(pulls, component, lambda part, told: _relax(part, iterations, seed, told), progress)
+    """Draw each component around the origin by Fruchterman and Reingold's method."""
+    return draw_components(pulls, component, lambda part, report: _relax(part, iterations, seed, report), progress)
 
 
 def _relax(pulls: Adjacency, iterations: int, seed: int, progress: Progress) -> Floats:
@@ -48,7 +48,8 @@ def _relax(pulls: Adjacency, iterations: int, seed: int, progress: Progress) -> 
     iterations = min(iterations, 20 * count)
     for iteration in range(iterations):
         progress("Relaxing springs", iteration / iterations)
-        points = displace(pulls, points, repulsion(points), np.sqrt(count) / 10 * (1 - iteration / iterations) ** 2)
+        temperature = np.sqrt(count) / 10 * np.square(1 - iteration / iterations)
+        points = displace(pulls, points, repulsion(points), temperature)
     return points
 
 
@@ -60,7 +61,7 @@ def displace(pulls: Adjacency, points: Floats, pushes: Floats, temperature: floa
     return moved
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _displace(
     first: int,
     last: int,

@@ -1,11 +1,11 @@
-"""A fast force layout: PivotMDS for the whole shape, then t-shaped forces for the neighbourhoods.
+"""A fast force-directed layout: PivotMDS for the overall shape, then t-shaped forces for the neighbourhoods.
 
-The forces are modelled on those of t-FDP (Zhong et al.): bounded at short range, so that neighbours can gather
-closely, and with a repulsion that fades fast. Three things are added. Weak springs to the pivots hold the whole shape.
-Edges between hubs pull less, so that hubs do not crowd into one core. And the short-range pull reaches as far as a
-typical edge is long, so that communities still gather in a large, dense network.
+The forces are modelled on those of t-FDP (Zhong et al.): bounded at short range, so that neighbours can gather closely,
+and with a repulsion that fades fast. Three things are added. Weak springs to the pivots hold the overall shape. Edges
+between hubs pull less, so that hubs do not crowd into one core. And the short-range pull reaches as far as a typical
+edge is long, so that communities still gather in a large, dense network.
 
-Bounded forces let close neighbours fall on one point, so a last step parts them.
+Bounded forces let close neighbours fall on one point, so a last step separates them.
 """
 
 from dataclasses import dataclass
@@ -35,21 +35,27 @@ _LEAST_REACH = 2.0
 _HUB_DAMPING = 0.4
 _MOMENTUM, _RATE = 0.92, 1.5
 _SHAKE = 1.2
-_WATCHED = 512
-"""So many nodes and edges tell how large the drawing and its edges are."""
+_SAMPLED = 512
+"""The size of the drawing and of its edges is estimated from this many nodes and edges."""
 _ROOM = 0.35
 """The least gap between nodes, as a share of the gap that they would have if they were spread evenly."""
-_MOST_PARTED = 20_000
-"""The nodes of a larger component are only shaken off each other, which is enough for zooming in to part them."""
+_MOST_SEPARATED = 20_000
+"""The nodes of a larger component are only shaken off each other, which is enough to tell them apart by zooming."""
+_BLOCK = 512
+"""The pivots' springs are summed for this many nodes at a time, whose sums fit in the processor's cache."""
 
 
 @dataclass(frozen=True)
 class Parameters:
+    """The options of the force layout."""
+
     iterations: int = option(300, "How many steps the forces act for.", least=1, most=100_000)
     weighted: bool = option(True, "Let heavier edges pull harder.")
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Lay out each component by forces, and pack the components."""
+
     def draw(part: Adjacency, progress: Progress) -> Floats:
         return _draw(part, parameters.iterations, np.random.default_rng(context.seed), progress)
 
@@ -58,20 +64,21 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
 
 
 def _draw(pulls: Adjacency, iterations: int, rng: np.random.Generator, progress: Progress) -> Floats:
+    """Draw a connected graph."""
     count = pulls.node_count
     progress("Finding the overall shape", 0.0)
     pivots = rng.choice(count, min(count, BATCH), replace=False)
-    rows = hops_from(pulls, pivots)
-    hops, mean_hops = rows.T.copy(), float(rows.mean(dtype=np.float64))
-    points = unit_edges(pulls, pivot_mds(rows)).astype(np.float32)
-    del rows
+    hops = hops_from(pulls, pivots)
+    mean_hops = float(hops.mean(dtype=np.float64))
+    points = unit_edges(pulls, pivot_mds(hops.copy())).astype(np.float32)
     edges = (pulls.starts, pulls.neighbours, _damp_hubs(pulls))
-    watched = rng.choice(count, min(count, _WATCHED), replace=False)
-    chosen = rng.choice(len(pulls.neighbours) // 2, min(len(pulls.neighbours) // 2, _WATCHED), replace=False)
+    sample = rng.choice(count, min(count, _SAMPLED), replace=False)
+    chosen = rng.choice(len(pulls.neighbours) // 2, min(len(pulls.neighbours) // 2, _SAMPLED), replace=False)
     one, other = (end[chosen] for end in edge_ends(pulls))
     # A pivot's spring has the stiffness hold / (hops + softening)². A node's springs add up to about 1 / mean_hops².
-    softening = mean_hops / 2
-    hold = 1 / mean_hops**2 / float(((hops[watched] + softening) ** -2.0).sum(axis=1).mean())
+    softening, sample_hops = mean_hops / 2, hops.take(sample, axis=1)
+    sample_stiffness = 1 / np.square(sample_hops + softening)
+    hold = 1 / (mean_hops * mean_hops) / float(sample_stiffness.sum(axis=0).mean())
 
     moved, velocity = np.empty_like(points), np.zeros_like(points)
     repulsion = Repulsion(count, t_shaped=True)
@@ -80,52 +87,63 @@ def _draw(pulls: Adjacency, iterations: int, rng: np.random.Generator, progress:
         done = iteration / iterations
         progress("Applying forces", done)
         if done < 0.8:
-            # Shaking frees nodes from poor places, and parts those that start on one point.
+            # Shaking frees nodes from poor positions, and separates those that start on one point.
             points += (rng.random(points.shape, np.float32) - 0.5) * np.float32(_SHAKE * (1 - done / 0.8))
         anchors = points[pivots].T.copy()
-        hop, edge_square = _sizes(points, watched, anchors, hops, softening, one, other)
+        hop = _hop_length(points[sample].T.copy(), anchors, sample_hops, sample_stiffness)
+        edge_square = _typical_square(points, one, other)
         far = _FAR_AT_FIRST * (_FAR / _FAR_AT_FIRST) ** min(1, done / 0.6)
         momentum = _MOMENTUM * min(1, (1 - done) * 10)
         law = np.array([far, max(_LEAST_REACH, edge_square / 2), hold, hop, softening, momentum], np.float32)
         in_slices(_step, count, 2048, *edges, anchors, hops, repulsion(points), law, points, velocity, moved)
         points, moved = moved, points
-    return _parted(pulls, points, rng)
+    return _separate(pulls, points, rng)
 
 
-def _parted(pulls: Adjacency, points: Floats, rng: np.random.Generator) -> Floats:
+def _separate(pulls: Adjacency, points: Floats, rng: np.random.Generator) -> Floats:
+    """Move apart the nodes that the forces have left on top of each other."""
     points = unit_edges(pulls, points).astype(np.float32)
     even = float(np.sqrt(6 * points.var(axis=0, dtype=np.float64).sum() / len(points)))
     # A small clique has no extent of its own to go by. And a gap as long as an edge would make a path zigzag.
-    gap = min(max(_ROOM * even, 2 / len(points) ** 0.5), 0.85)
+    gap = min(max(_ROOM * even, 2 / np.sqrt(len(points))), 0.85)
     points += (rng.random(points.shape, np.float32) - 0.5) * np.float32(gap / 20)
-    return remove_overlaps(points, gap) if len(points) <= _MOST_PARTED else points
+    return remove_overlaps(points, gap) if len(points) <= _MOST_SEPARATED else points
 
 
 def _damp_hubs(pulls: Adjacency) -> Floats:
+    """Return each edge's pull as float32, weakened where both of its ends have a high degree."""
     share = (2 / pulls.degree).astype(np.float32)
-    both = np.repeat(share, pulls.degree) + share[pulls.neighbours]
-    return pulls.weights.astype(np.float32) * both ** np.float32(_HUB_DAMPING)
+    damping = np.repeat(share, pulls.degree) + share[pulls.neighbours]
+    np.power(damping, _HUB_DAMPING, out=damping, dtype=np.float64)
+    return pulls.weights.astype(np.float32) * damping
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def _sizes(
-    points: Floats, nodes: Ints, anchors: Floats, hops: Floats, softening: float, one: Ints, other: Ints
-) -> tuple[float, float]:
-    """The length of a hop at which the pivots neither shrink nor swell the drawing, and a typical edge's square."""
-    squares, products = np.float32(0), np.float32(0)
-    for node in nodes:
-        for pivot in range(hops.shape[1]):
-            square = (anchors[0, pivot] - points[node, 0]) ** 2 + (anchors[1, pivot] - points[node, 1]) ** 2
-            weight = np.float32(1) / (hops[node, pivot] + np.float32(softening)) ** 2
-            squares, products = squares + weight * square, products + weight * np.sqrt(square) * hops[node, pivot]
+@njit(cache=True, nogil=True, error_model="numpy")
+def _hop_length(xy: Floats, anchors: Floats, hops: Floats, stiffness: Floats) -> float:
+    """Return the length of a hop at which the pivots' springs neither shrink nor swell a sample of the nodes."""
+    count = xy.shape[1]
+    squares, products = np.zeros(count, np.float32), np.zeros(count, np.float32)
+    for pivot in range(len(hops)):
+        x, y = anchors[0, pivot], anchors[1, pivot]
+        for node in range(count):
+            dx, dy = x - xy[0, node], y - xy[1, node]
+            square = dx * dx + dy * dy
+            squares[node] += stiffness[pivot, node] * square
+            products[node] += stiffness[pivot, node] * np.sqrt(square) * hops[pivot, node]
+    return squares.sum() / (products.sum() + 1e-12)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _typical_square(points: Floats, one: Ints, other: Ints) -> float:
+    """Return the geometric mean of the squared lengths of some edges."""
     logs = 0.0
     for edge in range(len(one)):
         dx, dy = points[one[edge], 0] - points[other[edge], 0], points[one[edge], 1] - points[other[edge], 1]
         logs += np.log(dx * dx + dy * dy + 1e-6)
-    return float(squares / (products + 1e-12)), np.exp(logs / len(one))
+    return np.exp(logs / len(one))
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _step(
     first: int,
     last: int,
@@ -140,22 +158,37 @@ def _step(
     velocity: Floats,
     moved: Floats,
 ) -> None:
-    """Each force is divided by the stiffness that its node feels, so one step size suits hubs and leaves."""
+    """Move some nodes by one step of all the forces.
+
+    Each force is divided by the stiffness that its node feels, so that one step size suits both hubs and leaves.
+    """
     far, reach, hold, hop, softening, momentum = law
     near, rate = np.float32(_NEAR), np.float32(_RATE)
-    for node in range(first, last):
-        x, y = points[node, 0], points[node, 1]
-        fx, fy, stiffness = pushes[node, 0], pushes[node, 1], pushes[node, 2] * np.float32(0.5)
-        for slot in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
-            other = np.uint32(neighbours[slot])
-            dx, dy = points[other, 0] - x, points[other, 1] - y
-            factor = pulls[slot] * (far + near * reach / (reach + dx * dx + dy * dy))
-            fx, fy, stiffness = fx + factor * dx, fy + factor * dy, stiffness + factor
-        for pivot in range(hops.shape[1]):
-            dx, dy = anchors[0, pivot] - x, anchors[1, pivot] - y
-            weight = hold / (hops[node, pivot] + softening) ** 2
-            factor = weight - weight * hop * hops[node, pivot] / np.sqrt(dx * dx + dy * dy + np.float32(1e-2))
-            fx, fy, stiffness = fx + factor * dx, fy + factor * dy, stiffness + weight
-        velocity[node, 0] = momentum * velocity[node, 0] + rate * fx / stiffness
-        velocity[node, 1] = momentum * velocity[node, 1] + rate * fy / stiffness
-        moved[node, 0], moved[node, 1] = x + velocity[node, 0], y + velocity[node, 1]
+    xy, springs = np.empty((2, _BLOCK), np.float32), np.empty((3, _BLOCK), np.float32)
+    for block in range(first, last, _BLOCK):
+        size = min(_BLOCK, last - block)
+        for at in range(size):
+            xy[0, at], xy[1, at] = points[block + at, 0], points[block + at, 1]
+            springs[0, at] = springs[1, at] = springs[2, at] = 0
+        # With the nodes in the inner loop, it is vectorised although each node's sum keeps its order.
+        for pivot in range(len(hops)):
+            x, y = anchors[0, pivot], anchors[1, pivot]
+            for at in range(size):
+                dx, dy, wanted = x - xy[0, at], y - xy[1, at], hops[pivot, np.uint64(block + at)]
+                weight = hold / ((wanted + softening) * (wanted + softening))
+                factor = weight - weight * hop * wanted / np.sqrt(dx * dx + dy * dy + np.float32(1e-2))
+                springs[0, at] += factor * dx
+                springs[1, at] += factor * dy
+                springs[2, at] += weight
+        for at in range(size):
+            node, x, y = block + at, xy[0, at], xy[1, at]
+            fx, fy = springs[0, at] + pushes[node, 0], springs[1, at] + pushes[node, 1]
+            stiffness = springs[2, at] + pushes[node, 2] * np.float32(0.5)
+            for slot in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+                other = np.uint32(neighbours[slot])
+                dx, dy = points[other, 0] - x, points[other, 1] - y
+                factor = pulls[slot] * (far + near * reach / (reach + dx * dx + dy * dy))
+                fx, fy, stiffness = fx + factor * dx, fy + factor * dy, stiffness + factor
+            velocity[node, 0] = momentum * velocity[node, 0] + rate * fx / stiffness
+            velocity[node, 1] = momentum * velocity[node, 1] + rate * fy / stiffness
+            moved[node, 0], moved[node, 1] = x + velocity[node, 0], y + velocity[node, 1]

@@ -13,11 +13,14 @@ from .result import DRAWN, node_link_layout
 
 @dataclass(frozen=True)
 class Parameters:
+    """The options of the Fruchterman-Reingold layout."""
+
     iterations: int = option(ITERATIONS, "How many steps the cooling takes.", least=1, most=100_000)
     weighted: bool = option(True, "Let heavier edges pull harder.")
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Lay out each component by springs, and pack the components."""
     pulls = spring_weights(graph, parameters.weighted)
     component = pulls.components()
     points = spring_components(

@@ -18,7 +18,8 @@ from ...parameters import option
 from ..context import LayoutContext, LayoutResult
 from ..forces.overlap_removal import separate
 from ..forces.pivot_mds import pivot_mds
-from ..forces.rigid_bodies import Plane, RigidBodies
+from ..forces.reproducible import Plane, magnitude, multiply, rotation
+from ..forces.rigid_bodies import RigidBodies
 from ..forces.springs import ITERATIONS, spring_components, spring_weights
 from ..similarity.dissimilarity import Dissimilarity
 from ..similarity.linkage import link, most_specific_terms, representatives
@@ -35,6 +36,8 @@ _ANNEALING_STEPS = 30
 
 @dataclass(frozen=True)
 class Parameters(SimilarityOptions):
+    """The options of FragViz."""
+
     mode: Literal["exact", "approximate"] = option(
         "approximate", "Simulate the springs between all nodes, or place the components' centres and then rotate them."
     )
@@ -43,6 +46,7 @@ class Parameters(SimilarityOptions):
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Lay out a network so that components with similar nodes lie close together."""
     context.progress("Reading dissimilarities", 0.0)
     dissimilarity, uses = choose_dissimilarity(parameters, context)
     points, components = arrange(graph, dissimilarity, parameters, context)
@@ -54,6 +58,7 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
 def arrange(
     graph: Graph, dissimilarity: Dissimilarity, parameters: Parameters, context: LayoutContext
 ) -> tuple[Floats, LayoutComponents]:
+    """Return the drawing, and the components with their names and their most similar components."""
     rng = np.random.default_rng(context.seed)
     pulls = spring_weights(graph, parameters.weighted)
     component = pulls.components()
@@ -67,16 +72,17 @@ def arrange(
         return points, components
 
     context.progress("Placing components", 0.5)
-    own = points[:, 0] + 1j * points[:, 1]
+    offsets = points[:, 0] + 1j * points[:, 1]
     radii = np.zeros(count)
-    np.maximum.at(radii, component, np.abs(own))
+    np.maximum.at(radii, component, magnitude(offsets))
     radii += _MARGIN
     centres = _smacof(linkage.to_landmarks, landmarks, rng)
     # The paper's K, here chosen by area: points that fill a disc lie at 1 / √2 of its radius, in root mean square.
     scale = np.sqrt((radii**2).sum() / parameters.fill / 2) / max(float(centres.std()), 1e-3)
     anchors = _anchors(graph.node_count, len(pegs), rng)
-    bodies = RigidBodies(own / scale, component, pegs, anchors, np.ascontiguousarray(dissimilarity(anchors)(pegs)))
-    turns = np.exp(2j * np.pi * rng.random(count))
+    lengths = np.ascontiguousarray(dissimilarity(anchors)(pegs))
+    bodies = RigidBodies(offsets / scale, component, pegs, anchors, lengths)
+    turns = rotation(2 * np.pi * rng.random(count))
     if parameters.mode == "exact":
         context.progress("Simulating springs", 0.6)
         centres, turns = bodies.relax(centres, turns, _STEPS)
@@ -85,22 +91,27 @@ def arrange(
     x, y = separate(np.stack([centres.real, centres.imag], 1) * scale, radii).T
     centres = (x + 1j * y) / scale
     turns = bodies.anneal(centres, turns, _ANNEALING_STEPS, rng)
-    placed = scale * centres[component] + own * turns[component]
+    placed = scale * centres[component] + multiply(offsets, turns[component])
     return np.stack([placed.real, placed.imag], 1), components
 
 
 def _anchors(count: int, rows: int, rng: np.random.Generator) -> Ints:
+    """Choose as many of ``count`` items as can each have a spring to ``rows`` others."""
     return np.sort(rng.permutation(count)[: max(SPRINGS // rows, _LEAST_ANCHORS)])
 
 
 def _smacof(linkage: Floats, landmarks: Ints, rng: np.random.Generator) -> Plane:
-    """The components' centres. Between bodies of one node each, a step of the simulation is a step of SMACOF."""
+    """Return the components' centres, placed by SMACOF.
+
+    Between bodies of one node each, a step of the simulation is a step of SMACOF.
+    """
     count = len(linkage)
-    some = rng.permutation(len(landmarks))[:_LEAST_ANCHORS]
-    x, y = pivot_mds(linkage[:, some].T.copy()).T
-    start = (x + 1j * y) / (np.hypot(x.std(), y.std()) or 1)
-    # Components that are equally unlike all others start on one point, where no spring could part them.
-    start = (start + rng.normal(0, 0.1, count) + 1j * rng.normal(0, 0.1, count)) * linkage.mean(dtype=np.float64)
+    pivots = rng.permutation(len(landmarks))[:_LEAST_ANCHORS]
+    x, y = pivot_mds(linkage[:, pivots].T.copy()).T
+    start = (x + 1j * y) / (np.sqrt(x.var() + y.var()) or 1)
+    # Components that are equally unlike all others start on one point, where no spring could separate them.
+    jitter = rng.normal(0, 0.1, (2, count)).astype(np.float32)
+    start = (start + jitter[0] + 1j * jitter[1]) * linkage.mean(dtype=np.float64)
     everyone = np.arange(count)
     centres, _ = RigidBodies(np.zeros(count, complex), everyone, everyone, landmarks, linkage).relax(
         start, np.ones(count, complex), _STEPS

@@ -4,7 +4,7 @@
 2. The class nodes move away from the centre.
 3. The springs relax again, around the class nodes' new places.
 
-A last step, which the paper lacks, parts the nodes that taut springs have drawn onto one spot.
+A last step, which the paper lacks, separates the nodes that taut springs have drawn onto one spot.
 
 Lengths are in units of the ideal distance k, so the layout's dimension D is the square root of the number of nodes.
 """
@@ -22,6 +22,7 @@ from ....store.errors import FabricmapError
 from ....store.graph import Graph
 from ....store.runtime.progress import Progress, step_progress
 from ....store.schema.groups import NodeClass, class_tables, memberships
+from ....store.text.interfaces import option_text
 from ...graph.adjacency import Adjacency
 from ...parameters import option
 from ..context import LayoutContext, LayoutResult
@@ -33,9 +34,9 @@ from .result import DRAWN, node_link_layout
 
 _REACH = 3.0
 _NODE_SIZE = 0.25
-"""The paper's S."""
+"""The size of a node, which the paper calls S."""
 _LAST_TEMPERATURE = 1 / 30
-"""The paper's N / 30, with k for its N, which it leaves undefined."""
+"""The temperature at the end. The paper has N / 30 and leaves N undefined, so k is taken for it."""
 _COOLING = 0.8
 """The share of a phase in which the temperature falls."""
 _PROMINENCE = 1.5
@@ -44,6 +45,8 @@ _PROMINENCE = 1.5
 
 @dataclass(frozen=True)
 class Parameters:
+    """The options of GOlorize."""
+
     term: tuple[str, ...] = option((), "A class: a term's identifier or name.  [default: enriched terms]")
     attribute: str | None = option(None, "A node attribute, each of whose values is a class.")
     max_classes: int = option(8, "The most enriched terms to take, if no class is given.", least=1, most=MOST_CLASSES)
@@ -64,10 +67,12 @@ class Parameters:
 
     def __post_init__(self) -> None:
         if self.term and self.attribute is not None:
-            raise FabricmapError("classes come from terms or from an attribute", cure="Give --term or --attribute.")
+            cure = f"Give {option_text('term')} or {option_text('attribute')}."
+            raise FabricmapError("classes come from terms or from an attribute", cure=cure)
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Choose the classes, and lay out a network so that each class gathers."""
     context.progress("Choosing classes", 0.0)
     classes, uses = choose_classes(graph, context, parameters.term, parameters.attribute, parameters.max_classes)
     return node_link_layout(
@@ -76,7 +81,10 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
 
 
 def arrange(graph: Graph, classes: list[NodeClass], parameters: Parameters, context: LayoutContext) -> Floats:
-    """Components without a member of any class have nothing to hold them in place, and are set aside."""
+    """Return the drawing for the given classes.
+
+    Components without a member of any class have nothing to hold them in place, so they are packed beside the rest.
+    """
     pulls = spring_weights(graph, parameters.weighted)
     component = pulls.components()
     member, index = memberships(classes)
@@ -98,6 +106,7 @@ def arrange(graph: Graph, classes: list[NodeClass], parameters: Parameters, cont
 def _three_phases(
     pulls: Adjacency, member: Ints, index: Ints, parameters: Parameters, rng: np.random.Generator, progress: Progress
 ) -> Floats:
+    """Run the paper's three phases. Node ``member[i]`` belongs to class ``index[i]``."""
     count, classes = pulls.node_count, int(index.max()) + 1
     attraction = parameters.intra_group_attraction
     if attraction is None:
@@ -126,7 +135,10 @@ def _three_phases(
 
 
 def spread_classes(nodes: Floats, classes: Floats, distance: float) -> Floats:
-    """Equation 2, with the factor that takes the outermost class to ``distance`` radii of the drawing."""
+    """Move the class nodes away from the centre of the drawing, by the paper's equation 2.
+
+    The factor is the one that takes the outermost class to ``distance`` radii of the drawing.
+    """
     centre = nodes.mean(axis=0)
     radius = np.quantile(np.linalg.norm(nodes - centre, axis=1), 0.95)
     outermost = np.linalg.norm(classes - centre, axis=1).max()
@@ -134,7 +146,7 @@ def spread_classes(nodes: Floats, classes: Floats, distance: float) -> Floats:
 
 
 def temperatures(count: int, iterations: int) -> Floats:
-    """How far a node may move at each step: D / 10 at first, falling to a constant."""
+    """Return how far a node may move at each step: D / 10 at first, falling to a constant."""
     first = max(np.sqrt(count) / 10, _LAST_TEMPERATURE)
     left = np.maximum(1 - np.arange(iterations) / (_COOLING * iterations), 0)
     return _LAST_TEMPERATURE + (first - _LAST_TEMPERATURE) * left**2

@@ -11,6 +11,7 @@ from ....store.schema.annotations import KIND
 from ....store.schema.attributes import node_attributes
 from ....store.schema.columns import as_text
 from ....store.schema.groups import NodeClass
+from ....store.text.interfaces import command_text, option_text
 from ...clustering.louvain import louvain
 from ...enrichment.hypergeometric import enriched_terms
 from ...graph.adjacency import Adjacency, members_of
@@ -21,30 +22,30 @@ _SIGNIFICANT = 0.05
 _TESTED_CLUSTERS = 200
 _LARGEST_SHARE = 0.5
 _OVERLAP = 0.25
-"""The most that two chosen terms may share, of the smaller one's nodes."""
+"""Two chosen terms may have at most this share of the smaller one's nodes in common."""
 
 
 def choose_classes(
     graph: Graph, context: LayoutContext, given: tuple[str, ...], attribute: str | None, most: int
 ) -> tuple[list[NodeClass], tuple[str, ...]]:
-    """The classes, and what in the store they come from."""
+    """Return the classes, and the kinds of stored data that they come from."""
     network = context.stored_network()
     if attribute is not None:
         return _by_attribute(node_attributes(network), attribute), (NODE_ATTRIBUTES,)
     terms = load_terms(network)
     if terms is None:
-        cure = "Add some with `fabricmap annotate`, or give --attribute."
+        cure = f"Add some with {command_text('annotate')}, or give {option_text('attribute')}."
         raise FabricmapError(f"the network {network.name!r} has no annotations to take classes from", cure=cure)
     chosen = list(dict.fromkeys(map(terms.find, given))) or distinct_enriched_terms(graph, terms, most, context.seed)
     if not chosen:
-        cure = "Name the classes with --term or --attribute."
+        cure = f"Name the classes with {option_text('term')} or {option_text('attribute')}."
         raise FabricmapError("no term is enriched in any cluster of the network", cure=cure)
     ids, names = (column.take(chosen).to_pylist() for column in (terms.ids, terms.names))
     return list(map(NodeClass, ids, names, map(terms.nodes_with, chosen))), (KIND,)
 
 
 def distinct_enriched_terms(graph: Graph, terms: TermMatrix, most: int, seed: int) -> list[int]:
-    """Terms that are enriched in a Louvain cluster, from the least p-value up, unless much like one already taken.
+    """Return terms that are enriched in a Louvain cluster, from the least p-value up, that overlap little.
 
     The paper tests a small network against the genome. Here the network is all that is known, so it is the background.
     """
@@ -65,7 +66,10 @@ def distinct_enriched_terms(graph: Graph, terms: TermMatrix, most: int, seed: in
 
 
 def _by_attribute(table: pa.Table, attribute: str) -> list[NodeClass]:
-    """A class for each value, the commonest first. A node with a list of values is in each of their classes."""
+    """Return a class for each value of an attribute, the commonest first.
+
+    A node with a list of values is in each of their classes.
+    """
     if attribute not in table.column_names:
         raise not_found("node attribute", attribute, table.column_names)
     values = contiguous(table[attribute])
@@ -79,6 +83,6 @@ def _by_attribute(table: pa.Table, attribute: str) -> list[NodeClass]:
         cure = f"Choose one with 1 to {MOST_CLASSES} categories."
         raise FabricmapError(f"the attribute {attribute!r} has {len(names):,} distinct values", cure=cure)
     node = node[to_numpy(filled)]
-    members = [np.unique(node[it]) for it in members_of(codes)]
-    order = np.argsort([-len(it) for it in members], kind="stable")
+    members = [np.unique(node[rows]) for rows in members_of(codes)]
+    order = np.argsort([-len(nodes) for nodes in members], kind="stable")
     return [NodeClass(None, names[code].as_py(), members[code]) for code in order]

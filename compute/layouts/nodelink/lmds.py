@@ -5,8 +5,13 @@ and σ the radius of the pair's first node. The optimiser is that of curvilinear
 all others along their lines to it, and shrink the step and the radii together, each radius down to the distance of
 its node's K-th neighbour.
 
-A component too large for a matrix of all distances holds only a sample of its nodes in that way. Then K counts the
-sampled nodes alone, and every node also pulls on its own neighbours.
+How the graph is folded into the plane is settled while the radii are still wide. A poor fold has many more crossings,
+but trustworthiness, which picks among the finished runs, hardly sees it. The cost does, so the runs for one K compete
+by cost before the radii have shrunk, and the losers go on from the winner's drawing ("go with the winners", Aldous and
+Vazirani 1994).
+
+A component too large for a matrix of all distances holds only a sample of its nodes. Then K counts the sampled nodes
+alone, and every node also pulls on its own neighbours.
 """
 
 from dataclasses import dataclass
@@ -19,6 +24,7 @@ from ....store.arrays import Floats, Ints
 from ....store.errors import FabricmapError
 from ....store.graph import Graph
 from ....store.runtime.progress import Progress, step_progress
+from ....store.text.interfaces import option_text
 from ...graph.adjacency import Adjacency
 from ...graph.distances import BATCH, distances_from, with_lengths
 from ...parameters import option
@@ -32,18 +38,24 @@ from .result import DRAWN, node_link_layout
 MATRIX_CELLS = 10_000**2
 _LEAST_HELD = 128
 _MOVES = 400_000_000
-"""A run makes about so many moves, in whole rounds over the held nodes."""
+"""A run makes about this many moves, in whole rounds over the held nodes."""
 _ROUNDS = (20, 2000)
 _JUDGED_CELLS = 4_000_000
+"""Runs are compared on about this many pairs of nodes."""
 _FIRST_STEP, _LAST_STEP = 1.0, 0.001
 _SHRINKING = 0.83
 """The radii shrink for this share of a run, from twice the graph's diameter."""
+_FOLDING = 0.7
+"""The runs are compared after this share of a run. Much earlier, the steps are so large that the cost is mostly noise.
+Once the radii have stopped shrinking, it covers only near neighbours, and no longer shows the fold."""
 _SHORT_OF = 0.95
-"""They end just short of the K-th neighbour. Counted in hops, dozens of nodes tie with it, and would all be inside."""
+"""The radii end just short of the K-th neighbour. In hops, dozens of nodes tie with it, and would all be inside."""
 
 
 @dataclass(frozen=True)
 class Parameters:
+    """The options of local MDS."""
+
     lambda_: float = option(0.1, "From 0, for trustworthiness alone, to 1, for continuity alone.", least=0, most=1)
     k: tuple[int, ...] = option((5, 10, 15, 20), "How many nodes make a neighbourhood. Each K given is tried.", least=1)
     starts: int = option(4, "Random starts for each K. The best run is kept.", least=1, most=1000)
@@ -53,10 +65,25 @@ class Parameters:
 
     def __post_init__(self) -> None:
         if not self.k:
-            raise FabricmapError("local MDS needs at least one K", cure="Give --k, or leave it out for the default.")
+            cure = f"Give {option_text('k')}, or leave it out for the default."
+            raise FabricmapError("local MDS needs at least one K", cure=cure)
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """One drawing in progress. Its arrays are changed in place."""
+
+    rng: np.random.Generator
+    xy: Floats
+    radii: Floats
+    """Each held node's present radius, which is multiplied by ``shrinkage`` each round, down to ``last_radii``."""
+    shrinkage: Floats
+    last_radii: Floats
 
 
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Lay out each component by local MDS, and pack the components."""
+
     def draw(part: Adjacency, progress: Progress) -> Floats:
         return _best_run(part, parameters, context.seed, progress)
 
@@ -66,7 +93,10 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
 
 
 def _best_run(lengths: Adjacency, parameters: Parameters, seed: int, progress: Progress) -> Floats:
-    """Of the runs on a connected graph, the one with the highest ``(1 - λ) trustworthiness + λ continuity``."""
+    """Draw a connected graph several times, and return the best drawing.
+
+    The best has the highest ``(1 - λ) trustworthiness + λ continuity``.
+    """
     count, balance = lengths.node_count, parameters.lambda_
     held = np.random.default_rng(seed).permutation(count)[: max(MATRIX_CELLS // count, _LEAST_HELD)].astype(np.int32)
     ks = sorted({min(k, len(held) - 1) for k in parameters.k})
@@ -74,30 +104,56 @@ def _best_run(lengths: Adjacency, parameters: Parameters, seed: int, progress: P
     judged = slice(max(_JUDGED_CELLS // count, BATCH))
     sizes = neighbourhood_sizes(lengths)[held[judged]]
     rounds = int(np.clip(min(_MOVES // distances.size, 15 * count), *_ROUNDS))
-    widest = float(distances.max())
+    diameter = float(distances.max())
+    edges = (lengths.starts, lengths.neighbours, lengths.weights)
+    steps = (_FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** (np.arange(1, rounds + 1) / rounds)).astype(np.float32)
 
-    def attempt(run: tuple[int, int]) -> tuple[float, Floats]:
-        column, start = run
-        rng = np.random.default_rng([seed, ks[column], start])
-        xy = (rng.random((2, count)) * widest).astype(np.float32)
-        turns = rng.permuted(np.tile(np.arange(len(held), dtype=np.int32), (rounds, 1)), axis=1)
-        edges = (lengths.starts, lengths.neighbours, lengths.weights)
-        _descend(xy[0], xy[1], held, distances, turns, 2 * widest, radii[column], balance, *edges)
-        scores = score(xy.T, held[judged], distances[judged], sizes)
-        # Rounded, so that stress decides between the many perfect runs on a small graph.
-        merit = round(float((1 - balance) * scores.trustworthiness.mean() + balance * scores.continuity.mean()), 6)
-        return merit - 1e-6 * scores.stress(), xy.T
+    def begin(k: int, last_radii: Floats, start: int) -> _Run:
+        rng = np.random.default_rng([seed, k, start])
+        xy = (rng.random((2, count)) * diameter).astype(np.float32)
+        shrinkage = ((last_radii / (2 * diameter)) ** (1 / (_SHRINKING * rounds))).astype(np.float32)
+        return _Run(rng, xy, np.full(len(held), 2 * diameter), shrinkage, last_radii)
 
-    runs = [(column, start) for column in range(len(ks)) for start in range(parameters.starts)]
-    best = (-np.inf, np.empty((0, 2)))
-    for index, result in enumerate(map_in_threads(attempt, runs)):
-        progress("Scaling locally", 0.2 + 0.8 * (index + 1) / len(runs))
-        best = max(best, result, key=lambda it: it[0])
-    return best[1]
+    def advance(run: _Run, first: int, last: int) -> float:
+        turns = run.rng.permuted(np.tile(np.arange(len(held)), (last - first, 1)), axis=1)
+        schedule = (first, steps, run.radii, run.shrinkage, run.last_radii)
+        _descend(run.xy[0], run.xy[1], held, distances, turns, *schedule, balance, *edges)
+        return _cost(run.xy[0], run.xy[1], held[judged], distances[judged], run.radii, balance)
+
+    def merit(run: _Run) -> float:
+        scores = score(run.xy.T, held[judged], distances[judged], sizes)
+        mixed = float((1 - balance) * scores.trustworthiness.mean() + balance * scores.continuity.mean())
+        # It is rounded, so that stress decides between the many perfect runs on a small graph.
+        return round(mixed, 6) - 1e-6 * scores.stress()
+
+    def advance_all(first: int, last: int) -> list[float]:
+        costs = []
+        for cost in map_in_threads(lambda run: advance(run, first, last), runs):
+            costs.append(cost)
+            progress("Scaling locally", 0.2 + 0.8 * (first + (last - first) * len(costs) / len(runs)) / rounds)
+        return costs
+
+    runs = [begin(k, last, start) for k, last in zip(ks, radii, strict=True) for start in range(parameters.starts)]
+    costs = advance_all(0, int(_FOLDING * rounds))
+    for first in range(0, len(runs), parameters.starts):
+        same_k = slice(first, first + parameters.starts)
+        _follow_winner(runs[same_k], costs[same_k])
+    advance_all(int(_FOLDING * rounds), rounds)
+    return runs[np.argmax(list(map_in_threads(merit, runs)))].xy.T
+
+
+def _follow_winner(runs: list[_Run], costs: list[float]) -> None:
+    """Overwrite the drawing of each run that costs more than the mean with that of the cheapest run.
+
+    The mean, unlike the median, falls between the good folds and the poor ones even if most are poor.
+    """
+    winner = runs[np.argmin(costs)]
+    for loser in np.flatnonzero(np.array(costs) > np.mean(costs)):
+        runs[loser].xy[:] = winner.xy
 
 
 def _distances(lengths: Adjacency, held: Ints, ks: list[int], progress: Progress) -> tuple[Floats, Floats]:
-    """A row of distances for each held node, and for each K a row of the held nodes' final radii."""
+    """Return a row of graph distances for each held node, and for each K a row of the held nodes' final radii."""
     distances = np.empty((len(held), lengths.node_count), np.float32)
     radii = np.empty((len(ks), len(held)))
 
@@ -112,29 +168,32 @@ def _distances(lengths: Adjacency, held: Ints, ks: list[int], progress: Progress
     return distances, radii
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _descend(
     x: Floats,
     y: Floats,
     held: Ints,
     distances: Floats,
     turns: Ints,
-    widest: float,
+    first_round: int,
+    steps: Floats,
     radii: Floats,
+    shrinkage: Floats,
+    last_radii: Floats,
     balance: float,
     starts: Ints,
     neighbours: Ints,
     lengths: Floats,
 ) -> None:
-    # The nudge gives two nodes that have come to lie on one point a line to part along.
+    """Make a round for each row of ``turns``, which gives the order in which the nodes are held."""
+    # The nudge gives two nodes that have come to lie on one point a line to separate along.
     zero, nudge, tiny = np.float32(0), np.float32(1e-6), np.float32(1e-14)
-    for round_ in range(len(turns)):
-        done = (round_ + 1) / len(turns)
-        step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** done
+    for round_ in range(first_round, first_round + len(turns)):
+        step = steps[round_]
         if_drawn_near, if_near = np.float32(step * (1 - balance)), np.float32(step * balance)
-        for row in turns[round_]:
-            radius = np.float32(widest * (radii[row] / widest) ** min(1.0, done / _SHRINKING))
-            from_x, from_y, wanted = x[held[row]], y[held[row]], distances[row]
+        for row in turns[round_ - first_round]:
+            radii[row] = max(radii[row] * shrinkage[row], last_radii[row])
+            from_x, from_y, wanted, radius = x[held[row]], y[held[row]], distances[row], np.float32(radii[row])
             for node in range(len(x)):
                 dx, dy = x[node] - from_x, y[node] - from_y
                 dx = nudge if dx == zero else dx
@@ -147,13 +206,28 @@ def _descend(
             _hold_neighbours(x, y, starts, neighbours, lengths, step, round_)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
+def _cost(x: Floats, y: Floats, held: Ints, distances: Floats, radii: Floats, balance: float) -> float:
+    """Return the sum that local MDS minimises, over the pairs of a held node and any node."""
+    zero, if_drawn_near, if_near = np.float32(0), np.float32(1 - balance), np.float32(balance)
+    costs = np.zeros(len(x), np.float32)
+    for row in range(len(held)):
+        from_x, from_y, wanted, radius = x[held[row]], y[held[row]], distances[row], np.float32(radii[row])
+        for node in range(len(x)):
+            dx, dy = x[node] - from_x, y[node] - from_y
+            drawn = np.sqrt(dx * dx + dy * dy)
+            weight = (if_drawn_near if drawn <= radius else zero) + (if_near if wanted[node] <= radius else zero)
+            costs[node] += weight * (drawn - wanted[node]) * (drawn - wanted[node])
+    return costs.sum()
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def _hold_neighbours(
     x: Floats, y: Floats, starts: Ints, neighbours: Ints, lengths: Floats, step: float, round_: int
 ) -> None:
-    """Each node moves its neighbours toward their edges' lengths, and keeps each off one of the others.
+    """Move each node's neighbours toward their edges' lengths, and push each off one of its siblings.
 
-    To a sample, all the leaves of a hub look the same, so nothing else would part them.
+    To a sample of the nodes, all the leaves of a hub look the same, so nothing else would separate them.
     """
     for node in range(len(x)):
         first, degree = starts[node], starts[node + 1] - starts[node]

@@ -1,4 +1,4 @@
-"""What every node-link method ends with: a drawing becomes a layout, with the measures of its quality."""
+"""The last step of every node-link method, which turns a drawing into a layout with measures of its quality."""
 
 import pyarrow as pa
 
@@ -26,7 +26,10 @@ def node_link_layout(
     tables: dict[str, pa.Table] | None = None,
     uses: tuple[str, ...] = (),
 ) -> LayoutResult:
-    """Without a ``dissimilarity``, the correlation is with the annotations that the network has now, if any."""
+    """Measure a drawing, and return it as the tables of a layout.
+
+    Without a ``dissimilarity``, the correlation is measured against the network's annotations, if it has any.
+    """
     if dissimilarity is None and context.network is not None and (terms := load_terms(context.network)):
         dissimilarity = by_terms(terms)
     quality = assess(graph, points, lengths, dissimilarity, step_progress(context.progress, DRAWN, 1.0))

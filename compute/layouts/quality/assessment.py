@@ -1,6 +1,6 @@
-"""All measures of a drawing: exact where that is affordable, else from a sample.
+"""Measuring the quality of a drawing: exactly where that is affordable, and otherwise from a sample.
 
-The sample depends on the network alone, so its layouts are compared on the same nodes.
+The sample depends on the network alone, so that all its layouts are compared on the same nodes.
 """
 
 from collections.abc import Callable
@@ -22,9 +22,9 @@ from .crossings import count_crossings
 from .neighbourhoods import NeighbourhoodScores, score
 
 EXACT_PAIRS = 400_000_000
-"""Pairs of nodes, for the measures by hops."""
+"""The measures by hops are exact up to this many pairs of nodes."""
 EXACT_STEPS = 500_000_000
-"""Steps of Dijkstra's search, for the weighted measures."""
+"""The weighted measures are exact up to this many steps of Dijkstra's search."""
 _LEAST_SAMPLE = 256
 _LEAST_WEIGHTED_SAMPLE = 64
 
@@ -59,21 +59,24 @@ def assess(
         sizes = neighbourhood_sizes(adjacency)
         scores = _score(adjacency, points, sources, distances_from, sizes, 8, step_progress(progress, 0.7, 1.0))
         means = _means(scores, len(sources) == len(linked), "trustworthiness", "continuity")
-        measures |= {f"weighted_{name}": it for name, it in means.items()}
+        measures |= {f"weighted_{name}": measure for name, measure in means.items()}
     if dissimilarity is not None and (correlation := correlate(points, dissimilarity)):
         measures["correlation"] = correlation
     return Quality({name: measures[name] for name in HIGHER_IS_BETTER if name in measures}, trust, measured)
 
 
 def neighbourhood_sizes(lengths: Adjacency) -> Ints:
-    """How many nodes count as near each node: its neighbours, or if lengths differ the mean number of neighbours."""
+    """Return how many nodes count as near each node: its degree, or the mean degree if the edges differ in length."""
     if is_uniform(lengths):
         return lengths.degree
     return np.full(lengths.node_count, round(lengths.degree[lengths.degree > 0].mean()))
 
 
 def _sample(nodes: Ints, affordable: int, least: int) -> Ints:
-    """All the nodes if they are affordable. An estimate gains little from the same effort, so it gets a quarter."""
+    """Return all the nodes if they are affordable, and otherwise a sample.
+
+    An estimate gains little from the full effort, so a sample takes a quarter of what is affordable.
+    """
     if len(nodes) <= max(affordable, least):
         return nodes
     return np.sort(np.random.default_rng(0).choice(nodes, max(affordable // 4, least), replace=False))
@@ -88,6 +91,7 @@ def _score(
     step: int,
     progress: Progress,
 ) -> NeighbourhoodScores:
+    """Score the neighbourhoods of ``sources``, ``step`` of them at a time, on all cores."""
     batches = [sources[first : first + step] for first in range(0, len(sources), step)]
     tables = []
     for scores in map_in_threads(lambda batch: score(points, batch, search(adjacency, batch), sizes[batch]), batches):

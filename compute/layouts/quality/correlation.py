@@ -14,7 +14,10 @@ _ROWS = 128
 
 
 def correlate(points: Floats, dissimilarity: Dissimilarity) -> Measure | None:
-    """Over all pairs of nodes, or all pairs of a sample. None where either side is the same for every pair."""
+    """Return the correlation over all pairs of nodes, or in a large network over all pairs of a sample.
+
+    Return None if the dissimilarity or the distance is the same for every pair.
+    """
     exact = len(points) <= EXACT_NODES
     nodes = np.arange(len(points)) if exact else np.random.default_rng(0).permutation(len(points))[:SAMPLED_NODES]
     if len(nodes) < 3:

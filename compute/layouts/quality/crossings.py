@@ -13,11 +13,13 @@ MOST_EDGES = 2_000_000
 
 
 def count_crossings(points: Floats, one: Ints, other: Ints, rng: np.random.Generator) -> Measure:
-    """Edges cross where each has its ends on opposite sides of the other, so those that only touch do not.
+    """Count the crossings among the edges from ``one`` to ``other``.
+
+    Two edges cross if each has its ends on opposite sides of the other, so edges that only touch do not.
 
     Only edges that overlap from left to right are compared. If even those pairs are too many, each edge is compared
-    with an evenly spaced sample of its partners, from a random one on, which gives an unbiased estimate. Millions
-    of edges are thinned first.
+    with an evenly spaced sample of its partners, from a random one on, which gives an unbiased estimate. Millions of
+    edges are thinned first.
     """
     if len(one) > MOST_EDGES:
         thinning = 2 * len(one) // MOST_EDGES
@@ -55,7 +57,7 @@ def _count(
         ax, ay, bx, by, found = x0[edge], y0[edge], x1[edge], y1[edge], 0
         start, stop = np.uint64(edge + 1 + offsets[edge]), np.uint64(edge + 1 + partners[edge])
         if stride == 1:
-            # Written apart, and with unsigned indices, this loop is vectorised.
+            # The compiler vectorises this loop only if it has no stride and its indices are unsigned.
             for at in range(start, stop):
                 found += _cross(ax, ay, bx, by, x0[at], y0[at], x1[at], y1[at])
         else:

@@ -19,7 +19,7 @@ _NODE = 0xFFFFFFFF
 
 @dataclass(frozen=True, eq=False)
 class NeighbourhoodScores:
-    """For each of some nodes. NaN where a node has no neighbours."""
+    """The scores of some nodes, with a row for each. The row is NaN for a node without neighbours."""
 
     table: Floats
 
@@ -37,7 +37,7 @@ class NeighbourhoodScores:
         return self.table[:, 2]
 
     def stress(self) -> float:
-        """The mean of ``(s * drawn / distance - 1)²`` over connected pairs, at the best scale s."""
+        """Return the mean of ``(s * drawn / distance - 1)²`` over connected pairs, at the best scale s."""
         pairs, ratios, squares = np.nansum(self.table[:, 3:], axis=0)
         return max(0.0, float(1 - ratios**2 / (squares * pairs))) if squares else 1.0
 
@@ -52,6 +52,11 @@ def score(points: Floats, sources: Ints, distances: Floats, sizes: Ints) -> Neig
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _score(x: Floats, y: Floats, sources: Ints, distances: Floats, sizes: Ints, table: Floats) -> None:
+    """Fill a row of ``table`` for each source.
+
+    Its columns are trustworthiness, continuity and NP2, and then what stress needs: the number of reachable nodes, the
+    sum of drawn over graph distance, and the sum of that ratio's square.
+    """
     count = len(x)
     apart = np.empty(count, np.float32)
     in_drawing, in_graph, spare = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
@@ -72,13 +77,13 @@ def _score(x: Floats, y: Floats, sources: Ints, distances: Floats, sizes: Ints, 
         ties, missing, intrusion, exclusion, rank = k + 1 - _closer(in_graph, distance, limit), k, 0, 0, 0
         while missing:
             rank += 1
-            its = np.float64(distance[in_drawing[rank] & _NODE])
-            if its < limit or (its == limit and ties > 0):
-                ties -= its == limit
+            in_network = np.float64(distance[in_drawing[rank] & _NODE])
+            if in_network < limit or (in_network == limit and ties > 0):
+                ties -= in_network == limit
                 missing -= 1
                 exclusion += max(rank - k, 0)
             elif rank <= k:
-                intrusion += max(_closer(in_graph, distance, its) - k, 0)
+                intrusion += max(_closer(in_graph, distance, in_network) - k, 0)
         worst = k * (2 * count - 3 * k - 1) if 2 * k < count else (count - k) * (count - k - 1)
         table[row, 0], table[row, 1] = 1 - 2 * intrusion / max(worst, 1), 1 - 2 * exclusion / max(worst, 1)
 
@@ -128,7 +133,7 @@ def _sort(bits: Ints, first: int, order: Ints, spare: Ints) -> None:
 
 @njit(cache=True, nogil=True)
 def _closer(order: Ints, distance: Floats, limit: float) -> int:
-    """How many nodes are closer than the limit."""
+    """Count the nodes that are closer than the limit, by binary search in their order by distance."""
     low, high = 0, len(order)
     while low < high:
         middle = (low + high) // 2

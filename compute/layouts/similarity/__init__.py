@@ -1,1 +1,1 @@
-"""How alike nodes and components are, which FragViz turns into distances."""
+"""Measures of how alike nodes and components are, which FragViz turns into distances."""

@@ -1,4 +1,4 @@
-"""How unlike two nodes are, from 0 to 1. It is worked out a block at a time, never as a matrix of all nodes."""
+"""Dissimilarities between nodes, from 0 to 1. They are computed a block at a time, never as a matrix of all nodes."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,10 @@ Dissimilarity = Callable[[Ints], Rows]
 
 
 def by_terms(terms: TermMatrix) -> Dissimilarity:
-    """1 - the Jaccard index of two nodes' terms, ancestors included. A node without terms is unlike every other."""
+    """Compare nodes by 1 - the Jaccard index of their terms, ancestors included.
+
+    A node without terms is unlike every other.
+    """
 
     def against(columns: Ints) -> Rows:
         holders = terms.matrix[columns].tocsc()
@@ -28,7 +31,10 @@ def by_terms(terms: TermMatrix) -> Dissimilarity:
 
 
 def by_correlation(profiles: Floats) -> Dissimilarity:
-    """(1 - Pearson's r) / 2 between rows. A missing value counts as its row's mean, and a flat row has r = 0."""
+    """Compare nodes by (1 - Pearson's r) / 2 between their rows.
+
+    A missing value counts as its row's mean, and a constant row has r = 0.
+    """
     units = _standardise(profiles)
     return lambda columns: (
         lambda rows: np.clip((1 - np.einsum("ik,jk->ij", units[rows], units[columns])) / 2, 0, 1).astype(np.float32)
@@ -36,14 +42,17 @@ def by_correlation(profiles: Floats) -> Dissimilarity:
 
 
 def by_distance(profiles: Floats) -> Dissimilarity:
-    """Euclidean distance between rows, with each column standardised. A missing value counts as its column's mean."""
+    """Compare nodes by the Euclidean distance between their rows, with each column standardised.
+
+    A missing value counts as its column's mean.
+    """
     scaled = _standardise(profiles.T).T.copy()
     scaled /= 2 * np.linalg.norm(scaled, axis=1).max() or 1
     return lambda columns: lambda rows: cdist(scaled[rows], scaled[columns]).astype(np.float32)
 
 
 def by_scores(similarity: csr_array) -> Dissimilarity:
-    """1 - the entries of a symmetric matrix. A pair without one is as unlike as can be."""
+    """Compare nodes by 1 - the entries of a symmetric matrix. A pair without an entry is as unlike as can be."""
 
     def against(columns: Ints) -> Rows:
         chosen = similarity[columns].T.tocsr()
@@ -53,7 +62,7 @@ def by_scores(similarity: csr_array) -> Dissimilarity:
 
 
 def _standardise(rows: Floats) -> Floats:
-    """Each row with a mean of 0 and a length of 1, or all zeros if it is flat."""
+    """Give each row a mean of 0 and a length of 1. A constant row becomes all zeros."""
     known = np.isfinite(rows)
     rows = np.where(known, rows, 0)
     rows /= np.maximum(np.abs(rows).max(axis=1, keepdims=True), 1e-300)
@@ -66,6 +75,7 @@ def _standardise(rows: Floats) -> Floats:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _jaccard(starts: Ints, terms: Ints, rows: Ints, holder_starts: Ints, holders: Ints, sizes: Floats) -> Floats:
+    """Return the Jaccard distances between ``rows`` and the columns, given the columns that have each term."""
     block, one = np.zeros((len(rows), len(sizes)), np.float32), np.float32(1)
     for row in range(len(rows)):
         shared, own = block[row], terms[starts[rows[row]] : starts[rows[row] + 1]]

@@ -1,4 +1,4 @@
-"""What components have in common: their average linkage (FragViz's equation 10), and the terms that name them."""
+"""Comparing components by average linkage (FragViz's equation 10), and naming them by their terms."""
 
 from dataclasses import dataclass
 
@@ -19,18 +19,21 @@ _BLOCK = 1 << 20
 
 @dataclass(frozen=True, eq=False)
 class Linkage:
-    """Each has a row for each component."""
+    """How alike the components are. Each array has a row for each component."""
 
     to_landmarks: Floats
-    """The mean dissimilarity between its nodes and those of each landmark component."""
+    """The mean dissimilarity between the component's nodes and those of each landmark component."""
     similar: Ints
     """The two components that are most like it."""
     similarity: Floats
-    """1 - the linkage to each of the two."""
+    """The similarity to each of those two, which is 1 - the linkage."""
 
 
 def representatives(component: Ints, rng: np.random.Generator) -> Ints:
-    """Nodes by component. In a large network, the largest components are represented by a sample."""
+    """Return the nodes that stand for their components, sorted by component.
+
+    These are all nodes, except that the largest components of a large network are sampled.
+    """
     sizes = np.bincount(component)
     cap = REPRESENTATIVES
     while cap > _LEAST_EACH and np.minimum(sizes, cap).sum() > REPRESENTATIVES:
@@ -52,8 +55,8 @@ def link(dissimilarity: Dissimilarity, nodes: Ints, component: Ints, landmarks: 
         rows = nodes[starts[own[0]] : starts[own[-1] + 1]]
         sums = np.zeros((len(own), len(nodes)))
         for first in range(0, len(rows), step):
-            some = rows[first : first + step]
-            sums += _membership(component[some] - own[0], len(own)) @ unlike(some)
+            block = rows[first : first + step]
+            sums += _membership(component[block] - own[0], len(own)) @ unlike(block)
         means = (np.add.reduceat(sums, starts[:-1], axis=1) / sizes / sizes[own, None]).astype(np.float32)
         here = np.arange(len(own))
         means[here, own] = 0
@@ -80,10 +83,10 @@ def _membership(component: Ints, count: int) -> csr_array:
 
 
 def most_specific_terms(terms: TermMatrix | None, component: Ints) -> tuple[pa.Array, pa.Array]:
-    """The identifier and the name of a term for each component, or null.
+    """Return the identifier and the name of a term for each component, or null where it has none.
 
-    It is the deepest of the terms that most of the component's annotated nodes have, or else of those that the most of
-    them have. FragViz names by process or function, so a cellular component counts as half as deep.
+    The term is the deepest of those that a majority of the component's annotated nodes have, or failing that, of those
+    that the most nodes have. FragViz names by process or function, so a cellular component counts as half as deep.
     """
     count = int(component.max(initial=-1)) + 1
     if terms is None:
@@ -91,8 +94,8 @@ def most_specific_terms(terms: TermMatrix | None, component: Ints) -> tuple[pa.A
     held = coo_array(_membership(component, count) @ terms.matrix)
     owner, term, holders = held.row, held.col, np.asarray(held.data, np.int64)
     majority = np.bincount(component[terms.annotated], minlength=count) // 2 + 1
-    places = np.array([name == "cellular_component" for name in terms.namespaces], bool)
-    depth = terms.weight * np.where(places[terms.namespace], 0.5, 1.0)
+    is_location = np.array([name == "cellular_component" for name in terms.namespaces], bool)
+    depth = terms.weight * np.where(is_location[terms.namespace], 0.5, 1.0)
     order = np.lexsort((term, terms.sizes[term], -holders, -depth[term], -np.minimum(holders, majority[owner]), owner))
     named, first = np.unique(owner[order], return_index=True)
     best = np.full(count, -1)

@@ -15,15 +15,20 @@ from ....store.network.node_lookup import NodeLookup
 from ....store.network.term_matrix import load_terms
 from ....store.schema.annotations import KIND
 from ....store.schema.attributes import node_attributes
+from ....store.text.interfaces import command_text, option_text
 from ...parameters import option
 from ..context import NODE_ATTRIBUTES, LayoutContext
 from .dissimilarity import Dissimilarity, by_correlation, by_distance, by_scores, by_terms
 
-_WAYS = "--attribute, --similarities or --dissimilarities"
+
+def _comparison_options() -> str:
+    return f"{option_text('attribute')}, {option_text('similarities')} or {option_text('dissimilarities')}"
 
 
 @dataclass(frozen=True)
 class SimilarityOptions:
+    """The options that choose how nodes are compared."""
+
     source: str | None = option(None, "Compare nodes by the annotations of this source alone.")
     attribute: tuple[str, ...] = option((), "Compare nodes by these numeric attributes. * stands for any text.")
     metric: Literal["correlation", "euclidean"] | None = option(
@@ -34,20 +39,22 @@ class SimilarityOptions:
 
     def __post_init__(self) -> None:
         if sum(map(bool, (self.attribute, self.similarities, self.dissimilarities))) > 1:
-            raise FabricmapError("nodes can be compared in only one way", cure=f"Give one of {_WAYS}.")
+            raise FabricmapError("nodes can be compared in only one way", cure=f"Give one of {_comparison_options()}.")
         if self.metric and not self.attribute:
-            raise FabricmapError("--metric is for comparing attributes", cure="Name them with --attribute.")
+            cure = f"Name them with {option_text('attribute')}."
+            raise FabricmapError(f"{option_text('metric')} is for comparing attributes", cure=cure)
 
 
 def choose_dissimilarity(
     comparison: SimilarityOptions, context: LayoutContext
 ) -> tuple[Dissimilarity, tuple[str, ...]]:
-    """The dissimilarity, and what in the store it comes from."""
+    """Return the dissimilarity that the options ask for, and the kinds of stored data that it comes from."""
     network, metric = context.stored_network(), comparison.metric
     if comparison.attribute:
         profiles = _profiles(node_attributes(network), comparison.attribute)
         if metric == "correlation" and profiles.shape[1] < 3:
-            raise FabricmapError("a correlation needs three attributes or more", cure="Use --metric euclidean.")
+            cure = f"Use {option_text('metric', 'euclidean')}."
+            raise FabricmapError("a correlation needs three attributes or more", cure=cure)
         correlated = metric != "euclidean" and profiles.shape[1] >= 3
         return by_correlation(profiles) if correlated else by_distance(profiles), (NODE_ATTRIBUTES,)
     if file := comparison.similarities or comparison.dissimilarities:
@@ -55,20 +62,22 @@ def choose_dissimilarity(
         return by_scores(_similarity(scores, network.record.nodes, high_is_alike=bool(comparison.similarities))), ()
     terms = load_terms(network, comparison.source)
     if terms is None:
-        cure = f"Add some with `fabricmap annotate`, or give {_WAYS}."
+        cure = f"Add some with {command_text('annotate')}, or give {_comparison_options()}."
         raise FabricmapError(f"the network {network.name!r} has no annotations to compare its nodes by", cure=cure)
     return by_terms(terms), (KIND,)
 
 
 def _profiles(table: pa.Table, wanted: tuple[str, ...]) -> Floats:
-    """A row of numbers for each node. A pattern passes over the attributes that are not numbers."""
-    numeric = [it.name for it in table.schema if pa.types.is_integer(it.type) or pa.types.is_floating(it.type)]
+    """Return a row of the wanted attributes' values for each node. A pattern skips attributes that are not numbers."""
+    numeric = [
+        field.name for field in table.schema if pa.types.is_integer(field.type) or pa.types.is_floating(field.type)
+    ]
     chosen: set[str] = set()
     for name in wanted:
         if name in table.column_names and name not in numeric:
             raise FabricmapError(f"the attribute {name!r} does not hold numbers", cure="Choose numeric attributes.")
         pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", name))))
-        found = [name] if name in numeric else [it for it in numeric if pattern.fullmatch(it)]
+        found = [name] if name in numeric else [column for column in numeric if pattern.fullmatch(column)]
         if not found:
             raise not_found("numeric node attribute", name, numeric)
         chosen.update(found)
@@ -76,7 +85,10 @@ def _profiles(table: pa.Table, wanted: tuple[str, ...]) -> Floats:
 
 
 def _similarity(scores: PairScores, count: int, *, high_is_alike: bool) -> csr_array:
-    """The scores from 0 to 1, on a scale that includes a score of 0. Of a pair's scores, the most alike counts."""
+    """Return the scores as a symmetric matrix of similarities from 0 to 1, on a scale that includes a score of 0.
+
+    If a pair has several scores, the one that makes it most alike counts.
+    """
     score = scores.score / (np.abs(scores.score).max() or 1)
     least, most = min(score.min(), 0), max(score.max(), 0)
     if not high_is_alike and score.min() == most:

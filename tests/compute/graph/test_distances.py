@@ -64,3 +64,9 @@ def test_pivot_mds_recovers_points_from_their_distances():
 def test_a_long_path_is_searched_to_its_end():
     path = with_lengths(make_graph(edges_of(nx.path_graph(70_000))), "hops")
     assert hops_from(path, np.array([0]))[0, -1] == 69_999
+
+
+def test_pivot_mds_draws_a_cycle_as_a_circle_although_its_eigenvalues_tie():
+    cycle = with_lengths(make_graph(edges_of(nx.cycle_graph(12))), "hops")
+    radii = np.linalg.norm(pivot_mds(hops_from(cycle, np.arange(12))), axis=1)
+    assert radii == pytest.approx(radii.mean(), rel=1e-4)

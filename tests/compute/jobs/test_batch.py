@@ -60,7 +60,7 @@ def test_a_file_gets_its_whole_path(store, tmp_path, monkeypatch):
         ("one", "given", {"rows": "-"}, "must be a file"),
         ("one", "lmds", {"k": []}, "at least one K"),
         ("one", "fragviz", {"metric": "euclidean"}, "for comparing attributes"),
-        ("one", "golorize", {"term": "T", "attribute": "a"}, "--term or --attribute"),
+        ("one", "golorize", {"term": "T", "attribute": "a"}, "term= or attribute="),
         ("one", "clustered", {"group": ["pp", "pp"]}, "given twice"),
         ("one", "cluster", {"seeds": [1, 2]}, "one seed"),
         ("one", "cluster", {"iterations": 1}, "no option"),

@@ -10,16 +10,16 @@ def scene(seed=0, count=8):
     """Bodies of one to four nodes whose springs are all at rest in one known arrangement."""
     rng = np.random.default_rng(seed)
     body = np.repeat(np.arange(count), np.arange(count) % 4 + 1)
-    own = 0.1 * (rng.normal(size=len(body)) + 1j * rng.normal(size=len(body)))
-    own -= np.array([own[body == it].mean() for it in body])
+    offsets = 0.1 * (rng.normal(size=len(body)) + 1j * rng.normal(size=len(body)))
+    offsets -= np.array([offsets[body == index].mean() for index in body])
     centres = rng.random(count) + 1j * rng.random(count)
-    at_rest, nodes = own + centres[body], np.arange(len(body))
-    bodies = RigidBodies(own, body, nodes, nodes, np.abs(at_rest[:, None] - at_rest).astype(np.float32))
+    at_rest, nodes = offsets + centres[body], np.arange(len(body))
+    bodies = RigidBodies(offsets, body, nodes, nodes, np.abs(at_rest[:, None] - at_rest).astype(np.float32))
     return bodies, centres, np.exp(2j * np.pi * rng.random(count))
 
 
 def stress(bodies, centres, turns):
-    points = centres[bodies.body] + bodies.own * turns[bodies.body]
+    points = centres[bodies.body] + bodies.offsets * turns[bodies.body]
     return ((np.abs(points[:, None] - points) - bodies.lengths) ** 2).sum()
 
 

@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 from fabricmap.compute import layout, threads
 from fabricmap.compute.graph.adjacency import Adjacency
 from fabricmap.compute.layouts.forces.packing import edge_ends
-from support.drawings import boxes_overlap, draw, draw_stored, edges_of, weighted, weighted_multigraph
+from support.drawings import boxes_overlap, draw, draw_stored, edges_of, several_seeds, weighted, weighted_multigraph
 from support.graphs import make_graph, store_graph
 from support.terms import random_terms, store_terms
 
@@ -37,7 +37,7 @@ def annotated(store, edges, lone=(), name="net"):
     graph = store_graph(store, name, edges, lone)
     names = graph.names.to_pylist()
     has, parents = random_terms(0, names)
-    store_terms(store, name, has | {it: [*has[it], "all"] for it in names[::3]}, parents)
+    store_terms(store, name, has | {name: [*has[name], "all"] for name in names[::3]}, parents)
     return graph
 
 
@@ -95,25 +95,31 @@ def test_the_number_of_threads_changes_nothing(store, monkeypatch, method, nodes
 @unguided
 def test_components_never_overlap(method):
     shapes = [nx.grid_2d_graph(8, 8), nx.path_graph(30), nx.complete_graph(20), nx.gnm_random_graph(400, 150, seed=1)]
-    graph = make_graph([edge for at, it in enumerate(shapes) for edge in edges_of(it, f"{at}-")], list("abcdefgh"))
+    graph = make_graph(
+        [edge for at, shape in enumerate(shapes) for edge in edges_of(shape, f"{at}-")], list("abcdefgh")
+    )
     points, _ = draw(graph, method)
     assert not boxes_overlap(points, Adjacency.from_graph(graph).components())
     assert 0.5 < np.ptp(points[:, 0]) / np.ptp(points[:, 1]) < 3
 
 
 @unguided
-def test_a_grid_is_unfolded(method):
-    quality = draw(make_graph(edges_of(nx.grid_2d_graph(7, 7))), method)[1].quality
+@several_seeds
+def test_a_grid_is_unfolded(method, seed):
+    quality = draw(make_graph(edges_of(nx.grid_2d_graph(7, 7))), method, seed)[1].quality
     assert quality["crossings"] == 0
     assert quality["stress"] < 0.05
 
 
 @unguided
-def test_heavy_edges_are_shorter_unless_weights_are_ignored(method):
-    graph = make_graph(weighted(*[(f"{it:02}", f"{(it + 1) % 12:02}", 8.0 if it % 2 else 1.0) for it in range(12)]))
+@several_seeds
+def test_heavy_edges_are_shorter_unless_weights_are_ignored(method, seed):
+    graph = make_graph(
+        weighted(*[(f"{node:02}", f"{(node + 1) % 12:02}", 8.0 if node % 2 else 1.0) for node in range(12)])
+    )
 
     def heavy_to_light(**options):
-        points, _ = draw(graph, method, **options)
+        points, _ = draw(graph, method, seed, **options)
         lengths = np.linalg.norm(points - np.roll(points, -1, axis=0), axis=1)
         return lengths[1::2].mean() / lengths[::2].mean()
 
@@ -134,7 +140,7 @@ def test_the_command_stores_positions_and_quality_for_sql(store, cli, method):
     recorded = json.loads(store.sql(f"SELECT quality FROM layouts WHERE layout = '{method}'")["quality"][0].as_py())
     assert recorded.pop("sampled") == []
     assert len(recorded) == 8
-    assert {it["measure"]: it["value"] for it in ask("FROM layout_quality WHERE exact")} == pytest.approx(recorded)
+    assert {row["measure"]: row["value"] for row in ask("FROM layout_quality WHERE exact")} == pytest.approx(recorded)
     assert ask("SELECT count(x) AS n FROM positions") == [{"n": 37}]
     assert ask("SELECT name FROM node_trust WHERE trustworthiness IS NULL") == [{"name": "lone"}]
     assert ask("SELECT avg(trustworthiness) AS t FROM node_trust")[0]["t"] == pytest.approx(recorded["trustworthiness"])

@@ -3,28 +3,31 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from support.drawings import draw, edges_of, read_pairs
+from support.drawings import draw, edges_of, read_pairs, several_seeds
 from support.graphs import make_graph
 
 
 @pytest.mark.parametrize(
     ("name", "np2", "stress"), [("netscience", 0.69, 0.11), ("power-grid", 0.52, 0.10), ("yeast-giant", 0.25, 0.18)]
 )
-def test_the_defaults_keep_neighbourhoods_and_distances_on_real_graphs(data, name, np2, stress):
-    quality = draw(read_pairs(data / "layout" / f"{name}.tsv"), "force")[1].quality
+@several_seeds
+def test_the_defaults_keep_neighbourhoods_and_distances_on_real_graphs(data, name, np2, stress, seed):
+    quality = draw(read_pairs(data / "layout" / f"{name}.tsv"), "force", seed)[1].quality
     assert quality["sampled"] == []
     assert quality["np2"] >= np2
     assert quality["stress"] <= stress
 
 
 @pytest.mark.parametrize("shape", [nx.complete_graph(8), nx.connected_caveman_graph(12, 4), nx.balanced_tree(2, 6)])
-def test_close_neighbours_do_not_fall_on_one_point(shape):
-    points, _ = draw(make_graph(edges_of(shape)), "force")
+@several_seeds
+def test_close_neighbours_do_not_fall_on_one_point(shape, seed):
+    points, _ = draw(make_graph(edges_of(shape)), "force", seed)
     assert KDTree(points).query(points, 2)[0][:, 1].min() > 0.3
 
 
-def test_communities_gather_although_a_quarter_of_the_edges_leave_them():
+@several_seeds
+def test_communities_gather_although_a_quarter_of_the_edges_leave_them(seed):
     graph = make_graph(edges_of(nx.planted_partition_graph(20, 50, 0.3, 0.005, seed=0)))
-    points, _ = draw(graph, "force")
+    points, _ = draw(graph, "force", seed)
     community = np.arange(1000) // 50
     assert (community[KDTree(points).query(points, 6)[1][:, 1:]] == community[:, None]).mean() > 0.9

@@ -12,7 +12,7 @@ from fabricmap.compute.layouts.nodelink import fragviz
 from fabricmap.compute.layouts.quality.correlation import correlate
 from fabricmap.compute.layouts.similarity.dissimilarity import by_distance
 from fabricmap.store import FabricmapError
-from support.drawings import draw_stored, edges_of, store_attributes
+from support.drawings import draw_stored, edges_of, several_seeds, store_attributes
 from support.graphs import make_graph, store_graph
 from support.terms import store_terms
 
@@ -39,30 +39,35 @@ def test_the_leukemia_network_correlates_as_well_as_in_the_paper(store, data, mo
     store_terms(store, "n1", {row[0]: row[1].split(", ") for row in rows})
     results = [draw_stored(store, "n1", "fragviz", seed, mode=mode)[1] for seed in range(10)]
     assert len(results[0].tables["layout_components"]) == 28
-    assert np.mean([it.quality["correlation"] for it in results]) >= published
+    assert np.mean([result.quality["correlation"] for result in results]) >= published
     assert draw_stored(store, "n1", "fr")[1].quality["correlation"] < published
 
 
 @both_modes
-def test_components_with_shared_terms_gather(families, mode):
+@several_seeds
+def test_components_with_shared_terms_gather(families, mode, seed):
     store_terms(families, "net", {name: [name[0], f"{name[0]}'", f"{name[0]}''", name[:2]] for name in NAMES})
-    assert families_gather(draw_stored(families, "net", "fragviz", mode=mode)[0])
+    assert families_gather(draw_stored(families, "net", "fragviz", seed, mode=mode)[0])
 
 
-def test_one_source_of_annotations_can_be_chosen(families):
+@several_seeds
+def test_one_source_of_annotations_can_be_chosen(families, seed):
     store_terms(families, "net", {name: [name[0]] for name in NAMES}, source="family")
-    store_terms(families, "net", {name: [f"{name[1]}-{it}" for it in range(9)] for name in NAMES}, source="other")
-    assert families_gather(draw_stored(families, "net", "fragviz", source="family")[0])
-    assert not families_gather(draw_stored(families, "net", "fragviz")[0])
+    store_terms(
+        families, "net", {name: [f"{name[1]}-{number}" for number in range(9)] for name in NAMES}, source="other"
+    )
+    assert families_gather(draw_stored(families, "net", "fragviz", seed, source="family")[0])
+    assert not families_gather(draw_stored(families, "net", "fragviz", seed)[0])
 
 
 @pytest.mark.parametrize(
     "options", [{"attribute": "t*"}, {"attribute": ["ta", "tb"]}, {"attribute": "*", "metric": "euclidean"}]
 )
-def test_components_with_like_profiles_gather(families, options):
+@several_seeds
+def test_components_with_like_profiles_gather(families, options, seed):
     columns = {f"t{peak}": {name: 9 * (name[0] == peak) + int(name[1]) / 9 for name in NAMES} for peak in "abc"}
     store_attributes(families, "net", title=dict.fromkeys(NAMES, "text"), **columns)
-    points, result = draw_stored(families, "net", "fragviz", **options)
+    points, result = draw_stored(families, "net", "fragviz", seed, **options)
     assert families_gather(points)
     assert result.uses == ("node_attributes",)
     assert result.tables["layout_components"]["name"].null_count == 12
@@ -72,10 +77,11 @@ def test_components_with_like_profiles_gather(families, options):
     ("option", "alike", "unlike"),
     [("similarities", 900, None), ("similarities", 0.8, -0.8), ("dissimilarities", 0, 7), ("dissimilarities", 0, None)],
 )
-def test_components_scored_alike_in_a_file_gather(families, tmp_path, option, alike, unlike):
+@several_seeds
+def test_components_scored_alike_in_a_file_gather(families, tmp_path, option, alike, unlike, seed):
     scores = [(a, b, alike if a[0] == b[0] else unlike) for a, b in itertools.combinations(NAMES, 2)]
-    (tmp_path / "scores.tsv").write_text("".join(f"{a}\t{b}\t{it}\n" for a, b, it in scores if it is not None))
-    assert families_gather(draw_stored(families, "net", "fragviz", **{option: tmp_path / "scores.tsv"})[0])
+    (tmp_path / "scores.tsv").write_text("".join(f"{a}\t{b}\t{score}\n" for a, b, score in scores if score is not None))
+    assert families_gather(draw_stored(families, "net", "fragviz", seed, **{option: tmp_path / "scores.tsv"})[0])
 
 
 @both_modes
@@ -96,9 +102,9 @@ def test_components_stay_rigid_and_apart_even_when_all_are_alike(store, mode):
     store_terms(store, "net", {name: ["same"] for name in graph.names.to_pylist()})
     points, result = draw_stored(store, "net", "fragviz", mode=mode, fill=0.6)
     component = result.tables["node_components"]["component"].to_numpy()
-    parts = [points[component == it] for it in range(component.max() + 1)]
-    radii = [np.linalg.norm(it - it.mean(0), axis=1).max() for it in parts]
-    assert (pdist([it.mean(0) for it in parts]) > [a + b + 1 for a, b in itertools.combinations(radii, 2)]).all()
+    parts = [points[component == index] for index in range(component.max() + 1)]
+    radii = [np.linalg.norm(part - part.mean(0), axis=1).max() for part in parts]
+    assert (pdist([part.mean(0) for part in parts]) > [a + b + 1 for a, b in itertools.combinations(radii, 2)]).all()
     ratios = pdist(points[:36]) / pdist(draw_stored(store, "net", "fr")[0][:36])
     assert ratios == pytest.approx(ratios[0])
 
@@ -110,7 +116,7 @@ def test_names_and_most_similar_components_are_in_sql(store):
     layout(store, "net", "fragviz")
 
     def rows(query):
-        return [tuple(it.values()) for it in store.sql(query).to_pylist()]
+        return [tuple(row.values()) for row in store.sql(query).to_pylist()]
 
     assert rows("SELECT nodes, name FROM layout_components") == [(3, "one"), (2, "two"), (1, "three"), (1, None)]
     assert rows("SELECT name FROM node_components WHERE component = 1 ORDER BY 1") == [("d",), ("e",)]
@@ -120,8 +126,10 @@ def test_names_and_most_similar_components_are_in_sql(store):
 
 def test_five_thousand_components_need_no_matrix_of_all_nodes(monkeypatch):
     monkeypatch.setattr(threads, "core_count", lambda: 2)
-    graph = make_graph([(f"{it:04}a", f"{it:04}b") for it in range(3000)], [f"{it:04}" for it in range(3000, 5000)])
-    places = np.random.default_rng(0).random((5000, 2))[[int(it[:4]) for it in graph.names.to_pylist()]]
+    graph = make_graph(
+        [(f"{pair:04}a", f"{pair:04}b") for pair in range(3000)], [f"{node:04}" for node in range(3000, 5000)]
+    )
+    places = np.random.default_rng(0).random((5000, 2))[[int(name[:4]) for name in graph.names.to_pylist()]]
     tracemalloc.start()
     points, components = fragviz.arrange(graph, by_distance(places), fragviz.Parameters(), LayoutContext())
     peak = tracemalloc.get_traced_memory()[1]
@@ -138,7 +146,7 @@ def test_five_thousand_components_need_no_matrix_of_all_nodes(monkeypatch):
         ({"attribute": "title"}, "'title' does not hold numbers"),
         ({"attribute": "sise"}, "no numeric node attribute named 'sise'. There is: size"),
         ({"attribute": "size", "metric": "correlation"}, "needs three attributes"),
-        ({"metric": "euclidean"}, "--metric is for comparing attributes"),
+        ({"metric": "euclidean"}, "metric= is for comparing attributes"),
         ({"attribute": "size", "similarities": "scores.tsv"}, "only one way"),
         ({"similarities": "absent.tsv"}, "absent.tsv"),
     ],

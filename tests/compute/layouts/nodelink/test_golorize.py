@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 from fabricmap.compute import annotate, ingest, layout
 from fabricmap.compute.layouts.nodelink.golorize import spread_classes, temperatures
 from fabricmap.store import FabricmapError
-from support.drawings import boxes_overlap, draw_stored, edges_of, store_attributes
+from support.drawings import boxes_overlap, draw_stored, edges_of, several_seeds, store_attributes
 from support.graphs import store_graph
 from support.terms import store_terms
 
@@ -52,19 +52,21 @@ def least_gap(points):
 def test_go_classes_gather_in_the_yeast_network_with_shared_nodes_between_them(store, data):
     ingest(store, data / "formats" / "yeastHighQuality.sif", name="yeast")
     annotate(store, "yeast", data / "go" / "sgd.gaf.gz", ontology=data / "go" / "go-basic.obo.gz")
-    points, result = draw_stored(store, "yeast", "golorize", term=PAPERS_TERMS)
-    inside = membership(result)
-    assert (spreads(points, inside) <= 0.5 * spreads(draw_stored(store, "yeast", "fr")[0], inside)).all()
-    between = lie_between(points, inside)
-    assert len(between) > 10
-    assert between.mean() >= 0.9
-    assert least_gap(points) > 0.75
+    for seed in range(3):
+        points, result = draw_stored(store, "yeast", "golorize", seed, term=PAPERS_TERMS)
+        inside = membership(result)
+        assert (spreads(points, inside) <= 0.5 * spreads(draw_stored(store, "yeast", "fr", seed)[0], inside)).all()
+        between = lie_between(points, inside)
+        assert len(between) > 10
+        assert between.mean() >= 0.9
+        assert least_gap(points) > 0.75
 
 
-def test_classes_gather_against_the_edges_with_shared_nodes_between_them(scattered):
-    points, result = draw_stored(scattered, "net", "golorize", term=["red", "green", "blue"])
+@several_seeds
+def test_classes_gather_against_the_edges_with_shared_nodes_between_them(scattered, seed):
+    points, result = draw_stored(scattered, "net", "golorize", seed, term=["red", "green", "blue"])
     inside = membership(result)
-    assert (spreads(points, inside) <= 0.5 * spreads(draw_stored(scattered, "net", "fr")[0], inside)).all()
+    assert (spreads(points, inside) <= 0.5 * spreads(draw_stored(scattered, "net", "fr", seed)[0], inside)).all()
     assert lie_between(points, inside).tolist() == [True] * 5
 
 
@@ -80,15 +82,19 @@ def test_classes_gather_against_the_edges_with_shared_nodes_between_them(scatter
 )
 def test_the_papers_parameters_tighten_the_classes(scattered, looser, tighter):
     def spread(options):
-        points, result = draw_stored(scattered, "net", "golorize", term=["red", "green", "blue"], **options)
-        return spreads(points, membership(result)).mean()
+        terms = ["red", "green", "blue"]
+        drawings = [draw_stored(scattered, "net", "golorize", seed, term=terms, **options) for seed in range(8)]
+        return np.mean([spreads(points, membership(result)) for points, result in drawings])
 
     assert spread(tighter) < 0.9 * spread(looser)
 
 
 @pytest.mark.parametrize("options", [{}, {"intra_group_attraction": 1000, "inter_group_distance": 5}])
-def test_no_nodes_pile_up_however_taut_the_springs_are(scattered, options):
-    assert least_gap(draw_stored(scattered, "net", "golorize", term=["red", "green", "blue"], **options)[0]) > 0.75
+@several_seeds
+def test_no_nodes_pile_up_however_taut_the_springs_are(scattered, options, seed):
+    assert (
+        least_gap(draw_stored(scattered, "net", "golorize", seed, term=["red", "green", "blue"], **options)[0]) > 0.75
+    )
 
 
 def test_the_separation_scales_about_the_centre_of_gravity():
@@ -137,7 +143,7 @@ def test_the_default_classes_are_enriched_and_overlap_little(store):
     names = store_graph(store, "net", edges_of(nx.connected_caveman_graph(6, 10))).names.to_pylist()
     members = {"first": names[:10], "twin": names[:9], "second": names[10:18], "third": names[20:26]}
     members |= {"everywhere": names[::5], "root": names}
-    store_terms(store, "net", {name: [term for term, its in members.items() if name in its] for name in names})
+    store_terms(store, "net", {name: [term for term, nodes in members.items() if name in nodes] for name in names})
 
     def chosen(**options):
         return draw_stored(store, "net", "golorize", **options)[1].tables["layout_classes"]["term"].to_pylist()
@@ -153,16 +159,16 @@ def test_the_default_classes_are_enriched_and_overlap_little(store):
         ({"term": "purple"}, "no term named 'purple'"),
         ({"attribute": "plaice"}, "no node attribute named 'plaice'"),
         ({"attribute": "serial"}, "has 200 distinct values"),
-        ({"attribute": "serial", "term": "red"}, "Give --term or --attribute"),
+        ({"attribute": "serial", "term": "red"}, "Give term= or attribute="),
     ],
 )
 def test_unusable_classes_are_explained(scattered, options, message):
-    store_attributes(scattered, "net", serial={f"{it:05}": it for it in range(200)})
+    store_attributes(scattered, "net", serial={f"{node:05}": node for node in range(200)})
     with pytest.raises(FabricmapError, match=message):
         layout(scattered, "net", "golorize", **options)
 
 
 def test_a_network_without_annotations_is_told_where_to_get_classes(store):
     store_graph(store, "net", [("a", "b")])
-    with pytest.raises(FabricmapError, match="fabricmap annotate"):
+    with pytest.raises(FabricmapError, match=r"compute\.annotate"):
         layout(store, "net", "golorize")

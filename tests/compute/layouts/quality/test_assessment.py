@@ -16,7 +16,7 @@ from support.graphs import make_graph, random_multigraph
 
 
 def values(quality):
-    return {name: it.value for name, it in quality.measures.items()}
+    return {name: measure.value for name, measure in quality.measures.items()}
 
 
 def by_definition(graph, points):
@@ -24,14 +24,14 @@ def by_definition(graph, points):
     hops, drawn = shortest_path(with_lengths(graph, "hops").matrix()), cdist(points, points)
     count, rows = len(points), {}
     for node in range(count):
-        nearest = sorted(set(range(count)) - {node}, key=lambda it: (drawn[node, it], it))
-        true, within_two = ({it for it in nearest if hops[node, it] <= most} for most in (1, 2))
+        nearest = sorted(set(range(count)) - {node}, key=lambda other: (drawn[node, other], other))
+        true, within_two = ({other for other in nearest if hops[node, other] <= most} for most in (1, 2))
         if m := len(true):
             shown, shown_two = set(nearest[:m]), set(nearest[: len(within_two)])
             worst = m * (2 * count - 3 * m - 1) if m < count / 2 else max((count - m) * (count - m - 1), 1)
             rows[node] = (
-                1 - 2 * sum((hops[node] < hops[node, it]).sum() - m for it in shown - true) / worst,
-                1 - 2 * sum(nearest.index(it) + 1 - m for it in true - shown) / worst,
+                1 - 2 * sum((hops[node] < hops[node, other]).sum() - m for other in shown - true) / worst,
+                1 - 2 * sum(nearest.index(other) + 1 - m for other in true - shown) / worst,
                 len(within_two & shown_two) / len(within_two | shown_two),
             )
     joined = np.isfinite(hops) & (hops > 0)
@@ -50,7 +50,7 @@ def test_the_measures_by_hops_follow_their_definitions(seed, nodes, edges, on_a_
     means = dict(zip(["trustworthiness", "continuity", "np2"], np.mean(list(rows.values()), axis=0), strict=True))
     assert {name: values(quality)[name] for name in means} == pytest.approx(means)
     assert values(quality)["stress"] == pytest.approx(stress, abs=1e-6)
-    assert quality.trust == pytest.approx([rows.get(it, [np.nan])[0] for it in range(len(points))], nan_ok=True)
+    assert quality.trust == pytest.approx([rows.get(node, [np.nan])[0] for node in range(len(points))], nan_ok=True)
     assert quality.summary()["sampled"] == []
     assert "weighted_trustworthiness" not in quality.measures
 
@@ -102,8 +102,10 @@ def test_the_correlation_is_pearsons_over_all_pairs():
 
 def test_estimates_are_marked_and_near_the_exact_values(monkeypatch):
     rng, shape = np.random.default_rng(0), nx.random_geometric_graph(1200, 0.05, seed=0)
-    graph = make_graph(weighted(*[(a, b, rng.uniform(1, 3)) for a, b in edges_of(shape)]), [f"{it:05}" for it in shape])
-    true = np.array([shape.nodes[it]["pos"] for it in shape])
+    graph = make_graph(
+        weighted(*[(a, b, rng.uniform(1, 3)) for a, b in edges_of(shape)]), [f"{node:05}" for node in shape]
+    )
+    true = np.array([shape.nodes[node]["pos"] for node in shape])
     points = true + rng.normal(0, 0.15, true.shape) * (true[:, :1] > 0.5)
     exact = assess(graph, points, dissimilarity=by_distance(true))
     for module, name, value in [
