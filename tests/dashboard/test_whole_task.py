@@ -10,7 +10,7 @@ QUERY = "SELECT name, gal80Rexp FROM node_attributes WHERE network = 'task' AND 
 def test_from_uploaded_files_to_a_figure_and_a_link(board, browser, served, data):
     page = board.open(network="pair").click("Add data").page
     files = "formats/galFiltered.sif", "formats/galExpData.csv", "go/sgd.gaf.gz", "go/go-basic.obo.gz"
-    page.get_by_label("Files").set_input_files([data / it for it in files])
+    page.get_by_label("Files").set_input_files([data / file for file in files])
     page.get_by_label("Name of the network").fill("task")
     board.click("Import")
     page.wait_for_url("**network=task*")
@@ -19,15 +19,20 @@ def test_from_uploaded_files_to_a_figure_and_a_link(board, browser, served, data
     board.click("Clusters").search("GAL4")
     page.locator(".groups > [aria-pressed=mixed] .disc").dblclick(force=True)
     board.settle().press("Escape").click("Terms", "tab")
-    for place in range(2):
-        page.locator("#side tbody input[type=checkbox]").nth(place).click()
+    for row in range(2):
+        page.locator("#side tbody input[type=checkbox]").nth(row).click()
         board.settle()
     board.click("Lay out by classes")
     page.wait_for_url("**layout=golorize*")
     classes = served.sql("SELECT name FROM layout_classes WHERE network = 'task'")["name"].to_pylist()
     assert len(classes) == 2
     assert "Whole network" in board.settle().text("Subsets")
-    assert "GAL4" in {it["text"] for it in board.settle().labels()}
+    # Which labels fit depends on the drawing. What matters is that they are symbols such as GAL4, not YPL248C.
+    genes = served.sql("SELECT name, label FROM node_attributes WHERE network = 'task' AND label <> name").to_pydict()
+    symbols = dict(zip(genes["name"], genes["label"], strict=True))
+    labels = {label["text"] for label in board.settle().labels()}
+    assert len(labels & set(symbols.values())) >= 10
+    assert labels.isdisjoint(symbols)
     assert all(name in board.text("Legend") for name in classes)
 
     board.choose("Colour by", "attribute:gal80Rexp").click("SQL")
@@ -41,7 +46,8 @@ def test_from_uploaded_files_to_a_figure_and_a_link(board, browser, served, data
         board.click("Save figure")
     figure = download.value.path().read_text(encoding="utf-8")
     assert "gal80Rexp" in figure
-    assert ">GAL1<" in figure
+    selected = [symbols.get(name, name) for name in served.sql(QUERY)["name"].to_pylist()]
+    assert any(f">{symbol}<" in figure for symbol in selected)
 
     colleague = Dashboard(browser, board.address)
     colleague.page.goto(page.url)
@@ -49,6 +55,7 @@ def test_from_uploaded_files_to_a_figure_and_a_link(board, browser, served, data
     assert colleague.settle().viewport() == pytest.approx(board.viewport(), abs=1e-3)
     assert colleague.text("Legend") == board.text("Legend")
     assert f"{significant} nodes" in colleague.text("Selection")
-    assert colleague.map.evaluate("it => it.toDataURL()") == board.map.evaluate("it => it.toDataURL()")
+    picture = "canvas => canvas.toDataURL()"
+    assert colleague.map.evaluate(picture) == board.map.evaluate(picture)
     assert colleague.problems == []
     colleague.context.close()
