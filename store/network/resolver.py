@@ -1,0 +1,230 @@
+"""The one resolver of identifiers: which node a text in a table, a list or the search box stands for.
+
+The rules are tried in the order of ``RULES``, and the first that finds anything decides. So an exact match comes before
+any other spelling, and within a spelling a name wins over a label, and a label over an alias. A text for which that
+rule finds several nodes is ambiguous, and matches nothing.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import Bools, Ints, contiguous, pc, to_numpy
+from ..schema.annotations import gene_symbols
+from ..schema.attributes import aliases
+from ..text.identifiers import group_members, id_stems, plain_ids
+from ..text.messages import examples
+from .network import Network
+
+
+class Rule(NamedTuple):
+    """One way in which a text can match a node."""
+
+    spelling: str
+    """``exact``, ``form`` (another way to write the identifier) or ``case``; or ``leader`` or ``member`` of a group."""
+    field: str
+    """What the node has that the text matches: ``name``, ``label``, ``alias`` or ``symbol``. Empty for a group."""
+
+    @property
+    def title(self) -> str:
+        """The rule in the words of a report, such as "by label in another letter case"."""
+        if not self.field:
+            return "in a protein group"
+        how = {"exact": "", "form": " in another form", "case": " in another letter case"}[self.spelling]
+        return f"by {'gene symbol' if self.field == 'symbol' else self.field}{how}"
+
+
+_FIELDS = ("name", "label", "alias", "symbol")
+RULES = (
+    *(Rule(spelling, field) for spelling in ("exact", "form", "case") for field in _FIELDS),
+    Rule("leader", ""),
+    Rule("member", ""),
+)
+_LEADER, _MEMBER = len(RULES) - 2, len(RULES) - 1
+_NONE, _SEVERAL = -1, -2
+
+
+@dataclass(frozen=True, eq=False)
+class Resolution:
+    """The nodes that a column of texts stands for, as matches of a row and a node, in the order of the rows.
+
+    Only a protein group can match more than one node.
+    """
+
+    texts: pa.Array
+    row: Ints
+    node: Ints
+    rule: Ints
+    """For each match, a position in ``RULES``."""
+    ambiguous: Bools
+    """For each row, whether it matches nothing because the choice was open."""
+    outranked: Bools
+    """For each row, whether ``one_source_per_node`` gave its node to a row that matched by a better rule."""
+
+    @property
+    def node_of_row(self) -> Ints:
+        """Each row's node, or -1 if it has none or several."""
+        nodes = np.full(len(self.texts), -1, np.int32)
+        nodes[self.row] = self.node
+        nodes[np.bincount(self.row, minlength=len(nodes)) > 1] = -1
+        return nodes
+
+    @property
+    def unknown(self) -> Bools:
+        """For each row, whether it has a text that no rule knows."""
+        unknown = to_numpy(self.texts.is_valid()) & ~self.ambiguous & ~self.outranked
+        unknown[self.row] = False
+        return unknown
+
+    def one_source_per_node(self) -> "Resolution":
+        """Keep only the matches that may give a node its values, so that two genes' values are never mixed.
+
+        A node keeps the rows that reach it by its best rule. If their texts differ, they may be different genes, so
+        the node keeps none, and they count as ambiguous.
+        """
+        nodes, node = np.unique(self.node, return_inverse=True)
+        best = np.full(len(nodes), len(RULES))
+        np.minimum.at(best, node, self.rule)
+        is_best = self.rule == best[node]
+        text = to_numpy(pc.dictionary_encode(self.texts.take(self.row)).indices)
+        sources = np.unique(node[is_best].astype(np.int64) << 32 | text[is_best]) >> 32
+        is_contested = is_best & (np.bincount(sources, minlength=len(nodes)) > 1)[node]
+        kept = is_best & ~is_contested
+        ambiguous, outranked = self.ambiguous.copy(), self.outranked.copy()
+        ambiguous[self.row[is_contested]] = outranked[self.row[~is_best]] = True
+        ambiguous[self.row[kept]] = outranked[self.row[kept]] = False
+        matches = {"row": self.row[kept], "node": self.node[kept], "rule": self.rule[kept]}
+        return replace(self, **matches, ambiguous=ambiguous, outranked=outranked & ~ambiguous)
+
+    def counts(self) -> dict[str, int]:
+        """Count the nodes that each rule found, by the rule's title. A node counts under its best rule."""
+        order = np.argsort(self.rule, kind="stable")
+        best = self.rule[order][np.unique(self.node[order], return_index=True)[1]]
+        counts: dict[str, int] = {}
+        for rule, count in zip(*np.unique(best, return_counts=True), strict=True):
+            counts[RULES[rule].title] = counts.get(RULES[rule].title, 0) + int(count)
+        return counts
+
+    def summary(self) -> str:
+        """Return a sentence that says how many nodes were found by each rule."""
+        counts = [f"{count:,} {title}" for title, count in self.counts().items()]
+        return f"Nodes matched: {', '.join(counts) or 'none'}."
+
+    def warnings(self) -> list[str]:
+        """Return a sentence for each kind of text that matched nothing, with a count and examples."""
+        kinds = {
+            "Not in the network": self.unknown,
+            "Left out as ambiguous": self.ambiguous,
+            "Left out because the node has a closer match": self.outranked,
+        }
+        missed = {kind: self.texts.filter(pa.array(rows)).unique() for kind, rows in kinds.items()}
+        return [
+            f"{kind}: {len(texts):,} ({examples(texts[:6].to_pylist())})." for kind, texts in missed.items() if texts
+        ]
+
+
+class _Spellings:
+    """A column of texts in each of the spellings that are compared. Each is worked out when it is first needed."""
+
+    def __init__(self, texts: pa.Array) -> None:
+        self.exact = texts
+
+    @cached_property
+    def plain(self) -> pa.Array:
+        return plain_ids(self.exact)
+
+    @cached_property
+    def stem(self) -> pa.Array:
+        return id_stems(self.plain)
+
+    @cached_property
+    def lower_plain(self) -> pa.Array:
+        return pc.utf8_lower(self.plain)
+
+    @cached_property
+    def lower_stem(self) -> pa.Array:
+        return pc.utf8_lower(self.stem)
+
+    def comparisons(self, spelling: str, other: "_Spellings") -> Iterator[tuple[pa.Array, pa.Array]]:
+        """Yield the pairs of columns that a spelling compares, the closest first."""
+        if spelling == "exact":
+            yield self.exact, other.exact
+            return
+        plain, stem = ("plain", "stem") if spelling == "form" else ("lower_plain", "lower_stem")
+        for ours, theirs in ((plain, plain), (plain, stem), (stem, plain)):
+            yield getattr(self, ours), getattr(other, theirs)
+
+
+class NodeResolver:
+    """All that a network's nodes are called. Build it once for a network; threads may share it."""
+
+    def __init__(
+        self, names: pa.Array, labels: pa.Array, aliases: pa.Table | None = None, symbols: pa.Table | None = None
+    ) -> None:
+        own = np.flatnonzero(to_numpy(pc.not_equal(names, labels)))
+        self.names, self.labels = names, labels
+        self._fields = {
+            "name": (_Spellings(names), np.arange(len(names))),
+            "label": (_Spellings(labels.take(own)), own),
+        }
+        for field, table in (("alias", aliases), ("symbol", symbols)):
+            if table is not None:
+                self._fields[field] = _Spellings(contiguous(table[field])), to_numpy(table["node"])
+
+    @classmethod
+    def of(cls, network: Network) -> "NodeResolver":
+        """Read a stored network's names, labels and aliases, and the gene symbols of its annotations."""
+        nodes = network.read(network.record.tables["nodes"], ["name", "label"])
+        return cls(contiguous(nodes["name"]), contiguous(nodes["label"]), aliases(network), gene_symbols(network))
+
+    def resolve(self, texts: pa.Array) -> Resolution:
+        """Find the node of each text. Nulls match nothing, and are not reported."""
+        texts = texts.cast(self.names.type)
+        node, rule = self._resolve_whole(texts)
+        row = np.flatnonzero(node >= 0)
+        ambiguous = node == _SEVERAL
+        matches = [(row, node[row], rule[row])]
+
+        members = group_members(pc.if_else(pa.array(node == _NONE), texts, None))
+        if len(group := to_numpy(pc.list_parent_indices(members))):
+            member_node = self._resolve_whole(members.flatten())[0]
+            member_rule = np.where(np.diff(group, prepend=-1) > 0, _LEADER, _MEMBER)
+            found = np.flatnonzero(member_node >= 0)
+            found = found[np.unique(group[found].astype(np.int64) << 32 | member_node[found], return_index=True)[1]]
+            matches.append((group[found], member_node[found], member_rule[found]))
+            ambiguous[np.setdiff1d(group[member_node == _SEVERAL], group[found])] = True
+
+        row, node, rule = (np.concatenate(column) for column in zip(*matches, strict=True))
+        order = np.argsort(row, kind="stable")
+        return Resolution(texts, row[order], node[order], rule[order], ambiguous, np.zeros(len(texts), bool))
+
+    def _resolve_whole(self, texts: pa.Array) -> tuple[Ints, Ints]:
+        """Return each text's node (or ``_NONE`` or ``_SEVERAL``) and its rule, without taking groups apart."""
+        node, rule = np.full(len(texts), _NONE, np.int32), np.zeros(len(texts), np.int32)
+        waiting, wanted = np.flatnonzero(to_numpy(texts.is_valid())), _Spellings(texts)
+        for number, (spelling, field) in enumerate(RULES):
+            if len(waiting) and field in self._fields:
+                known, owner = self._fields[field]
+                for asked, offered in wanted.comparisons(spelling, known):
+                    node[waiting], rule[waiting] = _only_owner(asked.take(waiting), offered, owner), number
+                    if not len(waiting := waiting[node[waiting] == _NONE]):
+                        break
+        return node, rule
+
+
+def _only_owner(asked: pa.Array, offered: pa.Array, owner: Ints) -> Ints:
+    """Return the node that owns each asked text among the offered ones, or ``_NONE`` or ``_SEVERAL``.
+
+    Only the asked texts are hashed, so a short list costs one scan of a large network.
+    """
+    encoded = pc.dictionary_encode(asked)
+    code = to_numpy(pc.fill_null(pc.index_in(offered.cast(asked.type), encoded.dictionary), -1))
+    code, owner = code[code >= 0], owner[code >= 0]
+    found = np.full(len(encoded.dictionary), _NONE, np.int32)
+    found[code] = owner
+    found[code[found[code] != owner]] = _SEVERAL
+    return found[to_numpy(encoded.indices)]
