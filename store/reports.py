@@ -6,6 +6,21 @@ from dataclasses import dataclass, field
 from .text.messages import counted, examples, sizes
 
 
+class Guess(str):
+    """A sentence about what a reader assumed, which also holds the assumption as data.
+
+    ``chosen`` maps each option or column's role that was guessed to its value, as in ``header=True`` or
+    ``source="gene1"``. A column is given by its name. The upload form shows these values in its controls.
+    """
+
+    chosen: dict[str, object]
+
+    def __new__(cls, sentence: str, **chosen: object) -> "Guess":
+        guess = super().__new__(cls, sentence)
+        guess.chosen = chosen
+        return guess
+
+
 @dataclass(kw_only=True)
 class ReaderNotes:
     """The guesses and warnings that a reader adds to a report while it reads a file."""
