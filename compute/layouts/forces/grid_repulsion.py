@@ -91,7 +91,8 @@ def _push(
                     other = np.uint64(block + lane)
                     dx, dy = x - xs[other], y - ys[other]
                     square = dx * dx + dy * dy + np.float32(1e-12)
-                    factor = np.float32(1) / max(square, nearest * np.sqrt(square))
+                    # Without softening the square root is skipped, which saves a third of the time.
+                    factor = np.float32(1) / (max(square, nearest * np.sqrt(square)) if softest else square)
                     factor = factor if (square < farthest) & (np.int32(lane) < remaining) else zero
                     sums[lane] += factor * dx
                     sums[LANES + lane] += factor * dy
