@@ -21,7 +21,7 @@ _MANIFEST_VIEWS = {
 
 def sql_reference() -> str:
     """Return a section for each view, with what it holds and its columns."""
-    summaries = _MANIFEST_VIEWS | {view.name: "" for view in VIEWS}
+    summaries = _MANIFEST_VIEWS | {view.name: view.summary for view in VIEWS}
     blocks = []
     with tempfile.TemporaryDirectory() as folder, Store(folder).connect() as connection:
         for name, summary in summaries.items():

@@ -22,10 +22,22 @@ VIEWS = (
         "terms",
         "network VARCHAR, source VARCHAR, term VARCHAR, name VARCHAR, short_name VARCHAR, namespace VARCHAR,"
         " weight DOUBLE",
+        summary="One row for each term that some node has, such as a GO term or a pathway.",
     ),
-    SqlView("annotations", "network VARCHAR, source VARCHAR, node INTEGER, term VARCHAR, direct BOOLEAN", named=True),
+    SqlView(
+        "annotations",
+        "network VARCHAR, source VARCHAR, node INTEGER, term VARCHAR, direct BOOLEAN",
+        summary="One row for each term of each node. `direct` is false where the term is inherited through the"
+        " ontology.",
+        named=True,
+    ),
     # Symbols are kept apart from aliases, because aliases decide what later files match, and outlast their source.
-    SqlView("gene_symbols", "network VARCHAR, source VARCHAR, node INTEGER, symbol VARCHAR", named=True),
+    SqlView(
+        "gene_symbols",
+        "network VARCHAR, source VARCHAR, node INTEGER, symbol VARCHAR",
+        summary="The gene symbols that a GAF file gave to nodes, by which they can be searched for.",
+        named=True,
+    ),
 )
 
 

@@ -16,9 +16,27 @@ if TYPE_CHECKING:
     from ..network.network import Network
 
 VIEWS = (
-    SqlView("aliases", "network VARCHAR, node INTEGER, alias VARCHAR", named=True),
-    SqlView("node_attributes", "network VARCHAR, node INTEGER", named=True, open_ended=True),
-    SqlView("edge_attributes", "network VARCHAR, edge INTEGER", open_ended=True),
+    SqlView(
+        "aliases",
+        "network VARCHAR, node INTEGER, alias VARCHAR",
+        summary="One row for each other name by which a node can be found.",
+        named=True,
+    ),
+    SqlView(
+        "node_attributes",
+        "network VARCHAR, node INTEGER",
+        summary="One row for each node of a network that has node attributes, with a further column for each"
+        " attribute.",
+        named=True,
+        open_ended=True,
+    ),
+    SqlView(
+        "edge_attributes",
+        "network VARCHAR, edge INTEGER",
+        summary="One row for each edge of a network that has edge attributes, with a further column for each"
+        " attribute.",
+        open_ended=True,
+    ),
 )
 
 _KEYS = {"node": ("network", "node", "name", "label"), "edge": ("network", "edge")}

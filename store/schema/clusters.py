@@ -16,12 +16,18 @@ KIND = "clustering"
 
 VIEWS = (
     SqlView(
-        "clusters", "network VARCHAR, clustering VARCHAR, level INTEGER, node INTEGER, cluster INTEGER", named=True
+        "clusters",
+        "network VARCHAR, clustering VARCHAR, level INTEGER, node INTEGER, cluster INTEGER",
+        summary="One row for each node at each level of a clustering, with its cluster (its community). Level 0 is"
+        " the finest, and a level's clusters are numbered from 0, largest first.",
+        named=True,
     ),
     SqlView(
         "cluster_labels",
         "network VARCHAR, clustering VARCHAR, level INTEGER, cluster INTEGER, label VARCHAR, term VARCHAR,"
         " size INTEGER",
+        summary="One row for each cluster, with its label, its number of nodes, and the term that the label names, if"
+        " any.",
     ),
 )
 

@@ -15,27 +15,43 @@ VIEWS = (
         "fabric_rows",
         f"{_KEYS}, node INTEGER, row_index INTEGER, first_column INTEGER, last_column INTEGER,"
         " first_shadow_column INTEGER, last_shadow_column INTEGER",
+        summary="One row for each node of a fabric, with its row and the first and last columns that its line spans,"
+        " without and with shadows. Those columns are null for a node without edges.",
         named=True,
     ),
     SqlView(
         "fabric_columns",
         f"{_KEYS}, edge INTEGER, is_shadow BOOLEAN, column_index INTEGER, shadow_index INTEGER, top_row INTEGER,"
         " bottom_row INTEGER, arrow TINYINT",
+        summary="One row for each link and each shadow of a fabric. `column_index` is its column without shadows, and"
+        " is null for a shadow; `shadow_index` is its column with shadows. `arrow` is 1 for down, -1 for up"
+        " and 0 for none.",
     ),
     SqlView(
         "fabric_zones",
         f"{_KEYS}, node INTEGER, shadows BOOLEAN, row_index INTEGER, first_column INTEGER, last_column INTEGER",
+        summary="One row for each zone, which is a run of columns that belong to one node. Zones are listed without"
+        " and with `shadows`, and their ranges include both ends.",
         named=True,
     ),
-    # Named regions, in layouts that have any. Level 0 is the coarsest, and indices are inclusive.
     SqlView(
         "fabric_bands",
         f"{_KEYS}, axis VARCHAR, level INTEGER, label VARCHAR, first_index INTEGER, last_index INTEGER,"
         " first_shadow_index INTEGER, last_shadow_index INTEGER, tint INTEGER",
+        summary="One row for each named range of a fabric, on the `axis` `row` or `column`. Level 0 is the coarsest,"
+        " and ranges include both ends. `first_index` and `last_index` are null if a band holds only shadows."
+        " A cluster's two bands share a `tint`, which is -1 for a bundle.",
     ),
-    # In layouts with link groups: the groups from left to right, and each edge's group, in the order of the edges.
-    SqlView("fabric_groups", f"{_KEYS}, group_index INTEGER, label VARCHAR, edges INTEGER"),
-    SqlView("fabric_edge_groups", f"{_KEYS}, edge INTEGER, group_index INTEGER"),
+    SqlView(
+        "fabric_groups",
+        f"{_KEYS}, group_index INTEGER, label VARCHAR, edges INTEGER",
+        summary="One row for each link group of a fabric, from left to right, with its number of edges.",
+    ),
+    SqlView(
+        "fabric_edge_groups",
+        f"{_KEYS}, edge INTEGER, group_index INTEGER",
+        summary="One row for each edge of a fabric that has link groups, with its group, in the order of the edges.",
+    ),
 )
 
 

@@ -17,11 +17,36 @@ if TYPE_CHECKING:
 _KEYS = "network VARCHAR, layout VARCHAR"
 
 VIEWS = (
-    SqlView("layout_components", f"{_KEYS}, component INTEGER, nodes INTEGER, term VARCHAR, name VARCHAR"),
-    SqlView("node_components", f"{_KEYS}, node INTEGER, component INTEGER", named=True),
-    SqlView("similar_components", f"{_KEYS}, component INTEGER, rank INTEGER, other INTEGER, similarity DOUBLE"),
-    SqlView("layout_classes", f"{_KEYS}, class_index INTEGER, nodes INTEGER, term VARCHAR, name VARCHAR"),
-    SqlView("node_classes", f"{_KEYS}, node INTEGER, class_index INTEGER", named=True),
+    SqlView(
+        "layout_components",
+        f"{_KEYS}, component INTEGER, nodes INTEGER, term VARCHAR, name VARCHAR",
+        summary="One row for each connected component of a `fragviz` layout, largest first, with its most specific"
+        " term.",
+    ),
+    SqlView(
+        "node_components",
+        f"{_KEYS}, node INTEGER, component INTEGER",
+        summary="One row for each node of a `fragviz` layout, with its component.",
+        named=True,
+    ),
+    SqlView(
+        "similar_components",
+        f"{_KEYS}, component INTEGER, rank INTEGER, other INTEGER, similarity DOUBLE",
+        summary="The two components that are most similar to each component of a `fragviz` layout. `similarity` is 1"
+        " minus their average linkage, and pairs at 0 are left out.",
+    ),
+    SqlView(
+        "layout_classes",
+        f"{_KEYS}, class_index INTEGER, nodes INTEGER, term VARCHAR, name VARCHAR",
+        summary="One row for each class of a `golorize` layout, in the legend's order. `term` is null for a class"
+        " that is an attribute's value.",
+    ),
+    SqlView(
+        "node_classes",
+        f"{_KEYS}, node INTEGER, class_index INTEGER",
+        summary="One row for each class that a node has in a `golorize` layout.",
+        named=True,
+    ),
 )
 
 

@@ -8,7 +8,14 @@ import pyarrow as pa
 from ..arrays import Floats, to_numpy
 from .view import SqlView
 
-VIEWS = (SqlView("positions", "network VARCHAR, layout VARCHAR, node INTEGER, x DOUBLE, y DOUBLE", named=True),)
+VIEWS = (
+    SqlView(
+        "positions",
+        "network VARCHAR, layout VARCHAR, node INTEGER, x DOUBLE, y DOUBLE",
+        summary="One row for each node of a node-link layout, with its coordinates. `y` grows downward.",
+        named=True,
+    ),
+)
 
 
 @dataclass(frozen=True, eq=False)

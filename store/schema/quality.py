@@ -10,9 +10,19 @@ from ..arrays import Bools, Floats
 from .view import SqlView
 
 VIEWS = (
-    SqlView("layout_quality", "network VARCHAR, layout VARCHAR, measure VARCHAR, value DOUBLE, exact BOOLEAN"),
     SqlView(
-        "node_trust", "network VARCHAR, layout VARCHAR, node INTEGER, trustworthiness DOUBLE, exact BOOLEAN", named=True
+        "layout_quality",
+        "network VARCHAR, layout VARCHAR, measure VARCHAR, value DOUBLE, exact BOOLEAN",
+        summary="One row for each quality measure of a node-link layout. `exact` is false for an estimate from a"
+        " sample.",
+    ),
+    SqlView(
+        "node_trust",
+        "network VARCHAR, layout VARCHAR, node INTEGER, trustworthiness DOUBLE, exact BOOLEAN",
+        summary="One row for each node of a node-link layout, with its trustworthiness, which is null for a node"
+        " without neighbours. Where `exact` is false, the value is the mean of the four sampled nodes drawn"
+        " nearest, so it describes the region.",
+        named=True,
     ),
 )
 

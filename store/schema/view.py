@@ -12,6 +12,8 @@ class SqlView:
 
     name: str
     columns: str
+    summary: str
+    """What the view holds, in whole sentences. The manual's reference of views is generated from it."""
     named: bool = False
     """Whether the view adds each node's ``name`` after its number."""
     open_ended: bool = False

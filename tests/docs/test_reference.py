@@ -44,11 +44,12 @@ def test_every_public_name_has_its_docstring():
     assert "sql(query, parameters=None)" in entries["Store.sql"]
 
 
-def test_every_view_has_its_columns(store):
+def test_every_view_has_a_summary_and_its_columns(store):
     views = sections(sql_reference())
     assert sorted(views) == sorted(store.sql("SHOW TABLES")["name"].to_pylist())
     for name, columns in view_columns().items():
         assert re.findall(r"^\| `(\w+)`", views[name], re.MULTILINE) == columns
+        assert re.match(r"\n[A-Z].*\.\n", views[name]), name
 
 
 def test_a_docstring_becomes_markdown_in_which_only_code_is_markup():
