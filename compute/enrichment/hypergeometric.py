@@ -1,4 +1,4 @@
-"""The hypergeometric test for over-represented terms, with Benjamini-Hochberg correction, as BiNGO does it."""
+"""The hypergeometric test for over-represented terms, with Benjamini-Hochberg correction."""
 
 import numpy as np
 import pyarrow as pa
@@ -7,15 +7,26 @@ from scipy.special import gammaln
 from ...store.arrays import Floats, Ints
 from ...store.network.term_matrix import TermMatrix
 
+CORRECTIONS = ("all", "bingo")
+"""Which terms count as tests: all that the background has or, as in BiNGO, only those that the set has."""
+
 
 def enriched_terms(
-    terms: TermMatrix, nodes: Ints, background: Ints | None = None, *, namespaces: tuple[str, ...] = ()
+    terms: TermMatrix,
+    nodes: Ints,
+    background: Ints | None = None,
+    *,
+    namespaces: tuple[str, ...] = (),
+    correction: str = "all",
 ) -> pa.Table:
-    """Test every term that one of ``nodes`` has, and return a table of them, the lowest p-value first.
+    """Test the background's terms, and return a table of those that one of ``nodes`` has, the lowest p-value first.
 
     ``background`` is the whole network by default. Nodes outside it are left out, because the test takes the set for a
     draw from the background. ``namespaces`` limits the terms that are tested, and so the correction too. The column
     ``term_index`` holds each term's number in ``terms``.
+
+    A term that none of the nodes has is a test too, with p = 1. ``correction="bingo"`` does not count these. That picks
+    the tests by their outcome, and so gives q-values that are too low, most of all for a small set.
     """
     nodes = np.unique(np.asarray(nodes, np.int64))
     if background is None:
@@ -25,7 +36,9 @@ def enriched_terms(
         nodes = np.intersect1d(nodes, background, assume_unique=True)
         total, sizes = len(background), terms.counts(background)
     counts = terms.counts(nodes)
-    tested = np.flatnonzero((counts > 0) & terms.in_namespaces(namespaces))
+    eligible = (sizes > 0) & terms.in_namespaces(namespaces)
+    tested = np.flatnonzero(eligible & (counts > 0))
+    tests = len(tested) if correction == "bingo" else int(eligible.sum())
 
     log_p = log_upper_tail(counts[tested], sizes[tested], len(nodes), total)
     # Logarithms keep the order where p itself is too small for a float. Of equal terms, the most specific leads.
@@ -42,7 +55,7 @@ def enriched_terms(
             "background_size": np.full(len(tested), total),
             "fold": counts[tested] * total / (sizes[tested] * len(nodes)),
             "p_value": p_value,
-            "q_value": benjamini_hochberg(p_value),
+            "q_value": benjamini_hochberg(p_value, tests),
             "term_index": tested.astype(np.int32),
         }
     )
@@ -84,7 +97,10 @@ def _log_choose(items: Ints | int, chosen: Ints | int) -> Floats:
     return gammaln(items + 1) - gammaln(chosen + 1) - gammaln(items - chosen + 1)
 
 
-def benjamini_hochberg(p_values: Floats) -> Floats:
-    """Return the q-values of ascending p-values: at each rank, the least of p x tests / rank from there on."""
-    scaled = p_values * len(p_values) / np.arange(1, len(p_values) + 1)
+def benjamini_hochberg(p_values: Floats, tests: int) -> Floats:
+    """Return the q-values of ascending p-values: at each rank, the least of p x tests / rank from there on.
+
+    Those of the ``tests`` that are not among ``p_values`` have p = 1.
+    """
+    scaled = np.minimum(p_values * tests / np.arange(1, len(p_values) + 1), 1.0)
     return np.minimum.accumulate(scaled[::-1])[::-1].copy()

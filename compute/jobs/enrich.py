@@ -13,7 +13,7 @@ from ...store.network.node_lookup import NodeList, NodeLookup
 from ...store.network.term_matrix import TermMatrix, require_terms
 from ...store.store import Store
 from ...store.text.messages import examples
-from ..enrichment.hypergeometric import enriched_terms
+from ..enrichment.hypergeometric import CORRECTIONS, enriched_terms
 from ..parameters import as_tuple, option_name
 from .docstrings import documented
 
@@ -28,12 +28,13 @@ def enrich(
     namespaces: Iterable[str] = (),
     source: str | None = None,
     max_q: float = 1.0,
+    correction: str = "all",
     warn: Callable[[str], object] = warnings.warn,
 ) -> pa.Table:
     """Find the terms that are over-represented in a list of nodes (enrichment analysis).
 
     The p-value is the upper tail of the hypergeometric distribution. The q-value is its Benjamini-Hochberg correction
-    over all terms that at least one of the nodes has.
+    over all terms of the background.
 
     Parameters
     ----------
@@ -51,15 +52,18 @@ def enrich(
         Test only the terms of this source of annotations. By default, those of all sources are tested.
     max_q
         List only the terms with a q-value up to this. It does not change which terms are tested.
+    correction
+        ``"all"`` corrects over all terms of the background. ``"bingo"`` corrects only over the terms that at least one
+        of the nodes has, as BiNGO does. Use it to compare with BiNGO: its q-values are too low for a short list.
     warn
         A function that is called with each warning: about names that were left out, or on why the result is empty.
 
     Returns
     -------
     pyarrow.Table
-        One row per term, the lowest p-value first: ``term``, ``name``, ``namespace``, ``count`` (of the ``size`` tested
-        nodes that have it), ``background_count`` (of ``background_size``), ``fold``, ``p_value``, ``q_value`` and
-        ``nodes`` (the names of the tested nodes that have it).
+        One row per term that a tested node has, the lowest p-value first: ``term``, ``name``, ``namespace``, ``count``
+        (of the ``size`` tested nodes that have it), ``background_count`` (of ``background_size``), ``fold``,
+        ``p_value``, ``q_value`` and ``nodes`` (the names of the tested nodes that have it).
 
     Stores
     ------
@@ -71,6 +75,8 @@ def enrich(
     """
     if not 0 <= max_q <= 1:
         raise FabricmapError(f"{option_name('max_q')} must lie between 0 and 1, not {max_q}")
+    if correction not in CORRECTIONS:
+        raise not_found("correction", correction, CORRECTIONS)
     stored = Network.open(store, network)
     terms = require_terms(stored, source)
     namespaces = as_tuple(namespaces)
@@ -90,7 +96,7 @@ def enrich(
             raise FabricmapError("none of the nodes is in the background", cure=cure)
         if outside:
             warn(f"Left out because they are not in the background: {len(outside):,} ({examples(outside)}).")
-    table = enriched_terms(terms, found.nodes, universe, namespaces=namespaces)
+    table = enriched_terms(terms, found.nodes, universe, namespaces=namespaces, correction=correction)
     if not len(table):
         warn("None of these nodes has a term.")
     elif (best := table.slice(0, 1).to_pylist()[0])["q_value"] > max_q:

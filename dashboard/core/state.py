@@ -103,6 +103,7 @@ class State(param.Parameterized):
     background: str = _in_url("network")
     background_list: str = _in_url()
     namespace: str = _in_url()
+    correction: str = _in_url("all")
     term: str = _in_url()
     tested: str = _in_url()
     """The token of the selection from before ``term`` was highlighted. See ``enrichment/card.py``."""

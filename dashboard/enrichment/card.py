@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ... import compute
-from ...compute.enrichment.hypergeometric import enriched_terms
+from ...compute.enrichment.hypergeometric import CORRECTIONS, enriched_terms
 from ...compute.enrichment.redundancy import without_redundant
 from ...store.arrays import Ints, pc, to_numpy
 from ...store.errors import FabricmapError, NotFound
@@ -35,6 +35,7 @@ class EnrichmentQuery(NamedTuple):
     """The term whose nodes are highlighted."""
     background: Ints | None
     namespaces: tuple[str, ...]
+    correction: str
 
 
 class EnrichmentCard(ClassPicker):
@@ -56,6 +57,7 @@ class EnrichmentCard(ClassPicker):
         "background",
         "background_list",
         "namespace",
+        "correction",
     )
 
     def __init__(self, session: Session) -> None:
@@ -93,14 +95,17 @@ class EnrichmentCard(ClassPicker):
             background = terms.annotated_in(namespaces)
         elif state.background == "list":
             background = self._selection_in("background_list").nodes
-        return EnrichmentQuery(self._nodes(chosen), bool(chosen), highlighted, background, namespaces)
+        correction = state.correction if state.correction in CORRECTIONS else "all"
+        return EnrichmentQuery(self._nodes(chosen), bool(chosen), highlighted, background, namespaces, correction)
 
     def context(self) -> dict[str, Any]:
         terms = load_terms(self.session.snapshot.network)
         if terms is None:
             return {"annotated": False}
         query = self._query(terms)
-        table = enriched_terms(terms, query.nodes, query.background, namespaces=query.namespaces)
+        table = enriched_terms(
+            terms, query.nodes, query.background, namespaces=query.namespaces, correction=query.correction
+        )
         tested = query.nodes if query.background is None else np.intersect1d(query.nodes, query.background)
         matches = (pc.match_substring(table[column], self._filter, ignore_case=True) for column in ("name", "term"))
         found = table.filter(pc.or_(*matches))
@@ -170,6 +175,9 @@ class EnrichmentCard(ClassPicker):
     def on_namespace(self, value: str) -> None:
         self.state.namespace = str(value)
 
+    def on_bingo(self, value: bool) -> None:
+        self.state.correction = "bingo" if value else "all"
+
     def on_filter(self, value: str) -> None:
         self._rows, self._filter = _ROWS, str(value).strip()
 
@@ -180,14 +188,15 @@ class EnrichmentCard(ClassPicker):
         self._rows += 100
 
     def on_download(self) -> None:
-        """Download all tested terms as CSV, in the form that the enrich command prints."""
+        """Download all terms of the tested nodes as CSV, in the form that the enrich command prints."""
         session, network = self.session, self.state.network
         query, names = self._query(require_terms(session.snapshot.network)), session.snapshot.graph.names
         if not len(query.nodes):
             raise FabricmapError("select some nodes first")
         background = "network" if query.background is None else names.take(query.background).to_pylist()
-        options = {"background": background, "namespaces": query.namespaces, "warn": session.notify}
-        table = compute.enrich(session.tile_service.store, network, names.take(query.nodes).to_pylist(), **options)
+        options = {"background": background, "namespaces": query.namespaces, "correction": query.correction}
+        tested = names.take(query.nodes).to_pylist()
+        table = compute.enrich(session.tile_service.store, network, tested, warn=session.notify, **options)
         session.download(f"{network}-enrichment.csv", _as_csv(table))
 
 

@@ -24,6 +24,13 @@ if TYPE_CHECKING:
 @click.option("--namespace", "namespaces", metavar="NAME", multiple=True, help="Test only its terms. Can be repeated.")
 @click.option("--source", metavar="SOURCE", help="Test only the terms of this source of annotations.")
 @click.option("--max-q", type=float, metavar="Q", default=1.0, help="List only terms with a q-value up to this.")
+@click.option(
+    "--correction",
+    type=click.Choice(["all", "bingo"]),
+    default="all",
+    show_default=True,
+    help="Correct over all terms of the background or, as BiNGO does, only over those that the list has.",
+)
 @format_option("table", "csv", "json")
 @store_option
 def command(network: str, nodes: str, output: str, store: "Store", **options: Any) -> None:

@@ -67,7 +67,45 @@ def test_the_table_agrees_with_scipy(seed):
         assert terms.ids[row["term_index"]].as_py() == row["term"]
     p_values = table["p_value"].to_pylist()
     assert p_values == sorted(p_values)
-    assert table["q_value"].to_pylist() == pytest.approx(stats.false_discovery_control(p_values))
+    in_background = [
+        key
+        for term, key in enumerate(terms.ids.to_pylist())
+        if universe & set(terms.nodes_with(term)) and (not only or key in namespaces)
+    ]
+    of_all = stats.false_discovery_control(p_values + [1] * (len(in_background) - len(p_values)))
+    assert table["q_value"].to_pylist() == pytest.approx(of_all[: len(p_values)])
+    as_bingo = enriched_terms(terms, nodes, background, namespaces=only, correction="bingo")
+    assert as_bingo["q_value"].to_pylist() == pytest.approx(stats.false_discovery_control(p_values))
+
+
+@pytest.fixture(scope="module")
+def genome():
+    """2,000 genes and a tree of 1,500 terms, most of which are as rare as GO's."""
+    rng = np.random.default_rng(0)
+    names = [f"g{number:04}" for number in range(2000)]
+    parents = {f"T{term}": [f"T{rng.integers(term)}"] for term in range(1, 1500)}
+    has = {name: [f"T{term}" for term in rng.integers(0, 1500, rng.integers(1, 5))] for name in names}
+    return make_terms(make_graph([], names), has, parents)
+
+
+def share_of_random_lists_enriched(terms, size, **options):
+    rng = np.random.default_rng(size)
+    lists = [rng.choice(terms.node_count, size, replace=False) for _ in range(400)]
+    return np.mean([enriched_terms(terms, nodes, **options)["q_value"][0].as_py() <= 0.05 for nodes in lists])
+
+
+@pytest.mark.parametrize("size", [3, 10, 100])
+def test_at_most_one_random_list_in_twenty_is_enriched(genome, size):
+    assert share_of_random_lists_enriched(genome, size) <= 0.05
+
+
+def test_bingos_correction_finds_terms_in_many_short_random_lists(genome):
+    assert share_of_random_lists_enriched(genome, 3, correction="bingo") > 0.25
+
+
+def test_terms_that_the_background_lacks_are_no_tests():
+    terms = make_terms(make_graph([], list("abcde")), {"a": ["x"], "b": ["y"], "e": ["z"]})
+    assert enriched_terms(terms, [0], np.arange(4))["q_value"].to_pylist() == pytest.approx([2 / 4])
 
 
 @pytest.mark.parametrize("nodes", [[], [2]])

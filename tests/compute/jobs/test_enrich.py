@@ -52,7 +52,7 @@ def test_a_threshold_shortens_the_list_but_not_the_correction(net):
 
 
 def test_a_threshold_that_no_term_passes_names_the_best(net):
-    with pytest.warns(UserWarning, match=r"up to 0.05. The best is =Leaf \(q = 0.133\)"):
+    with pytest.warns(UserWarning, match=r"up to 0.05. The best is =Leaf \(q = 0.2\)"):
         assert len(compute.enrich(net, "net", ["a", "b"], max_q=0.05)) == 0
 
 
@@ -68,6 +68,7 @@ def test_one_source_can_be_tested_alone(net):
         ({"namespaces": ["plaice"]}, "There is: place, test"),
         ({"source": "none"}, "There is: test"),
         ({"background": ["j"]}, "none of the nodes is in the background"),
+        ({"correction": "holm"}, "There is: all, bingo"),
         ({"max_q": float("nan")}, "between 0 and 1"),
     ],
 )
@@ -82,10 +83,12 @@ def test_the_command_prints_results_and_remarks_apart(net, cli, tmp_path):
     result = cli("enrich", "net", "--nodes", hits, "--format", "json")
     first = json.loads(result.stdout)[0]
     assert [first[key] for key in ("term", "name", "count", "background_count")] == ["leaf", "=Leaf", 2, 3]
-    assert (first["p_value"], first["q_value"]) == pytest.approx((3 / 45, 6 / 45))
+    assert (first["p_value"], first["q_value"]) == pytest.approx((3 / 45, 9 / 45))
     assert "zz" in result.stderr
     first = next(csv.DictReader(cli("enrich", "net", "--nodes", hits, "--format", "csv").stdout.splitlines()))
     assert (first["name"], first["nodes"]) == ("'=Leaf", "a|b")
+    as_bingo = json.loads(cli("enrich", "net", "--nodes", hits, "--correction", "bingo", "--format", "json").stdout)
+    assert as_bingo[0]["q_value"] == pytest.approx(6 / 45)
     assert "0.0666667" in cli("enrich", "net", "--nodes", "-", input="a b").stdout
 
 

@@ -22,6 +22,7 @@ DEFAULTS = {
     **dict.fromkeys(EMPTY.split(), ""),
     **dict.fromkeys(("shadows", "shading", "similar", "compare"), False),
     **{"view": "fabric", "tab": "details", "groups": "12", "naming": "distinctive", "background": "network"},
+    "correction": "all",
 }
 
 

@@ -93,6 +93,16 @@ def test_each_background_gives_its_own_p_value(server_state, background, total, 
     assert float(downloaded(visitor)["T:1"]["p_value"]) == pytest.approx(p_value)
 
 
+def test_bingos_correction_is_a_choice_that_the_table_and_the_download_share(server_state):
+    visitor = visitor_of(server_state, ["n0", "n1", "n2"], network="half")
+    for as_bingo, tests in [(False, 2), (True, 1)]:
+        visitor.do(EnrichmentCard, "bingo", value=as_bingo)
+        q_value = tests * hypergeom.sf(2, 20, 4, 3)
+        assert f"q = {q_value:.3g}" in visitor.sees(EnrichmentCard)
+        assert ("too low for a short list" in visitor.sees(EnrichmentCard)) == as_bingo
+        assert float(downloaded(visitor)["T:1"]["q_value"]) == pytest.approx(q_value)
+
+
 def test_a_namespace_or_a_text_narrows_the_table(server_state):
     visitor = visitor_of(server_state, members("a0"))
     visitor.do(EnrichmentCard, "filter", value="COMPLEX")
