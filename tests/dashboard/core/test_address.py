@@ -32,7 +32,7 @@ def test_released_parameters_keep_their_names_and_defaults():
 
 
 def test_the_manual_lists_every_parameter():
-    listed = re.findall(r"`(\w+)`", (ROOT / "docs/map.md").read_text(encoding="utf-8"))
+    listed = re.findall(r"`(\w+)`", (ROOT / "docs/reference/address.md").read_text(encoding="utf-8"))
     assert set(IN_URL) <= set(listed)
 
 
