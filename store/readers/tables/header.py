@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ...text.type_inference import is_missing, is_number
 from .column_names import end_columns, is_heading, normalised_heading
+from .row_names import is_measure
 from .rows import SampleRow
 
 _MAX_PREAMBLE_ROWS = 40
@@ -31,11 +32,12 @@ class TableStart:
     """The columns that the file declares to be text."""
 
 
-def find_start(sample: list[SampleRow], header: bool | None, titles: bool) -> TableStart:
+def find_start(sample: list[SampleRow], header: bool | None, titles: bool, of_edges: bool) -> TableStart:
     """Find the header and the first row of data in a sample.
 
     ``header`` is the user's choice, or None to guess. ``titles`` says whether lines such as a title may stand above the
-    table. Without it, the first row is known to belong to the table.
+    table. Without it, the first row is known to belong to the table. ``of_edges`` says whether a table of edges is
+    wanted.
     """
     rows = [row for row in sample if not row.is_comment]
     if not rows:
@@ -46,6 +48,10 @@ def find_start(sample: list[SampleRow], header: bool | None, titles: bool) -> Ta
         below = [row for row in rows if row.number > comment.number]
         return _without_subheaders(TableStart(comment, below, rows[: len(rows) - len(below)]))
     first = _first_row(rows) if titles else 0
+    if header is not False:
+        for position in range(max(first - 1, 0), first + 1):
+            if _heads_named_rows(rows[position], rows[position + 1 :], of_edges):
+                return TableStart(rows[position], rows[position + 1 :], rows[:position])
     above, rows = rows[:first], rows[first:]
     if header or (header is None and _is_header(rows[0], rows[1:])):
         return _without_subheaders(TableStart(rows[0], rows[1:], above))
@@ -54,6 +60,29 @@ def find_start(sample: list[SampleRow], header: bool | None, titles: bool) -> Ta
     return TableStart(
         None, rows, [row for row in comments if row.width == rows[0].width and _shares_names(row, rows)] + above
     )
+
+
+def _heads_named_rows(row: SampleRow, below: list[SampleRow], of_edges: bool) -> bool:
+    """Return whether a row is a header that only its shape reveals: it is one cell short, above rows with names.
+
+    R writes such a header. With one heading it looks like a title, and with numbers for headings like a row of data.
+    """
+    if not below or below[0].number != row.number + 1 or row.filled < row.width:
+        return False
+    longer = sum(other.width == row.width + 1 for other in below)
+    names = [other.cells[0] for other in below]
+    if longer * 2 <= len(below) or len(set(names)) < 0.9 * len(names) or below[0].width > row.width + 1:
+        return False
+    is_quoted = row.is_quoted and below[0].is_quoted
+    if row.width > 1:
+        is_as_written = is_quoted and longer == len(below) and not _shares_names(row, below)
+        return (is_as_written and len(below) > 1) or (is_number(row.cells[0]) and not any(map(is_number, names)))
+    heading = row.cells[0]
+    if _is_header(below[0], below[1:]) or heading in names or re.search(r":|^(table|fig)", heading, re.IGNORECASE):
+        return False
+    if of_edges:  # One column cannot hold edges, so a word above pairs is their title.
+        return is_measure(heading) and not any(map(is_number, names)) and is_number(below[0].cells[-1])
+    return is_quoted or is_measure(heading) or is_heading(heading) or " " not in heading
 
 
 def _commented_header(sample: list[SampleRow], titles: bool) -> SampleRow | None:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, takewhile
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -13,17 +13,18 @@ import pyarrow as pa
 
 from ...arrays import Ints, pc
 from ...errors import FabricmapError
-from ...reports import IngestReport, ReaderNotes
+from ...reports import Guess, IngestReport, ReaderNotes
 from ...schema.columns import as_text, distinct_names, equals_text
 from ...text.interfaces import by_interface, option_text, override_hint
 from ...text.type_inference import guess_decimal, is_missing, is_number, to_numbers, untyped_field
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from ..streams import limits
 from ..streams.source import Source
-from .column_names import INDEX, WEIGHT, end_columns, is_heading, matching_columns, normalised_heading
+from .column_names import INDEX, WEIGHT, end_columns, matching_columns, normalised_heading
 from .data_frames import frame_grid, is_parquet, parquet_grid
 from .delimited import DELIMITERS, DelimitedGrid, named_delimiter
 from .header import TableStart, find_start
+from .row_names import read_short_header
 from .rows import Grid, Rows, SampleRow, is_filled
 from .workbook import is_workbook, open_sheets
 
@@ -34,17 +35,20 @@ class Table:
     The cells of text files and sheets are trimmed text. Those of Parquet files and data frames keep their types.
     """
 
-    def __init__(self, grid: Grid, options: ReadOptions, notes: ReaderNotes) -> None:
+    def __init__(self, grid: Grid, options: ReadOptions, notes: ReaderNotes, *, of_edges: bool = False) -> None:
         self._grid, self._notes = grid, notes
         self.file = grid.name
         self.is_typed = grid.names is not None
         if grid.names is None:
-            start = find_start(grid.sample, options.header, titles=options.skip is None)
+            start = find_start(grid.sample, options.header, titles=options.skip is None, of_edges=of_edges)
         else:
             start = TableStart(SampleRow(0, grid.names), grid.sample)
         self.has_header = start.header is not None
         self._start = start
-        self.headings = self._headings(start)
+        self.guesses: list[str] = []
+        self.doubts: list[str] = []
+        """The guesses about the layout that may well be wrong. They are reported as warnings."""
+        self.headings = self._headings(start, of_edges)
         """The headings as the file has them, which may be empty or repeated."""
         self.width = len(self.headings)
         if self.width > limits.MAX_COLUMNS:
@@ -56,9 +60,10 @@ class Table:
         """The first rows, as text."""
         self.decimal = options.decimal or (guess_decimal(self.sample) if grid.delimiter == ";" else None)
         """The decimal mark. None means that it is guessed for each column."""
-        self.guesses = [] if self.is_typed else list(self._guesses(options))
+        if not self.is_typed:
+            self.guesses[:0] = self._guesses(options)
 
-    def _headings(self, start: TableStart) -> list[str]:
+    def _headings(self, start: TableStart, of_edges: bool) -> list[str]:
         """Return a heading for every column, which also settles the table's width. A missing heading is empty."""
         widths = Counter(row.width for row in start.rows)
         width = max(widths, default=0)
@@ -71,8 +76,9 @@ class Table:
         if self.is_typed:
             return start.header.cells
         headings = [re.sub(r"^[cmi]?[CDST]#|^#(?=\w)", "", cell) for cell in start.header.cells[: start.header.width]]
-        if widths and len(start.header.cells) == width - 1 and _has_row_names(headings, start.rows, self.file):
-            return ["", *headings]
+        if short := read_short_header(start.header, headings, start.rows, self.file, of_edges=of_edges):
+            (self.guesses if short.is_sure else self.doubts).append(short.sentence(headings[0]))
+            headings = ["", *headings] if short.has_row_names else headings
         # A few rows that are longer than the header have a delimiter in a name, and must be refused.
         if self._grid.delimiter and sum(row.width > len(headings) for row in start.rows) * 2 <= len(start.rows):
             return headings
@@ -92,18 +98,20 @@ class Table:
             name = next(
                 (name for name, mark in DELIMITERS.items() if mark == self._grid.delimiter), self._grid.delimiter
             )
-            yield f"The delimiter is {name}{override_hint('delimiter')}."
+            yield Guess(f"The delimiter is {name}{override_hint('delimiter')}.", delimiter=name)
         if start.above:
             first = " ".join(start.above[0].cells).strip()[:60]
             count = len(start.above)
-            yield f"Lines that are not rows of the table: {count}, the first {first!r}{override_hint('skip')}."
+            sentence = f"Lines that are not rows of the table: {count}, the first {first!r}{override_hint('skip')}."
+            top = start.header or next(iter(start.rows), None)
+            yield Guess(sentence, skip=top.number - 1) if top and options.skip is None else sentence
         if options.header is None and start.header:
-            yield f"Line {start.header.number} is the header{override_hint('header', False)}."
+            yield Guess(f"Line {start.header.number} is the header{override_hint('header', False)}.", header=True)
         elif options.header is None and start.rows:
             first = ", ".join(start.rows[0].cells[:3])[:60]
-            yield f"There is no header: {first!r} is data{override_hint('header', True)}."
+            yield Guess(f"There is no header: {first!r} is data{override_hint('header', True)}.", header=False)
         if options.decimal is None and self.decimal:
-            yield f"Numbers have a decimal comma{override_hint('decimal')}."
+            yield Guess(f"Numbers have a decimal comma{override_hint('decimal')}.", decimal=",")
 
     def batches(self) -> Iterator[Rows]:
         """Yield the rows below the header, without empty rows, repeated headers and a last row of totals."""
@@ -272,29 +280,6 @@ class TableFormat:
     read: Callable[[Table, ReadOptions, IngestReport], Iterator[EdgeBatch | NodeBatch]]
 
 
-def _has_row_names(headings: list[str], rows: list[SampleRow], file: str) -> bool:
-    """Return whether the first column holds row names without a heading, as R's ``write.table`` writes them."""
-    firsts = [row.cells[0] for row in rows]
-    if len(set(firsts)) < len(firsts) or any(len(row.cells) != len(headings) + 1 for row in rows):
-        return False
-    if all(cell.isdecimal() and len(cell) < 18 for cell in firsts) and all(
-        int(a) < int(b) for a, b in pairwise(firsts)
-    ):
-        ends = [row.cells[index + 1] for row in rows for index in end_columns(headings) or (0, len(headings) > 1)]
-        if rows[0].is_quoted or not all(map(is_number, ends[1::2])):
-            return True
-        if len(rows) > 3 and int(firsts[-1]) == len(rows) and all(cell.isdecimal() for cell in ends):
-            cause = "the header is one cell short, so the first column may be row numbers or may be nodes"
-            ends_by_number = option_text("columns", {"source": "N", "target": "N"}, flag="column")
-            separator = by_interface(python=", ", terminal=" ", page=", ")
-            by_hand = separator.join([option_text("skip", 1), option_text("header", False), ends_by_number])
-            cure = f"Add the missing heading, or use {by_hand}."
-            raise FabricmapError(cause, file=file, cure=cure)
-        return False
-    are_numbers = all(is_number(cell) or is_missing(cell) for row in rows[:5] for cell in row.cells[1:])
-    return are_numbers and not end_columns(headings) and not any(map(is_heading, headings[:1]))
-
-
 def _check_options(options: ReadOptions) -> None:
     if options.decimal not in (None, ".", ","):
         raise FabricmapError(f"the decimal mark must be . or , and not {options.decimal!r}")
@@ -305,7 +290,8 @@ def _check_options(options: ReadOptions) -> None:
 def open_table(source: Source | Any, options: ReadOptions, notes: ReaderNotes, *, of_edges: bool = False) -> Table:
     """Open delimited text, a workbook, a Parquet file or a data frame, and note what had to be guessed.
 
-    ``of_edges`` says whether a table of edges is wanted, which decides among the sheets of a workbook.
+    ``of_edges`` says whether a table of edges is wanted, which decides among the sheets of a workbook, and between two
+    readings of a short header.
     """
     _check_options(options)
     skip = options.skip or 0
@@ -316,10 +302,10 @@ def open_table(source: Source | Any, options: ReadOptions, notes: ReaderNotes, *
     elif is_workbook(source):
         table = _best_sheet(source, options, notes, of_edges)
     else:
-        table = Table(
-            DelimitedGrid(source, named_delimiter(options.delimiter), skip, notes.warnings.append), options, notes
-        )
+        grid = DelimitedGrid(source, named_delimiter(options.delimiter), skip, notes.warnings.append)
+        table = Table(grid, options, notes, of_edges=of_edges)
     notes.guesses.extend(table.guesses)
+    notes.warnings.extend(table.doubts)
     return table
 
 
@@ -328,7 +314,7 @@ def _best_sheet(source: Source, options: ReadOptions, notes: ReaderNotes, of_edg
     sheets = [sheet for sheet in open_sheets(source, options.sheet, options.skip or 0) if sheet.sample]
     if not sheets:
         raise FabricmapError("there are no cells to read", file=source.name)
-    tables = {sheet.title: Table(sheet, options, notes) for sheet in sheets}
+    tables = {sheet.title: Table(sheet, options, notes, of_edges=of_edges) for sheet in sheets}
 
     def rank(title: str) -> tuple[bool, bool, bool]:
         table = tables[title]
@@ -341,6 +327,6 @@ def _best_sheet(source: Source, options: ReadOptions, notes: ReaderNotes, of_edg
     if rivals:
         cure = f"Choose with {option_text('sheet')}."
         notes.warnings.append(f"Only the sheet {title} was read, and not {', '.join(rivals)}. {cure}")
-    elif len(tables) > 1:
-        notes.guesses.append(f"The sheet is {title}{override_hint('sheet')}.")
+    if len(tables) > 1:
+        notes.guesses.append(Guess(f"The sheet is {title}{override_hint('sheet')}.", sheet=title))
     return tables[title]
