@@ -6,7 +6,9 @@ from typing import Any
 import pyarrow as pa
 
 from ...store.errors import FabricmapError
+from ...store.graph import Graph
 from ...store.network.network import Network
+from ...store.network.resolver import NodeResolver
 from ...store.runtime.progress import Progress, silent
 
 NODE_ATTRIBUTES, EDGE_ATTRIBUTES = "node_attributes", "edge_attributes"
@@ -27,6 +29,10 @@ class LayoutContext:
         if self.network is None:
             raise FabricmapError("this layout needs a stored network", cure="Ingest the network first.")
         return self.network
+
+    def resolver(self, graph: Graph) -> NodeResolver:
+        """Return the resolver of the graph's names. It knows aliases too once the network is stored."""
+        return NodeResolver.of(self.network) if self.network else NodeResolver(graph.names, graph.labels)
 
 
 @dataclass(frozen=True)

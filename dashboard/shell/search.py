@@ -9,6 +9,8 @@ from ...store.network.selection import Selection
 from ..core.component import Component, whole_number
 from ..core.session import Session
 
+_LONGEST_NAME = 1000
+
 
 class Search(Component):
     module, slot, watches = "search.js", "search", ("network",)
@@ -20,11 +22,16 @@ class Search(Component):
         _select(self.session, Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), add)
 
     def on_find(self, text: str, add: bool) -> None:
-        """Select the best match for any part of a name or, if there is none, take the text as a list of names."""
-        if completions := suggest_nodes(self.session.snapshot, str(text)):
-            self.on_pick(completions[0]["node"], add)
+        """Select the nodes that a name or a list stands for or, failing that, the best match for a part of a name."""
+        text, snapshot = str(text), self.session.snapshot
+        suggestions = suggest_nodes(snapshot, text) if len(text) <= _LONGEST_NAME else []
+        whole = snapshot.derived(lookup_of).find([text]) if suggestions else None
+        if whole and whole.ambiguous:
+            raise NotFound(f"{text.strip()!r} could be several nodes", cure="Pick one from the list that it opens.")
+        if whole and not len(whole.nodes):
+            self.on_pick(suggestions[0]["node"], add)
         else:
-            select_listed(self.session, str(text), add)
+            select_listed(self.session, [text] if whole else text, add)
 
 
 def find_listed(session: Session, names: str | list[str]) -> Selection:

@@ -1,6 +1,15 @@
 // Puts each component of the page in its slot, and connects it to the server.
 import { noteSent } from "./activity.js";
+import { make } from "./dom.js";
 import "./menus.js"; // This loads before card.js, so that it is the first to see Escape.
+
+const MAX_PASTED_CHARACTERS = 2_000_000; // The server would refuse more, and far more would close the websocket.
+
+function refuseLongText() {
+  const text = `A pasted text can have at most ${MAX_PASTED_CHARACTERS.toLocaleString("en")} characters.`;
+  const notice = make("p", { class: "notice error", onclick: () => notice.remove() }, text);
+  document.getElementById("notices").append(notice);
+}
 
 const mounted = new Set();
 
@@ -16,6 +25,7 @@ export async function mount(model) {
 
   const module = await import(`./${model.module}`);
   const update = module.mount(element, (action, values = {}) => {
+    if (Object.values(values).some((value) => value?.length > MAX_PASTED_CHARACTERS)) return refuseLongText();
     noteSent();
     model.send_msg({ action, values });
   });

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import pyarrow as pa
 
 from ..arrays import Floats, Ints, pc, to_numpy
 from ..errors import FabricmapError
-from ..network.node_lookup import NodeLookup
+from ..network.resolver import NodeResolver
 from ..readers.base import ReadOptions
 from ..readers.streams.source import Location, open_source
 from ..readers.tables.column_names import WEIGHT, end_columns, normalised_heading
@@ -35,17 +34,12 @@ class PairScores:
     score: Floats
 
 
-def read_scores(file: Location, nodes: NodeLookup) -> PairScores:
+def read_scores(file: Location, nodes: NodeResolver) -> PairScores:
     """Read a file of scores. Names that the network lacks are skipped, since such a file often covers a genome."""
-
-    @cache
-    def number(name: str) -> int:
-        found = nodes.find([name]).nodes
-        return int(found[0]) if len(found) == 1 else -1
 
     def find(names: pa.Array) -> Ints:
         encoded = pc.dictionary_encode(pc.fill_null(names, ""))
-        return np.array([number(name) for name in encoded.dictionary.to_pylist()], np.int32)[to_numpy(encoded.indices)]
+        return nodes.resolve(encoded.dictionary).one_source_per_node().node_of_row[to_numpy(encoded.indices)]
 
     kept: list[_Batch] = []
     with open_source(file) as source:
@@ -60,7 +54,7 @@ def read_scores(file: Location, nodes: NodeLookup) -> PairScores:
             usable = (one >= 0) & (other >= 0) & (one != other) & np.isfinite(score)
             kept.append((one[usable], other[usable], score[usable]))
     if not any(len(one) for one, _, _ in kept):
-        cure = f"The network's nodes have names such as {examples(nodes.names, 3)}"
+        cure = f"The network's nodes have names such as {examples(nodes.names[:4].to_pylist(), 3)}"
         raise FabricmapError("there is no score for any two nodes of the network", file=table.file, cure=cure)
     return PairScores(*(np.concatenate(column) for column in zip(*kept, strict=True)))
 

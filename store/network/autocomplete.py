@@ -35,8 +35,8 @@ def spellings(snapshot: NetworkSnapshot) -> tuple[pa.Array, pa.Array, Ints]:
 def suggest_nodes(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]:
     """Return the nodes that best match what the user has typed so far.
 
-    Exact matches come first, then matches in another case, then prefixes, then other substrings. Within each of these,
-    nodes with a higher degree come first.
+    The node that the resolver finds comes first, then other whole matches, then prefixes, then other substrings. Within
+    each of these, nodes with a higher degree come first.
     """
     if not typed.strip():
         return []
@@ -47,6 +47,10 @@ def suggest_nodes(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]
     tests = pc.equal(spelled.take(found), typed), pc.equal(hits, wanted), pc.starts_with(hits, wanted)
     rank = (sum(to_numpy(test).astype(np.int64) for test in tests) << 32) + graph.degree[owner[found]]
     best: dict[int, str] = {}
+    if not len(found) or pc.any(tests[1]).as_py():  # While a name is only half typed, there is nothing to resolve.
+        resolved = snapshot.derived(lookup_of).resolver.resolve(pa.array([typed])).node_of_row[0]
+        own = [spelled[index].as_py() for index in found[to_numpy(tests[1])] if owner[index] == resolved]
+        best |= {int(resolved): own[0] if own else snapshot.label(resolved)} if resolved >= 0 else {}
     for index in found[np.argsort(-rank, kind="stable")[: _MAX_SUGGESTIONS * 8]]:
         best.setdefault(int(owner[index]), spelled[index].as_py())
     return [

@@ -1,7 +1,8 @@
-"""Finding nodes by what people call them: by name, then by label, then by alias, then by gene symbol."""
+"""Finding the nodes that a list of names stands for, whether it is a Python list, a pasted text or a file."""
 
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,17 +10,20 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import Ints, contiguous
-from ..errors import NotFound
-from ..readers.node_lists import extract_names, read_list, split_list
+from ..errors import FabricmapError, NotFound
+from ..readers.node_lists import MAX_PASTED_CHARACTERS, extract_names, read_list, split_list
 from ..readers.streams.source import open_source
 from ..schema.annotations import gene_symbols
 from ..schema.attributes import aliases
 from ..text.messages import examples
-from ..text.normalise import canonical, folded
 from .network import Network
+from .resolver import RULES, NodeResolver
 
 NodeList = str | os.PathLike[str] | Iterable[str]
 """The path of a file of names, or the names themselves."""
+
+_Splitter = Callable[[Container[str]], list[list[str]]]
+"""A function that splits a list into rows of cells, given the texts that name nodes."""
 
 
 @dataclass(frozen=True)
@@ -31,53 +35,47 @@ class FoundNodes:
     missing: tuple[str, ...] = ()
     """The names that match no node, or that could be several."""
     warnings: tuple[str, ...] = ()
-    """Sentences for the user, which also mention the names in ``missing``."""
+    """Sentences for the user. There are none if every name is exactly a node's name or label."""
+    ambiguous: tuple[str, ...] = ()
+    """The names in ``missing`` that could be several nodes."""
 
 
 class NodeLookup:
-    """An index from names, labels, aliases and gene symbols to nodes. Build it once; threads may share it."""
+    """Reads lists of names through a network's ``NodeResolver``. Build it once; threads may share it."""
 
     def __init__(
         self, names: pa.Array, labels: pa.Array, aliases: pa.Table | None = None, symbols: pa.Table | None = None
     ) -> None:
-        self.names: list[str] = names.to_pylist()
-        self.labels: list[str] = labels.to_pylist()
-        self.aliases, self._symbols = _pairs(aliases, "alias"), _pairs(symbols, "symbol")
+        self.resolver = NodeResolver(names, labels, aliases, symbols)
+        self._aliases = aliases
 
     @classmethod
     def of(cls, network: Network) -> "NodeLookup":
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
         return cls(contiguous(nodes["name"]), contiguous(nodes["label"]), aliases(network), gene_symbols(network))
 
-    def __contains__(self, name: str) -> bool:
-        return name in self._exact or folded(name) in self._folded
+    @cached_property
+    def names(self) -> list[str]:
+        return self.resolver.names.to_pylist()
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return self.resolver.labels.to_pylist()
+
+    @cached_property
+    def aliases(self) -> list[tuple[int, str]]:
+        return [] if self._aliases is None else [(row["node"], row["alias"]) for row in self._aliases.to_pylist()]
 
     def find(self, names: Iterable[str]) -> FoundNodes:
-        """Find the nodes that some names stand for.
-
-        A label stands for all the nodes that have it. An alias, a gene symbol, or a name in another case must match
-        only one.
-        """
-        nodes: list[int] = []
-        missing: list[str] = []
-        ambiguous: list[str] = []
-        recased: list[str] = []
-        for name in dict.fromkeys(map(str, names)):
-            exact = self._exact.get(name)
-            found = self._folded.get(folded(name)) if exact is None else exact
-            if not found:
-                (missing if found is None else ambiguous).append(name)
-                continue
-            nodes += found
-            if exact is None and canonical(name) not in self._exact:
-                recased.append(name)
-        remarks = {
-            "Not in the network": missing,
-            "Left out because each could be several nodes": ambiguous,
-            "Found only by ignoring case": recased,
-        }
-        warnings = tuple(f"{what}: {len(listed):,} ({examples(listed)})." for what, listed in remarks.items() if listed)
-        return FoundNodes(np.unique(np.array(nodes, np.int32)), (*missing, *ambiguous), warnings)
+        """Find the nodes that some names stand for, and say how they matched."""
+        texts = _as_array(dict.fromkeys(map(str, names)))
+        found = self.resolver.resolve(texts)
+        unknown, ambiguous = (tuple(texts.filter(rows).to_pylist()) for rows in (found.unknown, found.ambiguous))
+        missing = unknown + ambiguous
+        remarks = found.warnings()
+        if len(found.node) and (missing or not set(found.counts()) <= {"by name", "by label"}):
+            remarks = [found.summary(), *remarks]
+        return FoundNodes(np.unique(found.node).astype(np.int32), missing, tuple(remarks), ambiguous)
 
     def find_in_text(self, text: str) -> FoundNodes:
         """Find the nodes that a pasted text names.
@@ -85,51 +83,68 @@ class NodeLookup:
         The names may be on lines of their own, separated by commas, semicolons, tabs or spaces, or in a column of a
         table.
         """
-        return self._find_in_rows(split_list(text, self))
+        if len(text) > MAX_PASTED_CHARACTERS:
+            cause = f"a pasted list can have at most {MAX_PASTED_CHARACTERS:,} characters"
+            raise FabricmapError(cause, cure="Paste only the column of names.")
+        return self._find_in_list(lambda known: split_list(text, known))
 
     def require(self, nodes: NodeList) -> FoundNodes:
         """Find the nodes in a list of names or a file of them, and raise an error if there are none."""
         file = None
         if isinstance(nodes, str | os.PathLike):
             with open_source(nodes) as source:
-                file, found = source.name, self._find_in_rows(read_list(source, self))
+                file, found = source.name, self._find_in_list(read_list(source))
         else:
             found = self.find(nodes)
         if not len(found.nodes) and not found.missing:
             raise NotFound("the list of nodes is empty", file=file, cure="Give one name on each line.")
         if not len(found.nodes):
             cause = f"none of these names a node of the network: {examples(found.missing)}"
-            raise NotFound(cause, file=file, cure=f"Its nodes have names such as {examples(self.names, 3)}")
+            cure = f"Its nodes have names such as {examples(self.resolver.names[:4].to_pylist(), 3)}"
+            raise NotFound(cause, file=file, cure=cure)
         return found
 
-    def _find_in_rows(self, rows: list[list[str]]) -> FoundNodes:
-        names, remarks = extract_names(rows, self)
-        found = self.find(names)
-        return replace(found, warnings=(*remarks, *found.warnings))
-
-    @cached_property
-    def _exact(self) -> dict[str, list[int]]:
-        """The nodes that each exact text stands for. An empty list marks a text that is ambiguous."""
-        labelled: dict[str, list[int]] = {}
-        for node, label in enumerate(self.labels):
-            labelled.setdefault(label, []).append(node)
-        by_symbol, by_alias = (
-            _unambiguous_index((text, [node]) for node, text in pairs) for pairs in (self._symbols, self.aliases)
-        )
-        return by_symbol | by_alias | labelled | {name: [node] for node, name in enumerate(self.names)}
-
-    @cached_property
-    def _folded(self) -> dict[str, list[int]]:
-        return _unambiguous_index((folded(text), nodes) for text, nodes in self._exact.items())
+    def _find_in_list(self, split: _Splitter) -> FoundNodes:
+        known = _KnownTexts(self.resolver)
+        while True:
+            names, remarks = extract_names(split(known), known)
+            if not known.learn():
+                found = self.find(names)
+                return replace(found, warnings=(*remarks, *found.warnings))
 
 
-def _pairs(table: pa.Table | None, column: str) -> list[tuple[int, str]]:
-    return [] if table is None else list(zip(table["node"].to_pylist(), table[column].to_pylist(), strict=True))
+class _KnownTexts:
+    """Says whether a text names a node, for the code that splits a list and asks about one text at a time.
+
+    The resolver is quick only for many texts at once. So a new text is noted, and counts as unknown until ``learn``
+    has resolved all such texts together; then the list is split again.
+    """
+
+    def __init__(self, resolver: NodeResolver) -> None:
+        self._resolver = resolver
+        self._asked: set[str] = set()
+        self._resolved: set[str] = set()
+        self._known: set[str] = set()
+
+    def __contains__(self, text: object) -> bool:
+        if isinstance(text, str) and text not in self._resolved:
+            self._asked.add(text)
+        return text in self._known
+
+    def learn(self) -> bool:
+        """Resolve the texts that were noted, and return whether any of them names a node."""
+        asked, self._asked, before = list(self._asked), set(), len(self._known)
+        self._resolved.update(asked)
+        found = self._resolver.resolve(_as_array(asked))
+        self._known.update(asked[row] for row in np.flatnonzero(found.ambiguous) if ";" not in asked[row])
+        for row, rule in zip(found.row.tolist(), found.rule.tolist(), strict=True):
+            # A protein group is a list itself, and a FASTA header would swallow the names that follow it on its line.
+            spelling = RULES[rule].spelling
+            if spelling == "exact" or (spelling in ("form", "case") and not re.search(r"\|.*[\s,;]", asked[row])):
+                self._known.add(asked[row])
+        return len(self._known) > before
 
 
-def _unambiguous_index(pairs: Iterable[tuple[str, list[int]]]) -> dict[str, list[int]]:
-    """Index nodes by text. A text that stands for different nodes is ambiguous, and gets an empty list."""
-    index: dict[str, list[int]] = {}
-    for text, nodes in pairs:
-        index[text] = nodes if index.get(text, nodes) == nodes else []
-    return index
+def _as_array(texts: Iterable[str]) -> pa.Array:
+    """Make an Arrow array of texts. Half of a surrogate pair, which a browser can send, becomes a question mark."""
+    return pa.array([text if text.isascii() else text.encode(errors="replace") for text in texts], pa.string())

@@ -34,6 +34,8 @@ from .strips import legend_strips, strips
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 MOST_PIXELS = 500_000_000
 """The most pixels in a PNG that is made in memory."""
+MOST_STREAMED = 10_000_000_000
+"""The most pixels in a PNG that is written to a file. Memory would allow more, but it would take hours."""
 MOST_EMBEDDED = 40_000_000
 """The most pixels in the raster image that an SVG or a PDF embeds."""
 
@@ -70,7 +72,8 @@ def render(
     layout
         The name of a stored layout.
     width
-        The width of the map in pixels, from 16 to 1,000,000. The default suits the layout.
+        The width of the map in pixels, from 16 to 1,000,000. A PNG can have at most ten billion pixels in all.
+        The default suits the layout.
     height
         The height of the map in pixels, without the legend. The default follows from the width.
     box
@@ -183,6 +186,9 @@ def _write(
     if min(width, height) < 1 or max(width, height) > SIDES[-1]:
         cure = f"Keep each side within {SIDES[-1]:,} pixels."
         raise FabricmapError(f"a picture of {width:,} by {height:,} pixels cannot be saved", cure=cure)
+    if format == "png" and width * height > MOST_STREAMED:
+        cure = f"Keep it within {MOST_STREAMED:,} pixels, or publish the map as tiles."
+        raise FabricmapError(f"a picture of {width:,} by {height:,} pixels is too large", cure=cure)
     placed = place_in_view(scene.labels(frame, style, selection), frame) if style.labels else []
     legend = lay_out_legend(scene.legend(frame, style, selection), width, frame.ratio) if with_legend else NO_LEGEND
     if format == "png":

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 from numba import njit
 
 from ....store.arrays import Ints
 from ....store.errors import FabricmapError, not_found
 from ....store.graph import Graph
-from ....store.network.node_lookup import NodeLookup
 from ...parameters import option
 from ..context import LayoutContext, LayoutResult
 from .columns import inverse, layout_of_rows
@@ -55,15 +55,13 @@ def _find_nodes(graph: Graph, names: Sequence[str], context: LayoutContext) -> l
     """Return the numbers of the named nodes, without repeats. Each name must stand for exactly one node."""
     if not names:
         return []
-    lookup = NodeLookup.of(context.network) if context.network else NodeLookup(graph.names, graph.labels)
-    nodes = []
-    for name in names:
-        found = lookup.find([name]).nodes
-        if not len(found):
-            raise not_found("node", name, lookup.names)
-        if len(found) > 1:
-            raise FabricmapError(f"{name!r} stands for {len(found)} nodes", cure="Give the node's name.")
-        nodes.append(int(found[0]))
+    found = context.resolver(graph).resolve(pa.array(names, pa.string()))
+    nodes = found.node_of_row.tolist()
+    for name, node, is_unknown in zip(names, nodes, found.unknown, strict=True):
+        if is_unknown:
+            raise not_found("node", name, graph.names.to_pylist())
+        if node < 0:
+            raise FabricmapError(f"{name!r} could be several nodes", cure="Give the node's name.")
     return list(dict.fromkeys(nodes))
 
 

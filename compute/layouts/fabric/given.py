@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....store.arrays import Bools, Ints
+from ....store.builder.noa_eda import read_columns, read_rows
 from ....store.errors import FabricmapError
 from ....store.graph import Graph
-from ....store.readers.noa_eda import read_columns, read_rows
 from ....store.schema.fabric import FabricOrder
 from ....store.sorting import sort_by
 from ....store.text.interfaces import option_text
@@ -49,7 +49,7 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     """Lay the graph out in the order that the parameters give."""
     groups = link_groups(graph, parameters, context)
     context.progress("Ordering rows", 0.0)
-    rows = read_rows(parameters.rows, graph) if parameters.rows else order_rows(graph)
+    rows = read_rows(parameters.rows, context.resolver(graph)) if parameters.rows else order_rows(graph)
     keys, uses = node_categories(graph, parameters.by, context, parameters.descending)
     for key in reversed(keys):
         rows = sort_by(rows, key.first, len(key.names))

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from ....store.arrays import Floats, to_numpy
 from ....store.builder.similarity_scores import PairScores, read_scores
 from ....store.errors import FabricmapError, not_found
-from ....store.network.node_lookup import NodeLookup
+from ....store.network.resolver import NodeResolver
 from ....store.network.term_matrix import load_terms
 from ....store.schema.annotations import KIND
 from ....store.schema.attributes import node_attributes
@@ -58,7 +58,7 @@ def choose_dissimilarity(
         correlated = metric != "euclidean" and profiles.shape[1] >= 3
         return by_correlation(profiles) if correlated else by_distance(profiles), (NODE_ATTRIBUTES,)
     if file := comparison.similarities or comparison.dissimilarities:
-        scores = read_scores(file, NodeLookup.of(network))
+        scores = read_scores(file, NodeResolver.of(network))
         return by_scores(_similarity(scores, network.record.nodes, high_is_alike=bool(comparison.similarities))), ()
     terms = load_terms(network, comparison.source)
     if terms is None:

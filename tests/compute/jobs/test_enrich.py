@@ -39,7 +39,11 @@ def test_each_background_gives_its_own_odds(net, options, leaf, top):
 def test_names_that_are_left_out_are_reported(net):
     said = []
     table = compute.enrich(net, "net", ["a", "b", "j", "zz"], background="annotated", warn=said.append)
-    assert said == ["Not in the network: 1 (zz).", "Left out because they are not in the background: 1 (j)."]
+    assert said == [
+        "Nodes matched: 3 by name.",
+        "Not in the network: 1 (zz).",
+        "Left out because they are not in the background: 1 (j).",
+    ]
     assert table["size"].to_pylist() == [2, 2]
     with pytest.warns(UserWarning, match="None of these nodes has a term"):
         assert len(compute.enrich(net, "net", ["j"])) == 0

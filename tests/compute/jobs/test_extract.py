@@ -48,7 +48,7 @@ def test_given_edges_bring_their_ends_and_no_other_edge(store):
 def test_the_command_reads_a_list_as_the_others_do(store, cli):
     store_graph(store, "whole", [("a", "b"), ("b", "c")])
     result = cli("extract", "whole", "--nodes", "-", "--name", "part", input="a, b, x\n")
-    assert result.stderr == "Not in the network: 1 (x).\nStored part: 2 nodes, 1 edge.\n"
+    assert result.stderr == "Nodes matched: 2 by name.\nNot in the network: 1 (x).\nStored part: 2 nodes, 1 edge.\n"
     assert graph_of(store, "part").names.to_pylist() == ["a", "b"]
 
 

@@ -3,14 +3,16 @@ import pytest
 
 from fabricmap.store import FabricmapError
 from fabricmap.store.builder.similarity_scores import read_scores
-from fabricmap.store.network.node_lookup import NodeLookup
+from fabricmap.store.network.resolver import NodeResolver
 
 
 @pytest.fixture
 def read(tmp_path):
     def run(text, names=("YA", "YB", "YC")):
         (tmp_path / "scores.txt").write_text(text)
-        scores = read_scores(tmp_path / "scores.txt", NodeLookup(pa.array(names), pa.array(["alpha", "beta", "gamma"])))
+        scores = read_scores(
+            tmp_path / "scores.txt", NodeResolver(pa.array(names), pa.array(["alpha", "beta", "gamma"]))
+        )
         return {
             (min(a, b), max(a, b), score) for a, b, score in zip(scores.one, scores.other, scores.score, strict=True)
         }

@@ -20,22 +20,20 @@ def names(found):
     return [NAMES[node] for node in found.nodes]
 
 
-@pytest.mark.parametrize(
-    ("word", "expected"), [("RPN2", ["RPN2"]), ("core", ["PRE1"]), ("HRD2", ["RPN1"]), ("TP53", ["P1", "P2"])]
-)
+@pytest.mark.parametrize(("word", "expected"), [("RPN2", ["RPN2"]), ("core", ["PRE1"])])
 def test_a_name_outranks_a_label_and_a_label_an_alias(lookup, word, expected):
     found = lookup.find([word])
     assert (names(found), found.warnings) == (expected, ())
 
 
 def test_what_is_missing_ambiguous_or_in_another_case_is_said(lookup):
-    found = lookup.find(["rpn1", "DL", "shared", "nobody", "nobody"])
-    assert names(found) == ["RPN1"]
-    assert found.missing == ("nobody", "DL", "shared")
-    assert found.warnings == (
+    found = lookup.find(["rpn2", "HRD2", "DL", "shared", "TP53", "nobody", "nobody"])
+    assert names(found) == ["RPN1", "RPN2"]
+    assert found.missing == ("nobody", "DL", "shared", "TP53")
+    assert found.warnings[:3] == (
+        "Nodes matched: 1 by alias, 1 by name in another letter case.",
         "Not in the network: 1 (nobody).",
-        "Left out because each could be several nodes: 2 (DL, shared).",
-        "Found only by ignoring case: 1 (rpn1).",
+        "Left out as ambiguous: 3 (DL, shared, TP53).",
     )
 
 
@@ -93,3 +91,34 @@ def test_the_rule_below_a_printed_heading_is_no_name():
     names = pa.array(["a", "b"])
     found = NodeLookup(names, names).find_in_text("name\n------\na\nb\n")
     assert (found.nodes.tolist(), found.warnings) == ([0, 1], ())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"x"\n"1" "7157"\n"2" "4193"',
+        '"x"\n"3" 7157\n"1" 4193',
+        "1. p53\n2. MDM2",
+        "0     p53\n1    MDM2\nName: gene, dtype: object",
+        '[1] "p53"\n[2] "MDM2"',
+        '[1] "p53"  "MDM2"',
+        'c("p53", "MDM2")',
+        "7157.0\n4193.0",
+        "sp|P04637|P53_HUMAN, sp|Q00987|MDM2_HUMAN",
+        "protein\tratio\nP04637;P99999\t0.5\nQ00987-2\t1.5",
+        '"","ENTREZID"\n"3",7157\n"1",4193\n"2",99999',
+        '"gene" "lfc"\n"3" "p53" 1.5\n"1" "MDM2" 2.5',
+        "count,symbol\n1,p53\n3,MDM2\n2,nobody",
+        ",gene\np53,p53\nMDM2,MDM2\nMDM21,MDM2",
+    ],
+)
+def test_row_numbers_counts_and_unique_row_names_are_not_taken_for_nodes(text):
+    ids = ["7157", "4193", "1", "2", "3", "21"]
+    aliases = pa.table({"node": [0, 1], "alias": ["P04637", "Q00987"]})
+    lookup = NodeLookup(pa.array(ids), pa.array(["p53", "MDM2", "A1BG", "A2M", "A2MP1", "MDM21"]), aliases)
+    assert lookup.find_in_text(text).nodes.tolist() == [0, 1]
+
+
+def test_a_pasted_text_has_a_limit(lookup):
+    with pytest.raises(FabricmapError, match="at most 2,000,000 characters"):
+        lookup.find_in_text("RPN1 " * 400_001)

@@ -281,3 +281,9 @@ def test_a_png_does_not_import_matplotlib(odd, tmp_path):
         "tiles.render(store.Store(sys.argv[1]), 'odd', sys.argv[2]); sys.exit('matplotlib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script, odd.path, tmp_path / "a.png"]).returncode == 0
+
+
+def test_a_png_that_would_take_hours_is_refused_before_it_is_begun(modules, tmp_path):
+    with pytest.raises(FabricmapError, match="1,000,000 by 1,000,000 pixels is too large"):
+        tiles.render(modules, "modules", tmp_path / "huge.png", width=1_000_000, height=1_000_000)
+    assert list(tmp_path.iterdir()) == []

@@ -5,7 +5,7 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.store import FabricmapError, export
-from fabricmap.store.readers import noa_eda
+from fabricmap.store.builder import noa_eda
 from support.fabrics import (
     column_names,
     columns_of,
@@ -136,7 +136,7 @@ def test_a_wrong_file_gets_a_message_with_the_line_and_the_cause(file, monkeypat
 
 
 def test_case_is_not_ignored_where_it_tells_nodes_apart(file):
-    with pytest.raises(FabricmapError, match="'DL' is not a node"):
+    with pytest.raises(FabricmapError, match="'DL' could be several nodes"):
         lay_out(make_graph([("Dl", "dl")]), "given", rows=file("DL = 0\ndL = 1\n"))
 
 

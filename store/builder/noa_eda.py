@@ -14,8 +14,9 @@ import pyarrow as pa
 from ..arrays import Bools, Floats, Ints, contiguous, pc, to_numpy
 from ..errors import FabricmapError
 from ..graph import Graph
+from ..network.resolver import NodeResolver
+from ..readers.streams.source import open_source
 from ..text.messages import examples
-from .streams.source import open_source
 
 _ENTRY = r"^(?P<key>.*?\S.*?) ?=[\s\p{Z}]*(?P<number>[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)[\s\p{Z}]*$"
 _BATCH_CHARACTERS = 1 << 24
@@ -49,16 +50,21 @@ class _Entries:
         return order
 
 
-def read_rows(location: str, graph: Graph) -> Ints:
+def read_rows(location: str, nodes: NodeResolver) -> Ints:
     """Read a .noa file, and return the node in each row. The file must list every node once."""
     entries = _read(location, "NAME = ROW")
-    names = graph.names.cast(_TEXT)
-    node = np.full(len(entries.keys), -1, np.int32)
-    for spell in _spellings(graph):
-        if (node < 0).any():
-            _pair(node, spell(entries.keys), spell(names), np.zeros(len(names), bool))
+    found = nodes.resolve(entries.keys)
+    if found.unknown.any():  # People do not count spaces.
+        found = nodes.resolve(pc.if_else(found.unknown, _tidied(entries.keys), entries.keys))
+    node = found.node_of_row
+    for entry in np.flatnonzero((node < 0) & ~found.unknown)[:1]:
+        raise entries.error(entry, "could be several nodes", "Write the node's name.")
     _check_known(entries, node, "node", "Take the line out, or check that the file is for this network.")
-    _check_complete(entries, "node", names.take(_unpaired(node, len(names))))
+    _, first, same = np.unique(node, return_index=True, return_inverse=True)
+    for entry in np.flatnonzero(first[same] != np.arange(len(node)))[:1]:
+        cause = f"is on line {entries.lines[first[same[entry]]]} already"
+        raise entries.error(entry, cause, "Take one of the lines out.")
+    _check_complete(entries, "node", nodes.names.take(_unpaired(node, len(nodes.names))))
     return node[entries.order("row")]
 
 
