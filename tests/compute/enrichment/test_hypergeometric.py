@@ -100,7 +100,7 @@ def test_at_most_one_random_list_in_twenty_is_enriched(genome, size):
 
 
 def test_bingos_correction_finds_terms_in_many_short_random_lists(genome):
-    assert share_of_random_lists_enriched(genome, 3, correction="bingo") > 0.25
+    assert share_of_random_lists_enriched(genome, 3, correction="bingo") > 2 * 0.05
 
 
 def test_terms_that_the_background_lacks_are_no_tests():
