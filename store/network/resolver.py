@@ -3,6 +3,9 @@
 The rules are tried in the order of ``RULES``, and the first that finds anything decides. So an exact match comes before
 any other spelling, and within a spelling a name wins over a label, and a label over an alias. A text for which that
 rule finds several nodes is ambiguous, and matches nothing.
+
+A bare number does not say which database it is from, so all the numbers of one column or list are taken to be from the
+same one: see ``NodeResolver._fields_for_numbers``.
 """
 
 from collections.abc import Iterator
@@ -16,7 +19,7 @@ import pyarrow as pa
 from ..arrays import Bools, Ints, contiguous, pc, to_numpy
 from ..schema.annotations import gene_symbols
 from ..schema.attributes import aliases
-from ..text.identifiers import group_members, id_stems, plain_ids
+from ..text.identifiers import are_bare_numbers, group_members, id_stems, plain_ids
 from ..text.messages import examples
 from .network import Network
 
@@ -27,24 +30,26 @@ class Rule(NamedTuple):
     spelling: str
     """``exact``, ``form`` (another way to write the identifier) or ``case``; or ``leader`` or ``member`` of a group."""
     field: str
-    """What the node has that the text matches: ``name``, ``label``, ``alias`` or ``symbol``. Empty for a group."""
+    """What the node has that the text matches: ``name``, ``label``, ``alias`` or ``symbol``. For a group it is
+    ``alias`` or empty."""
 
     @property
     def title(self) -> str:
         """The rule in the words of a report, such as "by label in another letter case"."""
-        if not self.field:
-            return "in a protein group"
+        if self.spelling in _IN_GROUP:
+            return f"{'by alias ' * bool(self.field)}in a protein group"
         how = {"exact": "", "form": " in another form", "case": " in another letter case"}[self.spelling]
         return f"by {'gene symbol' if self.field == 'symbol' else self.field}{how}"
 
 
 _FIELDS = ("name", "label", "alias", "symbol")
+_IN_GROUP = ("leader", "member")
 RULES = (
     *(Rule(spelling, field) for spelling in ("exact", "form", "case") for field in _FIELDS),
-    Rule("leader", ""),
-    Rule("member", ""),
+    *(Rule(place, field) for field in ("", "alias") for place in _IN_GROUP),
 )
-_LEADER, _MEMBER = len(RULES) - 2, len(RULES) - 1
+_FIRST_GROUP_RULE = RULES.index(Rule("leader", ""))
+_IS_ALIAS = np.array([rule.field == "alias" for rule in RULES])
 _NONE, _SEVERAL = -1, -2
 
 
@@ -74,11 +79,29 @@ class Resolution:
         return nodes
 
     @property
+    def distance(self) -> Ints:
+        """For each match, a rank that is lower the closer it is. A node's own names, however spelled, beat aliases."""
+        return self.rule + len(RULES) * _IS_ALIAS[self.rule]
+
+    def by(self, *kinds: str) -> Bools:
+        """For each match, whether its rule has one of these spellings or fields, such as ``alias`` or ``case``."""
+        return np.array([rule.spelling in kinds or rule.field in kinds for rule in RULES])[self.rule]
+
+    @property
     def unknown(self) -> Bools:
         """For each row, whether it has a text that no rule knows."""
         unknown = to_numpy(self.texts.is_valid()) & ~self.ambiguous & ~self.outranked
         unknown[self.row] = False
         return unknown
+
+    def without(self, matches: Bools) -> "Resolution":
+        """Leave out some matches. A row that has no other is then as if it were empty, for the caller to report."""
+        kept = ~matches
+        is_emptied = np.zeros(len(self.texts), bool)
+        is_emptied[self.row[matches]] = True
+        is_emptied[self.row[kept]] = False
+        texts = pc.if_else(pa.array(is_emptied), None, self.texts)
+        return replace(self, texts=texts, row=self.row[kept], node=self.node[kept], rule=self.rule[kept])
 
     def one_source_per_node(self) -> "Resolution":
         """Keep only the matches that may give a node its values, so that two genes' values are never mixed.
@@ -86,13 +109,7 @@ class Resolution:
         A node keeps the rows that reach it by its best rule. If their texts differ, they may be different genes, so
         the node keeps none, and they count as ambiguous.
         """
-        nodes, node = np.unique(self.node, return_inverse=True)
-        best = np.full(len(nodes), len(RULES))
-        np.minimum.at(best, node, self.rule)
-        is_best = self.rule == best[node]
-        text = to_numpy(pc.dictionary_encode(self.texts.take(self.row)).indices)
-        sources = np.unique(node[is_best].astype(np.int64) << 32 | text[is_best]) >> 32
-        is_contested = is_best & (np.bincount(sources, minlength=len(nodes)) > 1)[node]
+        is_best, is_contested = closest_matches(self.node, self.distance, self.texts.take(self.row))
         kept = is_best & ~is_contested
         ambiguous, outranked = self.ambiguous.copy(), self.outranked.copy()
         ambiguous[self.row[is_contested]] = outranked[self.row[~is_best]] = True
@@ -127,6 +144,20 @@ class Resolution:
         ]
 
 
+def closest_matches(owner: Ints, distance: Ints, texts: pa.Array) -> tuple[Bools, Bools]:
+    """Return which matches are the closest of their node or edge, and which of those have a rival of another text."""
+    owners, owner = np.unique(owner, return_inverse=True)
+    least = np.full(len(owners), distance.max(initial=0))
+    np.minimum.at(least, owner, distance)
+    is_best = distance == least[owner]
+    text = to_numpy(pc.dictionary_encode(texts).indices)
+    one_text = np.zeros(len(owners), text.dtype)
+    one_text[owner[is_best]] = text[is_best]
+    has_rivals = np.zeros(len(owners), bool)
+    has_rivals[owner[is_best & (text != one_text[owner])]] = True
+    return is_best, is_best & has_rivals[owner]
+
+
 class _Spellings:
     """A column of texts in each of the spellings that are compared. Each is worked out when it is first needed."""
 
@@ -140,6 +171,10 @@ class _Spellings:
     @cached_property
     def stem(self) -> pa.Array:
         return id_stems(self.plain)
+
+    @cached_property
+    def is_number(self) -> Bools:
+        return are_bare_numbers(self.exact)
 
     @cached_property
     def lower_plain(self) -> pa.Array:
@@ -191,8 +226,8 @@ class NodeResolver:
 
         members = group_members(pc.if_else(pa.array(node == _NONE), texts, None))
         if len(group := to_numpy(pc.list_parent_indices(members))):
-            member_node = self._resolve_whole(members.flatten())[0]
-            member_rule = np.where(np.diff(group, prepend=-1) > 0, _LEADER, _MEMBER)
+            member_node, own_rule = self._resolve_whole(members.flatten())
+            member_rule = _FIRST_GROUP_RULE + 2 * _IS_ALIAS[own_rule] + (np.diff(group, prepend=-1) == 0)
             found = np.flatnonzero(member_node >= 0)
             found = found[np.unique(group[found].astype(np.int64) << 32 | member_node[found], return_index=True)[1]]
             matches.append((group[found], member_node[found], member_rule[found]))
@@ -206,14 +241,45 @@ class NodeResolver:
         """Return each text's node (or ``_NONE`` or ``_SEVERAL``) and its rule, without taking groups apart."""
         node, rule = np.full(len(texts), _NONE, np.int32), np.zeros(len(texts), np.int32)
         waiting, wanted = np.flatnonzero(to_numpy(texts.is_valid())), _Spellings(texts)
-        for number, (spelling, field) in enumerate(RULES):
-            if len(waiting) and field in self._fields:
+        for_numbers = self._fields_for_numbers(wanted)
+        for number, (spelling, field) in enumerate(RULES[:_FIRST_GROUP_RULE]):
+            if len(waiting) and field in self._fields and len(self._fields[field][1]):
                 known, owner = self._fields[field]
                 for asked, offered in wanted.comparisons(spelling, known):
                     node[waiting], rule[waiting] = _only_owner(asked.take(waiting), offered, owner), number
+                    if field not in for_numbers:
+                        node[waiting[wanted.is_number[waiting]]] = _NONE
                     if not len(waiting := waiting[node[waiting] == _NONE]):
                         break
         return node, rule
+
+    def _fields_for_numbers(self, wanted: _Spellings) -> set[str]:
+        """Return the fields in which the bare numbers among some texts are looked up.
+
+        Where several fields are numbered throughout, such as names from 0 and aliases from Entrez, each is a database
+        of its own, and only the one that knows most of the numbers counts. A number among aliases that are otherwise
+        words is a nickname, such as the weight of a protein, and no identifier.
+        """
+        if not wanted.is_number.any():
+            return set(self._fields)
+        numbered = [field for field in self._fields if self._is_numbered(field)]
+        fields = self._fields.keys() - {"alias", *numbered}
+        if len(numbered) > 1:
+            numbers = wanted.plain.filter(pa.array(wanted.is_number)).unique()
+            known = {field: pc.sum(pc.is_in(numbers, self._fields[field][0].plain)).as_py() for field in numbered}
+            numbered = [max(numbered, key=known.__getitem__)]
+        return fields.union(numbered)
+
+    def _is_numbered(self, field: str) -> bool:
+        """Return whether at least half of the nodes that have this field have a bare number in it."""
+        known, owner = self._fields[field]
+        numbered, having = (np.count_nonzero(np.bincount(nodes)) for nodes in (owner[known.is_number], owner))
+        return bool(numbered * 2 >= having > 0)
+
+    def numbers(self, field: str) -> Ints:
+        """Return the distinct bare numbers among the nodes' names, labels, aliases or symbols, sorted."""
+        known = self._fields[field][0]
+        return np.unique(to_numpy(known.plain.filter(pa.array(known.is_number)).cast(pa.int64())))
 
 
 def _only_owner(asked: pa.Array, offered: pa.Array, owner: Ints) -> Ints:

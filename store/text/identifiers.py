@@ -7,7 +7,7 @@ qualifier must agree in it, so a stem is only ever compared with a plain id, and
 
 import pyarrow as pa
 
-from ..arrays import pc, to_numpy
+from ..arrays import Bools, pc, to_numpy
 from .normalise import canonical
 
 _ACCESSION = r"(?:[OPQ][0-9][A-Z0-9]{3}[0-9]|[A-NR-Z][0-9](?:[A-Z][A-Z0-9]{2}[0-9]){1,2})"
@@ -19,7 +19,7 @@ _DECORATIONS = (
     r"^(?i:uniprot(?:kb)?|ensembl|refseq|string(?:db)?):(.*[A-Za-z].*)$",
     r"^(?i:entrez(?: ?gene(?:/locuslink)?)?|ncbi_?gene|geneid):(\d+)$",
     r"^((?:\d+\.)?ENS[A-Z]+\d+|[NXYWA][MRP]_\d+)\.\d+$",
-    r"^(\d+)\.0$",
+    r"^(\d+)\.0+$",
 )
 """In turn: a FASTA header, two kinds of database prefix, the version in Ensembl and RefSeq, and a number as a float."""
 
@@ -31,6 +31,14 @@ _QUALIFIERS = (
 """In turn: STRING's taxon, UniProt's isoform or chain, and Arabidopsis's splice variant."""
 
 _GROUP_SEPARATOR = r"\s*(?:;|///)\s*"
+_PROTEIN = rf"(?:{_ACCESSION}(?:-\d+)?|ENS[A-Z]+\d+(?:\.\d+)?)"
+_LOOSE_GROUP = rf"^{_PROTEIN}(?:[,| ]+{_PROTEIN})+$"
+"""Commas, bars and spaces occur inside names, so they part a group only if every member is plainly an accession."""
+
+
+def are_bare_numbers(texts: pa.Array) -> Bools:
+    """Return which texts are whole numbers, perhaps written as floats, with nothing to tell their database."""
+    return to_numpy(pc.fill_null(pc.match_substring_regex(texts, r"^[0-9]{1,18}(?:\.0+)?$"), False))
 
 
 def plain_ids(texts: pa.Array) -> pa.Array:
@@ -45,6 +53,9 @@ def id_stems(plain: pa.Array) -> pa.Array:
 
 def group_members(texts: pa.Array) -> pa.Array:
     """Return the list of members of each protein group, such as ``P04637;P02340``. Other texts give null."""
+    is_loose = pc.match_substring_regex(texts, _LOOSE_GROUP)
+    if pc.any(is_loose).as_py():
+        texts = pc.if_else(is_loose, pc.replace_substring_regex(texts, "[,| ]+", ";"), texts)
     is_group = pc.match_substring_regex(texts, ";|///")
     return pc.split_pattern_regex(pc.if_else(is_group, texts, None), _GROUP_SEPARATOR)
 

@@ -84,3 +84,26 @@ def test_a_node_takes_values_from_one_identifier_only():
 def test_no_texts_give_no_matches():
     pairs, found = matches(resolver(["a"]), [], for_values=True)
     assert (pairs, found.summary(), found.warnings()) == ([], "Nodes matched: none.", [])
+
+
+def test_a_nodes_own_name_in_any_spelling_beats_its_alias_as_a_source_of_values():
+    nodes = resolver(["ENSG01", "Tp53", "c"], aliases=[("ENSG01", "old"), ("Tp53", "p53"), ("c", "see")])
+    pairs, _ = matches(nodes, ["old", "ENSG01.4", "p53", "TP53", "see;x", "y;c"], for_values=True)
+    assert [text for text, _ in pairs] == ["ENSG01.4", "TP53", "y;c"]
+
+
+def test_commas_bars_and_spaces_part_a_group_only_between_accessions():
+    nodes = resolver(["P11111", "P22222", "a", "b"])
+    pairs, _ = matches(nodes, ["P11111-2, Q99999", "Q99999|P22222", "a,b", "a b"])
+    assert [name for _, name in pairs] == ["P11111", "P22222"]
+
+
+def test_a_number_among_aliases_that_are_words_is_no_identifier():
+    nodes = resolver(["10", "20", "30"], aliases=[("10", "156"), ("20", "B"), ("30", "C")])
+    assert matches(nodes, ["156", "156.0", "B"])[0] == [("B", "20")]
+
+
+def test_the_numbers_of_one_column_are_from_one_database():
+    nodes = resolver(["0", "1", "2"], aliases=[("0", "2"), ("1", "7157"), ("2", "4193")])
+    assert matches(nodes, ["2", "7157", "1", "4193"])[0] == [("2", "0"), ("7157", "1"), ("4193", "2")]
+    assert matches(nodes, ["2", "1", "7157"])[0] == [("2", "2"), ("1", "1")]
