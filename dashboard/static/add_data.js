@@ -2,6 +2,30 @@
 import { mount as mountCard } from "./card.js";
 import { stopUploads, upload } from "./upload.js";
 
+/** Goes to the control that a button in a message names, and gives it the value that the message proposes. */
+function followAdvice({ form, dataset: { control, value } }) {
+  const field = form.elements[control];
+  field.closest("details")?.setAttribute("open", "");
+  field.focus();
+  if (value) {
+    field.value = value;
+    form.requestSubmit();
+  }
+}
+
+const revealed = new WeakSet();
+
+/** Opens the further options when an error or a warning first names one of them. The user may close them again. */
+function revealNamedControls(element) {
+  for (const field of element.querySelectorAll("details label > [name]")) {
+    if (!field.closest(".named")) revealed.delete(field);
+    else if (!revealed.has(field)) {
+      revealed.add(field);
+      field.closest("details").open = true;
+    }
+  }
+}
+
 export function mount(element, send) {
   const show = mountCard(element, send);
   const dialog = () => element.querySelector("dialog");
@@ -37,12 +61,16 @@ export function mount(element, send) {
       target.value = "";
     } else if (target.form?.matches(".file")) target.form.requestSubmit();
   });
+  element.addEventListener("click", ({ target }) => {
+    if (target.dataset.control) followAdvice(target);
+  });
   // Escape asks the server, which decides whether the dialog is open.
   element.addEventListener("cancel", ({ target }) => target === dialog() && send("close"), { capture: true });
 
   let wasOpen = false;
   return (html) => {
     show(html);
+    revealNamedControls(element);
     const open = dialog().dataset.open === "true";
     if (open && !dialog().open) dialog().showModal();
     if (wasOpen && !open) {

@@ -1,7 +1,6 @@
 """The "Add data" dialog, and the invitation to it on the demo's map."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,11 +14,11 @@ from ..core.state import NETWORK_FIELDS
 from ..job_queue.jobs import Job, JobQueue, JobSpec, JobStep
 from ..messages import free_name, sentence
 from ..uploaded_files import Upload, size_text
-from .read_job import FilePreview
-from .reader_options import KINDS, READER_OPTIONS, ReaderOption, reader_arguments
+from .form import FileForm
+from .preview import FilePreview
+from .reader_options import KINDS, READER_OPTIONS, reader_arguments
 
 MAX_FILES = 8
-_ARCHIVE = re.compile(r"\.(zip|tar|tgz)\b", re.IGNORECASE)
 _FIELD_PREFIX = "option-"
 """The prefix of the options' fields. Without it, a field called ``name`` would hide that property of its form."""
 
@@ -32,24 +31,28 @@ class DroppedFile:
     size: str
     preview: FilePreview = field(default_factory=FilePreview)
     form_values: dict[str, str] = field(default_factory=dict)
+    earlier: FilePreview | None = None
+    """The last complete preview, while the file is read again. It stays in sight, so that the dialog does not jump."""
 
     @property
-    def options(self) -> list[ReaderOption]:
-        """The options that apply to this file, and any other for which the user has entered a value."""
-        preview, offered = self.preview, []
-        for option in READER_OPTIONS.get(preview.kind, ()):
-            if option.name == "sheet":
-                option = option._replace(kind="choice", choices={name: name for name in preview.sheets})
-                applies = preview.sheets
-            elif option.name in ("delimiter", "encoding"):
-                applies = not preview.sheets
-            elif option.name == "member":
-                applies = _ARCHIVE.search(self.upload.name) or (preview.error and not preview.columns)
-            else:
-                applies = preview.columns or not option.tables_only
-            if applies or self.form_values.get(option.name):
-                offered.append(option)
-        return offered
+    def is_outdated(self) -> bool:
+        """Whether the outcome that is shown is that of the reading before."""
+        return self.earlier is not None and not self.preview.is_complete
+
+    @property
+    def form(self) -> FileForm:
+        preview = self.preview
+        if self.earlier and self.is_outdated:
+            preview = replace(
+                self.earlier, columns=preview.columns, rows=preview.rows, guessed=self.earlier.guessed | preview.guessed
+            )
+        return FileForm(preview, self.form_values)
+
+    def forget_outcome(self) -> None:
+        """Prepare for another reading of the file."""
+        if self.preview.is_complete:
+            self.earlier = self.preview
+        self.preview = replace(self.preview, summary="", notes=[], reasons=[], warnings=[], error="")
 
 
 class AddData(Card):
@@ -130,7 +133,10 @@ class AddData(Card):
             self._start_preview()
 
     def on_correct(self, file: str, kind: str, **form: Any) -> None:
-        """Take a file's kind and options from its form, and preview again. A change of kind clears the options."""
+        """Take a file's kind and options from its form, and preview again.
+
+        A change of kind clears the options. Another sheet or member has other columns, so it clears their roles.
+        """
         dropped = self._files.get(str(file))
         if self._import_job or dropped is None or str(kind) not in KINDS:
             return
@@ -142,7 +148,11 @@ class AddData(Card):
             self._stop_preview()
             dropped.preview.error = str(error)
             return
-        dropped.preview.kind, dropped.form_values, self._error = kind, form_values, ""
+        if kind != dropped.preview.kind:
+            dropped.preview, dropped.earlier = FilePreview(kind), None
+        if any(form_values.get(part, "") != dropped.form_values.get(part, "") for part in ("sheet", "member")):
+            form_values |= {option.name: "" for option in READER_OPTIONS[kind] if option.kind == "column"}
+        dropped.form_values, self._error = form_values, ""
         self._start_preview()
 
     def on_import(self, title: str = "", replace: bool = False) -> None:
@@ -175,8 +185,7 @@ class AddData(Card):
         self._stop_preview()
         self._target = self._current_network
         for dropped in self._files.values():
-            preview = dropped.preview
-            dropped.preview = FilePreview(preview.kind, preview.columns, preview.rows, preview.sheets)
+            dropped.forget_outcome()
         if self._files:
             try:
                 self._preview_job = self._start(
@@ -210,6 +219,8 @@ class AddData(Card):
                 dropped.preview = FilePreview(**result)
         if status == "running":
             return
+        for dropped in self._files.values():
+            dropped.earlier = None
         imported, self._preview_job, self._import_job = job is self._import_job, None, None
         if any(file.preview.error for file in self._files.values()):
             self._open = True

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -11,28 +11,18 @@ from ...store.errors import FabricmapError
 from ...store.network.network import Network
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.staging import staged
+from ...store.reports import Guess, Report
 from ...store.runtime.progress import Progress, step_progress
 from ...store.store import Store
 from ...store.text.interfaces import speaking_to
 from ...store.text.messages import counted
+from .preview import FilePreview, chosen_values
 from .reader_options import KINDS, form_interface, format_title, reader_arguments
-from .sniff import first_rows, guess_kinds
+from .sniff import guess_kinds, quick_look
 
 _EXAMPLES = 3
-
-
-@dataclass
-class FilePreview:
-    """What the dialog shows of one file: its kind, its first rows, and the outcome of reading it."""
-
-    kind: str = ""
-    columns: list[str] = field(default_factory=list)
-    rows: list[list[str]] = field(default_factory=list)
-    sheets: list[str] = field(default_factory=list)
-    summary: str = ""
-    guesses: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    error: str = ""
+_SPLITTING = ("member", "sheet", "encoding", "delimiter", "skip", "header")
+"""The options that decide which columns and rows a table has."""
 
 
 def read_files(
@@ -52,13 +42,9 @@ def read_files(
     is true and every file can be read.
     """
     paths = [_move_to_working_folder(path) for path in uploads.values()]
-    previews = [FilePreview(kind) for kind in guess_kinds(paths, [kind for kind, _ in forms])]
-    arguments = [
-        reader_arguments(preview.kind, form_values) for preview, (_, form_values) in zip(previews, forms, strict=True)
-    ]
-    for preview, path, given in zip(previews, paths, arguments, strict=True):
-        vars(preview).update(first_rows(path, preview.kind, given))
-    kinds = [preview.kind for preview in previews]
+    kinds = guess_kinds(paths, [kind for kind, _ in forms])
+    arguments = [reader_arguments(kind, form_values) for kind, (_, form_values) in zip(kinds, forms, strict=True)]
+    previews = list(map(quick_look, paths, kinds, arguments))
     _check_together(previews, has_network=any(stored.name == network for stored in store.networks()))
     yield list(map(asdict, previews))
     if any(preview.error for preview in previews):
@@ -118,7 +104,7 @@ def _read(
     ontology: str | None,
     progress: Progress,
 ) -> None:
-    """Read one file into the store, and fill in its preview's summary, guesses and warnings."""
+    """Read one file into the store, and fill in its preview's summary, notes, guesses and warnings."""
     if preview.kind == "ontology":
         preview.summary = "It gives the terms their names and ancestors."
         return
@@ -137,14 +123,28 @@ def _read(
         report = compute.attach(store, network, path, **arguments)
         added = ", ".join(report.attributes[:8] + ["…"] * (len(report.attributes) > 8)) or "Names"
         preview.summary = f"{added} for {counted(report.matched, 'node' if report.to == 'nodes' else 'link')}."
-        notes = []
+        notes = _details(report)
     else:
         report = compute.annotate(store, network, path, ontology=ontology, progress=progress, **arguments)
         reached = f"{report.annotated:,} of {counted(report.nodes, 'node')}"
         preview.summary = f"{counted(report.terms, 'term')} for {reached} ({format_title(report.format)})."
-        notes = [line.strip() for line in dataclasses.replace(report, guesses=[], warnings=[]).lines()[2:]]
-    preview.guesses = [*notes, *report.guesses]
+        notes = _details(report)[1:]
+    guessed = chosen_values([*report.warnings, *report.guesses])
+    if format := getattr(report, "format", ""):
+        guessed["format"] = format
+    # The network's names can show a reader what the file alone does not, such as that the first row is data.
+    if revised := {key: guessed[key] for key in _SPLITTING if guessed.get(key) not in (None, preview.guessed.get(key))}:
+        again = quick_look(path, preview.kind, arguments | revised)
+        preview.columns, preview.rows = again.columns, again.rows
+    preview.guessed |= guessed
+    preview.reasons = [guess for guess in report.guesses if isinstance(guess, Guess) and guess.chosen]
+    preview.notes = [*notes, *(guess for guess in report.guesses if guess not in preview.reasons)]
     preview.warnings = list(dict.fromkeys(report.warnings))
+
+
+def _details(report: Report) -> list[str]:
+    """Return the lines of a report's summary below the first, such as how many nodes each rule matched."""
+    return [line.strip() for line in dataclasses.replace(report, guesses=[], warnings=[]).lines()[1:]]
 
 
 def _examples(store: Store, network: str) -> list[str]:

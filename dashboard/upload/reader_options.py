@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ...store.errors import FabricmapError
 from ...store.readers.annotations.detect import FORMATS as TERM_FORMATS
 from ...store.readers.detect import FILE_FORMATS, TABLE_FORMATS
+from ...store.readers.streams.encodings import CODE_PAGES
 from ...store.readers.tables.column_roles import NODE_ROLES, ROLES
 from ...store.readers.tables.delimited import DELIMITERS
 from ...store.text.interfaces import Page
@@ -19,6 +20,9 @@ KINDS = {
     "ontology": "Ontology",
 }
 """The titles of the kinds of file, in the order in which the kinds are read."""
+
+ALL_RELATIONS = "*"
+"""What stands for every relation in a list of directed ones. The menu of the direction offers it too."""
 
 _FORMAT_TITLES = {
     "edges": "edge list",
@@ -46,17 +50,20 @@ class ReaderOption(NamedTuple):
     """A keyword of the function that reads the file, or a column's role."""
     title: str
     kind: str = "text"
-    """The kind of field: text, list, count, number, choice or column."""
+    """The kind of field: text, list, count, number, choice, column, or part (of a workbook or an archive)."""
     choices: Mapping[str, str] = {}
-    """The title of each value in the field's menu."""
-    hint: str = "automatic"
-    """What the field shows while it is empty."""
+    """The title of each value in the field's menu, besides any columns. For a text, they are only suggestions."""
+    hint: str = ""
+    """What the field shows while it is empty, if the reader made no guess for it."""
     tables_only: bool = False
     """Whether the field is offered only for a file that has columns."""
+    goes_with: str = ""
+    """The field is prominent if some column has this role."""
 
 
-def _column(name: str, title: str) -> ReaderOption:
-    return ReaderOption(name, title, "column", tables_only=True)
+def _column(name: str, title: str, goes_with: str) -> ReaderOption:
+    is_needed = name in (goes_with, "target", "term_column")
+    return ReaderOption(name, title, "column", {} if is_needed else {"none": "none"}, "", True, goes_with)
 
 
 def _formats(*names: str) -> ReaderOption:
@@ -67,41 +74,43 @@ _YES_OR_NO = {"yes": "yes", "no": "no"}
 _TABLE = (
     ReaderOption("header", "Header", "choice", _YES_OR_NO, tables_only=True),
     ReaderOption("delimiter", "Delimiter", "choice", {name: name for name in DELIMITERS}),
-    ReaderOption("skip", "Lines to skip", "count"),
-    ReaderOption("sheet", "Sheet"),
-    ReaderOption("member", "File in the archive"),
-    ReaderOption("encoding", "Encoding"),
+    ReaderOption("skip", "Lines to skip", "count", tables_only=True),
+    ReaderOption("encoding", "Encoding", "text", {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)}),
 )
+_PARTS = (ReaderOption("member", "File in the archive", "part"), ReaderOption("sheet", "Sheet", "part"))
 _DECIMAL = ReaderOption("decimal", "Decimal mark", "choice", {".": "point", ",": "comma"}, tables_only=True)
-_ENDS = (_column("source", "Source"), _column("target", "Target"), _column("relation", "Relation"))
+_ENDS = tuple(_column(role, role.capitalize(), "source") for role in ("source", "target", "relation"))
 
 READER_OPTIONS: dict[str, tuple[ReaderOption, ...]] = {
     "network": (
+        *_PARTS,
         *_ENDS,
-        _column("weight", "Weight"),
-        _column("directed", "Direction"),
+        _column("weight", "Weight", "source"),
+        _column("directed", "Direction", "source")._replace(choices={ALL_RELATIONS: "directed", "none": "undirected"}),
+        _formats(*sorted([*FILE_FORMATS, *TABLE_FORMATS])),
+        *_TABLE,
+        _DECIMAL,
         ReaderOption("arrows", "Directed relations", "list", hint="pd, or * for all"),
         ReaderOption("min_weight", "Minimum weight", "number", hint="none"),
-        _formats(*sorted([*FILE_FORMATS, *TABLE_FORMATS])),
-        _DECIMAL,
-        *_TABLE,
     ),
     "table": (
-        _column("name", "Node"),
-        _column("label", "Label"),
-        _column("aliases", "Aliases"),
+        *_PARTS,
+        _column("name", "Node", "name"),
+        _column("label", "Label", "name"),
+        _column("aliases", "Aliases", "name"),
         *_ENDS,
-        _DECIMAL,
         *_TABLE,
+        _DECIMAL,
     ),
     "annotations": (
-        _column("gene_column", "Gene column"),
-        _column("term_column", "Term column"),
-        ReaderOption("separator", "Between terms", tables_only=True),
-        ReaderOption("exclude_evidence", "Evidence to leave out", "list", hint="such as IEA, ND"),
-        ReaderOption("ignore_case", "Ignore case", "choice", {"yes": "yes"}, hint="no"),
+        *_PARTS,
+        _column("gene_column", "Gene column", "gene_column"),
+        _column("term_column", "Term column", "gene_column"),
+        ReaderOption("separator", "Between terms", tables_only=True, goes_with="gene_column"),
         _formats(*TERM_FORMATS),
         *_TABLE,
+        ReaderOption("exclude_evidence", "Evidence to leave out", "list", hint="such as IEA, ND"),
+        ReaderOption("ignore_case", "Ignore case", "choice", {"yes": "yes"}, hint="no"),
     ),
     "ontology": (),
 }
@@ -118,7 +127,9 @@ def reader_arguments(kind: str, form_values: Mapping[str, str]) -> dict[str, Any
     for option in READER_OPTIONS.get(kind, ()):
         if not (text := form_values.get(option.name, "").strip()):
             continue
-        if option.name in ROLES + NODE_ROLES:
+        if (option.name, text) == ("directed", ALL_RELATIONS):
+            arguments["directed"] = [ALL_RELATIONS]
+        elif option.name in ROLES + NODE_ROLES:
             arguments.setdefault("columns", {})[option.name] = _value(option, text)
         else:
             arguments[_KEYWORDS.get(option.name, option.name)] = _value(option, text)
@@ -129,7 +140,7 @@ def _value(option: ReaderOption, text: str) -> Any:
     """Convert the text of one field to its value, or refuse it."""
     try:
         match option.kind:
-            case "text":
+            case "text" | "part":
                 return text
             case "list":
                 return [item.strip() for item in text.split(",") if item.strip()]
@@ -152,5 +163,7 @@ def form_interface(kind: str) -> Page:
     return Page(
         options={**PAGE.options, **{_KEYWORDS.get(option.name, option.name): option.title for option in options}},
         commands=PAGE.commands,
-        values={choice: title for option in options for choice, title in option.choices.items()},
+        values={
+            choice: title for option in options for choice, title in option.choices.items() if option.kind == "choice"
+        },
     )

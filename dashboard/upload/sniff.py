@@ -1,6 +1,8 @@
-"""A quick look at an uploaded file, to guess its kind and to show its first rows."""
+"""A quick look at an uploaded file, to guess its kind, and to show its first rows and the first guesses."""
 
+import dataclasses
 import re
+import zipfile
 from contextlib import suppress
 from typing import Any
 
@@ -10,6 +12,8 @@ from ...store.readers.annotations import bingo, gaf, obo
 from ...store.readers.annotations.base import AnnotationOptions
 from ...store.readers.base import ReadOptions
 from ...store.readers.detect import is_network, read_source
+from ...store.readers.streams.compression import data_members, is_workbook_archive
+from ...store.readers.streams.encodings import marked_encoding
 from ...store.readers.streams.source import Source, open_source
 from ...store.readers.tables import cytoscape_attributes
 from ...store.readers.tables.column_roles import attach_advice
@@ -17,8 +21,9 @@ from ...store.readers.tables.table import Table, open_table
 from ...store.readers.tables.workbook import is_workbook, open_sheets
 from ...store.reports import IngestReport
 from ...store.text.type_inference import is_number
+from .preview import FilePreview, chosen_values
 
-_MAX_ROWS, _MAX_COLUMNS, _MAX_CHARACTERS = 4, 100, 40
+_MAX_ROWS, _MAX_COLUMNS, _MAX_CHARACTERS, _MAX_MEMBERS = 4, 200, 40, 1000
 _TERM = re.compile(r"(GO|HP|MP|DOID|MONDO|PO|EFO):\d{4,}")
 
 
@@ -79,26 +84,52 @@ def _by_terms(table: Table) -> str:
     return "ontology" if is_term_file else "annotations"
 
 
-def first_rows(path: str, kind: str, arguments: dict[str, Any]) -> dict[str, Any]:
-    """Return a table's ``columns`` and first ``rows``, as it will be split, and a workbook's ``sheets``.
+def quick_look(path: str, kind: str, arguments: dict[str, Any]) -> FilePreview:
+    """Return what the start of a file shows: its parts, its first rows, and the guesses that these are enough for.
 
-    For any other file the result is empty.
+    They are known long before a large file has been read, and also if reading it fails. That is when the user needs
+    them most, but a reader that fails returns no report.
     """
-    found: dict[str, Any] = {}
-    options = ReadOptions(
-        **{key: arguments[key] for key in ("header", "skip", "delimiter", "sheet") if key in arguments}
-    )
+    preview, report = FilePreview(kind), IngestReport()
+    if kind == "ontology":
+        return preview
+    preview.members = _members(path)
+    fields = {field.name for field in dataclasses.fields(ReadOptions)}
+    options = ReadOptions(**{key: value for key, value in arguments.items() if key in fields})
+    prefer = is_network if kind == "network" else lambda source: True
     with (
         suppress(FabricmapError),  # The full reading reports the error.
-        open_source(path, arguments.get("encoding"), member=arguments.get("member"), prefer=is_network) as source,
+        open_source(path, arguments.get("encoding"), member=arguments.get("member"), prefer=prefer) as source,
     ):
-        if kind != "ontology" and (arguments.get("format") in ("edges", "table") or not _by_signature(source)):
-            if is_workbook(source):
-                found["sheets"] = [sheet.title for sheet in open_sheets(source, None, 0)]
-            table = open_table(source, options, IngestReport(), of_edges=kind == "network")
-            rows = [
-                [cell[:_MAX_CHARACTERS] for cell in row[:_MAX_COLUMNS]]
-                for row in [table.names, *table.sample[:_MAX_ROWS]]
-            ]
-            found |= {"columns": rows[0], "rows": rows[1:]}
-    return found
+        try:
+            if not is_workbook(source) and "\ufffd" not in source.head[:-4]:
+                preview.guessed["encoding"] = marked_encoding(source.start) or "utf-8"
+            if options.format in ("edges", "table") or not _by_signature(source):
+                _look_at_table(source, options, preview, report)
+        finally:
+            preview.guessed |= chosen_values([*source.guesses, *source.warnings])
+    preview.guessed |= chosen_values([*report.guesses, *report.warnings])
+    if report.format:
+        preview.guessed["format"] = report.format
+    return preview
+
+
+def _members(path: str) -> list[str]:
+    """Return the data files in a zip archive. For any other file, the result is empty."""
+    with suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError), zipfile.ZipFile(path) as archive:
+        if not is_workbook_archive(archive.namelist()):
+            return data_members(archive.namelist())[:_MAX_MEMBERS]
+    return []
+
+
+def _look_at_table(source: Source, options: ReadOptions, preview: FilePreview, report: IngestReport) -> None:
+    """Put a table's sheets, columns and first rows into the preview, and the guesses about it into the report."""
+    if is_workbook(source):
+        preview.sheets = [sheet.title for sheet in open_sheets(source, None, 0)]
+    table = open_table(source, options, report, of_edges=preview.kind == "network")
+    preview.columns = table.names[:_MAX_COLUMNS]
+    preview.rows = [[cell[:_MAX_CHARACTERS] for cell in row[:_MAX_COLUMNS]] for row in table.sample[:_MAX_ROWS]]
+    # The readers do not mention what is usual.
+    preview.guessed |= {"skip": 0} | ({"sheet": preview.sheets[0]} if len(preview.sheets) == 1 else {})
+    if preview.kind == "network":
+        next(read_source(source, options, report), None)

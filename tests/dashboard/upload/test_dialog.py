@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from markupsafe import escape
+from markupsafe import Markup, escape
 
 from fabricmap import compute
 from fabricmap.dashboard.core.server_state import ServerState
@@ -146,7 +146,7 @@ def test_a_cure_is_spelled_for_python_for_the_terminal_and_for_the_dialog(store,
 
     visitor = Visitor(ServerState(store), [AddData])
     drop(visitor, "links.csv", content)
-    assert escape(message + "“Weight: none”.") in visitor.waits_for(AddData, "Mend that weight")
+    assert message + "“Weight: none”." in Markup(visitor.waits_for(AddData, "Mend that weight")).striptags()
     visitor.do(AddData, "close")
 
 
@@ -177,7 +177,7 @@ def test_messages_name_the_forms_controls_and_no_flag(store, read, kind, content
 
 def test_a_users_text_that_looks_like_a_flag_is_shown_as_it_is(store, read):
     (preview,) = read({"links.csv": "from,to,--min-weight (--skip)\na,b,1\nb,c,2\n"}, keep=False)
-    assert "The columns are source=from, target=to, weight=--min-weight (--skip)." in preview["guesses"]
+    assert "weight=--min-weight (--skip)." in " ".join(preview["reasons"] + preview["notes"])
 
 
 def test_a_files_content_cannot_make_the_server_read_another(store, read, tmp_path):
@@ -296,7 +296,7 @@ def test_a_file_is_dropped_on_the_map_corrected_imported_and_removed(board, serv
     )
     board.map.dispatch_event("drop", {"dataTransfer": transfer})
     board.page.get_by_text("3 nodes and 2 links").wait_for()
-    board.page.get_by_text("correct a guess").click()
+    board.page.get_by_text("More options").click()
     board.page.get_by_label("Minimum weight").fill("0.5")
     board.page.get_by_label("Name of the network").click()
     board.page.get_by_text("2 nodes and 1 link").wait_for()
