@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..arrays import Ints, contiguous, pc, to_numpy
-from ..errors import not_found
+from ..errors import FabricmapError, not_found
 from .columns import distinct_names
 from .view import SqlView
 
@@ -38,6 +38,9 @@ VIEWS = (
         open_ended=True,
     ),
 )
+
+MAX_ATTRIBUTES = 5_000
+"""The most attributes that a network's nodes, or its edges, can have from all their files together."""
 
 _KEYS = {"node": ("network", "node", "name", "label"), "edge": ("network", "edge")}
 _ORIGINAL_NAME = b"fabricmap.name"
@@ -105,12 +108,20 @@ def alias_table(node: Ints, alias: pa.Array) -> pa.Table:
     return table
 
 
+def check_attribute_count(key: str, count: int) -> None:
+    """Refuse more attributes than can be stored, where ``key`` is ``node`` or ``edge``."""
+    if count > MAX_ATTRIBUTES:
+        cause = f"the {key}s would have {count:,} attributes in all, and the limit is {MAX_ATTRIBUTES:,}"
+        raise FabricmapError(cause, cure="Leave out the columns that you do not need.")
+
+
 def attribute_table(key: str, columns: Mapping[str, pa.Array | pa.ChunkedArray]) -> pa.Table:
     """Build the table ``node_attributes`` or ``edge_attributes`` from one or more columns, in node or edge order.
 
     SQL cannot tell ``Score`` from ``score``, and the view has its own ``name`` and ``label``. A column whose name
     clashes gets a suffix, and keeps its original name in its metadata.
     """
+    check_attribute_count(key, len(columns))
     names = distinct_names([title.replace("\0", " ") or "unnamed" for title in columns], _KEYS[key])
     fields = [
         pa.field(name, column.type, metadata={_ORIGINAL_NAME: spelling})

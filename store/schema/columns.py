@@ -16,7 +16,7 @@ _SEPARATOR = "\x1f"
 def distinct_names(
     names: Iterable[str], taken: Iterable[str] = (), fold: Callable[[str], str] = str.lower
 ) -> list[str]:
-    """Make names unique by adding ``_2``, ``_3``, ... to those that repeat or are ``take_rows``.
+    """Make names unique by adding ``_2``, ``_3``, ... to those that repeat or are ``taken``.
 
     Names are compared after ``fold``, which by default ignores case, as SQL does.
     """
