@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import IO
 
 from ...errors import FabricmapError
+from ...reports import Guess
 from ...text.interfaces import option_text
 
 BLOCK_BYTES = 1 << 22
@@ -21,7 +22,9 @@ _BYTE_ORDER_MARKS = {
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([-\w]+)""")
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "gbk", "cp932", "cp949")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z0-9\x80-\xff]{0,40}[\x80-\xff][A-Za-z0-9\x80-\xff]{0,40}")
-_WESTERN_SIGNS = re.compile("[\xa0°±µ×·–—‘’“”…€£©®™§²³«»]")
+_WESTERN_SIGNS = re.compile("[\xa0°±µß×÷·•–—‘’´„“”…€£©®™§²³½¼‰«»¿¡]|(?<=[0-9Nn])[ºª]|(?<=[a-z]{2}.)(?=[A-Z].[a-z])")
+"""What may stand anywhere in Western text, or ends a word in camel case. People type ß for the β that cp1252 lacks."""
+_WESTERN_WORDS = ("à", "À", "é", "É", "è")
 
 
 def check_encoding(encoding: str) -> str:
@@ -125,10 +128,11 @@ def _guess_encoding(block: bytes, name: str, line: int, warn: Callable[[str], No
         choices = ", ".join(f"{page} gives {text!r}" for text, page in readings.items() if "\ufffd" not in text)
         cure = f"Name it with {option_text('encoding')}{': ' if choices else ''}{choices}."
         raise FabricmapError("the text is not UTF-8, and its code page is unclear", file=name, line=number, cure=cure)
-    warn(
+    sentence = (
         f"The text is not UTF-8. It was read as {encoding}, so line {number} has {word.decode(encoding, 'replace')!r}."
         f" If that is wrong, use {option_text('encoding')}."
     )
+    warn(Guess(sentence, encoding=encoding))
     return encoding
 
 
@@ -137,11 +141,16 @@ def _is_western(word: bytes) -> bool:
 
     The Greek ``TNFα`` would read ``TNFá``, and so fails.
     """
-    for part in _WESTERN_SIGNS.split(word.decode("cp1252", "replace")):
-        foreign = sum(not char.isascii() for char in part)
-        is_word = part.isalpha() and (part.islower() or part.istitle() or part.isupper())
-        if foreign and not (is_word and foreign < len(part) and not re.search(r"[^\x00-\x7f]{3}", part)):
-            return False
+    text = word.decode("cp1252", "replace")
+    if text in _WESTERN_WORDS:
+        return True
+    for numbered in _WESTERN_SIGNS.split(text):
+        for part in (parts := re.split("[0-9]+", numbered)):
+            foreign = sum(not char.isascii() for char in part)
+            is_word = part.isalpha() and (part.islower() or part.istitle() or part.isupper())
+            is_word = is_word and (len(parts) == 1 or len(part) > 2)  # The Greek Aβ42 would read Aâ42.
+            if foreign and not (is_word and foreign < len(part) and not re.search(r"[^\x00-\x7f]{3}", part)):
+                return False
     return len(word) < 3 or any(byte < 128 for byte in word)
 
 
