@@ -49,7 +49,9 @@ new_network_options = _combined(
 
 file_options = _combined(
     click.option("--header/--no-header", default=None, help="Whether a table's first row names its columns."),
-    click.option("--skip", type=click.IntRange(0), metavar="N", help="The number of lines above a table."),
+    click.option(
+        "--skip", type=click.IntRange(0), metavar="N", help="The number of lines above a table, up to a billion."
+    ),
     click.option("--delimiter", metavar="MARK", help="tab, comma, semicolon, space, pipe, or any one sign."),
     click.option("--sheet", metavar="SHEET", help="A workbook's sheet, by its name or its number from 1."),
     click.option("--member", metavar="FILE", help="The file to read in a zip archive."),

@@ -2,13 +2,28 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from numbers import Integral
 
 import numpy as np
 import pyarrow as pa
 
 from ..arrays import Bools, Floats
+from ..errors import FabricmapError
 from ..reports import IngestReport
+from .streams import limits
 from .streams.source import Source
+
+
+def _check_position(given: str | int | None, what: str) -> None:
+    if isinstance(given, int) and abs(given) > limits.MAX_POSITION:
+        raise FabricmapError(f"the number of a {what} must be from 1 to the limit of {limits.MAX_POSITION:,}")
+
+
+def numbered(given: str | int, count: int, what: str) -> int | None:
+    """Return the index of the column or sheet that the user gave by its number from 1, or else None."""
+    _check_position(given, what)
+    digits = str(given)
+    return int(digits) - 1 if digits.isdecimal() and len(digits) < 18 and 1 <= int(digits) <= count else None
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,16 @@ class ReadOptions:
     decimal: str | None = None
     sheet: str | int | None = None
     min_weight: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise FabricmapError(f"the decimal mark must be . or , and not {self.decimal!r}")
+        if self.skip is not None and not (isinstance(self.skip, Integral) and 0 <= self.skip <= limits.MAX_POSITION):
+            cause = f"the number of lines to skip must be a whole number from 0 to the limit of {limits.MAX_POSITION:,}"
+            raise FabricmapError(cause)
+        _check_position(self.sheet, "sheet")
+        for column in self.columns.values():
+            _check_position(column, "column")
 
     def reaches_min_weight(self, weights: Floats) -> Bools:
         """Return which weights reach ``min_weight``, whatever their sign.

@@ -1,6 +1,7 @@
 """The reader of Cytoscape's simple interaction format (SIF): a node, a relation, and any number of targets on a line.
 
-If the file has a tab, only tabs separate names. Otherwise spaces do. Quotes have no meaning.
+If the file has a tab, only tabs separate names. Otherwise spaces do. The format gives quotes no meaning. Files that
+break these rules in a way that leaves no doubt are read as they were meant.
 """
 
 import re
@@ -11,17 +12,27 @@ import pyarrow as pa
 
 from ..arrays import pc, to_numpy
 from ..errors import FabricmapError
-from ..reports import IngestReport
+from ..reports import Guess, IngestReport
 from ..text.interfaces import option_text, override_hint
 from ..text.type_inference import is_number
 from .base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from .streams.source import Source
 from .tables.column_names import RELATION, end_columns, is_heading, matching_columns
 from .tables.column_roles import has_relation_between
-from .tables.delimited import guess_delimiter, named_delimiter, split_cells, split_evenly, split_lines
-from .tables.rows import Rows, is_filled
+from .tables.delimited import (
+    DELIMITERS,
+    DelimitedGrid,
+    guess_delimiter,
+    named_delimiter,
+    split_cells,
+    split_evenly,
+    split_lines,
+)
+from .tables.rows import RaggedRows, Rows, is_filled
 
 _TAB = r"\t *[^ \t\n]"
+_QUOTED = re.compile(r'"(?:[^"]|"")*"')
+_USUAL_RELATIONS = ("pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts")
 _COMMENTS = {"\t": r"^(#[^\t]* [^\t]*$|#+$|```)", " ": r"^(#|```)"}
 
 
@@ -30,26 +41,52 @@ def _first_lines(source: Source) -> list[str]:
     return lines[: min(max(len(lines) - 1, 1), 1000)]  # The last line may be cut short.
 
 
+def _first_cells(source: Source) -> list[list[str]]:
+    """Return the cells of the first lines, with their quotes."""
+    lines = [line.rstrip() for line in _first_lines(source) if line.strip()]
+    if re.search(_TAB, source.head):
+        rows = [[cell.strip() for cell in line.split("\t")] for line in lines if not re.match(_COMMENTS["\t"], line)]
+        relations = {*_USUAL_RELATIONS, *(row[1] for row in rows if len(row) > 2)}
+        words = [" ".join(row).split() if len(row) < 3 else [] for row in rows]
+        return [own if len(own) > 2 and own[1] in relations else row for row, own in zip(rows, words, strict=True)]
+    return [re.findall(r'"[^"]*"(?!\S)|\S+', line) for line in lines if not re.match(_COMMENTS[" "], line)]
+
+
+def _is_quoted(rows: list[list[str]]) -> bool:
+    """Return whether a program put the quotes around names: around all, as R does, or around those that need them."""
+    names = [cell for row in rows for cell in (row[0], *row[2:]) if cell and not is_number(cell) and cell != "NA"]
+    quoted = [cell for row in rows for cell in row if _QUOTED.fullmatch(cell)]
+    if not quoted or any(len(row) > 2 and '"' in cell and cell not in quoted for row in rows[:50] for cell in row):
+        return False
+    are_needed = all(re.search(r"\w[, ]+\w", cell) for cell in quoted)
+    return are_needed or (len(quoted) > 1 and all(map(_QUOTED.fullmatch, names)))
+
+
 def _first_rows(source: Source) -> list[list[str]]:
-    mark = "\t" if re.search(_TAB, source.head) else " "
-    lines = [line for line in _first_lines(source) if line.strip() and not re.match(_COMMENTS[mark], line)]
-    return [[cell.strip() for cell in line.rstrip().split(mark if mark == "\t" else None)] for line in lines]
+    rows = _first_cells(source)
+    return [[cell.strip('"') for cell in row] for row in rows] if _is_quoted(rows) else rows
 
 
 def _is_header(cells: list[str]) -> bool:
     """Return whether a line is a header. The format has none, but some programs write one."""
     ends = end_columns(cells)
-    return len(cells) == 3 and ends == (0, 2) and matching_columns(cells, RELATION) == [1]
+    is_named = len(cells) == 3 and ends == (0, 2) and matching_columns(cells, RELATION) == [1]
+    return is_named or cells in (["V1", "V2", "V3"], ["X1", "X2", "X3"])  # R's names for columns without any.
 
 
 def _has_columns(links: list[list[str]]) -> bool:
-    """Return whether each target is followed by a score, or by columns that a header names.
+    """Return whether each target is followed by a score, or by columns that a header names, or rows have numbers.
 
     Such a file is an edge list. If it were read as SIF, those cells would become nodes.
     """
+    body = links[1:] if links and _is_header(links[0]) else links
+    if body and all(len(row) == 4 and row[0].isdecimal() for row in body):  # R or pandas may have numbered the rows.
+        middle = {row[2] for row in body}
+        if len(body) < len(links) or middle <= set(_USUAL_RELATIONS):
+            return True
     if not links or len(links[0]) < 4:
         return False
-    if _is_header(links[0][:3]):
+    if _is_header(links[0][:3]) or (not links[0][0] and _is_header(links[0][1:4])):
         return True
 
     def is_score(row: list[str]) -> bool:
@@ -90,18 +127,66 @@ def recognise(source: Source) -> bool:
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """Yield the edges, and the nodes that stand alone on a line."""
     mark = named_delimiter(options.delimiter) or _delimiter(source)
+    if options.delimiter is None:
+        name = next(name for name, known in DELIMITERS.items() if known == mark)
+        report.guesses.append(Guess(f"The delimiter is {name}{override_hint('delimiter')}.", delimiter=name))
     is_first = True
-    for line, block in source.blocks():
-        rows = _split(block, line, mark, report)
+    for rows in _rows(source, mark, options, report):
         if options.skip:
             rows = rows.filter(rows.lines > options.skip)
         if is_first and len(rows):
             cells = [rows.column(index)[0].as_py() or "" for index in range(3)]
             if options.header or (options.header is None and _is_header(cells)):
-                report.guesses.append(f"Line {rows.lines[0]} is a header{override_hint('header', False)}.")
+                report.guesses.append(
+                    Guess(f"Line {rows.lines[0]} is a header{override_hint('header', False)}.", header=True)
+                )
                 rows = rows.filter(rows.lines > rows.lines[0])
             is_first = False
         yield from _to_batches(rows, source)
+
+
+def _rows(source: Source, mark: str, options: ReadOptions, report: IngestReport) -> Iterator[Rows]:
+    """Yield the file's lines as rows of names."""
+    cells = _first_cells(source)[options.skip or 0 :]
+    if _is_quoted(cells):
+        report.guesses.append("The double quotes around names are not read as part of them.")
+        skip = options.skip or 0
+        yield from DelimitedGrid(source, mark, skip, report.warnings.append).batches(skip + 1)
+        return
+    if quoted := next((cell for row in cells for cell in row if _QUOTED.fullmatch(cell)), None):
+        report.warnings.append(f"Quotes have no meaning in SIF, so they stay part of names such as {quoted[:40]}.")
+    relations = set(_USUAL_RELATIONS) if mark == "\t" and options.delimiter is None else None
+    for line, block in source.blocks():
+        rows = _split(block, line, mark, report)
+        if relations is not None and isinstance(rows, RaggedRows):
+            rows = _split_spaced_lines(rows, relations, report)
+        yield rows
+
+
+def _split_spaced_lines(rows: RaggedRows, relations: set[str], report: IngestReport) -> Rows:
+    """Split the lines that have spaces where the rest of the file has tabs, as when two files were joined.
+
+    Such a line is known by its second word, which is a relation. ``relations`` gathers those of the lines with tabs.
+    """
+    name, relation = rows.column(0), rows.column(1)
+    relations.update(relation.filter(pa.array(rows.lengths > 2)).drop_null().unique().to_pylist())
+    short = np.flatnonzero((rows.lengths == 1) | ((rows.lengths == 2) & is_filled(relation)))
+    lines = pc.binary_join_element_wise(name.take(short), relation.take(short), " ", null_handling="replace")
+    words = split_cells(lines, rows.lines[short], " ")
+    is_edge = (words.lengths > 2) & to_numpy(pc.is_in(words.column(1), pa.array(sorted(relations))))
+    is_doubtful = (words.lengths > 2) & ~is_edge & (rows.lengths[short] == 1)
+    if is_doubtful.any() and not pc.any(pc.match_substring(rows.filter(rows.lengths > 2).cells(0)[0], " ")).as_py():
+        report.warnings.append(
+            f"Lines without a tab were each read as one node: {is_doubtful.sum():,}, the first on line"
+            f" {words.lines[is_doubtful][0]}. If they are edges, use {option_text('delimiter', 'space')}."
+        )
+    if not is_edge.any():
+        return rows
+    report.warnings.append(
+        f"Lines that have spaces in place of tabs were read as edges: {is_edge.sum():,}, the first on line"
+        f" {words.lines[is_edge][0]}. If each is one node's name, use {option_text('delimiter', 'tab')}."
+    )
+    return rows.with_rows(short[is_edge], words.filter(is_edge))
 
 
 def _delimiter(source: Source) -> str:

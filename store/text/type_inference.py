@@ -7,25 +7,28 @@ from collections.abc import Iterable
 import pyarrow as pa
 
 from ..arrays import contiguous, pc
+from .decimal_marks import (
+    EXPONENT,
+    GROUPED,
+    SPACED,
+    WITH_COMMA,
+    all_match,
+    any_match,
+    column_mark,
+    is_grouped,
+    with_point,
+    without_gaps,
+)
+from .interfaces import option_text
 
 _MISSING = ("", "na", "n/a", "n.a.", "nd", "n.d.", "nan", "-nan", "null", "none", "<na>", "-", "--", ".", "?", "–", "—")
 _SHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!")
-_EXPONENT = r"([eE][-+]?[0-9]+)?"
-_POINT = rf"^[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT}|[iI]nf|INF|[iI]nfinity)$"
-_COMMA = rf"^[-+−]?[0-9.]*,[0-9]+{_EXPONENT}$"
-_GROUPED = {
-    ",": r"^[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?$",
-    ".": r"^[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?$",
-}
-_SURELY_COMMA = r"^([-+]?0,[0-9]+|-[0-9]+,([0-9]{1,2}|[0-9]{4,})|[-+]?[0-9],[0-9]+[eE][-+]?[0-9]+)$"
-_SURELY_POINT = r"^[-+]?[0-9,]+,[0-9]{3}\.[0-9]+$"
-_GAP = "[\xa0\u202f]"
-_SPACED = rf"^[-+−]?[1-9][0-9]{{0,2}}({_GAP}[0-9]{{3}})+([.,][0-9]+)?$"
-"""A number whose thousands are grouped with no-break spaces, as in French and Nordic spreadsheets."""
+_POINT = rf"^[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+){EXPONENT}|[iI]nf|INF|[iI]nfinity)$"
 _IDENTIFIER = r"^(0[0-9]+|[0-9]{5,}[eE][0-9]+|[0-9]{19,})$"
 """A text that parses as a number, but would be damaged by that: ``007``, ``2310009E13``, or a barcode."""
-_NUMBER = re.compile(f"{_POINT}|{_COMMA}|{_GROUPED[',']}")
+_NUMBER = re.compile(f"{_POINT}|{WITH_COMMA}|{GROUPED[',']}|{SPACED}")
 _UNTYPED = b"fabricmap.untyped"
+_LIKELY = b"fabricmap.likely_decimal"
 
 
 def is_missing(cell: str) -> bool:
@@ -35,20 +38,14 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Return whether a cell is a number, with either a decimal point or a decimal comma."""
-    if not cell.isascii() and re.match(_SPACED, cell):
-        return True
     return len(cell) < 400 and _NUMBER.match(unicodedata.normalize("NFKC", cell).replace("−", "-")) is not None
 
 
 def guess_decimal(rows: Iterable[list[str]]) -> str | None:
     """Return a comma if some numbers in the rows have one and none needs a decimal point, and otherwise None."""
     numbers = [cell for row in rows for cell in row[:100] if is_number(cell)]
-    points = any("." in cell and not re.match(_GROUPED["."], cell) for cell in numbers)
+    points = any(("." in cell and not is_grouped(cell, ".")) or cell.count(",") > 1 for cell in numbers)
     return "," if not points and any("," in cell for cell in numbers) else None
-
-
-def _any(text: pa.Array, pattern: str) -> bool:
-    return bool(pc.any(pc.match_substring_regex(text, pattern)).as_py())
 
 
 def _without_missing(text: pa.Array) -> pa.Array:
@@ -58,56 +55,49 @@ def _without_missing(text: pa.Array) -> pa.Array:
 
 def _in_ascii(text: pa.Array) -> pa.Array:
     """Replace full-width digits and the typographic minus by ASCII ones, and drop the spaces between thousands."""
+    text = without_gaps(text)
     if pc.all(pc.string_is_ascii(text)).as_py() is not False:
         return text
-    text = pc.if_else(pc.match_substring_regex(text, _SPACED), pc.replace_substring_regex(text, _GAP, ""), text)
     is_wide = pc.match_substring_regex(text, "[０-９]")
     return pc.replace_substring(pc.if_else(is_wide, pc.utf8_normalize(text, "NFKC"), text), "−", "-")
 
 
-def _with_point(text: pa.Array, decimal: str | None) -> pa.Array:
-    """Respell numbers as Arrow reads them. Digits may be grouped only where the decimal mark is known."""
-    if decimal is None:
-        return text
-    group = "." if decimal == "," else ","
-    text = pc.if_else(pc.match_substring_regex(text, _GROUPED[group]), pc.replace_substring(text, group, ""), text)
-    return text if decimal == "." else pc.replace_substring(pc.replace_substring(text, ".", "?"), ",", ".")
-
-
-def to_numbers(text: pa.Array, decimal: str | None) -> tuple[pa.Array, int | None]:
+def to_numbers(text: pa.Array, decimal: str | None, likely: str | None = None) -> tuple[pa.Array, int | None]:
     """Parse a column as floats. Return the floats and None, or else the text and the index of the first bad cell.
 
     If ``decimal`` is not given, commas are taken as decimal marks unless they could all be grouping thousands.
+    ``likely``, the decimal mark of the rest of the table, then decides.
     """
-    if decimal != ",":
+    if (decimal or likely) != ",":
         try:
             return text.cast(pa.float64()), None
         except pa.ArrowInvalid:
             pass
     text = _without_missing(_in_ascii(pc.utf8_trim_whitespace(text)))
-    if decimal is None:
-        commas = text.filter(pc.match_substring_regex(text, _COMMA))
-        if _any(text, _SURELY_POINT):
-            decimal = "."
-        elif pc.all(pc.match_substring_regex(commas, _GROUPED[","])).as_py() is False and not _any(text, r"\.[^,]*$"):
-            decimal = ","
-    text = _with_point(text, decimal)
+    decimal = decimal or column_mark(text, likely)
+    if decimal is None and not any_match(text, r"\.[^,]*$"):
+        commas = text.filter(pc.match_substring_regex(text, WITH_COMMA))
+        decimal = None if all_match(commas, GROUPED[","]) else ","
+    text = with_point(text, decimal)
     wrong = pc.index(pc.match_substring_regex(text, _POINT), False).as_py()
     return (text, wrong) if wrong >= 0 else (text.cast(pa.float64()), None)
 
 
-def infer_type(text: pa.Array | pa.ChunkedArray, decimal: str | None = None) -> pa.Array | pa.ChunkedArray:
-    """Convert a column to booleans, integers or floats if all its values are such, or else return it as it is."""
+def infer_type(
+    text: pa.Array | pa.ChunkedArray, decimal: str | None = None, likely: str | None = None
+) -> pa.Array | pa.ChunkedArray:
+    """Convert a column to booleans, integers or floats if all its values are such, or else return it as it is.
+
+    ``decimal`` is the decimal mark if that is known. ``likely`` is the mark that the rest of the table has.
+    """
     coded = contiguous(pc.dictionary_encode(text))
     present = _without_missing(coded.dictionary)
-    if present.null_count == len(present) or _any(present, _IDENTIFIER):
+    if present.null_count == len(present) or any_match(present, _IDENTIFIER):
         return text
     if pc.all(pc.match_substring_regex(present[:100], r"^(\PL|(?i:true|false|inf))")).as_py() is False:
         return text
     present = _in_ascii(present)
-    if decimal is None:
-        decimal = "," if _any(present, _SURELY_COMMA) else "." if _any(present, _SURELY_POINT) else None
-    present = _with_point(present, decimal)
+    present = with_point(present, decimal or column_mark(present, likely))
     for pattern, kind in (
         ("^(?i:true|false)$", pa.bool_()),
         ("^[-+]?[0-9]{1,18}$", pa.int64()),
@@ -118,9 +108,9 @@ def infer_type(text: pa.Array | pa.ChunkedArray, decimal: str | None = None) -> 
     return text
 
 
-def untyped_field(name: str, decimal: str | None = None) -> pa.Field:
+def untyped_field(name: str, decimal: str | None = None, likely: str | None = None) -> pa.Field:
     """Return the field for a text column whose type is to be inferred once all its batches have been read."""
-    return pa.field(name, pa.string(), metadata={_UNTYPED: decimal or ""})
+    return pa.field(name, pa.string(), metadata={_UNTYPED: decimal or "", _LIKELY: likely or ""})
 
 
 def with_final_type(
@@ -135,10 +125,13 @@ def with_final_type(
         return column
     if column.null_count == len(column):
         return None
-    result = infer_type(column, marks[_UNTYPED].decode() or None)
-    if result.type == pa.string() and _any(column[:1000], r"^[-+−]?[0-9]+[.,][0-9]+$"):
+    result = infer_type(column, marks[_UNTYPED].decode() or None, marks[_LIKELY].decode() or None)
+    if result.type == pa.string() and any_match(column[:1000], r"^[-+−]?[0-9]+[.,][0-9]+$"):
         present = _without_missing(contiguous(column.drop_null()[:100_000])).drop_null()
         others = present.filter(pc.invert(pc.match_substring_regex(present, _POINT)))
         if len(others) and (len(others) * 2 < len(present) or is_number(others[0].as_py().strip("()-%<> "))):
-            warnings.append(f"The column {field.name} stays text, because of cells such as {others[0].as_py()[:40]!r}.")
+            cell = others[0].as_py()[:40]
+            is_unclear = is_number(cell) and "," in cell and not marks[_UNTYPED]
+            cure = f" If they are numbers, name their decimal mark with {option_text('decimal')}." * is_unclear
+            warnings.append(f"The column {field.name} stays text, because of cells such as {cell!r}.{cure}")
     return result

@@ -1,5 +1,7 @@
 """Limits on input. Each lies far above any real file, and is there so that a broken or hostile one is refused early."""
 
+from ...schema import attributes
+
 MAX_BYTES = 64 << 30
 """The size of a file after unpacking, and of a download."""
 MAX_LINE_BYTES = 16 << 20
@@ -13,10 +15,12 @@ FREE_EXPANSION_BYTES = 64 << 20
 MAX_WORKBOOK_BYTES = 2 << 30
 """The size of a workbook after unpacking. It is lower than for other files because a workbook is read whole."""
 MAX_SHEET_CELLS = 50_000_000
-"""The number of cells in the rectangle that a worksheet's cells span, filled or not."""
+"""The number of cells in the rectangle that a worksheet's cells span, once wide gaps between them are closed."""
 MAX_COLUMNS = 200_000
-MAX_ATTRIBUTES = 5_000
-"""The number of columns of an edge list or of a node table."""
+MAX_ATTRIBUTES = attributes.MAX_ATTRIBUTES
+"""The number of columns of an edge list or of a node table. One file cannot have more than a network can store."""
+MAX_POSITION = 1_000_000_000
+"""The number of lines to skip, and the number by which a column or a sheet is chosen."""
 MAX_EDGES = 1_000_000_000
 """The number of edges. Together with their shadows they must be numbered in 32 bits."""
 

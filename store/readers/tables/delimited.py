@@ -28,6 +28,8 @@ _COMMENT = r"^(#|```|% |%%|%$)"
 _COMMENT_STARTS = (b"#", b"`", b"%")
 _QUOTED = r'"([^"]*(?:""[^"]*)*)"'
 _WHOLE_QUOTED_CELL = re.compile(rf"(?<![^\n,;]){_QUOTED}(?![^\n,;])")
+_ESCAPED = r'"(?:[^"\\]|\\"|\\(?!"))*"'
+"""A quoted cell as R's ``write.table`` writes it, with a backslash before each quote inside."""
 _MAX_EVEN_COLUMNS = 200
 """The most columns that are held as an array each. Beyond this, the arrays cost more than they save."""
 _csv: Any = pyarrow.csv
@@ -47,21 +49,29 @@ def split_lines(block: bytes) -> pa.Array:
     return pc.split_pattern(text, "\n").values[:-1]
 
 
-def split_cells(lines: pa.Array, numbers: Ints, delimiter: str, *, quotes: bool = False) -> RaggedRows:
-    """Split lines at every delimiter, and trim the cells. With ``quotes``, also strip the quotes around a cell."""
+def split_cells(
+    lines: pa.Array, numbers: Ints, delimiter: str, *, quotes: bool = False, missing: str = ""
+) -> RaggedRows:
+    """Split lines at every delimiter, and trim the cells. With ``quotes``, also strip the quotes around a cell.
+
+    A cell that is ``missing``, without quotes, is empty.
+    """
     if delimiter == " ":
         lists = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines))
     else:
         lists = pc.split_pattern(lines, delimiter)
     values = pc.utf8_trim_whitespace(lists.values)
+    values = pc.if_else(pc.equal(values, missing), "", values) if missing else values
     values = pc.utf8_trim(values, '"') if quotes else values
     return RaggedRows(empty_as_null(values), to_numpy(pc.list_value_length(lists)).astype(np.int64), numbers)
 
 
-def split_evenly(block: bytes, first_line: int, delimiter: str, *, quotes: bool = False) -> EvenRows | None:
+def split_evenly(
+    block: bytes, first_line: int, delimiter: str, *, quotes: bool = False, missing: str = ""
+) -> EvenRows | None:
     """Split a block with Arrow's CSV reader, which is the quickest way.
 
-    Return None unless all its lines have the same, small number of cells.
+    Return None unless all its lines have the same, small number of cells. The keywords are those of ``split_cells``.
     """
     width = re.sub(_QUOTED.encode(), b"", block[: block.find(b"\n")]).count(delimiter.encode()) + 1
     if not 1 < width <= _MAX_EVEN_COLUMNS or not delimiter.isascii():
@@ -74,8 +84,9 @@ def split_evenly(block: bytes, first_line: int, delimiter: str, *, quotes: bool 
             _csv.ParseOptions(delimiter=delimiter, quote_char='"' if quotes else False, ignore_empty_lines=False),
             _csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()),
-                null_values=[""],
+                null_values=["", missing],
                 strings_can_be_null=True,
+                quoted_strings_can_be_null=not missing,
                 check_utf8=False,
             ),
         )
@@ -84,6 +95,8 @@ def split_evenly(block: bytes, first_line: int, delimiter: str, *, quotes: bool 
     columns = [contiguous(column) for column in table.columns]
     if delimiter == " " and (b"\t" in block or any(column.null_count for column in columns)):
         return None
+    if missing:
+        columns = [empty_as_null(column) for column in columns]
     if not block.isascii() or any(space in block for space in (b" ", b"\t") if space != delimiter.encode()):
         columns = [empty_as_null(pc.utf8_trim_whitespace(column)) for column in columns]
     return EvenRows(columns, np.arange(first_line, first_line + len(table)))
@@ -141,6 +154,12 @@ class DelimitedGrid(Grid):
         simple = rf'(?:"(?:[^"\s\pZ{mark}](?:[^"{mark}]*[^"\s\pZ{mark}])?)?"|[^"{mark}]*)'
         self._standard, self._simple = (rf"^{cell}(?:{gap}{cell})*$" for cell in (standard, simple))
         self._width = 0
+        bare = rf"-?[0-9](?:(?![{mark}])[-+0-9.,:eE])*|NA|NaN|-?Inf|TRUE|FALSE"  # What R leaves without quotes.
+        self._escaped_row, self._doubled_row = (
+            re.compile(rf"(?:{cell})(?:{gap}(?:{cell}))*") for cell in (f"{_ESCAPED}|{bare}", f"{_QUOTED}|{bare}")
+        )
+        lines = [self._with_doubled_quotes(line) for line in lines]
+        self._missing = ""
 
         self.sample = []
         cells = 0
@@ -150,7 +169,29 @@ class DelimitedGrid(Grid):
                 cells += len(line.cells)
                 if cells > SAMPLE_CELLS and len(self.sample) > 5:
                     break
+            elif not isinstance(line, SampleRow) and len(self.sample) < SAMPLE_ROWS // 10:
+                self.sample += self._long_row(line[0])
         self._width = max((row.width for row in self.sample if not row.is_comment), default=0)
+        if self._quotes_all_text(lines):
+            self._missing = "NA"
+
+    def _long_row(self, line: int) -> list[SampleRow]:
+        """Read on to the end of a row whose quote is still open where the sample ends. Refuse it if it has no end."""
+        for rows in self.batches(line):
+            if len(rows):
+                cells = rows.filter(rows.lines == line).cells(0)[0].to_pylist()
+                return [SampleRow(line, [cell or "" for cell in cells])] if any(cells) else []
+        return []
+
+    def _quotes_all_text(self, lines: list[str]) -> bool:
+        """Return whether every text is in quotes, as R writes it. An ``NA`` without them is then a missing value."""
+        rows = [line for line in lines[:100] if line.strip() and not re.match(_COMMENT, line)]
+        return any('"' in row for row in rows[1:]) and all(self._doubled_row.fullmatch(row) for row in rows)
+
+    def _with_doubled_quotes(self, line: str) -> str:
+        """Double the quotes that R escapes with a backslash, if the line makes sense only in that way."""
+        is_escaped = '\\"' in line and not self._doubled_row.fullmatch(line) and self._escaped_row.fullmatch(line)
+        return line.replace('\\"', '""') if is_escaped else line
 
     def _first_lines(self, skip: int) -> list[str]:
         """Return enough lines for the sample, starting below the ``skip`` lines that are left out."""
@@ -177,6 +218,8 @@ class DelimitedGrid(Grid):
         comments: list[int] = []
         unfinished: tuple[int, str] | None = None
         for line, block in self._blocks_from(first_line):
+            if b"\\" in block and b'\\"' in block:
+                block = "\n".join(map(self._with_doubled_quotes, block.decode().split("\n"))).encode()
             rows = None if unfinished else self._split(block, line, comments)
             if rows is None:
                 start, text = unfinished or (line, "")
@@ -204,7 +247,7 @@ class DelimitedGrid(Grid):
             return not quotes or pc.all(pc.match_substring_regex(lines, pattern)).as_py() is not False
 
         if not commented and all_match(self._standard):
-            rows = split_evenly(block, line, self._mark, quotes=quotes)
+            rows = split_evenly(block, line, self._mark, quotes=quotes, missing=self._missing)
             if rows is not None:
                 return rows
         if not all_match(self._simple):
@@ -216,7 +259,7 @@ class DelimitedGrid(Grid):
             fence = to_numpy(pc.starts_with(lines, "```"))
             comments.extend(numbers[is_comment & ~fence].tolist())
             lines, numbers = lines.filter(pa.array(~is_comment)), numbers[~is_comment]
-        return split_cells(lines, numbers, self._mark, quotes=quotes)
+        return split_cells(lines, numbers, self._mark, quotes=quotes, missing=self._missing)
 
     def _parse(self, text: str, line: int, comments: list[int], final: bool) -> tuple[Rows, tuple[int, str] | None]:
         """Parse text in Python. Return its rows, and the line and text of a last row whose quote is still open."""
@@ -256,7 +299,11 @@ class DelimitedGrid(Grid):
 
     def _plain_cells(self, row: str) -> list[str]:
         cells = re.split(r"[ \t]+", row.strip()) if self._mark == " " else row.split(self._mark)
-        return [unescape_formulas(cell.strip()) for cell in cells]
+        return [self._unquoted(cell) for cell in cells]
+
+    def _unquoted(self, cell: str) -> str:
+        cell = cell.strip()
+        return "" if cell == self._missing else unescape_formulas(cell)
 
     def _quoted_cells(self, text: str, start: int, line: int, final: bool | None) -> tuple[list[str], int] | None:
         """Parse a row that has quotes. Return its cells and where it ends, or None if more text is needed."""
@@ -271,7 +318,7 @@ class DelimitedGrid(Grid):
                 if final is not None and self._mark != "\t":  # Programs that write tabs seldom quote.
                     cure = 'Close it, or write a quote inside a quoted cell as "".'
                     raise FabricmapError("a double quote is never closed", file=self.name, line=line, cure=cure)
-            cells.append(unescape_formulas(unquoted.strip() if quoted is None else quoted.replace('""', '"')))
+            cells.append(self._unquoted(unquoted) if quoted is None else unescape_formulas(quoted.replace('""', '"')))
             position = found.end()
             if gap is None:
                 break

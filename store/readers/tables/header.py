@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...text.type_inference import is_missing, is_number
 from .column_names import end_columns, is_heading, normalised_heading
@@ -99,6 +99,8 @@ def _commented_header(sample: list[SampleRow], titles: bool) -> SampleRow | None
                 break
         elif position + 1 < len(sample) and not sample[position + 1].is_comment:
             rows = [row for row in sample[position + 1 :] if not row.is_comment]
+            if line.width == 1 and end_columns(words := re.split(r"\s*[,;\s]\s*", line.cells[0])):
+                line = replace(line, cells=words)  # NumPy takes the header as one text, whatever the delimiter.
             if not max(row.width for row in rows) <= line.width <= max(len(row.cells) for row in rows):
                 continue
             if _names_the_ends(rows[0], rows[1:]) or any(_shares_names(row, rows) for row in above):
@@ -106,7 +108,22 @@ def _commented_header(sample: list[SampleRow], titles: bool) -> SampleRow | None
             is_worded = sum(map(is_heading, line.cells)) >= max(min(2, line.width - 1), 1) or line.width > 7
             if _names_the_ends(line, rows) or (is_worded and not _is_header(rows[0], rows[1:])):
                 return line
+            if _heads_numbers(line, rows):
+                return line
     return None
+
+
+def _heads_numbers(comment: SampleRow, rows: list[SampleRow]) -> bool:
+    """Return whether a comment as wide as the rows is the header that NumPy's ``savetxt`` puts above numbers."""
+    if not all(re.fullmatch(r"[^\W\d][\w.-]*", cell) for cell in comment.cells[: comment.width]):
+        return False
+    if not all(is_number(cell) or is_missing(cell) for cell in rows[0].cells[1:]) or _is_header(rows[0], rows[1:]):
+        return False
+    if not is_number(rows[0].cells[0]):
+        return is_heading(comment.cells[0]) and comment.width > 1
+    is_default_format = all(re.fullmatch(r"-?\d\.\d{18}e[-+]\d+|nan", cell) for cell in rows[0].cells)
+    is_matrix = len(rows) == comment.width > 3
+    return is_default_format or is_matrix or _has_letter_headings(comment, rows)
 
 
 def _first_row(rows: list[SampleRow]) -> int:

@@ -36,6 +36,10 @@ class Rows(ABC):
     def filter(self, keep: Bools) -> "Rows":
         """Return the rows for which ``keep`` is true."""
 
+    @abstractmethod
+    def with_column(self, index: int, column: pa.Array) -> "Rows":
+        """Return the rows with other values in the cells that one column has."""
+
     def text(self, index: int) -> pa.Array:
         """Return one column as text, whatever its type."""
         return as_text(self.column(index))
@@ -63,6 +67,9 @@ class EvenRows(Rows):
 
     def filter(self, keep: Bools) -> Rows:
         return EvenRows([column.filter(pa.array(keep)) for column in self.columns], self.lines[keep])
+
+    def with_column(self, index: int, column: pa.Array) -> Rows:
+        return EvenRows([column if place == index else own for place, own in enumerate(self.columns)], self.lines)
 
 
 @dataclass(eq=False)
@@ -92,9 +99,22 @@ class RaggedRows(Rows):
         column = np.arange(len(row)) - (np.cumsum(counts) - counts - first)[row]
         return self.values.take(self._starts[row] + column), row, column
 
-    def filter(self, keep: Bools) -> Rows:
+    def filter(self, keep: Bools) -> "RaggedRows":
         values = self.values.filter(pa.array(np.repeat(keep, self.lengths)))
         return RaggedRows(values, self.lengths[keep], self.lines[keep])
+
+    def with_column(self, index: int, column: pa.Array) -> Rows:
+        has_cell, is_replaced = self.lengths > index, np.zeros(len(self.values), bool)
+        is_replaced[self._starts[has_cell] + index] = True
+        values = pc.replace_with_mask(self.values, pa.array(is_replaced), column.filter(pa.array(has_cell)))
+        return RaggedRows(values, self.lengths, self.lines)
+
+    def with_rows(self, indexes: Ints, others: "RaggedRows") -> "RaggedRows":
+        """Return the rows with those at ``indexes`` replaced by ``others``."""
+        starts, lengths = self._starts.copy(), self.lengths.copy()
+        starts[indexes], lengths[indexes] = others._starts + len(self.values), others.lengths
+        cells = np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+        return RaggedRows(pa.concat_arrays([self.values, others.values]).take(cells), lengths, self.lines)
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,10 @@ from ...arrays import Ints, pc
 from ...errors import FabricmapError
 from ...reports import Guess, IngestReport, ReaderNotes
 from ...schema.columns import as_text, distinct_names, equals_text
+from ...text.decimal_marks import can_group, column_mark, likely_mark, looks_grouped, shows_decimals
 from ...text.interfaces import by_interface, option_text, override_hint
 from ...text.type_inference import guess_decimal, is_missing, is_number, to_numbers, untyped_field
-from ..base import EdgeBatch, NodeBatch, ReadOptions
+from ..base import EdgeBatch, NodeBatch, ReadOptions, numbered
 from ..streams import limits
 from ..streams.source import Source
 from .column_names import INDEX, WEIGHT, end_columns, matching_columns, normalised_heading
@@ -26,6 +27,7 @@ from .delimited import DELIMITERS, DelimitedGrid, named_delimiter
 from .header import TableStart, find_start
 from .row_names import read_short_header
 from .rows import Grid, Rows, SampleRow, is_filled
+from .whole_numbers import as_integers, first_whole_float
 from .workbook import is_workbook, open_sheets
 
 
@@ -60,8 +62,15 @@ class Table:
         """The first rows, as text."""
         self.decimal = options.decimal or (guess_decimal(self.sample) if grid.delimiter == ";" else None)
         """The decimal mark. None means that it is guessed for each column."""
+        self._likely_decimal: str | None = None
+        """The decimal mark that the sample shows, which decides for a column whose own numbers leave it open."""
+        self._float_ids: list[int] = []
+        """The columns whose ids are written as floats."""
         if not self.is_typed:
             self.guesses[:0] = self._guesses(options)
+            self._restore_ids(of_edges)
+            if options.decimal is None:
+                self._guess_number_marks()
 
     def _headings(self, start: TableStart, of_edges: bool) -> list[str]:
         """Return a heading for every column, which also settles the table's width. A missing heading is empty."""
@@ -110,8 +119,39 @@ class Table:
         elif options.header is None and start.rows:
             first = ", ".join(start.rows[0].cells[:3])[:60]
             yield Guess(f"There is no header: {first!r} is data{override_hint('header', True)}.", header=False)
-        if options.decimal is None and self.decimal:
-            yield Guess(f"Numbers have a decimal comma{override_hint('decimal')}.", decimal=",")
+
+    def _restore_ids(self, of_edges: bool) -> None:
+        """Find the columns of ids that are written as floats, and respell them in the sample."""
+        first = int(self.width > 2 and self.is_index(0))
+        ends = end_columns(self.headings) or ((first, first + 1) if of_edges and self.width > 1 else None)
+        columns = list(ends or range(min(self.width, 1)))
+        example = first_whole_float([row[index] for row in self.sample for index in columns])
+        if example and (ends or "+" in example):  # Another table's first column may be a measure, such as 2.0.
+            self._float_ids = columns
+            self.guesses.append(f"Ids such as {example} are read as whole numbers.")
+            for index in columns:
+                cells = as_integers(pa.array([row[index] for row in self.sample], pa.string())).to_pylist()
+                for row, cell in zip(self.sample, cells, strict=True):
+                    row[index] = cell
+
+    def _guess_number_marks(self) -> None:
+        """Find the decimal mark that the sample shows, and report it wherever it decides how a number is read."""
+        delimiter, hint = self._grid.delimiter, override_hint("decimal")
+        columns = [pa.array(self.values(index), pa.string()) for index in range(min(self.width, 100))]
+        self._likely_decimal = None if self.decimal else likely_mark(columns, delimiter)
+        if "," in (self.decimal, self._likely_decimal):
+            self.guesses.append(Guess(f"Numbers have a decimal comma{hint}.", decimal=","))
+        elif self._likely_decimal and any(can_group(column, ",") for column in columns):
+            self.guesses.append(Guess(f"Commas in numbers group thousands{hint}.", decimal="."))
+        mark = self.decimal or "."
+        if delimiter in (",", None) or any(shows_decimals(column, mark) for column in columns) or self._likely_decimal:
+            return
+        for name, column in zip(self.names, columns, strict=False):
+            if looks_grouped(column, mark) and column_mark(column, None) is None:
+                cure = option_text("decimal", "." if mark == "," else ",")
+                self.doubts.append(
+                    f"In the column {name}, {mark!r} is read as the decimal mark. Use {cure} if it groups thousands."
+                )
 
     def batches(self) -> Iterator[Rows]:
         """Yield the rows below the header, without empty rows, repeated headers and a last row of totals."""
@@ -157,6 +197,8 @@ class Table:
                 cure = f"Put a name that holds the delimiter in double quotes, or name the delimiter with {option}."
                 raise self.error(cause, rows, int(row[is_filled(values)].min()), cure)
             rows = self._without_repeated_header(rows)
+            for index in self._float_ids:
+                rows = rows.with_column(index, as_integers(rows.column(index)))
             if rows.column(0).null_count:
                 values, row, _ = rows.cells(0)
                 rows = rows.filter(np.bincount(row[is_filled(values)], minlength=len(rows)) > 0)
@@ -200,14 +242,15 @@ class Table:
 
     def find(self, column: str | int) -> int:
         """Return the index of a column that the user gave by its name, or by its number from 1."""
+        index = numbered(column, self.width, "column")
         for names, wanted in (
             (self.names, column),
             ([normalised_heading(name) for name in self.names], normalised_heading(str(column))),
         ):
             if isinstance(column, str) and wanted and wanted in names:
                 return names.index(str(wanted))
-        if str(column).isdecimal() and 1 <= int(column) <= self.width:
-            return int(column) - 1
+        if index is not None:
+            return index
         cure = f"Give a number from 1 to {self.width}, or one of: {', '.join(self.names[:20])}."
         raise FabricmapError(f"there is no column {column!r}", file=self.file, cure=cure)
 
@@ -230,7 +273,7 @@ class Table:
         if cells.type in (pa.int64(), pa.float64(), pa.bool_()):
             numbers, wrong = cells.cast(pa.float64(), safe=False), None
         else:
-            numbers, wrong = to_numbers(as_text(cells), self.decimal)
+            numbers, wrong = to_numbers(as_text(cells), self.decimal, self._likely_decimal)
         if wrong is None and (wrong := pc.index(pc.is_inf(numbers), True).as_py()) < 0:
             return numbers
         cell = str(cells[wrong])
@@ -244,7 +287,7 @@ class Table:
     def attributes(self, rows: Rows, indexes: list[int]) -> pa.Table:
         """Return some columns as attributes to store.
 
-        Text gets its type later, from all the rows: see ``type_inference.settled``.
+        Text gets its type later, from all the rows: see ``type_inference.with_final_type``.
         """
         if len(indexes) > limits.MAX_ATTRIBUTES:
             cause = f"the table has more than the limit of {limits.MAX_ATTRIBUTES:,} columns of attributes"
@@ -254,7 +297,7 @@ class Table:
         fields = [
             pa.field(self.names[index], column.type)
             if self.is_typed or index in self._start.text_columns
-            else untyped_field(self.names[index], self.decimal)
+            else untyped_field(self.names[index], self.decimal, self._likely_decimal)
             for index, column in zip(indexes, columns, strict=True)
         ]
         return pa.Table.from_arrays(columns, schema=pa.schema(fields))
@@ -280,20 +323,12 @@ class TableFormat:
     read: Callable[[Table, ReadOptions, IngestReport], Iterator[EdgeBatch | NodeBatch]]
 
 
-def _check_options(options: ReadOptions) -> None:
-    if options.decimal not in (None, ".", ","):
-        raise FabricmapError(f"the decimal mark must be . or , and not {options.decimal!r}")
-    if options.skip is not None and options.skip < 0:
-        raise FabricmapError("the number of lines to skip cannot be negative")
-
-
 def open_table(source: Source | Any, options: ReadOptions, notes: ReaderNotes, *, of_edges: bool = False) -> Table:
     """Open delimited text, a workbook, a Parquet file or a data frame, and note what had to be guessed.
 
     ``of_edges`` says whether a table of edges is wanted, which decides among the sheets of a workbook, and between two
     readings of a short header.
     """
-    _check_options(options)
     skip = options.skip or 0
     if not isinstance(source, Source):
         table = Table(frame_grid(source), options, notes)

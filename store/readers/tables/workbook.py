@@ -1,6 +1,6 @@
 """Reading the sheets of Excel and LibreOffice workbooks."""
 
-import re
+import io
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,12 +9,13 @@ from itertools import islice
 from typing import Any
 
 from ...errors import FabricmapError, not_found
+from ..base import numbered
 from ..streams import compression, limits
 from ..streams.source import Source
 from .rows import SAMPLE_CELLS, SAMPLE_ROWS, Grid, RaggedRows, Rows, SampleRow
+from .sparse_sheets import Extent, close_gaps
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_CELL = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)["'][^<>]*[^/]>|\br=["']([A-Za-z]+)(\d+)["']>""")
 
 
 def is_workbook(source: Source) -> bool:
@@ -39,9 +40,8 @@ def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["She
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_explained(source.name):
-        if compression.is_zip(source.start):
-            _check_size(source)
-        with source.path.open("rb") as file:
+        copy, lines = _within_limits(source) if compression.is_zip(source.start) else (None, {})
+        with copy or source.path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         names = book.sheet_names
         if sheet is None:
@@ -49,40 +49,30 @@ def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["She
             names = [entry.name for entry in book.sheets_metadata if (entry.typ, entry.visible) == usual]
         elif sheet in names:
             names = [str(sheet)]
-        elif str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
-            names = [names[int(sheet) - 1]]
+        elif (index := numbered(sheet, len(names), "sheet")) is not None:
+            names = [names[index]]
         else:
             raise not_found("sheet", str(sheet), names)
-        return [SheetGrid(source.name, name, book.get_sheet_by_name(name), skip) for name in names]
+        return [SheetGrid(source.name, name, book.get_sheet_by_name(name), skip, lines.get(name)) for name in names]
 
 
-def _check_size(source: Source) -> None:
-    """Refuse a zipped workbook that is too large to read.
-
-    The library makes room for every cell between a sheet's corners, so two cells far apart could fill the memory.
-    """
+def _within_limits(source: Source) -> tuple[io.BytesIO | None, dict[str, list[int]]]:
+    """Refuse a zipped workbook that is too large to read, and otherwise return what ``close_gaps`` makes of it."""
     with zipfile.ZipFile(source.path) as archive:
         unpacked = sum(entry.file_size for entry in archive.infolist())
         compression.check_expansion(unpacked, source.path.stat().st_size, source.name)
         if unpacked > limits.MAX_WORKBOOK_BYTES:
             cause = f"the workbook unpacks to more than the limit of {limits.format_size(limits.MAX_WORKBOOK_BYTES)}"
             raise FabricmapError(cause, file=source.name, cure="Save the sheet as CSV.")
-        for member in archive.namelist():
-            height, letters, tail = 0, b"", b""
-            with archive.open(member) as stream:
-                while member.lower().endswith(".xml") and (block := stream.read(1 << 22)):
-                    for found in _CELL.findall(tail + block):
-                        column, row = found[0] or found[2], int(found[1] or found[3])
-                        height = max(height, row)
-                        if (len(column), column) > (len(letters), letters):
-                            letters = column
-                    tail = block[-200:]
-            width = sum((code - 64) * 26**power for power, code in enumerate(reversed(letters.upper())))
-            if width * height > limits.MAX_SHEET_CELLS:
-                cause = (
-                    f"a sheet spans {height:,} rows of {width:,} cells; the limit is {limits.MAX_SHEET_CELLS:,} cells"
-                )
-                raise FabricmapError(cause, file=source.name, cure="Delete stray cells, or save the sheet as CSV.")
+        extents = {
+            member: Extent.of(archive, member) for member in archive.namelist() if member.lower().endswith(".xml")
+        }
+    closed = close_gaps(source.path, extents)
+    for height, width in (extent.size for extent in extents.values()):
+        if width * height > limits.MAX_SHEET_CELLS:
+            cause = f"a sheet spans {height:,} rows of {width:,} cells; the limit is {limits.MAX_SHEET_CELLS:,} cells"
+            raise FabricmapError(cause, file=source.name, cure="Delete stray cells, or save the sheet as CSV.")
+    return closed
 
 
 def _text(cell: Any) -> str:
@@ -108,11 +98,11 @@ def _merged_downward(sheet: Any) -> dict[int, list[int]]:
 
 
 class SheetGrid(Grid):
-    """The grid of one sheet of a workbook."""
+    """The grid of one sheet of a workbook. If its gaps were closed, ``lines`` has its rows' own numbers."""
 
-    def __init__(self, file: str, title: str, sheet: Any, skip: int) -> None:
+    def __init__(self, file: str, title: str, sheet: Any, skip: int, lines: list[int] | None) -> None:
         self.title, self.name, self._sheet = title, f"{file} (sheet {title})", sheet
-        self._merged = _merged_downward(sheet)
+        self._merged, self._numbers = _merged_downward(sheet), lines
         rows = (row for row in self._lines(skip + 1) if row.filled)
         self.sample = list(islice(rows, min(SAMPLE_ROWS, 6 + SAMPLE_CELLS // max(sheet.width, 1))))
 
@@ -126,10 +116,11 @@ class SheetGrid(Grid):
                 for column in self._merged.get(number, ()):
                     row[column] = above[column]
                 above = row
-                if number >= first_line:
-                    yield SampleRow(number, [_text(cell) for cell in row])
+                line = self._numbers[number - 1] if self._numbers else number
+                if line >= first_line and row.count("") < len(row):
+                    yield SampleRow(line, ["" if cell == "" else _text(cell) for cell in row])
 
     def batches(self, first_line: int) -> Iterator[Rows]:
         lines = self._lines(first_line)
         while batch := list(islice(lines, 1 + 500_000 // max(self._sheet.width, 1))):
-            yield RaggedRows.of([row.cells for row in batch], [row.number for row in batch])
+            yield RaggedRows.of([row.cells[: row.width] for row in batch], [row.number for row in batch])

@@ -24,6 +24,40 @@ def test_a_tab_anywhere_makes_spaces_part_of_names(tmp_path, monkeypatch):
     assert links(read) == [('"a"', "#1", "binds to"), ("#1", "NA", "pp")]
 
 
+@pytest.mark.parametrize("name", ["a.sif", "a.txt"])
+def test_lines_with_spaces_among_lines_with_tabs_are_edges(tmp_path, name):
+    read = read_content(tmp_path, "a binds b c\nc\tbinds\td\nheat shock 70\t\nd pd e\n", name)
+    assert links(read) == [("a", "b", "binds"), ("a", "c", "binds"), ("c", "d", "binds"), ("d", "e", "pd")]
+    assert "heat shock 70" in read.names
+    assert "read as edges: 2, the first on line 1" in read.notes
+
+
+def test_lines_without_a_tab_stay_nodes_if_the_delimiter_is_named_or_no_relation_is_known(tmp_path):
+    assert "a pp b" in read_content(tmp_path, "a pp b\nb\tpp\tc\n", "a.sif", delimiter="tab").names
+    read = read_content(tmp_path, "a binds b\nb\tpp\tc\n", "a.sif")
+    assert "a binds b" in read.names
+    assert "If they are edges, use delimiter='space'" in read.notes
+
+
+@pytest.mark.parametrize("mark", [" ", "\t"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"a"|"pp"|"heat shock"\n"a"|"pd"|"c"\n',
+        '"a"|pp|"heat shock"\n"a"|pd|"c"\n',
+        'a|pp|"heat shock"\na|pd|c\n',
+        '"V1"|"V2"|"V3"\n"a"|"pp"|"heat shock"\n"a"|"pd"|"c"\n',
+        '"from"|"type"|"to"\n"a"|"pp"|"heat shock"\n"a"|"pd"|"c"\n',
+        '"from"|"type"|"to"\n"2"|"a"|"pp"|"heat shock"\n"1"|"a"|"pd"|"c"\n',
+        '""|"from"|"type"|"to"\n"2"|"a"|"pp"|"heat shock"\n"1"|"a"|"pd"|"c"\n',
+        '"1"|"a"|"pp"|"heat shock"\n"2"|"a"|"pd"|"c"\n',
+    ],
+)
+def test_the_quotes_that_a_program_put_around_names_are_taken_off(tmp_path, text, mark):
+    read = read_content(tmp_path, text.replace("|", mark), "a.sif")
+    assert sorted(links(read)) == [("a", "c", "pd"), ("a", "heat shock", "pp")]
+
+
 def test_lone_nodes_alone_are_a_network(tmp_path):
     assert read_content(tmp_path, "heat shock 70\t\nb\t\n", "a.sif").names == ["b", "heat shock 70"]
 

@@ -7,6 +7,7 @@ import pytest
 import xlwt
 
 from fabricmap.store import FabricmapError
+from fabricmap.store.readers.streams import limits
 from support.ingesting import read_content, workbook
 
 _OPEN_DOCUMENT = " ".join(
@@ -72,6 +73,25 @@ def test_a_cut_workbook_is_refused(tmp_path, written):
     content = written({"Links": LINKS})
     with pytest.raises(FabricmapError, match=r"workbook|cut short"):
         read_content(tmp_path, content[: len(content) // 2])
+
+
+def with_stray_cell(rows, place, merged=None):
+    book = openpyxl.load_workbook(io.BytesIO(workbook({"About": [["Made by us"]], "Links & more": rows})))
+    book["Links & more"][place] = "note"
+    if merged:
+        book["Links & more"].merge_cells(merged)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("place", ["XFD1048576", "AZ900000", "XFD40"])
+def test_a_stray_cell_does_not_make_a_sheet_large(tmp_path, monkeypatch, place):
+    monkeypatch.setattr(limits, "MAX_SHEET_CELLS", 100)
+    read = read_content(tmp_path, with_stray_cell([*LINKS, [None, None, "x", 1]], place, "B5:B6"))
+    assert read.pairs == [("007", "7157"), ("TNF-α & co", "NA"), ("TNF-α & co", "x")]
+    assert "Line 3 is the header" in read.notes
+    with pytest.raises(FabricmapError, match="line 7: 'high'"):
+        read_content(tmp_path, with_stray_cell([*LINKS, [], [None, "a", "b", "high"]], place))
 
 
 def test_a_cell_that_is_merged_downward_stands_in_each_of_its_rows(tmp_path):
