@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...store.network.autocomplete import spellings
+from ...store.network.autocomplete import lookup_of
 from ...store.network.selection import NOTHING
 from ...store.network.snapshot import NetworkSnapshot
 from ...tiles.fabric.scene import FabricScene
@@ -71,13 +71,8 @@ def block_files(task: tuple[Tileset, TileBlock]) -> tuple[dict[Tile, bytes], byt
 
 
 def names_file(snapshot: NetworkSnapshot) -> bytes:
-    """Return the JSON of the nodes' names and degrees, for the search box.
-
-    ``spellings`` starts with each node's label. ``owners`` gives the node of each further spelling.
-    """
-    graph, (spelled, _, owner) = snapshot.graph, spellings(snapshot)
-    names = {"names": graph.names.to_pylist(), "spellings": spelled.to_pylist()}
-    return to_json(names | {"degrees": graph.degree, "owners": owner[graph.node_count :]})
+    """Return the JSON for the search box: all that the nodes are called, the rules for matching, and the degrees."""
+    return to_json(snapshot.derived(lookup_of).resolver.to_data() | {"degrees": snapshot.graph.degree})
 
 
 def positions_file(scene: Scene) -> bytes:

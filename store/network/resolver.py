@@ -11,7 +11,7 @@ same one: see ``NodeResolver._fields_for_numbers``.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -19,7 +19,7 @@ import pyarrow as pa
 from ..arrays import Bools, Ints, contiguous, pc, to_numpy
 from ..schema.annotations import gene_symbols
 from ..schema.attributes import aliases
-from ..text.identifiers import are_bare_numbers, group_members, id_stems, plain_ids
+from ..text.identifiers import are_bare_numbers, group_members, id_stems, patterns_for_javascript, plain_ids
 from ..text.messages import examples
 from .network import Network
 
@@ -236,6 +236,15 @@ class NodeResolver:
         row, node, rule = (np.concatenate(column) for column in zip(*matches, strict=True))
         order = np.argsort(row, kind="stable")
         return Resolution(texts, row[order], node[order], rule[order], ambiguous, np.zeros(len(texts), bool))
+
+    def to_data(self) -> dict[str, Any]:
+        """Return the texts and the rules as plain data, for a static site's ``resolver.js``."""
+        fields: dict[str, Any] = {field: {"texts": [], "owners": []} for field in _FIELDS}
+        for field, (known, owner) in self._fields.items():
+            fields[field] = {"texts": known.exact.to_pylist(), "owners": None if field == "name" else owner.tolist()}
+        numbered = [field for field in self._fields if self._is_numbered(field)]
+        matching = {"rules": RULES[:_FIRST_GROUP_RULE], "numbered": numbered, **patterns_for_javascript()}
+        return {"fields": fields, "matching": matching}
 
     def _resolve_whole(self, texts: pa.Array) -> tuple[Ints, Ints]:
         """Return each text's node (or ``_NONE`` or ``_SEVERAL``) and its rule, without taking groups apart."""

@@ -60,6 +60,15 @@ def group_members(texts: pa.Array) -> pa.Array:
     return pc.split_pattern_regex(pc.if_else(is_group, texts, None), _GROUP_SEPARATOR)
 
 
+def patterns_for_javascript() -> dict[str, list[tuple[str, str]]]:
+    """Return the patterns of both steps, each with its flags. Not every browser takes a flag for a part of one."""
+    steps = {"decorations": _DECORATIONS, "qualifiers": _QUALIFIERS}
+    return {
+        step: [(pattern.replace("(?i:", "(?:"), "i" if "(?i:" in pattern else "") for pattern in patterns]
+        for step, patterns in steps.items()
+    }
+
+
 def _tidied(texts: pa.Array) -> pa.Array:
     """Return the texts in one Unicode form, and without spaces around them."""
     foreign = pc.fill_null(pc.invert(pc.string_is_ascii(texts)), False)

@@ -85,8 +85,7 @@ const ACTIONS = {
     );
     const box = state.get("box")?.split(",").map(Number) ?? [];
     const isBox = box.length === 4 && box.every(Number.isFinite) && box[0] < box[2] && box[1] < box[3];
-    const names = state.has("node") ? await loadNames() : null;
-    const nodes = state.getAll("node").flatMap((name) => names.named(name));
+    const nodes = state.has("node") ? (await loadNames()).find(state.getAll("node")).nodes : [];
     await select(nodes, {}, isBox ? box : "marks");
   },
   choose: () => show("marks"),
@@ -104,11 +103,10 @@ const ACTIONS = {
     );
   },
   async find({ text, add }) {
-    const names = await loadNames();
-    const [best] = names.complete(text);
-    const { nodes, missing } = best ? { nodes: [best.node], missing: [] } : names.listed(text);
-    if (missing.length)
-      notify(`Not in this network: ${missing.slice(0, 10).join(", ")}${missing.length > 10 ? ", …" : ""}`);
+    const { nodes, missing, ambiguous } = (await loadNames()).search(text);
+    const examples = (names) => `${names.slice(0, 10).join(", ")}${names.length > 10 ? ", …" : ""}`;
+    if (missing.length) notify(`Not in this network: ${examples(missing)}`);
+    if (ambiguous.length) notify(`Left out as ambiguous: ${examples(ambiguous)}`);
     if (nodes.length) await select(nodes, { add }, "marks");
   },
   moved({ corners, size, whole }) {
