@@ -30,8 +30,11 @@ from .map.side_by_side import SecondLegend, SecondMap, SideBySideBar, SideBySide
 from .map.subsets import Subsets
 from .map.tour import Tour
 from .networks.combine import CombineCard
+from .networks.confirmation import Confirmation
 from .networks.extract import ExtractCard
 from .networks.remove import RemoveCard
+from .networks.store_problem import StoreProblem
+from .networks.undo import UndoCard
 from .saving.cytoscape import CytoscapeCard
 from .saving.save import SaveCard
 from .shell.bookmarks import Bookmarks
@@ -69,6 +72,7 @@ COMPONENTS: tuple[type[Component], ...] = (
     ClusterDetails,
     DetailsCard,
     EnrichmentCard,
+    UndoCard,
     LayoutsCard,
     LegendCard,
     SecondLegend,
@@ -90,6 +94,8 @@ COMPONENTS: tuple[type[Component], ...] = (
     ConsoleSwitch,
     Console,
     Help,
+    Confirmation,
+    StoreProblem,
     Browser,
 )
 """The components in the order of redrawing.

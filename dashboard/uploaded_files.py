@@ -23,13 +23,6 @@ def upload_limit() -> int:
     return int(text) * 10**6
 
 
-def size_text(size: int) -> str:
-    """Format a number of bytes for people, such as ``1.5 MB``."""
-    units = ((10**9, "GB"), (10**6, "MB"), (10**3, "kB"), (1, "bytes"))
-    unit, name = next((unit, name) for unit, name in units if max(size, 1) >= unit)
-    return f"{size / unit:.1f}".removesuffix(".0") + f" {name}"
-
-
 class Upload:
     """An uploaded file in a temporary folder.
 

@@ -7,12 +7,17 @@ from typing import Any
 import click
 
 from ..store.errors import FabricmapError
+from ..store.storage.change_report import ChangeReport, announcing_to
 from ..store.text.interfaces import Terminal, speaking_to
 from . import commands
+from .terminal import print_report
 
 
 class LazyCommandGroup(click.Group):
-    """A group that finds each subcommand in the module of its name, and shows a user's mistake without a traceback."""
+    """A group that finds each subcommand in the module of its name, and shows a user's mistake without a traceback.
+
+    After any subcommand, it says what that has deleted from the store.
+    """
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
@@ -23,11 +28,15 @@ class LazyCommandGroup(click.Group):
         return importlib.import_module(f"{commands.__name__}.{cmd_name}").command
 
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with speaking_to(Terminal()):
+        changes: list[ChangeReport] = []
+        with speaking_to(Terminal()), announcing_to(changes.append):
+            try:
                 return super().invoke(ctx)
-        except FabricmapError as error:
-            raise click.ClickException(str(error)) from error
+            except FabricmapError as error:
+                raise click.ClickException(str(error)) from error
+            finally:
+                for change in changes:
+                    print_report(change)
 
 
 @click.group("fabricmap", cls=LazyCommandGroup, context_settings={"help_option_names": ["-h", "--help"]})

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
     from ..store.reports import Report
+    from ..store.storage.change_report import ChangeReport
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -36,7 +37,7 @@ def remark(text: str) -> None:
         click.echo(printable(text), err=True)
 
 
-def print_report(report: "Report") -> None:
+def print_report(report: "Report | ChangeReport") -> None:
     """Print a report to standard error."""
     for line in report.lines():
         remark(line)

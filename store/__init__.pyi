@@ -6,5 +6,6 @@ from .exporting import to_networkx as to_networkx
 from .reports import AnnotationReport as AnnotationReport
 from .reports import AttachmentReport as AttachmentReport
 from .reports import IngestReport as IngestReport
+from .storage.change_report import ChangeReport as ChangeReport
 from .store import NetworkInfo as NetworkInfo
 from .store import Store as Store

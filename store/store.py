@@ -1,23 +1,31 @@
-"""The public ``Store`` class, with which a script lists, queries, verifies and removes networks."""
+"""The public ``Store`` class, with which a script lists, queries, verifies, repairs and removes networks."""
 
 import os
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import pyarrow as pa
 from platformdirs import user_data_path
 
-from .errors import FabricmapError, not_found
+from .errors import FabricmapError
 from .runtime.progress import Progress, silent
+from .storage.change_report import ChangeReport
 from .storage.commits import commit
 from .storage.integrity import damaged_files
-from .storage.manifest import read_manifest
+from .storage.manifest import Manifest, StoredFile, read_manifest
+from .storage.querying import despite_damage
+from .storage.repair import repair
 from .storage.sql_views import view_script
+from .storage.undo import kept_bytes, revert
+from .text.messages import size_text
 
 if TYPE_CHECKING:
     import duckdb
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -82,8 +90,14 @@ class Store:
         ]
 
     def remove(
-        self, network: str, *, layout: str | None = None, annotation: str | None = None, clustering: str | None = None
-    ) -> None:
+        self,
+        network: str,
+        *,
+        layout: str | None = None,
+        annotation: str | None = None,
+        clustering: str | None = None,
+        for_good: bool = False,
+    ) -> ChangeReport:
         """Delete a network with all its results, or only the results that are named.
 
         Parameters
@@ -96,22 +110,58 @@ class Store:
             The name of a source of annotations to delete.
         clustering
             The name of a clustering to delete.
+        for_good
+            Whether to free the room at once, and keep nothing for ``undo``. A full disk has the same effect.
+
+        Returns
+        -------
+        ChangeReport
+            What was deleted, and what went stale.
 
         Stores
         ------
-        One commit, after which the network or the results are gone from every SQL view. Their files are deleted.
+        One commit, after which the network or the results are gone from every SQL view. Their files are kept for
+        ``undo`` until something else is deleted, or until a commit needs their room.
         """
         named = {"layout": layout, "annotation": annotation, "clustering": clustering}
-        results = {kind: name for kind, name in named.items() if name is not None}
         read_manifest(self.path).network(network)  # A wrong name or folder must not make a store.
-        with commit(self.path) as change:
-            record = change.manifest.network(network)
-            for kind, name in results.items():
-                if name not in (known := record.results.get(kind, {})):
-                    raise not_found(kind, name, known)
-                del known[name]
-            if not results:
-                del change.manifest.networks[network]
+        with commit(self.path, quiet=True) as change:
+            change.manifest.remove(network, {kind: name for kind, name in named.items() if name is not None})
+            change.for_good = for_good
+        return change.report
+
+    def undo(self, *, discard: bool = False) -> ChangeReport:
+        """Bring back what was last removed, replaced, or dropped by a repair.
+
+        Whatever has taken its place is deleted, and a second ``undo`` brings that back. A ``FabricmapError`` is raised
+        if there is nothing to undo.
+
+        Parameters
+        ----------
+        discard
+            Whether to bring nothing back, and to free the room that is kept for undoing instead.
+
+        Returns
+        -------
+        ChangeReport
+            What was brought back, what was deleted for it, and what went stale.
+
+        Stores
+        ------
+        One commit.
+        """
+        if read_manifest(self.path).undo is None:  # A wrong folder must not become a store.
+            if discard:
+                return ChangeReport(notes=["Nothing is kept for undoing."])
+            raise FabricmapError("there is nothing to undo")
+        with commit(self.path, quiet=True) as change:
+            if discard:
+                change.for_good = True
+            else:
+                change.report.restored = revert(self.path, change.manifest)
+        if discard:
+            change.report.notes.append(f"Freed the {size_text(kept_bytes(change.before))} kept for undoing.")
+        return change.report
 
     def verify(self, *, progress: Progress = silent) -> pa.Table:
         """Check every file of the latest commit against its recorded size and checksum.
@@ -135,11 +185,38 @@ class Store:
         """
         return damaged_files(self.path, progress)
 
-    def connect(self) -> "duckdb.DuckDBPyConnection":
+    def repair(self, *, progress: Progress = silent) -> ChangeReport:
+        """Restore a missing or damaged manifest from its spare copy, and drop whatever has a damaged file.
+
+        A damaged result, or table of attributes or aliases, is dropped alone. A network is dropped only if its nodes or
+        edges are damaged. ``undo`` takes the dropping back, for a file that turns up in a backup after all.
+
+        Parameters
+        ----------
+        progress
+            A function that is called with the name of the current stage and the share of the work done, from 0 to 1.
+
+        Returns
+        -------
+        ChangeReport
+            What was dropped, and what went stale. It has no lines if the store was whole.
+
+        Stores
+        ------
+        One commit, if a file is damaged.
+        """
+        return repair(self.path, progress)
+
+    def connect(self, *, warn: Callable[[str], object] = warnings.warn) -> "duckdb.DuckDBPyConnection":
         """Open a DuckDB connection that has the store's SQL views.
 
         The views show the latest commit at the time of the call. Connect again to see later commits, and after a
         network or a result was replaced or removed.
+
+        Parameters
+        ----------
+        warn
+            A function that is called with a sentence for each missing or damaged file, whose rows the views lack.
 
         Returns
         -------
@@ -150,20 +227,15 @@ class Store:
         ------
         Nothing.
         """
-        import duckdb
+        return self._query(lambda connection: connection, warn)
 
-        while True:
-            manifest = read_manifest(self.path)
-            connection = duckdb.connect(config={"autoinstall_known_extensions": False})
-            try:
-                connection.execute("SET enable_progress_bar = false")
-                return connection.execute(view_script(manifest, self.path))
-            except duckdb.Error as error:
-                connection.close()
-                if read_manifest(self.path).commit == manifest.commit:
-                    raise FabricmapError(f"the store is damaged: {error}", file=self.path) from error
-
-    def sql(self, query: str, parameters: Sequence[object] | Mapping[str, object] | None = None) -> pa.Table:
+    def sql(
+        self,
+        query: str,
+        parameters: Sequence[object] | Mapping[str, object] | None = None,
+        *,
+        warn: Callable[[str], object] = warnings.warn,
+    ) -> pa.Table:
         """Run an SQL query over the views of the latest commit.
 
         Parameters
@@ -172,6 +244,8 @@ class Store:
             The query, in DuckDB's dialect.
         parameters
             The values of the query's placeholders: a sequence for ``?``, or a mapping for ``$name``.
+        warn
+            A function that is called with a sentence for each missing or damaged file, whose rows the views lack.
 
         Returns
         -------
@@ -186,18 +260,31 @@ class Store:
         --------
         >>> hubs = Store().sql("SELECT name FROM nodes WHERE network = ? ORDER BY degree DESC LIMIT 5", ["yeast"])
         """
-        import duckdb
-
         if not query.strip():
             raise FabricmapError("the query is empty")
-        while True:
-            seen = read_manifest(self.path).commit
+
+        def run(connection: "duckdb.DuckDBPyConnection") -> pa.Table:
+            with connection:
+                result = connection.sql(query, params=parameters)
+                # A statement such as COPY has no result.
+                return pa.table({}) if result is None else result.to_arrow_table()
+
+        return self._query(run, warn)
+
+    def _query(self, use: "Callable[[duckdb.DuckDBPyConnection], T]", warn: Callable[[str], object]) -> T:
+        """Open a connection with the views, and return what ``use`` makes of it. ``use`` must close or return it."""
+        import duckdb
+
+        def attempt(manifest: Manifest, damaged: list[StoredFile]) -> T:
+            connection = duckdb.connect(config={"autoinstall_known_extensions": False})
             try:
-                with self.connect() as connection:
-                    result = connection.sql(query, params=parameters)
-                    # A statement such as COPY has no result.
-                    return pa.table({}) if result is None else result.to_arrow_table()
-            except duckdb.Error as error:
-                # Try again if a writer deleted a file while the query ran.
-                if not isinstance(error, duckdb.IOException) or read_manifest(self.path).commit == seen:
-                    raise FabricmapError(str(error).strip()) from error
+                connection.execute("SET enable_progress_bar = false")
+                return use(connection.execute(view_script(manifest, self.path, damaged)))
+            except duckdb.Error:
+                connection.close()
+                raise
+
+        try:
+            return despite_damage(self.path, attempt, warn)
+        except duckdb.Error as error:
+            raise FabricmapError(str(error).strip()) from error

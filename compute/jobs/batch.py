@@ -14,6 +14,9 @@ from ...store.readers.streams.download import is_url
 from ...store.readers.streams.source import STANDARD_INPUT
 from ...store.runtime.progress import Progress, silent
 from ...store.schema import clusters
+from ...store.storage.change_report import ChangeReport, announce, announcing_to
+from ...store.storage.commits import new_version
+from ...store.storage.undo import part_of_action
 from ...store.store import Store
 from ..clustering.settings import ClusteringParameters, ClusterSettings
 from ..layouts import METHODS
@@ -33,6 +36,8 @@ class _BatchTask(NamedTuple):
     name: str
     seed: int
     options: dict[str, Any]
+    action: str
+    """The mark by which the whole batch is undone at once."""
 
 
 @documented()
@@ -79,7 +84,7 @@ def batch(
     Stores
     ------
     What ``layout`` or ``cluster`` stores, such as a row of the SQL view ``layouts`` or ``clusterings``. Each job
-    commits its own result.
+    commits its own result. What the jobs replace is reported once, and ``Store.undo`` brings all of it back.
 
     Examples
     --------
@@ -102,13 +107,20 @@ def batch(
     else:
         raise not_found("method", method, [*METHODS, CLUSTER])
 
-    jobs = [_BatchTask(store, network, method, names[seed], seed, options) for network in networks for seed in seeds]
+    action, changes = new_version(), []
+    jobs = [
+        _BatchTask(store, network, method, names[seed], seed, options, action) for network in networks for seed in seeds
+    ]
     rows: dict[tuple[str, int], dict[str, Any]] = {}
     progress(f"0 of {len(jobs):,} jobs", 0.0)
-    with task_runner(store.path, scheduler, threads=False) as run_tasks:  # A job takes all cores by itself.
-        for job, row in run_tasks(_run_job, jobs):
-            rows[job.network, job.seed] = row
-            progress(f"{len(rows):,} of {len(jobs):,} jobs", len(rows) / len(jobs))
+    try:
+        with task_runner(store.path, scheduler, threads=False) as run_tasks:  # A job takes all cores by itself.
+            for job, (row, reports) in run_tasks(_run_job, jobs):
+                rows[job.network, job.seed] = row
+                changes += reports
+                progress(f"{len(rows):,} of {len(jobs):,} jobs", len(rows) / len(jobs))
+    finally:
+        announce(_merged(changes))
     ordered = [rows[job.network, job.seed] for job in jobs]
     columns = dict.fromkeys(column for row in ordered for column in row)
     return pa.table(
@@ -143,8 +155,24 @@ def _portable_options(method: str, options: dict[str, Any]) -> dict[str, Any]:
     return checked
 
 
-def _run_job(job: _BatchTask) -> dict[str, Any]:
-    """Run one job, and return its row of the batch's table."""
+def _merged(reports: list[ChangeReport]) -> ChangeReport:
+    """Return one report for the commits of all jobs."""
+    return ChangeReport(
+        deleted=sorted(phrase for report in reports for phrase in report.deleted),
+        stale=sorted(phrase for report in reports for phrase in report.stale),
+        notes=[note for report in reports for note in report.notes],
+        kept_bytes=max((report.kept_bytes for report in reports if report.kept_bytes is not None), default=None),
+    )
+
+
+def _run_job(job: _BatchTask) -> tuple[dict[str, Any], list[ChangeReport]]:
+    """Run one job, and return its row of the batch's table with the reports of what it replaced."""
+    reports: list[ChangeReport] = []
+    with part_of_action(job.action), announcing_to(reports.append):
+        return _row_of(job), reports
+
+
+def _row_of(job: _BatchTask) -> dict[str, Any]:
     start, error, quality = time.perf_counter(), None, {}
     try:
         if job.method == CLUSTER:

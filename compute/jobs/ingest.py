@@ -20,6 +20,7 @@ from ...store.readers.streams.source import STANDARD_INPUT, Location, file_name_
 from ...store.readers.tables.column_roles import NODE_ROLES, check_roles
 from ...store.reports import IngestReport
 from ...store.runtime.progress import Progress, silent, step_progress
+from ...store.storage.change_report import announcing_to
 from ...store.store import Store
 from ...store.text.interfaces import option_text
 from ..layouts.context import LayoutContext
@@ -143,7 +144,8 @@ def ingest(
     progress("Writing", 0.8)
     tables = graph.to_tables() | built.details.to_tables()
     tables["nodes"] = built.details.labelled(tables["nodes"])
-    add_network(store, name, tables, layouts, origin=origin, replace=replace)
+    with announcing_to(lambda change: report.warnings.append(" ".join(change.lines()))):
+        add_network(store, name, tables, layouts, origin=origin, replace=replace)
     progress("Done", 1.0)
     return report
 

@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING
 from ...store.errors import FabricmapError, NotFound
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.runtime.permissions import check_change
+from ...store.storage.change_report import announcing_to
+from ...store.storage.manifest import LostManifest
 from ...store.text.interfaces import speaking_to
 from ...tiles.scene import Scene
 from ...tiles.service import TileService, kind_of
 from ..messages import PAGE, UNEXPECTED, sentence
 from .filters import FilterCache
+from .question import Question
 from .server_state import Download, ServerState
 from .state import MAIN, SECOND, VIEWS, Pane, State, ViewportRequest
 
@@ -39,6 +43,8 @@ class Session:
         self.components: list[Component] = []
         self.notices: list[tuple[str, bool]] = []
         """The messages that wait to be shown to the visitor, each with whether it is an error."""
+        self.question: Question | None = None
+        """The question that waits for the visitor's answer."""
         self.ticket = ""
         """The ticket of the last download that was made for the visitor."""
         self.handled = 0
@@ -123,6 +129,21 @@ class Session:
         """Show the visitor a passing message."""
         self.notices.append((text, error))
 
+    def ask(self, question: Question) -> None:
+        """Ask the visitor before something is deleted. If nothing would be, take the first answer at once."""
+        check_change()
+        self.drop_question()
+        if question.foresee().deleted:
+            self.question = question
+        else:
+            next(iter(question.answers.values()))()
+
+    def drop_question(self) -> None:
+        """Decline the open question, if there is one."""
+        question, self.question = self.question, None
+        if question:
+            question.declined()
+
     def download(self, filename: str, content: bytes) -> None:
         """Have the browser save a file."""
         self.ticket = self.server_state.add_download(Download(filename, content))
@@ -145,8 +166,10 @@ class Session:
     def attempt(self, work: Callable[[], object]) -> bool:
         """Call a function, show the visitor any error that it raises, and return whether it succeeded."""
         try:
-            with speaking_to(PAGE):
+            with speaking_to(PAGE), announcing_to(lambda report: self.notify(str(report))):
                 work()
+        except LostManifest:
+            self.state.revision = None  # ``StoreProblem`` says so for as long as it lasts.
         except FabricmapError as error:
             self.notify(sentence(str(error)), error=True)
         except Exception:
@@ -157,12 +180,16 @@ class Session:
         return False
 
     def poll(self) -> None:
-        """Redraw the page if anybody has committed to the store since it was last drawn."""
+        """Redraw the page if anybody has committed to the store since it was last drawn, or if the store was lost."""
 
         def check_revision() -> None:
-            with suppress(FabricmapError):
-                if self._revision(self.server_state.tile_service) != self.state.revision:
-                    self.perform(lambda: None)
+            try:
+                revision = self._revision(self.server_state.tile_service)
+            except FabricmapError:
+                revision = None
+            if revision != self.state.revision:
+                self.state.revision = revision
+                self.perform(lambda: None)
             self._polling = False
 
         if self.started and not self._polling:

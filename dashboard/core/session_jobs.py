@@ -1,15 +1,18 @@
 """Starting a job for a visitor, following it, and showing what it made."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from ...compute.jobs.layout import load_method
 from ...compute.parameters import make_parameters
 from ...store.network.network import check_name
 from ...store.schema.clusters import KIND
+from ...store.storage.comparison import foresee_replacing
 from ...tiles.service import kind_of
 from ..job_queue.jobs import Job, JobSpec, JobStep
 from ..uploaded_files import Upload
+from .question import Question
 from .session import Session
 
 
@@ -20,9 +23,28 @@ def start(session: Session, title: str, *steps: JobStep, then: Callable[[], None
     return job
 
 
+def start_replacing(
+    session: Session, title: str, step: JobStep, results: list[tuple[str, str]], then: Callable[[], None]
+) -> None:
+    """Start a job that stores ``results``, by kind and name. If it would replace any, ask the visitor first."""
+    spec = JobSpec(session.tile_service.store.path, session.state.network, (step,), title)
+
+    def begin() -> None:
+        follow(session, session.server_state.jobs.start(spec), then)
+
+    def discard_uploads() -> None:
+        for value in step.arguments.values():
+            if isinstance(value, Upload):
+                value.discard()
+
+    foresee = partial(foresee_replacing, spec.store, spec.network, results)
+    question = f"Replace the {title[:1].lower()}{title[1:]}?"
+    session.ask(Question(question, foresee, {"Replace": begin}, declined=discard_uploads))
+
+
 def start_layout(
     session: Session, method: str, options: Mapping[str, Any] | None = None, *, name: str = "", seed: int = 0
-) -> Job:
+) -> None:
     """Compute a layout, and show it when it is done. Bad options are refused at once."""
     name, options = name or method, dict(options or {})
     check_name("layout", name)
@@ -33,7 +55,7 @@ def start_layout(
         session.show(kind_of(session.snapshot.network.record.result("layout", name)), name)
 
     step = JobStep("layout", {"method": method, "name": name, "seed": seed, **options})
-    return start(session, f"Layout {name}", step, then=show)
+    start_replacing(session, f"Layout {name}", step, [("layout", name)], then=show)
 
 
 def start_first_node_link(session: Session, then: Callable[[], None] | None = None) -> Job:
@@ -63,6 +85,8 @@ def follow(session: Session, job: Job, then: Callable[[], None] | None = None) -
 
     def update() -> None:
         nonlocal then
+        if job.status == "done" and job.changes and job in state.jobs:
+            session.notify(job.changes)
         if job.status in ("done", "cancelled"):
             state.jobs = [other for other in state.jobs if other is not job]
         state.param.trigger("jobs")

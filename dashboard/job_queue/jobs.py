@@ -60,6 +60,8 @@ class Job:
         self.status: Literal["running", "done", "failed", "cancelled"] = "running"
         self.stage, self.done, self.error = "Waiting for other jobs", 0.0, ""
         self.result: Any = None
+        self.changes = ""
+        """Sentences about what the job's commits have deleted and made stale."""
         self._watchers: list[Callable[[], None]] = []
         self._process: subprocess.Popen[str] | None = None
         self._lock = threading.RLock()

@@ -14,6 +14,7 @@ from ... import compute
 from ...store.errors import FabricmapError
 from ...store.runtime.permissions import restricted
 from ...store.runtime.progress import step_progress
+from ...store.storage.change_report import ChangeReport, announcing_to
 from ...store.store import Store
 from ...store.text.interfaces import speaking_to
 from ..messages import PAGE
@@ -30,7 +31,7 @@ def main() -> None:
         os.nice(10)  # Serving tiles takes priority.
     os.chdir(spec["folder"])
     tempfile.tempdir = spec["folder"]  # The server removes that, however this process ends.
-    last = 0.0
+    last, changes = 0.0, []
 
     def report(**message: Any) -> None:
         print(json.dumps(message), file=reports, flush=True)
@@ -41,12 +42,16 @@ def main() -> None:
             last = time.monotonic()
             report(stage=stage, done=float(done))
 
+    def report_change(change: ChangeReport) -> None:
+        changes.extend(change.lines())
+        report(changes=" ".join(changes))
+
     try:
         store, steps = Store(spec["store"]), spec["steps"]
         total, begun = sum(share for _, _, share in steps), 0.0
         for function, arguments, share in steps:
             share_of_progress = step_progress(progress, begun / total, (begun + share) / total)
-            with restricted(folder=Path(spec["folder"])), speaking_to(PAGE):
+            with restricted(folder=Path(spec["folder"])), speaking_to(PAGE), announcing_to(report_change):
                 module, _, name = function.rpartition(".")
                 work = getattr(import_module(f"..{module}", __package__) if module else compute, name)
                 results = work(store, spec["network"], progress=share_of_progress, **arguments)

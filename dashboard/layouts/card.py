@@ -9,10 +9,11 @@ from ...compute.layouts import METHODS
 from ...compute.parameters import Option, options_of
 from ...store.errors import not_found
 from ...store.network.term_matrix import load_terms
+from ...store.schema import clusters
 from ...tiles.service import kind_of
 from ..core.component import Card, whole_number
 from ..core.forms import field_of, read_form
-from ..core.session_jobs import pending_layouts, start, start_layout
+from ..core.session_jobs import pending_layouts, start_layout, start_replacing
 from ..core.state import NETWORK_FIELDS
 from ..job_queue.jobs import JobStep
 from ..messages import free_name, namespace_title
@@ -106,7 +107,14 @@ class LayoutsCard(Card):
             weights = {namespace: options.pop(option.name, 1) for namespace, option in self._weight_options().items()}
             weights = {namespace: weight for namespace, weight in weights.items() if weight != 1}
             step = JobStep("cluster", {**options, "namespace_weights": weights, "seed": number})
-            start(session, "Clusters", step, then=lambda: session.notify("The clusters are stored."))
+            names = ["louvain", "property"] if self._weight_options() else ["louvain"]
+            start_replacing(
+                session,
+                "Clusters",
+                step,
+                [(clusters.KIND, name) for name in names],
+                then=lambda: session.notify("The clusters are stored."),
+            )
         else:
             if self._method == "golorize":
                 self.state.param.update(classes="", colour="")

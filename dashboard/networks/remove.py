@@ -1,9 +1,15 @@
 """The card that removes a network or one of its results, after asking for confirmation."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...store.errors import FabricmapError
+from ...store.storage.change_report import ChangeReport
+from ...store.storage.comparison import foresee
 from ..core.component import Card
+from ..core.question import Question
 from ..core.session_jobs import running
 from ..core.state import NETWORK_FIELDS
 
@@ -14,7 +20,6 @@ _KINDS = {"layout": "the layout", "annotation": "the annotations"}
 class RemoveCard(Card):
     slot, tab, template, watches = "side", "layouts", "networks/removal.html", NETWORK_FIELDS
     mutates = True
-    _asked = ""
 
     def _choices(self) -> dict[str, tuple[str, str]]:
         """Return the kind and the name of each thing that can be removed, by its version.
@@ -35,30 +40,45 @@ class RemoveCard(Card):
         return choices | {record.version: (_NETWORK, self.state.network)}
 
     def context(self) -> dict[str, Any] | None:
-        titles = {
-            key: f"{_KINDS.get(kind, 'the whole network')} {name}" for key, (kind, name) in self._choices().items()
-        }
-        is_network = self._asked == self.session.snapshot.network.record.version
-        return {"titles": titles, "asked": self._asked, "is_network": is_network} if titles else None
+        titles = {key: _title(kind, name) for key, (kind, name) in self._choices().items()}
+        return {"titles": titles} if titles else None
 
     def on_ask(self, what: str = "") -> None:
-        self._asked = str(what)
+        kind, name = self._chosen(what := str(what))
+        folder, network = self.session.server_state.store.path, self.state.network
 
-    def on_remove(self, what: str) -> None:
-        session, state, asked, self._asked = self.session, self.state, self._asked, ""
-        if what != asked or (chosen := self._choices().get(asked)) is None:
+        def foresee_removal() -> ChangeReport:
+            self._chosen(what)
+            return foresee(folder, lambda manifest: manifest.remove(network, {} if kind == _NETWORK else {kind: name}))
+
+        answers: dict[str, Callable[[], object]] = {
+            "Remove": partial(self._remove, kind, name, for_good=False),
+            "Remove for good": partial(self._remove, kind, name, for_good=True),
+        }
+        remark = "“Undo” in the Layouts tab can take this back, unless you remove it for good or the disk is full."
+        self.session.ask(Question(f"Remove {_title(kind, name)}?", foresee_removal, answers, remark))
+
+    def _chosen(self, version: str) -> tuple[str, str]:
+        if (chosen := self._choices().get(version)) is None:
             raise FabricmapError("nothing was removed: it has changed since you were asked")
-        kind, name = chosen
+        return chosen
+
+    def _remove(self, kind: str, name: str, *, for_good: bool) -> None:
+        session, state, store = self.session, self.state, self.session.server_state.store
         if kind == _NETWORK:
             for job in running(session):
                 job.cancel()
-            session.server_state.store.remove(name)
+            report = store.remove(name, for_good=for_good)
             state.read_query("")
         else:
             # Without any node-link layout, that view would at once compute another.
             if kind == "layout" and session.layouts(state.view) == [name]:
                 session.show("fabric")
-            session.server_state.store.remove(state.network, **{kind: name})
+            report = store.remove(state.network, for_good=for_good, **{kind: name})
             if kind == "layout" and state.layout == name:
                 state.reset_viewport(layout="")
-        session.notify(f"Removed {name}.")
+        session.notify(" ".join([f"Removed {name}.", *replace(report, deleted=[]).lines()]))
+
+
+def _title(kind: str, name: str) -> str:
+    return f"{_KINDS.get(kind, 'the whole network')} {name}"

@@ -8,7 +8,8 @@ from typing import IO, Any
 from tornado.ioloop import IOLoop
 from tornado.web import stream_request_body
 
-from ..uploaded_files import Upload, size_text
+from ...store.text.messages import size_text
+from ..uploaded_files import Upload
 from .auth import is_own_origin
 from .handler import Route
 

@@ -3,6 +3,7 @@
 import io
 import logging
 import threading
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -72,6 +73,7 @@ class Console(Card):
         table = result.table
         return shown_page(table.slice(self._page * PAGE_ROWS, PAGE_ROWS), self._page, len(table), table.num_columns) | {
             "is_cut": result.is_cut,
+            "warnings": result.warnings,
             "has_names": _column(table, "name") is not None and len(table) > 0,
         }
 
@@ -159,7 +161,7 @@ def schema_of(session: Session) -> dict[str, list[str]]:
     schema = view_columns()
     for view in VIEWS:
         if view.open_ended and (file := network.record.tables.get(view.name)):
-            schema[view.name] = list(
-                dict.fromkeys(schema[view.name] + pq.read_schema(network.folder / file.path).names)
-            )
+            with suppress(OSError, pa.ArrowException):  # A query warns of a damaged file.
+                stored = pq.read_schema(network.folder / file.path).names
+                schema[view.name] = list(dict.fromkeys(schema[view.name] + stored))
     return {name: schema[name] for name in dict.fromkeys([*_FIRST_VIEWS, *sorted(schema)])}

@@ -8,12 +8,15 @@ from typing import Any
 from ...compute.jobs.ingest import default_name
 from ...store.errors import FabricmapError
 from ...store.network.network import check_new_network
+from ...store.storage.comparison import foresee_replacing
+from ...store.text.messages import size_text
 from ..core.component import Card
+from ..core.question import Question
 from ..core.session import Session
 from ..core.state import NETWORK_FIELDS
 from ..job_queue.jobs import Job, JobQueue, JobSpec, JobStep
 from ..messages import free_name, sentence
-from ..uploaded_files import Upload, size_text
+from ..uploaded_files import Upload
 from .form import FileForm
 from .preview import FilePreview
 from .reader_options import KINDS, READER_OPTIONS, reader_arguments
@@ -164,8 +167,17 @@ class AddData(Card):
             network = (str(title).strip() or self._free_name(file)) if file else self._current_network
             if file:
                 check_new_network(server_state.store.path, network, replace is True)
-            self._stop_preview()
-            self._import_job = self._start(server_state.jobs, network, keep=True, replace=replace is True)
+            foresee = partial(foresee_replacing, server_state.store.path, network, None if file else ())
+            begin = partial(self._start_import, network, replace is True)
+            self.session.ask(Question(f"Replace the network {network}?", foresee, {"Replace": begin}))
+        except FabricmapError as error:
+            self._fail(str(error))
+
+    def _start_import(self, network: str, replace: bool) -> None:
+        self._stop_preview()
+        self.outdated = True
+        try:
+            self._import_job = self._start(self.session.server_state.jobs, network, keep=True, replace=replace)
         except FabricmapError as error:
             self._fail(str(error))
 
@@ -228,6 +240,8 @@ class AddData(Card):
             self._fail(job.error)
         elif imported and status == "done":
             self._show(job.spec.network)
+            if job.changes:
+                self.session.notify(job.changes)
 
     def _fail(self, message: str) -> None:
         self._open, self._error = True, sentence(message)

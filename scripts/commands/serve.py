@@ -48,6 +48,7 @@ def command(
     from ...dashboard.core.server_state import ServerState
     from ...dashboard.server.app_server import ServerConfig, read_users, serve
 
+    store.networks()  # A store that cannot be opened is refused here, and not on every page.
     passwords = read_users(users) if users else {}
     if login is not None:
         passwords[login] = os.environ.get("FABRICMAP_PASSWORD") or click.prompt("Password", hide_input=True, err=True)

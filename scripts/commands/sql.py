@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ..options import format_option, store_option
-from ..terminal import print_table
+from ..terminal import print_table, remark
 
 if TYPE_CHECKING:
     from ...store.store import Store
@@ -22,4 +22,4 @@ def command(query: str, output: str, store: "Store") -> None:
     Example:
       fabricmap sql "SELECT name, degree FROM nodes ORDER BY degree DESC LIMIT 5"
     """
-    print_table(store.sql(query), output)
+    print_table(store.sql(query, warn=lambda warning: remark(f"Warning: {warning}")), output)

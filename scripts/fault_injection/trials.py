@@ -9,6 +9,7 @@ Example:
 """
 
 import json
+import os
 import random
 import shutil
 import tempfile
@@ -25,8 +26,10 @@ from tabulate import tabulate
 
 from ... import compute
 from ...store.runtime.temp_dirs import TempDir
+from ...store.storage.change_report import announcing_to
 from ...store.storage.commits import VIEWS
-from ...store.storage.manifest import read_manifest
+from ...store.storage.manifest import MANIFEST, SPARE, LostManifest, UndoRecord, read_manifest
+from ...store.storage.undo import can_undo, kept_files
 from ...store.store import Store
 from .inject import KINDS, Child, Fault, Outcome
 from .synthetic_inputs import Inputs, write_inputs
@@ -42,8 +45,10 @@ JOBS: dict[str, Callable[[Store, Inputs, int], object]] = {
         store, "first", files.names[seed % 7 :: 2], name="made", layout="fabric", replace=True
     ),
     "remove": lambda store, files, seed: store.remove("made", layout="fabric" if seed % 2 else None),
+    "undo": lambda store, files, seed: store.undo(),
+    "repair": lambda store, files, seed: store.repair(),
 }
-_ALWAYS_THERE = {"manifest.json", "reserve", VIEWS, "writers.lock"}
+_ALWAYS_THERE = {MANIFEST, SPARE, "reserve", VIEWS, "writers.lock"}
 
 
 class CheckFailed(click.ClickException):
@@ -74,6 +79,14 @@ def contents(store: Store) -> dict[str, Any]:
     }
 
 
+def has_manifest(store: Store) -> bool:
+    try:
+        read_manifest(store.path)
+    except LostManifest:
+        return False
+    return True
+
+
 def check_opens(store: Store) -> None:
     """Check that the store opens: by its checksums, through its own views, and in a plain DuckDB client."""
     require(not len(damaged := store.verify()), f"damaged files: {damaged.to_pylist()}")
@@ -85,7 +98,8 @@ def check_opens(store: Store) -> None:
 
 def check_clean(store: Store, temporary: Path) -> None:
     """Check that no stray file is left in the store or in the temporary folder."""
-    named = _ALWAYS_THERE | {file.path for _, file in read_manifest(store.path).files()}
+    manifest = read_manifest(store.path)
+    named = _ALWAYS_THERE | {file.path for file in kept_files(manifest) | {file for _, file in manifest.files()}}
     found = {path.relative_to(store.path).as_posix() for path in store.path.rglob("*") if path.is_file()}
     require(found <= named, f"left in the store: {sorted(found - named)}")
     require(not (left := list(temporary.iterdir())), f"left in the temporary folder: {left}")
@@ -113,9 +127,13 @@ class Trials:
         """Run one trial: the job ``name`` with a fault of this ``kind``, and a second writer if ``with_rival``."""
         store, seed = self.store, self.rng.randrange(1000)
         files = self.rng.choice(self.inputs)
-        if name == "remove":
+        if name in ("remove", "undo", "repair"):
             self._must_succeed(partial(JOBS["extract"], store, files, seed))
-        before = contents(store)
+        if name == "undo":
+            self._must_succeed(partial(JOBS["remove" if seed % 3 else "combine"], store, files, seed))
+        before, earlier_undo = contents(store), read_manifest(store.path).undo
+        if name == "repair":
+            self._damage(seed, manifest_too=not with_rival)
         shutil.rmtree(self.copy.path, ignore_errors=True)
         shutil.copytree(store.path, self.copy.path)
         rehearsal = self._must_succeed(partial(JOBS[name], self.copy, files, seed))
@@ -127,20 +145,53 @@ class Trials:
         try:
             if rival:
                 require((other := rival.wait()).ending == "done", f"the second writer failed: {other}")
-            found = contents(store)
+            # A repair may have ended before it restored the manifest. The spare then stands for the last commit.
+            found = before if name == "repair" and not has_manifest(store) else contents(store)
             if rival:
                 require(f"rival {seed}" in found, "the second writer's commit is lost")
                 del found[f"rival {seed}"]
             self._check(outcome, fault, found == before, found == after)
+            if name == "repair":
+                self._must_succeed(store.repair)
+                require(contents(store).items() >= after.items(), "a second repair did not finish the first")
+            elif found != before and not rival:
+                self._check_undo(before, earlier_undo, fault)
             check_opens(store)
             # Half the time, leftovers stay for the next trial to meet.
             if rival or self.rng.random() < 0.5:
-                self._must_succeed(partial(self._commit_and_undo, store, seed, add=not rival))
-                require(contents(store) == found, "a later commit changed what it should not")
+                self._must_succeed(partial(self._commit_and_remove, store, seed, add=not rival))
+                require(
+                    contents(store) == (after if name == "repair" else found),
+                    "a later commit changed what it should not",
+                )
                 check_clean(store, self.temporary)
         except CheckFailed as error:
             raise CheckFailed(f"{name}, {fault}, {outcome}: {error.message}") from None
         self.tally[name, kind, "ended first" if outcome.ending == "done" else "old" if found == before else "new"] += 1
+
+    def _damage(self, seed: int, manifest_too: bool) -> None:
+        """Delete or cut short a file of the network ``made``, and mostly the manifest too if ``manifest_too``."""
+        self._must_succeed(self.store.repair)  # This clears the leftovers of earlier trials.
+        _, file = self.rng.choice(read_manifest(self.store.path).network("made").files())
+        for path in [file.path, MANIFEST][: 2 if manifest_too and seed % 3 else 1]:
+            if self.rng.random() < 0.5:
+                (self.store.path / path).unlink()
+            else:
+                os.truncate(self.store.path / path, 50)
+
+    def _check_undo(self, before: dict[str, Any], earlier: UndoRecord | None, fault: Fault) -> None:
+        """Check on a copy that a commit which deleted something can be undone, however its process ended."""
+        manifest = read_manifest(self.store.path)
+        if read_manifest(self.copy.path).undo is None or manifest.undo == earlier:
+            return  # The job deleted nothing.
+        if not can_undo(self.store.path, manifest):
+            require(not fault.kind.startswith("kill"), "a loss cannot be undone, though the disk has room")
+            return
+        shutil.rmtree(self.copy.path)
+        shutil.copytree(self.store.path, self.copy.path)
+        self._must_succeed(self.copy.undo)
+        require(contents(self.copy) == before, "undoing did not bring the last commit back")
+        require(not len(self.copy.verify()), "undoing brought back damaged files")
 
     def _choose(self, kind: str, rehearsal: Outcome) -> Fault:
         if kind == "kill at a time":
@@ -163,7 +214,7 @@ class Trials:
     def _rival(self, store: Store, seed: int) -> None:
         compute.ingest(store, self.inputs[0].edges, name=f"rival {seed}")
 
-    def _commit_and_undo(self, store: Store, seed: int, add: bool) -> None:
+    def _commit_and_remove(self, store: Store, seed: int, add: bool) -> None:
         if add:
             self._rival(store, seed)
         store.remove(f"rival {seed}")
@@ -178,10 +229,10 @@ class Trials:
 
 
 @click.command(help=__doc__)
-@click.option("--trials", "count", default=640, show_default=True, help="32 try each job with each fault once.")
+@click.option("--trials", "count", default=640, show_default=True, help="40 try each job with each fault once.")
 @click.option("--seed", default=0, show_default=True)
 def main(count: int, seed: int) -> None:
-    with TempDir() as folder:
+    with TempDir() as folder, announcing_to(lambda report: None):
         trials = Trials(folder, seed)
         cases = [(name, kind) for name in JOBS for kind in KINDS]
         for number in range(count):

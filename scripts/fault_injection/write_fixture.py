@@ -22,8 +22,7 @@ from ... import compute
 from ...compute.layouts import METHODS
 from ...store.runtime.temp_dirs import TempDir
 from ...store.storage.commits import VIEWS
-from ...store.storage.garbage_collection import DATA
-from ...store.storage.manifest import MANIFEST
+from ...store.storage.manifest import DATA, MANIFEST
 from ...store.store import Store
 from .synthetic_inputs import write_inputs
 

@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 from ..errors import FabricmapError, superseded
 from ..graph import Graph
 from ..storage.commits import Commit, commit, new_version
+from ..storage.integrity import cure_for
 from ..storage.manifest import NetworkRecord, ResultRecord, TableFile, read_manifest
 from ..storage.sql_views import RESULT_KINDS
 from ..store import Store
@@ -56,10 +57,11 @@ class Network:
             with pq.ParquetFile(self.folder / file.path, page_checksum_verification=True) as parquet:
                 return parquet.read(columns)
         except (OSError, pa.ArrowException) as error:
-            if all(file != kept for _, kept in read_manifest(self.folder).files()):
+            stored = next((stored for stored in read_manifest(self.folder).stored_files() if stored.file == file), None)
+            if stored is None:
                 raise superseded(self.name) from error
-            cure = f"Restore it from a backup, or ingest {self.name!r} again with {option_text('replace', True)}."
-            raise FabricmapError("this file is missing or damaged", file=self.folder / file.path, cure=cure) from error
+            cause = f"this file of the {stored.part} of {self.name} is missing or damaged"
+            raise FabricmapError(cause, file=self.folder / file.path, cure=cure_for(stored)) from error
 
     def graph(self) -> Graph:
         """Read the network's nodes and edges."""

@@ -16,8 +16,8 @@ import pyarrow as pa
 
 from ..errors import FabricmapError
 
-ERROR, CUT = b"error", b"cut"
-"""The keys in a result's metadata that hold an error message, and that mark the result as truncated."""
+ERROR, CUT, WARNINGS = b"error", b"cut", b"warnings"
+"""The keys in a result's metadata for an error message, the mark of a truncated result, and warnings as JSON."""
 
 _MAX_RUNNING = 2
 _POLL_SECONDS = 0.03
@@ -37,10 +37,11 @@ class QueryLimits:
 
 
 class QueryResult(NamedTuple):
-    """The rows of a query's result, and whether they were truncated at the limits."""
+    """The rows of a query's result, whether they were truncated at the limits, and warnings of damaged files."""
 
     table: pa.Table
     is_cut: bool
+    warnings: tuple[str, ...] = ()
 
 
 def run_query(store: Path, query: str, limits: QueryLimits, stop: threading.Event) -> QueryResult:
@@ -63,7 +64,7 @@ def run_query(store: Path, query: str, limits: QueryLimits, stop: threading.Even
     metadata = table.schema.metadata or {}
     if ERROR in metadata:
         raise FabricmapError(metadata[ERROR].decode())
-    return QueryResult(table, CUT in metadata)
+    return QueryResult(table, CUT in metadata, tuple(json.loads(metadata[WARNINGS])))
 
 
 def _check_not_stopped(stop: threading.Event) -> None:

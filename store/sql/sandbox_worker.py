@@ -17,9 +17,11 @@ import pyarrow as pa
 import pyarrow.dataset as ds
 
 from ..errors import FabricmapError
-from ..storage.manifest import read_manifest
+from ..storage.manifest import Manifest, StoredFile
+from ..storage.querying import despite_damage
 from ..storage.sql_views import view_script
-from .sandbox import CUT, ERROR
+from ..text.interfaces import Terminal, speaking_to
+from .sandbox import CUT, ERROR, WARNINGS
 
 _BATCH_ROWS = 8192
 # DuckDB parses a PIVOT as a MULTI statement.
@@ -39,8 +41,10 @@ _PLAIN_TYPES = {
 _WIDE_NUMBER_TYPES = {"ubigint", "hugeint", "uhugeint", "decimal"}
 
 
-def sealed_connection(folder: Path, memory_bytes: int) -> duckdb.DuckDBPyConnection:
-    """Open a DuckDB connection that can read the views of the latest commit, and nothing else."""
+def sealed_connection(
+    folder: Path, manifest: Manifest, damaged: list[StoredFile], memory_bytes: int
+) -> duckdb.DuckDBPyConnection:
+    """Open a DuckDB connection that can read the views of a commit, and nothing else."""
     connection = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
@@ -57,7 +61,7 @@ def sealed_connection(folder: Path, memory_bytes: int) -> duckdb.DuckDBPyConnect
         connection.register(name := f"stored_{next(numbers)}", ds.dataset(paths, format="parquet"))
         return name
 
-    connection.execute(view_script(read_manifest(folder), folder, scan=scan))
+    connection.execute(view_script(manifest, folder, damaged, scan))
     return connection.execute(
         "SET enable_progress_bar = false; SET enable_external_access = false; SET lock_configuration = true"
     )
@@ -123,11 +127,18 @@ def main() -> None:
         os.nice(10)  # Drawing tiles has priority.
         resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    folder, warnings = Path(request["store"]), []
+
+    def attempt(manifest: Manifest, damaged: list[StoredFile]) -> pa.Table:
+        connection = sealed_connection(folder, manifest, damaged, request["memory_bytes"] * 3 // 4)
+        return execute_query(connection, request["query"], request["rows"], request["result_bytes"])
+
     try:
-        connection = sealed_connection(Path(request["store"]), request["memory_bytes"] * 3 // 4)
-        table = execute_query(connection, request["query"], request["rows"], request["result_bytes"])
+        with speaking_to(Terminal()):  # A damaged store is mended with commands.
+            table = despite_damage(folder, attempt, warnings.append)
+        table = table.replace_schema_metadata({**(table.schema.metadata or {}), WARNINGS: json.dumps(warnings)})
     except Exception as error:
-        table = pa.table({}, metadata={ERROR: _error_message(error).encode(errors="replace")})
+        table = pa.table({}, metadata={ERROR: "\n".join([_error_message(error), *warnings]).encode(errors="replace")})
     with output, pa.ipc.new_stream(output, table.schema) as stream:
         stream.write_table(table)
     os._exit(0)  # Threads of a scan that was cut short could hold up a normal exit.

@@ -3,11 +3,12 @@
 import errno
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -16,15 +17,21 @@ from filelock import FileLock
 from ..arrays import constant_column
 from ..errors import FabricmapError
 from ..runtime.permissions import check_change
-from .garbage_collection import DATA, delete, table_files, unused_files
+from ..text.messages import size_text
+from .change_report import ChangeReport, announce, discard_text
+from .client_views import client_script
+from .comparison import compare
+from .garbage_collection import delete, unused_files
 from .integrity import checksum
-from .manifest import MANIFEST, Manifest, TableFile, lost_manifest, read_manifest
-from .sql_views import view_script
+from .manifest import DATA, MANIFEST, SPARE, Manifest, TableFile, read_manifest, table_files
+from .undo import can_undo, kept_bytes, kept_files, record_of, undoes_removal
+
+T = TypeVar("T")
 
 VIEWS = "views.sql"
 _LOCK = "writers.lock"
 _RESERVE = "reserve"
-"""A file that reserves room for a smaller manifest and its views, so that a network can be removed from a full disk."""
+"""A file that reserves room for a manifest, its spare and the views, so that a full disk does not stop a removal."""
 _SLACK = 1 << 14
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
@@ -40,6 +47,11 @@ class Commit:
     def __init__(self, folder: Path, manifest: Manifest) -> None:
         self.folder = folder
         self.manifest = manifest
+        self.before = deepcopy(manifest)
+        self.for_good = False
+        """Whether nothing is to be kept for undoing, neither of this commit nor of an earlier one."""
+        self.report = ChangeReport()
+        """What the commit deleted and made stale. It is complete when the block has ended."""
 
     def write(self, tables: dict[str, pa.Table], keys: dict[str, str]) -> dict[str, TableFile]:
         """Write tables as new Parquet files, and return the files by table name.
@@ -47,8 +59,41 @@ class Commit:
         Each table starts with the constant columns in ``keys``, such as the network's name, so that a view is a plain
         scan.
         """
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            return dict(zip(tables, pool.map(lambda name: self._write(name, tables[name], keys), tables), strict=True))
+
+        def write_all() -> dict[str, TableFile]:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                files = pool.map(lambda name: self._write(name, tables[name], keys), tables)
+                return dict(zip(tables, files, strict=True))
+
+        return self.with_room(write_all)
+
+    def with_room(self, write: Callable[[], T]) -> T:
+        """Call a function that writes tables, and call it again if the disk is full and room can be made."""
+        earlier = set(table_files(self.folder))
+        try:
+            return write()
+        except OSError as error:
+            if error.errno not in _NO_ROOM or not self.give_up_removed():
+                raise
+        for path in set(table_files(self.folder)) - earlier:
+            delete(path)
+        return write()
+
+    def give_up_removed(self) -> bool:
+        """Delete the files that are kept for undoing a removal, and return whether there were any.
+
+        Whoever removes something expects to have its room. What was only replaced is never given up unasked.
+        """
+        undo, files = self.before.undo, kept_files(self.before)
+        if undo is None or not undoes_removal(undo):
+            return False
+        if self.manifest.undo == undo:
+            self.manifest.undo = None
+        self.before.undo = None
+        self.report.notes.append("The disk was full, so what was last removed is now deleted for good.")
+        for file in files:
+            delete(self.folder / file.path)
+        return True
 
     def _write(self, name: str, table: pa.Table, keys: dict[str, str]) -> TableFile:
         for position, (column, text) in enumerate(keys.items()):
@@ -72,26 +117,51 @@ class Commit:
 
 
 @contextmanager
-def commit(folder: Path) -> Iterator[Commit]:
-    """Change the store atomically. If the block raises, or the process dies, the previous commit stands."""
+def commit(folder: Path, *, quiet: bool = False) -> Iterator[Commit]:
+    """Change the store atomically. If the block raises, or the process dies, the previous commit stands.
+
+    What the commit deletes is kept for undoing, and is announced unless ``quiet`` leaves that to the caller.
+    """
+    with writers_lock(folder):
+        change = Commit(folder, _last_commit(folder))
+        try:
+            if unused_files(folder, change.manifest):  # They may take the room that this commit needs.
+                with suppress(OSError):
+                    _tidy(folder)
+            yield change
+            change.manifest.commit += 1
+            _account(change)
+            _finish(change)
+        except OSError as error:
+            raise _cannot_write(folder, error, _room_advice(change) if error.errno in _NO_ROOM else None) from error
+        finally:
+            with suppress(OSError):  # The commit does not depend on tidying, and the next one tries again.
+                _tidy(folder)
+    if not quiet:
+        announce(change.report)
+
+
+@contextmanager
+def writers_lock(folder: Path) -> Iterator[None]:
+    """Keep other writers out of a store during the block. The store's folder is made if need be."""
     check_change()
     try:
         (folder / DATA).mkdir(parents=True, exist_ok=True)
         with FileLock(folder / _LOCK):
-            change = Commit(folder, _last_commit(folder))
-            try:
-                if unused_files(folder, change.manifest):  # They may take the room that this commit needs.
-                    with suppress(OSError):
-                        _tidy(folder)
-                yield change
-                change.manifest.commit += 1
-                _sync_folder(folder / DATA)
-                _finish(folder, change.manifest)
-            finally:
-                with suppress(OSError):  # The commit does not depend on tidying, and the next one tries again.
-                    _tidy(folder)
+            yield
     except OSError as error:
-        raise FabricmapError(f"cannot write to the store: {error.strerror or error}", file=folder) from error
+        raise _cannot_write(folder, error) from error
+
+
+def _cannot_write(folder: Path, error: OSError, cure: str | None = None) -> FabricmapError:
+    return FabricmapError(f"cannot write to the store: {error.strerror or error}", file=folder, cure=cure)
+
+
+def _room_advice(change: Commit) -> str:
+    """Say how room can be made, and what a commit that failed has given up for it."""
+    kept = kept_bytes(change.before)
+    advice = [f"{discard_text()} frees the {size_text(kept)} kept for undoing."] if kept else []
+    return " ".join(change.report.notes + advice)
 
 
 def can_write(folder: Path) -> bool:
@@ -109,58 +179,95 @@ def sweep(folder: Path) -> None:
 
 
 def _last_commit(folder: Path) -> Manifest:
-    """Read the manifest, or write an empty one if the store is new.
+    """Read the manifest, or write an empty one if the store is new. A record for undoing without its files is dropped.
 
     A manifest is written before any table. So tables without one mean that it was lost, and they must not be deleted.
     """
+    manifest = read_manifest(folder)
+    if not can_undo(folder, manifest):
+        manifest.undo = None
     if not (folder / MANIFEST).exists():
-        if table_files(folder):
-            raise lost_manifest(folder)
         for name in (VIEWS, _RESERVE):
             if (folder / name).exists():
                 cause = f"this folder is not a store, and making it one would overwrite its file {name}"
                 raise FabricmapError(cause, file=folder, cure="Choose another folder.")
         _replace(folder, {MANIFEST: Manifest().to_json()})
-        _sync_folder(folder)
-    return read_manifest(folder)
+        sync_folder(folder)
+    return manifest
 
 
-def _finish(folder: Path, manifest: Manifest) -> None:
-    """Write the manifest and the views.
+def _account(change: Commit) -> None:
+    """Find what the commit deletes and makes stale, and keep what undoing it would need."""
+    manifest, report = change.manifest, change.report
+    found = compare(change.folder, change.before, manifest)
+    report.deleted, report.stale = found.deleted, found.stale
+    if change.for_good:
+        if report.deleted and manifest.undo:
+            report.notes.append("What was kept for undoing an earlier change is deleted too.")
+        manifest.undo = None
+    elif report.deleted:
+        manifest.undo = record_of(change.folder, change.before, manifest)
+        report.kept_bytes = kept_bytes(manifest)
+
+
+def _finish(change: Commit) -> None:
+    """Write the manifest, its spare and the views.
 
     The commit takes effect when its manifest is renamed into place. By then nothing is left to write that needs room.
     """
-    texts = {MANIFEST: manifest.to_json(), VIEWS: view_script(manifest, folder, relative=True)}
+    folder, manifest = change.folder, change.manifest
+    files, earlier = ({file for _, file in version.files()} for version in (manifest, change.before))
+
+    def write() -> None:
+        text = manifest.to_json()
+        _replace(folder, {MANIFEST: text, SPARE: text, VIEWS: client_script(manifest, folder)})
+
+    adds_tables = bool(files - earlier - kept_files(change.before))
+    if adds_tables:
+        sync_folder(folder / DATA)
     try:
-        _replace(folder, texts)
+        write()
     except OSError as error:
-        shrinks = len(texts[MANIFEST]) < (folder / MANIFEST).stat().st_size
-        if error.errno not in _NO_ROOM or not shrinks:
+        if error.errno not in _NO_ROOM or (adds_tables and not change.give_up_removed()):
             raise
-        (folder / _RESERVE).unlink(missing_ok=True)
-        _replace(folder, texts)
+        if not adds_tables:
+            (folder / _RESERVE).unlink(missing_ok=True)
+        frees = files < earlier and manifest.undo is not None
+        if frees:
+            manifest.undo = change.report.kept_bytes = None
+        write()
+        if frees:
+            change.report.notes.append("The disk is full, so nothing was kept for undoing.")
     try:
-        _sync_folder(folder)
+        sync_folder(folder)
     except OSError as error:
         cause = f"the change is made, but may not outlast a power cut: {error.strerror}"
         raise FabricmapError(cause, file=folder) from error
 
 
 def _tidy(folder: Path) -> None:
-    """Update the views to match the manifest on disk, delete unused files, and resize the reserve."""
+    """Update the spare and the views to match the manifest on disk, delete unused files, and resize the reserve."""
     manifest, reserve = read_manifest(folder), folder / _RESERVE
-    views = view_script(manifest, folder, relative=True)
-    if manifest.commit and not ((folder / VIEWS).exists() and (folder / VIEWS).read_bytes() == views.encode()):
-        _replace(folder, {VIEWS: views})
+    copies = {SPARE: manifest.to_json(), VIEWS: client_script(manifest, folder)}
+    outdated = {
+        name: text
+        for name, text in copies.items()
+        if manifest.commit and not ((folder / name).exists() and (folder / name).read_bytes() == text.encode())
+    }
+    try:
+        _replace(folder, outdated)
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
     if unneeded := unused_files(folder, manifest):
         try:
-            _sync_folder(folder)  # Otherwise a power cut could bring back a manifest that names these files.
+            sync_folder(folder)  # Otherwise a power cut could bring back a manifest that names these files.
         except OSError as error:
             if error.errno not in _NO_ROOM:  # On a full disk, deleting must still go ahead.
                 raise
     for path in unneeded:
         delete(path)
-    needed = (folder / MANIFEST).stat().st_size + len(views.encode()) + _SLACK
+    needed = 2 * len(copies[SPARE]) + len(copies[VIEWS].encode()) + _SLACK
     if not (reserve.exists() and needed <= reserve.stat().st_size <= 2 * needed):
         reserve.write_bytes(os.urandom(needed))  # Zeros would take no room where files are compressed.
 
@@ -181,7 +288,8 @@ def _replace(folder: Path, texts: dict[str, str]) -> None:
             draft.unlink(missing_ok=True)
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
+    """Make the names in a folder outlast a power cut."""
     if os.name == "posix":
         descriptor = os.open(folder, os.O_RDONLY)
         try:

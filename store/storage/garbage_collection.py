@@ -4,9 +4,9 @@ import re
 import shutil
 from pathlib import Path
 
-from .manifest import Manifest
+from .manifest import Manifest, table_files
+from .undo import kept_files
 
-DATA = "data"
 TILE_CACHE, SELECTIONS, DERIVED = "tile-cache", "selections", "derived"
 """The cache folders. Each has a subfolder for any network or result that needs one.
 
@@ -14,14 +14,14 @@ A subfolder is named by the record's version, and is deleted with the record. An
 writers' lock, so a reader must be ready to find a file missing, and to do without it.
 """
 
-_TABLE = re.compile(r"[a-z_]+-[0-9a-f]{32}\.parquet")
 _VERSION = re.compile(r"[0-9a-f]{32}")
 _DERIVED_FILE = re.compile(r".+-(?P<format>[0-9]+)\.(arrays|lock|draft)")
 
 
-def table_files(folder: Path) -> list[Path]:
-    """List the Parquet files in a store, whether or not the manifest names them."""
-    return _named(folder / DATA, _TABLE)
+def unused_tables(folder: Path, manifest: Manifest) -> list[Path]:
+    """List the Parquet files that a manifest needs neither for its networks nor for undoing."""
+    needed = {folder / file.path for file in kept_files(manifest) | {file for _, file in manifest.files()}}
+    return [path for path in table_files(folder) if path not in needed]
 
 
 def unused_files(folder: Path, manifest: Manifest) -> list[Path]:
@@ -30,13 +30,12 @@ def unused_files(folder: Path, manifest: Manifest) -> list[Path]:
     Only a holder of the writers' lock may delete them, because a commit in progress has files that no manifest names
     yet.
     """
-    kept = {folder / file.path for _, file in manifest.files()}
     versions = manifest.versions()
     owned = [path for cache in (TILE_CACHE, SELECTIONS, DERIVED) for path in _named(folder / cache, _VERSION)]
     return [
-        *(path for path in table_files(folder) if path not in kept),
+        *unused_tables(folder, manifest),
         *(path for path in owned if path.name not in versions),
-        *filter(Path.exists, (folder / "manifest.draft", folder / "views.draft")),
+        *filter(Path.exists, (folder / "manifest.draft", folder / "manifest-spare.draft", folder / "views.draft")),
     ]
 
 

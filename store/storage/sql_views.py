@@ -2,7 +2,7 @@
 
 import glob
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
 import pyarrow as pa
@@ -11,7 +11,8 @@ import pyarrow.parquet as pq
 from ..schema import annotations, attributes, clusters, fabric, groups, nodes_and_edges, positions, quality
 from ..schema.columns import distinct_names
 from ..schema.view import SqlView
-from .manifest import Manifest
+from .integrity import cure_for
+from .manifest import Manifest, StoredFile
 
 VIEWS = (
     *nodes_and_edges.VIEWS,
@@ -30,6 +31,8 @@ RESULT_KINDS = {
     "annotation": ("annotation_sources", "source"),
 }
 """For each kind of result: the view that lists them, and the key column that holds their name."""
+
+UNION = " UNION ALL BY NAME "
 
 _NETWORKS = "network VARCHAR, nodes BIGINT, edges BIGINT, created TIMESTAMP, origin VARCHAR, synthetic BOOLEAN"
 _RESULTS = "network VARCHAR, {} VARCHAR, method VARCHAR, parameters JSON, seconds DOUBLE, quality JSON, stale BOOLEAN"
@@ -50,14 +53,37 @@ def view_columns() -> dict[str, list[str]]:
 
 
 def view_script(
-    manifest: Manifest, folder: Path, *, relative: bool = False, scan: Callable[[list[Path]], str] | None = None
+    manifest: Manifest,
+    folder: Path,
+    damaged: Collection[StoredFile],
+    scan: Callable[[list[Path]], str] | None = None,
 ) -> str:
-    """Return the statements that create every view over the files in ``folder``.
+    """Return the statements that create every view over the files in ``folder``, without the ``damaged`` ones.
 
-    With ``relative``, paths are relative, so the statements must be run in that folder. ``scan`` returns the SQL that
-    reads a list of files; give it if DuckDB is not to open them itself.
+    If all of a view's files are damaged, a query that needs them fails, so that the view does not pass for empty.
+    ``scan`` returns the SQL that reads a list of files; give it if DuckDB is not to open them itself.
     """
-    scan = scan or _parquet
+    scan = scan or parquet_scan
+
+    def source(view: SqlView, files: list[StoredFile]) -> str:
+        paths = [folder / stored.file.path for stored in files if stored not in damaged]
+        if not paths:
+            selects = [
+                stand_in_keys(stored)
+                + stand_in(view, stored, f"{folder / stored.file.path} is missing or damaged. {cure_for(stored)}")
+                for stored in files
+            ]
+        elif view.open_ended:
+            selects = open_ended_selects(view, [(scan([path]), path) for path in paths])
+        else:
+            return scan(paths)
+        return f"({UNION.join(selects)})"
+
+    return create_views(manifest, source)
+
+
+def create_views(manifest: Manifest, source: Callable[[SqlView, list[StoredFile]], str]) -> str:
+    """Return the statements that create every view. ``source`` returns the SQL that reads a view's files."""
     networks = sorted(manifest.networks.items())
     queries = {
         "networks": _values(
@@ -83,18 +109,30 @@ def view_script(
             for name, result in sorted(owner.results.get(kind, {}).items())
         ]
         queries[view_name] = _values(_RESULTS.format(key), rows)
-    files = manifest.files()
+    stored_files = manifest.stored_files()
     for view in VIEWS:
-        paths = [file.path for table, file in files if table == view.name]
-        spelled = [Path(path) if relative else folder / path for path in paths]
-        if view.open_ended and paths:
-            source = _union(
-                view, [(scan([file]), _schema(folder / path)) for file, path in zip(spelled, paths, strict=True)]
-            )
-        else:
-            source = scan(spelled) if paths else f"({_values(view.columns, [])})"
-        queries[view.name] = _select(view, source)
+        files = [stored for stored in stored_files if stored.table == view.name]
+        queries[view.name] = _select(view, source(view, files) if files else f"({_values(view.columns, [])})")
     return "".join(f"CREATE OR REPLACE TEMP VIEW {name} AS {query};\n" for name, query in queries.items())
+
+
+def stand_in_keys(stored: StoredFile) -> str:
+    """Return the start of the query that stands in for a damaged file. ``stand_in`` returns the rest.
+
+    The keys are constants, so that DuckDB skips this query when it is asked for another network or result.
+    """
+    return "SELECT " + "".join(f"{literal(value)} AS {key}, " for key, value in _keys(stored).items())
+
+
+def stand_in(view: SqlView, stored: StoredFile, message: str) -> str:
+    """Return the end of the query that stands in for a damaged file, and fails with ``message`` if it is run."""
+    failure = f"error({literal(message)})"
+    columns = [f"{failure}::{kind} AS {name}" for name, kind in _columns(view.columns) if name not in _keys(stored)]
+    return f"{', '.join(columns)} WHERE {failure}"
+
+
+def _keys(stored: StoredFile) -> dict[str, str]:
+    return {"network": stored.network} | ({RESULT_KINDS[stored.kind][1]: stored.name} if stored.kind else {})
 
 
 def _json(value: object) -> str:
@@ -116,7 +154,8 @@ def _values(declaration: str, rows: Sequence[Iterable[object]]) -> str:
     return query if rows else f"{query} WHERE false"
 
 
-def _parquet(paths: list[Path]) -> str:
+def parquet_scan(paths: list[Path]) -> str:
+    """Return the SQL that reads some Parquet files as one table."""
     # DuckDB takes every path as a glob, and would take a folder named `a=b` as a column.
     listed = ", ".join(literal(glob.escape(path.as_posix())) for path in paths)
     return f"read_parquet([{listed}], hive_partitioning = false)"
@@ -138,8 +177,8 @@ def _kind(kind: pa.DataType) -> str:
     return "boolean" if kind == pa.bool_() else "time" if pa.types.is_temporal(kind) else "text"
 
 
-def _union(view: SqlView, tables: list[tuple[str, pa.Schema]]) -> str:
-    """Return the union of tables whose columns are matched by name.
+def open_ended_selects(view: SqlView, scans: list[tuple[str, Path]]) -> list[str]:
+    """Return a query for each file, given with the SQL that reads it, so that their columns can be matched by name.
 
     A column whose kind differs between networks becomes text, and gets typed twins such as ``NAME_number``.
     """
@@ -147,6 +186,7 @@ def _union(view: SqlView, tables: list[tuple[str, pa.Schema]]) -> str:
     def quoted(name: str) -> str:
         return '"' + name.replace('"', '""') + '"'
 
+    tables = [(scan, _schema(path)) for scan, path in scans]
     keys = [name for name, _ in _columns(view.columns)]
     kinds: dict[str, set[str]] = {}
     for _, schema in tables:
@@ -164,7 +204,7 @@ def _union(view: SqlView, tables: list[tuple[str, pa.Schema]]) -> str:
             else:
                 selected.append(name)
         selects.append(f"SELECT {', '.join(selected)} FROM {table}")
-    return f"({' UNION ALL BY NAME '.join(selects)})"
+    return selects
 
 
 def _all_columns(view: SqlView) -> list[str]:

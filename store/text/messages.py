@@ -13,6 +13,13 @@ def sizes(nodes: int, edges: int) -> str:
     return f"{counted(nodes, 'node')}, {counted(edges, 'edge')}"
 
 
+def size_text(size: int) -> str:
+    """Format a number of bytes for people, such as ``1.5 MB``."""
+    units = ((10**9, "GB"), (10**6, "MB"), (10**3, "kB"), (1, "bytes"))
+    unit, name = next((unit, name) for unit, name in units if max(size, 1) >= unit)
+    return f"{size / unit:.1f}".removesuffix(".0") + f" {name}"
+
+
 def examples(texts: Sequence[str], most: int = 5) -> str:
     """List the first few of some names for a message, with long ones shortened."""
     shown = [text if len(text) <= 40 else f"{text[:37]}..." for text in texts[:most]]

@@ -85,15 +85,16 @@ def test_a_bad_name_is_refused(store, name):
     assert store.networks() == []
 
 
-def test_a_network_is_replaced_only_when_asked_and_its_old_files_go(store):
+def test_a_network_is_replaced_only_when_asked_and_its_old_files_go_at_the_next_loss(store):
     store_graph(store, "net", EDGES)
     before = files(store)
     with pytest.raises(FabricmapError, match="replace=True"):
         store_graph(store, "net", [("x", "y")])
     assert files(store) == before
     store_graph(store, "net", [("x", "y")], replace=True)
+    compute.layout(store, "net", "fabric")
     assert not {name for name in before if name.endswith(".parquet")} & files(store).keys()
-    store.remove("net")
+    store.remove("net", for_good=True)
     assert not list(store.path.rglob("*.parquet"))
 
 
@@ -136,7 +137,7 @@ def test_a_writer_that_dies_before_its_commit_leaves_the_last_one(store, tmp_pat
     assert subprocess.run([sys.executable, "-c", script, store.path, tmp_path / "net.sif"]).returncode == 9
     assert rows(store, "SELECT count(*) FROM edges") == [(3,)]
     assert len(list(store.path.rglob("*.parquet"))) == 2 * kept
-    compute.layout(store, "net", "fabric")
+    store.remove("net", layout="fabric")
     assert len(list(store.path.rglob("*.parquet"))) == kept
 
 
@@ -155,6 +156,9 @@ def test_a_result_for_a_replaced_network_is_refused(store):
     store_graph(store, "net", EDGES)
     old = Network.open(store, "net")
     store_graph(store, "net", [("x", "y")], replace=True)
+    with pytest.raises(Superseded):
+        old.save()
+    store.undo(discard=True)
     for use in (old.graph, old.save):
         with pytest.raises(Superseded):
             use()

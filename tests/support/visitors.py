@@ -7,6 +7,7 @@ import time
 from urllib.parse import urlencode, urlsplit
 
 from fabricmap.dashboard.core.session import Session
+from fabricmap.dashboard.networks.confirmation import Confirmation
 from fabricmap.dashboard.page import COMPONENTS
 from fabricmap.dashboard.shell.browser import Browser
 
@@ -40,7 +41,9 @@ class Visitor:
     def __init__(self, server_state, components=COMPONENTS, **state):
         self.session = Session(server_state)
         self.state = self.session.state
-        self.components = {component: component(self.session) for component in dict.fromkeys([*components, Browser])}
+        self.components = {
+            component: component(self.session) for component in dict.fromkeys([*components, Confirmation, Browser])
+        }
         self.notices = []
         self.session.notify = lambda text, error=False: self.notices.append(text)
         self.do(Browser, "start", query=urlencode(state), preferences=None)
@@ -51,6 +54,11 @@ class Visitor:
         self.session.submit(lambda: self.components[component].act({"action": action, "values": values}))
         self.settle()
         return " ".join(self.notices)
+
+    def answer(self, title):
+        """Press a button of the question that is open, and return the notices that it gave."""
+        assert f'data-answer="{title}"' in self.sees(Confirmation)
+        return self.do(Confirmation, "answer", answer=title)
 
     def settle(self):
         """Wait until the session has done all the work that is queued."""

@@ -6,6 +6,7 @@ from markupsafe import escape
 from fabricmap import compute
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.layouts.first_layout import FirstLayout
+from fabricmap.dashboard.networks.confirmation import Confirmation
 from fabricmap.dashboard.networks.remove import RemoveCard
 from support.graphs import store_graph
 from support.placed import store_drawing
@@ -19,8 +20,8 @@ def choices(visitor):
 def remove(visitor, title):
     what = choices(visitor)[escape(title)]
     visitor.do(RemoveCard, "ask", what=what)
-    assert escape(title) in visitor.sees(RemoveCard)
-    return visitor.do(RemoveCard, "remove", what=what)
+    assert escape(title) in visitor.sees(Confirmation)
+    return visitor.answer("Remove")
 
 
 @pytest.mark.parametrize("name", [*AWKWARD[:3], "../other"])
@@ -39,10 +40,10 @@ def test_nothing_is_removed_unasked_or_after_it_was_replaced(store):
     store_graph(store, "net", [("a", "b")])
     visitor = Visitor(ServerState(store), [RemoveCard], tab="layouts")
     what = choices(visitor)["the whole network net"]
-    assert "Nothing was removed" in visitor.do(RemoveCard, "remove", what=what)
+    assert "Nothing was deleted" in visitor.do(Confirmation, "answer", answer="Remove")
     visitor.do(RemoveCard, "ask", what=what)
     store_graph(store, "net", [("c", "d")], replace=True)
-    assert "Nothing was removed" in visitor.do(RemoveCard, "remove", what=what)
+    assert "Nothing was removed" in visitor.answer("Remove")
     assert len(store.networks()) == 1
 
 

@@ -20,6 +20,7 @@ from fabricmap.store.network.network import Network
 from fabricmap.store.schema.clusters import load_hierarchy
 from fabricmap.store.sql.sandbox import CUT, QueryLimits, QueryResult, run_query
 from fabricmap.store.sql.sandbox_worker import execute_query, sealed_connection
+from fabricmap.store.storage.manifest import read_manifest
 from support.graphs import store_graph
 from support.placed import store_drawing
 from support.terms import store_terms
@@ -48,7 +49,7 @@ def stocked(tmp_path_factory):
 @pytest.fixture
 def ask(stocked):
     """Without the process, which only adds the limits."""
-    with sealed_connection(stocked.path, 10**9) as connection:
+    with sealed_connection(stocked.path, read_manifest(stocked.path), [], 10**9) as connection:
         yield lambda query, rows=1000, size=10**8: execute_query(connection, query, rows, size)
 
 

@@ -268,6 +268,7 @@ def test_a_taken_name_a_stopped_import_and_a_closed_page_leave_nothing(store, te
     visitor.do(AddData, "import", title="net")
     assert "Choose another name, or replace it" in visitor.sees(AddData)
     visitor.do(AddData, "import", title="net", replace=True)
+    visitor.answer("Replace")
     visitor.do(AddData, "cancel")
     eventually(lambda: "Importing" not in visitor.sees(AddData) and len(temporary()) == 1)
     visitor.session.close()
@@ -305,7 +306,7 @@ def test_a_file_is_dropped_on_the_map_corrected_imported_and_removed(board, serv
     assert {label["text"] for label in board.settle().labels()} == {"<i>one", "two"}
 
     board.click("Layouts", "tab").click("Remove…")
-    assert re.search("the whole network <b>dropped", board.text("Remove for good?"))
+    assert re.search("the whole network <b>dropped", board.page.get_by_role("alertdialog").inner_text())
     board.click("Remove for good")
     assert "<b>dropped" not in [network.name for network in served.networks()]
     assert board.page.locator("#page :is(b, i:not(.ramp i))").filter(has_text=re.compile("one|dropped")).count() == 0

@@ -50,3 +50,12 @@ def test_jobs_build_on_what_it_holds(earlier):
     orders = [earlier.sql("SELECT name FROM fabric_rows WHERE layout = ?", [layout]) for layout in ("anew", "grouped")]
     assert len(orders[0]) == len(orders[1]) == len(nodes)
     assert not len(earlier.verify())
+
+
+def test_after_one_commit_it_can_be_repaired_and_undone(earlier):
+    before = earlier.networks()
+    earlier.remove("whole")
+    (earlier.path / "manifest.json").unlink()
+    assert not earlier.repair().deleted
+    earlier.undo()
+    assert (earlier.networks(), len(earlier.verify())) == (before, 0)

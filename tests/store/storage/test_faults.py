@@ -27,7 +27,7 @@ from support.graphs import random_multigraph, store_graph
 
 
 def test_every_job_under_every_fault_leaves_a_whole_commit():
-    command = [sys.executable, "-m", "fabricmap.scripts.fault_injection.trials", "--trials", "32"]
+    command = [sys.executable, "-m", "fabricmap.scripts.fault_injection.trials", "--trials", "40"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=4 * PATIENCE)
     assert done.returncode == 0, done.stderr
     interrupted = [sum(map(int, line.split()[-3:-1])) for line in done.stdout.splitlines()[2:6]]
@@ -72,7 +72,10 @@ def test_a_network_can_be_removed_from_a_disk_that_is_full(store, monkeypatch):
     monkeypatch.setattr(os, "fsync", bounded_sync)
     with pytest.raises(FabricmapError, match="No space left"):
         compute.layout(store, "kept", "fabric", name="second")
-    store.remove("gone")
+    before = used()
+    assert "disk is full" in str(store.remove("gone"))
+    assert used() < before
+    assert len(list(store.path.rglob("edges-*"))) == 1
     assert [(network.name, network.layouts) for network in store.networks()] == [("kept", ("fabric",))]
     assert "gone" not in (store.path / commits.VIEWS).read_text()
 

@@ -1,0 +1,48 @@
+"""The card that brings back what was last removed or replaced, or frees its room."""
+
+from typing import Any
+
+from ...store.errors import FabricmapError
+from ...store.storage.change_report import ChangeReport
+from ...store.storage.manifest import read_manifest
+from ...store.storage.undo import can_undo, foresee_undo, kept_bytes
+from ...store.text.messages import size_text
+from ..core.component import Card
+from ..core.question import Question
+from ..core.state import NETWORK_FIELDS
+
+
+class UndoCard(Card):
+    slot, tab, template, watches = "side", "layouts", "networks/undo.html", NETWORK_FIELDS
+    mutates = True
+
+    def context(self) -> dict[str, Any] | None:
+        folder = self.session.server_state.store.path
+        if not can_undo(folder, manifest := read_manifest(folder)):
+            return None
+        return {"restored": foresee_undo(folder).restored, "room": size_text(kept_bytes(manifest))}
+
+    def on_undo(self) -> None:
+        folder = self.session.server_state.store.path
+        remark = "A second “Undo” brings back what this deletes."
+        self.session.ask(Question("Undo?", lambda: foresee_undo(folder), {"Undo": self._undo}, remark))
+
+    def _undo(self) -> None:
+        session, store = self.session, self.session.server_state.store
+        if (undo := read_manifest(store.path).undo) is None:
+            raise FabricmapError("there is nothing to undo")
+        session.notify(str(store.undo()))
+        if self.state.network not in undo.before:
+            session.open_network(min(undo.before))
+
+    def on_discard(self) -> None:
+        store = self.session.server_state.store
+
+        def foresee() -> ChangeReport:
+            return ChangeReport(deleted=foresee_undo(store.path).restored)
+
+        def discard() -> None:
+            self.session.notify(str(store.undo(discard=True)))
+            self.outdated = True  # While the demo is shown, the page does not follow this store's commits.
+
+        self.session.ask(Question("Free the room?", foresee, {"Delete for good": discard}, "This cannot be undone."))

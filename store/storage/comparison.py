@@ -1,0 +1,137 @@
+"""Comparing two manifests, to say what a commit deletes and what it makes stale."""
+
+from collections.abc import Callable, Collection, Iterator
+from copy import deepcopy
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..arrays import pc
+from ..text.messages import examples, sizes
+from .change_report import ChangeReport
+from .manifest import Manifest, NetworkRecord, TableFile, read_manifest
+
+_KEYS = ("network", "node", "edge")
+_MOST_NAMES = 20
+_KIND_TITLES = {"annotation": "annotation source"}
+
+
+def compare(folder: Path, before: Manifest, after: Manifest) -> ChangeReport:
+    """Report what ``before`` has and ``after`` lacks, and the results that are stale only in ``after``."""
+    report = ChangeReport()
+    for name, old in sorted(before.networks.items()):
+        new = after.networks.get(name)
+        report.deleted += lacking(folder, name, old, new, replaced="earlier ")
+        if new is not None and new.version == old.version:
+            report.stale += [
+                f"the {_KIND_TITLES.get(kind, kind)} {title} of {name}"
+                for (kind, title), result in sorted(new.all_results().items())
+                if result == old.all_results().get((kind, title)) and new.is_stale(result) and not old.is_stale(result)
+            ]
+    return report
+
+
+def foresee(folder: Path, edit: Callable[[Manifest], object]) -> ChangeReport:
+    """Report what a commit would delete and make stale if it edited the manifest so. Nothing is changed."""
+    before = read_manifest(folder)
+    edit(after := deepcopy(before))
+    return compare(folder, before, after)
+
+
+def foresee_replacing(folder: Path, network: str, results: Collection[tuple[str, str]] | None = None) -> ChangeReport:
+    """Report what storing these results, by kind and name, would delete and make stale. None is a whole new network."""
+
+    def edit(manifest: Manifest) -> None:
+        if (record := manifest.networks.get(network)) is None:
+            return
+        if results is None:
+            manifest.networks[network] = replace(record, version="")
+        for (kind, name), result in record.all_results().items():
+            if (kind, name) in (results or ()):
+                record.results[kind][name] = replace(result, version="")
+
+    return foresee(folder, edit)
+
+
+def lacking(folder: Path, name: str, old: NetworkRecord, new: NetworkRecord | None, *, replaced: str = "") -> list[str]:
+    """Return a phrase for each thing that a network has in ``old`` and lacks in ``new``.
+
+    ``replaced`` goes before the title of a thing whose place another takes.
+    """
+    if new is None or new.version != old.version:
+        contents = "; ".join(_contents(folder, old))
+        whole = f"the {replaced if new else ''}network {name} ({sizes(old.nodes, old.edges)})"
+        return [f"{whole}, with its {contents}" if contents else whole]
+    phrases, results = [], new.all_results()
+    for table, file in old.tables.items():
+        if file != new.tables.get(table) and (values := _lost_values(folder, table, file, new.tables.get(table))):
+            phrases.append(f"the {replaced if table in new.tables else ''}{values} of {name}")
+    for (kind, title), result in sorted(old.all_results().items()):
+        if (other := results.get((kind, title))) is None or other.version != result.version:
+            phrases.append(f"the {replaced if other else ''}{_KIND_TITLES.get(kind, kind)} {title} of {name}")
+    return phrases
+
+
+def _contents(folder: Path, record: NetworkRecord) -> Iterator[str]:
+    """Yield a phrase for each kind of thing that a network has beside its nodes and edges."""
+    for kind, results in sorted(record.results.items()):
+        if results:
+            yield _listed(_KIND_TITLES.get(kind, kind), sorted(results))
+    for table, file in record.tables.items():
+        if table != "edges" and (values := _lost_values(folder, table, file, None)):
+            yield values
+
+
+def _listed(thing: str, names: list[str]) -> str:
+    more = f" ({len(names):,} in all)" if len(names) > _MOST_NAMES else ""
+    return f"{thing}{'s' * (len(names) > 1)} {examples(names, _MOST_NAMES)}{more}"
+
+
+def _lost_values(folder: Path, table: str, old: TableFile, new: TableFile | None) -> str:
+    """Name what a table's old file holds and its new one lacks. The text is empty if values were only added."""
+    try:
+        if table == "nodes":
+            names, labels = (_column(folder, old, column) for column in ("name", "label"))
+            given = pc.not_equal(names, labels)
+            return "labels" if _differs(labels, new and _column(folder, new, "label"), given) else ""
+        if table.endswith("_attributes"):
+            kept = pq.read_schema(folder / new.path).names if new else []
+            lost = [
+                column
+                for column in pq.read_schema(folder / old.path).names
+                if column not in _KEYS
+                and not (new and column in kept and _keeps(_column(folder, old, column), _column(folder, new, column)))
+            ]
+            return _listed(table.replace("_", " ").removesuffix("s"), lost) if lost else ""
+        if new and pq.read_metadata(folder / new.path).num_rows >= pq.read_metadata(folder / old.path).num_rows:
+            return ""
+    except (OSError, pa.ArrowException):  # A damaged file cannot say what it held.
+        return "labels" * bool(new) if table == "nodes" else table.replace("_", " ")
+    return table.replace("_", " ")
+
+
+def _column(folder: Path, file: TableFile, name: str) -> pa.ChunkedArray:
+    with pq.ParquetFile(folder / file.path) as parquet:
+        column = parquet.read([name])[name]
+    return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+
+
+def _keeps(old: pa.ChunkedArray, new: pa.ChunkedArray) -> bool:
+    return not _differs(old, new, old.is_valid())
+
+
+def _differs(old: pa.ChunkedArray, new: pa.ChunkedArray | None, rows: pa.ChunkedArray) -> bool:
+    """Return whether a column has changed in any of the chosen rows. NaN equals NaN."""
+    if not len(old := old.filter(rows)):
+        return False
+    if new is None or new.type != old.type:
+        return True
+    new = new.filter(rows)
+    if pa.types.is_list(old.type) and pc.list_value_length(old).equals(pc.list_value_length(new)):
+        old, new = pc.list_flatten(old), pc.list_flatten(new)
+    if pa.types.is_floating(old.type):
+        return not np.array_equal(old.to_numpy(), new.to_numpy(), equal_nan=True)
+    return not old.equals(new)
