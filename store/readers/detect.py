@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..errors import FabricmapError
-from ..reports import IngestReport, ReaderNotes
-from ..text.interfaces import by_interface
+from ..reports import Guess, IngestReport, ReaderNotes
+from ..text.interfaces import by_interface, override_hint
 from . import graphs, sif
 from .base import EdgeBatch, NodeBatch, ReadOptions
+from .streams.foreign_files import foreign_file
 from .streams.source import HEAD_BYTES, Source
 from .tables import biogrid, cytoscape_attributes, edge_list, matrix, mitab, string_db, wgcna
 from .tables.column_roles import NODE_ROLES, ROLES, attach_advice
@@ -25,6 +26,7 @@ TABLE_FORMATS = {
 """The formats that are tables, by name, in the order in which they are tried."""
 
 _SYNONYMS = dict.fromkeys(("csv", "tsv", "parquet", "excel", "xlsx", "navicluster"), "edges") | {
+    "gv": "dot",
     "gw": "leda",
     "net": "pajek",
 }
@@ -49,6 +51,8 @@ def _ontology_advice() -> str:
 def is_network(source: Source) -> bool:
     """Return whether a file is sure to hold a network. This is used to choose among the files of an archive."""
     try:
+        if foreign_file(source.head):
+            return False
         if source.suffix in (".html", ".xml", ".json") and not re.search("graph|gexf|elements|nodes", source.head):
             return False
         if any(candidate.recognise(source) for candidate in FILE_FORMATS.values()):
@@ -64,13 +68,17 @@ def read_source(source: Source, options: ReadOptions, report: IngestReport) -> I
     if len(source.start) < HEAD_BYTES and not source.start.strip():
         raise FabricmapError("the file is empty", file=source.name)
     name = _named_format(options)
-    if name is None and not is_parquet(source) and not is_workbook(source):
+    if source.session_entries:
+        if name not in (None, "cys"):
+            raise FabricmapError(f"a Cytoscape session cannot be read as {name}", file=source.name)
+        name = "cys"
+    elif name is None and not is_parquet(source) and not is_workbook(source):
         _refuse_other_files(source)
         name = next((name for name, candidate in FILE_FORMATS.items() if candidate.recognise(source)), None)
         if name == "sif" and options.columns.keys() & set(ROLES):
             name = None
     if name in FILE_FORMATS:
-        report.format = name
+        _record_format(name, options, report)
         _warn_of_unused_roles(options, report, [] if name == "sif" else [*ROLES[2:], *NODE_ROLES[:2]])
         yield from FILE_FORMATS[name].read(source, options, report)
     else:
@@ -105,9 +113,16 @@ def _read_table(table: Table, options: ReadOptions, report: IngestReport) -> Ite
         raise FabricmapError(f"a table cannot be read as {name}", file=table.file)
     if name is None and not options.columns.keys() & {"source", "target"}:
         name = next((name for name, candidate in TABLE_FORMATS.items() if candidate.recognise(table)), None)
-    report.format = name or "edges"
+    _record_format(name or "edges", options, report)
     _warn_of_unused_roles(options, report, [] if name in ("matrix", "mitab") else ROLES)
     return TABLE_FORMATS[report.format].read(table, options, report)
+
+
+def _record_format(name: str, options: ReadOptions, report: IngestReport) -> None:
+    """Put the format in the report, as a guess unless the user named it or the columns of an edge list."""
+    report.format = name
+    if options.format is None and not (name == "edges" and options.columns.keys() & {"source", "target"}):
+        report.guesses.insert(0, Guess(f"The format was recognised as {name}{override_hint('format')}.", format=name))
 
 
 def _warn_of_unused_roles(options: ReadOptions, report: IngestReport, used: Sequence[str]) -> None:
@@ -123,7 +138,6 @@ def _refuse_other_files(source: Source) -> None:
         r"format-version:|\[Term\]\n": ("an ontology", _ontology_advice()),
         r"%PDF-|\ufffdPNG|\ufffd+\0\x10JFIF": ("a document or a picture", None),
         r"version https://git-lfs": ("a Git LFS pointer", "Download the file that it stands for."),
-        r"\s*(strict\s+)?(di)?graph(\s+\S+)?\s*\{": ("Graphviz's DOT language", "Convert it to GraphML or GML."),
     }
     for pattern, (what, cure) in signatures.items():
         if re.match(pattern, source.head):

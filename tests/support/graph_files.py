@@ -15,6 +15,13 @@ SAMPLE_EDGES = {("007", "TNF-α", "pp", 0.5), ("TNF-α", "heat shock 70", "pd", 
 SAMPLE_NODES = {"007", "TNF-α", "heat shock 70", "7"}
 
 SAMPLES = {
+    "dot": """graph sample {
+  edge [weight=0.5]
+  007 -- "TNF-α" [interaction=pp];
+  "TNF-α" -- "heat shock 70" [interaction=pd, weight=-2];
+  7
+}
+""",
     "graphml": """<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="w" for="edge" attr.name="weight" attr.type="double"><default>0.5</default></key>
@@ -110,6 +117,14 @@ string
 
 _NAMES = ["007", "TNF-α", "heat shock 70", "7"]
 _DOCUMENTS = {
+    "node-link": {
+        "directed": False,
+        "nodes": [{"id": name} for name in _NAMES],
+        "links": [
+            {"source": "007", "target": "TNF-α", "interaction": "pp", "weight": 0.5},
+            {"source": "TNF-α", "target": "heat shock 70", "interaction": "pd", "weight": -2},
+        ],
+    },
     "cyjs": {
         "elements": {
             "nodes": [{"data": {"id": name, "size": 3}, "position": {"x": 1, "y": 2}} for name in _NAMES],

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterator, Mapping
 from enum import Enum, auto
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ import pyarrow as pa
 
 from ...arrays import pc
 from ...errors import FabricmapError, not_found
-from ...reports import IngestReport
+from ...reports import Guess, IngestReport
+from ...text.interfaces import override_hint
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from ..streams.limits import MAX_ATTRIBUTES
 from .attribute_values import (
@@ -24,10 +26,13 @@ from .attribute_values import (
     to_real,
     to_text,
 )
-from .node_names import are_counters, disambiguate_names
+from .node_names import are_counters, can_be_aliases, disambiguate_names
 
 MAX_CELLS = 500_000_000
 """The limit on attributes times nodes or edges. A small file could otherwise ask for a vast, empty table."""
+
+SCALE = "fabricmap_scale"
+"""The network attribute in which an export records the factor that it multiplied the coordinates by."""
 
 _MAX_COORDINATE = 1e30
 """A coordinate beyond this is treated as missing, as NaN is."""
@@ -42,7 +47,9 @@ class IdentifierKind(Enum):
     NAMES = auto()
     """They are the nodes' names."""
     INTERNAL = auto()
-    """They only tie edges to nodes. The name is an attribute."""
+    """They tie edges to nodes, and the name is an attribute. Other files may use them, so they become aliases."""
+    TRANSIENT = auto()
+    """They are like ``INTERNAL``, but are made anew whenever the file is written, so they are not kept."""
     EITHER = auto()
     """They are names, unless there is a ``name`` attribute and they only count the nodes or are Cytoscape's."""
 
@@ -61,6 +68,7 @@ class GraphAccumulator:
         """The identifiers that only edges have used so far, each with the line of its first use."""
         self._parents: dict[int, str] = {}
         self._points: dict[int, tuple[float, float]] = {}
+        self._export_scale = 1.0
         self._ends = array("i")
         self._directed = bytearray()
 
@@ -98,6 +106,11 @@ class GraphAccumulator:
         point = across * scale[0] + 0.0, down * scale[1] + 0.0  # Adding zero turns -0 into 0.
         if all(abs(coordinate) < _MAX_COORDINATE for coordinate in point):
             self._points[row] = point
+
+    def set_export_scale(self, value: object) -> None:
+        """Take the value of the network attribute ``SCALE``, by which all positions are divided in the end."""
+        if (scale := to_real(value)) and 1 <= scale < _MAX_COORDINATE:
+            self._export_scale = scale
 
     def add_edge(
         self, source: object, target: object, directed: bool, values: Mapping[Any, Any], line: int | None = None
@@ -147,7 +160,7 @@ class GraphAccumulator:
         of_cytoscape = "SUID" in columns or (
             identifiers[:1] and identifiers[0].isdecimal() and "shared name" in columns
         )
-        internal = self.identifiers is IdentifierKind.INTERNAL or (
+        internal = self.identifiers in (IdentifierKind.INTERNAL, IdentifierKind.TRANSIENT) or (
             self.identifiers is IdentifierKind.EITHER
             and bool(given)
             and bool(of_cytoscape or "name" in self.options.columns or are_counters(identifiers))
@@ -156,6 +169,8 @@ class GraphAccumulator:
         names = pa.array(self._names(identifiers, given) if internal and given else identifiers, TEXT)
 
         stated = pa.array(given, TEXT) if given else None
+        if title and internal:
+            self._guess("name", title, "node")
         _drop_copies(columns, [stated])
         if title and stated is not None and (internal or stated.equals(names)):
             columns.pop(title, None)
@@ -165,7 +180,10 @@ class GraphAccumulator:
             rows = [self._rows.get(self._parents.get(row, "")) for row in range(len(names))]
             columns["parent node" if "parent" in columns else "parent"] = names.take(pa.array(rows, pa.int32()))
         x, y = self._coordinates(columns)
-        return NodeBatch(names, label, _aliases(columns), _table(columns), x, y)
+        aliases = _aliases(columns)
+        if internal and given and not of_cytoscape and self.identifiers is not IdentifierKind.TRANSIENT:
+            aliases = _with_identifiers(aliases, identifiers, given, label)
+        return NodeBatch(names, label, aliases, _table(columns), x, y)
 
     def _check_undeclared(self, internal: bool) -> None:
         """Report nodes that only edges mention: an error if identifiers are internal, and otherwise a warning."""
@@ -189,7 +207,8 @@ class GraphAccumulator:
         """Return the positions that were set, or else take the attributes ``x`` and ``y`` out of ``columns``."""
         if self._points:
             points = [self._points.get(row, (None, None)) for row in range(len(self._rows))]
-            return pa.array([x for x, _ in points], REAL), pa.array([y for _, y in points], REAL)
+            x, y = (pc.divide(pa.array(axis, REAL), self._export_scale) for axis in zip(*points, strict=True))
+            return x, y
         across, down = _find(columns, ("x",)), _find(columns, ("y",))
         x, y = (_reals(columns[title]) if title else None for title in (across, down))
         if (
@@ -206,9 +225,10 @@ class GraphAccumulator:
     def _edges(self, names: pa.Array) -> EdgeBatch:
         ends = np.array(self._ends, np.int32)
         columns = self._columns(self.edge_attributes, len(self._directed))
-        relation = self._take("relation", columns, self.relation_titles)
-        if relation is not None:
-            relation = pa.array(_texts(relation), TEXT)
+        relation = None
+        if title := self._title("relation", columns, self.relation_titles):
+            relation = pa.array(_texts(columns.pop(title)), TEXT)
+            self._guess("relation", title, "edge")
         _drop_copies(columns, [relation, columns.get("name")])
         directed = pa.array(np.array(self._directed, bool))
         if (title := self._title("directed", columns, ("directed",))) and columns[title].type == FLAG:
@@ -225,6 +245,7 @@ class GraphAccumulator:
         weight = _reals(columns[title])
         if weight is not None:
             del columns[title]
+            self._guess("weight", title, "edge")
         elif "weight" in self.options.columns:
             raise self.error(f"the edge attribute {title!r} cannot be the weight: it does not hold numbers")
         else:
@@ -239,6 +260,12 @@ class GraphAccumulator:
         if chosen is not None and _find(columns, (str(chosen),)) is None:
             raise not_found(f"attribute for the {role}", str(chosen), columns)
         return None if chosen is None else _find(columns, (str(chosen),))
+
+    def _guess(self, role: str, title: str, owner: str) -> None:
+        """Record which attribute has a role, unless the user chose it."""
+        if role not in self.options.columns:
+            hint = override_hint("columns", {role: "COLUMN"}, flag="column")
+            self.report.guesses.append(Guess(f"The {role} is the {owner} attribute {title!r}{hint}.", **{role: title}))
 
     def _take(self, role: str, columns: Columns, usual: tuple[str, ...]) -> pa.Array | None:
         """Remove the attribute with a role from ``columns``, and return it."""
@@ -286,6 +313,21 @@ def _aliases(columns: Columns) -> pa.Array | None:
     """
     listed = {title: column for title, column in columns.items() if column.type == pa.list_(TEXT)}
     return columns.pop("aliases") if "aliases" in listed else listed.get("alias")
+
+
+def _with_identifiers(
+    aliases: pa.Array | None, identifiers: list[str], names: list[str | None], labels: pa.Array | None
+) -> pa.Array | None:
+    """Add the file's identifiers to the nodes' aliases, unless they could be mistaken for other nodes."""
+    lists = [[]] * len(names) if aliases is None else [listed or [] for listed in aliases.to_pylist()]
+    other_names = chain(
+        zip(identifiers, names, strict=True),
+        zip(identifiers, [] if labels is None else labels.to_pylist(), strict=False),
+        ((identifier, alias) for identifier, listed in zip(identifiers, lists, strict=True) for alias in listed),
+    )
+    if not can_be_aliases(identifiers, other_names):
+        return aliases
+    return pa.array([[*listed, key] for listed, key in zip(lists, identifiers, strict=True)], pa.list_(TEXT))
 
 
 def _table(columns: Columns) -> pa.Table | None:

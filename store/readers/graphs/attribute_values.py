@@ -1,5 +1,6 @@
 """Collecting attribute values one at a time, and converting them to typed columns."""
 
+import html
 import json
 import math
 import re
@@ -21,6 +22,7 @@ _MISSING = frozenset(["", "na", "nan", "null", "none", "n/a"])
 _FLAGS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 _INTEGER = re.compile(r"[+-]?[0-9]{1,19}")
 _REAL = re.compile(r"[+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?|inf|infinity|nan)", re.IGNORECASE)
+_ENTITY = re.compile(r"&#?\w{1,32};")
 _EXACT_AS_REAL = 2**53
 
 
@@ -42,6 +44,16 @@ def to_text(value: object) -> str:
         except (TypeError, ValueError):  # A Python object can have keys that JSON cannot.
             pass
     return str(value)
+
+
+def unescape_entities(text: str) -> str:
+    """Replace only whole entities: ``html.unescape`` alone would also change the ``&reg`` in ``up&regulated``."""
+    return _ENTITY.sub(_character, text) if "&" in text else text
+
+
+def _character(match: re.Match[str]) -> str:
+    character = html.unescape(match[0])
+    return character if len(character) == 1 else match[0]
 
 
 def to_identifier(value: object) -> str:

@@ -17,7 +17,7 @@ Link = tuple[str | None, str | None, str | None, bool]
 
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """Yield the nodes with their rows, and the edges with their columns and their shadows' columns."""
-    graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.TRANSIENT)
     rows: dict[int, int] = {}
     links: list[Link] = []
     columns: list[int] = []

@@ -8,17 +8,14 @@ from typing import Any
 from ...reports import IngestReport
 from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import GraphAccumulator, IdentifierKind
-from .attribute_values import AttributeAccumulator, AttributeDeclaration, to_identifier, to_real, to_text, type_named
+from .accumulator import SCALE, GraphAccumulator, IdentifierKind
+from .attribute_values import AttributeAccumulator, AttributeDeclaration, to_identifier, to_text, type_named
 from .xml_json import JsonDocument, json_start
 
 _FIRST_KEY = re.compile(r'\[\s*+\{\s*+"([^"]*+)"\s*+:')
 _ASPECTS = re.compile(
     r"numberVerification|metaData|@context|nodes|edges|\w+Attributes|cartesianLayout|ndexStatus|cy\w+"
 )
-
-SCALE = "fabricmap_scale"
-"""The network attribute in which an export records the factor that it multiplied the coordinates by."""
 
 Aspects = dict[str, list[dict[str, Any]]]
 
@@ -30,8 +27,8 @@ def _first_key(source: Source) -> str:
 
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """Read either version of the format, which the aspects tell apart."""
-    document = JsonDocument(source)
-    graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
+    document = JsonDocument(source, report)
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.TRANSIENT)
     aspects: Aspects = defaultdict(list)
     for fragment in document.objects(document.root, "the aspects"):
         for name, elements in fragment.items():
@@ -60,6 +57,9 @@ def _read_version_1(aspects: Aspects, graph: GraphAccumulator) -> None:
     _attach(aspects["edgeAttributes"], edges, graph.edge_attributes, graph)
     if len(aspects["cySubNetworks"]) > 1:
         graph.warn(f"The file is a collection of {len(aspects['cySubNetworks'])} networks, which became one.")
+    for entry in aspects["networkAttributes"]:
+        if entry.get("n") == SCALE:
+            graph.set_export_scale(entry.get("v"))
     # Each view of a collection has coordinates of its own, which must not be mixed.
     for point in (points := aspects["cartesianLayout"]):
         if (
@@ -97,10 +97,11 @@ def _read_version_2(document: JsonDocument, aspects: Aspects, graph: GraphAccumu
                 kind, alias = type_named(declared.get("d")), to_text(declared.get("a", title))
                 attributes.declared.setdefault(title, AttributeDeclaration(title, kind))
                 attributes.declared[alias] = AttributeDeclaration(title, kind, declared.get("v"))
-    scale = next((to_real(values.get(SCALE)) for values in aspects["networkAttributes"]), None) or 1.0
+    for values in aspects["networkAttributes"]:
+        graph.set_export_scale(values.get(SCALE))
     for node in aspects["nodes"]:
         row = graph.add_node(node.get("id"), document.object(node.get("v"), "a node's values"))
-        graph.set_position(row, node.get("x"), node.get("y"), scale=(1 / scale, 1 / scale))
+        graph.set_position(row, node.get("x"), node.get("y"))
     for edge in aspects["edges"]:
         graph.add_edge(edge.get("s"), edge.get("t"), False, document.object(edge.get("v"), "an edge's values"))
 

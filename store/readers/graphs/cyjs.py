@@ -7,7 +7,7 @@ from typing import Any
 from ...reports import IngestReport
 from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import GraphAccumulator, IdentifierKind
+from .accumulator import SCALE, GraphAccumulator, IdentifierKind
 from .xml_json import JsonDocument, json_start
 
 _JSON = re.compile(r'(?:\[\s*+)?\{\s*+"[^"\n]*+"\s*+:')
@@ -22,12 +22,14 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    document = JsonDocument(source)
+    document = JsonDocument(source, report)
     graph = GraphAccumulator(source.name, options, report, IdentifierKind.EITHER)
     top = document.root if isinstance(document.root, dict) else {}
+    if isinstance(top.get("data"), dict):
+        graph.set_export_scale(top["data"].get(SCALE))
     for group, element in _elements(document, top.get("elements", document.root)):
         if "data" not in element:
-            cure = "The JSON formats that can be read are Cytoscape.js, CX and CX2."
+            cure = "The JSON formats that can be read are node-link, Cytoscape.js, CX and CX2."
             raise graph.error('this is not Cytoscape.js JSON: an element has no "data"', cure=cure)
         data = document.object(element["data"], "an element's data")
         key = data.pop("id", None)

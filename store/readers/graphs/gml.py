@@ -1,6 +1,5 @@
 """Reading GML, as Cytoscape, yEd, igraph and networkx write it."""
 
-import html
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ from ...reports import IngestReport
 from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
 from .accumulator import GraphAccumulator, IdentifierKind
-from .attribute_values import to_flag, to_integer, to_real
+from .attribute_values import to_flag, to_integer, to_real, unescape_entities
 from .xml_json import MAX_DEPTH, TRUNCATED_CURE, nesting_error, whole_text
 
 _GAP = r"(?:\s++|#[^\n]*+)*+"
@@ -19,8 +18,8 @@ _START = re.compile(
 )
 _TRACE = re.compile(r"\b(?:node\s*+\[\s*+id|edge\s*+\[\s*+source)\s++-?[0-9]++\s")
 _OPENING = re.compile(rf"{_GAP}(?:Creator|Version|graph)\b")
+_BY_CYTOSCAPE = re.compile(rf'{_GAP}Creator\s++"Cytoscape')
 _STEP = re.compile(rf'{_GAP}(?:(\])|([^\s\[\]"#]++){_GAP}(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|(\Z))')
-_ENTITY = re.compile(r"&#?\w{1,32};")
 _TEXT_KEYS = ("id", "source", "target", "label", "name")
 """The values of these keys stay text even without quotes, because 007 is not 7."""
 _DRAWING = ("graphics", "LabelGraphics", "root_index", "edgeAnchor", "isGroup")
@@ -45,7 +44,8 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
+    identifiers = IdentifierKind.TRANSIENT if _BY_CYTOSCAPE.match(source.head) else IdentifierKind.INTERNAL
+    graph = GraphAccumulator(source.name, options, report, identifiers)
     graph.relation_titles += ("label",)
     graph.weight_titles += ("value",)
     # networkx and Cytoscape put a node's identity in its label, igraph in its name.
@@ -102,7 +102,7 @@ def _blocks(source: Source) -> Iterator[GmlBlock]:
                 raise nesting_error(source, line)
             stack.append(GmlBlock((*stack[-1].path, key.lower() if len(stack) < 3 else key), {}, line))
         elif key:
-            _put(stack[-1].values, key, _unescaped(quoted) if bare is None else _bare_value(key, bare))
+            _put(stack[-1].values, key, unescape_entities(quoted) if bare is None else _bare_value(key, bare))
         elif closes and len(stack) > 1:
             block = stack.pop()
             if block.path in (("graph",), ("graph", "node"), ("graph", "edge")):
@@ -129,16 +129,6 @@ def _put(values: dict[str, Any], key: str, value: Any) -> None:
         values[key].append(value)
     else:
         values[key] = [values[key], value]
-
-
-def _unescaped(text: str) -> str:
-    """Replace only whole entities: ``html.unescape`` alone would also change the ``&reg`` in ``up&regulated``."""
-    return _ENTITY.sub(_character, text) if "&" in text else text
-
-
-def _character(match: re.Match[str]) -> str:
-    character = html.unescape(match[0])
-    return character if len(character) == 1 else match[0]
 
 
 def _bare_value(key: str, text: str) -> Any:

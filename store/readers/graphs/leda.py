@@ -47,7 +47,7 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
+    graph = GraphAccumulator(source.name, options, report, IdentifierKind.TRANSIENT)
     with source.text() as file:
         lines = _LedaLines(source.name, file)
         lines.take("LEDA.GRAPH", r"LEDA\.GRAPH")

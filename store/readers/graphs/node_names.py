@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _COUNTER = re.compile(r"n[0-9]+(?:::n[0-9]+)*")
 
@@ -14,6 +14,19 @@ def are_counters(identifiers: Sequence[str]) -> bool:
     """
     counted = set(map(str, range(len(identifiers) + 1)))
     return counted.issuperset(identifiers) or all(_COUNTER.fullmatch(identifier) for identifier in identifiers)
+
+
+def can_be_aliases(identifiers: Sequence[str], other_names: Iterable[tuple[str, str | None]]) -> bool:
+    """Return whether a file's identifiers cannot be mistaken for the names, labels or aliases of other nodes.
+
+    ``other_names`` has each of those after its node's identifier. Where genes go by numbers, the identifier 7 would
+    catch the row of gene 7, even if the network lacks that gene.
+    """
+    known, are_numbers = set(identifiers), any(identifier.isdecimal() for identifier in identifiers)
+    return not any(
+        name and name != identifier and (name in known or (are_numbers and name.isdecimal()))
+        for identifier, name in other_names
+    )
 
 
 def disambiguate_names(identifiers: Sequence[str], given: Sequence[str | None]) -> list[str]:

@@ -63,7 +63,7 @@ def _from_networkx(given: Any, options: ReadOptions, report: IngestReport) -> It
 
 
 def _from_igraph(given: Any, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    graph = GraphAccumulator("the igraph graph", options, report, IdentifierKind.INTERNAL)
+    graph = GraphAccumulator("the igraph graph", options, report, IdentifierKind.TRANSIENT)
     for vertex in range(given.vcount()):
         graph.add_node(vertex, {})
     for source, target in given.get_edgelist():

@@ -7,7 +7,7 @@ from typing import Any
 from ...reports import IngestReport
 from ..base import EdgeBatch, NetworkFormat, NodeBatch, ReadOptions
 from ..streams.source import Source
-from .accumulator import GraphAccumulator, IdentifierKind
+from .accumulator import SCALE, GraphAccumulator, IdentifierKind
 from .attribute_values import AttributeAccumulator, AttributeDeclaration, to_flag, type_named
 from .xml_json import XmlElement, xml_elements, xml_root
 
@@ -17,14 +17,24 @@ _EDGE_LABEL = re.compile(r".+? \(([^()]+)\) .+")
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     graph = GraphAccumulator(source.name, options, report, IdentifierKind.INTERNAL)
     graph.name_titles = ("name", "label")
-    for element in xml_elements(source, "graph", ("node", "edge")):
+    for element in xml_elements(source, "graph", ("graph", "node", "edge")):
+        if element.parent is None:
+            _network(graph, element)
         if element.get("xlink:href") and not (element.get("id") or element.get("source")):
             continue  # This is a group's reference to a member that is described elsewhere.
         if element.tag == "node":
             _node(graph, element)
-        else:
+        elif element.tag == "edge":
             _edge(graph, element)
     return graph.batches()
+
+
+def _network(graph: GraphAccumulator, root: XmlElement) -> None:
+    if "xmlns:cy" in root.attributes:
+        graph.identifiers = IdentifierKind.TRANSIENT
+    for att in root.children:
+        if att.get("name") == SCALE:
+            graph.set_export_scale(att.get("value"))
 
 
 def _node(graph: GraphAccumulator, node: XmlElement) -> None:

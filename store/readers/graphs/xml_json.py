@@ -10,11 +10,15 @@ from xml.parsers import expat
 import numpy as np
 
 from ...errors import FabricmapError
+from ...reports import ReaderNotes
+from ...schema.columns import distinct_names
+from ...text.messages import examples
+from ..streams.foreign_files import XML_PROLOG, root_tag
 from ..streams.source import HEAD_BYTES, Source
 
 MAX_DEPTH = 200
 MAX_IN_MEMORY_CHARS = 1 << 30
-"""The limit on characters in a JSON or GML file, which is parsed in memory."""
+"""The limit on characters in a JSON, GML or DOT file, which is parsed in memory."""
 MAX_XML_VALUE = 1 << 26
 """The limit on characters between one XML tag and the next."""
 TRUNCATED_CURE = "If the file was cut short, download or export it again."
@@ -24,11 +28,7 @@ _CHUNK = 1 << 21
 _XML_CHUNK = 1 << 13
 """Chunks are small so that elements are freed before the garbage collector scans them, which more than halves the time.
 """
-_PROLOG = r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+"
-_ROOT = re.compile(
-    rf"{_PROLOG}(?:<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>{_PROLOG})?<(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.DOTALL
-)
-_PLAIN_DOCTYPE = re.compile(rf"{_PROLOG}(<!DOCTYPE[^\[>]*+>)", re.DOTALL)
+_PLAIN_DOCTYPE = re.compile(rf"{XML_PROLOG}(<!DOCTYPE[^\[>]*+>)", re.DOTALL)
 _BEFORE_JSON = re.compile(r"(?:\s++|//[^\n]*+|```[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
 """What may precede JSON: comments, and the fence of a code block that it was copied from."""
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
@@ -104,8 +104,7 @@ class XmlElement:
 
 def xml_root(source: Source) -> str | None:
     """Return the tag of the outermost element, or None if the file does not start as XML does."""
-    match = _ROOT.match(source.head)
-    return match[1] if match else None
+    return root_tag(source.head)
 
 
 def xml_elements(source: Source, root: str, wanted: Container[str]) -> Iterator[XmlElement]:
@@ -215,8 +214,10 @@ def _bare_json(text: str) -> str:
 class JsonDocument:
     """A parsed JSON file, with methods that check the type of each value as it is used."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, notes: ReaderNotes) -> None:
         self._file = source.name
+        self._repeated: dict[str, str] = {}
+        """The keys that some object repeats, each with the title that its second value got."""
         text = _bare_json(whole_text(source))
         # This bit turns square brackets into braces.
         marks = np.frombuffer(_JSON_STRING.sub("", text).encode(), np.uint8) | 0x20
@@ -224,7 +225,7 @@ class JsonDocument:
         if np.cumsum(steps, dtype=np.int32).max(initial=0) > MAX_DEPTH:
             raise nesting_error(source)
         try:
-            self.root: Any = json.loads(text, strict=False)
+            self.root: Any = json.loads(text, strict=False, object_pairs_hook=self._object_of)
         except json.JSONDecodeError as error:
             cause = f"the JSON is broken ({error.msg.lower().removesuffix(' at')} at column {error.colno})"
             cure = (
@@ -235,6 +236,41 @@ class JsonDocument:
             raise FabricmapError(cause, file=source.name, line=error.lineno, cure=cure) from error
         except ValueError as error:
             raise FabricmapError("the JSON holds a number with thousands of digits", file=source.name) from error
+        if self._repeated:
+            notes.warnings.append(
+                f"Some JSON objects repeat a key: {examples(list(self._repeated))}. The first value keeps the key, and"
+                f" later ones are numbered, as in {next(iter(self._repeated.values()))[:40]!r}. Where an object has"
+                " fewer values, they may stand under the wrong number. Cytoscape writes this for titles that differ"
+                " only in punctuation; its sessions and CX2 files keep those apart."
+            )
+
+    def _object_of(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        """Make an object without losing the values of a repeated key.
+
+        Objects, and arrays of objects, are joined. Any other value gets a key with a number.
+        """
+        if len(whole := dict(pairs)) == len(pairs):
+            return whole
+        grouped: dict[str, list[Any]] = {}
+        for key, value in pairs:
+            grouped.setdefault(key, []).append(value)
+        later = []
+        for key, values in grouped.items():
+            if all(type(value) is dict for value in values):
+                whole[key] = self._object_of([pair for value in values for pair in value.items()])
+            elif all(type(value) is list and all(type(item) is dict for item in value) for value in values):
+                whole[key] = [item for value in values for item in value]
+            else:
+                whole[key] = values[0]
+                later += [(key, value) for value in values[1:]]
+        for (key, value), title in zip(later, distinct_names([key for key, _ in later], whole), strict=True):
+            whole[title] = value
+            self._repeated.setdefault(key, title)
+        return whole
+
+    def array(self, value: Any, what: str) -> list[Any]:
+        """Return a value that must be a JSON array, or an empty one for null. ``what`` names it in an error."""
+        return self._checked(value, list, f"{what} should be a JSON array")
 
     def object(self, value: Any, what: str) -> dict[str, Any]:
         """Return a value that must be a JSON object, or an empty one for null. ``what`` names it in an error."""
@@ -242,7 +278,7 @@ class JsonDocument:
 
     def objects(self, value: Any, what: str) -> Iterator[dict[str, Any]]:
         """Yield the items of a value that must be a JSON array of objects, or null."""
-        for item in self._checked(value, list, f"{what} should be a JSON array"):
+        for item in self.array(value, what):
             yield item if type(item) is dict else self.object(item, f"each of {what}")
 
     def _checked(self, value: Any, kind: type[T], cause: str) -> T:

@@ -43,6 +43,7 @@ _DAMAGE_ERRORS = (
     ValueError,
     struct.error,
 )
+_SESSION_MARK = re.compile(r"[^/]+/(?:cysession\.xml|3\.\d+\.\d+\.version|tables/cytables\.xml)")
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e)[^/]*$)|/$", re.IGNORECASE)
 
 
@@ -79,6 +80,11 @@ def is_zip(start: bytes) -> bool:
 def is_workbook_archive(members: list[str]) -> bool:
     """Return whether a zip archive with these members is a workbook of Excel or LibreOffice."""
     return any(member.startswith("xl/workbook.") for member in members) or {"mimetype", "content.xml"} <= set(members)
+
+
+def is_session_archive(members: list[str]) -> bool:
+    """Return whether a zip archive with these members is a session of Cytoscape 2 or 3."""
+    return any(map(_SESSION_MARK.fullmatch, members))
 
 
 def data_members(members: list[str]) -> list[str]:

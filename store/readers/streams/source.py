@@ -14,12 +14,14 @@ from typing import IO
 from urllib.parse import unquote
 
 from ...errors import FabricmapError
+from ...reports import Guess
 from ...runtime.permissions import check_input
 from ...runtime.temp_dirs import TempDir
 from ...text.interfaces import option_text, override_hint
 from . import compression, limits
 from .download import download, is_url, public_part, spool
 from .encodings import check_encoding, marked_encoding, plain_line_ends, utf8_blocks
+from .foreign_files import foreign_file
 
 HEAD_BYTES = 1 << 18
 STANDARD_INPUT = "-"
@@ -50,6 +52,10 @@ class Source:
         self.stem = inner.stem
         self.suffix = inner.suffix.lower()
         """The suffix of the content, such as ``.sif`` for ``a.sif.gz``."""
+        self.session_entries: list[str] = []
+        """The files inside, if this is a Cytoscape session, which is read whole."""
+        self.member: str | None = None
+        """The network that the user chose in a session, if any."""
         self.guesses: list[str] = []
         self.warnings: list[str] = []
         """These and the guesses say what unpacking and decoding assumed. They are complete once all has been read."""
@@ -131,7 +137,12 @@ class Source:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def unwrapped(self, member: str | None, prefer: "Callable[[Source], bool]", depth: int = 0) -> "Source":
+    def open_entry(self, entry: str) -> "Source":
+        """Return a file in this zip archive."""
+        layers = (compression.zip_member(entry),)
+        return Source(self.path, f"{self.name} ({entry})", entry, self._temp_dir, self.encoding, layers)
+
+    def unwrapped(self, member: str | None, prefer: "Callable[[Source], bool] | None", depth: int = 0) -> "Source":
         """Return the source that lies inside all layers of compression."""
         unpack = compression.compression_of(self.start)
         members = self._members() if compression.is_zip(self.start) else None
@@ -147,15 +158,7 @@ class Source:
             return inner.unwrapped(member, prefer, depth + 1)
 
         def opened(entry: str) -> Source:
-            inner = Source(
-                self.path,
-                f"{self.name} ({entry})",
-                entry,
-                self._temp_dir,
-                self.encoding,
-                (compression.zip_member(entry),),
-            )
-            return inner.unwrapped(None, prefer, depth + 1)
+            return self.open_entry(entry).unwrapped(None, prefer, depth + 1)
 
         listed = compression.data_members(members or [])
         choices = (
@@ -163,7 +166,10 @@ class Source:
             if member is None
             else [entry for entry in members or [] if member in (entry, entry.rpartition("/")[2])]
         )
-        if member is None and 1 < len(listed) <= 50:
+        if members and compression.is_session_archive(members) and (member is None or not choices):
+            self.session_entries, self.member = [entry for entry in members if "__MACOSX/" not in entry], member
+            return self
+        if member is None and prefer and 1 < len(listed) <= 50:
             choices = [entry for entry in listed if prefer(opened(entry))]
         if not listed and not choices:
             raise FabricmapError("the archive holds no data file", file=self.name)
@@ -174,7 +180,8 @@ class Source:
         chosen = opened(choices[0])
         if member is None and len(listed) > 1:
             hint = override_hint("member")
-            chosen.guesses.append(f"Of the archive's {len(listed)} files, {choices[0]} is the network{hint}.")
+            sentence = f"Of the archive's {len(listed)} files, {choices[0]} is the network{hint}."
+            chosen.guesses.append(Guess(sentence, member=choices[0]))
         return chosen
 
     def _members(self) -> list[str]:
@@ -195,9 +202,13 @@ def open_source(
     encoding: str | None = None,
     *,
     member: str | None = None,
-    prefer: Callable[[Source], bool] = lambda source: True,
+    prefer: Callable[[Source], bool] | None = None,
 ) -> Iterator[Source]:
-    """Open a file. From an archive of several files, take ``member``, or else the only one that ``prefer`` accepts."""
+    """Open a file. From an archive of several files, take ``member``, or else the only one that ``prefer`` accepts.
+
+    A file that no reader takes, such as a web page, is refused. So is a Cytoscape session, unless
+    ``prefer`` accepts it.
+    """
     if not isinstance(location, str | os.PathLike):
         raise FabricmapError(f"a {type(location).__name__} cannot be read here", cure="Give a file's path.")
     check_input(location)
@@ -219,4 +230,10 @@ def open_source(
                     spool(stream, path, name)
             else:
                 raise FabricmapError("there is no such file", file=name)
-        yield Source(path, name, file_name, folder, encoding).unwrapped(member, prefer)
+        source = Source(path, name, file_name, folder, encoding).unwrapped(member, prefer)
+        if source.session_entries and not (prefer and prefer(source)):
+            cure = "Read it as a network, or export the table that you want from Cytoscape as CSV."
+            raise FabricmapError("this is a Cytoscape session", file=source.name, cure=cure)
+        if foreign := foreign_file(source.head):
+            raise FabricmapError(f"this is {foreign.what}", file=source.name, cure=foreign.cure)
+        yield source

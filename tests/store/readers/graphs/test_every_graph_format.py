@@ -5,14 +5,15 @@ import re
 
 import pytest
 
-from fabricmap.compute import ingest
+from fabricmap.compute import attach, ingest
 from fabricmap.store import FabricmapError
 from fabricmap.store.builder.graph_builder import build_graph
 from fabricmap.store.readers.base import ReadOptions
 from fabricmap.store.readers.graphs import FORMATS, accumulator, xml_json
 from fabricmap.store.readers.streams.source import open_source
 from fabricmap.store.reports import IngestReport
-from support.graph_files import SAMPLE_EDGES, SAMPLE_NODES, SAMPLES, read_text
+from support.graph_files import SAMPLE_EDGES, SAMPLE_NODES, SAMPLES, read_text, stored
+from support.ingesting import read_content
 
 every_format = pytest.mark.parametrize("name", SAMPLES)
 
@@ -119,7 +120,7 @@ def test_a_garbled_file_is_read_or_raises_the_products_own_error(tmp_path, name)
     reader = next(format for format in FORMATS if format.name == name)
     for trial in range(150):
         text = _garbled(SAMPLES[name], rng)
-        if name in ("cyjs", "cx", "cx2") and trial % 2:
+        if name in ("cyjs", "cx", "cx2", "node-link") and trial % 2:
             text = json.dumps(_with_wrong_shapes(json.loads(SAMPLES[name]), rng))
         path.write_bytes(text.encode()[: rng.choice([None, None, None, rng.randrange(len(text))])])
         try:
@@ -136,8 +137,9 @@ def test_a_garbled_file_is_read_or_raises_the_products_own_error(tmp_path, name)
         "<graphml>" + "<graph><node id='a'>" * 50_000,
         '{"elements": ' + "[" * 100_000,
         "graph [ " + "inner [ " * 100_000,
+        "graph " + "{" * 100_000,
     ],
-    ids=["xml", "json", "gml"],
+    ids=["xml", "json", "gml", "dot"],
 )
 def test_deep_nesting_is_refused(tmp_path, text):
     with pytest.raises(FabricmapError, match="nesting is over the limit of 200"):
@@ -173,6 +175,51 @@ def test_options_choose_the_attributes_that_are_weight_and_relation(tmp_path):
         read_text(tmp_path, document, columns={"weight": "nope"})
     with pytest.raises(FabricmapError, match="does not hold numbers"):
         read_text(tmp_path, document, columns={"weight": "kind"})
+
+
+def test_each_choice_is_recorded_as_a_guess(tmp_path):
+    chosen = {}
+    for guess in read_content(tmp_path, SAMPLES["cx"]).report.guesses:
+        chosen |= getattr(guess, "chosen", {})
+    assert chosen == {"format": "cx", "name": "name", "relation": "interaction", "weight": "weight"}
+
+
+WITH_IDS = {
+    "gml": 'graph [ node [ id 1 label "{}" ] node [ id 2 label "b" ] edge [ source 1 target 2 ] ]',
+    "xgmml": '<graph><node id="1" label="{}"/><node id="2" label="b"/><edge source="1" target="2"/></graph>',
+    "pajek": '*Vertices 2\n1 "{}"\n2 "b"\n*Edges\n1 2\n',
+    "dot": "graph {{ 1 [label={}]; 2 [label=b]; 1 -- 2 }}",
+    "cyjs": '[{{"data": {{"id": 1, "name": "{}"}}}}, {{"data": {{"id": 2, "name": "b"}}}}]',
+    "graphml": '<graphml><graph><node id="1"><data key="name">{}</data></node>'
+    '<node id="2"><data key="name">b</data></node></graph></graphml>',
+}
+
+
+@pytest.mark.parametrize("name", WITH_IDS)
+def test_a_files_own_ids_become_aliases_unless_genes_go_by_numbers(tmp_path, name):
+    assert read_content(tmp_path, WITH_IDS[name].format("a")).aliases == {("a", "1"), ("b", "2")}
+    assert read_content(tmp_path, WITH_IDS[name].format("7157")).aliases == set()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Creator "Cytoscape"\n' + WITH_IDS["gml"].format("a"),
+        WITH_IDS["xgmml"].format("a").replace("<graph>", '<graph xmlns:cy="http://www.cytoscape.org">'),
+        '[{"data": {"id": "61", "SUID": 61, "name": "a"}}]',
+        '[{"nodes": [{"@id": 1, "n": "a"}]}]',
+    ],
+)
+def test_ids_that_change_with_every_export_are_not_kept(tmp_path, text):
+    assert read_content(tmp_path, text).aliases == set()
+
+
+def test_a_table_can_be_attached_by_the_files_own_ids(tmp_path, store):
+    (tmp_path / "net.gml").write_text(WITH_IDS["gml"].format("a"))
+    (tmp_path / "values.csv").write_text("id,size\n2,0.5\n1,7.5\n")
+    ingest(store, tmp_path / "net.gml")
+    attach(store, "net", tmp_path / "values.csv")
+    assert stored(store, "net").nodes == {"a": {"size": 7.5}, "b": {"size": 0.5}}
 
 
 def test_real_files_have_their_known_nodes_and_pairs(data, tmp_path):

@@ -146,10 +146,9 @@ def test_a_declared_encoding_is_followed(tmp_path, encoding, name):
     assert list(read_text(tmp_path, text.encode(encoding)).nodes) == [name]
 
 
-@pytest.mark.parametrize("text", ['<?xml version="1.0"?>\n<sbml level="3"/>', "<!DOCTYPE html>\n<html><p>Not found"])
-def test_other_xml_is_refused_by_name(tmp_path, text):
-    with pytest.raises(FabricmapError, match=r"line 2: the file holds <(sbml|html)>"):
-        read_text(tmp_path, text)
+def test_other_xml_is_refused_by_name(tmp_path):
+    with pytest.raises(FabricmapError, match=r"line 2: the file holds <svg>"):
+        read_text(tmp_path, '<?xml version="1.0"?>\n<svg/>')
 
 
 def gexf(attributes, nodes, edges="", graph=""):
