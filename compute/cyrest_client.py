@@ -3,8 +3,10 @@
 import http.client
 import json
 import os
+import re
+from contextlib import suppress
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 from ..store.errors import FabricmapError, NotFound, not_found
 from ..store.readers.graphs.node_names import disambiguate_names
@@ -63,9 +65,13 @@ class CyRestClient:
             raise (NotFound if response.status == 404 else FabricmapError)(cause, cure=cure)
         return bytes(content)
 
+    def get(self, path: str) -> Any:
+        """Return the JSON at a path, or None if the answer is not JSON."""
+        return _parse_json(self.request("GET", path))
+
     def get_list(self, path: str) -> list[Any]:
         """Return the JSON list at a path."""
-        answer = _parse_json(self.request("GET", path))
+        answer = self.get(path)
         if not isinstance(answer, list):
             raise self._not_cytoscape_error()
         return answer
@@ -95,6 +101,36 @@ class CyRestClient:
                 return suid, titles[suid]
         raise NotFound("Cytoscape has no current network", cure=cure)
 
+    def create_network(self, title: str, cx2: bytes) -> int:
+        """Open a CX2 document as a network in a collection of its own, and return the network's SUID."""
+        query = urlencode({"format": "cx2", "title": title, "collection": title})
+        try:
+            answer = _parse_json(self.request("POST", f"networks?{query}", cx2))
+        except FabricmapError as error:
+            if not isinstance(error.__cause__, OSError) and (version := self._version_without_cx2()):
+                cure = "Sending needs Cytoscape 3.10 or later."
+                raise FabricmapError(f"Cytoscape {version} cannot read CX2", cure=cure) from error
+            raise
+        match answer:
+            case {"networkSUID": int(suid)}:
+                return suid
+        raise self._not_cytoscape_error()
+
+    def _version_without_cx2(self) -> str | None:
+        """Return Cytoscape's version if it is known to be older than 3.10."""
+        with suppress(FabricmapError):
+            match self.get("version"):
+                case {"cytoscapeVersion": str(version)} if re.match(r"3\.\d(?!\d)", version):
+                    return version[:40]
+        return None
+
+    def has_view(self, suid: int) -> bool:
+        """Return whether a network has a view. For one without, CyREST answers 404 rather than an empty list."""
+        try:
+            return bool(self.get_list(f"networks/{suid}/views"))
+        except NotFound:
+            return False
+
     def node_rows(self, suid: int) -> dict[str, dict[str, Any]]:
         """Return the rows of a network's node table, keyed by the name that each node gets when it is fetched."""
         rows = self.get_rows(f"networks/{suid}/tables/defaultnode/rows")
@@ -107,8 +143,9 @@ class CyRestClient:
 
 
 def _parse_json(content: bytes | bytearray) -> Any:
+    """Parse JSON. Of a repeated key the first value counts: an edge's ``source`` precedes a column of that title."""
     try:
-        return json.loads(content)
+        return json.loads(content, object_pairs_hook=lambda pairs: dict(pairs) | dict(reversed(pairs)))
     except (ValueError, RecursionError):
         return None
 

@@ -4,7 +4,6 @@ import io
 import json
 from collections.abc import Iterable
 from pathlib import Path
-from urllib.parse import urlencode
 
 from ...store.exporting import export
 from ...store.network.network import check_new_network
@@ -13,7 +12,9 @@ from ...store.runtime.permissions import restricted
 from ...store.runtime.progress import Progress, silent
 from ...store.runtime.temp_dirs import TempDir
 from ...store.store import Store
+from ...store.text.interfaces import command_text
 from ..cyrest_client import CyRestClient
+from ..cyrest_fetch import fetch_as_cx2
 from ..parameters import as_tuple
 from .docstrings import documented
 from .ingest import ingest
@@ -35,7 +36,8 @@ def send_to_cytoscape(store: Store, network: str, *, layout: str | None = None, 
     Returns
     -------
     list of str
-        Sentences on what had to be changed or left out on the way.
+        Sentences on what had to be changed or left out on the way, such as the layout of a network that is too
+        large for Cytoscape to make a view of.
 
     Stores
     ------
@@ -43,8 +45,11 @@ def send_to_cytoscape(store: Store, network: str, *, layout: str | None = None, 
     """
     cytoscape, body = CyRestClient(url), io.BytesIO()
     notes = export(store, network, body, format="cx2", layout=layout)
-    query = urlencode({"format": "cx2", "title": network, "collection": network})
-    cytoscape.request("POST", f"networks?{query}", body.getvalue(), cure="Sending needs Cytoscape 3.10 or later.")
+    if not cytoscape.has_view(cytoscape.create_network(network, body.getvalue())):
+        notes.append(
+            "Cytoscape has the network's tables, but made no view of it, so the layout did not arrive. It makes none"
+            f" from 200,000 nodes and edges on. To see a drawing, send a part made with {command_text('extract')}."
+        )
     return notes
 
 
@@ -82,12 +87,11 @@ def fetch_from_cytoscape(
     name = title if name is None else name
     check_new_network(store.path, name, replace)
     progress("Asking Cytoscape", 0.0)
-    has_view = cytoscape.get_list(f"networks/{suid}/views")
-    content = cytoscape.request("GET", f"networks/{suid}/views/first" if has_view else f"networks/{suid}")
+    document = fetch_as_cx2(cytoscape, suid)
     with TempDir() as folder, restricted(folder=folder):
-        path = Path(folder, "from-cytoscape.cyjs")
-        path.write_bytes(content)
-        return ingest(store, path, name=name, replace=replace, progress=progress)
+        path = Path(folder, "from-cytoscape.cx2")
+        path.write_text(json.dumps(document), "utf-8")
+        return ingest(store, path, name=name, replace=replace, format="cx2", progress=progress)
 
 
 @documented()

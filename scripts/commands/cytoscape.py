@@ -65,9 +65,9 @@ def command(
     elif network is None:
         raise click.UsageError(f"{action} needs a NETWORK.")
     elif action == "send":
-        for note in compute.send_to_cytoscape(store, network, layout=layout, url=url):
+        notes = compute.send_to_cytoscape(store, network, layout=layout, url=url)
+        for note in (f"Sent {network} to Cytoscape.", *notes):
             remark(note)
-        remark(f"Sent {network} to Cytoscape.")
     elif nodes is None:
         raise click.UsageError("select needs --nodes FILE.")
     else:

@@ -8,15 +8,18 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Floats, contiguous, pc
+from ..arrays import Floats, contiguous, pc, to_numpy
 from ..graph import Graph
-from ..readers.graphs.cx import SCALE
-from ..schema.columns import with_items
+from ..readers.graphs.accumulator import SCALE
+from ..schema.columns import as_lists, distinct_names
 from .contents import ExportContents
 from .text_columns import batches, plain_type, to_plain_type, type_name
 
 EDGE_LENGTH = 100.0
 """The length that short edges are scaled up to, in Cytoscape's units, in which a node is 30 wide."""
+
+_BUILT_IN_TYPES = {"selected": pa.bool_()} | dict.fromkeys(("name", "shared name", "shared interaction"), pa.string())
+"""The columns that Cytoscape makes by itself. It refuses a whole network for one value of another type."""
 
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
@@ -39,7 +42,7 @@ _STYLE = {
 def write(contents: ExportContents, out: IO[bytes]) -> None:
     """Write the network with its attributes, its coordinates and a plain visual style."""
     contents.forbidden = ("id", "s", "t")
-    graph, nodes = contents.graph, contents.nodes
+    graph, nodes = contents.graph, _fit_to_cytoscape(contents, "node", contents.nodes)
     network_attributes: dict[str, Any] = {"name": contents.network.name}
     node_frame = {"id": np.arange(graph.node_count)}
     if contents.has_positions:
@@ -48,7 +51,7 @@ def write(contents: ExportContents, out: IO[bytes]) -> None:
         node_frame |= {"x": x * factor, "y": y * factor}
         nodes = nodes.drop_columns(["x", "y"])
     edge_frame = {"id": np.arange(graph.edge_count), "s": graph.source, "t": graph.target}
-    edges = contents.edge_values
+    edges = _fit_to_cytoscape(contents, "edge", contents.edge_values)
     declarations = {
         "networkAttributes": _declarations(pa.Table.from_pylist([network_attributes])),
         "nodes": _declarations(nodes),
@@ -60,12 +63,29 @@ def write(contents: ExportContents, out: IO[bytes]) -> None:
         "nodes": (len(nodes), _elements(contents, pa.table(node_frame), nodes)),
         "edges": (len(edges), _elements(contents, pa.table(edge_frame), edges)),
         "visualProperties": (1, [_STYLE]),
+        # Cytoscape fits the drawing to its window only if this aspect is there, and gives no centre and zoom.
+        "visualEditorProperties": (1, [{"properties": {"nodeSizeLocked": False}}]),
     }
     out.write(b'[{"CXVersion":"2.0","hasFragments":false},\n')
     _write_aspect(out, "metaData", [{"name": name, "elementCount": count} for name, (count, _) in aspects.items()])
     for name, (_, elements) in aspects.items():
         _write_aspect(out, name, elements)
     out.write(b'{"status":[{"error":"","success":true}]}]\n')
+
+
+def _fit_to_cytoscape(contents: ExportContents, owner: str, table: pa.Table) -> pa.Table:
+    """Rename the attributes that would collide with Cytoscape's own columns."""
+    titles = table.column_names
+    for index, (title, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
+        built_in = _BUILT_IN_TYPES.get(title.lower())
+        if built_in is not None and built_in != plain_type(column.type):
+            titles[index] = distinct_names([title], titles)[0]
+            contents.notes.append(
+                f"The {owner} attribute {title!r} is written as {titles[index]!r}: Cytoscape uses that title."
+            )
+        elif built_in == pa.bool_() and pc.any(column).as_py():
+            contents.notes.append(f"In Cytoscape, the {owner} attribute {title!r} becomes the selection.")
+    return table.rename_columns(titles)
 
 
 def _scale_factor(graph: Graph, x: Floats, y: Floats) -> float:
@@ -100,9 +120,16 @@ def _elements(contents: ExportContents, frame: pa.Table, values: pa.Table) -> It
 
 
 def _finite(contents: ExportContents, title: str, column: pa.Array) -> pa.Array:
-    """Replace infinities and NaN, which JSON cannot hold, with null."""
+    """Replace infinities and NaN, which JSON cannot hold, with null. In a list, where CX2 has no null, drop them."""
     if pa.types.is_list(column.type):
-        return with_items(column, _finite(contents, title, column.flatten()))
+        items = _finite(contents, title, column.flatten())
+        if not items.null_count:
+            return column
+        note = f"CX2 cannot hold missing items in the lists of {title!r}. They are left out, so later items move up."
+        if note not in contents.notes:
+            contents.notes.append(note)
+        owners = to_numpy(pc.list_parent_indices(column))[to_numpy(items.is_valid())]
+        return as_lists(items.drop_null(), np.bincount(owners, minlength=len(column)), to_numpy(column.is_null()))
     if not pa.types.is_floating(column.type):
         return column
     note = f"JSON cannot hold the infinite values of {title!r}, so they are left out."

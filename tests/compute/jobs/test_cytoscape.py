@@ -26,8 +26,8 @@ def cytoscape(monkeypatch):
 
 def test_a_network_that_is_sent_and_fetched_is_the_same(store, cytoscape):
     graph = nx.MultiGraph()
-    graph.add_node("TNF-α", label="TNF", size=3, go=["a", "b"], selected=False, pos=(0.0, 0.0))
-    graph.add_node("007", selected=False, pos=(30.0, -40.0))
+    graph.add_node("TNF-α", label="TNF", size=3, go=["a", "b"], pos=(0.0, 0.0))
+    graph.add_node("007", pos=(30.0, -40.0))
     graph.add_edge("TNF-α", "007", relation="pd", directed=True, weight=0.5)
     graph.add_edge("TNF-α", "007", relation="pp", paper="x")
     ingest(store, graph, name="a&b=ü/c")
@@ -48,6 +48,75 @@ def test_a_network_is_fetched_by_its_title_even_without_a_view(store, cytoscape)
         fetch_from_cytoscape(store, "wanted")
     with pytest.raises(FabricmapError, match="There is: current, wanted"):
         fetch_from_cytoscape(store, "nope")
+
+
+def test_titles_that_cytoscapes_json_would_rewrite_are_fetched_as_they_are(store, cytoscape):
+    nodes = [{"name": "a", "p.value": 0.1, "p value": 0.2, "2h": 1, "id": "x"}, {"name": "b", "p value": 0.3}]
+    cytoscape.add("net", nodes, [(0, 1, {"interaction": "pp", "source": "IntAct", "name": "own"})], [(0, 0), (1, 2)])
+    assert fetch_from_cytoscape(store).warnings == []
+    back = stored(store, "net")
+    assert back.nodes == {"a": {"p.value": 0.1, "p value": 0.2, "2h": 1, "id": "x"}, "b": {"p value": 0.3}}
+    [edge] = back.edges
+    assert (edge[:3], '"IntAct"' in edge[5], '"own"' in edge[5]) == (("a", "b", "pp"), True, True)
+
+
+def test_a_column_with_nan_stays_one_of_numbers(store, cytoscape):
+    cytoscape.add("net", [{"name": "a", "p": 0.5}, {"name": "NaN", "p": float("nan")}], [(0, 1, {})])
+    fetch_from_cytoscape(store)
+    assert stored(store, "net").nodes == {"a": {"p": 0.5}, "NaN": {}}
+
+
+def test_sending_says_when_cytoscape_made_no_view(cli, store, cytoscape):
+    store_graph(store, "small", [("a", "b"), ("b", "c")])
+    cytoscape.view_threshold = 6
+    assert send_to_cytoscape(store, "small") == []
+    cytoscape.view_threshold = 5
+    assert "made no view of it, so the layout did not arrive" in cli("cytoscape", "send", "small").stderr
+
+
+def test_a_sent_network_is_fitted_to_the_window(store, cytoscape):
+    store_graph(store, "small", [("a", "b")])
+    send_to_cytoscape(store, "small")
+    assert cytoscape.networks[cytoscape.current].is_fitted
+
+
+@pytest.mark.parametrize(("title", "value"), [("selected", "yes"), ("Selected", 2)])
+def test_an_attribute_does_not_collide_with_a_column_of_cytoscapes(store, title, value):
+    graph = nx.Graph([("a", "b", {title: value})])
+    graph.nodes["a"][title] = value
+    ingest(store, graph, name="net")
+    assert [f"is written as '{title}_2'" in note for note in send_to_cytoscape(store, "net")] == [True, True]
+    select_in_cytoscape(["b"])
+    fetch_from_cytoscape(store, name="back")
+    assert stored(store, "back").nodes == {"a": {f"{title}_2": value}, "b": {}}
+
+
+def test_a_flag_called_selected_is_said_to_become_the_selection(store):
+    graph = nx.Graph([("a", "b")])
+    graph.nodes["a"]["selected"] = True
+    ingest(store, graph, name="net")
+    assert send_to_cytoscape(store, "net") == ["In Cytoscape, the node attribute 'selected' becomes the selection."]
+    assert selected_in_cytoscape() == ["a"]
+
+
+def test_the_version_is_blamed_only_if_it_is_too_old(store, cytoscape):
+    store_graph(store, "small", [("a", "b")])
+    cytoscape.version = "3.9.1"
+    with pytest.raises(FabricmapError, match=r"3\.9\.1 cannot read CX2.*3\.10 or later"):
+        send_to_cytoscape(store, "small")
+    cytoscape.override = 412, {}, '{"errors": [{"message": "Out of memory."}]}'
+    with pytest.raises(FabricmapError, match=r"answered 412: Out of memory$"):
+        send_to_cytoscape(store, "small")
+
+
+def test_coordinates_that_were_enlarged_for_cytoscape_come_back_at_their_size(store, cytoscape):
+    graph = nx.Graph([("a", "b")])
+    nx.set_node_attributes(graph, {"a": (0.1, 0.2), "b": (0.7, -1 / 3)}, "pos")
+    ingest(store, graph, name="net")
+    send_to_cytoscape(store, "net")
+    assert max(x for x, _ in cytoscape.networks[cytoscape.current].positions.values()) > 50
+    fetch_from_cytoscape(store, name="back")
+    assert points(store, "back", "imported") == dict(graph.nodes(data="pos"))
 
 
 def test_a_selection_goes_both_ways(cytoscape):

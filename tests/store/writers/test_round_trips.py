@@ -1,3 +1,4 @@
+import json
 import tempfile
 from collections import Counter
 from contextlib import contextmanager
@@ -166,6 +167,16 @@ def test_coordinates_come_back_exactly(suffix):
     with holding(graph) as (store, folder):
         again(store, folder / f"out.{suffix}")
         assert points(store, "again", "imported") == dict(graph.nodes(data="pos"))
+
+
+def test_cx2_has_no_null_in_a_list(tmp_path):
+    graph = chain("abc")
+    nx.set_node_attributes(graph, {"a": [1.5, None, float("inf"), 2.5], "c": [None, 3.5]}, "course")
+    with holding(graph) as (store, _):
+        notes = export(store, "first", tmp_path / "out.cx2")
+    [nodes] = [aspect["nodes"] for aspect in json.loads((tmp_path / "out.cx2").read_text()) if "nodes" in aspect]
+    assert [node["v"].get("course") for node in nodes] == [[1.5, 2.5], None, [3.5]]
+    assert "missing items in the lists of 'course'" in notes[-1]
 
 
 @pytest.mark.parametrize("file", ["galFiltered.cyjs", "wntsignaling.cx", "ndex_2496d8c5.cx2", "yed_camkii.graphml"])
