@@ -182,7 +182,14 @@ class GraphAccumulator:
         x, y = self._coordinates(columns)
         aliases = _aliases(columns)
         if internal and given and not of_cytoscape and self.identifiers is not IdentifierKind.TRANSIENT:
-            aliases = _with_identifiers(aliases, identifiers, given, label)
+            extended = _with_identifiers(aliases, identifiers, given, label)
+            if extended is not aliases and identifiers[0].isdecimal():
+                self.report.guesses.append(
+                    "The file's node numbers are kept as aliases. They are not gene numbers, such as Entrez's."
+                    if are_counters(identifiers)
+                    else "The file's node identifiers are kept as aliases."
+                )
+            aliases = extended
         return NodeBatch(names, label, aliases, _table(columns), x, y)
 
     def _check_undeclared(self, internal: bool) -> None:

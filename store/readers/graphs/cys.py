@@ -20,7 +20,7 @@ from ..streams.source import Source
 from . import xgmml
 from .accumulator import SCALE, GraphAccumulator, IdentifierKind
 from .attribute_values import AttributeAccumulator, AttributeDeclaration, to_flag
-from .cys_tables import Column, SessionTables
+from .cys_tables import SessionColumn, SessionTables
 from .node_names import disambiguate_names
 from .xml_json import XmlElement, xml_elements
 
@@ -118,7 +118,7 @@ def _read_collection(source: Source) -> _Collection:
     return collection
 
 
-def _declare(graph: GraphAccumulator, attributes: AttributeAccumulator, columns: dict[str, Column]) -> None:
+def _declare(graph: GraphAccumulator, attributes: AttributeAccumulator, columns: dict[str, SessionColumn]) -> None:
     """Declare the columns' types, and remove Cytoscape's selection, which is no attribute."""
     columns.pop("selected", None)
     attributes.declared.update({title: AttributeDeclaration(title, column.kind) for title, column in columns.items()})
@@ -129,12 +129,12 @@ def _declare(graph: GraphAccumulator, attributes: AttributeAccumulator, columns:
         )
 
 
-def _cells(columns: dict[str, Column], suid: str) -> dict[str, Any]:
+def _cells(columns: dict[str, SessionColumn], suid: str) -> dict[str, Any]:
     return {title: column.cells[suid] for title, column in columns.items() if suid in column.cells}
 
 
 def _add_nodes(
-    graph: GraphAccumulator, collection: _Collection, network: str, columns: dict[str, Column]
+    graph: GraphAccumulator, collection: _Collection, network: str, columns: dict[str, SessionColumn]
 ) -> dict[str, int]:
     """Add a network's nodes, and return their rows by SUID."""
     _declare(graph, graph.node_attributes, columns)
@@ -158,7 +158,9 @@ def _add_nodes(
     return rows
 
 
-def _add_edges(graph: GraphAccumulator, collection: _Collection, network: str, columns: dict[str, Column]) -> None:
+def _add_edges(
+    graph: GraphAccumulator, collection: _Collection, network: str, columns: dict[str, SessionColumn]
+) -> None:
     _declare(graph, graph.edge_attributes, columns)
     for suid in collection.members.get((network, "edge"), {}):
         edge, values = collection.elements.get(suid, {}), _cells(columns, suid)

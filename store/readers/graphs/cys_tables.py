@@ -16,7 +16,7 @@ _JAVA_TYPE = re.compile(r"(java\.util\.List<)?java\.lang\.(\w+)>?")
 _FORMULA = re.compile(r'=\s*+(?:\$|"|[A-Za-z]\w*+\()')
 
 
-class Column(NamedTuple):
+class SessionColumn(NamedTuple):
     """A column of a session's table."""
 
     kind: pa.DataType
@@ -41,8 +41,8 @@ class SessionTables:
     def __init__(self, session: Source) -> None:
         self._session = session
         self._entries = {entry.partition("/tables/")[2]: entry for entry in session.session_entries}
-        self._stored: dict[str, dict[str, Column]] = {}
-        self._joined: dict[tuple[str, str], Column | None] = {}
+        self._stored: dict[str, dict[str, SessionColumn]] = {}
+        self._joined: dict[tuple[str, str], SessionColumn | None] = {}
         self._borrowed: dict[str, dict[str, _Borrowed]] = {}
         if entry := self._entries.get("cytables.xml"):
             for element in xml_elements(session.open_entry(entry), "cyTables", ("virtualColumn",)):
@@ -52,12 +52,12 @@ class SessionTables:
                 )
                 self._borrowed.setdefault(table, {})[title] = _Borrowed(*origin)
 
-    def columns(self, collection: str, network: str, owner: str) -> dict[str, Column]:
+    def columns(self, collection: str, network: str, owner: str) -> dict[str, SessionColumn]:
         """Return the columns that Cytoscape shows for a network: its own, and those that its collection shares.
 
         The two are given by their SUIDs. ``owner`` is ``Node``, ``Edge`` or ``Network``.
         """
-        columns: dict[str, Column] = {}
+        columns: dict[str, SessionColumn] = {}
         for suid, namespace in ((network, "LOCAL_ATTRS"), (collection, "SHARED_ATTRS")):
             pattern = re.compile(rf"{re.escape(suid)}-[^/]*/{namespace}-org\.cytoscape\.model\.Cy{owner}-")
             for table in filter(pattern.match, self._entries):
@@ -66,7 +66,7 @@ class SessionTables:
                         columns[title] = column
         return columns
 
-    def _table(self, table: str) -> dict[str, Column]:
+    def _table(self, table: str) -> dict[str, SessionColumn]:
         if table not in self._stored:
             if table not in self._entries:
                 cause = f"the session lacks its table {table[:200]!r}"
@@ -74,7 +74,7 @@ class SessionTables:
             self._stored[table] = _read_table(self._session.open_entry(self._entries[table]))
         return self._stored[table]
 
-    def _column(self, table: str, title: str, depth: int) -> Column | None:
+    def _column(self, table: str, title: str, depth: int) -> SessionColumn | None:
         if title in self._table(table):
             return self._table(table)[title]
         borrowed = self._borrowed.get(table, {}).get(title)
@@ -90,7 +90,7 @@ class SessionTables:
         return self._joined.get((table, title))
 
 
-def _read_table(source: Source) -> dict[str, Column]:
+def _read_table(source: Source) -> dict[str, SessionColumn]:
     """Read a .cytable file: rows of titles, of Java types and of options, the table's title, and then the data."""
     records = _records(source)
     titles = next(records, [])
@@ -111,7 +111,7 @@ def _read_table(source: Source) -> dict[str, Column]:
             del cells[key]
         if pa.types.is_list(kind):
             cells = {key: text.split("\n") for key, text in cells.items()}
-        columns[title] = Column(kind, cells, bool(formulas))
+        columns[title] = SessionColumn(kind, cells, bool(formulas))
     return columns
 
 
