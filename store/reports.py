@@ -71,7 +71,11 @@ class AttachmentReport(Report):
     matched
         The number of nodes or edges that got a row.
     unmatched_rows
-        The number of rows that name no node or edge of the network.
+        The number of rows that were left out, because they name no node or edge of the network, or none for certain.
+    matched_by
+        How many nodes were found by each rule, such as ``by name`` or ``by label in another letter case``.
+    indirect_matches
+        The table's identifier for each node, by name, that it matched only by an alias or in another letter case.
     attributes
         The names of the attributes that were added.
     guesses
@@ -85,6 +89,8 @@ class AttachmentReport(Report):
     matched: int = 0
     unmatched_rows: int = 0
     attributes: list[str] = field(default_factory=list)
+    matched_by: dict[str, int] = field(default_factory=dict)
+    indirect_matches: dict[str, str] = field(default_factory=dict)
 
     def _summary(self) -> list[str]:
         added = f": {examples(self.attributes, 10)}" if self.attributes else ""

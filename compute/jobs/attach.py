@@ -12,6 +12,7 @@ from ...store.readers.streams.source import Location
 from ...store.readers.tables.column_roles import check_roles
 from ...store.reports import AttachmentReport
 from ...store.schema import attributes
+from ...store.schema.annotations import gene_symbols
 from ...store.store import Store
 from .docstrings import documented
 
@@ -64,7 +65,7 @@ def attach(
     options = ReadOptions(
         columns=check_roles(columns or {}), header=header, skip=skip, delimiter=delimiter, decimal=decimal, sheet=sheet
     )
-    report = add_table(graph, details, source, options, encoding=encoding, member=member)
+    report = add_table(graph, details, source, options, encoding=encoding, member=member, symbols=gene_symbols(stored))
 
     # Only what changed is written, so that other results do not go stale.
     for added, load in (

@@ -1,6 +1,6 @@
 """Collecting a network's labels, aliases and attributes from one or more files."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from ..arrays import Ints, contiguous, pc, to_numpy
 from ..schema.attributes import alias_table, attribute_table, no_aliases
-from ..schema.columns import empty_as_null, one_value_per_owner
+from ..schema.columns import empty_as_null, one_value_per_owner, ranks, take_rows
+from ..text.messages import examples
 
 
 @dataclass(eq=False)
@@ -38,11 +39,18 @@ class NetworkAttributes:
             nodes = np.concatenate([to_numpy(self.aliases["node"]), node[keep]])
             self.aliases = alias_table(nodes, pa.concat_arrays([contiguous(self.aliases["alias"]), alias.take(keep)]))
 
-    def add_attributes(self, key: str, columns: Mapping[str, pa.ChunkedArray], owner: Ints, owners: int) -> list[str]:
+    def add_attributes(
+        self,
+        key: str,
+        columns: Mapping[str, pa.Array | pa.ChunkedArray],
+        owner: Ints,
+        owners: int,
+        titles: Callable[[Ints], pa.Array] | None = None,
+    ) -> list[str]:
         """Add attribute columns, replacing any of the same name, and return warnings about rows that disagree.
 
         ``key`` is ``"node"`` or ``"edge"``. ``owner`` holds the node or edge of each row (or -1), and ``owners`` is how
-        many nodes or edges there are.
+        many nodes or edges there are. ``titles`` returns what a warning calls some of them; nodes go by their labels.
         """
         attributes = self.node_attributes if key == "node" else self.edge_attributes
         conflicts = {}
@@ -52,9 +60,11 @@ class NetworkAttributes:
                 conflicts[name] = several
         if not conflicts:
             return []
+        mixed = _with_several_values(columns[max(conflicts, key=conflicts.__getitem__)], owner)
+        shown = examples((titles or self.labels.take)(mixed[:11]).to_pylist(), 10)
         return [
             f"{key.title()}s that have rows with different values of {', '.join(list(conflicts)[:5])}:"
-            f" {max(conflicts.values()):,}. Decimal numbers were averaged, and other values make a list."
+            f" {len(mixed):,} ({shown}). Decimal numbers were averaged, and other values make a list."
         ]
 
     def to_tables(self) -> dict[str, pa.Table]:
@@ -68,3 +78,10 @@ class NetworkAttributes:
     def labelled(self, nodes: pa.Table) -> pa.Table:
         """Return the table ``nodes`` with its labels replaced by the current ones."""
         return nodes.set_column(nodes.column_names.index("label"), "label", self.labels)
+
+
+def _with_several_values(column: pa.Array | pa.ChunkedArray, owner: Ints) -> Ints:
+    """Return the nodes or edges whose rows differ in a column."""
+    rows = np.flatnonzero((owner >= 0) & to_numpy(column.is_valid()))
+    owner_of_value = np.unique(owner[rows].astype(np.int64) << 32 | ranks(take_rows(column, rows))) >> 32
+    return np.flatnonzero(np.bincount(owner_of_value) > 1)

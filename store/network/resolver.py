@@ -285,6 +285,16 @@ class NodeResolver:
         numbered, having = (np.count_nonzero(np.bincount(nodes)) for nodes in (owner[known.is_number], owner))
         return bool(numbered * 2 >= having > 0)
 
+    @cached_property
+    def clash_rate(self) -> float:
+        """The share of nodes whose label is also an alias of another node."""
+        if "alias" not in self._fields:
+            return 0.0
+        known, owner = self._fields["alias"]
+        labelled = to_numpy(pc.fill_null(pc.index_in(known.exact, self.labels), -1))
+        is_others = (labelled >= 0) & to_numpy(pc.not_equal(known.exact, self.labels.take(owner)))
+        return len(np.unique(labelled[is_others])) / max(len(self.labels), 1)
+
     def numbers(self, field: str) -> Ints:
         """Return the distinct bare numbers among the nodes' names, labels, aliases or symbols, sorted."""
         known = self._fields[field][0]

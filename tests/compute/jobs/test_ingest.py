@@ -128,9 +128,10 @@ def test_a_node_table_gives_labels_and_typed_attributes(store, net, write, how):
 
 def test_later_tables_add_to_earlier_ones_and_match_labels_and_aliases(cli, store, net, write):
     attach(store, net, write("id,label,synonyms\na,Alpha,A1|both\nb,Beta,B1|both\n"))
-    result = cli("attach", net, write("gene,n\nAlpha,1\nB1,2\nboth,3\nC,4\n"))
+    result = cli("attach", net, write("gene,n\nAlpha,1\nB1,2\nboth,3\nD,4\n"))
     assert "to 2 nodes: n." in result.stderr
-    assert "2 (both, C)" in result.stderr
+    assert "fit several nodes: 1 (both)" in result.stderr
+    assert "no node of the network: 1 (D)" in result.stderr
     assert rows(store, "SELECT name, synonyms, n FROM node_attributes WHERE n > 0 ORDER BY n") == [
         ("a", "A1|both", 1),
         ("b", "B1|both", 2),
@@ -275,14 +276,6 @@ def test_a_stored_fabric_keeps_its_rows_and_columns(data, store):
             for name in ("imported", "fabric")
         )
         assert imported == own != []
-
-
-def test_a_table_whose_names_differ_in_case_is_told_so(store):
-    ingest(store, pd.DataFrame({"source": ["GAL4"], "target": ["GAL1"]}), name="n")
-    report = attach(store, "n", pd.DataFrame({"name": ["GAL4", "gal1", "x"], "size": [1, 2, 3]}))
-    assert "only in case, and must be spelled as it is: 1." in str(report)
-    with pytest.raises(FabricmapError, match="only in case"):
-        attach(store, "n", pd.DataFrame({"name": ["gal1"], "size": [1]}))
 
 
 def test_attributes_are_queried_beside_labels(store):
