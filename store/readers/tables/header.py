@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ...text.type_inference import is_missing, is_number
 from .column_names import end_columns, is_heading, normalised_heading
-from .row_names import is_measure
+from .row_names import is_measure, is_telling
 from .rows import SampleRow
 
 _MAX_PREAMBLE_ROWS = 40
@@ -51,7 +51,7 @@ def find_start(sample: list[SampleRow], header: bool | None, titles: bool, of_ed
     if header is not False:
         for position in range(max(first - 1, 0), first + 1):
             if _heads_named_rows(rows[position], rows[position + 1 :], of_edges):
-                return TableStart(rows[position], rows[position + 1 :], rows[:position])
+                return _without_subheaders(TableStart(rows[position], rows[position + 1 :], rows[:position]))
     above, rows = rows[:first], rows[first:]
     if header or (header is None and _is_header(rows[0], rows[1:])):
         return _without_subheaders(TableStart(rows[0], rows[1:], above))
@@ -67,22 +67,32 @@ def _heads_named_rows(row: SampleRow, below: list[SampleRow], of_edges: bool) ->
 
     R writes such a header. With one heading it looks like a title, and with numbers for headings like a row of data.
     """
-    if not below or below[0].number != row.number + 1 or row.filled < row.width:
+    if not below or below[0].number != row.number + 1:
         return False
+    if row.filled < row.width:
+        return _heads_series(row, below) and not of_edges
     longer = sum(other.width == row.width + 1 for other in below)
     names = [other.cells[0] for other in below]
     if longer * 2 <= len(below) or len(set(names)) < 0.9 * len(names) or below[0].width > row.width + 1:
         return False
     is_quoted = row.is_quoted and below[0].is_quoted
     if row.width > 1:
-        is_as_written = is_quoted and longer == len(below) and not _shares_names(row, below)
-        return (is_as_written and len(below) > 1) or (is_number(row.cells[0]) and not any(map(is_number, names)))
+        if is_number(row.cells[0]):
+            return not any(map(is_number, names)) or (is_quoted and longer == len(below) > 1)
+        is_worded = sum(map(is_telling, row.cells)) * 2 >= row.width and not _is_header(below[0], below[1:])
+        return (is_worded or (is_quoted and longer == len(below) > 1)) and not _shares_names(row, below)
     heading = row.cells[0]
     if _is_header(below[0], below[1:]) or heading in names or re.search(r":|^(table|fig)", heading, re.IGNORECASE):
         return False
     if of_edges:  # One column cannot hold edges, so a word above pairs is their title.
-        return is_measure(heading) and not any(map(is_number, names)) and is_number(below[0].cells[-1])
-    return is_quoted or is_measure(heading) or is_heading(heading) or " " not in heading
+        return is_measure(heading) and not any(map(is_number, names)) and is_number(below[0].cells[below[0].width - 1])
+    return is_quoted or is_number(below[0].cells[below[0].width - 1]) or is_heading(heading) or " " not in heading
+
+
+def _heads_series(row: SampleRow, below: list[SampleRow]) -> bool:
+    """Return whether a row has an empty cell above names, and a heading above their one column of values."""
+    are_pairs = all(other.cells[0] and other.width <= 2 for other in below)
+    return row.width == 2 and are_pairs and not _is_header(below[0], below[1:])
 
 
 def _commented_header(sample: list[SampleRow], titles: bool) -> SampleRow | None:
@@ -151,8 +161,9 @@ def _first_row(rows: list[SampleRow]) -> int:
 
 
 def _is_group_row(row: SampleRow, below: list[SampleRow]) -> bool:
-    """Return whether a row names groups of columns: it has words with gaps between them, above a clear header."""
+    """Return whether a row names groups of columns: it has fewer words than the clear header below it."""
     has_gaps = row.filled < below[0].width - 1 or not row.cells[row.width > 1]
+    has_gaps = has_gaps or any(map(is_heading, below[0].cells[:50]))
     return has_gaps and not any(map(is_number, row.cells)) and _has_words_above_numbers(below[0], below[1:])
 
 
@@ -216,6 +227,8 @@ def _is_header(row: SampleRow, below: list[SampleRow]) -> bool:
         and all(is_number(cell) or is_missing(cell) for cell in below[0].cells[1:])
     ):
         return True  # This is a matrix, whose names may be numbers.
+    if row.filled > 1 and row.cells == ["", *map(str, range(row.filled))]:
+        return True  # pandas numbers unnamed columns, and its index may repeat.
     if below and not row.cells[0] and row.filled > 1 and all(other.cells[0] for other in below):
         # An empty heading stands above a column of row names.
         return row.filled == row.width - 1 and len({other.cells[0] for other in below}) == len(below)

@@ -25,6 +25,7 @@ _IDENTIFYING = re.compile(
     r".*(ids?|names?|accessions?|identifiers?)|(gene|protein|node|probe(set)?|transcript|feature|mirna|metabolite)s?"
     r"|compound|drug|locus|marker|peptide|taxon|otu|species|term|entry|target|(entrez|refseq).*"
 )
+_ACCESSION = re.compile(r"ENS[A-Z]+\d{6,}(\.\d+)?|\d+(_[a-z])?_at|ILMN_\d+|[NX][MPR]_\d+(\.\d+)?|FBgn\d+|WBGene\d+")
 _FEW = 0.1
 """The share of rows that may be exceptions: with a stray cell, or with a row name that a spreadsheet made a date."""
 _CLEAR = 2
@@ -87,6 +88,11 @@ def _names_things(heading: str) -> bool:
     return bool(is_known or _IDENTIFYING.fullmatch(word) or _WORDED.fullmatch(word)) and not is_measure(heading)
 
 
+def is_telling(heading: str) -> bool:
+    """Return whether a cell promises numbers or names, and is not just a gene such as ``BID`` that looks so."""
+    return len(heading) > 3 and not heading.isupper() and (is_measure(heading) or _names_things(heading))
+
+
 def _misfit(heading: str, column: _Column) -> int:
     """Weigh the evidence that a heading does not belong above a column."""
     word = normalised_heading(heading)
@@ -95,6 +101,8 @@ def _misfit(heading: str, column: _Column) -> int:
             are_large = max(map(len, column.values)) > 3
             return 2 if are_large and re.search("log|fc|[pq]val|padj|fdr", word) else 1
         return 2 * (column.kind is _Kind.TEXT)
+    if re.search("symbol|genename", word) and column.values and all(map(_ACCESSION.fullmatch, column.values)):
+        return 2
     if _WORDED.fullmatch(word) or matching_columns([heading], RELATION[:2]):
         return 2 * (column.kind in (_Kind.WHOLE, _Kind.FRACTION))
     if word.startswith("entrez") and column.kind is _Kind.TEXT:
@@ -157,9 +165,11 @@ def _lead_of_values(headings: list[str], columns: list[_Column], ends: tuple[int
     """Return by how much the headings suit the columns better if the first column holds row names."""
     first, second = columns[:2]
     if len(headings) > 1 and all(column.kind is not _Kind.TEXT for column in columns[1:]):
-        # The rows of a matrix have the names of its columns, before which R puts an X if they are numbers.
+        # The rows of a matrix have the names of its columns, before which R puts an X or a V if they are numbers.
         names = [normalised_heading(cell) for cell in first.cells[: len(headings)]]
-        if [normalised_heading(heading) for heading in headings] in (names, [f"x{name}" for name in names]):
+        if [normalised_heading(heading) for heading in headings] in (
+            [start + name for name in names] for start in ("", "x", "v")
+        ):
             return 2 * _CLEAR
     lead = sum(
         _misfit(heading, columns[index]) - _misfit(heading, columns[index + 1])
@@ -171,11 +181,14 @@ def _lead_of_values(headings: list[str], columns: list[_Column], ends: tuple[int
         lead -= 2 * (_names_things(headings[0]) and second.kind is _Kind.WHOLE and not _misfit(headings[0], first))
         # Row names are often a copy of a column of ids, made unique.
         lead += 2 * all(name.startswith(cell) and cell for name, cell in zip(first.cells, second.cells, strict=True))
+    elif second.kind is _Kind.TEXT and len(headings) > 1 and not ends:
+        lead += _names_things(headings[0]) and not _names_things(headings[1])
     has_pair = len(headings) > 1 and (second.kind is _Kind.TEXT or first.kind is _Kind.WHOLE)
     if pair := ends or ((0, 1) if of_edges and has_pair else None):
         one, other = pair
         lead += _misfit_as_ends(columns[one], columns[other]) - _misfit_as_ends(columns[one + 1], columns[other + 1])
-        lead -= 2 * (first.kind is _Kind.TEXT and 0 in pair)  # The rows of a table of edges seldom have names.
+        if first.kind is _Kind.TEXT and 0 in pair:  # The rows of a table of edges seldom have names.
+            lead -= 1 + columns[one + 1].values.isdisjoint(columns[other + 1].values)
     return lead
 
 

@@ -235,10 +235,17 @@ class Table:
             or len(values) < len(self.sample)
         ):
             return False
+        are_distinct = len(set(values)) == len(values)
         if self.has_header:
-            return INDEX.fullmatch(normalised_heading(self.headings[0])) is not None and len(set(values)) == len(values)
-        counts = [int(value) for value in values] in (list(range(len(values))), list(range(1, len(values) + 1)))
-        return counts and self.width > 2 and not self.is_numeric(1) and not self.is_numeric(2)
+            heading = normalised_heading(self.headings[0])
+            # The index of frames that were concatenated starts again with each.
+            may_repeat = not heading and (
+                0 not in (end_columns(self.headings) or (0,)) or self.headings[1:3] == ["0", "1"]
+            )
+            return INDEX.fullmatch(heading) is not None and (are_distinct or may_repeat)
+        counts = sorted(map(int, values)) in (list(range(len(values))), list(range(1, len(values) + 1)))
+        is_before_names = self.width > 2 and not self.is_numeric(1) and not self.is_numeric(2)
+        return is_before_names and (counts or (are_distinct and not set(self.values(1)).isdisjoint(self.values(2))))
 
     def find(self, column: str | int) -> int:
         """Return the index of a column that the user gave by its name, or by its number from 1."""

@@ -58,6 +58,8 @@ def opened(folder, content, **options):
         "ctrl_1 ctrl_2 drug_1/EGFR 10 12 40/KRAS 0 3 1/MYC 7 7 9",
         "ctrl_1 ctrl_2 drug_1/1956 10 12 40/3845 0 3 1/673 7 7 9",
         "logFC FDR/1-Mar 1.5 0.1/1-Mar 2.5 0.2/MYC 0.5 0.3",
+        "external_gene_name biotype/ENSG00000146648 EGFR coding/ENSG00000133703 KRAS coding",
+        "symbol chr/ENSG00000146648 EGFR 7/ENSG00000133703 KRAS 12",
         "logFC/EGFR -1.25/KRAS 0.5/MYC 2.5",
         "x/1956 -1.25/3845 0.5/673 2.5",
         "module/EGFR blue/KRAS red/MYC blue",
@@ -119,3 +121,29 @@ def test_row_numbers_in_any_order_are_not_nodes(tmp_path, how, header, numbers, 
 @pytest.mark.parametrize("text", ["interactome\nEGFR\tKRAS\nMYC\tMAX\n", "interactome\n1\t2\n2\t3\n"])
 def test_a_word_above_pairs_is_their_title(tmp_path, text):
     assert len(read_content(tmp_path, text).pairs) == 2
+
+
+@pytest.mark.parametrize("heading", ["x", "0", "logFC"])
+@pytest.mark.parametrize("how", ["tabs", "write.table", "workbook"])
+def test_one_column_beside_an_unnamed_index_has_its_heading(tmp_path, heading, how):
+    table, names, _ = opened(tmp_path, SAVED[how]([["", heading], *cells("EGFR 1.5/KRAS 0.25")]))
+    assert (table.headings, names) == (["", heading], ["EGFR", "KRAS"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",from,to\n0,a,b\n1,b,c\n0,c,d\n",
+        ",0,1\n0,a,b\n1,b,c\n0,c,d\n",
+        '"3" "a" "b"\n"1" "b" "c"\n"2" "c" "d"\n',
+        "30,a,b\n7,b,c\n12,c,d\n",
+    ],
+)
+def test_an_index_that_repeats_or_has_no_header_is_left_out(tmp_path, text):
+    read = read_content(tmp_path, text)
+    assert (read.pairs, read.attributes) == ([("a", "b"), ("b", "c"), ("c", "d")], {})
+
+
+def test_names_of_groups_above_a_header_are_not_a_short_header(tmp_path):
+    table, _, _ = opened(tmp_path, b"Details\tValues\t\nname\tcount\tlogFC\nEGFR\t24\t1.5\nKRAS\t18\t2.5\n")
+    assert table.headings == ["name", "count", "logFC"]
