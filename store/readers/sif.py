@@ -155,7 +155,7 @@ def _rows(source: Source, mark: str, options: ReadOptions, report: IngestReport)
         return
     if quoted := next((cell for row in cells for cell in row if _QUOTED.fullmatch(cell)), None):
         report.warnings.append(f"Quotes have no meaning in SIF, so they stay part of names such as {quoted[:40]}.")
-    relations = set(_USUAL_RELATIONS) if mark == "\t" and options.delimiter is None else None
+    relations = set[str](_USUAL_RELATIONS) if mark == "\t" and options.delimiter is None else None
     for line, block in source.blocks():
         rows = _split(block, line, mark, report)
         if relations is not None and isinstance(rows, RaggedRows):
