@@ -178,12 +178,15 @@ class AnnotationReport(Report):
         The name under which the annotations were stored.
     format
         The format in which the file was read.
+    gene_column
+        The column that the genes were read from. It is empty for a format without columns, such as GMT.
     nodes
         The number of nodes in the network.
     matched
         The number of nodes that the file knows.
     matched_by
-        How many of those were matched by ``name``, by ``label`` and by ``synonym``.
+        How many of those were matched by ``name``, by ``label`` and by ``synonym`` or alias. Further keys, such as
+        ``name in another form`` and ``label in another letter case``, count those that were not written alike.
     unmatched_nodes
         The names of the nodes that the file does not know.
     annotated
@@ -215,6 +218,7 @@ class AnnotationReport(Report):
     network: str = ""
     source: str = ""
     format: str = ""
+    gene_column: str = ""
     nodes: int = 0
     matched: int = 0
     matched_by: dict[str, int] = field(default_factory=dict)
@@ -232,11 +236,12 @@ class AnnotationReport(Report):
 
     def _summary(self) -> list[str]:
         ways = ", ".join(f"{count:,} by {way}" for way, count in self.matched_by.items() if count)
+        column = f", with the genes in {self.gene_column}" if self.gene_column else ""
         lines = [
             f"Annotated {self.annotated:,} of the {self.nodes:,} nodes of {self.network}, as the source {self.source}.",
             f"Format: {self.format}. Terms: {self.terms:,}."
             f" Annotations: {self.direct:,} direct, {self.inherited:,} inherited.",
-            f"Nodes matched: {self.matched:,} ({ways}).",
+            f"Nodes matched: {self.matched:,} ({ways}){column}.",
         ]
         counts = {
             "Nodes matched, but without a term": self.matched - self.annotated,

@@ -10,13 +10,12 @@ from scipy.sparse import csr_array
 
 from ...store.arrays import to_numpy
 from ...store.builder.associations import Associations, EvidenceFilter, collect_associations
-from ...store.builder.gene_matching import GeneMatcher, GeneMatches
+from ...store.builder.gene_matching import GeneMatches, NodeNames, match_genes
 from ...store.errors import FabricmapError
 from ...store.network.network import Network, Result, as_name, check_name
-from ...store.network.node_lookup import NodeLookup
 from ...store.readers.annotations.base import AnnotationOptions
 from ...store.readers.annotations.detect import read_annotations, read_ontology
-from ...store.readers.annotations.ontology import Ontology
+from ...store.readers.annotations.ontology import Ontology, check_annotation_count
 from ...store.readers.base import ReadOptions
 from ...store.readers.streams.source import STANDARD_INPUT, Location, open_source
 from ...store.reports import AnnotationReport
@@ -25,7 +24,6 @@ from ...store.schema.annotations import KIND, symbol_tables
 from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
 from ...store.text.messages import examples
-from ...store.text.normalise import folded
 from .docstrings import documented
 
 
@@ -54,15 +52,16 @@ def annotate(
 ) -> AnnotationReport:
     """Annotate a network's nodes with terms, such as GO terms or pathways, from a file.
 
-    The file's genes are matched to the nodes by their names, labels and aliases. Each file becomes one *source* of
+    The file's genes are matched to the nodes by their names, labels and aliases: as they are written, then in
+    another form such as ``9606.ENSP00000269305``, then in another letter case. Each file becomes one *source* of
     annotations, and a network can have several.
 
     Parameters
     ----------
     {store, network}
     file
-        The annotations: GAF, GMT, BiNGO's ``GENE = 0006854`` form, or a table with a column of genes and one of terms.
-        Give a path, an http(s) address, or ``-`` for standard input.
+        The annotations: GAF, GPAD, GMT, BiNGO's ``GENE = 0006854`` form, or a table with a column of genes and one of
+        terms. Give a path, an http(s) address, or ``-`` for standard input.
     ontology
         An OBO file, or NaviCluster's term file. It gives the terms their names, and each node all ancestors of its
         terms.
@@ -73,9 +72,10 @@ def annotate(
     exclude_evidence
         Leave out the annotations with these evidence codes, such as ``["IEA", "ND"]``.
     ignore_case
-        Whether to also match names that differ only in case.
+        Whether another letter case is expected, as for mouse genes in human gene sets. Names and labels match in
+        another case either way. With this, aliases always do too, and there is no warning about the species.
     format
-        ``gaf``, ``gmt``, ``bingo`` or ``table``. By default, it is recognised from the content.
+        ``gaf``, ``gpad``, ``gmt``, ``bingo`` or ``table``. By default, it is recognised from the content.
     gene_column
         A table's column of genes, by its heading or its number from 1. By default, this is guessed.
     term_column
@@ -100,7 +100,7 @@ def annotate(
     """
     start = time.perf_counter()
     stored = Network.open(store, network)
-    nodes = NodeLookup.of(stored)
+    nodes = NodeNames.of(stored)
     codes = EvidenceFilter.of(evidence, exclude_evidence)
     report = AnnotationReport(network=network, nodes=stored.record.nodes)
     with open_source(file, encoding, member=member) as source:
@@ -111,9 +111,9 @@ def annotate(
         hierarchy = None if ontology is None else read_ontology(ontology, encoding, report)
         progress("Reading the annotations", 0.4)
         table = ReadOptions(header=header, skip=skip, delimiter=delimiter, sheet=sheet)
-        request = AnnotationOptions(GeneMatcher(nodes).words(), hierarchy, table, gene_column, term_column, separator)
+        request = AnnotationOptions(nodes.words(), hierarchy, table, gene_column, term_column, separator)
         found = collect_associations(
-            read_annotations(source, format, request, report), request.words, codes, report, source.name
+            read_annotations(source, format, request, report), request, codes, report, source.name
         )
     report.guesses += source.guesses
     report.warnings = list(dict.fromkeys(report.warnings + source.warnings))
@@ -121,8 +121,9 @@ def annotate(
     progress("Matching genes", 0.7)
     matches = _match_genes(nodes, found, ignore_case, report, source.name)
     tables = _annotation_tables(found, matches, hierarchy, report, source.name) | _symbol_tables(
-        found, matches, request.words
+        found, matches, request
     )
+    _check_total(stored, report, source.name)
     progress("Writing", 0.9)
     parameters = {
         "file": source.name,
@@ -153,25 +154,34 @@ def annotate(
 
 
 def _match_genes(
-    nodes: NodeLookup, found: Associations, ignore_case: bool, report: AnnotationReport, file: str
+    nodes: NodeNames, found: Associations, ignore_case: bool, report: AnnotationReport, file: str
 ) -> GeneMatches:
     """Match the file's genes to the nodes, and note in the report which nodes were left unmatched."""
     if not found.examples:
         raise FabricmapError("this file holds no annotations", file=file)
-    matches = GeneMatcher(nodes, ignore_case).match(found.genes)
-    more = 0 if ignore_case else len(GeneMatcher(nodes, True).match(found.genes).genes) - len(matches.genes)
-    hint = f"{option_text('ignore_case', True)} would match {more:,} more of the nodes."
-    if not matches.genes:
-        cause = f"none of its genes ({examples(found.examples, 3)}) is a node ({examples(nodes.names, 3)})"
-        cure = "Check the species, or give the nodes labels or aliases of the file's kind from a node table."
-        raise FabricmapError(cause, file=file, cure=hint if more else cure)
-    if more:
-        report.warnings.append(hint)
-    if ambiguous := [nodes.names[node] for node in matches.ambiguous]:
+    matches, names = match_genes(nodes, found.genes, ignore_case), nodes.names.to_pylist()
+    remarks = [
+        f"Some nodes have the same numbers as genes in {database}, but nothing shows that they are the same genes."
+        " If they are, give the nodes the genes' symbols as labels."
+        for database in matches.foreign_numbers
+    ]
+    if ambiguous := [names[node] for node in matches.ambiguous]:
         cause = "fit several genes, or the gene of another node"
-        report.warnings.append(f"Nodes not matched because they {cause}: {len(ambiguous):,} ({examples(ambiguous)}).")
+        remarks.append(f"Nodes not matched because they {cause}: {len(ambiguous):,} ({examples(ambiguous)}).")
+    if not matches.genes:
+        cause = f"none of its genes ({examples(found.examples, 3)}) is a node ({examples(names, 3)})"
+        cure = "Check the species, or give the nodes labels or aliases of the file's kind from a node table."
+        raise FabricmapError(cause, file=file, cure=" ".join([*remarks, cure]))
+    report.warnings += remarks
+    if recased := [text for _, text in sorted(matches.recased.items())]:
+        report.guesses.append(f"Matched in another letter case: {len(recased):,} ({examples(recased)}).")
+    if len(recased) * 2 > len(matches.genes) and not ignore_case:
+        report.warnings.append(
+            "Most nodes match only in another letter case, so the file may be for another species."
+            f" If that is meant, say so with {option_text('ignore_case', True)}."
+        )
     report.matched, report.matched_by = len(matches.genes), matches.by
-    report.unmatched_nodes = [name for node, name in enumerate(nodes.names) if node not in matches.genes]
+    report.unmatched_nodes = [name for node, name in enumerate(names) if node not in matches.genes]
     return matches
 
 
@@ -198,7 +208,7 @@ def _annotation_tables(
     is_gene = _incidence([matches.genes.get(node, ()) for node in range(report.nodes)], len(found.genes))
     has_term = csr_array((np.ones(len(found.gene), bool), (found.gene, found.term)), (len(found.genes), len(current)))
     stands_for = _incidence([[number[key] for key in keys] for keys in current], len(ids))
-    direct = (is_gene @ has_term @ stands_for).tocoo()
+    direct = _product(is_gene, _product(has_term, stands_for, file), file).tocoo()
     if not direct.nnz:
         raise _no_annotations_error(report, ontology, file)
     if len(report.unknown_terms) > len(current) / 2:
@@ -211,14 +221,18 @@ def _annotation_tables(
     return tables
 
 
-def _symbol_tables(found: Associations, matches: GeneMatches, taken: set[str]) -> dict[str, pa.Table]:
+def _symbol_tables(found: Associations, matches: GeneMatches, request: AnnotationOptions) -> dict[str, pa.Table]:
     """Return the table of gene symbols, for the nodes whose genes have just one.
 
     A symbol that already names some node is left out, so that a search for it still finds the same node.
     """
-    of_node = {node: {found.genes[gene].symbol for gene in genes} for node, genes in matches.genes.items()}
+    of_node = {
+        node: {found.genes[gene].symbol for gene in genes if found.genes[gene].has_symbol}
+        for node, genes in matches.genes.items()
+    }
     only_symbol = {node: min(symbols) for node, symbols in of_node.items() if len(symbols) == 1}
-    new = {node: symbol for node, symbol in only_symbol.items() if folded(symbol) not in taken}
+    taken = request.nodes_among(only_symbol.values())
+    new = {node: symbol for node, symbol in only_symbol.items() if symbol not in taken}
     return symbol_tables(np.array(list(new), np.int32), pa.array(new.values(), pa.string()))
 
 
@@ -237,6 +251,21 @@ def _incidence(rows: list[Iterable[int]], columns: int) -> csr_array:
     """Return the Boolean matrix that is true in the listed columns of each row."""
     row, column = np.array([(row, item) for row, items in enumerate(rows) for item in items], np.int64).reshape(-1, 2).T
     return csr_array((np.ones(len(row), bool), (row, column)), (len(rows), columns))
+
+
+def _product(left: csr_array, right: csr_array, file: str) -> csr_array:
+    """Multiply two Boolean matrices, unless the result would be too large."""
+    pairs = int(np.diff(right.indptr)[left.indices].sum(dtype=np.int64))
+    check_annotation_count(pairs, "this file", file, "Use fewer terms, or check that the nodes' labels differ.")
+    return left @ right
+
+
+def _check_total(stored: Network, report: AnnotationReport, file: str) -> None:
+    """Raise an error if the network's sources, which are loaded together, would be too large with the new one."""
+    others = [record for name, record in stored.record.results.get(KIND, {}).items() if name != report.source]
+    count = sum(record.quality.get(key, 0) for record in others for key in ("direct", "inherited"))
+    cause = "this source and the network's others"
+    check_annotation_count(count + report.direct + report.inherited, cause, file, "Remove a source first.")
 
 
 def _no_annotations_error(report: AnnotationReport, ontology: Ontology, file: str) -> FabricmapError:

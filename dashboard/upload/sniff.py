@@ -8,7 +8,7 @@ from typing import Any
 
 from ...store.errors import FabricmapError
 from ...store.readers import graphs
-from ...store.readers.annotations import bingo, gaf, obo
+from ...store.readers.annotations import bingo, gaf, gpad, obo
 from ...store.readers.annotations.base import AnnotationOptions
 from ...store.readers.base import ReadOptions
 from ...store.readers.detect import is_network, read_source
@@ -62,7 +62,7 @@ def _by_signature(source: Source) -> str:
         return "network"
     if obo.recognise(source):
         return "ontology"
-    if source.suffix == ".gmt" or gaf.recognise(source, AnnotationOptions(set())):
+    if source.suffix == ".gmt" or any(module.recognise(source, AnnotationOptions(set())) for module in (gaf, gpad)):
         return "annotations"
     if bingo.recognise(source, AnnotationOptions(set())) and re.search(r"= *(GO:)?0\d{6}\b|^\W*species=", source.head):
         return "annotations"

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 @click.option("--as", "name", metavar="SOURCE", help="The name to store them under.  [default: the file's]")
 @click.option("--evidence", metavar="CODES", multiple=True, help="Keep only these evidence codes, such as IDA,IMP.")
 @click.option("--exclude-evidence", metavar="CODES", multiple=True, help="Leave these out, such as IEA,ND.")
-@click.option("--ignore-case", is_flag=True, help="Also match names that differ only in case.")
-@click.option("--format", type=click.Choice(["gaf", "gmt", "bingo", "table"]), help="[default: by content]")
+@click.option("--ignore-case", is_flag=True, help="Expect another letter case, as from another species' file.")
+@click.option("--format", type=click.Choice(["gaf", "gpad", "gmt", "bingo", "table"]), help="[default: by content]")
 @click.option("--gene-column", metavar="COLUMN", help="A table's column of genes, by heading or number.")
 @click.option("--term-column", metavar="COLUMN", help="A table's column of terms, by heading or number.")
 @click.option("--separator", metavar="TEXT", help="What stands between several terms in one cell, or none.")
@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 def command(network: str, file: str, store: "Store", **options: Any) -> None:
     """Give a network's nodes terms, such as GO terms or pathways.
 
-    FILE is GAF, GMT, BiNGO's `GENE = 0006854` form, or a table with a column of genes and one of terms. Each file is a
-    source of its own, beside those that the network has.
+    FILE is GAF, GPAD, GMT, BiNGO's `GENE = 0006854` form, or a table with a column of genes and one of terms. Each file
+    is a source of its own, beside those that the network has.
 
     \b
     Example:

@@ -108,12 +108,21 @@ class TermMatrix:
         namespace, namespaces = sorted_codes(described["namespace"])
 
         used = contiguous(pc.dictionary_encode(annotations["term"]))
-        term = to_numpy(pc.index_in(used.dictionary, ids))[to_numpy(used.indices)]
-        cell = to_numpy(annotations["node"]).astype(np.int64) * len(ids) + term
+        # There may be tens of millions of keys, so they are changed in place.
+        keys = to_numpy(annotations["node"]).astype(np.int64)
+        keys *= len(ids)
+        keys += to_numpy(pc.index_in(used.dictionary, ids))[to_numpy(used.indices)]
         # The lowest bit sorts a direct annotation before an inherited copy of it.
-        keys = np.sort(cell * 2 + ~to_numpy(annotations["direct"]), kind="stable")
-        keys = keys[np.diff(keys >> 1, prepend=-1) > 0]
-        node, term = np.divmod(keys >> 1, len(ids))
+        keys <<= 1
+        keys += ~to_numpy(annotations["direct"])
+        keys.sort(kind="stable")
+        direct = keys.astype(np.uint8) & 1 == 0
+        keys >>= 1
+        is_first = np.ones(len(keys), bool)
+        np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
+        keys = keys[is_first]
+        starts = np.searchsorted(keys, np.arange(node_count + 1) * len(ids)).astype(np.int64)
+        keys %= len(ids)
         return cls(
             ids=ids,
             names=(names := contiguous(described["name"])),
@@ -123,9 +132,9 @@ class TermMatrix:
             namespace=namespace,
             namespaces=tuple(namespaces.to_pylist()),
             weight=to_numpy(described["weight"]),
-            starts=np.searchsorted(node, np.arange(node_count + 1)).astype(np.int64),
-            term=term.astype(np.int32),
-            direct=keys & 1 == 0,
+            starts=starts,
+            term=keys.astype(np.int32),
+            direct=direct[is_first],
         )
 
 

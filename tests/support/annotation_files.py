@@ -62,6 +62,16 @@ def gaf_row(symbol, number, *, qualifier="", evidence="IDA", synonyms="", key=No
     return "\t".join([*cells, synonyms, "protein", f"taxon:{taxon}", "20200101", "DB", "", ""][:fields]) + "\n"
 
 
+def gpad_row(version, gene, number, *, negated=False, evidence="ECO:0000314", properties=""):
+    """A row whose With/From and extension hold terms that the gene does not have."""
+    database = "NCBIGene" if gene.isdecimal() else "DB"
+    start = [database, gene, "NOT|enables" if negated else "enables"]
+    if version == 2:
+        start = [f"{database}:{gene}", "NOT" * negated, "RO:0002327"]
+    rest = ["REF:1", evidence, "GO:0000001", "", "20200101", "DB", "occurs_in(GO:0000001)", properties]
+    return "\t".join([*start, f"GO:{number:07}", *rest]) + "\n"
+
+
 def _grouped(pairs):
     groups = {}
     for key, value in pairs:
@@ -73,6 +83,14 @@ _IDS = [(gene, f"GO:{number:07}") for gene, number in PAIRS]
 FILES = {
     "gaf": "!gaf-version: 2.2\n" + "".join(gaf_row(*pair, qualifier="enables") for pair in PAIRS),
     "gaf 1.0": "".join(gaf_row(*pair, fields=15) for pair in PAIRS),
+    "gpad 1.1": "".join(gpad_row(1, *pair) for pair in PAIRS),
+    "gpad 2.0": "!gpad-version: 2.0\n" + "".join(gpad_row(2, *pair) for pair in PAIRS),
+    "gmt without descriptions": "".join(
+        "\t".join([term, *genes]) + "\n" for term, genes in _grouped(pair[::-1] for pair in _IDS)
+    ),
+    "gmt with weights": "".join(
+        "\t".join([term, "", *genes]) + "\t\n" for term, genes in _grouped((term, f"{gene},0.5") for gene, term in _IDS)
+    ),
     "gmt": "".join("\t".join([term, "na", *genes]) + "\n" for term, genes in _grouped(pair[::-1] for pair in _IDS)),
     "bingo": "(species=X)(type=Biological Process)(curator=GO)\n\n" + "".join(f"{a} = {b:07}\n" for a, b in PAIRS),
     "bingo without a header": "".join(f"{gene}={number}\n" for gene, number in PAIRS),

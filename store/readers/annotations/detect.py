@@ -4,18 +4,18 @@ import codecs
 from collections.abc import Iterator
 
 from ...errors import FabricmapError, not_found
-from ...reports import AnnotationReport
-from ...text.interfaces import by_interface, option_text
+from ...reports import AnnotationReport, Guess
+from ...text.interfaces import by_interface, option_text, override_hint
 from ...text.messages import examples
 from ..streams.encodings import check_encoding, marked_encoding
 from ..streams.source import Location, Source, open_source
 from ..tables.data_frames import is_parquet
 from ..tables.workbook import is_workbook
-from . import bingo, gaf, gmt, navicluster, obo, term_table
+from . import bingo, gaf, gmt, gpad, navicluster, obo, term_table
 from .base import AnnotationBatch, AnnotationOptions
 from .ontology import Ontology
 
-FORMATS = {"gaf": gaf, "bingo": bingo, "gmt": gmt, "table": term_table}
+FORMATS = {"gpad": gpad, "gaf": gaf, "bingo": bingo, "gmt": gmt, "table": term_table}
 """The reader of each format of annotations, in the order in which they are tried."""
 
 
@@ -31,12 +31,14 @@ def read_annotations(
         cure = f"{advice}, beside a file that says which genes have its terms."
         raise FabricmapError("this is an ontology", file=source.name, cure=cure)
     for_tables = (options.gene_column, options.term_column, options.separator, options.table.delimiter)
-    if format is None and (
-        is_workbook(source) or is_parquet(source) or any(option is not None for option in for_tables)
-    ):
-        format = "table"
-    report.format = format or next(name for name, module in FORMATS.items() if module.recognise(source, options))
-    return FORMATS[report.format].read(source, options, report)
+    if format is None:
+        if is_workbook(source) or is_parquet(source) or any(option is not None for option in for_tables):
+            format = "table"
+        else:
+            format = next(name for name, module in FORMATS.items() if module.recognise(source, options))
+        report.guesses.append(Guess(f"The format is {format}{override_hint('format')}.", format=format))
+    report.format = format
+    return FORMATS[format].read(source, options, report)
 
 
 def read_ontology(file: Location, encoding: str | None, report: AnnotationReport) -> Ontology:

@@ -15,7 +15,8 @@ _START = re.compile(r"^[ \t]*(\[Term\]|format-version:)", re.MULTILINE)
 _STANZA = re.compile(r"\[(\w+)\]\s*(!.*)?")
 _ESCAPE = re.compile(r"\\(.)")
 _BEFORE_COMMENT = re.compile(r'(?:\\.|"[^"]*"|[^!]|(?<=\S)!)*+')
-_MODIFIERS = re.compile(r"(?<!\S)\{[^{}=]*=[^{}]*\}$")
+_MODIFIERS = re.compile(r'(?<!\S)\{[^{}=]*=(?:"(?:\\.|[^"\\])*+"|[^{}])*+\}$')
+"""The list of modifiers after a value. Within quotes it may hold braces."""
 
 
 def recognise(source: Source) -> bool:
@@ -42,13 +43,15 @@ def read(source: Source) -> Ontology:
         key = keys.pop()
         term = terms.setdefault(key, Term(namespace=default_namespace, line=line))
         for tag, value in pairs:
-            words = value.partition("!")[0].split() or [""]
+            words = value.partition("!")[0].partition("{")[0].split() or [""]
             if tag == "name":
                 term.name = canonical(value)
             elif tag == "namespace":
                 term.namespace = value
-            elif tag == "is_a" or (tag == "relationship" and words[0] in PART_OF):
-                term.parents.append(words[-1] if tag == "relationship" else words[0])
+            elif tag == "is_a":
+                term.parents.append(words[0])
+            elif tag == "relationship" and words[0] in PART_OF:
+                term.parents += words[1:2]
             elif tag == "alt_id":
                 alternatives[words[0]] = key
             elif tag == "is_obsolete":

@@ -12,11 +12,20 @@ from scipy.sparse import csr_array
 from ...arrays import Ints
 from ...errors import FabricmapError
 
-MAX_INHERITED = 200_000_000
-"""The limit on pairs of a term and an ancestor, and of a node and a term.
+MAX_ANNOTATIONS = 25_000_000
+"""The limit on a network's pairs of a node and a term, and on an ontology's pairs of a term and an ancestor.
 
-All of GO has under a million of the first.
+The human genes have 2 million of the first in GO, and all of GO has under a million of the second. At the
+limit, annotating and loading fit in 4 GB.
 """
+MAX_SUCCESSORS = 100
+"""The limit on the terms that are passed on the way from an obsolete term to the current ones."""
+
+
+def check_annotation_count(count: int, cause: str, file: str, cure: str) -> None:
+    """Raise an error if a step is about to make more than ``MAX_ANNOTATIONS`` pairs."""
+    if count > MAX_ANNOTATIONS:
+        raise FabricmapError(f"{cause} would give more than {MAX_ANNOTATIONS:,} annotations", file=file, cure=cure)
 
 
 @dataclass(slots=True)
@@ -100,6 +109,9 @@ class Ontology:
                 successors = [self._alternatives[key]]
             waiting += set(successors) - seen
             seen.update(successors)
+            if len(seen) > MAX_SUCCESSORS:
+                cause = f"an obsolete term leads through more than {MAX_SUCCESSORS} replacements, such as {key}"
+                raise FabricmapError(cause, file=self.file, cure="Let each obsolete term name its current successor.")
         return sorted(found)
 
     def tables(self, node: Ints, term: Ints, ids: list[str], namespace: str) -> dict[str, pa.Table]:
@@ -150,22 +162,22 @@ class Ontology:
 
     def _ancestors(self, number: dict[str, int]) -> csr_array:
         """Return a matrix of terms by terms, in which each row marks the term itself and all its ancestors."""
+        # A term has at least as many ancestors as it is deep, so a long chain is refused before any work.
+        self._check_size(sum(self._depth[key] for key in number))
         above: dict[str, Ints] = {}
-        total = 0
+        merged = 0
         for key in sorted(number, key=self._depth.__getitem__):
             inherited = [above[parent] for parent in self._parents[key]]
+            merged += 1 + sum(map(len, inherited))
+            self._check_size(merged)
             joined = np.concatenate([np.array([number[key]], np.int32), *inherited])
             above[key] = np.unique(joined) if len(inherited) > 1 else joined
-            total += len(above[key])
-            self._check_size(total)
         rows = [above[key] for key in number]
         starts = np.cumsum([0, *map(len, rows)])
-        return csr_array((np.ones(total, bool), np.concatenate(rows), starts), shape=(len(rows), len(rows)))
+        return csr_array((np.ones(starts[-1], bool), np.concatenate(rows), starts), shape=(len(rows), len(rows)))
 
     def _check_size(self, pairs: int) -> None:
-        if pairs > MAX_INHERITED:
-            cause = f"inheritance would give more than {MAX_INHERITED:,} annotations"
-            raise FabricmapError(cause, file=self.file, cure="Use a shallower ontology, such as a slim.")
+        check_annotation_count(pairs, "inheritance", self.file, "Use a shallower ontology, such as a slim.")
 
     def _cycle_error(self, cycle: list[str]) -> FabricmapError:
         shown = cycle if len(cycle) <= 8 else [*cycle[:6], "...", cycle[-1]]

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from ...arrays import Ints, pc, to_numpy
+from ...arrays import pc, to_numpy
 from ...errors import FabricmapError
-from ...reports import AnnotationReport, ReaderNotes
+from ...reports import AnnotationReport, Guess, ReaderNotes
 from ...text.interfaces import option_text, override_hint
 from ...text.messages import examples
-from ...text.normalise import folded, is_among
 from ...text.type_inference import is_missing, is_number
 from ..streams.source import Source
 from ..tables.column_names import is_heading, normalised_heading
 from ..tables.table import Table, open_table
 from .base import AnnotationBatch, AnnotationOptions
+from .ontology import check_annotation_count
 from .term_cells import GO_ID, CellSplitter
 
 _MAX_SEARCHED_COLUMNS = 200
@@ -36,7 +36,15 @@ _OTHER_HEADINGS = {
     "qualifier": re.compile(r"(go|term)*qualifiers?"),
 }
 _GENE_HEADING = re.compile(r".*(symbol|alias|aliases|synonyms?)|common|(gene|display|preferred|common|standard)name")
-_BETWEEN_GENES = r"\s*[|;,]\s*"
+_BETWEEN_GENES = r"(?:\(\d+\))?\s*(?:[|;,]|///)\s*|\(\d+\)$"
+"""A separator, or the count that follows a protein in Complex Portal's ``P76052(1)|P77357(1)``."""
+_OTHER_DATABASE = re.compile(
+    r"(rgd|mgi|hgnc|vgnc|o?mim|biogrid|pubmed|pm|(?:ncbi)?tax(?:on|onomy)?)(?:gene)?(?:ids?|number)?"
+)
+"""The heading of a column whose numbers are not Entrez's."""
+_CONTEXT_HEADING = re.compile(r"with(or)?(from)?|.*extensions?")
+_CONTEXT_CELL = re.compile(r"(?:^|[|,])(?:[a-z]+(?:_[a-z]+)+|(?:RO|BFO|GOREL):\d+)\(\w+:")
+"""The marks of a column whose GO terms are the context of an annotation, as in ``occurs_in(GO:0005634)``."""
 
 
 @dataclass
@@ -65,17 +73,19 @@ def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -
         cause = "this is not GAF, GMT, BiNGO's form, or a table with rows of a gene and a term"
         cure = f"If it is a table, name its delimiter with {option_text('delimiter')}."
         raise FabricmapError(cause, file=table.file, cure=cure)
-    words = pa.array(options.words, pa.string())
     named = [table.find(column) for column in (options.gene_column, options.term_column) if column is not None]
-    profiles = _profile_columns(table, sorted({*range(min(table.width, _MAX_SEARCHED_COLUMNS)), *named}), words)
+    profiles = _profile_columns(table, sorted({*range(min(table.width, _MAX_SEARCHED_COLUMNS)), *named}), options)
     gene = _gene_column(table, options, profiles)
     terms = _term_columns(table, options, gene)
     others = _other_columns(table, profiles, gene, terms)
+    report.gene_column = table.names[gene]
     if options.gene_column is None:
-        report.guesses.append(f"The genes are in {table.names[gene]}{override_hint('gene_column')}.")
+        sentence = f"The genes are in {report.gene_column}{override_hint('gene_column')}."
+        report.guesses.append(Guess(sentence, gene_column=report.gene_column))
     if options.term_column is None:
         headings = ", ".join(table.names[index] for index in terms[:5])
-        report.guesses.append(f"The terms are in {headings}{override_hint('term_column')}.")
+        chosen = {"term_column": headings} if len(terms) == 1 else {}
+        report.guesses.append(Guess(f"The terms are in {headings}{override_hint('term_column')}.", **chosen))
     if len(profiles[terms[0]].whole) * 2 > len(set(table.values(terms[0]))) > 2 and not table.is_numeric(terms[0]):
         report.warnings.append("Most of the terms are nodes themselves. Is this file a network?")
 
@@ -85,25 +95,49 @@ def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -
         )
 
     splitter = CellSplitter(options.separator, options.ontology)
-    splitter.learn([cell for index in terms for cell in table.values(index)])
+    splitter.learn([cell for index in terms for cell in table.values(index)], _genes_repeat(table, gene, terms[0]))
+    database, pairs = _other_database(table, gene), 0
     for rows in table.batches():
-        genes, gene_row = _genes(_filled(rows.text(gene)), words, profiles[gene].listed > profiles[gene].whole)
+        genes, gene_row = _filled(rows.text(gene)), np.arange(len(rows))
+        if profiles[gene].listed > profiles[gene].whole:
+            genes, gene_row = options.split_genes(genes, _BETWEEN_GENES)
         for index in terms:
             encoded = pc.dictionary_encode(_filled(rows.text(index)))
             split = [splitter.terms(cell) or [""] for cell in encoded.dictionary.to_pylist()]
-            lists = pa.array(split, pa.list_(pa.string())).take(encoded.indices).take(gene_row)
+            lists = pa.array(split, pa.list_(pa.string())).take(encoded.indices)
+            # Rows of one gene and one term are no more than the file itself, so only what lists multiply is counted.
+            pairs += int(to_numpy(pc.list_value_length(lists))[gene_row].sum(dtype=np.int64)) - len(rows)
+            check_annotation_count(pairs, "its lists of genes and terms", table.file, "Check which columns hold them.")
+            lists = lists.take(gene_row)
             pair = to_numpy(pc.list_parent_indices(lists))
             extras = {role: _filled(rows.text(column)).take(gene_row[pair]) for role, column in others.items()}
             if any(
                 len(cell_terms) > 1 for cell_terms in split
             ):  # A cell of several terms has no single name or namespace.
                 extras = {role: column for role, column in extras.items() if role in ("evidence", "qualifier")}
+            if database:
+                extras["database"] = pa.repeat(database, len(pair))
             yield AnnotationBatch(genes.take(pair), lists.flatten(), **extras)
     hint = override_hint("separator")
     if splitter.split_cell:
-        report.guesses.append(f"A cell such as {examples([splitter.split_cell])!r} holds several terms{hint}.")
+        marks = [mark for mark in "|;," if mark in splitter.split_cell]
+        sentence = f"A cell such as {examples([splitter.split_cell])!r} holds several terms{hint}."
+        report.guesses.append(Guess(sentence, **({"separator": marks[0]} if marks else {})))
     if splitter.kept_cell:
-        report.guesses.append(f"{examples([splitter.kept_cell])!r} is one term{hint}.")
+        sentence = f"{examples([splitter.kept_cell])!r} is one term{hint}."
+        report.guesses.append(Guess(sentence, **({} if splitter.split_cell else {"separator": "none"})))
+
+
+def _genes_repeat(table: Table, gene: int, term: int) -> bool:
+    """Return whether some gene of the sample has different terms on several rows."""
+    pairs = {(row[gene], row[term]) for row in table.sample if max(gene, term) < len(row) and row[gene] and row[term]}
+    return len({name for name, _ in pairs}) < len(pairs)
+
+
+def _other_database(table: Table, index: int) -> str:
+    """Return the database that a column's heading names, if it numbers its entries and is not Entrez."""
+    named = _OTHER_DATABASE.fullmatch(normalised_heading(table.headings[index]))
+    return named[1].upper() if named and table.is_numeric(index) else ""
 
 
 def _filled(column: pa.Array) -> pa.Array:
@@ -118,7 +152,7 @@ def _open(source: Source, options: AnnotationOptions, report: AnnotationReport) 
         bare = replace(table_options, header=False, skip=table_options.skip or 0)
         top = open_table(source, bare, ReaderNotes()).sample[:1]
         first = table.headings if table.has_header else table.sample[0]
-        has_node = any(folded(cell) in options.words and not is_heading(cell) for cell in first)
+        has_node = not all(map(is_heading, options.nodes_among(first)))
         has_heading = any(rule.fullmatch(normalised_heading(cell)) for cell in first for rule in _TERM_HEADINGS)
         if top != table.sample[:1] and any(_is_annotation(row, options) for row in top):
             table_options = bare
@@ -133,10 +167,10 @@ def _open(source: Source, options: AnnotationOptions, report: AnnotationReport) 
 
 
 def _is_annotation(row: list[str], options: AnnotationOptions) -> bool:
-    return any(map(GO_ID.search, row)) and any(folded(cell) in options.words for cell in row)
+    return any(map(GO_ID.search, row)) and bool(options.nodes_among(row))
 
 
-def _profile_columns(table: Table, columns: list[int], words: pa.Array) -> dict[int, _ColumnProfile]:
+def _profile_columns(table: Table, columns: list[int], options: AnnotationOptions) -> dict[int, _ColumnProfile]:
     """Find the nodes' names in each column.
 
     All rows are read, because the first thousand of a genome's may hold none of a small network's nodes.
@@ -146,18 +180,12 @@ def _profile_columns(table: Table, columns: list[int], words: pa.Array) -> dict[
         for index, profile in profiles.items():
             cells = pc.unique(rows.text(index)).drop_null()
             profile.negates |= bool(pc.any(pc.match_substring_regex(cells, r"^NOT($|[| _][a-z])")).as_py())
-            for found, items in ((profile.whole, cells), (profile.listed, _genes(cells, words, True)[0])):
-                found.update(items.filter(is_among(items, words)).to_pylist())
+            is_node = options.names_nodes(cells)
+            profile.whole.update(whole := cells.filter(is_node).to_pylist())
+            lists = cells.filter(~is_node & to_numpy(pc.match_substring_regex(cells, r"[|;,]|///|\d\)$")))
+            items = pc.split_pattern_regex(lists, _BETWEEN_GENES).flatten()
+            profile.listed.update(whole, items.filter(options.names_nodes(items)).to_pylist())
     return profiles
-
-
-def _genes(cells: pa.Array, words: pa.Array, listed: bool) -> tuple[pa.Array, Ints]:
-    """Return the genes in the cells, and the cell of each. Cells are split only if ``listed`` is true."""
-    if not listed:
-        return cells, np.arange(len(cells))
-    parted = pc.replace_substring_regex(cells, _BETWEEN_GENES, "\x1f")
-    lists = pc.split_pattern(pc.if_else(is_among(cells, words), cells, parted), "\x1f")
-    return lists.flatten(), to_numpy(pc.list_parent_indices(lists))
 
 
 def _gene_column(table: Table, options: AnnotationOptions, profiles: dict[int, _ColumnProfile]) -> int:
@@ -166,11 +194,12 @@ def _gene_column(table: Table, options: AnnotationOptions, profiles: dict[int, _
         return table.find(options.gene_column)
     taken = None if options.term_column is None else table.find(options.term_column)
 
-    def fit(index: int) -> tuple[bool, int, bool]:
+    def fit(index: int) -> tuple[bool, bool, int, bool]:
         """Rank a column. Numbers are not split, since decimal commas would give what look like Entrez genes."""
         names = profiles[index].whole if table.is_numeric(index) else profiles[index].listed
         is_index = table.width > 2 and table.is_index(index)
-        return not is_index, len(names), _fraction_where(table, index, GO_ID.search) < 0.5
+        is_sure = bool(names) and not _other_database(table, index)
+        return not is_index, is_sure, len(names), _fraction_where(table, index, GO_ID.search) < 0.5
 
     return max((index for index in profiles if index != taken), key=fit)
 
@@ -195,7 +224,7 @@ def _term_columns(table: Table, options: AnnotationOptions, gene: int) -> list[i
         index for index in range(min(table.width, _MAX_SEARCHED_COLUMNS)) if index != gene and not table.is_index(index)
     ]
     if chosen := [index for index in candidates if _fraction_where(table, index, GO_ID.search) >= 0.5]:
-        return chosen
+        return [index for index in chosen if not _is_context(table, index)] or chosen
     if ontology := options.ontology:
         splitter = CellSplitter(options.separator, ontology)
         for knows in (ontology.terms.get, ontology.identify):
@@ -223,6 +252,12 @@ def _term_columns(table: Table, options: AnnotationOptions, gene: int) -> list[i
         cure = f"Choose one with {option_text('term_column')}: {', '.join(table.names[:20])}."
         raise FabricmapError("cannot tell which column holds the terms", file=table.file, cure=cure)
     return chosen
+
+
+def _is_context(table: Table, index: int) -> bool:
+    """Return whether a column's GO terms only qualify an annotation, as With/From and an extension do."""
+    is_headed = _CONTEXT_HEADING.fullmatch(normalised_heading(table.headings[index]))
+    return bool(is_headed) or _fraction_where(table, index, _CONTEXT_CELL.search) >= 0.5
 
 
 def _is_fraction(cell: str) -> bool:

@@ -72,18 +72,128 @@ def test_evidence_codes_can_be_filtered(net, options, kept):
 
 def test_the_report_warns_of_what_may_not_be_meant(net):
     rows = (
-        gaf_row("ABC1", 2) + gaf_row("def2", 2, taxon=2) + gaf_row("X", 2, synonyms="7") + gaf_row("Y", 2, synonyms="7")
+        gaf_row("ABC1", 2)
+        + gaf_row("def2", 2, taxon=2)
+        + gaf_row("X", 2, synonyms="NA")
+        + gaf_row("Y", 2, synonyms="NA")
     )
     text = str(annotate_with(net, rows, exclude_evidence=["IAE"]))
     for part in (
         "evidence IAE",
         "several species",
-        "ignore_case=True would match 1",
+        "Matched in another letter case: 1 (DEF2)",
         "several genes",
         "Without ontology='go-basic.obo'",
     ):
         assert part in text
-    assert annotate_with(net, rows, ignore_case=True).matched == 2
+    assert "another species" not in text
+
+
+def test_a_file_that_matches_mostly_in_another_case_may_be_of_another_species(net):
+    rows = gaf_row("Abc1", 2) + gaf_row("Def2", 2) + gaf_row("NA", 2)
+    assert "another species" in str(annotate_with(net, rows))
+    report = annotate_with(net, rows, ignore_case=True)
+    assert (report.matched, "another species" in str(report)) == (3, False)
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["S\t\tTP53\tBRCA1\tENSP1\n", "gene,term\nTP53,S\nBRCA1,S\nENSP1,S\n", "S\t\tTp53\tbrca1\tENSP1.4\n"],
+)
+def test_names_match_however_they_are_written(store, content):
+    names = ["Tp53", "BRCA1", "9606.ENSP1"]
+    store_graph(store, "net", [], names)
+    report = annotate_with(store, content)
+    assert stored_pairs(store) == {(name, "S") for name in names}
+    assert (sum(report.matched_by.values()), report.gene_column) == (3, "gene" if "," in content else "")
+
+
+def test_an_isoform_has_its_proteins_terms_and_its_own_but_not_another_isoforms(store):
+    store_graph(store, "net", [("Q12345-2", "Q12345-3"), ("Q12345", "7157")])
+    annotate_with(store, "ALL\t\tQ12345\t7157.0\nSECOND\t\tQ12345-2\t7157\n", file="sets.gmt")
+    everywhere = {(name, "ALL") for name in ("Q12345", "Q12345-2", "Q12345-3", "7157")}
+    assert stored_pairs(store) == everywhere | {("Q12345-2", "SECOND"), ("7157", "SECOND")}
+
+
+def numbered(store, labels):
+    path = store.path.parent / "nodes.csv"
+    store_graph(store, "net", [], list(labels))
+    path.write_text("name,label\n" + "".join(f"{name},{label}\n" for name, label in labels.items()))
+    compute.attach(store, "net", path)
+
+
+def rows_of(database, symbols):
+    return "".join(
+        gaf_row(symbol, term, key=key).replace("DB", database, 1)
+        for term, (key, symbol) in enumerate(symbols.items(), 1)
+    )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        rows_of("RGD", {"501": "Other", "77": "Kras", "502": "Third"}),
+        gaf_row("Other", 1, synonyms="501") + gaf_row("Kras", 2),
+        "RGD ID,symbol,term\n501,Other,GO:0000001\n77,Kras,GO:0000002\n502,Third,GO:0000003\n",
+    ],
+    ids=["gaf", "synonym", "table"],
+)
+def test_another_databases_number_is_not_an_entrez_gene(store, content):
+    numbered(store, {"501": "Egfr", "502": "Kras"})
+    annotate_with(store, content)
+    assert stored_pairs(store) == {("502", "GO:0000002")}
+
+
+def test_a_databases_numbers_count_where_the_nodes_are_evidently_its_own(store):
+    store_graph(store, "net", [("501", "502")], ["RGD:9"])
+    with pytest.raises(FabricmapError, match="same numbers as genes in RGD"):
+        annotate_with(store, rows_of("RGD", {"501": "A"}))
+    assert annotate_with(store, rows_of("NCBIGene", {"501": "A"})).matched == 1
+    assert annotate_with(store, rows_of("RGD", {"501": "A", "9": "B"})).unmatched_nodes == ["501", "502"]
+
+    store.remove("net")
+    genes = {str(number): f"G{number}" for number in range(600, 612)}
+    store_graph(store, "net", [], list(genes))
+    assert annotate_with(store, rows_of("RGD", genes)).matched == 12
+
+    store.remove("net")
+    numbered(store, {"501": "A", "502": "B", "503": "503"})
+    assert annotate_with(store, rows_of("RGD", {"501": "A", "502": "B", "503": "C"})).matched == 3
+
+
+def chain(length, link="is_a"):
+    stanzas = [f"[Term]\nid: GO:{number:07}\n{link}: GO:{number + 1:07}\n" for number in range(1, length)]
+    return "".join(stanzas) + f"[Term]\nid: GO:{length:07}\n"
+
+
+@pytest.mark.parametrize(
+    ("length", "link", "message"),
+    [
+        (19_000, "is_a", "more than 25,000,000 annotations. Use a shallower ontology"),
+        (19_000, "is_obsolete: true\nreplaced_by", "more than 100 replacements"),
+    ],
+)
+def test_an_ontology_that_is_one_long_chain_is_refused(net, length, link, message):
+    with pytest.raises(FabricmapError, match=message):
+        annotate_with(net, gaf_row("ABC1", 1), chain(length, link))
+    assert annotate_with(net, gaf_row("ABC1", 1), chain(2000)).inherited == 1999
+
+
+def test_whatever_multiplies_annotations_is_held_to_the_limit(store, monkeypatch):
+    monkeypatch.setattr("fabricmap.store.readers.annotations.ontology.MAX_ANNOTATIONS", 50)
+    numbered(store, {f"n{number}": "SAME" for number in range(10)})
+    genes, terms = [f"n{number}" for number in range(10)], [f"T{number}" for number in range(6)]
+    for content, ontology, cause in [
+        ("".join(gaf_row(gene, 1) for gene in genes), chain(6), "inheritance"),
+        ("".join(gaf_row("SAME", number) for number in range(6)), None, "this file"),
+        (f"genes\tterms\n{'|'.join(genes)}\t{'|'.join(terms)}\n", None, "its lists of genes and terms"),
+    ]:
+        with pytest.raises(FabricmapError, match=f"{cause} would give more than 50 "):
+            annotate_with(store, content, ontology)
+    three = "".join(gaf_row("SAME", number) for number in range(3))
+    assert annotate_with(store, three, name="a").direct == annotate_with(store, three, name="a").direct == 30
+    with pytest.raises(FabricmapError, match="Remove a source first"):
+        annotate_with(store, three, name="b")
 
 
 def test_sources_sit_side_by_side_and_make_results_stale(net):
@@ -122,13 +232,13 @@ def test_the_order_of_rows_does_not_matter(net):
         (OBO, None, {}, "this is an ontology. Give it with ontology="),
         (FILES["gaf"], FILES["gaf"], {}, "ontology.txt.*OBO"),
         (gaf_row("MOUSE1", 2), None, {}, r"none of its genes \(MOUSE1\) is a node \(007, "),
-        (gaf_row("abc1", 2), None, {}, "ignore_case=True would match 1"),
         (gaf_row("ABC1", 99), OBO, {}, "has none of the nodes' terms, such as GO:0000099"),
         (gaf_row("ABC1", 2, qualifier="NOT"), None, {}, "only NOT rows"),
         (FILES["gaf"], None, {"evidence": ["TAS"]}, "there is IDA"),
         (FILES["bingo"], None, {"evidence": ["TAS"]}, "no evidence codes"),
         (FILES["gaf"] + "DB\tid\tABC1\n", None, {}, "line 10: a GAF row has 15 or 17 fields.* this one has 3"),
         (FILES["gaf"].replace("GO:0000003", "3", 1), None, {}, "line 2: the fifth field"),
+        (FILES["gpad 2.0"] + "DB:ABC1\t\n", None, {}, "line 10: a GPAD row has 12 fields"),
         (FILES["bingo"] + "ABC1 0000002\n", None, {}, "line 11: cannot read 'ABC1 0000002'"),
         (
             FILES["gaf"],
@@ -138,7 +248,7 @@ def test_the_order_of_rows_does_not_matter(net):
         ),
         (FILES["gaf"], OBO.replace("name: root", "is_a: GO:0000001"), {}, "cycle.*GO:0000001 -> GO:0000001"),
         (FILES["gaf"], OBO + "\n[Term]\n", {}, r"this \[Term\] has no id"),
-        (FILES["gaf"], None, {"format": "gpad"}, "There is: bingo, gaf"),
+        (FILES["gaf"], None, {"format": "gpi"}, "There is: bingo, gaf"),
     ],
     ids=lambda value: str(value)[:20],
 )

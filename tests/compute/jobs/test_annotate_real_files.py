@@ -66,4 +66,5 @@ def test_leukemia_gets_gene_sets_from_its_node_table_and_from_msigdb(store, data
 
     report = compute.annotate(store, "net", folder / "c2.cp.v2.5.symbols.gmt")
     sets = [line.split("\t") for line in (folder / "c2.cp.v2.5.symbols.gmt").read_text().splitlines()]
-    assert report.direct == sum(gene in cells[2:] for cells in sets for gene in labels.values())
+    members = [{gene.strip() for cell in cells[2:] for gene in cell.split("///")} for cells in sets]
+    assert report.direct == sum(gene in genes for genes in members for gene in labels.values())

@@ -8,7 +8,7 @@ import pytest
 from fabricmap import compute
 from fabricmap.store import FabricmapError
 from fabricmap.store.text.interfaces import Page, Python, Terminal, speaking_to
-from support.annotation_files import DIRECT, FILES, NODES, OBO, TERM_FILE, annotate_with, stored_pairs
+from support.annotation_files import DIRECT, FILES, NODES, OBO, TERM_FILE, annotate_with, gpad_row, stored_pairs
 from support.graphs import store_graph
 
 
@@ -28,7 +28,7 @@ def test_every_form_is_recognised_and_gives_the_same_annotations(net, form):
     assert stored_pairs(net) == DIRECT
 
 
-@pytest.mark.parametrize("form", ["gaf", "gmt", "bingo", "table of nodes"])
+@pytest.mark.parametrize("form", ["gaf", "gpad 2.0", "gmt", "bingo", "table of nodes"])
 @pytest.mark.parametrize(
     "saved",
     [
@@ -61,6 +61,11 @@ def test_a_workbook_gives_annotations_and_lists_of_nodes(net, tmp_path):
         ("cell cycle,DNA repair", ["cell cycle", "DNA repair"]),
         ("transcription, DNA-templated", ["transcription, DNA-templated"]),
         ("1,4-dioxane breakdown", ["1,4-dioxane breakdown"]),
+        ("Na,K-ATPase cycle", ["Na,K-ATPase cycle"]),
+        ("H+,K+ exchange,cis,cis-muconate use", ["H+,K+ exchange", "cis,cis-muconate use"]),
+        ("uptake (iron,zinc)", ["uptake (iron,zinc)"]),
+        ("IL-2,IL-6", ["IL-2", "IL-6"]),
+        ("glycine,serine use; repair", ["glycine,serine use", "repair"]),
         ("PF00001 PF00002", ["PF00001", "PF00002"]),
     ],
 )
@@ -116,6 +121,93 @@ def test_a_gene_set_takes_its_description_for_a_name_only_after_an_accession(net
     content = "WP123\tGlycolysis\tABC1\nR-HSA-456\thttp://example.org\tABC1\nMY_SET\tSome prose.\tABC1\n"
     annotate_with(net, content, file="sets.gmt")
     assert terms(net) == {"WP123": "Glycolysis", "R-HSA-456": "R-HSA-456", "MY_SET": "MY_SET"}
+
+
+@pytest.mark.parametrize(
+    ("title", "description", "name"),
+    [
+        ("REAC:R-MMU-69278", "Mitosis", "Mitosis"),
+        ("WP:WP7", "Mitosis", "Mitosis"),
+        ("CORUM:4", "Mitosis", "Mitosis"),
+        ("https://example.org/7", "name: Mitosis; early; datasource: x; organism: 1", "Mitosis; early"),
+        ("Mitosis%WikiPathways_2020%WP7%Mus musculus", "http://example.org", "Mitosis"),
+        ("S1", "first", "S1"),
+    ],
+)
+def test_a_gene_set_gets_its_name_from_where_its_source_puts_it(net, title, description, name):
+    annotate_with(net, f"{title}\t{description}\tABC1\n", file="sets.gmt")
+    assert terms(net) == {title: name}
+
+
+@pytest.mark.parametrize(
+    ("content", "expected", "warns"),
+    [
+        ("A\tABC1\tDEF2\nB\tXYZ1\tDEF2\nC\tXYZ2\tDEF2\n", "ABC1:A DEF2:A DEF2:B DEF2:C", False),
+        ("A\tABC1\nB\tDEF2\n", "ABC1:A DEF2:B", False),
+        ("A\tABC1,1\tDEF2,2\n", "ABC1:A DEF2:A", False),
+        ("A\t\tABC1,DEF2\n", "ABC1:A DEF2:A", False),
+        ("A\t\tXYZ1 /// ABC1\tDEF2,3\n", "ABC1:A", False),
+        ("ABC1_TARGETS\tABC1\tDEF2\n", "DEF2:ABC1_TARGETS", False),
+        ("A\tNA\tDEF2\n", "DEF2:A", False),
+        ("A\t7\tDEF2\t1\t2\t3\t4\t5\t6\n", "DEF2:A", False),
+        ("A\tABC1\tDEF2\nB\tSome prose\tDEF2\n", "DEF2:A DEF2:B", True),
+    ],
+)
+def test_the_members_of_gene_sets_are_told_from_descriptions_and_weights(net, content, expected, warns):
+    report = annotate_with(net, content, file="sets.gmt")
+    assert stored_pairs(net) == {tuple(pair.split(":")) for pair in expected.split()}
+    assert bool(report.warnings) == warns
+
+
+def test_commas_are_text_where_each_term_has_its_own_row(net):
+    annotate_with(net, "gene\tterm\nABC1\tglycine,serine use\nABC1\trepair\n")
+    assert set(terms(net)) == {"glycine,serine use", "repair"}
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize(
+    ("options", "kept"),
+    [
+        ({}, [2, 3, 4, 5]),
+        ({"exclude_evidence": ["IEA"]}, [2, 5]),
+        ({"evidence": ["ida"]}, [2]),
+        ({"evidence": ["ECO:0000256", "ECO:0000005"]}, [3, 5]),
+    ],
+)
+def test_gpad_has_negations_and_evidence_by_either_code(net, version, options, kept):
+    rows = [
+        gpad_row(version, "ABC1", 2),
+        gpad_row(version, "ABC1", 3, evidence="ECO:0000256"),
+        gpad_row(version, "ABC1", 4, evidence="ECO:0007826", properties="id=1|go_evidence=IEA"),
+        gpad_row(version, "ABC1", 5, evidence="ECO:0000005"),
+        gpad_row(version, "ABC1", 6, negated=True),
+    ]
+    report = annotate_with(net, "".join(rows), **options)
+    assert (stored_pairs(net), report.negated) == ({("ABC1", f"GO:000000{number}") for number in kept}, 1)
+    assert ("not known for ECO:0000005" in str(report)) == (kept in ([2], [2, 5]))
+
+
+def test_terms_that_only_qualify_an_annotation_are_not_the_genes(net):
+    annotate_with(net, "gene\tGO\tWith/From\tnote\nABC1\tGO:0000002\tGO:0000003\toccurs_in(GO:0000004)\n")
+    assert stored_pairs(net) == {("ABC1", "GO:0000002")}
+
+
+def test_a_complex_lists_its_proteins_with_their_counts(net):
+    annotate_with(net, "complex\tmembers\nfirst\tABC1(2)|DEF2(1)\nsecond\tDEF2(4)\n")
+    assert stored_pairs(net) == {("ABC1", "first"), ("DEF2", "first"), ("DEF2", "second")}
+
+
+def test_guesses_hold_what_they_chose(net):
+    guesses = annotate_with(net, "gene\tterm\nABC1\ta|b\n").guesses
+    chosen = {key: value for guess in guesses for key, value in getattr(guess, "chosen", {}).items()}
+    assert {"format": "table", "gene_column": "gene", "term_column": "term", "separator": "|"}.items() <= chosen.items()
+
+
+@pytest.mark.parametrize("modifiers", ['{note="see {this}", by="a b"}', '{note="a \\" } b"}', "{note=x}"])
+def test_obo_modifiers_may_hold_braces(net, modifiers):
+    more = f"[Term]\nid: GO:0000009\nname: nine {modifiers}\nrelationship: part_of GO:0000001 {modifiers} ! root\n"
+    annotate_with(net, "ABC1 = 9\n", OBO + more)
+    assert terms(net) == {"GO:0000001": "root", "GO:0000009": "nine"}
 
 
 def test_obo_comments_escapes_and_repeated_stanzas_follow_the_format(net):
