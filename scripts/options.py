@@ -54,7 +54,7 @@ file_options = _combined(
     ),
     click.option("--delimiter", metavar="MARK", help="tab, comma, semicolon, space, pipe, or any one sign."),
     click.option("--sheet", metavar="SHEET", help="A workbook's sheet, by its name or its number from 1."),
-    click.option("--member", metavar="FILE", help="The file to read in a zip archive."),
+    click.option("--member", metavar="FILE", help="The file to read in a zip archive, or the network in a .cys."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252."),
 )
 """These options override what is guessed about where and how a file holds its table."""

@@ -31,7 +31,7 @@ SHARED_PARAMETERS = {
     " character. By default, this is guessed.",
     "decimal": 'The decimal mark of a table\'s numbers, ``"."`` or ``","``. By default, this is guessed.',
     "sheet": "The sheet to read in a workbook, by its name or its number from 1.",
-    "member": "The name of the file to read in a zip archive.",
+    "member": "The name of the file to read in a zip archive, or of the network in a Cytoscape session.",
     "encoding": "The text's encoding, such as ``cp1252``. By default, this is guessed.",
     "title": "The name of the network in Cytoscape. By default, Cytoscape's current network is used.",
     "url": "The address of Cytoscape's CyREST interface. By default, it is ``$FABRICMAP_CYTOSCAPE``, or else port 1234"

@@ -79,7 +79,8 @@ def ingest(
         Leave out the edges whose weight has an absolute value below this.
     format
         ``sif``, ``edges``, ``matrix``, ``string``, ``biogrid``, ``mitab``, ``wgcna``, ``graphml``, ``gexf``, ``gml``,
-        ``xgmml``, ``cyjs``, ``cx``, ``cx2``, ``pajek``, ``leda`` or ``bif``. By default, it is recognised.
+        ``xgmml``, ``cys``, ``cyjs``, ``node-link``, ``cx``, ``cx2``, ``dot``, ``pajek``, ``leda`` or ``bif``. By
+        default, it is recognised.
     columns
         The column that has each role, by its heading or its number from 1, or None for no column. The roles are
         ``source``, ``target``, ``relation``, ``directed`` and ``weight``, and for ``nodes`` they are ``name``,

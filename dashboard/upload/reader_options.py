@@ -32,6 +32,8 @@ _FORMAT_TITLES = {
     "mitab": "PSI-MITAB",
     "graphml": "GraphML",
     "cyjs": "Cytoscape JSON",
+    "cys": "Cytoscape session",
+    "node-link": "node-link JSON",
     "pajek": "Pajek",
     "bif": "BioFabric",
     "bingo": "BiNGO",

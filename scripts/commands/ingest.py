@@ -58,7 +58,7 @@ def _quick_start() -> Iterator[None]:
     "--format",
     metavar="FORMAT",
     help="sif, edges, matrix, string, biogrid, mitab, wgcna,"
-    " graphml, gexf, gml, xgmml, cyjs, cx, cx2, pajek, leda or bif.",
+    " graphml, gexf, gml, xgmml, cys, cyjs, node-link, cx, cx2, dot, pajek, leda or bif.",
 )
 @role_options("source, target, relation, directed, weight; and for --nodes: name, label, aliases")
 @file_options

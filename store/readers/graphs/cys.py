@@ -5,10 +5,10 @@ nodes and edges of each collection of networks, the tables, and the views, and t
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote_plus
 
 from ...errors import FabricmapError
@@ -43,19 +43,34 @@ class _Collection:
     """The XML attributes of each node and edge. They are written once, and other networks refer to them."""
 
 
+class SessionNetwork(NamedTuple):
+    """Where a network is in a session. One of Cytoscape 2 has no collection, and a number in place of a SUID."""
+
+    entry: str
+    suid: str
+    collection: _Collection | None
+
+
+def session_networks(source: Source) -> dict[str, SessionNetwork]:
+    """Return a session's networks by the names that choose them: their titles, with the SUID where those repeat."""
+    networks, titles = [], []
+    for entry in source.session_entries:
+        if _VERSION_2_NETWORK.fullmatch(entry):
+            networks.append(SessionNetwork(entry, str(len(networks) + 1), None))
+            titles.append(_version_2_title(source, entry))
+        elif _COLLECTION.fullmatch(entry):
+            collection = _read_collection(source.open_entry(entry))
+            networks += [SessionNetwork(entry, suid, collection) for suid in collection.titles]
+            titles += collection.titles.values()
+    return dict(zip(disambiguate_names([network.suid for network in networks], titles), networks, strict=True))
+
+
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     if not source.session_entries:
         raise FabricmapError("this is not a Cytoscape session", file=source.name)
-    if entries := list(filter(_VERSION_2_NETWORK.fullmatch, source.session_entries)):
-        titles = [_version_2_title(source, entry) for entry in entries]
-        chosen = _choose(source, [str(number + 1) for number in range(len(titles))], titles, report)
-        return xgmml.read(source.open_entry(entries[chosen]), options, report)
-    collections = [
-        _read_collection(source.open_entry(entry)) for entry in filter(_COLLECTION.fullmatch, source.session_entries)
-    ]
-    networks = [(collection, suid) for collection in collections for suid in collection.titles]
-    titles = [collection.titles[suid] for collection, suid in networks]
-    collection, suid = networks[_choose(source, [suid for _, suid in networks], titles, report)]
+    entry, suid, collection = _choose(source, session_networks(source), report)
+    if collection is None:
+        return xgmml.read(source.open_entry(entry), options, report)
 
     graph = GraphAccumulator(source.name, options, report, IdentifierKind.TRANSIENT)
     tables = SessionTables(source)
@@ -77,16 +92,16 @@ def _version_2_title(source: Source, entry: str) -> str:
     return unquote_plus(path.stem)
 
 
-def _choose(source: Source, identifiers: Sequence[str], titles: Sequence[str], report: IngestReport) -> int:
-    """Return the position of the network that the user named, or of the only one."""
-    names = disambiguate_names(identifiers, titles)
+def _choose(source: Source, networks: dict[str, SessionNetwork], report: IngestReport) -> SessionNetwork:
+    """Return the network that the user named, or the only one."""
+    names = list(networks)
     if not names:
         raise FabricmapError("the session holds no network", file=source.name)
-    if source.member in names:
-        return names.index(source.member)
+    if source.member is not None and source.member in networks:
+        return networks[source.member]
     if source.member is None and len(names) == 1:
         report.guesses.append(Guess(f"The session's only network is {names[0]}.", member=names[0]))
-        return 0
+        return networks[names[0]]
     cause = (
         f"the session has no one network {source.member!r}"
         if source.member
