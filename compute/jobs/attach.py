@@ -48,7 +48,7 @@ def attach(
     Returns
     -------
     AttachmentReport
-        What was added, how much of the table was matched, and what was guessed about it.
+        What was added, how many nodes matched by each rule, which rows were left out, and what was guessed.
 
     Stores
     ------

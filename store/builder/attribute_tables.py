@@ -98,7 +98,7 @@ def _add_to_nodes(
     only_names = [
         index for index in labels + aliases if normalised_heading(table.names[index]) in ("label", "aliases", "alias")
     ]
-    columns = _other_columns(table, [key, choice.row_names, *only_names], found.row)
+    columns = _other_columns(table, [key, *choice.row_names, *only_names], found.row)
     if not columns and not only_names:
         raise FabricmapError("the table has nothing but the names of nodes", file=report.file, cure=_ADD_VALUES)
     if len(report.indirect_matches) > MAX_TO_CHECK and are_indirect_matches_exceptions(found):

@@ -7,13 +7,14 @@ makes for a second row of RPS2 is another gene. Such columns are set aside, each
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 import pyarrow as pa
 
 from ..arrays import Ints, pc, to_numpy
 from ..errors import FabricmapError
-from ..network.resolver import RULES, NodeResolver, Resolution
+from ..network.resolver import RULES, NodeResolver, Resolution, Rule
 from ..readers.tables.column_names import LABEL, NAME, matching_columns, normalised_heading
 from ..readers.tables.column_roles import columns_option
 from ..text.identifiers import are_bare_numbers, id_stems, plain_ids
@@ -26,8 +27,8 @@ _MAX_CANDIDATES = 30
 """How many columns are tried as the key."""
 _MAX_NUMBER_CANDIDATES = 10
 """How many of them may be whole numbers that nothing announces as identifiers, such as the counts of samples."""
-_SETTLING_ROWS = 10_000
-"""If more rows than this all match by name in a column of identifiers, no further column is tried."""
+_SAMPLE_ROWS = 2000
+"""In a long table, about this many rows show which columns are worth matching whole."""
 _MANY = 20
 """From this many matched nodes on, the evidence of the cells outweighs a heading."""
 
@@ -102,8 +103,8 @@ class KeyChoice:
     """Other columns of identifiers that name about as many nodes, but different ones."""
     may_count_rows: bool
     """Whether the key holds numbers that were taken for want of a better column, and may be row numbers."""
-    row_names: int | None
-    """The position of row numbers, or of row names that were made unique. They are no attribute."""
+    row_names: list[int | None]
+    """The positions of row numbers, and of row names that were made unique. They are no attribute."""
 
 
 def choose_key(table: WholeTable, resolver: NodeResolver, file: str) -> KeyChoice:
@@ -111,9 +112,8 @@ def choose_key(table: WholeTable, resolver: NodeResolver, file: str) -> KeyChoic
     columns = _candidates(table, resolver)
     given = table.roles.get("name")
     reasons = _reasons_to_set_aside(table, columns, resolver)
-    row_names = table.index
-    if _has_made_up_row_names(table, columns):
-        row_names, reasons[0] = 0, "holds row names that were made unique"
+    made_unique = [column.index for column, other in permutations(columns, 2) if _is_made_unique(table, column, other)]
+    reasons |= dict.fromkeys(made_unique, "holds row names that were made unique")
     usable = [column for column in columns if column.node_count and column.index not in reasons]
     key = columns[0] if given is not None else max(usable, key=lambda column: column.score, default=None)
     if key is None or not key.node_count:
@@ -134,7 +134,7 @@ def choose_key(table: WholeTable, resolver: NodeResolver, file: str) -> KeyChoic
         and (is_numbering(key.numbers) or not _is_id_heading(key.heading))
         and evidence(key.numbers, known) < SIGNIFICANT
     )
-    return KeyChoice(key, witnesses, rivals, may_count_rows, row_names)
+    return KeyChoice(key, witnesses, rivals, may_count_rows, [table.index, *made_unique])
 
 
 def _is_id_heading(heading: str) -> bool:
@@ -166,17 +166,22 @@ def _candidates(table: WholeTable, resolver: NodeResolver) -> list[IdColumn]:
         for index in dict.fromkeys([*likely, *texts, *numbers[:_MAX_NUMBER_CANDIDATES]])
         if index not in table.roles.values()
     ]
-    columns: list[IdColumn] = []
-    for index in ([given] if given is not None else [] if free else [0]) + free[:_MAX_CANDIDATES]:
-        found = _resolve(table.texts[index], headings[index], resolver)
-        columns.append(IdColumn(index, headings[index], found))
-        if (
-            len(found.row) == len(found.texts) > _SETTLING_ROWS
-            and found.by("name").all()
-            and _is_id_heading(headings[index])
-        ):
-            break
-    return columns
+    tried = ([given] if given is not None else [] if free else [0]) + free[:_MAX_CANDIDATES]
+
+    def matched(indexes: list[int], rows: slice) -> list[IdColumn]:
+        return [
+            IdColumn(index, headings[index], _resolve(table.texts[index][rows], headings[index], resolver))
+            for index in indexes
+        ]
+
+    if (step := len(table.texts[0]) // _SAMPLE_ROWS) > 1 and len(tried) > 1:
+        samples = matched(tried, slice(None, None, step))
+        best = max(samples, key=lambda column: column.node_count)
+        if best.node_count >= _MANY and (not best.matches_numbers or _are_surely_ids(best, resolver)):
+            tried = [
+                column.index for column in samples if column.index == given or column.node_count * 20 > best.node_count
+            ]
+    return matched(tried, slice(None))
 
 
 def _are_whole(texts: pa.Array) -> bool:
@@ -204,26 +209,28 @@ def without_missing_markers(texts: pa.Array, resolver: NodeResolver) -> pa.Array
     return pc.if_else(pc.is_in(texts, markers.filter(pc.invert(is_node))), None, texts)
 
 
-def _has_made_up_row_names(table: WholeTable, columns: list[IdColumn]) -> bool:
-    """Return whether the first column is another one made unique, as in ``RPS2.1``, ``RPS21`` and ``HLA.A``."""
-    first = next((column for column in columns if column.index == 0), None)
-    if first is None or len(first.distinct) < len(first.found.texts) or len(first.numbers) == len(first.distinct):
+def _is_made_unique(table: WholeTable, column: IdColumn, source: IdColumn) -> bool:
+    """Return whether a column holds row names made from another column, as in ``RPS2.1``, ``RPS21`` and ``HLA.A``."""
+    is_row_names = _ROW_NAMES.fullmatch(column.heading) is not None
+    names, originals = table.texts[column.index], table.texts[source.index]
+    if not (is_row_names or column.index == 0) or not len(column.numbers) < len(column.distinct) == len(names):
         return False
-    names = table.texts[0]
-    for other in columns:
-        texts = table.texts[other.index]
-        if other is first or not _is_id_heading(other.heading):
-            continue
-        is_changed = pc.fill_null(pc.not_equal(names, texts), False)
-        changed, originals = names.filter(is_changed)[:200], texts.filter(is_changed)[:200]
-        repeats = len(changed) < len(names) and len(other.distinct) < len(texts)
-        if not len(changed) or not (_ROW_NAMES.fullmatch(first.heading) or repeats):
-            continue
-        is_real_suffix = pc.all(pc.equal(id_stems(plain_ids(changed)), originals)).as_py()
-        derived = sum(map(_is_made_from, changed.to_pylist(), originals.to_pylist()))
-        if not is_real_suffix and derived >= 0.9 * len(changed):
-            return True
-    return False
+    is_changed = pc.fill_null(pc.not_equal(names, originals), False)
+    changed, changed_from = names.filter(is_changed), originals.filter(is_changed)
+    unchanged = len(names) - len(changed)
+    if not _is_id_heading(source.heading):
+        is_plausible = is_row_names and unchanged * 2 > len(source.distinct)
+    else:
+        is_plausible = is_row_names or (unchanged > 0 and len(source.distinct) < len(names))
+    if (
+        not is_plausible
+        or np.mean([*map(_is_made_from, changed[:200].to_pylist(), changed_from[:200].to_pylist())] or 0) < 0.9
+    ):
+        return False
+    # Such names are real if they are isoforms, or if the network was made from the same rows and has them too.
+    named = column.found.row[column.found.rule == RULES.index(Rule("exact", "name"))]
+    is_marked = pc.and_(is_changed, pc.match_substring_regex(names, "[._]"))
+    return not to_numpy(is_marked)[named].any() and not id_stems(plain_ids(changed)).equals(changed_from)
 
 
 def _is_made_from(name: str, original: str) -> bool:
@@ -342,7 +349,9 @@ def _refusal(
         return FabricmapError(cause, file=file, cure=f"{cure} Use {choice(usable[0].index)} to match by that column.")
     if aside := [column for column in columns if column.index in reasons and column.node_count]:
         index = max(aside, key=lambda column: column.node_count).index
-        cure += f" Some match {table.title(index)}, but that {reasons[index]}; use {choice(index)} if it names nodes."
+        cure += (
+            f" Some are in {table.title(index)}, but that {reasons[index]}; use {choice(index)} if it does name them."
+        )
     cure += (
         f" Add a column of such names, and choose it with {columns_option(name='COLUMN')} if need be. Or first attach"
         f" a table that has both kinds of identifier, with {columns_option(aliases='COLUMN')} for this table's kind."

@@ -248,6 +248,8 @@ class NodeResolver:
 
     def _resolve_whole(self, texts: pa.Array) -> tuple[Ints, Ints]:
         """Return each text's node (or ``_NONE`` or ``_SEVERAL``) and its rule, without taking groups apart."""
+        encoded = pc.dictionary_encode(texts, null_encoding="encode")
+        texts, position = encoded.dictionary, to_numpy(encoded.indices)
         node, rule = np.full(len(texts), _NONE, np.int32), np.zeros(len(texts), np.int32)
         waiting, wanted = np.flatnonzero(to_numpy(texts.is_valid())), _Spellings(texts)
         for_numbers = self._fields_for_numbers(wanted)
@@ -260,7 +262,7 @@ class NodeResolver:
                         node[waiting[wanted.is_number[waiting]]] = _NONE
                     if not len(waiting := waiting[node[waiting] == _NONE]):
                         break
-        return node, rule
+        return node[position], rule[position]
 
     def _fields_for_numbers(self, wanted: _Spellings) -> set[str]:
         """Return the fields in which the bare numbers among some texts are looked up.
@@ -304,12 +306,13 @@ class NodeResolver:
 def _only_owner(asked: pa.Array, offered: pa.Array, owner: Ints) -> Ints:
     """Return the node that owns each asked text among the offered ones, or ``_NONE`` or ``_SEVERAL``.
 
-    Only the asked texts are hashed, so a short list costs one scan of a large network.
+    Only the shorter column is hashed, so a short list costs one scan of a large network, and the other way round.
     """
-    encoded = pc.dictionary_encode(asked)
-    code = to_numpy(pc.fill_null(pc.index_in(offered.cast(asked.type), encoded.dictionary), -1))
+    offered = offered.cast(asked.type)
+    distinct = min(asked, offered, key=len).unique()
+    code, asked_code = (to_numpy(pc.fill_null(pc.index_in(texts, distinct), -1)) for texts in (offered, asked))
     code, owner = code[code >= 0], owner[code >= 0]
-    found = np.full(len(encoded.dictionary), _NONE, np.int32)
+    found = np.full(len(distinct) + 1, _NONE, np.int32)
     found[code] = owner
     found[code[found[code] != owner]] = _SEVERAL
-    return found[to_numpy(encoded.indices)]
+    return found[asked_code]

@@ -93,6 +93,25 @@ def test_row_names_that_were_made_unique_lose_to_their_source(tmp_path, first, a
     assert "1 (RPL3). Decimal numbers were averaged" in str(report)
 
 
+@pytest.mark.parametrize(
+    "table", [",v,marker\nRPL3,1,RPL3\nRPL31,1,RPL3\n", ",X,v,gene\n1,RPL3,1,RPL3\n2,RPL31,1,RPL3\n"]
+)
+def test_made_up_row_names_are_seen_in_any_place_and_under_any_heading(tmp_path, table):
+    assert attached(tmp_path, "RPL3 RPL31", table)[0] == {"RPL3": 1}
+
+
+def test_made_up_row_names_are_the_key_of_a_network_that_has_them_too(tmp_path):
+    table = ",v,gene\nRPL3,1,RPL3\nRPL3.1,2,RPL3\n"
+    assert attached(tmp_path, "RPL3 RPL3.1", table)[0] == {"RPL3": 1, "RPL3.1": 2}
+
+
+def test_a_long_table_finds_its_key_from_a_sample(tmp_path):
+    rows = np.arange(6000)
+    frame = pd.DataFrame({"X": rows, "note": "x", "last": [f"G{row + 7}" for row in rows], "v": rows + 7.5})
+    values = attached(tmp_path, " ".join(f"{node}=G{node}" for node in range(10, 900, 2)), frame)[0]
+    assert values == {str(node): node + 0.5 for node in range(10, 900, 2)}
+
+
 def test_made_up_row_names_are_no_key_even_if_nothing_else_matches(tmp_path):
     with pytest.raises(FabricmapError, match="made unique"):
         attached(tmp_path, "RPL31 ACTB", ",v,gene\nRPL31,1.0,RPL3\nMYC,2.0,MYC\n")
