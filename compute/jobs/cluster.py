@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ...store.builder.suspect_weights import negative_weight_note
 from ...store.network.network import Network, Result
 from ...store.network.node_lookup import NodeList, NodeLookup
 from ...store.runtime.progress import Progress, silent
@@ -29,6 +30,7 @@ def cluster(
     resolution: float = ClusterSettings.resolution,
     namespace_weights: Mapping[str, float] | None = None,
     seed: int = ClusterSettings.seed,
+    warn: Callable[[str], object] = warnings.warn,
     progress: Progress = silent,
 ) -> pa.Table:
     """Detect communities at every scale with Louvain's method, name them, and store the hierarchy.
@@ -38,7 +40,7 @@ def cluster(
 
     Parameters
     ----------
-    {store, network, groups, resolution, namespace_weights, seed, progress}
+    {store, network, groups, resolution, namespace_weights, seed, warn, progress}
 
     Returns
     -------
@@ -60,6 +62,8 @@ def cluster(
     stored = Network.open(store, network)
     progress("Reading the network", 0.0)
     navigator = Navigator.load(stored)
+    if note := negative_weight_note(navigator.graph.weight):
+        warn(note)
     parameters = {
         "resolution": settings.resolution,
         "namespace_weights": dict(settings.namespace_weights),

@@ -73,14 +73,15 @@ def ingest(
     nodes
         A table of the nodes' attributes, labels or aliases, as ``attach`` takes it, or a list of such tables.
     directed
-        The relations whose edges have a direction, or ``"*"`` for all.
+        The relations whose edges have a direction, or ``"*"`` for all. A table of regulators and their targets, or one
+        with arrows, is directed without this, unless ``columns`` has ``{"directed": None}``.
     {replace}
     min_weight
         Leave out the edges whose weight has an absolute value below this.
     format
-        ``sif``, ``edges``, ``matrix``, ``string``, ``biogrid``, ``mitab``, ``wgcna``, ``graphml``, ``gexf``, ``gml``,
-        ``xgmml``, ``cys``, ``cyjs``, ``node-link``, ``cx``, ``cx2``, ``dot``, ``pajek``, ``leda`` or ``bif``. By
-        default, it is recognised.
+        ``sif``, ``edges``, ``matrix``, ``string``, ``biogrid``, ``mitab``, ``wgcna``, ``mtx``, ``aracne``,
+        ``networkx``, ``graphml``, ``gexf``, ``gml``, ``xgmml``, ``cys``, ``cyjs``, ``node-link``, ``cx``, ``cx2``,
+        ``dot``, ``pajek``, ``leda`` or ``bif``. By default, it is recognised.
     columns
         The column that has each role, by its heading or its number from 1, or None for no column. The roles are
         ``source``, ``target``, ``relation``, ``directed`` and ``weight``, and for ``nodes`` they are ``name``,

@@ -31,6 +31,6 @@ def command(network: str, output: str, store: "Store", **settings: Any) -> None:
     from ...compute import cluster
 
     with progress_bar() as progress:
-        levels = cluster(store, network, progress=progress, **settings)
+        levels = cluster(store, network, warn=remark, progress=progress, **settings)
     print_table(levels, output)
     remark(f"Stored the clusters of {network}.")

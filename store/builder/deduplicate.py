@@ -22,6 +22,8 @@ class MergedEdges:
     """Whether, in such a file, the two directions differed in their attributes, so that one was dropped."""
     weights_differ: bool
     """Whether the file lists each undirected pair in both directions, but with different weights."""
+    opposed: Ints
+    """A row of each edge into which rows of both directions were merged."""
 
 
 def _sort_keys(key: Ints) -> tuple[Ints, Ints]:
@@ -112,6 +114,7 @@ def merge_edges(
     attributes_differ = both_ways and bool(attributes) and not runs.is_balanced(orientation)
     first = runs.first.copy()
     runs.split(lambda rows: is_reversed[rows].astype(np.int32))
+    opposed = runs.order[runs.first & ~first]
     if column is not None:
         runs.split(lambda rows: column[rows] + 1)
     kept = runs.order[first]
@@ -120,4 +123,5 @@ def merge_edges(
         both_ways,
         attributes_differ,
         pairs_balance and not both_ways,
+        opposed,
     )

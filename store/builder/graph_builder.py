@@ -13,14 +13,17 @@ from ..errors import FabricmapError
 from ..graph import DEFAULT_RELATION, Graph
 from ..readers.base import EdgeBatch, NodeBatch, ReadOptions
 from ..readers.streams import limits
+from ..readers.tables.column_roles import arrows_note
+from ..readers.tables.directions import follow_arrows, is_arrow
 from ..reports import IngestReport
 from ..schema.columns import as_text, empty_as_null, one_value_per_owner, stack_tables, take_rows, to_storable
 from ..text.interfaces import option_text
-from ..text.messages import examples
+from ..text.messages import counted, examples
 from .deduplicate import MergedEdges, merge_edges
 from .network_attributes import NetworkAttributes
 from .node_ids import Numbering
 from .suspect_names import name_warnings, twin_warnings
+from .suspect_weights import add_weight_notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,19 +121,38 @@ class _Builder:
         count = len(edges.source)
         if not count:
             return
+        encoded = (
+            None
+            if edges.relation is None
+            else pc.dictionary_encode(_clean_names(edges.relation), null_encoding="encode")
+        )
+        if encoded is not None and self._has_arrows(edges, encoded.dictionary):
+            self._add_along_arrows(edges, encoded.dictionary_decode())
+            return
         self.sizes.append(count)
         if sum(self.sizes) > limits.MAX_EDGES:
             raise FabricmapError(f"the network has more than the limit of {limits.MAX_EDGES:,} edges")
         self.sources.append(self.names.add(edges.source))
         self.targets.append(self.names.add(edges.target))
-        if edges.relation is None:
+        if encoded is None:
             self.relations.add(pa.array([DEFAULT_RELATION]))
             self.relation_codes.append(np.broadcast_to(np.int32(0), count))
         else:
-            encoded = pc.dictionary_encode(_clean_names(edges.relation), null_encoding="encode")
             self.relations.add(pc.fill_null(encoded.dictionary, DEFAULT_RELATION))
             self.relation_codes.append(to_numpy(encoded.indices))
         self.edges.append(replace(edges, source=pa.nulls(0), target=pa.nulls(0), relation=None))
+
+    def _has_arrows(self, edges: EdgeBatch, relations: pa.Array) -> bool:
+        """Return whether some relations are arrows, and neither the file nor the user has settled the directions."""
+        if edges.directed is not None or "directed" in self.options.columns:
+            return False
+        return any(map(is_arrow, relations.filter(pc.less(pc.utf8_length(relations), 7)).to_pylist()))
+
+    def _add_along_arrows(self, edges: EdgeBatch, relation: pa.Array) -> None:
+        if (note := arrows_note("among the relations")) not in self.report.guesses:
+            self.report.guesses.append(note)
+        edges, arrows = follow_arrows(replace(edges, relation=relation), relation)
+        self.add_edges(replace(edges, relation=pc.coalesce(arrows, edges.relation)))
 
     def add_nodes(self, nodes: NodeBatch) -> None:
         nodes = replace(nodes, name=_clean_names(nodes.name))
@@ -163,6 +185,7 @@ class _Builder:
         attributes = stack_tables(
             [(batch.attributes, size) for batch, size in zip(self.edges, self.sizes, strict=True)], self.report.warnings
         )
+        states_directions = any(batch.directed is not None for batch in self.edges)
         self.edges.clear()
 
         column_rank = None if column is None else np.nan_to_num(column, nan=-1).astype(np.int64)
@@ -170,6 +193,13 @@ class _Builder:
         kept = merged.kept
         self.report.nodes, self.report.edges, self.report.duplicates = len(names), len(kept), len(source) - len(kept)
         self._report_oddities(merged)
+        if len(merged.opposed) and not merged.both_ways and not states_directions:
+            one, other = (names[int(end[merged.opposed[0]])].as_py() for end in (source, target))
+            self.report.warnings.append(
+                f"Rows that name the same two nodes in opposite orders were merged, for"
+                f" {counted(len(merged.opposed), 'pair')} such as {one} and {other}, though other pairs are listed one"
+                f" way only. If the edges have a direction, use {option_text('directed', '*')}."
+            )
         self.report.warnings += [
             *name_warnings(names),
             *twin_warnings(names, "Names"),
@@ -183,6 +213,8 @@ class _Builder:
             source, target, relation, directed, weight = pool.map(
                 lambda values: values[kept], (source, target, relation, directed, weight)
             )
+        if self.has_weights:
+            add_weight_notes(weight, self.report)
         graph = Graph(names, details.labels, source, target, relation, tuple(relations.to_pylist()), directed, weight)
         columns = (None if values is None else values[kept] for values in (column, shadow_column))
         return BuiltNetwork(graph, details, nodes.floats("x"), nodes.floats("y"), nodes.floats("row"), *columns)

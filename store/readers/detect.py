@@ -9,15 +9,19 @@ from ..reports import Guess, IngestReport, ReaderNotes
 from ..text.interfaces import by_interface, override_hint
 from . import graphs, sif
 from .base import EdgeBatch, NodeBatch, ReadOptions
+from .graphs import networkx_edges
 from .streams.foreign_files import foreign_file
 from .streams.source import HEAD_BYTES, Source
-from .tables import biogrid, cytoscape_attributes, edge_list, matrix, mitab, string_db, wgcna
+from .tables import aracne, biogrid, cytoscape_attributes, edge_list, matrix, matrix_market, mitab, string_db, wgcna
 from .tables.column_roles import NODE_ROLES, ROLES, attach_advice
 from .tables.data_frames import is_frame, is_parquet
 from .tables.table import Table, open_table
 from .tables.workbook import is_workbook
 
-FILE_FORMATS = {candidate.name: candidate for candidate in (*graphs.FORMATS, sif.FORMAT)}
+FILE_FORMATS = {
+    candidate.name: candidate
+    for candidate in (*graphs.FORMATS, matrix_market.FORMAT, aracne.FORMAT, networkx_edges.FORMAT, sif.FORMAT)
+}
 """The formats that are not tables, by name, in the order in which they are tried."""
 TABLE_FORMATS = {
     candidate.name: candidate

@@ -11,13 +11,14 @@ from ...reports import IngestReport
 from ...text.type_inference import untyped_field
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .column_names import normalised_heading
-from .column_roles import ROLES, chosen_roles
+from .column_roles import ROLES, chosen_roles, report_roles
 from .edge_list import EdgeConverter, first_occurrences, marker_as_null, split_lists
 from .rows import EvenRows, Rows
 from .table import Table, TableFormat
 
 _ALIASES = ("Systematic Name", "Synonyms", "SWISS-PROT Accessions")
 _ATTRIBUTES = ("Systematic Name", "Organism ID", "Organism Name")
+_TAB2_STEMS = {"Organism ID": "Organism"}
 
 
 def recognise(table: Table) -> bool:
@@ -38,6 +39,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         "target": table.position("Entrez Gene Interactor B"),
         "relation": table.position("Experimental System Type"),
     } | given
+    report_roles(table, roles, given, report)
     node_columns = [
         index
         for index, heading in enumerate(table.headings)
@@ -57,7 +59,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
 
 def _cells(table: Table, rows: Rows, stem: str, side: str) -> pa.Array:
     """Return the column ``STEM Interactor SIDE``, or nulls if the table lacks it."""
-    index = table.position(f"{stem} Interactor {side}")
+    index = table.position(f"{stem} Interactor {side}", f"{_TAB2_STEMS.get(stem, stem)} Interactor {side}")
     return pa.nulls(len(rows), pa.string()) if index is None else rows.column(index)
 
 

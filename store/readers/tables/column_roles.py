@@ -4,20 +4,23 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ...errors import FabricmapError
-from ...text.interfaces import by_interface, option_text
+from ...reports import Guess, ReaderNotes
+from ...text.interfaces import by_interface, option_text, override_hint
 from ...text.type_inference import is_number
 from .column_names import (
     DIRECTED,
     EDGE_KEY,
     NOT_RELATION,
-    NOT_WEIGHT,
     RELATION,
     WEIGHT,
     end_columns,
+    kind_of_node,
     matching_columns,
     normalised_heading,
 )
+from .directions import arrow_heads, holds_arrows, is_arrow
 from .table import Table
+from .weights import weight_candidates
 
 ROLES = ("source", "target", "relation", "directed", "weight")
 NODE_ROLES = ("name", "label", "aliases")
@@ -25,7 +28,6 @@ DIRECTIONS = dict.fromkeys(("true", "t", "yes", "y", "1", "directed", "->"), Tru
     ("false", "f", "no", "n", "0", "undirected", "mutual", "--"), False
 )
 _CYTOSCAPE_RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interacts with"}
-_PUBMED_ID = re.compile(r"\d{7,8}(;|$)")
 
 Roles = dict[str, int | None]
 
@@ -42,6 +44,21 @@ def attach_advice() -> str:
 def columns_option(**columns: str | None) -> str:
     """Spell the option that gives roles to columns, such as ``--column weight=none`` in the terminal."""
     return option_text("columns", columns, flag="column")
+
+
+def no_direction_option() -> str:
+    """Spell the option that stops directions from being read or guessed."""
+    spelled = columns_option(directed=None)
+    # In the page, ``directed`` is the title of the list of directed relations, which is another control.
+    return by_interface(python=spelled, terminal=spelled, page="“Direction: none”")
+
+
+def arrows_note(where: str) -> str:
+    """Return the sentences that say that the arrows in some place were followed."""
+    return (
+        f"The edges are directed as the arrows {where} point, and an arrow with two heads is two edges."
+        f" For undirected ones, use {no_direction_option()}."
+    )
 
 
 def check_roles(columns: Mapping[str, str | int | None]) -> Mapping[str, str | int | None]:
@@ -66,7 +83,7 @@ def has_relation_between(rows: Sequence[Sequence[str]]) -> bool:
     """Return whether rows of three or more cells go "node, relation, node", and not "node, node, something else"."""
     first, middle = {row[0] for row in rows}, {row[1] for row in rows} - {""}
     last = {cell for row in rows for cell in row[2:]} - {""}
-    if middle and middle <= _CYTOSCAPE_RELATIONS:
+    if (middle and middle <= _CYTOSCAPE_RELATIONS) or (any(map(is_arrow, middle)) and all(map(arrow_heads, middle))):
         return True
     if not middle or not last or middle & (first | last) or any(map(is_number, middle)):
         return False
@@ -89,10 +106,13 @@ def guess_roles(table: Table, given: Roles) -> Roles:
         return [index for index in matching_columns(table.headings, rules) if index in free]
 
     ends = end_columns(table.headings, any_stem=True)
-    if ends is None or any(_holds_fractions(table, index) for index in ends if end_columns(table.headings) != ends):
+    if ends is not None and end_columns(table.headings) != ends:  # The headings may be those of samples: s1, s2.
+        ends = None if any(holds_fractions(table, index) for index in ends) or _is_node_table(table, free) else ends
+    if ends is None:
         labelled = {*named(WEIGHT), *named(RELATION)} if len(free) > 2 else set()
-        ends = _guess_ends_from_values(
-            table, [index for index in free if index not in labelled], 2 - len(roles.keys() & ROLES[:2])
+        unlabelled, wanted = [index for index in free if index not in labelled], 2 - len(roles.keys() & ROLES[:2])
+        ends = (wanted == 2 and _ends_of_two_kinds(table, unlabelled)) or _guess_ends_from_values(
+            table, unlabelled, wanted
         )
         for role in ROLES[:2]:
             take(role, [index for index in ends if index in free])
@@ -104,24 +124,16 @@ def guess_roles(table: Table, given: Roles) -> Roles:
         raise FabricmapError("the two columns with the ends of the edges are unclear", file=table.file, cure=cure)
 
     take("directed", [index for index in named(DIRECTED) if _is_direction(table, index)])
+    take("directed", [index for index in free[:50] if holds_arrows(table, index)])
     take("relation", named(RELATION))
     take("weight", [index for index in named(WEIGHT) if table.is_numeric(index) or not table.values(index)])
     unknown = [index for index in free if table.values(index)]
     numeric = [index for index in unknown if table.is_numeric(index)]
+    is_only_other = len(unknown) == 1 and not roles.keys() - given.keys() - set(ROLES[:2])
+    take("weight", weight_candidates(table, numeric, is_only_other))
     if not table.has_header:
-        take("weight", [index for index in numeric if not all(map(_PUBMED_ID.match, table.values(index)))])
         take("relation", [index for index in unknown if index not in numeric and _repeats(table, index)])
         return roles
-    is_only_other = len(unknown) == 1 and not roles.keys() - given.keys() - set(ROLES[:2])
-    numeric = [index for index in numeric if not NOT_WEIGHT.fullmatch(normalised_heading(table.headings[index]))]
-    take(
-        "weight",
-        [
-            index
-            for index in numeric
-            if is_only_other or re.search("weight|score", normalised_heading(table.headings[index]))
-        ],
-    )
     if is_only_other and not table.is_numeric(unknown[0]) and len(table.sample) >= 10 and _repeats(table, unknown[0]):
         take(
             "relation",
@@ -130,7 +142,17 @@ def guess_roles(table: Table, given: Roles) -> Roles:
     return roles
 
 
-def _holds_fractions(table: Table, index: int) -> bool:
+def report_roles(table: Table, roles: Roles, given: Roles, notes: ReaderNotes) -> None:
+    """Add a guess that names the column of each role which the user did not choose."""
+    guessed = {
+        role: table.names[index] for role in ROLES if role not in given and (index := roles.get(role)) is not None
+    }
+    if guessed:
+        listed = ", ".join(f"{role}={name}" for role, name in guessed.items())
+        notes.guesses.append(Guess(f"The columns are {listed}{override_hint('columns', flag='column')}.", **guessed))
+
+
+def holds_fractions(table: Table, index: int) -> bool:
     """Return whether a column holds fractions, and so cannot hold names. Whole numbers may be identifiers."""
     values = table.values(index)
     return table.is_numeric(index) and sum(not value.lstrip("-").isdecimal() for value in values) * 2 > len(values)
@@ -153,13 +175,55 @@ def _is_direction(table: Table, index: int) -> bool:
     return sum(value in ("directed", "undirected", "mutual") for value in values) * 2 > len(values)
 
 
+def _ends_of_two_kinds(table: Table, free: list[int]) -> list[int] | None:
+    """Return the ends of a two-mode table, which links two kinds of thing and may have several columns for each.
+
+    In ``gene_id, gene_name, drug_id, drug_name`` the first two columns are the same gene, and not an edge.
+    """
+    by_kind: dict[str, list[int]] = {}
+    for index in free[:50]:
+        values = {value.lower() for value in table.values(index)}
+        is_flag = values <= DIRECTIONS.keys() and not table.headings[index].lower().endswith("id")
+        if (kind := kind_of_node(table.headings[index])) and not is_flag:
+            by_kind.setdefault(kind, []).append(index)
+    kinds = [kind for kind, columns in by_kind.items() if not all(holds_fractions(table, index) for index in columns)]
+    if len(kinds) < 2:
+        return None
+    first, second = (by_kind[kind] for kind in kinds[:2])
+    if len(first) == 1 and second[0] not in free[:2]:
+        return None  # The column beside the first may well be its partner.
+
+    def rank(index: int) -> tuple[bool, bool, bool, int]:
+        """Prefer full columns, and words to numbers, since the numbers of two databases may coincide."""
+        word = normalised_heading(table.headings[index])
+        return len(table.values(index)) * 2 < len(table.sample), table.is_numeric(index), word.endswith("id"), len(word)
+
+    ends = [min(first, key=rank), min(second, key=rank)]
+    return ends[::-1] if kinds[:2] == ["gene", "regulator"] else ends
+
+
+def _is_node_table(table: Table, free: list[int]) -> bool:
+    """Return whether distinct names are followed only by numbers, and those are amounts rather than identifiers."""
+    if not table.has_header or len(free) < 3 or not len(set(table.values(free[0]))) == len(table.sample) > 1:
+        return False
+    if table.is_numeric(free[0]) or not all(map(table.is_numeric, free[1:5])):
+        return False
+    values, (word, next_word) = (
+        table.values(free[1]),
+        (normalised_heading(table.headings[index]) for index in free[1:3]),
+    )
+    is_small = all(len(value) < 3 for value in values) or "0" in values
+    is_called_id = kind_of_node(word) or word.endswith("id")
+    return holds_fractions(table, free[1]) or (not is_called_id and (is_small or word[:-1] == next_word[:-1]))
+
+
 def _guess_ends_from_values(table: Table, free: list[int], wanted: int) -> list[int]:
     """Choose ``wanted`` of the ``free`` columns as the edges' ends, by their values. Refuse a table of nodes."""
     free = [index for index in free if table.values(index) or table.headings[index]]
     if (
         len(free) > 2
         and EDGE_KEY.fullmatch(normalised_heading(table.headings[free[0]]))
-        and not _holds_fractions(table, free[2])
+        and not holds_fractions(table, free[2])
     ):
         keys = table.values(free[0])
         free = (
@@ -169,10 +233,14 @@ def _guess_ends_from_values(table: Table, free: list[int], wanted: int) -> list[
         )
     if wanted < 2 or len(free) < 2:
         return free[:wanted]
-    names = [index for index in free[:50] if not _holds_fractions(table, index)]
+    names = [index for index in free[:50] if not holds_fractions(table, index)]
     texts = [index for index in free[:50] if not table.is_numeric(index)]
     is_wide = table.has_header and len(texts) == 1 and len(free) > 4
-    if is_wide or (len(names) == 1 and (table.has_header or len(free) > 2) and len(table.sample) > 3):
+    if (
+        is_wide
+        or _is_node_table(table, free)
+        or (len(names) == 1 and (table.has_header or len(free) > 2) and len(table.sample) > 3)
+    ):
         cause = "this has one column of names, and numbers beside it, so it looks like a table of nodes"
         as_matrix, as_edges = option_text("format", "matrix"), columns_option(source="COLUMN", target="COLUMN")
         cure = f"{attach_advice()}. If it is a network, use {as_matrix}, or {as_edges}."

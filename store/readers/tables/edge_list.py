@@ -12,15 +12,31 @@ import pyarrow as pa
 
 from ...arrays import pc, to_numpy
 from ...errors import FabricmapError
-from ...reports import IngestReport
+from ...reports import Guess, IngestReport
 from ...schema.columns import equals_text, with_items
-from ...text.interfaces import by_interface, option_text, override_hint
+from ...text.interfaces import option_text, override_hint
 from ...text.type_inference import is_missing
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from .column_names import NAME, WEIGHT, end_columns, matching_columns
-from .column_roles import DIRECTIONS, ROLES, Roles, attach_advice, chosen_roles, columns_option, guess_roles
+from . import matrix
+from .column_names import NAME, WEIGHT, end_columns, kind_of_node, label_column, matching_columns
+from .column_roles import (
+    DIRECTIONS,
+    ROLES,
+    Roles,
+    arrows_note,
+    attach_advice,
+    chosen_roles,
+    columns_option,
+    guess_roles,
+    holds_fractions,
+    no_direction_option,
+    report_roles,
+)
+from .directions import arrow_heads, direction_evidence, follow_arrows, holds_arrows
+from .matrix_shapes import is_incidence_matrix
 from .rows import SAMPLE_ROWS, Rows, is_filled
 from .table import Table, TableFormat
+from .weights import MAX_SIGNIFICANCE, holds_e_values, other_meaning, significance, weight_doubts
 
 _TITLE = r"^(?P<source>.+?) \((?P<relation>[^()]+)\) (?P<target>.+)$"
 
@@ -33,6 +49,13 @@ def recognise(table: Table) -> bool:
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """Yield an edge for each row, after guessing the roles of the columns that the user did not choose."""
     _refuse_other_tables(table, options)
+    if options.format is None and not options.columns and is_incidence_matrix(table):
+        # This is decided here, and not by the matrix's reader, since beside a network it would be a table of nodes.
+        report.format = matrix.FORMAT.name
+        report.guesses[:] = [guess for guess in report.guesses if "format" not in getattr(guess, "chosen", {})]
+        report.guesses.append(Guess(f"Zeros and ones are read as a matrix{override_hint('format')}.", format="matrix"))
+        yield from matrix.read(table, replace(options, format=report.format), report)
+        return
     given = chosen_roles(table, options.columns, ROLES)
     hint = override_hint("columns", flag="column")
     if "source" not in given and not recognise(table) and (titles := _title_column(table)) is not None:
@@ -41,20 +64,84 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         return
     roles = guess_roles(table, given)
     _warn_of_doubtful_roles(table, roles, given)
-    guessed = [
-        f"{role}={table.names[index]}" for role in ROLES if role not in given and (index := roles.get(role)) is not None
-    ]
-    if guessed:
-        report.guesses.append(f"The columns are {', '.join(guessed)}{hint}.")
+    report_roles(table, roles, given, report)
     if "source" not in given and not end_columns(table.headings, any_stem=True):
         _check_for_node_table(table, roles)
-    converter = EdgeConverter(table, roles)
+    labels = _label_columns(table, roles, report)
+    converter = EdgeConverter(
+        table,
+        roles,
+        labels.values(),
+        is_directed=_guess_direction(table, roles, options, report),
+        has_e_values=_explain_weights(table, roles, given, report),
+    )
     count = 0
     for rows in _edge_rows(table):
         count += len(rows)
         yield converter.edges(rows)
+        yield from (labelled_ends(rows, end, label) for end, label in labels.items())
     if _starts_with_counts(table, count):
         table.warn(f"The first row may count the nodes and the edges. If it does, use {option_text('skip', 1)}.")
+
+
+def _guess_direction(table: Table, roles: Roles, options: ReadOptions, report: IngestReport) -> bool:
+    """Return whether all edges are directed although no column and no option says which are, and report why."""
+    if (index := roles.get("directed")) is not None and holds_arrows(table, index):
+        report.guesses.append(arrows_note(f"in {table.names[index]!r}"))
+    if "directed" in roles or options.directed:
+        return False
+    evidence = direction_evidence(table, roles["source"] or 0, roles["target"] or 0, roles.get("relation"))
+    if evidence:
+        sentence = f"{evidence}, so the edges are directed. For undirected ones, use {no_direction_option()}."
+        report.guesses.append(Guess(sentence, arrows="*"))
+    return evidence is not None
+
+
+def _explain_weights(table: Table, roles: Roles, given: Roles, report: IngestReport) -> bool:
+    """Report the numbers that are not, or may not be, strengths. Return whether the weights come from e-values."""
+    if (index := roles.get("weight")) is None:
+        others = [index for index in range(min(table.width, 50)) if index not in roles.values()]
+        for other in [] if "weight" in given else filter(table.is_numeric, others):
+            if meaning := other_meaning(table, other):
+                name = table.names[other]
+                sentence = f"The edges have no weights: {name!r} seems to hold {meaning}, and is an attribute"
+                report.guesses.append(Guess(f"{sentence}{override_hint('columns', flag='column')}.", weight=None))
+                break
+        return False
+    name = table.names[index]
+    if "weight" not in given and holds_e_values(table, index):
+        table.warn(
+            f"The numbers in {name!r} look like e-values or p-values, of which the smallest is the strongest. So each"
+            f" weight is their -log10, from 0 to {MAX_SIGNIFICANCE}, and they are kept as an attribute."
+            f" To take them as they are, use {columns_option(weight=name)}."
+        )
+        return True
+    for doubt in weight_doubts(table, index, "weight" in given):
+        table.warn(f"{doubt} To keep them only as an attribute, use {columns_option(weight=None)}.")
+    return False
+
+
+def _label_columns(table: Table, roles: Roles, report: IngestReport) -> dict[int, int]:
+    """Return the column of labels for each end that has one. It must give each of the sample's nodes one label."""
+    labels = {}
+    for end in (roles["source"] or 0, roles["target"] or 0):
+        label = label_column(table.headings, end)
+        if label is None or label in roles.values() or table.is_numeric(label):
+            continue
+        pairs = {(row[end], row[label]) for row in table.sample if row[end] and row[label]}
+        if pairs and len(pairs) == len(dict(pairs)):
+            labels[end] = label
+    if len(labels) < 2:
+        return {}  # A lone `source_name` is more likely to name a database.
+    report.guesses.append(f"The nodes' labels are in {' and '.join(table.names[index] for index in labels.values())}.")
+    return labels
+
+
+def labelled_ends(rows: Rows, end: int, label: int) -> NodeBatch:
+    """Return the distinct nodes of the column ``end``, with their labels. R writes NA where a node has none."""
+    names, labels = rows.text(end), rows.text(label)
+    first = first_occurrences(names, labels)
+    return NodeBatch(names.take(first), marker_as_null(marker_as_null(labels.take(first), "NA"), "-"), if_linked=True)
 
 
 def _edge_rows(table: Table) -> Iterator[Rows]:
@@ -116,6 +203,19 @@ def _warn_of_doubtful_roles(table: Table, roles: Roles, given: Roles) -> None:
         table.warn(f"The column {table.names[scored[0]]} does not hold numbers, so the edges have no weights.")
     if not table.has_header and len({sum(map(bool, row)) for row in table.sample}) > 2:
         table.warn("The rows differ in length, and each was read as one edge. Write lists of neighbours as SIF.")
+    ends = [roles["source"] or 0, roles["target"] or 0]
+    pairs = [(row[ends[0]].casefold(), row[ends[1]].casefold()) for row in table.sample]
+    both = " and ".join(repr(table.names[end]) for end in ends)
+    if "source" not in given and not recognise(table) and sum(a == b for a, b in pairs) * 2 > len(pairs) > 1:
+        cure = f"Name the two ends with {columns_option(source='COLUMN', target='COLUMN')}."
+        table.warn(f"Most rows have the same name in {both}, which may describe one node. {cure}")
+    if "source" not in given and not table.is_numeric(ends[0]) and holds_fractions(table, ends[1]):
+        cure = f"If this is a matrix, use {option_text('format', 'matrix')}."
+        table.warn(f"The targets in {table.names[ends[1]]!r} are fractions, and hardly names. {cure}")
+    kinds = {kind_of_node(table.headings[end]) for end in ends}
+    shared = {one for one, _ in pairs if one.isdecimal()} & {other for _, other in pairs}
+    if shared and len(kinds - {None}) == 2 and kinds != {"regulator", "gene"}:
+        table.warn(f"{both} share numbers such as {min(shared)}, and each is one node. Give one kind's ids a prefix.")
     relation = roles.get("relation")
     if not table.has_header and relation is not None and "relation" not in given:
         values = table.values(relation)
@@ -146,24 +246,29 @@ def _refuse_other_tables(table: Table, options: ReadOptions) -> None:
     is_node_table = table.position("source_db_id", "string_protein_id", "nodeName") is not None
     if is_node_table and not recognise(table) and "source" not in options.columns:
         raise FabricmapError("this is a table of nodes, not a network", file=table.file, cure=attach_advice())
-    if not table.has_header and table.sample and table.sample[0][2:] and table.sample[0][2].startswith("{'"):
-        cure = "Write the file with networkx's write_weighted_edgelist, or give the graph itself to ingest()."
-        raise FabricmapError("the rows end in Python dictionaries", file=table.file, cure=cure)
 
 
 class EdgeConverter:
     """A converter from a table's rows to batches of edges.
 
-    Every column without a role becomes an attribute, except those that the caller lists as ``used``.
+    Every column without a role becomes an attribute, except those that the caller lists as ``used``. With
+    ``is_directed`` every edge is directed. With ``has_e_values`` the column of weights is converted to strengths.
     """
 
-    def __init__(self, table: Table, roles: Roles, used: Collection[int | None] = ()) -> None:
+    def __init__(
+        self,
+        table: Table,
+        roles: Roles,
+        used: Collection[int | None] = (),
+        *,
+        is_directed: bool = False,
+        has_e_values: bool = False,
+    ) -> None:
         self.table, self.roles = table, roles
-        spent = {*roles.values(), *used}
+        self._is_directed, self._has_e_values = is_directed, has_e_values
+        spent = {*roles.values(), *used} - ({roles["weight"]} if has_e_values else set())
         self.attributes = [index for index in range(table.width) if index not in spent and not table.is_index(index)]
-        if not table.has_header and table.width == 3 and set(table.values(2)) == {"{}"}:
-            # networkx writes an edge without attributes in this way.
-            self.attributes, self.roles = [], {role: roles[role] for role in ROLES[:2]}
+        self._has_arrows = (directed := roles.get("directed")) is not None and holds_arrows(table, directed)
         self._has_warned = False
 
     def edges(self, rows: Rows) -> EdgeBatch:
@@ -176,24 +281,37 @@ class EdgeConverter:
             self.table.warn(f"The first row with an empty end is {'row' if self.table.is_typed else 'on line'} {line}.")
         no_weight = columns_option(weight=None)
         cure = f"Mend that weight, or keep {self.table.names[weight or 0]} as an attribute with {no_weight}."
-        return EdgeBatch(
+        weights = None if weight is None else self.table.numbers(rows.column(weight), rows, None, cure)
+        edges = EdgeBatch(
             *ends,
             None if relation is None else rows.text(relation),
-            None if directed is None else self._directed(rows, directed),
-            None if weight is None else self.table.numbers(rows.column(weight), rows, None, cure),
+            pa.repeat(True, len(rows)) if self._is_directed else None,
+            significance(weights) if weights is not None and self._has_e_values else weights,
             self.table.attributes(rows, self.attributes) if self.attributes else None,
         )
+        if directed is None:
+            return edges
+        flags = self._directed(rows, directed)
+        return self._along_arrows(edges, rows, directed) if self._has_arrows else replace(edges, directed=flags)
+
+    def _along_arrows(self, edges: EdgeBatch, rows: Rows, index: int) -> EdgeBatch:
+        """Direct the edges by their arrows. An arrow is its edge's relation, or an attribute if there is a relation."""
+        edges, arrows = follow_arrows(edges, rows.text(index))
+        if edges.relation is None:
+            return replace(edges, relation=arrows)
+        name, others = self.table.names[index], edges.attributes
+        attributes = pa.table({name: arrows}) if others is None else others.append_column(name, arrows)
+        return replace(edges, attributes=attributes)
 
     def _directed(self, rows: Rows, index: int) -> pa.Array:
+        """Return which rows are marked as directed, and refuse a mark that says neither."""
         coded = pc.dictionary_encode(rows.text(index))
         words = [word.lower() for word in coded.dictionary.to_pylist()]
         for code, word in enumerate(words):
-            if word not in DIRECTIONS and not is_missing(word):
+            if not (arrow_heads(word) if self._has_arrows else word in DIRECTIONS) and not is_missing(word):
                 cause = f"{word[:40]!r} does not say whether the edge is directed"
-                # In the page, ``directed`` is the title of the list of directed relations, which is another control.
-                spelled = columns_option(directed=None)
-                no_direction = by_interface(python=spelled, terminal=spelled, page="“Direction: none”")
-                cure = f"Write true or false, or keep the column as an attribute with {no_direction}."
+                marks = "->, <-, -| or -" if self._has_arrows else "true or false"
+                cure = f"Write {marks}, or keep the column as an attribute with {no_direction_option()}."
                 raise self.table.error(cause, rows, pc.index(coded.indices, code).as_py(), cure)
         return pa.array([DIRECTIONS.get(word, False) for word in words], pa.bool_()).take(coded.indices)
 

@@ -1,6 +1,5 @@
 """The reader of adjacency and correlation matrices. Zeros, empty cells and the diagonal do not become edges."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,14 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ...arrays import Bools, Floats, Ints, to_numpy
+from ...arrays import Bools, Floats, Ints, pc, to_numpy
 from ...errors import FabricmapError
 from ...graph import DEFAULT_RELATION
 from ...reports import IngestReport, ReaderNotes
 from ...text.interfaces import option_text
-from ...text.type_inference import is_missing, is_number
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from .column_names import end_columns, normalised_heading
+from .matrix_shapes import (
+    FLAGS,
+    MatrixShape,
+    are_placeholders,
+    corner,
+    has_doubtful_header,
+    is_matrix,
+    normalised_name,
+    shape_of,
+)
 from .table import Table, TableFormat
 
 _ROUNDING = 1e-6
@@ -31,63 +38,25 @@ class _Cells:
     value: Floats
     row_names: list[str]
     height: int
-
-
-def _normalised(name: str) -> str:
-    """Normalise a name so that a row's and a column's spelling of it are equal.
-
-    R respells a column's name but not its row's: HLA-A as HLA.A, and 7157 as X7157. People change a header's case.
-    """
-    return normalised_heading(re.sub(r"^X(?=[\d._])", "", name))
-
-
-def _are_numbers(table: Table, first: int, share: float = 0.9) -> bool:
-    """Return whether at least ``share`` of the first rows' filled cells, from column ``first`` on, are numbers."""
-    cells = [cell for row in table.sample[:20] for cell in row[first : first + 200] if not is_missing(cell)]
-    return sum(map(is_number, cells)) >= share * len(cells) > 0
-
-
-def _names_its_rows(table: Table) -> bool:
-    """Return whether the first column repeats the names in the header."""
-    known = {_normalised(heading) for heading in table.headings[1:] if heading}
-    firsts = [row[0] for row in table.sample]
-    return len(set(firsts)) > 1 and sum(_normalised(name) in known for name in set(firsts)) >= 0.7 * len(firsts)
-
-
-def recognise(table: Table) -> bool:
-    """Return whether a table is a matrix, judging by the names of its rows or else by its shape."""
-    if table.width < 3 or not table.sample:
-        return False
-    if _names_its_rows(table) and _are_numbers(table, 1, share=0.5):
-        # A cell that is no number is refused later. Read as an edge list, this table would link names to numbers.
-        return True
-    if not _are_numbers(table, 1) or (end_columns(table.headings) and table.width < 10):
-        return False
-    if not _are_numbers(table, 0) or len(table.sample) > table.width or table.is_index(0):
-        return False
-    # Without names only the shape tells: square, with one value all along the diagonal.
-    diagonal = {re.sub(r"[.,]0*$", "", row[index]) for index, row in enumerate(table.sample)}
-    is_square = len(table.sample) == table.width or table.width > 100
-    is_binary = {cell for row in table.sample[:50] for cell in row} <= {"0", "1"}
-    return is_square and (
-        is_binary or (len(diagonal) == 1 and (table.width > 3 or table.has_header or diagonal == {"0"}))
-    )
+    remarks: list[NodeBatch]
+    """The columns beside the matrix, as attributes of the rows' nodes."""
 
 
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """Yield the nodes, then an edge for each cell that is strong enough.
 
-    A matrix whose rows and columns are different nodes is read as bipartite, but only if the user named the format.
+    A matrix whose rows and columns are different nodes is read only if the user named the format.
     """
     if not table.sample:
         raise FabricmapError("the matrix has no rows", file=table.file)
-    first = int(_names_its_rows(table) or not table.is_numeric(0) or (table.has_header and not table.headings[0]))
-    names = table.headings[first:] if table.has_header else [str(index + 1) for index in range(table.width - first)]
+    if options.header is None and has_doubtful_header(table):
+        cause = "the first row of this matrix may be numbers, or may be the names of its columns"
+        cure = f"Say which with {option_text('header', False)} or {option_text('header', True)}."
+        raise FabricmapError(cause, file=table.file, cure=cure)
+    shape = shape_of(table)
     least = options.min_weight or 0.0
-    cells = _read_cells(table, first, least * (1 - _ROUNDING))
-    row_names = cells.row_names if first else names[: cells.height]
-    if first and not table.has_header and cells.height == len(names):
-        names = row_names
+    cells = _read_cells(table, shape, least * (1 - _ROUNDING))
+    row_names, names = _names(table, shape, cells, options)
     for what, listed in (("column", names), ("row", row_names)):
         for name, count in Counter(listed).most_common(1):
             if count > 1 or "" in listed:
@@ -99,14 +68,27 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         source = node_of_row[cells.row]
         keep, directed = select_edge_cells(source, cells.column, cells.value, len(names), options, report)
         source, target, value = source[keep], cells.column[keep], cells.value[keep]
-    elif options.format and not set(row_names) & set(names):
-        report.guesses.append("The rows and the columns are different nodes, so the network is bipartite.")
-        source, target, value, directed = cells.row + len(names), cells.column, cells.value, False
-        names = names + row_names
+        if not directed and _looks_like_distances(corner(table, shape)):
+            table.warn(
+                "The diagonal is 0 and all else is positive, as in a matrix of distances or p-values. If it is one,"
+                " convert it to similarities first: a larger weight is taken as a closer tie."
+            )
+    elif options.format:
+        shared = set(row_names) & set(names)
+        position = {name: index for index, name in enumerate(dict.fromkeys(names + row_names))}
+        source = np.array([position[name] for name in row_names], np.int32)[cells.row]
+        keep, directed, names = source != cells.column, bool(shared), list(position)
+        source, target, value = source[keep], cells.column[keep], cells.value[keep]
+        report.guesses.append(
+            "Only some nodes have both a row and a column, so the edges are directed, from row to column."
+            if shared
+            else "The rows and the columns are different nodes, so the network is bipartite."
+        )
     else:
         cause = f"the matrix's {cells.height:,} rows and {len(names):,} columns are not the same nodes"
         odd = sorted(set(names) ^ set(row_names))
         cure = f"Is the file cut short? {odd[0]!r} is in only one of them." if odd else "Is the file cut short?"
+        cure += f" If it links two sets of nodes, use {option_text('format', 'matrix')}."
         raise FabricmapError(cause, file=table.file, cure=cure)
 
     strong = options.reaches_min_weight(value)
@@ -114,29 +96,76 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
         table.warn(f"Most pairs of nodes are linked. Keep only the strong links with {option_text('min_weight')}.")
     nodes = pa.array(names, pa.string())
     yield NodeBatch(nodes)
+    if shape.remarks:
+        beside = ", ".join(table.names[index] for index in shape.remarks)
+        report.guesses.append(f"These columns are not part of the matrix, and are attributes of the nodes: {beside}.")
+        yield from cells.remarks
     for start in range(0, len(value), 1 << 20):
         part = start + np.flatnonzero(strong[start : start + (1 << 20)])
         flags = pa.array(np.full(len(part), directed))
         yield EdgeBatch(nodes.take(source[part]), nodes.take(target[part]), None, flags, pa.array(value[part]))
 
 
-def _read_cells(table: Table, first: int, least: float) -> _Cells:
-    """Read the cells from column ``first`` on, keeping those that are not zero and have a magnitude of ``least``."""
-    parts, row_names, height = [], [], 0
+def numbered_modes(height: int, width: int) -> tuple[list[str], list[str]]:
+    """Return names for the rows and for the columns of a bipartite matrix that has none."""
+    return [f"row {index + 1}" for index in range(height)], [f"column {index + 1}" for index in range(width)]
+
+
+def _names(table: Table, shape: MatrixShape, cells: _Cells, options: ReadOptions) -> tuple[list[str], list[str]]:
+    """Return the names of the rows and of the columns. If a square matrix names only one side, that names both."""
+    width, rows = len(shape.values), cells.row_names
+    numbers = [str(index + 1) for index in range(max(width, cells.height))]
+    columns = [table.headings[index] for index in shape.values] if table.has_header else numbers[:width]
+    if cells.height == width:
+        if shape.names is None or (are_placeholders(rows) and not are_placeholders(columns)):
+            return columns, columns
+        return rows, rows if are_placeholders(columns) and set(rows) != set(columns) else columns
+    if shape.names is not None:
+        return rows, columns
+    if not options.format:
+        return (columns + numbers[width:])[: cells.height], columns
+    rows, numbered = numbered_modes(cells.height, width)
+    return rows, columns if table.has_header else numbered
+
+
+def _looks_like_distances(block: Floats) -> bool:
+    """Return whether the corner of a matrix has zeros on its diagonal, and various positive numbers all around it."""
+    size = min(block.shape)
+    block = np.fmax(block[:size, :size], block[:size, :size].T)
+    others = block[~np.eye(size, dtype=bool)]
+    return size > 2 and not np.diagonal(block).any() and bool((others > 0).all()) and len(np.unique(others)) > 1
+
+
+def _read_cells(table: Table, shape: MatrixShape, least: float) -> _Cells:
+    """Read the matrix's cells, keeping those that are not zero and have a magnitude of ``least``."""
+    parts, row_names, height, remarks = [], [], 0, []
+    first = min(shape.values, default=table.width)
+    position = np.full(table.width + 1, -1, np.int32)
+    position[shape.values] = np.arange(len(shape.values))
+    is_logical = any(table.sample[0][index].lower() in FLAGS for index in shape.values)
     for rows in table.batches():
         cells, row, column = rows.cells(first)
+        column = position.take(column, mode="clip")
+        if not (inside := column >= 0).all():
+            cells, row, column = cells.filter(pa.array(inside)), row[inside], column[inside]
+        if is_logical and cells.type == pa.string():
+            for word, number in FLAGS.items():
+                cells = pc.if_else(pc.equal(pc.utf8_lower(cells), word), number, cells)
         value = to_numpy(table.numbers(cells, rows, row, "A matrix has only numbers beside its names."))
         keep = (np.abs(value) >= least) & (value != 0)
-        parts.append((row[keep].astype(np.int32) + height, column[keep].astype(np.int32) - first, value[keep]))
-        row_names += [name or "" for name in rows.text(0).to_pylist()] if first else []
+        parts.append((row[keep].astype(np.int32) + height, column[keep], value[keep]))
+        if shape.names is not None:
+            row_names += [name or "" for name in rows.text(shape.names).to_pylist()]
+            if shape.remarks:
+                remarks.append(NodeBatch(rows.text(shape.names), attributes=table.attributes(rows, shape.remarks)))
         height += len(rows)
     row, column, value = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    return _Cells(row, column, value, row_names, height)
+    return _Cells(row, column, value, row_names, height, remarks)
 
 
 def _match_rows_to_columns(rows: list[str], columns: list[str]) -> tuple[Ints | None, list[str]]:
     """Return each row's column (None unless every row has one), and the columns' names as the rows spell them."""
-    if rows != columns and [_normalised(name) for name in rows] == [_normalised(name) for name in columns]:
+    if rows != columns and list(map(normalised_name, rows)) == list(map(normalised_name, columns)):
         columns = rows
     column_of = {name: index for index, name in enumerate(columns)}
     if not all(name in column_of for name in rows):
@@ -169,4 +198,4 @@ def select_edge_cells(
     return above if is_symmetric else above | below, directed
 
 
-FORMAT = TableFormat("matrix", recognise, read)
+FORMAT = TableFormat("matrix", is_matrix, read)

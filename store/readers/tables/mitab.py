@@ -20,7 +20,7 @@ from .table import Table, TableFormat
 
 _IDS, _OTHER_IDS, _ALIASES, _TAXA = 0, 2, 4, 9
 """The columns of interactor A. Each is followed by the same column for interactor B."""
-_TYPE, _CONFIDENCE, _NEGATIVE, _CAUSAL = 11, 14, 35, 45
+_TYPE, _DATABASE, _CONFIDENCE, _NEGATIVE, _CAUSAL = 11, 12, 14, 35, 45
 _EVIDENCE = {
     6: "detection method",
     7: "first author",
@@ -44,6 +44,11 @@ _LATER_EVIDENCE = {
 _VALUE = r'(?:"(?P<quoted>(?:[^"\\]|\\.)*)"|(?P<bare>[^|(]*))'
 _ENTRY = rf"^(?:(?P<database>[^:|\"]*):)?{_VALUE}"
 _LABELS = ("display_short", "gene name", "display_long", "shortlabel")
+_UP_TO_BAR = r'((?:[:(]"(?:[^"\\]|\\.)*"|[^|])*)\|'
+"""One entry and the bar after it. A bar in quotes is part of the entry."""
+_LOCUSLINK = "entrez gene/locuslink"
+_UNQUOTED_SYMBOL = rf'^{_LOCUSLINK}:([^"]*?)(\([^()]*[ _][^()]*\)|\(shortlabel\))?$'
+"""BioGRID does not quote a symbol such as ``Su(H)``. Brackets at its end are a remark only if they hold words."""
 _NUMBER = r"(?P<value>[-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,2})?)"
 
 
@@ -75,6 +80,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
             rows = rows.filter(~is_negative)
         ends = [_identifier(_cells(rows, _IDS + side)) for side in (0, 1)]
         yield from (_nodes(rows, ends[side], side) for side in (0, 1))
+        ends = [pc.coalesce(*ends), pc.coalesce(*ends[::-1])]  # A molecule that acts on itself is listed only once.
         effect = _remark(_cells(rows, _CAUSAL)) if has_later_columns and table.width == _CAUSAL + 1 else None
         relation = _remark(_cells(rows, _TYPE))
         schema = pa.schema([untyped_field(name) for name in evidence.values()])
@@ -83,7 +89,7 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
             ends[1],
             relation if effect is None else pc.coalesce(effect, relation),
             None if effect is None else effect.is_valid(),
-            _score(_cells(rows, _CONFIDENCE)),
+            _score(_cells(rows, _CONFIDENCE), _cells(rows, _DATABASE)),
             pa.table([_cells(rows, index) for index in evidence], schema=schema),
         )
     if negatives:
@@ -120,10 +126,15 @@ def _remark(cells: pa.Array) -> pa.Array:
     return pc.coalesce(_extract(cells, r'^[^|(]*\("?(?P<value>[^|]*?)"?\)(?:\||$)'), _value(cells))
 
 
-def _score(cells: pa.Array) -> pa.Array:
-    """Return the database's confidence score. Authors' scores have scales of their own, so they are not used."""
-    kinds = ("(?:intact-)?miscore", "(?:mint-|mentha-)?score")
-    return pc.coalesce(*(_extract(cells, rf"(?:^|\|){kind}:{_NUMBER}(?:$|[|(])") for kind in kinds)).cast(pa.float64())
+def _score(cells: pa.Array, databases: pa.Array) -> pa.Array:
+    """Return the database's confidence score.
+
+    Authors' scores have scales of their own, so they are not used. BioGRID passes those on as a plain ``score``.
+    """
+    kinds = ("(?:intact-)?miscore", "(?:mint|mentha)-score", "score")
+    *named, plain = (_extract(cells, rf"(?:^|\|){kind}:{_NUMBER}(?:$|[|(])") for kind in kinds)
+    is_biogrid = pc.fill_null(pc.match_substring_regex(databases, "(?i)MI:0463|biogrid"), False)
+    return pc.coalesce(*named, pc.if_else(is_biogrid, pa.scalar(None, pa.string()), plain)).cast(pa.float64())
 
 
 def _nodes(rows: Rows, names: pa.Array, side: int) -> NodeBatch:
@@ -131,11 +142,14 @@ def _nodes(rows: Rows, names: pa.Array, side: int) -> NodeBatch:
     cells = [_cells(rows, index + side) for index in (_ALIASES, _OTHER_IDS, _IDS)]
     first = first_occurrences(*cells)
     entries = pc.binary_join_element_wise(*(column.take(first) for column in cells), "|", null_handling="replace")
+    ended = pc.replace_substring_regex(pc.binary_join_element_wise(entries, "", "|"), _UP_TO_BAR, "\\1\t")
+    lists = pc.split_pattern(ended, "\t")
+    items = pc.replace_substring_regex(lists.flatten(), _UNQUOTED_SYMBOL, rf'{_LOCUSLINK}:"\1"\2')
+    entries = pc.binary_join(with_items(lists, items), "|")
     labels = [_value(entries, rf"(?:^|\|)[^:|]*:{_VALUE}\({kind}\)") for kind in _LABELS]
     # BioGRID's own MITAB files mark the symbol only by its database.
-    labels.append(_value(entries, r"(?:^|\|)entrez gene/locuslink:(?P<quoted>)(?P<bare>[A-Za-z][^|(]*)(?:\||$)"))
-    lists = pc.split_pattern(entries, "|")
-    aliases = with_items(lists, _value(lists.flatten()))
+    labels.append(_extract(entries, rf'(?:^|\|){_LOCUSLINK}:"(?P<value>[^"]*[A-Za-z][^"]*)"(?:\||$)'))
+    aliases = with_items(lists, _value(items))
     taxon = _extract(_cells(rows, _TAXA + side).take(first), r"taxid:(?P<value>-?[0-9]{1,12})").cast(pa.int64())
     label = pc.coalesce(*labels)
     return NodeBatch(names.take(first), label, aliases, pa.table({"taxon": taxon}), if_linked=True)

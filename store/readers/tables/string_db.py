@@ -6,7 +6,7 @@ from ...arrays import pc
 from ...errors import FabricmapError
 from ...reports import IngestReport
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from .column_roles import ROLES, chosen_roles
+from .column_roles import ROLES, chosen_roles, report_roles
 from .edge_list import EdgeConverter, first_occurrences, split_lists
 from .table import Table, TableFormat
 
@@ -33,7 +33,9 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
     if source is None or target is None:
         raise FabricmapError("STRING's columns protein1 and protein2, or node1 and node2, are missing", file=table.file)
     roles = {"source": source, "target": target, "weight": table.position("combined_score", "score")}
-    roles |= chosen_roles(table, options.columns, ROLES)
+    given = chosen_roles(table, options.columns, ROLES)
+    roles |= given
+    report_roles(table, roles, given, report)
     identifiers = [
         table.position(f"node{number}_string_id", f"node{number}_external_id", f"stringId_{letter}")
         for number, letter in ("1A", "2B")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ...reports import IngestReport
 from ..base import EdgeBatch, NodeBatch, ReadOptions
-from .column_roles import ROLES, chosen_roles, guess_roles
-from .edge_list import EdgeConverter, first_occurrences, marker_as_null
+from .column_roles import ROLES, chosen_roles, guess_roles, report_roles
+from .edge_list import EdgeConverter, labelled_ends
 from .table import Table, TableFormat
 
 
@@ -14,16 +14,17 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
-    """Yield the edges, and the nodes' alternative names as their labels. R writes NA where a node has none."""
+    """Yield the edges, and the nodes' alternative names as their labels."""
     labels = table.position("fromAltName"), table.position("toAltName")
-    converter = EdgeConverter(table, guess_roles(table, chosen_roles(table, options.columns, ROLES)), labels)
+    given = chosen_roles(table, options.columns, ROLES)
+    roles = guess_roles(table, given)
+    report_roles(table, roles, given, report)
+    converter = EdgeConverter(table, roles, labels)
     for rows in table.batches():
-        edges = converter.edges(rows)
-        yield edges
-        for names, index in zip((edges.source, edges.target), labels, strict=True):
-            if index is not None:
-                first = first_occurrences(names, rows.text(index))
-                yield NodeBatch(names.take(first), marker_as_null(rows.text(index).take(first), "NA"), if_linked=True)
+        yield converter.edges(rows)
+        for role, label in zip(ROLES, labels, strict=False):
+            if label is not None:
+                yield labelled_ends(rows, roles[role] or 0, label)
 
 
 FORMAT = TableFormat("wgcna", recognise, read)

@@ -7,7 +7,7 @@ import networkx
 import pandas as pd
 import pytest
 
-from fabricmap.compute import attach, ingest
+from fabricmap.compute import attach, cluster, ingest
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network
 from fabricmap.store.schema import attributes
@@ -283,3 +283,24 @@ def test_attributes_are_queried_beside_labels(store):
     ingest(store, pd.DataFrame({"source": ["a"], "target": ["b"]}), nodes=nodes, columns={"label": "symbol"})
     found = store.sql("SELECT name, label, Label_2 FROM node_attributes WHERE name = 'a'").to_pylist()
     assert found == [{"name": "a", "label": "A1", "Label_2": "other"}]
+
+
+def two_families(within, between):
+    names = [f"{family}{number}" for family in "xy" for number in range(4)]
+    return "".join(f"{a} {b} {within if a[0] == b[0] else between}\n" for a in names for b in names if a < b)
+
+
+def test_e_values_cluster_into_their_families(store, write):
+    ingest(store, write(two_families(1e-70, 0.02)), name="n")
+    levels = cluster(store, "n")
+    assert levels.select(["clusters", "largest"]).to_pylist()[-1] == {"clusters": 2, "largest": 4}
+    members = rows(
+        store,
+        "SELECT list(DISTINCT left(name, 1)) FROM clusters GROUP BY level, cluster",
+    )
+    assert sorted(members) == [(["x"],), (["y"],)]
+
+
+def test_ingest_and_cluster_both_tell_of_negative_weights(cli, write):
+    assert "negative on 16 edges" in cli("ingest", str(write(two_families(0.7, -0.8))), "--name", "n").stderr
+    assert "negative on 16 edges" in cli("cluster", "n").stderr

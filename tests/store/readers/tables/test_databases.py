@@ -44,9 +44,41 @@ def test_mitab_of_each_version_gives_names_labels_and_scores(tmp_path, width):
     assert read.built.details.node_attributes["taxon"].to_pylist() == [None, 9606]
 
 
-def test_mitab_leaves_out_negative_and_one_sided_rows_and_directs_causal_ones(tmp_path):
+def test_mitab_leaves_out_negative_and_empty_rows_and_directs_causal_ones(tmp_path):
     causal = {1: "uniprotkb:P2", 45: 'psi-mi:"MI:2235"(up-regulates)', 14: "-"}
-    read = read_content(tmp_path, mitab(46, {35: "true"}, {1: "-"}, causal))
+    read = read_content(tmp_path, mitab(46, {35: "true"}, {0: "-", 1: "-"}, causal))
     assert read.edges == [("uniprotkb:P1", "uniprotkb:P2", "up-regulates", True, None)]
     assert (len(read.names), read.report.skipped) == (2, 1)
     assert "does not take place" in read.notes
+
+
+def test_a_mitab_row_with_one_interactor_is_a_loop(tmp_path):
+    assert read_content(tmp_path, mitab(36, {1: "-"})).pairs == [("uniprotkb:P1", "uniprotkb:P1")]
+
+
+def test_a_bar_in_quotes_does_not_split_a_mitab_entry(tmp_path):
+    read = read_content(tmp_path, mitab(15, {4: 'uniprotkb:"x|y (z)"(gene name)|uniprotkb:W(gene name synonym)'}))
+    assert read.labels["uniprotkb:P1"] == "x|y (z)"
+    assert {alias for node, alias in read.aliases if node == "uniprotkb:P1"} == {"x|y (z)", "W", "P1", "EBI-1"}
+
+
+@pytest.mark.parametrize("symbol", ["E(z)", "l(2)gl", "26-29-p", "TP53"])
+def test_biogrid_mitab_keeps_odd_symbols_and_takes_no_author_score_as_a_weight(tmp_path, symbol):
+    row = {
+        0: "entrez gene/locuslink:5",
+        2: f"biogrid:9|entrez gene/locuslink:{symbol}|entrez gene/locuslink:Dmel_CG1",
+        4: "entrez gene/locuslink:fs(1)h(gene name synonym)",
+        12: 'psi-mi:"MI:0463"(biogrid)',
+        14: "score:-3.5",
+    }
+    read = read_content(tmp_path, mitab(15, row))
+    assert (read.labels[row[0]], read.weights) == (symbol, [None])
+    assert (row[0], "fs(1)h") in read.aliases
+    assert read_content(tmp_path, mitab(15, {14: "score:0.5"})).weights == [0.5]
+
+
+def test_biogrid_tab2_gives_the_organisms(tmp_path):
+    header, *rows = BIOGRID.splitlines()
+    lines = [f"{header}\tOrganism Interactor A\tOrganism Interactor B", f"{rows[0]}\t7227\t9606"]
+    read = read_content(tmp_path, "\n".join(lines))
+    assert read.built.details.node_attributes["Organism ID"].to_pylist() == [7227, 9606]

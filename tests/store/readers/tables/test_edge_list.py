@@ -291,7 +291,6 @@ def test_rows_with_an_empty_end_are_skipped_and_counted(tmp_path):
         ("source,target,weight\na,b,0,5\nb,c,1,5\n", "both delimiters and decimal marks"),
         ("name,x\na (pp) b,1\na (b) (pp) c,2\n", "line 3: .*not plainly"),
         ("!gaf-version: 2.2\n", "annotate"),
-        ("a b {'weight': 1}\nb c {'weight': 2}\n", "dictionaries"),
     ],
 )
 def test_bad_input_names_the_line_and_the_cause(tmp_path, text, message):

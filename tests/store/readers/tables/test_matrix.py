@@ -1,3 +1,6 @@
+import io
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -27,6 +30,12 @@ SAVED = {
     "rows in another order": FRAME.iloc[::-1].to_csv(),
     "lower triangle": FRAME.where(LOWER).to_csv(),
     "upper triangle": FRAME.where(LOWER.T).to_csv(na_rep="NA"),
+    "names last": FRAME.assign(gene=NAMES).iloc[::-1].to_csv(index=False),
+    "remarks": FRAME.assign(note="seen").to_csv(),
+    "row numbers before the names": FRAME.reset_index(names="gene").to_csv(),
+    "only the columns named": FRAME.reset_index(drop=True).to_csv(),
+    "only the rows named": FRAME.to_csv(header=["V1", "V2", "V3", "V4"]),
+    "no header": FRAME.to_csv(header=False),
     "title": "Correlations\n\n" + FRAME.to_csv(),
     "workbook": workbook({"S": [[None, *NAMES], *([name, *row] for name, row in zip(NAMES, VALUES, strict=True))]}),
 }
@@ -65,6 +74,7 @@ def test_a_symmetric_matrix_that_is_called_directed_has_both_directions(tmp_path
 def test_a_matrix_without_names_numbers_its_nodes(tmp_path):
     assert read_content(tmp_path, "0 1 0\n1 0 1\n0 1 0\n").pairs == [("1", "2"), ("2", "3")]
     assert read_content(tmp_path, "1 2 1\n2 3 1\n3 1 1\n").report.format == "edges"
+    assert read_content(tmp_path, "1 2 3\n2 3 1\n3 1 2\n").report.format == "edges"
 
 
 def test_a_wide_matrix_agrees_with_numpy(tmp_path):
@@ -85,9 +95,101 @@ def test_a_matrix_that_is_cut_short_is_refused(tmp_path):
         read_content(tmp_path, FRAME.iloc[:3].to_csv())
 
 
-def test_a_column_of_text_does_not_make_a_matrix_an_edge_list(tmp_path):
+def test_text_among_the_numbers_does_not_make_a_matrix_an_edge_list(tmp_path):
     with pytest.raises(FabricmapError, match="line 2: 'x' is not a finite number"):
-        read_content(tmp_path, "gene,a,b,c,note\na,0,1,0,x\nb,1,0,1,y\nc,0,1,0,z\n")
+        read_content(tmp_path, "gene,a,b,c\na,0,1,x\nb,1,0,1\nc,0,1,0\n")
+
+
+def test_columns_beside_a_matrix_describe_its_nodes(tmp_path):
+    read = read_content(tmp_path, "gene,family,a,b,c,Total\na,x,0,1,0,1\nb,y,1,0,1,2\nc,z,0,1,0,1\n")
+    assert read.pairs == [("a", "b"), ("b", "c")]
+    assert read.built.details.node_attributes["family"].to_pylist() == ["x", "y", "z"]
+
+
+def saved_by_numpy(values, **options):
+    np.savetxt(text := io.StringIO(), values, **options)
+    return text.getvalue()
+
+
+PATH = np.array([[0, 1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 0]])
+R_NAMES = ["V1", "V2", "V3", "V4"]
+UNNAMED = {
+    "numpy": lambda values: saved_by_numpy(values),
+    "numpy with commas": lambda values: saved_by_numpy(values, delimiter=",", fmt="%g"),
+    "write.csv": lambda values: pd.DataFrame(values, range(1, 5), R_NAMES).to_csv(quoting=2),
+    "write.table": lambda values: pd.DataFrame(values, list("1234"), R_NAMES).to_csv(
+        sep=" ", index_label=False, quoting=2
+    ),
+    "r without row names": lambda values: pd.DataFrame(values, columns=R_NAMES).to_csv(index=False),
+    "pandas": lambda values: pd.DataFrame(values).to_csv(),
+    "pandas without an index": lambda values: pd.DataFrame(values).to_csv(index=False),
+    "pandas without a header": lambda values: pd.DataFrame(values).to_csv(header=False),
+}
+
+
+@pytest.mark.parametrize("values", [PATH, PATH * 0.25 + np.eye(4), np.triu(PATH)], ids=["binary", "weighted", "upper"])
+@pytest.mark.parametrize("how", UNNAMED)
+def test_a_matrix_without_names_is_read_as_numpy_pandas_and_r_save_it(tmp_path, how, values):
+    header = {"numpy": False, "numpy with commas": False, "pandas without an index": True}.get(how)
+    read = read_content(tmp_path, UNNAMED[how](values), header=header)
+    assert (len(read.names), read.pairs) == (4, list(pairwise(read.names)))
+    assert read.weights == [values[0, 1]] * 3
+
+
+@pytest.mark.parametrize("how", ["numpy", "pandas without an index"])
+def test_a_first_row_that_may_be_numbers_or_names_is_asked_about(tmp_path, how):
+    with pytest.raises(FabricmapError, match="header=False or header=True"):
+        read_content(tmp_path, UNNAMED[how](PATH))
+
+
+def test_a_logical_matrix_is_one_of_zeros_and_ones(tmp_path):
+    frame = FRAME.abs() > 0.1
+    for read in (read_content(tmp_path, frame.to_csv().replace("True", "TRUE")), read_frame(frame)):
+        assert links(read) == {(pair, False, 1) for pair, _, _ in EDGES}
+
+
+def test_an_edge_list_with_very_many_numbers_is_no_matrix(tmp_path):
+    text = f"from,to,{','.join(f'sample{number}' for number in range(300))}\n7,8{',1' * 300}\n"
+    read = read_content(tmp_path, text)
+    assert (read.pairs, len(read.attributes)) == ([("7", "8")], 300)
+
+
+def test_zeros_and_ones_under_an_empty_corner_are_bipartite(tmp_path):
+    read = read_content(tmp_path, ",x,y\na,1,0\nb,1,1\nc,0,0\n")
+    assert (read.report.format, read.names, read.pairs) == (
+        "matrix",
+        list("abcxy"),
+        [("a", "x"), ("b", "x"), ("b", "y")],
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "plant,bee,fly\nrose,3,0\niris,12,1\n",
+        "gene,s1,s2\na,350,1200\nb,777,41\n",
+        ",x,y,z\na,0.5,0,1\nb,0,2,1\n",
+        "1 0 1\n0 1 1\n1 1 0\n0 0 1\n1 0 0\n",
+    ],
+)
+def test_a_small_table_that_may_have_two_modes_is_refused_with_the_option_that_reads_it(tmp_path, text):
+    with pytest.raises(FabricmapError, match="format='matrix'"):
+        read_content(tmp_path, text)
+    assert "bipartite" in read_content(tmp_path, text, format="matrix").notes
+
+
+def test_regulators_that_are_among_the_targets_give_directed_edges(tmp_path):
+    read = read_content(tmp_path, ",a,b,c\na,0,2,3\nb,4,0,0\n", format="matrix")
+    assert {edge[:2] + edge[3:] for edge in read.edges} == {
+        ("a", "b", True, 2),
+        ("a", "c", True, 3),
+        ("b", "a", True, 4),
+    }
+
+
+def test_a_matrix_of_distances_gets_a_warning_and_one_of_correlations_none(tmp_path):
+    assert "distances" in read_content(tmp_path, ",a,b,c\na,0,3,4\nb,3,0,5\nc,4,5,0\n").report.warnings[0]
+    assert read_content(tmp_path, FRAME.to_csv()).report.warnings == []
 
 
 def test_a_symmetric_sparse_matrix_keeps_both_halves_when_it_is_directed():
