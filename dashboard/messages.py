@@ -1,8 +1,11 @@
 """Wording that the page and the job worker share."""
 
 from collections.abc import Container
+from dataclasses import replace
 from itertools import count
 
+from ..store.storage.change_report import ChangeReport
+from ..store.storage.comparison import headline
 from ..store.text.interfaces import Page
 
 PAGE = Page(
@@ -29,6 +32,12 @@ UNEXPECTED = "something went wrong. The server's log has the details."
 def sentence(text: str) -> str:
     """Capitalise a message. Errors start in lower case, because they follow a prefix on the command line."""
     return text[:1].upper() + text[1:]
+
+
+def change_notice(report: ChangeReport) -> str:
+    """Return a report as a passing notice. The question before it has listed what a network holds."""
+    deleted, restored = list(map(headline, report.deleted)), list(map(headline, report.restored))
+    return " ".join(replace(report, deleted=deleted, restored=restored).lines())
 
 
 def namespace_title(namespace: str) -> str:

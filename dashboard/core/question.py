@@ -15,4 +15,6 @@ class Question(NamedTuple):
     answers: dict[str, Callable[[], object]]
     """The title of each button that goes ahead, with what it does."""
     remark: str = "“Undo” in the Layouts tab can take this back, until something else is deleted."
+    refusal: str = "Keep it"
+    """The title of the button that leaves the store as it is."""
     declined: Callable[[], object] = lambda: None

@@ -15,7 +15,8 @@ from ...store.storage.manifest import LostManifest
 from ...store.text.interfaces import speaking_to
 from ...tiles.scene import Scene
 from ...tiles.service import TileService, kind_of
-from ..messages import PAGE, UNEXPECTED, sentence
+from ..job_queue.jobs import Job
+from ..messages import PAGE, UNEXPECTED, change_notice, sentence
 from .filters import FilterCache
 from .question import Question
 from .server_state import Download, ServerState
@@ -56,6 +57,7 @@ class Session:
         """Schedules a call on the server's own thread, the only one on which Panel's objects may change."""
         self._worker = ThreadPoolExecutor(1, "session")
         self._polling = False
+        self._told_jobs: set[str] = set()
         self._last_layouts: dict[tuple[str, str], str] = {}
 
     @property
@@ -129,6 +131,12 @@ class Session:
         """Show the visitor a passing message."""
         self.notices.append((text, error))
 
+    def notify_changes(self, job: Job) -> None:
+        """Say what a finished job has deleted and made stale: once, however many components follow the job."""
+        if job.changes and job.ticket not in self._told_jobs:
+            self._told_jobs.add(job.ticket)
+            self.notify(job.changes)
+
     def ask(self, question: Question) -> None:
         """Ask the visitor before something is deleted. If nothing would be, take the first answer at once."""
         check_change()
@@ -166,7 +174,7 @@ class Session:
     def attempt(self, work: Callable[[], object]) -> bool:
         """Call a function, show the visitor any error that it raises, and return whether it succeeded."""
         try:
-            with speaking_to(PAGE), announcing_to(lambda report: self.notify(str(report))):
+            with speaking_to(PAGE), announcing_to(lambda report: self.notify(change_notice(report))):
                 work()
         except LostManifest:
             self.state.revision = None  # ``StoreProblem`` says so for as long as it lasts.

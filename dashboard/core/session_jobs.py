@@ -85,8 +85,8 @@ def follow(session: Session, job: Job, then: Callable[[], None] | None = None) -
 
     def update() -> None:
         nonlocal then
-        if job.status == "done" and job.changes and job in state.jobs:
-            session.notify(job.changes)
+        if job.status == "done":
+            session.notify_changes(job)
         if job.status in ("done", "cancelled"):
             state.jobs = [other for other in state.jobs if other is not job]
         state.param.trigger("jobs")

@@ -17,7 +17,7 @@ from ...store.runtime.progress import step_progress
 from ...store.storage.change_report import ChangeReport, announcing_to
 from ...store.store import Store
 from ...store.text.interfaces import speaking_to
-from ..messages import PAGE
+from ..messages import PAGE, change_notice
 
 _REPORT_SECONDS = 0.25
 
@@ -43,7 +43,7 @@ def main() -> None:
             report(stage=stage, done=float(done))
 
     def report_change(change: ChangeReport) -> None:
-        changes.extend(change.lines())
+        changes.append(change_notice(change))
         report(changes=" ".join(changes))
 
     try:

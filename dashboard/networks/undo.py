@@ -4,12 +4,14 @@ from typing import Any
 
 from ...store.errors import FabricmapError
 from ...store.storage.change_report import ChangeReport
+from ...store.storage.comparison import headline
 from ...store.storage.manifest import read_manifest
 from ...store.storage.undo import can_undo, foresee_undo, kept_bytes
 from ...store.text.messages import size_text
 from ..core.component import Card
 from ..core.question import Question
 from ..core.state import NETWORK_FIELDS
+from ..messages import change_notice
 
 
 class UndoCard(Card):
@@ -20,18 +22,18 @@ class UndoCard(Card):
         folder = self.session.server_state.store.path
         if not can_undo(folder, manifest := read_manifest(folder)):
             return None
-        return {"restored": foresee_undo(folder).restored, "room": size_text(kept_bytes(manifest))}
+        return {"restored": list(map(headline, foresee_undo(folder).restored)), "room": size_text(kept_bytes(manifest))}
 
     def on_undo(self) -> None:
         folder = self.session.server_state.store.path
         remark = "A second “Undo” brings back what this deletes."
-        self.session.ask(Question("Undo?", lambda: foresee_undo(folder), {"Undo": self._undo}, remark))
+        self.session.ask(Question("Undo?", lambda: foresee_undo(folder), {"Undo": self._undo}, remark, "Cancel"))
 
     def _undo(self) -> None:
         session, store = self.session, self.session.server_state.store
         if (undo := read_manifest(store.path).undo) is None:
             raise FabricmapError("there is nothing to undo")
-        session.notify(str(store.undo()))
+        session.notify(change_notice(store.undo()))
         if self.state.network not in undo.before:
             session.open_network(min(undo.before))
 

@@ -240,8 +240,7 @@ class AddData(Card):
             self._fail(job.error)
         elif imported and status == "done":
             self._show(job.spec.network)
-            if job.changes:
-                self.session.notify(job.changes)
+            self.session.notify_changes(job)
 
     def _fail(self, message: str) -> None:
         self._open, self._error = True, sentence(message)

@@ -75,7 +75,7 @@ def _undo_advice(kept_bytes: int) -> str:
     return by_interface(
         python=f"`Store.undo()` takes this back, and {discard_text()} frees {room}.",
         terminal=f"`fabricmap undo` takes this back, and {discard_text()} frees {room}.",
-        page="“Undo” in the Layouts tab takes this back.",
+        page="“Undo”, at the foot of the Layouts tab, takes this back.",
     )
 
 

@@ -6,7 +6,6 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from copy import deepcopy
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,7 +23,7 @@ from .comparison import compare
 from .garbage_collection import delete, unused_files
 from .integrity import checksum
 from .manifest import DATA, MANIFEST, SPARE, Manifest, TableFile, read_manifest, table_files
-from .undo import can_undo, kept_bytes, kept_files, record_of, undoes_removal
+from .undo import DISPLACED, can_undo, kept_bytes, kept_files, record_of, undoes_removal
 
 T = TypeVar("T")
 
@@ -47,7 +46,7 @@ class Commit:
     def __init__(self, folder: Path, manifest: Manifest) -> None:
         self.folder = folder
         self.manifest = manifest
-        self.before = deepcopy(manifest)
+        self.before = manifest.copy()
         self.for_good = False
         """Whether nothing is to be kept for undoing, neither of this commit nor of an earlier one."""
         self.report = ChangeReport()
@@ -199,7 +198,7 @@ def _last_commit(folder: Path) -> Manifest:
 def _account(change: Commit) -> None:
     """Find what the commit deletes and makes stale, and keep what undoing it would need."""
     manifest, report = change.manifest, change.report
-    found = compare(change.folder, change.before, manifest)
+    found = compare(change.folder, change.before, manifest, DISPLACED if report.restored else "earlier")
     report.deleted, report.stale = found.deleted, found.stale
     if change.for_good:
         if report.deleted and manifest.undo:
@@ -248,7 +247,7 @@ def _finish(change: Commit) -> None:
 def _tidy(folder: Path) -> None:
     """Update the spare and the views to match the manifest on disk, delete unused files, and resize the reserve."""
     manifest, reserve = read_manifest(folder), folder / _RESERVE
-    copies = {SPARE: manifest.to_json(), VIEWS: client_script(manifest, folder)}
+    copies = {SPARE: (folder / MANIFEST).read_bytes().decode(), VIEWS: client_script(manifest, folder)}
     outdated = {
         name: text
         for name, text in copies.items()

@@ -1,7 +1,6 @@
 """Comparing two manifests, to say what a commit deletes and what it makes stale."""
 
 from collections.abc import Callable, Collection, Iterator
-from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,30 +14,36 @@ from .change_report import ChangeReport
 from .manifest import Manifest, NetworkRecord, TableFile, read_manifest
 
 _KEYS = ("network", "node", "edge")
+_WITH = ", with its "
 _MOST_NAMES = 20
 _KIND_TITLES = {"annotation": "annotation source"}
 
 
-def compare(folder: Path, before: Manifest, after: Manifest) -> ChangeReport:
-    """Report what ``before`` has and ``after`` lacks, and the results that are stale only in ``after``."""
+def compare(folder: Path, before: Manifest, after: Manifest, replaced: str = "earlier") -> ChangeReport:
+    """Report what ``before`` has and ``after`` lacks, and the results that are stale only in ``after``.
+
+    ``replaced`` is the word for a thing whose place another takes.
+    """
     report = ChangeReport()
     for name, old in sorted(before.networks.items()):
-        new = after.networks.get(name)
-        report.deleted += lacking(folder, name, old, new, replaced="earlier ")
+        if (new := after.networks.get(name)) == old:
+            continue
+        report.deleted += lacking(folder, name, old, new, replaced)
         if new is not None and new.version == old.version:
+            earlier = old.all_results()
             report.stale += [
                 f"the {_KIND_TITLES.get(kind, kind)} {title} of {name}"
                 for (kind, title), result in sorted(new.all_results().items())
-                if result == old.all_results().get((kind, title)) and new.is_stale(result) and not old.is_stale(result)
+                if result == earlier.get((kind, title)) and new.is_stale(result) and not old.is_stale(result)
             ]
     return report
 
 
-def foresee(folder: Path, edit: Callable[[Manifest], object]) -> ChangeReport:
+def foresee(folder: Path, edit: Callable[[Manifest], object], replaced: str = "earlier") -> ChangeReport:
     """Report what a commit would delete and make stale if it edited the manifest so. Nothing is changed."""
     before = read_manifest(folder)
-    edit(after := deepcopy(before))
-    return compare(folder, before, after)
+    edit(after := before.copy())
+    return compare(folder, before, after, replaced)
 
 
 def foresee_replacing(folder: Path, network: str, results: Collection[tuple[str, str]] | None = None) -> ChangeReport:
@@ -56,15 +61,18 @@ def foresee_replacing(folder: Path, network: str, results: Collection[tuple[str,
     return foresee(folder, edit)
 
 
-def lacking(folder: Path, name: str, old: NetworkRecord, new: NetworkRecord | None, *, replaced: str = "") -> list[str]:
-    """Return a phrase for each thing that a network has in ``old`` and lacks in ``new``.
+def headline(phrase: str) -> str:
+    """Shorten a phrase of a report by leaving out what a network holds."""
+    return phrase.partition(_WITH)[0]
 
-    ``replaced`` goes before the title of a thing whose place another takes.
-    """
+
+def lacking(folder: Path, name: str, old: NetworkRecord, new: NetworkRecord | None, replaced: str) -> list[str]:
+    """Return a phrase for each thing that a network has in ``old`` and lacks in ``new``."""
+    replaced += " "
     if new is None or new.version != old.version:
         contents = "; ".join(_contents(folder, old))
         whole = f"the {replaced if new else ''}network {name} ({sizes(old.nodes, old.edges)})"
-        return [f"{whole}, with its {contents}" if contents else whole]
+        return [f"{whole}{_WITH}{contents}" if contents else whole]
     phrases, results = [], new.all_results()
     for table, file in old.tables.items():
         if file != new.tables.get(table) and (values := _lost_values(folder, table, file, new.tables.get(table))):

@@ -80,11 +80,11 @@ def cure_for(stored: StoredFile) -> str:
     return f"Restore it from a backup, or drop that part with {repair_text()} and add it again with {command}."
 
 
-def damage_warning(folder: Path, stored: StoredFile) -> str:
+def damage_warning(stored: StoredFile) -> str:
     """Return the sentences that tell whoever runs a query about a damaged file."""
     views = "every view with names of nodes" if stored.table == "nodes" else f"the view {stored.table}"
     owner = f"the {stored.part} of {stored.network}" if stored.kind else stored.network
-    cause = f"{folder / stored.file.path} is missing or damaged"
+    cause = f"the store's file {stored.file.path} is missing or damaged"
     return f"The rows of {owner} are left out of {views}, because {cause}. {cure_for(stored)}"
 
 

@@ -4,7 +4,7 @@ import json
 import re
 import zlib
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -90,6 +90,10 @@ class NetworkRecord:
             raise not_found(kind, name, results, f"{action} with {command_text(command)}." if action else None)
         return results[name]
 
+    def copy(self) -> "NetworkRecord":
+        """Return a copy whose tables and results can be added, replaced and removed without changing this one."""
+        return replace(self, tables=dict(self.tables), results={kind: dict(own) for kind, own in self.results.items()})
+
     def all_results(self) -> dict[tuple[str, str], ResultRecord]:
         """Return every result, by its kind and name."""
         return {(kind, name): result for kind, results in self.results.items() for name, result in results.items()}
@@ -147,6 +151,10 @@ class Manifest:
     undo: UndoRecord | None = None
     """Release 0.1 ignores this, and drops it with its files at its next commit."""
 
+    def copy(self) -> "Manifest":
+        """Return a copy that can be edited without changing this one."""
+        return replace(self, networks={name: record.copy() for name, record in self.networks.items()})
+
     def network(self, name: str) -> NetworkRecord:
         """Return a network's record, or raise an error that suggests other names."""
         if name not in self.networks:
@@ -182,8 +190,8 @@ class Manifest:
         return {record.version for record in (*networks, *results)}
 
     def to_json(self) -> str:
-        content = {"fabricmap_format": FORMAT, **asdict(self)}
-        return json.dumps(content | {"crc32": _checksum(content)}, indent=1)
+        content = {"fabricmap_format": FORMAT, **vars(self)}
+        return json.dumps(content | {"crc32": _checksum(content)}, indent=1, default=vars)
 
 
 class LostManifest(FabricmapError):
@@ -237,7 +245,7 @@ def _cure(folder: Path) -> str:
 
 def _checksum(content: dict[str, Any]) -> int:
     """Return a checksum of a manifest's values, which does not depend on its spacing."""
-    return zlib.crc32(json.dumps(content).encode())
+    return zlib.crc32(json.dumps(content, default=vars).encode())
 
 
 def _parse(content: bytes, folder: Path) -> Manifest | None:

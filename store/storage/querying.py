@@ -36,19 +36,19 @@ def despite_damage(
         try:
             result = attempt(manifest, damaged)
         except (*mistakes, *refusals):
-            _warn_of(folder, damaged, warn)  # A column may be unknown because its file is left out.
+            _warn_of(damaged, warn)  # A column may be unknown because its file is left out.
             raise
         except (duckdb.Error, OSError, pa.ArrowException):
             if len(check_quickly(folder, manifest, thorough=True)) == len(damaged):
                 raise
             thorough = thorough or read_manifest(folder).commit == manifest.commit
         else:
-            _warn_of(folder, damaged, warn)
+            _warn_of(damaged, warn)
             return result
 
 
-def _warn_of(folder: Path, damaged: list[StoredFile], warn: Callable[[str], object]) -> None:
+def _warn_of(damaged: list[StoredFile], warn: Callable[[str], object]) -> None:
     for stored in damaged[:_MOST_WARNINGS]:
-        warn(damage_warning(folder, stored))
+        warn(damage_warning(stored))
     if len(damaged) > _MOST_WARNINGS:
         warn(f"The rows of {len(damaged):,} damaged files are left out in all. Verifying the store lists them.")

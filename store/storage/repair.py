@@ -30,6 +30,7 @@ def repair(folder: Path, progress: Progress) -> ChangeReport:
         networks = change.manifest.networks
         # Another writer may have replaced a damaged file since it was read.
         for stored in [stored for stored in change.manifest.stored_files() if stored in damage]:
+            notes.append(f"Found {stored.file.path}, of the {stored.part} of {stored.network}: {damage[stored]}.")
             if stored.is_essential:
                 networks.pop(stored.network, None)
             elif (record := networks.get(stored.network)) and stored.kind:

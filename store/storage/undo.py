@@ -7,13 +7,15 @@ commit deletes something.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from copy import deepcopy
 from pathlib import Path
 
 from ..errors import FabricmapError
 from .change_report import ChangeReport
 from .comparison import foresee, lacking
 from .manifest import Manifest, TableFile, UndoRecord
+
+DISPLACED = "later"
+"""The word for what gives way to a thing that is brought back."""
 
 _ACTION: ContextVar[str] = ContextVar("action", default="")
 
@@ -31,12 +33,12 @@ def part_of_action(action: str) -> Iterator[None]:
 def record_of(folder: Path, before: Manifest, after: Manifest) -> UndoRecord:
     """Return the record that undoes a commit from ``before`` to ``after``."""
     old = {name: record for name, record in before.networks.items() if record != after.networks.get(name)}
-    new = {name: after.networks[name] for name in old if name in after.networks}
+    new = {name: after.networks[name].copy() for name in old if name in after.networks}
     action = _ACTION.get()
     if action and before.undo and before.undo.action == action:
         old, new = old | before.undo.before, before.undo.after | new
     paths = (file.path for record in old.values() for _, file in record.files())
-    return UndoRecord(old, deepcopy(new), [path for path in paths if not (folder / path).exists()], action)
+    return UndoRecord(old, new, [path for path in paths if not (folder / path).exists()], action)
 
 
 def kept_files(manifest: Manifest) -> set[TableFile]:
@@ -69,7 +71,7 @@ def undoes_removal(undo: UndoRecord) -> bool:
 def foresee_undo(folder: Path) -> ChangeReport:
     """Report what undoing would bring back, delete and make stale. Nothing is changed."""
     restored: list[str] = []
-    report = foresee(folder, lambda manifest: restored.extend(revert(folder, manifest)))
+    report = foresee(folder, lambda manifest: restored.extend(revert(folder, manifest)), DISPLACED)
     report.restored = restored
     return report
 
@@ -84,10 +86,11 @@ def revert(folder: Path, manifest: Manifest) -> list[str]:
         raise FabricmapError("there is nothing to undo")
     manifest.undo, restored = None, []
     for name, before in sorted(undo.before.items()):
-        after, current = undo.after.get(name), deepcopy(manifest.networks.get(name))
+        after, current = undo.after.get(name), manifest.networks.get(name)
         if after is None or current is None or current.version != before.version:
-            manifest.networks[name] = deepcopy(before)
+            manifest.networks[name] = before.copy()
         else:
+            manifest.networks[name] = current.copy()
             manifest.networks[name].apply(after, before)
-        restored += lacking(folder, name, manifest.networks[name], current, replaced="earlier ")
+        restored += lacking(folder, name, manifest.networks[name], current, "earlier")
     return restored

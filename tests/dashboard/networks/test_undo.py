@@ -78,3 +78,14 @@ def test_a_layout_is_replaced_only_when_confirmed_and_comes_back(board, served):
     question.get_by_role("button", name="Undo").click()
     board.page.get_by_text("This brought back").wait_for()
     assert version() == first
+
+
+def test_a_network_whose_only_layout_was_dropped_gets_another(store):
+    store_graph(store, "net", EDGES)
+    next(store.path.rglob("fabric_rows-*")).unlink()
+    store.repair()
+    visitor = Visitor(ServerState(store), tab="layouts")
+    assert visitor.notices == []
+    visitor.do(LayoutsCard, "method", value="fabric")
+    visitor.do(LayoutsCard, "start", seed="0")
+    eventually(lambda: visitor.state.layout == "fabric")

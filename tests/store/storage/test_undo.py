@@ -88,7 +88,7 @@ def test_undoing_says_what_it_displaces_and_can_be_undone_itself(net):
     net.remove("net")
     store_graph(net, "net", [("p", "q")])
     newer = networks(net)
-    assert "network net (2 nodes, 1 edge)" in net.undo().deleted[0]
+    assert "the later network net (2 nodes, 1 edge)" in net.undo().deleted[0]
     assert networks(net)["net"].nodes == 4
     net.undo()
     assert networks(net) == newer
