@@ -21,6 +21,7 @@ from ...store.readers.streams.source import STANDARD_INPUT, Location, open_sourc
 from ...store.reports import AnnotationReport
 from ...store.runtime.progress import Progress, silent
 from ...store.schema.annotations import KIND, symbol_tables
+from ...store.storage.change_report import ChangeReport, announce, announcing_to
 from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
 from ...store.text.messages import examples
@@ -138,7 +139,13 @@ def annotate(
         "encoding": encoding,
     }
     quality = {key: getattr(report, key) for key in ("matched", "annotated", "terms", "direct", "inherited")}
-    stored.save([Result(KIND, report.source, report.format, parameters, time.perf_counter() - start, tables, quality)])
+    result = Result(KIND, report.source, report.format, parameters, time.perf_counter() - start, tables, quality)
+    changes: list[ChangeReport] = []
+    with announcing_to(changes.append):
+        stored.save([result])
+    for change in changes:
+        change.stale = []  # The report lists them.
+        announce(change)
     if report.source in stored.record.results.get(KIND, {}):
         keep_both = f" {option_text('name', 'NAME', flag='as')} keeps two side by side."
         advice = by_interface(python=keep_both, terminal=keep_both, page="")  # The page names a source after its file.

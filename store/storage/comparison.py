@@ -137,9 +137,9 @@ def _differs(old: pa.ChunkedArray, new: pa.ChunkedArray | None, rows: pa.Chunked
         return False
     if new is None or new.type != old.type:
         return True
-    new = new.filter(rows)
-    if pa.types.is_list(old.type) and pc.list_value_length(old).equals(pc.list_value_length(new)):
-        old, new = pc.list_flatten(old), pc.list_flatten(new)
+    other = new.filter(rows)
+    if pa.types.is_list(old.type) and pc.list_value_length(old).equals(pc.list_value_length(other)):
+        old, other = pc.list_flatten(old), pc.list_flatten(other)
     if pa.types.is_floating(old.type):
-        return not np.array_equal(old.to_numpy(), new.to_numpy(), equal_nan=True)
-    return not old.equals(new)
+        return not np.array_equal(old.to_numpy(), other.to_numpy(), equal_nan=True)
+    return not old.equals(other)
