@@ -92,7 +92,7 @@ def _entries(source: Source, banner: set[str], is_half: bool) -> tuple[tuple[int
 
 def _numbers(source: Source) -> tuple[Floats, Ints, Ints]:
     """Return all numbers outside comments, and for each line that has some, how many it has and its line number."""
-    parts = [(np.empty(0), np.empty(0, np.int64), np.empty(0, np.int64))]
+    parts: list[tuple[Floats, Ints, Ints]] = [(np.empty(0), np.empty(0, np.int64), np.empty(0, np.int64))]
     for first, block in source.blocks():
         lines = split_lines(block)
         is_data = pc.match_substring_regex(lines, r"^\s*[^%\s]")
