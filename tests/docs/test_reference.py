@@ -41,7 +41,7 @@ def test_every_public_name_has_its_docstring():
         module = importlib.import_module(f"fabricmap.{layer}")
         for name in module.__all__:
             assert prose(getattr(module, name).__doc__.splitlines()[0]) in entries[f"{layer}.{name}"]
-    assert "sql(query, parameters=None)" in entries["Store.sql"]
+    assert "sql(query, parameters=None, *, warn=...)" in entries["Store.sql"]
 
 
 def test_every_view_has_a_summary_and_its_columns(store):
