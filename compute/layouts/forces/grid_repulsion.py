@@ -5,8 +5,11 @@ from numba import njit
 
 from ....store.arrays import Floats, Ints
 from ...threads import in_slices
+from .crowd_repulsion import push_in_crowd
 from .reproducible import LANES, take_total
 
+CROWD = 2048
+"""The repulsion is exact as long as the cells around a point hold at most this many points, on average."""
 _PARTING_STEPS = 200
 
 
@@ -14,9 +17,11 @@ def push_within(points: Floats, reach: float, softest: float) -> Floats:
     """Return the repulsion on each of the float32 points from those within ``reach`` of it.
 
     A point at distance d pushes by ``1 / max(d, softest)``. The result has the shape that ``Repulsion`` gives, but only
-    its first two columns, x and y, are filled.
+    its first two columns, x and y, are filled. In a crowd it is approximate.
     """
-    order, xy, cell, starts, columns = _bin(points, float(reach))
+    order, xy, cell, starts, columns, pairs = _bin(points, float(reach))
+    if pairs > CROWD * len(points):
+        return push_in_crowd(points, reach, softest)
     pushes = np.zeros((len(points), 3), np.float32)
     in_slices(_push, len(points), 1024, order, xy, cell, starts, columns, float(reach), float(softest), pushes)
     return pushes
@@ -36,11 +41,12 @@ def remove_overlaps(points: Floats, gap: float) -> Floats:
 
 
 @njit(cache=True, nogil=True)
-def _bin(points: Floats, reach: float) -> tuple[Ints, Floats, Ints, Ints, int]:
+def _bin(points: Floats, reach: float) -> tuple[Ints, Floats, Ints, Ints, int, int]:
     """Sort the points by cell, row after row, in a grid with an empty border.
 
     Return the nodes in that order, their coordinates (padded, so that a whole block of lanes can be read from any of
-    them), each node's cell, where each cell starts, and the number of columns.
+    them), each node's cell, where each cell starts, the number of columns, and how many pairs of points lie in
+    adjacent cells.
     """
     count = len(points)
     left, right, top, bottom = np.inf, -np.inf, np.inf, -np.inf
@@ -61,7 +67,11 @@ def _bin(points: Floats, reach: float) -> tuple[Ints, Floats, Ints, Ints, int]:
         at = starts[cell[node] + 1]
         order[at], xy[0, at], xy[1, at] = node, points[node, 0], points[node, 1]
         starts[cell[node] + 1] += 1
-    return order, xy, cell, starts, columns
+    pairs = 0
+    for middle in cell:
+        for row in range(-1, 2):
+            pairs += starts[middle + row * columns + 2] - starts[middle + row * columns - 1]
+    return order, xy, cell, starts, columns, pairs
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

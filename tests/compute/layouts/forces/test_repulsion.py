@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
-from fabricmap.compute.layouts.forces.grid_repulsion import push_within
+from fabricmap.compute import threads
+from fabricmap.compute.layouts.forces.crowd_repulsion import push_in_crowd
+from fabricmap.compute.layouts.forces.grid_repulsion import CROWD, push_within
 from fabricmap.compute.layouts.forces.repulsion import Repulsion
 
 
@@ -40,3 +42,41 @@ def test_the_grid_finds_exactly_the_pairs_within_reach(softest, spread):
     points = clumps(400, spread=spread)
     exact = summed(points, lambda d: (d < 3) / np.maximum(d, softest))
     assert np.allclose(push_within(points, 3, softest)[:, :2], exact, rtol=1e-3, atol=1e-3)
+
+
+def crowds():
+    rng = np.random.default_rng(0)
+    return {
+        "one pile": rng.normal(0, 1.5, (1500, 2)),
+        "a ring": np.exp(2j * np.pi * rng.random(1500)).view(float).reshape(-1, 2) * rng.normal(3, 0.1, (1500, 1)),
+        "piles and a far point": np.append(clumps(1500) / 4, [[1e5, 1e5]], axis=0),
+        "specks": rng.normal(0, 0.01, (1500, 2)) + 2 * rng.integers(3, size=(1500, 2)),
+    }
+
+
+@pytest.mark.parametrize("softest", [0, 0.5])
+@pytest.mark.parametrize("shape", crowds())
+def test_the_push_in_a_crowd_is_close_to_the_sum_over_the_pairs_within_reach(shape, softest):
+    points = crowds()[shape].astype(np.float32)
+    exact = summed(points, lambda d: (d < 3) / np.maximum(d, softest))
+    assert np.linalg.norm(push_in_crowd(points, 3, softest)[:, :2] - exact) < 0.03 * np.linalg.norm(exact)
+
+
+@pytest.mark.parametrize(
+    ("count", "spread", "crowded"), [(CROWD, 0.1, False), (CROWD + 1, 0.1, True), (9000, 30, False)]
+)
+def test_only_a_crowd_is_approximated(count, spread, crowded):
+    points = np.random.default_rng(0).normal(0, spread, (count, 2)).astype(np.float32)
+    assert np.array_equal(push_within(points, 3, 0), push_in_crowd(points, 3, 0)) == crowded
+
+
+def test_a_crowd_on_one_spot_does_not_push():
+    assert not push_within(np.ones((3 * CROWD, 2), np.float32), 3, 0).any()
+
+
+def test_a_crowd_pushes_alike_with_any_number_of_threads(monkeypatch):
+    points, pushes = clumps(40_000), []
+    for count in (1, 3):
+        monkeypatch.setattr(threads, "core_count", lambda count=count: count)
+        pushes.append(push_in_crowd(points, 3, 0.5))
+    assert np.array_equal(*pushes)
