@@ -12,9 +12,10 @@ import numpy as np
 from numba import njit
 
 from ....store.arrays import Floats, Ints
+from ..forces.reproducible import LANES
+from .ranks import count_below, gather, rank_values, select
 
-_DIGIT = 11
-_NODE = 0xFFFFFFFF
+_UNREACHABLE, _BEYOND_TWO = np.array([np.inf, 2.5], np.float32).view(np.int32).tolist()
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,87 +59,71 @@ def _score(x: Floats, y: Floats, sources: Ints, distances: Floats, sizes: Ints, 
     sum of drawn over graph distance, and the sum of that ratio's square.
     """
     count = len(x)
-    apart = np.empty(count, np.float32)
-    in_drawing, in_graph, spare = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
+    apart, scratch, sums = np.empty(count, np.float32), np.empty((2, count), np.int64), np.empty(2 * LANES)
+    nodes, ranks = np.empty(count, np.int32), np.empty(count, np.int32)
+    # The bits of floats that are not negative sort as the floats do.
+    in_drawing = apart.view(np.int32)
+    # Constants are typed here, as numba would compile a function again for each literal that it is given.
+    unreachable, beyond_two = np.int64(_UNREACHABLE), np.int64(_BEYOND_TWO)
     for row in range(len(sources)):
         source, distance = sources[row], distances[row]
-        _sort(distance.view(np.int32), source, in_graph, spare)
-        reachable = _closer(in_graph, distance, np.inf) - 1
+        in_graph = distance.view(np.int32)
+        reachable = count_below(in_graph, unreachable) - 1
         k = min(sizes[row], reachable)
         if k == 0:
             continue
         from_x, from_y = x[source], y[source]
         for node in range(count):
             apart[node] = np.sqrt(np.float32((x[node] - from_x) ** 2 + (y[node] - from_y) ** 2))
-        _sort(apart.view(np.int32), source, in_drawing, spare)
+        ratios, squares = _ratio_sums(apart, distance, sums)
+        table[row, 3], table[row, 4], table[row, 5] = reachable, ratios, squares
+        # The source has rank 0, even if other nodes are drawn on it.
+        in_drawing[source] = -1
+
+        limit, last = select(in_drawing, k + 1)
+        found = gather(in_drawing, limit, last, nodes)
+        rank_values(in_graph, nodes[:found], np.bool_(False), ranks, scratch)
+        intrusion = 0
+        for at in range(found):
+            intrusion += max(ranks[at] - k, 0)
 
         # Of the nodes that tie for the last place in the neighbourhood, those drawn nearest are taken.
-        limit = np.float64(distance[in_graph[k] & _NODE])
-        ties, missing, intrusion, exclusion, rank = k + 1 - _closer(in_graph, distance, limit), k, 0, 0, 0
-        while missing:
-            rank += 1
-            in_network = np.float64(distance[in_drawing[rank] & _NODE])
-            if in_network < limit or (in_network == limit and ties > 0):
-                ties -= in_network == limit
-                missing -= 1
-                exclusion += max(rank - k, 0)
-            elif rank <= k:
-                intrusion += max(_closer(in_graph, distance, in_network) - k, 0)
+        limit, _ = select(in_graph, k + 1)
+        found = gather(in_graph, limit, count, nodes)
+        rank_values(in_drawing, nodes[:found], np.bool_(True), ranks, scratch)
+        exclusion, tied = 0, 0
+        for at in range(found):
+            if in_graph[nodes[at]] < limit:
+                exclusion += max(ranks[at] - k, 0)
+            else:
+                ranks[tied], tied = ranks[at], tied + 1
+        taken = k + 1 - (found - tied)
+        if taken:
+            highest, _ = select(ranks[:tied], taken)
+            for at in range(tied):
+                exclusion += max(ranks[at] - k, 0) if ranks[at] <= highest else 0
         worst = k * (2 * count - 3 * k - 1) if 2 * k < count else (count - k) * (count - k - 1)
         table[row, 0], table[row, 1] = 1 - 2 * intrusion / max(worst, 1), 1 - 2 * exclusion / max(worst, 1)
 
-        near, shared = _closer(in_graph, distance, 2.5) - 1, 0
-        for rank in range(1, near + 1):
-            shared += distance[in_drawing[rank] & _NODE] < 2.5
+        near, shared = count_below(in_graph, beyond_two) - 1, -1
+        limit, last = select(in_drawing, near + 1)
+        for node in range(count):
+            shared += (in_drawing[node] < limit + (node <= last)) & (in_graph[node] < beyond_two)
         table[row, 2] = shared / (2 * near - shared)
 
-        ratios, squares = 0.0, 0.0
-        for node in range(count):
-            ratio = apart[node] / distance[node] if node != source else np.float32(0)
-            ratios, squares = ratios + ratio, squares + ratio * ratio
-        table[row, 3], table[row, 4], table[row, 5] = reachable, ratios, squares
 
-
-@njit(cache=True, nogil=True)
-def _sort(bits: Ints, first: int, order: Ints, spare: Ints) -> None:
-    """Put the nodes into the low halves of ``order``: ``first``, then by value, then by number.
-
-    The bits of positive floats sort as they do, so a radix sort serves, and takes a fifth of NumPy's time.
-    """
-    varying = 0
-    for node in range(len(bits)):
-        order[node] = (np.int64(bits[node]) << 32) | node
-        varying |= bits[node]
-    for node in range(first, 0, -1):
-        order[node] = order[node - 1]
-    order[0] = first
-    places, mask, swapped = np.empty(1 << _DIGIT, np.uint32), (1 << _DIGIT) - 1, False
-    for shift in range(32, 64, _DIGIT):
-        if (varying << 32 >> shift) & mask:
-            places.fill(0)
-            for key in order:
-                places[np.uint64(key >> shift & mask)] += 1
-            total = 0
-            for at in range(len(places)):
-                places[at], total = total, total + places[at]
-            for key in order:
-                digit = np.uint64(key >> shift & mask)
-                spare[places[digit]] = key
-                places[digit] += 1
-            order, spare, swapped = spare, order, not swapped
-    if swapped:
-        for at in range(len(order)):
-            spare[at] = order[at]
-
-
-@njit(cache=True, nogil=True)
-def _closer(order: Ints, distance: Floats, limit: float) -> int:
-    """Count the nodes that are closer than the limit, by binary search in their order by distance."""
-    low, high = 0, len(order)
-    while low < high:
-        middle = (low + high) // 2
-        if distance[order[middle] & _NODE] < limit:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+@njit(cache=True, nogil=True, error_model="numpy")
+def _ratio_sums(apart: Floats, distance: Floats, sums: Floats) -> tuple[float, float]:
+    """Return the sum of drawn over graph distance, and of its square. The source, at distance 0, adds nothing."""
+    for lane in range(2 * LANES):
+        sums[lane] = 0
+    for block in range(0, len(apart), LANES):
+        for lane in range(min(LANES, len(apart) - block)):
+            node = np.uint64(block + lane)
+            ratio = apart[node] / max(distance[node], np.float32(1e-30))
+            sums[lane] += ratio
+            sums[LANES + lane] += ratio * ratio
+    ratios, squares = 0.0, 0.0
+    for lane in range(LANES):
+        ratios, squares = ratios + sums[lane], squares + sums[LANES + lane]
+    return ratios, squares
