@@ -15,7 +15,7 @@ _DIGIT = 11
 
 
 @njit(cache=True, nogil=True)
-def count_below(values: Ints, limit: int) -> int:
+def count_below(values: Ints, limit: int | np.int64) -> int:
     """Count the values that are less than the limit."""
     total, bound = np.int32(0), np.int32(limit)
     for at in range(len(values)):
@@ -40,15 +40,15 @@ def select(values: Ints, wanted: int) -> tuple[int, int]:
         middle = min(max(probes[step], low), high - 1) if step < len(probes) else (low + high) // 2
         found, step = count_below(values, middle + 1), step + 1
         if found == wanted:
-            return middle, len(values)
+            return int(middle), len(values)
         low, high = (middle + 1, high) if found < wanted else (low, middle)
     if count_below(values, low + 1) == wanted:
-        return low, len(values)
+        return int(low), len(values)
     last, missing = -1, wanted - count_below(values, low)
     while missing > 0:
         last += 1
         missing -= values[last] == low
-    return low, last
+    return int(low), last
 
 
 @njit(cache=True, nogil=True)
@@ -64,7 +64,7 @@ def gather(values: Ints, limit: int, last: int, indices: Ints) -> int:
 
 
 @njit(cache=True, nogil=True)
-def rank_values(values: Ints, indices: Ints, distinct: bool, ranks: Ints, scratch: Ints) -> None:
+def rank_values(values: Ints, indices: Ints, distinct: bool | np.bool_, ranks: Ints, scratch: Ints) -> None:
     """Write the number of values that come before each of ``values[indices]`` to ``ranks``.
 
     Unless ``distinct``, equal values all get the rank of the first. No value may be below -1, and ``scratch`` has two

@@ -161,8 +161,9 @@ def _best_scored(sums: csr_array, sizes: Ints) -> tuple[Ints, Floats]:
     This is exact, as components without a score between them have nothing in common.
     """
     pairs = coo_array(sums)
-    own, other, total = (column[pairs.row != pairs.col] for column in (pairs.row, pairs.col, pairs.data))
-    mean = total / (sizes[own] * sizes[other])
+    between = pairs.row != pairs.col
+    own, other = pairs.row[between], pairs.col[between]
+    mean = np.asarray(pairs.data[between], np.float64) / (sizes[own] * sizes[other])
     order = np.lexsort((other, -mean, own))
     rank = np.arange(len(order)) - np.searchsorted(own[order], own[order])
     kept, rank = order[rank < 2], rank[rank < 2]
