@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import Ints, contiguous, pc, to_numpy
-from ..schema.attributes import alias_table, attribute_table, no_aliases
+from ..schema.attributes import alias_table, attribute_table, check_attribute_count, no_aliases
 from ..schema.columns import empty_as_null, one_value_per_owner, ranks, take_rows
 from ..text.messages import examples
 
@@ -53,6 +53,7 @@ class NetworkAttributes:
         many nodes or edges there are. ``titles`` returns what a warning calls some of them; nodes go by their labels.
         """
         attributes = self.node_attributes if key == "node" else self.edge_attributes
+        check_attribute_count(key, len(attributes.keys() | columns.keys()))
         conflicts = {}
         for name, column in columns.items():
             attributes[name], several = one_value_per_owner(column, owner, owners)

@@ -47,7 +47,6 @@ class NodeLookup:
         self, names: pa.Array, labels: pa.Array, aliases: pa.Table | None = None, symbols: pa.Table | None = None
     ) -> None:
         self.resolver = NodeResolver(names, labels, aliases, symbols)
-        self._aliases = aliases
 
     @classmethod
     def of(cls, network: Network) -> "NodeLookup":
@@ -57,14 +56,6 @@ class NodeLookup:
     @cached_property
     def names(self) -> list[str]:
         return self.resolver.names.to_pylist()
-
-    @cached_property
-    def labels(self) -> list[str]:
-        return self.resolver.labels.to_pylist()
-
-    @cached_property
-    def aliases(self) -> list[tuple[int, str]]:
-        return [] if self._aliases is None else [(row["node"], row["alias"]) for row in self._aliases.to_pylist()]
 
     def find(self, names: Iterable[str]) -> FoundNodes:
         """Find the nodes that some names stand for, and say how they matched."""

@@ -162,7 +162,7 @@ def _open(source: Source, options: AnnotationOptions, report: AnnotationReport) 
             table_options = replace(table_options, header=True)
     table = open_table(source, table_options, report)
     # Genes and terms are read as text, so the decimal mark does not matter.
-    report.guesses[:] = [guess for guess in report.guesses if "have a decimal comma" not in guess]
+    report.guesses[:] = [guess for guess in report.guesses if "decimal" not in getattr(guess, "chosen", ())]
     return table
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from ...text.type_inference import is_missing, is_number
-from .column_names import end_columns, is_heading, normalised_heading
+from .column_names import end_columns, is_heading
 from .row_names import is_measure, is_telling
 from .rows import SampleRow
 
@@ -42,8 +42,6 @@ def find_start(sample: list[SampleRow], header: bool | None, titles: bool, of_ed
     rows = [row for row in sample if not row.is_comment]
     if not rows:
         return TableStart(None, [])
-    if sample[0].is_comment and normalised_heading(" ".join(sample[0].cells)).startswith("matrixmarket"):
-        return TableStart(None, rows[1:], rows[:1])  # Its first row is the matrix's size.
     if header is not False and (comment := _commented_header(sample, titles)):
         below = [row for row in rows if row.number > comment.number]
         return _without_subheaders(TableStart(comment, below, rows[: len(rows) - len(below)]))
