@@ -244,6 +244,7 @@ class NodeResolver:
             fields[field] = {"texts": known.exact.to_pylist(), "owners": None if field == "name" else owner.tolist()}
         numbered = [field for field in self._fields if self._is_numbered(field)]
         matching = {"rules": RULES[:_FIRST_GROUP_RULE], "numbered": numbered, **patterns_for_javascript()}
+        matching["aliasesCountNodes"] = self._aliases_count_nodes
         return {"fields": fields, "matching": matching}
 
     def _resolve_whole(self, texts: pa.Array) -> tuple[Ints, Ints]:
@@ -269,14 +270,17 @@ class NodeResolver:
 
         Where several fields are numbered throughout, such as names from 0 and aliases from Entrez, each is a database
         of its own, and only the one that knows most of the numbers counts. A number among aliases that are otherwise
-        words is a nickname, such as the weight of a protein, and no identifier.
+        words is a nickname, such as the weight of a protein, and no identifier. Aliases that only count the nodes are
+        a graph file's own ids, so they are used only if every number is one of them.
         """
         if not wanted.is_number.any():
             return set(self._fields)
         numbered = [field for field in self._fields if self._is_numbered(field)]
         fields = self._fields.keys() - {"alias", *numbered}
+        numbers = wanted.plain.filter(pa.array(wanted.is_number)).unique()
+        if self._aliases_count_nodes and not pc.all(pc.is_in(numbers, self._fields["alias"][0].plain)).as_py():
+            numbered.remove("alias")
         if len(numbered) > 1:
-            numbers = wanted.plain.filter(pa.array(wanted.is_number)).unique()
             known = {field: pc.sum(pc.is_in(numbers, self._fields[field][0].plain)).as_py() for field in numbered}
             numbered = [max(numbered, key=known.__getitem__)]
         return fields.union(numbered)
@@ -286,6 +290,11 @@ class NodeResolver:
         known, owner = self._fields[field]
         numbered, having = (np.count_nonzero(np.bincount(nodes)) for nodes in (owner[known.is_number], owner))
         return bool(numbered * 2 >= having > 0)
+
+    @cached_property
+    def _aliases_count_nodes(self) -> bool:
+        is_numbered = "alias" in self._fields and self._is_numbered("alias")
+        return is_numbered and bool(self.numbers("alias")[-1] <= len(self.names))
 
     @cached_property
     def clash_rate(self) -> float:

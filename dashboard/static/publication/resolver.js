@@ -10,9 +10,9 @@ export class Resolver {
   #indexes = new Map();
 
   /** `fields` holds the `texts` of each field (name, label, alias or symbol), and the nodes that are their `owners`. */
-  constructor(fields, { rules, decorations, qualifiers, numbered }) {
+  constructor(fields, { rules, decorations, qualifiers, numbered, aliasesCountNodes }) {
     fields.name.owners = [...fields.name.texts.keys()];
-    Object.assign(this, { fields, rules, numbered });
+    Object.assign(this, { fields, rules, numbered, aliasesCountNodes });
     const stripper = (patterns) => {
       const compiled = patterns.map(([source, flags]) => new RegExp(source, flags));
       return (text) => compiled.reduce((rest, pattern) => rest.replace(pattern, "$1"), text);
@@ -56,7 +56,8 @@ export class Resolver {
   resolve(texts) {
     const numbers = [...new Set(texts.filter(isNumber).map(this.plain))];
     const count = (field) => numbers.filter((number) => this.#index(field, this.plain).has(number)).length;
-    const database = this.numbered.toSorted((one, other) => count(other) - count(one))[0];
+    const mayBe = (field) => !(field === "alias" && this.aliasesCountNodes && count(field) < numbers.length);
+    const database = this.numbered.filter(mayBe).toSorted((one, other) => count(other) - count(one))[0];
     const takesNumbers = (field) => field === database || (field !== "alias" && !this.numbered.includes(field));
     return texts.map((text) => {
       for (const [spelling, field] of this.rules) {

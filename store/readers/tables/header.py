@@ -149,7 +149,9 @@ def _first_row(rows: list[SampleRow]) -> int:
         if _shares_names(row, below):
             break
         is_set_off = below[0].number > row.number + 1 and row.filled != usual
-        if is_set_off or (position == first and (row.filled < min(usual, 2) or re.search(":( |$)", row.cells[0]))):
+        # "Date: today" is a remark, but "Unnamed: 0" is what pandas calls a column without a heading.
+        is_remark = row.filled < min(usual, 2) or re.search("(?<!^Unnamed):( |$)", row.cells[0])
+        if is_set_off or (position == first and is_remark):
             first = position + 1
         elif position == first and row.filled < below[0].filled and _is_group_row(row, below):
             return position + 1

@@ -107,3 +107,9 @@ def test_the_numbers_of_one_column_are_from_one_database():
     nodes = resolver(["0", "1", "2"], aliases=[("0", "2"), ("1", "7157"), ("2", "4193")])
     assert matches(nodes, ["2", "7157", "1", "4193"])[0] == [("2", "0"), ("7157", "1"), ("4193", "2")]
     assert matches(nodes, ["2", "1", "7157"])[0] == [("2", "2"), ("1", "1")]
+
+
+def test_a_graph_files_own_node_numbers_do_not_pass_for_entrez_ids():
+    nodes = resolver(["a", "b", "c"], aliases=[("a", "1"), ("b", "2"), ("c", "3")])
+    assert matches(nodes, ["2", "1"])[0] == [("2", "b"), ("1", "a")]
+    assert matches(nodes, ["1", "2", "7157"])[0] == []
