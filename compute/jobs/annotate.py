@@ -262,8 +262,9 @@ def _incidence(rows: list[Iterable[int]], columns: int) -> csr_array:
 
 def _product(left: csr_array, right: csr_array, file: str) -> csr_array:
     """Multiply two Boolean matrices, unless the result would be too large."""
+    nodes = len(left.indptr) - 1
     pairs = int(np.diff(right.indptr)[left.indices].sum(dtype=np.int64))
-    check_annotation_count(pairs, "this file", file, "Use fewer terms, or check that the nodes' labels differ.")
+    check_annotation_count(pairs, "this file", file, "Use fewer terms, or check that the nodes' labels differ.", nodes)
     return left @ right
 
 
@@ -272,7 +273,9 @@ def _check_total(stored: Network, report: AnnotationReport, file: str) -> None:
     others = [record for name, record in stored.record.results.get(KIND, {}).items() if name != report.source]
     count = sum(record.quality.get(key, 0) for record in others for key in ("direct", "inherited"))
     cause = "this source and the network's others"
-    check_annotation_count(count + report.direct + report.inherited, cause, file, "Remove a source first.")
+    check_annotation_count(
+        count + report.direct + report.inherited, cause, file, "Remove a source first.", stored.record.nodes
+    )
 
 
 def _no_annotations_error(report: AnnotationReport, ontology: Ontology, file: str) -> FabricmapError:

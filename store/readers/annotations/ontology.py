@@ -18,14 +18,17 @@ MAX_ANNOTATIONS = 25_000_000
 The human genes have 2 million of the first in GO, and all of GO has under a million of the second. At the
 limit, annotating and loading fit in 4 GB.
 """
+PER_NODE, MAX_FOR_MANY_NODES = 200, 200_000_000
+"""A network with very many nodes needs more pairs, so it may have this many for each node, up to a second limit."""
 MAX_SUCCESSORS = 100
 """The limit on the terms that are passed on the way from an obsolete term to the current ones."""
 
 
-def check_annotation_count(count: int, cause: str, file: str, cure: str) -> None:
-    """Raise an error if a step is about to make more than ``MAX_ANNOTATIONS`` pairs."""
-    if count > MAX_ANNOTATIONS:
-        raise FabricmapError(f"{cause} would give more than {MAX_ANNOTATIONS:,} annotations", file=file, cure=cure)
+def check_annotation_count(count: int, cause: str, file: str, cure: str, nodes: int = 0) -> None:
+    """Raise an error if a step is about to make more pairs than the limit for this many nodes."""
+    limit = max(MAX_ANNOTATIONS, min(PER_NODE * nodes, MAX_FOR_MANY_NODES))
+    if count > limit:
+        raise FabricmapError(f"{cause} would give more than {limit:,} annotations", file=file, cure=cure)
 
 
 @dataclass(slots=True)
@@ -126,7 +129,7 @@ class Ontology:
         nodes = int(node.max()) + 1
         direct = csr_array((np.ones(len(node), bool), (node, term)), shape=(nodes, len(kept)))
         ancestors = self._ancestors(number)
-        self._check_size(min(int(np.diff(ancestors.indptr)[direct.indices].sum()), nodes * len(kept)))
+        self._check_size(min(int(np.diff(ancestors.indptr)[direct.indices].sum()), nodes * len(kept)), nodes)
         both = csr_array((direct @ ancestors).astype(np.int8) + direct.astype(np.int8))
         both.sort_indices()
         cells = both.tocoo()
@@ -176,8 +179,8 @@ class Ontology:
         starts = np.cumsum([0, *map(len, rows)])
         return csr_array((np.ones(starts[-1], bool), np.concatenate(rows), starts), shape=(len(rows), len(rows)))
 
-    def _check_size(self, pairs: int) -> None:
-        check_annotation_count(pairs, "inheritance", self.file, "Use a shallower ontology, such as a slim.")
+    def _check_size(self, pairs: int, nodes: int = 0) -> None:
+        check_annotation_count(pairs, "inheritance", self.file, "Use a shallower ontology, such as a slim.", nodes)
 
     def _cycle_error(self, cycle: list[str]) -> FabricmapError:
         shown = cycle if len(cycle) <= 8 else [*cycle[:6], "...", cycle[-1]]

@@ -8,6 +8,7 @@ from fabricmap.store.network.autocomplete import suggest_nodes
 from fabricmap.store.network.network import Network, Result
 from fabricmap.store.network.node_lookup import NodeLookup
 from fabricmap.store.network.snapshot import NetworkSnapshot
+from fabricmap.store.readers.annotations.ontology import check_annotation_count
 from support.annotation_files import DIRECT, FILES, NODES, OBO, TERM_FILE, annotate_with, gaf_row, stored_pairs
 from support.graphs import store_graph
 
@@ -181,6 +182,7 @@ def test_an_ontology_that_is_one_long_chain_is_refused(net, length, link, messag
 
 def test_whatever_multiplies_annotations_is_held_to_the_limit(store, monkeypatch):
     monkeypatch.setattr("fabricmap.store.readers.annotations.ontology.MAX_ANNOTATIONS", 50)
+    monkeypatch.setattr("fabricmap.store.readers.annotations.ontology.PER_NODE", 0)
     numbered(store, {f"n{number}": "SAME" for number in range(10)})
     genes, terms = [f"n{number}" for number in range(10)], [f"T{number}" for number in range(6)]
     for content, ontology, cause in [
@@ -316,3 +318,9 @@ def test_symbols_become_labels_as_the_manual_says(loci, cli):
 def test_a_file_name_that_is_not_utf8_spoils_no_view(net):
     assert annotate_with(net, FILES["gaf"], file=os.fsdecode(b"caf\xe9.gaf")).source == "caf_"
     assert net.sql("SELECT parameters ->> 'file' FROM annotation_sources")[0][0].as_py().endswith("caf?.gaf")
+
+
+def test_a_network_with_very_many_nodes_may_have_more_annotations():
+    check_annotation_count(100_000_000, "this", "file", "", nodes=1_000_000)
+    with pytest.raises(FabricmapError, match="more than 25,000,000"):
+        check_annotation_count(100_000_000, "this", "file", "", nodes=20_000)
