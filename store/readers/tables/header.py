@@ -225,8 +225,12 @@ def _is_header(row: SampleRow, below: list[SampleRow]) -> bool:
         len(firsts) > 2
         and firsts in (row.cells[: len(firsts)], row.cells[1 : len(firsts) + 1])
         and all(is_number(cell) or is_missing(cell) for cell in below[0].cells[1:])
+        # The first row of any symmetric matrix repeats its first column. Only distinct whole numbers can be names.
+        and (not is_number(row.cells[0]) or len({cell for cell in firsts if cell.isdecimal()}) == len(firsts))
     ):
         return True  # This is a matrix, whose names may be numbers.
+    if len(below) == len(row.cells) > 3 and row.cells == [str(index) for index in range(len(below))]:
+        return True  # pandas numbers the columns of a matrix that has no names.
     if row.filled > 1 and row.cells == ["", *map(str, range(row.filled))]:
         return True  # pandas numbers unnamed columns, and its index may repeat.
     if below and not row.cells[0] and row.filled > 1 and all(other.cells[0] for other in below):

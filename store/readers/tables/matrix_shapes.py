@@ -94,9 +94,7 @@ def is_matrix(table: Table) -> bool:
 
 
 def has_doubtful_header(table: Table) -> bool:
-    """Return whether a first row of numbers makes the matrix square only if it is read the other way."""
-    if not table.has_header:
-        return len(table.sample) == table.width + 1 > 4 and are_placeholders(table.sample[0])
+    """Return whether a header of numbers could as well be the first row of a symmetric matrix without names."""
     firsts = [_number(row[0]) for row in table.sample[:_CORNER]]
     is_mirrored = list(map(_number, table.headings[1 : len(firsts) + 1])) == firsts and len(table.sample) < table.width
     return is_mirrored and all(map(is_number, table.headings[:_CORNER]))

@@ -130,16 +130,14 @@ UNNAMED = {
 @pytest.mark.parametrize("values", [PATH, PATH * 0.25 + np.eye(4), np.triu(PATH)], ids=["binary", "weighted", "upper"])
 @pytest.mark.parametrize("how", UNNAMED)
 def test_a_matrix_without_names_is_read_as_numpy_pandas_and_r_save_it(tmp_path, how, values):
-    header = {"numpy": False, "numpy with commas": False, "pandas without an index": True}.get(how)
-    read = read_content(tmp_path, UNNAMED[how](values), header=header)
+    read = read_content(tmp_path, UNNAMED[how](values))
     assert (len(read.names), read.pairs) == (4, list(pairwise(read.names)))
     assert read.weights == [values[0, 1]] * 3
 
 
-@pytest.mark.parametrize("how", ["numpy", "pandas without an index"])
-def test_a_first_row_that_may_be_numbers_or_names_is_asked_about(tmp_path, how):
+def test_a_first_row_that_may_be_numbers_or_names_is_asked_about(tmp_path):
     with pytest.raises(FabricmapError, match="header=False or header=True"):
-        read_content(tmp_path, UNNAMED[how](PATH))
+        read_content(tmp_path, "0 5 6 7\n5 0 1 0\n6 1 0 1\n7 0 1 0\n")
 
 
 def test_a_logical_matrix_is_one_of_zeros_and_ones(tmp_path):
