@@ -51,6 +51,10 @@ class DroppedFile:
             )
         return FileForm(preview, self.form_values)
 
+    def take_preview(self, preview: FilePreview) -> None:
+        """Keep a job's latest preview. Only a reading that succeeds finds the attributes, so the last ones stay."""
+        self.preview = preview if preview.summary else replace(preview, attributes=self.preview.attributes)
+
     def forget_outcome(self) -> None:
         """Prepare for another reading of the file."""
         if self.preview.is_complete:
@@ -228,7 +232,7 @@ class AddData(Card):
         status, self.outdated = job.status, True
         for dropped, result in zip(self._files.values(), job.result or [], strict=False):
             if job is self._preview_job or result["summary"] or result["error"]:
-                dropped.preview = FilePreview(**result)
+                dropped.take_preview(FilePreview(**result))
         if status == "running":
             return
         for dropped in self._files.values():

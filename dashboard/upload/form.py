@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .preview import FilePreview
-from .reader_options import ALL_RELATIONS, KINDS, READER_OPTIONS, ReaderOption
+from .reader_options import ALL_RELATIONS, BY_NAME, KINDS, READER_OPTIONS, ReaderOption
 
 _QUOTED_CONTROL = re.compile(r"“([^“”:]+)(?:: ([^“”]+))?”")
 """How a message names a control, with or without a value: see ``interfaces.Page``."""
@@ -123,7 +123,11 @@ class FileForm:
 
     def _applies(self, option: ReaderOption) -> bool:
         preview = self.preview
+        if option.name in preview.attributes:
+            return True
         match option.name:
+            case "name" | "label" if preview.kind == "network":
+                return False  # Only a graph file's attributes can have these roles.
             case "sheet":
                 return bool(preview.sheets)
             case "member":
@@ -138,7 +142,7 @@ class FileForm:
 
     def _is_prominent(self, option: ReaderOption) -> bool:
         """Return whether a control says which data is read, or belongs to the roles that the table was read with."""
-        if option.name in ("sheet", "member"):
+        if option.name in ("sheet", "member") or option.name in self.preview.attributes:
             return True
         if not option.goes_with:
             return False
@@ -147,9 +151,21 @@ class FileForm:
 
     def _choices(self, option: ReaderOption) -> Mapping[str, str]:
         if option.kind == "column":
-            return {str(number): name for number, name in enumerate(self.preview.columns, 1)} | dict(option.choices)
+            return self._role_choices(option)
         listed = {"sheet": self.preview.sheets, "member": self.preview.members}.get(option.name, [])
         return {name: name for name in listed} or option.choices
+
+    def _role_choices(self, option: ReaderOption) -> dict[str, str]:
+        """Return the columns or the attributes that could have a role, followed by the menu's other entries."""
+        preview, others = self.preview, dict(option.choices)
+        if option.name == "directed" and not self._is_set("source"):
+            del others["none"]  # Only in a list of edges does that make them all undirected.
+        if preview.columns:
+            return {str(number): name for number, name in enumerate(preview.columns, 1)} | others
+        value = self._values.get(option.name, "")
+        chosen = [value.removeprefix(BY_NAME)] if value.startswith(BY_NAME) else []
+        names = sorted({*preview.attributes.get(option.name, []), *self._guessed_columns(option), *chosen})
+        return {BY_NAME + name: name for name in names} | others
 
     def _guessed_columns(self, option: ReaderOption) -> list[str]:
         guessed = self.preview.guessed.get(option.name)
@@ -174,7 +190,7 @@ class FileForm:
         guessed = self.preview.guessed
         if relations := self._values.get("arrows") or guessed.get("arrows"):
             return "directed" if ALL_RELATIONS in relations else "by relation"
-        return "undirected" if "source" in guessed or self._values.get("source") else ""
+        return "undirected" if self._is_set("source") else ""
 
     def _when_empty(self, option: ReaderOption) -> str:
         if self._values.get(option.name):
@@ -186,7 +202,11 @@ class FileForm:
             return option.hint
         if not self.preview.is_complete:
             return "…"
-        return "choose…" if self.preview.error else "none"
+        if self._is_set(option.goes_with):
+            return "choose…" if option.name in ("target", "term_column") else "none (guessed)"
+        if self.preview.error:
+            return "choose…"
+        return "as the file says" if self.preview.kind == "network" else "not used"
 
 
 def _named_titles(*messages: str) -> set[str]:

@@ -17,6 +17,8 @@ class FilePreview:
     sheets: list[str] = field(default_factory=list)
     members: list[str] = field(default_factory=list)
     """The files of an archive, or the networks of a session."""
+    attributes: dict[str, list[str]] = field(default_factory=dict)
+    """For a file without columns, such as GraphML, the attributes that could have each role."""
     guessed: dict[str, Any] = field(default_factory=dict)
     """The value that was guessed for each option or role, as ``Guess.chosen`` has it."""
     reasons: list[str] = field(default_factory=list)

@@ -6,13 +6,17 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from ... import compute
 from ...store.errors import FabricmapError
 from ...store.network.network import Network
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.staging import staged
+from ...store.readers import graphs
 from ...store.reports import Guess, Report
 from ...store.runtime.progress import Progress, step_progress
+from ...store.schema.attributes import attribute_types
 from ...store.store import Store
 from ...store.text.interfaces import speaking_to
 from ...store.text.messages import counted
@@ -119,11 +123,15 @@ def _read(
             f"{counted(report.nodes, 'node')} and {counted(report.edges, 'link')} ({format_title(report.format)})."
         )
         notes = [*_examples(store, network), *(f"{what}: {count:,}." for what, count in left_out.items() if count)]
+        if any(report.format == candidate.name for candidate in graphs.FORMATS):
+            preview.attributes = _attributes_by_role(Network.open(store, network))
     elif preview.kind == "table":
         report = compute.attach(store, network, path, **arguments)
         added = ", ".join(report.attributes[:8] + ["…"] * (len(report.attributes) > 8)) or "Names"
         preview.summary = f"{added} for {counted(report.matched, 'node' if report.to == 'nodes' else 'link')}."
         notes = _details(report)
+        if not preview.columns and report.to == "nodes":
+            preview.attributes = dict.fromkeys(("label", "aliases"), report.attributes)
     else:
         report = compute.annotate(store, network, path, ontology=ontology, progress=progress, **arguments)
         reached = f"{report.annotated:,} of {counted(report.nodes, 'node')}"
@@ -145,6 +153,19 @@ def _read(
 def _details(report: Report) -> list[str]:
     """Return the lines of a report's summary below the first, such as how many nodes each rule matched."""
     return [line.strip() for line in dataclasses.replace(report, guesses=[], warnings=[]).lines()[1:]]
+
+
+def _attributes_by_role(network: Network) -> dict[str, list[str]]:
+    """Return the attributes of a graph file that are of the right type for each role."""
+    of_nodes, of_edges = attribute_types(network, "node"), attribute_types(network, "edge")
+    names = [name for name, kind in of_nodes.items() if kind in (pa.string(), pa.int64())]
+    return {
+        "name": names,
+        "label": names,
+        "relation": [name for name, kind in of_edges.items() if kind in (pa.string(), pa.int64())],
+        "weight": [name for name, kind in of_edges.items() if kind in (pa.float64(), pa.int64())],
+        "directed": [name for name, kind in of_edges.items() if kind == pa.bool_()],
+    }
 
 
 def _examples(store: Store, network: str) -> list[str]:

@@ -24,6 +24,9 @@ KINDS = {
 ALL_RELATIONS = "*"
 """What stands for every relation in a list of directed ones. The menu of the direction offers it too."""
 
+BY_NAME = "="
+"""What stands before an attribute's name in the value of a role's field. A column goes by its number."""
+
 _FORMAT_TITLES = {
     "edges": "edge list",
     "matrix": "matrix",
@@ -79,13 +82,15 @@ _TABLE = (
     ReaderOption("skip", "Lines to skip", "count", tables_only=True),
     ReaderOption("encoding", "Encoding", "text", {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)}),
 )
-_PARTS = (ReaderOption("member", "File in the archive", "part"), ReaderOption("sheet", "Sheet", "part"))
+_PARTS = (ReaderOption("member", "File or network", "part"), ReaderOption("sheet", "Sheet", "part"))
 _DECIMAL = ReaderOption("decimal", "Decimal mark", "choice", {".": "point", ",": "comma"}, tables_only=True)
 _ENDS = tuple(_column(role, role.capitalize(), "source") for role in ("source", "target", "relation"))
 
 READER_OPTIONS: dict[str, tuple[ReaderOption, ...]] = {
     "network": (
         *_PARTS,
+        _column("name", "Node name", "name"),
+        _column("label", "Label", "name"),
         *_ENDS,
         _column("weight", "Weight", "source"),
         _column("directed", "Direction", "source")._replace(choices={ALL_RELATIONS: "directed", "none": "undirected"}),
@@ -148,6 +153,8 @@ def _value(option: ReaderOption, text: str) -> Any:
                 return [item.strip() for item in text.split(",") if item.strip()]
             case "choice" if text in option.choices:
                 return {"yes": True, "no": False}.get(text, text)
+            case "column" if text.startswith(BY_NAME):
+                return text.removeprefix(BY_NAME)
             case "column" if text == "none":
                 return None
             case "column" | "count" if 0 <= int(text) < 10**9:

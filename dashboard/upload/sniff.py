@@ -12,11 +12,13 @@ from ...store.readers.annotations import bingo, gaf, gpad, obo
 from ...store.readers.annotations.base import AnnotationOptions
 from ...store.readers.base import ReadOptions
 from ...store.readers.detect import is_network, read_source
-from ...store.readers.streams.compression import data_members, is_workbook_archive
+from ...store.readers.graphs.cys import session_networks
+from ...store.readers.streams.compression import data_members, is_session_archive, is_workbook_archive
 from ...store.readers.streams.encodings import marked_encoding
 from ...store.readers.streams.source import Source, open_source
 from ...store.readers.tables import cytoscape_attributes
 from ...store.readers.tables.column_roles import attach_advice
+from ...store.readers.tables.data_frames import is_parquet
 from ...store.readers.tables.table import Table, open_table
 from ...store.readers.tables.workbook import is_workbook, open_sheets
 from ...store.reports import IngestReport
@@ -96,13 +98,15 @@ def quick_look(path: str, kind: str, arguments: dict[str, Any]) -> FilePreview:
     preview.members = _members(path)
     fields = {field.name for field in dataclasses.fields(ReadOptions)}
     options = ReadOptions(**{key: value for key, value in arguments.items() if key in fields})
-    prefer = is_network if kind == "network" else lambda source: True
+    prefer = is_network if kind == "network" else None
     with (
         suppress(FabricmapError),  # The full reading reports the error.
         open_source(path, arguments.get("encoding"), member=arguments.get("member"), prefer=prefer) as source,
     ):
         try:
-            if not is_workbook(source) and "\ufffd" not in source.head[:-4]:
+            if source.session_entries:
+                preview.members = list(session_networks(source))[:_MAX_MEMBERS]
+            elif not is_workbook(source) and not is_parquet(source) and "\ufffd" not in source.head[:-4]:
                 preview.guessed["encoding"] = marked_encoding(source.start) or "utf-8"
             if options.format in ("edges", "table") or not _by_signature(source):
                 _look_at_table(source, options, preview, report)
@@ -117,7 +121,7 @@ def quick_look(path: str, kind: str, arguments: dict[str, Any]) -> FilePreview:
 def _members(path: str) -> list[str]:
     """Return the data files in a zip archive. For any other file, the result is empty."""
     with suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError), zipfile.ZipFile(path) as archive:
-        if not is_workbook_archive(archive.namelist()):
+        if not is_workbook_archive(archive.namelist()) and not is_session_archive(archive.namelist()):
             return data_members(archive.namelist())[:_MAX_MEMBERS]
     return []
 
@@ -131,5 +135,8 @@ def _look_at_table(source: Source, options: ReadOptions, preview: FilePreview, r
     preview.rows = [[cell[:_MAX_CHARACTERS] for cell in row[:_MAX_COLUMNS]] for row in table.sample[:_MAX_ROWS]]
     # The readers do not mention what is usual.
     preview.guessed |= {"skip": 0} | ({"sheet": preview.sheets[0]} if len(preview.sheets) == 1 else {})
+    has_commas = any("," in cell and is_number(cell) for row in table.sample for cell in row[:_MAX_COLUMNS])
+    if preview.kind != "annotations" and not has_commas:
+        preview.guessed["decimal"] = "."
     if preview.kind == "network":
         next(read_source(source, options, report), None)
