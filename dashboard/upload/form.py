@@ -123,7 +123,7 @@ class FileForm:
 
     def _applies(self, option: ReaderOption) -> bool:
         preview = self.preview
-        if option.name in preview.attributes:
+        if preview.attributes.get(option.name):
             return True
         match option.name:
             case "name" | "label" if preview.kind == "network":
@@ -142,7 +142,9 @@ class FileForm:
 
     def _is_prominent(self, option: ReaderOption) -> bool:
         """Return whether a control says which data is read, or belongs to the roles that the table was read with."""
-        if option.name in ("sheet", "member") or option.name in self.preview.attributes:
+        if option.kind == "part":
+            return len(self._choices(option)) > 1
+        if option.name in self.preview.attributes:
             return True
         if not option.goes_with:
             return False
@@ -202,6 +204,8 @@ class FileForm:
             return option.hint
         if not self.preview.is_complete:
             return "…"
+        if option.name in self.preview.attributes:
+            return "as the file says" if option.name in ("name", "directed") else "none (guessed)"
         if self._is_set(option.goes_with):
             return "choose…" if option.name in ("target", "term_column") else "none (guessed)"
         if self.preview.error:

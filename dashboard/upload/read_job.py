@@ -46,10 +46,11 @@ def read_files(
     is true and every file can be read.
     """
     paths = [_move_to_working_folder(path) for path in uploads.values()]
-    kinds = guess_kinds(paths, [kind for kind, _ in forms])
+    has_network = any(stored.name == network for stored in store.networks())
+    kinds = guess_kinds(paths, [kind for kind, _ in forms], has_network)
     arguments = [reader_arguments(kind, form_values) for kind, (_, form_values) in zip(kinds, forms, strict=True)]
     previews = list(map(quick_look, paths, kinds, arguments))
-    _check_together(previews, has_network=any(stored.name == network for stored in store.networks()))
+    _check_together(previews, has_network)
     yield list(map(asdict, previews))
     if any(preview.error for preview in previews):
         return

@@ -4,20 +4,22 @@ import dataclasses
 import re
 import zipfile
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...store.errors import FabricmapError
 from ...store.readers import graphs
 from ...store.readers.annotations import bingo, gaf, gpad, obo
 from ...store.readers.annotations.base import AnnotationOptions
+from ...store.readers.annotations.term_table import TERM_HEADINGS
 from ...store.readers.base import ReadOptions
-from ...store.readers.detect import is_network, read_source
+from ...store.readers.detect import FILE_FORMATS, is_network, read_source
 from ...store.readers.graphs.cys import session_networks
 from ...store.readers.streams.compression import data_members, is_session_archive, is_workbook_archive
 from ...store.readers.streams.encodings import marked_encoding
 from ...store.readers.streams.source import Source, open_source
 from ...store.readers.tables import cytoscape_attributes
-from ...store.readers.tables.column_roles import attach_advice
+from ...store.readers.tables.column_names import matching_columns, normalised_heading
+from ...store.readers.tables.column_roles import attach_advice, holds_fractions
 from ...store.readers.tables.data_frames import is_parquet
 from ...store.readers.tables.table import Table, open_table
 from ...store.readers.tables.workbook import is_workbook, open_sheets
@@ -27,35 +29,70 @@ from .preview import FilePreview, chosen_values
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_CHARACTERS, _MAX_MEMBERS = 4, 200, 40, 1000
 _TERM = re.compile(r"(GO|HP|MP|DOID|MONDO|PO|EFO):\d{4,}")
+_CONTRAST = re.compile(r"log2?fc|foldchange|^lfc|^basemean$")
+"""A heading of the results of differential expression, which describe genes and not pairs of them."""
 
 
-def guess_kinds(paths: list[str], given: list[str]) -> list[str]:
-    """Guess the kind of each file whose kind is not given.
+class _Verdict(NamedTuple):
+    """A file's likeliest kind. A file whose kind is not sure could also be a network, or a table of nodes."""
 
-    A doubtful file is taken as the network if no other file is one, and as a table otherwise.
+    kind: str
+    is_sure: bool = True
+
+
+def guess_kinds(paths: list[str], given: list[str], has_network: bool = False) -> list[str]:
+    """Guess the kind of each file whose kind is not given. ``has_network`` says whether there is one to add to.
+
+    If no file is sure to be a network, a doubtful one is taken as the network. One that looks like a table of nodes or
+    of terms is taken so only if there would be no network at all.
     """
-    kinds = [kind or _guess(path) for path, kind in zip(paths, given, strict=True)]
-    for index, kind in enumerate(kinds):
-        if kind == "doubtful":
-            kinds[index] = "table" if "network" in kinds else "network"
+    verdicts = [_Verdict(kind) if kind else _guess(path) for path, kind in zip(paths, given, strict=True)]
+    kinds = ["table" if verdict == ("network", False) else verdict.kind for verdict in verdicts]
+    if "network" not in kinds:
+        doubtful = [index for index, verdict in enumerate(verdicts) if not verdict.is_sure]
+        likely = [index for index in doubtful if verdicts[index].kind == "network"]
+        if candidates := likely or ([] if has_network else doubtful):
+            kinds[candidates[0]] = "network"
     return kinds
 
 
-def _guess(path: str) -> str:
-    """Return a file's kind, or "doubtful" if it could be either a network or a table."""
+def _guess(path: str) -> _Verdict:
+    likeliest = "network"
     try:
         with open_source(path, prefer=is_network) as source:
             if kind := _by_signature(source):
-                return kind
+                return _Verdict(kind)
             if is_network(source):
-                return "network"
-            if kind := _by_terms(open_table(source, ReadOptions(), IngestReport())):
-                return kind
-            next(read_source(source, ReadOptions(), IngestReport()), None)
+                return _Verdict("network")
+            table = open_table(source, ReadOptions(), IngestReport())
+            if kind := _by_terms(table):
+                return _Verdict(kind)
+            report = IngestReport()
+            likeliest = _by_headings(table) or likeliest
+            next(read_source(source, ReadOptions(), report), None)
+            if likeliest == "network" and not _has_likely_ends(table, chosen_values(report.guesses)):
+                likeliest = "table"
     except FabricmapError as error:
-        if attach_advice() in str(error):
-            return "table"
-    return "doubtful"
+        if attach_advice() in str(error) and likeliest != "annotations":
+            return _Verdict("table")
+    return _Verdict(likeliest, is_sure=False)
+
+
+def _by_headings(table: Table) -> str:
+    """Return the kind that a table's headings suggest, or the empty text if they suggest none."""
+    if any(_CONTRAST.search(normalised_heading(heading)) for heading in table.headings):
+        return "table"
+    is_plain = table.width <= 3 and not any(holds_fractions(table, column) for column in range(table.width))
+    return "annotations" if is_plain and matching_columns(table.headings, TERM_HEADINGS[:2]) else ""
+
+
+def _has_likely_ends(table: Table, guessed: dict[str, Any]) -> bool:
+    """Return whether the columns that were guessed as an edge list's ends hold names, of which some recur."""
+    ends = [table.names.index(guessed[role]) for role in ("source", "target") if guessed.get(role) in table.names]
+    if not table.has_header or len(ends) < 2:
+        return True
+    names = [name for row in table.sample for name in {row[end] for end in ends} if name]
+    return len(set(names)) < len(names) and not any(holds_fractions(table, end) for end in ends)
 
 
 def _by_signature(source: Source) -> str:
@@ -112,6 +149,9 @@ def quick_look(path: str, kind: str, arguments: dict[str, Any]) -> FilePreview:
                 _look_at_table(source, options, preview, report)
         finally:
             preview.guessed |= chosen_values([*source.guesses, *source.warnings])
+    if report.format in FILE_FORMATS.keys() - {"sif"}:  # Its lines only looked like a table's rows.
+        of_file = {key: value for key, value in preview.guessed.items() if key in ("encoding", "member")}
+        return FilePreview(kind, members=preview.members, guessed=of_file | {"format": report.format})
     preview.guessed |= chosen_values([*report.guesses, *report.warnings])
     if report.format:
         preview.guessed["format"] = report.format

@@ -21,7 +21,7 @@ from .ontology import check_annotation_count
 from .term_cells import GO_ID, CellSplitter
 
 _MAX_SEARCHED_COLUMNS = 200
-_TERM_HEADINGS = (
+TERM_HEADINGS = (
     re.compile(r"(go|term|pathway|geneset|kegg|reactome|complex)+(ids?|accessions?)"),
     re.compile(r"(gene)?ontology|go|gos|(go)?terms?|(gene)?sets?|pathways?|keywords?"),
     re.compile(
@@ -84,8 +84,8 @@ def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -
         report.guesses.append(Guess(sentence, gene_column=report.gene_column))
     if options.term_column is None:
         headings = ", ".join(table.names[index] for index in terms[:5])
-        chosen = {"term_column": headings} if len(terms) == 1 else {}
-        report.guesses.append(Guess(f"The terms are in {headings}{override_hint('term_column')}.", **chosen))
+        chosen = headings if len(terms) == 1 else [table.names[index] for index in terms]
+        report.guesses.append(Guess(f"The terms are in {headings}{override_hint('term_column')}.", term_column=chosen))
     if len(profiles[terms[0]].whole) * 2 > len(set(table.values(terms[0]))) > 2 and not table.is_numeric(terms[0]):
         report.warnings.append("Most of the terms are nodes themselves. Is this file a network?")
 
@@ -153,7 +153,7 @@ def _open(source: Source, options: AnnotationOptions, report: AnnotationReport) 
         top = open_table(source, bare, ReaderNotes()).sample[:1]
         first = table.headings if table.has_header else table.sample[0]
         has_node = not all(map(is_heading, options.nodes_among(first)))
-        has_heading = any(rule.fullmatch(normalised_heading(cell)) for cell in first for rule in _TERM_HEADINGS)
+        has_heading = any(rule.fullmatch(normalised_heading(cell)) for cell in first for rule in TERM_HEADINGS)
         if top != table.sample[:1] and any(_is_annotation(row, options) for row in top):
             table_options = bare
         elif table.has_header and (any(map(GO_ID.search, first)) or (has_node and not has_heading)):
@@ -235,7 +235,7 @@ def _term_columns(table: Table, options: AnnotationOptions, gene: int) -> list[i
             chosen = [index for index, fraction in zip(candidates, fractions, strict=True) if fraction >= 0.5]
             if len(chosen) == 1 or (chosen and not any(map(table.is_numeric, chosen))):
                 return chosen
-    for rule in _TERM_HEADINGS:
+    for rule in TERM_HEADINGS:
         if chosen := [index for index in candidates if rule.fullmatch(normalised_heading(table.headings[index]))]:
             if len(chosen) == 1:
                 return chosen

@@ -174,8 +174,10 @@ class GraphAccumulator:
         _drop_copies(columns, [stated])
         if title and stated is not None and (internal or stated.equals(names)):
             columns.pop(title, None)
-        label = self._take("label", columns, ("label",))
-        label = stated if label is None else pa.array(_texts(label), TEXT)
+        label = stated
+        if label_title := self._title("label", columns, ("label",)):
+            label = pa.array(_texts(columns.pop(label_title)), TEXT)
+            self._guess("label", label_title, "node")
         if self._parents:
             rows = [self._rows.get(self._parents.get(row, "")) for row in range(len(names))]
             columns["parent node" if "parent" in columns else "parent"] = names.take(pa.array(rows, pa.int32()))
@@ -240,6 +242,7 @@ class GraphAccumulator:
         directed = pa.array(np.array(self._directed, bool))
         if (title := self._title("directed", columns, ("directed",))) and columns[title].type == FLAG:
             directed = pc.coalesce(columns.pop(title), directed)
+            self._guess("directed", title, "edge")
         elif self.options.columns.get("directed") is not None:
             raise self.error(f"the edge attribute {title!r} cannot be the direction: it is not true or false")
         weight = self._weight(columns)
@@ -272,12 +275,8 @@ class GraphAccumulator:
         """Record which attribute has a role, unless the user chose it."""
         if role not in self.options.columns:
             hint = override_hint("columns", {role: "COLUMN"}, flag="column")
-            self.report.guesses.append(Guess(f"The {role} is the {owner} attribute {title!r}{hint}.", **{role: title}))
-
-    def _take(self, role: str, columns: Columns, usual: tuple[str, ...]) -> pa.Array | None:
-        """Remove the attribute with a role from ``columns``, and return it."""
-        title = self._title(role, columns, usual)
-        return None if title is None else columns.pop(title)
+            sentence = f"The {'direction' if role == 'directed' else role} is the {owner} attribute {title!r}{hint}."
+            self.report.guesses.append(Guess(sentence, **{role: title}))
 
 
 def _find(columns: Columns, titles: tuple[str, ...]) -> str | None:

@@ -113,6 +113,60 @@ def test_a_guess_can_be_corrected(store, read):
 
 
 @pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        ("gene,effect\na,1.5\nb,-0.5\n", "table"),
+        ("id,symbol\na,ABC1\nb,ABC2\n", "table"),
+        ("row,gene,avg_log2FC\na,a,1\na1,a,2\n", "table"),
+        ("gene,pathway\na,repair\nb,repair\n", "annotations"),
+        ("a,b\nb,c\nc,d\n", "network"),
+        ("source,target\nx,y\n", "network"),
+    ],
+)
+def test_a_doubtful_file_adds_to_the_network_that_is_shown_unless_it_looks_like_one(store, read, content, kind):
+    store_graph(store, "net", [("a", "b")])
+    assert read({"file.csv": content}, keep=False)[0]["kind"] == kind
+
+
+def test_of_two_doubtful_files_the_one_whose_names_recur_is_the_network(read):
+    found = read({"one.csv": "gene,effect\na,1.5\nb,-0.5\n", "two.csv": "a,b\nb,c\nc,d\n"}, keep=False)
+    assert [preview["kind"] for preview in found] == ["table", "network"]
+
+
+def test_the_guesses_are_known_although_the_reading_fails(read):
+    (preview,) = read({"links.csv": "Made today\nfrom;to;weight\na;b;1\nb;c;2\nc;d;heavy\n"}, keep=False)
+    assert "'heavy' is not a finite number" in preview["error"]
+    expected = {"source": "from", "weight": "weight", "delimiter": "semicolon", "skip": 1, "format": "edges"}
+    assert preview["guessed"].items() >= expected.items()
+
+
+def test_a_table_shows_its_key_and_how_its_rows_matched(read):
+    _, table = read({"net.sif": SIF, "folds.csv": "fold,gene\n1.5,a\n2.5,b\n0.5,C\n0.1,zz\n"}, keep=False)
+    assert table["guessed"]["name"] == "gene"
+    assert "2 by name, 1 by name in another letter case" in " ".join(table["notes"])
+    assert "Rows that name no node of the network: 1 (zz)." in table["warnings"]
+
+
+def test_a_graph_file_offers_its_attributes_for_the_roles(store, read):
+    files = {"net.dot": 'graph { a [label="A"]; a -- b [weight=2, score=0.5, kind="binds"] }'}
+    (preview,) = read(files, keep=False)
+    assert (preview["guessed"]["weight"], preview["attributes"]["weight"]) == ("weight", ["score"])
+    read(files, [("network", {"weight": "=score", "relation": "=kind"})])
+    assert rows(store, "SELECT relation, weight FROM edges") == [("binds", 0.5)]
+
+
+def test_an_archive_offers_its_files(read):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("one.sif", SIF)
+        archive.writestr("two.sif", "x pp y\n")
+    files = {"both.zip": packed.getvalue()}
+    (preview,) = read(files, keep=False)
+    assert (preview["members"], "“File or network”" in preview["error"]) == (["one.sif", "two.sif"], True)
+    assert read(files, [("network", {"member": "two.sif"})], keep=False)[0]["summary"] == "2 nodes and 1 link (SIF)."
+
+
+@pytest.mark.parametrize(
     ("files", "cause"),
     [
         ({"a.sif": SIF, "b.sif": SIF}, "One network can be imported at a time"),
@@ -310,6 +364,25 @@ def test_a_file_is_dropped_on_the_map_corrected_imported_and_removed(board, serv
     board.click("Remove for good")
     assert "<b>dropped" not in [network.name for network in served.networks()]
     assert board.page.locator("#page :is(b, i:not(.ramp i))").filter(has_text=re.compile("one|dropped")).count() == 0
+
+
+def test_the_page_names_the_guesses_and_follows_an_errors_advice(board):
+    page = board.open(network="pair").click("Add data").page
+    content = b"regulator,target,weight\na,b,1\nb,c,2\nb,a,3\nc,d,heavy\n"
+    page.get_by_label("Files").set_input_files({"name": "links.csv", "mimeType": "text/csv", "buffer": content})
+
+    def shown(title):
+        return page.get_by_label(title, exact=True).locator("option:checked").inner_text()
+
+    advice = page.get_by_role("button", name="“Weight: none”")
+    advice.wait_for()
+    assert list(map(shown, ("Source", "Direction"))) == ["regulator (guessed)", "directed (guessed)"]
+    assert page.locator("#add-data .role").all_text_contents() == ["Source", "Target", "Weight"]
+    advice.click()
+    page.get_by_text("4 nodes and 4 links").wait_for()
+    assert shown("Weight") == "none"
+    assert page.locator("#add-data .role").all_text_contents() == ["Source", "Target", ""]
+    board.click("Cancel")
 
 
 def test_a_workbook_offers_its_sheets_in_place_of_a_delimiter(store, data):

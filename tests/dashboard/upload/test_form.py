@@ -29,7 +29,7 @@ def test_a_later_guess_overrules_an_earlier_one_and_a_plain_sentence_holds_none(
     ("title", "guessed", "shown"),
     [
         ("Source", {}, "regulator (guessed)"),
-        ("Relation", {}, "none"),
+        ("Relation", {}, "none (guessed)"),
         ("Weight", {"weight": None}, "none (guessed)"),
         ("Header", {}, "yes (guessed)"),
         ("Lines to skip", {}, "2 (guessed)"),
