@@ -12,6 +12,7 @@ from .reader_options import ALL_RELATIONS, BY_NAME, KINDS, READER_OPTIONS, Reade
 _QUOTED_CONTROL = re.compile(r"“([^“”:]+)(?:: ([^“”]+))?”")
 """How a message names a control, with or without a value: see ``interfaces.Page``."""
 _MAX_GUESSED_COLUMNS = 3
+_COLUMNS_IN_SIGHT = 7
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,13 @@ class FileForm:
                 if value == str(number) or (not value and column in guessed and str(number) not in chosen):
                     roles[number - 1].append(option.title.removesuffix(" column"))
         return roles
+
+    @property
+    def column_order(self) -> list[int]:
+        """The order in which the columns are shown. Those with roles come first if one would be out of sight."""
+        roles = self.roles
+        is_hidden = any(roles[_COLUMNS_IN_SIGHT:])
+        return sorted(range(len(roles)), key=lambda index: is_hidden and not roles[index])
 
     @property
     def notes(self) -> list[str]:

@@ -62,8 +62,9 @@ def read_files(
         sizes[kinds.index("annotations")] += sizes[kinds.index("ontology")]
         sizes[kinds.index("ontology")] = 0
     with staged(store, network, new="network" in kinds) as stage:
-        bytes_read = 0
-        for index in order:
+        bytes_read, postponed = 0, set()
+        while order:
+            index = order.pop(0)
             preview = previews[index]
             file_progress = step_progress(progress, bytes_read / sum(sizes), (bytes_read + sizes[index]) / sum(sizes))
             file_progress(f"Reading {Path(paths[index]).name}", 0.0)
@@ -71,6 +72,12 @@ def read_files(
                 with speaking_to(form_interface(preview.kind)):
                     _read(stage.store, network, paths[index], preview, arguments[index], ontology, file_progress)
             except FabricmapError as error:
+                # A table may match only by the labels or aliases that another one brings.
+                other_tables = [other for other in order if kinds[other] == "table"]
+                if preview.kind == "table" and other_tables and index not in postponed:
+                    postponed.add(index)
+                    order.insert(len(other_tables), index)
+                    continue
                 preview.error = str(error)
             yield list(map(asdict, previews))
             if preview.error:

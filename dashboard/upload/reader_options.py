@@ -139,10 +139,12 @@ def reader_arguments(kind: str, form_values: Mapping[str, str]) -> dict[str, Any
             continue
         if (option.name, text) == ("directed", ALL_RELATIONS):
             arguments["directed"] = [ALL_RELATIONS]
+        elif option.name == "arrows":
+            arguments.setdefault("directed", _value(option, text))
         elif option.name in ROLES + NODE_ROLES:
             arguments.setdefault("columns", {})[option.name] = _value(option, text)
         else:
-            arguments[_KEYWORDS.get(option.name, option.name)] = _value(option, text)
+            arguments[option.name] = _value(option, text)
     return arguments
 
 
@@ -169,10 +171,19 @@ def _value(option: ReaderOption, text: str) -> Any:
     raise FabricmapError(f"“{option.title}” cannot be {text!r}")
 
 
+class _FormPage(Page):
+    """The page's spelling of options, in which directing all edges is an entry in the menu of the direction."""
+
+    def option(self, keyword: str, flag: str, value: Any) -> str:
+        if keyword == "directed" and value == ALL_RELATIONS:
+            return "“Direction: directed”"
+        return super().option(keyword, flag, value)
+
+
 def form_interface(kind: str) -> Page:
     """Return the interface that makes the readers' messages name the controls of the form for one kind of file."""
     options = READER_OPTIONS.get(kind, ())
-    return Page(
+    return _FormPage(
         options={**PAGE.options, **{_KEYWORDS.get(option.name, option.name): option.title for option in options}},
         commands=PAGE.commands,
         values={

@@ -18,7 +18,7 @@ from ...store.readers.streams.compression import data_members, is_session_archiv
 from ...store.readers.streams.encodings import marked_encoding
 from ...store.readers.streams.source import Source, open_source
 from ...store.readers.tables import cytoscape_attributes
-from ...store.readers.tables.column_names import matching_columns, normalised_heading
+from ...store.readers.tables.column_names import kind_of_node, matching_columns, normalised_heading
 from ...store.readers.tables.column_roles import attach_advice, holds_fractions
 from ...store.readers.tables.data_frames import is_parquet
 from ...store.readers.tables.table import Table, open_table
@@ -87,9 +87,11 @@ def _by_headings(table: Table) -> str:
 
 
 def _has_likely_ends(table: Table, guessed: dict[str, Any]) -> bool:
-    """Return whether the columns that were guessed as an edge list's ends hold names, of which some recur."""
+    """Return whether the guessed ends of an edge list hold two kinds of node, or hold names that recur."""
     ends = [table.names.index(guessed[role]) for role in ("source", "target") if guessed.get(role) in table.names]
     if not table.has_header or len(ends) < 2:
+        return True
+    if len({kind_of_node(table.headings[end]) for end in ends} - {None}) == 2:
         return True
     names = [name for row in table.sample for name in {row[end] for end in ends} if name]
     return len(set(names)) < len(names) and not any(holds_fractions(table, end) for end in ends)

@@ -147,6 +147,11 @@ def test_a_table_shows_its_key_and_how_its_rows_matched(read):
     assert "Rows that name no node of the network: 1 (zz)." in table["warnings"]
 
 
+def test_a_table_may_match_by_the_aliases_that_a_later_one_brings(store, read):
+    read({"net.sif": SIF, "folds.csv": "gene,fold\nX1,1.5\nX2,2.5\n", "ids.csv": "name,aliases\na,X1\nb,X2\n"})
+    assert rows(store, "SELECT name, fold FROM node_attributes ORDER BY 1") == [("a", 1.5), ("b", 2.5), ("c", None)]
+
+
 def test_a_graph_file_offers_its_attributes_for_the_roles(store, read):
     files = {"net.dot": 'graph { a [label="A"]; a -- b [weight=2, score=0.5, kind="binds"] }'}
     (preview,) = read(files, keep=False)
@@ -217,6 +222,7 @@ def test_a_cure_is_spelled_for_python_for_the_terminal_and_for_the_dialog(store,
         ("network", "from,to,directed\na,b,yes\nb,c,maybe\n", "with “Direction: none”."),
         ("network", "from\tto\tweight\na\tb\t1,500\n", "“Decimal mark: point” or “Decimal mark: comma”."),
         ("network", SIF, "“Directed relations"),
+        ("network", "from,to\na,b\nb,a\nb,c\nc,d\n", "use “Direction: directed”."),
         ("network", "from,to\na,b\n", "Line 1 is the header."),
         ("annotations", OBO, "Read it as “Ontology”"),
         ("annotations", "gene\tterm\nA\tGO:0000002\n", "“Ignore case"),

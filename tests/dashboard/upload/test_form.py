@@ -52,6 +52,12 @@ def test_the_columns_are_marked_with_their_roles_and_a_choice_takes_a_column_at_
     assert terms.roles == [[], ["Gene"], ["Term"], ["Term"]]
 
 
+def test_the_columns_with_roles_come_first_only_if_one_would_be_out_of_sight():
+    wide = [f"other {number}" for number in range(8)]
+    assert form(columns=["other", *COLUMNS]).column_order == [0, 1, 2, 3, 4]
+    assert form(columns=[*wide, *COLUMNS]).column_order == [8, 9, 10, *range(8), 11]
+
+
 def test_only_the_roles_that_the_table_was_read_with_are_prominent_unless_none_was_found():
     def prominent(**changes):
         return [title for title, control in by_title(form(kind="table", **changes)).items() if control.is_prominent]
