@@ -82,6 +82,8 @@ class FileForm:
     def roles(self) -> list[list[str]]:
         """For each column, the titles of its roles. The user's choice shows before the file has been read again."""
         columns = self.preview.columns
+        if self.preview.guessed.get("format") == "sif":
+            return [[("Source", "Relation", "Target")[min(index, 2)]] for index in range(len(columns))]
         roles: list[list[str]] = [[] for _ in columns]
         options = [control.option for control in self.controls if control.option.kind == "column"]
         chosen = {self._values.get(option.name) for option in options}
@@ -168,8 +170,8 @@ class FileForm:
     def _role_choices(self, option: ReaderOption) -> dict[str, str]:
         """Return the columns or the attributes that could have a role, followed by the menu's other entries."""
         preview, others = self.preview, dict(option.choices)
-        if option.name == "directed" and not self._is_set("source"):
-            del others["none"]  # Only in a list of edges does that make them all undirected.
+        if option.name == "directed" and not any(map(self._is_set, ("source", "arrows", "directed"))):
+            del others["none"]  # It undoes a guess, but not the directions that a format states.
         if preview.columns:
             return {str(number): name for number, name in enumerate(preview.columns, 1)} | others
         value = self._values.get(option.name, "")

@@ -15,7 +15,7 @@ from ..readers.base import EdgeBatch, NodeBatch, ReadOptions
 from ..readers.streams import limits
 from ..readers.tables.column_roles import arrows_note
 from ..readers.tables.directions import follow_arrows, is_arrow
-from ..reports import IngestReport
+from ..reports import Guess, IngestReport
 from ..schema.columns import as_text, empty_as_null, one_value_per_owner, stack_tables, take_rows, to_storable
 from ..text.interfaces import option_text
 from ..text.messages import counted, examples
@@ -149,9 +149,9 @@ class _Builder:
         return any(map(is_arrow, relations.filter(pc.less(pc.utf8_length(relations), 7)).to_pylist()))
 
     def _add_along_arrows(self, edges: EdgeBatch, relation: pa.Array) -> None:
-        if (note := arrows_note("among the relations")) not in self.report.guesses:
-            self.report.guesses.append(note)
         edges, arrows = follow_arrows(replace(edges, relation=relation), relation)
+        if (note := arrows_note("among the relations")) not in self.report.guesses:
+            self.report.guesses.append(Guess(note, arrows=sorted(pc.unique(arrows).drop_null().to_pylist())))
         self.add_edges(replace(edges, relation=pc.coalesce(arrows, edges.relation)))
 
     def add_nodes(self, nodes: NodeBatch) -> None:

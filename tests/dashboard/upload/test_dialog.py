@@ -140,6 +140,13 @@ def test_the_guesses_are_known_although_the_reading_fails(read):
     assert preview["guessed"].items() >= expected.items()
 
 
+def test_arrows_among_the_relations_are_a_guess_that_can_be_undone(store, read):
+    files = {"net.sif": "a\t->\tb\nb\t-|\tc\nc\tpp\ta\n"}
+    assert read(files, keep=False)[0]["guessed"]["arrows"] == ["->", "-|"]
+    read(files, [("network", {"directed": "none"})])
+    assert rows(store, "SELECT count(*), bool_or(directed) FROM edges") == [(3, False)]
+
+
 def test_a_table_shows_its_key_and_how_its_rows_matched(read):
     _, table = read({"net.sif": SIF, "folds.csv": "fold,gene\n1.5,a\n2.5,b\n0.5,C\n0.1,zz\n"}, keep=False)
     assert table["guessed"]["name"] == "gene"

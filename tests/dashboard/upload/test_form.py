@@ -48,6 +48,7 @@ def test_a_control_names_its_guess(title, guessed, shown):
 def test_the_columns_are_marked_with_their_roles_and_a_choice_takes_a_column_at_once():
     assert form().roles == [["Source"], ["Target"], ["Weight"], []]
     assert form({"source": "2", "weight": "none", "relation": "4"}).roles == [[], ["Source"], [], ["Relation"]]
+    assert form(guessed={"format": "sif"}).roles == [["Source"], ["Relation"], ["Target"], ["Target"]]
     terms = form(kind="annotations", guessed={"gene_column": "gene", "term_column": ["score", "paper"]})
     assert terms.roles == [[], ["Gene"], ["Term"], ["Term"]]
 
