@@ -1,72 +1,139 @@
-"""Naming groups of nodes: after a term where one fits, and otherwise after the group's hubs."""
+"""Naming groups of nodes: after the terms that fit them best, and otherwise after their most typical members."""
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 from numba import njit
 
-from ...store.arrays import Floats, Ints, pc, to_numpy
+from ...store.arrays import Bools, Floats, Ints, pc, to_numpy
 from ...store.graph import Graph
 from ..graph.adjacency import Adjacency
 from .settings import LabelStyle
 from .term_vectors import TermVectors
 
+CLEAR = 0.5
+"""A term whose Jaccard index with a group is at least this needs no further evidence."""
+NEAR_BEST = 0.8
+"""Terms with more than this share of a group's best Jaccard index compete on their weight and brevity too."""
 MIN_SHARE = 0.1
 """The least share of a group's members that must have a term for it to name the group."""
 MIN_FOLD = 2.0
-"""How many times more common a term must be in the group than among its siblings."""
+"""How many times more common a term must be in the group than in the rest of the network."""
 COMMON_SHARE = 0.15
 """A term that more than this share of the annotated nodes have, such as "cytoplasm", is a common one.
 
 It names only a group that holds at least half of the nodes that have it.
 """
+PURE_SHARE = 0.75
+"""A group gets no second name if at least this share of its members have its first term."""
+FRAGMENT_SHARE = 0.1
+"""A group that holds less than this share of a term's nodes is one of many such, so its label adds its members."""
+AT_HOME = 2 / 3
+"""A member with at least this share of its neighbours in its group is fully typical of it."""
 
 
-def label_groups(
-    graph: Graph,
-    nodes: Ints,
-    subgraph: Adjacency,
-    group: Ints,
-    properties: TermVectors | None,
-    style: LabelStyle = "distinctive",
-    family: Ints | None = None,
-) -> tuple[pa.Array, pa.Array]:
-    """Return each group's label, and the identifier of the term that it names, or null.
+@dataclass(frozen=True, eq=False)
+class GroupNames:
+    """What some groups can be called. Each group's entries depend on its own nodes alone, and not on other groups."""
 
-    ``group`` gives the group of each of ``nodes``, and ``subgraph`` is the graph that they induce. Groups are siblings
-    if they have the same ``family``, which by default they all do. A single node is called by its own label. Only terms
-    of the style ``top`` can repeat among siblings.
-    """
-    sizes = np.bincount(group)
-    family = np.zeros(len(sizes), np.int64) if family is None else family.astype(np.int64)
-    term = np.full(len(sizes), -1, np.int32)
-    if properties is not None:
-        term = _top_terms(properties) if style == "top" else _distinctive_terms(properties, family)
-        term[sizes == 1] = -1
+    graph: Graph
+    sizes: Ints
+    typical: Ints
+    """Each group's most typical member."""
+    members: list[str]
+    """The labels of each group's two most typical members, or of its only one."""
+    topics: Sequence[str | None]
+    """Each group's name by its terms, or None if no term fits."""
+    terms: pa.Array
+    """The identifier of each group's first term, or null."""
+    fit: Floats
+    """The Jaccard index of each group and its first term, or 0."""
+    is_fragment: Bools
+    """For each group, whether it holds too few of its first term's nodes to be called by the term alone."""
+    style: LabelStyle
 
-    hubs = nodes[_hubs(subgraph.starts, subgraph.neighbours, group.astype(np.int32), graph.degree[nodes], len(sizes))]
-    firsts, seconds = (graph.labels.take(column).to_pylist() for column in hubs)
-    texts = [
-        first if size == 1 else f"{first}, {second}" if size == 2 else f"{first}, {second}, …"
-        for first, second, size in zip(firsts, seconds, sizes.tolist(), strict=True)
-    ]
-    if properties is not None:
-        named = np.flatnonzero(term >= 0)
-        for number, text in zip(named.tolist(), properties.terms.labels.take(term[named]).to_pylist(), strict=True):
-            texts[number] = text
+    @classmethod
+    def of(
+        cls,
+        graph: Graph,
+        nodes: Ints,
+        subgraph: Adjacency,
+        degree: Ints,
+        group: Ints,
+        properties: TermVectors | None,
+        style: LabelStyle = "distinctive",
+    ) -> "GroupNames":
+        """Find the terms and the typical members of each group.
 
-    # A node's label can equal another's, or a term's. Node names are unique, so adding one tells the groups apart.
-    keys = list(zip(family.tolist(), texts, strict=True))
-    taken = Counter(keys)
-    for number, (parent, text) in enumerate(keys):
-        if taken[parent, text] > 1 and term[number] < 0:
-            while (parent, text) in taken:
-                text = f"{text} ({graph.names[hubs[0, number]].as_py()})"
-            texts[number], taken[parent, text] = text, 1
-    ids = properties.terms.ids if properties else pa.array([], pa.string())
-    return pa.array(texts, pa.string()), ids.take(pa.array(term, mask=term < 0)).cast(pa.string())
+        ``group`` gives the group of each of ``nodes``, ``degree`` its number of neighbours in the whole network, and
+        ``subgraph`` is the graph that they induce.
+        """
+        sizes = np.bincount(group)
+        degree, at_home = (graph.degree[nodes], 0.0) if style == "top" else (degree, AT_HOME)
+        lists = subgraph.starts, subgraph.neighbours
+        typical = nodes[_typical_members(*lists, group.astype(np.int32), degree.astype(np.int64), at_home, len(sizes))]
+        firsts, seconds = (graph.labels.take(row).to_pylist() for row in typical)
+        rows = zip(firsts, seconds, sizes.tolist(), strict=True)
+        members = [first if size == 1 else f"{first}, {second}" for first, second, size in rows]
+        fit, is_fragment = np.zeros(len(sizes)), np.zeros(len(sizes), bool)
+        if properties is None:
+            topics, ids = [None] * len(sizes), pa.nulls(len(sizes), pa.string())
+        elif style == "top":
+            term = _top_terms(properties)
+            topics, ids = _take(properties.terms.labels, term).to_pylist(), _take(properties.terms.ids, term)
+        else:
+            term, count, fit = _first_terms(properties)
+            topics, ids = _topics(properties, nodes, group, term, count, fit), _take(properties.terms.ids, term)
+            is_fragment = (term >= 0) & (count < FRAGMENT_SHARE * properties.terms.sizes[term])
+        return cls(graph, sizes, typical[0], members, topics, ids, fit, is_fragment, style)
+
+    def forms(self, group: int) -> tuple[str, ...]:
+        """Return the labels that a group can have, the plainest first.
+
+        The last gives the group's size, so no group that contains this one can have it.
+        """
+        topic, members, size = self.topics[group], self.members[group], int(self.sizes[group])
+        counted = f"{members} and {size - 2:,} more" if size > 2 else f"only {members}"
+        if topic is None:
+            return (f"{members}, …", counted) if size > 2 else (members,)
+        forms = (topic, f"{topic} ({members})", f"{topic} ({counted})")
+        return forms[1:] if self.is_fragment[group] else forms
+
+    def labels(self, family: Ints | None = None, above: Sequence[tuple[str, ...]] = ((),)) -> list[str]:
+        """Return each group's label, which differs from those of its siblings and of the groups that contain it.
+
+        Groups are siblings if they have the same ``family``, which by default they all do. ``above`` has for each
+        family the labels of the groups that contain it. Only terms of the style ``top`` can repeat.
+        """
+        parents = [0] * len(self.sizes) if family is None else family.tolist()
+        texts, claimed = list(self.members), set[tuple[int, str]]()
+        order = np.argsort(-self.fit, kind="stable")
+        for group in order[self.sizes[order] > 1].tolist():
+            parent = parents[group]
+            for text in self.forms(group):
+                texts[group] = text
+                if self.style == "top" or (text not in above[parent] and (parent, text) not in claimed):
+                    break
+            claimed.add((parent, texts[group]))
+
+        # A node's label can equal another's, or a term's. Node names are unique, so adding one tells the groups apart.
+        keys = list(zip(parents, texts, strict=True))
+        taken = Counter(keys)
+        for group, (parent, text) in enumerate(keys):
+            if taken[parent, text] > 1 and text != self.topics[group]:
+                while (parent, text) in taken:
+                    text = f"{text} ({self.graph.names[self.typical[group]].as_py()})"
+                texts[group], taken[parent, text] = text, 1
+        return texts
+
+
+def _take(values: pa.Array, term: Ints) -> pa.Array:
+    """Return the value of each term, or null for -1."""
+    return values.take(pa.array(term, mask=term < 0)).cast(pa.string())
 
 
 def _top_terms(properties: TermVectors) -> Ints:
@@ -77,107 +144,149 @@ def _top_terms(properties: TermVectors) -> Ints:
     return best
 
 
-def _distinctive_terms(properties: TermVectors, family: Ints) -> Ints:
-    """Return for each group the term that best sets it apart from its siblings, or -1."""
-    terms, counts = properties.terms, properties.counts
-    return _assign_terms(
-        counts.indptr.astype(np.int64),
-        counts.indices.astype(np.int32),
-        counts.data.astype(np.int32),
-        properties.sizes.astype(np.int64),
-        np.argsort(family, kind="stable"),
-        np.cumsum(np.bincount(family)),
-        # At full weight, a deep term that few members have beats the one that describes most of them.
-        np.sqrt(properties.weights),
-        terms.sizes.astype(np.int64),
-        max(1, int(terms.annotated.sum())),
-        to_numpy(pc.dictionary_encode(terms.labels).indices),
-    )
+def _first_terms(properties: TermVectors) -> tuple[Ints, Ints, Floats]:
+    """Return each group's best term or -1, how many of its members have it, and their Jaccard index."""
+    counts = properties.counts
+    return _best_terms(properties, counts.indptr, counts.indices, np.asarray(counts.data, np.int32), properties.sizes)
+
+
+def _topics(
+    properties: TermVectors, nodes: Ints, group: Ints, term: Ints, count: Ints, fit: Floats
+) -> list[str | None]:
+    """Name each group after its first term. A mixed group gets a second name for its other members, or says so."""
+    terms, sizes = properties.terms, properties.sizes
+    is_mixed = (term >= 0) & (count < PURE_SHARE * sizes)
+    chosen = np.flatnonzero(is_mixed[group])
+    chosen = chosen[np.argsort(group[chosen], kind="stable")]
+    ends = np.cumsum(sizes * is_mixed)
+    rest = _count_others(terms.starts, terms.term, nodes[chosen].astype(np.int32), ends, term, terms.term_count)
+    second, _, second_fit = _best_terms(properties, *rest, sizes - count)
+    second[second_fit < fit / 2] = -1
+
+    topics = _take(terms.labels, term).to_pylist()
+    mixed = np.flatnonzero(is_mixed)
+    for number, other in zip(mixed.tolist(), _take(terms.labels, second[mixed]).to_pylist(), strict=True):
+        if other not in (None, topics[number]):
+            topics[number] += f" & {other}"
+        elif 2 * count[number] < sizes[number]:
+            topics[number] += " & others"
+    return topics
+
+
+def _best_terms(
+    properties: TermVectors, starts: Ints, term: Ints, count: Ints, sizes: Ints
+) -> tuple[Ints, Ints, Floats]:
+    """Choose a term for each of some sets of nodes, given as rows of term counts."""
+    terms = properties.terms
+    # A tenth root is so flat that it only decides between terms that fit almost equally well.
+    appeal = (properties.weights / np.maximum(1, to_numpy(pc.utf8_length(terms.labels)))) ** 0.1
+    rows = starts.astype(np.int64), term.astype(np.int32, copy=False), count.astype(np.int32, copy=False)
+    annotated = max(1, int(terms.annotated.sum()))
+    return _choose_terms(*rows, sizes.astype(np.int64), appeal, terms.sizes, annotated, terms.node_count)
 
 
 @njit(cache=True, nogil=True)
-def _distinction(count: int, size: int, others: int, others_size: int, holders: int, annotated: int) -> float:
-    """Score how far a term sets a group apart, or return 0 if it would be a poor name.
+def _is_telling(count: int, size: int, holders: int, annotated: int, nodes: int, terms: int) -> bool:
+    """Say whether a term may name a group.
 
-    The score is p log(p / q), where p is the term's share in the group and q its share among the siblings. ``count`` of
-    the group's ``size`` nodes have the term, ``others`` of the siblings' ``others_size``, and ``holders`` of the
-    network's ``annotated``.
+    ``count`` of the group's ``size`` nodes have the term, and ``holders`` of the network's ``nodes``. Of those nodes,
+    ``annotated`` have any of the ``terms``.
     """
-    share, overall = count / size, holders / annotated
+    share, overall = count / size, holders / nodes
     if share < MIN_SHARE or count < (2 if share >= 0.5 else 3):
-        return 0.0
-    if overall > COMMON_SHARE and 2 * count < holders:
-        return 0.0
-    # One more sibling, typical of the network, keeps q above zero and favours the rarer of two otherwise equal terms.
-    fold = share * (others_size + 1) / (others + overall)
-    return share * math.log(fold) if fold >= MIN_FOLD else 0.0
+        return False
+    if holders > COMMON_SHARE * annotated and 2 * count < holders:
+        return False
+    # One more outsider, typical of the network, gives an answer even for a group that is the whole network.
+    if share * (nodes - size + 1) < MIN_FOLD * (holders - count + overall):
+        return False
+    if count >= CLEAR * (size + holders - count):
+        return True
+    # By Chernoff's bound, a random group has this many with a chance below exp(-surprise), and every term gets a try.
+    surprise = count * math.log(share / overall)
+    if count < size:
+        surprise += (size - count) * math.log((1 - share) / (1 - overall))
+    return surprise >= math.log(terms)
 
 
 @njit(cache=True, nogil=True)
-def _assign_terms(
-    starts: Ints,
-    terms: Ints,
-    counts: Ints,
-    sizes: Ints,
-    by_family: Ints,
-    family_ends: Ints,
-    weights: Floats,
-    holders: Ints,
-    annotated: int,
-    wording: Ints,
-) -> Ints:
-    """Give each group its best term, or -1, so that no two siblings get the same label.
+def _choose_terms(
+    starts: Ints, terms: Ints, counts: Ints, sizes: Ints, appeal: Floats, holders: Ints, annotated: int, nodes: int
+) -> tuple[Ints, Ints, Floats]:
+    """Return each group's term or -1, its count, and its Jaccard index.
 
-    ``wording`` numbers the terms' distinct labels. The groups bid their scores for a label, and the highest bid wins.
+    Of the telling terms whose index is near the best, the one with the highest index times ``appeal`` wins.
     """
-    chosen = np.full(len(sizes), -1, np.int32)
-    in_family = np.zeros(len(weights), np.int64)
-    owner, bid = np.full(len(weights), -1, np.int64), np.zeros(len(weights))
+    chosen, chosen_count = np.full(len(sizes), -1, np.int32), np.zeros(len(sizes), np.int64)
+    fit, index = np.zeros(len(sizes)), np.zeros(len(appeal))
+    for group, size in enumerate(sizes):
+        best, most = 0.0, 0.0
+        for slot in range(starts[group], starts[group + 1]):
+            term, count, held = terms[slot], int(counts[slot]), int(holders[terms[slot]])
+            jaccard = count / (size + held - count)
+            is_candidate = jaccard > NEAR_BEST * best and appeal[term] > 0
+            if not (is_candidate and _is_telling(count, size, held, annotated, nodes, len(appeal))):
+                jaccard = 0.0
+            index[term], best = jaccard, max(best, jaccard)
+        for slot in range(starts[group], starts[group + 1]):
+            term = terms[slot]
+            score = index[term] * appeal[term]
+            if index[term] > NEAR_BEST * best and (score > most or (score == most and term < chosen[group])):
+                chosen[group], chosen_count[group], fit[group], most = term, counts[slot], index[term], score
+    return chosen, chosen_count, fit
+
+
+@njit(cache=True, nogil=True)
+def _count_others(
+    starts: Ints, terms: Ints, members: Ints, ends: Ints, first: Ints, term_count: int
+) -> tuple[Ints, Ints, Ints]:
+    """Count the terms of the members that lack their group's ``first`` term, and return them as compressed rows.
+
+    ``members`` lists one group after another, up to ``ends``. A term is left out if it describes too few of those
+    members, or if it only rewords the first: half of the members that have one of the two have the other as well.
+    """
+    rows, kept, counts = np.zeros(len(ends) + 1, np.int64), [np.int32(0)][:0], [np.int32(0)][:0]
+    alone, both, seen = np.zeros(term_count, np.int32), np.zeros(term_count, np.int32), np.empty(term_count, np.int32)
     start = 0
-    for end in family_ends:
-        family_size = 0
-        for group in by_family[start:end]:
-            family_size += sizes[group]
-            for slot in range(starts[group], starts[group + 1]):
-                in_family[terms[slot]] += counts[slot]
-        for group in by_family[start:end]:
-            # A group that is outbid chooses again, and may outbid another.
-            while group >= 0:
-                best, most, size = -1, 0.0, sizes[group]
-                for slot in range(starts[group], starts[group + 1]):
-                    term, count = terms[slot], np.int64(counts[slot])
-                    others = in_family[term] - count
-                    score = _distinction(count, size, others, family_size - size, holders[term], annotated)
-                    score *= weights[term]
-                    if score > bid[wording[term]] and (score > most or (score == most and term < best)):
-                        best, most = term, score
-                chosen[group] = best
-                if best < 0:
-                    break
-                bid[wording[best]] = most
-                owner[wording[best]], group = group, owner[wording[best]]
-        for group in by_family[start:end]:
-            for slot in range(starts[group], starts[group + 1]):
-                in_family[terms[slot]], owner[wording[terms[slot]]], bid[wording[terms[slot]]] = 0, -1, 0.0
-        start = end
-    return chosen
+    for group, end in enumerate(ends):
+        distinct, with_first = 0, 0
+        for node in members[start:end]:
+            own = terms[starts[node] : starts[node + 1]]
+            position = np.searchsorted(own, first[group])
+            has_first = position < len(own) and own[position] == first[group]
+            with_first += has_first
+            tally = both if has_first else alone
+            for term in own:
+                if alone[term] == 0 and both[term] == 0:
+                    seen[distinct] = term
+                    distinct += 1
+                tally[term] += 1
+        for term in seen[:distinct]:
+            if alone[term] >= max(2, MIN_SHARE * (end - start)) and 2 * both[term] < min(with_first, 2 * alone[term]):
+                kept.append(term)
+                counts.append(np.int32(alone[term]))
+            alone[term], both[term] = 0, 0
+        rows[group + 1], start = len(kept), end
+    return rows, np.array(kept, np.int32), np.array(counts, np.int32)
 
 
 @njit(cache=True, nogil=True)
-def _hubs(starts: Ints, neighbours: Ints, group: Ints, degree: Ints, groups: int) -> Ints:
-    """Return each group's two main hubs, in two rows, with -1 where there is none.
+def _typical_members(starts: Ints, neighbours: Ints, group: Ints, degree: Ints, at_home: float, groups: int) -> Ints:
+    """Return each group's two most typical members, in two rows, with -1 where there is none.
 
-    Members are ranked by their neighbours in the group, and then by their degree in the network.
+    Members are ranked by their neighbours in the group. If those are less than ``at_home`` of a member's ``degree``,
+    they are discounted by the square of that ratio. Of equals, the higher degree wins at home, and the lower otherwise.
     """
-    hubs, ranks = np.full((2, groups), -1, np.int64), np.full((2, groups), -1, np.int64)
+    typical, ranks = np.full((2, groups), -1, np.int64), np.full((2, groups), -np.inf)
     for node in range(len(group)):
         own, inside = group[node], 0
         for slot in range(starts[node], starts[node + 1]):
             inside += group[neighbours[slot]] == own
-        rank = (inside << 32) + degree[node]
+        needed, tie_break = at_home * degree[node], degree[node] / 2**32
+        rank = inside + tie_break if inside >= needed else inside * (inside / needed) ** 2 - tie_break
         if rank > ranks[0, own]:
-            hubs[1, own], ranks[1, own] = hubs[0, own], ranks[0, own]
-            hubs[0, own], ranks[0, own] = node, rank
+            typical[1, own], ranks[1, own] = typical[0, own], ranks[0, own]
+            typical[0, own], ranks[0, own] = node, rank
         elif rank > ranks[1, own]:
-            hubs[1, own], ranks[1, own] = node, rank
-    return hubs
+            typical[1, own], ranks[1, own] = node, rank
+    return typical

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from ...store.arrays import Bools, Floats, Ints, pc
+from ...store.arrays import Bools, Floats, Ints
 from ...store.components import largest_first
 from ...store.errors import FabricmapError, NotFound
 from ...store.graph import Graph
@@ -16,9 +16,9 @@ from ...store.network.term_matrix import TermMatrix, load_terms
 from ...store.schema.clusters import KIND, ClusterLevel, Hierarchy, load_hierarchy
 from ..graph.adjacency import Adjacency, members_of
 from .abstraction import Abstraction, Group
-from .labels import label_groups
+from .labels import GroupNames
 from .louvain import contracted, louvain
-from .settings import ClusterSettings
+from .settings import ClusterSettings, LabelStyle
 from .term_vectors import TermVectors, term_weights
 from .top_k_groups import group_clusters, split_evenly
 
@@ -57,6 +57,7 @@ class Navigator:
         """Divide some nodes, by default all, into at most ``settings.groups`` named groups, the largest first.
 
         Two nodes or more always give two groups or more. If there are no more nodes than groups, each node is a group.
+        No group has a label that the nodes as a whole can have, so a trail of opened groups does not repeat itself.
         """
         chosen = self._checked_nodes(nodes)
         weights = term_weights(self.terms, settings)
@@ -65,7 +66,8 @@ class Navigator:
         properties = self._term_vectors(chosen, cluster, weights)
         if cluster.max(initial=0) >= settings.groups:
             cluster, properties = _merge_into_groups(subgraph, cluster, properties, settings)
-        return self._abstraction(chosen, subgraph, cluster, properties, settings)
+        above = self._labels_of_whole(chosen, subgraph, properties, settings)
+        return self._abstraction(chosen, subgraph, cluster, properties, settings, above)
 
     def describe(self, groups: Iterable[Nodes], settings: ClusterSettings = DEFAULTS) -> Abstraction:
         """Return an abstraction with the given groups, in their order, however many there are.
@@ -136,29 +138,52 @@ class Navigator:
         is_same = all(record.parameters.get(key) == getattr(settings, key) for key in ("resolution", "seed"))
         return load_hierarchy(self.network) if is_same else None
 
+    def _names(
+        self, nodes: Ints, subgraph: Adjacency, group: Ints, properties: TermVectors | None, style: LabelStyle
+    ) -> GroupNames:
+        return GroupNames.of(self.graph, nodes, subgraph, self.adjacency.degree[nodes], group, properties, style)
+
+    def _labels_of_whole(
+        self, nodes: Ints, subgraph: Adjacency, properties: TermVectors | None, settings: ClusterSettings
+    ) -> tuple[str, ...]:
+        """Return the labels that these nodes can have had as one group, in the view from which they were opened."""
+        if settings.labels == "top" or not settings.groups < len(nodes) < self.graph.node_count:
+            return ()
+        whole = properties and properties.merged(np.zeros(len(properties.sizes), np.int32))
+        return self._names(nodes, subgraph, np.zeros(len(nodes), np.int32), whole, settings.labels).forms(0)
+
     def _abstraction(
-        self, nodes: Ints, subgraph: Adjacency, group: Ints, properties: TermVectors | None, settings: ClusterSettings
+        self,
+        nodes: Ints,
+        subgraph: Adjacency,
+        group: Ints,
+        properties: TermVectors | None,
+        settings: ClusterSettings,
+        above: tuple[str, ...] = (),
     ) -> Abstraction:
-        texts, terms = label_groups(self.graph, nodes, subgraph, group, properties, settings.labels)
-        rows = zip(texts.to_pylist(), members_of(group), terms.to_pylist(), strict=True)
+        names = self._names(nodes, subgraph, group, properties, settings.labels)
+        rows = zip(names.labels(above=[above]), members_of(group), names.terms.to_pylist(), strict=True)
         groups = tuple(Group(text, nodes[members], term) for text, members, term in rows)
         return Abstraction(groups, nodes, group, self.graph, self.adjacency, properties, self.edges)
 
     def _named_hierarchy(self, partitions: list[Ints], weights: Floats) -> Hierarchy:
-        """Name the clusters of every level. A cluster that is its parent's only child takes the parent's name."""
+        """Name the clusters of every level. Only a cluster with the same nodes as its parent shares its name."""
         nodes = self._checked_nodes(None)
         levels: list[ClusterLevel] = []
+        trails: list[tuple[str, ...]] = [()]
         for cluster in reversed(partitions):
             parent = np.zeros(cluster.max(initial=-1) + 1, np.int64)
             if levels:
                 parent[cluster] = levels[-1].cluster
             properties = self._term_vectors(nodes, cluster, weights)
-            named = label_groups(self.graph, nodes, self.adjacency, cluster, properties, family=parent)
+            names = self._names(nodes, self.adjacency, cluster, properties, "distinctive")
+            texts = names.labels(parent, trails)
             if levels:
-                only_child = pa.array(np.bincount(parent)[parent] == 1)
-                above = levels[-1].labels, levels[-1].terms
-                named = [pc.if_else(only_child, old.take(parent), new) for old, new in zip(above, named, strict=True)]
-            levels.append(ClusterLevel(cluster, *named))
+                for only_child in np.flatnonzero(np.bincount(parent)[parent] == 1).tolist():
+                    texts[only_child] = trails[parent[only_child]][-1]
+            levels.append(ClusterLevel(cluster, pa.array(texts, pa.string()), names.terms))
+            if len(levels) < len(partitions):
+                trails = [(*trails[above], text) for above, text in zip(parent.tolist(), texts, strict=True)]
         return Hierarchy(tuple(reversed(levels)))
 
 

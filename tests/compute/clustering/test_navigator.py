@@ -183,7 +183,7 @@ def test_a_custom_view_keeps_its_order_and_takes_a_chosen_node_out_of_its_group(
     view = navigator.describe([[0], [4, 5], [0, 1, 2, 3], [5, 4], []], ClusterSettings(groups=2))
     assert [(group.label, group.nodes.tolist()) for group in view.groups] == [
         ("a0", [0]),
-        ("b0, b1", [4, 5]),
+        ("b1, b0", [4, 5]),
         ("a1, a2, …", [1, 2, 3]),
     ]
     assert view.meta_edges == ((0, 1, 1), (0, 2, 3))

@@ -52,10 +52,10 @@ def test_annotations_make_the_clusters_stale_and_add_the_property_hierarchy(cli,
     query = """SELECT level, cluster, label, term, size, count(*), min(name) FROM clusters JOIN cluster_labels
         USING (network, clustering, level, cluster) WHERE clustering = 'property' GROUP BY ALL ORDER BY ALL"""
     assert rows(cli, query) == [
-        (0, 0, "a0, a1, …", None, 8, 8, "a0"),
-        (0, 1, "b0, b1, …", None, 7, 7, "b0"),
-        (0, 2, "c0, c1, …", None, 6, 6, "c0"),
-        (0, 3, "d0, d1, …", None, 5, 5, "d0"),
+        (0, 0, "repair (a0, a1)", "x", 8, 8, "a0"),
+        (0, 1, "transport (b0, b1)", "y", 7, 7, "b0"),
+        (0, 2, "repair (c0, c1)", "x", 6, 6, "c0"),
+        (0, 3, "transport (d0, d1)", "y", 5, 5, "d0"),
         (1, 0, "repair", "x", 14, 14, "a0"),
         (1, 1, "transport", "y", 12, 12, "b0"),
     ]
@@ -95,8 +95,8 @@ def test_abstract_prints_an_object_for_each_group_and_warns_of_unknown_names(cli
     (tmp_path / "hits.txt").write_text("a1\na0\na2\nb0\nb1\nnobody\n")
     result = cli("abstract", "net", "--nodes", tmp_path / "hits.txt", "--groups", 2, "--format", "json")
     assert json.loads(result.stdout) == [
-        {"label": "a0, a1, …", "size": 3, "term": None, "count": None, "density": 1, "nodes": ["a0", "a1", "a2"]},
-        {"label": "b0, b1", "size": 2, "term": None, "count": None, "density": 1, "nodes": ["b0", "b1"]},
+        {"label": "a1, a2, …", "size": 3, "term": None, "count": None, "density": 1, "nodes": ["a0", "a1", "a2"]},
+        {"label": "b1, b0", "size": 2, "term": None, "count": None, "density": 1, "nodes": ["b0", "b1"]},
     ]
     assert "nobody" in result.stderr
 
@@ -173,5 +173,7 @@ def test_yeast_opens_down_to_rpn1_through_telling_labels(yeast):
         (group,) = (row for row in groups if "RPN1" in row["nodes"])
         nodes, path = group["nodes"], [*path, group["label"]]
         assert len(path) <= 6
-    assert "proteasom" in path[0]
+    assert "proteolysis" in path[0]
+    assert "proteasome" in path[1]
+    assert len(set(path)) == len(path)
     assert path[-1] == "RPN1"
