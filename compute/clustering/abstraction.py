@@ -25,7 +25,7 @@ class Group:
     nodes: Ints
     """The members' numbers, ascending (int32)."""
     term: str | None
-    """The identifier of the term that the group is named after, or None if it is named after its hubs."""
+    """The identifier of the term that the group is named after, or None if it is named after its members."""
 
     @property
     def size(self) -> int:

@@ -1,7 +1,8 @@
 """The three steps of the Leiden algorithm (move, refine, contract), as kernels over compressed sparse rows.
 
 A node's volume is its summed edge weight. Joining a cluster raises modularity in proportion to the weight of the node's
-edges into it, less ``scale`` x the node's volume x the cluster's, where ``scale`` is resolution / total volume. A
+edges into it, less ``scale`` x the node's volume x the cluster's, where ``scale`` is resolution / total volume. (In the
+constant Potts model, a node's volume is its size and ``scale`` is a density.) A
 *part* is a connected subset of a cluster, which the refinement finds and the contraction turns into one node.
 
 Node numbers and row starts are unsigned here, because numba then leaves out its test for a negative index.
@@ -74,13 +75,15 @@ def move_nodes(
     candidates = np.empty(count + 1, np.uint32)
     waiting = np.ones(count, np.uint8)
     for node in range(count):
-        own, inside = cluster[node], 0.0
+        own, inside, total = cluster[node], 0.0, 0.0
         if sizes[own] > 1:
             for slot in range(starts[node], starts[node + 1]):
                 inside += weights[slot] * (cluster[neighbours[slot]] == own)
+                total += weights[slot]
             # A node that gains more by staying than all its other edges weigh needs no closer look.
             waiting[node] = (
-                inside - scale * volume[node] * (cluster_volume[own] - volume[node]) <= volume[node] - inside
+                inside - scale * volume[node] * (cluster_volume[own] - volume[node])
+                <= max(volume[node], total) - inside
             )
     gained, moved = 0.0, True
     while moved:

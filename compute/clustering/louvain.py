@@ -26,17 +26,32 @@ def louvain(adjacency: Adjacency, resolution: float = 1.0, seed: int = 0) -> lis
     connected. A level's clusters are numbered from the largest to the smallest.
     """
     adjacency = _rescaled(adjacency)
-    rows, volume = _rows(adjacency), volume_of(adjacency)
+    volume = volume_of(adjacency)
     total = float(volume.sum())
+    return _leiden(adjacency, volume, resolution / total if total else 0.0, seed)
+
+
+def constant_potts(adjacency: Adjacency, density: float, seed: int = 0) -> Ints:
+    """Return clusters in which the mean weight between members is at least ``density``, and between clusters below it.
+
+    This is the constant Potts model (Traag, Van Dooren and Nesterov 2011). Unlike modularity, it finds small clusters
+    however large the graph is.
+    """
+    return _leiden(adjacency, np.ones(adjacency.node_count), density, seed)[-1]
+
+
+def _leiden(adjacency: Adjacency, volume: Floats, scale: float, seed: int) -> list[Ints]:
+    """Return the levels of clusters that gain most, where a pair of members costs ``scale`` x both volumes."""
+    rows, total = _rows(adjacency), float(volume_of(adjacency).sum())
     cluster = np.arange(adjacency.node_count, dtype=np.uint32)
     levels: list[Ints] = []
     rng = np.random.default_rng(seed)
     for _ in range(PASSES if total else 0):
         order = _visiting_order(len(volume), rng)
-        gain = 2 * move_nodes(*rows, volume, resolution / total, order, cluster) / total
+        gain = 2 * move_nodes(*rows, volume, scale, order, cluster) / total
         if levels and gain < MIN_PASS_GAIN and len(adjacency.neighbours) > 2 * LARGE:
             break
-        levels = _build_levels(rows, volume, resolution / total, order, cluster, rng)
+        levels = _build_levels(rows, volume, scale, order, cluster, rng)
         if not levels:
             break
         cluster = levels[-1].copy()

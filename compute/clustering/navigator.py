@@ -95,6 +95,10 @@ class Navigator:
         weights = term_weights(self.terms, settings)
         return self._named_hierarchy(louvain(self.adjacency, settings.resolution, settings.seed), weights)
 
+    def named_hierarchy(self, partitions: list[Ints], settings: ClusterSettings = DEFAULTS) -> Hierarchy:
+        """Name the clusters of nested partitions of the whole network, which come finest first."""
+        return self._named_hierarchy(partitions, term_weights(self.terms, settings))
+
     def property_hierarchy(self, cluster: Ints, settings: ClusterSettings = DEFAULTS) -> Hierarchy:
         """Return a hierarchy of the given clusters and, if they are more than ``settings.groups``, of their groups."""
         weights, levels = term_weights(self.terms, settings), [cluster]

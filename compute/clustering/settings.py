@@ -14,6 +14,15 @@ LabelStyle = Literal["distinctive", "top"]
 
 
 @dataclass(frozen=True)
+class MethodChoice:
+    """The choice of the method for a stored clustering."""
+
+    method: Literal["louvain", "modules"] = option(
+        "louvain", "Communities by modularity, or modules that go from regions down to single complexes."
+    )
+
+
+@dataclass(frozen=True)
 class ClusteringParameters:
     """The parameters of a stored clustering that are plain values.
 
@@ -29,7 +38,7 @@ class AbstractionParameters(ClusteringParameters):
     """The parameters of an abstraction that are plain values."""
 
     labels: Literal["distinctive", "top"] = option(
-        "distinctive", "Name a group by the term that sets it apart from the others, or by its top-scoring term."
+        "distinctive", "Name a group by the term that best matches its members, or by its top-scoring term."
     )
 
 

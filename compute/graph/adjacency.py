@@ -55,6 +55,12 @@ class Adjacency:
         chosen = np.array(nodes, np.int32)
         return Adjacency(*_induce(self.starts, self.neighbours, self.weights, chosen), self.loops[chosen])
 
+    def within(self, part: Ints) -> "Adjacency":
+        """Return the graph with only the edges whose ends are in the same part."""
+        return Adjacency(
+            *_keep_inner_edges(self.starts, self.neighbours, self.weights, part.astype(np.int32)), self.loops
+        )
+
     def components(self) -> Ints:
         """Return each node's connected component. Components are numbered from the largest to the smallest."""
         return connected_components(self.matrix())
@@ -153,3 +159,16 @@ def _reach(starts: Ints, neighbours: Ints, nodes: Ints, hops: int) -> Ints:
             queue[tail] = node
             tail += 1
     return queue[:tail].copy()
+
+
+@njit(cache=True, nogil=True)
+def _keep_inner_edges(starts: Ints, neighbours: Ints, weights: Floats, part: Ints) -> tuple[Ints, Ints, Floats]:
+    kept_starts = np.zeros(len(starts), np.int64)
+    kept, kept_weights = np.empty(len(neighbours) + 1, np.int32), np.empty(len(neighbours) + 1)
+    size = 0
+    for node in range(len(part)):
+        for slot in range(starts[node], starts[node + 1]):
+            kept[size], kept_weights[size] = neighbours[slot], weights[slot]
+            size += part[neighbours[slot]] == part[node]
+        kept_starts[node + 1] = size
+    return kept_starts, kept[:size], kept_weights[:size]

@@ -1,31 +1,29 @@
 """Community detection: storing a network's hierarchies of clusters, and summarising some nodes on demand."""
 
-import time
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from ...store.builder.suspect_weights import negative_weight_note
-from ...store.network.network import Network, Result
+from ...store.network.network import Network
 from ...store.network.node_lookup import NodeList, NodeLookup
 from ...store.runtime.progress import Progress, silent
-from ...store.schema import annotations, clusters
 from ...store.store import Store
-from ..clustering.louvain import modularity
 from ..clustering.navigator import Navigator
-from ..clustering.settings import AbstractionParameters, ClusteringParameters, ClusterSettings, LabelStyle
-from ..parameters import options_of
+from ..clustering.results import describe_level, louvain_result, modules_result, property_result
+from ..clustering.settings import AbstractionParameters, ClusteringParameters, ClusterSettings, LabelStyle, MethodChoice
+from ..parameters import make_parameters, options_of
 from .docstrings import documented
 
 
-@documented(options_of(ClusteringParameters))
+@documented([*options_of(MethodChoice), *options_of(ClusteringParameters)])
 def cluster(
     store: Store,
     network: str,
     *,
+    method: str = MethodChoice.method,
     groups: int = ClusterSettings.groups,
     resolution: float = ClusterSettings.resolution,
     namespace_weights: Mapping[str, float] | None = None,
@@ -33,14 +31,14 @@ def cluster(
     warn: Callable[[str], object] = warnings.warn,
     progress: Progress = silent,
 ) -> pa.Table:
-    """Detect communities at every scale with Louvain's method, name them, and store the hierarchy.
+    """Detect communities at every scale, name them, and store the hierarchy.
 
-    The hierarchy is called ``louvain``. A network with annotations also gets the hierarchy ``property``, which gathers
-    Louvain's top level into at most ``groups`` groups by the members' terms.
+    The hierarchy is called after its method. With ``louvain``, a network with annotations also gets the hierarchy
+    ``property``, which gathers the top level into at most ``groups`` groups by the members' terms.
 
     Parameters
     ----------
-    {store, network, groups, resolution, namespace_weights, seed, warn, progress}
+    {store, network, method, groups, resolution, namespace_weights, seed, warn, progress}
 
     Returns
     -------
@@ -50,12 +48,14 @@ def cluster(
 
     Stores
     ------
-    The hierarchies, in the SQL views ``clusterings``, ``clusters`` and ``cluster_labels``. They replace earlier ones.
+    The hierarchies, in the SQL views ``clusterings``, ``clusters`` and ``cluster_labels``. They replace earlier ones
+    of the same name. How firm each of the ``modules`` is stands in ``cluster_firmness``.
 
     Examples
     --------
     >>> cluster(Store(), "yeast", resolution=2, namespace_weights={"cellular_component": 0})
     """
+    method = make_parameters(MethodChoice, {"method": method}).method
     settings = ClusterSettings(
         groups=groups, resolution=resolution, seed=seed, namespace_weights=namespace_weights or {}
     )
@@ -64,41 +64,18 @@ def cluster(
     navigator = Navigator.load(stored)
     if note := negative_weight_note(navigator.graph.weight):
         warn(note)
-    parameters = {
-        "resolution": settings.resolution,
-        "namespace_weights": dict(settings.namespace_weights),
-        "seed": settings.seed,
-    }
-    results: list[Result] = []
-    summary: list[dict[str, Any]] = []
-
-    def add_hierarchy(
-        name: str, compute: Callable[[], clusters.Hierarchy], **own_parameters: int
-    ) -> clusters.Hierarchy:
-        """Compute a hierarchy, and add it to ``results`` and its levels to ``summary``."""
-        start = time.perf_counter()
-        hierarchy = compute()
-        seconds = time.perf_counter() - start
-        quality = {}
-        for number, level in enumerate(hierarchy.levels):
-            quality = {
-                "clusters": len(level.labels),
-                "largest": int(level.sizes.max(initial=0)),
-                "modularity": modularity(navigator.adjacency, level.cluster),
-            }
-            summary.append({"clustering": name, "level": number, **quality})
-        quality["levels"] = len(hierarchy.levels)
-        tables, uses = hierarchy.to_tables(), (annotations.KIND,)
-        results.append(Result(clusters.KIND, name, name, parameters | own_parameters, seconds, tables, quality, uses))
-        return hierarchy
-
     progress("Clustering", 0.15)
-    top = add_hierarchy("louvain", lambda: navigator.louvain_hierarchy(settings)).top
-    if navigator.terms is not None:
+    found = [(modules_result if method == "modules" else louvain_result)(navigator, settings)]
+    if method == "louvain" and navigator.terms is not None:
         progress("Grouping by terms", 0.75)
-        add_hierarchy("property", lambda: navigator.property_hierarchy(top.cluster, settings), groups=settings.groups)
+        found.append(property_result(navigator, settings, found[0][0]))
+    summary = [
+        {"clustering": result.name, "level": number, **describe_level(level, navigator.adjacency)}
+        for hierarchy, result in found
+        for number, level in enumerate(hierarchy.levels)
+    ]
     progress("Writing", 0.85)
-    stored.save(results)
+    stored.save([result for _, result in found])
     progress("Done", 1.0)
     return pa.Table.from_pylist(summary)
 
@@ -133,7 +110,7 @@ def abstract(
     pyarrow.Table
         One row per group, largest first: ``label``, ``size``, ``term`` (the one that names the group), ``count`` (of
         the members that have it), ``density`` and ``nodes`` (their names, hubs first). ``term`` and ``count`` are null
-        where a group is named after its hubs.
+        where a group is named after its members.
 
     Stores
     ------

@@ -58,7 +58,8 @@ def layout(
     ------
     The layout, in place of one of the same name. The SQL view ``layouts`` records its method and options, and
     ``layout_quality`` its quality measures. A fabric is in ``fabric_rows``, ``fabric_columns`` and the other views
-    whose names start with ``fabric``. A node-link layout is in ``positions``.
+    whose names start with ``fabric``. A node-link layout is in ``positions``. ``regions`` also stores the
+    clustering ``modules`` if the network has none.
 
     Examples
     --------
@@ -96,4 +97,6 @@ def compute_layout(graph: Graph, method: str, name: str, options: dict[str, Any]
     for option in options_of(module.Parameters):
         if option.file and is_url(recorded[option.name]):
             recorded[option.name] = public_part(recorded[option.name])
-    return Result("layout", name, method, recorded, seconds, result.tables, result.quality, result.uses)
+    return Result(
+        "layout", name, method, recorded, seconds, result.tables, result.quality, result.uses, result.prerequisites
+    )

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from ...store.errors import FabricmapError
 from ...store.graph import Graph
-from ...store.network.network import Network
+from ...store.network.network import Network, Result
 from ...store.network.resolver import NodeResolver
 from ...store.runtime.progress import Progress, silent
 
@@ -43,3 +43,5 @@ class LayoutResult:
     quality: dict[str, Any] = field(default_factory=dict)
     uses: tuple[str, ...] = ()
     """The kinds of result, or the network's tables, whose change makes this layout stale."""
+    prerequisites: tuple[Result, ...] = ()
+    """Results that the layout needed and had to compute, to be stored with it."""

@@ -6,8 +6,7 @@ import numpy as np
 
 from ...store.errors import FabricmapError
 from ...store.network.filters import CATEGORY_TESTS, NUMBER_TESTS, FilterRule, tests_for
-from ...store.network.variables import ATTRIBUTE, ItemKind, Numbers, attribute_forms
-from ...store.schema.clusters import KIND
+from ...store.network.variables import ATTRIBUTE, ItemKind, Numbers, attribute_forms, has_clusters
 from ...tiles.styling.scales import number_text
 from ..core.component import Card, whole_number
 from ..core.filters import FilterCache, pack_rules, unpack_rules
@@ -24,7 +23,7 @@ class FilterCard(Card):
     def _sources(self) -> dict[str, dict[str, str]]:
         """Return the titles of the variables that can be filtered by, for edges and for nodes."""
         snapshot = self.session.snapshot
-        clusters = {"cluster": "Cluster"} if "louvain" in snapshot.network.record.results.get(KIND, {}) else {}
+        clusters = {"cluster": "Cluster"} if has_clusters(snapshot.network.record) else {}
         own: dict[ItemKind, dict[str, str]] = {
             "edge": {"weight": "Weight", "relation": "Relation"},
             "node": {"degree": "Neighbours", **clusters},

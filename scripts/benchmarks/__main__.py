@@ -11,7 +11,8 @@ import click
 from .harness import HEADING
 
 NAMES = sorted(
-    {module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])} - {"__main__", "graphs", "harness"}
+    {module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])}
+    - {"__main__", "gold_standards", "graphs", "harness"}
 )
 
 

@@ -27,7 +27,9 @@ class BatchCommand(MethodCommand):
         if method != "cluster":
             return super().options_of(method)
         return [
-            option for option in cluster.command.params if option.name not in ("network", "seed", "output", "store")
+            option
+            for option in cluster.command.params
+            if option.name not in ("network", "method", "seed", "output", "store")
         ]
 
 

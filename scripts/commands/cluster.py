@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...compute.clustering.settings import ClusteringParameters
+from ...compute.clustering.settings import ClusteringParameters, MethodChoice
 from ..options import declared_options, format_option, namespace_weight_option, seed_option, store_option
 from ..terminal import print_table, progress_bar, remark
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ...store.store import Store
 
 
-@click.command("cluster", params=declared_options(ClusteringParameters))
+@click.command("cluster", params=[*declared_options(MethodChoice), *declared_options(ClusteringParameters)])
 @click.argument("network")
 @namespace_weight_option
 @seed_option
@@ -22,7 +22,8 @@ def command(network: str, output: str, store: "Store", **settings: Any) -> None:
     """Find clusters at every scale, name them and store them.
 
     Stores the hierarchy `louvain` and, if the network has annotations, `property`: Louvain's top level, gathered into
-    groups by the members' terms. Query them in the views `clusters` and `cluster_labels`.
+    groups by the members' terms. With --method modules it stores `modules` instead, which finds protein complexes and
+    is not glued together by hubs. Query them in the views `clusters` and `cluster_labels`.
 
     \b
     Example:

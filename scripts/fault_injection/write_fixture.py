@@ -5,7 +5,7 @@ format, and never rewrite that of an earlier release.
 
 \b
 Example:
-  python -m fabricmap.scripts.fault_injection.write_fixture tests/fixtures/store-0.1
+  python -m fabricmap.scripts.fault_injection.write_fixture tests/fixtures/store-0.2
 """
 
 import hashlib

@@ -132,8 +132,7 @@ def choose_key(table: WholeTable, resolver: NodeResolver, file: str) -> KeyChoic
         and not _are_surely_ids(key, resolver)
         and not is_numbering(known := _known_numbers(key, resolver))
         and (is_numbering(key.numbers) or not _is_id_heading(key.heading))
-        # Row names are row numbers more often than not, so they need more evidence.
-        and evidence(key.numbers, known) < SIGNIFICANT * (2 if _ROW_NAMES.fullmatch(key.heading) else 1)
+        and evidence(key.numbers, known) < SIGNIFICANT
     )
     return KeyChoice(key, witnesses, rivals, may_count_rows, [table.index, *made_unique])
 

@@ -35,7 +35,12 @@ class Result:
     """The result's tables, by the name of their SQL view, without the key columns."""
     quality: dict[str, Any] = field(default_factory=dict)
     uses: tuple[str, ...] = ()
-    """The kinds of result, or the network's tables, that this was computed from. A change to them makes it stale."""
+    """The kinds of result, or the network's tables, that this was computed from. A change to them makes it stale.
+
+    ``KIND/NAME`` stands for one result.
+    """
+    prerequisites: tuple["Result", ...] = ()
+    """Results that were computed for this one. Each is stored with it, unless another job has stored one meanwhile."""
 
 
 @dataclass(frozen=True)
@@ -133,12 +138,18 @@ def _add_results(change: Commit, network: str, results: Iterable[Result], comput
     for result in results:
         check_name(result.kind, result.name)
         _, key = RESULT_KINDS[result.kind]
-        change.manifest.networks[network].results.setdefault(result.kind, {})[result.name] = ResultRecord(
+        current = change.manifest.networks[network]
+        missing = [needed for needed in result.prerequisites if needed.name not in current.results.get(needed.kind, {})]
+        _add_results(change, network, missing, computed_from)
+        inputs = {subject: computed_from.fingerprint(subject) for subject in result.uses}
+        for needed in result.prerequisites:
+            inputs[f"{needed.kind}/{needed.name}"] = current.fingerprint(f"{needed.kind}/{needed.name}")
+        current.results.setdefault(result.kind, {})[result.name] = ResultRecord(
             version=new_version(),
             method=result.method,
             parameters=result.parameters,
             seconds=result.seconds,
             quality=result.quality,
             tables=change.write(result.tables, {"network": network, key: result.name}),
-            inputs={subject: computed_from.fingerprint(subject) for subject in result.uses},
+            inputs=inputs,
         )

@@ -11,9 +11,9 @@ from ..components import connected_components
 from ..errors import FabricmapError
 from ..graph import sorted_codes
 from ..schema.attributes import attribute, attribute_types
-from ..schema.clusters import Hierarchy, load_hierarchy
+from ..schema.clusters import KIND, MODULES, Hierarchy, load_hierarchy
 from ..schema.columns import as_text, empty_as_null
-from ..storage.manifest import ResultRecord
+from ..storage.manifest import NetworkRecord, ResultRecord
 from ..text.interfaces import command_text
 from .categories import Categories
 from .snapshot import NetworkSnapshot
@@ -124,8 +124,27 @@ def regions(title: str, region: Ints, names: pa.Array) -> Categories:
 
 
 def hierarchy_of(snapshot: NetworkSnapshot) -> Hierarchy | None:
-    """Load the network's clusters. Pass this function to ``NetworkSnapshot.derived`` to load them only once."""
-    return load_hierarchy(snapshot.network)
+    """Load the network's Louvain clusters, or else its modules. Pass this function to ``NetworkSnapshot.derived``."""
+    return load_hierarchy(snapshot.network) or snapshot.derived(_modules_of)
+
+
+def _modules_of(snapshot: NetworkSnapshot) -> Hierarchy | None:
+    return load_hierarchy(snapshot.network, MODULES)
+
+
+def is_drawn_by_modules(network: NetworkRecord, layout: ResultRecord | None) -> bool:
+    """Return whether a layout was made from the network's modules, and those are still stored."""
+    return layout is not None and f"{KIND}/{MODULES}" in layout.inputs and MODULES in network.results.get(KIND, {})
+
+
+def hierarchy_shown(snapshot: NetworkSnapshot, layout: ResultRecord | None) -> Hierarchy | None:
+    """Return the clusters that a layout's map is coloured and named by."""
+    return snapshot.derived(_modules_of if is_drawn_by_modules(snapshot.network.record, layout) else hierarchy_of)
+
+
+def has_clusters(network: NetworkRecord) -> bool:
+    """Return whether ``hierarchy_of`` finds any, without reading them."""
+    return not {"louvain", MODULES}.isdisjoint(network.results.get(KIND, {}))
 
 
 def _components(snapshot: NetworkSnapshot) -> Ints:

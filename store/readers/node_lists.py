@@ -15,7 +15,7 @@ from .base import ReadOptions
 from .streams.encodings import CODE_PAGES, marked_encoding
 from .streams.limits import format_size
 from .streams.source import Source
-from .tables.column_names import NAME, matching_columns, may_head_ids
+from .tables.column_names import NAME, matching_columns
 from .tables.data_frames import is_parquet
 from .tables.table import open_table
 from .tables.workbook import is_workbook
@@ -93,66 +93,21 @@ def extract_names(rows: list[list[str]], known: Container[str]) -> tuple[list[st
     has_header = len(wide) > 1 and not any(cell in known for cell in wide[0])
     body = wide[has_header:]
     columns = [[row[index] for row in body] for index in range(min(map(len, body), default=0))]
-    # R leaves out the heading of the row names.
-    headings = [""] * (len(columns) - len(wide[0])) + wide[0] if has_header else []
-    aside = _columns_of_other_numbers(columns, headings)
-    hits = [0 if index in aside else sum(cell in known for cell in column) for index, column in enumerate(columns)]
-    if aside and not any(hits) and (unknown := _column_of_unknown_names(columns, headings, aside)):
-        return [cell for cell in unknown if cell], []
+    hits = [0 if _counts_rows(column) else sum(cell in known for cell in column) for column in columns]
     has_other_column = len(body) > 2 and any(any(column) and not hit for column, hit in zip(columns, hits, strict=True))
     if not any(hits) or not (has_other_column or (has_header and len(wide[0]) >= max(map(len, body)) - 1)):
         names = [cell for row in rows for cell in row if cell]
         heading = len(names) > 1 and names[0] not in known and _HEADING.fullmatch(names[0])
         return names[1:] if heading else names, []
+    # R leaves out the heading of the row names.
+    headings = [""] * (len(columns) - len(wide[0])) + wide[0] if has_header else []
     best = _key_column(columns, headings, hits)
     # A row whose later cells are empty may have lost them, but a title above the table is no name.
     short = [row[0] for row in rows[rows.index(wide[0]) :] if len(row) == 1 and best == 0]
     above = [row[0] for row in rows[: rows.index(wide[0])] if row[0] in known]
     title = headings[best] if headings and headings[best] else best + 1
     remarks = [f"The list is a table; its column {title} was used."] * (sum(map(bool, hits)) > 1)
-    is_unheaded = not (headings and headings[best])
-    if not remarks and is_unheaded and _holds_numbers(columns[best]) and any(map(_holds_names, columns)):
-        remarks = [
-            f"The numbers in column {best + 1} were taken for the nodes' ids, since the names beside them match no"
-            " node. If they are row numbers or counts, these are the wrong nodes."
-        ]
     return [cell for cell in [*above, *columns[best], *short] if cell], remarks
-
-
-def _columns_of_other_numbers(columns: list[list[str]], headings: list[str]) -> set[int]:
-    """Return the columns whose numbers equal ids only by chance: row numbers, and amounts beside a column of names."""
-    titles = headings or [""] * len(columns)
-    has_names = any(map(_holds_names, columns))
-    return {
-        index
-        for index, (column, title) in enumerate(zip(columns, titles, strict=False))
-        if _counts_rows(column, least=1 if headings and not title else 3)
-        or (has_names and title and _holds_numbers(column) and not (_is_headed(title) or may_head_ids(title)))
-    }
-
-
-def _column_of_unknown_names(columns: list[list[str]], headings: list[str], aside: set[int]) -> list[str] | None:
-    """Return the column of names in a table where none matches, unless the numbers set aside are headed as ids."""
-    is_headed = [bool(title) and _is_headed(title) for title in headings or [""] * len(columns)]
-    if any(is_headed[index] for index in aside):
-        return None
-    others = [index for index in range(len(columns)) if index not in aside]
-    return next((columns[index] for index in others if is_headed[index] or _holds_names(columns[index])), None)
-
-
-def _is_headed(heading: str) -> bool:
-    """Return whether a heading says that its column names nodes."""
-    return bool(matching_columns([heading], NAME) or (heading and _HEADING.fullmatch(heading)))
-
-
-def _holds_numbers(column: list[str]) -> bool:
-    return all(is_number(cell) for cell in column[:100] if cell)
-
-
-def _holds_names(column: list[str]) -> bool:
-    """Return whether a column holds single words that mostly differ, unlike descriptions or classes."""
-    cells = column[:100]
-    return len({cell for cell in cells if cell and " " not in cell and not is_number(cell)}) * 2 > len(cells)
 
 
 def _key_column(columns: list[list[str]], headings: list[str], hits: list[int]) -> int:
@@ -164,7 +119,8 @@ def _key_column(columns: list[list[str]], headings: list[str], hits: list[int]) 
 
     def evidence(index: int) -> tuple[bool, bool, bool, int]:
         heading = headings[index] if headings else ""
-        is_headed, is_text = _is_headed(heading), not _holds_numbers(columns[index])
+        is_headed = bool(matching_columns([heading], NAME) or (heading and _HEADING.fullmatch(heading)))
+        is_text = not all(is_number(cell) for cell in columns[index][:100] if cell)
         is_row_numbers = bool(headings) and not heading and not is_text
         return hits[index] > 0 and not is_row_numbers, 2 * hits[index] >= max(hits), is_headed or is_text, hits[index]
 

@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, contiguous, to_numpy
+from ..arrays import Floats, Ints, contiguous, to_numpy
 from .view import SqlView
 
 if TYPE_CHECKING:
     from ..network.network import Network
 
 KIND = "clustering"
+MODULES = "modules"
+"""The name of the clustering that goes down to single complexes, and that the layout ``regions`` is drawn by."""
 
 VIEWS = (
     SqlView(
@@ -29,6 +31,12 @@ VIEWS = (
         summary="One row for each cluster, with its label, its number of nodes, and the term that the label names, if"
         " any.",
     ),
+    SqlView(
+        "cluster_firmness",
+        "network VARCHAR, clustering VARCHAR, level INTEGER, cluster INTEGER, firmness DOUBLE",
+        summary="One row for each cluster of the clustering `modules`, with how well it is found again when the"
+        " network is disturbed: from 0 (not at all) to 1 (with exactly the same members).",
+    ),
 )
 
 
@@ -41,7 +49,7 @@ class ClusterLevel:
     labels: pa.Array
     """Each cluster's label. Clusters with the same parent have different labels, and an only child has its parent's."""
     terms: pa.Array
-    """For each cluster, the identifier of the term that its label names, or null if the label names hubs."""
+    """For each cluster, the identifier of the term that its label names, or null if the label names members."""
 
     @property
     def sizes(self) -> Ints:
@@ -79,12 +87,20 @@ class Hierarchy:
         )
 
 
+def firmness_table(levels: list[Floats]) -> pa.Table:
+    """Return the table ``cluster_firmness``, given the firmness of each level's clusters, the finest level first."""
+    return pa.concat_tables(
+        pa.table({**_keys(level, "cluster", len(firmness)), "firmness": firmness})
+        for level, firmness in enumerate(levels)
+    )
+
+
 def _keys(level: int, name: str, count: int) -> dict[str, Ints]:
     return {"level": np.full(count, level, np.int32), name: np.arange(count, dtype=np.int32)}
 
 
 def load_hierarchy(network: "Network", clustering: str = "louvain") -> Hierarchy | None:
-    """Load a stored hierarchy, ``louvain`` or ``property``. Return None if the network has none of that name."""
+    """Load a stored hierarchy, such as ``louvain``. Return None if the network has none of that name."""
     record = network.record.results.get(KIND, {}).get(clustering)
     if record is None:
         return None

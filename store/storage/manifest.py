@@ -107,10 +107,15 @@ class NetworkRecord:
                 del self.results[kind]
 
     def fingerprint(self, subject: str) -> str:
-        """Return a text that changes whenever the subject does: a table of the network, or any result of a kind."""
+        """Return a text that changes whenever the subject does: a table of the network, or any result of a kind.
+
+        ``KIND/NAME`` stands for one result.
+        """
         if subject in self.tables:
             return self.tables[subject].path
-        return " ".join(sorted(result.version for result in self.results.get(subject, {}).values()))
+        kind, _, only = subject.partition("/")
+        results = self.results.get(kind, {})
+        return " ".join(sorted(result.version for name, result in results.items() if only in ("", name)))
 
     def is_stale(self, result: ResultRecord) -> bool:
         """Return whether anything that a result was computed from has changed since."""

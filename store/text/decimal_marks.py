@@ -101,11 +101,10 @@ def likely_mark(columns: Iterable[pa.Array], delimiter: str | None) -> str | Non
     shown = [mark for mark in ",." if any_match(cells, _SURE[mark])]
     if "," in shown and (delimiter is None or shows_decimals(cells, ".")):
         return None
-    if shown or delimiter not in (",", "\t"):
+    if shown or delimiter != ",":
         return shown[0] if len(shown) == 1 else None
     # Where commas are decimal marks, spreadsheets do not also put them between cells.
-    has_points = delimiter == "," and shows_decimals(cells, ".")
-    has_groups = has_points or any(looks_grouped(column, ",") for column in columns)
+    has_groups = shows_decimals(cells, ".") or any(looks_grouped(column, ",") for column in columns)
     return "." if has_groups and not shows_decimals(cells, ",") else None
 
 

@@ -27,11 +27,8 @@ _QUALIFIERS = (
     r"^\d+\.([A-Za-z].*)$",
     rf"^({_ACCESSION})-(?:\d+|PRO_\d+)$",
     r"^((?i:AT[1-5CM]G)\d{5})\.\d+$",
-    r"^(ENS[A-Z]+\d+)(?:\.\d+)?[|_][A-Za-z][A-Za-z0-9.-]{0,13}$",
-    r"^([A-Z][A-Za-z0-9.-]+)(?:\|\d+| \(\d+\))$",
 )
-"""In turn: STRING's taxon, UniProt's isoform or chain, Arabidopsis's splice variant, the symbol that RSEM puts behind
-an Ensembl id, and the Entrez id that TCGA and DepMap put behind a symbol."""
+"""In turn: STRING's taxon, UniProt's isoform or chain, and Arabidopsis's splice variant."""
 
 _GROUP_SEPARATOR = r"\s*(?:;|///)\s*"
 _PROTEIN = rf"(?:{_ACCESSION}(?:-\d+)?|ENS[A-Z]+\d+(?:\.\d+)?)"
@@ -50,8 +47,8 @@ def plain_ids(texts: pa.Array) -> pa.Array:
 
 
 def id_stems(plain: pa.Array) -> pa.Array:
-    """Return each of some ``plain_ids`` without a taxon in front, or an isoform or a second id behind."""
-    return _stripped(plain, _QUALIFIERS, "[.|_(-]")
+    """Return each of some ``plain_ids`` without a taxon in front or an isoform behind."""
+    return _stripped(plain, _QUALIFIERS, "[.-]")
 
 
 def group_members(texts: pa.Array) -> pa.Array:

@@ -7,7 +7,9 @@ import numpy as np
 from ...store.arrays import Bools, Floats, Ints, pc
 from ...store.network.selection import mask
 from ...store.network.snapshot import NetworkSnapshot
-from ...store.network.variables import hierarchy_of
+from ...store.network.variables import hierarchy_shown
+from ...store.schema.clusters import Hierarchy
+from ...store.storage.manifest import ResultRecord
 from ..styling import palettes
 from ..styling.colours import CategoricalColours, Colours, Pies
 from ..styling.encoding import GROUPS, Encoding
@@ -50,7 +52,9 @@ class NodeLinkColours:
         return self.hollow is not None or self.encoding.sizes is not None
 
 
-def apply_encoding(snapshot: NetworkSnapshot, detail: LevelsOfDetail, encoding: Encoding) -> NodeLinkColours:
+def apply_encoding(
+    snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail, encoding: Encoding
+) -> NodeLinkColours:
     """Apply an encoding to the nodes and edges of a layout."""
     graph, nodes, sizes = snapshot.graph, encoding.nodes, encoding.sizes
     size = (
@@ -72,7 +76,8 @@ def apply_encoding(snapshot: NetworkSnapshot, detail: LevelsOfDetail, encoding: 
     if isinstance(nodes, CategoricalColours) and (
         encoding.by in ("cluster", "component") or encoding.by.startswith(GROUPS)
     ):
-        return _by_region(snapshot, detail, base, nodes)
+        hierarchy = hierarchy_shown(snapshot, layout) if encoding.by == "cluster" else None
+        return _by_region(hierarchy, detail, base, nodes)
     base = replace(base, legend=nodes.legend("disc", mask(detail.nodes, graph.node_count)))
     if isinstance(nodes, CategoricalColours) and encoding.by == "class":
         return _by_class(detail, base, nodes)
@@ -87,14 +92,13 @@ def _regions_of(detail: LevelsOfDetail, categorical: CategoricalColours, apart: 
 
 
 def _by_region(
-    snapshot: NetworkSnapshot, detail: LevelsOfDetail, base: NodeLinkColours, categorical: CategoricalColours
+    hierarchy: Hierarchy | None, detail: LevelsOfDetail, base: NodeLinkColours, categorical: CategoricalColours
 ) -> NodeLinkColours:
     by, nodes = base.encoding.by, detail.nodes
     top = _regions_of(detail, categorical, apart=by == "component")
     levels = [top.mostly_here(categorical.variable.members.category)]
-    hierarchy = snapshot.derived(hierarchy_of) if by == "cluster" else None
     for level in hierarchy.levels[-2::-1] if hierarchy else ():
-        # A finer cluster without a term is named after its hubs, which their own labels do better.
+        # A finer cluster without a term is named after its members, which their own labels do better.
         names = pc.if_else(level.terms.is_valid(), level.labels, None)
         if names.null_count < len(names):
             colours = np.zeros((len(names), 3), np.float32)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ...store.arrays import Floats, Ints
 from ...store.network.snapshot import NetworkSnapshot
-from ...store.network.variables import hierarchy_of, read_trust, stored_components
+from ...store.network.variables import hierarchy_shown, read_trust, stored_components
 from ...store.schema.groups import NodeClass
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Axis, Box, Frame
@@ -53,7 +53,7 @@ class HoverDetails:
             yield "Class", ", ".join(classes)
         if "layout_components" in tables and (name := self._components[1][self._components[0][node]].as_py()):
             yield "Component", name
-        elif hierarchy := snapshot.derived(hierarchy_of):
+        elif hierarchy := hierarchy_shown(snapshot, self._layout):
             path = dict.fromkeys(level.labels[level.cluster[node]].as_py() for level in hierarchy.levels[::-1][:2])
             yield "Cluster", " › ".join(path)
         if "node_trust" in tables and not np.isnan(trust := self._trust[0][node]):

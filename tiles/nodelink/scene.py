@@ -51,7 +51,7 @@ class NodeLinkScene(Scene):
         starts = extent.left + (extent.width - side) / 2, extent.top + (extent.height - side) / 2
         pyramid = Pyramid(*(ZoomLevels.around(start, side, largest, least_span=side) for start in starts))
         super().__init__(snapshot, extent, pyramid, detail.spacing)
-        self._colouring = lru_cache(maxsize=4)(lambda encoding: apply_encoding(snapshot, detail, encoding))
+        self._colouring = lru_cache(maxsize=4)(lambda encoding: apply_encoding(snapshot, layout, detail, encoding))
         self._selection_detail = lru_cache(maxsize=4)(self._index_selection)
         self._facts = HoverDetails(snapshot, layout)
 

@@ -22,13 +22,15 @@ from ...store.network.variables import (
     ItemKind,
     Numbers,
     attribute_forms,
+    has_clusters,
+    hierarchy_shown,
+    is_drawn_by_modules,
     read_trust,
     read_variable,
     regions,
     shared_by_ends,
     stored_components,
 )
-from ...store.schema.clusters import KIND
 from ...store.storage.manifest import NetworkRecord, ResultRecord
 from ...store.text.interfaces import command_text, option_text
 from . import palettes
@@ -103,7 +105,7 @@ def choices(network: NetworkRecord, layout: ResultRecord | None, classes: str = 
     tables = layout.tables if layout else {}
     possible = {
         "class": bool(classes) or _layout_with_classes(network, layout) is not None,
-        "cluster": "louvain" in network.results.get(KIND, {}),
+        "cluster": has_clusters(network),
         "degree": True,
         "component": True,
         "trust": "node_trust" in tables,
@@ -200,9 +202,11 @@ class _EncodingCache:
             if by.source == "class":
                 owner = _layout_with_classes(snapshot.network.record, layout)
                 return by, owner.version if owner else "", classes
-            is_own = by.source == "trust" or (
-                by.source == "component" and layout and "node_components" in layout.tables
-            )
+            is_own = {
+                "trust": True,
+                "component": layout and "node_components" in layout.tables,
+                "cluster": is_drawn_by_modules(snapshot.network.record, layout),
+            }.get(by.source)
             return by, version if is_own else "", ""
 
         nodes = cache_key("colour", colour, allowed[0])
@@ -219,6 +223,8 @@ class _EncodingCache:
             return _groups(snapshot, by.source.removeprefix(GROUPS))
         if layout and by.source == "component":
             return regions("Components", *stored_components(snapshot, layout))
+        if layout and by.source == "cluster" and (modules := hierarchy_shown(snapshot, layout)):
+            return regions("Modules", modules.top.cluster, modules.top.labels)
         return read_variable(snapshot, "node", by.source, by.scale == "categories")
 
     def _node_colours(self, by: FieldSpec, version: str, classes: str) -> Colours | None:

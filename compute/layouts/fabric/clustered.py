@@ -23,7 +23,7 @@ from .link_groups import LinkGroupOptions, link_groups
 @dataclass(frozen=True)
 class Parameters(LinkGroupOptions):
     by: tuple[str, ...] = option((), "A node attribute that names each node's cluster. Repeat it for finer levels.")
-    clustering: Literal["louvain", "property"] = option(
+    clustering: Literal["louvain", "property", "modules"] = option(
         "louvain", "Without --by: the hierarchy to use. It is computed if it is not stored."
     )
     levels: int | None = option(None, "Use only this many levels, from the coarsest. By default all.", least=1)
@@ -58,9 +58,10 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
 def _hierarchy_levels(
     graph: Graph, parameters: Parameters, context: LayoutContext
 ) -> tuple[list[Categories], tuple[str, ...]]:
-    """Return the hierarchy's levels, the coarsest first, and the kinds of result that they depend on."""
+    """Return the hierarchy's levels, the coarsest first, and the results that they depend on."""
     hierarchy = clusters.load_hierarchy(context.network, parameters.clustering) if context.network else None
-    uses = (clusters.KIND,) if hierarchy else (clusters.KIND, annotations.KIND)
+    clustering = f"{clusters.KIND}/{parameters.clustering}"
+    uses = (clustering,) if hierarchy else (clustering, annotations.KIND)
     levels = (hierarchy or _compute_hierarchy(graph, parameters.clustering, context)).levels
     return [Categories("Clusters", level.labels, level.cluster) for level in reversed(levels)], uses
 
@@ -68,6 +69,7 @@ def _hierarchy_levels(
 def _compute_hierarchy(graph: Graph, clustering: str, context: LayoutContext) -> clusters.Hierarchy:
     """Compute the hierarchy that ``compute.cluster`` would store with this seed, without storing it."""
     from ...clustering.navigator import Navigator
+    from ...clustering.results import modules_result
     from ...clustering.settings import ClusterSettings
 
     load = require_terms if clustering == "property" else load_terms
@@ -75,5 +77,7 @@ def _compute_hierarchy(graph: Graph, clustering: str, context: LayoutContext) ->
         Navigator(graph, load(context.network) if context.network else None),
         ClusterSettings(seed=context.seed),
     )
+    if clustering == clusters.MODULES:
+        return modules_result(navigator, settings)[0]
     louvain = navigator.louvain_hierarchy(settings)
     return louvain if clustering == "louvain" else navigator.property_hierarchy(louvain.top.cluster, settings)

@@ -57,13 +57,13 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     """Lay out each component by forces, and pack the components."""
 
     def draw(part: Adjacency, progress: Progress) -> Floats:
-        return _draw(part, parameters.iterations, np.random.default_rng(context.seed), progress)
+        return draw_connected(part, parameters.iterations, np.random.default_rng(context.seed), progress)
 
     points = draw_packed(spring_weights(graph, parameters.weighted), draw, step_progress(context.progress, 0, DRAWN))
     return node_link_layout(graph, points, context)
 
 
-def _draw(pulls: Adjacency, iterations: int, rng: np.random.Generator, progress: Progress) -> Floats:
+def draw_connected(pulls: Adjacency, iterations: int, rng: np.random.Generator, progress: Progress) -> Floats:
     """Draw a connected graph."""
     count = pulls.node_count
     progress("Finding the overall shape", 0.0)

@@ -14,9 +14,8 @@ from ...text.interfaces import option_text, override_hint
 from ...text.messages import examples
 from ...text.type_inference import is_missing, is_number
 from ..streams.source import Source
-from ..tables.column_names import LABEL, NAME, is_heading, matching_columns, may_head_ids, normalised_heading
+from ..tables.column_names import is_heading, normalised_heading
 from ..tables.table import Table, open_table
-from . import set_columns
 from .base import AnnotationBatch, AnnotationOptions
 from .ontology import check_annotation_count
 from .term_cells import GO_ID, CellSplitter
@@ -39,8 +38,6 @@ _OTHER_HEADINGS = {
 _GENE_HEADING = re.compile(r".*(symbol|alias|aliases|synonyms?)|common|(gene|display|preferred|common|standard)name")
 _BETWEEN_GENES = r"(?:\(\d+\))?\s*(?:[|;,]|///)\s*|\(\d+\)$"
 """A separator, or the count that follows a protein in Complex Portal's ``P76052(1)|P77357(1)``."""
-_SLASHED_HEADING = re.compile(r"geneids?|genes|coreenrichment")
-"""The heading of a column in which clusterProfiler puts slashes between genes. Elsewhere they are in ratios."""
 _OTHER_DATABASE = re.compile(
     r"(rgd|mgi|hgnc|vgnc|o?mim|biogrid|pubmed|pm|(?:ncbi)?tax(?:on|onomy)?)(?:gene)?(?:ids?|number)?"
 )
@@ -69,9 +66,6 @@ def recognise(source: Source, options: AnnotationOptions) -> bool:
 
 def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -> Iterator[AnnotationBatch]:
     """Yield the annotations, guessing the columns of genes and of terms unless the user named them."""
-    if (sets := set_columns.open_sets(source, options)) is not None:
-        yield from set_columns.read(sets, report)
-        return
     table = _open(source, options, report)
     if not table.sample:
         return
@@ -106,7 +100,7 @@ def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -
     for rows in table.batches():
         genes, gene_row = _filled(rows.text(gene)), np.arange(len(rows))
         if profiles[gene].listed > profiles[gene].whole:
-            genes, gene_row = options.split_genes(genes, _between_genes(table, gene))
+            genes, gene_row = options.split_genes(genes, _BETWEEN_GENES)
         for index in terms:
             encoded = pc.dictionary_encode(_filled(rows.text(index)))
             split = [splitter.terms(cell) or [""] for cell in encoded.dictionary.to_pylist()]
@@ -132,12 +126,6 @@ def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -
     if splitter.kept_cell:
         sentence = f"{examples([splitter.kept_cell])!r} is one term{hint}."
         report.guesses.append(Guess(sentence, **({} if splitter.split_cell else {"separator": "none"})))
-
-
-def _between_genes(table: Table, index: int) -> str:
-    """Return the pattern that parts the genes in a column's cells."""
-    has_slashes = _SLASHED_HEADING.fullmatch(normalised_heading(table.headings[index]))
-    return f"{_BETWEEN_GENES}|/" if has_slashes else _BETWEEN_GENES
 
 
 def _genes_repeat(table: Table, gene: int, term: int) -> bool:
@@ -194,8 +182,8 @@ def _profile_columns(table: Table, columns: list[int], options: AnnotationOption
             profile.negates |= bool(pc.any(pc.match_substring_regex(cells, r"^NOT($|[| _][a-z])")).as_py())
             is_node = options.names_nodes(cells)
             profile.whole.update(whole := cells.filter(is_node).to_pylist())
-            lists = cells.filter(~is_node & to_numpy(pc.match_substring_regex(cells, r"[|;,/]|\d\)$")))
-            items = pc.split_pattern_regex(lists, _between_genes(table, index)).flatten()
+            lists = cells.filter(~is_node & to_numpy(pc.match_substring_regex(cells, r"[|;,]|///|\d\)$")))
+            items = pc.split_pattern_regex(lists, _BETWEEN_GENES).flatten()
             profile.listed.update(whole, items.filter(options.names_nodes(items)).to_pylist())
     return profiles
 
@@ -205,24 +193,13 @@ def _gene_column(table: Table, options: AnnotationOptions, profiles: dict[int, _
     if options.gene_column is not None:
         return table.find(options.gene_column)
     taken = None if options.term_column is None else table.find(options.term_column)
-    headed = [
-        index
-        for index in profiles
-        if (word := normalised_heading(table.headings[index]))
-        and (matching_columns([word], NAME + LABEL) or _GENE_HEADING.fullmatch(word))
-        and index != taken
-    ]
 
-    def fit(index: int) -> tuple[bool, bool, int, bool, bool]:
+    def fit(index: int) -> tuple[bool, bool, int, bool]:
         """Rank a column. Numbers are not split, since decimal commas would give what look like Entrez genes."""
         names = profiles[index].whole if table.is_numeric(index) else profiles[index].listed
         is_index = table.width > 2 and table.is_index(index)
         is_sure = bool(names) and not _other_database(table, index)
-        # Ranks and counts equal Entrez ids by chance, so they lose to a column of genes even if that matches nothing.
-        heading = table.headings[index]
-        is_amount = bool(headed and heading) and table.is_numeric(index) and not may_head_ids(heading)
-        holds_no_terms = _fraction_where(table, index, GO_ID.search) < 0.5
-        return not (is_index or is_amount), is_sure, len(names), holds_no_terms, index in headed
+        return not is_index, is_sure, len(names), _fraction_where(table, index, GO_ID.search) < 0.5
 
     return max((index for index in profiles if index != taken), key=fit)
 

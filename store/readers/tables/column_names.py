@@ -89,15 +89,12 @@ NOT_WEIGHT = re.compile(
     "|tax(on|a|onomy)?|organism|species|chr(om(osome)?)?|(pos|position|start|end)"
 )
 NOT_RELATION = re.compile("note|comment|remark|description|reference|pubmed|pmid|author|date|status|url")
-NOT_END = _rules("chr(om(osome)?)?|pos(ition)?|bp|strand|(ncbi)?tax(on|onomy)?id")
-"""Headings that say where a node is found, and so name no node."""
 EDGE_KEY = re.compile("(edge|interaction|link)?(id|no|nr|number|key)|suid")
 INDEX = re.compile(r"(unnamed\d+|index|x|1|row|rownames?)?")
 
 _OTHER_WORDS = re.compile(
     "genes|nodes|proteins|description|annotation|terms?|go(id|term)?|ontology|pathway|cluster|module|group|class"
     "|category|evidence|source|target|expression|log2?(fc|foldchange)|pvalue|padj|fdr|genesets?|method|disease"
-    "|direction"
 )
 
 
@@ -117,8 +114,7 @@ def is_heading(cell: str) -> bool:
     word = normalised_heading(cell)
     known = (*WEIGHT, *RELATION, *NAME, *LABEL, *ALIASES, _OTHER_WORDS)
     is_word = len(word) > 3 or word in ("id", "orf") or (len(word) == 3 and cell.islower())
-    says_how = re.fullmatch(r"[a-z]{2,}[_ .](id|name|symbol)", cell, re.IGNORECASE) is not None
-    return says_how or (is_word and any(rule.fullmatch(word) for rule in known))
+    return is_word and any(rule.fullmatch(word) for rule in known)
 
 
 def end_columns(names: Sequence[str], *, any_stem: bool = False) -> tuple[int, int] | None:
@@ -172,27 +168,6 @@ def kind_of_node(heading: str) -> str | None:
     """Return the kind of thing that a heading says its column names: regulator, gene, chemical or disease."""
     word = normalised_heading(heading)
     return next((kind for kind, rule in _KINDS.items() if rule.fullmatch(word)), None)
-
-
-def may_head_ids(heading: str) -> bool:
-    """Return whether the whole numbers under a heading may be identifiers, and not ranks or counts."""
-    word = normalised_heading(heading)
-    return bool(matching_columns([word], NAME) or re.search("entrez|ncbi|locus|(gene|node|protein|id)s?$|^eg$", word))
-
-
-def subject_of(heading: str) -> tuple[str, str]:
-    """Split a heading into what its column names and how, as ``virus`` and ``id``. The second may be empty."""
-    word = normalised_heading(heading)
-    found = re.fullmatch("(?:ncbi|entrez|ensembl|hgnc)?(.{2,}?)(ids?|names?|symbols?|labels?|acc|accession)", word)
-    return (found[1], found[2]) if found else (word, "")
-
-
-def name_one_thing(first: str, second: str) -> bool:
-    """Return whether two headings name the same thing in two ways, as ``virus_id`` and ``virus_name`` do."""
-    (subject, way), (other_subject, other_way) = subject_of(first), subject_of(second)
-    if way == "id" and normalised_heading(second) == "name":
-        return True
-    return subject == other_subject and way.removesuffix("s") != other_way.removesuffix("s")
 
 
 def is_acting_pair(source: str, target: str) -> bool:

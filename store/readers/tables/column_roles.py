@@ -10,16 +10,13 @@ from ...text.type_inference import is_number
 from .column_names import (
     DIRECTED,
     EDGE_KEY,
-    NOT_END,
     NOT_RELATION,
     RELATION,
     WEIGHT,
     end_columns,
     kind_of_node,
     matching_columns,
-    name_one_thing,
     normalised_heading,
-    subject_of,
 )
 from .directions import arrow_heads, holds_arrows, is_arrow
 from .table import Table
@@ -113,8 +110,6 @@ def guess_roles(table: Table, given: Roles) -> Roles:
         ends = None if any(holds_fractions(table, index) for index in ends) or _is_node_table(table, free) else ends
     if ends is None:
         labelled = {*named(WEIGHT), *named(RELATION)} if len(free) > 2 else set()
-        if len(set(free) - labelled - set(named(NOT_END))) >= 2:
-            labelled.update(named(NOT_END))
         unlabelled, wanted = [index for index in free if index not in labelled], 2 - len(roles.keys() & ROLES[:2])
         ends = (wanted == 2 and _ends_of_two_kinds(table, unlabelled)) or _guess_ends_from_values(
             table, unlabelled, wanted
@@ -186,17 +181,10 @@ def _ends_of_two_kinds(table: Table, free: list[int]) -> list[int] | None:
     In ``gene_id, gene_name, drug_id, drug_name`` the first two columns are the same gene, and not an edge.
     """
     by_kind: dict[str, list[int]] = {}
-    # Where the first two columns are one thing, the other end lies further on, and may be of any kind.
-    is_any_kind = len(free) > 2 and name_one_thing(*(table.headings[index] for index in free[:2]))
     for index in free[:50]:
         values = {value.lower() for value in table.values(index)}
         is_flag = values <= DIRECTIONS.keys() and not table.headings[index].lower().endswith("id")
-        is_first = is_any_kind and index in free[:2]
-        heading = table.headings[free[0] if is_first else index]
-        kind, (subject, way) = kind_of_node(heading), subject_of(heading)
-        if not kind and is_any_kind and (way or is_first):
-            kind = subject
-        if kind and not is_flag:
+        if (kind := kind_of_node(table.headings[index])) and not is_flag:
             by_kind.setdefault(kind, []).append(index)
     kinds = [kind for kind, columns in by_kind.items() if not all(holds_fractions(table, index) for index in columns)]
     if len(kinds) < 2:

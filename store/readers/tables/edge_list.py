@@ -18,7 +18,7 @@ from ...text.interfaces import option_text, override_hint
 from ...text.type_inference import is_missing
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from . import matrix
-from .column_names import NAME, WEIGHT, end_columns, kind_of_node, label_column, matching_columns, name_one_thing
+from .column_names import NAME, WEIGHT, end_columns, kind_of_node, label_column, matching_columns
 from .column_roles import (
     DIRECTIONS,
     ROLES,
@@ -196,13 +196,6 @@ def _read_titles(table: Table, index: int, given: Roles) -> Iterator[EdgeBatch]:
         )
 
 
-def _are_synonyms(pairs: list[tuple[str, str]]) -> bool:
-    """Return whether pairs recur, yet no name has two partners, as with an id and its symbol."""
-    distinct = set(pairs)
-    names = {name for pair in distinct for name in pair}
-    return 1 < len(distinct) <= len(pairs) * 0.7 and len(names) == 2 * len(distinct)
-
-
 def _warn_of_doubtful_roles(table: Table, roles: Roles, given: Roles) -> None:
     """Warn where the sample suggests that a guessed role is wrong."""
     scored = [index for index in matching_columns(table.headings, WEIGHT[:3]) if index not in roles.values()]
@@ -213,12 +206,9 @@ def _warn_of_doubtful_roles(table: Table, roles: Roles, given: Roles) -> None:
     ends = [roles["source"] or 0, roles["target"] or 0]
     pairs = [(row[ends[0]].casefold(), row[ends[1]].casefold()) for row in table.sample]
     both = " and ".join(repr(table.names[end]) for end in ends)
-    if "source" not in given and not recognise(table):
+    if "source" not in given and not recognise(table) and sum(a == b for a, b in pairs) * 2 > len(pairs) > 1:
         cure = f"Name the two ends with {columns_option(source='COLUMN', target='COLUMN')}."
-        if sum(a == b for a, b in pairs) * 2 > len(pairs) > 1:
-            table.warn(f"Most rows have the same name in {both}, which may describe one node. {cure}")
-        elif name_one_thing(*(table.headings[end] for end in ends)) or (table.width > 2 and _are_synonyms(pairs)):
-            table.warn(f"The ends are in {both}, which may describe one node. {cure}")
+        table.warn(f"Most rows have the same name in {both}, which may describe one node. {cure}")
     if "source" not in given and not table.is_numeric(ends[0]) and holds_fractions(table, ends[1]):
         cure = f"If this is a matrix, use {option_text('format', 'matrix')}."
         table.warn(f"The targets in {table.names[ends[1]]!r} are fractions, and hardly names. {cure}")

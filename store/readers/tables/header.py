@@ -143,8 +143,6 @@ def _first_row(rows: list[SampleRow]) -> int:
             if not any(_shares_names(earlier, rows[position + 1 :]) for earlier in rows[:position]):
                 return position
             break
-    if _counts_entries(rows[0], rows[1:]):
-        return 1
     first = 0
     for position, row in enumerate(candidates[:-1] if len(candidates) == len(rows) else candidates):
         below = rows[position + 1 :]
@@ -153,28 +151,13 @@ def _first_row(rows: list[SampleRow]) -> int:
         is_set_off = below[0].number > row.number + 1 and row.filled != usual
         # "Date: today" is a remark, but "Unnamed: 0" is what pandas calls a column without a heading.
         is_remark = row.filled < min(usual, 2) or re.search("(?<!^Unnamed):( |$)", row.cells[0])
-        if is_set_off or (position == first and (is_remark or _gives_size(row, below[0]))):
+        if is_set_off or (position == first and is_remark):
             first = position + 1
         elif position == first and row.filled < below[0].filled and _is_group_row(row, below):
             return position + 1
         elif row.filled == usual and usual > 2:
             break
     return first
-
-
-def _counts_entries(row: SampleRow, below: list[SampleRow]) -> bool:
-    """Return whether a row gives the size of a sparse matrix, as in a Matrix Market file that has lost its banner."""
-    if row.width != 3 or not all(cell.isdecimal() and len(cell) < 12 for cell in row.cells[:3]) or len(below) < 2:
-        return False
-    rows, columns, entries = map(int, row.cells[:3])
-    are_pairs = all(other.width == 2 and all(map(str.isdecimal, other.cells[:2])) for other in below)
-    return are_pairs and rows == columns and entries >= len(below)
-
-
-def _gives_size(row: SampleRow, header: SampleRow) -> bool:
-    """Return whether a row counts the genes and the samples of the table below it, as in GSEA's GCT."""
-    is_pair = row.width == 2 and row.cells[0].isdecimal() and row.cells[1] == str(header.width - 2)
-    return is_pair and header.width > 2 and is_heading(header.cells[1])
 
 
 def _is_group_row(row: SampleRow, below: list[SampleRow]) -> bool:

@@ -104,7 +104,7 @@ def is_incidence_matrix(table: Table) -> bool:
     """Return whether a table has named rows and columns, an empty corner, and only zeros and ones."""
     if not table.has_header or table.headings[0] or table.width < 3 or not table.sample or table.is_numeric(0):
         return False
-    return {cell.lower() for row in table.sample for cell in row[1:]} <= {"0", "1", "0.0", "1.0", *FLAGS}
+    return {cell for row in table.sample for cell in row[1:]} <= {"0", "1", "0.0", "1.0"}
 
 
 def corner(table: Table, shape: MatrixShape) -> Floats:

@@ -150,17 +150,3 @@ def test_evidence_tells_samples_of_ids_from_samples_of_row_numbers():
             false = [evidence(np.unique(rng.integers(1, 20_000, size)), nodes) for _ in range(50)]
             assert np.mean(np.array(false) >= SIGNIFICANT) <= 0.02
         assert evidence(np.sort(rng.choice(genes, 2000, replace=False)), nodes) > 3 * SIGNIFICANT
-
-
-def test_a_few_small_row_names_that_equal_ids_get_a_warning(tmp_path):
-    _, report = attached(tmp_path, "1 2 9 10 672 1956", ",symbol,v\n9,K1,0.5\n2,K2,1.5\n10,K3,2.5\n")
-    assert "only count the rows" in report.warnings[0]
-
-
-def test_the_line_of_sizes_in_a_gct_file_is_no_row(tmp_path):
-    values, _ = attached(tmp_path, "K1 K2", "#1.2\n2\t2\nName\tDescription\tv\tw\nK1\tna\t0.5\t1\nK2\tna\t1.5\t2\n")
-    assert values == {"K1": 0.5, "K2": 1.5}
-
-
-def test_thousands_are_seen_between_tabs_too(tmp_path):
-    assert attached(tmp_path, "K1 K2", "gene\tv\nK1\t2,400\nK2\t18\n")[0] == {"K1": 2400, "K2": 18}

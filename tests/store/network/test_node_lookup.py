@@ -122,28 +122,3 @@ def test_row_numbers_counts_and_unique_row_names_are_not_taken_for_nodes(text):
 def test_a_pasted_text_has_a_limit(lookup):
     with pytest.raises(FabricmapError, match="at most 2,000,000 characters"):
         lookup.find_in_text("RPN1 " * 400_001)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        '"","x"\n"1","Q7"\n"2","Q8"\n"3","Q9"\n',
-        '"","x"\n"1",55\n"2",66\n',
-        "1\tQ7\n2\tQ8\n3\tQ9\n",
-        "gene,peptides\nQ7,3\nQ8,1\nQ9,7\n",
-    ],
-)
-def test_row_numbers_and_counts_find_no_nodes_where_the_names_find_none(lookup, text):
-    found = lookup.find_in_text(text)
-    assert names(found) == []
-    assert found.missing[0] in ("Q7", "55")
-
-
-@pytest.mark.parametrize("heading", ["id", "ENTREZID"])
-def test_numbers_that_are_headed_as_ids_are_used_beside_unknown_names(lookup, heading):
-    found = lookup.find_in_text(f"{heading},symbol\n7,Q7\n2,Q8\n3,Q9\n")
-    assert (names(found), found.warnings) == (["2", "3", "7"], ())
-
-
-def test_numbers_without_a_heading_beside_unknown_names_get_a_warning(lookup):
-    assert "row numbers or counts" in lookup.find_in_text('"","x"\n"7","Q7"\n"2","Q8"\n').warnings[0]

@@ -15,6 +15,7 @@ from support.graphs import store_graph
 
 LAYOUTS = {
     "force": ("force", {}),
+    "regions": ("regions", {}),
     "fr": ("fr", {}),
     "lmds": ("lmds", {"lengths": "p-value", "starts": 2}),
     "fragviz": ("fragviz", {"attribute": "t*"}),

@@ -282,23 +282,3 @@ def test_guesses_suit_the_interface_and_never_mention_the_decimal_mark(net, inte
         guesses = annotate_with(net, f"gene\tterm\tscore\n{rows}", None).guesses
     assert f"The genes are in gene{hint}." in guesses
     assert "decimal" not in " ".join(guesses)
-
-
-@pytest.mark.parametrize(
-    ("file", "text"),
-    [
-        ("sets.gmx", "up\tdown\nna\tna\nABC1\tDEF2\nDEF2\tXYZ9\n"),
-        ("sets.csv", "up,down\nABC1,DEF2\nDEF2,\n"),
-        ("enriched.tsv", "pathway\tGeneRatio\tgeneID\nup\t2/7\tABC1/DEF2\ndown\t1/7\tDEF2\n"),
-    ],
-)
-def test_sets_may_be_columns_or_have_slashes_between_their_genes(net, file, text):
-    annotate_with(net, text, file=file)
-    assert stored_pairs(net) == {("ABC1", "up"), ("DEF2", "up"), ("DEF2", "down")}
-
-
-def test_counts_that_equal_the_names_of_nodes_are_not_the_genes(net):
-    with pytest.raises(FabricmapError, match=r"none of its genes \(XYZ8"):
-        annotate_with(net, "count,symbol,pathway\n7,XYZ8,up\n2,XYZ9,down\n")
-    annotate_with(net, "count,symbol,pathway\n7,XYZ8,up\n2,ABC1,down\n")
-    assert stored_pairs(net) == {("ABC1", "down")}

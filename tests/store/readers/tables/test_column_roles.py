@@ -9,11 +9,6 @@ from support.ingesting import read_content
         ("gene_claim_name,gene_name,drug_concept_id,drug_name\nk1,K1,db:1,aspirin\n", ("K1", "aspirin")),
         ("geneId,geneSymbol,DSI,diseaseId,diseaseName,score\n1,K1,0.5,C01,gout,0.3\n", ("K1", "gout")),
         ("ChemicalName,ChemicalID,CasRN,GeneSymbol,GeneID\nurea,D01,57-13-6,K1,1\n", ("urea", "K1")),
-        ("virus_id,virus_name,host_id,host_name\nv1,flu,h1,duck\n", ("flu", "duck")),
-        ("lncRNA_id,lncRNA_name,mRNA_id,mRNA_name,cor\nL1,XIST,E1,K1,0.5\n", ("XIST", "K1")),
-        ("ncbi_gene_id,gene_symbol,hpo_id,hpo_name\n10,K1,HP:1,fever\n", ("K1", "fever")),
-        ("Registry ID,Name,Type,UniProt ID\nD1,urea,small,Q1\n", ("urea", "Q1")),
-        ("SNP,CHR,BP,gene,beta\nrs1,1,100,K1,0.5\n", ("rs1", "K1")),
         ("gene,partner,disease\nK1,K2,gout\n", ("K1", "K2")),
     ],
 )
@@ -25,8 +20,6 @@ def test_a_two_mode_table_links_its_two_kinds(tmp_path, text, pair):
     ("text", "words"),
     [
         ("claimed,approved,agent,score\nk1,K1,urea,0.5\nk2,K2,urea,0.1\n", "may describe one node"),
-        ("gene_id,gene_name\nE1,K1\nE2,K2\n", "may describe one node"),
-        ("ensembl,symbol,partner\nE1,K1,K2\nE1,K1,K3\nE2,K2,K3\n", "may describe one node"),
         ("drug_id,gene_id\n1,2\n2,7\n", "share numbers"),
     ],
 )
@@ -55,12 +48,3 @@ def test_names_that_differ_for_one_node_are_no_labels(tmp_path):
 def test_the_guess_holds_each_column_by_its_name(tmp_path):
     guesses = read_content(tmp_path, "Gene 1,Gene 2,PCC\na,b,0.5\n").report.guesses
     assert {"source": "Gene 1", "target": "Gene 2", "weight": "PCC"} in [getattr(one, "chosen", {}) for one in guesses]
-
-
-def test_a_logical_two_mode_matrix_links_its_rows_to_its_columns(tmp_path):
-    read = read_content(tmp_path, '"","d1","d2"\n"G1",TRUE,FALSE\n"G2",FALSE,TRUE\n')
-    assert sorted(read.pairs) == [("G1", "d1"), ("G2", "d2")]
-
-
-def test_the_size_of_a_sparse_matrix_without_a_banner_is_no_edge(tmp_path):
-    assert sorted(map(sorted, read_content(tmp_path, "3 3 2\n2 1\n3 2\n").pairs)) == [["1", "2"], ["2", "3"]]

@@ -1,0 +1,151 @@
+"""The graph of similar nodes, from which modules are found and the map of regions is drawn.
+
+In an interactome an edge alone says little, because hubs and promiscuous baits touch everything. The members of one
+complex, however, have the same neighbours. So two nodes are compared by the cosine of their rows in the adjacency
+matrix, where a node's tie to itself is as strong as its strongest edge, and a shared neighbour counts less the more
+neighbours it has. An edge between the two can double their similarity.
+"""
+
+import numpy as np
+from numba import njit
+from scipy.sparse import csr_array
+
+from ...store.arrays import Floats, Ints
+from ..graph.adjacency import Adjacency
+from ..threads import in_slices
+
+NEAREST = 45
+"""The most nodes that a node is tied to for their similarity alone, beside its neighbours."""
+MAX_SHARED_DEGREE = 1000
+"""Sharing a neighbour of a higher degree counts for nothing. It means little, and this keeps the work linear."""
+MIN_TIE = 1e-3
+"""Weaker ties are dropped."""
+
+
+def similarity_graph(adjacency: Adjacency) -> Adjacency:
+    """Tie each node to its neighbours and to the nodes most like it, with weights of up to 1.
+
+    A similarity is measured against the greatest that each of the two nodes has, so a weight near 1 means the same in a
+    sparse corner of the network as in a dense one. The ratio is raised to the fourth power, which leaves strong ties
+    only between nodes that are nearly each other's best match.
+    """
+    count, links = adjacency.node_count, _scaled_links(adjacency)
+    starts, neighbours = links.indptr.astype(np.int64), links.indices.astype(np.uint32)
+    # Rounding keeps the processor's logarithm from changing the result.
+    discount = 1 / np.log(np.diff(starts) + 2.0).astype(np.float32).astype(float)
+    rows = starts, neighbours, np.asarray(links.data, np.float64)
+    own, length = _own_ties_and_lengths(*rows, discount)
+
+    nearest, of_nearest = np.zeros((count, NEAREST), np.int32), np.zeros((count, NEAREST), np.float32)
+    of_edge, best = np.zeros(len(neighbours), np.float32), np.ones(count, np.float32)
+    in_slices(_compare_rows, count, 1000, *rows, discount, own, length, nearest, of_nearest, of_edge, best)
+
+    by_edge = _relative_ties(starts, links.indices, of_edge, best)
+    by_similarity = _relative_ties(np.arange(count + 1) * NEAREST, nearest.ravel(), of_nearest.ravel(), best)
+    ties = by_edge + by_similarity
+    ties = csr_array(ties.maximum(ties.T))
+    ties.sort_indices()
+    return Adjacency(
+        ties.indptr.astype(np.int64), ties.indices.astype(np.int32), ties.data.astype(float), np.zeros(count)
+    )
+
+
+def _scaled_links(adjacency: Adjacency) -> csr_array:
+    """Return the edges that have a weight, scaled so that no product of weights overflows or comes to 0."""
+    links = adjacency.matrix().copy()
+    links.eliminate_zeros()
+    weights = np.minimum(links.data, np.finfo(float).max)
+    links.data = np.maximum(weights / weights.max(initial=0), 1e-12)
+    return links
+
+
+def _relative_ties(starts: Ints, others: Ints, similarity: Floats, best: Floats) -> csr_array:
+    """Turn rows of similarities into ties, and drop the weak ones. The arrays are left as they are."""
+    ratio = similarity / np.repeat(best, np.diff(starts)) * (similarity / best[others])
+    kept = np.flatnonzero(ratio >= np.sqrt(MIN_TIE))
+    return csr_array((np.square(ratio[kept]), others[kept], np.searchsorted(kept, starts)), (len(best), len(best)))
+
+
+@njit(cache=True, nogil=True)
+def _own_ties_and_lengths(starts: Ints, neighbours: Ints, weights: Floats, discount: Floats) -> tuple[Floats, Floats]:
+    """Return each node's tie to itself, and the Euclidean length of its discounted row."""
+    own, length = np.zeros(len(discount)), np.zeros(len(discount))
+    for node in range(len(discount)):
+        for slot in range(starts[node], starts[node + 1]):
+            own[node] = max(own[node], weights[slot])
+            length[node] += (weights[slot] * discount[neighbours[slot]]) ** 2
+        length[node] = np.sqrt(length[node] + (own[node] * discount[node]) ** 2)
+    return own, length
+
+
+@njit(cache=True, nogil=True)
+def _compare_rows(
+    first: int,
+    last: int,
+    starts: Ints,
+    neighbours: Ints,
+    weights: Floats,
+    discount: Floats,
+    own: Floats,
+    length: Floats,
+    nearest: Ints,
+    of_nearest: Floats,
+    of_edge: Floats,
+    best: Floats,
+) -> None:
+    """Fill in the last four arrays for a range of nodes.
+
+    They take the most similar nodes that are no neighbours and their similarities, the similarity along each edge, and
+    each node's greatest similarity. Nodes that tie for the last place are all left out, so that none is favoured.
+    """
+    product, touched = np.zeros(len(own)), np.empty(len(own) + 1, np.uint32)
+    similarity, heap = np.empty(len(own), np.float32), np.empty(NEAREST + 1, np.float32)
+    for node in range(first, last):
+        found = np.uint64(0)
+        for slot in range(starts[node], starts[node + 1]):
+            shared = neighbours[slot]
+            if starts[shared + 1] - starts[shared] <= MAX_SHARED_DEGREE:
+                factor = weights[slot] * discount[shared] ** 2
+                for onward in range(np.uint64(starts[shared]), np.uint64(starts[shared + 1])):
+                    other = neighbours[onward]
+                    touched[found] = other
+                    found += np.uint64(product[other] == 0)
+                    product[other] += factor * weights[onward]
+
+        most = np.float32(0)
+        for slot in range(starts[node], starts[node + 1]):
+            other, weight = neighbours[slot], weights[slot]
+            direct = weight * (own[node] * discount[node] ** 2 + own[other] * discount[other] ** 2)
+            bonus = 1 + weight / np.sqrt(own[node] * own[other])
+            of_edge[slot] = bonus * (product[other] + direct) / (length[node] * length[other])
+            most, product[other] = max(most, of_edge[slot]), 0.0
+        product[node] = 0.0
+
+        # The heap holds the greatest similarities so far, and its root is the first that gets no place.
+        heap[:] = 0
+        for index in range(found):
+            other = touched[index]
+            similarity[index], product[other] = product[other] / (length[node] * length[other]), 0.0
+            if similarity[index] > heap[0]:
+                _replace_least(heap, similarity[index])
+        place = 0
+        for index in range(found):
+            if similarity[index] > heap[0]:
+                nearest[node, place], of_nearest[node, place] = touched[index], similarity[index]
+                most, place = max(most, similarity[index]), place + 1
+        if most > 0:
+            best[node] = most
+
+
+@njit(cache=True, nogil=True)
+def _replace_least(heap: Floats, value: float) -> None:
+    """Put a value in the place of a min-heap's root."""
+    parent, child = 0, 1
+    while child < len(heap):
+        if child + 1 < len(heap) and heap[child + 1] < heap[child]:
+            child += 1
+        if heap[child] >= value:
+            break
+        heap[parent] = heap[child]
+        parent, child = child, 2 * child + 1
+    heap[parent] = value

@@ -1,0 +1,61 @@
+"""Each clustering method's hierarchies, in the form in which the store takes them."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+from ...store.network.network import Result
+from ...store.schema import annotations
+from ...store.schema.clusters import KIND, MODULES, ClusterLevel, Hierarchy, firmness_table
+from ..graph.adjacency import Adjacency
+from .louvain import modularity
+from .modules import find_modules
+from .navigator import Navigator
+from .node_similarity import similarity_graph
+from .settings import ClusterSettings
+
+
+def louvain_result(navigator: Navigator, settings: ClusterSettings) -> tuple[Hierarchy, Result]:
+    """Compute the clustering ``louvain``."""
+    start = time.perf_counter()
+    return _with_result("louvain", navigator.louvain_hierarchy(settings), navigator, settings, start)
+
+
+def property_result(navigator: Navigator, settings: ClusterSettings, louvain: Hierarchy) -> tuple[Hierarchy, Result]:
+    """Compute the clustering ``property``, which gathers Louvain's top level by the members' terms."""
+    start = time.perf_counter()
+    hierarchy = navigator.property_hierarchy(louvain.top.cluster, settings)
+    return _with_result("property", hierarchy, navigator, settings, start, groups=settings.groups)
+
+
+def modules_result(
+    navigator: Navigator, settings: ClusterSettings, ties: Adjacency | None = None
+) -> tuple[Hierarchy, Result]:
+    """Compute the clustering ``modules``. ``ties`` is the network's similarity graph, if it is at hand."""
+    start = time.perf_counter()
+    ties = ties or similarity_graph(navigator.adjacency)
+    modules = find_modules(navigator.adjacency, ties, settings.resolution, settings.seed)
+    hierarchy, result = _with_result(
+        MODULES,
+        navigator.named_hierarchy(modules.levels, settings),
+        navigator,
+        settings,
+        start,
+    )
+    return hierarchy, replace(result, tables=result.tables | {"cluster_firmness": firmness_table(modules.firmness)})
+
+
+def describe_level(level: ClusterLevel, adjacency: Adjacency) -> dict[str, Any]:
+    """Return a level's number of clusters, the size of the largest, and its modularity."""
+    largest = int(level.sizes.max(initial=0))
+    return {"clusters": len(level.labels), "largest": largest, "modularity": modularity(adjacency, level.cluster)}
+
+
+def _with_result(
+    name: str, hierarchy: Hierarchy, navigator: Navigator, settings: ClusterSettings, start: float, **own: int
+) -> tuple[Hierarchy, Result]:
+    seconds = time.perf_counter() - start
+    weights = dict(settings.namespace_weights)
+    parameters = {"resolution": settings.resolution, "namespace_weights": weights, "seed": settings.seed, **own}
+    quality = describe_level(hierarchy.top, navigator.adjacency) | {"levels": len(hierarchy.levels)}
+    return hierarchy, Result(KIND, name, name, parameters, seconds, hierarchy.to_tables(), quality, (annotations.KIND,))

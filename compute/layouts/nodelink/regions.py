@@ -1,0 +1,227 @@
+"""The layout ``regions``: a map on which each top module is one region, and finer modules nest inside it.
+
+The top modules are first placed as discs, related ones side by side. Then the nodes move under the forces of t-SNE (van
+der Maaten and Hinton 2008), over the graph of similar nodes rather than the network's own edges. Three things are
+added. Ties that cross a region's border pull little. Each node is drawn to the centres of the modules that it is in.
+And a node with few edges is held loosely, since little is known about it, so that it settles around the cores of
+modules.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numba import njit
+from scipy.sparse import csr_array
+
+from ....store.arrays import Floats, Ints
+from ....store.graph import Graph
+from ....store.network.term_matrix import load_terms
+from ....store.runtime.progress import Progress, silent, step_progress
+from ....store.schema.clusters import KIND, MODULES, load_hierarchy
+from ...clustering.louvain import contracted, volume_of
+from ...clustering.modules import tie_shares
+from ...clustering.navigator import Navigator
+from ...clustering.node_similarity import similarity_graph
+from ...clustering.results import modules_result
+from ...clustering.settings import ClusterSettings
+from ...graph.adjacency import Adjacency, members_of
+from ...parameters import option
+from ...threads import in_slices
+from ..context import LayoutContext, LayoutResult
+from ..forces.grid_repulsion import remove_overlaps
+from ..forces.overlap_removal import separate
+from ..forces.packing import draw_components, pack
+from ..forces.repulsion import Repulsion
+from .force import draw_connected
+from .result import DRAWN, node_link_layout
+
+_ACROSS = 0.05
+"""The factor on a tie between two regions."""
+_PUSH, _EARLY_PUSH = 0.06, 0.03
+"""The repulsion between two nodes, where a typical node's ties add up to 1; and the share of it that acts at first."""
+_TO_COMPONENT, _TO_REGION, _TO_MODULE = 0.05, 0.5, 0.02
+"""The springs to the centres of a node's component, of its region, and of each of its finer modules."""
+_FIRMEST_HOLD = 2.0
+_LEAST_SHARE = 0.004
+"""A tie that has less than this share of its ends' ties does not pull, which saves most of the time."""
+_ROUTES = 3
+"""Each region is placed by its ties to this many others."""
+_MOMENTUM = 0.9
+_GAP = 0.3
+"""The least gap between nodes, in units in which each has an area of about 1."""
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The options of the map of regions."""
+
+    iterations: int = option(300, "How many steps the forces act for.", least=1, most=100_000)
+
+
+def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
+    """Draw the network by its stored modules. If it has none, find them, and have them stored with the layout."""
+    context.progress("Comparing nodes", 0.0)
+    navigator = Navigator(graph, load_terms(context.network) if context.network else None)
+    ties = similarity_graph(navigator.adjacency)
+    hierarchy = load_hierarchy(context.network, MODULES) if context.network else None
+    prerequisites = ()
+    if hierarchy is None:
+        context.progress("Finding modules", 0.15)
+        hierarchy, result = modules_result(navigator, ClusterSettings(), ties)
+        prerequisites = (result,)
+    levels, progress = [level.cluster for level in hierarchy.levels], step_progress(context.progress, 0.4, DRAWN)
+    points = arrange(navigator.adjacency, ties, levels, parameters.iterations, context.seed, progress)
+    return replace(node_link_layout(graph, points, context, uses=(f"{KIND}/{MODULES}",)), prerequisites=prerequisites)
+
+
+def arrange(
+    adjacency: Adjacency, ties: Adjacency, levels: list[Ints], iterations: int, seed: int, progress: Progress
+) -> Floats:
+    """Draw a network, given its similarity graph and its levels of modules, the finest first."""
+    if not adjacency.node_count:
+        return np.zeros((0, 2))
+    rng, component = np.random.default_rng(seed), adjacency.components()
+    progress("Placing the regions", 0.0)
+    shares = _attraction(adjacency, ties)
+    points = _start(shares, levels, component, rng).astype(np.float32)
+    pulls = _pulls(adjacency, shares, levels[-1])
+    del shares
+    groups = np.array([component, *reversed(levels)], np.int32)
+    strengths = np.array([_TO_COMPONENT, _TO_REGION, *[_TO_MODULE] * (len(levels) - 1)], np.float32)
+
+    moved, velocity, homing = np.empty_like(points), np.zeros_like(points), np.empty((len(points), 3), np.float32)
+    repulsion = Repulsion(len(points), t_shaped=True)
+    for iteration in range(iterations):
+        done = iteration / iterations
+        progress("Applying forces", done)
+        if done < 0.8:  # Shaking frees nodes from poor positions.
+            points += (rng.random(points.shape, np.float32) - 0.5) * np.float32(1 - done / 0.8)
+        if iteration % 4 == 0:
+            _find_homes(points, groups, strengths, homing)
+        # While the repulsion is weak, modules can still pass each other.
+        push = _PUSH * _EARLY_PUSH ** max(0, 1 - done / 0.6)
+        law = np.array([push, _MOMENTUM * min(1, (1 - done) * 10)], np.float32)
+        in_slices(_step, len(points), 2048, *pulls, repulsion(points), homing, law, points, velocity, moved)
+        points, moved = moved, points
+    points += (rng.random(points.shape, np.float32) - 0.5) * np.float32(_GAP / 20)
+    return pack(adjacency, remove_overlaps(points, _GAP).astype(float) / (2 * _GAP), component)
+
+
+def _attraction(adjacency: Adjacency, ties: Adjacency) -> Adjacency:
+    """Return each tie's share of its ends' attraction. A node is drawn more to those of its ties that have many edges.
+
+    The ties are softened, to the power 3/4, because the places of modules depend on the weak ties between them.
+    """
+    evidence = adjacency.degree + 1.0
+    weights = np.sqrt(ties.weights * np.sqrt(ties.weights))
+    weights *= np.repeat(evidence, ties.degree) * evidence[ties.neighbours]
+    return tie_shares(Adjacency(ties.starts, ties.neighbours, weights, ties.loops))
+
+
+def _pulls(adjacency: Adjacency, shares: Adjacency, region: Ints) -> tuple[Ints, Ints, Floats]:
+    """Return the ties that pull, as compressed rows, weakened across regions and at nodes with few edges."""
+    kept = np.flatnonzero(shares.weights >= 2 * _LEAST_SHARE)
+    starts, neighbours = np.searchsorted(kept, shares.starts), shares.neighbours[kept]
+    relative = (adjacency.degree + 1) / (np.median(adjacency.degree[adjacency.degree > 0]) + 1 if len(kept) else 1)
+    hold = np.sqrt(np.minimum(relative * np.sqrt(relative), _FIRMEST_HOLD)).astype(np.float32)
+    weights = (shares.weights[kept] / 2).astype(np.float32) * np.repeat(hold, np.diff(starts)) * hold[neighbours]
+    weights[np.repeat(region, np.diff(starts)) != region[neighbours]] *= _ACROSS
+    return starts, neighbours, weights
+
+
+def _start(shares: Adjacency, levels: list[Ints], component: Ints, rng: np.random.Generator) -> Floats:
+    """Return first positions: each region is a disc, and each finer module lies at a random place in its parent."""
+    region = levels[-1]
+    sizes = np.bincount(region)
+    routes = _main_routes(contracted(shares, region))
+    owner = component[np.unique(region, return_index=True)[1]]
+    centres = draw_components(
+        routes, routes.components(), lambda part, _: draw_connected(part, 200, rng, silent), silent
+    )
+    radii = np.sqrt(sizes / np.pi)
+    divided = np.flatnonzero(np.bincount(owner)[owner] > 1)
+    for members in members_of(np.unique(owner[divided], return_inverse=True)[1]):
+        regions = divided[members]
+        spread = np.sqrt(centres[regions].var(axis=0).sum()) or 1
+        scale = np.sqrt(np.square(radii[regions]).sum() / 2) / spread
+        centres[regions] = separate(centres[regions] * scale, radii[regions])
+
+    # Components are drawn far enough apart not to touch, and are packed afterwards.
+    reach = 1.5 * np.sqrt(np.bincount(component)) + 2
+    away, angle = np.sqrt(np.cumsum(np.square(reach))) * 2, 2.399963 * np.arange(len(reach))
+    away[0] = 0
+    offsets = away[:, None] * np.stack([np.cos(angle), np.sin(angle)], 1).astype(np.float32)
+    points = (centres + offsets[owner])[region]
+    for parent, child in zip(reversed(levels), [*reversed(levels[:-1]), np.arange(len(region))], strict=True):
+        room = np.sqrt(np.bincount(parent)[parent]) - np.sqrt(np.bincount(child)[child])
+        points += (rng.random((child.max() + 1, 2)) - 0.5)[child] * (0.5 * room[:, None])
+    return points
+
+
+def _main_routes(regions: Adjacency) -> Adjacency:
+    """Keep each region's few closest ties, measured against all the ties that the two regions have."""
+    outward = np.maximum(volume_of(regions) - 2 * regions.loops, np.finfo(float).tiny)
+    row = np.repeat(np.arange(regions.node_count), regions.degree)
+    closeness = regions.weights / np.sqrt(outward[row] * outward[regions.neighbours])
+    order = np.lexsort((-closeness, row))
+    kept = order[np.arange(len(row)) - regions.starts[row] < _ROUTES]
+    links = csr_array((closeness[kept], (row[kept], regions.neighbours[kept])), (regions.node_count,) * 2)
+    links = csr_array(links.maximum(links.T)).sorted_indices()
+    weights = links.data / links.data.mean() if links.nnz else links.data
+    return Adjacency(
+        links.indptr.astype(np.int64), links.indices.astype(np.int32), weights, np.zeros(regions.node_count)
+    )
+
+
+@njit(cache=True, nogil=True)
+def _find_homes(points: Floats, groups: Ints, strengths: Floats, homing: Floats) -> None:
+    """Sum each node's springs to the centres of its groups into one: its stiffness times its end, and its stiffness.
+
+    A spring is weaker in proportion to its group's size, which gives large and small groups the same density.
+    """
+    homing[:] = 0
+    for level in range(len(groups)):
+        sums = np.zeros((groups[level].max() + 1, 3))
+        for node in range(len(points)):
+            group = groups[level, node]
+            sums[group, 0] += points[node, 0]
+            sums[group, 1] += points[node, 1]
+            sums[group, 2] += 1
+        for node in range(len(points)):
+            x, y, size = sums[groups[level, node]]
+            stiffness = strengths[level] / size if size > 1 else 0.0
+            homing[node, 0] += stiffness * x / size
+            homing[node, 1] += stiffness * y / size
+            homing[node, 2] += stiffness
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _step(
+    first: int,
+    last: int,
+    starts: Ints,
+    neighbours: Ints,
+    pulls: Floats,
+    pushes: Floats,
+    homing: Floats,
+    law: Floats,
+    points: Floats,
+    velocity: Floats,
+    moved: Floats,
+) -> None:
+    """Move some nodes by one step of all the forces, each divided by the stiffness that its node feels."""
+    push, momentum = law
+    one = np.float32(1)
+    for node in range(first, last):
+        x, y = points[node, 0], points[node, 1]
+        fx = push * pushes[node, 0] + homing[node, 0] - homing[node, 2] * x
+        fy = push * pushes[node, 1] + homing[node, 1] - homing[node, 2] * y
+        stiffness = push * pushes[node, 2] * np.float32(0.5) + homing[node, 2]
+        for slot in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+            other = np.uint32(neighbours[slot])
+            dx, dy = points[other, 0] - x, points[other, 1] - y
+            factor = pulls[slot] / (one + dx * dx + dy * dy)
+            fx, fy, stiffness = fx + factor * dx, fy + factor * dy, stiffness + factor
+        velocity[node, 0] = momentum * velocity[node, 0] + fx / stiffness
+        velocity[node, 1] = momentum * velocity[node, 1] + fy / stiffness
+        moved[node, 0], moved[node, 1] = x + velocity[node, 0], y + velocity[node, 1]

@@ -1,0 +1,72 @@
+"""Known complexes and pathways, and how well clusters and drawings agree with them."""
+
+import gzip
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
+
+from ...store.arrays import Floats, Ints
+from .graphs import DATA
+
+NETWORKS = {
+    "Collins": ("complexes/collins.tsv", "CYC2008"),
+    "Krogan": ("complexes/krogan.tsv", "CYC2008"),
+    "Decagon": ("large/decagon-ppi.csv.gz", "CORUM"),
+}
+"""Each network's file, and the complexes that it is scored on."""
+
+
+def known_sets(standard: str, names: list[str]) -> csr_array:
+    """Return the distinct sets of CYC2008, CORUM or Reactome, cut to a network's nodes, as a matrix of sets by nodes.
+
+    Sets with fewer than three members are left out. Human symbols are turned into Entrez ids through gene_info.
+    """
+    number = {name: node for node, name in enumerate(names)}
+    if standard != "CYC2008":
+        genes = (line.split("\t") for line in _lines("human/Homo_sapiens.gene_info.gz"))
+        number = {gene[2]: number[gene[1]] for gene in genes if gene[1] in number}
+    if standard == "Reactome":
+        listed = (line.split("\t")[2:] for line in _lines("human/ReactomePathways.gmt.gz"))
+    else:
+        listed = (line.split() for line in _lines(f"complexes/{standard.lower()}.txt"))
+    distinct = {tuple(sorted({number[gene] for gene in genes if gene in number})) for genes in listed}
+    sets = sorted(members for members in distinct if len(members) >= 3)
+    starts = np.cumsum([0, *map(len, sets)])
+    return csr_array((np.ones(starts[-1]), np.concatenate(sets), starts), (len(sets), len(names)))
+
+
+def mean_best_jaccard(sets: csr_array, levels: Iterable[Ints]) -> float:
+    """Return the mean over the known sets of their best Jaccard index with any cluster of any level."""
+    sizes = np.diff(sets.indptr)
+    best = np.zeros(len(sizes))
+    for cluster in levels:
+        both = (sets @ csr_array((np.ones(len(cluster)), (np.arange(len(cluster)), cluster)))).tocoo()
+        np.maximum.at(best, both.row, both.data / (sizes[both.row] + np.bincount(cluster)[both.col] - both.data))
+    return float(best.mean())
+
+
+def distinct_clusters(levels: Iterable[Ints]) -> int:
+    """Count the distinct clusters of three nodes or more. Clusters nest, so a member and a size identify one."""
+    found = (np.unique(cluster, return_index=True, return_counts=True)[1:] for cluster in levels)
+    return len(
+        {(first, size) for firsts, sizes in found for first, size in zip(firsts, sizes, strict=True) if size > 2}
+    )
+
+
+def ten_nearest(points: Floats) -> Ints:
+    """Return the ten nodes that are drawn nearest to each node."""
+    return np.asarray(KDTree(points).query(points, 11)[1])[:, 1:]
+
+
+def coherence(sets: csr_array, nearest: Ints) -> float:
+    """Return the share of the nearest nodes that are in a set with the node, over the members of sets of up to 100."""
+    of_node = csr_array(sets[np.flatnonzero(np.diff(sets.indptr) <= 100)].T)
+    members = np.flatnonzero(np.diff(of_node.indptr))
+    return float(np.mean([(of_node[members] * of_node[column[members]]).sum(axis=1) > 0 for column in nearest.T]))
+
+
+def _lines(file: str) -> list[str]:
+    with (gzip.open if file.endswith(".gz") else open)(DATA / file, "rt", encoding="utf-8") as text:
+        return text.read().splitlines()
