@@ -133,8 +133,9 @@ class Store:
     def undo(self, *, discard: bool = False) -> ChangeReport:
         """Bring back what was last removed, replaced, or dropped by a repair.
 
-        Whatever has taken its place is deleted, and a second ``undo`` brings that back. A ``FabricmapError`` is raised
-        if there is nothing to undo.
+        Whatever has taken its place is deleted, and a second ``undo`` brings that back. What was added since then
+        stays. Nothing comes back while one of its files is missing or damaged. A ``FabricmapError`` is raised if there
+        is nothing to undo, or if nothing can come back.
 
         Parameters
         ----------
@@ -158,7 +159,11 @@ class Store:
             if discard:
                 change.for_good = True
             else:
-                change.report.restored = revert(self.path, change.manifest)
+                change.is_undo = True
+                revert(self.path, change.manifest, change.write, change.report)
+                if change.report.notes and not change.report.restored:
+                    cure = " ".join([*change.report.notes, "Restore it from a backup, and undo again."])
+                    raise FabricmapError("nothing was brought back", cure=cure)
         if discard:
             change.report.notes.append(f"Freed the {size_text(kept_bytes(change.before))} kept for undoing.")
         return change.report
@@ -189,7 +194,8 @@ class Store:
         """Restore a missing or damaged manifest from its spare copy, and drop whatever has a damaged file.
 
         A damaged result, or table of attributes or aliases, is dropped alone. A network is dropped only if its nodes or
-        edges are damaged. ``undo`` takes the dropping back, for a file that turns up in a backup after all.
+        edges are damaged. ``undo`` takes the dropping back once the file is restored from a backup. What could be
+        undone before the repair still can.
 
         Parameters
         ----------

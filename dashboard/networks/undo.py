@@ -22,7 +22,9 @@ class UndoCard(Card):
         folder = self.session.server_state.store.path
         if not can_undo(folder, manifest := read_manifest(folder)):
             return None
-        return {"restored": list(map(headline, foresee_undo(folder).restored)), "room": size_text(kept_bytes(manifest))}
+        if not (restored := foresee_undo(folder).restored):
+            return None
+        return {"restored": list(map(headline, restored)), "room": size_text(kept_bytes(manifest))}
 
     def on_undo(self) -> None:
         folder = self.session.server_state.store.path
@@ -34,8 +36,9 @@ class UndoCard(Card):
         if (undo := read_manifest(store.path).undo) is None:
             raise FabricmapError("there is nothing to undo")
         session.notify(change_notice(store.undo()))
-        if self.state.network not in undo.before:
-            session.open_network(min(undo.before))
+        restored = undo.before.keys() & read_manifest(store.path).networks.keys()
+        if restored and self.state.network not in restored:
+            session.open_network(min(restored))
 
     def on_discard(self) -> None:
         store = self.session.server_state.store

@@ -131,9 +131,13 @@ def attribute_table(key: str, columns: Mapping[str, pa.Array | pa.ChunkedArray])
     return pa.Table.from_arrays([numbers, *columns.values()], schema=pa.schema([(key, pa.int32()), *fields]))
 
 
+def attribute_columns(key: str, table: pa.Table) -> dict[str, pa.ChunkedArray]:
+    """Return the attributes in a stored table by their original names, where ``key`` is ``node`` or ``edge``."""
+    return {_original_name(field): table[field.name] for field in table.schema if field.name not in ("network", key)}
+
+
 def _load(network: "Network", key: str, count: int) -> pa.Table:
     file = network.record.tables.get(f"{key}_attributes")
     if file is None:
         return pa.table({key: pa.nulls(count)}).select([])
-    table = network.read(file).drop_columns(["network", key])
-    return pa.table(table.columns, [_original_name(field) for field in table.schema])
+    return pa.table(attribute_columns(key, network.read(file)))

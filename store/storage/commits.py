@@ -49,6 +49,10 @@ class Commit:
         self.before = manifest.copy()
         self.for_good = False
         """Whether nothing is to be kept for undoing, neither of this commit nor of an earlier one."""
+        self.is_repair = False
+        """Whether what is kept for undoing stays, and is undone together with this commit."""
+        self.is_undo = False
+        """Whether the commit needs the files that are kept for undoing, so that their room cannot be taken."""
         self.report = ChangeReport()
         """What the commit deleted and made stale. It is complete when the block has ended."""
 
@@ -84,7 +88,7 @@ class Commit:
         Whoever removes something expects to have its room. What was only replaced is never given up unasked.
         """
         undo, files = self.before.undo, kept_files(self.before)
-        if undo is None or not undoes_removal(undo):
+        if undo is None or self.is_undo or not undoes_removal(undo):
             return False
         if self.manifest.undo == undo:
             self.manifest.undo = None
@@ -205,7 +209,9 @@ def _account(change: Commit) -> None:
             report.notes.append("What was kept for undoing an earlier change is deleted too.")
         manifest.undo = None
     elif report.deleted:
-        manifest.undo = record_of(change.folder, change.before, manifest)
+        if change.is_undo and manifest.undo:
+            report.notes.append("What could not come back is no longer kept.")
+        manifest.undo = record_of(change.folder, change.before, manifest, is_repair=change.is_repair)
         report.kept_bytes = kept_bytes(manifest)
 
 
@@ -236,7 +242,8 @@ def _finish(change: Commit) -> None:
             manifest.undo = change.report.kept_bytes = None
         write()
         if frees:
-            change.report.notes.append("The disk is full, so nothing was kept for undoing.")
+            earlier_too = ", not even of the change before this one" if change.before.undo else ""
+            change.report.notes.append(f"The disk is full, so nothing was kept for undoing{earlier_too}.")
     try:
         sync_folder(folder)
     except OSError as error:

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..arrays import pc
-from ..text.messages import examples, sizes
+from ..text.messages import counted, examples, sizes
 from .change_report import ChangeReport
 from .manifest import Manifest, NetworkRecord, TableFile, read_manifest
 
@@ -104,7 +104,10 @@ def _lost_values(folder: Path, table: str, old: TableFile, new: TableFile | None
         if table == "nodes":
             names, labels = (_column(folder, old, column) for column in ("name", "label"))
             given = pc.not_equal(names, labels)
-            return "labels" if _differs(labels, new and _column(folder, new, "label"), given) else ""
+            if new is None:
+                return "labels" if pc.any(given).as_py() else ""
+            count = pc.sum(pc.and_(given, pc.not_equal(labels, _column(folder, new, "label")))).as_py()
+            return f"label{'s' * (count > 1)} of {counted(count, 'node')}" if count else ""
         if table.endswith("_attributes"):
             kept = pq.read_schema(folder / new.path).names if new else []
             lost = [
@@ -127,15 +130,20 @@ def _column(folder: Path, file: TableFile, name: str) -> pa.ChunkedArray:
     return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
 
 
+def are_equal(old: pa.ChunkedArray, new: pa.ChunkedArray) -> bool:
+    """Return whether two columns have the same values in the same rows. NaN equals NaN."""
+    return old.null_count == new.null_count and _keeps(old, new)
+
+
 def _keeps(old: pa.ChunkedArray, new: pa.ChunkedArray) -> bool:
     return not _differs(old, new, old.is_valid())
 
 
-def _differs(old: pa.ChunkedArray, new: pa.ChunkedArray | None, rows: pa.ChunkedArray) -> bool:
+def _differs(old: pa.ChunkedArray, new: pa.ChunkedArray, rows: pa.ChunkedArray) -> bool:
     """Return whether a column has changed in any of the chosen rows. NaN equals NaN."""
     if not len(old := old.filter(rows)):
         return False
-    if new is None or new.type != old.type:
+    if new.type != old.type:
         return True
     other = new.filter(rows)
     if pa.types.is_list(old.type) and pc.list_value_length(old).equals(pc.list_value_length(other)):

@@ -27,7 +27,7 @@ def repair(folder: Path, progress: Progress) -> ChangeReport:
         sweep(folder)  # This writes the spare manifest and the views, if they are missing or wrong.
         return ChangeReport(notes=notes)
     with commit(folder, quiet=True) as change:
-        networks = change.manifest.networks
+        networks, change.is_repair = change.manifest.networks, True
         # Another writer may have replaced a damaged file since it was read.
         for stored in [stored for stored in change.manifest.stored_files() if stored in damage]:
             notes.append(f"Found {stored.file.path}, of the {stored.part} of {stored.network}: {damage[stored]}.")
@@ -37,6 +37,8 @@ def repair(folder: Path, progress: Progress) -> ChangeReport:
                 record.results[stored.kind].pop(stored.name, None)
             elif record:
                 del record.tables[stored.table]
+    if change.before.undo and change.manifest.undo:
+        notes.append("What was deleted before this repair is still kept, and undoing brings that back too.")
     change.report.notes[:0] = notes
     return change.report
 

@@ -118,8 +118,30 @@ def test_a_repair_drops_only_what_is_damaged_and_can_be_undone(pair, cli, tmp_pa
     assert (result.exit_code, result.stderr.count("This deleted"), dropped in result.stderr) == (0, 1, True)
     assert [network.layouts for network in pair.networks()] == layouts
     assert read_manifest(pair.path).networks["sound"] == before["sound"]
-    pair.undo()
+    result = cli("undo")
+    assert (result.exit_code, path.name in result.stderr, len(pair.verify())) == (1, True, 0)
     shutil.move(backup, path)
+    pair.undo()
+    assert (read_manifest(pair.path).networks, len(pair.verify())) == (before, 0)
+
+
+@pytest.mark.parametrize("damage", [Path.unlink, flip])
+@pytest.mark.parametrize("table", ["edges", "node_attributes", "fabric_rows"])
+@pytest.mark.parametrize(("network", "layout"), [("sound", None), (HURT, "fabric")])
+def test_a_repair_keeps_an_earlier_loss_and_only_what_is_whole_comes_back(pair, damage, table, network, layout):
+    before, path = read_manifest(pair.path).networks, path_of(pair, table)
+    backup = path.read_bytes()
+    pair.remove(network, layout=layout)
+    damage(path)
+    assert "still kept" in str(pair.repair())
+    if (network, table) != (HURT, "edges"):
+        report = pair.undo()
+        assert (len(report.restored), path.name in str(report), len(pair.verify())) == (1, True, 0)
+        assert "fabric" in read_manifest(pair.path).network(network).results["layout"]
+    with pytest.raises(FabricmapError, match="nothing was brought back"):
+        pair.undo()
+    path.write_bytes(backup)
+    pair.undo()
     assert (read_manifest(pair.path).networks, len(pair.verify())) == (before, 0)
 
 

@@ -9,6 +9,7 @@ import pytest
 from fabricmap import compute
 from fabricmap.store import FabricmapError
 from fabricmap.store.storage.manifest import read_manifest
+from fabricmap.store.storage.undo import foresee_undo
 from support.folders import files_in
 from support.graphs import random_multigraph, store_graph
 from support.terms import store_terms
@@ -82,6 +83,33 @@ def test_adding_is_no_loss_and_outlives_the_undoing_of_one(net, caplog):
     assert net.sql("SELECT sum(size) FROM node_attributes")[0][0].as_py() == 6
     with pytest.raises(FabricmapError, match="nothing to undo"):
         net.undo()
+
+
+def test_undoing_an_attachment_keeps_the_attributes_labels_and_aliases_that_came_later(net, caplog):
+    def attach(name, **values):
+        compute.attach(net, "net", pd.DataFrame([{"name": name, **values}]), columns={"name": "name"})
+
+    def state():
+        nodes = net.sql("FROM node_attributes ORDER BY name").drop_columns(["network", "node", "name"])
+        return nodes.to_pydict(), net.sql("SELECT alias FROM aliases ORDER BY 1")["alias"].to_pylist()
+
+    attach("a", label="first", aliases="one")
+    attach("b", label="other")
+    attach("a", label="second", aliases="two", level=7.5, extra=1.5)
+    assert "This deleted the earlier label of 1 node of net." in caplog.text
+    attach("c", label="third", aliases="three", Level=2.5)
+    latest, foreseen = state(), foresee_undo(net.path)
+    report = net.undo()
+    assert (report.restored, report.deleted) == (foreseen.restored, foreseen.deleted)
+    columns, aliases = state()
+    assert list(columns.values()) == [
+        ["first", "other", "third", "d"],
+        [1.5, float("inf"), None, None],
+        [None, None, 2.5, None],
+    ]
+    assert aliases == ["one", "three"]
+    net.undo()
+    assert (state(), len(net.verify())) == (latest, 0)
 
 
 def test_undoing_says_what_it_displaces_and_can_be_undone_itself(net):
