@@ -14,7 +14,10 @@ from ...store.reports import AttachmentReport
 from ...store.schema import attributes
 from ...store.schema.annotations import gene_symbols
 from ...store.store import Store
+from ...store.text.messages import examples
 from .docstrings import documented
+
+_MOST_NAMES = 5
 
 
 @documented()
@@ -75,7 +78,8 @@ def attach(
         if added:
             before = load(stored)
             merged = dict(zip(before.column_names, map(contiguous, before.columns), strict=True)) | added
-            report.warnings += [f"The attribute {key} was replaced." for key in before.column_names if key in added][:5]
+            if replaced := [name for name in before.column_names if name in added]:
+                report.warnings.append(_replacement_warning(replaced))
             added.clear()
             added.update(merged)
     tables = details.to_tables()
@@ -85,3 +89,9 @@ def attach(
         tables["nodes"] = details.labelled(stored.read(stored.record.tables["nodes"]).drop_columns("network"))
     stored.save(tables=tables)
     return report
+
+
+def _replacement_warning(names: list[str]) -> str:
+    """Name the attributes that a table replaces, in words that are also true in a preview."""
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    return f"This table replaces the attribute{'s' * (len(names) > 1)} {examples(names[:_MOST_NAMES])}{more}."

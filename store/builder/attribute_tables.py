@@ -92,9 +92,12 @@ def _add_to_nodes(
         # R writes NA for a missing name. A marker that occurs only once may be a gene's name, so it is kept.
         for marker in ("NA", "-", "#N/A"):
             text = marker_as_null(text, marker) if (pc.sum(pc.equal(text, marker)).as_py() or 0) > 1 else text
-        attributes.relabel(one_value_per_owner(text, node, len(attributes.names), least=True)[0])
+        attributes.relabel(given := one_value_per_owner(text, node, len(attributes.names), least=True)[0])
+        report.guesses.append(f"Labels from {table.title(index)}: {len(given) - given.null_count:,}.")
     for index in aliases:
+        known = len(attributes.aliases)
         attributes.add_aliases(node, _alias_lists(table, index))
+        report.guesses.append(f"New aliases from {table.title(index)}: {len(attributes.aliases) - known:,}.")
     only_names = [
         index for index in labels + aliases if normalised_heading(table.names[index]) in ("label", "aliases", "alias")
     ]
