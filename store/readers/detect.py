@@ -13,7 +13,7 @@ from .graphs import networkx_edges
 from .streams.foreign_files import foreign_file
 from .streams.source import HEAD_BYTES, Source
 from .tables import aracne, biogrid, cytoscape_attributes, edge_list, matrix, matrix_market, mitab, string_db, wgcna
-from .tables.column_roles import NODE_ROLES, ROLES, attach_advice
+from .tables.column_roles import NODE_ROLES, ROLES, attach_advice, chosen_roles
 from .tables.data_frames import is_frame, is_parquet
 from .tables.table import Table, open_table
 from .tables.workbook import is_workbook
@@ -115,11 +115,21 @@ def _read_table(table: Table, options: ReadOptions, report: IngestReport) -> Ite
     name = _named_format(options)
     if name in FILE_FORMATS:
         raise FabricmapError(f"a table cannot be read as {name}", file=table.file)
-    if name is None and not options.columns.keys() & {"source", "target"}:
-        name = next((name for name, candidate in TABLE_FORMATS.items() if candidate.recognise(table)), None)
+    if name is None:
+        name = _recognised_table(table, options)
     _record_format(name or "edges", options, report)
     _warn_of_unused_roles(options, report, [] if name in ("matrix", "mitab") else ROLES)
     return TABLE_FORMATS[report.format].read(table, options, report)
+
+
+def _recognised_table(table: Table, options: ReadOptions) -> str | None:
+    """Return the format of a table. One whose own ends differ from those that the user chose is passed over."""
+    given = chosen_roles(table, options.columns, ROLES[:2])
+    for name, candidate in TABLE_FORMATS.items():
+        ends = {role: index for role, index in zip(ROLES, candidate.ends(table), strict=False) if index is not None}
+        if given.items() <= ends.items() and candidate.recognise(table):
+            return name
+    return None
 
 
 def _record_format(name: str, options: ReadOptions, report: IngestReport) -> None:

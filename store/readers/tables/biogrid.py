@@ -26,6 +26,10 @@ def recognise(table: Table) -> bool:
     return all(table.position(f"{stem} Interactor {side}") is not None for stem in stems for side in "AB")
 
 
+def _ends(table: Table) -> tuple[int | None, int | None]:
+    return table.position("Entrez Gene Interactor A"), table.position("Entrez Gene Interactor B")
+
+
 def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:
     """Yield the interactions and their genes.
 
@@ -34,11 +38,8 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
     if not recognise(table):
         raise FabricmapError("the header of BioGRID's TAB 3.0 format is missing", file=table.file)
     given = chosen_roles(table, options.columns, ROLES)
-    roles = {
-        "source": table.position("Entrez Gene Interactor A"),
-        "target": table.position("Entrez Gene Interactor B"),
-        "relation": table.position("Experimental System Type"),
-    } | given
+    source, target = _ends(table)
+    roles = {"source": source, "target": target, "relation": table.position("Experimental System Type")} | given
     report_roles(table, roles, given, report)
     node_columns = [
         index
@@ -77,4 +78,4 @@ def _nodes(table: Table, rows: Rows, names: pa.Array, side: str) -> NodeBatch:
     return NodeBatch(names.take(first), cells("Official Symbol"), aliases, attributes, if_linked=True)
 
 
-FORMAT = TableFormat("biogrid", recognise, read)
+FORMAT = TableFormat("biogrid", recognise, read, _ends)

@@ -94,7 +94,7 @@ def has_relation_between(rows: Sequence[Sequence[str]]) -> bool:
 
 def guess_roles(table: Table, given: Roles) -> Roles:
     """Guess the roles that are not ``given``: from the columns' names where those tell, or else from their values."""
-    roles = dict(given)
+    roles = given | _other_end(table, given)
     free = [index for index in range(table.width) if index not in roles.values() and not table.is_index(index)]
 
     def take(role: str, candidates: Sequence[int]) -> None:
@@ -140,6 +140,19 @@ def guess_roles(table: Table, given: Roles) -> Roles:
             [index for index in unknown if not NOT_RELATION.search(normalised_heading(table.headings[index]))],
         )
     return roles
+
+
+def _other_end(table: Table, given: Roles) -> Roles:
+    """Return the partner of the one end that is ``given``, if that is one of the two that would be guessed anyway."""
+    chosen = [role for role in ROLES[:2] if role in given]
+    if len(chosen) != 1:
+        return {}
+    try:
+        guessed = guess_roles(table, {role: index for role, index in given.items() if role not in chosen})
+    except FabricmapError:
+        return {}
+    others = {guessed["source"], guessed["target"]} - {given[chosen[0]]}
+    return {"target" if "source" in given else "source": others.pop()} if len(others) == 1 else {}
 
 
 def report_roles(table: Table, roles: Roles, given: Roles, notes: ReaderNotes) -> None:

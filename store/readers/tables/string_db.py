@@ -53,4 +53,4 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
             yield NodeBatch(names.take(first), aliases=aliases, if_linked=True)
 
 
-FORMAT = TableFormat("string", recognise, read)
+FORMAT = TableFormat("string", recognise, read, _ends)

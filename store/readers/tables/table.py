@@ -328,6 +328,8 @@ class TableFormat:
     name: str
     recognise: Callable[[Table], bool]
     read: Callable[[Table, ReadOptions, IngestReport], Iterator[EdgeBatch | NodeBatch]]
+    ends: Callable[[Table], tuple[int | None, int | None]] = lambda table: (None, None)
+    """A function that returns the columns of the source and the target, if the format fixes them."""
 
 
 def open_table(source: Source | Any, options: ReadOptions, notes: ReaderNotes, *, of_edges: bool = False) -> Table:

@@ -27,4 +27,4 @@ def read(table: Table, options: ReadOptions, report: IngestReport) -> Iterator[E
                 yield labelled_ends(rows, roles[role] or 0, label)
 
 
-FORMAT = TableFormat("wgcna", recognise, read)
+FORMAT = TableFormat("wgcna", recognise, read, lambda table: (table.position("fromNode"), table.position("toNode")))
