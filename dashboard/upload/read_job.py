@@ -47,7 +47,7 @@ def read_files(
     """
     paths = [_move_to_working_folder(path) for path in uploads.values()]
     has_network = any(stored.name == network for stored in store.networks())
-    kinds = guess_kinds(paths, [kind for kind, _ in forms], has_network)
+    kinds = guess_kinds(paths, [kind for kind, _ in forms], Network.open(store, network) if has_network else None)
     arguments = [reader_arguments(kind, form_values) for kind, (_, form_values) in zip(kinds, forms, strict=True)]
     previews = list(map(quick_look, paths, kinds, arguments))
     _check_together(previews, has_network)

@@ -6,7 +6,11 @@ import zipfile
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import pyarrow as pa
+
 from ...store.errors import FabricmapError
+from ...store.network.network import Network
+from ...store.network.resolver import NodeResolver
 from ...store.readers import graphs
 from ...store.readers.annotations import bingo, gaf, gpad, obo
 from ...store.readers.annotations.base import AnnotationOptions
@@ -40,23 +44,23 @@ class _Verdict(NamedTuple):
     is_sure: bool = True
 
 
-def guess_kinds(paths: list[str], given: list[str], has_network: bool = False) -> list[str]:
-    """Guess the kind of each file whose kind is not given. ``has_network`` says whether there is one to add to.
+def guess_kinds(paths: list[str], given: list[str], shown: Network | None = None) -> list[str]:
+    """Guess the kind of each file whose kind is not given. ``shown`` is the network to add to, if there is one.
 
     If no file is sure to be a network, a doubtful one is taken as the network. One that looks like a table of nodes or
     of terms is taken so only if there would be no network at all.
     """
-    verdicts = [_Verdict(kind) if kind else _guess(path) for path, kind in zip(paths, given, strict=True)]
+    verdicts = [_Verdict(kind) if kind else _guess(path, shown) for path, kind in zip(paths, given, strict=True)]
     kinds = ["table" if verdict == ("network", False) else verdict.kind for verdict in verdicts]
     if "network" not in kinds:
         doubtful = [index for index, verdict in enumerate(verdicts) if not verdict.is_sure]
         likely = [index for index in doubtful if verdicts[index].kind == "network"]
-        if candidates := likely or ([] if has_network else doubtful):
+        if candidates := likely or ([] if shown else doubtful):
             kinds[candidates[0]] = "network"
     return kinds
 
 
-def _guess(path: str) -> _Verdict:
+def _guess(path: str, shown: Network | None) -> _Verdict:
     likeliest = "network"
     try:
         with open_source(path, prefer=is_network) as source:
@@ -69,6 +73,8 @@ def _guess(path: str) -> _Verdict:
                 return _Verdict(kind)
             report = IngestReport()
             likeliest = _by_headings(table) or likeliest
+            if likeliest == "network" and shown and _describes_nodes(table, NodeResolver.of(shown)):
+                likeliest = "table"
             next(read_source(source, ReadOptions(), report), None)
             if likeliest == "network" and not _has_likely_ends(table, chosen_values(report.guesses)):
                 likeliest = "table"
@@ -84,6 +90,20 @@ def _by_headings(table: Table) -> str:
         return "table"
     is_plain = table.width <= 3 and not any(holds_fractions(table, column) for column in range(table.width))
     return "annotations" if is_plain and matching_columns(table.headings, TERM_HEADINGS[:2]) else ""
+
+
+def _describes_nodes(table: Table, resolver: NodeResolver) -> bool:
+    """Return whether a table's first column names a network's nodes, and its second holds something else."""
+    columns = [table.values(index) for index in range(min(table.width, 3)) if not table.is_index(index)]
+    if len(columns) < 2:
+        return False
+    first, second = (pa.array(column, pa.string()).unique() for column in columns[:2])
+    named, partners = (len(set(resolver.resolve(texts).row)) for texts in (first, second))
+    if partners * 10 >= named or partners * 2 > len(second):
+        return False
+    if len(first) == len(columns[0]):  # A table of a whole genome has a row for each gene, but few are nodes.
+        return named * 2 >= len(first) or named >= 3
+    return table.width == 2 and named * 2 >= len(first)
 
 
 def _has_likely_ends(table: Table, guessed: dict[str, Any]) -> bool:

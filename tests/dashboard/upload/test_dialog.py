@@ -71,6 +71,50 @@ def test_files_in_any_order_are_recognised_and_stored_in_one_commit(store, read)
     assert rows(store, "SELECT count(*) FROM annotations") == [(4,)]
 
 
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("gene,direction\na,up\nb,down\nc,up\n", "table"),
+        ("gene,heat\na,1\nb,2\nc,1\n", "table"),
+        ("a,up\nb,down\nc,up\n" + "".join(f"g{number},up\n" for number in range(20)), "table"),
+        ("one,other\na,c\nb,c\nc,d\n", "network"),
+        ("one,other\np,hub\nq,hub\nr,hub\n", "network"),
+    ],
+)
+def test_values_beside_the_names_of_the_shown_nodes_are_no_network(read, text, kind):
+    read({"net.sif": SIF})
+    (preview,) = read({"more.csv": text}, keep=False)
+    assert (preview["kind"], preview["error"]) == (kind, "")
+
+
+def test_a_preview_counts_what_a_table_replaces_and_names_its_labels_and_aliases(read):
+    table = "gene,shown,other,t,u,v,w,x,y,z\na,A,a1,1,2,3,4,5,6,7\nb,B,b1,1,2,3,4,5,6,7\n"
+    read({"net.sif": SIF, "values.csv": table}, [("", {}), ("table", {})])
+    (preview,) = read({"values.csv": table}, [("table", {"label": "2", "aliases": "3"})], keep=False)
+    assert "This table replaces the attributes shown, other, t, u, v and 4 more." in preview["warnings"]
+    assert {"Labels from the column shown: 2.", "New aliases from the column other: 2."} <= set(preview["notes"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "gene_id,gene_name,score,drug_id,drug_name\ng:1,A,0.5,d:1,X\ng:2,B,0.25,d:2,Y\n",
+        "a,binds,b\nb,binds,c\nc,cuts,a\n",
+        "protein1,protein2,combined_score\n9606.A,9606.B,900\n9606.B,9606.C,800\n",
+        "fromNode,toNode,weight,direction,fromAltName,toAltName\np1,p2,0.5,undirected,A,B\n",
+        "BioGRID ID Interactor A,BioGRID ID Interactor B,Entrez Gene Interactor A,Entrez Gene Interactor B,"
+        "Official Symbol Interactor A,Official Symbol Interactor B\n11,12,101,102,A,B\n",
+    ],
+)
+@pytest.mark.parametrize("roles", [["source"], ["target"], ["source", "target"]])
+def test_confirming_a_guessed_end_changes_nothing(read, text, roles):
+    (guessed,) = read({"net.csv": text}, [("network", {})], keep=False)
+    values = {role: str(guessed["columns"].index(guessed["guessed"][role]) + 1) for role in roles}
+    (confirmed,) = read({"net.csv": text}, [("network", values)], keep=False)
+    assert (confirmed["summary"], confirmed["notes"]) == (guessed["summary"], guessed["notes"])
+    assert confirmed["guessed"] == {key: value for key, value in guessed["guessed"].items() if key not in roles}
+
+
 def test_a_preview_stores_nothing(store, read):
     assert all(preview["summary"] for preview in read(ALL, keep=False))
     assert not store.path.exists()
