@@ -5,6 +5,7 @@ import pyarrow as pa
 from scipy.special import gammaln
 
 from ...store.arrays import Floats, Ints
+from ...store.network.rank_test import benjamini_hochberg
 from ...store.network.term_matrix import TermMatrix
 
 CORRECTIONS = ("all", "bingo")
@@ -95,12 +96,3 @@ def _log_falling_sum(count: Ints, marked: Ints, drawn: int, total: int) -> Float
 
 def _log_choose(items: Ints | int, chosen: Ints | int) -> Floats:
     return gammaln(items + 1) - gammaln(chosen + 1) - gammaln(items - chosen + 1)
-
-
-def benjamini_hochberg(p_values: Floats, tests: int) -> Floats:
-    """Return the q-values of ascending p-values: at each rank, the least of p x tests / rank from there on.
-
-    Those of the ``tests`` that are not among ``p_values`` have p = 1.
-    """
-    scaled = np.minimum(p_values * tests / np.arange(1, len(p_values) + 1), 1.0)
-    return np.minimum.accumulate(scaled[::-1])[::-1].copy()
