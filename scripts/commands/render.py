@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 @click.command("render")
 @click.argument("network")
 @click.argument("path", metavar="OUT.png|svg|pdf")
-@click.option("--layout", metavar="LAYOUT", default="fabric", show_default=True, help="The layout to draw.")
+@click.option(
+    "--layout", metavar="LAYOUT", default="fabric", help="The layout to draw.  [default: fabric, else another]"
+)
 @click.option("--width", type=int, metavar="PX", help="[default: 2000, or what names the rows of a small fabric]")
 @click.option("--height", type=int, metavar="PX", help="Without the legend.  [default: what suits the layout]")
 @click.option(
@@ -42,6 +44,8 @@ def command(network: str, path: str, store: "Store", **options: Any) -> None:
     """
     from ...tiles import render
 
+    if click.get_current_context().get_parameter_source("layout") is click.core.ParameterSource.DEFAULT:
+        del options["layout"]  # Only a layout that nobody asked for may give way to another.
     with progress_bar() as progress:
         render(store, network, path, warn=remark, progress=progress, **options)
     remark(f"Saved {path}.")

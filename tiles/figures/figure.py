@@ -12,6 +12,7 @@ from warnings import warn as python_warning
 from PIL import Image
 
 from ...store.errors import FabricmapError
+from ...store.network.default_layouts import layouts_by_preference
 from ...store.network.network import Network
 from ...store.network.node_lookup import NodeList, NodeLookup
 from ...store.network.selection import NOTHING, Selection
@@ -40,13 +41,20 @@ MOST_EMBEDDED = 40_000_000
 """The most pixels in the raster image that an SVG or a PDF embeds."""
 
 
+class _DefaultName(str):
+    """The type of ``render``'s default layout, which tells it from the same name when a caller gives that."""
+
+
+_FABRIC = _DefaultName("fabric")
+
+
 @documents_style
 def render(
     store: Store,
     network: str,
     path: str | os.PathLike[str],
     *,
-    layout: str = "fabric",
+    layout: str = _FABRIC,
     width: int | None = None,
     height: int | None = None,
     box: Sequence[float] | None = None,
@@ -70,7 +78,8 @@ def render(
     path
         The file to write. Its suffix chooses the format: ``.png``, ``.svg`` or ``.pdf``.
     layout
-        The name of a stored layout.
+        The name of a stored layout. By default it is ``fabric`` or, if the network has none of that name, the
+        node-link layout that the dashboard opens, or else any other.
     width
         The width of the map in pixels, from 16 to 1,000,000. A PNG can have at most ten billion pixels in all.
         The default suits the layout.
@@ -90,7 +99,8 @@ def render(
     text_scale
         How much to enlarge text and marks, from 0.5 to 32. The default grows with the picture.
     warn
-        Called with a sentence about names that match no node, and about each option that has no effect.
+        Called with a sentence about names that match no node, about each option that has no effect, and about a
+        layout that is drawn in place of ``fabric``.
     progress
         Called with the name of the current stage and the fraction of the work that is done.
     **style
@@ -111,6 +121,9 @@ def render(
     chosen = Style.of(style, labels=labels)
     progress("Reading the layout", 0.0)
     snapshot = NetworkSnapshot(Network.open(store, network))
+    if layout is _FABRIC and (stored := layouts_by_preference(snapshot)) and stored[0] != layout:
+        layout = stored[0]
+        warn(f"{network} has no layout named fabric, so {layout} is drawn.")
     scene = open_scene(snapshot, layout, chosen.shadows)
     for sentence in _ineffective_options(scene, layout, chosen):
         warn(sentence)

@@ -287,3 +287,15 @@ def test_a_png_that_would_take_hours_is_refused_before_it_is_begun(modules, tmp_
     with pytest.raises(FabricmapError, match="1,000,000 by 1,000,000 pixels is too large"):
         tiles.render(modules, "modules", tmp_path / "huge.png", width=1_000_000, height=1_000_000)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_without_a_fabric_another_layout_is_drawn_unless_fabric_was_asked_for(store, cli, tmp_path):
+    store_graph(store, "net", [("a", "b"), ("b", "c")])
+    for name in ("circle", "force"):
+        compute.layout(store, "net", "force", name=name, seed=len(name))
+    assert "no layout" not in cli("render", "net", tmp_path / "fabric.png").stderr
+    store.remove("net", layout="fabric")
+    assert "so force is drawn" in cli("render", "net", tmp_path / "default.png").stderr
+    tiles.render(store, "net", tmp_path / "force.png", layout="force")
+    assert (tmp_path / "default.png").read_bytes() == (tmp_path / "force.png").read_bytes()
+    assert "no layout named 'fabric'" in cli("render", "net", tmp_path / "no.png", "--layout", "fabric").stderr
