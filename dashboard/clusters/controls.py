@@ -4,11 +4,11 @@ from typing import Any
 
 from ...compute.clustering.settings import MAX_NAMESPACE_WEIGHT
 from ..core.component import Card, whole_number
+from .breadcrumbs import MOST_GROUPS, MOST_HOPS, TrailStep, unpack_node_sets
 from .colours import colour_of
 from .location import LOCATION_FIELDS, Location, location_of
 from .navigation import change_view, collect, depth_holding, go_up, history, selected_node_sets, take_step, undo_or_redo
 from .options import pack_weights, parse_number, read_threshold
-from .trail import MOST_GROUPS, MOST_HOPS, TrailStep, unpack_node_sets
 
 
 class ClusterCard(Card):

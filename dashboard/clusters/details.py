@@ -8,11 +8,11 @@ from ...store.network.selection import Selection
 from ..core.component import whole_number
 from ..details.card import DetailsCard
 from ..enrichment.chart import SIGNIFICANT
+from .breadcrumbs import pack_node_sets, unpack_node_sets
 from .colours import group_colours
 from .controls import ClusterCard
 from .location import LOCATION_FIELDS, Location, location_of
 from .picture import key_of, summary_of
-from .trail import pack_node_sets, unpack_node_sets
 
 _TERMS = 8
 

@@ -20,8 +20,8 @@ from ...tiles.service import TileService
 from ..core.filters import FilterCache
 from ..core.session import Session
 from ..core.state import NETWORK_FIELDS
+from .breadcrumbs import MOST_STEPS, NodeSet, TrailStep, pack_trail, unpack_node_sets, unpack_trail
 from .options import read_settings, read_threshold
-from .trail import MOST_STEPS, NodeSet, TrailStep, pack_trail, unpack_node_sets, unpack_trail
 
 GROUPING_FIELDS = ("trail", "groups", "namespace_weights", "naming")
 """The fields of the state that decide which groups are shown."""

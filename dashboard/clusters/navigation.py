@@ -7,9 +7,9 @@ from ...store.errors import FabricmapError
 from ...store.network.selection import NOTHING, Selection
 from ...store.text.messages import counted
 from ..core.session import Session
+from .breadcrumbs import MOST_GROUPS, NodeSet, TrailStep, pack_node_sets, pack_trail, unpack_node_sets, unpack_trail
 from .location import GROUPING_FIELDS, AbstractionCache, Location, location_of, undo_state
 from .options import read_settings
-from .trail import MOST_GROUPS, NodeSet, TrailStep, pack_node_sets, pack_trail, unpack_node_sets, unpack_trail
 
 _REMEMBERED = 200
 

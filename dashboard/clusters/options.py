@@ -11,7 +11,7 @@ from ...compute.clustering.term_vectors import term_weights
 from ...store.errors import FabricmapError
 from ...store.network.term_matrix import TermMatrix
 from ..core.component import whole_number
-from .trail import MOST_GROUPS
+from .breadcrumbs import MOST_GROUPS
 
 _LEAST_AUTOMATIC = 0.5
 _MOST_AUTOMATIC = 6

@@ -9,12 +9,12 @@ from ...store.text.messages import counted
 from ..core.component import Component, whole_number
 from ..core.session import Session
 from ..core.state import STYLE_FIELDS
+from .breadcrumbs import TrailStep
 from .colours import colour_of, group_colours
 from .group_data import data_legend, encoding_in_clusters, group_styles, meta_edge_colours
 from .location import LOCATION_FIELDS, Location, location_of, main_group
 from .navigation import node_set_of, selected_node_sets, take_step
 from .options import read_threshold
-from .trail import TrailStep
 
 
 def key_of(view: Abstraction) -> str:

@@ -17,8 +17,8 @@ from ...tiles.scene import Scene
 from ...tiles.service import TileService, kind_of
 from ..job_queue.jobs import Job
 from ..messages import PAGE, UNEXPECTED, change_notice, sentence
+from .confirmation_prompt import ConfirmationPrompt
 from .filters import FilterCache
-from .question import Question
 from .server_state import Download, ServerState
 from .state import MAIN, SECOND, VIEWS, Pane, State, ViewportRequest
 
@@ -44,7 +44,7 @@ class Session:
         self.components: list[Component] = []
         self.notices: list[tuple[str, bool]] = []
         """The messages that wait to be shown to the visitor, each with whether it is an error."""
-        self.question: Question | None = None
+        self.question: ConfirmationPrompt | None = None
         """The question that waits for the visitor's answer."""
         self.ticket = ""
         """The ticket of the last download that was made for the visitor."""
@@ -137,7 +137,7 @@ class Session:
             self._told_jobs.add(job.ticket)
             self.notify(job.changes)
 
-    def ask(self, question: Question) -> None:
+    def ask(self, question: ConfirmationPrompt) -> None:
         """Ask the visitor before something is deleted. If nothing would be, take the first answer at once."""
         check_change()
         self.drop_question()

@@ -12,7 +12,7 @@ from ...store.storage.comparison import foresee_replacing
 from ...tiles.service import kind_of
 from ..job_queue.jobs import Job, JobSpec, JobStep
 from ..uploaded_files import Upload
-from .question import Question
+from .confirmation_prompt import ConfirmationPrompt
 from .session import Session
 
 
@@ -39,7 +39,7 @@ def start_replacing(
 
     foresee = partial(foresee_replacing, spec.store, spec.network, results)
     question = f"Replace the {title[:1].lower()}{title[1:]}?"
-    session.ask(Question(question, foresee, {"Replace": begin}, declined=discard_uploads))
+    session.ask(ConfirmationPrompt(question, foresee, {"Replace": begin}, declined=discard_uploads))
 
 
 def start_layout(

@@ -90,7 +90,7 @@ class State(param.Parameterized):
     beside_request: ViewportRequest = _transient(ViewportRequest())
 
     trail: str = _in_url()
-    """The steps that lead to the current cluster view, which mirror ``subsets``. See ``clusters/trail.py``."""
+    """The steps that lead to the current cluster view, which mirror ``subsets``. See ``clusters/breadcrumbs.py``."""
     groups: str = _in_url("12")
     namespace_weights: str = _in_url()
     naming: str = _in_url("distinctive")

@@ -5,13 +5,13 @@ from typing import Any
 from ...store.errors import FabricmapError
 from ...store.storage.change_report import ChangeReport
 from ..core.component import Card
-from ..core.question import Question
+from ..core.confirmation_prompt import ConfirmationPrompt
 
 
 class Confirmation(Card):
     module, slot, template, always_refresh = "dialog.js", "sheets", "networks/confirmation.html", True
     mutates = True
-    _shown: tuple[Question, ChangeReport] | None = None
+    _shown: tuple[ConfirmationPrompt, ChangeReport] | None = None
     """The question that the visitor sees, with the report that it shows."""
 
     def context(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from ...store.errors import FabricmapError
 from ...store.storage.change_report import ChangeReport
 from ...store.storage.comparison import foresee
 from ..core.component import Card
-from ..core.question import Question
+from ..core.confirmation_prompt import ConfirmationPrompt
 from ..core.session_jobs import running
 from ..core.state import NETWORK_FIELDS
 
@@ -56,7 +56,7 @@ class RemoveCard(Card):
             "Remove for good": partial(self._remove, kind, name, for_good=True),
         }
         remark = "“Undo” in the Layouts tab can take this back, unless you remove it for good or the disk is full."
-        self.session.ask(Question(f"Remove {_title(kind, name)}?", foresee_removal, answers, remark))
+        self.session.ask(ConfirmationPrompt(f"Remove {_title(kind, name)}?", foresee_removal, answers, remark))
 
     def _chosen(self, version: str) -> tuple[str, str]:
         if (chosen := self._choices().get(version)) is None:

@@ -9,7 +9,7 @@ from ...store.storage.manifest import read_manifest
 from ...store.storage.undo import can_undo, foresee_undo, kept_bytes
 from ...store.text.messages import size_text
 from ..core.component import Card
-from ..core.question import Question
+from ..core.confirmation_prompt import ConfirmationPrompt
 from ..core.state import NETWORK_FIELDS
 from ..messages import change_notice
 
@@ -29,7 +29,9 @@ class UndoCard(Card):
     def on_undo(self) -> None:
         folder = self.session.server_state.store.path
         remark = "A second “Undo” brings back what this deletes."
-        self.session.ask(Question("Undo?", lambda: foresee_undo(folder), {"Undo": self._undo}, remark, "Cancel"))
+        self.session.ask(
+            ConfirmationPrompt("Undo?", lambda: foresee_undo(folder), {"Undo": self._undo}, remark, "Cancel")
+        )
 
     def _undo(self) -> None:
         session, store = self.session, self.session.server_state.store
@@ -50,4 +52,6 @@ class UndoCard(Card):
             self.session.notify(str(store.undo(discard=True)))
             self.outdated = True  # While the demo is shown, the page does not follow this store's commits.
 
-        self.session.ask(Question("Free the room?", foresee, {"Delete for good": discard}, "This cannot be undone."))
+        self.session.ask(
+            ConfirmationPrompt("Free the room?", foresee, {"Delete for good": discard}, "This cannot be undone.")
+        )

@@ -11,7 +11,7 @@ from ...store.network.network import check_new_network
 from ...store.storage.comparison import foresee_replacing
 from ...store.text.messages import size_text
 from ..core.component import Card
-from ..core.question import Question
+from ..core.confirmation_prompt import ConfirmationPrompt
 from ..core.session import Session
 from ..core.state import NETWORK_FIELDS
 from ..job_queue.jobs import Job, JobQueue, JobSpec, JobStep
@@ -173,7 +173,7 @@ class AddData(Card):
                 check_new_network(server_state.store.path, network, replace is True)
             foresee = partial(foresee_replacing, server_state.store.path, network, None if file else ())
             begin = partial(self._start_import, network, replace is True)
-            self.session.ask(Question(f"Replace the network {network}?", foresee, {"Replace": begin}))
+            self.session.ask(ConfirmationPrompt(f"Replace the network {network}?", foresee, {"Replace": begin}))
         except FabricmapError as error:
             self._fail(str(error))
 

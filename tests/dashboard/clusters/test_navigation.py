@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fabricmap.dashboard.clusters.breadcrumbs import NodeSet, TrailStep, pack_trail, unpack_trail
 from fabricmap.dashboard.clusters.controls import ClusterMoves, ClusterSettingsCard, ClusterTrail
 from fabricmap.dashboard.clusters.details import ClusterDetails
 from fabricmap.dashboard.clusters.location import location_of
 from fabricmap.dashboard.clusters.picture import ClusterPicture
-from fabricmap.dashboard.clusters.trail import NodeSet, TrailStep, pack_trail, unpack_trail
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.details.card import DetailsCard
 from fabricmap.dashboard.details.hyperlinks import node_links

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from fabricmap import compute
-from fabricmap.dashboard.clusters.trail import NodeSet, TrailStep, unpack_trail
+from fabricmap.dashboard.clusters.breadcrumbs import NodeSet, TrailStep, unpack_trail
 from fabricmap.dashboard.core.filters import unpack_rules
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.core.state import IN_URL, State

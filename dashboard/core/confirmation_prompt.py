@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...store.storage.change_report import ChangeReport
 
 
-class Question(NamedTuple):
+class ConfirmationPrompt(NamedTuple):
     """What ``Session.ask`` shows, and what each answer does."""
 
     title: str

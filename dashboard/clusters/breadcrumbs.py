@@ -1,4 +1,4 @@
-"""The trail of steps from the whole network to a cluster view, and its text in the page's address.
+"""The breadcrumbs: the trail of steps from the whole network to a cluster view, and its text in the page's address.
 
 A step names its nodes by tokens, and not by the numbers of groups, so it means the same under any settings.
 """
