@@ -50,6 +50,8 @@ class GroupNames:
     """Each group's name by its terms, or None if no term fits."""
     terms: pa.Array
     """The identifier of each group's first term, or null."""
+    second_terms: pa.Array
+    """The identifier of the term that names a mixed group's other members, or null."""
     fit: Floats
     """The Jaccard index of each group and its first term, or 0."""
     is_fragment: Bools
@@ -80,6 +82,7 @@ class GroupNames:
         rows = zip(firsts, seconds, sizes.tolist(), strict=True)
         members = [first if size == 1 else f"{first}, {second}" for first, second, size in rows]
         fit, is_fragment = np.zeros(len(sizes)), np.zeros(len(sizes), bool)
+        second_ids = pa.nulls(len(sizes), pa.string())
         if properties is None:
             topics, ids = [None] * len(sizes), pa.nulls(len(sizes), pa.string())
         elif style == "top":
@@ -87,9 +90,10 @@ class GroupNames:
             topics, ids = _take(properties.terms.labels, term).to_pylist(), _take(properties.terms.ids, term)
         else:
             term, count, fit = _first_terms(properties)
-            topics, ids = _topics(properties, nodes, group, term, count, fit), _take(properties.terms.ids, term)
+            topics, second = _topics(properties, nodes, group, term, count, fit)
+            ids, second_ids = _take(properties.terms.ids, term), _take(properties.terms.ids, second)
             is_fragment = (term >= 0) & (count < FRAGMENT_SHARE * properties.terms.sizes[term])
-        return cls(graph, sizes, typical[0], members, topics, ids, fit, is_fragment, style)
+        return cls(graph, sizes, typical[0], members, topics, ids, second_ids, fit, is_fragment, style)
 
     def forms(self, group: int) -> tuple[str, ...]:
         """Return the labels that a group can have, the plainest first.
@@ -152,8 +156,11 @@ def _first_terms(properties: TermVectors) -> tuple[Ints, Ints, Floats]:
 
 def _topics(
     properties: TermVectors, nodes: Ints, group: Ints, term: Ints, count: Ints, fit: Floats
-) -> list[str | None]:
-    """Name each group after its first term. A mixed group gets a second name for its other members, or says so."""
+) -> tuple[list[str | None], Ints]:
+    """Name each group after its first term. A mixed group gets a second name for its other members, or says so.
+
+    Return the names, and the second term of each or -1.
+    """
     terms, sizes = properties.terms, properties.sizes
     is_mixed = (term >= 0) & (count < PURE_SHARE * sizes)
     chosen = np.flatnonzero(is_mixed[group])
@@ -161,16 +168,18 @@ def _topics(
     ends = np.cumsum(sizes * is_mixed)
     rest = _count_others(terms.starts, terms.term, nodes[chosen].astype(np.int32), ends, term, terms.term_count)
     second, _, second_fit = _best_terms(properties, *rest, sizes - count)
-    second[second_fit < fit / 2] = -1
+    second[~is_mixed | (second_fit < fit / 2)] = -1
 
     topics = _take(terms.labels, term).to_pylist()
     mixed = np.flatnonzero(is_mixed)
     for number, other in zip(mixed.tolist(), _take(terms.labels, second[mixed]).to_pylist(), strict=True):
         if other not in (None, topics[number]):
             topics[number] += f" & {other}"
-        elif 2 * count[number] < sizes[number]:
+            continue
+        second[number] = -1
+        if 2 * count[number] < sizes[number]:
             topics[number] += " & others"
-    return topics
+    return topics, second
 
 
 def _best_terms(

@@ -185,7 +185,7 @@ class Navigator:
             if levels:
                 for only_child in np.flatnonzero(np.bincount(parent)[parent] == 1).tolist():
                     texts[only_child] = trails[parent[only_child]][-1]
-            levels.append(ClusterLevel(cluster, pa.array(texts, pa.string()), names.terms))
+            levels.append(ClusterLevel(cluster, pa.array(texts, pa.string()), names.terms, names.second_terms))
             if len(levels) < len(partitions):
                 trails = [(*trails[above], text) for above, text in zip(parent.tolist(), texts, strict=True)]
         return Hierarchy(tuple(reversed(levels)))

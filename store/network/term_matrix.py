@@ -82,6 +82,14 @@ class TermMatrix:
         """Return how many of the given nodes, which must be distinct, have each term."""
         return np.bincount(self.matrix[nodes].indices, minlength=self.term_count)
 
+    def have(self, nodes: Ints, term: int) -> Bools:
+        """Return whether each of some nodes has a term. This searches all their rows at once, by bisection."""
+        low, ends = self.starts[nodes], self.starts[nodes + 1]
+        step = 1 << int((ends - low).max(initial=0)).bit_length()
+        while step := step >> 1:
+            low += step * ((low + step <= ends) & (self.term.take(low + step - 1, mode="clip") < term))
+        return (low < ends) & (self.term.take(low, mode="clip") == term)
+
     def nodes_with(self, term: int) -> Ints:
         """Return the nodes that have a term."""
         return (np.searchsorted(self.starts, np.flatnonzero(self.term == term), side="right") - 1).astype(np.int32)

@@ -11,11 +11,12 @@ from ..components import connected_components
 from ..errors import FabricmapError
 from ..graph import sorted_codes
 from ..schema.attributes import attribute, attribute_types
-from ..schema.clusters import KIND, MODULES, Hierarchy, load_hierarchy
+from ..schema.clusters import KIND, MODULES, Hierarchy
 from ..schema.columns import as_text, empty_as_null
 from ..storage.manifest import NetworkRecord, ResultRecord
 from ..text.interfaces import command_text
 from .categories import Categories
+from .cluster_facts import ClusterFacts, cluster_facts
 from .snapshot import NetworkSnapshot
 
 ItemKind = Literal["node", "edge"]
@@ -125,11 +126,7 @@ def regions(title: str, region: Ints, names: pa.Array) -> Categories:
 
 def hierarchy_of(snapshot: NetworkSnapshot) -> Hierarchy | None:
     """Load the network's Louvain clusters, or else its modules. Pass this function to ``NetworkSnapshot.derived``."""
-    return load_hierarchy(snapshot.network) or snapshot.derived(_modules_of)
-
-
-def _modules_of(snapshot: NetworkSnapshot) -> Hierarchy | None:
-    return load_hierarchy(snapshot.network, MODULES)
+    return hierarchy_shown(snapshot, None)
 
 
 def is_drawn_by_modules(network: NetworkRecord, layout: ResultRecord | None) -> bool:
@@ -137,9 +134,16 @@ def is_drawn_by_modules(network: NetworkRecord, layout: ResultRecord | None) -> 
     return layout is not None and f"{KIND}/{MODULES}" in layout.inputs and MODULES in network.results.get(KIND, {})
 
 
+def clustering_shown(snapshot: NetworkSnapshot, layout: ResultRecord | None) -> ClusterFacts | None:
+    """Return the clustering that a layout's map is coloured and named by, with all that is known of its clusters."""
+    louvain = None if is_drawn_by_modules(snapshot.network.record, layout) else cluster_facts(snapshot, "louvain")
+    return louvain or cluster_facts(snapshot, MODULES)
+
+
 def hierarchy_shown(snapshot: NetworkSnapshot, layout: ResultRecord | None) -> Hierarchy | None:
     """Return the clusters that a layout's map is coloured and named by."""
-    return snapshot.derived(_modules_of if is_drawn_by_modules(snapshot.network.record, layout) else hierarchy_of)
+    facts = clustering_shown(snapshot, layout)
+    return facts.hierarchy if facts else None
 
 
 def has_clusters(network: NetworkRecord) -> bool:

@@ -16,6 +16,12 @@ KIND = "clustering"
 MODULES = "modules"
 """The name of the clustering that goes down to single complexes, and that the layout ``regions`` is drawn by."""
 
+SECOND_TERMS = "cluster_second_terms"
+"""A table without a view: the ``level``, ``cluster`` and ``term`` of each label that names a second term."""
+RENAMED = "cluster_renamed"
+"""A table without a view: the ``level``, ``cluster`` and ``name`` of each cluster that a user has named, with the
+``label`` and ``term`` that were computed for it."""
+
 VIEWS = (
     SqlView(
         "clusters",
@@ -50,6 +56,8 @@ class ClusterLevel:
     """Each cluster's label. Clusters with the same parent have different labels, and an only child has its parent's."""
     terms: pa.Array
     """For each cluster, the identifier of the term that its label names, or null if the label names members."""
+    second_terms: pa.Array | None = None
+    """The same for a label's second term. This is None in a hierarchy that is read from the store."""
 
     @property
     def sizes(self) -> Ints:
@@ -68,13 +76,16 @@ class Hierarchy:
         return self.levels[-1]
 
     def to_tables(self) -> dict[str, pa.Table]:
-        """Return the tables ``clusters`` and ``cluster_labels``, as they are stored."""
-        members, labels = [], []
+        """Return the tables ``clusters``, ``cluster_labels`` and ``SECOND_TERMS``, as they are stored."""
+        members, labels, seconds = [], [], []
         for number, level in enumerate(self.levels):
             members.append(pa.table({**_keys(number, "node", len(level.cluster)), "cluster": level.cluster}))
             named = {"label": level.labels, "term": level.terms, "size": level.sizes}
             labels.append(pa.table({**_keys(number, "cluster", len(level.labels)), **named}))
-        return {"clusters": pa.concat_tables(members), "cluster_labels": pa.concat_tables(labels)}
+            if (second := level.second_terms) is not None and second.null_count < len(second):
+                seconds.append(pa.table({**_keys(number, "cluster", len(second)), "term": second}).drop_null())
+        tables = {"clusters": members, "cluster_labels": labels, SECOND_TERMS: seconds}
+        return {name: pa.concat_tables(parts) for name, parts in tables.items() if parts}
 
     @classmethod
     def from_tables(cls, clusters: pa.Table, labels: pa.Table) -> "Hierarchy":

@@ -2,6 +2,13 @@
 
 from itertools import combinations
 
+import numpy as np
+
+from fabricmap.compute.clustering.navigator import Navigator
+from fabricmap.store.components import largest_first
+from fabricmap.store.network.network import Network, Result
+from fabricmap.store.schema.clusters import firmness_table
+
 from .graphs import store_graph
 from .terms import store_terms
 
@@ -33,3 +40,15 @@ def store_modules(store, name, annotated=True, replace=False):
         namespaces = dict.fromkeys(titles, "process") | {"T:cell": "place"}
         store_terms(store, name, has, parents, titles=titles | {"T:cell": "cell"}, namespaces=namespaces)
     return graph
+
+
+def store_hierarchy(store, name, *levels, clustering="modules", firmness=None):
+    """Store a named hierarchy. Each level, the finest first, is a function from a node's name to its cluster's key."""
+    network = Network.open(store, name)
+    navigator = Navigator.load(network)
+    names = ["a05" if node == ODD else node for node in navigator.graph.names.to_pylist()]
+    partitions = [largest_first(np.unique(list(map(key, names)), return_inverse=True)[1]) for key in levels]
+    tables = navigator.named_hierarchy(partitions).to_tables()
+    if firmness is not None:
+        tables["cluster_firmness"] = firmness_table([np.full(level.max() + 1, firmness) for level in partitions])
+    network.save([Result("clustering", clustering, clustering, {}, 0.0, tables, uses=("annotation",))])
