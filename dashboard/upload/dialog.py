@@ -66,7 +66,7 @@ class AddData(Card):
     """The dialog that previews uploaded files, lets the user correct how they are read, and imports them."""
 
     module, slot, template, watches = "add_data.js", "tools", "upload/add_data.html", NETWORK_FIELDS
-    changes = True
+    mutates = True
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -265,7 +265,7 @@ class Invitation(Card):
     """The banner on the demo's map that invites the user to drop in a network of their own."""
 
     slot, template, watches = "stage", "upload/invitation.html", NETWORK_FIELDS
-    changes = True
+    mutates = True
     _dismissed = False
 
     def context(self) -> dict[str, Any] | None:
