@@ -42,7 +42,7 @@ def mean_best_jaccard(sets: csr_array, levels: Iterable[Ints]) -> float:
     sizes = np.diff(sets.indptr)
     best = np.zeros(len(sizes))
     for cluster in levels:
-        both = (sets @ csr_array((np.ones(len(cluster)), (np.arange(len(cluster)), cluster)))).tocoo()
+        both = csr_array(sets @ csr_array((np.ones(len(cluster)), (np.arange(len(cluster)), cluster)))).tocoo()
         np.maximum.at(best, both.row, both.data / (sizes[both.row] + np.bincount(cluster)[both.col] - both.data))
     return float(best.mean())
 

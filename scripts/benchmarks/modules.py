@@ -77,7 +77,7 @@ def _nested_leiden(graph: Graph, depth: int = 3) -> list[Ints]:
     random.seed(0)
     ends = np.column_stack([graph.source, graph.target]).tolist()
     whole = igraph.Graph(graph.node_count, ends, edge_attrs={"weight": graph.strength.tolist()})
-    levels = [np.zeros(graph.node_count, np.int64)]
+    levels: list[Ints] = [np.zeros(graph.node_count, np.int64)]
     for _ in range(depth):
         finer, count = np.empty(graph.node_count, np.int64), 0
         for members in igraph.VertexClustering(whole, levels[-1].tolist()):
