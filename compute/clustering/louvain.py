@@ -40,6 +40,14 @@ def constant_potts(adjacency: Adjacency, density: float, seed: int = 0) -> Ints:
     return _leiden(adjacency, np.ones(adjacency.node_count), density, seed)[-1]
 
 
+def louvain_within(adjacency: Adjacency, part: Ints, seed: int = 0) -> Ints:
+    """Return the clusters that each part has as a network of its own. No edge may join two parts."""
+    volume = volume_of(adjacency)
+    totals = np.maximum(np.bincount(part, volume), np.finfo(float).tiny)
+    # Two members then cost the product of their volumes over the volume of their part, as modularity has it.
+    return _leiden(adjacency, volume / np.sqrt(totals)[part], 1.0, seed)[-1]
+
+
 def _leiden(adjacency: Adjacency, volume: Floats, scale: float, seed: int) -> list[Ints]:
     """Return the levels of clusters that gain most, where a pair of members costs ``scale`` x both volumes."""
     rows, total = _rows(adjacency), float(volume_of(adjacency).sum())

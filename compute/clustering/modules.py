@@ -3,18 +3,23 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csgraph, csr_array
 
 from ...store.arrays import Floats, Ints
 from ...store.components import largest_first
 from ..graph.adjacency import Adjacency
 from ..threads import map_in_threads
-from .louvain import constant_potts, louvain, volume_of
+from .louvain import constant_potts, contracted, louvain, louvain_within, volume_of
+from .node_similarity import attraction, edge_shares
 
-TOP_RESOLUTION = 0.4
-"""The resolution of modularity that gives the top level. It gives a few dozen regions in an interactome."""
 DENSITIES = (0.02, 0.15, 0.5)
-"""For each further level, the least mean tie among a module's members: a pathway, a complex, and a complex's core."""
+"""For each fine level, the least mean tie among a module's members: a complex with partners, a complex, and a core."""
+LARGE_REGION = 150
+"""A region of more nodes than this is too large to take in at once, and is divided into districts."""
+LEAST_DISTRICT = 20
+"""A district of fewer nodes than this joins another."""
+LEAST_REGION = 0.1
+"""A region with less than this share of the nodes of a typical one joins another, if it has an edge to any."""
 RUNS = 3
 """The hierarchy is found this many times. The first is kept; the others, with noisy ties, show how firm it is."""
 NODES_PER_MODULE = 4
@@ -33,33 +38,74 @@ class Modules:
 def find_modules(adjacency: Adjacency, ties: Adjacency, resolution: float = 1.0, seed: int = 0) -> Modules:
     """Find the modules of a network, given its ``similarity_graph``.
 
-    ``resolution`` scales that of the top level. The densities below it mean the same in every network.
+    The dense modules are found first, and are then gathered into regions and districts, so that no border runs through
+    a complex. ``resolution`` scales that of the regions. The densities mean the same in every network.
     """
     seeds = np.random.SeedSequence(seed).generate_state(RUNS).tolist()
+    shares = attraction(adjacency, ties), edge_shares(adjacency)
 
     def run(number: int) -> list[Ints]:
-        run_seed, inner_edges = seeds[number], adjacency
-        inner_ties = _with_noise(ties, run_seed) if number else ties
-        levels = [louvain(tie_shares(inner_ties), TOP_RESOLUTION * resolution, run_seed)[-1]]
-        for density in DENSITIES:
-            inner_ties = inner_ties.within(levels[-1])
-            # The leaves of one hub are alike, but without the hub they are no module.
-            inner_edges = inner_edges.within(constant_potts(inner_ties, density, run_seed))
-            levels.append(inner_edges.components())
-        return levels
+        run_seed = seeds[number]
+        dense = _dense_levels(adjacency, _with_noise(ties, run_seed) if number else ties, run_seed)
+        links = _summed(*(contracted(graph, dense[0]) for graph in shares))
+        gathered = _regions_and_districts(links, np.bincount(dense[0]), resolution, run_seed)
+        return [*(largest_first(level[dense[0]]) for level in gathered), *dense]
 
     levels, *others = map_in_threads(run, range(RUNS))
     firmness = [np.mean([_best_jaccard(level, other) for other in others], axis=0) for level in levels]
-    _dissolve_least_firm(levels, firmness)
+    _dissolve_least_firm(levels, firmness, first=len(levels) - len(DENSITIES))
     kept = [depth for depth, level in enumerate(levels) if not depth or not np.array_equal(level, levels[depth - 1])]
     return Modules([levels[depth] for depth in reversed(kept)], [firmness[depth] for depth in reversed(kept)])
 
 
-def tie_shares(ties: Adjacency) -> Adjacency:
-    """Weigh each tie by its share of each end's total, so that every node has about the same say."""
-    inverse = 1 / np.maximum(volume_of(ties), np.finfo(float).tiny)
-    weights = ties.weights * (np.repeat(inverse, ties.degree) + inverse[ties.neighbours])
-    return Adjacency(ties.starts, ties.neighbours, weights, ties.loops)
+def _dense_levels(edges: Adjacency, ties: Adjacency, seed: int) -> list[Ints]:
+    """Return a level of modules for each of the ``DENSITIES``, each dividing the one before."""
+    levels: list[Ints] = []
+    leaves = np.flatnonzero(edges.degree == 1)
+    hubs, weights = edges.neighbours[edges.starts[leaves]], edges.weights[edges.starts[leaves]]
+    for density in DENSITIES:
+        ties = ties.within(levels[-1]) if levels else ties
+        module = constant_potts(ties, density, seed)
+        # If a hub's module has room for only some of its equal leaves, chance would pick them. So none gets in.
+        is_outside, strongest_outside = module[leaves] != module[hubs], np.full(len(module), -1.0)
+        np.maximum.at(strongest_outside, hubs[is_outside], weights[is_outside])
+        unlucky = leaves[weights <= strongest_outside[hubs]]
+        module[unlucky] = len(module) + unlucky
+        # The neighbours of one hub are alike, but without the hub they are no module.
+        edges = edges.within(module)
+        levels.append(edges.components())
+    return levels
+
+
+def _regions_and_districts(links: Adjacency, sizes: Ints, resolution: float, seed: int) -> tuple[Ints, Ints]:
+    """Gather modules of the given sizes by the modularity of their links, and again inside each large region."""
+    region = louvain(links, resolution, seed)[-1]
+    around_a_node = np.repeat(np.bincount(region, sizes)[region], sizes)
+    region = _absorb_small(links, region, sizes, LEAST_REGION * float(np.median(around_a_node)) if len(sizes) else 0)
+    inner = links.within(region)
+    district = _absorb_small(inner, louvain_within(inner, region, seed), sizes, LEAST_DISTRICT)
+    return region, np.where(np.bincount(region, sizes)[region] > LARGE_REGION, len(sizes) + district, region)
+
+
+def _absorb_small(links: Adjacency, group: Ints, sizes: Ints, least: float) -> Ints:
+    """Join each group of fewer than ``least`` nodes to the one that it is most closely linked to, if any."""
+    while True:
+        groups = contracted(links, group)
+        small = np.flatnonzero((np.bincount(group, sizes) < least) & (groups.degree > 0))
+        if not len(small):
+            return group
+        # Without the root of the volume, the largest neighbour would take nearly all.
+        closeness = groups.weights / np.sqrt(volume_of(groups) + np.finfo(float).tiny)[groups.neighbours]
+        order = np.lexsort((-closeness, np.repeat(np.arange(groups.node_count), groups.degree)))
+        closest = groups.neighbours[order[groups.starts[small]]]
+        joins = coo_array((np.ones(len(small)), (small, closest)), (groups.node_count,) * 2)
+        group = csgraph.connected_components(joins, directed=False)[1][group]
+
+
+def _summed(one: Adjacency, other: Adjacency) -> Adjacency:
+    """Add the weights of two graphs on the same nodes."""
+    links = csr_array(one.matrix() + other.matrix())
+    return Adjacency(links.indptr.astype(np.int64), links.indices.astype(np.int32), links.data, one.loops + other.loops)
 
 
 def _with_noise(ties: Adjacency, seed: int) -> Adjacency:
@@ -79,11 +125,12 @@ def _best_jaccard(level: Ints, others: list[Ints]) -> Floats:
     return best
 
 
-def _dissolve_least_firm(levels: list[Ints], firmness: list[Floats]) -> None:
+def _dissolve_least_firm(levels: list[Ints], firmness: list[Floats], first: int) -> None:
     """Replace the least firm modules of the middle levels by their parts, until the hierarchy is small enough.
 
     In a sparse network the middle levels are mostly chance meetings of a few small complexes. The levels come top
-    first, and are changed in place. A module that stays whole over several levels counts once.
+    first, and are changed in place from the depth ``first`` on. A module that stays whole over several levels counts
+    once.
     """
     sizes = [np.bincount(level) for level in levels]
     count = np.count_nonzero(sizes[0] >= 3)
@@ -92,7 +139,7 @@ def _dissolve_least_firm(levels: list[Ints], firmness: list[Floats]) -> None:
         member = np.unique(levels[depth], return_index=True)[1]
         is_new = (sizes[depth] >= 3) & (sizes[depth] < sizes[depth - 1][levels[depth - 1][member]])
         count += np.count_nonzero(is_new)
-        splits_later = sizes[-1][levels[-1][member]] < sizes[depth]
+        splits_later = (sizes[-1][levels[-1][member]] < sizes[depth]) & (depth >= first)
         candidates += [
             (firmness[depth][module], depth, module) for module in np.flatnonzero(is_new & splits_later).tolist()
         ]
@@ -104,7 +151,7 @@ def _dissolve_least_firm(levels: list[Ints], firmness: list[Floats]) -> None:
     of_node = [flags[level] for flags, level in zip(dissolved, levels, strict=True)]
     for depth in range(2, len(levels) - 1):
         of_node[depth] |= of_node[depth - 1] & (sizes[depth][levels[depth]] == sizes[depth - 1][levels[depth - 1]])
-    for depth in reversed(range(1, len(levels) - 1)):
+    for depth in reversed(range(first, len(levels) - 1)):
         merged = np.where(of_node[depth], levels[depth + 1] + len(sizes[depth]), levels[depth])
         by_node = np.concatenate([firmness[depth], firmness[depth + 1]])[merged]
         levels[depth] = largest_first(merged)

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 from ...store.arrays import Floats, Ints
 from ..graph.adjacency import Adjacency
 from ..threads import in_slices
+from .louvain import volume_of
 
 NEAREST = 45
 """The most nodes that a node is tied to for their similarity alone, beside its neighbours."""
@@ -50,12 +51,41 @@ def similarity_graph(adjacency: Adjacency) -> Adjacency:
     )
 
 
+def attraction(adjacency: Adjacency, ties: Adjacency) -> Adjacency:
+    """Return each tie's share of its ends' attraction. A node is drawn more to those of its ties that have many edges.
+
+    The ties are softened, to the power 3/4, because the places of modules depend on the weak ties between them.
+    """
+    evidence = adjacency.degree + 1.0
+    weights = np.sqrt(ties.weights * np.sqrt(ties.weights))
+    weights *= np.repeat(evidence, ties.degree) * evidence[ties.neighbours]
+    return _as_shares(ties, weights)
+
+
+def edge_shares(adjacency: Adjacency) -> Adjacency:
+    """Return each edge's share of its ends' weights, so that a hub has no more say than any other node."""
+    return _as_shares(adjacency, _scaled(adjacency.weights))
+
+
+def _as_shares(graph: Adjacency, weights: Floats) -> Adjacency:
+    """Return the graph in which each of ``weights`` is the sum of its shares of its two ends' totals."""
+    shares = Adjacency(graph.starts, graph.neighbours, weights, np.zeros(graph.node_count))
+    inverse = 1 / np.maximum(volume_of(shares), np.finfo(float).tiny)
+    weights *= np.repeat(inverse, graph.degree) + inverse[graph.neighbours]
+    return shares
+
+
+def _scaled(weights: Floats) -> Floats:
+    """Scale weights to at most 1, so that no product of them overflows or comes to 0."""
+    weights = np.minimum(weights, np.finfo(float).max)
+    return np.maximum(weights / (weights.max(initial=0) or 1), 1e-12 * (weights > 0))
+
+
 def _scaled_links(adjacency: Adjacency) -> csr_array:
-    """Return the edges that have a weight, scaled so that no product of weights overflows or comes to 0."""
+    """Return the edges that have a weight, scaled."""
     links = adjacency.matrix().copy()
     links.eliminate_zeros()
-    weights = np.minimum(links.data, np.finfo(float).max)
-    links.data = np.maximum(weights / weights.max(initial=0), 1e-12)
+    links.data = _scaled(links.data)
     return links
 
 

@@ -3,6 +3,10 @@
 import random
 from itertools import combinations, pairwise
 
+import numpy as np
+
+from .graphs import make_graph
+
 
 def named(prefix, size):
     return [f"{prefix}{number}" for number in range(size)]
@@ -32,3 +36,11 @@ def planted(seed, modules=8, size=25):
     parts = [named(f"m{module}_", size) for module in range(modules)]
     ends = [(part, part if rng.random() < 0.8 else rng.choice(parts)) for part in parts for _ in range(size * 6)]
     return [(rng.choice(one), rng.choice(other), "pp", False, rng.uniform(0.5, 2)) for one, other in ends]
+
+
+def nested_communities(seed):
+    """Return a graph of 12 regions of 5 districts of 6 cliques of 6, and each node's clique, district and region."""
+    levels = [np.arange(2160) // size for size in (6, 36, 180)]
+    chance = np.select([level[:, None] == level for level in levels], [1, 0.12, 0.025], 0.0002)
+    pairs = np.argwhere(np.triu(np.random.default_rng(seed).random(chance.shape) < chance, 1))
+    return make_graph([(f"{one:04}", f"{other:04}") for one, other in pairs]), levels

@@ -19,9 +19,8 @@ from ....store.network.term_matrix import load_terms
 from ....store.runtime.progress import Progress, silent, step_progress
 from ....store.schema.clusters import KIND, MODULES, load_hierarchy
 from ...clustering.louvain import contracted, volume_of
-from ...clustering.modules import tie_shares
 from ...clustering.navigator import Navigator
-from ...clustering.node_similarity import similarity_graph
+from ...clustering.node_similarity import attraction, similarity_graph
 from ...clustering.results import modules_result
 from ...clustering.settings import ClusterSettings
 from ...graph.adjacency import Adjacency, members_of
@@ -82,7 +81,7 @@ def arrange(
         return np.zeros((0, 2))
     rng, component = np.random.default_rng(seed), adjacency.components()
     progress("Placing the regions", 0.0)
-    shares = _attraction(adjacency, ties)
+    shares = attraction(adjacency, ties)
     points = _start(shares, levels, component, rng).astype(np.float32)
     pulls = _pulls(adjacency, shares, levels[-1])
     del shares
@@ -105,17 +104,6 @@ def arrange(
         points, moved = moved, points
     points += (rng.random(points.shape, np.float32) - 0.5) * np.float32(_GAP / 20)
     return pack(adjacency, remove_overlaps(points, _GAP).astype(float) / (2 * _GAP), component)
-
-
-def _attraction(adjacency: Adjacency, ties: Adjacency) -> Adjacency:
-    """Return each tie's share of its ends' attraction. A node is drawn more to those of its ties that have many edges.
-
-    The ties are softened, to the power 3/4, because the places of modules depend on the weak ties between them.
-    """
-    evidence = adjacency.degree + 1.0
-    weights = np.sqrt(ties.weights * np.sqrt(ties.weights))
-    weights *= np.repeat(evidence, ties.degree) * evidence[ties.neighbours]
-    return tie_shares(Adjacency(ties.starts, ties.neighbours, weights, ties.loops))
 
 
 def _pulls(adjacency: Adjacency, shares: Adjacency, region: Ints) -> tuple[Ints, Ints, Floats]:

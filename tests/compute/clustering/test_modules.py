@@ -5,7 +5,7 @@ import pytest
 from fabricmap import compute
 from fabricmap.compute import threads
 from fabricmap.compute.clustering import modules, node_similarity
-from fabricmap.compute.clustering.louvain import constant_potts
+from fabricmap.compute.clustering.louvain import constant_potts, louvain_within
 from fabricmap.compute.clustering.modules import find_modules
 from fabricmap.compute.clustering.node_similarity import similarity_graph
 from fabricmap.compute.graph.adjacency import Adjacency, members_of
@@ -14,7 +14,7 @@ from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network
 from support.drawings import edges_of, weighted_multigraph
 from support.graphs import make_graph, store_graph
-from support.shapes import clique, named, star
+from support.shapes import clique, named, nested_communities, star
 
 
 def modules_of(graph, **settings):
@@ -71,6 +71,34 @@ def test_hubs_that_touch_everything_do_not_glue_complexes_together():
     assert {frozenset(members) for members in complexes} <= sets_in(graph, modules_of(graph).levels)
 
 
+def test_each_part_gets_the_clusters_that_it_has_alone():
+    # Beside the large part, the modularity of the whole would merge the small part's two cliques.
+    small = [*clique("a", 4), *clique("b", 4), ("a0", "b0"), ("a1", "b1")]
+    graph = make_graph([*small, *clique("c", 40), *clique("d", 40), ("c0", "d0")])
+    adjacency = Adjacency.from_graph(graph)
+    expected = {frozenset(named(prefix, size)) for prefix, size in zip("abcd", (4, 4, 40, 40), strict=True)}
+    assert sets_in(graph, [louvain_within(adjacency, adjacency.components())]) == expected
+
+
+def test_large_regions_have_districts_between_them_and_their_complexes():
+    graph, planted = nested_communities(0)
+    levels = modules_of(graph).levels
+    assert sets_in(graph, levels[-1:]) == sets_in(graph, planted[-1:])
+    assert sets_in(graph, levels[-2:-1]) == sets_in(graph, planted[-2:-1])
+    assert modules._best_jaccard(planted[0], levels).mean() > 0.9
+
+
+def test_a_stray_clique_joins_a_region_unless_it_has_no_edge_to_one():
+    graph = make_graph([*clique("a", 50), *clique("b", 50), *clique("c", 4), *clique("d", 4), ("b0", "c0")])
+    regions = {frozenset(named("a", 50)), frozenset(named("b", 50) + named("c", 4)), frozenset(named("d", 4))}
+    assert sets_in(graph, modules_of(graph).levels[-1:]) == regions
+
+
+def test_no_module_of_a_star_has_only_some_of_its_leaves():
+    graph = make_graph(star("s", 300))
+    assert {len(members) for members in sets_in(graph, modules_of(graph).levels)} == {1, 301}
+
+
 SHAPES = {
     "no edges": ([], ["a", "b", "c"]),
     "a loop": ([("a", "a")], []),
@@ -107,7 +135,7 @@ def test_the_least_firm_middle_modules_give_way_to_their_parts(monkeypatch):
     monkeypatch.setattr(modules, "NODES_PER_MODULE", 2)
     levels = [np.zeros(12, int), np.repeat([0, 1], 6), np.repeat([0, 1, 2, 3], 3)]
     firmness = [np.ones(1), np.array([0.4, 0.9]), np.array([0.1, 0.2, 0.3, 0.5])]
-    modules._dissolve_least_firm(levels, firmness)
+    modules._dissolve_least_firm(levels, firmness, first=1)
     assert (levels[1].tolist(), firmness[1].tolist()) == ([1, 1, 1, 2, 2, 2, 0, 0, 0, 0, 0, 0], [0.9, 0.1, 0.2])
 
 
