@@ -4,7 +4,8 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -60,8 +61,11 @@ def progress_bar() -> Iterator[Progress]:
         yield show
 
 
-def print_table(table: "pa.Table", output: str) -> None:
-    """Print a table to standard output. ``output`` is its format: ``table``, ``csv`` or ``json``."""
+def print_table(table: "pa.Table", output: str, wrapped: Mapping[str, int] | None = None) -> None:
+    """Print a table to standard output. ``output`` is its format: ``table``, ``csv`` or ``json``.
+
+    In the format ``table``, the columns that are named in ``wrapped`` are broken into lines of that width.
+    """
     rows = (
         row for batch in table.to_batches(10_000) for row in zip(*(column.to_pylist() for column in batch), strict=True)
     )
@@ -75,18 +79,22 @@ def print_table(table: "pa.Table", output: str) -> None:
     elif output == "csv":
         write_csv(sys.stdout, table.column_names, rows)
     else:
-        click.echo(_aligned(table.column_names, list(rows)))
+        click.echo(_aligned(table.column_names, list(rows), wrapped or {}))
 
 
-def _aligned(header: list[str], rows: list[tuple[Any, ...]]) -> str:
+def _aligned(header: list[str], rows: list[tuple[Any, ...]], wrapped: Mapping[str, int]) -> str:
     """Return the rows as text in aligned columns, with numbers to the right."""
     from tabulate import tabulate
 
-    def cell(value: Any) -> str:
-        return "" if value is None else f"{value:.6g}" if isinstance(value, float) else printable(str(value))
+    def cell(column: str, value: Any) -> str:
+        text = "" if value is None else f"{value:.6g}" if isinstance(value, float) else printable(str(value))
+        if column not in wrapped:
+            return text
+        return textwrap.fill(text, wrapped[column], subsequent_indent="  ", break_on_hyphens=False)
 
-    align = ["right" if type(value) in (int, float, Decimal) else "left" for value in rows[0]] if rows else None
-    cells = [[cell(value) for value in row] for row in rows]
+    known = (next((value for value in column if value is not None), None) for column in zip(*rows, strict=True))
+    align = ["right" if type(value) in (int, float, Decimal) else "left" for value in known] or None
+    cells = [list(map(cell, header, row)) for row in rows]
     return tabulate(cells, [printable(name) for name in header], disable_numparse=True, colalign=align)
 
 

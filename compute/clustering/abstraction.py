@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,10 +11,20 @@ from scipy.sparse import triu
 from ...store.arrays import Bools, Ints
 from ...store.errors import NotFound
 from ...store.graph import Graph
+from ...store.network.cluster_facts import Cluster
 from ..graph.adjacency import Adjacency
 from .term_vectors import TOLERANCE, TermVectors
 
 _TERM_COLUMNS = {"term": pa.string(), "name": pa.string(), "namespace": pa.string(), "term_index": pa.int64()}
+
+
+class Pool(NamedTuple):
+    """The small modules and single nodes that were gathered into one group for want of room."""
+
+    modules: int
+    single_nodes: int
+    largest: tuple[str, ...]
+    """The names of the largest of the modules."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +36,14 @@ class Group:
     """The members' numbers, ascending (int32)."""
     term: str | None
     """The identifier of the term that the group is named after, or None if it is named after its members."""
+    second_term: str | None = None
+    """The identifier of the term that names the other members of a mixed group."""
+    naming: Literal["computed", "stored", "given"] = "computed"
+    """Whether the label was computed from the members, is the stored name of ``module``, or is any other text."""
+    module: Cluster | None = None
+    """The stored module that the group shows, in whole or in part."""
+    pool: Pool | None = None
+    """What the group holds, if it gathers several modules."""
 
     @property
     def size(self) -> int:

@@ -1,7 +1,7 @@
 """Abstracting any set of a network's nodes on demand: clustering them, grouping the clusters and naming the groups."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,13 +11,17 @@ from ...store.arrays import Bools, Floats, Ints
 from ...store.components import largest_first
 from ...store.errors import FabricmapError, NotFound
 from ...store.graph import Graph
+from ...store.network.cluster_facts import ClusterFacts, cluster_facts
 from ...store.network.network import Network
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.term_matrix import TermMatrix, load_terms
-from ...store.schema.clusters import KIND, ClusterLevel, Hierarchy, load_hierarchy
+from ...store.schema.clusters import KIND, MODULES, ClusterLevel, Hierarchy, load_hierarchy
+from ...store.text.interfaces import by_interface
 from ..graph.adjacency import Adjacency, members_of
 from .abstraction import Abstraction, Group
 from .labels import GroupNames
 from .louvain import contracted, louvain
+from .module_groups import as_module, divide_by_modules, named_after_modules, pool_small_modules
 from .settings import ClusterSettings, LabelStyle
 from .term_vectors import TermVectors, term_weights
 from .top_k_groups import group_clusters, split_evenly
@@ -41,27 +45,50 @@ class Navigator:
     terms: TermMatrix | None = None
     edges: Bools | None = None
     """A mask of the edges that count, or None if all do."""
-    network: Network | None = None
-    """The stored network, if there is one. Its stored clusters save clustering the whole graph again."""
+    snapshot: NetworkSnapshot | None = None
+    """The stored network, if there is one. It has the modules, and its Louvain clusters save finding them again."""
 
     @classmethod
     def load(cls, network: Network) -> "Navigator":
         """Read a stored network's graph and annotations."""
-        return cls(network.graph(), load_terms(network), network=network)
+        return cls(network.graph(), load_terms(network), snapshot=NetworkSnapshot(network))
 
     @cached_property
     def adjacency(self) -> Adjacency:
         return Adjacency.from_graph(self.graph if self.edges is None else self.graph.with_edges(self.edges))
 
-    def abstract(self, nodes: Nodes | None = None, settings: ClusterSettings = DEFAULTS) -> Abstraction:
+    def require_modules(self) -> ClusterFacts:
+        """Return the stored modules, or raise an error that says how to find them."""
+        if not (found := self.snapshot and cluster_facts(self.snapshot, MODULES)):
+            cure = by_interface(
+                python='Find them with `compute.cluster` and method="modules".',
+                terminal="Find them with `fabricmap cluster NETWORK --method modules`.",
+                page="Find them under “Compute” in the Layouts tab.",
+            )
+            raise FabricmapError("this network has no modules", cure=cure)
+        return found
+
+    def abstract(
+        self, nodes: Nodes | None = None, settings: ClusterSettings = DEFAULTS, parts: Sequence[Ints] = ()
+    ) -> Abstraction:
         """Divide some nodes, by default all, into at most ``settings.groups`` named groups, the largest first.
 
-        Two nodes or more always give two groups or more. If there are no more nodes than groups, each node is a group.
-        No group has a label that the nodes as a whole can have, so a trail of opened groups does not repeat itself.
+        Two nodes or more always give two groups or more. No group has a label that the nodes as a whole can have, so a
+        trail of opened groups does not repeat itself.
+
+        With the clustering ``modules``, the groups are the coarsest stored modules that divide the nodes, or that
+        divide each of ``parts`` if several groups are opened together. Where the modules end, and otherwise, Louvain's
+        method divides the nodes, unless they are so few that each can be a group.
         """
         chosen = self._checked_nodes(nodes)
         weights = term_weights(self.terms, settings)
         subgraph = self.adjacency.induced(chosen)
+        if settings.clustering == MODULES:
+            part = np.zeros(self.graph.node_count, np.int32)
+            for number, members in enumerate(parts):
+                part[members] = number
+            if (cluster := divide_by_modules(self.require_modules(), chosen, largest_first(part[chosen]))) is not None:
+                return self._abstraction_of_modules(chosen, subgraph, cluster, weights, settings)
         cluster = self._clusters(chosen, subgraph, settings)
         properties = self._term_vectors(chosen, cluster, weights)
         if cluster.max(initial=0) >= settings.groups:
@@ -82,7 +109,11 @@ class Navigator:
         chosen = np.flatnonzero(owner >= 0).astype(np.int32)
         group = np.unique(owner[chosen], return_inverse=True)[1].astype(np.int32)
         properties = self._term_vectors(chosen, group, term_weights(self.terms, settings))
-        return self._abstraction(chosen, self.adjacency.induced(chosen), group, properties, settings)
+        view = self._abstraction(chosen, self.adjacency.induced(chosen), group, properties, settings)
+        if settings.clustering != MODULES:
+            return view
+        found = ((own, self.require_modules().exactly(own.nodes) if own.size > 1 else None) for own in view.groups)
+        return replace(view, groups=tuple(as_module(*pair, settings.labels != "top") for pair in found))
 
     def around(self, nodes: Nodes, hops: int) -> Ints:
         """Return ``nodes`` and all others within ``hops`` edges of them, whatever the edges' direction."""
@@ -137,10 +168,11 @@ class Navigator:
 
     def _stored_hierarchy(self, settings: ClusterSettings) -> Hierarchy | None:
         """Return the stored Louvain hierarchy, if these settings would give the same clusters."""
-        if self.network is None or not (record := self.network.record.results.get(KIND, {}).get("louvain")):
+        network = self.snapshot and self.snapshot.network
+        if network is None or not (record := network.record.results.get(KIND, {}).get("louvain")):
             return None
         is_same = all(record.parameters.get(key) == getattr(settings, key) for key in ("resolution", "seed"))
-        return load_hierarchy(self.network) if is_same else None
+        return load_hierarchy(network) if is_same else None
 
     def _names(
         self, nodes: Ints, subgraph: Adjacency, group: Ints, properties: TermVectors | None, style: LabelStyle
@@ -166,9 +198,20 @@ class Navigator:
         above: tuple[str, ...] = (),
     ) -> Abstraction:
         names = self._names(nodes, subgraph, group, properties, settings.labels)
-        rows = zip(names.labels(above=[above]), members_of(group), names.terms.to_pylist(), strict=True)
-        groups = tuple(Group(text, nodes[members], term) for text, members, term in rows)
+        terms = names.terms.to_pylist(), names.second_terms.to_pylist()
+        rows = zip(names.labels(above=[above]), members_of(group), *terms, strict=True)
+        groups = tuple(Group(text, nodes[members], term, second) for text, members, term, second in rows)
         return Abstraction(groups, nodes, group, self.graph, self.adjacency, properties, self.edges)
+
+    def _abstraction_of_modules(
+        self, nodes: Ints, subgraph: Adjacency, cluster: Ints, weights: Floats, settings: ClusterSettings
+    ) -> Abstraction:
+        """Show the modules that ``cluster`` gives, with the small ones in pools if they are too many."""
+        properties = self._term_vectors(nodes, cluster, weights)
+        group, properties = _merged(cluster, pool_small_modules(subgraph, cluster, properties, settings), properties)
+        view = self._abstraction(nodes, subgraph, group, properties, settings)
+        groups = named_after_modules(view.groups, self.require_modules(), nodes, cluster, settings.labels != "top")
+        return replace(view, groups=groups)
 
     def _named_hierarchy(self, partitions: list[Ints], weights: Floats) -> Hierarchy:
         """Name the clusters of every level. Only a cluster with the same nodes as its parent shares its name."""
@@ -197,6 +240,11 @@ def _merge_into_groups(
     """Merge clusters into at most ``settings.groups`` groups. Return each node's group, and their term vectors."""
     links, directions = contracted(subgraph, cluster), properties and properties.directions
     by_cluster = group_clusters(links, np.bincount(cluster), directions, settings.groups, settings.seed)
+    return _merged(cluster, by_cluster, properties)
+
+
+def _merged(cluster: Ints, by_cluster: Ints, properties: TermVectors | None) -> tuple[Ints, TermVectors | None]:
+    """Given each cluster's group, return each node's, numbered largest first, and the groups' term vectors."""
     group = largest_first(by_cluster[cluster])
     by_cluster[cluster] = group
     return group, properties and properties.merged(by_cluster)

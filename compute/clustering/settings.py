@@ -40,6 +40,9 @@ class AbstractionParameters(ClusteringParameters):
     labels: Literal["distinctive", "top"] = option(
         "distinctive", "Name a group by the term that best matches its members, or by its top-scoring term."
     )
+    clustering: Literal["louvain", "modules"] = option(
+        "louvain", "Find the groups afresh with Louvain's method, or take them from the stored modules."
+    )
 
 
 _OPTIONS = options_of(AbstractionParameters)

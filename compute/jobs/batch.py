@@ -24,7 +24,8 @@ from ..parameters import as_tuple, check_option_names, check_seed, make_paramete
 from .docstrings import documented
 from .layout import layout, load_method
 
-CLUSTER = "cluster"
+CLUSTERINGS = {"cluster": "louvain", "modules": clusters.MODULES}
+"""The methods of a batch that are no layouts, each with the method of ``cluster`` that it stands for."""
 
 
 class _BatchTask(NamedTuple):
@@ -52,7 +53,7 @@ def batch(
     progress: Progress = silent,
     **options: Any,
 ) -> pa.Table:
-    """Run a layout method, or the clustering, on each of several networks with each of several seeds.
+    """Run a layout method, or a clustering, on each of several networks with each of several seeds.
 
     A job that fails with a ``FabricmapError``, say for want of annotations, does not stop the others.
 
@@ -62,12 +63,12 @@ def batch(
     networks
         The names of stored networks, or one name.
     method
-        A method of ``layout``, or ``"cluster"``.
+        A method of ``layout``, ``"cluster"`` for Louvain's clusters, or ``"modules"``.
     seeds
-        The random seeds, or one seed. ``"cluster"`` takes only one, because a network keeps one clustering.
+        The random seeds, or one seed. A clustering takes only one, because a network keeps one of each kind.
     name
         The name to store each layout under. By default, it is the method's name. With several seeds, the layouts are
-        called ``NAME-SEED``. ``"cluster"`` takes no name.
+        called ``NAME-SEED``. A clustering takes no name.
     scheduler
         The address of a Dask scheduler whose workers share the store's folder. By default, the jobs run one after
         another in this process.
@@ -96,16 +97,16 @@ def batch(
         raise FabricmapError("a batch needs at least one network and one seed")
     for network in networks:
         Network.open(store, network)
-    if method == CLUSTER:
-        _check_clustering(seeds, name, options)
-        names = {seeds[0]: "louvain"}
+    if method in CLUSTERINGS:
+        _check_clustering(method, seeds, name, options)
+        names = {seeds[0]: CLUSTERINGS[method]}
     elif method in METHODS:
         options, stem = _portable_options(method, options), method if name is None else name
         names = {seed: f"{stem}-{seed}" if len(seeds) > 1 else stem for seed in seeds}
         for layout_name in (stem, *names.values()):
             check_name("layout", layout_name)
     else:
-        raise not_found("method", method, [*METHODS, CLUSTER])
+        raise not_found("method", method, [*METHODS, *CLUSTERINGS])
 
     action, changes = new_version(), []
     jobs = [
@@ -131,10 +132,10 @@ def batch(
     )
 
 
-def _check_clustering(seeds: list[int], name: str | None, options: dict[str, Any]) -> None:
+def _check_clustering(method: str, seeds: list[int], name: str | None, options: dict[str, Any]) -> None:
     """Raise an error, before any job starts, if the clustering cannot take these arguments."""
     if len(seeds) > 1 or name is not None:
-        raise FabricmapError("a network keeps one clustering, so cluster takes one seed and no name")
+        raise FabricmapError(f"a network keeps one clustering of each kind, so {method} takes one seed and no name")
     check_option_names(options, [*(option.name for option in options_of(ClusteringParameters)), "namespace_weights"])
     ClusterSettings(**{key: value for key, value in options.items() if value is not None})
 
@@ -175,13 +176,13 @@ def _run_job(job: _BatchTask) -> tuple[dict[str, Any], list[ChangeReport]]:
 def _row_of(job: _BatchTask) -> dict[str, Any]:
     start, error, quality = time.perf_counter(), None, {}
     try:
-        if job.method == CLUSTER:
+        if job.method in CLUSTERINGS:
             from .cluster import cluster
 
-            cluster(job.store, job.network, seed=job.seed, **job.options)
+            cluster(job.store, job.network, method=CLUSTERINGS[job.method], seed=job.seed, **job.options)
         else:
             layout(job.store, job.network, job.method, name=job.name, seed=job.seed, **job.options)
-        kind = clusters.KIND if job.method == CLUSTER else "layout"
+        kind = clusters.KIND if job.method in CLUSTERINGS else "layout"
         quality = Network.open(job.store, job.network).record.result(kind, job.name).quality
     except FabricmapError as refusal:
         error = str(refusal)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -89,6 +90,7 @@ def abstract(
     groups: int = ClusterSettings.groups,
     resolution: float = ClusterSettings.resolution,
     labels: LabelStyle = ClusterSettings.labels,
+    clustering: Literal["louvain", "modules"] = ClusterSettings.clustering,
     namespace_weights: Mapping[str, float] | None = None,
     seed: int = ClusterSettings.seed,
     warn: Callable[[str], object] = warnings.warn,
@@ -98,19 +100,22 @@ def abstract(
     The nodes are clustered by their edges, and the clusters are gathered into at most ``groups`` groups, by their terms
     if they have any. To open a group, call this again with that group's ``nodes``.
 
+    With ``clustering="modules"``, the groups are the stored modules that divide the nodes, under their stored names.
+    If they are too many, the largest stay as they are, and the others are gathered into a few groups.
+
     Parameters
     ----------
     {store, network}
     nodes
         The nodes' names, labels or aliases, or the path of a file of them. By default, the whole network.
-    {groups, resolution, labels, namespace_weights, seed, warn}
+    {groups, resolution, labels, clustering, namespace_weights, seed, warn}
 
     Returns
     -------
     pyarrow.Table
         One row per group, largest first: ``label``, ``size``, ``term`` (the one that names the group), ``count`` (of
         the members that have it), ``density`` and ``nodes`` (their names, hubs first). ``term`` and ``count`` are null
-        where a group is named after its members.
+        where a group is named after its members. With ``modules`` there is also each module's ``firmness``.
 
     Stores
     ------
@@ -120,7 +125,7 @@ def abstract(
     --------
     >>> abstract(Store(), "yeast", "hits.txt", groups=8).select(["label", "size"])
     """
-    settings = ClusterSettings(groups, resolution, labels, seed, namespace_weights or {})
+    settings = ClusterSettings(groups, resolution, labels, clustering, seed, namespace_weights or {})
     stored = Network.open(store, network)
     chosen = None
     if nodes is not None:
@@ -130,6 +135,7 @@ def abstract(
             warn(sentence)
     abstraction = Navigator.load(stored).abstract(chosen, settings)
     numbers = range(len(abstraction.groups))
+    firmness = pa.array([group.module and group.module.firmness for group in abstraction.groups], pa.float64())
     return pa.table(
         {
             "label": pa.array([group.label for group in abstraction.groups], pa.string()),
@@ -137,6 +143,7 @@ def abstract(
             "term": pa.array([group.term for group in abstraction.groups], pa.string()),
             "count": pa.array([abstraction.term_count(number) for number in numbers], pa.int64()),
             "density": np.array([abstraction.density(number) for number in numbers]),
+            **({"firmness": firmness} if clustering == "modules" else {}),
             "nodes": pa.array(
                 [abstraction.members(number)["name"].to_pylist() for number in numbers], pa.list_(pa.string())
             ),

@@ -11,7 +11,10 @@ _DECLARED = {
     "connectivity": ("fabric.connectivity", "Nodes with similar neighbours in neighbouring rows."),
     "clustered": ("fabric.clustered", "A block for each cluster, with the links between clusters in bundles."),
     "given": ("fabric.given", "Rows from a .noa file or an attribute, and columns from an .eda file."),
-    "force": ("nodelink.force", "Node-link, the default: fast at any size, with communities gathered."),
+    "force": (
+        "nodelink.force",
+        "Node-link, the default unless dense: fast at any size, with communities gathered.",
+    ),
     "regions": ("nodelink.regions", "Node-link, for a dense network: a map with a region for each module."),
     "fr": ("nodelink.fr", "Node-link: classic Fruchterman-Reingold springs."),
     "lmds": ("nodelink.lmds", "Node-link: local MDS, in which nodes drawn near each other really are near."),

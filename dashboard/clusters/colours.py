@@ -1,9 +1,22 @@
-"""The colours of groups. At any depth, a group has the hue of the top-level group that holds most of its nodes."""
+"""The colours of groups. At any depth, a group has the hue of the top-level group that holds most of its nodes.
+
+With the stored modules, that is the colour of its region on the map, and a pool of several modules is grey.
+"""
 
 import colorsys
 
-from ...store.arrays import Ints
+import numpy as np
+
+from ...store.arrays import Floats, Ints
+from ...store.network.cluster_facts import cluster_facts
+from ...store.network.default_layouts import layouts_by_preference
+from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.variables import is_drawn_by_modules, regions
+from ...store.schema.clusters import MODULES
 from ...tiles.styling import palettes
+from ...tiles.styling.colours import CategoricalColours
+from ...tiles.styling.encoding import encoding_of
+from ...tiles.styling.style import Style
 from .location import Location, main_group
 
 _TURNS = (0, 0.07, -0.07, 0.14, -0.14)
@@ -11,9 +24,31 @@ _LIGHTNESS = (0.5, 0.7, 0.32)
 """Sibling groups combine a turn of hue with a lightness, so that fifteen are distinct yet look related."""
 
 
+def _region_colours(snapshot: NetworkSnapshot) -> Floats:
+    """Return the colour of each top module: the one that it has on the map of regions, if there is such a map."""
+    record, modules = snapshot.network.record, cluster_facts(snapshot, MODULES)
+    assert modules is not None
+    layouts = (record.result("layout", name) for name in layouts_by_preference(snapshot))
+    if layout := next((layout for layout in layouts if is_drawn_by_modules(record, layout)), None):
+        colours = encoding_of(snapshot, layout, Style(colour="cluster")).nodes
+    else:
+        colours = CategoricalColours.of(regions("Modules", modules.hierarchy.top.cluster, modules.hierarchy.top.labels))
+    assert isinstance(colours, CategoricalColours)
+    return colours.palette[colours.palette_index]
+
+
+def _regions_of(location: Location, nodes: Ints) -> Ints:
+    return np.unique(location.cache.navigator.require_modules().hierarchy.top.cluster[nodes])
+
+
 def colour_of(location: Location, nodes: Ints, shade: int = 0) -> str:
     """Return the CSS colour for some nodes. A ``shade`` above 0 picks a variant of it, to tell siblings apart."""
-    base = palettes.REGIONS[(main_group(location.top_view, nodes) or 0) % len(palettes.REGIONS)]
+    if location.settings.clustering != MODULES:
+        base = palettes.REGIONS[(main_group(location.top_view, nodes) or 0) % len(palettes.REGIONS)]
+    elif len(held := _regions_of(location, nodes)) == 1:
+        base = location.cache.snapshot.derived(_region_colours)[held[0]]
+    else:
+        return palettes.css(palettes.UNCOLOURED)
     if not shade:
         return palettes.css(base)
     hue, lightness, saturation = colorsys.rgb_to_hls(*base / 255)
@@ -28,5 +63,9 @@ def colour_of(location: Location, nodes: Ints, shade: int = 0) -> str:
 def group_colours(location: Location) -> list[str]:
     """Return the CSS colour of each group in the current view."""
     is_inside = bool(location.steps) and location.steps[-1].kind == "open"
-    groups = enumerate(location.view.groups)
-    return [colour_of(location, group.nodes, number if is_inside and group.size > 1 else 0) for number, group in groups]
+    colours = []
+    for number, group in enumerate(location.view.groups):
+        is_region = group.module is not None and len(group.module.path) == 1
+        shade = number if is_inside and group.size > 1 and not is_region else 0
+        colours.append(palettes.css(palettes.UNCOLOURED) if group.pool else colour_of(location, group.nodes, shade))
+    return colours

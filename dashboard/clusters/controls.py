@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...compute.clustering.settings import MAX_NAMESPACE_WEIGHT
+from ...store.schema.clusters import KIND, MODULES
 from ..core.component import Card, whole_number
 from .breadcrumbs import MOST_GROUPS, MOST_HOPS, TrailStep, unpack_node_sets
 from .colours import colour_of
@@ -49,18 +50,22 @@ class ClusterTrail(ClusterCard):
 
 
 class ClusterSettingsCard(ClusterCard):
-    """The settings of the cluster view: the number of groups, their naming, namespace weights and similarity."""
+    """The settings of the cluster view: the clustering, the number of groups, their naming, weights and similarity."""
 
     slot, template, watches = "trail", "clusters/cluster_settings.html", (*LOCATION_FIELDS, "similarity")
 
     def describe(self, location: Location) -> dict[str, Any]:
         terms, given = location.cache.navigator.terms, dict(location.settings.namespace_weights)
         return {
+            "has_modules": MODULES in self.session.snapshot.network.record.results.get(KIND, {}),
             "most": MOST_GROUPS,
             "weights": {namespace: given.get(namespace, 1) for namespace in terms.namespaces} if terms else {},
             "most_weight": MAX_NAMESPACE_WEIGHT,
             "threshold": read_threshold(self.state.similarity, location.view),
         }
+
+    def on_clustering(self, value: str) -> None:
+        change_view(self.session, clustering=str(value))
 
     def on_groups(self, value: str) -> None:
         change_view(self.session, groups=str(value))

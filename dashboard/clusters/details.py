@@ -11,6 +11,7 @@ from ..enrichment.chart import SIGNIFICANT
 from .breadcrumbs import pack_node_sets, unpack_node_sets
 from .colours import group_colours
 from .controls import ClusterCard
+from .evidence import evidence_lines
 from .location import LOCATION_FIELDS, Location, location_of
 from .picture import key_of, summary_of
 
@@ -35,6 +36,8 @@ class ClusterDetails(ClusterCard, DetailsCard):
                 "label": group.label,
                 "size": group.size,
                 "colour": colours[number],
+                "is_pool": group.pool is not None,
+                "evidence": evidence_lines(self.session.snapshot, group),
                 "held": location.selected_counts[number],
             }
             for number, group in enumerate(view.groups)
@@ -61,15 +64,11 @@ class ClusterDetails(ClusterCard, DetailsCard):
     def _group(self, view: Abstraction, number: int) -> dict[str, Any]:
         group, members = view.groups[number], view.members(number).slice(0, self._listed).to_pylist()
         partners = [(edge.first + edge.second - number, edge.edges) for edge in view.meta_edges if number in edge[:2]]
-        terms, named = view.properties.terms if view.properties else None, None
-        if terms and group.term:
-            name = terms.names[terms.find(group.term)].as_py()
-            named = {"term": group.term, "name": name, "count": view.term_count(number)}
+        terms = view.properties.terms if view.properties else None
         enriched = enriched_terms(terms, group.nodes).slice(0, _TERMS // 2).to_pylist() if terms else []
         return {
             "number": number,
             "enriched": [row for row in enriched if row["q_value"] <= SIGNIFICANT],
-            "named": named,
             "density": view.density(number),
             "inner": len(view.edges_between(number, number)),
             "partners": sorted(partners, key=lambda partner: -partner[1]),

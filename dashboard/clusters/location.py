@@ -12,9 +12,10 @@ from ...compute.clustering.navigator import Navigator
 from ...compute.clustering.settings import ClusterSettings
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError
+from ...store.network.cluster_facts import terms_of
 from ...store.network.selection import Selection, mask
 from ...store.network.snapshot import NetworkSnapshot
-from ...store.network.term_matrix import load_terms
+from ...store.schema.clusters import MODULES
 from ...store.text.messages import counted
 from ...tiles.service import TileService
 from ..core.filters import FilterCache
@@ -23,7 +24,7 @@ from ..core.state import NETWORK_FIELDS
 from .breadcrumbs import MOST_STEPS, NodeSet, TrailStep, pack_trail, unpack_node_sets, unpack_trail
 from .options import read_settings, read_threshold
 
-GROUPING_FIELDS = ("trail", "groups", "namespace_weights", "naming")
+GROUPING_FIELDS = ("trail", "clustering", "groups", "namespace_weights", "naming")
 """The fields of the state that decide which groups are shown."""
 LOCATION_FIELDS = (*NETWORK_FIELDS, "view", "subsets", "filter", *GROUPING_FIELDS)
 """The fields of the state to watch in order to notice a change of location."""
@@ -34,7 +35,7 @@ class AbstractionCache:
 
     def __init__(self, snapshot: NetworkSnapshot) -> None:
         self.snapshot = snapshot
-        self.navigator = Navigator(snapshot.graph, load_terms(snapshot.network), network=snapshot.network)
+        self.navigator = Navigator(snapshot.graph, snapshot.derived(terms_of), snapshot=snapshot)
         self._views: LRUCache[object, Abstraction] = LRUCache(24)
         self._step_nodes: LRUCache[object, Ints] = LRUCache(64)
         self._subsets: LRUCache[object, str] = LRUCache(64)
@@ -86,8 +87,10 @@ class AbstractionCache:
             # A few central nodes are shown singly, and only their surroundings are grouped.
             fewer = replace(settings, groups=settings.groups - len(centre))
             rest = navigator.abstract(np.setdiff1d(nodes, centre), fewer).groups if len(nodes) > len(centre) else ()
-            return navigator.describe([*centre[:, None], *(group.nodes for group in rest)], settings)
-        return navigator.abstract(nodes, settings)
+            view = navigator.describe([*centre[:, None], *(group.nodes for group in rest)], settings)
+            is_stored = settings.clustering == MODULES
+            return replace(view, groups=(*view.groups[: len(centre)], *rest)) if is_stored else view
+        return navigator.abstract(nodes, settings, node_sets if step.kind == "open" else ())
 
 
 def _titled(view: Abstraction, node_sets: tuple[NodeSet, ...], members: list[Ints]) -> Abstraction:
@@ -96,7 +99,8 @@ def _titled(view: Abstraction, node_sets: tuple[NodeSet, ...], members: list[Int
     groups = []
     for group in view.groups:
         title = next(node_sets[index].title for index in smallest_first if group.nodes[0] in members[index])
-        groups.append(group if group.size == 1 else replace(group, label=title, term=None))
+        is_kept = group.size == 1 or title == group.label
+        groups.append(group if is_kept else replace(group, label=title, term=None, naming="given"))
     is_distinct = len({group.label for group in groups}) >= len({group.label for group in view.groups})
     return replace(view, groups=tuple(groups)) if is_distinct else view
 
@@ -203,11 +207,12 @@ def location_of(session: Session) -> Location:
     """
     state, tile_service, cache = session.state, session.tile_service, session.snapshot.derived(AbstractionCache)
 
-    def settings() -> ClusterSettings:
-        return read_settings(cache.navigator.terms, state.groups, state.namespace_weights, state.naming)
+    def settings(**instead: str) -> ClusterSettings:
+        return read_settings(cache.navigator, undo_state(session) | instead)
 
     checks = {
-        ("groups", "namespace_weights", "naming"): settings,
+        ("groups", "namespace_weights", "naming"): lambda: settings(clustering=""),
+        ("clustering",): settings,
         ("trail",): lambda: [cache.nodes(tile_service, step) for step in unpack_trail(state.trail)],
         ("subsets",): lambda: [cache.nodes(tile_service, _step_to(token)) for token in state.subsets.split()],
         ("collected",): lambda: cache.node_sets(tile_service, unpack_node_sets(state.collected)),

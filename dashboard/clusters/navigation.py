@@ -25,9 +25,9 @@ def _apply_view(session: Session, fields: dict[str, str], **history: list[dict[s
 
 def change_view(session: Session, **changes: str) -> None:
     """Change some of the fields that decide the view, and record the change so that it can be undone."""
-    terms, before = location_of(session).cache.navigator.terms, undo_state(session)
+    navigator, before = location_of(session).cache.navigator, undo_state(session)
     after = before | changes
-    read_settings(terms, after["groups"], after["namespace_weights"], after["naming"])
+    read_settings(navigator, after)
     if after != before:
         _apply_view(session, after, past=[*history(session, "past"), before][-_REMEMBERED:], future=[])
 

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote, unquote
 
-from ...compute.clustering.abstraction import Abstraction
+from ...compute.clustering.abstraction import Abstraction, PropertyEdge
+from ...compute.clustering.navigator import Navigator
 from ...compute.clustering.settings import ClusterSettings
 from ...compute.clustering.term_vectors import term_weights
 from ...store.errors import FabricmapError
-from ...store.network.term_matrix import TermMatrix
+from ...store.schema.clusters import MODULES
 from ..core.component import whole_number
 from .breadcrumbs import MOST_GROUPS
 
@@ -17,15 +18,18 @@ _LEAST_AUTOMATIC = 0.5
 _MOST_AUTOMATIC = 6
 
 
-def read_settings(terms: TermMatrix | None, groups: str, weights: str, naming: Any) -> ClusterSettings:
-    """Parse and check the number of groups, the namespace weights and the way of naming groups."""
-    pairs = (pair.partition("=") for pair in weights.split(",") if pair)
+def read_settings(navigator: Navigator, fields: Mapping[str, Any]) -> ClusterSettings:
+    """Parse and check the state's ``groups``, ``namespace_weights``, ``naming`` and ``clustering``."""
+    pairs = (pair.partition("=") for pair in fields["namespace_weights"].split(",") if pair)
     settings = ClusterSettings(
-        groups=whole_number(groups, "the number of groups", MOST_GROUPS + 1, 2),
-        labels=naming,
+        groups=whole_number(fields["groups"], "the number of groups", MOST_GROUPS + 1, 2),
+        labels=fields["naming"],
+        clustering=fields["clustering"] or "louvain",
         namespace_weights={unquote(namespace): parse_number(weight, "a weight") for namespace, _, weight in pairs},
     )
-    term_weights(terms, settings)  # It refuses unknown namespaces, and weights that are all 0.
+    term_weights(navigator.terms, settings)  # It refuses unknown namespaces, and weights that are all 0.
+    if settings.clustering == MODULES:
+        navigator.require_modules()
     return settings
 
 
@@ -44,6 +48,12 @@ def parse_number(text: object, what: str) -> float:
         raise FabricmapError(f"{what} must be a number") from None
 
 
+def similar_groups(view: Abstraction, threshold: float) -> list[PropertyEdge]:
+    """Return the property edges to show. A pool of modules has none, since a mixture resembles everything."""
+    edges = view.property_edges(threshold)
+    return [edge for edge in edges if not (view.groups[edge.first].pool or view.groups[edge.second].pool)]
+
+
 def read_threshold(text: str, view: Abstraction) -> float | None:
     """Return the least similarity at which a property edge is shown, or None if the text is ``off``.
 
@@ -53,7 +63,7 @@ def read_threshold(text: str, view: Abstraction) -> float | None:
     if text == "off":
         return None
     if not text:
-        best = sorted((edge.similarity for edge in view.property_edges(_LEAST_AUTOMATIC)), reverse=True)
+        best = sorted((edge.similarity for edge in similar_groups(view, _LEAST_AUTOMATIC)), reverse=True)
         shown = best[: min(math.ceil(len(view.groups) / 3), _MOST_AUTOMATIC)]
         return math.floor(100 * min(shown, default=_LEAST_AUTOMATIC) + 1e-6) / 100
     if not 0 <= (threshold := parse_number(text, "the threshold")) <= 1:

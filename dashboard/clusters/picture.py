@@ -11,10 +11,11 @@ from ..core.session import Session
 from ..core.state import STYLE_FIELDS
 from .breadcrumbs import TrailStep
 from .colours import colour_of, group_colours
+from .evidence import evidence_lines
 from .group_data import data_legend, encoding_in_clusters, group_styles, meta_edge_colours
 from .location import LOCATION_FIELDS, Location, location_of, main_group
 from .navigation import node_set_of, selected_node_sets, take_step
-from .options import read_threshold
+from .options import read_threshold, similar_groups
 
 
 def key_of(view: Abstraction) -> str:
@@ -69,7 +70,7 @@ class ClusterPicture(Component):
             ],
             "legend": [vars(entry) for entry in data_legend(encoding, view)],
             "metaEdges": meta_edges,
-            "propertyEdges": [] if threshold is None else [edge._asdict() for edge in view.property_edges(threshold)],
+            "propertyEdges": [] if threshold is None else [edge._asdict() for edge in similar_groups(view, threshold)],
             "threshold": threshold,
             "picked": location.selected_groups,
             "pickedEdge": location.meta_edge,
@@ -83,7 +84,7 @@ class ClusterPicture(Component):
             held = 0 if location.meta_edge else int(location.selected_counts[number])
             mark = self.session.snapshot.label(location.selected[holder == number][0]) if held == 1 else f"{held:,}"
             about = {"label": group.label, "size": group.size, "colour": colour, "held": held}
-            about["named"] = location.view.term_count(number)
+            about |= {"evidence": evidence_lines(self.session.snapshot, group), "isPool": group.pool is not None}
             groups.append(about | {"mark": mark if 0 < held < group.size else ""})
         return groups
 

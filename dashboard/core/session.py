@@ -7,9 +7,12 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ...store.errors import FabricmapError, NotFound
+from ...store.network.default_layouts import default_node_link, layouts_by_preference
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.variables import is_drawn_by_modules
 from ...store.runtime.permissions import check_change
+from ...store.schema.clusters import KIND, MODULES
 from ...store.storage.change_report import announcing_to
 from ...store.storage.manifest import LostManifest
 from ...store.text.interfaces import speaking_to
@@ -82,8 +85,7 @@ class Session:
     def layouts(self, view: str) -> list[str]:
         """Return the names of the stored layouts that a view can show, with the default one first."""
         stored = self.snapshot.network.record.results.get("layout", {})
-        names = [name for name, layout in stored.items() if kind_of(layout) == view]
-        return sorted(names, key=lambda name: (name not in ("fabric", "force"), name))
+        return [name for name in layouts_by_preference(self.snapshot) if kind_of(stored[name]) == view]
 
     def select(self, selection: Selection, *, zoom: bool = False) -> None:
         """Replace the selection. With ``zoom``, also move the maps to it."""
@@ -102,10 +104,27 @@ class Session:
 
     def show(self, view: str, layout: str = "") -> None:
         """Change the view or the layout, and keep the selection in sight."""
+        if view == "clusters":
+            self.choose_clustering()
         self.state.reset_viewport(view=view, layout=layout)
         self._reconcile_layout()
         if self.state.layout and self.selection and (box := self.scene.locate(self.selection)):
             self.state.viewport_request = ViewportRequest(box)
+
+    def choose_clustering(self) -> None:
+        """Have the cluster view show the modules if the node-link view does, unless the visitor has used it otherwise.
+
+        This is called on the way into that view, and not when an address is read: one without a choice means Louvain.
+        """
+        state, record = self.state, self.snapshot.network.record
+        if state.clustering or state.trail or MODULES not in record.results.get(KIND, {}):
+            return
+        if layout := self._usual_layout("node-link"):
+            shows_modules = is_drawn_by_modules(record, record.result("layout", layout))
+        else:
+            shows_modules = self.snapshot.derived(default_node_link) == "regions"
+        if shows_modules:
+            state.use_modules()
 
     def show_subset(self, selection: Selection, *, nested: bool = True) -> None:
         """Limit the maps to a selection. With ``nested``, it becomes a subset of the current subset."""
@@ -126,6 +145,8 @@ class Session:
         self.state.read_query("")
         self.state.param.update(network=name, **kept)
         self.reconcile()
+        if self.state.view == "clusters":
+            self.choose_clustering()
 
     def notify(self, text: str, *, error: bool = False) -> None:
         """Show the visitor a passing message."""
@@ -254,13 +275,16 @@ class Session:
             state.view = kind_of(stored[state.layout])
         elif state.view not in VIEWS:
             state.view = "fabric"
-        layouts, key = self.layouts(state.view), (state.network, state.view)
-        if state.layout not in layouts:
-            last = self._last_layouts.get(key, "")
-            state.param.update(layout=last if last in layouts else next(iter(layouts), ""), tour=None)
-        self._last_layouts[key] = state.layout
+        if state.layout not in self.layouts(state.view):
+            state.param.update(layout=self._usual_layout(state.view), tour=None)
+        self._last_layouts[state.network, state.view] = state.layout
         if state.beside not in stored:
             state.beside = ""
+
+    def _usual_layout(self, view: str) -> str:
+        """Return the layout that a view opens with: the one that it last showed, or the default, or none."""
+        layouts, last = self.layouts(view), self._last_layouts.get((self.state.network, view), "")
+        return last if last in layouts else next(iter(layouts), "")
 
     @staticmethod
     def _revision(tile_service: TileService) -> object:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...compute.jobs.layout import load_method
 from ...compute.parameters import make_parameters
+from ...store.network.default_layouts import default_node_link
 from ...store.network.network import check_name
 from ...store.schema.clusters import KIND
 from ...store.storage.comparison import foresee_replacing
@@ -59,12 +60,14 @@ def start_layout(
 
 
 def start_first_node_link(session: Session, then: Callable[[], None] | None = None) -> Job:
-    """Start what a node-link map needs: the layout ``force``, and clusters to colour it by."""
-    if job := pending_layouts(session).get("force"):
+    """Start what a node-link map needs: the layout that suits the network, and clusters to colour it by."""
+    method = session.snapshot.derived(default_node_link)
+    if job := pending_layouts(session).get(method):
         follow(session, job, then)
         return job
-    clustering = [] if KIND in session.snapshot.network.record.results else [JobStep("cluster", {}, 0.15)]
-    return start(session, "Layout force", *clustering, JobStep("layout", {"method": "force"}), then=then)
+    is_coloured = method == "regions" or KIND in session.snapshot.network.record.results  # regions finds its modules.
+    clustering = [] if is_coloured else [JobStep("cluster", {}, 0.15)]
+    return start(session, f"Layout {method}", *clustering, JobStep("layout", {"method": method}), then=then)
 
 
 def running(session: Session) -> list[Job]:

@@ -11,6 +11,8 @@ from ...tiles.geometry import Box, Frame
 from ...tiles.styling.style import Style
 
 VIEWS = {"fabric": "Fabric", "node-link": "Node-link", "clusters": "Clusters"}
+_GROUPS_OF_MODULES = "20"
+"""A map has a few dozen regions, so a dozen groups would leave most of them in pools."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,8 @@ class State(param.Parameterized):
 
     trail: str = _in_url()
     """The steps that lead to the current cluster view, which mirror ``subsets``. See ``clusters/breadcrumbs.py``."""
+    clustering: str = _in_url()
+    """Where the cluster view's groups come from: ``modules`` or ``louvain``, which it also is until one is chosen."""
     groups: str = _in_url("12")
     namespace_weights: str = _in_url()
     naming: str = _in_url("distinctive")
@@ -152,6 +156,11 @@ class State(param.Parameterized):
     def reset_viewport(self, **changes: object) -> None:
         """Show the whole map and end the tour, together with ``changes`` that make the old viewport meaningless."""
         self.param.update(tour=None, box="", viewport_request=ViewportRequest(how="jump"), **changes)
+
+    def use_modules(self) -> None:
+        """Have the cluster view show the modules, with room for more groups unless the visitor has set their number."""
+        is_usual = self.groups == _defaults()["groups"]
+        self.param.update(clustering="modules", groups=_GROUPS_OF_MODULES if is_usual else self.groups)
 
     def to_query(self) -> str:
         """Return the address's query string, with the fields that differ from their defaults."""

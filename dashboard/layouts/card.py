@@ -4,10 +4,12 @@ from typing import Any
 
 from ...compute.clustering.settings import MAX_NAMESPACE_WEIGHT
 from ...compute.clustering.settings import ClusteringParameters as Clustering
+from ...compute.jobs.batch import CLUSTERINGS
 from ...compute.jobs.layout import load_method
 from ...compute.layouts import METHODS
 from ...compute.parameters import Option, options_of
 from ...store.errors import not_found
+from ...store.network.default_layouts import default_node_link
 from ...store.network.term_matrix import load_terms
 from ...store.schema import clusters
 from ...tiles.service import kind_of
@@ -18,9 +20,12 @@ from ..core.state import NETWORK_FIELDS
 from ..job_queue.jobs import JobStep
 from ..messages import free_name, namespace_title
 
-_CLUSTER = "cluster"
 _NODE_LINK = "Node-link"
-_SUMMARIES = {**METHODS, _CLUSTER: "Clusters at every scale, named by their terms. They colour the maps."}
+_SUMMARIES = {
+    **METHODS,
+    "cluster": "Louvain's clusters at every scale, named by their terms. They colour the maps.",
+    "modules": "Modules from regions down to single complexes, for the cluster view and the layout regions.",
+}
 
 
 def _weight_option(index: int, namespace: str) -> Option:
@@ -37,9 +42,14 @@ class LayoutsCard(Card):
         "layouts/layouts.html",
         (*NETWORK_FIELDS, "view", "layout", "compare", "jobs"),
     )
-    _method = "force"
+    _chosen = ""
+    """The method that the visitor chose for the form."""
     _adjusted = ""
     """The stored layout whose parameters fill the form."""
+
+    @property
+    def _method(self) -> str:
+        return self._chosen or self.session.snapshot.derived(default_node_link)
 
     def context(self) -> dict[str, Any]:
         record = self.session.snapshot.network.record
@@ -54,7 +64,7 @@ class LayoutsCard(Card):
             "groups": {
                 _NODE_LINK: node_link,
                 "Fabric": [method for method in METHODS if method not in node_link],
-                "Clusters": [_CLUSTER],
+                "Clusters": list(CLUSTERINGS),
             },
             "methods": METHODS,
             "method": self._method,
@@ -79,15 +89,15 @@ class LayoutsCard(Card):
         }
 
     def _options(self) -> list[Option]:
-        if self._method != _CLUSTER:
+        if self._method not in CLUSTERINGS:
             return options_of(load_method(self._method).Parameters)
-        plain = options_of(Clustering)
+        plain = [option for option in options_of(Clustering) if option.name != "groups" or self._method == "cluster"]
         return [*plain, *self._weight_options().values()]
 
     def on_method(self, value: str) -> None:
         if str(value) not in _SUMMARIES:
             raise not_found("method", str(value), _SUMMARIES)
-        self._method, self._adjusted = value, ""
+        self._chosen, self._adjusted = value, ""
 
     def on_adjust(self, layout: str) -> None:
         self.on_method(self.session.snapshot.network.record.result("layout", str(layout)).method)
@@ -103,18 +113,8 @@ class LayoutsCard(Card):
     def on_start(self, seed: str, store_as: str = "", **form: Any) -> None:
         session, options = self.session, read_form(self._options(), form, self.session.server_state.uploads)
         number = whole_number(seed or 0, "the seed", 2**32)
-        if self._method == _CLUSTER:
-            weights = {namespace: options.pop(option.name, 1) for namespace, option in self._weight_options().items()}
-            weights = {namespace: weight for namespace, weight in weights.items() if weight != 1}
-            step = JobStep("cluster", {**options, "namespace_weights": weights, "seed": number})
-            names = ["louvain", "property"] if self._weight_options() else ["louvain"]
-            start_replacing(
-                session,
-                "Clusters",
-                step,
-                [(clusters.KIND, name) for name in names],
-                then=lambda: session.notify("The clusters are stored."),
-            )
+        if self._method in CLUSTERINGS:
+            self._start_clustering(CLUSTERINGS[self._method], options, number)
         else:
             if self._method == "golorize":
                 self.state.param.update(classes="", colour="")
@@ -125,3 +125,18 @@ class LayoutsCard(Card):
                 name=str(store_as).strip() or self._adjusted or self._free_name(),
                 seed=number,
             )
+
+    def _start_clustering(self, method: str, options: dict[str, Any], seed: int) -> None:
+        weights = {namespace: options.pop(option.name, 1) for namespace, option in self._weight_options().items()}
+        changed = {namespace: weight for namespace, weight in weights.items() if weight != 1}
+        step = JobStep("cluster", {**options, "method": method, "namespace_weights": changed, "seed": seed})
+        is_modules = method == clusters.MODULES
+        title = "Modules" if is_modules else "Clusters"
+        names = [method, "property"] if weights and not is_modules else [method]
+
+        def finish() -> None:
+            self.session.notify(f"The {title.lower()} are stored.")
+            if is_modules and self.state.view == "clusters":
+                self.state.use_modules()
+
+        start_replacing(self.session, title, step, [(clusters.KIND, name) for name in names], then=finish)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...store.network.default_layouts import default_node_link
 from ..core.component import Card
 from ..core.session import Session
 from ..core.session_jobs import start_first_node_link
@@ -25,7 +26,8 @@ class FirstLayout(Card):
             return {"running": False}
         if record.version not in self._started:
             self.on_start()
-        return {"running": self._started[record.version].status == "running", "record": record}
+        running = self._started[record.version].status == "running"
+        return {"running": running, "record": record, "method": self.session.snapshot.derived(default_node_link)}
 
     def on_start(self) -> None:
         self._started[self.session.snapshot.network.record.version] = start_first_node_link(self.session)

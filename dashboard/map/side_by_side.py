@@ -40,7 +40,7 @@ class SideBySideSwitch(Card):
         if state.beside or others:
             show_second_map(session, "" if state.beside else others[0])
         else:
-            start_first_node_link(session, then=lambda: show_second_map(session, "force"))
+            start_first_node_link(session, then=lambda: show_second_map(session, session.layouts("node-link")[0]))
             session.notify("The node-link map will open once its layout is computed.")
 
 

@@ -125,6 +125,8 @@ class StyleCard(Card):
 
     def on_by(self, field: str, value: str) -> None:
         self._set(field, str(value))
+        if (field, value) == ("colour", "groups") and self.state.view != "clusters":
+            self.session.choose_clustering()
         if (field, value) == ("colour", "cluster") and value not in choices(self.session.snapshot.network.record, None):
             start(self.session, "Clusters", JobStep("cluster", {}))
 

@@ -1,5 +1,6 @@
 """Example queries for the network that is shown. Each also runs unchanged in the sql command."""
 
+from ...store.network.default_layouts import default_node_link
 from ...store.schema.annotations import KIND as ANNOTATION
 from ...store.schema.clusters import KIND as CLUSTERING
 from ...store.storage.sql_views import literal
@@ -13,11 +14,12 @@ def examples(session: Session) -> dict[str, str]:
     network = literal(state.network)
     fabric, drawing = (
         state.layout if state.view == view and state.layout else next(iter(session.layouts(view)), usual)
-        for view, usual in (("fabric", "fabric"), ("node-link", "force"))
+        for view, usual in (("fabric", "fabric"), ("node-link", session.snapshot.derived(default_node_link)))
     )
     no_drawing = "" if session.layouts("node-link") else "-- Open the node-link view first, to give the nodes places.\n"
     no_clusters = "" if results.get(CLUSTERING) else "-- Compute clusters first, on the Layouts tab.\n"
     no_terms = "" if results.get(ANNOTATION) else "-- Add annotations first.\n"
+    clustering = "modules" if results.get(CLUSTERING, {}).keys() == {"modules"} else "louvain"
     box = _box(session, drawing)
     return {
         "Hubs": f"""SELECT name, label, degree
@@ -39,7 +41,7 @@ WHERE network = {network} AND layout = {literal(drawing)}
 ORDER BY name""",
         "Links between two clusters": f"""{no_clusters}WITH member AS (  -- Of the two largest, at the coarsest level
   SELECT network, node, name, cluster FROM clusters
-  WHERE network = {network} AND clustering = 'louvain'
+  WHERE network = {network} AND clustering = '{clustering}'
   QUALIFY level = max(level) OVER () AND cluster IN (0, 1)
 )
 SELECT a.name, relation, b.name AS partner, weight

@@ -11,6 +11,8 @@ from ..terminal import print_table, remark
 if TYPE_CHECKING:
     from ...store.store import Store
 
+_LABEL_WIDTH = 40
+
 
 @click.command("abstract", params=declared_options(AbstractionParameters))
 @click.argument("network")
@@ -28,6 +30,7 @@ def command(network: str, nodes: str | None, output: str, store: "Store", **sett
     \b
     Example:
       fabricmap abstract yeast --nodes hits.txt --groups 8 --format json
+      fabricmap abstract yeast --clustering modules
     """
     from ...compute import abstract
     from ...store.text.messages import examples
@@ -36,4 +39,4 @@ def command(network: str, nodes: str | None, output: str, store: "Store", **sett
     if output == "table":
         shown = [examples(names) for names in groups["nodes"].to_pylist()]
         groups = groups.drop_columns("nodes").append_column("nodes", [shown])
-    print_table(groups, output)
+    print_table(groups, output, wrapped={"label": _LABEL_WIDTH})

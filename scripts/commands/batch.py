@@ -19,12 +19,12 @@ _MAX_SEEDS = 10_000
 
 
 class BatchCommand(MethodCommand):
-    """A command whose method may also be ``cluster``, which takes the options of that subcommand."""
+    """A command whose method may also be ``cluster`` or ``modules``, which take the options of ``cluster``."""
 
-    methods = (*METHODS, "cluster")
+    methods = (*METHODS, "cluster", "modules")
 
     def options_of(self, method: str) -> list[click.Parameter]:
-        if method != "cluster":
+        if method in METHODS:
             return super().options_of(method)
         return [
             option
@@ -57,8 +57,8 @@ def _parse_seeds(context: click.Context, parameter: click.Parameter, text: str) 
 def command(networks: tuple[str, ...], method: str, output: str, store: "Store", **options: Any) -> None:
     """Lay out or cluster many networks, or one with many seeds.
 
-    METHOD is one of `fabricmap layout`, or `cluster`; add --help after it for its options. Prints each job's quality
-    measures. If a job is refused, the others go on, and the exit status is 1.
+    METHOD is one of `fabricmap layout`, `cluster` for Louvain's clusters, or `modules`; add --help after it for its
+    options. Prints each job's quality measures. If a job is refused, the others go on, and the exit status is 1.
 
     \b
     Example:

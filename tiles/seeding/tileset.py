@@ -9,6 +9,7 @@ from pathlib import Path
 from PIL import Image
 
 from ...store.errors import FabricmapError, Superseded
+from ...store.network.default_layouts import default_node_link
 from ...store.network.selection import NOTHING
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.store import Store
@@ -69,9 +70,10 @@ def tilesets_of(
     try:
         snapshot = _tile_service(store.path).load(network)
         names = [layouts] if isinstance(layouts, str) else list(dict.fromkeys(layouts))
-        names = names or sorted(
-            snapshot.network.record.results.get("layout", {}), key=lambda name: (name != "fabric", name)
-        )
+        if not names:
+            stored = snapshot.network.record.results.get("layout", {})
+            leading = "regions" if "regions" in stored and snapshot.derived(default_node_link) == "regions" else ""
+            names = sorted(stored, key=lambda name: (name != "fabric", name != leading, name))
         if not names:
             raise FabricmapError(f"{network} has no layout", cure=f"Make one with {command_text('layout')}.")
         style = replace(style, labels=False)

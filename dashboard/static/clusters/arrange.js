@@ -15,13 +15,14 @@ function randomFrom(seed) {
 
 /**
  * Returns the meta-edges that should stand out: each group's two heaviest. In a dense network nearly all groups touch,
- * so showing all would hide everything.
+ * so showing all would hide everything. A pool of modules touches every group heavily, so its edges come last.
  */
-export function mainEdges(edges, count) {
-  if (edges.length <= 2 * count) return edges;
-  const taken = new Array(count).fill(0);
+export function mainEdges(edges, groups) {
+  if (edges.length <= 2 * groups.length) return edges;
+  const taken = groups.map((group) => (group.isPool ? 1 : 0));
+  const pools = ({ first, second }) => groups[first].isPool + groups[second].isPool;
   return edges
-    .toSorted((one, other) => other.edges - one.edges)
+    .toSorted((one, other) => pools(one) - pools(other) || other.edges - one.edges)
     .filter(({ first, second }) => Math.min(taken[first]++, taken[second]++) < 2);
 }
 

@@ -4,7 +4,7 @@ import { ACCENT } from "../map/surface.js";
 import { around, NUMBER_SIZE, placeNumber, route } from "./curves.js";
 import { drawData, drawLegend, hasData, isDark, LEGEND_WIDTH } from "./data.js";
 import { counted, LEADING, shortened, widthOf } from "./figures.js";
-import { FAINT, INK, mix, pill, svg, text } from "./svg.js";
+import { FAINT, INK, mix, pill, svg, text, tooltip } from "./svg.js";
 
 const WHITE = "#ffffff";
 const EDGE = "#8793a8";
@@ -103,11 +103,10 @@ export function drawGroups(content, { figures }) {
     const inner = group.fill && isDark(group.fill) && !isFaded ? WHITE : ink;
     const style = isNode
       ? { fill: colour, stroke: mix(colour, INK, 0.35), "stroke-width": 1.2 }
-      : { fill: mix(colour, WHITE, 0.66), stroke: colour, "stroke-width": 2 };
+      : { fill: mix(colour, WHITE, 0.66), stroke: colour, "stroke-width": 2, ...(group.isPool && DASHES) };
     const top = isInside ? (-step * lines.length) / 2 : radius + 6 + step / 2;
     const plate = { x: -labelWidth / 2, y: radius + 5, width: labelWidth, height: labelHeight, rx: 5 };
     const about = isNode ? group.label : `${group.label}: ${counted(group.size, "node")}`;
-    const named = !isNode && group.named && `${group.named.toLocaleString("en")} with this term`;
     return svg(
       "g",
       {
@@ -119,7 +118,7 @@ export function drawGroups(content, { figures }) {
         "aria-label": about,
         "aria-pressed": group.held === group.size ? true : group.held ? "mixed" : false,
       },
-      svg("title", {}, [about, named, group.about].filter(Boolean).join("; ")),
+      tooltip([about, group.about, ...group.evidence]),
       !isInside && svg("rect", { ...plate, fill: paper, "fill-opacity": 0.82 }),
       hasData(group)
         ? svg("g", { opacity: isFaded ? 0.5 : 1 }, ...drawData(group, radius))

@@ -24,7 +24,8 @@ export function shortened(text, width, size) {
   return widthOf(text, size) <= width ? text : `${cut(text, width, size, "…").trimEnd()}…`;
 }
 
-const wordsOf = (text) => text.split(/(?<= )|(?<=[/_-])(?!\d)/);
+// An ampersand starts a line rather than ending one, and an ellipsis never stands alone.
+const wordsOf = (text) => text.split(/(?<= )(?<!& )(?!…$)|(?<=[/_-])(?!\d)/);
 const longestWord = (text, size) => Math.max(...wordsOf(text).map((word) => widthOf(word.trimEnd(), size)));
 
 /** Returns as many of the last words as fit. */
@@ -56,6 +57,13 @@ export function wrap(text, width, size, most, keepsEnd = false) {
 
 const isWhole = (lines, text) => lines.join("").replaceAll(" ", "") === text.replaceAll(" ", "");
 
+/** Wraps a label. If it is too long, it loses its bracket, then its second name, and only then a part of a word. */
+function wrapLabel(text, width, size, most, keepsEnd) {
+  const forms = keepsEnd ? [text] : [text, text.replace(/ \([^()]*\)$/, " …"), text.replace(/ & .*/, " & …")];
+  const wrapped = forms.map((form) => wrap(form, width, size, most, keepsEnd));
+  return wrapped.find((lines, index) => isWhole(lines, forms[index])) ?? wrapped[0];
+}
+
 /** Returns the label's lines if they and the count fit within the disc without a broken word, and otherwise null. */
 function inside(text, count, radius, size) {
   const longest = longestWord(text, size);
@@ -86,6 +94,7 @@ const ALLOWANCES = [
   { cover: 0.03, lines: 2, stretch: 1, taken: 1 },
 ];
 const ALIKE = 20; // Labels that start with so many equal letters lose their middle, not their end.
+const firstName = (label) => label.split(/ & | \(/)[0];
 
 /** Returns a group's area, counted in nodes. With sizes from data, its mean decides that, whatever its count. */
 const areaOf = (group) => (group.bulk ? 20 * group.bulk ** 2 : group.size);
@@ -104,7 +113,7 @@ export function makeFigures(groups, area) {
   const largest = Math.max(...groups.map(areaOf));
   const total = groups.reduce((sum, group) => sum + areaOf(group), 0);
   const startsAlike = (group) =>
-    groups.some((other) => other !== group && other.label.startsWith(group.label.slice(0, ALIKE)));
+    groups.some((other) => other !== group && other.label.startsWith(firstName(group.label).slice(0, ALIKE)));
   let figures;
   for (const allowance of ALLOWANCES.slice(crowding)) {
     // No disc may fill the stage, and three nodes must not style like three thousand.
@@ -136,7 +145,7 @@ function makeFigure(group, unit, usualSize, width, allowance, keepsEnd) {
   const unbroken = Math.min(longestWord(text, size), allowance.stretch * width);
   const lines = isInside
     ? inside(text, count, radius, size)
-    : wrap(text, Math.max(width, 2 * radius, unbroken), size, allowance.lines, keepsEnd);
+    : wrapLabel(text, Math.max(width, 2 * radius, unbroken), size, allowance.lines, keepsEnd);
   const labelWidth = isInside ? 0 : Math.max(0, ...lines.map((line) => widthOf(line, size))) + 6;
   const labelHeight = isInside ? 0 : lines.length * LEADING * size + 2;
   const side = Math.max(radius + 5, labelWidth / 2, isNode ? 0 : 24);

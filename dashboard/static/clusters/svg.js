@@ -20,6 +20,16 @@ export function text(content, x, y, size, attributes = {}) {
   return svg("text", { x, y: y + 0.35 * size, "font-size": size, ...attributes }, content);
 }
 
+/** Returns a tooltip with one line for each of the texts that is not empty. */
+export function tooltip(lines) {
+  const title = svg("title");
+  title.textContent = lines
+    .filter(Boolean)
+    .map((line) => svg("title", {}, line).textContent)
+    .join("\n");
+  return title;
+}
+
 /** Returns a text on a rounded plate. */
 export function pill(content, { x, y, width, height }, size, plate, ink, attributes = {}) {
   const shape = svg("rect", { x: x - width / 2, y: y - height / 2, width, height, rx: height / 2, ...plate });

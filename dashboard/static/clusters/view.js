@@ -18,7 +18,7 @@ function makeArrangement({ groups, metaEdges, centre, legend }, width, height) {
   const margin = marginsOf(width, legend.length);
   const inner = [Math.max(width - margin.left - margin.right, 100), Math.max(height - margin.top - margin.bottom, 100)];
   const shapes = makeFigures(groups, inner[0] * inner[1]);
-  const main = mainEdges(metaEdges, groups.length);
+  const main = mainEdges(metaEdges, groups);
   const { scale, places } = arrange(shapes, metaEdges, main, ...inner, centre);
   const [left, top] = [scale * margin.left, scale * margin.top];
   const figures = shapes.map((shape, number) => ({ ...shape, x: left + places[number].x, y: top + places[number].y }));

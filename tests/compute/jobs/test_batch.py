@@ -78,3 +78,10 @@ def test_a_mistake_is_found_before_any_job_starts(store, networks, method, optio
 def test_a_bad_list_of_seeds_is_refused(cli, seeds):
     result = cli("batch", "one", "force", "--seeds", seeds)
     assert (result.exit_code, "--seeds" in result.stderr) == (2, True)
+
+
+def test_a_batch_finds_modules(store, cli):
+    rows = json.loads(cli("batch", "one", "two", "modules", "--resolution", 2, "--format", "json").stdout)
+    assert [(row["result"], row["error"]) for row in rows] == [("modules", None)] * 2
+    query = "SELECT network, clustering, parameters->>'resolution' FROM clusterings ORDER BY 1"
+    assert list(store.sql(query).to_pydict().values()) == [["one", "two"], ["modules"] * 2, ["2.0"] * 2]

@@ -1,5 +1,6 @@
 import json
 import random
+from dataclasses import replace
 
 import igraph
 import numpy as np
@@ -80,7 +81,7 @@ def test_a_filter_of_the_edges_passes_the_stored_clusters_over(store):
     graph = store_graph(store, "net", planted(0))
     compute.cluster(store, "net")
     edges = np.arange(graph.edge_count) % 4 == 0
-    stored = Navigator(graph, edges=edges, network=Network.open(store, "net"))
+    stored = replace(Navigator.load(Network.open(store, "net")), edges=edges)
     assert stored.abstract().group.tolist() == Navigator(graph, edges=edges).abstract().group.tolist()
 
 
