@@ -10,5 +10,8 @@ from .jobs.cytoscape import selected_in_cytoscape as selected_in_cytoscape
 from .jobs.cytoscape import send_to_cytoscape as send_to_cytoscape
 from .jobs.enrich import enrich as enrich
 from .jobs.extract import extract as extract
+from .jobs.gene_lists import cohesion as cohesion
+from .jobs.gene_lists import connect as connect
+from .jobs.gene_lists import rank as rank
 from .jobs.ingest import ingest as ingest
 from .jobs.layout import layout as layout
