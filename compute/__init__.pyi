@@ -13,5 +13,6 @@ from .jobs.extract import extract as extract
 from .jobs.gene_lists import cohesion as cohesion
 from .jobs.gene_lists import connect as connect
 from .jobs.gene_lists import rank as rank
+from .jobs.get import get as get
 from .jobs.ingest import ingest as ingest
 from .jobs.layout import layout as layout

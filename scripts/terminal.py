@@ -45,13 +45,15 @@ def print_report(report: "Report | ChangeReport") -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """Yield a progress function that draws a bar on standard error, if that is a terminal."""
+def progress_bar(width: int = 28) -> Iterator[Progress]:
+    """Yield a progress function that draws a bar on standard error, if that is a terminal.
+
+    ``width`` is the room for the name of the stage.
+    """
     from tqdm import tqdm
 
-    with tqdm(
-        total=1.0, bar_format="{desc:<28.28}{percentage:3.0f}%|{bar}| {elapsed}", leave=False, disable=None
-    ) as bar:
+    layout = f"{{desc:<{width}.{width}}}{{percentage:3.0f}}%|{{bar}}| {{elapsed}}"
+    with tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar:
 
         def show(stage: str, done: float) -> None:
             if stage != getattr(bar, "desc", stage):

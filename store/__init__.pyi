@@ -5,6 +5,7 @@ from .exporting import to_igraph as to_igraph
 from .exporting import to_networkx as to_networkx
 from .reports import AnnotationReport as AnnotationReport
 from .reports import AttachmentReport as AttachmentReport
+from .reports import DownloadReport as DownloadReport
 from .reports import IngestReport as IngestReport
 from .storage.change_report import ChangeReport as ChangeReport
 from .store import NetworkInfo as NetworkInfo

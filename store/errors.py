@@ -29,6 +29,7 @@ class FabricmapError(Exception):
     def __init__(self, cause: str, *, file: object = None, line: int | None = None, cure: str | None = None) -> None:
         location = [str(part) for part in (file, line and f"line {line}") if part]
         message = f"{', '.join(location)}: {cause}" if location else cause
+        self._cause = cause
         super().__init__(f"{message}{'' if message.endswith('...') else '.'} {cure}" if cure else message)
 
 
@@ -38,6 +39,11 @@ class NotFound(FabricmapError):
 
 class Superseded(FabricmapError):
     """Another writer replaced or removed what was being read."""
+
+
+def cause_of(error: FabricmapError) -> str:
+    """Return an error's cause alone, for a caller that knows a better file or cure to name."""
+    return error._cause
 
 
 def superseded(network: str) -> Superseded:

@@ -1,9 +1,19 @@
-"""The reports that ``ingest``, ``attach`` and ``annotate`` return."""
+"""The reports that ``ingest``, ``attach``, ``annotate`` and ``get`` return."""
 
+import io
+import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from .text.messages import counted, examples, sizes
+from .errors import FabricmapError
+from .runtime.atomic_write import atomic_write
+from .text.formula_escaping import write_csv
+from .text.messages import attributions, counted, examples, sizes
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 class Guess(str):
@@ -76,6 +86,10 @@ class AttachmentReport(Report):
         How many nodes were found by each rule, such as ``by name`` or ``by label in another letter case``.
     indirect_matches
         The table's identifier for each node, by name, that it matched only by an alias or in another letter case.
+    matches
+        An Arrow table of what became of each row: its ``identifier``; the ``outcome``, which is ``matched``,
+        ``ambiguous``, ``missed`` or ``left out``; the ``name`` and ``label`` of its node; and a ``detail``, such as the
+        rule that matched or the nodes that fit. For HGNC's or NCBI's table of genes it has a row for each node instead.
     attributes
         The names of the attributes that were added.
     guesses
@@ -91,6 +105,26 @@ class AttachmentReport(Report):
     attributes: list[str] = field(default_factory=list)
     matched_by: dict[str, int] = field(default_factory=dict)
     indirect_matches: dict[str, str] = field(default_factory=dict)
+    matches: "pa.Table | None" = field(default=None, repr=False, compare=False)
+
+    def save_matches(self, file: str | os.PathLike[str]) -> None:
+        """Save ``matches`` as CSV, in which no cell is one that a spreadsheet would run as a formula.
+
+        Parameters
+        ----------
+        file
+            The path to write. A file of that name is replaced.
+
+        Stores
+        ------
+        Nothing in the store.
+        """
+        if self.matches is None:
+            raise FabricmapError("this report has no matches to save")
+        text, columns = io.StringIO(), (column.to_pylist() for column in self.matches.columns)
+        write_csv(text, self.matches.column_names, zip(*columns, strict=True))
+        with atomic_write(Path(file).expanduser()) as stream:
+            stream.write(text.getvalue().encode())
 
     def _summary(self) -> list[str]:
         added = f": {examples(self.attributes, 10)}" if self.attributes else ""
@@ -257,3 +291,42 @@ class AnnotationReport(Report):
             "Now stale, and worth computing again": self.stale,
         }
         return lines + [f"{what}: {len(names):,} ({examples(names)})." for what, names in listed.items() if names]
+
+
+@dataclass(kw_only=True)
+class DownloadReport(Report):
+    """A report of what was fetched from a public database, and stored.
+
+    ``str(report)`` gives the text that the command prints.
+
+    Attributes
+    ----------
+    network
+        The name of the network that was stored, or added to.
+    source
+        What was asked for: ``string``, ``ids``, ``go``, ``reactome`` or ``ndex``.
+    species
+        The name of the species. It is empty for ``ndex``.
+    files
+        A dictionary for each file that was read, with the columns of the SQL view ``downloads``.
+    summary
+        Sentences that say what was stored.
+    details
+        The ``AttachmentReport`` of ``ids``, the ``AnnotationReport`` of ``go`` and ``reactome``, or the
+        ``IngestReport`` of ``ndex``. It is None for ``string``.
+    guesses
+        What was assumed, such as the species.
+    warnings
+        Sentences about anything that looks wrong.
+    """
+
+    network: str = ""
+    source: str = ""
+    species: str = ""
+    files: list[dict[str, Any]] = field(default_factory=list)
+    summary: list[str] = field(default_factory=list)
+    details: AttachmentReport | AnnotationReport | IngestReport | None = None
+
+    def _summary(self) -> list[str]:
+        citations = "; ".join(dict.fromkeys(row["citation"] for row in self.files))
+        return [*self.summary, f"From {'; '.join(attributions(self.files))}.", f"Cite: {citations}."]

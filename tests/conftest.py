@@ -10,6 +10,8 @@ from hypothesis import settings
 
 from fabricmap.scripts.cli import main
 from fabricmap.store import Store
+from support.mirror import Mirror
+from support.public_files import made_up_files
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
@@ -33,6 +35,26 @@ def data():
 @pytest.fixture(autouse=True)
 def _own_default_store(tmp_path, monkeypatch):
     monkeypatch.setenv("FABRICMAP_STORE", str(tmp_path / "default-store"))
+    monkeypatch.setenv("FABRICMAP_CACHE", str(tmp_path / "default-cache"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def default_mirror(tmp_path_factory):
+    """Keep every test, and every process that one starts, away from the real databases and from the user's cache."""
+    with Mirror(made_up_files()) as server, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FABRICMAP_MIRROR", server.address)
+        patch.setenv("FABRICMAP_CACHE", str(tmp_path_factory.mktemp("downloads")))
+        patch.setenv("no_proxy", ",".join(filter(None, (os.environ.get("no_proxy"), "127.0.0.1"))))
+        yield server
+
+
+@pytest.fixture
+def mirror(monkeypatch):
+    """A mirror of this test's own, whose files it may change. Downloads from it are tried again without a pause."""
+    with Mirror(made_up_files()) as server:
+        monkeypatch.setenv("FABRICMAP_MIRROR", server.address)
+        monkeypatch.setattr("fabricmap.store.downloads.cache.RETRY_SECONDS", (0, 0, 0))
+        yield server
 
 
 @pytest.fixture

@@ -28,6 +28,10 @@ from ...store.text.messages import examples
 from .docstrings import documented
 
 
+class NoGeneMatches(FabricmapError):
+    """None of a file's genes is a node."""
+
+
 @documented()
 def annotate(
     store: Store,
@@ -178,7 +182,7 @@ def _match_genes(
     if not matches.genes:
         cause = f"none of its genes ({examples(found.examples, 3)}) is a node ({examples(names, 3)})"
         cure = "Check the species, or give the nodes labels or aliases of the file's kind from a node table."
-        raise FabricmapError(cause, file=file, cure=" ".join([*remarks, cure]))
+        raise NoGeneMatches(cause, file=file, cure=" ".join([*remarks, cure]))
     report.warnings += remarks
     if recased := [text for _, text in sorted(matches.recased.items())]:
         report.guesses.append(f"Matched in another letter case: {len(recased):,} ({examples(recased)}).")

@@ -37,6 +37,9 @@ def attach(
 ) -> AttachmentReport:
     """Add a table's columns to a network's nodes or edges, as attributes, labels and aliases.
 
+    HGNC's table of genes, or NCBI's gene_info, gives the nodes their symbols as labels and all their identifiers as
+    aliases. Later tables and lists can then name them by any of these.
+
     Parameters
     ----------
     {store, network}
@@ -63,14 +66,18 @@ def attach(
     >>> attach(Store(), "yeast", "expression.csv", columns={"label": "symbol"})
     """
     stored = Network.open(store, network)
-    graph, known = stored.graph(), attributes.aliases(stored)
-    details = NetworkAttributes(graph.names, graph.labels, known)
+    graph = stored.graph()
+    details = NetworkAttributes(graph.names, graph.labels, attributes.ranked_aliases(stored))
     options = ReadOptions(
         columns=check_roles(columns or {}), header=header, skip=skip, delimiter=delimiter, decimal=decimal, sheet=sheet
     )
     report = add_table(graph, details, source, options, encoding=encoding, member=member, symbols=gene_symbols(stored))
+    save_details(stored, details, report)
+    return report
 
-    # Only what changed is written, so that other results do not go stale.
+
+def save_details(stored: Network, details: NetworkAttributes, report: AttachmentReport) -> None:
+    """Commit new labels, aliases and attributes. Only what changed is written, so that other results stay fresh."""
     for added, load in (
         (details.node_attributes, attributes.node_attributes),
         (details.edge_attributes, attributes.edge_attributes),
@@ -83,12 +90,12 @@ def attach(
             added.clear()
             added.update(merged)
     tables = details.to_tables()
-    if details.aliases.equals(known):
+    if details.aliases.equals(attributes.ranked_aliases(stored)):
         tables.pop("aliases", None)
-    if not details.labels.equals(graph.labels):
-        tables["nodes"] = details.labelled(stored.read(stored.record.tables["nodes"]).drop_columns("network"))
+    nodes = stored.read(stored.record.tables["nodes"]).drop_columns("network")
+    if not details.labels.equals(contiguous(nodes["label"])):
+        tables["nodes"] = details.labelled(nodes)
     stored.save(tables=tables)
-    return report
 
 
 def _replacement_warning(names: list[str]) -> str:

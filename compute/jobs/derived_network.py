@@ -9,8 +9,9 @@ import pyarrow as pa
 from ...store.arrays import Ints, contiguous, pc, to_numpy
 from ...store.graph import Graph, sorted_codes
 from ...store.network.network import Network, Result, add_network
-from ...store.schema import annotations
-from ...store.schema.attributes import alias_table, aliases, attribute_table
+from ...store.schema import annotations, downloads
+from ...store.schema.attributes import attribute_table, joined_aliases, ranked_aliases
+from ...store.storage.manifest import NetworkRecord, ResultRecord
 from ...store.store import NetworkInfo, Store
 
 
@@ -45,9 +46,10 @@ def add_derived(
     """
     tables = graph.to_tables()
     tables |= {f"{key}_attributes": attribute_table(key, columns) for key, columns in attributes.items() if columns}
-    kept_aliases = pa.concat_tables(parent.renumbered(aliases(parent.network)) for parent in parents)
+    kept_aliases = joined_aliases(*(parent.renumbered(ranked_aliases(parent.network)) for parent in parents))
     if len(kept_aliases):
-        tables["aliases"] = alias_table(to_numpy(kept_aliases["node"]), contiguous(kept_aliases["alias"]))
+        tables["aliases"] = kept_aliases
+    tables |= _merged_downloads([(parent.network, parent.network.record) for parent in parents])
     sources = sorted(
         {source for parent in parents for source in parent.network.record.results.get(annotations.KIND, {})}
     )
@@ -55,6 +57,15 @@ def add_derived(
     synthetic = any(parent.network.record.synthetic for parent in parents)
     add_network(store, name, tables, results, origin=origin, replace=replace, synthetic=synthetic)
     return NetworkInfo(name, graph.node_count, graph.edge_count, tuple(sorted(layout.name for layout in layouts)))
+
+
+def _merged_downloads(
+    owners: Sequence[tuple[Network, NetworkRecord | ResultRecord | None]], *, of_result: bool = False
+) -> dict[str, pa.Table]:
+    """Return the table ``downloads`` under its name, so that the parents' credit goes with their data."""
+    files = [(network, owner.tables.get(downloads.TABLE)) for network, owner in owners if owner]
+    rows = [row for network, file in files for row in downloads.download_rows(network, file)]
+    return {downloads.TABLE: downloads.download_table(rows, of_result=of_result)} if rows else {}
 
 
 def _merged_annotations(source: str, parents: Sequence[ParentNetwork]) -> Result | None:
@@ -90,4 +101,8 @@ def _merged_annotations(source: str, parents: Sequence[ParentNetwork]) -> Result
         parent.renumbered(annotations.gene_symbols(parent.network, source)) for parent in parents
     )
     tables |= annotations.symbol_tables(to_numpy(symbols["node"]), contiguous(symbols["symbol"]))
+    owners = [
+        (parent.network, parent.network.record.results.get(annotations.KIND, {}).get(source)) for parent in parents
+    ]
+    tables |= _merged_downloads(owners, of_result=True)
     return Result(annotations.KIND, source, records[0].method, records[0].parameters, 0.0, tables)

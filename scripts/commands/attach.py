@@ -15,9 +15,10 @@ if TYPE_CHECKING:
 @click.argument("network")
 @click.argument("file")
 @role_options("name, label, aliases; or for edges: source, target, relation")
+@click.option("--save-matches", metavar="FILE", help="Save what matched, was ambiguous or was missed, as CSV.")
 @file_options
 @store_option
-def command(network: str, file: str, store: "Store", **options: Any) -> None:
+def command(network: str, file: str, save_matches: str | None, store: "Store", **options: Any) -> None:
     """Add attributes, labels or aliases to nodes or edges.
 
     FILE is a table (CSV, Excel, Parquet, Orange's .tab) or one of Cytoscape's attribute files.
@@ -28,4 +29,7 @@ def command(network: str, file: str, store: "Store", **options: Any) -> None:
     """
     from ...compute import attach
 
-    print_report(attach(store, network, file, **options))
+    report = attach(store, network, file, **options)
+    print_report(report)
+    if save_matches:
+        report.save_matches(save_matches)

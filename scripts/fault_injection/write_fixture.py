@@ -10,26 +10,35 @@ Example:
 
 import hashlib
 import json
+import os
 import shutil
 from contextlib import chdir
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import click
 import pyarrow as pa
 
 from ... import compute
 from ...compute.layouts import METHODS
+from ...store.downloads import catalogue
+from ...store.downloads.cache import BY_HAND, cache_folder
 from ...store.runtime.temp_dirs import TempDir
 from ...store.storage.commits import VIEWS
 from ...store.storage.manifest import DATA, MANIFEST
 from ...store.store import Store
+from ...store.text.species import MODEL_ORGANISMS
 from .synthetic_inputs import write_inputs
 
 EXPECTED = "expected.json"
 _OPTIONS: dict[str, dict[str, Any]] = {"given": {"by": ["expression"]}, "golorize": {"term": ["MADE:1", "MADE:2"]}}
 _DRAWN = 'graph [ node [ id 1 label "a" graphics [ x 0 y 0 ] ] node [ id 2 label "b" graphics [ x 3 y 4 ] ]\n'
 _DRAWN += "edge [ source 1 target 2 ] ]\n"
+_FETCHED = {
+    catalogue.gene_file(MODEL_ORGANISMS[0]): "hgnc_id\tsymbol\tprev_symbol\talias_symbol\nHGNC:1\tMADE2\tb\tNICK2\n",
+    catalogue.REACTOME_SETS: "A made-up pathway\tR-HSA-1\tMADE2\n",
+}
 
 
 def summary(table: pa.Table) -> dict[str, object]:
@@ -54,6 +63,14 @@ def fill(store: Store) -> None:
     Path("genes.gaf").write_text("DB\t1\tMADE1\t\tMADE:9\t\tIDA\t\tP\t\ta\tgene\ttaxon:1\n")
     compute.annotate(store, "drawn", "genes.gaf")
     compute.combine(store, ["it's a part/ü", "drawn"], name="combined", tags=["part", "pair"])
+    # Files that were fetched by hand stand in for downloads.
+    with patch.dict(os.environ, FABRICMAP_CACHE="cache"):
+        for remote, text in _FETCHED.items():
+            path = cache_folder() / BY_HAND / remote.file_name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text)
+        compute.get(store, "ids", "drawn", species="human")
+        compute.get(store, "reactome", "drawn", species="human")
 
 
 @click.command(help=__doc__)

@@ -1,16 +1,21 @@
 """Attaching a table to a network: adding its columns to the nodes or edges that its rows name."""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from ..arrays import Ints, contiguous, pc
 from ..errors import FabricmapError
 from ..graph import Graph
-from ..network.resolver import NodeResolver
+from ..network.match_table import match_table
+from ..network.other_species import species_mismatch
+from ..network.resolver import RULES, NodeResolver, Resolution
 from ..readers.base import ReadOptions
 from ..readers.tables.column_names import ALIASES, LABEL, matching_columns, normalised_heading
 from ..readers.tables.column_roles import NODE_ROLES
@@ -19,8 +24,9 @@ from ..reports import AttachmentReport, Guess
 from ..schema.columns import one_value_per_owner, take_rows
 from ..text.interfaces import override_hint
 from .edge_matching import EdgeMatches, match_edges
+from .gene_tables import GeneTable
 from .key_column import choose_key
-from .match_reports import MAX_TO_CHECK, are_indirect_matches_exceptions
+from .match_reports import MAX_TO_CHECK, are_indirect_matches_exceptions, list_matches, warn_of_rows
 from .network_attributes import NetworkAttributes
 from .node_matching import match_nodes
 from .whole_table import WholeTable, read_whole_table
@@ -48,6 +54,8 @@ def add_table(
     table = read_whole_table(source, options, resolver, report, encoding=encoding, member=member)
     if matches := match_edges(graph, table, resolver, report):
         _add_to_edges(graph, attributes, table, matches, report)
+    elif genes := GeneTable.recognise(table):
+        _add_genes(attributes, genes, resolver, report)
     else:
         _add_to_nodes(attributes, table, resolver, report)
     return report
@@ -110,6 +118,63 @@ def _add_to_nodes(
         report.warnings.append(f"To check all the matches by alias or letter case, compare {name} with the labels.")
     report.attributes = list(columns)
     report.warnings += attributes.add_attributes("node", columns, found.node, len(attributes.names))
+
+
+def _add_genes(
+    attributes: NetworkAttributes, genes: GeneTable, resolver: NodeResolver, report: AttachmentReport
+) -> None:
+    """Give the nodes their symbols as labels, all their identifiers as aliases, and the columns as attributes."""
+    table, count = genes.table, len(attributes.names)
+    report.guesses.append(f"This is {genes.provider}'s table of genes, so all its kinds of identifier become aliases.")
+    gene = np.full(count, -1)
+    if table.roles.get("name") is None and len((found := genes.find(attributes)).row):
+        gene[found.row] = found.node
+        _report_genes(found, genes, resolver, report)
+    else:
+        found = match_nodes(table, choose_key(table, resolver, report.file), resolver, report)
+        gene[found.node] = found.row
+    node = np.flatnonzero(gene >= 0)
+
+    known, label = len(attributes.aliases), table.roles.get("label", genes.symbol_column)
+    if label is not None:
+        attributes.relabel(given := take_rows(marker_as_null(table.texts[label], "-"), gene))
+        _note_roles(table, {"label": [label]}, report)
+        report.guesses.append(f"Labels from {table.title(label)}: {len(given) - given.null_count:,}.")
+    if (extra := table.roles.get("aliases")) is not None:
+        attributes.add_aliases(node, _alias_lists(table, extra).take(gene[node]))
+    if extra is not None or "aliases" not in table.roles:
+        genes.names.give_to_nodes(attributes, gene)
+        report.guesses.append(f"New aliases: {len(attributes.aliases) - known:,}.")
+    names = attributes.names.take(node)
+    repeating_names = [index for index in genes.kinds if table.texts[index].take(gene[node]).equals(names)]
+    columns = _other_columns(table, [*repeating_names, table.index], gene[node])
+    report.attributes = list(columns)
+    report.warnings += attributes.add_attributes("node", columns, node, count)
+
+
+def _report_genes(found: Resolution, genes: GeneTable, resolver: NodeResolver, report: AttachmentReport) -> None:
+    """Report how the nodes were found in a table of genes. Most of its rows are expected to name no node."""
+    symbols = genes.resolver.labels
+    as_rows = replace(found, texts=symbols, row=found.node, node=found.row)
+    identifiers = (genes.table.texts[index] for index, kind in genes.kinds.items() if kind in ("hgnc", "id"))
+    if mismatch := species_mismatch(as_rows, resolver, *identifiers):
+        if mismatch.is_hopeless:
+            raise mismatch.error(report.file)
+        report.warnings.append(mismatch.warning)
+    report.matched, report.unmatched_rows = len(found.row), len(symbols) - len(np.unique(found.node))
+    # To the resolver over the genes, a symbol is a name and an identifier is an alias.
+    titles = [rule.title.replace("by name", "by symbol").replace("by alias", "by identifier") for rule in RULES]
+    report.matched_by = dict(Counter(titles[rule] for rule in np.sort(found.rule).tolist()))
+    counts = ", ".join(f"{count:,} {title}" for title, count in report.matched_by.items())
+    report.guesses.append(f"Nodes matched: {counts}.")
+    report.matches = match_table(found, genes.resolver, titles=titles)
+    if (is_weak := found.by("previous", "synonym", "case")).any():
+        pairs = resolver.names.take(found.row[is_weak]), symbols.take(found.node[is_weak])
+        report.indirect_matches = dict(zip(*(texts.to_pylist() for texts in pairs), strict=True))
+        listed = list_matches(found, is_weak, genes.resolver, 20)
+        report.warnings.append(f"Check that these matches by an old name or letter case are the same genes: {listed}.")
+    warn_of_rows(report, "Nodes that the table lacks", found.texts, found.unknown)
+    warn_of_rows(report, "Nodes that fit several genes, or the gene of another node", found.texts, found.ambiguous)
 
 
 def _note_roles(table: WholeTable, roles: dict[str, list[int]], report: AttachmentReport) -> None:

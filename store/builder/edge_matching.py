@@ -9,6 +9,7 @@ import pyarrow as pa
 from ..arrays import Bools, Ints, pc, to_numpy
 from ..errors import FabricmapError
 from ..graph import Graph
+from ..network.match_table import outcome_table
 from ..network.resolver import NodeResolver, Resolution, closest_matches
 from ..readers.tables.column_names import RELATION, end_columns, matching_columns
 from ..readers.tables.column_roles import columns_option
@@ -58,6 +59,8 @@ def match_edges(
     is_missed = (to_numpy(keys[0].is_valid()) | to_numpy(keys[-1].is_valid())) & ~is_matched
     is_ambiguous = is_missed & matches.ends.ambiguous.reshape(2, -1).any(axis=0)
     report.unmatched_rows = int(is_missed.sum())
+    filled = pc.if_else(pa.array(is_matched | is_missed), titles, None)
+    report.matches = outcome_table(filled, is_matched, is_ambiguous, matches.left_out)
     for what, rows in (
         ("Rows that name no edge of the network", is_missed & ~is_ambiguous & ~matches.left_out),
         ("Rows left out as ambiguous, since an end fits several nodes", is_ambiguous),

@@ -14,10 +14,12 @@ import pyarrow as pa
 
 from ..arrays import Ints, pc, to_numpy
 from ..errors import FabricmapError
+from ..network.other_species import SpeciesMismatch, species_mismatch
 from ..network.resolver import RULES, NodeResolver, Resolution, Rule
 from ..readers.tables.column_names import LABEL, NAME, matching_columns, normalised_heading
 from ..readers.tables.column_roles import columns_option
 from ..text.identifiers import are_bare_numbers, id_stems, plain_ids
+from ..text.interfaces import command_text
 from ..text.messages import examples
 from ..text.type_inference import is_missing
 from .numeric_ids import SIGNIFICANT, evidence, is_numbering
@@ -42,7 +44,7 @@ _IDENTIFIERS = re.compile(r".*(symbol|ensembl|uniprot|accession|refseq|(gene|pro
 _QUANTITY = re.compile(
     r".*(count|rank|length|size|degree|score|reads|peptides|cluster|module|start|position|year)s?|n|no|nr|end|pos|chr.*"
 )
-_WEIGHTS = {"name": 1.0, "label": 0.9, "symbol": 0.9, "alias": 0.7, "": 0.9}
+_WEIGHTS = {"name": 1.0, "label": 0.9, "symbol": 0.9, "alias": 0.7, "previous": 0.6, "synonym": 0.5, "": 0.9}
 """What a match counts for, by what it matched. The surer column wins unless the other finds clearly more nodes."""
 
 
@@ -105,6 +107,7 @@ class KeyChoice:
     """Whether the key holds numbers that were taken for want of a better column, and may be row numbers."""
     row_names: list[int | None]
     """The positions of row numbers, and of row names that were made unique. They are no attribute."""
+    other_species: SpeciesMismatch | None
 
 
 def choose_key(table: WholeTable, resolver: NodeResolver, file: str) -> KeyChoice:
@@ -116,7 +119,13 @@ def choose_key(table: WholeTable, resolver: NodeResolver, file: str) -> KeyChoic
     reasons |= dict.fromkeys(made_unique, "holds row names that were made unique")
     usable = [column for column in columns if column.node_count and column.index not in reasons]
     key = columns[0] if given is not None else max(usable, key=lambda column: column.score, default=None)
-    if key is None or not key.node_count:
+    named = [column for column in columns if column.index == 0 or _is_id_heading(column.heading)]
+    found = (key or (named or columns)[0]).found
+    mismatch = species_mismatch(found, resolver, *(column.found.texts for column in named))
+    has_key = key is not None and key.node_count > 0
+    if mismatch and (not has_key or (mismatch.is_hopeless and given is None)):
+        raise mismatch.error(file)
+    if key is None or not has_key:
         raise _refusal(table, columns, reasons, usable, resolver, file)
     others = [(column, key.agreement(column)) for column in usable if column is not key]
     witnesses = [column for column, agreement in others if agreement is not None and agreement >= 0.5]
@@ -134,7 +143,7 @@ def choose_key(table: WholeTable, resolver: NodeResolver, file: str) -> KeyChoic
         and (is_numbering(key.numbers) or not _is_id_heading(key.heading))
         and evidence(key.numbers, known) < SIGNIFICANT
     )
-    return KeyChoice(key, witnesses, rivals, may_count_rows, [table.index, *made_unique])
+    return KeyChoice(key, witnesses, rivals, may_count_rows, [table.index, *made_unique], mismatch)
 
 
 def _is_id_heading(heading: str) -> bool:
@@ -355,5 +364,6 @@ def _refusal(
     cure += (
         f" Add a column of such names, and choose it with {columns_option(name='COLUMN')} if need be. Or first attach"
         f" a table that has both kinds of identifier, with {columns_option(aliases='COLUMN')} for this table's kind."
+        f" For a model organism, {command_text('get')} fetches one, as the source ids."
     )
     return FabricmapError(cause, file=file, cure=cure)

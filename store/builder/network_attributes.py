@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, contiguous, pc, to_numpy
-from ..schema.attributes import alias_table, attribute_table, check_attribute_count, no_aliases
+from ..arrays import Ints, pc, to_numpy
+from ..schema.attributes import CURRENT, attribute_table, check_attribute_count, joined_aliases, no_aliases
 from ..schema.columns import empty_as_null, one_value_per_owner, ranks, take_rows
 from ..text.messages import examples
 
@@ -26,18 +26,19 @@ class NetworkAttributes:
         """Set each node's label, or keep it where ``labels`` is null. A label that is replaced becomes an alias."""
         before, self.labels = self.labels, pc.coalesce(empty_as_null(labels), self.labels)
         replaced = np.flatnonzero(to_numpy(pc.not_equal(before, self.labels)))
-        self._add_aliases(replaced, before.take(replaced))
+        self.add_ranked_aliases(replaced, before.take(replaced))
 
     def add_aliases(self, node: Ints, lists: pa.Array) -> None:
         """Add aliases from rows that each hold a node's number (or -1 for none) and a list of names."""
-        self._add_aliases(node[to_numpy(pc.list_parent_indices(lists))], lists.flatten())
+        self.add_ranked_aliases(node[to_numpy(pc.list_parent_indices(lists))], lists.flatten())
 
-    def _add_aliases(self, node: Ints, alias: pa.Array) -> None:
+    def add_ranked_aliases(self, node: Ints, alias: pa.Array, rank: Ints | int = CURRENT) -> None:
+        """Add aliases from parallel arrays. One that a node has already keeps the better of its ranks."""
         is_other = pc.not_equal(empty_as_null(alias), self.names.take(pa.array(node, mask=node < 0)))
         keep = np.flatnonzero(to_numpy(pc.fill_null(is_other, False)))
         if len(keep):
-            nodes = np.concatenate([to_numpy(self.aliases["node"]), node[keep]])
-            self.aliases = alias_table(nodes, pa.concat_arrays([contiguous(self.aliases["alias"]), alias.take(keep)]))
+            added = pa.table({"node": node, "alias": alias, "rank": np.full(len(node), rank, np.int8)})
+            self.aliases = joined_aliases(self.aliases, added.take(keep))
 
     def add_attributes(
         self,

@@ -7,6 +7,7 @@ give it a wrong value, so such matches are checked against whatever evidence the
 import numpy as np
 
 from ..arrays import Bools
+from ..network.match_table import match_table
 from ..network.resolver import NodeResolver, Resolution
 from ..readers.tables.column_roles import columns_option
 from ..reports import AttachmentReport
@@ -25,9 +26,13 @@ def match_nodes(table: WholeTable, choice: KeyChoice, resolver: NodeResolver, re
     key_title = table.title(choice.key.index)
     # Where most rows match by alias, the aliases are another database's ids, and not a gene's former symbols.
     has_stray_aliases = every.by("alias").sum() * 2 <= len(every.row)
+    reasons: dict[int, str] = {}
+    if choice.other_species:
+        report.warnings.append(choice.other_species.warning)
 
     def warn(what: str, matches: Resolution, which: Bools, advice: str = "") -> None:
         if which.any():
+            reasons.update(dict.fromkeys(matches.row[which].tolist(), what.removeprefix("Rows left out ")))
             report.warnings.append(f"{what}: {list_matches(matches, which, resolver)}.{advice}")
 
     found, is_confirmed = every, np.zeros(len(every.texts), bool)
@@ -51,6 +56,7 @@ def match_nodes(table: WholeTable, choice: KeyChoice, resolver: NodeResolver, re
         kept = kept.without(unconfirmed)
 
     report.matched = len(np.unique(kept.node))
+    report.matches = match_table(every, resolver, kept, reasons)
     note_counts(kept, key_title, report)
     note_indirect_matches(kept, kept.by("alias", "case") & ~is_confirmed[kept.row], resolver, report)
     for rival in choice.rivals[:1]:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Container, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +14,12 @@ from ..errors import FabricmapError, NotFound
 from ..readers.node_lists import MAX_PASTED_CHARACTERS, extract_names, read_list, split_list
 from ..readers.streams.source import open_source
 from ..schema.annotations import gene_symbols
-from ..schema.attributes import aliases
+from ..schema.attributes import ranked_aliases
 from ..text.messages import examples
+from .match_table import match_table
 from .network import Network
-from .resolver import RULES, NodeResolver
+from .other_species import SpeciesMismatch, species_mismatch
+from .resolver import RULES, NodeResolver, Resolution
 
 NodeList = str | os.PathLike[str] | Iterable[str]
 """The path of a file of names, or the names themselves."""
@@ -38,6 +40,8 @@ class FoundNodes:
     """Sentences for the user. There are none if every name is exactly a node's name or label."""
     ambiguous: tuple[str, ...] = ()
     """The names in ``missing`` that could be several nodes."""
+    other_species: SpeciesMismatch | None = None
+    resolution: Resolution | None = field(default=None, repr=False, compare=False)
 
 
 class NodeLookup:
@@ -51,7 +55,8 @@ class NodeLookup:
     @classmethod
     def of(cls, network: Network) -> "NodeLookup":
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
-        return cls(contiguous(nodes["name"]), contiguous(nodes["label"]), aliases(network), gene_symbols(network))
+        names, labels = contiguous(nodes["name"]), contiguous(nodes["label"])
+        return cls(names, labels, ranked_aliases(network), gene_symbols(network))
 
     @cached_property
     def names(self) -> list[str]:
@@ -66,7 +71,13 @@ class NodeLookup:
         remarks = found.warnings()
         if len(found.node) and (missing or not set(found.counts()) <= {"by name", "by label"}):
             remarks = [found.summary(), *remarks]
-        return FoundNodes(np.unique(found.node).astype(np.int32), missing, tuple(remarks), ambiguous)
+        if mismatch := species_mismatch(found, self.resolver):
+            remarks.insert(0, mismatch.warning)
+        return FoundNodes(np.unique(found.node).astype(np.int32), missing, tuple(remarks), ambiguous, mismatch, found)
+
+    def matches(self, found: FoundNodes) -> pa.Table:
+        """Return what became of each name of a list, with the columns of ``AttachmentReport.matches``."""
+        return match_table(found.resolution or self.resolver.resolve(_as_array([])), self.resolver)
 
     def find_in_text(self, text: str) -> FoundNodes:
         """Find the nodes that a pasted text names.
@@ -89,6 +100,8 @@ class NodeLookup:
             found = self.find(nodes)
         if not len(found.nodes) and not found.missing:
             raise NotFound("the list of nodes is empty", file=file, cure="Give one name on each line.")
+        if found.other_species and found.other_species.is_hopeless:
+            raise NotFound(found.other_species.cause, file=file, cure=found.other_species.cure)
         if not len(found.nodes):
             cause = f"none of these names a node of the network: {examples(found.missing)}"
             cure = f"Its nodes have names such as {examples(self.resolver.names[:4].to_pylist(), 3)}"

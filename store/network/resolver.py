@@ -1,8 +1,8 @@
 """The one resolver of identifiers: which node a text in a table, a list or the search box stands for.
 
 The rules are tried in the order of ``RULES``, and the first that finds anything decides. So an exact match comes before
-any other spelling, and within a spelling a name wins over a label, and a label over an alias. A text for which that
-rule finds several nodes is ambiguous, and matches nothing.
+any other spelling, and within a spelling a name wins over a label, and a label over an alias. Previous symbols and
+synonyms come last. A text for which that rule finds several nodes is ambiguous, and matches nothing.
 
 A bare number does not say which database it is from, so all the numbers of one column or list are taken to be from the
 same one: see ``NodeResolver._fields_for_numbers``.
@@ -18,9 +18,10 @@ import pyarrow as pa
 
 from ..arrays import Bools, Ints, contiguous, pc, to_numpy
 from ..schema.annotations import gene_symbols
-from ..schema.attributes import aliases
+from ..schema.attributes import CURRENT, PREVIOUS, SYNONYM, ranked_aliases, with_ranks
 from ..text.identifiers import are_bare_numbers, group_members, id_stems, patterns_for_javascript, plain_ids
 from ..text.messages import examples
+from ..text.species import SpeciesGuess, guess_species, species_among
 from .network import Network
 
 
@@ -30,8 +31,8 @@ class Rule(NamedTuple):
     spelling: str
     """``exact``, ``form`` (another way to write the identifier) or ``case``; or ``leader`` or ``member`` of a group."""
     field: str
-    """What the node has that the text matches: ``name``, ``label``, ``alias`` or ``symbol``. For a group it is
-    ``alias`` or empty."""
+    """What the node has that the text matches: ``name``, ``label``, ``alias``, ``symbol``, ``previous`` (a symbol)
+    or ``synonym``. For a group it is ``alias`` or empty."""
 
     @property
     def title(self) -> str:
@@ -39,17 +40,23 @@ class Rule(NamedTuple):
         if self.spelling in _IN_GROUP:
             return f"{'by alias ' * bool(self.field)}in a protein group"
         how = {"exact": "", "form": " in another form", "case": " in another letter case"}[self.spelling]
-        return f"by {'gene symbol' if self.field == 'symbol' else self.field}{how}"
+        field = {"symbol": "gene symbol", "previous": "previous symbol"}.get(self.field, self.field)
+        return f"by {field}{how}"
+
+    def is_of(self, kinds: tuple[str, ...]) -> bool:
+        """Return whether it has one of these spellings or fields. Previous symbols and synonyms are aliases too."""
+        return self.spelling in kinds or self.field in kinds or ("alias" in kinds and self.field in _RANKS)
 
 
-_FIELDS = ("name", "label", "alias", "symbol")
+_FIELDS = ("name", "label", "alias", "symbol", "previous", "synonym")
+_RANKS = {"alias": CURRENT, "previous": PREVIOUS, "synonym": SYNONYM}
 _IN_GROUP = ("leader", "member")
 RULES = (
     *(Rule(spelling, field) for spelling in ("exact", "form", "case") for field in _FIELDS),
     *(Rule(place, field) for field in ("", "alias") for place in _IN_GROUP),
 )
 _FIRST_GROUP_RULE = RULES.index(Rule("leader", ""))
-_IS_ALIAS = np.array([rule.field == "alias" for rule in RULES])
+_IS_ALIAS = np.array([rule.field in _RANKS for rule in RULES])
 _NONE, _SEVERAL = -1, -2
 
 
@@ -85,7 +92,7 @@ class Resolution:
 
     def by(self, *kinds: str) -> Bools:
         """For each match, whether its rule has one of these spellings or fields, such as ``alias`` or ``case``."""
-        return np.array([rule.spelling in kinds or rule.field in kinds for rule in RULES])[self.rule]
+        return np.array([rule.is_of(kinds) for rule in RULES])[self.rule]
 
     @property
     def unknown(self) -> Bools:
@@ -206,15 +213,20 @@ class NodeResolver:
             "name": (_Spellings(names), np.arange(len(names))),
             "label": (_Spellings(labels.take(own)), own),
         }
-        for field, table in (("alias", aliases), ("symbol", symbols)):
-            if table is not None:
-                self._fields[field] = _Spellings(contiguous(table[field])), to_numpy(table["node"])
+        if aliases is not None:
+            ranked = with_ranks(aliases)
+            for field, rank in _RANKS.items():
+                table = ranked.filter(pc.equal(ranked["rank"], rank))
+                self._fields[field] = _Spellings(contiguous(table["alias"])), to_numpy(table["node"])
+        if symbols is not None:
+            self._fields["symbol"] = _Spellings(contiguous(symbols["symbol"])), to_numpy(symbols["node"])
 
     @classmethod
     def of(cls, network: Network) -> "NodeResolver":
         """Read a stored network's names, labels and aliases, and the gene symbols of its annotations."""
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
-        return cls(contiguous(nodes["name"]), contiguous(nodes["label"]), aliases(network), gene_symbols(network))
+        names, labels = contiguous(nodes["name"]), contiguous(nodes["label"])
+        return cls(names, labels, ranked_aliases(network), gene_symbols(network))
 
     def resolve(self, texts: pa.Array) -> Resolution:
         """Find the node of each text. Nulls match nothing, and are not reported."""
@@ -237,6 +249,29 @@ class NodeResolver:
         order = np.argsort(row, kind="stable")
         return Resolution(texts, row[order], node[order], rule[order], ambiguous, np.zeros(len(texts), bool))
 
+    def candidates(self, texts: pa.Array) -> list[list[int]]:
+        """Return the nodes between which each of some ambiguous texts leaves the choice open."""
+        wanted, found = _Spellings(texts.cast(self.names.type)), [list[int]() for _ in range(len(texts))]
+        for spelling, field in RULES[:_FIRST_GROUP_RULE]:
+            if field in self._fields and not all(found):
+                known, owner = self._fields[field]
+                for asked, offered in wanted.comparisons(spelling, known):
+                    hits = np.flatnonzero(to_numpy(pc.is_in(offered.cast(asked.type), asked)))
+                    owners: dict[str, set[int]] = {}
+                    for text, node in zip(offered.take(hits).to_pylist(), owner[hits].tolist(), strict=True):
+                        owners.setdefault(text, set()).add(node)
+                    pairs = zip(found, asked.to_pylist(), strict=True)
+                    found = [nodes or sorted(owners.get(text, ())) for nodes, text in pairs]
+        return found
+
+    @cached_property
+    def species(self) -> SpeciesGuess | None:
+        """The species that the nodes seem to be genes of, if anything tells."""
+        own = guess_species(self.labels, self.names)
+        if (own and own.is_sure) or "alias" not in self._fields:
+            return own
+        return species_among(self._fields["alias"][0].exact, len(self.names)) or own
+
     def to_data(self) -> dict[str, Any]:
         """Return the texts and the rules as plain data, for a static site's ``resolver.js``."""
         fields: dict[str, Any] = {field: {"texts": [], "owners": []} for field in _FIELDS}
@@ -244,7 +279,7 @@ class NodeResolver:
             fields[field] = {"texts": known.exact.to_pylist(), "owners": None if field == "name" else owner.tolist()}
         numbered = [field for field in self._fields if self._is_numbered(field)]
         matching = {"rules": RULES[:_FIRST_GROUP_RULE], "numbered": numbered, **patterns_for_javascript()}
-        matching["aliasesCountNodes"] = self._aliases_count_nodes
+        matching |= {"aliasesCountNodes": self._aliases_count_nodes, "aliasFields": list(_RANKS)}
         return {"fields": fields, "matching": matching}
 
     def _resolve_whole(self, texts: pa.Array) -> tuple[Ints, Ints]:
@@ -276,7 +311,7 @@ class NodeResolver:
         if not wanted.is_number.any():
             return set(self._fields)
         numbered = [field for field in self._fields if self._is_numbered(field)]
-        fields = self._fields.keys() - {"alias", *numbered}
+        fields = self._fields.keys() - {*_RANKS, *numbered}
         numbers = wanted.plain.filter(pa.array(wanted.is_number)).unique()
         if self._aliases_count_nodes and not pc.all(pc.is_in(numbers, self._fields["alias"][0].plain)).as_py():
             numbered.remove("alias")
@@ -287,6 +322,8 @@ class NodeResolver:
 
     def _is_numbered(self, field: str) -> bool:
         """Return whether at least half of the nodes that have this field have a bare number in it."""
+        if field in ("previous", "synonym"):
+            return False
         known, owner = self._fields[field]
         numbered, having = (np.count_nonzero(np.bincount(nodes)) for nodes in (owner[known.is_number], owner))
         return bool(numbered * 2 >= having > 0)

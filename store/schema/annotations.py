@@ -43,7 +43,8 @@ VIEWS = (
 
 def symbol_tables(node: Ints, symbol: pa.Array) -> dict[str, pa.Table]:
     """Return the table ``gene_symbols`` under its name, or no table if there are no symbols."""
-    return {"gene_symbols": alias_table(node, symbol).rename_columns(["node", "symbol"])} if len(node) else {}
+    table = alias_table(node, symbol).drop_columns("rank").rename_columns(["node", "symbol"])
+    return {"gene_symbols": table} if len(node) else {}
 
 
 def gene_symbols(network: "Network", source: str | None = None) -> pa.Table:

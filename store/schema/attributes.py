@@ -42,6 +42,9 @@ VIEWS = (
 MAX_ATTRIBUTES = 5_000
 """The most attributes that a network's nodes, or its edges, can have from all their files together."""
 
+CURRENT, PREVIOUS, SYNONYM = range(3)
+"""The ranks of aliases. Only a database of genes says that a name is a previous symbol, or a mere synonym."""
+
 _KEYS = {"node": ("network", "node", "name", "label"), "edge": ("network", "edge")}
 _ORIGINAL_NAME = b"fabricmap.name"
 
@@ -86,9 +89,21 @@ def _original_name(column: pa.Field) -> str:
 
 def aliases(network: "Network") -> pa.Table:
     """Read the nodes' aliases, which are their names besides name and label, as the columns ``node`` and ``alias``."""
+    return ranked_aliases(network).drop_columns("rank")
+
+
+def ranked_aliases(network: "Network") -> pa.Table:
+    """Read the aliases with the further column ``rank``."""
     if "aliases" not in network.record.tables:
         return no_aliases()
-    return network.read(network.record.tables["aliases"], ["node", "alias"])
+    return with_ranks(network.read(network.record.tables["aliases"]))
+
+
+def with_ranks(table: pa.Table) -> pa.Table:
+    """Return the columns ``node``, ``alias`` and ``rank`` of a table of aliases. Release 0.1 stored no ranks."""
+    if "rank" not in table.column_names:
+        table = table.append_column("rank", pa.array(np.full(len(table), CURRENT, np.int8)))
+    return table.select(["node", "alias", "rank"])
 
 
 def no_aliases() -> pa.Table:
@@ -96,16 +111,22 @@ def no_aliases() -> pa.Table:
     return alias_table(np.empty(0, np.int32), pa.array([], pa.string()))
 
 
-def alias_table(node: Ints, alias: pa.Array) -> pa.Table:
-    """Build a table of the distinct pairs of node and alias, sorted."""
-    table = pa.table({"node": node.astype(np.int32), "alias": alias})
+def alias_table(node: Ints, alias: pa.Array, rank: Ints | int = CURRENT) -> pa.Table:
+    """Build a table of the distinct pairs of node and alias, sorted, each with its best rank."""
+    table = pa.table({"node": node.astype(np.int32), "alias": alias, "rank": np.full(len(node), rank, np.int8)})
     if len(table):
-        keys = [("node", "ascending"), ("alias", "ascending")]
+        keys = [(column, "ascending") for column in table.column_names]
         table = table.sort_by(keys).combine_chunks()
         node, alias = to_numpy(table["node"]), contiguous(table["alias"])
         is_new = (node[1:] != node[:-1]) | to_numpy(pc.not_equal(alias[1:], alias[:-1]))
         table = table.filter(pa.array(np.concatenate([[True], is_new])))
     return table
+
+
+def joined_aliases(*tables: pa.Table) -> pa.Table:
+    """Join tables of ranked aliases into one."""
+    both = pa.concat_tables(tables, promote_options="permissive")
+    return alias_table(to_numpy(both["node"]), contiguous(both["alias"]), to_numpy(both["rank"]))
 
 
 def check_attribute_count(key: str, count: int) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..schema import annotations, attributes, clusters, fabric, groups, nodes_and_edges, positions, quality
+from ..schema import annotations, attributes, clusters, downloads, fabric, groups, nodes_and_edges, positions, quality
 from ..schema.columns import distinct_names
 from ..schema.view import SqlView
 from .integrity import cure_for
@@ -23,6 +23,7 @@ VIEWS = (
     *groups.VIEWS,
     *annotations.VIEWS,
     *clusters.VIEWS,
+    *downloads.VIEWS,
 )
 
 RESULT_KINDS = {

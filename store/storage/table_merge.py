@@ -5,8 +5,8 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..arrays import contiguous, pc, to_numpy
-from ..schema.attributes import alias_table, attribute_columns, attribute_table, no_aliases
+from ..arrays import pc
+from ..schema.attributes import attribute_columns, attribute_table, joined_aliases, no_aliases, with_ranks
 from .comparison import are_equal
 from .manifest import TableFile
 
@@ -28,7 +28,7 @@ def without_change(
         labels = pc.if_else(pc.equal(old["label"], new["label"]), latest["label"], old["label"])
         return latest.set_column(latest.column_names.index("label"), "label", labels)
     if table == "aliases":
-        return _aliases(old if before else no_aliases(), new if after else no_aliases(), latest)
+        return _aliases(*map(with_ranks, (old if before else no_aliases(), new if after else no_aliases(), latest)))
     return _attributes(table.removesuffix("_attributes"), old, new, latest)
 
 
@@ -41,8 +41,7 @@ def _read(folder: Path, file: TableFile | None) -> pa.Table:
 
 def _aliases(old: pa.Table, new: pa.Table, latest: pa.Table) -> pa.Table | None:
     later = latest.join(new.cast(latest.schema), ["node", "alias"], join_type="left anti")
-    both = pa.concat_tables([old.cast(later.schema), later])
-    return alias_table(to_numpy(both["node"]), contiguous(both["alias"])) if len(both) else None
+    return joined_aliases(old, later) if len(old) or len(later) else None
 
 
 def _attributes(key: str, *tables: pa.Table) -> pa.Table | None:

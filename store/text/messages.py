@@ -1,6 +1,7 @@
 """Phrases that reports and errors share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 
 def counted(number: int, thing: str) -> str:
@@ -24,3 +25,12 @@ def examples(texts: Sequence[str], most: int = 5) -> str:
     """List the first few of some names for a message, with long ones shortened."""
     shown = [text if len(text) <= 40 else f"{text[:37]}..." for text in texts[:most]]
     return ", ".join(shown + ["..."] * (len(texts) > most))
+
+
+def attributions(downloads: Iterable[Mapping[str, Any]]) -> list[str]:
+    """Credit the providers in rows of the view ``downloads``, as in ``STRING 12.0 (CC BY 4.0, fetched 2026-01-31)``."""
+    phrases: dict[tuple[str, str], str] = {}
+    for row in downloads:
+        title = " ".join(filter(None, (row["provider"], row["version"])))
+        phrases.setdefault((row["provider"], row["citation"]), f"{title} ({row['licence']}, fetched {row['fetched']})")
+    return list(phrases.values())

@@ -10,7 +10,7 @@ class Names {
   constructor({ fields, degrees, matching }) {
     const names = fields.name.texts;
     const labels = new Map(fields.label.owners.map((node, at) => [node, fields.label.texts[at]]));
-    const all = [fields.label, fields.name, fields.alias, fields.symbol];
+    const all = [fields.label, fields.name, fields.alias, fields.symbol, fields.previous, fields.synonym];
     Object.assign(this, { names, labels, degrees, resolver: new Resolver(fields, matching) });
     this.spellings = all.flatMap(({ texts }) => texts);
     this.owners = all.flatMap(({ owners }) => owners);

@@ -9,10 +9,10 @@ const lower = (text) => text.toLowerCase();
 export class Resolver {
   #indexes = new Map();
 
-  /** `fields` holds the `texts` of each field (name, label, alias or symbol), and the nodes that are their `owners`. */
-  constructor(fields, { rules, decorations, qualifiers, numbered, aliasesCountNodes }) {
+  /** `fields` holds the `texts` of each field (name, label, alias and so on), and the nodes that are their `owners`. */
+  constructor(fields, { rules, decorations, qualifiers, numbered, aliasesCountNodes, aliasFields }) {
     fields.name.owners = [...fields.name.texts.keys()];
-    Object.assign(this, { fields, rules, numbered, aliasesCountNodes });
+    Object.assign(this, { fields, rules, numbered, aliasesCountNodes, aliasFields });
     const stripper = (patterns) => {
       const compiled = patterns.map(([source, flags]) => new RegExp(source, flags));
       return (text) => compiled.reduce((rest, pattern) => rest.replace(pattern, "$1"), text);
@@ -58,7 +58,7 @@ export class Resolver {
     const count = (field) => numbers.filter((number) => this.#index(field, this.plain).has(number)).length;
     const mayBe = (field) => !(field === "alias" && this.aliasesCountNodes && count(field) < numbers.length);
     const database = this.numbered.filter(mayBe).toSorted((one, other) => count(other) - count(one))[0];
-    const takesNumbers = (field) => field === database || (field !== "alias" && !this.numbered.includes(field));
+    const takesNumbers = (field) => field === database || ![...this.aliasFields, ...this.numbered].includes(field);
     return texts.map((text) => {
       for (const [spelling, field] of this.rules) {
         if (isNumber(text) && !takesNumbers(field)) continue;

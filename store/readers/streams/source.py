@@ -8,6 +8,7 @@ import uuid
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import IO
@@ -28,6 +29,17 @@ STANDARD_INPUT = "-"
 
 Location = str | os.PathLike[str]
 """A path, an http(s) URL, or ``-`` for standard input."""
+
+
+@dataclass(frozen=True)
+class FetchedFile(os.PathLike[str]):
+    """A local copy of a public file. Messages call it by its address, and it may be read on a visitor's behalf."""
+
+    path: Path
+    address: str
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
 
 
 class Source:
@@ -211,12 +223,15 @@ def open_source(
     """
     if not isinstance(location, str | os.PathLike):
         raise FabricmapError(f"a {type(location).__name__} cannot be read here", cure="Give a file's path.")
-    check_input(location)
+    if not isinstance(location, FetchedFile):
+        check_input(location)
     encoding = None if encoding is None else check_encoding(encoding)
     with TempDir() as folder:
         path, name, file_name = folder / "input", os.fspath(location), file_name_of(location)
         with compression.explain_read_errors(name):
-            if is_url(location):
+            if isinstance(location, FetchedFile):
+                path, name, file_name = location.path, location.address, file_name_of(location.address)
+            elif is_url(location):
                 file_name, name = download(name, path) or file_name, public_part(name)
             elif location == STANDARD_INPUT:
                 name = "standard input"
