@@ -19,6 +19,7 @@ from .details.card import DetailsCard
 from .details.link_templates import LinkTemplates
 from .details.selection_tools import SelectionTools
 from .enrichment.card import EnrichmentCard
+from .gene_lists.card import GeneListCard
 from .layouts.card import LayoutsCard
 from .layouts.comparison import LayoutComparison
 from .layouts.first_layout import FirstLayout
@@ -69,6 +70,7 @@ COMPONENTS: tuple[type[Component], ...] = (
     Tabs,
     Tour,
     SelectionTools,
+    GeneListCard,
     ClusterDetails,
     DetailsCard,
     EnrichmentCard,

@@ -65,7 +65,7 @@ class State(param.Parameterized):
     colour: str = _in_url()
     """The same as ``Style.colour``, or ``groups`` for the colours of the cluster view's groups."""
     grouping: str = _transient("")
-    """The style's ``colour`` while the maps are coloured by those groups. See ``styling/style_card.py``."""
+    """The style's ``colour`` while the maps show those groups, or connectors. See ``styling/style_card.py``."""
     size: str = _in_url()
     edge_colour: str = _in_url()
     classes: str = _in_url()
@@ -111,6 +111,16 @@ class State(param.Parameterized):
     term: str = _in_url()
     tested: str = _in_url()
     """The token of the selection from before ``term`` was highlighted. See ``enrichment/card.py``."""
+
+    list_question: str = _in_url()
+    """What is open about the selected list: ``next``, ``hubs`` or ``connect``."""
+    hubs_by: str = _in_url("degree")
+    proposed: str = _in_url()
+    """The token of the next genes that were added to the selection. See ``gene_lists/listed.py``."""
+    connectors: str = _in_url()
+    extended: str = _in_url()
+    """A checksum of the nodes that were selected then. ``proposed`` and ``connectors`` hold only for those."""
+    mark_connectors: bool = _in_url(True)
 
     revision: object = _transient(None)
     """A value that changes with every commit to the store."""

@@ -16,11 +16,13 @@ from ..core.component import Card
 from ..core.session_jobs import start
 from ..core.state import STYLE_FIELDS
 from ..enrichment.class_picker import pick_class
+from ..gene_lists.listed import LIST_FIELDS, connector_colours
 from ..job_queue.jobs import JobStep
 
 TITLES = {
     "none": "Nothing",
     "groups": "Groups in view",
+    "connectors": "Connectors",
     "cluster": "Stored clusters",
     "class": "Classes",
     "degree": "Neighbour count",
@@ -38,7 +40,8 @@ class StyleCard(Card):
     It is refreshed before the maps, so that they never ask for tiles that cannot be drawn.
     """
 
-    slot, template, watches = "controls", "styling/styling.html", (*LOCATION_FIELDS, *STYLE_FIELDS, "layout", "beside")
+    slot, template = "controls", "styling/styling.html"
+    watches = (*LOCATION_FIELDS, *STYLE_FIELDS, *LIST_FIELDS, "layout", "beside")
 
     @property
     def _layout(self) -> ResultRecord | None:
@@ -61,6 +64,10 @@ class StyleCard(Card):
             return state.colour == "groups"
         return state.view == "clusters" or (bool(state.subsets) and state.last_subset in opened_subsets(session))
 
+    def _connector_colours(self) -> str:
+        """Return the colours that mark a list's connectors. They stand in for the chosen ones while there are any."""
+        return "" if self.state.view == "clusters" else connector_colours(self.session)
+
     def _reconcile(self) -> bool:
         """Clear the style's invalid fields, and update ``state.grouping``. Return whether the groups give colours."""
         state, session, token = self.state, self.session, ""
@@ -76,7 +83,7 @@ class StyleCard(Card):
             token = GROUPS + session.tile_service.keep(
                 session.snapshot, pack_groups([(group.label, hue, group.nodes) for group, hue in groups])
             )
-        state.grouping = token
+        state.grouping = self._connector_colours() or token
         return follows
 
     def context(self) -> dict[str, Any]:
@@ -96,6 +103,9 @@ class StyleCard(Card):
             chosen["colour"] = FieldSpec(
                 "", "groups" if follows or (state.view == "clusters" and not state.classes) else allowed[0]
             )
+        if self._connector_colours():
+            words.add("connectors")
+            chosen["colour"] = FieldSpec("", "connectors")
         own = {
             "colour": {name: title for name, title in TITLES.items() if name in words},
             "size": {"": "Automatic", "none": "All the same", "degree": "Neighbour count"}
@@ -145,6 +155,8 @@ class StyleCard(Card):
             raise FabricmapError("there is no such thing to choose")
         self._check(field, text)
         setattr(self.state, field, text)
+        if field == "colour" and self._connector_colours():
+            self.state.mark_connectors = False
 
     def on_term(self, term: str) -> None:
         terms = require_terms(self.session.snapshot.network)

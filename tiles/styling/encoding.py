@@ -42,6 +42,8 @@ from .style import Style
 
 GROUPS = "groups:"
 """The prefix of a token that names the groups of a cluster view. See ``pack_groups``."""
+MARKS = "marks:"
+"""The same for groups that lie all over the map, such as a list's connectors. They are not labelled as regions."""
 SCALES = ("linear", "log", "categories")
 WORDS = {
     "colour": ("none", "class", "cluster", "component", "trust", "degree"),
@@ -82,7 +84,7 @@ def checked_field_spec(snapshot: NetworkSnapshot, field: str, text: str) -> Fiel
     ``attribute:`` is put before a bare name that is none of the field's words.
     """
     by = FieldSpec.read(text)
-    if not text or by.source in WORDS[field] or (field == "colour" and by.source.startswith(GROUPS)):
+    if not text or by.source in WORDS[field] or (field == "colour" and by.source.startswith((GROUPS, MARKS))):
         return by
     of: ItemKind = "edge" if field == "edge_colour" else "node"
     name, known = by.source.removeprefix(ATTRIBUTE), attribute_forms(snapshot, of)
@@ -152,7 +154,7 @@ class Encoding:
     def of_node(self, node: int) -> list[tuple[str, str]]:
         """Return a heading and a text for each of a node's attributes that the encoding shows."""
         facts = {}
-        if self.nodes and self.by.startswith((ATTRIBUTE, GROUPS)):
+        if self.nodes and self.by.startswith((ATTRIBUTE, GROUPS, MARKS)):
             facts[self.nodes.variable.title] = self.nodes.text(node)
         if self.sizes and self.sizes.numbers.title.removesuffix(", up or down") not in (*facts, "Neighbours"):
             facts[self.sizes.numbers.title] = value_text(self.sizes.numbers, node)
@@ -221,6 +223,8 @@ class _EncodingCache:
             return class_categories(snapshot, layout, classes)
         if by.source.startswith(GROUPS):
             return _groups(snapshot, by.source.removeprefix(GROUPS))
+        if by.source.startswith(MARKS):
+            return replace(_groups(snapshot, by.source.removeprefix(MARKS)), title="Role", lacking="Other nodes")
         if layout and by.source == "component":
             return regions("Components", *stored_components(snapshot, layout))
         if layout and by.source == "cluster" and (modules := hierarchy_shown(snapshot, layout)):

@@ -1,0 +1,1 @@
+"""The answers about a selected list of nodes: its cohesion, its next genes, its hubs and its connectors."""
