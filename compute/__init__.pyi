@@ -16,3 +16,4 @@ from .jobs.gene_lists import rank as rank
 from .jobs.get import get as get
 from .jobs.ingest import ingest as ingest
 from .jobs.layout import layout as layout
+from .jobs.rename import rename as rename

@@ -53,9 +53,11 @@ def fill(store: Store) -> None:
     files = write_inputs(Path(), seed=1)
     compute.ingest(store, files.edges, name="whole", nodes=files.nodes, directed="drives")
     compute.annotate(store, "whole", files.terms, ontology=files.ontology)
-    compute.cluster(store, "whole", groups=2)
+    compute.cluster(store, "whole", groups=3)
     for method in METHODS:
         compute.layout(store, "whole", method, **_OPTIONS.get(method, {}))
+    largest = store.sql("SELECT label FROM cluster_labels WHERE clustering = 'louvain' ORDER BY level DESC, cluster")
+    compute.rename(store, "whole", largest["label"][0].as_py(), "it's mine/ü", clustering="louvain")
     compute.layout(store, "whole", "fabric", name="grouped", group=["drives", "binds"])
     compute.extract(store, "whole", files.names[:12], name="it's a part/ü", layout="clustered")
     Path("drawn.gml").write_text(_DRAWN)

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,12 +13,14 @@ import pyarrow.parquet as pq
 
 from ..errors import FabricmapError, superseded
 from ..graph import Graph
+from ..schema.clusters import RENAMED, load_hierarchy
 from ..storage.commits import Commit, commit, new_version
 from ..storage.integrity import cure_for
 from ..storage.manifest import NetworkRecord, ResultRecord, TableFile, read_manifest
 from ..storage.sql_views import RESULT_KINDS
 from ..store import Store
 from ..text.interfaces import by_interface, option_text
+from .given_names import with_earlier_names
 
 MAX_NAME_LENGTH = 200
 
@@ -144,12 +147,23 @@ def _add_results(change: Commit, network: str, results: Iterable[Result], comput
         inputs = {subject: computed_from.fingerprint(subject) for subject in result.uses}
         for needed in result.prerequisites:
             inputs[f"{needed.kind}/{needed.name}"] = current.fingerprint(f"{needed.kind}/{needed.name}")
+        tables = _keeping_given_names(Network(change.folder, network, current), result)
         current.results.setdefault(result.kind, {})[result.name] = ResultRecord(
             version=new_version(),
             method=result.method,
             parameters=result.parameters,
             seconds=result.seconds,
             quality=result.quality,
-            tables=change.write(result.tables, {"network": network, key: result.name}),
+            tables=change.write(tables, {"network": network, key: result.name}),
             inputs=inputs,
         )
+
+
+def _keeping_given_names(network: Network, result: Result) -> dict[str, pa.Table]:
+    """Return a result's tables. A clustering takes over the names that users gave in the one that it replaces."""
+    earlier = network.record.results.get(result.kind, {}).get(result.name)
+    if earlier and RENAMED in earlier.tables:
+        with suppress(FabricmapError):  # Clustering again is the cure for a damaged clustering, so it must go ahead.
+            if hierarchy := load_hierarchy(network, result.name):
+                return with_earlier_names(result.tables, hierarchy, network.read(earlier.tables[RENAMED]))
+    return result.tables

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from ..errors import NotFound
 from ..graph import Graph
+from ..schema.clusters import KIND, RENAMED
 from .mmap_cache import is_large, load_or_make
 from .network import Network
 
@@ -68,6 +69,9 @@ class NetworkSnapshot:
         record = self.network.record
         subjects = sorted({*record.tables, *record.results} - {"layout"})
         parts = [RENDER_VERSION, record.result("layout", layout).version, *map(record.fingerprint, subjects)]
+        # Renaming a cluster changes these files, but no result's version.
+        parts += [record.result("layout", layout).tables.get("fabric_bands")]
+        parts += [result.tables.get(RENAMED) for _, result in sorted(record.results.get(KIND, {}).items())]
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 

@@ -1,5 +1,6 @@
 """Comparing two manifests, to say what a commit deletes and what it makes stale."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -9,9 +10,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..arrays import pc
+from ..schema.clusters import RENAMED
 from ..text.messages import counted, examples, sizes
 from .change_report import ChangeReport
-from .manifest import Manifest, NetworkRecord, TableFile, read_manifest
+from .manifest import Manifest, NetworkRecord, ResultRecord, TableFile, read_manifest
 
 _KEYS = ("network", "node", "edge")
 _WITH = ", with its "
@@ -80,7 +82,29 @@ def lacking(folder: Path, name: str, old: NetworkRecord, new: NetworkRecord | No
     for (kind, title), result in sorted(old.all_results().items()):
         if (other := results.get((kind, title))) is None or other.version != result.version:
             phrases.append(f"the {replaced if other else ''}{_KIND_TITLES.get(kind, kind)} {title} of {name}")
+            if lost := _lost_names(folder, result, other):
+                phrases.append(f"{lost} in the {kind} {title} of {name}")
     return phrases
+
+
+def _lost_names(folder: Path, old: ResultRecord, new: ResultRecord | None) -> str:
+    """Name what users have called clusters in one result but not in another. The text is empty if nothing is lost."""
+
+    def given(result: ResultRecord | None) -> Counter[str]:
+        if result is None or RENAMED not in result.tables:
+            return Counter()
+        names, levels = (_column(folder, result.tables[RENAMED], column).to_pylist() for column in ("name", "level"))
+        # A cluster that stays whole has a row at several levels, so a name counts as often as it does at one level.
+        most = Counter[str]()
+        for (text, _), count in Counter(zip(names, levels, strict=True)).items():
+            most[text] = max(most[text], count)
+        return most
+
+    try:
+        lost = sorted(given(old) - given(new))
+    except (OSError, pa.ArrowException):
+        return "the given names"
+    return f"the {_listed('given name', [f'“{text}”' for text in lost])}" if lost else ""
 
 
 def _contents(folder: Path, record: NetworkRecord) -> Iterator[str]:
@@ -88,6 +112,9 @@ def _contents(folder: Path, record: NetworkRecord) -> Iterator[str]:
     for kind, results in sorted(record.results.items()):
         if results:
             yield _listed(_KIND_TITLES.get(kind, kind), sorted(results))
+        for title, result in sorted(results.items()):
+            if lost := _lost_names(folder, result, None):
+                yield f"{lost.removeprefix('the ')} in {title}"
     for table, file in record.tables.items():
         if table != "edges" and (values := _lost_values(folder, table, file, None)):
             yield values

@@ -53,9 +53,10 @@ class Fabric:
             )
             return fabric
 
-        return mmap_cache.load_or_make(
-            network, layout.version, "shadows" if shadows else "links", read, (cls, Runs, Bands, Overview)
-        )
+        name = "shadows" if shadows else "links"
+        if bands := layout.tables.get("fabric_bands"):  # Renaming a cluster changes these, but not the version.
+            name += f"-{bands.crc32:08x}"
+        return mmap_cache.load_or_make(network, layout.version, name, read, (cls, Runs, Bands, Overview))
 
     @classmethod
     def read(cls, network: Network, layout: ResultRecord, shadows: bool) -> "Fabric":

@@ -24,6 +24,8 @@ from .link_groups import LinkGroups
 
 MAX_NAMED_BUNDLES = 100_000
 """If a level has more bundles than this, one band covers all the bundles on one side of a block."""
+BETWEEN = " – "
+"""What stands between the names of a bundle's upper and lower cluster."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +133,7 @@ class ClusterBlocks:
                 names.take(np.where(side < 0, other, cluster)),
                 names.take(np.where(side < 0, cluster, other)),
             )
-            named = pc.if_else(side == 0, upper, pc.binary_join_element_wise(upper, lower, " – "))
+            named = pc.if_else(side == 0, upper, pc.binary_join_element_wise(upper, lower, BETWEEN))
             tint = np.where(side == 0, cluster, -1)
             tables.append(
                 band_table(first_level + level, named, tint, bounds[runs[head]], bounds[runs[tail] + 1], links)

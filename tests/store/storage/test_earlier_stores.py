@@ -59,3 +59,8 @@ def test_after_one_commit_it_can_be_repaired_and_undone(earlier):
     assert not earlier.repair().deleted
     earlier.undo()
     assert (earlier.networks(), len(earlier.verify())) == (before, 0)
+
+
+def test_a_name_that_a_user_gave_can_be_reset(tmp_path):
+    store = Store(shutil.copytree(FIXTURES / "store-0.2", tmp_path / "earlier"))
+    assert compute.rename(store, "whole", "it's mine/ü", reset=True) == "task 0"
