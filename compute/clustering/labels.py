@@ -135,6 +135,14 @@ class GroupNames:
         return texts
 
 
+def typicality(inside: Ints, degree: Ints) -> Floats:
+    """Rate members by their neighbours ``inside`` their group and in all, as ``_typical_members`` does for a name."""
+    needed, tie_break = AT_HOME * degree, degree / 2**32
+    return np.where(
+        inside >= needed, inside + tie_break, inside * (inside / np.maximum(needed, AT_HOME)) ** 2 - tie_break
+    )
+
+
 def _take(values: pa.Array, term: Ints) -> pa.Array:
     """Return the value of each term, or null for -1."""
     return values.take(pa.array(term, mask=term < 0)).cast(pa.string())

@@ -22,6 +22,7 @@ from ..job_queue.jobs import Job
 from ..messages import PAGE, UNEXPECTED, change_notice, sentence
 from .confirmation_prompt import ConfirmationPrompt
 from .filters import FilterCache
+from .framing import without_strays
 from .server_state import Download, ServerState
 from .state import MAIN, SECOND, VIEWS, Pane, State, ViewportRequest
 
@@ -93,11 +94,12 @@ class Session:
         if zoom:
             self.zoom_to(selection)
 
-    def zoom_to(self, selection: Selection) -> None:
-        """Move both maps so that they frame a selection."""
+    def zoom_to(self, selection: Selection, *, most: bool = False) -> None:
+        """Move both maps so that they frame a selection or, with ``most``, the place where most of its nodes lie."""
         for pane in (MAIN, SECOND):
             if getattr(self.state, pane.layout) and selection:
-                if (box := self.scene_of(pane).locate(selection)) is None:
+                scene = self.scene_of(pane)
+                if (box := scene.locate(without_strays(scene, selection) if most else selection)) is None:
                     self.notify("That is not in this subset.")
                 else:
                     setattr(self.state, pane.viewport_request, ViewportRequest(box))

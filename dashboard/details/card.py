@@ -5,34 +5,39 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ... import compute
 from ...store.arrays import Ints
+from ...store.network.cluster_facts import Cluster, ClusterFacts, cluster_of, term_evidence
+from ...store.network.group_search import searched_clusterings
 from ...store.network.selection import Selection
 from ...store.network.term_matrix import load_terms
-from ...store.network.variables import hierarchy_of
+from ...store.network.variables import clustering_shown
 from ..core.component import Card, whole_number
 from ..core.paging import value_text
 from ..core.session import Session
 from ..core.state import NETWORK_FIELDS
-from ..shell.search import select_listed
+from ..shell.search import cluster_at, select_group, select_listed
 from ..tables.attributes import attributes_of_edges, attributes_of_nodes
 from .hyperlinks import edge_links, node_links
+from .module_summary import summarise_module
 from .selection_tools import edge_index_of
 from .summary import SummaryCache
 
 _LISTED = 40
+_TYPICAL, _PARTS = 12, 5
 
 
 class DetailsCard(Card):
     slot, tab, template = "side", "details", "details/details.html"
-    watches = (*NETWORK_FIELDS, "selection", "subsets", "filtered", "preferences", "view")
+    watches = (*NETWORK_FIELDS, "selection", "subsets", "filtered", "preferences", "view", "layout", "term")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._listed = _LISTED
+        self._listed, self._parts_listed = _LISTED, _PARTS
         self.state.param.watch(self._shorten_lists, "selection")
 
     def _shorten_lists(self, event: object) -> None:
-        self._listed = _LISTED
+        self._listed, self._parts_listed = _LISTED, _PARTS
 
     def context(self) -> dict[str, Any] | None:
         selection = self.session.selection
@@ -41,7 +46,7 @@ class DetailsCard(Card):
         if len(selection.nodes) + len(selection.edges) > 1:
             if self.state.view == "clusters":
                 return None  # ClusterDetails lists them with their groups.
-            return {"about": "several", "nodes": self._nodes(selection.nodes), "links": self._links(selection.edges)}
+            return self._several(selection)
         if len(selection.nodes):
             return {"about": "node", **self._node(int(selection.nodes[0]))}
         return {"about": "link", **self._link(int(selection.edges[0]))}
@@ -51,16 +56,35 @@ class DetailsCard(Card):
         summary = session.snapshot.derived(SummaryCache).of(session.tile_service, self.state.style.subset)
         return {"record": session.snapshot.network.record, "summary": summary}
 
-    def _clusters(self, node: int) -> list[tuple[int, str, int]]:
-        """Return the level, label and size of each cluster that holds a node, coarsest first.
+    def _clustering(self) -> ClusterFacts | None:
+        """Return the clustering that the map is named by."""
+        snapshot = self.session.snapshot
+        return clustering_shown(snapshot, snapshot.network.record.results.get("layout", {}).get(self.state.layout))
 
-        A cluster that stays undivided over several levels is listed once.
-        """
-        hierarchy, found = self.session.snapshot.derived(hierarchy_of), {}
-        for number, level in reversed(list(enumerate(hierarchy.levels if hierarchy else ()))):
-            size = int(np.count_nonzero(level.cluster == level.cluster[node]))
-            found.setdefault(size, (number, level.labels[level.cluster[node]].as_py(), size))
-        return [cluster for size, cluster in found.items() if size > 1]
+    def _several(self, selection: Selection) -> dict[str, Any]:
+        """Describe several nodes or links, as the cluster or the searched term that they are, if any."""
+        snapshot, nodes, shown = self.session.snapshot, selection.nodes, self._clustering()
+        lists = {"nodes": self._nodes(nodes), "links": self._links(selection.edges)}
+        if len(nodes) > 1 and (cluster := cluster_of(snapshot, nodes, shown.name if shown else None)):
+            module, parts = summarise_module(cluster), cluster.parts
+            return lists | {
+                "about": "module",
+                "module": module,
+                "parts": {"count": len(parts), "first": parts[: self._parts_listed]},
+                "nodes": self._in_order(module["typical"], self._listed - _LISTED + _TYPICAL),
+            }
+        term = term_evidence(snapshot, nodes, self.state.term) if self.state.term else None
+        return lists | {
+            "about": "several",
+            "term": term if term and term.held == term.size == term.in_network else None,
+        }
+
+    def _clusters(self, node: int) -> dict[str, list[Cluster]]:
+        """Return the modules that hold a node, and the clusters of the map if it shows others, the coarsest first."""
+        return {
+            facts.noun: [cluster for cluster in facts.containing(node) if cluster.size > 1]
+            for facts in searched_clusterings(self.session.snapshot, [self.state.layout])
+        }
 
     def _node(self, node: int) -> dict[str, Any]:
         snapshot, graph = self.session.snapshot, self.session.snapshot.graph
@@ -100,8 +124,12 @@ class DetailsCard(Card):
 
     def _nodes(self, nodes: Ints) -> dict[str, Any]:
         """Return the number of some nodes, and a list of the ones with the highest degree."""
-        snapshot = self.session.snapshot
-        first = nodes[np.argsort(-snapshot.graph.degree[nodes], kind="stable")[: self._listed]].tolist()
+        return self._in_order(
+            nodes[np.argsort(-self.session.snapshot.graph.degree[nodes], kind="stable")], self._listed
+        )
+
+    def _in_order(self, nodes: Ints, most: int) -> dict[str, Any]:
+        snapshot, first = self.session.snapshot, nodes[:most].tolist()
         return {
             "count": len(nodes),
             "first": [(node, snapshot.label(node), snapshot.graph.degree[node]) for node in first],
@@ -116,6 +144,9 @@ class DetailsCard(Card):
     def on_more(self) -> None:
         self._listed += 10 * _LISTED
 
+    def on_more_parts(self) -> None:
+        self._parts_listed += _LISTED
+
     def on_node(self, node: str) -> None:
         self.session.select(
             Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), zoom=True
@@ -125,12 +156,18 @@ class DetailsCard(Card):
         edges = [whole_number(edge, "a link", self.session.snapshot.graph.edge_count)]
         self.session.select(Selection.of(edges=edges), zoom=True)
 
-    def on_cluster(self, node: str, level: str) -> None:
-        snapshot = self.session.snapshot
-        levels = hierarchy.levels if (hierarchy := snapshot.derived(hierarchy_of)) else ()
-        cluster = levels[whole_number(level, "the level", len(levels))].cluster
-        own = cluster[whole_number(node, "a node", snapshot.graph.node_count)]
-        self.session.select(Selection.of(np.flatnonzero(cluster == own)), zoom=True)
+    def on_cluster(self, clustering: str, level: str, number: str) -> None:
+        select_group(self.session, cluster_at(self.session, clustering, level, number).members)
+
+    def on_rename(self, clustering: str, level: str, number: str, old: str, new: str | None = None) -> None:
+        """Rename a cluster. Without a new name, it gets its computed one again."""
+        cluster, store = cluster_at(self.session, clustering, level, number), self.session.tile_service.store
+        choice = {"clustering": cluster.facts.name, "level": cluster.level, "cluster": cluster.number}
+        if new != old:
+            compute.rename(store, self.state.network, old, new, reset=new is None, **choice)
+
+    def on_enrichment(self) -> None:
+        self.state.tab = "terms"
 
     def on_table(self) -> None:
         self.state.drawer = "nodes"

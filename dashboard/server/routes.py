@@ -8,7 +8,7 @@ from bokeh.server.urls import per_app_patterns, toplevel_patterns
 from tornado.web import StaticFileHandler
 
 from ...store.errors import FabricmapError
-from ...store.network.autocomplete import suggest_nodes
+from ...store.network.group_search import suggest
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import link_ends
 from ...tiles.geometry import Tile, checked_ratio
@@ -57,7 +57,7 @@ def ends(request: MapRequest) -> Reply:
 
 def names(request: MapRequest) -> Reply:
     """Answer with the completions of what is typed in the search box."""
-    return Reply.json(suggest_nodes(request.snapshot, request.query.get("q", "")))
+    return Reply.json(suggest(request.snapshot, request.query.get("q", ""), request.query.get("layout", "")))
 
 
 class Assets(LoginGuard, StaticFileHandler):

@@ -1,11 +1,17 @@
 """The search box."""
 
+import re
 from typing import Any
 from urllib.parse import quote
 
+from ...store.arrays import Ints
 from ...store.errors import NotFound
-from ...store.network.autocomplete import lookup_of, suggest_nodes
+from ...store.network.autocomplete import lookup_of
+from ...store.network.cluster_facts import Cluster, cluster_facts
+from ...store.network.group_search import suggest
+from ...store.network.node_lookup import NodeLookup
 from ...store.network.selection import Selection
+from ...store.network.term_matrix import require_terms
 from ..core.component import Component, whole_number
 from ..core.session import Session
 
@@ -13,25 +19,64 @@ _LONGEST_NAME = 1000
 
 
 class Search(Component):
-    module, slot, watches = "search.js", "search", ("network",)
+    module, slot, watches = "search.js", "search", ("network", "layout")
 
     def content(self) -> dict[str, Any]:
-        return {"url": f"map/{quote(self.state.network, safe='')}/names"}
+        return {"url": f"map/{quote(self.state.network, safe='')}/names", "query": {"layout": self.state.layout}}
 
     def on_pick(self, node: int, add: bool) -> None:
         _select(self.session, Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), add)
 
+    def on_group(
+        self, add: bool, term: str = "", clustering: str = "", level: object = "", number: object = ""
+    ) -> None:
+        """Select the nodes that have a term, or else those of a cluster."""
+        if not term:
+            select_group(self.session, cluster_at(self.session, clustering, level, number).members, add)
+            return
+        terms = require_terms(self.session.snapshot.network)
+        select_group(self.session, terms.nodes_with(found := terms.find(str(term))), add)
+        if not add:
+            self.state.param.update(term=terms.ids[found].as_py(), tested=self.state.selection)
+
     def on_find(self, text: str, add: bool) -> None:
-        """Select the nodes that a name or a list stands for or, failing that, the best match for a part of a name."""
+        """Select the nodes that a name or a list stands for or, failing that, the first of the suggestions."""
         text, snapshot = str(text), self.session.snapshot
-        suggestions = suggest_nodes(snapshot, text) if len(text) <= _LONGEST_NAME else []
-        whole = snapshot.derived(lookup_of).find([text]) if suggestions else None
+        lookup = snapshot.derived(lookup_of)
+        suggestions = suggest(snapshot, text, self.state.layout) if len(text) <= _LONGEST_NAME else []
+        # A module may be named after its members, but a list of those means only them.
+        if not any(found["kind"] == "node" for found in suggestions) and suggestions and _is_list(lookup, text):
+            suggestions = []
+        whole = lookup.find([text]) if suggestions else None
         if whole and whole.ambiguous:
             raise NotFound(f"{text.strip()!r} could be several nodes", cure="Pick one from the list that it opens.")
-        if whole and not len(whole.nodes):
+        if not whole or len(whole.nodes):
+            select_listed(self.session, [text] if whole else text, add)
+        elif suggestions[0]["kind"] == "node":
             self.on_pick(suggestions[0]["node"], add)
         else:
-            select_listed(self.session, [text] if whole else text, add)
+            self.on_group(add, **suggestions[0]["group"])
+
+
+def _is_list(lookup: NodeLookup, text: str) -> bool:
+    """Return whether a text has several lines or cells, or has only words that name nodes."""
+    if re.search(r"[\r\n\t]", text.strip()):
+        return True
+    found = lookup.find(re.findall(r"[^\s,;]+", text))
+    return len(found.missing) == len(found.ambiguous)
+
+
+def cluster_at(session: Session, clustering: object, level: object, number: object) -> Cluster:
+    """Return the stored cluster that the browser refers to."""
+    if (facts := cluster_facts(session.snapshot, str(clustering))) is None:
+        raise NotFound("these clusters are no longer stored")
+    level = whole_number(level, "the level", len(facts.hierarchy.levels))
+    return facts.cluster(level, whole_number(number, "a cluster", len(facts.hierarchy.levels[level].labels)))
+
+
+def select_group(session: Session, nodes: Ints, add: bool = False) -> None:
+    """Select the nodes of a cluster or a term, and zoom to where most of them lie."""
+    _select(session, Selection.of(nodes), add, most=True)
 
 
 def find_listed(session: Session, names: str | list[str]) -> Selection:
@@ -50,6 +95,6 @@ def select_listed(session: Session, names: str | list[str], add: bool = False) -
     _select(session, find_listed(session, names), add)
 
 
-def _select(session: Session, found: Selection, add: bool) -> None:
+def _select(session: Session, found: Selection, add: bool, most: bool = False) -> None:
     session.select(session.selection | found if add else found)
-    session.zoom_to(found)
+    session.zoom_to(found, most=most)

@@ -1,5 +1,16 @@
-// The search box completes names as they are typed, and takes pasted lists.
+// The search box completes the names of nodes, modules and terms as they are typed, and takes pasted lists.
 import { isShortcut, LatestRequest, make, serverUrl } from "./dom.js";
+
+const HEADINGS = { node: "Nodes", module: "Modules", cluster: "Clusters", term: "Terms" };
+
+const countOf = (match) => (match.group ? "Nodes" : "Neighbours");
+const heading = (match) =>
+  make(
+    "li",
+    { role: "presentation", onpointerdown: (event) => event.preventDefault() },
+    make("span", {}, HEADINGS[match.kind]),
+    make("span", {}, countOf(match).toLowerCase()),
+  );
 
 export function mount(element, send) {
   let names = {};
@@ -10,7 +21,7 @@ export function mount(element, send) {
   const input = make("input", {
     type: "search",
     role: "combobox",
-    placeholder: "Find a node, or paste a list",
+    placeholder: "Find a name, or paste a list",
     "aria-label": "Search",
     "aria-controls": "matches",
     autocomplete: "off",
@@ -20,17 +31,20 @@ export function mount(element, send) {
 
   function show(found, index = -1) {
     [matches, current] = [found, index];
+    const hasGroups = matches.some((match) => match.group);
     list.replaceChildren(
-      ...matches.map((match, place) =>
+      ...matches.flatMap((match, place) => [
+        ...(hasGroups && match.kind !== matches[place - 1]?.kind ? [heading(match)] : []),
         make(
           "li",
           { role: "option", "aria-selected": place === current, onpointerdown: (event) => pick(match, event) },
-          make("strong", {}, match.label),
+          make("strong", { title: match.label }, match.label),
           make("span", { class: "faint" }, match.also),
-          make("span", { class: "faint", title: "Neighbours" }, match.degree.toLocaleString("en")),
+          make("span", { class: "faint", title: countOf(match) }, (match.size ?? match.degree).toLocaleString("en")),
         ),
-      ),
+      ]),
     );
+    list.querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" });
     list.hidden = !matches.length;
     input.setAttribute("aria-expanded", !list.hidden);
   }
@@ -42,10 +56,11 @@ export function mount(element, send) {
     input.value = "";
     input.blur();
   }
-  const pick = (match, event) => finish("pick", { node: match.node }, event);
+  const pick = (match, event) =>
+    match.group ? finish("group", match.group, event) : finish("pick", { node: match.node }, event);
 
   input.addEventListener("input", () =>
-    completions.ask(serverUrl(names.url, { q: input.value.slice(0, 200) }), names.answer),
+    completions.ask(serverUrl(names.url, { ...names.query, q: input.value.slice(0, 200) }), names.answer),
   );
   input.addEventListener("blur", () => {
     completions.forget();

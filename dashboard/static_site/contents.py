@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...store.arrays import to_numpy
 from ...store.network.autocomplete import lookup_of
+from ...store.network.group_search import searchable_clusters, searched_clusterings
 from ...store.network.selection import NOTHING
 from ...store.network.snapshot import NetworkSnapshot
 from ...tiles.fabric.scene import FabricScene
@@ -73,6 +75,27 @@ def block_files(task: tuple[Tileset, TileBlock]) -> tuple[dict[Tile, bytes], byt
 def names_file(snapshot: NetworkSnapshot) -> bytes:
     """Return the JSON for the search box: all that the nodes are called, the rules for matching, and the degrees."""
     return to_json(snapshot.derived(lookup_of).resolver.to_data() | {"degrees": snapshot.graph.degree})
+
+
+def module_files(snapshot: NetworkSnapshot, layouts: list[str]) -> dict[str, bytes]:
+    """Return the JSON of the modules' names for the search box, and that of their members, by file name.
+
+    The members of a clustering are one list of all nodes, in which each cluster is a range.
+    """
+    clusterings, members = [], {}
+    for facts in searched_clusterings(snapshot, layouts):
+        clusters, partitions = searchable_clusters(facts), [level.cluster for level in facts.hierarchy.levels]
+        order = members[facts.name] = np.lexsort(partitions)
+        levels, numbers = to_numpy(clusters["level"]), to_numpy(clusters["number"])
+        starts = np.zeros(len(clusters), np.int64)
+        for level, partition in enumerate(partitions):
+            starts[levels == level] = np.unique(partition[order], return_index=True)[1][numbers[levels == level]]
+        # The top clusters come first, in the order of their numbers, so such a number is also a row of the table.
+        columns = {"names": clusters["name"].to_pylist(), "sizes": to_numpy(clusters["size"]), "starts": starts}
+        clusterings.append(
+            {"clustering": facts.name, "kind": facts.noun, "tops": partitions[-1][order[starts]], **columns}
+        )
+    return {"modules.json": to_json(clusterings), "members.json": to_json(members)}
 
 
 def positions_file(scene: Scene) -> bytes:

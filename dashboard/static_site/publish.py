@@ -160,6 +160,8 @@ def _write_page(draft: Path, plans: list[SeedingPlan]) -> None:
         (target := files / "assets" / path.relative_to(_STATIC)).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
     _write(files / "names.json", contents.names_file(snapshot))
+    for name, content in contents.module_files(snapshot, [plan.tileset.layout for plan in plans]).items():
+        _write(files / name, content)
     description = {
         "fabricmap": version("fabricmap"),
         "network": snapshot.name,

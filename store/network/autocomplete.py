@@ -55,6 +55,7 @@ def suggest_nodes(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]
         best.setdefault(int(owner[index]), spelled[index].as_py())
     return [
         {
+            "kind": "node",
             "node": node,
             "label": snapshot.label(node),
             "also": next((text for text in (match, graph.names[node].as_py()) if text != snapshot.label(node)), ""),

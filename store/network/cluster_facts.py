@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from ..arrays import Floats, Ints, pc, to_numpy
 from ..errors import NotFound
-from ..schema.clusters import KIND, RENAMED, SECOND_TERMS, Hierarchy, load_hierarchy
+from ..schema.clusters import KIND, MODULES, RENAMED, SECOND_TERMS, Hierarchy, load_hierarchy
 from .network import Network
 from .snapshot import NetworkSnapshot
 from .term_matrix import TermMatrix, load_terms
@@ -143,6 +143,11 @@ class ClusterFacts:
     def __init__(self, snapshot: NetworkSnapshot, name: str, hierarchy: Hierarchy) -> None:
         self.snapshot, self.name, self.hierarchy = snapshot, name, hierarchy
         self._by_cluster: dict[int, tuple[Ints, Ints]] = {}
+
+    @property
+    def noun(self) -> str:
+        """What one of its clusters is called."""
+        return "module" if self.name == MODULES else "cluster"
 
     def cluster(self, level: int, number: int) -> Cluster:
         """Return the cluster of this level and number, or raise ``NotFound``."""

@@ -36,7 +36,7 @@ class Names {
     for (const { node, text } of hits.sort((a, b) => b.rank - a.rank || this.degrees[b.node] - this.degrees[a.node])) {
       const label = this.label(node);
       const also = [text, this.names[node]].find((other) => other !== label) ?? "";
-      if (!best.has(node)) best.set(node, { node, label, also, degree: this.degrees[node] });
+      if (!best.has(node)) best.set(node, { kind: "node", node, label, also, degree: this.degrees[node] });
       if (best.size === MOST) break;
     }
     return [...best.values()];

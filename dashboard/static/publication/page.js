@@ -4,8 +4,9 @@ import "../card.js"; // It presses the map's buttons by their keys.
 import { make } from "../dom.js";
 import { mount as mountMap } from "../map/view.js";
 import { mount as mountSearch } from "../search.js";
+import { loadModules } from "./modules.js";
 import { loadNames } from "./names.js";
-import { loadPlaces } from "./places.js";
+import { loadPlaces, withoutStrays } from "./places.js";
 import { loadMap, Published, viewOf } from "./source.js";
 
 const NOTICE_MS = 8000;
@@ -16,13 +17,19 @@ const chooser = document.querySelector("#header select");
 stage.replaceChildren(element, legend);
 const updateMap = mountMap(element, (action, values) => act(action, values));
 const updateSearch = mountSearch(document.getElementById("search"), (action, values) => act(action, values));
-updateSearch({ url: "names", answer: async (url) => (await loadNames()).complete(new URL(url).searchParams.get("q")) });
+updateSearch({ url: "names", answer: (url) => suggest(new URL(url).searchParams.get("q")) });
 
 let source = null;
 let selected = [];
+let module = ""; // The key of the module that is selected, if the selection is one.
 let goal = { serial: 0 };
 let viewport = "";
 let shownLegend = "";
+
+async function suggest(typed) {
+  const [names, modules] = await Promise.all([loadNames(), loadModules()]);
+  return modules.beside(names.complete(typed), typed);
+}
 
 function notify(text) {
   const notice = make("p", { class: "notice", onclick: () => notice.remove() }, text);
@@ -53,7 +60,8 @@ async function show(move) {
   const marks = selected.map((node) => places.mark(node, names));
   source = new Published(map, marks);
   const serial = goal.serial + 1;
-  if (move === "marks" && marks.length) goal = { serial, how: "fly", box: around(marks) };
+  if (move === "marks" && marks.length)
+    goal = { serial, how: "fly", box: around(module ? withoutStrays(marks) : marks) };
   else if (move) goal = { serial, how: "jump", box: Array.isArray(move) ? move : null };
   updateMap({ source, info: source.info, goal, marker: null });
   await remember();
@@ -62,11 +70,13 @@ async function show(move) {
 /** The address holds the view, so that a paper can link to one. */
 async function remember() {
   const names = selected.length ? (await loadNames()).names : [];
-  const state = [["layout", chooser.value], ...selected.map((node) => ["node", names[node]])];
+  const chosen = module ? [["module", module]] : selected.map((node) => ["node", names[node]]);
+  const state = [["layout", chooser.value], ...chosen];
   history.replaceState(null, "", `#${new URLSearchParams(viewport ? [...state, ["box", viewport]] : state)}`);
 }
 
-function select(nodes, { add, toggle }, move = null) {
+function select(nodes, { add, toggle, key = "" }, move = null) {
+  module = add && selected.length ? "" : key;
   const had = toggle && selected.includes(nodes[0]);
   selected = had
     ? selected.filter((node) => node !== nodes[0])
@@ -85,11 +95,13 @@ const ACTIONS = {
     );
     const box = state.get("box")?.split(",").map(Number) ?? [];
     const isBox = box.length === 4 && box.every(Number.isFinite) && box[0] < box[2] && box[1] < box[3];
-    const nodes = state.has("node") ? (await loadNames()).find(state.getAll("node")).nodes : [];
-    await select(nodes, {}, isBox ? box : "marks");
+    const members = state.has("module") ? await (await loadModules()).members(state.get("module")) : [];
+    const nodes = state.has("node") ? (await loadNames()).find(state.getAll("node")).nodes : members;
+    await select(nodes, { key: members.length && nodes === members ? state.get("module") : "" }, isBox ? box : "marks");
   },
   choose: () => show("marks"),
   pick: ({ node, add }) => select([node], { add }, "marks"),
+  group: async ({ module: key, add }) => select(await (await loadModules()).members(key), { add, key }, "marks"),
   label: ({ node, toggle }) => select([node], { toggle }),
   async click({ at, scale, toggle }) {
     const { node } = await source.probe(at, scale);
@@ -103,7 +115,14 @@ const ACTIONS = {
     );
   },
   async find({ text, add }) {
-    const { nodes, missing, ambiguous } = (await loadNames()).search(text);
+    const [names, [best]] = await Promise.all([loadNames(), suggest(text)]);
+    // A module may be named after its members, but a list of those means only them.
+    const isList = /[\r\n\t]/.test(text.trim()) || !names.find(text.match(/[^\s,;]+/g) ?? []).missing.length;
+    if (best?.group && !isList) {
+      await ACTIONS.group({ ...best.group, add });
+      return;
+    }
+    const { nodes, missing, ambiguous } = names.search(text);
     const examples = (names) => `${names.slice(0, 10).join(", ")}${names.length > 10 ? ", …" : ""}`;
     if (missing.length) notify(`Not in this network: ${examples(missing)}`);
     if (ambiguous.length) notify(`Left out as ambiguous: ${examples(ambiguous)}`);

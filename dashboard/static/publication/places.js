@@ -8,6 +8,18 @@ const GRASP = 8; // CSS pixels by which the pointer may miss a node.
 export const loadPlaces = (path) =>
   load(`${path}/places.json`, (places) => (places.zones ? new Rows(places) : new Points(places)));
 
+/** Returns the marks that lie where most of them do, as `bulk` in dashboard/core/framing.py does. */
+export function withoutStrays(marks) {
+  const sample = marks.filter((_, index) => index % Math.ceil(marks.length / 500) === 0);
+  const distance = (one, other) => Math.hypot(one.at[0] - other.at[0], one.at[1] - other.at[1]);
+  const radii = sample.map(
+    (one) => Float64Array.from(sample, (other) => distance(one, other)).sort()[sample.length >> 1],
+  );
+  const radius = Math.min(...radii);
+  const within = (reach) => marks.filter((mark) => distance(mark, sample[radii.indexOf(radius)]) <= reach * radius);
+  return within(4).length === marks.length ? marks : within(1.75);
+}
+
 const selectedLabel = (text, node, x, y, more) => ({
   text,
   node,
@@ -54,7 +66,7 @@ class Rows {
       anchor: [0.5, 1],
       shift: [0, -14],
     });
-    return { box: [start, row, stop, row + 1], lines: [this.#line(row)], label };
+    return { at: [0, row], box: [start, row, stop, row + 1], lines: [this.#line(row)], label };
   }
 }
 
@@ -80,6 +92,7 @@ class Points {
   mark(node, names) {
     const [x, y] = [this.x[node], this.y[node]];
     return {
+      at: [x, y],
       box: [x, y, x, y],
       lines: [],
       label: selectedLabel(names.label(node), node, x, y, { anchor: [0, 0.5], shift: [15, 0] }),

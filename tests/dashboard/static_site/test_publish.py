@@ -19,10 +19,12 @@ from fabricmap.tiles.styling.style import Style
 from support.browser import Dashboard
 from support.folders import files_in
 from support.graphs import random_multigraph, store_graph
+from support.modules import store_hierarchy
 from support.placed import communities, store_drawing
 from support.visitors import AWKWARD
 
 NAME = "<b>net</b>"
+RING = ("n20", "n31", "n42")
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -39,6 +41,9 @@ def source(tmp_path_factory):
     store_drawing(store, NAME, [*edges, *((name, "n1") for name in AWKWARD)], positions | awkward)
     (folder / "nodes.tsv").write_text("name\tlabel\taliases\nn7\tSEVEN\tsieben\n")
     compute.attach(store, NAME, folder / "nodes.tsv")
+    store_hierarchy(store, NAME, lambda name: name if name not in RING else "ring", lambda name: name[0] == "n")
+    old = store.sql("SELECT label FROM cluster_labels WHERE size = 3")["label"][0].as_py()
+    compute.rename(store, NAME, old, "<i>Ring</i>-like")
     return store
 
 
@@ -73,6 +78,26 @@ def open_site(browser, site):
 
 def texts(page):
     return {label["text"] for label in page.labels()}
+
+
+def test_a_reader_finds_a_module_by_the_name_that_it_was_given(open_site):
+    def marked(page):
+        return set(
+            page.map.evaluate(
+                "canvas => canvas.labels.shown.filter(l => l.label.priority > 1e12).map(l => l.label.text)"
+            )
+        )
+
+    page = open_site("#layout=drawn")
+    page.page.get_by_label("Search", exact=True).fill("LIKE ring")
+    assert page.page.get_by_role("option").filter(has_text="Ring").inner_text().split("\n")[::2] == [
+        "<i>Ring</i>-like",
+        "3",
+    ]
+    page.press("Enter")
+    assert "module=" in page.page.url
+    assert set() < marked(page) <= set(RING)
+    assert marked(open_site(page.page.url[len(page.address) :])) == marked(page)
 
 
 def test_a_reader_zooms_through_every_depth_with_tiles_and_labels(open_site):

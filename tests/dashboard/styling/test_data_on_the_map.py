@@ -148,7 +148,7 @@ def test_the_inspector_sums_up_a_subset_and_lists_a_nodes_clusters(store, new_vi
     assert "Nodes in the largest</dt><dd>2<" in visitor.sees(DetailsCard)
     visitor.do(DetailsCard, "node", node="0")
     assert "8 nodes" in visitor.sees(DetailsCard)
-    visitor.do(DetailsCard, "cluster", node="0", level="0")
+    visitor.do(DetailsCard, "cluster", clustering="louvain", level="0", number="0")
     assert visitor.session.selection.nodes.tolist() == list(range(8))
 
 

@@ -1,0 +1,81 @@
+"""What the details card says about a selection that is exactly a stored module or cluster."""
+
+from typing import Any
+
+import numpy as np
+
+from ...compute.clustering.labels import typicality
+from ...compute.enrichment.hypergeometric import enriched_terms
+from ...compute.enrichment.redundancy import without_redundant
+from ...store.arrays import Ints
+from ...store.network.cluster_facts import Cluster, firmness_words, terms_of
+from ...store.network.selection import mask
+from ..enrichment.chart import SIGNIFICANT
+
+_TERMS, _NEIGHBOURS = 3, 4
+_MEANINGS = {
+    "very firm": "it is found again almost unchanged",
+    "firm": "most of it is found again",
+    "loose": "only part of it is found again",
+    "very loose": "little of it is found again",
+}
+
+
+def summarise_module(cluster: Cluster) -> dict[str, Any]:
+    """Return the variables of the template ``details/module.html``. ``typical`` has all members, in that order."""
+    graph, members = cluster.facts.snapshot.graph, cluster.members
+    near, far = _ends(cluster)
+    is_inside = mask(members, graph.node_count)[far]
+    inside, degree = (np.bincount(ends, minlength=graph.node_count)[members] for ends in (near[is_inside], near))
+    words = None if cluster.firmness is None else firmness_words(cluster.firmness)
+    return {
+        "cluster": cluster,
+        "firmness": words and (words, _MEANINGS[words]),
+        "evidence": cluster.evidence,
+        "typical": members[np.argsort(-typicality(inside, degree), kind="stable")],
+        "terms": _best_terms(cluster),
+        "neighbours": neighbours(cluster, far[~is_inside]),
+    }
+
+
+def _ends(cluster: Cluster) -> tuple[Ints, Ints]:
+    """Return each pair of a member and one of its neighbours, as two arrays."""
+    graph = cluster.facts.snapshot.graph
+    (low, high), is_member = graph.pairs, mask(cluster.members, graph.node_count)
+    up, down = (is_member[end] & (low != high) for end in (low, high))
+    return np.append(low[up], high[down]), np.append(high[up], low[down])
+
+
+def neighbours(cluster: Cluster, outside: Ints) -> list[tuple[Cluster, int, float]]:
+    """Return the clusters of the same level to which a cluster has more links than their degrees predict.
+
+    ``outside`` has the far end of each link that leaves the cluster. Each neighbour comes with its number of links,
+    and with that number's ratio to the predicted one. They are chosen by how unlikely that many links are, so that a
+    tiny cluster does not win by a single link, and are listed by the ratio.
+    """
+    level = cluster.facts.hierarchy.levels[cluster.level]
+    links = np.bincount(level.cluster[outside], minlength=len(level.labels))
+    volume = np.bincount(level.cluster, cluster.facts.snapshot.graph.degree)
+    linked = np.flatnonzero((links > 0) & (level.sizes > 1))
+    count = links[linked]
+    expected = len(outside) * volume[linked] / (volume.sum() - volume[cluster.number])
+    surprise = np.where(count >= expected, count * np.log(count / expected) - count + expected, -1)
+    best = [own for own in np.argsort(-surprise, kind="stable")[:_NEIGHBOURS] if surprise[own] > -1]
+    found = [
+        (
+            cluster.facts.cluster(cluster.level, int(linked[own])).coarsest,
+            int(count[own]),
+            float(count[own] / expected[own]),
+        )
+        for own in best
+    ]
+    return sorted(found, key=lambda neighbour: -neighbour[2])
+
+
+def _best_terms(cluster: Cluster) -> list[dict[str, Any]]:
+    """Return the most enriched terms, without rewordings of each other, and without those that give the name."""
+    if (terms := cluster.facts.snapshot.derived(terms_of)) is None:
+        return []
+    named = {evidence.term for evidence in cluster.evidence.terms}
+    best = without_redundant(enriched_terms(terms, cluster.members).slice(0, 20 * _TERMS), terms, cluster.members)
+    return [row for row in best.to_pylist() if row["q_value"] <= SIGNIFICANT and row["term"] not in named][:_TERMS]

@@ -1,0 +1,151 @@
+"""Finding groups of nodes by their names for the search box: clusters, and the holders of a term.
+
+``static/publication/modules.js`` matches and ranks in the same way.
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import Ints, contiguous, pc, to_numpy
+from ..errors import FabricmapError
+from ..schema.clusters import MODULES
+from .autocomplete import suggest_nodes
+from .cluster_facts import ClusterFacts, cluster_facts, terms_of
+from .snapshot import NetworkSnapshot
+from .variables import clustering_shown
+
+_SEPARATORS = r"[^\pL\pN]+"
+_SHORTEST, _TINY = 2, 4
+_MOST_GROUPS, _MOST_NODES = 4, 5
+"""The most suggestions of each kind of group, and the most nodes that are listed beside groups."""
+
+
+def _words(texts: pa.Array) -> pa.Array:
+    """Return texts in lower case, as their words with one space between them."""
+    return pc.utf8_trim_whitespace(pc.replace_substring_regex(pc.utf8_lower(texts), _SEPARATORS, " "))
+
+
+class NameIndex:
+    """Names of groups, in which words are found whatever their case, order and hyphens."""
+
+    def __init__(self, names: pa.Array, sizes: Ints) -> None:
+        self._words, self._sizes = _words(names), sizes
+        self._joined = pc.utf8_lower(pc.replace_substring_regex(names, r"\p{Pd}", ""))
+
+    def best(self, typed: str) -> list[int]:
+        """Return the best names that hold every typed word.
+
+        Whole matches come first, then names that start with the text, then those in which a word does. Within each of
+        these, tiny groups come last, and otherwise the shorter name comes first, and then the larger group.
+        """
+        wanted = _words(pa.array([typed]))[0].as_py()
+        if len(wanted) < _SHORTEST:
+            return []
+        found = np.arange(len(self._sizes))
+        for word in dict.fromkeys(wanted.split()):
+            found = found[to_numpy(pc.match_substring(self._joined.take(found), word))]
+        names = self._words.take(found)
+        tests = (
+            pc.equal(pc.replace_substring(names, " ", ""), wanted.replace(" ", "")),
+            pc.starts_with(names, wanted),
+            pc.match_substring(names, f" {wanted}"),
+        )
+        rank = np.select([to_numpy(test) for test in tests], range(len(tests)), len(tests))
+        sizes = self._sizes[found]
+        return found[
+            np.lexsort((-sizes, to_numpy(pc.utf8_length(names)), sizes <= _TINY, rank))[:_MOST_GROUPS]
+        ].tolist()
+
+
+def searchable_clusters(facts: ClusterFacts) -> pa.Table:
+    """List the ``level``, ``number``, ``name`` and ``size`` of each distinct cluster of several nodes, top first."""
+    found, above = [], None
+    for number, level in reversed(list(enumerate(facts.hierarchy.levels))):
+        sizes, parent_sizes = level.sizes, np.zeros(len(level.labels), np.int32)
+        if above is not None:
+            parent_sizes[level.cluster] = above
+        own = np.flatnonzero((sizes > 1) & (sizes != parent_sizes))
+        columns = {"level": np.full(len(own), number), "number": own, "name": level.labels.take(own)}
+        found.append(pa.table(columns | {"size": sizes[own]}))
+        above = sizes[level.cluster]
+    return pa.concat_tables(found)
+
+
+def _cluster_indexes(snapshot: NetworkSnapshot) -> dict[str, tuple[NameIndex, pa.Table]]:
+    """Start a snapshot's cache of the clusterings that have been searched."""
+    return {}
+
+
+def _suggest_clusters(facts: ClusterFacts, typed: str) -> list[dict[str, Any]]:
+    indexes = facts.snapshot.derived(_cluster_indexes)
+    if facts.name not in indexes:
+        clusters = searchable_clusters(facts)
+        indexes[facts.name] = NameIndex(contiguous(clusters["name"]), to_numpy(clusters["size"])), clusters
+    index, clusters = indexes[facts.name]
+    found = (
+        facts.cluster(clusters["level"][row].as_py(), clusters["number"][row].as_py()) for row in index.best(typed)
+    )
+    return [
+        {
+            "kind": facts.noun,
+            "label": cluster.name,
+            "also": "" if (top := cluster.path[0]) == cluster else f"in {top.name}",
+            "size": cluster.size,
+            "group": {"clustering": facts.name, "level": cluster.level, "number": cluster.number},
+        }
+        for cluster in found
+    ]
+
+
+def _term_index(snapshot: NetworkSnapshot) -> NameIndex | None:
+    terms = snapshot.derived(terms_of)
+    return terms and NameIndex(terms.names, terms.sizes)
+
+
+def _suggest_terms(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]:
+    terms, index = snapshot.derived(terms_of), snapshot.derived(_term_index)
+    if terms is None or index is None:
+        return []
+    by_id = pc.index(pc.utf8_lower(terms.ids), typed.strip().lower()).as_py()
+    return [
+        {
+            "kind": "term",
+            "label": terms.names[term].as_py(),
+            "also": "" if terms.names[term] == terms.ids[term] else terms.ids[term].as_py(),
+            "size": int(terms.sizes[term]),
+            "group": {"term": terms.ids[term].as_py()},
+        }
+        for term in dict.fromkeys([by_id] * (by_id >= 0) + index.best(typed))
+    ]
+
+
+def searched_clusterings(snapshot: NetworkSnapshot, layouts: Iterable[str]) -> list[ClusterFacts]:
+    """Return the network's modules, and any other clustering that names the map of one of these layouts."""
+    stored = snapshot.network.record.results.get("layout", {})
+    shown = (clustering_shown(snapshot, stored.get(layout)) for layout in layouts)
+    return list(dict.fromkeys(filter(None, [cluster_facts(snapshot, MODULES), *shown])))
+
+
+def suggest(snapshot: NetworkSnapshot, typed: str, layout: str = "") -> list[dict[str, Any]]:
+    """Return the nodes, clusters and terms that best match what has been typed so far, while a layout is shown.
+
+    Each kind stays together. Nodes come first if the text names one or starts its name, and otherwise last.
+    """
+    wanted = typed.strip().lower()
+    groups: list[dict[str, Any]] = []
+    with suppress(FabricmapError):  # A damaged clustering or annotation must not keep nodes from being found.
+        for facts in searched_clusterings(snapshot, [layout]):
+            groups += _suggest_clusters(facts, typed)
+        terms = _suggest_terms(snapshot, typed)
+        is_identifier = terms and terms[0]["also"].lower() == wanted
+        groups = terms[:1] if is_identifier else groups + terms
+    nodes = suggest_nodes(snapshot, typed)
+    if not (groups and nodes):
+        return groups or nodes
+    own = [text.lower() for text in (nodes[0]["label"], nodes[0]["also"])]
+    is_part = any(wanted in text for text in own) and not any(text.startswith(wanted) for text in own)
+    return groups + nodes[:_MOST_NODES] if is_part else nodes[:_MOST_NODES] + groups
