@@ -18,8 +18,8 @@ LARGE_REGION = 150
 """A region of more nodes than this is too large to take in at once, and is divided into districts."""
 LEAST_DISTRICT = 20
 """A district of fewer nodes than this joins another."""
-LEAST_REGION = 0.1
-"""A region with less than this share of the nodes of a typical one joins another, if it has an edge to any."""
+LEAST_REGION = 0.01
+"""A region with less than this share of its component's nodes joins another. A high resolution lowers the share."""
 RUNS = 3
 """The hierarchy is found this many times. The first is kept; the others, with noisy ties, show how firm it is."""
 NODES_PER_MODULE = 4
@@ -47,7 +47,7 @@ def find_modules(adjacency: Adjacency, ties: Adjacency, resolution: float = 1.0,
     def run(number: int) -> list[Ints]:
         run_seed = seeds[number]
         dense = _dense_levels(adjacency, _with_noise(ties, run_seed) if number else ties, run_seed)
-        links = _summed(*(contracted(graph, dense[0]) for graph in shares))
+        links = module_links(*shares, dense[0])
         gathered = _regions_and_districts(links, np.bincount(dense[0]), resolution, run_seed)
         return [*(largest_first(level[dense[0]]) for level in gathered), *dense]
 
@@ -56,6 +56,14 @@ def find_modules(adjacency: Adjacency, ties: Adjacency, resolution: float = 1.0,
     _dissolve_least_firm(levels, firmness, first=len(levels) - len(DENSITIES))
     kept = [depth for depth, level in enumerate(levels) if not depth or not np.array_equal(level, levels[depth - 1])]
     return Modules([levels[depth] for depth in reversed(kept)], [firmness[depth] for depth in reversed(kept)])
+
+
+def module_links(by_ties: Adjacency, by_edges: Adjacency, module: Ints) -> Adjacency:
+    """Return the graph of some modules, in which the nodes' ``attraction`` and their ``edge_shares`` add up."""
+    one, other = contracted(by_ties, module), contracted(by_edges, module)
+    links = csr_array(one.matrix() + other.matrix())
+    starts, neighbours = links.indptr.astype(np.int64), links.indices.astype(np.int32, copy=False)
+    return Adjacency(starts, neighbours, np.asarray(links.data, np.float64), one.loops + other.loops)
 
 
 def _dense_levels(edges: Adjacency, ties: Adjacency, seed: int) -> list[Ints]:
@@ -79,19 +87,22 @@ def _dense_levels(edges: Adjacency, ties: Adjacency, seed: int) -> list[Ints]:
 
 def _regions_and_districts(links: Adjacency, sizes: Ints, resolution: float, seed: int) -> tuple[Ints, Ints]:
     """Gather modules of the given sizes by the modularity of their links, and again inside each large region."""
-    region = louvain(links, resolution, seed)[-1]
-    around_a_node = np.repeat(np.bincount(region, sizes)[region], sizes)
-    region = _absorb_small(links, region, sizes, LEAST_REGION * float(np.median(around_a_node)) if len(sizes) else 0)
+    component, volume = links.components(), volume_of(links)
+    in_component = np.bincount(component, sizes)[component]
+    # Thousands of small components would add to the total volume, and so coarsen the regions of a large one.
+    of_large = float(volume[in_component > LARGE_REGION].sum())
+    region = louvain(links, resolution * (float(volume.sum()) / of_large if of_large else 1), seed)[-1]
+    region = _absorb_small(links, region, sizes, LEAST_REGION / max(resolution, 1) * in_component)
     inner = links.within(region)
-    district = _absorb_small(inner, louvain_within(inner, region, seed), sizes, LEAST_DISTRICT)
+    district = _absorb_small(inner, louvain_within(inner, region, seed), sizes, np.full(len(sizes), LEAST_DISTRICT))
     return region, np.where(np.bincount(region, sizes)[region] > LARGE_REGION, len(sizes) + district, region)
 
 
-def _absorb_small(links: Adjacency, group: Ints, sizes: Ints, least: float) -> Ints:
-    """Join each group of fewer than ``least`` nodes to the one that it is most closely linked to, if any."""
+def _absorb_small(links: Adjacency, group: Ints, sizes: Ints, least: Floats) -> Ints:
+    """Join each group that has fewer nodes than its modules' ``least`` to the one that it is most closely linked to."""
     while True:
         groups = contracted(links, group)
-        small = np.flatnonzero((np.bincount(group, sizes) < least) & (groups.degree > 0))
+        small = np.unique(group[(np.bincount(group, sizes)[group] < least) & (groups.degree[group] > 0)])
         if not len(small):
             return group
         # Without the root of the volume, the largest neighbour would take nearly all.
@@ -100,12 +111,6 @@ def _absorb_small(links: Adjacency, group: Ints, sizes: Ints, least: float) -> I
         closest = groups.neighbours[order[groups.starts[small]]]
         joins = coo_array((np.ones(len(small)), (small, closest)), (groups.node_count,) * 2)
         group = csgraph.connected_components(joins, directed=False)[1][group]
-
-
-def _summed(one: Adjacency, other: Adjacency) -> Adjacency:
-    """Add the weights of two graphs on the same nodes."""
-    links = csr_array(one.matrix() + other.matrix())
-    return Adjacency(links.indptr.astype(np.int64), links.indices.astype(np.int32), links.data, one.loops + other.loops)
 
 
 def _with_noise(ties: Adjacency, seed: int) -> Adjacency:

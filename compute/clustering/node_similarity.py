@@ -30,25 +30,11 @@ def similarity_graph(adjacency: Adjacency) -> Adjacency:
     sparse corner of the network as in a dense one. The ratio is raised to the fourth power, which leaves strong ties
     only between nodes that are nearly each other's best match.
     """
-    count, links = adjacency.node_count, _scaled_links(adjacency)
-    starts, neighbours = links.indptr.astype(np.int64), links.indices.astype(np.uint32)
-    # Rounding keeps the processor's logarithm from changing the result.
-    discount = 1 / np.log(np.diff(starts) + 2.0).astype(np.float32).astype(float)
-    rows = starts, neighbours, np.asarray(links.data, np.float64)
-    own, length = _own_ties_and_lengths(*rows, discount)
-
-    nearest, of_nearest = np.zeros((count, NEAREST), np.int32), np.zeros((count, NEAREST), np.float32)
-    of_edge, best = np.zeros(len(neighbours), np.float32), np.ones(count, np.float32)
-    in_slices(_compare_rows, count, 1000, *rows, discount, own, length, nearest, of_nearest, of_edge, best)
-
-    by_edge = _relative_ties(starts, links.indices, of_edge, best)
-    by_similarity = _relative_ties(np.arange(count + 1) * NEAREST, nearest.ravel(), of_nearest.ravel(), best)
-    ties = by_edge + by_similarity
+    ties = _one_way_ties(_scaled_links(adjacency))
     ties = csr_array(ties.maximum(ties.T))
     ties.sort_indices()
-    return Adjacency(
-        ties.indptr.astype(np.int64), ties.indices.astype(np.int32), ties.data.astype(float), np.zeros(count)
-    )
+    starts, neighbours = ties.indptr.astype(np.int64), ties.indices.astype(np.int32)
+    return Adjacency(starts, neighbours, ties.data.astype(float), np.zeros(adjacency.node_count))
 
 
 def attraction(adjacency: Adjacency, ties: Adjacency) -> Adjacency:
@@ -89,11 +75,33 @@ def _scaled_links(adjacency: Adjacency) -> csr_array:
     return links
 
 
+def _one_way_ties(links: csr_array) -> csr_array:
+    """Return each node's ties to its neighbours and to the nodes most like it. The latter may not have it in turn."""
+    starts, neighbours, count = links.indptr.astype(np.int64), links.indices.astype(np.uint32), len(links.indptr) - 1
+    # Rounding keeps the processor's logarithm from changing the result.
+    discount = 1 / np.log(np.diff(starts) + 2.0).astype(np.float32).astype(float)
+    rows = starts, neighbours, np.asarray(links.data, np.float64)
+    own, length = _own_ties_and_lengths(*rows, discount)
+
+    nearest, of_nearest = np.zeros((count, NEAREST), np.int32), np.zeros((count, NEAREST), np.float32)
+    of_edge, best = np.zeros(len(neighbours), np.float32), np.ones(count, np.float32)
+    in_slices(_compare_rows, count, 1000, *rows, discount, own, length, nearest, of_nearest, of_edge, best)
+
+    by_edge = _relative_ties(starts, links.indices, of_edge, best)
+    return by_edge + _relative_ties(np.arange(count + 1) * NEAREST, nearest.ravel(), of_nearest.ravel(), best)
+
+
 def _relative_ties(starts: Ints, others: Ints, similarity: Floats, best: Floats) -> csr_array:
-    """Turn rows of similarities into ties, and drop the weak ones. The arrays are left as they are."""
-    ratio = similarity / np.repeat(best, np.diff(starts)) * (similarity / best[others])
-    kept = np.flatnonzero(ratio >= np.sqrt(MIN_TIE))
-    return csr_array((np.square(ratio[kept]), others[kept], np.searchsorted(kept, starts)), (len(best), len(best)))
+    """Turn rows of similarities into ties, and drop the weak ones. To save memory, this overwrites the arrays."""
+    similarity *= similarity / best[others]
+    similarity /= np.repeat(best, np.diff(starts))
+    similarity *= similarity
+    similarity[similarity < MIN_TIE] = 0
+    # With 64-bit starts, SciPy would make the nodes' numbers as wide.
+    starts = starts.astype(np.int32) if len(others) < 2**31 else starts
+    ties = csr_array((similarity, others, starts), (len(best), len(best)))
+    ties.eliminate_zeros()
+    return ties
 
 
 @njit(cache=True, nogil=True)

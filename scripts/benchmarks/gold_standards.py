@@ -4,8 +4,8 @@ import gzip
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.spatial import KDTree
+from scipy.sparse import coo_array, csgraph, csr_array
+from scipy.spatial import Delaunay, KDTree
 
 from ...store.arrays import Floats, Ints
 from .graphs import DATA
@@ -65,6 +65,41 @@ def coherence(sets: csr_array, nearest: Ints) -> float:
     of_node = csr_array(sets[np.flatnonzero(np.diff(sets.indptr) <= 100)].T)
     members = np.flatnonzero(np.diff(of_node.indptr))
     return float(np.mean([(of_node[members] * of_node[column[members]]).sum(axis=1) > 0 for column in nearest.T]))
+
+
+def bordering(points: Floats) -> tuple[Ints, Ints]:
+    """Return the pairs of nodes whose Voronoi cells touch. Most pairs come twice."""
+    corners = Delaunay(points).simplices
+    return corners.ravel(), np.roll(corners, 1, axis=1).ravel()
+
+
+def strays(points: Floats, module: Ints) -> float:
+    """Return the share of the nodes in modules of three or more that lie outside their module's largest patch."""
+    one, other = bordering(points)
+    inner = module[one] == module[other]
+    touching = coo_array((np.ones(inner.sum()), (one[inner], other[inner])), (len(points),) * 2)
+    patch, sizes = csgraph.connected_components(touching, directed=False)[1], np.bincount(module)
+    largest = np.zeros(len(sizes))
+    np.maximum.at(largest, module, np.bincount(patch)[patch])
+    return float(1 - largest[sizes >= 3].sum() / sizes[sizes >= 3].sum())
+
+
+def partners_side_by_side(points: Floats, source: Ints, target: Ints, region: Ints) -> tuple[float, float]:
+    """Return the share of regions that border their closest partner, and the share of all pairs of regions that border.
+
+    A region's closest partner sends it the greatest share of its outward edges. Regions without any are left out.
+    """
+
+    def counted(one: Ints, other: Ints) -> Floats:
+        counts = coo_array((np.ones(len(one)), (region[one], region[other])), (region.max() + 1,) * 2).toarray()
+        np.fill_diagonal(counts, 0)
+        return counts + counts.T
+
+    edges, borders = counted(source, target), counted(*bordering(points)) > 0
+    linked = np.ix_(edges.any(axis=0), edges.any(axis=0))
+    edges, borders = edges[linked], borders[linked]
+    partner = (edges / edges.sum(axis=0)).argmax(axis=1)
+    return float(borders[np.arange(len(edges)), partner].mean()), float(borders.sum() / (borders.size - len(borders)))
 
 
 def _lines(file: str) -> list[str]:

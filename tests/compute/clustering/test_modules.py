@@ -89,9 +89,14 @@ def test_large_regions_have_districts_between_them_and_their_complexes():
 
 
 def test_a_stray_clique_joins_a_region_unless_it_has_no_edge_to_one():
-    graph = make_graph([*clique("a", 50), *clique("b", 50), *clique("c", 4), *clique("d", 4), ("b0", "c0")])
-    regions = {frozenset(named("a", 50)), frozenset(named("b", 50) + named("c", 4)), frozenset(named("d", 4))}
-    assert sets_in(graph, modules_of(graph).levels[-1:]) == regions
+    graph = make_graph([*star("b", 500), *clique("c", 4), *clique("d", 4), ("b0", "c0")])
+    assert np.bincount(modules_of(graph).levels[-1]).tolist() == [505, 4]
+
+
+def test_thousands_of_small_components_do_not_coarsen_the_regions_of_a_large_one():
+    ring = edges_of(nx.ring_of_cliques(20, 10))
+    graph = make_graph([*ring, *((f"p{number}", f"q{number}") for number in range(5000))])
+    assert np.bincount(modules_of(graph).levels[-1]).tolist() == [10] * 20 + [2] * 5000
 
 
 def test_no_module_of_a_star_has_only_some_of_its_leaves():

@@ -6,14 +6,14 @@ from scipy.spatial import KDTree
 from fabricmap import compute
 from fabricmap.compute import threads
 from fabricmap.compute.graph.adjacency import Adjacency
-from fabricmap.scripts.benchmarks.gold_standards import ten_nearest
+from fabricmap.scripts.benchmarks.gold_standards import bordering, strays, ten_nearest
 from fabricmap.store.network.network import Network
 from fabricmap.store.network.snapshot import NetworkSnapshot
 from fabricmap.tiles.styling.encoding import encoding_of
 from fabricmap.tiles.styling.style import Style
 from support.drawings import boxes_overlap, draw, edges_of
 from support.graphs import make_graph, store_graph
-from support.shapes import clique, planted, star
+from support.shapes import clique, nested_communities, planted, star
 
 
 def ring_of_communities(seed, count=8, size=60):
@@ -32,6 +32,22 @@ def test_each_community_is_one_region_beside_those_that_it_touches(seed):
     centres = np.array([points[community == number].mean(axis=0) for number in range(8)])
     apart = [np.linalg.norm(centres - np.roll(centres, step, 0), axis=1).mean() for step in (1, 4)]
     assert apart[0] < 0.6 * apart[1]
+
+
+def test_each_region_and_district_is_one_patch_with_room_around_it():
+    graph, planted = nested_communities(0)
+    points = draw(graph, "regions")[0]
+    one, other = bordering(points)
+    lengths = np.linalg.norm(points[one] - points[other], axis=1)
+    for level in planted[1:]:
+        assert strays(points, level) < 0.01
+        assert np.median(lengths[level[one] != level[other]]) > 2 * np.median(lengths[level[one] == level[other]])
+    assert strays(points, planted[0]) < 0.1
+
+
+def test_strays_are_the_nodes_outside_the_largest_patch_of_their_module():
+    points = np.array([(x + 0.1 * y, y) for x in range(10) for y in range(2)])
+    assert strays(points, np.repeat([0, 1, 0], [10, 6, 4])) == pytest.approx(0.2)
 
 
 @pytest.mark.parametrize(
