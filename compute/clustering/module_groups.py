@@ -77,11 +77,11 @@ def named_after_modules(
         own = cluster[np.searchsorted(nodes, group.nodes)]
         numbers = np.unique(own)
         pooled = numbers[sizes[numbers] > 1]
-        listed = [_smallest_holding(modules, group.nodes[own == number]) for number in pooled[:LISTED]]
+        listed = [smallest_holding(modules, group.nodes[own == number]) for number in pooled[:LISTED]]
         if len(numbers) == 1:
             named.append(as_module(group, listed[0] if listed else None, rename))
             continue
-        pool = Pool(len(pooled), len(numbers) - len(pooled), tuple(module.name for module in listed))
+        pool = Pool(len(pooled), len(numbers) - len(pooled), tuple(module.name for module in listed if module))
         relabelled = Group(_pool_label(pool), group.nodes, None, naming="given") if rename else group
         named.append(replace(relabelled, pool=pool))
 
@@ -103,14 +103,12 @@ def as_module(group: Group, module: Cluster | None, rename: bool) -> Group:
     return replace(group, label=module.name, term=first, second_term=second, naming="stored", module=module)
 
 
-def _smallest_holding(modules: ClusterFacts, nodes: Ints) -> Cluster:
-    """Return the smallest module that holds all of some nodes, which must share a top module."""
-    levels = modules.hierarchy.levels
-    return next(
-        module
-        for module in reversed(modules.containing(int(nodes[0])))
-        if (levels[module.level].cluster[nodes] == module.number).all()
-    )
+def smallest_holding(modules: ClusterFacts, nodes: Ints) -> Cluster | None:
+    """Return the smallest module that holds all of two nodes or more, or None if they lie in several top modules."""
+    for module in reversed(modules.containing(int(nodes[0]))) if len(nodes) > 1 else ():
+        if (modules.hierarchy.levels[module.level].cluster[nodes] == module.number).all():
+            return module
+    return None
 
 
 def _pool_label(pool: Pool) -> str:

@@ -21,7 +21,7 @@ from ..graph.adjacency import Adjacency, members_of
 from .abstraction import Abstraction, Group
 from .labels import GroupNames
 from .louvain import contracted, louvain
-from .module_groups import as_module, divide_by_modules, named_after_modules, pool_small_modules
+from .module_groups import as_module, divide_by_modules, named_after_modules, pool_small_modules, smallest_holding
 from .settings import ClusterSettings, LabelStyle
 from .term_vectors import TermVectors, term_weights
 from .top_k_groups import group_clusters, split_evenly
@@ -112,7 +112,7 @@ class Navigator:
         view = self._abstraction(chosen, self.adjacency.induced(chosen), group, properties, settings)
         if settings.clustering != MODULES:
             return view
-        found = ((own, self.require_modules().exactly(own.nodes) if own.size > 1 else None) for own in view.groups)
+        found = ((own, smallest_holding(self.require_modules(), own.nodes)) for own in view.groups)
         return replace(view, groups=tuple(as_module(*pair, settings.labels != "top") for pair in found))
 
     def around(self, nodes: Nodes, hops: int) -> Ints:

@@ -100,7 +100,7 @@ def _titled(view: Abstraction, node_sets: tuple[NodeSet, ...], members: list[Int
     for group in view.groups:
         title = next(node_sets[index].title for index in smallest_first if group.nodes[0] in members[index])
         is_kept = group.size == 1 or title == group.label
-        groups.append(group if is_kept else replace(group, label=title, term=None, naming="given"))
+        groups.append(group if is_kept else replace(group, label=title, term=None, naming="given", module=None))
     is_distinct = len({group.label for group in groups}) >= len({group.label for group in view.groups})
     return replace(view, groups=tuple(groups)) if is_distinct else view
 

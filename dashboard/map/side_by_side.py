@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from ...store.network.variables import is_drawn_by_modules
+from ...store.schema.clusters import MODULES
 from ...tiles.service import kind_of
 from ..core.component import Card
 from ..core.session import Session
@@ -34,9 +36,15 @@ class SideBySideSwitch(Card):
     slot, template, watches = "header", "map/beside_switch.html", ("beside",)
 
     def on_toggle(self) -> None:
-        """Open or close the second map. It opens with the other kind of layout, which makes the best comparison."""
+        """Open or close the second map. It opens with the other kind of layout, which makes the best comparison.
+
+        Beside the modules of the cluster view, it opens with their map.
+        """
         session, state = self.session, self.state
         others = session.layouts("node-link" if state.view == "fabric" else "fabric")
+        if state.view == "clusters" and state.clustering == MODULES:
+            record, maps = session.snapshot.network.record, session.layouts("node-link")
+            others = [name for name in maps if is_drawn_by_modules(record, record.result("layout", name))] + others
         if state.beside or others:
             show_second_map(session, "" if state.beside else others[0])
         else:

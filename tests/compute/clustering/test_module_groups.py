@@ -77,6 +77,13 @@ def test_a_list_is_divided_by_the_modules_and_each_part_named_after_the_smallest
     assert [(set(row["nodes"]), size_of[row["label"]]) for row in rows] == [(set(listed[:3]), 50), (set(listed[3:]), 9)]
 
 
+def test_given_groups_keep_the_name_of_the_module_that_holds_them(navigator):
+    first, second, *_ = navigator.abstract(None, settings(6)).groups
+    given = [first.nodes[1:], [first.nodes[0], second.nodes[0]]]
+    part, mixed = navigator.describe(given, settings(6)).groups
+    assert (part.label, part.module, mixed.module) == (first.label, first.module, None)
+
+
 def test_the_command_gives_firmness_and_wraps_long_names_only_in_its_table(store, cli):
     store_graph(store, "net", [*clique("a", 4), *clique("b", 3), *clique("c", 3)])
     refused = cli("abstract", "net", "--clustering", "modules")

@@ -13,6 +13,7 @@ from fabricmap.dashboard.clusters.picture import ClusterPicture
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.layouts.card import LayoutsCard
 from fabricmap.dashboard.layouts.first_layout import FirstLayout
+from fabricmap.dashboard.map.side_by_side import SideBySideSwitch
 from fabricmap.dashboard.shell.header import Header
 from fabricmap.store import Store
 from fabricmap.store.network import default_layouts
@@ -74,14 +75,15 @@ def test_a_network_is_dense_by_its_linked_nodes_and_their_distinct_neighbours(
 
 
 def test_a_small_network_opens_as_force_and_its_cluster_view_follows_the_map(mapped):
-    visitor = visit(mapped, view="node-link")
+    visitor = visit(mapped, SideBySideSwitch, view="node-link")
     assert visitor.state.layout == "force"
     visitor.do(Header, "view", view="clusters")
     assert visitor.state.clustering == ""
     visitor.do(Header, "view", view="node-link")
     visitor.do(Header, "layout", value="regions")
     visitor.do(Header, "view", view="clusters")
-    assert visitor.state.clustering == "modules"
+    visitor.do(SideBySideSwitch, "toggle")
+    assert (visitor.state.clustering, visitor.state.beside) == ("modules", "regions")
 
 
 @pytest.mark.usefixtures("dense")
