@@ -23,7 +23,7 @@ from fabricmap.tiles.seeding.tileset import tilesets_of
 from fabricmap.tiles.styling import palettes
 from fabricmap.tiles.styling.style import Style
 from support.graphs import store_graph
-from support.modules import SYSTEMS, store_modules
+from support.modules import SYSTEMS, store_hierarchy, store_modules
 from support.shapes import named
 from support.visitors import Visitor
 
@@ -145,6 +145,17 @@ def test_louvains_names_come_with_their_evidence_as_text(mapped):
     details = visitor.sees(ClusterDetails)
     assert "<b>" not in details
     assert evidence["<b>x</b>"][0] in html.unescape(details)
+
+
+def test_a_name_that_a_user_gives_reaches_the_open_cluster_view_and_abstract(store):
+    store_modules(store, "net")
+    store_hierarchy(store, "net", lambda name: name[:2], lambda name: name[0])
+    visitor = visit(store, view="clusters", clustering="modules")
+    compute.rename(store, "net", SYSTEMS["b"], "mine")
+    visitor.session.poll()
+    evidence = {group["label"]: group["evidence"] for group in visitor.sees(ClusterPicture)["groups"]}
+    assert evidence["mine"] == ["Named by a user"]
+    assert compute.abstract(store, "net", clustering="modules")["label"].to_pylist() == list(evidence)
 
 
 def test_the_form_finds_modules_and_offers_them_to_the_clustered_fabric(mapped, monkeypatch):
