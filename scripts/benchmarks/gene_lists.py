@@ -132,7 +132,7 @@ def _sparse_pagerank(matrix: csr_array, nodes: Ints) -> Floats:
 def _centralities(adjacency: Adjacency) -> Iterator[Comparison]:
     peer = igraph.Graph(adjacency.node_count, _pairs(adjacency))
     ours, theirs = measure_call(partial(centrality, adjacency, "betweenness"), 1), measure_call(peer.betweenness, 1)
-    yield Comparison("Exact betweenness, YeastNet", ours, "igraph", theirs, at_most=1.5)
+    yield Comparison("Exact betweenness, YeastNet", ours, "igraph", theirs, at_most=1)
     exact = centrality(adjacency, "betweenness").scores
     sampled = centrality(adjacency, "betweenness", samples=adjacency.node_count // 7).scores
     agreement = float(np.asarray(spearmanr(exact, sampled))[0])
