@@ -30,6 +30,7 @@ from .map.node_link_controls import NodeLinkControls
 from .map.side_by_side import SecondLegend, SecondMap, SideBySideBar, SideBySideSwitch
 from .map.subsets import Subsets
 from .map.tour import Tour
+from .map.whereabouts import Whereabouts
 from .networks.combine import CombineCard
 from .networks.confirmation import Confirmation
 from .networks.extract import ExtractCard
@@ -76,6 +77,7 @@ COMPONENTS: tuple[type[Component], ...] = (
     EnrichmentCard,
     LayoutsCard,
     LegendCard,
+    Whereabouts,
     SecondLegend,
     LayoutComparison,
     FirstLayout,

@@ -32,6 +32,8 @@ class HitResult:
     """The segments to highlight, each from (left, top) to (right, bottom)."""
     labels: list[Label] = field(default_factory=list)
     """Labels that take priority over the map's own."""
+    module: int | None = None
+    """The module of the atlas that a click selects, if there is no node or edge."""
 
 
 def merge_facts(known: Iterable[tuple[str, str]], shown: list[tuple[str, str]]) -> list[tuple[str, str]]:

@@ -14,12 +14,14 @@ from ..store.errors import NotFound
 from ..store.network.network import Network
 from ..store.network.selection import NOTHING, Selection
 from ..store.network.snapshot import NetworkSnapshot
+from ..store.network.variables import has_atlas
 from ..store.storage.garbage_collection import SELECTIONS, TILE_CACHE
 from ..store.storage.manifest import MANIFEST, Manifest, ResultRecord, read_manifest
 from ..store.store import Store
 from .cache import Cache, CacheNamespace
 from .fabric.scene import FabricScene
 from .geometry import TILE, Tile
+from .nodelink.atlas_scene import AtlasScene
 from .nodelink.scene import NodeLinkScene
 from .raster.png import to_png
 from .scene import Scene
@@ -40,7 +42,7 @@ def open_scene(snapshot: NetworkSnapshot, layout: str, shadows: bool = False) ->
     record = snapshot.network.record.result("layout", layout)
     if kind_of(record) == "fabric":
         return FabricScene.open(snapshot, record, shadows)
-    return NodeLinkScene.open(snapshot, record)
+    return (AtlasScene if has_atlas(snapshot.network.record, record) else NodeLinkScene).open(snapshot, record)
 
 
 class TileService:

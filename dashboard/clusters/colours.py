@@ -7,34 +7,15 @@ import colorsys
 
 import numpy as np
 
-from ...store.arrays import Floats, Ints
-from ...store.network.cluster_facts import cluster_facts
-from ...store.network.default_layouts import layouts_by_preference
-from ...store.network.snapshot import NetworkSnapshot
-from ...store.network.variables import is_drawn_by_modules, regions
+from ...store.arrays import Ints
 from ...store.schema.clusters import MODULES
 from ...tiles.styling import palettes
-from ...tiles.styling.colours import CategoricalColours
-from ...tiles.styling.encoding import encoding_of
-from ...tiles.styling.style import Style
+from ...tiles.styling.module_colours import module_hues
 from .location import Location, main_group
 
 _TURNS = (0, 0.07, -0.07, 0.14, -0.14)
 _LIGHTNESS = (0.5, 0.7, 0.32)
 """Sibling groups combine a turn of hue with a lightness, so that fifteen are distinct yet look related."""
-
-
-def _region_colours(snapshot: NetworkSnapshot) -> Floats:
-    """Return the colour of each top module: the one that it has on the map of regions, if there is such a map."""
-    record, modules = snapshot.network.record, cluster_facts(snapshot, MODULES)
-    assert modules is not None
-    layouts = (record.result("layout", name) for name in layouts_by_preference(snapshot))
-    if layout := next((layout for layout in layouts if is_drawn_by_modules(record, layout)), None):
-        colours = encoding_of(snapshot, layout, Style(colour="cluster")).nodes
-    else:
-        colours = CategoricalColours.of(regions("Modules", modules.hierarchy.top.cluster, modules.hierarchy.top.labels))
-    assert isinstance(colours, CategoricalColours)
-    return colours.palette[colours.palette_index]
 
 
 def _regions_of(location: Location, nodes: Ints) -> Ints:
@@ -46,7 +27,7 @@ def colour_of(location: Location, nodes: Ints, shade: int = 0) -> str:
     if location.settings.clustering != MODULES:
         base = palettes.REGIONS[(main_group(location.top_view, nodes) or 0) % len(palettes.REGIONS)]
     elif len(held := _regions_of(location, nodes)) == 1:
-        base = location.cache.snapshot.derived(_region_colours)[held[0]]
+        base = palettes.REGIONS[module_hues(location.cache.snapshot)[held[0]]]
     else:
         return palettes.css(palettes.UNCOLOURED)
     if not shade:

@@ -10,6 +10,7 @@ from ...store.network.selection import NOTHING, Selection
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import nearest_end
 from ...tiles.geometry import Box, Frame
+from ...tiles.nodelink.atlas_scene import AtlasScene
 from ..core.component import Component, whole_number
 from ..core.state import MAIN, NETWORK_FIELDS, STYLE_FIELDS, ViewportRequest
 
@@ -68,11 +69,26 @@ class MapView(Component):
             self.state.tour = nearest_end(scene.fabric, x, y) or self._tour
         elif found.edge is not None:
             self._select(Selection.of(edges=[found.edge]), toggle)
+        elif found.module is not None and (toggle or not self._is_clearing(found.module)):
+            self.on_module(found.module, toggle)
         else:
             self._select(NOTHING if found.node is None else Selection.of([found.node]), toggle)
 
     def on_label(self, node: int, toggle: bool) -> None:
         self._select(Selection.of([whole_number(node, "a node", self.session.snapshot.graph.node_count)]), toggle)
+
+    def on_module(self, module: object, toggle: bool) -> None:
+        if self._layout and isinstance(scene := self.session.scene_of(self.pane), AtlasScene):
+            self._select(Selection.of(scene.atlas.cluster(scene.checked_module(module)).members), toggle)
+
+    def _is_clearing(self, module: int) -> bool:
+        """Return whether a click on a module's ground means "select nothing".
+
+        Modules cover the map, so that is how it must be taken unless the visitor is going from module to module.
+        """
+        scene, selection = self.session.scene_of(self.pane), self.session.selection
+        assert isinstance(scene, AtlasScene)
+        return bool(selection) and scene.module_of(selection) in (None, module)
 
     def on_enclose(self, polygon: object, add: bool) -> None:
         if self._layout:

@@ -12,6 +12,7 @@ from ...store.network.group_search import suggest
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import link_ends
 from ...tiles.geometry import Tile, checked_ratio
+from ...tiles.nodelink.atlas_scene import AtlasScene
 from .auth import LoginGuard, for_own_host
 from .handler import Downloads, Handler, MapRequest, Reply
 from .upload_route import UploadHandler
@@ -39,7 +40,9 @@ def labels(request: MapRequest) -> Reply:
 
 
 def probe(request: MapRequest) -> Reply:
-    """Answer with what lies under the pointer."""
+    """Answer with what lies under the pointer, or with the module whose name does."""
+    if "module" in request.query and isinstance(scene := request.scene, AtlasScene):
+        return Reply.json(asdict(scene.describe(scene.checked_module(request.query["module"]), request.style)))
     (x, y), (across, down) = request.numbers("at", 2), request.numbers("scale", 2)
     if min(across, down) <= 0:
         raise FabricmapError("scale must be above zero")

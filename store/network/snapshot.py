@@ -9,12 +9,13 @@ from typing import Any, TypeVar
 from ..errors import NotFound
 from ..graph import Graph
 from ..schema.clusters import KIND, RENAMED
+from ..schema.positions import REGIONS
 from .mmap_cache import is_large, load_or_make
 from .network import Network
 
 T = TypeVar("T")
 
-RENDER_VERSION = 3
+RENDER_VERSION = 4
 """Raise this whenever pictures change, so that no cache serves old tiles beside new ones."""
 
 
@@ -72,6 +73,8 @@ class NetworkSnapshot:
         # Renaming a cluster changes these files, but no result's version.
         parts += [record.result("layout", layout).tables.get("fabric_bands")]
         parts += [result.tables.get(RENAMED) for _, result in sorted(record.results.get(KIND, {}).items())]
+        # The modules have the same colours in every view, and those suit the map of regions.
+        parts += sorted(stored.version for stored in record.results["layout"].values() if stored.method == REGIONS)
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 

@@ -13,6 +13,7 @@ from ..graph import sorted_codes
 from ..schema.attributes import attribute, attribute_types
 from ..schema.clusters import KIND, MODULES, Hierarchy
 from ..schema.columns import as_text, empty_as_null
+from ..schema.positions import REGIONS
 from ..storage.manifest import NetworkRecord, ResultRecord
 from ..text.interfaces import command_text
 from .categories import Categories
@@ -138,6 +139,11 @@ def clustering_shown(snapshot: NetworkSnapshot, layout: ResultRecord | None) -> 
     """Return the clustering that a layout's map is coloured and named by, with all that is known of its clusters."""
     louvain = None if is_drawn_by_modules(snapshot.network.record, layout) else cluster_facts(snapshot, "louvain")
     return louvain or cluster_facts(snapshot, MODULES)
+
+
+def has_atlas(network: NetworkRecord, layout: ResultRecord) -> bool:
+    """Return whether a layout gives each of the stored modules a place of its own, so that it can be outlined."""
+    return layout.method == REGIONS and is_drawn_by_modules(network, layout) and not network.is_stale(layout)
 
 
 def hierarchy_shown(snapshot: NetworkSnapshot, layout: ResultRecord | None) -> Hierarchy | None:

@@ -8,6 +8,9 @@ import pyarrow as pa
 from ..arrays import Floats, to_numpy
 from .view import SqlView
 
+REGIONS = "regions"
+"""The layout method that gives each module a place of its own."""
+
 VIEWS = (
     SqlView(
         "positions",

@@ -1,7 +1,8 @@
 """The arrays that a fabric is drawn from: with or without shadows, whole or reduced to a subset."""
 
 import math
-from dataclasses import dataclass
+import zlib
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +11,13 @@ from ...store.arrays import Bools, Ints, contiguous, pc, to_numpy
 from ...store.network import mmap_cache
 from ...store.network.network import Network
 from ...store.network.selection import Selection, among, mask
+from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.variables import is_drawn_by_modules
 from ...store.sorting import extents
 from ...store.storage.manifest import ResultRecord
 from ..geometry import TILE, Box, ZoomLevels
 from ..styling import palettes
+from ..styling.module_colours import module_hues
 from .line_style import SHADOW_WEIGHT
 from .overviews import Overview, Summary, summarise
 from .runs import Bands, Runs
@@ -41,13 +45,16 @@ class Fabric:
     """Whether the groups lie across the network, as the coarsest bands of columns."""
 
     @classmethod
-    def open(cls, network: Network, layout: ResultRecord, shadows: bool) -> "Fabric":
+    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord, shadows: bool) -> "Fabric":
         """Open a stored fabric. A large one is memory-mapped, with everything that pictures and labels derive."""
+        network = snapshot.network
+        shows_modules = is_drawn_by_modules(network.record, layout) and not network.record.is_stale(layout)
+        hues = module_hues(snapshot) if shows_modules else None
         if not mmap_cache.is_large(network):
-            return cls.read(network, layout, shadows)
+            return cls.read(network, layout, shadows, hues)
 
         def read() -> "Fabric":
-            fabric = cls.read(network, layout, shadows)
+            fabric = cls.read(network, layout, shadows, hues)
             mmap_cache.fill_cached_properties(
                 fabric, *filter(None, [fabric.zones, fabric.wedges, *(bands.runs for bands in fabric.bands)])
             )
@@ -55,12 +62,12 @@ class Fabric:
 
         name = "shadows" if shadows else "links"
         if bands := layout.tables.get("fabric_bands"):  # Renaming a cluster changes these, but not the version.
-            name += f"-{bands.crc32:08x}"
+            name += f"-{zlib.crc32(b'' if hues is None else hues.tobytes(), bands.crc32):08x}"
         return mmap_cache.load_or_make(network, layout.version, name, read, (cls, Runs, Bands, Overview))
 
     @classmethod
-    def read(cls, network: Network, layout: ResultRecord, shadows: bool) -> "Fabric":
-        """Read a fabric from the layout's tables into memory."""
+    def read(cls, network: Network, layout: ResultRecord, shadows: bool, hues: Ints | None = None) -> "Fabric":
+        """Read a fabric from the layout's tables into memory. ``hues`` gives each top cluster's colour index."""
 
         def column(table: str, name: str) -> Ints:
             return to_numpy(network.read(layout.tables[table], [name])[name])
@@ -78,6 +85,8 @@ class Fabric:
             group = column("fabric_edge_groups", "group_index")[edge]
             groups = network.read(layout.tables["fabric_groups"], ["label"])["label"].to_pylist()
         bands = _read_bands(network, layout, shadows)
+        if hues is not None and bands:
+            bands = _with_hues(bands, hues)
         row_colour = np.resize(cycle, len(node))
         across = group is not None and any(
             _are_groups(level, group, groups) for level in bands[:2] if not level.of_rows
@@ -219,6 +228,17 @@ class Fabric:
 def _are_groups(bands: Bands, group: Ints, names: list[str]) -> bool:
     runs = Runs.of(group)
     return all(map(np.array_equal, runs, bands.runs)) and bands.names == [names[index] for index in runs.value]
+
+
+def _with_hues(bands: list[Bands], hues: Ints) -> list[Bands]:
+    """Recolour the bands of the top clusters. Among the columns, link groups may lie a level above those."""
+    groups_above = bands[-1].level - max(level.level for level in bands if level.of_rows and len(level.labels))
+
+    def recoloured(level: Bands) -> Bands:
+        start, stop, cluster = level.runs
+        return replace(level, runs=Runs(start, stop, np.where(cluster < 0, cluster, hues[cluster])))
+
+    return [recoloured(level) if level.level == (0 if level.of_rows else groups_above) else level for level in bands]
 
 
 def _read_bands(network: Network, layout: ResultRecord, shadows: bool) -> list[Bands]:

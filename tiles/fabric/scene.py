@@ -42,7 +42,7 @@ class FabricScene(Scene):
 
     @classmethod
     def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord, shadows: bool) -> "FabricScene":
-        return cls(snapshot, Fabric.open(snapshot.network, layout, shadows))
+        return cls(snapshot, Fabric.open(snapshot, layout, shadows))
 
     def data_colours(self, style: Style) -> DataColours | None:
         """Return the colours that a style gives the fabric, or None if it shows no data."""

@@ -70,13 +70,14 @@ def write_vector(
         for artist in lines:
             artist.set_clip_box(view)
         # An outline would turn the letters into curves, so the halo is a pale box.
+        lines_of_text = [line for label in labels for line in label.lines(frame.ratio)]
         halos = Polygons(
-            rectangles(np.array([label.box for label in labels], float).reshape(-1, 4)), palettes.BACKGROUND, 0.7
+            rectangles(np.array([line.box for line in lines_of_text], float).reshape(-1, 4)), palettes.BACKGROUND, 0.7
         )
         layers = {
             "map": (lines, to_page),
             "halos": ([_collection(halos, points)], to_page),
-            "label": ([_text(label, frame.ratio, points) for label in labels], to_page),
+            "label": ([_text(line, frame.ratio, points) for line in lines_of_text], to_page),
             "swatch": ([_collection(swatch, points) for swatch in legend.swatches], under),
             "legend": ([_text(text, legend.ratio, points) for text in legend.texts], under),
         }

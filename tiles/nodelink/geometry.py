@@ -29,6 +29,12 @@ class NodeLinkGeometry:
     def of(cls, graph: Graph, positions: Positions) -> "NodeLinkGeometry":
         return cls(graph, Points.of(*_spread_coincident(positions.x, positions.y)))
 
+    def lengths(self, edges: Ints) -> Floats:
+        """Return the distances between the ends of some edges."""
+        source, target = self.graph.source[edges], self.graph.target[edges]
+        across, down = (axis[target] - axis[source] for axis in (self.points.x, self.points.y))
+        return np.sqrt(across * across + down * down)
+
     @cached_property
     def rank(self) -> Ints:
         """Each node's rank. The most important node, which has the most neighbours, has rank 0."""

@@ -10,6 +10,7 @@ import pyarrow as pa
 from ...store.arrays import Floats, Ints
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.variables import hierarchy_shown, read_trust, stored_components
+from ...store.schema.clusters import Hierarchy
 from ...store.schema.groups import NodeClass
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Axis, Box, Frame
@@ -19,11 +20,14 @@ from .colouring import NodeLinkColours
 from .labels import node_labels
 from .level_of_detail import LevelsOfDetail
 from .marks import Marks
+from .signposts import signposts
 
 _TOLERANCE = 4
 """The CSS pixels by which the pointer may miss."""
-_MOST_LINES, _MOST_LABELS = 1000, 80
-"""The most neighbours of a hovered node that get a line, and a label. The most important come first."""
+_FAINTEST = 0.05
+"""The pointer passes over an edge that is fainter than this."""
+_MOST_LINES, _MOST_LABELS = 5000, 80
+"""The most neighbours of a hovered node that get a line, the most important first, and a label, the nearest first."""
 
 
 class HoverDetails:
@@ -67,13 +71,20 @@ class HoverDetails:
 
 
 def probe(
-    detail: LevelsOfDetail, colouring: NodeLinkColours, facts: HoverDetails, x: float, y: float, scale: float
+    detail: LevelsOfDetail,
+    colouring: NodeLinkColours,
+    facts: HoverDetails,
+    hierarchy: Hierarchy | None,
+    x: float,
+    y: float,
+    scale: float,
 ) -> HitResult:
     """Return the node at a point if one is in reach, or else an edge, once edges can be told apart."""
     frame = Frame(Axis(scale, x * scale, 0), Axis(scale, y * scale, 0))
     marks, encoding = Marks(detail, colouring, frame, detail.radius(scale)), colouring.encoding
     if (node := _node_at(detail, marks, frame)) is not None:
-        return _with_neighbours(detail, marks, scale, node, merge_facts(facts.of_node(node), encoding.of_node(node)))
+        known = merge_facts(facts.of_node(node), encoding.of_node(node))
+        return _with_neighbours(detail, marks, hierarchy, node, known)
     if marks.near and (found := _edge_at(marks)):
         edge, pixels = found
         lines = [Box(*one, *other) for one, other in pairwise((pixels / scale + (x, y)).tolist())]
@@ -99,16 +110,18 @@ def _edge_at(marks: Marks) -> tuple[int, Floats] | None:
         start, step = strokes.points[:, :-1], np.diff(strokes.points, axis=1)
         done = np.clip(-(start * step).sum(axis=2) / np.maximum((step * step).sum(axis=2), 1e-12), 0, 1)
         off = np.linalg.norm(start + done[..., None] * step, axis=2).min(axis=1)
+        off[np.asarray(strokes.opacity) < _FAINTEST] = np.inf
         if off.min() <= best:
             best, found = off.min(), (int(edges[off.argmin()]), strokes.points[off.argmin()])
     return found
 
 
 def _with_neighbours(
-    detail: LevelsOfDetail, marks: Marks, scale: float, node: int, facts: list[tuple[str, str]]
+    detail: LevelsOfDetail, marks: Marks, hierarchy: Hierarchy | None, node: int, facts: list[tuple[str, str]]
 ) -> HitResult:
-    geometry, edges = detail.geometry, detail.edges_of(node)
+    geometry, edges, scale = detail.geometry, detail.edges_of(node), marks.scale
     others = np.setdiff1d([geometry.graph.source[edges], geometry.graph.target[edges]], node)
+    far_ends = signposts(geometry, hierarchy, node, others)
     others = others[np.argsort(geometry.rank[others])][:_MOST_LINES]
     # Each line runs from rim to rim, so that the nodes stay in sight.
     here, there = (geometry.points.x[nodes] + 1j * geometry.points.y[nodes] for nodes in (np.array([node]), others))
@@ -123,6 +136,7 @@ def _with_neighbours(
     ]
     labels = [
         *node_labels(geometry, np.array([node]), marks, "selected"),
-        *node_labels(geometry, others[:_MOST_LABELS], marks, "neighbour"),
+        *far_ends,
+        *node_labels(geometry, others[np.argsort(np.abs(way), kind="stable")[:_MOST_LABELS]], marks, "neighbour"),
     ]
     return HitResult(node, None, facts, lines, labels)

@@ -6,7 +6,6 @@ import numpy as np
 from numba import njit
 
 from ...store.arrays import Floats, Ints
-from ..raster.label_placement import GAP
 
 _SLANT = math.sqrt(0.5)
 SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), *((x * _SLANT, y * _SLANT) for y in (-1, 1) for x in (1, -1))])
@@ -27,19 +26,6 @@ def costs_of_sides(labels: Floats, discs: Floats) -> Ints:
     reach = labels[:, 2] + labels[:, 3] + discs[:, 2].max(initial=0) + CLEARANCE
     first, stop = np.searchsorted(discs[:, 0], [labels[:, 0] - reach, labels[:, 0] + reach])
     return _costs(labels, discs, first, stop, SIDES)
-
-
-def cheapest_apart(centres: Floats, sizes: Floats, costs: Floats) -> Ints:
-    """Choose for each of a few texts in turn its cheapest position, clear of the earlier texts if possible.
-
-    ``centres`` is [text, position, (x, y)], ``sizes`` is [text, (width, height)] and ``costs`` is [text, position].
-    """
-    chosen, taken = np.zeros(len(costs), np.intp), np.empty_like(sizes)
-    for text in range(len(costs)):
-        near = np.abs(centres[text, :, None] - taken[:text]) < (sizes[text] + sizes[:text]) / 2 + 2 * GAP
-        chosen[text] = np.lexsort([costs[text], near.all(axis=2).any(axis=1)])[0]
-        taken[text] = centres[text, chosen[text]]
-    return chosen
 
 
 @njit(cache=True, nogil=True)

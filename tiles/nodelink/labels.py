@@ -9,10 +9,10 @@ import numpy as np
 
 from ...store.arrays import Ints, pc, to_numpy
 from ..geometry import Box, Frame
-from ..raster.label_placement import GAP, LINE_HEIGHT, LONGEST, MARGIN, Label, fit_text
+from ..raster.label_placement import GAP, LINE_HEIGHT, LONGEST, MARGIN, Label, cheapest_apart, fit_text
 from ..styling import palettes
 from .geometry import LARGEST_TEXT, NodeLinkGeometry
-from .label_positions import CLEARANCE, MISLEADING, SIDES, cheapest_apart, costs_of_sides
+from .label_positions import CLEARANCE, MISLEADING, SIDES, costs_of_sides
 from .marks import NEAR, Marks
 from .regions import RegionLabels
 

@@ -56,3 +56,10 @@ def edge_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, near: bool) 
         low, high = geometry.weight_scale
         entries.append(LegendEntry("line", f"Wider with weight, {low:.3g} to {high:.3g}", edge_colour))
     return entries[:-1] if entries[-1].swatch == "heading" else entries
+
+
+def long_edge_legend(detail: LevelsOfDetail, frame: Frame) -> list[LegendEntry]:
+    """Return a note on the long edges that are faint or left out at a frame's scale, if there are any."""
+    if detail.long_edges is None or not detail.long_edges.any_recede(frame.x.scale / frame.ratio):
+        return []
+    return [LegendEntry("note", "Long edges are faint or left out")]

@@ -12,17 +12,20 @@ import numpy as np
 from ...store.arrays import Floats, Ints
 from ...store.network import mmap_cache
 from ...store.network.snapshot import NetworkSnapshot
-from ...store.schema.positions import Positions
+from ...store.schema.positions import REGIONS, Positions
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Box
 from . import density
 from .geometry import NodeLinkGeometry, gaps
+from .long_edges import LongEdges
 from .spatial_index import Points, SpatialIndex, octave
 
 LINES_PER_PIXEL = 7
 NODES_PER_PIXEL = 2
 _SHORTEST = 0.5
 """An edge shorter than this many CSS pixels is hidden by its ends."""
+_LOCAL = 36
+"""On a map of regions, an edge of this many typical gaps between nodes is long at any scale."""
 _LABEL_CELL, _LONELY_CELL = 14, 150
 """Cell sizes in CSS pixels. The top node in a cell of the first may get a label, and in one of the second does."""
 _LABEL_GAP = 42
@@ -37,13 +40,18 @@ class DetailSample(NamedTuple):
     density: Floats
     """The edges that cross a CSS pixel round each edge, or the nodes in a CSS pixel round each node."""
     stands_for: Floats
-    """How many marks each one represents, itself included."""
+    """How many marks each one represents, itself included. It is under 1 for a long edge that recedes."""
 
 
 class LevelsOfDetail:
-    """Some nodes and edges of a layout, indexed at every level of detail. Scales are in CSS pixels per unit."""
+    """Some nodes and edges of a layout, indexed at every level of detail. Scales are in CSS pixels per unit.
 
-    def __init__(self, geometry: NodeLinkGeometry, nodes: Ints, edges: Ints) -> None:
+    Long edges recede close up. With ``local`` they do so at every scale, and with ``whole`` never.
+    """
+
+    def __init__(
+        self, geometry: NodeLinkGeometry, nodes: Ints, edges: Ints, *, local: bool = False, whole: bool = False
+    ) -> None:
         self.geometry, self.nodes, self.edges = geometry, nodes, edges
         points = geometry.points
         self._node_density = density.of_nodes(points, nodes)
@@ -55,10 +63,19 @@ class LevelsOfDetail:
         self._typical_edge = float(np.median(length[length > 0])) if length.any() else self.spacing * 4
         length[start == end] = self._typical_edge
         self._edge_density = density.of_edges(points, nodes, start, end, length / self._typical_edge)
+        longest = _LOCAL * self.spacing if local else np.inf
+        if local:  # The short edges are drawn without the long ones, so only they crowd each other.
+            short = np.flatnonzero(length < longest)
+            stretch = length[short] / (np.median(length[short]) or 1) if len(short) else length[short]
+            self._edge_density[short] = density.of_edges(points, nodes, start[short], end[short], stretch)
         shown = _SHORTEST / np.where(length > 0, length, np.inf)
-        self._edge_index = SpatialIndex(
-            points, start, end, np.maximum(density.sample_keys(edges) * self._edge_density / LINES_PER_PIXEL, shown)
-        )
+        first = density.sample_keys(edges) * self._edge_density / LINES_PER_PIXEL
+        self.long_edges = None
+        if len(edges) and not whole:
+            span = max(np.ptp(points.x[nodes]), np.ptp(points.y[nodes]))
+            self.long_edges = LongEdges.of(length, float(span), longest)
+            first = self.long_edges.first_scales(np.where(start == end, 0, length), self._edge_density, first)
+        self._edge_index = SpatialIndex(points, start, end, np.maximum(first, shown))
 
     @classmethod
     def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord) -> "LevelsOfDetail":
@@ -69,7 +86,8 @@ class LevelsOfDetail:
             geometry = NodeLinkGeometry.of(
                 graph, Positions.from_table(network.read(layout.tables["positions"], ["x", "y"]))
             )
-            return cls(geometry, *(np.arange(count, dtype=np.int32) for count in (graph.node_count, graph.edge_count)))
+            nodes, edges = (np.arange(count, dtype=np.int32) for count in (graph.node_count, graph.edge_count))
+            return cls(geometry, nodes, edges, local=layout.method == REGIONS)
 
         def without_graph() -> "LevelsOfDetail":
             """Leave the graph out, as it has a file of its own, and its labels can change while the layout stays."""
@@ -81,7 +99,7 @@ class LevelsOfDetail:
         if not mmap_cache.is_large(network):
             return read()
         detail = mmap_cache.load_or_make(
-            network, layout.version, "detail", without_graph, (cls, NodeLinkGeometry, Points, SpatialIndex)
+            network, layout.version, "detail", without_graph, (cls, LongEdges, NodeLinkGeometry, Points, SpatialIndex)
         )
         vars(detail.geometry)["graph"] = graph
         return detail
@@ -123,10 +141,14 @@ class LevelsOfDetail:
     def edges_in(self, box: Box, scale: float) -> DetailSample:
         """Return the sample of edges that is drawn in a box at a scale."""
         found = self._edge_index.find(box, scale)
-        densities = self._edge_density[found]
-        return DetailSample(
-            self.edges[found], densities / scale, np.maximum(densities / (LINES_PER_PIXEL * octave(scale)), 1)
-        )
+        edges, densities = self.edges[found], self._edge_density[found]
+        sampled = densities / (LINES_PER_PIXEL * octave(scale))
+        if self.long_edges is None:
+            return DetailSample(edges, densities / scale, np.maximum(sampled, 1))
+        opacity, drawn = self.long_edges.opacity(self.geometry.lengths(edges), densities / scale, scale)
+        stands_for = opacity * np.maximum(sampled * self.long_edges.share_drawn(octave(scale)), 1)
+        kept = np.flatnonzero(opacity)
+        return DetailSample(edges[kept], drawn[kept], stands_for[kept])
 
     def every_node_in(self, box: Box) -> Ints:
         """Return all nodes in a box, without sampling."""

@@ -1,5 +1,6 @@
 """The nodes and edges of one frame as vector shapes. Tiles and vector figures are both drawn from these."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..styling import palettes
 from ..styling.sizes import LARGEST
 from .colouring import MOST_EMPHASIS, NodeLinkColours
 from .geometry import DASHES
-from .level_of_detail import LevelsOfDetail
+from .level_of_detail import DetailSample, LevelsOfDetail
 
 NEAR = 1.7
 """From this radius of a typical node, in CSS pixels, nodes are solid and edges show their style."""
@@ -23,6 +24,7 @@ _LOOPS_REACH = 44
 _CURVE_SEGMENTS = 14
 _LEGIBLE = 0.24
 """An edge that is fainter than this gets neither dashes nor an arrowhead."""
+_NO_EDGES = DetailSample(np.empty(0, np.int32), np.empty(0), np.empty(0))
 
 
 def least_radius(selected: int) -> float:
@@ -42,6 +44,7 @@ class Marks:
     """The marks that a frame shows. ``radius`` is a typical node's, in CSS pixels.
 
     If ``ringed`` is given, ``detail`` holds a selection: its edges are darker, and the ``ringed`` nodes get a ring.
+    ``edge_opacity`` fades all edges, or is a function that gives the factor for each of some edges.
     """
 
     def __init__(
@@ -51,7 +54,9 @@ class Marks:
         frame: Frame,
         radius: float,
         ringed: Ints | None = None,
+        edge_opacity: Callable[[Ints], Floats] | float = 1,
     ) -> None:
+        self._edge_opacity = edge_opacity
         self._detail, self._geometry, self.colouring, self._frame = detail, detail.geometry, colouring, frame
         self.radius, self._ringed, self._is_selection = radius, ringed, ringed is not None
         self.scale = frame.x.scale / frame.ratio
@@ -151,12 +156,15 @@ class Marks:
                 self.largest_radius + _LOOPS_REACH if geometry.has_loops else _WIDEST_BUNDLE if geometry.lanes else 6
             )
             margin += 6
-        edges, density, stands_for = self._detail.edges_in(self._frame.box(margin * ratio), self.scale)
+        edges, density, stands_for = (
+            self._detail.edges_in(self._frame.box(margin * ratio), self.scale) if self._edge_opacity else _NO_EDGES
+        )
         source, target = graph.source[edges], graph.target[edges]
         start, end = self._positions(source), self._positions(target)
         (colours, within), widths = self._edge_colours(edges, source, target), self._widths(edges) * ratio
         clarity = (1 + density / 0.22) ** -0.72
         opacity = stands_for * clarity * 0.85
+        opacity *= self._edge_opacity(edges) if callable(self._edge_opacity) else self._edge_opacity
         if not self._is_selection:  # In a dense area, an edge whose ends are out of sight is only background.
             opacity /= 1 + (1 - clarity) * np.minimum(np.abs(end - start) / (450 * ratio), 2.5)
         if within is not None:  # In a dense area, the edges within a group give the group its colour.
@@ -176,7 +184,7 @@ class Marks:
         back = _unit(arriving - end)
         tip = end + back * (rims[1] + 0.5 * ratio)
         corners = tip[pointed, None] + back[pointed, None] * head * np.array([0, 1 + 0.38j, 0.8, 1 - 0.38j])
-        heads = Polygons(_pairs(corners), colours[pointed], np.minimum(1.7 * clarity[pointed], 1))
+        heads = Polygons(_pairs(corners), colours[pointed], np.minimum(1.7 * (clarity * stands_for)[pointed], 1))
         end = np.where(pointed, tip + back * 0.8 * head, end)
 
         if geometry.lanes:  # The dashes of a tight bundle would beat against each other.

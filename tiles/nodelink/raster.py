@@ -19,6 +19,8 @@ from ..raster.shapes import Discs, Drawing, Polygons, Strokes
 from ..styling import palettes
 
 _SHADES = 1024
+_SCANS = 8
+"""The scan lines in each row of pixels, along which polygons are filled."""
 
 
 def paint(canvas: Floats, shapes: Drawing) -> None:
@@ -183,25 +185,28 @@ def _fill_discs(canvas: Floats, points: Floats, colours: Floats, radii: Floats, 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _fill_polygons(canvas: Floats, points: Floats, colours: Floats, opacity: Floats) -> None:
-    """Fill polygons. A pixel's coverage comes from its signed distance to the outline."""
-    corners = points.shape[1]
+    """Fill polygons. Coverage changes where a side crosses one of a pixel row's scan lines, and is summed along it."""
     for shape in range(len(points)):
-        left, top, right, bottom = np.inf, np.inf, -np.inf, -np.inf
-        for corner in range(corners):
-            left, right = min(left, points[shape, corner, 0]), max(right, points[shape, corner, 0])
-            top, bottom = min(top, points[shape, corner, 1]), max(bottom, points[shape, corner, 1])
-        columns, rows = _cells(left - 1, right + 1, canvas.shape[1]), _cells(top - 1, bottom + 1, canvas.shape[0])
-        for y in range(rows[0], rows[1]):
-            for x in range(columns[0], columns[1]):
-                nearest, inside = np.inf, False
-                for corner in range(corners):
-                    x0, y0 = points[shape, corner - 1, 0] - x - 0.5, points[shape, corner - 1, 1] - y - 0.5
-                    x1, y1 = points[shape, corner, 0] - x - 0.5, points[shape, corner, 1] - y - 0.5
-                    dx, dy = x1 - x0, y1 - y0
-                    done = min(max(-(x0 * dx + y0 * dy) / (dx * dx + dy * dy + 1e-12), 0.0), 1.0)
-                    nearest = min(nearest, (x0 + done * dx) ** 2 + (y0 + done * dy) ** 2)
-                    inside ^= (y0 > 0) != (y1 > 0) and x0 - y0 * dx / dy > 0
-                covered = min(0.5 + math.sqrt(nearest), 1.0) if inside else max(0.5 - math.sqrt(nearest), 0.0)
-                for channel in range(3):
-                    change = colours[shape, channel] - canvas[y, x, channel]
-                    canvas[y, x, channel] += change * covered * opacity[shape]
+        left, right = _cells(points[shape, :, 0].min(), points[shape, :, 0].max(), canvas.shape[1])
+        top, bottom = _cells(points[shape, :, 1].min(), points[shape, :, 1].max(), canvas.shape[0])
+        if left == right or top == bottom:
+            continue
+        changes = np.zeros((bottom - top, right - left + 2), np.float32)
+        for corner in range(points.shape[1]):
+            x0, x1 = points[shape, corner - 1, 0] - left, points[shape, corner, 0] - left
+            y0, y1 = (points[shape, corner - 1, 1] - top) * _SCANS, (points[shape, corner, 1] - top) * _SCANS
+            first = _cells(min(y0, y1) + 0.5, 0.0, len(changes) * _SCANS)[0]
+            stop = _cells(max(y0, y1) + 0.5, 0.0, len(changes) * _SCANS)[0]
+            for scan in range(first, stop):
+                across = min(max(x0 + (scan + 0.5 - y0) * (x1 - x0) / (y1 - y0), 0.0), right - left)
+                change = (1 if y1 > y0 else -1) / _SCANS
+                changes[scan // _SCANS, int(across)] += change * (1 - across % 1)
+                changes[scan // _SCANS, int(across) + 1] += change * (across % 1)
+        for y in range(top, bottom):
+            winding = 0.0
+            for x in range(left, right):
+                winding += changes[y - top, x - left]
+                covered = min(math.fabs(winding), 1.0) * opacity[shape]
+                if covered > 1e-4:
+                    for channel in range(3):
+                        canvas[y, x, channel] += (colours[shape, channel] - canvas[y, x, channel]) * covered

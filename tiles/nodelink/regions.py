@@ -1,6 +1,5 @@
 """The regions of a map (clusters, components or classes), and where and when their labels are shown."""
 
-import textwrap
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +10,7 @@ from ...store.arrays import Bools, Floats, Ints, pc, to_numpy
 from ...store.network.categories import category_name
 from ..styling import palettes
 from ..styling.legend_entries import LegendEntry
+from ..styling.region_names import short, spaced
 from .density import sample_keys
 from .spatial_index import Points
 
@@ -25,7 +25,6 @@ _MOST_SCATTER = 2.2
 _ROOM = 100, 26
 """The CSS pixels, across and down, that a label has to itself."""
 _MOST_LABELS = 10_000
-_LONGEST = 44
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +81,7 @@ class Regions:
 
     def entry(self, region: int) -> LegendEntry:
         """Return a region's entry in the legend."""
-        name = _spaced(category_name(self.names, region))
+        name = spaced(category_name(self.names, region))
         return LegendEntry("disc", f"{name} ({self.sizes[region]:,})", (palettes.css(self.colours[region]),))
 
 
@@ -122,7 +121,7 @@ class RegionLabels:
                 named &= level.radius <= _MOST_SCATTER * needed
             chosen = np.flatnonzero(named)
             chosen = chosen[np.argsort(-level.sizes[chosen], kind="stable")][: _MOST_LABELS - len(names)]
-            names += map(_short, level.names.take(chosen).to_pylist())
+            names += map(short, level.names.take(chosen).to_pylist())
             columns = (
                 level.colours,
                 level.x,
@@ -137,18 +136,6 @@ class RegionLabels:
         if not (apart or always):
             _delay_overlapping(x / _ROOM[0], y / _ROOM[1], first, last)
         return cls(names, colours, x, y, radius, depth, first, last, apart)
-
-
-def _spaced(name: str) -> str:
-    """Replace the underscores of a name that is written AS_ONE_WORD, as collections of gene sets do."""
-    return name.replace("_", " ") if name.isupper() and " " not in name else name
-
-
-def _short(name: str) -> str:
-    """Shorten a long name at a word's end. One in capitals is cut sooner, as capitals are wide."""
-    name = _spaced(name)
-    most = _LONGEST * 4 // 5 if name.isupper() else _LONGEST
-    return name if len(name) <= most else "".join(textwrap.wrap(name, most - 1)[:1]).rstrip(",") + "…"
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -1,5 +1,6 @@
 """The scene of a node-link layout: drawing it, hit tests, and selecting in it."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from ...store.arrays import Bools, Floats, Ints
 from ...store.network.selection import Selection, among, mask
 from ...store.network.snapshot import NetworkSnapshot
+from ...store.network.variables import hierarchy_shown
+from ...store.schema.clusters import Hierarchy
 from ...store.storage.manifest import ResultRecord
 from ..geometry import TILE, Box, Frame, Pyramid, ZoomLevels
 from ..raster.canvas import blank, blend_colour
@@ -20,10 +23,11 @@ from ..styling.style import PLAIN, Style
 from .colouring import NodeLinkColours, apply_encoding
 from .hover import HoverDetails, probe
 from .labels import faded, node_labels, region_labels
-from .legend import edge_legend, node_legend
+from .legend import edge_legend, long_edge_legend, node_legend
 from .level_of_detail import LevelsOfDetail
 from .marks import NEAR, Marks, least_radius
 from .raster import as_opacity, paint
+from .signposts import signposts
 from .similarity_lines import SimilarityLines
 
 _DEEPEST = 30
@@ -65,7 +69,7 @@ class NodeLinkScene(Scene):
 
     def _index_selection(self, selection: Selection) -> LevelsOfDetail:
         own = self._in_scene(selection).with_ends(self.geometry.graph)
-        return LevelsOfDetail(self.geometry, own.nodes, own.edges)
+        return LevelsOfDetail(self.geometry, own.nodes, own.edges, whole=True)
 
     def _in_scene(self, selection: Selection) -> Selection:
         """Return the nodes and the edges of a selection that this scene has."""
@@ -79,6 +83,10 @@ class NodeLinkScene(Scene):
         return mask(self.detail.nodes, graph.node_count), mask(self.detail.edges, graph.edge_count)
 
     @cached_property
+    def _hierarchy(self) -> Hierarchy | None:
+        return hierarchy_shown(self.snapshot, self.layout)
+
+    @cached_property
     def _similarity(self) -> SimilarityLines | None:
         is_stored = "similar_components" in self.layout.tables
         return SimilarityLines.read(self.snapshot, self.layout, self.detail) if is_stored else None
@@ -89,30 +97,39 @@ class NodeLinkScene(Scene):
     def _marks(self, frame: Frame, style: Style, selection: Selection) -> tuple[Marks, Marks | None]:
         """Return the marks of the whole scene, and those of the selection if there is one."""
         colouring, radius = self.colouring(style), self._radius(frame)
-        marks = Marks(self.detail, colouring, frame, radius)
+        marks = Marks(self.detail, colouring, frame, radius, edge_opacity=self._edge_opacity(frame))
         if not selection:
             return marks, None
         selected = self._selection_detail(selection)
         return marks, Marks(selected, colouring, frame, max(radius, least_radius(len(selected.nodes))), selection.nodes)
 
-    def _similarity_shapes(self, frame: Frame, style: Style) -> Drawing:
+    def _edge_opacity(self, frame: Frame) -> Callable[[Ints], Floats] | float:
+        return 1
+
+    def _ground(self, frame: Frame, style: Style) -> Drawing:
+        """Return what lies under the nodes and edges."""
         return [self._similarity.strokes(frame, self._radius(frame))] if style.similar and self._similarity else []
 
-    def paint(self, frame: Frame, style: Style, selection: Selection) -> Floats:
+    def _layers(self, frame: Frame, style: Style, selection: Selection) -> tuple[Drawing, Drawing, Drawing | None]:
+        """Return the ground, the nodes and edges, and what is drawn over both once a selection has dimmed them."""
         marks, highlight = self._marks(frame, style, selection)
+        return self._ground(frame, style), marks.drawing(), highlight.drawing() if highlight else None
+
+    def paint(self, frame: Frame, style: Style, selection: Selection) -> Floats:
+        ground, marks, highlight = self._layers(frame, style, selection)
         canvas = blank(frame)
-        paint(canvas, self._similarity_shapes(frame, style))
-        paint(canvas, marks.drawing())
-        if highlight:
+        paint(canvas, ground)
+        paint(canvas, marks)
+        if highlight is not None:
             blend_colour(canvas, palettes.BACKGROUND, palettes.DIMMING)
-            paint(canvas, highlight.drawing())
+            paint(canvas, highlight)
         return canvas
 
     def shapes(self, frame: Frame, style: Style, selection: Selection) -> Drawing | None:
-        marks, highlight = self._marks(frame, style, selection)
-        shapes = as_opacity([*self._similarity_shapes(frame, style), *marks.drawing()])
-        if highlight:
-            shapes += [dimming_layer(frame), *as_opacity(highlight.drawing())]
+        ground, marks, highlight = self._layers(frame, style, selection)
+        shapes = as_opacity([*ground, *marks])
+        if highlight is not None:
+            shapes += [dimming_layer(frame), *as_opacity(highlight)]
         return shapes if sum(len(shape.points) for shape in shapes) <= MOST_SHAPES else None
 
     def labels(self, frame: Frame, style: Style, selection: Selection) -> list[Label]:
@@ -122,17 +139,10 @@ class NodeLinkScene(Scene):
         top, bottom = frame.y.reach(2 * (_TEXT_ROW + marks.largest_radius) * ratio)
         box, colouring = Box(left, top, right, bottom), self.colouring(style)
         # Nodes in the background get their labels a zoom level later.
-        nodes = self.detail.labelled_in(box, scale / 2 if highlight else scale)
+        nodes = self._labelled_in(box, scale / 2 if highlight else scale)
         if colouring.emphasis is not None:
-            nodes = np.union1d(nodes[colouring.emphasis[nodes] >= 1], self.detail.labelled_in(box, scale / 2))
-        labelled_regions = colouring.labelled_regions or (
-            None if marks.near and colouring.shows_values else self.colouring(PLAIN).labelled_regions
-        )
-        regions = (
-            region_labels(labelled_regions, frame, marks.radius, labelled_regions is colouring.labelled_regions)
-            if labelled_regions
-            else []
-        )
+            nodes = np.union1d(nodes[colouring.emphasis[nodes] >= 1], self._labelled_in(box, scale / 2))
+        regions = self._region_labels(frame, style, marks, selection)
         if highlight is None:
             notable = node_labels(self.geometry, colouring.notable, marks, "notable")
             return [*regions, *notable, *node_labels(self.geometry, np.setdiff1d(nodes, colouring.notable), marks)]
@@ -144,14 +154,27 @@ class NodeLinkScene(Scene):
         return [
             *node_labels(self.geometry, bold, highlight, "selected"),
             *node_labels(self.geometry, np.setdiff1d(labelled, bold), highlight, "neighbour"),
-            *map(faded, [*regions, *others]),
+            *(signposts(self.geometry, self._hierarchy, int(bold[0]), selected.nodes) if len(bold) == 1 else ()),
+            *regions,
+            *map(faded, others),
         ]
 
+    def _labelled_in(self, box: Box, scale: float) -> Ints:
+        return self.detail.labelled_in(box, scale)
+
+    def _region_labels(self, frame: Frame, style: Style, marks: Marks, selection: Selection) -> list[Label]:
+        """Return the labels of the regions that the colours show, or else of those that the plain map has."""
+        colouring = self.colouring(style)
+        regions = colouring.labelled_regions or (
+            None if marks.near and colouring.shows_values else self.colouring(PLAIN).labelled_regions
+        )
+        labels = region_labels(regions, frame, marks.radius, regions is colouring.labelled_regions) if regions else []
+        return list(map(faded, labels)) if selection else labels
+
     def legend(self, frame: Frame, style: Style, selection: Selection) -> list[LegendEntry]:
-        near = self._radius(frame) >= NEAR
         entries = [
-            *node_legend(self.detail, self.colouring(style), frame, near),
-            *edge_legend(self.detail, self.colouring(style), near),
+            *self._node_legend(frame, style),
+            *self._edge_legend(frame, style),
         ]
         if style.similar and self._similarity:
             entries.append(
@@ -161,10 +184,17 @@ class NodeLinkScene(Scene):
             entries.append(LegendEntry("ring", "Selected", (palettes.css(palettes.ACCENT),)))
         return entries
 
+    def _node_legend(self, frame: Frame, style: Style) -> list[LegendEntry]:
+        return node_legend(self.detail, self.colouring(style), frame, self._radius(frame) >= NEAR)
+
+    def _edge_legend(self, frame: Frame, style: Style) -> list[LegendEntry]:
+        entries = edge_legend(self.detail, self.colouring(style), self._radius(frame) >= NEAR)
+        return [*entries, *long_edge_legend(self.detail, frame)]
+
     def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> HitResult:
         if scale_x * self.pyramid.x.span < 1:
             return HitResult()
-        return probe(self.detail, self.colouring(style), self._facts, x, y, scale_x)
+        return probe(self.detail, self.colouring(style), self._facts, self._hierarchy, x, y, scale_x)
 
     def within(self, polygon: Floats) -> Selection:
         """Select the nodes inside a polygon. The edges among them go with them when they are drawn or exported."""

@@ -6,15 +6,17 @@ The dashboard's ``labels.js`` follows the same rules as the map moves.
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from ...store.arrays import Floats, Ints
 from ..geometry import Box, Frame
 from ..styling import palettes
 
@@ -24,6 +26,8 @@ GAP = 2
 """The CSS pixels that are kept free between labels."""
 LONGEST = 380
 """A label's greatest length in CSS pixels. Longer texts are shortened."""
+NOTE_SIZE = 0.85
+"""The font size of a label's note, as a multiple of the label's."""
 MARGIN = 2 * LONGEST + 100
 """Labels within this many CSS pixels of a frame decide which are shown in it."""
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -50,6 +54,17 @@ class Label:
     """The node that a click on the label selects."""
     reach: Box | None = None
     """The box of what it names. While part of that is in view, the label slides along to stay in view too."""
+    lines: tuple[str, ...] = ()
+    """The text broken into lines, which are centred. Without them, the text is written on one line."""
+    note: str = ""
+    """A further line under ``lines``, in smaller and plain letters."""
+    module: int | None = None
+    """The module of the atlas that a click on the label selects."""
+    seen_from: tuple[float, float] | None = None
+    """If this is given, the label is a signpost to (x, y), which shows only while that is out of view.
+
+    It stands where the line from this point to (x, y) leaves the view.
+    """
 
 
 class PlacedLabel(NamedTuple):
@@ -58,6 +73,17 @@ class PlacedLabel(NamedTuple):
     label: Label
     text: str
     box: Box
+
+    def lines(self, ratio: float) -> Iterator["PlacedLabel"]:
+        """Yield each line of the label, in a box of its own."""
+        if not self.label.lines:
+            yield self
+            return
+        top = self.box.top
+        for line, text, length, height in _fitted_lines(self.label, ratio):
+            left = self.box.left + (self.box.width - length) // 2
+            yield PlacedLabel(line, text, Box(left, top, left + length, top + height))
+            top += height
 
     def moved(self, right: float, down: float) -> "PlacedLabel":
         box = self.box
@@ -94,7 +120,7 @@ def bounds_with_labels(labels: Iterable[Label], frame: Frame) -> Box:
     """Return the box, in pixels, that holds a frame and all its labels, with a little room round each label."""
     boxes = [
         Box(0, 0, frame.x.size, frame.y.size),
-        *(_place(label, frame).box.grown(3 * GAP * frame.ratio) for label in labels),
+        *(_place(label, frame).box.grown(3 * GAP * frame.ratio) for label in labels if not label.seen_from),
     ]
     left, top, right, bottom = zip(*boxes, strict=True)
     return Box(min(left), min(top), max(right), max(bottom))
@@ -105,8 +131,9 @@ def place_in_view(labels: Iterable[Label], frame: Frame) -> list[PlacedLabel]:
     view = Box(0, 0, frame.x.size, frame.y.size)
     taken = _OccupiedBoxes(frame)
     shown = []
-    for placed in (_slide(_place(label, frame), frame) for label in _ranked(labels)):
-        if _contains(view, placed.box) and taken.is_free(placed.box):
+    for label in _ranked(labels):
+        placed = (_as_signpost if label.seen_from else _slide)(_place(label, frame), frame)
+        if placed and _contains(view, placed.box) and taken.is_free(placed.box):
             shown.append(placed)
             taken.add(placed.box)
     return shown
@@ -121,7 +148,7 @@ def place_in_tiles(labels: Iterable[Label], frame: Frame, world: Box) -> list[Pl
     bounds = Box(x.pixel(world.left), y.pixel(world.top), x.pixel(world.right), y.pixel(world.bottom))
     taken = _OccupiedBoxes(frame)
     shown = []
-    for placed in (_place(label, frame) for label in _ranked(labels)):
+    for placed in (_place(label, frame) for label in _ranked(labels) if not label.seen_from):
         if _contains(bounds, placed.box):
             if taken.is_free(placed.box) and _overlap(placed.box, Box(0, 0, x.size, y.size), GAP * frame.ratio):
                 shown.append(placed)
@@ -129,17 +156,32 @@ def place_in_tiles(labels: Iterable[Label], frame: Frame, world: Box) -> list[Pl
     return shown
 
 
+def cheapest_apart(centres: Floats, sizes: Floats, costs: Floats) -> Ints:
+    """Choose for each of a few texts in turn its cheapest position, clear of the earlier texts if possible.
+
+    ``centres`` is [text, position, (x, y)], ``sizes`` is [text, (width, height)] and ``costs`` is [text, position].
+    """
+    chosen, taken = np.zeros(len(costs), np.intp), np.empty_like(sizes)
+    for text in range(len(costs)):
+        near = np.abs(centres[text, :, None] - taken[:text]) < (sizes[text] + sizes[:text]) / 2 + 2 * GAP
+        chosen[text] = np.lexsort([costs[text], near.all(axis=2).any(axis=1)])[0]
+        taken[text] = centres[text, chosen[text]]
+    return chosen
+
+
 def draw_labels(image: Image.Image, placed: Iterable[PlacedLabel], ratio: float) -> None:
     """Draw labels on an image, each with a halo in the background colour."""
     halo = round(GAP * ratio)
-    for label, text, box in placed:
-        along, across = (int(box.height), int(box.width)) if label.upright else (int(box.width), int(box.height))
-        for colour, stroke in ((palettes.css(palettes.BACKGROUND), halo), (label.colour, 0)):
+    lines = [line for label in placed for line in label.lines(ratio)]
+    for is_halo in (True, False):  # The halo of a line must not cover the letters of the line above.
+        for label, text, box in lines:
+            along, across = (int(box.height), int(box.width)) if label.upright else (int(box.width), int(box.height))
             stencil = Image.new("L", (along + 2 * halo, across + 2 * halo))
             font = _font(label.size * ratio, label.bold)
-            ImageDraw.Draw(stencil).text((halo, halo + across // 2), text, 255, font, "lm", stroke_width=stroke)
+            ImageDraw.Draw(stencil).text((halo, halo + across // 2), text, 255, font, "lm", stroke_width=halo * is_halo)
             if label.upright:
                 stencil = stencil.transpose(Image.Transpose.ROTATE_90)
+            colour = palettes.css(palettes.BACKGROUND) if is_halo else label.colour
             image.paste(colour, (int(box.left) - halo, int(box.top) - halo), stencil)
 
 
@@ -147,9 +189,23 @@ def _ranked(labels: Iterable[Label]) -> list[Label]:
     return sorted(labels, key=lambda label: (-label.priority, label.x, label.y, label.text))
 
 
+def _fitted_lines(label: Label, ratio: float) -> Iterator[tuple[Label, str, int, int]]:
+    """Yield each line of a label: a label that has its font, its text as shown, and its length and height in pixels."""
+    lines = [(label, line) for line in label.lines or (label.text,)]
+    if label.note:
+        lines.append((replace(label, size=round(label.size * NOTE_SIZE), bold=False), label.note))
+    for font, line in lines:
+        yield font, *fit_text(line, font.size, font.bold, ratio), math.floor(font.size * LINE_HEIGHT * ratio)
+
+
+def size_of(label: Label, ratio: float = 1) -> tuple[int, int]:
+    """Return the length and the thickness of a label's text, in pixels."""
+    _, _, lengths, heights = zip(*_fitted_lines(label, ratio), strict=True)
+    return max(lengths), sum(heights)
+
+
 def _place(label: Label, frame: Frame) -> PlacedLabel:
-    text, length = fit_text(label.text, label.size, label.bold, frame.ratio)
-    width, height = length, math.floor(label.size * LINE_HEIGHT * frame.ratio)
+    text, (width, height) = fit_text(label.text, label.size, label.bold, frame.ratio)[0], size_of(label, frame.ratio)
     if label.upright:
         width, height = height, width
     left = math.floor(frame.x.pixel(label.x)) + round(label.shift[0] * frame.ratio - label.anchor[0] * width)
@@ -171,6 +227,25 @@ def _slide(placed: PlacedLabel, frame: Frame) -> PlacedLabel:
         backward = max(min(end - axis.size + GAP, start - axis.pixel(low)), 0)
         moves.append(round(forward - backward))
     return placed.moved(*moves)
+
+
+def _as_signpost(placed: PlacedLabel, frame: Frame) -> PlacedLabel | None:
+    """Move a signpost to where its line leaves the frame. Return None unless it starts inside and ends outside."""
+    label, box, view = placed.label, placed.box, Box(0, 0, frame.x.size, frame.y.size)
+    assert label.seen_from
+    x, y = frame.x.pixel(label.seen_from[0]), frame.y.pixel(label.seen_from[1])
+    far_x, far_y = frame.x.pixel(label.x), frame.y.pixel(label.y)
+    if not _contains(view, Box(x, y, x, y)) or _contains(view, Box(far_x, far_y, far_x, far_y)):
+        return None
+    done = min(
+        ((size if far > near else 0) - near) / (far - near)
+        for near, far, size in ((x, far_x, view.right), (y, far_y, view.bottom))
+        if far != near
+    )
+    edge = 2 * GAP * frame.ratio
+    left = min(max(x + done * (far_x - x) - box.width / 2, edge), view.right - box.width - edge)
+    top = min(max(y + done * (far_y - y) - box.height / 2, edge), view.bottom - box.height - edge)
+    return placed.moved(round(left - box.left), round(top - box.top))
 
 
 def _contains(outer: Box, inner: Box) -> bool:

@@ -16,5 +16,6 @@ def precompute(store: Store, network: str, layout: str = "fabric", progress: Pro
         from ..fabric.arrays import Fabric
 
         progress("Preparing the map", 1.0)
-        statistics_of(NetworkSnapshot(stored))
-        Fabric.open(stored, record, shadows=False)
+        snapshot = NetworkSnapshot(stored)
+        statistics_of(snapshot)
+        Fabric.open(snapshot, record, shadows=False)

@@ -162,6 +162,11 @@ def fixed_colours(categories: Categories) -> Floats | None:
     if categories.is_truth:
         return np.array([palettes.rgb(colour) for colour in palettes.BOOLEAN])
     if (sizes := categories.region_sizes) is not None:
+        own = (
+            palettes.REGIONS[np.arange(len(sizes)) % palettes.CYCLE]
+            if categories.colours is None
+            else categories.colours
+        )
         is_lone = sizes[:, None] <= 1  # A lone node is no region.
-        return np.where(is_lone, palettes.UNCOLOURED, palettes.REGIONS[np.arange(len(sizes)) % palettes.CYCLE])
+        return np.where(is_lone, palettes.UNCOLOURED, own)
     return categories.colours

@@ -22,8 +22,8 @@ from ...store.network.variables import (
     ItemKind,
     Numbers,
     attribute_forms,
+    clustering_shown,
     has_clusters,
-    hierarchy_shown,
     is_drawn_by_modules,
     read_trust,
     read_variable,
@@ -31,11 +31,13 @@ from ...store.network.variables import (
     shared_by_ends,
     stored_components,
 )
+from ...store.schema.clusters import MODULES
 from ...store.storage.manifest import NetworkRecord, ResultRecord
 from ...store.text.interfaces import command_text, option_text
 from . import palettes
 from .classes import class_categories
 from .colours import MOST_COLOURS, CategoricalColours, Colours, ContinuousColours
+from .module_colours import module_hues
 from .scales import Limits, Scale, count_scale, scale_of, value_text
 from .sizes import Sizes
 from .style import Style
@@ -227,8 +229,9 @@ class _EncodingCache:
             return replace(_groups(snapshot, by.source.removeprefix(MARKS)), title="Role", lacking="Other nodes")
         if layout and by.source == "component":
             return regions("Components", *stored_components(snapshot, layout))
-        if layout and by.source == "cluster" and (modules := hierarchy_shown(snapshot, layout)):
-            return regions("Modules", modules.top.cluster, modules.top.labels)
+        if by.source == "cluster" and (shown := clustering_shown(snapshot, layout)) and shown.name == MODULES:
+            top, colours = shown.hierarchy.top, palettes.REGIONS[module_hues(snapshot, layout)]
+            return replace(regions("Modules", top.cluster, top.labels), colours=colours)
         return read_variable(snapshot, "node", by.source, by.scale == "categories")
 
     def _node_colours(self, by: FieldSpec, version: str, classes: str) -> Colours | None:

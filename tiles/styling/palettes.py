@@ -47,13 +47,13 @@ LINKS = _oklch(0.50, 0.135, _HUES)
 SHADOWS = _oklch(0.73, 0.095, _HUES)
 ROWS = _oklch(0.855, 0.07, _HUES)
 # Large clusters come first, and must differ most: so lightness varies too, and no two of the first dozen share a hue.
-_REGION_HUES = np.radians([252, 42, 152, 322, 82, 200, 12, 292, 122, 58, 228, 352, 174, 272, 100, 28] * 2)
-_REGION_HUES[16:] += np.radians(14)
+REGION_HUES = np.radians([252, 42, 152, 322, 82, 200, 12, 292, 122, 58, 228, 352, 174, 272, 100, 28] * 2)
+REGION_HUES[16:] += np.radians(14)
 _REGION_LIGHTNESS = np.array([60, 68, 65, 61, 78, 72, 58, 55, 73, 56, 76, 74, 54, 72, 64, 77] * 2) / 100
 _REGION_LIGHTNESS[16:] = 1.33 - _REGION_LIGHTNESS[16:]
-REGIONS = _oklch(_REGION_LIGHTNESS, 0.15, _REGION_HUES)
+REGIONS = _oklch(_REGION_LIGHTNESS, 0.15, REGION_HUES)
 """The colours of clusters and other named regions of a map."""
-REGION_LABELS = _oklch(0.40, 0.11, _REGION_HUES)
+REGION_LABELS = _oklch(0.40, 0.11, REGION_HUES)
 
 
 EDGE: Colour = (104, 114, 132)

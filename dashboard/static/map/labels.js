@@ -6,22 +6,50 @@ const LINE = 1.2;
 const GAP = 2;
 const LONGEST = 380;
 const RETRY_MS = 3000;
+const NOTE_SIZE = 0.85;
+const FADE_MS = 220;
 
-const fontOf = (label) => `${label.bold ? 650 : 450} ${label.size}px system-ui, sans-serif`;
+const fontOf = (size, bold) => `${bold ? 650 : 450} ${size}px system-ui, sans-serif`;
 
-function measure(context, label) {
-  context.font = fontOf(label);
-  let shown = label.text.slice(0, 200).trim().replace(/\s+/g, " ");
+function fit(context, text, size, bold) {
+  context.font = fontOf(size, bold);
+  let shown = text.slice(0, 200).trim().replace(/\s+/g, " ");
   let length = context.measureText(shown).width;
   while (length > LONGEST) {
     shown = `${shown.slice(0, Math.min(shown.length - 2, (shown.length * LONGEST) / length))}…`;
     length = context.measureText(shown).width;
   }
-  const thickness = label.size * LINE;
-  return { shown, width: label.upright ? thickness : length, height: label.upright ? length : thickness };
+  return { shown, font: context.font, length, thickness: size * LINE };
+}
+
+function measure(context, label) {
+  const texts = label.lines?.length ? label.lines : [label.text];
+  const lines = texts.map((text) => fit(context, text, label.size, label.bold));
+  if (label.note) lines.push(fit(context, label.note, Math.round(label.size * NOTE_SIZE), false));
+  const length = Math.max(...lines.map((line) => line.length));
+  const thickness = lines.reduce((sum, line) => sum + line.thickness, 0);
+  return { lines, thickness, width: label.upright ? thickness : length, height: label.upright ? length : thickness };
+}
+
+/** Returns a signpost's box where its line leaves the view, or null unless the line starts inside and ends outside. */
+function placeSignpost(label, view) {
+  const [{ width, height }, sizes] = [label.measured, [view.width, view.height]];
+  const [near, far] = [view.toScreen(...label.seen_from), view.toScreen(label.x, label.y)];
+  const isInside = (point) => point.every((place, axis) => place >= 0 && place <= sizes[axis]);
+  if (!isInside(near) || isInside(far)) return null;
+  const shares = sizes.map(
+    (size, axis) => ((far[axis] > near[axis] ? size : 0) - near[axis]) / (far[axis] - near[axis]),
+  );
+  const done = Math.min(...shares.filter((share) => share >= 0));
+  const [left, top] = [width, height].map((length, axis) => {
+    const start = near[axis] + done * (far[axis] - near[axis]) - length / 2;
+    return Math.min(Math.max(start, 2 * GAP), sizes[axis] - length - 2 * GAP);
+  });
+  return { label, left, top, right: left + width, bottom: top + height };
 }
 
 function place(label, view) {
+  if (label.seen_from) return placeSignpost(label, view);
   const { width, height } = label.measured;
   const [x, y] = view.toScreen(label.x, label.y);
   let left = x + label.shift[0] - label.anchor[0] * width;
@@ -43,6 +71,8 @@ const touch = (a, b) =>
 export class Labels {
   #offered = [];
   #geometry = null;
+  #names = new Map(); // The names of modules that show or are fading, each with its label and its opacity.
+  #lastDrawn = 0;
   shown = [];
 
   constructor(onArrival) {
@@ -60,41 +90,70 @@ export class Labels {
   }
 
   want(source, view) {
-    if (source.geometry !== this.#geometry?.key) this.#offered = [];
+    if (source.geometry !== this.#geometry?.key) [this.#offered, this.#names] = [[], new Map()];
     this.#geometry = { key: source.geometry, url: source.url("labels") };
     this.requests.ask(source.url("labels", { box: view.box, pixels: [view.width, view.height] }), source.answer);
   }
 
   /**
    * Draws the labels in CSS pixels. Those in `first` come ahead of the map's own, and none is put under one of the
-   * `covered` boxes.
+   * `covered` boxes. Returns whether any is still fading.
    */
   draw(context, view, first = [], covered = []) {
     this.shown = [];
     for (const label of [...first, ...this.#offered]) {
       label.measured ??= measure(context, label);
       const box = place(label, view);
+      if (!box) continue;
       const whole = box.left >= 0 && box.top >= 0 && box.right <= view.width && box.bottom <= view.height;
       const clashes = (other) => touch(box, other);
       if (whole && !covered.some(clashes) && !this.shown.some(clashes)) this.shown.push(box);
     }
-    Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 2 * GAP });
-    context.strokeStyle = "#fff";
-    for (const { label, left, top, right, bottom } of this.shown) {
-      context.save();
-      context.translate(Math.round((left + right) / 2), Math.round((top + bottom) / 2));
-      if (label.upright) context.rotate(-Math.PI / 2);
-      Object.assign(context, { font: fontOf(label), fillStyle: label.colour });
-      context.strokeText(label.measured.shown, 0, 0);
-      context.fillText(label.measured.shown, 0, 0);
-      context.restore();
+    const isFading = this.#fade();
+    for (const { label, opacity, isShown } of this.#names.values()) {
+      const box = place(label, view);
+      if (!isShown && !this.shown.some((other) => touch(box, other))) write(context, box, opacity);
     }
+    for (const box of this.shown) write(context, box, this.#names.get(box.label.module)?.opacity ?? 1);
+    return isFading;
   }
 
-  /** Returns the node whose label is at a point of the screen, or null. */
-  nodeAt([x, y]) {
-    return (
-      this.shown.find((box) => box.left <= x && x <= box.right && box.top <= y && y <= box.bottom)?.label.node ?? null
-    );
+  /** Moves the opacity of each module's name towards whether it shows, and returns whether any has further to go. */
+  #fade() {
+    const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const step = isStill ? 1 : Math.min(performance.now() - this.#lastDrawn, 40) / FADE_MS;
+    this.#lastDrawn = performance.now();
+    for (const name of this.#names.values()) name.isShown = false;
+    for (const { label } of this.shown.filter((box) => Number.isInteger(box.label.module))) {
+      this.#names.set(label.module, { label, opacity: this.#names.get(label.module)?.opacity ?? 0, isShown: true });
+    }
+    for (const [module, name] of this.#names) {
+      name.opacity = Math.min(name.opacity + (name.isShown ? step : -step), 1);
+      if (name.opacity <= 0 && !name.isShown) this.#names.delete(module);
+    }
+    return [...this.#names.values()].some((name) => name.opacity < 1);
   }
+
+  /** Returns the label at a point of the screen, if it names a node or a module. */
+  at([x, y]) {
+    const box = this.shown.find((box) => box.left <= x && x <= box.right && box.top <= y && y <= box.bottom);
+    return Number.isInteger(box?.label.node ?? box?.label.module) ? box.label : null;
+  }
+}
+
+function write(context, { label, left, top, right, bottom }, opacity) {
+  context.save();
+  context.translate(Math.round((left + right) / 2), Math.round((top + bottom) / 2));
+  if (label.upright) context.rotate(-Math.PI / 2);
+  Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 2 * GAP });
+  Object.assign(context, { strokeStyle: "#fff", fillStyle: label.colour, globalAlpha: opacity });
+  for (const method of ["strokeText", "fillText"]) {
+    let down = -label.measured.thickness / 2;
+    for (const { shown, font, thickness } of label.measured.lines) {
+      context.font = font;
+      context[method](shown, 0, Math.round(down + thickness / 2));
+      down += thickness;
+    }
+  }
+  context.restore();
 }

@@ -11,6 +11,7 @@ import { ACCENT, drawTiles, INK, outline } from "./surface.js";
 import { Source, Tiles } from "./tiles.js";
 
 const REPORT_MS = 250;
+const MANY_LINES = 60;
 
 class MapView {
   tool = "";
@@ -125,8 +126,9 @@ class MapView {
 
   click(point, toggle) {
     const { view } = this.camera;
-    const node = this.labels.nodeAt(point);
+    const { node = null, module = null } = this.labels.at(point) ?? {};
     if (node !== null && !this.marker) this.send("label", { node, toggle });
+    else if (module !== null) this.send("module", { module, toggle });
     else this.send("click", { at: view.toWorld(...point), scale: [view.scaleX, view.scaleY], toggle });
   }
 
@@ -167,7 +169,9 @@ class MapView {
     this.labels.want(source, target);
     if (this.#mouse && !moving) {
       const at = view.toWorld(...this.#mouse);
-      this.probes.ask(source.url("probe", { at, scale: [view.scaleX, view.scaleY] }), source.answer);
+      const module = this.labels.at(this.#mouse)?.module ?? null;
+      const asked = module === null ? { at, scale: [view.scaleX, view.scaleY] } : { module };
+      this.probes.ask(source.url("probe", asked), source.answer);
       this.magnifier.hover(at);
     }
     this.magnifier.draw(source);
@@ -179,13 +183,14 @@ class MapView {
     this.trouble.hidden = !failure;
     this.trouble.textContent = failure ? `Part of the map is missing: ${failure}. Trying again…` : "";
     const covered = this.#covered(".floating");
-    this.labels.draw(
+    const isFading = this.labels.draw(
       context,
       view,
       [...(this.#probe?.labels ?? []), ...source.marks.map((mark) => mark.label)],
       covered,
     );
-    this.canvas.classList.toggle("pointing", Boolean(this.#mouse) && this.labels.nodeAt(this.#mouse) !== null);
+    this.canvas.classList.toggle("pointing", Boolean(this.#mouse) && this.labels.at(this.#mouse) !== null);
+    if (isFading) this.#redraw();
     Object.assign(this.canvas.dataset, { box: view.box, scaleX: view.scaleX, scaleY: view.scaleY });
   }
 
@@ -197,7 +202,9 @@ class MapView {
       context.stroke();
     };
     const isClose = Math.min(view.scaleX, view.scaleY) >= 8 && this.#source.info.stretches;
-    stroke(`${ACCENT}${isClose ? "55" : "aa"}`, isClose ? 6 : 1.5, () => {
+    // The many edges of a hub must not hide the map.
+    const isHub = this.#probe?.lines?.length > MANY_LINES && this.#probe.module === null;
+    stroke(`${ACCENT}${isClose || isHub ? "55" : "aa"}`, isClose ? 6 : isHub ? 1 : 1.5, () => {
       for (const [left, top, right, bottom] of [
         ...(this.#probe?.lines ?? []),
         ...this.#source.marks.flatMap((mark) => mark.lines),

@@ -22,7 +22,7 @@ def square(store):
 def test_hovering_over_a_node_shows_its_neighbours(square):
     found = square.probe(0.2, 0.1, 20, 20)
     assert (found.node, found.edge, found.facts[0]) == (0, None, ("Node", "a"))
-    assert [label.text for label in found.labels] == ["a", "c", "b"]
+    assert [label.text for label in found.labels] == ["a", "c ↓", "b →", "c", "b"]
     assert np.array(found.lines) == pytest.approx(np.array([[0, 0, 0, 10], [0, 0, 10, 0]]), abs=0.7)
 
 
@@ -60,7 +60,7 @@ def test_a_subset_keeps_its_places_and_knows_nothing_else(square):
         assert picture[130:].min() == 255
         assert picture[100, 200].min() < 255
         assert {label.text for label in part.labels(frame, Style(), selection)} <= {"a", "b"}
-    assert [label.text for label in part.probe(0, 0, 20, 20).labels] == ["a", "b"]
+    assert [label.text for label in part.probe(0, 0, 20, 20).labels] == ["a", "b →", "b"]
     assert part.probe(0, 10, 20, 20).node is None
     assert part.locate(Selection.of([2])) is None
     assert list(part.within(np.array([[-5.0, -5], [50, -5], [-5, 50]])).nodes) == [0, 1]

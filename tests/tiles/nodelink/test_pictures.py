@@ -5,6 +5,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
+from matplotlib.path import Path
 from PIL import Image
 
 from fabricmap import compute
@@ -88,6 +89,19 @@ def test_a_line_covers_each_pixel_by_its_distance(angle, width):
     y, x = np.mgrid[:40, :50] + 0.5
     covered = np.clip(width / 2 + 0.5 - np.abs((x - 25) * way[1] - (y - 20) * way[0]), 0, 1)
     assert 1 - canvas[..., 0] / 255 == pytest.approx(1 - np.exp(-0.3 * covered), abs=0.03)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_polygon_covers_each_pixel_by_its_area(seed):
+    rng = np.random.default_rng(seed)
+    corners = (25 + 20j) + rng.uniform(5, 45, 9) * np.exp(
+        1j * np.linspace(0, 2 * np.pi, 9, endpoint=False) * (-1) ** seed
+    )
+    points, canvas = np.column_stack([corners.real, corners.imag]), np.full((40, 50, 3), 255, np.float32)
+    paint(canvas, [Polygons(points[None], (0, 0, 0))])
+    y, x = (np.mgrid[:320, :400] + 0.5) / 8
+    inside = Path(points).contains_points(np.column_stack([x.ravel(), y.ravel()]))
+    assert 1 - canvas[..., 0] / 255 == pytest.approx(inside.reshape(40, 8, 50, 8).mean(axis=(1, 3)), abs=0.07)
 
 
 def test_an_edge_that_only_crosses_a_tile_is_drawn_even_beside_a_dense_area(store):

@@ -1,0 +1,105 @@
+"""``Atlas``, which knows where the modules of one ``regions`` layout lie, and which of them show at a scale."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ...store.arrays import Bools, Floats, Ints
+from ...store.network.cluster_facts import Cluster, ClusterFacts
+from ..geometry import Box
+from .module_tree import ModuleTree
+from .outlines import REACH, blur_of, trace_outline
+from .routes import Routes
+
+_SAMPLE = 4096
+_NEIGHBOURS = 6
+_MOST_TRACED = 1500
+"""The outline of a larger module is found from a sample of about this many of its nodes."""
+_CANDIDATES = 8
+"""The module that holds a point is sought among those of this many nearest nodes."""
+
+
+class Atlas:
+    """The geometry of a map's modules, which no style changes. Outlines are traced when they are first drawn."""
+
+    def __init__(self, clusters: ClusterFacts, x: Floats, y: Floats) -> None:
+        from scipy.spatial import KDTree  # SciPy is slow to import, and a fabric does not need it.
+
+        self._clusters, self.hierarchy, self._points = clusters, clusters.hierarchy, np.column_stack([x, y])
+        self._nearest = KDTree(self._points, balanced_tree=False)
+        count = min(_NEIGHBOURS, len(x) - 1)
+        distance, _ = self._nearest.query(self._points[:: max(len(x) // _SAMPLE, 1)], count + 1)
+        self.pitch = (
+            float(np.median(np.reshape(distance, (-1, count + 1))[:, -1])) * (np.pi / count) ** 0.5 if count else 1.0
+        )
+        """The side of the square that a typical node has to itself."""
+        self.modules = ModuleTree.of(self.hierarchy, x, y, self.pitch)
+        self.outline = lru_cache(maxsize=10_000)(self._trace)
+        """A function that returns a module's outline."""
+
+    @cached_property
+    def routes(self) -> Routes:
+        return Routes.of(
+            self._clusters.snapshot.graph, self.hierarchy.top.cluster, self.modules.sizes[self.modules.parent < 0]
+        )
+
+    def cluster(self, module: int) -> Cluster:
+        """Return the stored cluster that a module shows."""
+        return self._clusters.cluster(self.modules.level[module], self.modules.cluster[module])
+
+    def term(self, module: int) -> str | None:
+        """Return the term that a module is named after, or None if it is named after its members."""
+        return self.hierarchy.levels[self.modules.level[module]].terms[self.modules.cluster[module]].as_py()
+
+    def is_renamed(self, module: int) -> bool:
+        """Return whether a user has named a module."""
+        return (self.modules.level[module], self.modules.cluster[module]) in self._clusters.renamed
+
+    def shown_in(self, box: Box, scale: float, reach: float = REACH, early: Bools | None = None) -> Ints:
+        """Return the modules that show at a scale, and whose middles lie within ``reach`` radii of a box.
+
+        Those in the mask ``early`` show as soon as they can be seen at all.
+        """
+        modules = self.modules
+        is_shown = modules.appears <= scale
+        shown = np.flatnonzero(is_shown if early is None else is_shown | (early & (modules.radius * scale >= 1)))
+        x, y, radius = modules.x[shown], modules.y[shown], reach * modules.radius[shown]
+        return shown[
+            (x + radius >= box.left) & (x - radius <= box.right) & (y + radius >= box.top) & (y - radius <= box.bottom)
+        ]
+
+    def path_at(self, x: float, y: float, scale: float = np.inf) -> list[int]:
+        """Return the modules that show at a scale and hold a point, from the region down."""
+        _, nodes = self._nearest.query([x, y], min(_CANDIDATES, len(self._points)))
+        near = {module for node in np.ravel(nodes) for module in self.modules.path(int(self.modules.finest[node]))}
+        for module in sorted(near, reverse=True):
+            if self.modules.appears[module] <= scale and _holds(self.outline(module), x, y):
+                return self.modules.path(module)
+        return []
+
+    def path_near(self, x: float, y: float, reach: float) -> list[int]:
+        """Return the modules that hold a point or, between modules, those of the nearest node within ``reach``."""
+        distance, node = self._nearest.query([x, y])
+        held, nearest = (
+            self.path_at(x, y),
+            self.modules.path(int(self.modules.finest[node])) if distance <= reach else [],
+        )
+        return nearest if nearest[: len(held)] == held else held
+
+    def _trace(self, module: int) -> Floats:
+        modules = self.modules
+        size, middle = int(modules.sizes[module]), np.array([modules.x[module], modules.y[module]])
+        blur, reach = blur_of(size, self.pitch), REACH * float(modules.radius[module])
+        members, step = modules.members(module), max(size // _MOST_TRACED, 1)
+        searched = min(np.abs(self._points[members] - middle).max() + 2.5 * blur, reach) + 3 * blur
+        nodes = np.array(self._nearest.query_ball_point(middle, searched, p=np.inf, return_sorted=True), np.int64)
+        cluster = self.hierarchy.levels[modules.level[module]].cluster
+        is_member = cluster[nodes] == modules.cluster[module]
+        nodes = np.concatenate([members[::step], nodes[~is_member][::step]])
+        return trace_outline(self._points[nodes], cluster[nodes] == modules.cluster[module], blur, middle, reach)
+
+
+def _holds(outline: Floats, x: float, y: float) -> bool:
+    """Return whether a closed line winds round a point."""
+    around = (outline[:, 0] - x) + 1j * (outline[:, 1] - y)
+    return abs(np.angle(around[1:] * around[:-1].conj()).sum()) > np.pi
