@@ -184,9 +184,9 @@ class _GetJob:
         kinds |= {"info": 2, "aliases": 20, "enrichment.terms": 22}
         links, info, aliases, terms = self._fetch({catalogue.string_file(species, kind): kinds[kind] for kind in kinds})
         with staged(self.store, name, new=True) as stage:
-            read = ingest(
-                stage.store, links.file, name=name, min_weight=cut, format="string", progress=self._step(0.5, 0.8)
-            )
+            with TempDir() as folder:
+                strong = string_files.strong_links(links.file, cut, folder, self._step(_FETCHED, 0.7))
+                read = ingest(stage.store, strong, name=name, format="string", progress=self._step(0.7, 0.8))
             stored = Network.open(stage.store, name)
             details = _details_of(stored)
             string_files.add_names(details, info.file, aliases.file, self._step(0.8, 0.87))

@@ -124,7 +124,10 @@ def choose_key(table: WholeTable, resolver: NodeResolver, file: str) -> KeyChoic
     mismatch = species_mismatch(found, resolver, *(column.found.texts for column in named))
     has_key = key is not None and key.node_count > 0
     if mismatch and (not has_key or (mismatch.is_hopeless and given is None)):
-        raise mismatch.error(file)
+        anyway = (
+            f" To use the few rows that match, choose {columns_option(name=table.reference(key.index))}." if key else ""
+        )
+        raise FabricmapError(mismatch.cause, file=file, cure=mismatch.cure + anyway)
     if key is None or not has_key:
         raise _refusal(table, columns, reasons, usable, resolver, file)
     others = [(column, key.agreement(column)) for column in usable if column is not key]

@@ -1,11 +1,13 @@
 """Turning Reactome's files into a plain table of genes and pathways, in which a pathway's id is its term."""
 
+import codecs
 import csv
 from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import FabricmapError
 from ..readers.streams.source import FetchedFile, open_source
+from ..runtime.atomic_write import atomic_write
 from ..text.messages import examples
 from ..text.species import Species
 from .cache import CachedFile
@@ -15,10 +17,10 @@ from .catalogue import REACTOME_SETS
 def pathway_table(cached: CachedFile, species: Species, folder: Path) -> FetchedFile:
     """Write a species' pathways into ``folder``, with the columns ``gene``, ``pathway_id`` and ``pathway_name``."""
     path = folder / "pathways.tsv"
-    with open_source(cached.file) as source, source.text() as text, path.open("w", encoding="utf-8", newline="") as out:
+    with open_source(cached.file) as source, source.text() as text, atomic_write(path) as out:
         lines = ([cell.strip() for cell in line.split("\t")] for line in text)
         rows = _of_sets(lines) if cached.remote is REACTOME_SETS else _of_species(lines, species, source.name)
-        writer = csv.writer(out, delimiter="\t", lineterminator="\n")
+        writer = csv.writer(codecs.getwriter("utf-8")(out), delimiter="\t", lineterminator="\n")
         writer.writerow(("gene", "pathway_id", "pathway_name"))
         writer.writerows(rows)
     return FetchedFile(path, cached.remote.address)

@@ -1,6 +1,7 @@
-"""Reading STRING's files of names, aliases and terms, which have millions of rows for a vertebrate."""
+"""Reading STRING's files of links, names, aliases and terms, which have millions of rows for a vertebrate."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -12,8 +13,10 @@ from ..builder.network_attributes import NetworkAttributes
 from ..errors import FabricmapError
 from ..readers.annotations.ontology import Ontology, Term
 from ..readers.streams.source import FetchedFile, open_source
-from ..runtime.progress import Progress
+from ..runtime.atomic_write import atomic_write
+from ..runtime.progress import Progress, silent
 from ..schema.attributes import CURRENT, PREVIOUS, SYNONYM
+from ..text.interfaces import option_text
 
 _ALIAS_SOURCES = (
     (CURRENT, r"Ensembl_HGNC_(symbol|ensembl_gene_id|entrez_id|uniprot_ids|hgnc_id)|Ensembl_gene|SGD_(ID|PRIMARY)"),
@@ -33,9 +36,26 @@ _NAMESPACES = {
 }
 
 
+def strong_links(file: FetchedFile, cut: float, folder: Path, progress: Progress) -> FetchedFile:
+    """Write the links that reach a score into ``folder``. They are a few in a hundred, so this spares the reader."""
+    path, highest = folder / "links.tsv", 0
+    with atomic_write(path) as out:
+        out.write(b"protein1\tprotein2\tcombined_score\n")
+        for block in _blocks(file, "Reading the links", progress, delimiter=" "):
+            highest = max(highest, pc.max(block["combined_score"]).as_py() or 0)
+            strong = block.filter(pc.greater_equal(block["combined_score"], cut))
+            csv.write_csv(strong, out, csv.WriteOptions(include_header=False, delimiter="\t"))
+    if highest < cut:
+        cause = f"no link has a score of {cut:g}; the highest is {highest}"
+        raise FabricmapError(cause, file=file.address, cure=f"Lower {option_text('min_weight')}.")
+    return FetchedFile(path, file.address)
+
+
 def add_names(attributes: NetworkAttributes, info: FetchedFile, aliases: FetchedFile, progress: Progress) -> None:
     """Give the nodes STRING's preferred names as labels, its descriptions, and its aliases from the good sources."""
-    described = pa.concat_tables(_blocks(info, "Reading the names", lambda stage, done: None))
+    if not (blocks := list(_blocks(info, "Reading the names", silent))):
+        raise FabricmapError("this file has no rows", file=info.address)
+    described = pa.concat_tables(blocks)
     proteins = contiguous(described["#string_protein_id"])
     protein_of_node = _positions(attributes.names, proteins)
     if (protein_of_node < 0).all():
@@ -91,19 +111,22 @@ def _positions(texts: pa.Array | pa.ChunkedArray, among: pa.Array) -> Ints:
     return to_numpy(pc.fill_null(pc.index_in(texts, among), -1))
 
 
-def _blocks(file: FetchedFile, stage: str, progress: Progress) -> Iterator[pa.Table]:
-    """Yield the rows of a file with tabs and without quoting, some megabytes at a time, as text."""
+def _blocks(file: FetchedFile, stage: str, progress: Progress, delimiter: str = "\t") -> Iterator[pa.Table]:
+    """Yield the rows of a file without quoting, some megabytes at a time. All but a score is text."""
     with open_source(file) as source:
         source.on_progress = lambda share: progress(stage, share)
-        headings = source.head.partition("\n")[0].split("\t")
+        headings = source.head.partition("\n")[0].split(delimiter)
+        kinds = dict.fromkeys(headings, pa.string()) | {"combined_score": pa.int32()}
         options = {
             "read_options": csv.ReadOptions(column_names=headings, use_threads=False, block_size=1 << 25),
-            "parse_options": csv.ParseOptions(delimiter="\t", quote_char=False),
-            "convert_options": csv.ConvertOptions(column_types=dict.fromkeys(headings, pa.string())),
+            "parse_options": csv.ParseOptions(delimiter=delimiter, quote_char=False),
+            "convert_options": csv.ConvertOptions(column_types=kinds),
         }
         for line, block in source.blocks():
+            rows = block.partition(b"\n")[2] if line == 1 else block
             try:
-                yield csv.read_csv(pa.BufferReader(block), **options).slice(int(line == 1))
+                if rows.strip():
+                    yield csv.read_csv(pa.BufferReader(rows), **options)
             except pa.ArrowInvalid as error:
                 cause = f"a row does not have STRING's columns {', '.join(headings)}"
                 raise FabricmapError(cause, file=source.name, cure=f"{str(error)[:200]}.") from error

@@ -47,6 +47,9 @@ def species_mismatch(found: Resolution, resolver: NodeResolver, *other_columns: 
     theirs, ours = guess_species(found.texts, *other_columns), resolver.species
     if theirs is None or ours is None:
         return None
+    matched = guess_species(found.texts.take(found.row))
+    if matched and matched.is_sure and matched.species == theirs.species:
+        return None  # The network has genes of both species, as one of a host and its pathogen does.
     # Capitals alone fit yeast too. But where a table's symbols match them only in another case, one side is not yeast.
     mostly_recased = is_recased.sum() * 2 > len(is_recased)
     differ_in_case = mostly_recased and {theirs.species.name, ours.species.name} == {"human", "mouse"}

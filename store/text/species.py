@@ -69,6 +69,7 @@ _SYMBOL_STYLES = (
     ),
 )
 """How symbols are written: the words for it, the pattern, the fewest that tell, the species, and others that fit."""
+_OF_ANY_SPECIES = r"ENS[A-Z]+\d{11}(?:\.\d+)?|\d{4,}\.[A-Za-z].*"
 _SAMPLE = 3000
 _MIN_SHARE_OF_SYMBOLS = 0.75
 _MIN_SHARE_OF_IDENTIFIERS = 0.5
@@ -113,8 +114,11 @@ def guess_species(*columns: pa.Array) -> SpeciesGuess | None:
     Identifiers in any column come before the style of symbols. Entrez's numbers and UniProt's accessions tell nothing.
     """
     samples = [sample for sample in map(_sample, columns) if len(sample)]
-    guesses = (guess(sample) for guess in (_by_identifiers, _by_symbols) for sample in samples)
-    return next(filter(None, guesses), None)
+    if guess := next(filter(None, map(_by_identifiers, samples)), None):
+        return guess
+    if any(len(_fitting(sample, _OF_ANY_SPECIES)) * 2 > len(sample) for sample in samples):
+        return None  # A pig's symbols look human, but its identifiers show that it is no model organism.
+    return next(filter(None, map(_by_symbols, samples)), None)
 
 
 def species_among(aliases: pa.Array, nodes: int) -> SpeciesGuess | None:
@@ -146,10 +150,12 @@ def _by_identifiers(texts: pa.Array, least_share: float = _MIN_SHARE_OF_IDENTIFI
 
 
 def _by_symbols(texts: pa.Array) -> SpeciesGuess | None:
-    is_code = pc.match_substring_regex(texts, r"^[A-Z]\d[A-Z\d]{3}\d|^[A-Z_]+\d{6}")
+    is_code = pc.match_substring_regex(texts, r"^[A-Z]\d[A-Z\d]{3}\d|^[A-Z_]+\d{5}")
     symbols = texts.filter(pc.invert(pc.or_(is_code, pa.array(are_bare_numbers(texts)))))
     if len(symbols) * 3 < len(texts):
         return None
+    if len(symbols) >= 5 and len(pc.replace_substring_regex(symbols, r"\d+$", "").unique()) == 1:
+        return None  # These are only numbered, as Sample1 and Sample2 are.
     # Words such as "Yes" and "Liver" have the case of symbols, but never a digit.
     has_digits = len(_fitting(symbols, r".*\d.*")) * 5 >= len(symbols)
     for style, pattern, fewest, name, others in _SYMBOL_STYLES:

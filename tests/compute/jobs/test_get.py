@@ -37,7 +37,8 @@ def test_string_gives_a_labelled_network_with_aliases_terms_and_credit(cli, stor
         ("GO:0000001", "biological_process", 3),
         ("GO:0008150", "biological_process", 1),
     ]
-    assert enrich(store, "human", [gene.ensembl for gene in HUMAN[10:18]])["name"][0].as_py() == "made-up transport"
+    found = enrich(store, "human", [gene.ensembl for gene in HUMAN[10:18]], warn=lambda text: None)
+    assert found["name"][0].as_py() == "made-up transport"
 
     today = datetime.now(UTC).date()
     credit = "SELECT DISTINCT provider, version, taxon, licence, fetched, via FROM downloads"
@@ -102,6 +103,8 @@ def test_a_failure_at_any_file_stores_nothing(store, mirror):
         get(store, "string", species="human")
     with pytest.raises(FabricmapError, match=r"https://.*terms.*does not have STRING's columns"):
         get(store, "string", species="human")
+    with pytest.raises(FabricmapError, match=r"no link has a score of 950; the highest is 900. Lower min_weight"):
+        get(store, "string", species="human", min_weight=950)
     assert not store.networks()
 
 

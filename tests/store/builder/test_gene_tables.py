@@ -137,6 +137,12 @@ def test_another_species_genes_are_refused_or_at_least_named(store, tmp_path):
     assert "look like" not in str(lookup.require([symbol.lower() for symbol in symbols]).warnings)
 
 
+def test_a_network_of_two_species_takes_a_table_of_either(store, tmp_path):
+    network(store, tmp_path, [*(gene.ensembl for gene in GENES), "b0001", "b0002"], hgnc_table(GENES))
+    report = attach(store, "n", pd.DataFrame({"gene": [f"b{number:04}" for number in range(50)], "v": 1.5}))
+    assert (report.matched, "look like" in str(report)) == (2, False)
+
+
 def test_the_airway_table_lands_on_decagon_with_hgnc(store, data):
     genes = pd.read_csv(data / "large/decagon-ppi.csv.gz", dtype=str).stack().unique()
     star = pd.DataFrame({"source": genes, "target": genes[0]})

@@ -27,12 +27,17 @@ from fabricmap.store.text.species import guess_species, model_organism
         ("P04637 Q00987 A0A024R161", None, None),
         ("Liver Brain Heart Lung", None, None),
         ("ENSG00000141510 ENSMUSG00000059552", None, None),
+        ("Sample1 Sample2 Sample3 Sample4 Sample5", None, None),
         ("", None, None),
     ],
 )
 def test_the_species_is_guessed_from_how_genes_are_written(names, species, is_sure):
     guess = guess_species(pa.array(names.split(), pa.string()))
     assert (guess and guess.species.name, guess and guess.is_sure) == (species, is_sure)
+
+
+def test_human_looking_symbols_beside_another_species_identifiers_tell_nothing():
+    assert guess_species(pa.array(["TP53", "MDM2"]), pa.array(["ENSSSCG00000000001", "ENSSSCG00000000002"])) is None
 
 
 @pytest.mark.parametrize("name", ["E. coli", "ecoli", "escherichia_coli", 511145, "83333"])
