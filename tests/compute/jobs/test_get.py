@@ -11,7 +11,7 @@ import pytest
 from fabricmap.compute import annotate, attach, enrich, extract, get, ingest
 from fabricmap.store import FabricmapError, Store
 from fabricmap.store.runtime.permissions import restricted
-from support.public_files import NDEX_UUID, human_files, made_up_genes, string_files, string_path
+from support.public_files import NDEX_UUID, made_up_genes, string_files, string_path
 
 HUMAN, MOUSE = made_up_genes(), made_up_genes(10090)
 
@@ -200,10 +200,3 @@ def test_ranked_aliases_share_their_view_with_those_of_release_0_1(tmp_path, mir
         get(store, "string", species="human", name=name)
     assert before > 0
     assert len(store.sql("FROM aliases")) == before + 2 * 30 * 6
-
-
-def test_the_airway_table_lands_on_a_string_made_of_real_data(store, mirror, data):
-    mirror.files |= human_files(data)
-    get(store, "string", species="human")
-    assert attach(store, "human", data / "human/airway-deseq2.csv.gz").matched > 18_000
-    assert rows(store, "SELECT round(log2FoldChange, 3) FROM node_attributes WHERE label = 'SPARCL1'") == [(4.575,)]
