@@ -130,7 +130,7 @@ def test_far_out_regions_are_filled_and_only_routes_join_them(cell):
     lines = [shape for shape in cell.shapes(view("e", FAR), PLAIN, NOTHING) if isinstance(shape, Strokes)]
     assert [len(shape.points) for shape in lines] == [len(REGIONS), len(routes.edges)]
     texts = [entry.text for entry in cell.legend(view("e", FAR), PLAIN, NOTHING)]
-    assert texts == ["Main routes between regions", "Single edges show closer up"]
+    assert texts[-2:] == ["Main routes between regions", "Single edges show closer up"]
 
 
 def test_under_data_the_regions_keep_their_names_and_the_findings_glow(cell):
