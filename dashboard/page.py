@@ -19,6 +19,7 @@ from .details.card import DetailsCard
 from .details.link_templates import LinkTemplates
 from .details.selection_tools import SelectionTools
 from .enrichment.card import EnrichmentCard
+from .experiment.card import ExperimentCard
 from .gene_lists.card import GeneListCard
 from .layouts.card import LayoutsCard
 from .layouts.comparison import LayoutComparison
@@ -70,6 +71,7 @@ COMPONENTS: tuple[type[Component], ...] = (
     Subsets,
     Tabs,
     Tour,
+    ExperimentCard,  # Above the selection's tools, which come and go, so that its rows stay under the pointer.
     SelectionTools,
     GeneListCard,
     ClusterDetails,

@@ -5,6 +5,7 @@ Run this file to record what is new. It never takes a fact away.
 
 import dataclasses
 import inspect
+import re
 import tempfile
 from pathlib import Path
 from typing import Unpack, get_args, get_origin
@@ -116,9 +117,19 @@ def recorded():
     return {name: facts for name, *facts in blocks if name}
 
 
+def holds(fact, facts):
+    """A demand may be dropped from the end, if what was demanded is still taken in the same place."""
+    if fact in facts or not fact.startswith("requires "):
+        return fact in facts
+    *others, last = fact.removeprefix("requires ").split(", ")
+    as_argument = rf"{re.escape(last)}=.*, also as argument {len(others) + 1}"
+    taken = rf"{re.escape(last)}( .*)?" if last.startswith("--") else as_argument
+    return requires(others) in facts and any(re.fullmatch(taken, other) for other in facts)
+
+
 def lacking(first, second):
     """The names and the facts of ``first`` that ``second`` lack."""
-    facts = [f"{name}: {fact}" for name in first for fact in first[name] if fact not in second.get(name, [fact])]
+    facts = [f"{name}: {fact}" for name in first for fact in first[name] if not holds(fact, second.get(name, [fact]))]
     return [name for name in first if name not in second] + facts
 
 
@@ -135,6 +146,8 @@ def test_a_new_option_is_an_addition_but_a_new_demand_or_default_is_a_change():
         return lacking({"f": list(of_function(lambda a, b=1, *, c=2: None))}, {"f": list(of_function(function))})
 
     assert lost(lambda a, b=1, d=0, *, e=0, c=2: None) == []
+    assert lost(lambda a=None, b=1, *, c=2: None) == []
+    assert lost(lambda z=None, b=1, a=None, *, c=2: None) == ["f: requires a"]
     assert lost(lambda a, b=1, *, c=2, d: None) == ["f: requires a"]
     assert lost(lambda a, d=0, b=1, *, c=3: None) == ["f: b=1, also as argument 2", "f: c=2"]
 

@@ -1,19 +1,26 @@
 """Adding a table's columns to a stored network, as attributes, labels and aliases."""
 
+import shlex
 from collections.abc import Mapping
 from typing import Any
 
 from ...store.arrays import contiguous
 from ...store.builder.attribute_tables import add_table
+from ...store.builder.experiment_tables import keep_earlier_contrasts
 from ...store.builder.network_attributes import NetworkAttributes
+from ...store.network.contrasts import stored_contrasts
 from ...store.network.network import Network
 from ...store.readers.base import ReadOptions
 from ...store.readers.streams.source import Location
 from ...store.readers.tables.column_roles import check_roles
 from ...store.reports import AttachmentReport
 from ...store.schema import attributes
+from ...store.schema.annotations import KIND as ANNOTATION
 from ...store.schema.annotations import gene_symbols
+from ...store.schema.clusters import KIND as CLUSTERING
+from ...store.schema.clusters import MODULES
 from ...store.store import Store
+from ...store.text.interfaces import by_interface, option_text
 from ...store.text.messages import examples
 from .docstrings import documented
 
@@ -59,7 +66,8 @@ def attach(
     Stores
     ------
     Attributes in the SQL view ``node_attributes`` or ``edge_attributes``, labels in ``nodes``, and aliases in
-    ``aliases``. A column replaces an attribute of the same name.
+    ``aliases``. A column replaces an attribute of the same name, but an experiment from a file of another name is
+    kept, with that name added to its columns'.
 
     Examples
     --------
@@ -73,6 +81,7 @@ def attach(
     )
     report = add_table(graph, details, source, options, encoding=encoding, member=member, symbols=gene_symbols(stored))
     save_details(stored, details, report)
+    report.guesses += _next_step(Network.open(store, network), report)
     return report
 
 
@@ -83,9 +92,13 @@ def save_details(stored: Network, details: NetworkAttributes, report: Attachment
         (details.edge_attributes, attributes.edge_attributes),
     ):
         if added:
-            before = load(stored)
-            merged = dict(zip(before.column_names, map(contiguous, before.columns), strict=True)) | added
-            if replaced := [name for name in before.column_names if name in added]:
+            table = load(stored)
+            before = dict(zip(table.column_names, map(contiguous, table.columns), strict=True))
+            if added is details.node_attributes:
+                before, origins = keep_earlier_contrasts(before, attributes.attribute_origins(stored), details, report)
+                details.origins = origins | details.origins
+            merged = before | added
+            if replaced := [name for name in before if name in added]:
                 report.warnings.append(_replacement_warning(replaced))
             added.clear()
             added.update(merged)
@@ -96,6 +109,26 @@ def save_details(stored: Network, details: NetworkAttributes, report: Attachment
     if not details.labels.equals(contiguous(nodes["label"])):
         tables["nodes"] = details.labelled(nodes)
     stored.save(tables=tables)
+
+
+def _next_step(stored: Network, report: AttachmentReport) -> list[str]:
+    """Say how to test the experiment that was attached, if there was one."""
+    effects = [contrast.effect for contrast in stored_contrasts(stored) if contrast.effect in report.attributes]
+    if not effects or report.to != "nodes":
+        return []
+    results, by = stored.record.results, option_text("by", effects[0])
+    options = [by, option_text("max_q", 0.05), option_text("grouped", True)]
+    if MODULES in results.get(CLUSTERING, {}) or ANNOTATION not in results:
+        options.insert(1, option_text("clustering", MODULES))
+    name = shlex.quote(stored.name)
+    terminal = f"fabricmap enrich {name} {' '.join(options)}"
+    python = f"compute.enrich(store, {stored.name!r}, {', '.join(options)})"
+    if MODULES not in results.get(CLUSTERING, {}) and ANNOTATION not in results:
+        terminal = f"fabricmap layout {name} regions && {terminal}"
+        python = f"compute.layout(store, {stored.name!r}, 'regions'); {python}"
+    return [
+        by_interface(python=f"Next: {python}", terminal=f"Next: {terminal}", page="The Results tab shows what moves.")
+    ]
 
 
 def _replacement_warning(names: list[str]) -> str:

@@ -111,6 +111,13 @@ class State(param.Parameterized):
     term: str = _in_url()
     tested: str = _in_url()
     """The token of the selection from before ``term`` was highlighted. See ``enrichment/card.py``."""
+    opened: str = _in_url()
+    """The term or the module that leads the group which is unfolded."""
+
+    contrast: str = _in_url()
+    """The name of the experiment's contrast that is shown. See ``core/experiment.py``."""
+    hit_p: str = _in_url("0.05")
+    hit_effect: str = _in_url("1")
 
     list_question: str = _in_url()
     """What is open about the selected list: ``next``, ``hubs`` or ``connect``."""

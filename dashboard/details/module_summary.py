@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ...compute.clustering.labels import typicality
+from ...compute.enrichment.findings import Findings
 from ...compute.enrichment.hypergeometric import enriched_terms
-from ...compute.enrichment.redundancy import without_redundant
 from ...store.arrays import Ints
 from ...store.network.cluster_facts import Cluster, firmness_words, terms_of
 from ...store.network.selection import mask
@@ -77,5 +77,6 @@ def _best_terms(cluster: Cluster) -> list[dict[str, Any]]:
     if (terms := cluster.facts.snapshot.derived(terms_of)) is None:
         return []
     named = {evidence.term for evidence in cluster.evidence.terms}
-    best = without_redundant(enriched_terms(terms, cluster.members).slice(0, 20 * _TERMS), terms, cluster.members)
+    findings = Findings.of_terms(enriched_terms(terms, cluster.members).slice(0, 20 * _TERMS), terms, cluster.members)
+    best = findings.table.take(np.unique(findings.leader))
     return [row for row in best.to_pylist() if row["q_value"] <= SIGNIFICANT and row["term"] not in named][:_TERMS]

@@ -1,26 +1,30 @@
 """The card of the terms that are enriched in the selection or, if nothing is selected, in the current subset."""
 
-import io
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from ... import compute
+from ...compute.enrichment.findings import Findings
 from ...compute.enrichment.hypergeometric import CORRECTIONS, enriched_terms
-from ...compute.enrichment.redundancy import without_redundant
 from ...store.arrays import Ints, pc, to_numpy
 from ...store.errors import FabricmapError, NotFound
 from ...store.network.selection import NOTHING, Selection
 from ...store.network.term_matrix import TermMatrix, load_terms, require_terms
-from ...store.text.formula_escaping import write_csv
 from ...tiles.styling import palettes
+from ..core.experiment import CONTRAST_FIELDS, contrast_values, current_contrast
 from ..core.session import Session
 from ..shell.search import find_listed
 from .chart import SIGNIFICANT, chart_of
 from .class_picker import CLASS_FIELDS, ClassPicker, picked_classes
+from .finding_list import FindingActions, as_csv, describe_genes, listed_groups
 
-BACKGROUNDS = {"network": "Against network", "annotated": "Against annotated", "list": "Against a list"}
+BACKGROUNDS = {
+    "network": "Against network",
+    "measured": "Against measured",
+    "annotated": "Against annotated",
+    "list": "Against a list",
+}
 _ROWS = 30
 _UNNAMED = "-"
 """The value in the address for the namespace whose name is empty, since an empty field means all namespaces."""
@@ -38,7 +42,7 @@ class EnrichmentQuery(NamedTuple):
     correction: str
 
 
-class EnrichmentCard(ClassPicker):
+class EnrichmentCard(ClassPicker, FindingActions):
     """The table and the chart of enriched terms.
 
     A click on a term selects its nodes, so that every view shows them. The table must not follow that selection, or it
@@ -49,6 +53,8 @@ class EnrichmentCard(ClassPicker):
     slot, tab, template = "side", "terms", "enrichment/enrichment.html"
     watches = (
         *CLASS_FIELDS,
+        *CONTRAST_FIELDS,
+        "opened",
         "selection",
         "subsets",
         "filtered",
@@ -62,7 +68,7 @@ class EnrichmentCard(ClassPicker):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._rows, self._filter, self._distinct = _ROWS, "", False
+        self._rows, self._filter = _ROWS, ""
 
     def _selection_in(self, field: str) -> Selection:
         """Return the selection whose token is in a field of the state. A token that is not valid is cleared."""
@@ -93,6 +99,8 @@ class EnrichmentCard(ClassPicker):
         background = None
         if state.background == "annotated":
             background = terms.annotated_in(namespaces)
+        elif state.background == "measured" and (contrast := current_contrast(self.session)):
+            background = contrast_values(self.session, contrast).measured
         elif state.background == "list":
             background = self._selection_in("background_list").nodes
         correction = state.correction if state.correction in CORRECTIONS else "all"
@@ -108,14 +116,17 @@ class EnrichmentCard(ClassPicker):
         )
         tested = query.nodes if query.background is None else np.intersect1d(query.nodes, query.background)
         matches = (pc.match_substring(table[column], self._filter, ignore_case=True) for column in ("name", "term"))
-        found = table.filter(pc.or_(*matches))
-        if self._distinct:
-            found = without_redundant(found, terms, tested)
+        found = np.flatnonzero(to_numpy(pc.or_(*matches)))
+        findings, contrast = Findings.of_terms(table, terms, tested), current_contrast(self.session)
+        # A term that is looked for must not hide in a group.
+        heads = found if self._filter else np.unique(findings.leader)
+        others = found[:0] if self._filter else found
         return {
             "annotated": True,
             "query": query,
             "left_out": len(query.nodes) - len(tested),
-            "backgrounds": BACKGROUNDS,
+            "backgrounds": {name: title for name, title in BACKGROUNDS.items() if contrast or name != "measured"},
+            "contrast": contrast,
             "unnamed": _UNNAMED,
             "colours": {
                 namespace: palettes.CLASSES[(1 + index) % len(palettes.CLASSES)]
@@ -125,10 +136,9 @@ class EnrichmentCard(ClassPicker):
             "level": SIGNIFICANT,
             "significant": int((to_numpy(table["q_value"]) <= SIGNIFICANT).sum()),
             "filter": self._filter,
-            "distinct": self._distinct,
-            "found": len(found),
-            "rows": found.slice(0, self._rows).to_pylist(),
-            "chart": chart_of(found),
+            "found": len(heads),
+            "groups": listed_groups(self.session, findings, heads[: self._rows], others),
+            "chart": chart_of(table.take(found)),
             "picked": picked_classes(self.session),
             "highlighted": None
             if query.highlighted is None
@@ -142,6 +152,7 @@ class EnrichmentCard(ClassPicker):
             "name": terms.names[term].as_py(),
             "is_all": len(self.session.selection.nodes) == len(holders),
             **counts,
+            **describe_genes(self.session, np.intersect1d(holders, tested)),
         }
 
     def on_term(self, term: str) -> None:
@@ -181,9 +192,6 @@ class EnrichmentCard(ClassPicker):
     def on_filter(self, value: str) -> None:
         self._rows, self._filter = _ROWS, str(value).strip()
 
-    def on_distinct(self, value: bool) -> None:
-        self._distinct = bool(value)
-
     def on_more(self) -> None:
         self._rows += 100
 
@@ -197,10 +205,4 @@ class EnrichmentCard(ClassPicker):
         options = {"background": background, "namespaces": query.namespaces, "correction": query.correction}
         tested = names.take(query.nodes).to_pylist()
         table = compute.enrich(session.tile_service.store, network, tested, warn=session.notify, **options)
-        session.download(f"{network}-enrichment.csv", _as_csv(table))
-
-
-def _as_csv(table: pa.Table) -> bytes:
-    table = table.drop_columns("nodes").append_column("nodes", pc.binary_join(table["nodes"], "|"))
-    write_csv(text := io.StringIO(), table.column_names, (row.values() for row in table.to_pylist()))
-    return text.getvalue().encode()
+        session.download(f"{network}-enrichment.csv", as_csv(table))

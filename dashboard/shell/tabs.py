@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from ...store.network.contrasts import contrasts_of
 from ..core.component import Card
+from ..core.state import NETWORK_FIELDS
 
 TABS = {
     "details": "Details",
+    "results": "Results",
     "terms": "Terms",
     "layouts": "Layouts",
     "save": "Save",
@@ -13,12 +16,14 @@ TABS = {
 
 
 class Tabs(Card):
-    slot, template, watches = "tabs", "shell/tabs.html", ("tab",)
+    slot, template, watches = "tabs", "shell/tabs.html", ("tab", *NETWORK_FIELDS)
 
     def context(self) -> dict[str, Any]:
-        if self.state.tab not in TABS:
+        has_results = bool(self.session.snapshot.derived(contrasts_of))
+        tabs = {name: title for name, title in TABS.items() if has_results or name != "results"}
+        if self.state.tab not in tabs:
             self.state.tab = "details"
-        return {"tabs": TABS}
+        return {"tabs": tabs}
 
     def on_tab(self, tab: str) -> None:
         self.state.tab = str(tab)

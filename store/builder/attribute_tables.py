@@ -24,6 +24,7 @@ from ..reports import AttachmentReport, Guess
 from ..schema.columns import one_value_per_owner, take_rows
 from ..text.interfaces import override_hint
 from .edge_matching import EdgeMatches, match_edges
+from .experiment_tables import add_node_columns
 from .gene_tables import GeneTable
 from .key_column import choose_key
 from .match_reports import MAX_TO_CHECK, are_indirect_matches_exceptions, list_matches, warn_of_rows
@@ -116,8 +117,7 @@ def _add_to_nodes(
         name = table.names[key] or "key"
         columns[name] = table.texts[key].take(found.row)
         report.warnings.append(f"To check all the matches by alias or letter case, compare {name} with the labels.")
-    report.attributes = list(columns)
-    report.warnings += attributes.add_attributes("node", columns, found.node, len(attributes.names))
+    add_node_columns(attributes, columns, found.node, report)
 
 
 def _add_genes(

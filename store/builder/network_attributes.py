@@ -21,6 +21,8 @@ class NetworkAttributes:
     aliases: pa.Table = field(default_factory=no_aliases)
     node_attributes: dict[str, pa.Array] = field(default_factory=dict)
     edge_attributes: dict[str, pa.Array] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    """The name of the table that each node attribute came from, if that held an experiment's results."""
 
     def relabel(self, labels: pa.Array) -> None:
         """Set each node's label, or keep it where ``labels`` is null. A label that is replaced becomes an alias."""
@@ -74,7 +76,7 @@ class NetworkAttributes:
         tables = {"aliases": self.aliases} if len(self.aliases) else {}
         for key, columns in (("node", self.node_attributes), ("edge", self.edge_attributes)):
             if columns:
-                tables[f"{key}_attributes"] = attribute_table(key, columns)
+                tables[f"{key}_attributes"] = attribute_table(key, columns, self.origins if key == "node" else None)
         return tables
 
     def labelled(self, nodes: pa.Table) -> pa.Table:

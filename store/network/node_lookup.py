@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -16,13 +17,14 @@ from ..readers.streams.source import open_source
 from ..schema.annotations import gene_symbols
 from ..schema.attributes import ranked_aliases
 from ..text.messages import examples
+from .contrasts import gene_set, is_gene_set
 from .match_table import match_table
 from .network import Network
 from .other_species import SpeciesMismatch, species_mismatch
 from .resolver import RULES, NodeResolver, Resolution
 
 NodeList = str | os.PathLike[str] | Iterable[str]
-"""The path of a file of names, or the names themselves."""
+"""The path of a file of names, the names themselves, or a word like ``hits`` for the genes of an experiment."""
 
 _Splitter = Callable[[Container[str]], list[list[str]]]
 """A function that splits a list into rows of cells, given the texts that name nodes."""
@@ -51,12 +53,15 @@ class NodeLookup:
         self, names: pa.Array, labels: pa.Array, aliases: pa.Table | None = None, symbols: pa.Table | None = None
     ) -> None:
         self.resolver = NodeResolver(names, labels, aliases, symbols)
+        self._network: Network | None = None
 
     @classmethod
     def of(cls, network: Network) -> "NodeLookup":
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
         names, labels = contiguous(nodes["name"]), contiguous(nodes["label"])
-        return cls(names, labels, ranked_aliases(network), gene_symbols(network))
+        lookup = cls(names, labels, ranked_aliases(network), gene_symbols(network))
+        lookup._network = network
+        return lookup
 
     @cached_property
     def names(self) -> list[str]:
@@ -90,8 +95,15 @@ class NodeLookup:
             raise FabricmapError(cause, cure="Paste only the column of names.")
         return self._find_in_list(lambda known: split_list(text, known))
 
+    def is_gene_set(self, nodes: NodeList) -> bool:
+        """Return whether a word like ``hits`` stands for an experiment's genes. A file of that name comes first."""
+        return self._network is not None and is_gene_set(nodes) and not Path(str(nodes)).is_file()
+
     def require(self, nodes: NodeList) -> FoundNodes:
         """Find the nodes in a list of names or a file of them, and raise an error if there are none."""
+        if self._network and self.is_gene_set(nodes):
+            genes, warnings = gene_set(self._network, str(nodes))
+            return FoundNodes(genes.astype(np.int32), warnings=tuple(warnings))
         file = None
         if isinstance(nodes, str | os.PathLike):
             with open_source(nodes) as source:

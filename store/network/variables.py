@@ -82,10 +82,12 @@ def read_variable(snapshot: NetworkSnapshot, of: ItemKind, source: str, as_categ
         case _:
             title = source.removeprefix(ATTRIBUTE)
             column = attribute(snapshot.network, of, title)
-    return _categories(title, column) if as_categories or form_of(column.type) != "number" else _numbers(title, column)
+    return (
+        _categories(title, column) if as_categories or form_of(column.type) != "number" else as_numbers(title, column)
+    )
 
 
-def _numbers(title: str, column: pa.Array) -> Numbers:
+def as_numbers(title: str, column: pa.Array) -> Numbers:
     """Return a column as a numeric variable. A list of floats counts as its mean."""
     if not pa.types.is_list(column.type):
         return Numbers(title, to_numpy(column.cast(pa.float64(), safe=False)))

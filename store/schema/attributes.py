@@ -47,6 +47,7 @@ CURRENT, PREVIOUS, SYNONYM = range(3)
 
 _KEYS = {"node": ("network", "node", "name", "label"), "edge": ("network", "edge")}
 _ORIGINAL_NAME = b"fabricmap.name"
+_ORIGIN = b"fabricmap.origin"
 
 
 def node_attributes(network: "Network") -> pa.Table:
@@ -62,6 +63,11 @@ def edge_attributes(network: "Network") -> pa.Table:
 def attribute_types(network: "Network", key: str) -> dict[str, pa.DataType]:
     """Return the type of each attribute by name, where ``key`` is ``node`` or ``edge``. No values are read."""
     return {name: field.type for name, field in _fields(network, key).items()}
+
+
+def attribute_origins(network: "Network") -> dict[str, str]:
+    """Return the name of the table of results that each node attribute came from, or an empty text."""
+    return {name: (field.metadata or {}).get(_ORIGIN, b"").decode() for name, field in _fields(network, "node").items()}
 
 
 def attribute(network: "Network", key: str, name: str) -> pa.Array:
@@ -136,16 +142,19 @@ def check_attribute_count(key: str, count: int) -> None:
         raise FabricmapError(cause, cure="Leave out the columns that you do not need.")
 
 
-def attribute_table(key: str, columns: Mapping[str, pa.Array | pa.ChunkedArray]) -> pa.Table:
+def attribute_table(
+    key: str, columns: Mapping[str, pa.Array | pa.ChunkedArray], origins: Mapping[str, str] | None = None
+) -> pa.Table:
     """Build the table ``node_attributes`` or ``edge_attributes`` from one or more columns, in node or edge order.
 
     SQL cannot tell ``Score`` from ``score``, and the view has its own ``name`` and ``label``. A column whose name
-    clashes gets a suffix, and keeps its original name in its metadata.
+    clashes gets a suffix, and keeps its original name in its metadata. Its entry in ``origins`` goes there too.
     """
     check_attribute_count(key, len(columns))
     names = distinct_names([title.replace("\0", " ") or "unnamed" for title in columns], _KEYS[key])
+    known = {title: {_ORIGIN: origin} for title, origin in (origins or {}).items() if origin}
     fields = [
-        pa.field(name, column.type, metadata={_ORIGINAL_NAME: spelling})
+        pa.field(name, column.type, metadata={_ORIGINAL_NAME: spelling, **known.get(spelling, {})})
         for name, (spelling, column) in zip(names, columns.items(), strict=True)
     ]
     numbers = pa.array(np.arange(len(next(iter(columns.values()))), dtype=np.int32))

@@ -64,6 +64,9 @@ def write_files(folder):
     for name in ("expression.xlsx", "genes.xlsx"):
         expression.to_excel(folder / name, index=False)
 
+    results = expression[["gene", "gal80Rexp", "gal80Rsig"]].set_axis(["gene", "log2FoldChange", "padj"], axis=1)
+    results.to_csv(folder / "deseq2-results.csv", index=False)
+
     ontology = ["format-version: 1.2", "", "[Term]", "id: GO:0008150", "name: biological_process"]
     ontology += ["namespace: biological_process"]
     for term, name in MODULES:

@@ -131,7 +131,8 @@ def test_a_walk_with_awkward_names(board, served):
 def test_terms_of_a_group_become_the_classes_of_a_layout(board, served):
     store_modules(served, "classed-modules")
     disc(board.open(network="classed-modules", view="clusters", groups=3, tab="terms"), A).click(force=True)
-    board.settle().page.locator(".term-table").get_by_role("button", name="complex a1").click()
+    board.settle().page.locator(".term-table").get_by_role("button", name="similar").first.click()
+    board.settle().page.locator(".term-table").get_by_role("button", name="complex a1", exact=True).click()
     assert board.settle().page.locator(".groups .mark").text_content() == "6"
     for name in (A, "complex a1"):
         board.page.get_by_label(f"Class {name}").check()

@@ -38,7 +38,16 @@ def visitor_of(server_state, names, **state):
 
 
 def rows(visitor):
-    """The table's terms, each with its count and its count in the background."""
+    """The table's terms, each with its count here and in the background. A filter takes them out of their groups."""
+    if 'data-action="unfold"' not in visitor.sees(EnrichmentCard):
+        return shown(visitor)
+    visitor.do(EnrichmentCard, "filter", value="T:")
+    found = shown(visitor)
+    visitor.do(EnrichmentCard, "filter", value="")
+    return found
+
+
+def shown(visitor):
     cells = r'data-action="pick" data-term="([^"]+)".*?<td>(\d+)<span class="faint">/(\d+)'
     return [(term, int(k), int(of)) for term, k, of in re.findall(cells, visitor.sees(EnrichmentCard), re.DOTALL)]
 
@@ -156,11 +165,14 @@ def test_a_wrong_address_still_shows_the_table(server_state):
     assert (len(rows(visitor)), visitor.notices) == (3, [])
 
 
-def test_a_term_with_nearly_the_nodes_of_a_better_one_can_be_hidden(server_state):
+def test_terms_with_the_genes_of_a_better_one_are_folded_under_it(server_state):
     visitor = visitor_of(server_state, members("a0") | {"a10"})
-    assert [row[0] for row in rows(visitor)] == ["T:a0", "T:a", "T:cell", "T:a1"]
-    visitor.do(EnrichmentCard, "distinct", value=True)
-    assert [row[0] for row in rows(visitor)] == ["T:a0", "T:a1"]
-    assert len(downloaded(visitor)) == 4
+    assert [row[0] for row in shown(visitor)] == ["T:a0", "T:a1"]
+    assert "2 similar" in visitor.sees(EnrichmentCard)
+    visitor.do(EnrichmentCard, "unfold", term="T:a0")
+    assert [row[0] for row in shown(visitor)] == ["T:a0", "T:a", "T:cell", "T:a1"]
+    assert [row["group"] for row in downloaded(visitor).values()] == ["T:a0", "T:a0", "T:a0", "T:a1"]
+    visitor.do(EnrichmentCard, "unfold", term="T:a0")
+    assert len(shown(visitor)) == 2
     visitor.do(EnrichmentCard, "filter", value="nothing like it")
     assert (rows(visitor), visitor.notices) == ([], [])
