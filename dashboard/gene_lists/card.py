@@ -18,6 +18,7 @@ from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.clusters import KIND, load_hierarchy
 from ..core.component import Card, whole_number
+from ..core.experiment import CONTRAST_FIELDS, contrast_values, current_contrast
 from ..core.session import Session
 from ..core.state import NETWORK_FIELDS
 from .answers import Answers
@@ -91,7 +92,15 @@ class GeneListCard(Card):
     """
 
     slot, tab, template = "side", "details", "gene_lists/gene_list.html"
-    watches = (*NETWORK_FIELDS, *LIST_FIELDS, "list_question", "hubs_by", "background", "background_list")
+    watches = (
+        *NETWORK_FIELDS,
+        *LIST_FIELDS,
+        *CONTRAST_FIELDS,
+        "list_question",
+        "hubs_by",
+        "background",
+        "background_list",
+    )
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -109,6 +118,14 @@ class GeneListCard(Card):
         graph = self.session.snapshot.graph
         return graph.edge_count > MOST_EDGES or graph.degree[nodes].sum() > MOST_ENDS
 
+    def _background(self) -> Ints | None:
+        """Return the Terms tab's background if it is the measured genes or a list, and else None for all nodes."""
+        session, state = self.session, self.state
+        if state.background == "measured" and (contrast := current_contrast(session)):
+            return contrast_values(session, contrast).measured
+        listed = nodes_of(session, state.background_list if state.background == "list" else "")
+        return listed if len(listed) else None
+
     def _answer(self, question: str, work: Callable[[NetworkSnapshot], T], *inputs: str | bytes) -> T | None:
         snapshot = self.session.snapshot
         return self._answers.get(question, (snapshot, *inputs), lambda: work(snapshot))
@@ -120,13 +137,13 @@ class GeneListCard(Card):
             return None
         if self._is_too_large(listed.own):
             return {"too_large": True}
-        own, token = listed.own, state.background_list if state.background == "list" else ""
-        background = nodes if len(nodes := nodes_of(self.session, token)) else None
+        own, background = listed.own, self._background()
+        inputs = own.tobytes(), b"" if background is None else background.tobytes()
         context = {
             "too_large": False,
             "listed": listed,
             "has_links": bool(len(self.session.selection.edges)),
-            "cohesion": self._answer("cohesion", lambda at: _cohesion(at, own, background), own.tobytes(), token),
+            "cohesion": self._answer("cohesion", lambda at: _cohesion(at, own, background), *inputs),
             "samples": SAMPLES,
             "questions": QUESTIONS,
             "measures": HUB_MEASURES,

@@ -80,6 +80,16 @@ def test_the_background_is_that_of_the_terms_tab(store, visitor):
     assert "1 outside the background left out" in said
 
 
+def test_the_measured_genes_of_an_experiment_can_be_the_background(store, tmp_path):
+    store_graph(store, "net", EDGES)
+    rows = [f"{name},100,1.5,0.2,7.5,0.001,0.01" for name in NAMES[:150]]
+    (tmp_path / "de.csv").write_text("\n".join(["gene,baseMean,log2FoldChange,lfcSE,stat,pvalue,padj", *rows]))
+    compute.attach(store, "net", tmp_path / "de.csv")
+    edges = compute.cohesion(store, "net", HITS, background=tmp_path / "de.csv", warn=str).to_pylist()[0]
+    said = text(visit(store, HITS, background="measured"), "than chance")
+    assert f"against {edges['expected']:.2g} for random background nodes" in said
+
+
 def test_the_page_goes_on_while_the_test_runs(store, monkeypatch):
     go, test = threading.Event(), card.cohesion_of
     monkeypatch.setattr(card, "cohesion_of", lambda *given: go.wait(60) and test(*given))
@@ -115,8 +125,7 @@ def test_next_genes_stay_those_of_the_own_list_while_they_are_added(store, visit
     visitor.do(GeneListCard, "pick", node=str(numbers(visitor, AWKWARD[:1]).nodes[0]), value=False)
     assert selected(visitor) == {*HITS, *table["name"].to_pylist()} - {AWKWARD[0]}
     again = visit(store, [], **dict(parse_qsl(visitor.state.to_query())))
-    again.waits_for(GeneListCard, "among your own 11")
-    assert text(again, "Supported by").partition("Held out")[2] == said.partition("Held out")[2]
+    assert f"{said.partition('Held out')[2]} The test and the next genes are those" in text(again, "Supported by")
 
 
 def test_hubs_stand_beside_their_expected_degree(store, visitor):
@@ -133,7 +142,8 @@ def test_connectors_are_marked_until_they_are_taken_out(store, visitor):
     joined = compute.connect(store, "net", HITS)["name"].to_pylist()
     assert selected(visitor) == set(joined) > set(HITS)
     assert f"With {len(joined) - 11} connectors, the list is in one piece" in text(visitor, "connectors")
-    assert "among your own 11" in text(visitor, "than chance")
+    own_links = compute.cohesion(store, "net", HITS)["observed"][0]
+    assert f"chance: {own_links} links" in text(visitor, "than chance")
     visitor.do(GeneListCard, "disconnect")
     assert (selected(visitor), visitor.state.style.colour) == (set(HITS), "degree")
 
