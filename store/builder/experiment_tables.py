@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -21,6 +22,15 @@ _CONTRAST_COLUMN = re.compile(r"(contrast|comparison|coef(ficient)?|cluster|cell
 _FILE_PARTS = re.compile(r"(.*?)(?: \(sheet (.*)\))?")
 
 
+class _Part(NamedTuple):
+    """Some columns of a table, with the node of each of their rows."""
+
+    columns: Mapping[str, pa.Array]
+    node: Ints
+    is_one_row_a_node: bool = True
+    """Whether a node is meant to have one row, so that rows which differ deserve a warning."""
+
+
 def add_node_columns(
     attributes: NetworkAttributes, columns: Mapping[str, pa.Array], node: Ints, report: AttachmentReport
 ) -> None:
@@ -30,9 +40,10 @@ def add_node_columns(
     """
     contrasts = recognise_contrasts(_types(columns))
     report.attributes = []
-    for part, owner in _split_by_contrast(columns, node, contrasts):
+    for part, owner, is_one_row_a_node in _split_by_contrast(columns, node, contrasts):
         report.attributes += part
-        report.warnings += attributes.add_attributes("node", part, owner, len(attributes.names))
+        conflicts = attributes.add_attributes("node", part, owner, len(attributes.names))
+        report.warnings += conflicts * is_one_row_a_node
     for name in report.attributes:
         attributes.origins[name] = _origin(report.file) if contrasts else ""
     added = {name: attributes.node_attributes[name] for name in report.attributes}
@@ -53,10 +64,8 @@ def _origin(file: str) -> str:
     return re.sub(r"[^\w.-]+", "_", f"{stem} {sheet}").strip("_.-") or "results"
 
 
-def _split_by_contrast(
-    columns: Mapping[str, pa.Array], node: Ints, contrasts: list[Contrast]
-) -> list[tuple[Mapping[str, pa.Array], Ints]]:
-    """Return the columns to add, in parts that each have the node of every row."""
+def _split_by_contrast(columns: Mapping[str, pa.Array], node: Ints, contrasts: list[Contrast]) -> list[_Part]:
+    """Return the columns to add, in one part or in one for each contrast and one for the rest."""
     for heading in columns if len(contrasts) == 1 else ():
         if not _CONTRAST_COLUMN.fullmatch(normalised_heading(heading)) or pa.types.is_list(columns[heading].type):
             continue
@@ -67,16 +76,14 @@ def _split_by_contrast(
         if len(titles) < 2 or (group < 0).any() or not (is_long or contrasts[0].tool == "Seurat"):
             continue
         own = [name for name in columns if pa.types.is_floating(columns[name].type) or name in contrasts[0].columns]
-        parts: list[tuple[Mapping[str, pa.Array], Ints]] = []
+        parts = []
         for number, title in enumerate(titles):
             rows, suffix = np.flatnonzero(group == number), f"{heading}_{title}" if is_number(title) else title
             part = {f"{name}_{suffix}": take_rows(columns[name], rows) for name in own if name != heading}
-            parts.append((part, node[rows]))
-        return [
-            *parts,
-            ({name: column for name, column in columns.items() if name not in own or name == heading}, node),
-        ]
-    return [(columns, node)]
+            parts.append(_Part(part, node[rows]))
+        rest = {name: column for name, column in columns.items() if name not in own or name == heading}
+        return [*parts, _Part(rest, node, is_one_row_a_node=False)]
+    return [_Part(columns, node)]
 
 
 def _describe(contrasts: list[Contrast], columns: Mapping[str, pa.Array], report: AttachmentReport) -> None:

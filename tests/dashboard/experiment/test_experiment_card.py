@@ -12,6 +12,7 @@ from fabricmap.dashboard.core.experiment import light_experiment
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.enrichment.card import EnrichmentCard
 from fabricmap.dashboard.experiment.card import ExperimentCard
+from fabricmap.dashboard.gene_lists.card import GeneListCard
 from fabricmap.dashboard.shell.tabs import Tabs
 from fabricmap.dashboard.styling.style_card import StyleCard
 from fabricmap.store import Store
@@ -39,7 +40,7 @@ def store(tmp_path_factory):
 
 
 def visitor_of(store, **state):
-    components = (StyleCard, Tabs, ExperimentCard, EnrichmentCard)
+    components = (StyleCard, Tabs, ExperimentCard, EnrichmentCard, GeneListCard)
     return Visitor(ServerState(store, read_only=True), components, **({"network": "net", "tab": "results"} | state))
 
 
@@ -82,6 +83,8 @@ def test_the_hits_follow_the_thresholds_and_are_tested_against_the_measured(stor
     assert selected(visitor) == members("c0")
     visitor.do(Tabs, "tab", tab="terms")
     assert "6 of 36 in the background" in visitor.sees(EnrichmentCard)
+    visitor.do(Tabs, "tab", tab="details")
+    visitor.waits_for(GeneListCard, "random background nodes")
 
 
 def test_the_lists_are_the_public_functions_and_fly_to_their_places(store):

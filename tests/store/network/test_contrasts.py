@@ -125,6 +125,7 @@ def test_seurats_markers_give_a_contrast_for_each_cluster(store, attach):
     )
     assert "2 contrasts (cluster_0, cluster_1)" in said
     assert "only significant genes" in said
+    assert "averaged" not in said
     assert (listed(store, "up:cluster_0"), listed(store, "down:cluster_1")) == (members("a"), members("a0"))
 
 
