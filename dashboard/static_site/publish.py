@@ -17,12 +17,15 @@ from ...store.executors import TaskRunner, task_runner
 from ...store.network.selection import NOTHING
 from ...store.runtime.progress import Progress, silent
 from ...store.store import Store
+from ...tiles.geometry import TILE
+from ...tiles.nodelink.atlas_scene import AtlasScene
 from ...tiles.seeding.estimate import CostEstimator, SeedingCost, SeedingPlan, cost_table, progress_counter
 from ...tiles.seeding.tileset import tilesets_of
 from ...tiles.seeding.zoom_levels import BLOCK, TileBlock
 from ...tiles.styling.style import Style, StyleOptions, documents_style
 from ..core.templating import TEMPLATES
 from . import contents
+from .atlas_file import atlas_file
 from .folder import FILES_FOLDER, INDEX_FILE, MARKER_FILE, check_folder, replacing
 
 _STATIC = Path(__file__).parents[1] / "static"
@@ -128,11 +131,15 @@ def _write_map(
     description = {
         "info": tileset.tile_service.describe(tileset.snapshot, tileset.layout, tileset.style),
         "block": BLOCK,
+        "hasAtlas": isinstance(tileset.scene, AtlasScene),
         "fields": contents.LABEL_FIELDS,
         "layers": [_describe_layer(plan, layer, flags) for layer, flags in layers.values()],
     }
     size += _write(folder / "map.json", contents.to_json(description))
     size += _write(folder / "places.json", contents.positions_file(tileset.scene))
+    if isinstance(scene := tileset.scene, AtlasScene):
+        sharpest = TILE * 2 ** max(layer.level_x for layer in plan.layers) / scene.pyramid.x.span
+        size += _write(folder / "atlas.json", atlas_file(scene, tileset.style, sharpest))
     return plan.cost._replace(tiles=tiles, bytes=size)
 
 

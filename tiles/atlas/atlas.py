@@ -25,7 +25,7 @@ class Atlas:
     def __init__(self, clusters: ClusterFacts, x: Floats, y: Floats) -> None:
         from scipy.spatial import KDTree  # SciPy is slow to import, and a fabric does not need it.
 
-        self._clusters, self.hierarchy, self._points = clusters, clusters.hierarchy, np.column_stack([x, y])
+        self.clusters, self.hierarchy, self._points = clusters, clusters.hierarchy, np.column_stack([x, y])
         self._nearest = KDTree(self._points, balanced_tree=False)
         count = min(_NEIGHBOURS, len(x) - 1)
         distance, _ = self._nearest.query(self._points[:: max(len(x) // _SAMPLE, 1)], count + 1)
@@ -40,12 +40,12 @@ class Atlas:
     @cached_property
     def routes(self) -> Routes:
         return Routes.of(
-            self._clusters.snapshot.graph, self.hierarchy.top.cluster, self.modules.sizes[self.modules.parent < 0]
+            self.clusters.snapshot.graph, self.hierarchy.top.cluster, self.modules.sizes[self.modules.parent < 0]
         )
 
     def cluster(self, module: int) -> Cluster:
         """Return the stored cluster that a module shows."""
-        return self._clusters.cluster(self.modules.level[module], self.modules.cluster[module])
+        return self.clusters.cluster(self.modules.level[module], self.modules.cluster[module])
 
     def term(self, module: int) -> str | None:
         """Return the term that a module is named after, or None if it is named after its members."""
@@ -53,7 +53,7 @@ class Atlas:
 
     def is_renamed(self, module: int) -> bool:
         """Return whether a user has named a module."""
-        return (self.modules.level[module], self.modules.cluster[module]) in self._clusters.renamed
+        return (self.modules.level[module], self.modules.cluster[module]) in self.clusters.renamed
 
     def shown_in(self, box: Box, scale: float, reach: float = REACH, early: Bools | None = None) -> Ints:
         """Return the modules that show at a scale, and whose middles lie within ``reach`` radii of a box.

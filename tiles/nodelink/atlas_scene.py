@@ -35,11 +35,11 @@ from .level_of_detail import LevelsOfDetail
 from .marks import Marks
 from .scene import NodeLinkScene
 
-_NODES_HIT = 11
+NODES_HIT = 11
 """The pointer finds nodes, and not only modules, once a typical node's room is this many CSS pixels."""
 _INSIDE = 1.5
 """The opacity of an edge inside one of the finest modules."""
-_FAIR_PART = 0.12
+FAIR_PART = 0.12
 """A view is in a module once the module's radius is this share of the view's shorter side."""
 
 
@@ -145,7 +145,7 @@ class AtlasScene(NodeLinkScene):
 
     def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> HitResult:
         found = HitResult()
-        if self.atlas.pitch * scale_x >= _NODES_HIT:
+        if self.atlas.pitch * scale_x >= NODES_HIT:
             found = super().probe(x, y, scale_x, scale_y, style)
         if found.node is not None or (found.edge is not None and self.atlas.pitch * scale_x >= 1.5 * GENES_NAMED):
             return found
@@ -158,7 +158,7 @@ class AtlasScene(NodeLinkScene):
         path = self.atlas.path_near(
             (box.left + box.right) / 2, (box.top + box.bottom) / 2, min(box.width, box.height) / 5
         )
-        return [module for module in path if modules.radius[module] >= _FAIR_PART * min(box.width, box.height)]
+        return [module for module in path if modules.radius[module] >= FAIR_PART * min(box.width, box.height)]
 
     def checked_module(self, number: object) -> int:
         """Parse the number of a module, as a label or a hit test gave it to the browser."""
@@ -168,6 +168,11 @@ class AtlasScene(NodeLinkScene):
 
     def describe(self, module: int, style: Style = PLAIN) -> HitResult:
         """Return the result of a hit test that finds a module."""
+        lines = [Box(*one, *other) for one, other in pairwise(self.atlas.outline(module).tolist())]
+        return HitResult(facts=self.facts_of(module, style), lines=lines, module=module)
+
+    def facts_of(self, module: int, style: Style) -> list[tuple[str, str]]:
+        """Return a heading and a text for each fact about a module, the name first."""
         cluster, nodes = self.atlas.cluster(module), self.colouring(style).encoding.nodes
         firmness = "" if cluster.firmness is None else f", {firmness_words(cluster.firmness)}"
         facts = [
@@ -179,5 +184,4 @@ class AtlasScene(NodeLinkScene):
             tests = cluster_rank_tests(self.snapshot, self.atlas.hierarchy, nodes.variable.values)[cluster.level]
             effect, q_value = tests.effect[cluster.number], tests.q_value[cluster.number]
             facts.insert(2, (nodes.variable.title, f"effect {effect:+.2f}, q = {q_value:.2g}"))
-        lines = [Box(*one, *other) for one, other in pairwise(self.atlas.outline(module).tolist())]
-        return HitResult(facts=facts, lines=lines, module=module)
+        return facts

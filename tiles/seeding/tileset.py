@@ -73,7 +73,7 @@ def tilesets_of(
         if not names:
             stored = snapshot.network.record.results.get("layout", {})
             leading = "regions" if "regions" in stored and snapshot.derived(default_node_link) == "regions" else ""
-            names = sorted(stored, key=lambda name: (name != "fabric", name != leading, name))
+            names = sorted(stored, key=lambda name: (name != leading, name != "fabric", name))
         if not names:
             raise FabricmapError(f"{network} has no layout", cure=f"Make one with {command_text('layout')}.")
         style = replace(style, labels=False)

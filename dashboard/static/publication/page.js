@@ -4,6 +4,7 @@ import "../card.js"; // It presses the map's buttons by their keys.
 import { make } from "../dom.js";
 import { mount as mountMap } from "../map/view.js";
 import { mount as mountSearch } from "../search.js";
+import { isInside, loadAtlas } from "./atlas.js";
 import { loadModules } from "./modules.js";
 import { loadNames } from "./names.js";
 import { loadPlaces, withoutStrays } from "./places.js";
@@ -14,7 +15,8 @@ const MOST_MARKS = 2000;
 
 const [stage, element, legend] = [document.getElementById("stage"), make("div"), make("div")];
 const chooser = document.querySelector("#header select");
-stage.replaceChildren(element, legend);
+const whereabouts = make("nav", { class: "whereabouts floating", "aria-label": "Where you are", hidden: "" });
+stage.replaceChildren(element, legend, whereabouts);
 const updateMap = mountMap(element, (action, values) => act(action, values));
 const updateSearch = mountSearch(document.getElementById("search"), (action, values) => act(action, values));
 updateSearch({ url: "names", answer: (url) => suggest(new URL(url).searchParams.get("q")) });
@@ -35,12 +37,6 @@ function notify(text) {
   const notice = make("p", { class: "notice", onclick: () => notice.remove() }, text);
   document.getElementById("notices").append(notice);
   setTimeout(() => notice.remove(), NOTICE_MS);
-}
-
-/** Says whether a point lies in a polygon, by the even-odd rule. */
-function isInside(polygon, { x, y }) {
-  const crosses = ([x0, y0], [x1, y1]) => y0 > y !== y1 > y && x < x0 + ((y - y0) * (x1 - x0)) / (y1 - y0);
-  return polygon.filter((corner, index) => crosses(corner, polygon.at(index - 1))).length % 2 === 1;
 }
 
 /** Returns the box around some marks, widened to the smallest that the tiles can show sharply. */
@@ -86,6 +82,22 @@ function select(nodes, { add, toggle, key = "" }, move = null) {
   return show(move);
 }
 
+async function selectModule(key, add, move = null) {
+  await select(await (await loadModules()).members(key), { add, key }, move);
+}
+
+/** Names the modules around the middle of a view, each as a button that zooms out to it. */
+async function sayWhere(box) {
+  const path = source.hasAtlas && viewport ? (await loadAtlas(source.path)).whereabouts(box) : [];
+  const step = (name, goal) => make("button", { class: "quiet", title: name, onclick: () => act("go", goal) }, name);
+  const steps = path.flatMap(({ facts, outline }) => {
+    const sides = [Math.min, Math.max].flatMap((end) => [0, 1].map((axis) => end(...outline.map((at) => at[axis]))));
+    return [make("span", { "aria-hidden": "true" }, "›"), step(facts[0][1], sides)];
+  });
+  whereabouts.replaceChildren(step("Whole map", null), ...steps);
+  whereabouts.hidden = !path.length;
+}
+
 const ACTIONS = {
   async open() {
     const state = new URLSearchParams(location.hash.slice(1));
@@ -99,14 +111,21 @@ const ACTIONS = {
     const nodes = state.has("node") ? (await loadNames()).find(state.getAll("node")).nodes : members;
     await select(nodes, { key: members.length && nodes === members ? state.get("module") : "" }, isBox ? box : "marks");
   },
+  go(box) {
+    goal = { serial: goal.serial + 1, how: "fly", box };
+    updateMap({ source, info: source.info, goal, marker: null });
+  },
   choose: () => show("marks"),
   pick: ({ node, add }) => select([node], { add }, "marks"),
-  group: async ({ module: key, add }) => select(await (await loadModules()).members(key), { add, key }, "marks"),
+  group: ({ module: key, add }) => selectModule(key, add, "marks"),
   label: ({ node, toggle }) => select([node], { toggle }),
   async click({ at, scale, toggle }) {
-    const { node } = await source.probe(at, scale);
-    await select(node === null ? [] : [node], { toggle });
+    const { node, key } = await source.probe(at, scale);
+    // Modules cover the map, so a click on one clears any other kind of selection.
+    if (key && (!selected.length || (module && module !== key))) await selectModule(key, toggle);
+    else await select(node === null ? [] : [node], { toggle });
   },
+  module: async ({ module: number, toggle }) => selectModule((await source.module(number)).key, toggle),
   async enclose({ polygon, add }) {
     const [places, names] = await Promise.all([loadPlaces(source.path), loadNames()]);
     await select(
@@ -128,7 +147,7 @@ const ACTIONS = {
     if (ambiguous.length) notify(`Left out as ambiguous: ${examples(ambiguous)}`);
     if (nodes.length) await select(nodes, { add }, "marks");
   },
-  moved({ corners, size, whole }) {
+  async moved({ corners, size, whole }) {
     const box = corners.flat();
     viewport = whole ? "" : box.map((side) => Number(side.toPrecision(12))).join(",");
     const wanted = source.layerOf(viewOf(box, size)).legend;
@@ -138,7 +157,7 @@ const ACTIONS = {
       legend.dataset.kind = source.info.kind;
       if (wanted && wasOpen !== undefined) legend.firstElementChild.open = wasOpen;
     }
-    return remember();
+    await Promise.all([remember(), sayWhere(box)]);
   },
 };
 

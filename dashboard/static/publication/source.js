@@ -1,6 +1,7 @@
 // The map's source in a static site. It reads tiles from files, and from other files what a server would answer.
 import { View, zoomOf } from "../map/camera.js";
 import { Source } from "../map/tiles.js";
+import { loadAtlas } from "./atlas.js";
 import { fileUrl, isLoaded, load } from "./files.js";
 import { loadNames } from "./names.js";
 import { loadPlaces } from "./places.js";
@@ -31,11 +32,11 @@ export function loadMap(number) {
 
 export class Published extends Source {
   /** `marks` are those of the selected nodes, as places.js makes them. */
-  constructor({ info, path, layers, block, fields }, marks) {
+  constructor({ info, path, layers, block, fields, hasAtlas }, marks) {
     const deepest = Math.max(...layers.map((layer) => layer.levels[0]));
     const x = { ...info.x, deepest: Math.min(deepest + ENLARGED, info.x.deepest) };
     super({ info: { ...info, x }, path, query: {} });
-    Object.assign(this, { layers, block, fields, marks });
+    Object.assign(this, { layers, block, fields, hasAtlas, marks });
     /** This is the scale, in CSS pixels to a unit, at which the deepest tiles are sharp. */
     this.sharpest = (info.tile_size * 2 ** deepest) / info.x.span;
   }
@@ -72,13 +73,25 @@ export class Published extends Source {
     const query = new URLSearchParams(url.split("?")[1]);
     const numbers = (name) => query.get(name).split(",").map(Number);
     if (query.has("box")) return this.#labels(viewOf(numbers("box"), numbers("pixels")));
+    if (query.has("module")) return this.module(query.get("module"));
     const isCheap = document.body.dataset.nodes <= FEW_NODES || isLoaded("names.json");
-    return isCheap ? this.probe(numbers("at"), numbers("scale")) : null;
+    return this.probe(numbers("at"), numbers("scale"), isCheap);
   };
 
-  async probe(at, scale) {
-    const [places, names] = await Promise.all([loadPlaces(this.path), loadNames()]);
-    return places.probe(at, scale, names);
+  /** Returns what lies at a point: a node if one is in reach and `findsNodes`, or else a module. */
+  async probe(at, scale, findsNodes = true) {
+    const atlas = this.hasAtlas ? await loadAtlas(this.path) : null;
+    if (findsNodes && !(scale[0] < atlas?.nodesFrom)) {
+      const [places, names] = await Promise.all([loadPlaces(this.path), loadNames()]);
+      const found = places.probe(at, scale, names);
+      if (found.node !== null || !atlas) return found;
+    }
+    return atlas?.hit(atlas.pathAt(at, scale[0]).at(-1)) ?? null;
+  }
+
+  async module(number) {
+    const atlas = await loadAtlas(this.path);
+    return atlas.hit(atlas.modules[number]);
   }
 
   async #labels(view) {

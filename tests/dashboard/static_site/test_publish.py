@@ -16,6 +16,7 @@ from fabricmap.store import FabricmapError, Store
 from fabricmap.tiles.seeding import estimate, zoom_levels
 from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
+from support.atlas import middle, store_atlas
 from support.browser import Dashboard
 from support.folders import files_in
 from support.graphs import random_multigraph, store_graph
@@ -60,10 +61,8 @@ def open_site(browser, site):
     server, pages = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site.parents[1])), []
     threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
 
-    def open_page(fragment="", **context):
-        pages.append(
-            page := Dashboard(browser, f"http://127.0.0.1:{server.server_port}/papers/{site.name}/", **context)
-        )
+    def open_page(fragment="", name=site.name, **context):
+        pages.append(page := Dashboard(browser, f"http://127.0.0.1:{server.server_port}/papers/{name}/", **context))
         page.page.goto(page.address + fragment)
         page.page.wait_for_selector("canvas.map[data-box]")
         return page.settle()
@@ -98,6 +97,19 @@ def test_a_reader_finds_a_module_by_the_name_that_it_was_given(open_site):
     assert "module=" in page.page.url
     assert set() < marked(page) <= set(RING)
     assert marked(open_site(page.page.url[len(page.address) :])) == marked(page)
+
+
+def test_a_reader_points_at_a_region_clicks_it_and_knows_where_they_are(open_site, site, store):
+    store_atlas(store, "cell")
+    publish(store, "cell", site.with_name("atlas"), depth=4)
+    page, at = open_site(name="atlas", viewport={"width": 600, "height": 480}), middle("e")
+    page.page.mouse.move(*page.point(at.real + 6, at.imag + 6))
+    assert page.settle().text("Location").startswith("Region region e")
+    page.page.mouse.click(*page.point(at.real + 6, at.imag + 6))
+    assert "module=" in page.settle().page.url
+    page.search("complex e1")
+    assert page.text("Where you are").split("\n")[::2] == ["Whole map", "region e", "complex e1"]
+    assert page.click("Whole map").page.get_by_label("Where you are").is_hidden()
 
 
 def test_a_reader_zooms_through_every_depth_with_tiles_and_labels(open_site):
