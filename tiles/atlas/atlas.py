@@ -7,7 +7,7 @@ import numpy as np
 from ...store.arrays import Bools, Floats, Ints
 from ...store.network.cluster_facts import Cluster, ClusterFacts
 from ..geometry import Box
-from .module_tree import ModuleTree
+from .module_tree import OPEN, ModuleTree
 from .outlines import REACH, blur_of, trace_outline
 from .routes import Routes
 
@@ -42,6 +42,13 @@ class Atlas:
         return Routes.of(
             self.clusters.snapshot.graph, self.hierarchy.top.cluster, self.modules.sizes[self.modules.parent < 0]
         )
+
+    @cached_property
+    def typical_opening(self) -> float:
+        """The scale at which the region of a typical node is large enough to open."""
+        regions = self.modules.parent < 0
+        radius = np.average(self.modules.radius[regions], weights=self.modules.sizes[regions]) if regions.any() else 0
+        return OPEN / max(float(radius), self.pitch)
 
     def cluster(self, module: int) -> Cluster:
         """Return the stored cluster that a module shows."""

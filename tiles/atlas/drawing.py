@@ -9,15 +9,16 @@ from ..styling import palettes
 from .atlas import Atlas
 from .tints import Tints
 
-ROUTES_GO = 6, 10
-"""The routes fade, and the edges come, while a typical node's room grows between these numbers of CSS pixels."""
+_ROUTES_STAY = 6, 11
+"""The routes start to give way to the edges as the regions open, but while a node's room is within these CSS pixels."""
 _ROUTE_SEGMENTS = 20
 _WIDEST_ROUTE = 7
 
 
 def routes_showing(atlas: Atlas, scale: float) -> float:
     """Return how strongly the routes show at a scale, from 1 when zoomed out to 0."""
-    return float(np.interp(atlas.pitch * scale, ROUTES_GO, [1, 0]))
+    start = np.clip(0.8 * atlas.typical_opening * atlas.pitch, *_ROUTES_STAY)
+    return float(np.interp(atlas.pitch * scale, [start, 1.6 * start], [1, 0]))
 
 
 def module_shapes(atlas: Atlas, tints: Tints, frame: Frame, only: Ints | None = None) -> Drawing:

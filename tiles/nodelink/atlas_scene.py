@@ -158,7 +158,10 @@ class AtlasScene(NodeLinkScene):
         path = self.atlas.path_near(
             (box.left + box.right) / 2, (box.top + box.bottom) / 2, min(box.width, box.height) / 5
         )
-        return [module for module in path if modules.radius[module] >= FAIR_PART * min(box.width, box.height)]
+        path = [module for module in path if modules.radius[module] >= FAIR_PART * min(box.width, box.height)]
+        # A module that is named after the same term as the one around it would only lengthen the line.
+        terms = [None, *map(self.atlas.term, path)]
+        return [module for module, (outer, own) in zip(path, pairwise(terms), strict=True) if not own or own != outer]
 
     def checked_module(self, number: object) -> int:
         """Parse the number of a module, as a label or a hit test gave it to the browser."""

@@ -7,6 +7,7 @@ const GAP = 2;
 const LONGEST = 380;
 const RETRY_MS = 3000;
 const NOTE_SIZE = 0.85;
+const RETREATS = [0, 0.1, 0.2, 0.3, 0.4, 0.5];
 const FADE_MS = 220;
 
 const fontOf = (size, bold) => `${bold ? 650 : 450} ${size}px system-ui, sans-serif`;
@@ -32,7 +33,7 @@ function measure(context, label) {
 }
 
 /** Returns a signpost's box where its line leaves the view, or null unless the line starts inside and ends outside. */
-function placeSignpost(label, view) {
+function placeSignpost(label, view, retreat) {
   const [{ width, height }, sizes] = [label.measured, [view.width, view.height]];
   const [near, far] = [view.toScreen(...label.seen_from), view.toScreen(label.x, label.y)];
   const isInside = (point) => point.every((place, axis) => place >= 0 && place <= sizes[axis]);
@@ -40,7 +41,7 @@ function placeSignpost(label, view) {
   const shares = sizes.map(
     (size, axis) => ((far[axis] > near[axis] ? size : 0) - near[axis]) / (far[axis] - near[axis]),
   );
-  const done = Math.min(...shares.filter((share) => share >= 0));
+  const done = (1 - retreat) * Math.min(...shares.filter((share) => share >= 0));
   const [left, top] = [width, height].map((length, axis) => {
     const start = near[axis] + done * (far[axis] - near[axis]) - length / 2;
     return Math.min(Math.max(start, 2 * GAP), sizes[axis] - length - 2 * GAP);
@@ -49,7 +50,6 @@ function placeSignpost(label, view) {
 }
 
 function place(label, view) {
-  if (label.seen_from) return placeSignpost(label, view);
   const { width, height } = label.measured;
   const [x, y] = view.toScreen(label.x, label.y);
   let left = x + label.shift[0] - label.anchor[0] * width;
@@ -103,7 +103,12 @@ export class Labels {
     this.shown = [];
     for (const label of [...first, ...this.#offered]) {
       label.measured ??= measure(context, label);
-      const box = place(label, view);
+      // A signpost steps back along its line from under the legend and the controls.
+      const box = label.seen_from
+        ? RETREATS.map((share) => placeSignpost(label, view, share)).find(
+            (post) => post && !covered.some((cover) => touch(post, cover)),
+          )
+        : place(label, view);
       if (!box) continue;
       const whole = box.left >= 0 && box.top >= 0 && box.right <= view.width && box.bottom <= view.height;
       const clashes = (other) => touch(box, other);
