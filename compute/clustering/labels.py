@@ -19,6 +19,8 @@ CLEAR = 0.5
 """A term whose Jaccard index with a group is at least this needs no further evidence."""
 NEAR_BEST = 0.8
 """Terms with more than this share of a group's best Jaccard index compete on their weight and brevity too."""
+LONG_NAME, LONG_WORTH = 50, 0.5
+"""A map cuts a name of more letters short. Unless a term is clear, such a name counts at this share of its index."""
 MIN_SHARE = 0.1
 """The least share of a group's members that must have a term for it to name the group."""
 MIN_FOLD = 2.0
@@ -75,14 +77,8 @@ class GroupNames:
         ``subgraph`` is the graph that they induce.
         """
         sizes = np.bincount(group)
-        degree, at_home = (graph.degree[nodes], 0.0) if style == "top" else (degree, AT_HOME)
-        lists = subgraph.starts, subgraph.neighbours
-        typical = nodes[_typical_members(*lists, group.astype(np.int32), degree.astype(np.int64), at_home, len(sizes))]
-        firsts, seconds = (graph.labels.take(row).to_pylist() for row in typical)
-        rows = zip(firsts, seconds, sizes.tolist(), strict=True)
-        members = [first if size == 1 else f"{first}, {second}" for first, second, size in rows]
         fit, is_fragment = np.zeros(len(sizes)), np.zeros(len(sizes), bool)
-        second_ids = pa.nulls(len(sizes), pa.string())
+        second_ids, has_term = pa.nulls(len(sizes), pa.string()), np.zeros(len(nodes), bool)
         if properties is None:
             topics, ids = [None] * len(sizes), pa.nulls(len(sizes), pa.string())
         elif style == "top":
@@ -93,6 +89,14 @@ class GroupNames:
             topics, second = _topics(properties, nodes, group, term, count, fit)
             ids, second_ids = _take(properties.terms.ids, term), _take(properties.terms.ids, second)
             is_fragment = (term >= 0) & (count < FRAGMENT_SHARE * properties.terms.sizes[term])
+            has_term = _has_term(properties.terms.starts, properties.terms.term, nodes.astype(np.int32), term[group])
+
+        degree, at_home = (graph.degree[nodes], 0.0) if style == "top" else (degree, AT_HOME)
+        lists = subgraph.starts, subgraph.neighbours, group.astype(np.int32)
+        typical = nodes[_typical_members(*lists, has_term, degree.astype(np.int64), at_home, len(sizes))]
+        firsts, seconds = (graph.labels.take(row).to_pylist() for row in typical)
+        rows = zip(firsts, seconds, sizes.tolist(), strict=True)
+        members = [first if size == 1 else f"{first}, {second}" for first, second, size in rows]
         return cls(graph, sizes, typical[0], members, topics, ids, second_ids, fit, is_fragment, style)
 
     def forms(self, group: int) -> tuple[str, ...]:
@@ -175,7 +179,7 @@ def _topics(
     chosen = chosen[np.argsort(group[chosen], kind="stable")]
     ends = np.cumsum(sizes * is_mixed)
     rest = _count_others(terms.starts, terms.term, nodes[chosen].astype(np.int32), ends, term, terms.term_count)
-    second, _, second_fit = _best_terms(properties, *rest, sizes - count)
+    second, _, second_fit = _best_terms(properties, *rest, sizes - count, only_short=True)
     second[~is_mixed | (second_fit < fit / 2)] = -1
 
     topics = _take(terms.labels, term).to_pylist()
@@ -191,15 +195,17 @@ def _topics(
 
 
 def _best_terms(
-    properties: TermVectors, starts: Ints, term: Ints, count: Ints, sizes: Ints
+    properties: TermVectors, starts: Ints, term: Ints, count: Ints, sizes: Ints, only_short: bool = False
 ) -> tuple[Ints, Ints, Floats]:
     """Choose a term for each of some sets of nodes, given as rows of term counts."""
     terms = properties.terms
     # A tenth root is so flat that it only decides between terms that fit almost equally well.
-    appeal = (properties.weights / np.maximum(1, to_numpy(pc.utf8_length(terms.labels)))) ** 0.1
+    letters = np.maximum(1, to_numpy(pc.utf8_length(terms.labels)))
+    appeal, worth = (properties.weights / letters) ** 0.1, np.where(letters > LONG_NAME, LONG_WORTH, 1.0)
+    appeal[only_short & (letters > LONG_NAME)] = 0
     rows = starts.astype(np.int64), term.astype(np.int32, copy=False), count.astype(np.int32, copy=False)
     annotated = max(1, int(terms.annotated.sum()))
-    return _choose_terms(*rows, sizes.astype(np.int64), appeal, terms.sizes, annotated, terms.node_count)
+    return _choose_terms(*rows, sizes.astype(np.int64), appeal, worth, terms.sizes, annotated, terms.node_count)
 
 
 @njit(cache=True, nogil=True)
@@ -228,29 +234,51 @@ def _is_telling(count: int, size: int, holders: int, annotated: int, nodes: int,
 
 @njit(cache=True, nogil=True)
 def _choose_terms(
-    starts: Ints, terms: Ints, counts: Ints, sizes: Ints, appeal: Floats, holders: Ints, annotated: int, nodes: int
+    starts: Ints,
+    terms: Ints,
+    counts: Ints,
+    sizes: Ints,
+    appeal: Floats,
+    worth: Floats,
+    holders: Ints,
+    annotated: int,
+    nodes: int,
 ) -> tuple[Ints, Ints, Floats]:
     """Return each group's term or -1, its count, and its Jaccard index.
 
-    Of the telling terms whose index is near the best, the one with the highest index times ``appeal`` wins.
+    Of the telling terms whose index is near the best, the one with the highest index times ``appeal`` wins. If none
+    is clear, each index is first multiplied by its term's ``worth``.
     """
     chosen, chosen_count = np.full(len(sizes), -1, np.int32), np.zeros(len(sizes), np.int64)
     fit, index = np.zeros(len(sizes)), np.zeros(len(appeal))
     for group, size in enumerate(sizes):
-        best, most = 0.0, 0.0
+        best, worthiest, most = 0.0, 0.0, 0.0
         for slot in range(starts[group], starts[group + 1]):
             term, count, held = terms[slot], int(counts[slot]), int(holders[terms[slot]])
             jaccard = count / (size + held - count)
-            is_candidate = jaccard > NEAR_BEST * best and appeal[term] > 0
+            is_candidate = jaccard > NEAR_BEST * worthiest and appeal[term] > 0
             if not (is_candidate and _is_telling(count, size, held, annotated, nodes, len(appeal))):
                 jaccard = 0.0
-            index[term], best = jaccard, max(best, jaccard)
+            index[term], best, worthiest = jaccard, max(best, jaccard), max(worthiest, jaccard * worth[term])
+        least = NEAR_BEST * (best if best >= CLEAR else worthiest)
         for slot in range(starts[group], starts[group + 1]):
             term = terms[slot]
-            score = index[term] * appeal[term]
-            if index[term] > NEAR_BEST * best and (score > most or (score == most and term < chosen[group])):
+            merit = index[term] * (1.0 if best >= CLEAR else worth[term])
+            score = merit * appeal[term]
+            if merit > least and (score > most or (score == most and term < chosen[group])):
                 chosen[group], chosen_count[group], fit[group], most = term, counts[slot], index[term], score
     return chosen, chosen_count, fit
+
+
+@njit(cache=True, nogil=True)
+def _has_term(starts: Ints, terms: Ints, nodes: Ints, wanted: Ints) -> Bools:
+    """Say for each of some nodes whether it has the term that is ``wanted`` of it."""
+    found = np.zeros(len(nodes), np.bool_)
+    for index, node in enumerate(nodes):
+        own = terms[starts[node] : starts[node + 1]]
+        position = np.searchsorted(own, wanted[index])
+        found[index] = position < len(own) and own[position] == wanted[index]
+    return found
 
 
 @njit(cache=True, nogil=True)
@@ -288,11 +316,14 @@ def _count_others(
 
 
 @njit(cache=True, nogil=True)
-def _typical_members(starts: Ints, neighbours: Ints, group: Ints, degree: Ints, at_home: float, groups: int) -> Ints:
+def _typical_members(
+    starts: Ints, neighbours: Ints, group: Ints, has_term: Bools, degree: Ints, at_home: float, groups: int
+) -> Ints:
     """Return each group's two most typical members, in two rows, with -1 where there is none.
 
     Members are ranked by their neighbours in the group. If those are less than ``at_home`` of a member's ``degree``,
     they are discounted by the square of that ratio. Of equals, the higher degree wins at home, and the lower otherwise.
+    A member that has the term after which its group is named comes before all that lack it.
     """
     typical, ranks = np.full((2, groups), -1, np.int64), np.full((2, groups), -np.inf)
     for node in range(len(group)):
@@ -301,6 +332,7 @@ def _typical_members(starts: Ints, neighbours: Ints, group: Ints, degree: Ints, 
             inside += group[neighbours[slot]] == own
         needed, tie_break = at_home * degree[node], degree[node] / 2**32
         rank = inside + tie_break if inside >= needed else inside * (inside / needed) ** 2 - tie_break
+        rank += has_term[node] * len(group)
         if rank > ranks[0, own]:
             typical[1, own], ranks[1, own] = typical[0, own], ranks[0, own]
             typical[0, own], ranks[0, own] = node, rank

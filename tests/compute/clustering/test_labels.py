@@ -108,6 +108,18 @@ def test_a_second_name_is_neither_a_rewording_of_the_first_nor_a_far_worse_fit()
     assert name_of(range(40), repair=range(18), splicing=range(36, 40))[0] == "repair & others"
 
 
+def test_a_name_too_long_for_a_map_is_used_only_if_it_is_clear_or_far_better_and_never_second():
+    long = "x" * 51
+    assert name_of(range(40), **{long: range(18)}, brief=range(12))[1] == "brief"
+    assert name_of(range(40), **{long: range(18)}, brief=range(5))[1] == long
+    assert name_of(range(40), **{long: range(20)}, brief=range(14))[1] == long
+    assert name_of(range(40), repair=range(22), **{long: range(22, 38)})[0] == "repair"
+
+
+def test_the_members_that_are_added_to_a_term_have_it():
+    assert name_of(range(5), ribosome=range(1, 50))[0] == "ribosome (n001, n002)"
+
+
 def test_a_small_part_of_a_term_adds_its_members():
     assert name_of(range(4), ribosome=range(50)) == ("ribosome (n000, n001)", "ribosome")
 
