@@ -1,6 +1,7 @@
 """Known complexes and pathways, and how well clusters and drawings agree with them."""
 
 import gzip
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -16,21 +17,30 @@ NETWORKS = {
     "Decagon": ("large/decagon-ppi.csv.gz", "CORUM"),
 }
 """Each network's file, and the complexes that it is scored on."""
+OTHER_NETWORKS = {
+    "Menche": ("human/menche-interactome.tsv.gz", ("CORUM", "Reactome")),
+    "YeastNet": ("yeastnet/yeastnet2-noIEA.edge", ("CYC2008",)),
+    "STRING yeast": ("formats/4932.protein.physical.links.v12.0.txt.gz", ("CYC2008",)),
+    "STRING E. coli": ("ecoli/511145.protein.physical.links.v12.0.txt.gz", ("Complex Portal",)),
+}
+"""Networks that show whether the figures carry over to other data."""
 
 
 def known_sets(standard: str, names: list[str]) -> csr_array:
-    """Return the distinct sets of CYC2008, CORUM or Reactome, cut to a network's nodes, as a matrix of sets by nodes.
+    """Return the distinct sets of a standard, cut to a network's nodes, as a matrix of sets by nodes.
 
-    Sets with fewer than three members are left out. Human symbols are turned into Entrez ids through gene_info.
+    The standards are CYC2008, CORUM, Reactome and Complex Portal. Sets with fewer than three members are left out.
     """
-    number = {name: node for node, name in enumerate(names)}
-    if standard != "CYC2008":
-        genes = (line.split("\t") for line in _lines("human/Homo_sapiens.gene_info.gz"))
-        number = {gene[2]: number[gene[1]] for gene in genes if gene[1] in number}
+    node_of = {name: node for node, name in enumerate(names)}
+    number = {gene: node_of[name] for gene, name in _spellings(standard) if name in node_of}
+    if standard == "CYC2008":
+        number |= {name.removeprefix("4932."): node for name, node in node_of.items()}
     if standard == "Reactome":
-        listed = (line.split("\t")[2:] for line in _lines("human/ReactomePathways.gmt.gz"))
+        listed = (row[2:] for row in _rows("human/ReactomePathways.gmt.gz"))
+    elif standard == "Complex Portal":
+        listed = (re.findall(r"(\w+)\(", row[-1]) for row in _rows("ecoli/complexportal-83333.tsv.gz")[1:])
     else:
-        listed = (line.split() for line in _lines(f"complexes/{standard.lower()}.txt"))
+        listed = (" ".join(row).split() for row in _rows(f"complexes/{standard.lower()}.txt"))
     distinct = {tuple(sorted({number[gene] for gene in genes if gene in number})) for genes in listed}
     sets = sorted(members for members in distinct if len(members) >= 3)
     starts = np.cumsum([0, *map(len, sets)])
@@ -102,6 +112,16 @@ def partners_side_by_side(points: Floats, source: Ints, target: Ints, region: In
     return float(borders[np.arange(len(edges)), partner].mean()), float(borders.sum() / (borders.size - len(borders)))
 
 
-def _lines(file: str) -> list[str]:
+def _spellings(standard: str) -> list[tuple[str, str]]:
+    """Return pairs of a gene as a standard spells it, and as a network may."""
+    if standard == "CYC2008":
+        return [(row[10].split("|")[0], row[2]) for row in _rows("go/sgd.gaf.gz") if len(row) > 10]
+    if standard == "Complex Portal":
+        aliases = _rows("ecoli/511145.protein.aliases.v12.0.txt.gz")
+        return [(alias, name) for name, alias, source in aliases if source == "UniProt_AC"]
+    return [(row[2], row[1]) for row in _rows("human/Homo_sapiens.gene_info.gz")]
+
+
+def _rows(file: str) -> list[list[str]]:
     with (gzip.open if file.endswith(".gz") else open)(DATA / file, "rt", encoding="utf-8") as text:
-        return text.read().splitlines()
+        return [line.split("\t") for line in text.read().splitlines()]

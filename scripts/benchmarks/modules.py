@@ -10,17 +10,28 @@ import numpy as np
 
 from ...compute import cluster, ingest, layout
 from ...store import Store
-from ...store.arrays import Ints, to_numpy
+from ...store.arrays import Floats, Ints, to_numpy
 from ...store.graph import Graph
 from ...store.network.network import Network
 from ...store.schema.clusters import MODULES, load_hierarchy
-from .gold_standards import NETWORKS, coherence, distinct_clusters, known_sets, mean_best_jaccard, ten_nearest
+from .gold_standards import (
+    NETWORKS,
+    OTHER_NETWORKS,
+    coherence,
+    distinct_clusters,
+    known_sets,
+    mean_best_jaccard,
+    partners_side_by_side,
+    strays,
+    ten_nearest,
+)
 from .graphs import DATA
 from .harness import Comparison, measure_call
 
 _JACCARD = {"Collins": 0.72, "Krogan": 0.63, "Decagon": 0.27}
 _COHERENCE = {"CORUM": 0.27, "Reactome": 0.45, "top module": 0.97}
 _SEEDS = 5
+_LEIDEN = "igraph's Leiden, again inside each cluster"
 
 
 def run() -> Iterator[Comparison]:
@@ -34,22 +45,38 @@ def run() -> Iterator[Comparison]:
             graph, levels = Network.open(store, name).graph(), _modules(store, name)
             sets, what = known_sets(standard, graph.names.to_pylist()), f"{name}, {standard}"
             ours, theirs = mean_best_jaccard(sets, levels), mean_best_jaccard(sets, _nested_leiden(graph))
-            peer = "igraph's Leiden, again inside each cluster"
-            yield Comparison(f"Mean best Jaccard, {what}", ours, peer, theirs, at_least=_JACCARD[name] / theirs)
+            yield Comparison(f"Mean best Jaccard, {what}", ours, _LEIDEN, theirs, at_least=_JACCARD[name] / theirs)
             count, bound = distinct_clusters(levels), graph.node_count / 3.5
             yield Comparison(f"Modules of 3 or more, {name}", count, "the nodes / 3.5", bound, at_most=1)
         yield from _map(store, "Decagon")
+        for name, (file, standards) in OTHER_NETWORKS.items():
+            ingest(store, DATA / file, name=name)
+            yield from _other_network(store, name, standards)
+
+
+def _other_network(store: Store, name: str, standards: tuple[str, ...]) -> Iterator[Comparison]:
+    """Score the modules and the map of a network that has no targets."""
+    ours, theirs = (ten_nearest(_drawn(store, name, method, 0)) for method in ("regions", "force"))
+    graph = Network.open(store, name).graph()
+    levels, leiden = _modules(store, name), _nested_leiden(graph)
+    for standard in standards:
+        sets, what = known_sets(standard, graph.names.to_pylist()), f"{name}, {standard}"
+        yield Comparison(
+            f"Mean best Jaccard, {what}", mean_best_jaccard(sets, levels), _LEIDEN, mean_best_jaccard(sets, leiden)
+        )
+        yield Comparison(f"The 10 nearest, {what}", coherence(sets, ours), "force", coherence(sets, theirs))
 
 
 def _map(store: Store, name: str) -> Iterator[Comparison]:
-    names = Network.open(store, name).graph().names.to_pylist()
-    standards = {standard: known_sets(standard, names) for standard in ("CORUM", "Reactome")}
+    graph, levels = Network.open(store, name).graph(), _modules(store, name)
+    standards = {standard: known_sets(standard, graph.names.to_pylist()) for standard in ("CORUM", "Reactome")}
 
     def measures(method: str, seed: int) -> dict[str, float]:
-        stored = layout(store, name, method, name=f"{method} {seed}", seed=seed)
-        drawn = store.sql("SELECT x, y FROM positions WHERE network = ? AND layout = ? ORDER BY node", [name, stored])
-        nearest, top = ten_nearest(np.column_stack([to_numpy(column) for column in drawn])), _modules(store, name)[-1]
+        points, top = _drawn(store, name, method, seed), levels[-1]
+        nearest = ten_nearest(points)
         shares = {standard: coherence(sets, nearest) for standard, sets in standards.items()}
+        partners, pairs = partners_side_by_side(points, graph.source, graph.target, top)
+        shares |= {"strays": max(strays(points, level) for level in levels), "partners": partners, "pairs": pairs}
         return shares | {"top module": float((top[nearest] == top[:, None]).mean())}
 
     theirs, ours = measures("force", 0), [measures("regions", seed) for seed in range(_SEEDS)]
@@ -57,6 +84,15 @@ def _map(store: Store, name: str) -> Iterator[Comparison]:
         what = f"regions, {name}: the 10 nearest share ({kind}), worst of {_SEEDS} seeds"
         worst = min(shares[kind] for shares in ours)
         yield Comparison(what, worst, "force", theirs[kind], at_least=target / theirs[kind])
+    most = max(shares["strays"] for shares in ours)
+    yield Comparison("its strays, at the worst level and seed", most, "force", theirs["strays"])
+    least = min(ours, key=lambda shares: shares["partners"])
+    yield Comparison(
+        "its regions that border their closest partner, worst seed",
+        least["partners"],
+        "any pair of regions",
+        least["pairs"],
+    )
 
     def from_nothing() -> None:
         store.remove(name, clustering=MODULES)
@@ -64,6 +100,12 @@ def _map(store: Store, name: str) -> Iterator[Comparison]:
 
     force = measure_call(partial(layout, store, name, "force"), 3)
     yield Comparison(f"Modules and regions, {name}", measure_call(from_nothing, 3), "force", force, at_most=2)
+
+
+def _drawn(store: Store, name: str, method: str, seed: int) -> Floats:
+    stored = layout(store, name, method, name=f"{method} {seed}", seed=seed)
+    drawn = store.sql("SELECT x, y FROM positions WHERE network = ? AND layout = ? ORDER BY node", [name, stored])
+    return np.column_stack([to_numpy(column) for column in drawn])
 
 
 def _modules(store: Store, name: str) -> list[Ints]:
