@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 from numba import njit
+from scipy.sparse import csr_array
 
 from ...store.arrays import Bools, Floats, Ints, pc, to_numpy
 from ...store.graph import Graph
@@ -32,6 +33,8 @@ It names only a group that holds at least half of the nodes that have it.
 """
 PURE_SHARE = 0.75
 """A group gets no second name if at least this share of its members have its first term."""
+WHOLE_SHARE = 0.75
+"""A group holds a term whole if it has at least this share of the term's nodes."""
 FRAGMENT_SHARE = 0.1
 """A group that holds less than this share of a term's nodes is one of many such, so its label adds its members."""
 AT_HOME = 2 / 3
@@ -181,6 +184,8 @@ def _topics(
     rest = _count_others(terms.starts, terms.term, nodes[chosen].astype(np.int32), ends, term, terms.term_count)
     second, _, second_fit = _best_terms(properties, *rest, sizes - count, only_short=True)
     second[~is_mixed | (second_fit < fit / 2)] = -1
+    is_unnamed = is_mixed & (second < 0) & (2 * count < sizes)
+    second[is_unnamed] = _landmarks(properties, is_unnamed, term, count)
 
     topics = _take(terms.labels, term).to_pylist()
     mixed = np.flatnonzero(is_mixed)
@@ -192,6 +197,20 @@ def _topics(
         if 2 * count[number] < sizes[number]:
             topics[number] += " & others"
     return topics, second
+
+
+def _landmarks(properties: TermVectors, groups: Bools, first: Ints, count: Ints) -> Ints:
+    """Return for each of some groups the best of the terms that it holds whole, or -1.
+
+    A pathway lists all members of the complexes that it uses, and so would hide them. The term must be of another
+    namespace than the group's ``first``, and clearly fewer members than that one's ``count`` must have it.
+    """
+    terms, held = properties.terms, csr_array(properties.counts[np.flatnonzero(groups)])
+    row = np.repeat(np.flatnonzero(groups), np.diff(held.indptr))
+    is_apart = (terms.namespace[held.indices] != terms.namespace[first[row]]) & (held.data < PURE_SHARE * count[row])
+    kept = np.flatnonzero(is_apart & (held.data >= WHOLE_SHARE * terms.sizes[held.indices]))
+    rows = np.searchsorted(kept, held.indptr), held.indices[kept], np.asarray(held.data[kept], np.int32)
+    return _best_terms(properties, *rows, properties.sizes[groups], only_short=True)[0]
 
 
 def _best_terms(

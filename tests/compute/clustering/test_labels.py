@@ -120,6 +120,20 @@ def test_the_members_that_are_added_to_a_term_have_it():
     assert name_of(range(5), ribosome=range(1, 50))[0] == "ribosome (n001, n002)"
 
 
+def test_a_complex_that_a_mixed_group_holds_whole_is_not_hidden_by_a_pathway_that_lists_it():
+    names = [f"n{number:03}" for number in range(400)]
+    graph = make_graph([], names)
+
+    def name(members, namespace):
+        holders = {"root": range(400), "signalling": range(18), "proteasome": members}
+        has = {node: [term for term in holders if number in holders[term]] for number, node in enumerate(names)}
+        terms = make_terms(graph, has, namespaces={"root": "a", "signalling": "a", "proteasome": namespace})
+        return Navigator(graph, terms).describe([range(40)]).groups[0].label
+
+    assert name(range(10), "b") == "signalling & proteasome"
+    assert name(range(10), "a") == name([*range(10), *range(50, 55)], "b") == "signalling & others"
+
+
 def test_a_small_part_of_a_term_adds_its_members():
     assert name_of(range(4), ribosome=range(50)) == ("ribosome (n000, n001)", "ribosome")
 
