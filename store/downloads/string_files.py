@@ -12,6 +12,7 @@ from ..builder.gene_names import GeneNames
 from ..builder.network_attributes import NetworkAttributes
 from ..errors import FabricmapError
 from ..readers.annotations.ontology import Ontology, Term
+from ..readers.annotations.term_table import CIRCULAR_CATEGORY
 from ..readers.streams.source import FetchedFile, open_source
 from ..runtime.atomic_write import atomic_write
 from ..runtime.progress import Progress, silent
@@ -27,8 +28,6 @@ _ALIAS_SOURCES = (
     (SYNONYM, r"Ensembl_external_synonym_\w+|KEGG_NAME_SYNONYM"),
 )
 """The sources of aliases that are used, the surest first. The others are structures, transcripts and descriptions."""
-_CIRCULAR = "Local Network Cluster (STRING)"
-"""These terms are clusters of the network itself, so any test of its clusters would find them."""
 _NAMESPACES = {
     "Biological Process (Gene Ontology)": "biological_process",
     "Molecular Function (Gene Ontology)": "molecular_function",
@@ -87,7 +86,7 @@ def term_tables(names: pa.Array, file: FetchedFile, progress: Progress) -> dict[
     nodes, numbers = list[Ints](), list[Ints]()
     for block in _blocks(file, "Reading the terms", progress):
         node = _positions(block["#string_protein_id"], names)
-        is_kept = (node >= 0) & to_numpy(pc.not_equal(block["category"], _CIRCULAR))
+        is_kept = (node >= 0) & to_numpy(pc.not_equal(block["category"], CIRCULAR_CATEGORY))
         block = block.filter(is_kept)
         encoded = pc.dictionary_encode(contiguous(block["term"]))
         keys, codes = encoded.dictionary.to_pylist(), to_numpy(encoded.indices)

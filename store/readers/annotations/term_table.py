@@ -11,7 +11,7 @@ from ...arrays import pc, to_numpy
 from ...errors import FabricmapError
 from ...reports import AnnotationReport, Guess, ReaderNotes
 from ...text.interfaces import option_text, override_hint
-from ...text.messages import examples
+from ...text.messages import counted, examples
 from ...text.type_inference import is_missing, is_number
 from ..streams.source import Source
 from ..tables.column_names import is_heading, normalised_heading
@@ -21,6 +21,8 @@ from .ontology import check_annotation_count
 from .term_cells import GO_ID, CellSplitter
 
 _MAX_SEARCHED_COLUMNS = 200
+CIRCULAR_CATEGORY = "Local Network Cluster (STRING)"
+"""These terms are clusters of the network itself, so any test of its clusters would find them."""
 TERM_HEADINGS = (
     re.compile(r"(go|term|pathway|geneset|kegg|reactome|complex)+(ids?|accessions?)"),
     re.compile(r"(gene)?ontology|go|gos|(go)?terms?|(gene)?sets?|pathways?|keywords?"),
@@ -96,11 +98,15 @@ def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -
 
     splitter = CellSplitter(options.separator, options.ontology)
     splitter.learn([cell for index in terms for cell in table.values(index)], _genes_repeat(table, gene, terms[0]))
-    database, pairs = _other_database(table, gene), 0
+    database, pairs, circular = _other_database(table, gene), 0, 0
     for rows in table.batches():
         genes, gene_row = _filled(rows.text(gene)), np.arange(len(rows))
+        if "namespace" in others:
+            gene_row = gene_row[to_numpy(pc.not_equal(_filled(rows.text(others["namespace"])), CIRCULAR_CATEGORY))]
+            genes, circular = genes.take(gene_row), circular + len(rows) - len(gene_row)
         if profiles[gene].listed > profiles[gene].whole:
-            genes, gene_row = options.split_genes(genes, _BETWEEN_GENES)
+            genes, cell = options.split_genes(genes, _BETWEEN_GENES)
+            gene_row = gene_row[cell]
         for index in terms:
             encoded = pc.dictionary_encode(_filled(rows.text(index)))
             split = [splitter.terms(cell) or [""] for cell in encoded.dictionary.to_pylist()]
@@ -118,6 +124,10 @@ def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -
             if database:
                 extras["database"] = pa.repeat(database, len(pair))
             yield AnnotationBatch(genes.take(pair), lists.flatten(), **extras)
+    if circular:
+        report.guesses.append(
+            f"Left out {counted(circular, 'row')} of STRING's local network clusters, which come from its own links."
+        )
     hint = override_hint("separator")
     if splitter.split_cell:
         marks = [mark for mark in "|;," if mark in splitter.split_cell]
@@ -276,4 +286,18 @@ def _other_columns(table: Table, profiles: dict[int, _ColumnProfile], gene: int,
                 len(terms) == 1 or role in ("evidence", "qualifier")
             ):
                 others[role] = index
+    for index in candidates:
+        if len(terms) == 1 and _describes_terms(table, index, gene, terms[0]):
+            others.setdefault("term_name", index)
     return others
+
+
+def _describes_terms(table: Table, index: int, gene: int, term: int) -> bool:
+    """Return whether a column of descriptions goes with the terms, as STRING's does, and not with the genes."""
+    if normalised_heading(table.headings[index]) != "description":
+        return False
+    rows = [row for row in table.sample if max(index, gene, term) < len(row)]
+    of_genes, of_terms = (
+        len({(row[key], row[index]) for row in rows}) == len({row[key] for row in rows}) for key in (gene, term)
+    )
+    return of_terms and not of_genes

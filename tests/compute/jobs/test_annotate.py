@@ -324,3 +324,22 @@ def test_a_network_with_very_many_nodes_may_have_more_annotations():
     check_annotation_count(100_000_000, "this", "file", "", nodes=1_000_000)
     with pytest.raises(FabricmapError, match="more than 25,000,000"):
         check_annotation_count(100_000_000, "this", "file", "", nodes=20_000)
+
+
+def test_strings_terms_get_their_descriptions_and_its_own_clusters_are_left_out(net):
+    rows = [
+        "#string_protein_id\tcategory\tterm\tdescription",
+        "ABC1\tAnnotated Keywords (UniProt)\tKW-0001\tIron",
+        "ABC1\tLocal Network Cluster (STRING)\tCL:7\tMixed",
+        "ABC1\tProtein Domains (Pfam)\tPF00001\tReceptor, rhodopsin family",
+        "DEF2\tAnnotated Keywords (UniProt)\tKW-0001\tIron",
+    ]
+    report = annotate_with(net, "\n".join(rows), None)
+    assert stored_pairs(net) == {("ABC1", "KW-0001"), ("ABC1", "PF00001"), ("DEF2", "KW-0001")}
+    assert net.sql("SELECT name FROM terms ORDER BY term")["name"].to_pylist() == ["Iron", "Receptor, rhodopsin family"]
+    assert "Left out 1 row of STRING's local network clusters" in str(report)
+
+
+def test_a_description_of_the_genes_does_not_name_the_terms(net):
+    annotate_with(net, "gene\tterm\tdescription\nABC1\tT1\tA pump\nABC1\tT2\tA pump\nDEF2\tT3\tA kinase\n", None)
+    assert net.sql("SELECT name FROM terms ORDER BY term")["name"].to_pylist() == ["T1", "T2", "T3"]
