@@ -7,13 +7,15 @@ from typing import Any
 from ...store import export
 from ...store.errors import FabricmapError
 from ...store.writers import WRITERS
-from ...tiles.figures.figure import MEDIA_TYPES, figure_bytes, whole_frame
-from ...tiles.geometry import Frame
-from ..core.component import Card, whole_number
+from ...tiles.figures.cropping import seen_picture, whole_picture
+from ...tiles.figures.figure import MEDIA_TYPES, figure_bytes
+from ...tiles.figures.sheet import COLUMNS, DPI_RANGE, SCREEN_DPI, TEXT_SIZE_RANGE, Sheet
+from ..core.component import Card
 from ..core.state import NETWORK_FIELDS
 
 _WIDEST = 30_000
 """The widest figure in pixels, since visitors share the server's memory. The render command allows more."""
+_SHARP_DPI = 2 * SCREEN_DPI
 _WITH_FABRIC_ORDER = ("bif", "noa", "eda")
 _WITH_POSITIONS = ("graphml", "cx2")
 
@@ -27,23 +29,23 @@ class SaveCard(Card):
     )
 
     def context(self) -> dict[str, Any]:
-        return {"figures": list(MEDIA_TYPES), "formats": list(WRITERS), "widest": _WIDEST}
+        ranges = {"dpi_range": DPI_RANGE, "text_size_range": TEXT_SIZE_RANGE}
+        return {"figures": list(MEDIA_TYPES), "formats": list(WRITERS), "columns": COLUMNS, **ranges}
 
-    def on_figure(self, extent: str, format: str, width: str) -> None:
+    def on_figure(self, extent: str, format: str, **options: Any) -> None:
         session, state = self.session, self.state
         if not state.layout or format not in MEDIA_TYPES:
             raise FabricmapError("there is no such figure to save")
-        pixels = whole_number(width, "the width", _WIDEST + 1, 16) if width else None
-        scene, style = session.scene, replace(state.style, labels=True)
+        sheet, scene, style = _sheet(**options), session.scene, replace(state.style, labels=True)
         selection = session.tile_service.highlight(session.snapshot, state.selection)
-        if extent == "view" and (seen := state.frame):
-            ratio = pixels / seen.x.size if pixels else 2 if format == "png" else 1
-            frame = Frame.of(seen.box(), round(seen.x.size * ratio), max(round(seen.y.size * ratio), 1), ratio)
+        if extent == "view" and state.frame:
+            if format == "png" and not (sheet.width or sheet.dpi):
+                sheet = _sheet(**options | {"dpi": str(_SHARP_DPI)})
+            picture = seen_picture(scene, state.frame, sheet, style, selection)
         else:
-            frame = whole_frame(scene, pixels, style, selection)
-        session.download(
-            f"{state.network}-{state.layout}.{format}", figure_bytes(scene, frame, style, selection, format)
-        )
+            picture = whole_picture(scene, sheet, style, selection)
+        content = figure_bytes(scene, picture, style, selection, format, sheet=sheet)
+        session.download(f"{state.network}-{state.layout}.{format}", content)
 
     def on_export(self, format: str) -> None:
         state, content = self.state, io.BytesIO()
@@ -52,3 +54,16 @@ class SaveCard(Card):
         for note in export(self.session.tile_service.store, state.network, content, format=str(format), layout=layout):
             self.session.notify(note)
         self.session.download(f"{state.network}.{format}", content.getvalue())
+
+
+def _sheet(size: str, width: str, dpi: str, text_size: str, title: str, transparent: bool) -> Sheet:
+    """Read the form. ``size`` is empty, the name of a column's width, or the unit of ``width``."""
+    try:
+        resolution, points = (float(text) if text else None for text in (dpi, text_size))
+    except (TypeError, ValueError):
+        raise FabricmapError("the resolution and the text size must be numbers") from None
+    length = str(size) if size in COLUMNS else f"{width}{size}" if size and width else None
+    sheet = Sheet.of(length, dpi=resolution, text_size=points, title=str(title), transparent=bool(transparent))
+    if sheet.width is not None and not 16 <= sheet.width <= _WIDEST:
+        raise FabricmapError(f"the width must be from 16 to {_WIDEST:,} pixels, not {sheet.width:,}")
+    return sheet

@@ -11,14 +11,33 @@ if TYPE_CHECKING:
     from ...store.store import Store
 
 
+class _Length(click.ParamType):
+    """A number of pixels, or a text that ``tiles.render`` reads as a length."""
+
+    name = "integer or length"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int | str:
+        try:
+            return int(value)
+        except ValueError:
+            return value
+
+
 @click.command("render")
 @click.argument("network")
 @click.argument("path", metavar="OUT.png|svg|pdf")
 @click.option(
     "--layout", metavar="LAYOUT", default="fabric", help="The layout to draw.  [default: fabric, else another]"
 )
-@click.option("--width", type=int, metavar="PX", help="[default: 2000, or what names the rows of a small fabric]")
-@click.option("--height", type=int, metavar="PX", help="Without the legend.  [default: what suits the layout]")
+@click.option(
+    "--width",
+    type=_Length(),
+    metavar="LENGTH",
+    help="Pixels; a length on paper such as 120mm or 3.5in; or one-column (89 mm) or two-column (183 mm)."
+    "  [default: 2000, or what names the rows of a small fabric]",
+)
+@click.option("--height", type=_Length(), metavar="LENGTH", help="Of the map alone.  [default: what fits the content]")
+@click.option("--dpi", type=float, metavar="N", help="Pixels per inch.  [default: 300 for a size on paper, else 96]")
 @click.option(
     "--box",
     type=float,
@@ -31,6 +50,9 @@ if TYPE_CHECKING:
 @style_options
 @click.option("--labels/--no-labels", default=True, help="Name nodes, zones and clusters.  [default: labels]")
 @click.option("--legend/--no-legend", default=True, help="Add a legend below.  [default: legend]")
+@click.option("--title", metavar="TEXT", help="Write a title above the map.")
+@click.option("--transparent", is_flag=True, help="Leave the background clear instead of white.")
+@click.option("--text-size", type=float, metavar="PT", help="Of names and legend.  [default: 7 for a size on paper]")
 @click.option("--text-scale", type=float, metavar="N", help="Enlarge text and marks.  [default: grows with the width]")
 @store_option
 def command(network: str, path: str, store: "Store", **options: Any) -> None:
@@ -39,6 +61,7 @@ def command(network: str, path: str, store: "Store", **options: Any) -> None:
     \b
     Example:
       fabricmap render yeast yeast.png --width 4000 --shadows
+      fabricmap render yeast figure1.pdf --layout force --width two-column --text-size 6
       fabricmap render yeast hits.pdf --layout force --nodes hits.txt
       fabricmap render gal up.svg --layout force --colour gal80Rexp --size gal80Rsig
     """

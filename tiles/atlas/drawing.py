@@ -37,7 +37,7 @@ def module_shapes(atlas: Atlas, tints: Tints, frame: Frame, only: Ints | None = 
     colours, borders = tints.colours[shown], np.where(is_region | tints.lit[shown], 1, 0.55) * arrived
     return [
         Polygons(outlines, colours, tints.strength[shown] * arrived * paling),
-        Strokes(outlines, colours, np.where(is_region, 1.5, 1) * frame.ratio, borders),
+        Strokes(outlines, colours, np.where(is_region, 1.5, 1) * frame.ratio, borders, part="regions"),
     ]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...store.arrays import Floats, Ints
 from ..geometry import Frame
-from ..raster.shapes import MOST_SHAPES, Discs, Drawing, Polygons, Strokes, dimming_layer, rectangles
+from ..raster.shapes import MOST_SHAPES, Discs, Drawing, Polygons, Strokes, as_part, dimming_layer, rectangles
 from ..styling import palettes
 from ..styling.style import Style
 from .arrays import Fabric
@@ -50,7 +50,7 @@ def shapes(
         line_style.link_colours()[fabric.colour[columns]] if is_near else _far_colours(fabric, frame, style, columns)
     )
     drawing += [
-        Strokes(_rows(fabric, frame, rows), row_colours, row_width),
+        Strokes(_rows(fabric, frame, rows), row_colours, row_width, part="nodes"),
         Strokes(_links(fabric, frame, columns), colours, width),
         *_ends(fabric, frame, columns, LINK_COLOURS),
     ]
@@ -59,7 +59,7 @@ def shapes(
         colours = line_style.selected_colours()
         drawing += [
             dimming_layer(frame),
-            Strokes(_rows(fabric, frame, rows), palettes.ACCENT, max(row_width, frame.ratio)),
+            Strokes(_rows(fabric, frame, rows), palettes.ACCENT, max(row_width, frame.ratio), part="nodes"),
             Strokes(_links(fabric, frame, columns), colours[fabric.colour[columns]], max(width, frame.ratio / 2)),
             *_ends(fabric, frame, columns, colours),
         ]
@@ -80,7 +80,7 @@ def _data_shapes(
     def marks(rows: Ints, row_colours: Floats, columns: Ints, least: float) -> Drawing:
         glyphs = data_colours.glyphs(glyphs_of(fabric, frame, columns), frame.ratio)
         return [
-            Strokes(_rows(fabric, frame, rows), row_colours, max(row_width, least)),
+            Strokes(_rows(fabric, frame, rows), row_colours, max(row_width, least), part="nodes"),
             Strokes(_links(fabric, frame, columns), links.at(columns), max(width, least / 2)),
             *(shape for part, colours in glyphs for shape in _glyphs(frame, part, colours)),
         ]
@@ -136,4 +136,4 @@ def _glyphs(frame: Frame, glyphs: Glyphs, colours: Floats) -> Drawing:
     for shape, outline in _OUTLINES.items():
         has_shape = glyphs.shape == shape
         drawing.append(Polygons(centres[has_shape, None] + outline * half, colours[has_shape]))
-    return drawing
+    return as_part("edges", drawing)

@@ -22,14 +22,15 @@ from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
 from ..geometry import Axis, Box, Frame
-from ..raster.label_placement import place_in_view
 from ..raster.png import write_png
 from ..scene import Scene
 from ..service import open_scene
 from ..styling.encoding import CONDITIONAL_WORDS, WORDS, FieldSpec, choices, requirement_text
 from ..styling.style import Style, StyleOptions, documents_style
-from .framing import SIDES, box_frame, whole_frame
-from .legend import NO_LEGEND, lay_out_legend
+from .cropping import Picture, whole_picture
+from .framing import SIDES, box_frame
+from .legend import NO_LEGEND, enlarged_ratio, lay_out_legend, lay_out_title
+from .sheet import ANY_SHEET, Sheet
 from .strips import legend_strips, strips
 
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
@@ -55,13 +56,17 @@ def render(
     path: str | os.PathLike[str],
     *,
     layout: str = _FABRIC,
-    width: int | None = None,
-    height: int | None = None,
+    width: int | str | None = None,
+    height: int | str | None = None,
+    dpi: float | None = None,
     box: Sequence[float] | None = None,
     nodes: NodeList | None = None,
     highlight: NodeList | None = None,
     labels: bool = True,
     legend: bool = True,
+    title: str | None = None,
+    transparent: bool = False,
+    text_size: float | None = None,
     text_scale: float | None = None,
     warn: Callable[[str], object] = python_warning,
     progress: Progress = silent,
@@ -81,10 +86,14 @@ def render(
         The name of a stored layout. By default it is ``fabric`` or, if the network has none of that name, the
         node-link layout that the dashboard opens, or else any other.
     width
-        The width of the map in pixels, from 16 to 1,000,000. A PNG can have at most ten billion pixels in all.
-        The default suits the layout.
+        The figure's width. It is a number of pixels from 16 to 1,000,000; a length on paper, such as ``"120mm"``,
+        ``"12cm"`` or ``"3.5in"``; or ``"one-column"`` (89 mm) or ``"two-column"`` (183 mm). A PNG can have at most
+        ten billion pixels in all. The default suits the layout.
     height
-        The height of the map in pixels, without the legend. The default follows from the width.
+        The height of the map without the title and the legend, in the same units. The default fits the content.
+    dpi
+        The pixels per inch, from 72 to 2,400. A PNG records it, and it gives an SVG or a PDF its size. The default is
+        300 for a size on paper, and otherwise 96.
     box
         Draw only this (left, top, right, bottom), in the layout's units. In a fabric those are columns and rows.
     nodes
@@ -96,8 +105,15 @@ def render(
         Whether to write labels, as many as fit.
     legend
         Whether to add a legend below the map.
+    title
+        A title to write above the map.
+    transparent
+        Whether to leave the background clear instead of white.
+    text_size
+        The size of the nodes' names and of the legend in points, which marks follow. It is 7 for a size on paper.
     text_scale
-        How much to enlarge text and marks, from 0.5 to 32. The default grows with the picture.
+        How much to enlarge text and marks, from 0.5 to 32, in place of ``text_size``. The default grows with the
+        picture.
     warn
         Called with a sentence about names that match no node, about each option that has no effect, and about a
         layout that is drawn in place of ``fabric``.
@@ -119,6 +135,9 @@ def render(
     if box is not None and len(box) != 4:
         raise FabricmapError(f"a box has a left, a top, a right and a bottom, not {len(box)} numbers")
     chosen = Style.of(style, labels=labels)
+    sheet = Sheet.of(
+        width, height, dpi=dpi, text_size=text_size, text_scale=text_scale, title=title, transparent=transparent
+    )
     progress("Reading the layout", 0.0)
     snapshot = NetworkSnapshot(Network.open(store, network))
     if layout is _FABRIC and (stored := layouts_by_preference(snapshot)) and stored[0] != layout:
@@ -131,24 +150,35 @@ def render(
         scene = scene.subset(_select_listed(snapshot, nodes, warn).with_ends(snapshot.graph))
     selection = NOTHING if highlight is None else _select_listed(snapshot, highlight, warn)
     if box is None:
-        frame = whole_frame(scene, width, chosen, selection, height=height, ratio=text_scale)
+        picture = whole_picture(scene, sheet, chosen, selection)
     else:
-        frame = box_frame(scene, Box(*map(float, box)), width, chosen, selection, height=height, ratio=text_scale)
+        frame = box_frame(
+            scene, Box(*map(float, box)), sheet.width, chosen, selection, height=sheet.height, ratio=sheet.ratio
+        )
+        picture = Picture.of(scene, frame, chosen, selection)
     with atomic_write(path) as file:
-        _write(file, scene, frame, chosen, selection, format, legend, step_progress(progress, 0.2, 1.0))
+        _write(file, scene, picture, chosen, selection, format, legend, sheet, step_progress(progress, 0.2, 1.0))
     progress("Done", 1.0)
 
 
 def figure_bytes(
-    scene: Scene, frame: Frame, style: Style, selection: Selection, format: str, legend: bool = True
+    scene: Scene,
+    shown: Frame | Picture,
+    style: Style,
+    selection: Selection,
+    format: str,
+    legend: bool = True,
+    sheet: Sheet = ANY_SHEET,
 ) -> bytes:
     """Return a figure in one of the ``MEDIA_TYPES``. ``selection`` must already include the edges to highlight."""
+    frame = shown if isinstance(shown, Frame) else shown.frame
     if _checked_format(format) == "png" and frame.x.size * frame.y.size > MOST_PIXELS:
         cause = f"a picture of {frame.x.size:,} by {frame.y.size:,} pixels is too large"
         saver = by_interface(python="`tiles.render`", terminal="`fabricmap render`", page="`fabricmap render`")
         raise FabricmapError(cause, cure=f"Keep it within {MOST_PIXELS:,} pixels, or save it with {saver}.")
     file = io.BytesIO()
-    _write(file, scene, frame, style, selection, format, legend, silent)
+    picture = Picture.of(scene, shown, style, selection) if isinstance(shown, Frame) else shown
+    _write(file, scene, picture, style, selection, format, legend, sheet, silent)
     return file.getvalue()
 
 
@@ -188,13 +218,15 @@ def _select_listed(snapshot: NetworkSnapshot, nodes: NodeList, warn: Callable[[s
 def _write(
     file: IO[bytes],
     scene: Scene,
-    frame: Frame,
+    picture: Picture,
     style: Style,
     selection: Selection,
     format: str,
     with_legend: bool,
+    sheet: Sheet,
     progress: Progress,
 ) -> None:
+    frame, placed = picture
     width, height = frame.x.size, frame.y.size
     if min(width, height) < 1 or max(width, height) > SIDES[-1]:
         cure = f"Keep each side within {SIDES[-1]:,} pixels."
@@ -202,26 +234,32 @@ def _write(
     if format == "png" and width * height > MOST_STREAMED:
         cure = f"Keep it within {MOST_STREAMED:,} pixels, or publish the map as tiles."
         raise FabricmapError(f"a picture of {width:,} by {height:,} pixels is too large", cure=cure)
-    placed = place_in_view(scene.labels(frame, style, selection), frame) if style.labels else []
-    legend = lay_out_legend(scene.legend(frame, style, selection), width, frame.ratio) if with_legend else NO_LEGEND
+    ratio, clear = frame.ratio if sheet.text_size else enlarged_ratio(width, frame.ratio), sheet.transparent
+    entries = scene.legend(frame, style, selection)
+    legend = lay_out_legend(entries, width, ratio) if with_legend else NO_LEGEND
+    title = lay_out_title(sheet.title, width, ratio)
     if format == "png":
-        map_strips = strips(scene, frame, style, selection, placed, progress)
-        write_png(file, width, height + legend.height, chain(map_strips, legend_strips(legend, width)))
+        map_strips = strips(scene, frame, style, selection, placed, progress, clear)
+        every_strip = chain(legend_strips(title, width, clear), map_strips, legend_strips(legend, width, clear))
+        write_png(file, width, title.height + height + legend.height, every_strip, dpi=sheet.dpi, alpha=clear)
         return
     from .vector import write_vector
 
-    shapes = scene.shapes(frame, style, selection)
-    content = _raster(scene, frame, style, selection, step_progress(progress, 0, 0.6)) if shapes is None else shapes
+    content = scene.shapes(frame, style, selection)
+    if content is None:
+        content = _raster(scene, frame, style, selection, clear, step_progress(progress, 0, 0.6))
     progress("Writing", 0.6)
-    write_vector(file, format, frame, content, placed, legend)
+    write_vector(file, format, picture, content, title, legend, sheet)
 
 
-def _raster(scene: Scene, frame: Frame, style: Style, selection: Selection, progress: Progress) -> Image.Image:
+def _raster(
+    scene: Scene, frame: Frame, style: Style, selection: Selection, transparent: bool, progress: Progress
+) -> Image.Image:
     """Draw the frame without labels, at twice its resolution if ``MOST_EMBEDDED`` allows that."""
     factor = min(2, math.sqrt(MOST_EMBEDDED / (frame.x.size * frame.y.size)))
     x, y = (_resampled(axis, max(int(axis.size * factor), 1)) for axis in (frame.x, frame.y))
-    image, top = Image.new("RGB", (x.size, y.size)), 0
-    for strip in strips(scene, Frame(x, y, frame.ratio * factor), style, selection, [], progress):
+    image, top = Image.new("RGBA" if transparent else "RGB", (x.size, y.size)), 0
+    for strip in strips(scene, Frame(x, y, frame.ratio * factor), style, selection, [], progress, transparent):
         image.paste(strip, (0, top))
         top += strip.height
     return image

@@ -11,12 +11,14 @@ from ..raster.label_placement import LINE_HEIGHT, LONGEST, Label, PlacedLabel, f
 from ..raster.shapes import Polygons, rectangles
 from ..styling import palettes
 from ..styling.legend_entries import LegendEntry
+from .sheet import TEXT_PIXELS
 
 NARROWEST = 240
 """A figure that is narrower than this many CSS pixels gets no legend."""
 _WIDEST, _LARGEST = 1400, 3
 """A wider figure will be shrunk to a page, so its legend grows, up to this many times the map's own text."""
-_SIZE, _ROW, _PADDING, _SPACE, _SWATCH, _RAMP = 12, 22, 16, 22, 24, 96
+_SIZE, _ROW, _PADDING, _SPACE, _SWATCH, _RAMP = TEXT_PIXELS, 22, 8, 22, 24, 96
+_TITLE_SIZE = 14
 _STEPS = 32
 _STROKES = {
     "line": [(0, 24)],
@@ -30,7 +32,7 @@ SwatchPolygon = tuple[Floats, Floats]
 
 
 class LegendLayout(NamedTuple):
-    """A legend's swatches and texts, in pixels from its own top left corner."""
+    """A legend's or a title's swatches and texts, in pixels from its own top left corner."""
 
     swatches: list[Polygons]
     texts: list[PlacedLabel]
@@ -43,9 +45,32 @@ class LegendLayout(NamedTuple):
 NO_LEGEND = LegendLayout([], [], 0, 0)
 
 
+def enlarged_ratio(width: int, ratio: float) -> float:
+    """Return the pixels per CSS pixel of the title and the legend of a figure whose text size was not given."""
+    return max(ratio, min(width / _WIDEST, _LARGEST * ratio))
+
+
+def lay_out_title(title: str, width: int, ratio: float) -> LegendLayout:
+    """Lay out a title from the left, in as many lines as it needs."""
+    room, lines = max(width / ratio - 2 * _PADDING, _TITLE_SIZE), []
+    for word in title.split():
+        if lines and fit_text(longer := f"{lines[-1]} {word}", _TITLE_SIZE, True, ratio, room)[0] == longer:
+            lines[-1] = longer
+        else:
+            lines.append(word)
+    texts, height, left = [], int(_TITLE_SIZE * LINE_HEIGHT * ratio), round(_PADDING * ratio)
+    for number, line in enumerate(lines):
+        (shown, length), top = fit_text(line, _TITLE_SIZE, True, ratio, room), left + number * height
+        label = Label(line, 0, 0, _TITLE_SIZE, 0, anchor=(0, 0.5), bold=True)
+        texts.append(PlacedLabel(label, shown, Box(left, top, left + length, top + height)))
+    if not texts:
+        return NO_LEGEND
+    right = max(int(text.box.right) for text in texts)
+    return LegendLayout([], texts, min(right + left, width), round(texts[-1].box.bottom + 2 * ratio), ratio)
+
+
 def lay_out_legend(entries: list[LegendEntry], width: int, ratio: float) -> LegendLayout:
     """Lay out a legend within a width. Entries wrap like words, and a heading starts a new line."""
-    ratio = max(ratio, min(width / _WIDEST, _LARGEST * ratio))
     room = width / ratio - 2 * _PADDING
     if not entries or width / ratio < NARROWEST:
         return NO_LEGEND
@@ -56,7 +81,7 @@ def lay_out_legend(entries: list[LegendEntry], width: int, ratio: float) -> Lege
         parts, words, length = _lay_out_entry(entry, room, ratio)
         if x and (x + length > room or entry.swatch == "heading"):
             x, line = 0, line + 1
-        left, middle = _PADDING + x, _PADDING + line * _ROW
+        left, middle = _PADDING + x, _PADDING + 6 + line * _ROW
         swatches += [Polygons((corners[None] + (left, middle)) * ratio, colour[None]) for corners, colour in parts]
         for label, text, start, pixels in words:
             corner = round((left + start) * ratio), round((middle - _SIZE * LINE_HEIGHT / 2) * ratio)
@@ -64,7 +89,7 @@ def lay_out_legend(entries: list[LegendEntry], width: int, ratio: float) -> Lege
                 PlacedLabel(label, text, Box(*corner, corner[0] + pixels, corner[1] + int(_SIZE * LINE_HEIGHT * ratio)))
             )
         widest, x = max(widest, x + length), x + length + _SPACE
-    height = round((2 * _PADDING + line * _ROW + 6) * ratio)
+    height = round((2 * _PADDING + line * _ROW + 12) * ratio)
     return LegendLayout(swatches, texts, min(round((widest + 2 * _PADDING) * ratio), width), height, ratio)
 
 

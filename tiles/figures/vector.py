@@ -2,6 +2,9 @@
 
 import threading
 import warnings
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby
 from typing import IO, Any
 
 import matplotlib.style
@@ -13,18 +16,18 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.transforms import Affine2D, Bbox
+from matplotlib.transforms import Affine2D, Bbox, Transform
 from PIL import Image
 
 from ...store.arrays import Floats
-from ..geometry import Frame
 from ..raster.label_placement import PlacedLabel
 from ..raster.shapes import Discs, Drawing, Polygons, Strokes, rectangles
 from ..styling import palettes
+from .cropping import Picture
 from .legend import LegendLayout
+from .sheet import SCREEN_DPI, Sheet
+from .transparency import without_dimming
 
-_POINTS = 0.75
-"""Points per pixel, as in CSS."""
 _LARGEST_PAGE = 14_400
 """The longest side of a PDF page, in points. Acrobat opens nothing larger."""
 _BASELINE = 0.35
@@ -46,47 +49,62 @@ _SETTINGS_LOCK = threading.Lock()
 def write_vector(
     file: IO[bytes],
     format: str,
-    frame: Frame,
+    picture: Picture,
     content: Drawing | Image.Image,
-    labels: list[PlacedLabel],
+    title: LegendLayout,
     legend: LegendLayout,
+    sheet: Sheet,
 ) -> None:
-    """Write a figure as SVG or PDF. ``content`` is the frame's shapes, or its picture at any resolution."""
-    width, height = frame.x.size, frame.y.size + legend.height
-    points = min(_POINTS, _LARGEST_PAGE / max(width, height)) if format == "pdf" else _POINTS
+    """Write a figure as SVG or PDF. ``content`` is the picture's shapes, or its pixels at any resolution."""
+    frame, points = picture.frame, 72 / (sheet.dpi or SCREEN_DPI)
+    width, height = frame.x.size, title.height + frame.y.size + legend.height
+    points = min(points, _LARGEST_PAGE / max(width, height)) if format == "pdf" else points
     with _SETTINGS_LOCK, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         # An SVG viewer finds such letters in another font.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure((width * points / 72, height * points / 72), 72, facecolor=palettes.css(palettes.BACKGROUND))
-        to_page = Affine2D().scale(points, -points).translate(0, height * points)
-        under = Affine2D().translate(0, frame.y.size) + to_page
+        figure.patch.set(gid="background", visible=not sheet.transparent)
+        on_page = Affine2D().scale(points, -points).translate(0, height * points)
+        on_map, under = (Affine2D().translate(0, top) + on_page for top in (title.height, height - legend.height))
         view = Bbox.from_bounds(0, legend.height * points, width * points, frame.y.size * points)
         dpi = 72
         if isinstance(content, Image.Image):
-            lines: list[Artist] = [_Raster(content, view.y0)]
+            layers: list[tuple[str, list[Artist]]] = [("map", [_Raster(content, view.y0)])]
             dpi *= content.width / view.width
         else:
-            lines = [_collection(shapes, points) for shapes in content if len(shapes.points)]
-        for artist in lines:
+            layers = list(_map_layers(without_dimming(content) if sheet.transparent else content, points))
+        for artist in (artist for _, artists in layers for artist in artists):
             artist.set_clip_box(view)
-        # An outline would turn the letters into curves, so the halo is a pale box.
-        lines_of_text = [line for label in labels for line in label.lines(frame.ratio)]
-        halos = Polygons(
-            rectangles(np.array([line.box for line in lines_of_text], float).reshape(-1, 4)), palettes.BACKGROUND, 0.7
-        )
-        layers = {
-            "map": (lines, to_page),
-            "halos": ([_collection(halos, points)], to_page),
-            "label": ([_text(line, frame.ratio, points) for line in lines_of_text], to_page),
-            "swatch": ([_collection(swatch, points) for swatch in legend.swatches], under),
-            "legend": ([_text(text, legend.ratio, points) for text in legend.texts], under),
-        }
-        for name, (artists, transform) in layers.items():
-            for number, artist in enumerate(artists):
-                artist.set(transform=transform, zorder=0, gid=f"{name}-{number + 1}")
-                figure.add_artist(artist)
+        keys = [_collection(swatch, points) for swatch in legend.swatches]
+        for group in (
+            *(_NamedGroup(name, artists, on_map) for name, artists in layers),
+            _NamedGroup("labels", _labels(picture, points, halos=not sheet.transparent), on_map),
+            _NamedGroup("legend", [*keys, *(_text(text, legend.ratio, points) for text in legend.texts)], under),
+            _NamedGroup("title", [_text(text, title.ratio, points) for text in title.texts], on_page),
+        ):
+            group.add_to(figure)
         undated = {"Creator": "Fabricmap", "CreationDate" if format == "pdf" else "Date": None}
         figure.savefig(file, format=format, dpi=dpi, metadata=undated)
+
+
+def _map_layers(drawing: Drawing, points: float) -> Iterator[tuple[str, list[Artist]]]:
+    """Yield the name and the artists of each part of a map. What follows the dimming is a selection."""
+    prefix, seen = "", Counter[str]()
+    for part, run in groupby((s for s in drawing if len(s.points) or s.part == "dimming"), lambda shapes: shapes.part):
+        seen[name := prefix + part] += 1
+        artists: list[Artist] = [_collection(shapes, points) for shapes in run if len(shapes.points)]
+        yield name if seen[name] == 1 else f"{name}{seen[name]}", artists
+        prefix = "selected-" if part == "dimming" else prefix
+
+
+def _labels(picture: Picture, points: float, halos: bool) -> list[Artist]:
+    """Return the artists of the labels. An outline would turn the letters into curves, so a halo is a pale box."""
+    ratio = picture.frame.ratio
+    lines = [line for label in picture.labels for line in label.lines(ratio)]
+    under: Drawing = []
+    if halos and lines:
+        under.append(Polygons(rectangles(np.array([line.box for line in lines], float)), palettes.BACKGROUND, 0.7))
+    return [*(_collection(shapes, points) for shapes in under), *(_text(line, ratio, points) for line in lines)]
 
 
 def _collection(shapes: Strokes | Polygons | Discs, points: float) -> Collection:
@@ -139,6 +157,29 @@ def _text(placed: PlacedLabel, ratio: float, points: float) -> Text:
         rotation_mode="anchor",
         parse_math=False,
     )
+
+
+class _NamedGroup(Artist):
+    """An artist that draws others in a named group, which an SVG editor shows as one object."""
+
+    def __init__(self, name: str, members: list[Artist], transform: Transform) -> None:
+        super().__init__()
+        self._name, self._members = name, members
+        for number, member in enumerate(members, 1):
+            member.set(transform=transform, gid=f"{name}-{number}")
+
+    def add_to(self, figure: Figure) -> None:
+        """Add the group to a figure, unless it is empty."""
+        for member in self._members:
+            member.set_figure(figure)
+        if self._members:
+            figure.add_artist(self)
+
+    def draw(self, renderer: RendererBase) -> None:
+        renderer.open_group(self._name, self._name)
+        for member in self._members:
+            member.draw(renderer)
+        renderer.close_group(self._name)
 
 
 class _Raster(Artist):

@@ -105,7 +105,7 @@ class AtlasScene(NodeLinkScene):
         )
         parts = module_shapes(self.atlas, self._tints(style), frame, self.atlas.modules.with_parts(module))
         outline = Strokes(outlines_in(self.atlas, np.array([module]), frame), palettes.ACCENT, 2.5 * frame.ratio, 1.2)
-        return ground, marks, [*parts, outline, *inside.drawing()]
+        return ground, marks, [*parts, replace(outline, part="regions"), *inside.drawing()]
 
     def labels(self, frame: Frame, style: Style, selection: Selection) -> list[Label]:
         if (module := self.module_of(selection)) is None:

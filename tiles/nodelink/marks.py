@@ -184,7 +184,9 @@ class Marks:
         back = _unit(arriving - end)
         tip = end + back * (rims[1] + 0.5 * ratio)
         corners = tip[pointed, None] + back[pointed, None] * head * np.array([0, 1 + 0.38j, 0.8, 1 - 0.38j])
-        heads = Polygons(_pairs(corners), colours[pointed], np.minimum(1.7 * (clarity * stands_for)[pointed], 1))
+        heads = Polygons(
+            _pairs(corners), colours[pointed], np.minimum(1.7 * (clarity * stands_for)[pointed], 1), "edges"
+        )
         end = np.where(pointed, tip + back * 0.8 * head, end)
 
         if geometry.lanes:  # The dashes of a tight bundle would beat against each other.

@@ -4,7 +4,8 @@ Positions and lengths are in the pixels of a frame, with y downward. Colours are
 255. Wherever an array has an entry for each shape, one value may stand for all.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from ..styling.palettes import BACKGROUND, DIMMING, Colour
 
 MOST_SHAPES = 100_000
 """With more shapes than this an editor or a PDF reader crawls, so the map is embedded as a raster image."""
+
+Part = Literal["regions", "edges", "nodes", "dimming"]
+"""What some shapes show. In an SVG, it is the name of their group."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class Strokes:
     opacity: Floats | float = 1.0
     dashes: tuple[float, ...] = ()
     """The lengths of the dashes and the gaps between them, alternating."""
+    part: Part = "edges"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,7 @@ class Polygons:
     points: Floats
     colours: Floats | Colour
     opacity: Floats | float = 1.0
+    part: Part = "regions"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,7 @@ class Discs:
     """For wedges: [wedge, (from, to)], in whole turns clockwise from the top."""
     ring: float = 0
     """If not 0, only the outline is drawn, this wide and centred on the radius."""
+    part: Part = "nodes"
 
 
 def rectangles(boxes: Floats) -> Floats:
@@ -58,8 +65,13 @@ def rectangles(boxes: Floats) -> Floats:
 
 def dimming_layer(frame: Frame) -> Polygons:
     """Return a translucent rectangle over the whole frame, which dims what was drawn before it."""
-    return Polygons(rectangles(np.array([[0.0, 0, frame.x.size, frame.y.size]])), BACKGROUND, DIMMING)
+    return Polygons(rectangles(np.array([[0.0, 0, frame.x.size, frame.y.size]])), BACKGROUND, DIMMING, "dimming")
 
 
 Drawing = list[Strokes | Polygons | Discs]
 """Shapes in the order in which they are drawn on the background. What reaches beyond the frame is clipped."""
+
+
+def as_part(part: Part, drawing: Drawing) -> Drawing:
+    """Return the same shapes as one part of the map."""
+    return [replace(shapes, part=part) for shapes in drawing]

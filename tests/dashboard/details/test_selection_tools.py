@@ -134,15 +134,18 @@ def test_bookmarks_and_web_links_outlast_the_page(board, served):
 
 def test_figures_and_the_network_can_be_saved(board):
     board.search("hub").click("Subset").click("Save", "tab")
-    board.page.get_by_label("Width in pixels").fill("480")
-    canvas = board.map.bounding_box()
+    board.choose("Size of the figure", "px").page.get_by_label("Width of the figure").fill("480")
     figure = saved(board, "Save figure")
     assert figure.suggested_filename == "tools-fabric.png"
     with Image.open(figure.path()) as image:
         assert image.width == 480
-        assert image.height >= canvas["height"] * 480 / canvas["width"] - 1
+    board.choose("Size of the figure", "one-column").page.get_by_label("Transparent background").check()
+    with Image.open(saved(board, "Save figure").path()) as image:
+        assert (image.width, round(image.info["dpi"][0]), image.getpixel((0, 0))[3]) == (1051, 300, 0)
+    board.page.get_by_label("Title of the figure").fill("<b>Hub")
     text = saved(board.choose("What the figure shows", "all").choose("Format of the figure", "svg"), "Save figure")
     assert ">hub<" in text.path().read_text()
+    assert ">&lt;b&gt;Hub<" in text.path().read_text()
     assert ">far<" not in text.path().read_text()
     assert "far\tpd\tend" in saved(board.choose("Format of the network", "sif"), "Export").path().read_text()
 

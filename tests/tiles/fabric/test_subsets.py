@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from fabricmap.store.network.selection import NOTHING, Selection
-from fabricmap.tiles.figures.figure import figure_bytes, whole_frame
+from fabricmap.tiles.figures.figure import figure_bytes
+from fabricmap.tiles.figures.framing import whole_frame
 from fabricmap.tiles.styling.style import Style
 from support.scenes import FABRICS, scene_of, some_nodes
 
