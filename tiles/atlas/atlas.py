@@ -8,11 +8,12 @@ from ...store.arrays import Bools, Floats, Ints
 from ...store.network.cluster_facts import Cluster, ClusterFacts
 from ..geometry import Box
 from .module_tree import OPEN, ModuleTree
-from .outlines import REACH, blur_of, trace_outline
+from .outlines import MOST_BLURRED, REACH, blur_of, trace_outline
 from .routes import Routes
 
 _SAMPLE = 4096
 _NEIGHBOURS = 6
+_MOST_BOUNDED = 60
 _MOST_TRACED = 1500
 """The outline of a larger module is found from a sample of about this many of its nodes."""
 _CANDIDATES = 8
@@ -49,6 +50,13 @@ class Atlas:
         regions = self.modules.parent < 0
         radius = np.average(self.modules.radius[regions], weights=self.modules.sizes[regions]) if regions.any() else 0
         return OPEN / max(float(radius), self.pitch)
+
+    @cached_property
+    def bounds(self) -> Box | None:
+        """The box around the outlines of the largest regions, or None if there is no region."""
+        regions = np.flatnonzero(self.modules.parent[:_MOST_BOUNDED] < 0).tolist()
+        corners = np.concatenate([np.empty((0, 2)), *map(self.outline, regions)])
+        return Box(*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()) if regions else None
 
     def cluster(self, module: int) -> Cluster:
         """Return the stored cluster that a module shows."""
@@ -96,9 +104,10 @@ class Atlas:
     def _trace(self, module: int) -> Floats:
         modules = self.modules
         size, middle = int(modules.sizes[module]), np.array([modules.x[module], modules.y[module]])
-        blur, reach = blur_of(size, self.pitch), REACH * float(modules.radius[module])
+        radius = float(modules.radius[module])
+        blur, reach = blur_of(size, radius, self.pitch), REACH * radius
         members, step = modules.members(module), max(size // _MOST_TRACED, 1)
-        searched = min(np.abs(self._points[members] - middle).max() + 2.5 * blur, reach) + 3 * blur
+        searched = min(np.abs(self._points[members] - middle).max() + 2.5 * MOST_BLURRED * blur, reach) + 3 * blur
         nodes = np.array(self._nearest.query_ball_point(middle, searched, p=np.inf, return_sorted=True), np.int64)
         cluster = self.hierarchy.levels[modules.level[module]].cluster
         is_member = cluster[nodes] == modules.cluster[module]

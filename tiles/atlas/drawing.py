@@ -7,6 +7,7 @@ from ..geometry import Frame
 from ..raster.shapes import Drawing, Polygons, Strokes
 from ..styling import palettes
 from .atlas import Atlas
+from .routes import is_crowded
 from .tints import Tints
 
 _ROUTES_STAY = 6, 11
@@ -16,7 +17,9 @@ _WIDEST_ROUTE = 7
 
 
 def routes_showing(atlas: Atlas, scale: float) -> float:
-    """Return how strongly the routes show at a scale, from 1 when zoomed out to 0."""
+    """Return how strongly the routes show at a scale, from 1 when zoomed out to 0. A sparse network needs none."""
+    if not is_crowded(atlas.clusters.snapshot.graph):
+        return 0
     start = np.clip(0.8 * atlas.typical_opening * atlas.pitch, *_ROUTES_STAY)
     return float(np.interp(atlas.pitch * scale, [start, 1.6 * start], [1, 0]))
 

@@ -9,7 +9,7 @@ from ...store.schema.clusters import Hierarchy
 
 FEWEST = 3
 """A module needs this many nodes to be drawn."""
-_SMALLEST_REGION, _SMALLEST_MODULE = 3, 15
+_SMALLEST_REGION, _SMALLEST_MODULE = 8, 15
 """A region, and a module inside one, is drawn from this radius in CSS pixels."""
 OPEN = 135
 """From this radius in CSS pixels, a module shows its parts."""

@@ -14,6 +14,11 @@ _SMALLEST = 0.05
 _CHUNK = 1 << 22
 
 
+def is_crowded(graph: Graph) -> bool:
+    """Return whether a network has so many edges, over two for each node, that they would hide its regions."""
+    return graph.edge_count > 2 * graph.node_count
+
+
 @dataclass(frozen=True, eq=False)
 class Routes:
     """Pairs of regions, and the number of edges between the two of each pair."""

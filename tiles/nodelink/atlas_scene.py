@@ -51,6 +51,10 @@ class AtlasScene(NodeLinkScene):
         clusters = cluster_facts(snapshot, MODULES)
         assert clusters
         self.atlas = Atlas(clusters, self.geometry.points.x, self.geometry.points.y)
+        if bounds := self.atlas.bounds:  # The outlines reach beyond the nodes, though never beyond the tiles.
+            world, bounds = self.pyramid.box(), bounds.grown(self.spacing / 2)
+            low = np.maximum(np.minimum(self.extent[:2], bounds[:2]), world[:2])
+            self.extent = Box(*low.tolist(), *np.minimum(np.maximum(self.extent[2:], bounds[2:]), world[2:]).tolist())
         degree = 2 * snapshot.graph.edge_count / snapshot.graph.node_count
         self._between = float(np.interp(degree, [4, 30], [1, 0.4]))
         """The opacity of an edge between regions. The denser the network, the less each such edge says."""

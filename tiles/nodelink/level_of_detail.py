@@ -14,6 +14,7 @@ from ...store.network import mmap_cache
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.positions import REGIONS, Positions
 from ...store.storage.manifest import ResultRecord
+from ..atlas.routes import is_crowded
 from ..geometry import Box
 from . import density
 from .geometry import NodeLinkGeometry, gaps
@@ -87,7 +88,7 @@ class LevelsOfDetail:
                 graph, Positions.from_table(network.read(layout.tables["positions"], ["x", "y"]))
             )
             nodes, edges = (np.arange(count, dtype=np.int32) for count in (graph.node_count, graph.edge_count))
-            return cls(geometry, nodes, edges, local=layout.method == REGIONS)
+            return cls(geometry, nodes, edges, local=layout.method == REGIONS and is_crowded(graph))
 
         def without_graph() -> "LevelsOfDetail":
             """Leave the graph out, as it has a file of its own, and its labels can change while the layout stays."""
