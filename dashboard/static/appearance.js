@@ -1,4 +1,4 @@
-// Switches the theme and opens the help sheet. Neither needs the server, so this runs before anything else has loaded.
+// Switches the theme, opens the help sheet and folds legends. None of it needs the server, so this runs first of all.
 const STORAGE = "fabricmap-theme";
 const system = matchMedia("(prefers-color-scheme: dark)");
 let chosen = null;
@@ -21,4 +21,20 @@ addEventListener("click", ({ target }) => {
       localStorage.setItem(STORAGE, chosen);
     } catch {}
   }
+});
+
+// An open legend would take most of a narrow map, so there it stays folded until the visitor has asked for one.
+const NARROW_MAP = 440;
+let wantsLegend = false;
+addEventListener("click", ({ target }) => {
+  wantsLegend ||= Boolean(target.closest(".legend"));
+});
+function foldLegends() {
+  for (const legend of wantsLegend ? [] : document.querySelectorAll(".legend[open]")) {
+    if (legend.closest("#stages > *").clientWidth < NARROW_MAP) legend.open = false;
+  }
+}
+addEventListener("toggle", foldLegends, { capture: true });
+addEventListener("DOMContentLoaded", () => {
+  for (const stage of document.querySelectorAll("#stages > *")) new ResizeObserver(foldLegends).observe(stage);
 });

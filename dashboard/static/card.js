@@ -46,15 +46,15 @@ function morphChildren(node, model) {
 }
 
 // All cards share one listener, so that a key presses only one of the buttons that have it. The button of the map under
-// the mouse is preferred, and otherwise the first.
+// the mouse is preferred, then that of the map with the focus, and otherwise the first.
 addEventListener(
   "keydown",
   (event) => {
     if (!isShortcut(event)) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-    const buttons = [".map-view:hover [data-key]", "[data-key]"].flatMap((selector) => [
-      ...document.querySelectorAll(selector),
-    ]);
+    const buttons = [".map-view:hover [data-key]", ".map-view:focus-within [data-key]", "[data-key]"].flatMap(
+      (selector) => [...document.querySelectorAll(selector)],
+    );
     const target = buttons.find((button) => button.dataset.key === key && button.offsetParent);
     if (target) {
       event.preventDefault();

@@ -6,6 +6,10 @@ const [drawer, grip] = ["drawer", "drawer-grip"].map((id) => document.getElement
 
 const setHeight = (pixels) => document.documentElement.style.setProperty("--dragged-drawer", `${pixels}px`);
 
+new ResizeObserver(() => {
+  grip.ariaValueNow = Math.round((100 * drawer.clientHeight) / innerHeight);
+}).observe(drawer);
+
 function resize(pixels) {
   setHeight(pixels);
   try {

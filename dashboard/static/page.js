@@ -1,6 +1,7 @@
 // Puts each component of the page in its slot, and connects it to the server.
 import { noteSent } from "./activity.js";
 import { make } from "./dom.js";
+import { keepingFocus } from "./focus.js";
 import "./menus.js"; // This loads before card.js, so that it is the first to see Escape.
 
 const MAX_PASTED_CHARACTERS = 2_000_000; // The server would refuse more, and far more would close the websocket.
@@ -31,8 +32,10 @@ export async function mount(model) {
   });
   const show = () => {
     const content = JSON.parse(model.content);
-    element.hidden = content === null;
-    if (content !== null) update(content);
+    keepingFocus(element, () => {
+      element.hidden = content === null;
+      if (content !== null) update(content);
+    });
   };
   model.on("content", show);
   show();

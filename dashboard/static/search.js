@@ -1,5 +1,6 @@
 // The search box completes the names of nodes, modules and terms as they are typed, and takes pasted lists.
 import { isShortcut, LatestRequest, make, serverUrl } from "./dom.js";
+import { focusMap } from "./focus.js";
 
 const HEADINGS = { node: "Nodes", module: "Modules", cluster: "Clusters", term: "Terms" };
 
@@ -17,13 +18,14 @@ export function mount(element, send) {
   let matches = [];
   let current = -1;
 
-  const list = make("ul", { id: "matches", role: "listbox", hidden: "" });
+  const list = make("ul", { id: "matches", role: "listbox", "aria-label": "Matches", tabindex: -1, hidden: "" });
   const input = make("input", {
     type: "search",
     role: "combobox",
     placeholder: "Find a name, or paste a list",
     "aria-label": "Search",
     "aria-controls": "matches",
+    "aria-expanded": false,
     autocomplete: "off",
     spellcheck: "false",
   });
@@ -37,7 +39,12 @@ export function mount(element, send) {
         ...(hasGroups && match.kind !== matches[place - 1]?.kind ? [heading(match)] : []),
         make(
           "li",
-          { role: "option", "aria-selected": place === current, onpointerdown: (event) => pick(match, event) },
+          {
+            id: `match-${place}`,
+            role: "option",
+            "aria-selected": place === current,
+            onpointerdown: (event) => pick(match, event),
+          },
           make("strong", { title: match.label }, match.label),
           make("span", { class: "faint" }, match.also),
           make("span", { class: "faint", title: countOf(match) }, (match.size ?? match.degree).toLocaleString("en")),
@@ -47,6 +54,7 @@ export function mount(element, send) {
     list.querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" });
     list.hidden = !matches.length;
     input.setAttribute("aria-expanded", !list.hidden);
+    input.setAttribute("aria-activedescendant", current < 0 ? "" : `match-${current}`);
   }
   const completions = new LatestRequest((found) => show(found ?? []));
 
@@ -54,7 +62,7 @@ export function mount(element, send) {
     event.preventDefault();
     send(action, { ...values, add: Boolean(event.shiftKey) });
     input.value = "";
-    input.blur();
+    focusMap();
   }
   const pick = (match, event) =>
     match.group ? finish("group", match.group, event) : finish("pick", { node: match.node }, event);
@@ -77,7 +85,7 @@ export function mount(element, send) {
       show(matches, current < 0 && step < 0 ? matches.length - 1 : (current + step + matches.length) % matches.length);
     } else if (event.key === "Enter" && current >= 0) pick(matches[current], event);
     else if (event.key === "Enter" && input.value.trim()) finish("find", { text: input.value }, event);
-    else if (event.key === "Escape") input.blur();
+    else if (event.key === "Escape") focusMap();
   });
   addEventListener("keydown", (event) => {
     if (event.key === "/" && isShortcut(event)) {

@@ -1,5 +1,6 @@
 // The buttons that float on the map. They act in the browser alone, without asking the server.
 import { make } from "../dom.js";
+import "../focus.js"; // It moves along a toolbar with the arrow keys.
 
 const ICONS = {
   in: "M4 10h12M10 4v12",
@@ -15,6 +16,7 @@ const ICONS = {
 function button(icon, label, key, onclick) {
   const element = make("button", {
     "aria-label": label,
+    tabindex: -1,
     title: key ? `${label} (${key.toUpperCase()})` : label,
     onclick,
   });
@@ -48,9 +50,9 @@ export function makeButtons(camera, magnifier, setTool) {
   ];
   const fabricOnly = choice(locks, (lock) => camera.setLock(lock));
   fabricOnly.classList.add("fabric-only");
-  return make(
+  const toolbar = make(
     "div",
-    { class: "map-buttons" },
+    { class: "map-buttons", role: "toolbar", "aria-label": "Map tools", "aria-orientation": "vertical" },
     group(
       button("in", "Zoom in", "+", () => camera.zoomStep(1)),
       button("out", "Zoom out", "-", () => camera.zoomStep(-1)),
@@ -60,4 +62,10 @@ export function makeButtons(camera, magnifier, setTool) {
     choice([["magnifier", "Magnifier", "m"]], () => magnifier.toggle()),
     fabricOnly,
   );
+  toolbar.querySelector("button").tabIndex = 0;
+  // After a click with the mouse, the arrow keys should move the map, and not go along the buttons.
+  toolbar.addEventListener("click", ({ detail }) => {
+    if (detail) toolbar.parentElement.querySelector("canvas.map").focus({ preventScroll: true });
+  });
+  return toolbar;
 }

@@ -3,6 +3,7 @@
 
 const MARGIN = { left: 70, top: 60, right: 50, bottom: 50 }; // CSS pixels around the whole layout, for labels.
 const CLEARANCE = 30; // CSS pixels between what is sought and what would cover it.
+const NO_INSET = { left: 0, top: 0, right: 0 };
 const CLOSE_UP = 16; // CSS pixels to a fabric's cell, at which flying to something small stops.
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -45,6 +46,9 @@ export class Camera {
   #stretch = 0;
   #path = null;
   #sought = null; // The box that was last framed, until the map is moved in another way.
+  #legend = null; // The box of the screen that the whole layout keeps clear of.
+  #latestLegend = null;
+  #inset = NO_INSET; // What that adds to the margins.
 
   constructor(onMove) {
     this.onMove = onMove;
@@ -53,6 +57,35 @@ export class Camera {
   /** Take a layout and a size, and keep looking at the same place. */
   set(info, width, height) {
     Object.assign(this, { info, width, height });
+    this.#legend = this.#latestLegend;
+    this.#fitWhole();
+    const old = this.target;
+    this.#go(this.atHome || !old ? this.#home() : this.#make(old.x, old.y, old.zoomX), null);
+  }
+
+  /** Finds the zoom that shows the whole layout. If the legend would cover it, it goes beside or below that. */
+  #fitWhole() {
+    const legend = this.#legend;
+    this.#fitWithin(NO_INSET);
+    if (!legend) return;
+    const [{ extent }, home] = [this.info, this.#home()];
+    const [[left, top], [right]] = [home.toScreen(extent.left, extent.top), home.toScreen(extent.right, extent.top)];
+    if (legend.bottom <= top || legend.right + CLEARANCE <= left || right + CLEARANCE <= legend.left) return;
+    const beside =
+      legend.left < CLEARANCE
+        ? { ...NO_INSET, left: Math.max(legend.right + CLEARANCE - MARGIN.left, 0) }
+        : { ...NO_INSET, right: Math.max(this.width - legend.left + CLEARANCE - MARGIN.right, 0) };
+    const below = { ...NO_INSET, top: Math.max(legend.bottom + CLEARANCE - MARGIN.top, 0) };
+    const areaWithin = (inset) => {
+      this.#fitWithin(inset);
+      return this.homeZoom + this.#zoomY(this.homeZoom);
+    };
+    this.#fitWithin(areaWithin(beside) >= areaWithin(below) ? beside : below);
+  }
+
+  #fitWithin(inset) {
+    this.#inset = inset;
+    const [{ info }, width, height] = [this, this.width - inset.left - inset.right, this.height - inset.top];
     const { left, top, right, bottom } = info.extent;
     const fit = (size, margins, length) => {
       const [roomy, tight] = [margins, margins / 3].map((margin) => zoomOf(Math.max(size - margin, 40) / length));
@@ -66,8 +99,6 @@ export class Camera {
     this.homeZoom = Math.min(across, down, this.closeUp + 1);
     this.fullHeight = Math.min(down, this.closeUp);
     this.limits = [this.homeZoom - 1, Math.floor(deepest)];
-    const old = this.target;
-    this.#go(this.atHome || !old ? this.#home() : this.#make(old.x, old.y, old.zoomX), null);
   }
 
   /**
@@ -94,7 +125,8 @@ export class Camera {
   #home() {
     const { left, top, right, bottom } = this.info.extent;
     const view = this.#make((left + right) / 2, (top + bottom) / 2, this.homeZoom);
-    const shift = [MARGIN.left - MARGIN.right, MARGIN.top - MARGIN.bottom];
+    const inset = this.#inset;
+    const shift = [MARGIN.left + inset.left - MARGIN.right - inset.right, MARGIN.top + inset.top - MARGIN.bottom];
     return view.at(view.x - shift[0] / 2 / view.scaleX, view.y - shift[1] / 2 / view.scaleY);
   }
 
@@ -145,6 +177,14 @@ export class Camera {
     this.#go(target, (share) => about(mix(from.zoomX, target.zoomX, 1 - (1 - share) ** 2)), 200);
   }
 
+  /** Zoom at once, and carry what was at one point of the screen to another, as two fingers do. */
+  pinch(amount, from, [across, down]) {
+    const [x, y] = this.view.toWorld(...from);
+    const { zoomX, scaleX, scaleY } = this.#make(x, y, this.view.zoomX + amount);
+    [this.atHome, this.#sought] = [false, null];
+    this.#go(this.#make(x - (across - this.width / 2) / scaleX, y - (down - this.height / 2) / scaleY, zoomX), null);
+  }
+
   /** Zoom in or out to the next whole zoom. On the way out, stop at the zoom that shows the whole layout. */
   zoomStep(direction, point) {
     const now = this.target.zoomX;
@@ -154,6 +194,8 @@ export class Camera {
   }
 
   goHome(animate = true) {
+    this.#legend = this.#latestLegend;
+    this.#fitWhole();
     this.#fly(this.#home(), animate);
     this.atHome = true;
   }
@@ -179,10 +221,35 @@ export class Camera {
   }
 
   /**
+   * Keeps the whole layout clear of the legend. A legend changes with the zoom, so room that was given to it is not
+   * taken back until it is closed: otherwise the two could chase each other for ever.
+   */
+  #makeRoomFor(legend) {
+    const old = this.#legend;
+    this.#latestLegend = legend;
+    if (!this.view || !this.atHome || !(legend || old)) return;
+    if (old && legend && old.left <= legend.left && old.right >= legend.right && old.bottom >= legend.bottom) return;
+    const isGrowing = old && legend && old.left < CLEARANCE === legend.left < CLEARANCE;
+    this.#legend = isGrowing
+      ? {
+          left: Math.min(old.left, legend.left),
+          right: Math.max(old.right, legend.right),
+          bottom: Math.max(old.bottom, legend.bottom),
+        }
+      : legend;
+    this.#fitWhole();
+    const [home, { target }] = [this.#home(), this];
+    if (["x", "y", "zoomX", "zoomY"].some((key) => home[key] !== target[key])) this.#go(home, null);
+  }
+
+  /**
    * Pan the box that was last framed out from under things that cover the left of the screen. If there is no room for
    * all of it, uncover its middle.
    */
   uncover(covers) {
+    this.#makeRoomFor(
+      covers.find((cover) => cover.bottom > MARGIN.top && cover.bottom - cover.top > CLEARANCE) ?? null,
+    );
     const [sought, { target }] = [this.#sought, this];
     if (!sought) return;
     const [[left, top], [right, bottom]] = [

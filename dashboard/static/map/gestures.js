@@ -8,6 +8,7 @@ const PLUS_WITHOUT_SHIFT = "=";
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+const halfway = (a, b) => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
 
 /**
  * Listens on the canvas. `map` has a `tool` ("", "box" or "lasso"), and the methods hover, click, sketch and enclose,
@@ -17,8 +18,9 @@ export function attachGestures(canvas, camera, map) {
   const fingers = new Map();
   let drag = null;
   let settling;
+  let pinched = null; // Where two fingers last met, until one of them is lifted.
 
-  /** Touchpads and pinches zoom smoothly, and then come to rest at a whole zoom, where tiles are sharp. */
+  /** Touchpads zoom smoothly, and then come to rest at a whole zoom, where tiles are sharp. */
   function zoomSmoothly(amount, point) {
     camera.zoomTo(camera.target.zoomX + amount, point);
     clearTimeout(settling);
@@ -52,8 +54,9 @@ export function attachGestures(canvas, camera, map) {
     if (!before) return map.hover(point);
     const other = [...fingers].find(([id]) => id !== event.pointerId)?.[1];
     if (other) {
-      const middle = [(point[0] + other[0]) / 2, (point[1] + other[1]) / 2];
-      zoomSmoothly(Math.log2((distance(point, other) + 1) / (distance(before, other) + 1)), middle);
+      pinched = halfway(point, other);
+      const amount = Math.log2((distance(point, other) + 1) / (distance(before, other) + 1));
+      camera.pinch(amount, halfway(before, other), pinched);
     } else if (drag) {
       drag.moved ||= distance(point, drag.path[0]) > CLICK_SLACK;
       if (!drag.moved) return;
@@ -72,6 +75,8 @@ export function attachGestures(canvas, camera, map) {
         else if (drag.tool) map.enclose(outlineOf(drag), modified || (event.shiftKey && map.tool !== ""));
       }
       fingers.delete(event.pointerId);
+      if (pinched) camera.zoomTo(Math.round(camera.target.zoomX), pinched);
+      pinched = null;
       drag = null;
       map.sketch(null);
     });
@@ -94,8 +99,8 @@ export function attachGestures(canvas, camera, map) {
   );
 
   addEventListener("keydown", (event) => {
-    const hovered = document.querySelector(".map-view:hover");
-    if (!isShortcut(event) || !canvas.offsetParent || (hovered && !hovered.contains(canvas))) return;
+    const meant = document.querySelector(".map-view:hover") ?? document.querySelector(".map-view:focus-within");
+    if (!isShortcut(event) || !canvas.offsetParent || (meant && !meant.contains(canvas))) return;
     const arrow = ARROWS[event.key];
     if (arrow) camera.panBy((arrow[0] * camera.width) / 8, (arrow[1] * camera.height) / 8);
     else if (event.key === PLUS_WITHOUT_SHIFT) camera.zoomStep(1);

@@ -7,7 +7,7 @@ import { ACCENT, drawTiles, INK, outline, pointOf } from "./surface.js";
 const PADDING = 6;
 
 export class Overview {
-  element = make("canvas", { class: "overview floating", "aria-label": "Overview" });
+  element = make("canvas", { class: "overview floating", role: "img", "aria-label": "Overview" });
 
   constructor(tiles, camera) {
     this.tiles = tiles;

@@ -166,7 +166,10 @@ export class Tiles {
     }
   }
 
-  /** Draw in device pixels. Where a tile has not come yet, the nearest ones in zoom and style stand in. */
+  /**
+   * Draw in device pixels. Where a tile has not come yet, the nearest ones in zoom and style stand in.
+   * The canvas is marked as busy for as long as there is nothing to draw on it.
+   */
   draw(context, source, view) {
     const rectangle = (box) => {
       const corners = [...view.toScreen(box[0], box[1]), ...view.toScreen(box[2], box[3])];
@@ -189,7 +192,9 @@ export class Tiles {
       this.#kept.set(tile.url, tile);
     };
     const related = [...this.#kept.values()].filter((tile) => tile.source.geometry === source.geometry);
-    for (const needed of source.tilesOf(view)) {
+    const tiles = source.tilesOf(view);
+    let isBlank = tiles.length > 0;
+    for (const needed of tiles) {
       const exact = this.#kept.get(needed.url);
       const distance = ({ levels, source: other }) =>
         Math.abs(levels[0] - needed.levels[0]) +
@@ -199,6 +204,8 @@ export class Tiles {
       nearest.sort((a, b) => distance(a) - distance(b));
       const enough = nearest.findIndex((tile) => holds(tile.box, needed.box));
       for (const tile of (enough < 0 ? nearest : nearest.slice(0, enough + 1)).reverse()) paint(tile, needed.box);
+      isBlank &&= !nearest.length;
     }
+    context.canvas.setAttribute("aria-busy", isBlank);
   }
 }

@@ -31,8 +31,12 @@ class MapView {
     this.probes = new LatestRequest((probe) => this.#found(probe));
     this.overview = new Overview(this.tiles, this.camera);
     this.magnifier = new Magnifier(this.tiles, this.camera, redraw);
-    this.canvas = make("canvas", { class: "map", "aria-label": "Map" });
-    this.location = make("div", { class: "location", "aria-label": "Location" });
+    this.canvas = make("canvas", { class: "map", role: "application", tabindex: 0, "aria-label": "Map" });
+    this.canvas.setAttribute(
+      "aria-description",
+      "The arrow keys move it, plus and minus zoom, and slash finds a name.",
+    );
+    this.location = make("div", { class: "location", role: "group", "aria-label": "Location" });
     this.trouble = make("p", { class: "trouble floating", role: "status", hidden: "" });
     const buttons = makeButtons(this.camera, this.magnifier, (tool) => {
       this.tool = this.canvas.dataset.tool = tool;
@@ -78,6 +82,7 @@ class MapView {
     Object.assign(this.canvas.style, { width: `${clientWidth}px`, height: `${clientHeight}px` });
     this.camera.set(this.#source.info, clientWidth, clientHeight);
     this.#pursue();
+    this.#dodge();
   }
 
   #pursue() {

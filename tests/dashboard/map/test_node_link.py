@@ -183,8 +183,9 @@ def test_clustering_starts_from_the_form(board, served):
 
 
 def test_the_legend_does_not_cover_a_node_that_was_searched_for(board, served, rings):
-    board.page.set_viewport_size({"width": 540, "height": 500})
-    board.open(network=NETWORK, layout="force").search("hub1")
+    board.page.set_viewport_size({"width": 300, "height": 700})
+    board.open(network=NETWORK, layout="force").page.locator(".legend summary").click()
+    board.settle().search("hub1")
     x, _ = board.point(*position_of(served, "force", "hub1"))
     legend, canvas = board.page.locator(".legend").bounding_box(), board.map.bounding_box()
     assert canvas["width"] / 2 < legend["x"] + legend["width"] < x < canvas["width"] - 50
