@@ -14,6 +14,7 @@ PAGE = Page(
         "colour": "Colour by",
         "edge_colour": "Colour links by",
         "shading": "Shade zones",
+        "shape": "Shape by",
         "similar": "Similar components",
         "size": "Size by",
     },

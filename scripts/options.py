@@ -115,6 +115,7 @@ style_options = _combined(
     _style_option("shading"),
     _style_option("colour", "BY"),
     _style_option("size", "BY"),
+    _style_option("shape", "BY"),
     _style_option("edge_colour", "BY"),
     _style_option("classes", "TERM[=RRGGBB],..."),
     _style_option("similar"),

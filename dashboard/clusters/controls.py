@@ -4,6 +4,7 @@ from typing import Any
 
 from ...compute.clustering.settings import MAX_NAMESPACE_WEIGHT
 from ...store.schema.clusters import KIND, MODULES
+from ...tiles.figures.sheet import FORM_CHOICES
 from ..core.component import Card, whole_number
 from .breadcrumbs import MOST_GROUPS, MOST_HOPS, TrailStep, unpack_node_sets
 from .colours import colour_of
@@ -139,3 +140,6 @@ class ClusterFigure(ClusterCard):
     """
 
     slot, tab, template, watches = "side", "save", "clusters/cluster_figure.html", ("view",)
+
+    def context(self) -> dict[str, Any] | None:
+        return FORM_CHOICES if self.state.view == "clusters" else None

@@ -13,12 +13,14 @@ from ...tiles.styling.colours import CategoricalColours, Colours, ContinuousColo
 from ...tiles.styling.encoding import Encoding, encoding_of
 from ...tiles.styling.legend_entries import LegendEntry
 from ...tiles.styling.scales import number_text
+from ...tiles.styling.sizes import Sizes
 from ..core.session import Session
 
 
-def encoding_in_clusters(session: Session) -> Encoding:
+def encoding_in_clusters(session: Session, view: Abstraction) -> Encoding:
     """Return the encoding for the cluster view. It has no node colours while the groups keep their own."""
-    return encoding_of(session.snapshot, None, replace(session.state.style, colour=session.state.own_colour))
+    encoding = encoding_of(session.snapshot, None, replace(session.state.style, colour=session.state.own_colour))
+    return encoding.within(view.nodes, edges_between_groups(view)[0]) if encoding.refit else encoding
 
 
 def group_styles(encoding: Encoding, view: Abstraction) -> list[dict[str, Any]]:
@@ -72,16 +74,26 @@ def meta_edge_colours(colours: Colours, view: Abstraction) -> list[str]:
     return list(map(palettes.css, found))
 
 
+def _size_legend(sizes: Sizes) -> list[LegendEntry]:
+    """Explain the sizes in words. A group's disc may be wider than the legend, so no key could show it truly."""
+    low, high = sizes.scale.ends
+    return [
+        LegendEntry("heading", sizes.scale.title),
+        LegendEntry("note", f"Smallest: {low}"),
+        LegendEntry("note", f"Largest: {high}"),
+    ]
+
+
 def data_legend(encoding: Encoding, view: Abstraction) -> list[LegendEntry]:
     """Return the legend entries for the data that the groups and meta-edges show."""
     nodes, sizes, edges, graph = encoding.nodes, encoding.sizes, encoding.edges, view.graph
     entries = [
         *(nodes.legend("disc", mask(view.nodes, graph.node_count)) if nodes else []),
-        *(sizes.legend() if sizes else []),
+        *(_size_legend(sizes) if sizes else []),
         *(edges.legend("line", mask(edges_between_groups(view)[0], graph.edge_count)) if edges else []),
     ]
     if len(view.groups) < len(view.nodes):
-        if any(entry.swatch in ("ramp", "sizes") for entry in entries):
+        if sizes or any(entry.swatch == "ramp" for entry in entries):
             entries.append(LegendEntry("note", "Groups show their means"))
         if isinstance(edges, CategoricalColours):
             entries.append(LegendEntry("note", "Lines: the commonest"))

@@ -54,7 +54,7 @@ class ClusterPicture(Component):
         self._note_change(view)
         centre = location.cache.nodes(self.session.tile_service, step._replace(hops=0)) if step and step.hops else None
         is_inside = step and step.kind == "open" and len(step.node_sets) == 1
-        encoding, meta_edges = encoding_in_clusters(self.session), _meta_edges(view)
+        encoding, meta_edges = encoding_in_clusters(self.session, view), _meta_edges(view)
         if encoding.edges:
             for edge, colour in zip(meta_edges, meta_edge_colours(encoding.edges, view), strict=True):
                 edge["colour"] = colour

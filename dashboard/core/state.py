@@ -67,6 +67,7 @@ class State(param.Parameterized):
     grouping: str = _transient("")
     """The style's ``colour`` while the maps show those groups, or connectors. See ``styling/style_card.py``."""
     size: str = _in_url()
+    shape: str = _in_url()
     edge_colour: str = _in_url()
     classes: str = _in_url()
     similar: bool = _in_url(False)

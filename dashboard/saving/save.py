@@ -9,7 +9,7 @@ from ...store.errors import FabricmapError
 from ...store.writers import WRITERS
 from ...tiles.figures.cropping import seen_picture, whole_picture
 from ...tiles.figures.figure import MEDIA_TYPES, figure_bytes
-from ...tiles.figures.sheet import COLUMNS, DPI_RANGE, SCREEN_DPI, TEXT_SIZE_RANGE, Sheet
+from ...tiles.figures.sheet import COLUMNS, FORM_CHOICES, SCREEN_DPI, Sheet
 from ..core.component import Card
 from ..core.state import NETWORK_FIELDS
 
@@ -29,8 +29,7 @@ class SaveCard(Card):
     )
 
     def context(self) -> dict[str, Any]:
-        ranges = {"dpi_range": DPI_RANGE, "text_size_range": TEXT_SIZE_RANGE}
-        return {"figures": list(MEDIA_TYPES), "formats": list(WRITERS), "columns": COLUMNS, **ranges}
+        return {"figures": list(MEDIA_TYPES), "formats": list(WRITERS), **FORM_CHOICES}
 
     def on_figure(self, extent: str, format: str, **options: Any) -> None:
         session, state = self.session, self.state
@@ -56,7 +55,7 @@ class SaveCard(Card):
         self.session.download(f"{state.network}.{format}", content.getvalue())
 
 
-def _sheet(size: str, width: str, dpi: str, text_size: str, title: str, transparent: bool) -> Sheet:
+def _sheet(size: str, width: str, dpi: str, text_size: str, title: str, transparent: object) -> Sheet:
     """Read the form. ``size`` is empty, the name of a column's width, or the unit of ``width``."""
     try:
         resolution, points = (float(text) if text else None for text in (dpi, text_size))

@@ -22,6 +22,7 @@ from ...tiles.nodelink.atlas_scene import AtlasScene
 from ...tiles.seeding.estimate import CostEstimator, SeedingCost, SeedingPlan, cost_table, progress_counter
 from ...tiles.seeding.tileset import tilesets_of
 from ...tiles.seeding.zoom_levels import BLOCK, TileBlock
+from ...tiles.styling.legend_entries import sections
 from ...tiles.styling.style import Style, StyleOptions, documents_style
 from ..core.templating import TEMPLATES
 from . import contents
@@ -148,7 +149,9 @@ def _describe_layer(plan: SeedingPlan, layer: TileBlock, flags: Ints) -> dict[st
     scene, style = plan.tileset.scene, plan.tileset.style
     entries = scene.legend(layer.frame(scene.pyramid), style, NOTHING)
     is_open = bool(style.colour or style.edge_colour or style.classes) or not scene.stretches
-    legend = TEMPLATES.get_template("map/legend.html").render(entries=entries, id_suffix="map", is_open=is_open)
+    legend = TEMPLATES.get_template("map/legend.html").render(
+        sections=sections(entries), id_suffix="map", is_open=is_open
+    )
     return {
         "levels": layer[:2],
         "x": [layer.x.start, layer.x.stop],

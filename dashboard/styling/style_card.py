@@ -30,8 +30,8 @@ TITLES = {
     "trust": "Trustworthiness",
 }
 SCALES = {"": "Automatic", "linear": "Linear", "log": "Logarithmic", "categories": "Categories"}
-_CHOSEN = ("colour", "size", "edge_colour")
-_FIELDS = {"classes": "classes", "colour": "colours", "size": "sizes", "edge_colour": "link colours"}
+_CHOSEN = ("colour", "size", "shape", "edge_colour")
+_FIELDS = {"classes": "classes", "colour": "colours", "size": "sizes", "shape": "shapes", "edge_colour": "link colours"}
 
 
 class StyleCard(Card):
@@ -110,11 +110,17 @@ class StyleCard(Card):
             "colour": {name: title for name, title in TITLES.items() if name in words},
             "size": {"": "Automatic", "none": "All the same", "degree": "Neighbour count"}
             | ({"class": "Number of classes"} if "class" in shared else {}),
+            "shape": {"": "All the same", **shared},
             "edge_colour": {"": "Automatic", "weight": "Weight", "relation": "Relation", **shared},
         }
         forms = {
             "colour": nodes,
             "size": {name: form for name, form in nodes.items() if form != "text"},
+            "shape": {
+                name: form
+                for name, form in nodes.items()
+                if form != "number" or ATTRIBUTE + name == chosen["shape"].source
+            },
             "edge_colour": edges,
         }
         return {
@@ -123,6 +129,11 @@ class StyleCard(Card):
                     "own": own[field],
                     "attributes": {ATTRIBUTE + name: name for name in forms[field]},
                     "by": by,
+                    "can_fit": by.fits_subset
+                    or (
+                        bool(state.style.subset)
+                        and (by.source in ("degree", "weight") or by.source.startswith(ATTRIBUTE))
+                    ),
                     "has_scale": by.source in ("degree", "weight")
                     or (by.source.startswith(ATTRIBUTE) and forms[field].get(by.source[len(ATTRIBUTE) :]) == "number"),
                 }
@@ -141,7 +152,11 @@ class StyleCard(Card):
             start(self.session, "Clusters", JobStep("cluster", {}))
 
     def on_scale(self, field: str, source: str, value: str) -> None:
-        self._set(field, str(FieldSpec(str(value), str(source))))
+        fits = field in _CHOSEN and FieldSpec.read(getattr(self.state, field)).fits_subset
+        self._set(field, str(FieldSpec(str(value), str(source), fits_subset=fits)))
+
+    def on_fit(self, field: str, source: str, scale: str, value: bool) -> None:
+        self._set(field, str(FieldSpec(str(scale), str(source), fits_subset=bool(value))))
 
     def on_limits(self, field: str, source: str, scale: str, low: str, high: str) -> None:
         try:

@@ -1,6 +1,6 @@
 """Nodes or edges sorted into named categories, by which they can be ordered, grouped, filtered or coloured."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +57,13 @@ class Categories:
             return self.several
         item = np.flatnonzero(self.first >= 0)
         return Members(item, self.first[item])
+
+    def commonest_within(self, items: Ints) -> "Categories":
+        """Return the same categories, with those first that most of some items have."""
+        item, category = self.members
+        order = np.argsort(-np.bincount(category[np.isin(item, items)], minlength=len(self.names)), kind="stable")
+        found = self.of_members(self.title, self.names.take(order), len(self.first), item, np.argsort(order)[category])
+        return replace(found, several=self.several and found.several, lacking=self.lacking)
 
     def name(self, category: int) -> str:
         return category_name(self.names, category)

@@ -1,5 +1,6 @@
 """The arrays that a fabric is drawn from: with or without shadows, whole or reduced to a subset."""
 
+import copy
 import math
 import zlib
 from dataclasses import dataclass, replace
@@ -33,7 +34,7 @@ class Fabric:
     top: Ints
     bottom: Ints
     arrow: Ints
-    """The link's direction: 1 points down, -1 points up, and 0 is undirected."""
+    """The link's direction: 1 points down, -1 points up, and 0 is undirected. An inhibiting link has twice that."""
     is_shadow: Bools
     colour: Ints
     """An index into the cycle of colours, plus the cycle's length for a shadow."""
@@ -93,6 +94,14 @@ class Fabric:
         )
         arrays = node, row_colour, edge, top, bottom, arrow, is_shadow.view(bool), colour
         return cls(*arrays, bands, group, groups, across)
+
+    def with_heads(self, heads: Ints, source: Ints) -> "Fabric":
+        """Return the fabric with the heads of ``edge_heads``, given each edge's source. All else is shared."""
+        marked, head = copy.copy(self), heads[self.edge]
+        vars(marked)["arrow"] = np.where(self.node[self.top] == source[self.edge], head, -head) * (
+            self.top != self.bottom
+        )
+        return marked
 
     @property
     def rows(self) -> int:

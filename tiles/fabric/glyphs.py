@@ -1,4 +1,4 @@
-"""The glyphs at a link's ends: squares, arrowheads, and a ring for a self-loop."""
+"""The glyphs at a link's ends: squares, arrowheads, bars, and a ring for a self-loop."""
 
 import math
 from typing import NamedTuple
@@ -11,10 +11,12 @@ from ..geometry import Frame
 from .arrays import Fabric
 from .line_style import LineStyle
 
-SQUARE, DOWN, UP, RING = range(4)
+SQUARE, DOWN, UP, RING, BAR = range(5)
 """An arrowhead is named for where it points."""
 ARROW = 0.7
 """An arrowhead's length, relative to a glyph's side. It leaves some line visible between neighbouring rows."""
+BAR_THICKNESS = 0.24
+"""A bar's thickness, relative to a glyph's side."""
 RING_RADIUS = 0.8
 """The radius of a ring's centre line, relative to half a glyph's side."""
 
@@ -41,8 +43,10 @@ def glyphs_of(fabric: Fabric, frame: Frame, only: Ints | None = None) -> Glyphs:
     everywhere, apart = np.ones(len(columns), bool), line_style.links.is_near
     kinds = [
         (RING, (top == bottom) & apart, upper - side * 0.8, top),
-        (DOWN, (arrow > 0) & apart, lower - side * (1 + ARROW) / 2, bottom),
-        (UP, (arrow < 0) & apart, upper + side * (1 + ARROW) / 2, top),
+        (DOWN, (arrow == 1) & apart, lower - side * (1 + ARROW) / 2, bottom),
+        (UP, (arrow == -1) & apart, upper + side * (1 + ARROW) / 2, top),
+        (BAR, (arrow == 2) & apart, lower - side * 0.8, bottom),
+        (BAR, (arrow == -2) & apart, upper + side * 0.8, top),
         (SQUARE, everywhere, upper, top),
         (SQUARE, top != bottom, lower, bottom),
     ]
@@ -70,6 +74,8 @@ def stamp(canvas: Floats, shapes: Ints, xs: Floats, ys: Floats, side: float, col
                 across, down = abs(x + 0.5 - xs[glyph]), y + 0.5 - ys[glyph]
                 if shape == SQUARE:
                     depth = _within(half - across) * _within(half - abs(down)) - 0.5
+                elif shape == BAR:
+                    depth = min(half - across, half * BAR_THICKNESS - abs(down))
                 elif shape == RING:
                     depth = half * (1 - RING_RADIUS) - abs(math.hypot(across, down) - half * RING_RADIUS)
                 else:

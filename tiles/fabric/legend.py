@@ -52,8 +52,10 @@ def _near_entries(fabric: Fabric, line_style: LineStyle, cells: slice) -> list[L
     ]
     if fabric.is_shadow[cells].any():
         entries.append(LegendEntry("column", "Shadow link", _css(colours[palettes.CYCLE :][:3])))
-    if fabric.arrow[cells].any():
+    if (np.abs(fabric.arrow[cells]) == 1).any():
         entries.append(LegendEntry("arrow", "Direction", dark))
+    if (np.abs(fabric.arrow[cells]) == 2).any():
+        entries.append(LegendEntry("bar", "Inhibits", dark))
     if (fabric.top[cells] == fabric.bottom[cells]).any():
         entries.append(LegendEntry("ring", "Loop", dark))
     return entries
@@ -61,7 +63,7 @@ def _near_entries(fabric: Fabric, line_style: LineStyle, cells: slice) -> list[L
 
 def _far_entries(fabric: Fabric, cells: slice) -> list[LegendEntry]:
     entries = [
-        LegendEntry("ramp", "Links (columns)", palettes.DENSITY, ("few", "all")),
+        LegendEntry("ramp", "Columns whose link passes", palettes.DENSITY, ("0%", "100%")),
         LegendEntry("square", "Ends of links", (palettes.css(palettes.FAR_ENDS),)),
     ]
     if fabric.has_shadows and fabric.is_shadow[cells].any():

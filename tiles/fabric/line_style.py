@@ -42,7 +42,7 @@ class AxisLineStyle:
     def of(cls, axis: Axis, ratio: float) -> "AxisLineStyle":
         cell = axis.scale / ratio
         # The width is even at every level of tiles, so that a line at the middle of its cell has sharp sides.
-        width = min(cell, max(2, cell / 8))
+        width = min(cell, max(2, min(cell / 8, 8)))
         nearness = float(np.interp(math.log2(cell), [-0.5, 0, 1, 2, 2.5], [0, 0.2, 0.5, 0.875, 1]))
         return cls(width * ratio, nearness, float(np.interp(cell, [4, 8], [0, 1])), cell >= NEAR)
 

@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ...store.arrays import Floats, Ints
+from ...store.network.edge_heads import edge_heads
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.storage.manifest import ResultRecord
@@ -42,7 +43,8 @@ class FabricScene(Scene):
 
     @classmethod
     def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord, shadows: bool) -> "FabricScene":
-        return cls(snapshot, Fabric.open(snapshot, layout, shadows))
+        fabric, heads = Fabric.open(snapshot, layout, shadows), snapshot.derived(edge_heads)
+        return cls(snapshot, fabric if heads is None else fabric.with_heads(heads, snapshot.graph.source))
 
     def data_colours(self, style: Style) -> DataColours | None:
         """Return the colours that a style gives the fabric, or None if it shows no data."""

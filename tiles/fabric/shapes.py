@@ -10,12 +10,13 @@ from ..styling.style import Style
 from .arrays import Fabric
 from .band_colours import column_colours_of, patches_of
 from .data_colours import DataColours
-from .glyphs import ARROW, DOWN, RING, RING_RADIUS, SQUARE, UP, Glyphs, glyphs_of
+from .glyphs import ARROW, BAR, BAR_THICKNESS, DOWN, RING, RING_RADIUS, SQUARE, UP, Glyphs, glyphs_of
 from .line_style import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, LineStyle
 
 _OUTLINES = {
     DOWN: ARROW * np.array([[-1.2, -1], [1.2, -1], [0, 1]]),
     UP: ARROW * np.array([[-1.2, 1], [1.2, 1], [0, -1]]),
+    BAR: np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * (1, BAR_THICKNESS),
     SQUARE: np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]),
 }
 _FILL = 0.85

@@ -19,7 +19,7 @@ PADDING = 8
 """The CSS pixels that stay free round the content."""
 _NARROWEST = 320
 """The least width in CSS pixels to which a figure is cropped or its text is enlarged, so that a legend fits."""
-_TALLEST_ROW = 30
+_TALLEST_ROW = 48
 """The CSS pixels beyond which a fabric's rows do not grow with its columns."""
 _FILLED = 0.96
 

@@ -236,7 +236,7 @@ def _write(
         raise FabricmapError(f"a picture of {width:,} by {height:,} pixels is too large", cure=cure)
     ratio, clear = frame.ratio if sheet.text_size else enlarged_ratio(width, frame.ratio), sheet.transparent
     entries = scene.legend(frame, style, selection)
-    legend = lay_out_legend(entries, width, ratio) if with_legend else NO_LEGEND
+    legend = lay_out_legend(entries, width, ratio, frame.ratio) if with_legend else NO_LEGEND
     title = lay_out_title(sheet.title, width, ratio)
     if format == "png":
         map_strips = strips(scene, frame, style, selection, placed, progress, clear)

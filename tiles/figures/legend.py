@@ -10,16 +10,16 @@ from ..geometry import Box
 from ..raster.label_placement import LINE_HEIGHT, LONGEST, Label, PlacedLabel, fit_text
 from ..raster.shapes import Polygons, rectangles
 from ..styling import palettes
-from ..styling.legend_entries import LegendEntry
+from ..styling.legend_entries import LegendEntry, sections
 from .sheet import TEXT_PIXELS
 
 NARROWEST = 240
 """A figure that is narrower than this many CSS pixels gets no legend."""
 _WIDEST, _LARGEST = 1400, 3
 """A wider figure will be shrunk to a page, so its legend grows, up to this many times the map's own text."""
-_SIZE, _ROW, _PADDING, _SPACE, _SWATCH, _RAMP = TEXT_PIXELS, 22, 8, 22, 24, 96
+_SIZE, _ROW, _PADDING, _SPACE, _INDENT, _RAMP = TEXT_PIXELS, 20, 8, 12, 12, 96
 _TITLE_SIZE = 14
-_STEPS = 32
+_STEPS = 48
 _STROKES = {
     "line": [(0, 24)],
     "dashed": [(0, 6), (9, 15), (18, 24)],
@@ -69,68 +69,104 @@ def lay_out_title(title: str, width: int, ratio: float) -> LegendLayout:
     return LegendLayout([], texts, min(right + left, width), round(texts[-1].box.bottom + 2 * ratio), ratio)
 
 
-def lay_out_legend(entries: list[LegendEntry], width: int, ratio: float) -> LegendLayout:
-    """Lay out a legend within a width. Entries wrap like words, and a heading starts a new line."""
+class _Piece(NamedTuple):
+    """A part of a legend that is never split between lines. Lengths are in CSS pixels from its left and its middle."""
+
+    polygons: list[SwatchPolygon]
+    words: list[tuple[Label, str, float, int]]
+    """Each text's label, the text as shown, where it starts, and its length in pixels."""
+    length: float
+    height: float = _ROW
+
+
+def lay_out_legend(entries: list[LegendEntry], width: int, ratio: float, map_ratio: float) -> LegendLayout:
+    """Lay out a legend within a width. The discs of a key to sizes are drawn at the map's own ratio."""
     room = width / ratio - 2 * _PADDING
     if not entries or width / ratio < NARROWEST:
         return NO_LEGEND
+    parts = [
+        [piece for entry in section for piece in _pieces(entry.zoomed(map_ratio / ratio), room, ratio)]
+        for section in sections(entries)
+    ]
     swatches: list[Polygons] = []
     texts: list[PlacedLabel] = []
-    x = line = widest = 0
-    for entry in entries:
-        parts, words, length = _lay_out_entry(entry, room, ratio)
-        if x and (x + length > room or entry.swatch == "heading"):
-            x, line = 0, line + 1
-        left, middle = _PADDING + x, _PADDING + 6 + line * _ROW
-        swatches += [Polygons((corners[None] + (left, middle)) * ratio, colour[None]) for corners, colour in parts]
-        for label, text, start, pixels in words:
-            corner = round((left + start) * ratio), round((middle - _SIZE * LINE_HEIGHT / 2) * ratio)
-            texts.append(
-                PlacedLabel(label, text, Box(*corner, corner[0] + pixels, corner[1] + int(_SIZE * LINE_HEIGHT * ratio)))
-            )
-        widest, x = max(widest, x + length), x + length + _SPACE
-    height = round((2 * _PADDING + line * _ROW + 12) * ratio)
-    return LegendLayout(swatches, texts, min(round((widest + 2 * _PADDING) * ratio), width), height, ratio)
+    top, widest = _PADDING / 2, 0.0
+    for line in _lines(parts, room):
+        height = max(piece.height for _, piece in line)
+        middle, top, widest = top + height / 2, top + height, max(widest, line[-1][0] + line[-1][1].length)
+        for x, piece in line:
+            for corners, colour in piece.polygons:
+                swatches.append(Polygons((corners[None] + (_PADDING + x, middle)) * ratio, colour[None]))
+            for label, text, start, pixels in piece.words:
+                left, up = round((_PADDING + x + start) * ratio), round((middle - _SIZE * LINE_HEIGHT / 2) * ratio)
+                box = Box(left, up, left + pixels, up + int(_SIZE * LINE_HEIGHT * ratio))
+                texts.append(PlacedLabel(label, text, box))
+    size = min(round((widest + 2 * _PADDING) * ratio), width), round((top + _PADDING / 2) * ratio)
+    return LegendLayout(swatches, texts, *size, ratio)
 
 
-def _lay_out_entry(
-    entry: LegendEntry, room: float, ratio: float
-) -> tuple[list[SwatchPolygon], list[tuple[Label, str, float, int]], float]:
-    """Lay out one entry.
+def _lines(parts: list[list[_Piece]], room: float) -> list[list[tuple[float, _Piece]]]:
+    """Break a legend's sections into lines, and return each piece with its x.
 
-    Return its polygons; its texts, each with where it starts and its length in pixels; and its length in CSS pixels.
+    A section shares a line only if all of it fits there. One that needs several lines has them to itself, and those
+    after the first are indented, so that no entry seems to belong to another heading.
     """
-    words: list[tuple[Label, str, float, int]] = []
+    lines: list[list[tuple[float, _Piece]]] = []
+    x = room
+    for pieces in parts:
+        length = sum(piece.length + _SPACE for piece in pieces) - _SPACE
+        if x + length > room:
+            lines.append([])
+            x = 0
+        fits_below = room < length <= room - _INDENT + pieces[0].length + _SPACE
+        for index, piece in enumerate(pieces):
+            if x and (x + piece.length > room or (index == 1 and fits_below)):
+                lines.append([])
+                x = min(_INDENT, max(room - piece.length, 0))
+            lines[-1].append((x, piece))
+            x += piece.length + _SPACE
+        x = x + _SPACE if length <= room else room
+    return lines
 
-    def add_text(text: str, start: float, longest: float, colour: palettes.Colour = palettes.TEXT) -> float:
-        bold = entry.swatch == "heading"
-        shown, pixels = fit_text(text, _SIZE, bold, ratio, min(longest, LONGEST))
+
+def _pieces(entry: LegendEntry, room: float, ratio: float) -> list[_Piece]:
+    """Lay out one entry. A key to sizes has a piece for each disc, and a ramp has one beside its title."""
+
+    def words(text: str, start: float = 0, longest: float = room, bold: bool = False) -> _Piece:
+        shown, pixels = fit_text(text, _SIZE, bold, ratio, min(longest, room - start, LONGEST))
+        colour = palettes.FAINT_TEXT if entry.swatch == "note" else palettes.TEXT
         label = Label(text, 0, 0, _SIZE, 0, anchor=(0, 0.5), bold=bold, colour=palettes.css(colour))
-        words.append((label, shown, start, pixels))
-        return start + pixels / ratio
+        return _Piece([], [(label, shown, start, pixels)], start + pixels / ratio)
 
     if entry.swatch in ("heading", "note"):
-        return [], words, add_text(entry.text, 0, room)
+        return [words(entry.text, bold=entry.swatch == "heading")]
     colours = np.array([palettes.rgb(colour) for colour in entry.colours] or [palettes.TEXT], float)
-    if entry.swatch not in ("ramp", "sizes"):
-        return list(_swatch(entry.swatch, colours)), words, add_text(entry.text, _SWATCH + 6, room - _SWATCH - 6)
-    ramp_length = min(_RAMP, room / 5)
-    free = room - ramp_length - (40 if entry.middle else 20)
-    start = add_text(entry.ends[0], add_text(entry.text, 0, free / 2) + 10, free / 4, palettes.FAINT_TEXT) + 5
-    parts: list[SwatchPolygon]
     if entry.swatch == "sizes":
-        discs = zip((0.05, 0.3, 0.58, 0.9), (2.1, 4.9, 6.6, 8), strict=True)
-        parts = [
-            (_circle() * radius * ramp_length / _RAMP + (start + ramp_length * x, 0), colours[0]) for x, radius in discs
-        ]
-    elif entry.middle:
-        blend, half = palettes.blend(entry.colours, _STEPS), ramp_length / 2
-        parts = _ramp(blend[: _STEPS // 2], start, half)
-        start = add_text(entry.middle, start + half + 3, free / 4, palettes.FAINT_TEXT) + 3 - half
-        parts += _ramp(blend[_STEPS // 2 :], start + half, half)
+        pieces = [words(entry.text, bold=True)]
+        for radius, text in entry.discs:
+            disc = [(_circle() * radius + (radius, 0), colours[0])]
+            pieces.append(words(text, 2 * radius + 4)._replace(polygons=disc, height=max(2 * radius + 4, _ROW)))
+        return pieces
+    if entry.swatch != "ramp":
+        polygons = (
+            [(np.array(entry.outline) * 5.2 + (12, 0), colours[0])]
+            if entry.outline
+            else [*_swatch(entry.swatch, colours)]
+        )
+        left, right = (extreme(extreme(corners[:, 0]) for corners, _ in polygons) for extreme in (min, max))
+        moved = [(corners - (left, 0), colour) for corners, colour in polygons]
+        return [words(entry.text, right - left + 5)._replace(polygons=moved)]
+    blend, half = palettes.blend(entry.colours, _STEPS), min(_RAMP, room / 3) / 2
+    low = words(entry.ends[0], longest=room / 4)
+    start, captions = low.length + 4, low.words
+    if entry.middle:
+        middle = words(entry.middle, start + half + 3, room / 8)
+        steps = _ramp(blend[: _STEPS // 2], start, half) + _ramp(blend[_STEPS // 2 :], middle.length + 3, half)
+        end, captions = middle.length + 3 + half, captions + middle.words
     else:
-        parts = _ramp(palettes.blend(entry.colours, _STEPS), start, ramp_length)
-    return parts, words, add_text(entry.ends[1], start + ramp_length + 5, free / 4, palettes.FAINT_TEXT)
+        steps, end = _ramp(blend, start, 2 * half), start + 2 * half
+    high = words(entry.ends[1], end + 4)
+    return [words(entry.text, bold=True), _Piece(steps, captions + high.words, high.length)]
 
 
 def _ramp(colours: Floats, start: float, length: float) -> list[SwatchPolygon]:
@@ -142,7 +178,7 @@ def _ramp(colours: Floats, start: float, length: float) -> list[SwatchPolygon]:
 
 
 def _swatch(kind: str, colours: Floats) -> Iterator[SwatchPolygon]:
-    """Yield the polygons of a swatch, which spans x from 0 to ``_SWATCH`` and is centred on y = 0."""
+    """Yield the polygons of a swatch, which spans x from 0 to 24 at most and is centred on y = 0."""
     colour, offsets = colours[0], np.arange(len(colours)) - (len(colours) - 1) / 2
     if kind in _STROKES:
         for y, line_colour in zip(4 * offsets, colours, strict=True):
@@ -154,6 +190,9 @@ def _swatch(kind: str, colours: Floats) -> Iterator[SwatchPolygon]:
     elif kind == "arrow":
         yield _box(0, -1, 16, 1), colour
         yield np.array([[15.0, -4.5], [24, 0], [15, 4.5]]), colour
+    elif kind == "bar":
+        yield _box(0, -1, 22, 1), colour
+        yield _box(21.5, -5.5, 24, 5.5), colour
     elif kind in ("disc", "ring"):
         circle = _circle()
         yield circle * 6 + (12, 0), colour
@@ -164,7 +203,7 @@ def _swatch(kind: str, colours: Floats) -> Iterator[SwatchPolygon]:
 
 
 def _circle() -> Floats:
-    angles = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+    angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
 

@@ -14,6 +14,8 @@ PRINT_TEXT_SIZE = 7
 TEXT_PIXELS = 12
 """The size in CSS pixels of the text that a text size refers to: the names in a close-up, and the legend."""
 DPI_RANGE, TEXT_SIZE_RANGE = (72, 2400), (3, 72)
+FORM_CHOICES = {"columns": COLUMNS, "dpi_range": DPI_RANGE, "text_size_range": TEXT_SIZE_RANGE}
+"""What a form for these options has to offer."""
 _PER_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0}
 _LENGTH = re.compile(r"([0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+) *(mm|cm|in|px)?")
 _PAGE_HEIGHT = 200 / 25.4

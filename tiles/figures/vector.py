@@ -118,7 +118,10 @@ def _collection(shapes: Strokes | Polygons | Discs, points: float) -> Collection
             list(shapes.points), colors=colours, linewidths=widths, linestyles=dashes, capstyle="butt"
         )
     if isinstance(shapes, Polygons):
-        return PolyCollection(list(shapes.points), facecolors=colours, edgecolors="none")
+        # A shape with few corners repeats its last, which an editor would show as a heap of handles.
+        is_new = (shapes.points != np.roll(shapes.points, 1, axis=1)).any(axis=2)
+        corners = [every[new] if new.any() else every for every, new in zip(shapes.points, is_new, strict=True)]
+        return PolyCollection(corners, facecolors=colours, edgecolors="none")
     radii = np.broadcast_to(shapes.radii, len(shapes.points))
     outlines = [Path.unit_circle()] * len(radii) if shapes.turns is None else map(_wedge, shapes.turns)
     paths = [

@@ -31,6 +31,7 @@ from ..styling.encoding import Encoding
 from ..styling.legend_entries import LegendEntry
 from ..styling.style import PLAIN, Style
 from .labels import faded
+from .legend import colour_legend
 from .level_of_detail import LevelsOfDetail
 from .marks import Marks
 from .scene import NodeLinkScene
@@ -134,7 +135,7 @@ class AtlasScene(NodeLinkScene):
         """Return the legend of the nodes. The map itself names the regions, so their colours are not listed."""
         entries = super()._node_legend(frame, style)
         if self.colouring(style).encoding.by == "cluster":
-            entries = [entry for entry in entries if entry.swatch == "sizes"]
+            entries = entries[len(colour_legend(self.detail, self.colouring(style), frame)) :]
         if style.labels and marks_mixed_regions(self.atlas, self._tints(style), frame.x.scale / frame.ratio):
             entries.append(LegendEntry("note", f"{MIXED} marks a mixed region"))
         return [*entries, *self._tints(style).legend]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...store.arrays import Bools, Floats, Ints, pc
+from ...store.network.edge_heads import edge_heads
 from ...store.network.selection import mask
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.variables import hierarchy_shown
@@ -14,10 +15,14 @@ from ..styling import palettes
 from ..styling.colours import CategoricalColours, Colours, Pies
 from ..styling.encoding import GROUPS, Encoding
 from ..styling.legend_entries import LegendEntry
+from ..styling.node_shapes import REACH
+from ..styling.sizes import round_example, size_key
 from .level_of_detail import LevelsOfDetail
 from .regions import RegionLabels, Regions
 
 MOST_EMPHASIS = 1.45
+_COLOURED = 1.2
+"""How much larger a node in one class is drawn."""
 _NOTABLE = 20
 
 
@@ -29,7 +34,7 @@ class NodeLinkColours:
     colours: Floats
     """Each node's colour. For a pie, this is the colour of its first wedge."""
     size: Floats
-    """Each node's radius, relative to a typical node's."""
+    """Each node's radius, relative to a typical node's. For a shape, it is the distance to the corners."""
     legend: list[LegendEntry]
     """The legend of the nodes' colours."""
     edge_legend: list[LegendEntry]
@@ -45,6 +50,11 @@ class NodeLinkColours:
     """The region of each group. Those that are in view are added to the legend."""
     notable: Ints = field(default_factory=lambda: np.empty(0, np.int32))
     """The largest nodes, where sizes show data. They are labelled at any scale."""
+    size_key: list[LegendEntry] = field(default_factory=list)
+    """The legend of the nodes' sizes, for a typical radius of 1."""
+    shape_key: list[LegendEntry] = field(default_factory=list)
+    heads: Ints | None = None
+    """How each edge ends, as ``edge_heads`` says."""
 
     @property
     def shows_values(self) -> bool:
@@ -56,6 +66,59 @@ def apply_encoding(
     snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail, encoding: Encoding
 ) -> NodeLinkColours:
     """Apply an encoding to the nodes and edges of a layout."""
+    encoding = encoding.within(detail.nodes, detail.edges)
+    found = _coloured(snapshot, layout, detail, encoding)
+    found = replace(found, size_key=_size_key(detail, found), heads=snapshot.derived(edge_heads))
+    if shapes := encoding.shapes:
+        key = shapes.legend(mask(detail.nodes, len(shapes.code)))
+        found = replace(found, size=found.size * REACH[shapes.code], shape_key=key)
+        if merged := _one_key(found.legend, key):
+            return replace(found, legend=merged, shape_key=[])
+    return found
+
+
+def _one_key(colours: list[LegendEntry], shapes: list[LegendEntry]) -> list[LegendEntry]:
+    """Return one key for colours and shapes that show the same categories, or nothing if they do not."""
+    outlines = {entry.text: entry.outline for entry in shapes[1:]}
+    names = [entry.text.rpartition(" (")[0] or entry.text for entry in colours[1:]]
+    if colours[:1] != shapes[:1] or set(names) != set(outlines):
+        return []
+    return [
+        colours[0],
+        *(
+            replace(entry, swatch="shape", outline=outlines[name]) if entry.swatch == "disc" else entry
+            for entry, name in zip(colours[1:], names, strict=True)
+        ),
+    ]
+
+
+def _size_key(detail: LevelsOfDetail, colouring: NodeLinkColours) -> list[LegendEntry]:
+    """Return the key to the sizes. Without data, they show the number of neighbours."""
+    encoding, geometry, nodes = colouring.encoding, detail.geometry, detail.nodes
+    if encoding.sizes:
+        return encoding.sizes.key(nodes)
+    if encoding.even or encoding.by == "degree" or not np.ptp(geometry.size[nodes] if len(nodes) else 0):
+        return []
+    degrees, first = np.unique(geometry.graph.degree[nodes], return_index=True)
+    # Colours change a node's size too. The key is for a node with one colour, or else for what the scene has.
+    factors = np.unique((colouring.size[nodes] / geometry.size[nodes]).round(6))
+    usual = factors[np.abs(factors - _COLOURED).argmin()]
+    radii = geometry.size[nodes[first]] * usual
+    alike = int(np.count_nonzero(radii == radii[0]))
+    discs = [(float(radii[0]), f"{'≤ ' * (alike > 1)}{degrees[alike - 1]:,}"), (float(radii[-1]), f"{degrees[-1]:,}")]
+    if len(degrees) > alike + 1:
+        logs = np.log(degrees[alike:]), np.log(radii[alike:])
+        discs[1:1] = round_example(degrees[alike], degrees[-1], lambda at: np.exp(np.interp(np.log(at), *logs)), True)
+    title = "Neighbours" if len(nodes) == geometry.graph.node_count else "Neighbours in the whole network"
+    notes = ["Nodes without a colour are smaller"] * bool(factors[0] < usual) + ["Pies are larger"] * bool(
+        factors[-1] > usual
+    )
+    return [size_key(title, discs), *(LegendEntry("note", note) for note in notes)]
+
+
+def _coloured(
+    snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail, encoding: Encoding
+) -> NodeLinkColours:
     graph, nodes, sizes = snapshot.graph, encoding.nodes, encoding.sizes
     size = (
         sizes.radii(sizes.numbers.values)
@@ -115,7 +178,7 @@ def _by_region(
 def _by_class(detail: LevelsOfDetail, base: NodeLinkColours, categorical: CategoricalColours) -> NodeLinkColours:
     first, pies = categorical.variable.first, categorical.pies
     assert pies is not None
-    emphasis = np.where(first < 0, 0.7, np.where(np.diff(pies.starts) > 1, MOST_EMPHASIS, 1.2))
+    emphasis = np.where(first < 0, 0.7, np.where(np.diff(pies.starts) > 1, MOST_EMPHASIS, _COLOURED))
     labelled_regions = RegionLabels.of([_regions_of(detail, categorical)], detail.spacing, always=True)
     size = base.size if base.encoding.sizes or base.encoding.even else base.size * emphasis
     return replace(base, size=size, group=first, pies=pies, emphasis=emphasis, labelled_regions=labelled_regions)

@@ -99,7 +99,8 @@ def _node_at(detail: LevelsOfDetail, marks: Marks, frame: Frame) -> int | None:
         detail.nodes_in(frame.box(marks.largest_radius + _TOLERANCE), frame.x.scale).numbers,
         detail.geometry.points,
     )
-    off = np.hypot(frame.x.pixel(points.x[nodes]), frame.y.pixel(points.y[nodes])) - marks.radii(nodes)
+    way = -frame.x.pixel(points.x[nodes]) - 1j * frame.y.pixel(points.y[nodes])
+    off = np.abs(way) - marks.rim_distances(nodes, way)
     return int(nodes[off.argmin()]) if off.min(initial=np.inf) <= _TOLERANCE else None
 
 

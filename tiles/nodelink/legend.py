@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...store.network.edge_heads import ARROWHEAD, BAR_END
 from ..geometry import Frame
 from ..styling import palettes
 from ..styling.legend_entries import MOST_REGIONS, LegendEntry, Swatch, shortened
@@ -13,16 +14,14 @@ _SWATCHES: tuple[Swatch, ...] = ("line", "dashed", "dotted", "dash-dot")
 
 
 def node_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, frame: Frame, near: bool) -> list[LegendEntry]:
-    """Return the entries that explain the nodes' colours and sizes."""
-    encoding, entries = colouring.encoding, _colours(detail, colouring, frame)
-    if encoding.sizes:
-        return [*entries, *encoding.sizes.legend()]
-    if near and not encoding.even and encoding.by != "degree":
-        return [*entries, LegendEntry("sizes", "Neighbours", (palettes.css(palettes.EDGE),), ("few", "many"))]
-    return entries
+    """Return the entries that explain the nodes' colours, shapes and sizes. Discs are as large as in the frame."""
+    radius = detail.radius(frame.x.scale / frame.ratio)
+    sizes = [entry.zoomed(radius) for entry in colouring.size_key] if near or colouring.encoding.sizes else []
+    shapes = colouring.shape_key if near or not colouring.shape_key else [LegendEntry("note", "Shapes show closer up")]
+    return [*colour_legend(detail, colouring, frame), *shapes, *sizes]
 
 
-def _colours(detail: LevelsOfDetail, colouring: NodeLinkColours, frame: Frame) -> list[LegendEntry]:
+def colour_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, frame: Frame) -> list[LegendEntry]:
     """Return the entries for the nodes' colours. Clusters or components are listed by their nodes in view."""
     if colouring.regions is None or colouring.group is None:
         return colouring.legend
@@ -41,8 +40,7 @@ def edge_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, near: bool) 
     if not len(relations):
         return []
     if not near:
-        ramp = (palettes.css(palettes.BACKGROUND), *edge_colour)
-        return colouring.edge_legend or [LegendEntry("ramp", "Edges", ramp, ("few", "many"))]
+        return colouring.edge_legend or [LegendEntry("line", "Edges, darker where more cross", edge_colour)]
     by_relation = colouring.encoding.edge_by == "relation"
     entries = [*colouring.edge_legend, LegendEntry("heading", "Edges")]
     for dash, swatch in enumerate(_SWATCHES):
@@ -50,8 +48,11 @@ def edge_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, near: bool) 
         if len(sharing) and not by_relation:
             text = geometry.graph.relations[sharing[0]] if len(sharing) == 1 else f"{len(sharing):,} rarer relations"
             entries.append(LegendEntry(swatch, text, edge_colour))
-    if directed:
+    heads = np.array([directed]) if colouring.heads is None else colouring.heads[detail.edges]
+    if (heads == ARROWHEAD).any():
         entries.append(LegendEntry("arrow", "Directed", edge_colour))
+    if (heads == BAR_END).any():
+        entries.append(LegendEntry("bar", "Inhibits", edge_colour))
     if geometry.weight_scale:
         low, high = geometry.weight_scale
         entries.append(LegendEntry("line", f"Wider with weight, {low:.3g} to {high:.3g}", edge_colour))

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...store.arrays import Bools, Floats, Ints
+from ...store.network.edge_heads import BAR_END, PLAIN_END
 from ...store.network.selection import among
 from ..geometry import Box, Frame
 from ..raster.label_placement import MARGIN
 from ..raster.shapes import Discs, Drawing, Polygons, Strokes
-from ..styling import palettes
+from ..styling import node_shapes, palettes
 from ..styling.sizes import LARGEST
 from .colouring import MOST_EMPHASIS, NodeLinkColours
 from .geometry import DASHES
@@ -24,6 +25,8 @@ _LOOPS_REACH = 44
 _CURVE_SEGMENTS = 14
 _LEGIBLE = 0.24
 """An edge that is fainter than this gets neither dashes nor an arrowhead."""
+_ARROW, _BAR = np.array([0, 1 + 0.38j, 0.8, 1 - 0.38j]), np.array([0.14 + 0.6j, 0.36 + 0.6j, 0.36 - 0.6j, 0.14 - 0.6j])
+"""The corners of an edge's head, in head lengths back from the rim of its target, and aside."""
 _NO_EDGES = DetailSample(np.empty(0, np.int32), np.empty(0), np.empty(0))
 
 
@@ -69,7 +72,25 @@ class Marks:
 
     @property
     def largest_radius(self) -> float:
-        return self.radius * LARGEST * (1 if self.colouring.emphasis is None else MOST_EMPHASIS)
+        reach = float(node_shapes.REACH.max()) if self.colouring.encoding.shapes else 1
+        return self.radius * LARGEST * reach * (1 if self.colouring.emphasis is None else MOST_EMPHASIS)
+
+    def rim_distances(self, nodes: Ints, directions: np.ndarray) -> Floats:
+        """Return how many CSS pixels each node reaches in a direction, which is a complex number."""
+        shapes = self.colouring.encoding.shapes
+        return self.radii(nodes) * (node_shapes.rim_distance(shapes.code[nodes], directions) if shapes else 1)
+
+    def _solid(
+        self, nodes: Ints, colours: Floats | palettes.Colour, border: Floats | float, turns: Floats | None = None
+    ) -> Discs | Polygons:
+        """Return nodes or their wedges in their shapes, grown by a border in CSS pixels."""
+        centres, shapes, ratio = self._positions(nodes), self.colouring.encoding.shapes, self._frame.ratio
+        if shapes is None:
+            return Discs(_pairs(centres), colours, (self.radii(nodes) + border) * ratio, turns=turns)
+        shape = shapes.code[nodes]
+        reach = (self.radii(nodes) + border * node_shapes.RIM[shape]) * ratio
+        corners = centres[:, None] + reach[:, None] * node_shapes.outlines(shape, turns)
+        return Polygons(_pairs(corners), colours, part="nodes")
 
     def discs_in(self, box: Box) -> Floats:
         """Return rows of x, y and radius for the nodes in a box that are near enough to affect the frame's labels.
@@ -93,7 +114,7 @@ class Marks:
         lines, heads = self.edges()
         return [shapes for shapes in (*(line.strokes for line in lines), heads, *self._nodes()) if len(shapes.points)]
 
-    def _nodes(self) -> list[Discs]:
+    def _nodes(self) -> list[Discs | Polygons]:
         """Return the nodes' discs, or translucent dots when zoomed out. Selected nodes are always solid, and on top."""
         nodes, density, stands_for = self._detail.nodes_in(self._padded_box(), self.scale)
         if self._ringed is None:
@@ -106,24 +127,25 @@ class Marks:
     def _padded_box(self) -> Box:
         return self._frame.box((self.largest_radius + 4) * self._frame.ratio)
 
-    def _with_rings(self, ringed: Ints) -> list[Discs]:
+    def _with_rings(self, ringed: Ints) -> list[Discs | Polygons]:
         """Return rings and their nodes. The rings lie under all nodes, so a dense group gets one outline."""
         detail, box = self._detail, self._padded_box()
         nodes = detail.every_node_in(box) if self.near else detail.nodes_in(box, self.scale).numbers
         nodes = nodes[among(nodes, ringed)]
-        radii = (self.radii(nodes) + self._rim + min(0.5 * self.radius, 2.25)) * self._frame.ratio
-        return [Discs(_pairs(self._positions(nodes)), palettes.ACCENT, radii), self._discs(nodes)]
+        return [self._solid(nodes, palettes.ACCENT, self._rim + min(0.5 * self.radius, 2.25)), self._discs(nodes)]
 
     def _dots(self, nodes: Ints, density: Floats, stands_for: Floats) -> Discs:
         colouring, radii = self.colouring, self.radii(nodes) * self._frame.ratio
+        if shapes := colouring.encoding.shapes:
+            radii /= node_shapes.REACH[shapes.code[nodes]]
         opacity = stands_for * 1.9 * (1 + 2 * density * np.pi * self.radius**2) ** -0.62
         if colouring.hollow is not None:
             opacity = opacity * np.where(colouring.hollow[nodes], 0.3, 1.4)
         return Discs(_pairs(self._positions(nodes)), colouring.colours[nodes], radii, opacity)
 
-    def _discs(self, nodes: Ints) -> Discs:
+    def _discs(self, nodes: Ints) -> Discs | Polygons:
         """Return solid discs. Each node is its rim and then its wedges, and hubs lie on top."""
-        ratio, colouring = self._frame.ratio, self.colouring
+        colouring = self.colouring
         backward = -self._geometry.rank[nodes]
         if colouring.encoding.sizes:  # A large node must not hide a small one.
             backward = -colouring.size[nodes]
@@ -134,18 +156,16 @@ class Marks:
         node, shares = np.repeat(nodes, rows), np.repeat(wedges, rows)
         wedge = np.arange(len(node)) - np.repeat(np.cumsum(rows) - wedges, rows)
         colours = colouring.colours[node] if pies is None else pies.colours[pies.starts[node] + np.maximum(wedge, 0)]
-        radii, is_rim = self.radii(node), wedge < 0
+        is_rim = wedge < 0
         if colouring.hollow is None:
             colours[is_rim] = palettes.BACKGROUND
-            radii[is_rim] += self._rim
         else:
             colours[colouring.hollow[node]] = palettes.BACKGROUND
             colours[is_rim] = np.where(colouring.hollow[nodes, None], palettes.UNCOLOURED, palettes.OUTLINE)
-            radii[is_rim] += 0.7 * self._rim
         turns = None
         if (wedges > 1).any():
             turns = np.where(is_rim[:, None], [0.0, 1.0], np.column_stack([wedge, wedge + 1]) / shares[:, None])
-        return Discs(_pairs(self._positions(node)), colours, radii * ratio, turns=turns)
+        return self._solid(node, colours, is_rim * self._rim * (1 if colouring.hollow is None else 0.7), turns)
 
     def edges(self) -> tuple[list[EdgeLines], Polygons]:
         """Return the edges' lines, grouped by shape and dashes, and their arrowheads."""
@@ -176,18 +196,19 @@ class Marks:
             return [EdgeLines(edges, strokes)], Polygons(np.empty((0, 3, 2)), palettes.EDGE)
 
         leaving, arriving, curved = self._control_points(edges, start, end)
-        rims = [self.radii(nodes) * ratio for nodes in (source, target)]
+        rims = [self.rim_distances(*way) * ratio for way in ((source, leaving - start), (target, arriving - end))]
         head = min(1.15 * self.radius + 2.6, 10.5) * ratio
         legible = clarity >= _LEGIBLE
-        pointed = graph.directed[edges] & legible
+        ending = (graph.directed if self.colouring.heads is None else self.colouring.heads)[edges]
+        pointed, barred = (ending != PLAIN_END) & legible, ending == BAR_END
         pointed &= (source == target) | (np.abs(end - start) > rims[0] + rims[1] + 0.8 * head)
         back = _unit(arriving - end)
         tip = end + back * (rims[1] + 0.5 * ratio)
-        corners = tip[pointed, None] + back[pointed, None] * head * np.array([0, 1 + 0.38j, 0.8, 1 - 0.38j])
+        corners = tip[pointed, None] + back[pointed, None] * head * np.where(barred[pointed, None], _BAR, _ARROW)
         heads = Polygons(
             _pairs(corners), colours[pointed], np.minimum(1.7 * (clarity * stands_for)[pointed], 1), "edges"
         )
-        end = np.where(pointed, tip + back * 0.8 * head, end)
+        end = np.where(pointed, tip + back * np.where(barred, 0.3, 0.8) * head, end)
 
         if geometry.lanes:  # The dashes of a tight bundle would beat against each other.
             legible &= geometry.lanes[1][edges] <= _WIDEST_BUNDLE // 2

@@ -1,13 +1,14 @@
-"""The visual encoding: turning a style's ``colour``, ``size`` and ``edge_colour`` into colours and sizes.
+"""The visual encoding: turning a style's ``colour``, ``size``, ``shape`` and ``edge_colour`` into colours and forms.
 
 Every view takes its colours from here.
 """
 
 import json
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -36,8 +37,9 @@ from ...store.storage.manifest import NetworkRecord, ResultRecord
 from ...store.text.interfaces import command_text, option_text
 from . import palettes
 from .classes import class_categories
-from .colours import MOST_COLOURS, CategoricalColours, Colours, ContinuousColours
+from .colours import MOST_COLOURS, CategoricalColours, Colours, ContinuousColours, fixed_colours
 from .module_colours import module_hues
+from .node_shapes import NodeShapes
 from .scales import Limits, Scale, count_scale, scale_of, value_text
 from .sizes import Sizes
 from .style import Style
@@ -50,34 +52,42 @@ SCALES = ("linear", "log", "categories")
 WORDS = {
     "colour": ("none", "class", "cluster", "component", "trust", "degree"),
     "size": ("none", "class", "degree"),
+    "shape": ("none", "class", "cluster"),
     "edge_colour": ("none", "class", "cluster", "weight", "relation"),
 }
 """The words that each field of a style takes, besides the names of attributes."""
 CONDITIONAL_WORDS = ("class", "cluster", "trust")
 """The words that only some networks or layouts can show. ``requirement_text`` says what each needs."""
 _NUMBER = r"([-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-_BEFORE_SOURCE = re.compile(rf"(?:({'|'.join(SCALES)}):)?(?:{_NUMBER}\.\.{_NUMBER}:)?")
+_BEFORE_SOURCE = re.compile(rf"(?:({'|'.join(SCALES)}):)?(?:{_NUMBER}\.\.{_NUMBER}:|(subset):)?")
 _LEAST_TRUST = 0.5
 """The trustworthiness that a random drawing scores."""
 
 
 class FieldSpec(NamedTuple):
-    """The parsed value of a style's field, which is written ``[SCALE:][LOW..HIGH:]SOURCE``."""
+    """The parsed value of a style's field, which is written ``[SCALE:][LOW..HIGH:|subset:]SOURCE``."""
 
     scale: str
     source: str
     limits: Limits | None = None
+    fits_subset: bool = False
+    """Whether the scale is that of the nodes or edges that are shown, and not the whole network's."""
 
     @classmethod
     def read(cls, text: str) -> "FieldSpec":
         found = _BEFORE_SOURCE.match(text)
         assert found
-        scale, low, high = found.groups("")
-        return cls(scale, text[found.end() :], (float(low), float(high)) if low else None)
+        scale, low, high, subset = found.groups("")
+        return cls(scale, text[found.end() :], (float(low), float(high)) if low else None, bool(subset))
+
+    @property
+    def is_plain_degree(self) -> bool:
+        """Whether it asks for the number of neighbours, on that number's own scale."""
+        return self.source == "degree" and not self.scale and not self.limits
 
     def __str__(self) -> str:
         limits = "..".join(repr(limit).removesuffix(".0") for limit in self.limits or ())
-        return ":".join(filter(None, (self.scale, limits, self.source)))
+        return ":".join(filter(None, (self.scale, limits or "subset" * self.fits_subset, self.source)))
 
 
 def checked_field_spec(snapshot: NetworkSnapshot, field: str, text: str) -> FieldSpec:
@@ -152,6 +162,12 @@ class Encoding:
     edges: Colours | None
     even: bool = False
     """Whether all nodes are drawn at one size."""
+    shapes: NodeShapes | None = None
+    refit: "Callable[[Ints, Ints], Encoding] | None" = None
+
+    def within(self, nodes: Ints, edges: Ints) -> "Encoding":
+        """Return the encoding for a view that shows only these nodes and edges, to which a scale may be fitted."""
+        return self.refit(nodes, edges) if self.refit else self
 
     def of_node(self, node: int) -> list[tuple[str, str]]:
         """Return a heading and a text for each of a node's attributes that the encoding shows."""
@@ -160,6 +176,8 @@ class Encoding:
             facts[self.nodes.variable.title] = self.nodes.text(node)
         if self.sizes and self.sizes.numbers.title.removesuffix(", up or down") not in (*facts, "Neighbours"):
             facts[self.sizes.numbers.title] = value_text(self.sizes.numbers, node)
+        if self.shapes:
+            facts.setdefault(self.shapes.variable.title, self.shapes.text(node))
         return list(facts.items())
 
     def of_edge(self, edge: int) -> list[tuple[str, str]]:
@@ -185,6 +203,7 @@ class _EncodingCache:
         }
         self._nodes = lru_cache(8)(self._node_colours)
         self._sizes = lru_cache(4)(self._node_sizes)
+        self._shapes = lru_cache(3)(self._node_shapes)
         self._edges = lru_cache(3)(self._edge_colours)
         self._encodings = lru_cache(6)(self._encoding)
 
@@ -192,9 +211,9 @@ class _EncodingCache:
         version = layout.version if layout else ""
         if layout:
             self._layouts.setdefault(version, layout)
-        return self._encodings(version, style.colour, style.classes, style.size, style.edge_colour)
+        return self._encodings(version, style.colour, style.classes, style.size, style.shape, style.edge_colour)
 
-    def _encoding(self, version: str, colour: str, classes: str, size: str, edge_colour: str) -> Encoding:
+    def _encoding(self, version: str, colour: str, classes: str, size: str, shape: str, edge_colour: str) -> Encoding:
         snapshot, layout = self._snapshot, self._layouts.get(version)
         allowed = choices(snapshot.network.record, layout, classes)
 
@@ -213,11 +232,24 @@ class _EncodingCache:
             }.get(by.source)
             return by, version if is_own else "", ""
 
-        nodes = cache_key("colour", colour, allowed[0])
-        sizes, edges = self._sizes(*cache_key("size", size, "none")), cache_key("edge_colour", edge_colour, "none")
-        return Encoding(
-            nodes[0].source, edges[0].source, self._nodes(*nodes), sizes, self._edges(*edges), even=size == "none"
-        )
+        keys = {
+            "nodes": cache_key("colour", colour, allowed[0]),
+            "sizes": cache_key("size", size, "none"),
+            "shapes": cache_key("shape", shape, "none"),
+            "edges": cache_key("edge_colour", edge_colour, "none"),
+        }
+        makers = {"nodes": self._nodes, "sizes": self._sizes, "shapes": self._shapes, "edges": self._edges}
+        parts: dict[str, Any] = {part: make(*keys[part]) for part, make in makers.items()}
+        whole = Encoding(keys["nodes"][0].source, keys["edges"][0].source, **parts, even=size == "none")
+        fitted = [part for part, key in keys.items() if key[0].fits_subset]
+
+        def refit(nodes: Ints, edges: Ints) -> Encoding:
+            own: dict[str, Any] = {
+                part: makers[part].__wrapped__(*keys[part], edges if part == "edges" else nodes) for part in fitted
+            }
+            return replace(whole, **own)
+
+        return replace(whole, refit=refit) if fitted else whole
 
     def _variable(self, by: FieldSpec, version: str, classes: str) -> Numbers | Categories:
         snapshot, layout = self._snapshot, self._layouts.get(version)
@@ -234,25 +266,32 @@ class _EncodingCache:
             return replace(regions("Modules", top.cluster, top.labels), colours=colours)
         return read_variable(snapshot, "node", by.source, by.scale == "categories")
 
-    def _node_colours(self, by: FieldSpec, version: str, classes: str) -> Colours | None:
+    def _node_colours(self, by: FieldSpec, version: str, classes: str, within: Ints | None = None) -> Colours | None:
         if by.source == "none":
             return None
         if by.source == "trust":
             return _trust(self._snapshot, self._layouts[version])
         variable = self._variable(by, version, classes)
         if isinstance(variable, Categories):
-            return CategoricalColours.of(variable)
-        if by == FieldSpec("", "degree"):
-            return ContinuousColours.of(variable, count_scale(variable), palettes.DEGREE)
-        scale = scale_of(variable, by.scale, by.limits)
+            return CategoricalColours.of(_ranked(variable, within))
+        if by.is_plain_degree:
+            return ContinuousColours.of(variable, count_scale(variable, within), palettes.DEGREE)
+        scale = scale_of(variable, by.scale, by.limits, within)
         return ContinuousColours.of(variable, scale, palettes.DIVERGING if scale.diverges else palettes.SEQUENTIAL)
 
-    def _node_sizes(self, by: FieldSpec, version: str, classes: str) -> Sizes | None:
+    def _node_sizes(self, by: FieldSpec, version: str, classes: str, within: Ints | None = None) -> Sizes | None:
         if by.source == "none":
             return None
-        return Sizes.of(self._variable(by, version, classes), by.scale, by.limits, counts=by == FieldSpec("", "degree"))
+        return Sizes.of(self._variable(by, version, classes), by.scale, by.limits, by.is_plain_degree, within)
 
-    def _edge_colours(self, by: FieldSpec, version: str, classes: str) -> Colours | None:
+    def _node_shapes(self, by: FieldSpec, version: str, classes: str, within: Ints | None = None) -> NodeShapes | None:
+        if by.source == "none":
+            return None
+        variable = self._variable(by._replace(scale="categories"), version, classes)
+        assert isinstance(variable, Categories)
+        return NodeShapes.of(variable if within is None or variable.is_truth else variable.commonest_within(within))
+
+    def _edge_colours(self, by: FieldSpec, version: str, classes: str, within: Ints | None = None) -> Colours | None:
         if by.source == "none":
             return None
         if by.source in ("class", "cluster"):
@@ -261,11 +300,18 @@ class _EncodingCache:
             return CategoricalColours.of(shared_by_ends(self._snapshot, nodes.variable))
         variable = read_variable(self._snapshot, "edge", by.source, by.scale == "categories")
         if isinstance(variable, Categories):
-            return CategoricalColours.of(variable)
-        scale = scale_of(variable, by.scale, by.limits)
+            return CategoricalColours.of(_ranked(variable, within))
+        scale = scale_of(variable, by.scale, by.limits, within)
         return ContinuousColours.of(
             variable, scale, palettes.EDGE_DIVERGING if scale.diverges else palettes.EDGE_SEQUENTIAL
         )
+
+
+def _ranked(categories: Categories, within: Ints | None) -> Categories:
+    """Put the commonest categories of a subset first, so that they get the colours, unless those are fixed."""
+    return (
+        categories if within is None or fixed_colours(categories) is not None else categories.commonest_within(within)
+    )
 
 
 def _trust(snapshot: NetworkSnapshot, layout: ResultRecord) -> ContinuousColours:

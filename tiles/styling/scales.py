@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...store.arrays import Floats
+from ...store.arrays import Floats, Ints
 from ...store.errors import FabricmapError
 from ...store.network.variables import Numbers
 
@@ -45,14 +45,15 @@ class Scale:
 Limits = tuple[float, float]
 
 
-def scale_of(numbers: Numbers, kind: str = "", limits: Limits | None = None) -> Scale:
+def scale_of(numbers: Numbers, kind: str = "", limits: Limits | None = None, within: Ints | None = None) -> Scale:
     """Return a scale for some numbers.
 
     ``kind`` is ``linear``, ``log``, or empty for whichever suits the values. ``limits`` fixes the scale's ends. Values
     of both signs diverge about zero. On a logarithmic scale, values within 0 to 1 are taken for p-values, and run from
-    the largest to the smallest.
+    the largest to the smallest. With ``within``, the scale spans the values of just those items, outliers included.
     """
-    title, values = numbers.title, numbers.values[np.isfinite(numbers.values)]
+    title, values = numbers.title, numbers.values if within is None else numbers.values[within]
+    values, tail = values[np.isfinite(values)], _TAIL if within is None else 0
     if not len(values):
         return Scale(title, _linear(0, 0), ("", ""))
     least, most = float(values.min()), float(values.max())
@@ -61,24 +62,25 @@ def scale_of(numbers: Numbers, kind: str = "", limits: Limits | None = None) -> 
     if limits:
         return _fixed(title, kind, *limits, _end_texts(*limits, least, most))
     if least < 0 < most:
-        limit = _trimmed_range(np.abs(values))[1] or max(most, -least)
+        limit = _trimmed_range(np.abs(values), tail)[1] or max(most, -least)
         ends = _end_texts(-limit, limit, least, most)
         return Scale(title, _linear(-limit, limit), ends, "0", diverges=True)
     if least >= 0 and most > 0 and kind != "linear":
         positive = values[values > 0]
-        low, high = _trimmed_range(positive)
+        low, high = _trimmed_range(positive, tail)
         if kind == "log" or _suits_logarithms(title, low, high, most):
             low, high = (low, high) if high > low else (float(positive.min()), most)
             return _logarithmic(title, low, high, _end_texts(low, high, least, most), reverse=most <= 1)
-    low, high = _trimmed_range(values)
+    low, high = _trimmed_range(values, tail)
     low, high = (low, high) if high > low else (least, most)
     return Scale(title, _linear(low, high), _end_texts(low, high, least, most))
 
 
-def count_scale(numbers: Numbers) -> Scale:
+def count_scale(numbers: Numbers, within: Ints | None = None) -> Scale:
     """Return a scale for degrees. It is logarithmic from zero, and spans the whole range, so that hubs stand out."""
-    most = float(numbers.values.max(initial=1))
-    least = float(numbers.values.min(initial=most))
+    values = numbers.values if within is None else numbers.values[within]
+    most = float(values.max(initial=1))
+    least = float(values.min(initial=most))
     position = _linear(np.log1p(least), np.log1p(most))
     return Scale(numbers.title, lambda values: position(np.log1p(values)), _end_texts(least, most, least, most))
 
@@ -119,10 +121,12 @@ def _linear(start: float, end: float) -> Callable[[Floats], Floats]:
     return lambda values: np.clip((values / 2 - start / 2) / (end / 2 - start / 2), 0, 1)  # Halves cannot overflow.
 
 
-def _trimmed_range(values: Floats) -> tuple[float, float]:
-    """Return the range of the values without the outliers at each end."""
+def _trimmed_range(values: Floats, share: float) -> tuple[float, float]:
+    """Return the range of the values without a share of them at each end."""
+    if not share:
+        return float(values.min()), float(values.max())
     sample = np.sort(values[:: max(len(values) // _SAMPLE, 1)])
-    tail = int(_TAIL * len(sample))
+    tail = int(share * len(sample))
     return float(sample[tail]), float(sample[-1 - tail])
 
 

@@ -29,14 +29,20 @@ class StyleOptions(TypedDict, total=False):
     colour: Annotated[
         str,
         "Colour nodes by an attribute, or by cluster, component, class, trust, degree or none. The prefix log:, linear:"
-        " or categories: chooses the scale.",
-        "The full form is ``[SCALE:][LOW..HIGH:]SOURCE``, where ``LOW..HIGH:`` fixes the ends of the scale. Write"
-        " ``attribute:NAME`` for an attribute that is named like one of those words. The default suits the layout.",
+        " or categories: chooses the scale, and subset: fits it to the nodes that are drawn.",
+        "The full form is ``[SCALE:][LOW..HIGH:|subset:]SOURCE``, where ``LOW..HIGH:`` fixes the ends of the scale."
+        " Write ``attribute:NAME`` for an attribute that is named like one of those words."
+        " The default suits the layout.",
     ]
     size: Annotated[
         str,
         "Size the nodes of a node-link layout by an attribute, or by degree, class or none.",
         "It takes the same prefixes as ``colour``.",
+    ]
+    shape: Annotated[
+        str,
+        "Shape the nodes of a node-link layout by the categories of an attribute, or by cluster or class.",
+        "The prefix ``subset:`` gives the shapes to the commonest categories among the nodes that are drawn.",
     ]
     edge_colour: Annotated[
         str,
@@ -79,6 +85,7 @@ class Style:
     shading: bool = False
     colour: str = ""
     size: str = ""
+    shape: str = ""
     edge_colour: str = ""
     classes: str = ""
     similar: bool = False
@@ -102,7 +109,7 @@ class Style:
     def for_kind(self, kind: str) -> "Style":
         """Return the style without the options that apply only to the other kind of layout."""
         if kind == "fabric":
-            return replace(self, size="", similar=False)
+            return replace(self, size="", shape="", similar=False)
         return replace(self, shadows=False, shading=False)
 
     @classmethod

@@ -29,15 +29,15 @@ export function drawData(group, radius) {
   return [disc, ...arcs];
 }
 
-function drawScale({ swatch, colours, ends, middle }, y, width) {
+function drawScale({ colours, ends, middle }, y, width) {
   const id = `ramp${colours.join("").replaceAll("#", "")}`;
   const stops = colours.map((colour, at) =>
     svg("stop", { offset: at / Math.max(colours.length - 1, 1), "stop-color": colour }),
   );
-  const marks =
-    swatch === "ramp"
-      ? [svg("linearGradient", { id }, ...stops), svg("rect", { y: y - 5, width, height: 9, fill: `url(#${id})` })]
-      : [2, 4.5, 6, 7.5].map((r, at) => svg("circle", { cx: 3 + (at * (width - 11)) / 3, cy: y, r, fill: colours[0] }));
+  const marks = [
+    svg("linearGradient", { id }, ...stops),
+    svg("rect", { y: y - 5, width, height: 9, fill: `url(#${id})` }),
+  ];
   const captions = [ends[0], middle, ends[1]].map((caption, at) =>
     text(caption, (at * width) / 2, y + 15, 11, { fill: FAINT, "text-anchor": ["start", "middle", "end"][at] }),
   );
@@ -58,7 +58,7 @@ export function drawLegend(entries, height) {
   let y = 0;
   for (const entry of entries) {
     if (y > height - 100) break;
-    const isScale = entry.swatch === "ramp" || entry.swatch === "sizes";
+    const isScale = entry.swatch === "ramp";
     if (isScale || entry.swatch === "heading" || entry.swatch === "note") {
       const weight = entry.swatch === "note" ? 400 : 600;
       y += 5;

@@ -80,7 +80,10 @@ class ClusterView {
     this.picture.addEventListener("mouseleave", () => this.#hover(null));
     addEventListener("click", ({ target }) => {
       const format = target.dataset?.saveClusters;
-      if (format) save(this.picture, `${this.#content.network}-clusters`, format);
+      if (format)
+        save(target.form, format, `${this.#content.network}-clusters`, this.#size, (...sheet) =>
+          this.#figure(...sheet),
+        );
     });
     new ResizeObserver(() => {
       clearTimeout(this.resizing);
@@ -140,6 +143,20 @@ class ClusterView {
       this.#setMoving(true);
       animateChange(picture, before, this.#shown, content.change).then(() => this.#setMoving(false));
     }
+  }
+
+  /** Returns a picture of its own for a saved figure. */
+  #figure(width, height, title) {
+    const content = title ? { ...this.#content, title, summary: "" } : this.#content;
+    const arrangement = this.#arrangementFor(content, width, height);
+    const layers = [drawEdges(content, arrangement, this.#focus), drawGroups(content, arrangement)];
+    const picture = this.picture.cloneNode();
+    picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    picture.append(
+      drawFrame(content, width, height),
+      svg("g", { transform: `scale(${1 / arrangement.scale})` }, ...layers),
+    );
+    return picture;
   }
 
   #setMoving(isMoving) {

@@ -114,6 +114,11 @@ def test_a_walk_with_awkward_names(board, served):
     with Image.open(download.value.path()) as image:
         assert image.width == 3 * board.page.locator(".cluster-view svg").bounding_box()["width"]
         assert len(image.getcolors(1 << 20)) > 100
+    board.choose("Size of the figure", "one-column").page.get_by_label("Transparent background").check()
+    with board.page.expect_download() as download:
+        board.click("Save as PNG")
+    with Image.open(download.value.path()) as image:
+        assert (image.width, round(image.info["dpi"][0]), image.getpixel((0, 0))[3]) == (1051, 300, 0)
 
     board.search(ODD)
     assert board.page.locator(".groups .mark").text_content() == ODD
