@@ -22,6 +22,7 @@ PAGE = Page(
         "annotate": "Add data",
         "attach": "Add data",
         "cluster": "Layouts > Compute",
+        "get": "Add data",
         "layout": "Layouts > Compute",
     },
 )

@@ -52,6 +52,7 @@ from .styling.style_card import StyleCard
 from .tables.attributes import AttributeTables, TableSwitch
 from .tables.sql_console import Console, ConsoleSwitch
 from .upload.dialog import AddData, Invitation
+from .upload.outcome import MatchReport
 
 COMPONENTS: tuple[type[Component], ...] = (
     StyleCard,
@@ -76,6 +77,7 @@ COMPONENTS: tuple[type[Component], ...] = (
     GeneListCard,
     ClusterDetails,
     DetailsCard,
+    MatchReport,
     EnrichmentCard,
     LayoutsCard,
     LegendCard,

@@ -64,7 +64,20 @@ class Uploads:
     def __init__(self) -> None:
         self.limit = upload_limit()
         self._waiting: dict[str, Upload] = {}
+        self._offered: dict[str, list[Upload]] = {}
         self._lock = threading.Lock()
+
+    def offer(self, files: list[Path]) -> str:
+        """Keep copies of files that the server's owner named, and return the ticket by which a page gets them."""
+        uploads = [Upload(file.name) for file in files]
+        for file, upload in zip(files, uploads, strict=True):
+            shutil.copyfile(file, upload.path)
+        self._offered[ticket := secrets.token_hex(16)] = uploads
+        return ticket
+
+    def offered(self, ticket: str) -> list[Upload]:
+        """Return new uploads of the files that were offered under a ticket. It works for as long as the server runs."""
+        return [upload.duplicate() for upload in self._offered.get(ticket, [])]
 
     def add(self, upload: Upload) -> str:
         """Keep an upload, and return its ticket, which nobody can guess. The oldest is discarded if too many wait."""

@@ -153,7 +153,7 @@ def annotate(
     if report.source in stored.record.results.get(KIND, {}):
         keep_both = f" {option_text('name', 'NAME', flag='as')} keeps two side by side."
         advice = by_interface(python=keep_both, terminal=keep_both, page="")  # The page names a source after its file.
-        report.warnings.append(f"This replaced the earlier source {report.source}.{advice}")
+        report.warnings.append(f"This file replaces the earlier source {report.source}.{advice}")
     report.stale = [
         f"{kind} {key}"
         for kind, results in sorted(stored.record.results.items())

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import re
 import time
 from datetime import date
 from typing import Any
@@ -30,7 +29,7 @@ from ...store.storage.commits import commit
 from ...store.store import Store
 from ...store.text.interfaces import command_text, option_text, override_hint
 from ...store.text.messages import counted, sizes
-from ...store.text.species import Species, model_organism, species_key
+from ...store.text.species import Species, model_organism
 from .annotate import NoGeneMatches, annotate
 from .attach import save_details
 from .docstrings import documented
@@ -177,8 +176,7 @@ class _GetJob:
 
     def string(self, species: Species, physical: bool, cut: float, name: str | None, replace: bool) -> None:
         if name is None:
-            short = species_key(species.name) if "." in species.name else re.sub(r"\W+", "-", species.name.lower())
-            name = as_name(short + "-physical" * physical)
+            name = as_name(catalogue.string_network_name(species.name) + "-physical" * physical)
         check_new_network(self.store.path, name, replace)
         kinds = {"physical.links": 9} if physical else {"links": 80}
         kinds |= {"info": 2, "aliases": 20, "enrichment.terms": 22}
@@ -258,7 +256,7 @@ class _GetJob:
         self._annotate(network, species, name, files, rows.file, ontology=ontology.file, format="gaf")
 
     def reactome(self, network: str, species: Species, name: str) -> None:
-        files = self._fetch({catalogue.REACTOME_SETS if species.name == "human" else catalogue.REACTOME_ROWS: 1})
+        files = self._fetch({catalogue.reactome_file(species): 1})
         self.progress("Reading the pathways", _FETCHED)
         columns = {"gene_column": "gene", "term_column": "pathway_id", "separator": "none"}
         with TempDir() as folder:

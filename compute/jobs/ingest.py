@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +17,7 @@ from ...store.network.network import add_network, as_name, check_new_network
 from ...store.readers.base import EdgeBatch, ReadOptions
 from ...store.readers.detect import is_network, read_source, read_value
 from ...store.readers.streams.compression import inner_name
-from ...store.readers.streams.source import STANDARD_INPUT, Location, file_name_of, open_source
+from ...store.readers.streams.source import STANDARD_INPUT, Location, Source, file_name_of, open_source
 from ...store.readers.tables.column_roles import NODE_ROLES, check_roles
 from ...store.reports import IngestReport
 from ...store.runtime.progress import Progress, silent, step_progress
@@ -34,6 +35,9 @@ def default_name(source: Location | Any) -> str:
     if not isinstance(source, str | os.PathLike) or source == STANDARD_INPUT:
         return "network"
     return as_name(inner_name(file_name_of(source)).stem) or "network"
+
+
+_LARGE_FILE = 1 << 22
 
 
 @documented()
@@ -122,6 +126,8 @@ def ingest(
             open_source(source, encoding, member=member, prefer=is_network) as opened,
             _preloading_kernels(opened.size),
         ):
+            if format is None and not roles.keys() & {"source", "target"} and (delimiter, skip, sheet) == (None,) * 3:
+                _refuse_genes(opened)
             opened.on_progress = lambda share: progress("Reading", 0.5 * share)
             built = build_network(read_source(opened, options, report), options, report)
         origin = opened.name
@@ -152,6 +158,16 @@ def ingest(
     return report
 
 
+def _refuse_genes(source: Source) -> None:
+    """Refuse an experiment's results or a list of genes, and say how to see them on a network."""
+    if source.size > _LARGE_FILE and not re.search(r"log|l2?fc|avg.diff", source.head[:5000], re.IGNORECASE):
+        return  # A large network should not wait for this.
+    from ...store.downloads.gene_files import recognise_genes
+
+    if genes := recognise_genes(source):
+        raise genes.refusal(source.name)
+
+
 @contextmanager
 def _preloading_kernels(file_size: int) -> Iterator[None]:
     """Load the default layout's compiled code on another thread while a large file is read, as it takes a second."""
@@ -161,7 +177,7 @@ def _preloading_kernels(file_size: int) -> Iterator[None]:
         compute_layout(graph, "fabric", "fabric", {}, LayoutContext())
 
     with ThreadPoolExecutor(1) as pool:
-        if file_size > 1 << 22 and "numba" not in sys.modules:
+        if file_size > _LARGE_FILE and "numba" not in sys.modules:
             pool.submit(load)
         yield
 

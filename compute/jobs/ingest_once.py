@@ -73,8 +73,13 @@ def _with_same_content(networks: list[Network], file: str, progress: Progress) -
         return None
     with TempDir() as folder:
         ingest(trial := Store(folder), file, name="trial", progress=progress)
-        content = _content(Network.open(trial, "trial"))
-        return next((network for network in networks if _content(network) == content), None)
+        tried = Network.open(trial, "trial")
+        return next((network for network in networks if have_same_content(network, tried)), None)
+
+
+def have_same_content(one: Network, other: Network) -> bool:
+    """Return whether two networks have the same nodes and edges."""
+    return _content(one) == _content(other)
 
 
 def _content(network: Network) -> tuple[object, ...]:

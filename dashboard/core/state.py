@@ -130,6 +130,11 @@ class State(param.Parameterized):
     """A checksum of the nodes that were selected then. ``proposed`` and ``connectors`` hold only for those."""
     mark_connectors: bool = _in_url(True)
 
+    add: str = _in_url()
+    """The ticket of the files that ``fabricmap serve`` was given, while the "Add data" dialog offers them."""
+    matched_files: list[Any] = _transient([])
+    """The tables and lists of the visitor's last import. See ``upload/outcome.py``."""
+
     revision: object = _transient(None)
     """A value that changes with every commit to the store."""
     frame: Frame | None = _transient(None)

@@ -10,8 +10,11 @@ from ...store.arrays import Ints
 from ...store.network.cluster_facts import Cluster, ClusterFacts, cluster_of, term_evidence
 from ...store.network.group_search import searched_clusterings
 from ...store.network.selection import Selection
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.term_matrix import load_terms
 from ...store.network.variables import clustering_shown
+from ...store.schema.downloads import downloads
+from ...store.text.messages import attributions
 from ..core.component import Card, whole_number
 from ..core.paging import value_text
 from ..core.session import Session
@@ -25,6 +28,11 @@ from .summary import SummaryCache
 
 _LISTED = 40
 _TYPICAL, _PARTS = 12, 5
+
+
+def _sources(snapshot: NetworkSnapshot) -> list[str]:
+    """Return the provider, version, licence and date of each public source of a network."""
+    return attributions(downloads(snapshot.network))
 
 
 class DetailsCard(Card):
@@ -54,7 +62,8 @@ class DetailsCard(Card):
     def _network(self) -> dict[str, Any]:
         session = self.session
         summary = session.snapshot.derived(SummaryCache).of(session.tile_service, self.state.style.subset)
-        return {"record": session.snapshot.network.record, "summary": summary}
+        sources = session.snapshot.derived(_sources)
+        return {"record": session.snapshot.network.record, "summary": summary, "sources": sources}
 
     def _clustering(self) -> ClusterFacts | None:
         """Return the clustering that the map is named by."""

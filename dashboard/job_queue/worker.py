@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import tempfile
 import threading
@@ -29,17 +30,21 @@ def main() -> None:
     threading.Thread(target=_end_with_the_server, daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(10)  # Serving tiles takes priority.
+    if cache := os.environ.get("FABRICMAP_CACHE"):  # It may be relative to the server's folder.
+        os.environ["FABRICMAP_CACHE"] = str(Path(cache).expanduser().absolute())
     os.chdir(spec["folder"])
     tempfile.tempdir = spec["folder"]  # The server removes that, however this process ends.
-    last, changes = 0.0, []
+    last, last_stage, changes = 0.0, "", []
 
     def report(**message: Any) -> None:
         print(json.dumps(message), file=reports, flush=True)
 
     def progress(stage: str, done: float) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _REPORT_SECONDS:
-            last = time.monotonic()
+        nonlocal last, last_stage
+        # A new stage is always told, since it may say nothing more for a long time. Its counts may change often.
+        words = re.sub(r"[\d.,]+", "", stage)
+        if time.monotonic() - last >= _REPORT_SECONDS or words != last_stage:
+            last, last_stage = time.monotonic(), words
             report(stage=stage, done=float(done))
 
     def report_change(change: ChangeReport) -> None:

@@ -30,6 +30,7 @@ export function mount(element, send) {
   const show = mountCard(element, send);
   const dialog = () => element.querySelector("dialog");
   const holdsFiles = (event) => dialog() && event.dataTransfer?.types.includes("Files");
+  let wantsPaste = false;
 
   async function take(files) {
     if (!files.length) return;
@@ -54,6 +55,19 @@ export function mount(element, send) {
   });
   addEventListener("click", ({ target }) => {
     if (target.closest("[data-picks-files]")) element.querySelector("[type=file]").click();
+    if (target.closest("[data-pastes-genes]")) {
+      wantsPaste = true;
+      send("open");
+    }
+  });
+  // Genes that are pasted on the demo, or in the dialog, need no further click.
+  addEventListener("paste", (event) => {
+    const text = event.clipboardData.getData("text");
+    const field = event.target.closest?.("input, textarea, [contenteditable]");
+    const isInvited = dialog()?.open || document.querySelector("[data-pastes-genes]")?.offsetParent;
+    if (!text.trim() || !isInvited || (field && (field.id !== "pasted-genes" || field.value))) return;
+    event.preventDefault();
+    send("paste", { text });
   });
   element.addEventListener("change", ({ target }) => {
     if (target.type === "file") {
@@ -73,6 +87,10 @@ export function mount(element, send) {
     revealNamedControls(element);
     const open = dialog().dataset.open === "true";
     if (open && !dialog().open) dialog().showModal();
+    if (open && wantsPaste) {
+      element.querySelector("#pasted-genes")?.focus();
+      wantsPaste = false;
+    }
     if (wasOpen && !open) {
       dialog().close();
       stopUploads();

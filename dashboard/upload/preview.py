@@ -28,6 +28,22 @@ class FilePreview:
     warnings: list[str] = field(default_factory=list)
     error: str = ""
 
+    species: str = ""
+    """The species that the genes of a table or a list seem to be from, if it came without a network."""
+    evidence: str = ""
+    is_sure: bool = False
+    proposal: str | None = None
+    """The stored network that suits those genes. It is empty if one must be fetched, and None if nobody has looked."""
+
+    measures: list[str] = field(default_factory=list)
+    """The columns of a table that could colour the map. This and the rest are known only once it is imported."""
+    listed: list[str] = field(default_factory=list)
+    """The entries of a list."""
+    outcomes: dict[str, int] = field(default_factory=dict)
+    """How many rows were matched, ambiguous, missed or left out."""
+    matches: str = ""
+    """What became of each row, as CSV."""
+
     @property
     def is_complete(self) -> bool:
         """Whether the reading has ended, with a summary or with an error."""

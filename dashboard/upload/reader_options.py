@@ -1,11 +1,13 @@
 """The options that the upload dialog offers for each kind of file, and their conversion to the readers' arguments."""
 
+import dataclasses
 import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...store.errors import FabricmapError
 from ...store.readers.annotations.detect import FORMATS as TERM_FORMATS
+from ...store.readers.base import ReadOptions
 from ...store.readers.detect import FILE_FORMATS, TABLE_FORMATS
 from ...store.readers.streams.encodings import CODE_PAGES
 from ...store.readers.tables.column_roles import NODE_ROLES, ROLES
@@ -18,8 +20,12 @@ KINDS = {
     "table": "Table of nodes or links",
     "annotations": "Annotations",
     "ontology": "Ontology",
+    "list": "List of genes",
 }
 """The titles of the kinds of file, in the order in which the kinds are read."""
+
+GENE_KINDS = ("table", "list")
+"""The kinds for which a network can be fetched."""
 
 ALL_RELATIONS = "*"
 """What stands for every relation in a list of directed ones. The menu of the direction offers it too."""
@@ -123,6 +129,7 @@ READER_OPTIONS: dict[str, tuple[ReaderOption, ...]] = {
         ReaderOption("ignore_case", "Ignore case", "choice", {"yes": "yes"}, hint="no"),
     ),
     "ontology": (),
+    "list": (),
 }
 _KEYWORDS = {"arrows": "directed"}
 """The keywords that differ from their fields' names. In the form, ``directed`` is the column with that role."""
@@ -146,6 +153,12 @@ def reader_arguments(kind: str, form_values: Mapping[str, str]) -> dict[str, Any
         else:
             arguments[option.name] = _value(option, text)
     return arguments
+
+
+def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
+    """Return those of the readers' arguments that say how a table is split and read."""
+    known = {field.name for field in dataclasses.fields(ReadOptions)}
+    return ReadOptions(**{key: value for key, value in arguments.items() if key in known})
 
 
 def _value(option: ReaderOption, text: str) -> Any:

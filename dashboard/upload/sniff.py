@@ -1,6 +1,6 @@
 """A quick look at an uploaded file, to guess its kind, and to show its first rows and the first guesses."""
 
-import dataclasses
+import os
 import re
 import zipfile
 from contextlib import suppress
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from ...store.downloads.gene_files import recognise_genes
 from ...store.errors import FabricmapError
 from ...store.network.network import Network
 from ...store.network.resolver import NodeResolver
@@ -30,6 +31,7 @@ from ...store.readers.tables.workbook import is_workbook, open_sheets
 from ...store.reports import IngestReport
 from ...store.text.type_inference import is_number
 from .preview import FilePreview, chosen_values
+from .reader_options import GENE_KINDS, read_options
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_CHARACTERS, _MAX_MEMBERS = 4, 200, 40, 1000
 _TERM = re.compile(r"(GO|HP|MP|DOID|MONDO|PO|EFO):\d{4,}")
@@ -60,6 +62,11 @@ def guess_kinds(paths: list[str], given: list[str], shown: Network | None = None
     return kinds
 
 
+def needs_a_network(file: str) -> bool:
+    """Return whether a file is a table of nodes or a list. An address or a pipe is not looked at: it is read once."""
+    return os.path.isfile(file) and guess_kinds([file], [""])[0] in GENE_KINDS  # noqa: PTH113 (It never raises.)
+
+
 def _guess(path: str, shown: Network | None) -> _Verdict:
     likeliest = "network"
     try:
@@ -68,6 +75,8 @@ def _guess(path: str, shown: Network | None) -> _Verdict:
                 return _Verdict(kind)
             if is_network(source):
                 return _Verdict("network")
+            if genes := recognise_genes(source):
+                return _Verdict("list" if genes.is_list else "table")
             table = open_table(source, ReadOptions(), IngestReport())
             if kind := _by_terms(table):
                 return _Verdict(kind)
@@ -152,11 +161,10 @@ def quick_look(path: str, kind: str, arguments: dict[str, Any]) -> FilePreview:
     them most, but a reader that fails returns no report.
     """
     preview, report = FilePreview(kind), IngestReport()
-    if kind == "ontology":
+    if kind in ("ontology", "list"):
         return preview
     preview.members = _members(path)
-    fields = {field.name for field in dataclasses.fields(ReadOptions)}
-    options = ReadOptions(**{key: value for key, value in arguments.items() if key in fields})
+    options = read_options(arguments)
     prefer = is_network if kind == "network" else None
     with (
         suppress(FabricmapError),  # The full reading reports the error.

@@ -36,8 +36,12 @@ def command(
 ) -> None:
     """Open the dashboard, after ingesting any FILEs that the store does not hold yet.
 
+    A table of results or a list of genes is not stored. The page opens with it, proposes a network for its genes, and
+    fetches nothing until you agree.
+
     \b
     Examples:
+      fabricmap serve results.csv
       fabricmap serve yeast.sif
       fabricmap serve --address 0.0.0.0 --read-only --login lab
     """
@@ -47,6 +51,8 @@ def command(
     from ...compute.jobs.ingest_once import ingest_once
     from ...dashboard.core.server_state import ServerState
     from ...dashboard.server.app_server import ServerConfig, read_users, serve
+    from ...dashboard.upload.sniff import needs_a_network
+    from ...store.errors import FabricmapError
 
     store.networks()  # A store that cannot be opened is refused here, and not on every page.
     passwords = read_users(users) if users else {}
@@ -54,15 +60,24 @@ def command(
         passwords[login] = os.environ.get("FABRICMAP_PASSWORD") or click.prompt("Password", hide_input=True, err=True)
     config = ServerConfig(users=passwords, **server_options)
 
+    server_state = ServerState(store, read_only=read_only)
+    genes = [file for file in files if needs_a_network(file)]
+    if genes and server_state.read_only:
+        cure = "Add it with `fabricmap attach NETWORK FILE` first, or serve a store that may be changed."
+        raise FabricmapError("this is no network, and a read-only page cannot add it to one", file=genes[0], cure=cure)
+
     names = []
-    for file in files:
+    for file in (file for file in files if file not in genes):
         with progress_bar() as progress:
             name, report = ingest_once(store, file, progress)
         names.append(name)
         if report:
             print_report(report)
 
-    server_state = ServerState(store, read_only=read_only)
+    query = {"network": names[0]} if names else {}
+    if genes:
+        query["add"] = server_state.uploads.offer(list(map(Path, genes)))
+        remark(f"The page will ask which network to show {', '.join(genes)} on. Nothing is fetched until you agree.")
     if server_state.read_only:
         remark(
             "The server is read-only." if server_state.can_write else "The store cannot be written, so it is read-only."
@@ -72,7 +87,7 @@ def command(
         remark(f"Warning: there is no login, so whoever reaches this server can {can}. --login adds one.")
 
     def announce(url: str) -> None:
-        url += f"?{urlencode({'network': names[0]})}" if names else ""
+        url += f"?{urlencode(query)}" if query else ""
         remark(f"Fabricmap is at {url} (Ctrl+C stops it)")
         if browser:  # A browser that runs in the terminal would block the server.
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
@@ -60,11 +61,26 @@ def cache_folder() -> Path:
     return Path(chosen).expanduser().absolute()
 
 
+def is_cached(remote: RemoteFile) -> bool:
+    """Return whether the cache seems to have a file. Only ``fetch`` checks that it is whole."""
+    path = _path_of(remote)
+    return path.exists() and _beside(path, "json").exists()
+
+
+def host_of(remote: RemoteFile) -> str:
+    """Return the name of the server that would be asked for a file: the mirror's, if there is one."""
+    return urlsplit(_url_of(remote)).hostname or ""
+
+
+def _path_of(remote: RemoteFile) -> Path:
+    return cache_folder() / remote.address.removeprefix("https://")
+
+
 def fetch(remote: RemoteFile, *, refresh: bool = False, progress: Progress = silent) -> CachedFile:
     """Return the cache's copy of a file. It is downloaded only if there is no whole one, or if ``refresh`` is true."""
     check_change()
     folder = cache_folder()
-    path, by_hand = folder / remote.address.removeprefix("https://"), folder / BY_HAND / remote.file_name
+    path, by_hand = _path_of(remote), folder / BY_HAND / remote.file_name
     try:
         for needed in (path.parent, by_hand.parent):
             needed.mkdir(parents=True, exist_ok=True)

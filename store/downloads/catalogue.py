@@ -1,10 +1,11 @@
 """Every address that Fabricmap knows, with each provider's licence and citation. The page fetches no other."""
 
+import re
 from dataclasses import dataclass
 
 from ..errors import FabricmapError
 from ..text.interfaces import command_text
-from ..text.species import Species
+from ..text.species import Species, species_key
 
 STRING_VERSION = "12.0"
 STRING_MIN_WEIGHT = 700
@@ -119,6 +120,11 @@ def string_file(species: Species, kind: str) -> RemoteFile:
     return RemoteFile(STRING, title, address, rf"\A{_STRING_HEADERS[kind]}", STRING_VERSION)
 
 
+def string_network_name(species: str) -> str:
+    """Return the name under which a species' network is stored by default, such as ``fission-yeast`` or ``ecoli``."""
+    return species_key(species) if "." in species else re.sub(r"\W+", "-", species.lower())
+
+
 def gene_file(species: Species) -> RemoteFile:
     """Return the table of a species' genes: HGNC's for human, and otherwise NCBI's."""
     if species.name == "human":
@@ -138,6 +144,11 @@ def go_file(species: Species) -> RemoteFile:
     return RemoteFile(
         GO, "the annotations", address, r"^!gaf-version|\tGO:\d{7}\t", version_pattern=r"^!date-generated: *([\d-]+)"
     )
+
+
+def reactome_file(species: Species) -> RemoteFile:
+    """Return the file that has a species' pathways."""
+    return REACTOME_SETS if species.name == "human" else REACTOME_ROWS
 
 
 def ndex_file(uuid: str) -> RemoteFile:

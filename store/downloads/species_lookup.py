@@ -9,8 +9,8 @@ from ..network.network import Network
 from ..network.resolver import NodeResolver
 from ..readers.base import ReadOptions
 from ..readers.node_lists import read_list
-from ..readers.streams.source import Location, open_source
-from ..readers.tables.table import open_table
+from ..readers.streams.source import Location, Source, open_source
+from ..readers.tables.table import Table, open_table
 from ..reports import ReaderNotes
 from ..runtime.progress import Progress, silent
 from ..schema.downloads import downloads
@@ -63,10 +63,14 @@ def species_of_network(network: Network) -> SpeciesGuess | None:
 def species_of_file(file: Location) -> SpeciesGuess | None:
     """Guess the species of the genes in a table or a list, from its first rows. Nothing is fetched."""
     with open_source(file) as source:
-        table = open_table(source, ReadOptions(), ReaderNotes())
-        if len(table.sample) > 1:
-            columns = [table.values(index) for index in range(min(table.width, _MAX_COLUMNS))]
-        else:  # A list may be all on one line.
-            columns = [[word for row in read_list(source)(()) for cell in row for word in cell.split()]]
+        return guess_species(*name_columns(source, open_table(source, ReadOptions(), ReaderNotes())))
+
+
+def name_columns(source: Source, table: Table) -> list[pa.Array]:
+    """Return the first cells of each column that could hold the genes of a table or a list."""
+    if len(table.sample) > 1:
+        columns = [table.values(index) for index in range(min(table.width, _MAX_COLUMNS))]
+    else:  # A list may be all on one line.
+        columns = [[word for row in read_list(source)(()) for cell in row for word in cell.split()]]
     # A column of classes or chromosomes repeats its few values, and genes do not.
-    return guess_species(*(pa.array(cells, pa.string()) for cells in columns if len(set(cells)) * 2 > len(cells)))
+    return [pa.array(cells, pa.string()) for cells in columns if len(set(cells)) * 2 > len(cells)]

@@ -77,7 +77,7 @@ def read_source(source: Source, options: ReadOptions, report: IngestReport) -> I
             raise FabricmapError(f"a Cytoscape session cannot be read as {name}", file=source.name)
         name = "cys"
     elif name is None and not is_parquet(source) and not is_workbook(source):
-        _refuse_other_files(source)
+        refuse_other_files(source)
         name = next((name for name, candidate in FILE_FORMATS.items() if candidate.recognise(source)), None)
         if name == "sif" and options.columns.keys() & set(ROLES):
             name = None
@@ -145,7 +145,7 @@ def _warn_of_unused_roles(options: ReadOptions, report: IngestReport, used: Sequ
         report.warnings.append(f"In the format {report.format}, no column can be chosen as the {' or '.join(unused)}.")
 
 
-def _refuse_other_files(source: Source) -> None:
+def refuse_other_files(source: Source) -> None:
     """Refuse the kinds of file that people mistake for a network, and say what to do with each."""
     signatures = {
         r"!gaf-version|(!.*\n)*([^\t\n]*\t){4}GO:\d{7}\t([^\t\n]*\t){9}": ("a file of annotations", _annotate_advice()),

@@ -212,7 +212,7 @@ def test_sources_sit_side_by_side_and_make_results_stale(net):
     assert net.sql("SELECT source, namespace FROM terms WHERE term = 'PATH'").to_pylist() == [
         {"source": "paths", "namespace": "paths"}
     ]
-    assert "replaced the earlier source" in str(annotate_with(net, "NEW\t\t7\n", file="new.gmt", name="paths"))
+    assert "replaces the earlier source" in str(annotate_with(net, "NEW\t\t7\n", file="new.gmt", name="paths"))
     assert stored_pairs(net) == DIRECT | {("7", "NEW")}
 
 

@@ -115,6 +115,14 @@ def test_confirming_a_guessed_end_changes_nothing(read, text, roles):
     assert confirmed["guessed"] == {key: value for key, value in guessed["guessed"].items() if key not in roles}
 
 
+def test_a_preview_tells_a_replacement_as_one_that_is_still_to_come(store, read):
+    read(ALL)
+    compute.cluster(store, "net")
+    (preview,) = read({"terms.tsv": TERMS}, keep=False)
+    assert "This file replaces the earlier source terms." in " ".join(preview["warnings"])
+    assert not re.search("Now stale|deleted|replaced", str(preview))
+
+
 def test_a_preview_stores_nothing(store, read):
     assert all(preview["summary"] for preview in read(ALL, keep=False))
     assert not store.path.exists()
@@ -355,7 +363,7 @@ def drop(visitor, name, content):
 def test_from_the_demo_an_import_goes_to_the_users_store_and_names_stay_text(store, temporary):
     visitor = Visitor(ServerState(store), [AddData, Invitation])
     demo = visitor.session.tile_service.store
-    assert "Drop your own network" in visitor.sees(Invitation)
+    assert "Drop results or a network" in visitor.sees(Invitation)
     table = "".join(f"{name}\thub\t1\n" for name in AWKWARD)
     drop(visitor, f"{AWKWARD[0]}.tsv", f"source\ttarget\t{AWKWARD[0]}\n{table}")
     page = visitor.waits_for(AddData, "6 nodes and 5 links")
@@ -385,6 +393,22 @@ def test_a_taken_name_a_stopped_import_and_a_closed_page_leave_nothing(store, te
     visitor.session.close()
     eventually(lambda: temporary() == [])
     assert read_manifest(store.path) == before
+
+
+@pytest.mark.slow
+def test_a_file_that_is_uploaded_again_is_called_a_duplicate_and_can_replace_its_network(store, read):
+    read({"net.sif": SIF})
+    visitor = Visitor(ServerState(store), [AddData])
+    drop(visitor, "net.sif", SIF)
+    drop(visitor, "copy.sif", SIF)
+    assert "copy.sif is a duplicate of net.sif" in visitor.sees(AddData)
+    assert 'placeholder="net-2"' in visitor.waits_for(AddData, "This is a duplicate: net has the same nodes and links.")
+    visitor.do(AddData, "replacing", value=True)
+    assert 'placeholder="net"' in visitor.sees(AddData)
+    visitor.do(AddData, "import", replace=True)
+    visitor.answer("Replace")
+    eventually(lambda: 'data-open="false"' in visitor.sees(AddData))
+    assert ([network.name for network in store.networks()], read_manifest(store.path).commit) == (["net"], 2)
 
 
 def test_a_path_in_place_of_a_ticket_reads_nothing(store, tmp_path):

@@ -1,0 +1,56 @@
+"""A biologist with a table of results, and no network, reaches findings that have been tested against chance."""
+
+import csv
+import sys
+from pathlib import Path
+
+from support.browser import Dashboard, running
+from support.public_files import human_files
+
+
+def test_from_an_empty_store_the_airway_table_reaches_a_lit_map_and_next_genes(browser, store, data, mirror, tmp_path):
+    mirror.files |= human_files(data)
+    serve = [Path(sys.executable).with_name("fabricmap"), "serve", "--no-browser", "--port", "0"]
+    with running(serve, store, tmp_path / "log") as address:
+        board = Dashboard(browser, address).open()
+        page = board.page
+        page.evaluate("window.clicks = 0; addEventListener('pointerdown', () => window.clicks++, true)")
+
+        with page.expect_file_chooser() as chooser:
+            board.click("Choose a file")
+        chooser.value.set_files(data / "human" / "airway-deseq2.csv.gz")
+        page.get_by_text("This is a table of results from DESeq2, not a network.").wait_for()
+        proposal = board.text("Where to show them")
+        assert all(
+            words in proposal for words in ("are human genes", "ENSG00000000003", "from 127.0.0.1", "genes stay")
+        )
+        assert (mirror.asked, store.networks()) == ([], [])
+
+        board.click("Fetch and show")
+        page.get_by_label("Modules that move").wait_for()
+        assert board.settle().page.evaluate("window.clicks") == 2
+        assert all(words in page.url for words in ("network=human", "layout=regions", "log2FoldChange"))
+        assert board.colours() > 100
+        assert "Higher than the rest" in board.text("Legend")
+        sparcl1 = "SELECT round(log2FoldChange, 3) AS effect FROM node_attributes WHERE label = 'SPARCL1'"
+        assert store.sql(sparcl1).to_pylist() == [{"effect": 4.575}]
+
+        terms = page.get_by_label("Terms that move")
+        terms.get_by_role("button", name="similar").first.click()
+        terms.locator(".folded").first.wait_for()
+
+        with page.expect_download() as download:
+            board.click("Download the matches of airway-deseq2.csv.gz as CSV")
+        with download.value.path().open() as file:
+            outcomes = [row["outcome"] for row in csv.DictReader(file)]
+        assert outcomes.count("matched") > 18_000
+        assert f"{outcomes.count('missed'):,} missed" in board.text("Matches")
+
+        board.click("Details", "tab")
+        assert "From STRING 12.0 (CC BY 4.0, fetched " in board.text("Details")
+        board.click("Results", "tab").click("Select the hits").click("Details", "tab")
+        page.get_by_text("linked than chance").wait_for()
+        board.click("Next genes")
+        page.get_by_role("table", name="Next genes").get_by_role("checkbox").nth(4).wait_for()
+        board.context.close()
+    assert board.problems == []
