@@ -43,21 +43,23 @@ def _first_lines(source: Source) -> list[str]:
 
 def _first_cells(source: Source) -> list[list[str]]:
     """Return the cells of the first lines, with their quotes."""
-    lines = [line.rstrip() for line in _first_lines(source) if line.strip()]
-    if re.search(_TAB, source.head):
-        rows = [[cell.strip() for cell in line.split("\t")] for line in lines if not re.match(_COMMENTS["\t"], line)]
+    mark = "\t" if re.search(_TAB, source.head) else " "
+    is_comment = re.compile(_COMMENTS[mark]).match
+    lines = [line.rstrip() for line in _first_lines(source) if line.strip() and not is_comment(line.rstrip())]
+    if mark == "\t":
+        rows = [[cell.strip() for cell in line.split("\t")] for line in lines]
         relations = {*_USUAL_RELATIONS, *(row[1] for row in rows if len(row) > 2)}
         words = [" ".join(row).split() if len(row) < 3 else [] for row in rows]
         return [own if len(own) > 2 and own[1] in relations else row for row, own in zip(rows, words, strict=True)]
-    return [re.findall(r'"[^"]*"(?!\S)|\S+', line) for line in lines if not re.match(_COMMENTS[" "], line)]
+    return list(map(re.compile(r'"[^"]*"(?!\S)|\S+').findall, lines))
 
 
 def _is_quoted(rows: list[list[str]]) -> bool:
     """Return whether a program put the quotes around names: around all, as R does, or around those that need them."""
-    names = [cell for row in rows for cell in (row[0], *row[2:]) if cell and not is_number(cell) and cell != "NA"]
-    quoted = [cell for row in rows for cell in row if _QUOTED.fullmatch(cell)]
+    quoted = [cell for row in rows for cell in row if cell.startswith('"') and _QUOTED.fullmatch(cell)]
     if not quoted or any(len(row) > 2 and '"' in cell and cell not in quoted for row in rows[:50] for cell in row):
         return False
+    names = (cell for row in rows for cell in (row[0], *row[2:]) if cell and not is_number(cell) and cell != "NA")
     are_needed = all(re.search(r"\w[, ]+\w", cell) for cell in quoted)
     return are_needed or (len(quoted) > 1 and all(map(_QUOTED.fullmatch, names)))
 

@@ -38,7 +38,8 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Return whether a cell is a number, with either a decimal point or a decimal comma."""
-    return len(cell) < 400 and _NUMBER.match(unicodedata.normalize("NFKC", cell).replace("−", "-")) is not None
+    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell[:400]).replace("−", "-")
+    return len(cell) < 400 and _NUMBER.match(plain) is not None
 
 
 def guess_decimal(rows: Iterable[list[str]]) -> str | None:
