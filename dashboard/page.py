@@ -9,6 +9,7 @@ import panel as pn
 from bokeh.document import Document
 from tornado.ioloop import IOLoop
 
+from .arranging.toolbar import ArrangeToolbar
 from .clusters.controls import ClusterFigure, ClusterMoves, ClusterSettingsCard, ClusterTrail
 from .clusters.details import ClusterDetails
 from .clusters.picture import ClusterPicture
@@ -82,6 +83,7 @@ COMPONENTS: tuple[type[Component], ...] = (
     LayoutsCard,
     LegendCard,
     Whereabouts,
+    ArrangeToolbar,
     SecondLegend,
     LayoutComparison,
     FirstLayout,

@@ -50,7 +50,8 @@ def export(
         is the path's suffix, not counting ``.gz``.
     layout
         The layout to include. The default is ``fabric`` for BioFabric's formats (``bif``, ``noa`` and ``eda``), and
-        otherwise the node-link layout that was added last.
+        otherwise the node-link layout that was added last. With a layout that was arranged in the dashboard, only
+        its nodes and edges are written.
     table
         Whether a CSV, TSV or Parquet file gets the ``edges`` or the ``nodes``.
 

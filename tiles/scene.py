@@ -1,7 +1,7 @@
 """``Scene``, the interface through which the map, the tiles and the figures use a layout of any kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -53,6 +53,9 @@ class Scene(ABC):
     stretches: ClassVar[bool]
     """Whether the two axes may have different scales."""
 
+    units_are_pixels: ClassVar[bool] = False
+    """Whether it was made to be seen at one CSS pixel to a unit, as an arrangement is."""
+
     def __init__(self, snapshot: NetworkSnapshot, extent: Box, pyramid: Pyramid, spacing: float = 1) -> None:
         self.snapshot = snapshot
         self.extent = extent
@@ -67,6 +70,19 @@ class Scene(ABC):
     @abstractmethod
     def labels(self, frame: Frame, style: Style, selection: Selection) -> list[Label]:
         """Return the candidate labels in the frame and within ``label_placement.MARGIN`` of it. They may overlap."""
+
+    def labels_in_view(
+        self, frame: Frame, style: Style, selection: Selection, covered: Sequence[Box] = ()
+    ) -> list[Label]:
+        """Return the candidate labels for a frame that is seen alone, and not as a tile among others.
+
+        ``covered`` holds the boxes, in CSS pixels, of whatever lies over the frame.
+        """
+        return self.labels(frame, style, selection)
+
+    def nodes_to_name(self, frame: Frame, covered: Sequence[Box] = ()) -> int:
+        """Count the discs in a frame, so that a reader can be told how many lack a label. A fabric has none."""
+        return 0
 
     @abstractmethod
     def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> HitResult:

@@ -4,6 +4,7 @@ import hashlib
 import os
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -11,13 +12,16 @@ from typing import Any
 from cachetools import LRUCache, cachedmethod
 
 from ..store.errors import NotFound
+from ..store.network.arranged_layouts import is_arranged, read_arrangement
 from ..store.network.network import Network
 from ..store.network.selection import NOTHING, Selection
 from ..store.network.snapshot import NetworkSnapshot
 from ..store.network.variables import has_atlas
+from ..store.schema.arrangements import Arrangement
 from ..store.storage.garbage_collection import SELECTIONS, TILE_CACHE
 from ..store.storage.manifest import MANIFEST, Manifest, ResultRecord, read_manifest
 from ..store.store import Store
+from .arranging.scene import ArrangedScene
 from .cache import Cache, CacheNamespace
 from .fabric.scene import FabricScene
 from .geometry import TILE, Tile
@@ -30,6 +34,7 @@ from .styling.style import Style
 
 TILE_MEMORY, TILE_DISK = 128 << 20, 512 << 20
 _LONGEST_TOKEN = 400
+_ARRANGEMENT = "arrangement:"
 
 
 def kind_of(layout: ResultRecord) -> str:
@@ -42,6 +47,8 @@ def open_scene(snapshot: NetworkSnapshot, layout: str, shadows: bool = False) ->
     record = snapshot.network.record.result("layout", layout)
     if kind_of(record) == "fabric":
         return FabricScene.open(snapshot, record, shadows)
+    if is_arranged(record):
+        return ArrangedScene(snapshot, record, read_arrangement(snapshot.network, record))
     return (AtlasScene if has_atlas(snapshot.network.record, record) else NodeLinkScene).open(snapshot, record)
 
 
@@ -55,6 +62,8 @@ class TileService:
         self._seen: tuple[object, Manifest] = (None, Manifest())
         self._networks: LRUCache[str, NetworkSnapshot] = LRUCache(4)
         self._scenes: LRUCache[Any, Scene] = LRUCache(8)
+        self._arranged_scenes: LRUCache[Any, Scene] = LRUCache(8)
+        """Each change by hand makes a scene, and those must not push out the scenes that are slow to open."""
         self._selections: LRUCache[Any, Selection] = LRUCache(32)
         self._lock = threading.Condition()
 
@@ -80,10 +89,11 @@ class TileService:
                 key for key, snapshot in self._networks.items() if snapshot.network.record.version not in versions
             ]:
                 del self._networks[name]
-            for key in [
-                key for key, scene in self._scenes.items() if scene.snapshot.network.record.version not in versions
-            ]:
-                del self._scenes[key]
+            for scenes in (self._scenes, self._arranged_scenes):
+                for key in [
+                    key for key, scene in scenes.items() if scene.snapshot.network.record.version not in versions
+                ]:
+                    del scenes[key]
 
     def load(self, network: str) -> NetworkSnapshot:
         """Return a snapshot of a network as the store has it, reusing the one in memory if it is current."""
@@ -98,8 +108,32 @@ class TileService:
             return snapshot
 
     def scene(self, snapshot: NetworkSnapshot, layout: str, style: Style) -> Scene:
-        """Return the scene of a layout, with the style's shadows and subset."""
-        return self._scene(snapshot, layout, _style_for_layout(snapshot, layout, style).shadows, style.subset)
+        """Return the scene of a layout, with the style's shadows, subset and arrangement."""
+        style = _style_for_layout(snapshot, layout, style)
+        if style.arrangement:
+            return self._arranged_scene(snapshot, layout, style.arrangement, style.subset)
+        return self._scene(snapshot, layout, style.shadows, style.subset)
+
+    @cachedmethod(
+        lambda self: self._arranged_scenes,
+        key=lambda self, snapshot, layout, *tokens: (snapshot.version(layout), *tokens),
+        condition=lambda self: self._lock,
+    )
+    def _arranged_scene(self, snapshot: NetworkSnapshot, layout: str, token: str, subset: str) -> Scene:
+        within = self.selection(snapshot, subset).with_ends(snapshot.graph) if subset else None
+        record = snapshot.network.record.result("layout", layout)
+        return ArrangedScene(snapshot, record, self.arrangement(snapshot, token), within)
+
+    def arrangement_token(self, snapshot: NetworkSnapshot, arrangement: Arrangement) -> str:
+        """Keep an arrangement as a large selection is kept, and return its token."""
+        return self.keep(snapshot, _ARRANGEMENT + arrangement.pack())
+
+    def arrangement(self, snapshot: NetworkSnapshot, token: str) -> Arrangement:
+        """Return the arrangement that a token stands for."""
+        with suppress(NotFound):
+            if (text := self._recall(snapshot.network.record.version, token)).startswith(_ARRANGEMENT):
+                return Arrangement.unpack(text.removeprefix(_ARRANGEMENT))
+        raise NotFound("this arrangement is no longer kept")
 
     @cachedmethod(
         lambda self: self._scenes,

@@ -137,6 +137,9 @@ def _restricted_layout(parent: ParentNetwork, name: str, subgraph: Graph, has_ed
     old = {key: parent.network.read(files[key]).drop_columns(["network", "layout"]) for key in wanted}
     if "positions" in old:
         tables = {"positions": parent.renumbered(old["positions"])}
+        if missing := subgraph.node_count - len(tables["positions"]):
+            cause = f"the layout {name} has no place for {missing:,} of the chosen nodes"
+            raise FabricmapError(cause, cure="Choose a layout of the whole network, or only nodes that it shows.")
     else:
         tables = _restricted_fabric(old, subgraph, parent.new_node, has_edge)
     parameters = {"network": parent.network.name, "layout": name}

@@ -7,6 +7,7 @@ from ...store.errors import FabricmapError
 from ...store.network.selection import NOTHING, Selection
 from ...store.text.messages import counted
 from ..core.session import Session
+from ..core.state import AFRESH
 from .breadcrumbs import MOST_GROUPS, NodeSet, TrailStep, pack_node_sets, pack_trail, unpack_node_sets, unpack_trail
 from .location import GROUPING_FIELDS, AbstractionCache, Location, location_of, undo_state
 from .options import read_settings
@@ -19,7 +20,7 @@ def _apply_view(session: Session, fields: dict[str, str], **history: list[dict[s
     state, cache = session.state, session.snapshot.derived(AbstractionCache)
     if fields["trail"] != state.trail:
         subsets = " ".join(cache.subset(session.tile_service, step) for step in unpack_trail(fields["trail"]))
-        state.reset_viewport(subsets=subsets)
+        state.reset_viewport(subsets=subsets, arranged=AFRESH)
     state.param.update({name: fields[name] for name in GROUPING_FIELDS}, **history)
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ...store.errors import FabricmapError, NotFound
+from ...store.network.arranged_layouts import is_arranged
 from ...store.network.default_layouts import default_node_link, layouts_by_preference
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
@@ -20,11 +21,12 @@ from ...tiles.scene import Scene
 from ...tiles.service import TileService, kind_of
 from ..job_queue.jobs import Job
 from ..messages import PAGE, UNEXPECTED, change_notice, sentence
+from .arrangements import Arrangements
 from .confirmation_prompt import ConfirmationPrompt
 from .filters import FilterCache
 from .framing import without_strays
 from .server_state import Download, ServerState
-from .state import MAIN, SECOND, VIEWS, Pane, State, ViewportRequest
+from .state import AFRESH, MAIN, SECOND, VIEWS, Pane, State, ViewportRequest
 
 if TYPE_CHECKING:
     from .component import Component
@@ -45,6 +47,7 @@ class Session:
     def __init__(self, server_state: ServerState) -> None:
         self.server_state = server_state
         self.state = State()
+        self.arrangements = Arrangements(self)
         self.components: list[Component] = []
         self.notices: list[tuple[str, bool]] = []
         """The messages that wait to be shown to the visitor, each with whether it is an error."""
@@ -71,7 +74,7 @@ class Session:
 
     def scene_of(self, pane: Pane) -> Scene:
         """Return the scene of one of the two maps, in the current style."""
-        return self.tile_service.scene(self.snapshot, getattr(self.state, pane.layout), self.state.style)
+        return self.tile_service.scene(self.snapshot, getattr(self.state, pane.layout), self.state.style_of(pane))
 
     @property
     def selection(self) -> Selection:
@@ -108,8 +111,11 @@ class Session:
         """Change the view or the layout, and keep the selection in sight."""
         if view == "clusters":
             self.choose_clustering()
+        if layout and view == "node-link":  # Whoever asks for a layout wants to see its positions.
+            self.state.arranged = ""
         self.state.reset_viewport(view=view, layout=layout)
         self._reconcile_layout()
+        self.arrangements.reconcile()
         if self.state.layout and self.selection and (box := self.scene.locate(self.selection)):
             self.state.viewport_request = ViewportRequest(box)
 
@@ -139,7 +145,7 @@ class Session:
         if not kept:
             raise NotFound("none of the selection is in this subset")
         tokens = [*(self.state.subsets.split() if nested else []), self.tile_service.token(self.snapshot, kept)]
-        self.state.reset_viewport(subsets=" ".join(tokens), selection="")
+        self.state.reset_viewport(subsets=" ".join(tokens), selection="", arranged=AFRESH)
 
     def open_network(self, name: str) -> None:
         """Switch to another network, and reset all of the state except the view, the tab and the drawer."""
@@ -254,6 +260,7 @@ class Session:
             except NotFound:
                 self.notify("The selection is gone: the network has changed since it was made.")
                 state.param.update({field: "", "tour": None})
+        self.arrangements.reconcile()
         self._reconcile_filter()
 
     def _reconcile_filter(self) -> None:
@@ -279,7 +286,8 @@ class Session:
             state.view = "fabric"
         if state.layout not in self.layouts(state.view):
             state.param.update(layout=self._usual_layout(state.view), tour=None)
-        self._last_layouts[state.network, state.view] = state.layout
+        if not (state.layout and is_arranged(stored[state.layout])):
+            self._last_layouts[state.network, state.view] = state.layout
         if state.beside not in stored:
             state.beside = ""
 

@@ -1,7 +1,7 @@
 """The state of one visitor's page, which is also its address. Components watch it, and never call each other."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
@@ -11,6 +11,8 @@ from ...tiles.geometry import Box, Frame
 from ...tiles.styling.style import Style
 
 VIEWS = {"fabric": "Fabric", "node-link": "Node-link", "clusters": "Clusters"}
+AFRESH = "1"
+"""The value of ``State.arranged`` that asks for an arrangement of the subset. Its token then takes this place."""
 _GROUPS_OF_MODULES = "20"
 """A map has a few dozen regions, so a dozen groups would leave most of them in pools."""
 
@@ -76,6 +78,8 @@ class State(param.Parameterized):
     selection: str = _in_url()
     subsets: str = _in_url()
     """The tokens of the nested subsets, outermost first, separated by spaces."""
+    arranged: str = _in_url()
+    """The token of the last subset's arrangement, or ``AFRESH``. Without one, the subset keeps the map's positions."""
     filter: str = _in_url()
     """The filter's rules, as ``filters.pack_rules`` writes them."""
     filtered: str = _transient("")
@@ -152,7 +156,12 @@ class State(param.Parameterized):
         """The style of the maps' tiles."""
         shared = {field.name: getattr(self, field.name) for field in fields(Style) if field.name in self.param}
         shared["colour"] = self.grouping or self.own_colour
-        return Style(**shared, labels=False, subset=self.filtered or self.last_subset)
+        arrangement = "" if self.arranged == AFRESH else self.arranged
+        return Style(**shared, labels=False, subset=self.filtered or self.last_subset, arrangement=arrangement)
+
+    def style_of(self, pane: Pane) -> Style:
+        """Return the style of one map. Of two node-link maps, only the main one is arranged, or both would be alike."""
+        return replace(self.style, arrangement="") if pane is SECOND and self.view == "node-link" else self.style
 
     @property
     def last_subset(self) -> str:
@@ -208,6 +217,12 @@ def _defaults() -> dict[str, str | bool]:
 
 
 IN_URL = tuple(_defaults())
-STYLE_FIELDS = ("subsets", "filtered", "grouping", *(field.name for field in fields(Style) if field.name in IN_URL))
+STYLE_FIELDS = (
+    "subsets",
+    "arranged",
+    "filtered",
+    "grouping",
+    *(field.name for field in fields(Style) if field.name in IN_URL),
+)
 NETWORK_FIELDS = ("network", "revision")
 """The fields to watch in order to notice another network, or a change to this one."""

@@ -7,14 +7,18 @@ import numpy as np
 
 from ...store.errors import FabricmapError
 from ...store.network.selection import NOTHING, Selection
+from ...tiles.arranging import edits
+from ...tiles.arranging.scene import ArrangedScene
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import nearest_end
 from ...tiles.geometry import Box, Frame
 from ...tiles.nodelink.atlas_scene import AtlasScene
 from ..core.component import Component, whole_number
 from ..core.state import MAIN, NETWORK_FIELDS, STYLE_FIELDS, ViewportRequest
+from .draggable import draggable
 
 _MOST_CORNERS = 2000
+_FARTHEST_DRAG = 1e6
 
 
 def layout_path(network: str, layout: str) -> str:
@@ -29,6 +33,8 @@ class MapView(Component):
     watches = (*NETWORK_FIELDS, *STYLE_FIELDS, "layout", "viewport_request", "tour")
     _last_request: ViewportRequest | None = None
     _request_count = 0
+    _drags = 0
+    """How many drags were handled. The browser shows those that it has sent since then by itself."""
 
     @property
     def _layout(self) -> str:
@@ -44,14 +50,50 @@ class MapView(Component):
             return None
         self._request_count += request is not self._last_request
         self._last_request = request
-        info = session.tile_service.describe(session.snapshot, self._layout, state.style)
+        style = state.style_of(self.pane)
+        info = session.tile_service.describe(session.snapshot, self._layout, style)
         return {
             "info": info,
             "path": layout_path(state.network, self._layout),
-            "query": {**state.style.to_query(), "v": info["version"]},
+            "query": {**style.to_query(), "v": info["version"]},
             "goal": {"serial": self._request_count, "box": request.box, "how": request.how},
             "marker": self._tour and [coordinate + 0.5 for coordinate in self._tour],
+            "arrangement": self._arrangement(),
         }
+
+    def _arrangement(self) -> dict[str, Any] | None:
+        session, state = self.session, self.state
+        if (
+            self.pane is not MAIN
+            or not state.style.arrangement
+            or not isinstance(scene := session.scene, ArrangedScene)
+        ):
+            return None
+        known = {"token": state.arranged, "subset": f"{state.network} {state.style.subset}", "drags": self._drags}
+        return known | draggable(scene, state.style, session.selection)
+
+    def on_drag(self, nodes: object, by: object) -> None:
+        """Move some nodes of the arranged subset."""
+        self._drags += 1
+        arrangements, count = self.session.arrangements, self.session.snapshot.graph.node_count
+        moved = [whole_number(node, "a node", count) for node in (nodes if isinstance(nodes, list) else [nodes])]
+        arrangements.change(edits.move(arrangements.current, np.array(moved, int), _points([by], _FARTHEST_DRAG)[0]))
+
+    def on_drag_label(self, node: object, to: object) -> None:
+        """Put the middle of a node's label at an offset from the node."""
+        self._drags += 1
+        arrangements, named = (
+            self.session.arrangements,
+            whole_number(node, "a node", self.session.snapshot.graph.node_count),
+        )
+        arrangements.change(
+            edits.move_labels(arrangements.current, np.array([named]), _points([to], _FARTHEST_DRAG)[0])
+        )
+
+    def on_step(self, forward: bool) -> None:
+        """Undo or redo a change to the arranged subset."""
+        if self.state.style.arrangement:
+            self.session.arrangements.step(1 if forward else -1)
 
     def on_moved(self, corners: object, size: object, whole: bool) -> None:
         """Record the viewport that the browser reports. ``whole`` says that it shows the entire layout."""
@@ -100,11 +142,11 @@ class MapView(Component):
         self.session.select((previous - found if previous & found else previous | found) if toggle else found)
 
 
-def _points(given: object) -> np.ndarray:
+def _points(given: object, limit: float = 1e15) -> np.ndarray:
     """Check a list of x and y pairs from the browser, and return it as an array."""
     try:
         points = np.array(given, float)
-        if points.shape[1:] == (2,) and len(points) <= _MOST_CORNERS and (np.abs(points) < 1e15).all():
+        if points.shape[1:] == (2,) and len(points) <= _MOST_CORNERS and (np.abs(points) < limit).all():
             return points
     except (TypeError, ValueError):
         pass

@@ -11,13 +11,14 @@ from ...store.errors import FabricmapError
 from ...store.network.group_search import suggest
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import link_ends
-from ...tiles.geometry import Tile, checked_ratio
+from ...tiles.geometry import Box, Tile, checked_ratio
 from ...tiles.nodelink.atlas_scene import AtlasScene
 from .auth import LoginGuard, for_own_host
 from .handler import Downloads, Handler, MapRequest, Reply
 from .upload_route import UploadHandler
 
 _MOST_ENDS = 60
+_MOST_COVERS = 32
 
 
 def tile(request: MapRequest, *address: str) -> Reply:
@@ -33,10 +34,12 @@ def info(request: MapRequest) -> Reply:
 
 
 def labels(request: MapRequest) -> Reply:
-    """Answer with the labels of a frame."""
-    return Reply.json(
-        [vars(label) for label in request.scene.labels(request.frame(), request.style, request.selection)]
-    )
+    """Answer with the labels of a view, and the number of its nodes. ``covered`` lists the boxes that lie over it."""
+    scene, frame, boxes = request.scene, request.frame(), request.query.get("covered", "").count(",") // 4 + 1
+    sides = request.numbers("covered", 4 * min(boxes, _MOST_COVERS)) if request.query.get("covered") else []
+    covered = [Box(*sides[start : start + 4]) for start in range(0, len(sides), 4)]
+    found = scene.labels_in_view(frame, request.style, request.selection, covered)
+    return Reply.json({"labels": [vars(label) for label in found], "nodes": scene.nodes_to_name(frame, covered)})
 
 
 def probe(request: MapRequest) -> Reply:

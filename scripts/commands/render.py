@@ -46,6 +46,7 @@ class _Length(click.ParamType):
     help="Draw only this part, given in columns and rows, or in x and y.",
 )
 @click.option("--nodes", metavar="FILE", help="Draw only the listed nodes and the edges among them.")
+@click.option("--arrange", is_flag=True, help="Give those nodes a layout of their own, in which nothing overlaps.")
 @click.option("--highlight", metavar="FILE", help="Dim all but the listed nodes and the edges among them.")
 @style_options
 @click.option("--labels/--no-labels", default=True, help="Name nodes, zones and clusters.  [default: labels]")
@@ -62,7 +63,7 @@ def command(network: str, path: str, store: "Store", **options: Any) -> None:
     Example:
       fabricmap render yeast yeast.png --width 4000 --shadows
       fabricmap render yeast figure1.pdf --layout force --width two-column --text-size 6
-      fabricmap render yeast hits.pdf --layout force --nodes hits.txt
+      fabricmap render yeast hits.pdf --nodes hits.txt --arrange --width one-column
       fabricmap render gal up.svg --layout force --colour gal80Rexp --size gal80Rsig
     """
     from ...tiles import render

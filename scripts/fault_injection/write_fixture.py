@@ -24,11 +24,18 @@ from ... import compute
 from ...compute.layouts import METHODS
 from ...store.downloads import catalogue
 from ...store.downloads.cache import BY_HAND, cache_folder
+from ...store.network.arranged_layouts import store_arrangement
+from ...store.network.network import Network
+from ...store.network.selection import Selection
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.runtime.temp_dirs import TempDir
 from ...store.storage.commits import VIEWS
 from ...store.storage.manifest import DATA, MANIFEST
 from ...store.store import Store
 from ...store.text.species import MODEL_ORGANISMS
+from ...tiles.arranging import edits
+from ...tiles.arranging.scene import arrange_subset
+from ...tiles.styling.style import PLAIN
 from .synthetic_inputs import write_inputs
 
 EXPECTED = "expected.json"
@@ -60,6 +67,11 @@ def fill(store: Store) -> None:
     compute.rename(store, "whole", largest["label"][0].as_py(), "it's mine/ü", clustering="louvain")
     compute.layout(store, "whole", "fabric", name="grouped", group=["drives", "binds"])
     compute.extract(store, "whole", files.names[:12], name="it's a part/ü", layout="clustered")
+    snapshot = NetworkSnapshot(Network.open(store, "whole"))
+    part, force = Selection.of(range(12)).with_links(snapshot.graph), snapshot.network.record.result("layout", "force")
+    arranged = edits.pin(arrange_subset(snapshot, force, part, PLAIN), part.nodes[:1], True)
+    arranged = edits.hide(edits.move_labels(arranged, part.nodes[1:2], 30), part.nodes[2:3])
+    store_arrangement(snapshot.network, "by hand", arranged, "force")
     Path("drawn.gml").write_text(_DRAWN)
     compute.ingest(store, "drawn.gml")
     Path("genes.gaf").write_text("DB\t1\tMADE1\t\tMADE:9\t\tIDA\t\tP\t\ta\tgene\ttaxon:1\n")

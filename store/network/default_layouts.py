@@ -1,5 +1,6 @@
 """Which layout of a network is shown, or computed, when nobody names one."""
 
+from .arranged_layouts import is_arranged
 from .snapshot import NetworkSnapshot
 
 FEWEST_NODES = 1000
@@ -18,8 +19,12 @@ def default_node_link(snapshot: NetworkSnapshot) -> str:
     return "regions" if len(degree) >= FEWEST_NODES and degree.mean() >= LEAST_MEAN_DEGREE else "force"
 
 
-def layouts_by_preference(snapshot: NetworkSnapshot) -> list[str]:
-    """Return the stored layouts' names: ``fabric``, the node-link layout that suits the network, and the others."""
+def layouts_by_preference(snapshot: NetworkSnapshot, table: str = "") -> list[str]:
+    """Return the stored layouts' names: ``fabric``, the node-link layout that suits the network, and the others.
+
+    Those of only part of the network come last. Given a ``table``, only the layouts that have it are returned.
+    """
     stored = snapshot.network.record.results.get("layout", {})
     first = ["fabric", snapshot.derived(default_node_link) if "regions" in stored else "force", "force", "regions"]
-    return sorted(stored, key=lambda name: ([*first, name].index(name), name))
+    names = [name for name in stored if not table or table in stored[name].tables]
+    return sorted(names, key=lambda name: (is_arranged(stored[name]), [*first, name].index(name), name))

@@ -15,7 +15,8 @@ VIEWS = (
     SqlView(
         "positions",
         "network VARCHAR, layout VARCHAR, node INTEGER, x DOUBLE, y DOUBLE",
-        summary="One row for each node of a node-link layout, with its coordinates. `y` grows downward.",
+        summary="One row for each node of a node-link layout, with its coordinates. `y` grows downward. A layout that"
+        " was arranged in the dashboard has only the nodes that it shows.",
         named=True,
     ),
 )

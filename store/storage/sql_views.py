@@ -8,7 +8,18 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..schema import annotations, attributes, clusters, downloads, fabric, groups, nodes_and_edges, positions, quality
+from ..schema import (
+    annotations,
+    arrangements,
+    attributes,
+    clusters,
+    downloads,
+    fabric,
+    groups,
+    nodes_and_edges,
+    positions,
+    quality,
+)
 from ..schema.columns import distinct_names
 from ..schema.view import SqlView
 from .integrity import cure_for
@@ -19,6 +30,7 @@ VIEWS = (
     *attributes.VIEWS,
     *fabric.VIEWS,
     *positions.VIEWS,
+    *arrangements.VIEWS,
     *quality.VIEWS,
     *groups.VIEWS,
     *annotations.VIEWS,

@@ -1,16 +1,18 @@
 """The contents of a stored network that a writer exports, as one table of nodes and one of edges."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, contiguous, pc, to_numpy
+from ..arrays import Ints, contiguous, pc, take_rows, to_numpy
 from ..errors import FabricmapError
 from ..graph import Graph
+from ..network.arranged_layouts import is_arranged, read_arrangement, shown_part
 from ..network.network import Network
+from ..network.selection import Selection
 from ..schema.attributes import aliases, edge_attributes, node_attributes
 from ..schema.columns import distinct_names
 from ..storage.manifest import ResultRecord
@@ -36,8 +38,27 @@ class ExportContents:
     """Sentences for the user about what was renamed or left out."""
 
     @cached_property
-    def graph(self) -> Graph:
+    def _whole(self) -> Graph:
         return self.network.graph()
+
+    @cached_property
+    def _part(self) -> Selection | None:
+        """What the layout shows, if it is an arrangement. The rest has no coordinates, so it is left out."""
+        if self.layout is None or not is_arranged(layout := self.network.record.result("layout", self.layout)):
+            return None
+        part = shown_part(read_arrangement(self.network, layout), self._whole)
+        count = f"{len(part.nodes):,} of the {self._whole.node_count:,} nodes"
+        self.notes.append(f"The layout {self.layout!r} shows {count}, and only those are written.")
+        return part
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The graph that is exported."""
+        if self._part is None:
+            return self._whole
+        nodes, kept = self._part.nodes, self._whole.with_edges(self._part.edges)
+        source, target = (np.searchsorted(nodes, end).astype(np.int32) for end in (kept.source, kept.target))
+        return replace(kept, names=kept.names.take(nodes), labels=kept.labels.take(nodes), source=source, target=target)
 
     @cached_property
     def relations(self) -> pa.Array:
@@ -55,7 +76,10 @@ class ExportContents:
             "directed": pa.array(graph.directed),
             "weight": pa.array(graph.weight, mask=np.isnan(graph.weight)),
         }
-        return pa.table(columns | self._with_free_titles("edge", edge_attributes(self.network), EDGE_COLUMNS))
+        attributes = self._with_free_titles("edge", edge_attributes(self.network), EDGE_COLUMNS)
+        if self._part is not None:
+            attributes = {title: take_rows(column, self._part.edges) for title, column in attributes.items()}
+        return pa.table(columns | attributes)
 
     @property
     def edge_values(self) -> pa.Table:
@@ -69,14 +93,15 @@ class ExportContents:
     @cached_property
     def nodes(self) -> pa.Table:
         """The table of nodes: ``name``, ``label``, ``aliases`` (if any), attributes, clusters and layout columns."""
-        columns = {"name": self.graph.names, "label": self.graph.labels}
+        columns = {"name": self._whole.names, "label": self._whole.labels}
         if len(other_names := aliases(self.network).sort_by("node")):
-            offsets = np.searchsorted(to_numpy(other_names["node"]), np.arange(self.graph.node_count + 1))
+            offsets = np.searchsorted(to_numpy(other_names["node"]), np.arange(self._whole.node_count + 1))
             listed = contiguous(other_names["alias"]).cast(pa.string())
             columns["aliases"] = pa.ListArray.from_arrays(offsets.astype(np.int32), listed)
         computed = self._clusters() | self._layout_columns
         attributes = self._with_free_titles("node", node_attributes(self.network), (*NODE_COLUMNS, *computed))
-        return pa.table(columns | attributes | computed)
+        table = pa.table(columns | attributes | computed)
+        return table if self._part is None else table.take(self._part.nodes)
 
     @property
     def has_positions(self) -> bool:
@@ -150,9 +175,11 @@ class ExportContents:
         return {axis: self._by_node(positions, axis) for axis in "xy"}
 
     def _default_positions(self) -> str | None:
-        """Return the name of the node-link layout that was added last, if there is one."""
+        """Return the name of the whole network's node-link layout that was added last, if there is one."""
         layouts = self.network.record.results.get("layout", {})
-        node_link_layouts = [name for name, result in layouts.items() if "positions" in result.tables]
+        node_link_layouts = [
+            name for name, result in layouts.items() if "positions" in result.tables and not is_arranged(result)
+        ]
         if len(node_link_layouts) > 1:
             cure = f"{option_text('layout')} chooses another."
             self.notes.append(f"The coordinates are those of the layout {node_link_layouts[-1]!r}. {cure}")
@@ -160,6 +187,6 @@ class ExportContents:
 
     def _by_node(self, table: pa.Table, column: str) -> pa.Array:
         """Return a column in the order of the nodes, with null for a node that the table lacks."""
-        row: Ints = np.full(self.graph.node_count, -1)
+        row: Ints = np.full(self._whole.node_count, -1)
         row[to_numpy(table["node"])] = np.arange(len(table))
         return contiguous(table[column]).take(pa.array(row, mask=row < 0))

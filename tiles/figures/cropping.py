@@ -32,7 +32,7 @@ class Picture(NamedTuple):
 
     @classmethod
     def of(cls, scene: Scene, frame: Frame, style: Style, selection: Selection) -> "Picture":
-        return cls(frame, place_in_view(scene.labels(frame, style, selection), frame) if style.labels else [])
+        return cls(frame, place_in_view(scene.labels_in_view(frame, style, selection), frame) if style.labels else [])
 
     def window(self, left: int, top: int, width: int, height: int) -> "Picture":
         """Return a part of the picture, or more than it. The labels stay where they are on the map."""

@@ -21,14 +21,16 @@ from ...store.runtime.atomic_write import atomic_write
 from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
+from ..arranging.scene import arranged_for_figure
 from ..geometry import Axis, Box, Frame
+from ..nodelink.labels import left_out_note
 from ..raster.png import write_png
 from ..scene import Scene
 from ..service import open_scene
 from ..styling.encoding import CONDITIONAL_WORDS, WORDS, FieldSpec, choices, requirement_text
 from ..styling.style import Style, StyleOptions, documents_style
 from .cropping import Picture, whole_picture
-from .framing import SIDES, box_frame
+from .framing import SIDES, box_frame, check_size
 from .legend import NO_LEGEND, enlarged_ratio, lay_out_legend, lay_out_title
 from .sheet import ANY_SHEET, Sheet
 from .strips import legend_strips, strips
@@ -61,6 +63,7 @@ def render(
     dpi: float | None = None,
     box: Sequence[float] | None = None,
     nodes: NodeList | None = None,
+    arrange: bool = False,
     highlight: NodeList | None = None,
     labels: bool = True,
     legend: bool = True,
@@ -99,10 +102,13 @@ def render(
     nodes
         Draw only these nodes and the edges among them. Give a list of names, or the path of a file that lists them.
         A single node brings all its edges.
+    arrange
+        Give ``nodes`` a node-link layout of their own, made for this figure's width and text size, in which no discs or
+        labels overlap. The network needs no node-link layout for this.
     highlight
         Dim everything but these nodes and the edges among them. They are given as for ``nodes``.
     labels
-        Whether to write labels, as many as fit.
+        Whether to write labels, as many as fit. The legend says if a node-link figure leaves some out.
     legend
         Whether to add a legend below the map.
     title
@@ -140,14 +146,25 @@ def render(
     )
     progress("Reading the layout", 0.0)
     snapshot = NetworkSnapshot(Network.open(store, network))
-    if layout is _FABRIC and (stored := layouts_by_preference(snapshot)) and stored[0] != layout:
+    if arrange and nodes is None:
+        raise FabricmapError(
+            f"{option_text('arrange', True)} needs a subset", cure=f"List it with {option_text('nodes')}."
+        )
+    if arrange and layout is _FABRIC:  # Only its colours are used, and they should be those of the node-link map.
+        layout = next(iter(layouts_by_preference(snapshot, "positions") or layouts_by_preference(snapshot)), layout)
+    elif layout is _FABRIC and (stored := layouts_by_preference(snapshot)) and stored[0] != layout:
         layout = stored[0]
         warn(f"{network} has no layout named fabric, so {layout} is drawn.")
-    scene = open_scene(snapshot, layout, chosen.shadows)
+    record = snapshot.network.record.result("layout", layout)
+    subset = None if nodes is None else _select_listed(snapshot, nodes, warn).with_ends(snapshot.graph)
+    if arrange and subset is not None:
+        check_size(sheet.width, sheet.height, sheet.ratio)
+        scene = arranged_for_figure(snapshot, record, subset, chosen, (sheet.width, sheet.height), sheet.ratio)
+    else:
+        scene = open_scene(snapshot, layout, chosen.shadows)
+        scene = scene if subset is None else scene.subset(subset)
     for sentence in _ineffective_options(scene, layout, chosen):
         warn(sentence)
-    if nodes is not None:
-        scene = scene.subset(_select_listed(snapshot, nodes, warn).with_ends(snapshot.graph))
     selection = NOTHING if highlight is None else _select_listed(snapshot, highlight, warn)
     if box is None:
         picture = whole_picture(scene, sheet, chosen, selection)
@@ -235,7 +252,7 @@ def _write(
         cure = f"Keep it within {MOST_STREAMED:,} pixels, or publish the map as tiles."
         raise FabricmapError(f"a picture of {width:,} by {height:,} pixels is too large", cure=cure)
     ratio, clear = frame.ratio if sheet.text_size else enlarged_ratio(width, frame.ratio), sheet.transparent
-    entries = scene.legend(frame, style, selection)
+    entries = [*scene.legend(frame, style, selection), *left_out_note(placed, scene.nodes_to_name(frame))]
     legend = lay_out_legend(entries, width, ratio, frame.ratio) if with_legend else NO_LEGEND
     title = lay_out_title(sheet.title, width, ratio)
     if format == "png":

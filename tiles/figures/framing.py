@@ -21,6 +21,8 @@ _FLATTEST, _TALLEST, _MOST_STRETCHED = 0.4, 2, 8000
 """A fabric's least and any figure's greatest height, in widths; and the most pixels that rows are stretched to."""
 _ROOMY_GAP, _NARROWEST_MAP = 80, 1000
 """In CSS pixels: the gap at which every node has room for a label, and the least width of a map with enlarged marks."""
+_NARROWEST_ARRANGEMENT = 480
+"""The same for an arrangement, in CSS pixels."""
 _PADDING = 16
 
 
@@ -34,7 +36,7 @@ def whole_frame(
     ratio: float | None = None,
 ) -> Frame:
     """Return a frame that holds a whole scene and its labels. Whatever is not given is chosen to suit the scene."""
-    _check_size(width, height, ratio)
+    check_size(width, height, ratio)
     extent = scene.extent
     cells = max(extent.width, extent.height / _TALLEST, 24)
     if width is None:
@@ -79,7 +81,7 @@ def box_frame(
     In a scene that does not stretch, the frame shows more than the box if their shapes differ. Where the box reaches
     the layout's edge, it gets the margin that its labels need.
     """
-    _check_size(width, height, ratio)
+    check_size(width, height, ratio)
     if not all(abs(side) < 1e15 for side in box) or min(box.width, box.height) < 1e-6:
         cure = "Give its left, top, right and bottom, with left < right and top < bottom."
         raise FabricmapError(f"{' '.join(f'{side:g}' for side in box)} is not a box", cure=cure)
@@ -111,10 +113,12 @@ def _frame_of_box(scene: Scene, box: Box, width: int, height: int | None, ratio:
 
 
 def _label_bounds(scene: Scene, frame: Frame, style: Style, selection: Selection) -> Box:
-    return bounds_with_labels(scene.labels(frame, style, selection) if style.labels else [], frame)
+    needs_room = style.labels and not scene.units_are_pixels  # An arrangement's extent includes its labels.
+    return bounds_with_labels(scene.labels(frame, style, selection) if needs_room else [], frame)
 
 
-def _check_size(width: int | None, height: int | None, ratio: float | None) -> None:
+def check_size(width: int | None, height: int | None, ratio: float | None) -> None:
+    """Refuse a size or a text scale that no figure can have."""
     for what, pixels in ("width", width), ("height", height):
         if pixels is not None and not (isinstance(pixels, Integral) and int(pixels) in SIDES):
             raise FabricmapError(f"the {what} must be from {SIDES[0]} to {SIDES[-1]:,} pixels, not {pixels!r}")
@@ -136,6 +140,8 @@ def _default_ratio(scene: Scene, box: Box, width: int, height: int | None, cells
     Extra pixels go half to more detail and half to larger text, until there is no more detail to show. ``cells`` is the
     number of a fabric's cells across the picture.
     """
+    if scene.units_are_pixels:
+        return min(max(min(0.8 * _scales(scene, box, width, height, 1)[0], width / _NARROWEST_ARRANGEMENT), 1), 32)
     if scene.stretches:
         spare = width / cells / _ROOMY_CELL
     else:

@@ -38,7 +38,11 @@ def strips(
         strip = Image.new("RGB", (frame.x.size, y.size))
         for left, x in _chunks(frame.x, _CHUNK):
             strip.paste(to_image(scene.paint(Frame(x, y, frame.ratio), style, selection)), (left, 0))
-        in_strip = [label for label in placed if label.box.bottom + halo > top and label.box.top - halo < top + y.size]
+        in_strip = [
+            label
+            for label in placed
+            if label.label.leader or (label.box.bottom + halo > top and label.box.top - halo < top + y.size)
+        ]
         draw_labels(strip, (label.moved(0, -top) for label in in_strip), frame.ratio)
         yield (
             without_background(strip, _solid(scene, Frame(frame.x, y, frame.ratio), style, selection))

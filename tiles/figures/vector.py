@@ -20,7 +20,7 @@ from matplotlib.transforms import Affine2D, Bbox, Transform
 from PIL import Image
 
 from ...store.arrays import Floats
-from ..raster.label_placement import PlacedLabel
+from ..raster.label_placement import LEADER_WIDTH, PlacedLabel
 from ..raster.shapes import Discs, Drawing, Polygons, Strokes, rectangles
 from ..styling import palettes
 from .cropping import Picture
@@ -104,6 +104,8 @@ def _labels(picture: Picture, points: float, halos: bool) -> list[Artist]:
     under: Drawing = []
     if halos and lines:
         under.append(Polygons(rectangles(np.array([line.box for line in lines], float)), palettes.BACKGROUND, 0.7))
+    if leaders := [line for label in picture.labels if (line := label.leader(ratio))]:
+        under.append(Strokes(np.reshape(leaders, (-1, 2, 2)), palettes.TEXT, LEADER_WIDTH * ratio))
     return [*(_collection(shapes, points) for shapes in under), *(_text(line, ratio, points) for line in lines)]
 
 

@@ -123,6 +123,9 @@ class AtlasScene(NodeLinkScene):
             for label in super().labels(frame, style, NOTHING)
         ]
 
+    def _is_close(self, frame: Frame) -> bool:
+        return self.atlas.pitch * frame.x.scale / frame.ratio >= GENES_NAMED
+
     def _labelled_in(self, box: Box, scale: float) -> Ints:
         is_close = self.atlas.pitch * scale >= GENES_NAMED
         return super()._labelled_in(box, 1.5 * scale) if is_close else self.detail.nodes[:0]

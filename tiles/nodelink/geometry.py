@@ -29,6 +29,23 @@ class NodeLinkGeometry:
     def of(cls, graph: Graph, positions: Positions) -> "NodeLinkGeometry":
         return cls(graph, Points.of(*_spread_coincident(positions.x, positions.y)))
 
+    @classmethod
+    def unplaced(cls, graph: Graph) -> "NodeLinkGeometry":
+        """Return a geometry without positions, from which ``of_part`` makes others."""
+        return cls(graph, Points(np.empty(0), np.empty(0), np.empty(0, np.int64)))
+
+    def of_part(self, nodes: Ints, places: Floats, edges: Ints) -> "NodeLinkGeometry":
+        """Return the geometry of some nodes at new places. It shares with this one all that no position decides."""
+        own, count = Points.of(*_spread_coincident(places[:, 0], places[:, 1])), self.graph.node_count
+        points = Points(np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
+        points.x[nodes], points.y[nodes], points.code[nodes] = own.x, own.y, own.code
+        part, shared = (
+            NodeLinkGeometry(self.graph, points),
+            ("rank", "size", "widest_label", "lanes", "has_loops", "dash", "weight_scale"),
+        )
+        vars(part).update({name: getattr(self, name) for name in shared}, outward=part._outward(edges))
+        return part
+
     def lengths(self, edges: Ints) -> Floats:
         """Return the distances between the ends of some edges."""
         source, target = self.graph.source[edges], self.graph.target[edges]
@@ -60,11 +77,14 @@ class NodeLinkGeometry:
     @cached_property
     def outward(self) -> Floats:
         """The angle that points away from each node's edges, where there is room for a label."""
-        graph, count = self.graph, self.graph.node_count
-        dx, dy = (axis[graph.target] - axis[graph.source] for axis in (self.points.x, self.points.y))
+        return self._outward(slice(None))
+
+    def _outward(self, edges: Ints | slice) -> Floats:
+        source, target, count = self.graph.source[edges], self.graph.target[edges], self.graph.node_count
+        dx, dy = (axis[target] - axis[source] for axis in (self.points.x, self.points.y))
         length = np.maximum(np.sqrt(dx * dx + dy * dy), 1e-300)
         away = [
-            np.bincount(graph.target, component, count) - np.bincount(graph.source, component, count)
+            np.bincount(target, component, count) - np.bincount(source, component, count)
             for component in (dy / length, dx / length)
         ]
         return np.arctan2(*away)

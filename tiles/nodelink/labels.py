@@ -9,8 +9,9 @@ import numpy as np
 
 from ...store.arrays import Ints, pc, to_numpy
 from ..geometry import Box, Frame
-from ..raster.label_placement import GAP, LINE_HEIGHT, LONGEST, MARGIN, Label, cheapest_apart, fit_text
+from ..raster.label_placement import GAP, LINE_HEIGHT, LONGEST, MARGIN, Label, PlacedLabel, cheapest_apart, fit_text
 from ..styling import palettes
+from ..styling.legend_entries import LegendEntry
 from .geometry import LARGEST_TEXT, NodeLinkGeometry
 from .label_positions import CLEARANCE, MISLEADING, SIDES, costs_of_sides
 from .marks import NEAR, Marks
@@ -63,6 +64,12 @@ def node_labels(geometry: NodeLinkGeometry, nodes: Ints, marks: Marks, role: str
         node, (x, y), size, priority, anchor, shift, waits = row
         if not waits:
             yield Label(text, x, y, size, priority, tuple(anchor), tuple(shift), bold=selected, node=node)
+
+
+def left_out_note(placed: list[PlacedLabel], nodes: int) -> list[LegendEntry]:
+    """Return a note on how many of a figure's ``nodes`` have no label, if some have one and others do not."""
+    named = len({shown.label.node for shown in placed} - {None})
+    return [LegendEntry("note", f"{nodes - named:,} of {nodes:,} names are left out")] if 0 < named < nodes else []
 
 
 def faded(label: Label) -> Label:

@@ -1,6 +1,6 @@
 """The scene of a node-link layout: drawing it, hit tests, and selecting in it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -13,13 +13,14 @@ from ...store.schema.clusters import Hierarchy
 from ...store.storage.manifest import ResultRecord
 from ..geometry import TILE, Box, Frame, Pyramid, ZoomLevels
 from ..raster.canvas import blank, blend_colour
-from ..raster.label_placement import MARGIN, Label
+from ..raster.label_placement import MARGIN, Label, place_in_view
 from ..raster.shapes import MOST_SHAPES, Drawing, dimming_layer
 from ..scene import HitResult, Scene, inside
 from ..styling import palettes
 from ..styling.encoding import encoding_of
 from ..styling.legend_entries import LegendEntry
 from ..styling.style import PLAIN, Style
+from .close_up import ALL_NAMED, MOST_PLACED, TEXT_SIZE, CloseUp
 from .colouring import NodeLinkColours, apply_encoding
 from .hover import HoverDetails, probe
 from .labels import faded, node_labels, region_labels
@@ -35,6 +36,8 @@ _FULL_GAP = 160
 """At the deepest level, all but the very closest nodes are this many pixels apart."""
 _FEW = 60
 """If at most this many nodes are selected, all are labelled, in bold."""
+_CLOSE, _RING = 3, 2.5
+"""In CSS pixels: the radius of a typical node in a close-up, and what a selection's ring adds to a radius."""
 _TEXT_ROW = 24
 """The most CSS pixels that a label takes above or below its node."""
 
@@ -47,9 +50,7 @@ class NodeLinkScene(Scene):
 
     def __init__(self, snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail) -> None:
         self.layout, self.detail, self.geometry = layout, detail, detail.geometry
-        bounds = self._around(detail.nodes) if len(detail.nodes) else Box(0, 0, 0, 0)
-        edge = max(min(max(bounds.width, bounds.height) / 25, 4 * detail.spacing), detail.spacing / 2)
-        extent = bounds.grown(edge)
+        extent = self._extent()
         side = max(extent.width, extent.height)
         largest = min(_FULL_GAP / float(np.quantile(detail.gaps, 0.01)), TILE * 2 ** (_DEEPEST - 2) / side)
         starts = extent.left + (extent.width - side) / 2, extent.top + (extent.height - side) / 2
@@ -62,6 +63,11 @@ class NodeLinkScene(Scene):
     @classmethod
     def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord) -> "NodeLinkScene":
         return cls(snapshot, layout, LevelsOfDetail.open(snapshot, layout))
+
+    def _extent(self) -> Box:
+        nodes, spacing = self.detail.nodes, self.detail.spacing
+        bounds = self._around(nodes) if len(nodes) else Box(0, 0, 0, 0)
+        return bounds.grown(max(min(max(bounds.width, bounds.height) / 25, 4 * spacing), spacing / 2))
 
     def colouring(self, style: Style) -> NodeLinkColours:
         """Return the colours and sizes that a style gives this layout."""
@@ -159,6 +165,60 @@ class NodeLinkScene(Scene):
             *map(faded, others),
         ]
 
+    def nodes_to_name(self, frame: Frame, covered: Sequence[Box] = ()) -> int:
+        return len(self._nodes_in_sight(frame, covered))
+
+    def _nodes_in_sight(self, frame: Frame, covered: Sequence[Box]) -> Ints:
+        nodes, points = self.detail.every_node_in(frame.box()), self.geometry.points
+        x, y = frame.x.pixel(points.x[nodes]) / frame.ratio, frame.y.pixel(points.y[nodes]) / frame.ratio
+        is_seen = (x >= 0) & (x <= frame.x.size / frame.ratio) & (y >= 0) & (y <= frame.y.size / frame.ratio)
+        for box in covered:
+            is_seen &= (x < box.left) | (x > box.right) | (y < box.top) | (y > box.bottom)
+        return nodes[is_seen]
+
+    def labels_in_view(
+        self, frame: Frame, style: Style, selection: Selection, covered: Sequence[Box] = ()
+    ) -> list[Label]:
+        """Return the labels of a view. In a close-up they are placed together, and every node with room gets one."""
+        offered, nodes = self.labels(frame, style, selection), self._nodes_in_sight(frame, covered)
+        if len(nodes) > (MOST_PLACED if self._is_close(frame) else ALL_NAMED) or not len(nodes):
+            return offered
+        (marks, highlight), points = self._marks(frame, style, selection), self.geometry.points
+        around = np.sort(self.detail.every_node_in(frame.box((marks.largest_radius + _RING) * frame.ratio)))
+        radii = marks.radii(around) + 1
+        is_selected, is_lit = among(nodes, selection.nodes), np.ones(len(nodes), bool)
+        if highlight:
+            lit = self._selection_detail(selection).nodes
+            radii = np.where(among(around, lit), highlight.radii(around) + 1, radii)
+            radii, is_lit = radii + _RING * among(around, selection.nodes), among(nodes, lit)
+        offsets, is_notable = self._label_offsets(nodes), np.isin(nodes, self.colouring(style).notable)
+        order = np.lexsort([self.geometry.rank[nodes], ~is_notable, ~is_lit, ~is_selected, np.isnan(offsets[:, 0])])
+        nodes, is_bold = nodes[order], is_selected[order] & (len(selection.nodes) <= _FEW)
+        columns = nodes, points.x[nodes], points.y[nodes], is_bold, is_lit[order]
+        labels = []
+        for text, *row in zip(
+            self.geometry.graph.labels.take(nodes).to_pylist(), *(c.tolist() for c in columns), strict=True
+        ):
+            node, x, y, bold, lit = row
+            label = Label(text, x, y, TEXT_SIZE, 0, bold=bold, node=node)
+            labels.append(label if lit else faded(label))
+        titles = place_in_view([label for label in offered if label.node is None and not label.seen_from], frame)
+        close_up = CloseUp.of(self.geometry, marks, frame, around, radii, covered)
+        named = close_up.name(labels, offsets[order] * marks.scale, titles, self._text_size(frame))
+        return [*named, *(label for label in offered if label.seen_from)]
+
+    def _text_size(self, frame: Frame) -> int:
+        """Return the largest font size for the labels of a close-up."""
+        return TEXT_SIZE
+
+    def _is_close(self, frame: Frame) -> bool:
+        """Return whether nodes are so far apart that any of them may be named."""
+        return self._radius(frame) >= _CLOSE
+
+    def _label_offsets(self, nodes: Ints) -> Floats:
+        """Return the way from each node to its label, in the layout's units. It is NaN unless it was set by hand."""
+        return np.full((len(nodes), 2), np.nan)
+
     def _labelled_in(self, box: Box, scale: float) -> Ints:
         return self.detail.labelled_in(box, scale)
 
@@ -212,9 +272,13 @@ class NodeLinkScene(Scene):
 
     def subset(self, selection: Selection) -> "NodeLinkScene":
         """Return a scene of a selection, in the same positions. If it names no edge, those among its nodes stay."""
+        own = self._subset_of(selection)
+        return NodeLinkScene(self.snapshot, self.layout, LevelsOfDetail(self.geometry, own.nodes, own.edges))
+
+    def _subset_of(self, selection: Selection) -> Selection:
         own = self._in_scene(selection)
         nodes, edges = own.nodes, own.edges
         if not len(selection.edges):
             graph, chosen = self.geometry.graph, mask(nodes, self.geometry.graph.node_count)
             edges = self.detail.edges[chosen[graph.source[self.detail.edges]] & chosen[graph.target[self.detail.edges]]]
-        return NodeLinkScene(self.snapshot, self.layout, LevelsOfDetail(self.geometry, nodes, edges))
+        return Selection(nodes, edges)

@@ -28,6 +28,10 @@ LONGEST = 380
 """A label's greatest length in CSS pixels. Longer texts are shortened."""
 NOTE_SIZE = 0.85
 """The font size of a label's note, as a multiple of the label's."""
+LEADER_WIDTH = 0.6
+"""The width of a leader line in CSS pixels. It is thinner and darker than any link."""
+PALE_HALO = 0.7
+"""The opacity of the halo of a label in a close-up, through which a link can still be followed."""
 MARGIN = 2 * LONGEST + 100
 """Labels within this many CSS pixels of a frame decide which are shown in it."""
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -65,6 +69,10 @@ class Label:
 
     It stands where the line from this point to (x, y) leaves the view.
     """
+    is_placed: bool = False
+    """Whether its place was chosen for one view, clear of the discs and of the other such labels."""
+    leader: float = 0
+    """If this is not 0, a line leads to the label from this far from (x, y), which is the rim of its node."""
 
 
 class PlacedLabel(NamedTuple):
@@ -84,6 +92,17 @@ class PlacedLabel(NamedTuple):
             left = self.box.left + (self.box.width - length) // 2
             yield PlacedLabel(line, text, Box(left, top, left + length, top + height))
             top += height
+
+    def leader(self, ratio: float) -> Box | None:
+        """Return the leader line, if there is one, from (left, top) at the node to (right, bottom) at the label."""
+        label, box = self.label, self.box
+        if not label.leader:
+            return None
+        x = box.left + label.anchor[0] * box.width - label.shift[0] * ratio + 0.5
+        y = box.top + label.anchor[1] * box.height - label.shift[1] * ratio + 0.5
+        end_x, end_y = min(max(x, box.left), box.right), min(max(y, box.top), box.bottom)
+        done = label.leader * ratio / max(math.hypot(end_x - x, end_y - y), 1e-9)
+        return Box(x + done * (end_x - x), y + done * (end_y - y), end_x, end_y)
 
     def moved(self, right: float, down: float) -> "PlacedLabel":
         box = self.box
@@ -171,18 +190,33 @@ def cheapest_apart(centres: Floats, sizes: Floats, costs: Floats) -> Ints:
 
 def draw_labels(image: Image.Image, placed: Iterable[PlacedLabel], ratio: float) -> None:
     """Draw labels on an image, each with a halo in the background colour."""
-    halo = round(GAP * ratio)
+    halo, placed = round(GAP * ratio), list(placed)
+    for label in placed:
+        if line := label.leader(ratio):
+            _draw_leader(image, line, label.label.colour, ratio)
     lines = [line for label in placed for line in label.lines(ratio)]
     for is_halo in (True, False):  # The halo of a line must not cover the letters of the line above.
         for label, text, box in lines:
             along, across = (int(box.height), int(box.width)) if label.upright else (int(box.width), int(box.height))
             stencil = Image.new("L", (along + 2 * halo, across + 2 * halo))
             font = _font(label.size * ratio, label.bold)
-            ImageDraw.Draw(stencil).text((halo, halo + across // 2), text, 255, font, "lm", stroke_width=halo * is_halo)
+            ink = round(255 * PALE_HALO) if is_halo and label.is_placed else 255
+            ImageDraw.Draw(stencil).text((halo, halo + across // 2), text, ink, font, "lm", stroke_width=halo * is_halo)
             if label.upright:
                 stencil = stencil.transpose(Image.Transpose.ROTATE_90)
             colour = palettes.css(palettes.BACKGROUND) if is_halo else label.colour
             image.paste(colour, (int(box.left) - halo, int(box.top) - halo), stencil)
+
+
+def _draw_leader(image: Image.Image, line: Box, colour: str, ratio: float) -> None:
+    """Draw a thin line. Pillow's lines are jagged, so each pixel is inked by its distance from the line."""
+    start, end, width = complex(*line[:2]), complex(*line[2:]), LEADER_WIDTH * ratio
+    left, top = (math.floor(min(line[axis::2]) - width - 1) for axis in (0, 1))
+    right, bottom = (math.ceil(max(line[axis::2]) + width + 1) for axis in (0, 1))
+    pixels = np.arange(left, right) + 0.5 + 1j * (np.arange(top, bottom)[:, None] + 0.5) - start
+    off = np.abs(pixels - np.clip((pixels / ((end - start) or 1)).real, 0, 1) * (end - start))
+    ink = np.clip(width / 2 + 0.5 - off, 0, min(width, 1))
+    image.paste(colour, (left, top), Image.fromarray((255 * ink).astype(np.uint8)))
 
 
 def _ranked(labels: Iterable[Label]) -> list[Label]:

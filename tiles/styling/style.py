@@ -94,6 +94,8 @@ class Style:
     """The token of a selection to highlight. Everything else is dimmed."""
     subset: str = ""
     """The token of a selection to show alone. Everything else is left out."""
+    arrangement: str = ""
+    """The token of an arrangement, which a node-link map shows in place of its layout's positions."""
 
     @classmethod
     def of(cls, options: StyleOptions, *, labels: bool) -> "Style":
@@ -109,7 +111,7 @@ class Style:
     def for_kind(self, kind: str) -> "Style":
         """Return the style without the options that apply only to the other kind of layout."""
         if kind == "fabric":
-            return replace(self, size="", shape="", similar=False)
+            return replace(self, size="", shape="", similar=False, arrangement="")
         return replace(self, shadows=False, shading=False)
 
     @classmethod

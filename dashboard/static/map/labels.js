@@ -8,6 +8,9 @@ const LONGEST = 380;
 const RETRY_MS = 3000;
 const NOTE_SIZE = 0.85;
 const RETREATS = [0, 0.1, 0.2, 0.3, 0.4, 0.5];
+const LEADER_WIDTH = 0.6;
+const LEADER_FROM = 6;
+const PALE_HALO = 0.7;
 const FADE_MS = 220;
 
 const fontOf = (size, bold) => `${bold ? 650 : 450} ${size}px system-ui, sans-serif`;
@@ -62,17 +65,21 @@ function place(label, view) {
     left += slide(left, width, view.width, 0);
     top += slide(top, height, view.height, 1);
   }
-  return { label, left, top, right: left + width, bottom: top + height };
+  return { label, left, top, right: left + width, bottom: top + height, from: [x, y] };
 }
 
-const touch = (a, b) =>
-  a.left < b.right + GAP && b.left < a.right + GAP && a.top < b.bottom + GAP && b.top < a.bottom + GAP;
+function touch(a, b) {
+  // The server has left a gap between the labels that it placed, and rounding may take some of it.
+  const gap = a.label?.is_placed && b.label?.is_placed ? -1 : GAP;
+  return a.left < b.right + gap && b.left < a.right + gap && a.top < b.bottom + gap && b.top < a.bottom + gap;
+}
 
 export class Labels {
   #offered = [];
   #geometry = null;
   #names = new Map(); // The names of modules that show or are fading, each with its label and its opacity.
   #lastDrawn = 0;
+  #nodes = 0; // How many nodes are in the view that the offered labels are for.
   shown = [];
 
   constructor(onArrival) {
@@ -81,28 +88,53 @@ export class Labels {
       this.requests.forget(); // This makes the next drawing ask again.
       onArrival();
     };
-    const take = (labels, url) => {
-      if (url.startsWith(this.#geometry.url)) this.#offered = (labels ?? []).sort((a, b) => b.priority - a.priority);
-      if (!labels) setTimeout(retry, RETRY_MS, url);
+    const take = (reply, url) => {
+      if (url.startsWith(this.#geometry.url)) {
+        // A static site has only a list of labels.
+        this.#offered = (reply?.labels ?? reply ?? []).sort((a, b) => b.priority - a.priority);
+        this.#nodes = reply?.nodes ?? 0;
+      }
+      if (!reply) setTimeout(retry, RETRY_MS, url);
       onArrival();
     };
     this.requests = new LatestRequest(take);
   }
 
-  want(source, view) {
-    if (source.geometry !== this.#geometry?.key) [this.#offered, this.#names] = [[], new Map()];
-    this.#geometry = { key: source.geometry, url: source.url("labels") };
-    this.requests.ask(source.url("labels", { box: view.box, pixels: [view.width, view.height] }), source.answer);
+  /** Asks for the labels of a view. Those that it has stay meanwhile, unless `key` says that the map is another. */
+  want(source, view, covers = [], key = source.geometry) {
+    if (key !== this.#geometry?.key) [this.#offered, this.#names, this.#nodes] = [[], new Map(), 0];
+    this.#geometry = { key, url: source.url("labels") };
+    const covered = covers
+      .filter(({ left, right }) => right > left)
+      .flatMap(({ left, top, right, bottom }) => [left, top, right, bottom].map(Math.round));
+    const asked = { box: view.box, pixels: [view.width, view.height], covered };
+    this.requests.ask(source.url("labels", asked), source.answer);
+  }
+
+  /** Replaces each label by what a function makes of it, until the server sends others. */
+  revise(change) {
+    this.#offered = this.#offered.map(change);
+  }
+
+  /** Says how many of the nodes in view have no label, if some have one and others do not. */
+  get leftOut() {
+    const named = new Set(this.shown.map(({ label }) => label.node).filter(Number.isInteger)).size;
+    const [missing, all] = [this.#nodes - named, this.#nodes].map((count) => count.toLocaleString("en"));
+    return named && named < this.#nodes ? `${missing} of ${all} names left out` : "";
   }
 
   /**
    * Draws the labels in CSS pixels. Those in `first` come ahead of the map's own, and none is put under one of the
-   * `covered` boxes. Returns whether any is still fading.
+   * `covered` boxes. `follow` gives a label as it is to be drawn during a drag. Returns whether any is still fading.
    */
-  draw(context, view, first = [], covered = []) {
+  draw(context, view, first = [], covered = [], follow = (label) => label) {
     this.shown = [];
-    for (const label of [...first, ...this.#offered]) {
-      label.measured ??= measure(context, label);
+    // In a close-up a node's label has a place of its own, and does not jump when the pointer comes near.
+    const named = new Set(this.#offered.filter((label) => label.is_placed).map((label) => label.node));
+    const ahead = first.filter((label) => label.node === null || !named.has(label.node));
+    for (const offered of [...ahead, ...this.#offered]) {
+      offered.measured ??= measure(context, offered);
+      const label = follow(offered);
       // A signpost steps back along its line from under the legend and the controls.
       const box = label.seen_from
         ? RETREATS.map((share) => placeSignpost(label, view, share)).find(
@@ -140,18 +172,40 @@ export class Labels {
   }
 
   /** Returns the label at a point of the screen, if it names a node or a module. */
-  at([x, y]) {
-    const box = this.shown.find((box) => box.left <= x && x <= box.right && box.top <= y && y <= box.bottom);
+  at(point) {
+    const box = this.boxAt(point);
     return Number.isInteger(box?.label.node ?? box?.label.module) ? box.label : null;
+  }
+
+  boxAt([x, y]) {
+    return this.shown.find((box) => box.left <= x && x <= box.right && box.top <= y && y <= box.bottom);
   }
 }
 
-function write(context, { label, left, top, right, bottom }, opacity) {
+/** Draws a line from the rim of a label's node to the nearest point of its box. */
+function lead(context, { label, left, top, right, bottom, from: [x, y] }) {
+  const [endX, endY] = [Math.min(Math.max(x, left), right), Math.min(Math.max(y, top), bottom)];
+  const length = Math.hypot(endX - x, endY - y);
+  if (length < label.leader + LEADER_FROM) return;
+  context.beginPath();
+  context.moveTo(x + ((endX - x) * label.leader) / length, y + ((endY - y) * label.leader) / length);
+  context.lineTo(endX, endY);
+  Object.assign(context, { strokeStyle: label.colour, lineWidth: LEADER_WIDTH });
+  context.stroke();
+}
+
+function write(context, box, opacity) {
+  const { label, left, top, right, bottom } = box;
   context.save();
+  if (label.leader) lead(context, box);
   context.translate(Math.round((left + right) / 2), Math.round((top + bottom) / 2));
   if (label.upright) context.rotate(-Math.PI / 2);
   Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 2 * GAP });
-  Object.assign(context, { strokeStyle: "#fff", fillStyle: label.colour, globalAlpha: opacity });
+  Object.assign(context, {
+    strokeStyle: `rgb(255 255 255 / ${label.is_placed ? PALE_HALO : 1})`,
+    fillStyle: label.colour,
+    globalAlpha: opacity,
+  });
   for (const method of ["strokeText", "fillText"]) {
     let down = -label.measured.thickness / 2;
     for (const { shown, font, thickness } of label.measured.lines) {

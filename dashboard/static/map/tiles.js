@@ -18,7 +18,7 @@ export class Source {
   constructor({ info, path, query }) {
     Object.assign(this, { info, path, query });
     // Tiles of another style can stand in for these, if things lie at the same places in them.
-    this.geometry = JSON.stringify([info.version, query.shadows, query.subset]);
+    this.geometry = JSON.stringify([info.version, query.shadows, query.subset, query.arrangement]);
     this.key = JSON.stringify(query);
   }
 
@@ -107,6 +107,11 @@ export class Tiles {
    */
   get failure() {
     return [...this.#failed.values()].find((failure) => failure.times > 3)?.cause;
+  }
+
+  /** Whether every wanted tile has come. */
+  get isLoaded() {
+    return [...this.#wanted.values()].flat().every((tile) => this.#kept.has(tile.url));
   }
 
   #pump() {

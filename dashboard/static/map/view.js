@@ -1,6 +1,7 @@
 // The map draws tiles and labels, tells what is under the mouse, and holds the controls that float on it.
 import { setBusy } from "../activity.js";
 import { LatestRequest, make } from "../dom.js";
+import { Arranging } from "./arranging.js";
 import { makeButtons } from "./buttons.js";
 import { Camera } from "./camera.js";
 import { attachGestures } from "./gestures.js";
@@ -21,6 +22,7 @@ class MapView {
   #mouse = null;
   #probe = null;
   #outline = null;
+  #arranged; // The subset, if it is shown in an arrangement of its own.
 
   constructor(element, send) {
     Object.assign(this, { element, send });
@@ -37,6 +39,7 @@ class MapView {
       "The arrow keys move it, plus and minus zoom, and slash finds a name.",
     );
     this.location = make("div", { class: "location", role: "group", "aria-label": "Location" });
+    this.leftOut = make("span", { class: "faint left-out", title: "Zoom in to see them." });
     this.trouble = make("p", { class: "trouble floating", role: "status", hidden: "" });
     const buttons = makeButtons(this.camera, this.magnifier, (tool) => {
       this.tool = this.canvas.dataset.tool = tool;
@@ -45,6 +48,7 @@ class MapView {
     this.area.append(this.trouble);
     element.classList.add("map-view");
     element.append(this.area, this.location);
+    this.arranging = new Arranging(this, redraw);
     attachGestures(this.canvas, this.camera, this);
     new ResizeObserver(() => this.#source && this.#fit()).observe(this.area);
     // The legend comes after the map's own content, and changes with what is in view.
@@ -69,6 +73,11 @@ class MapView {
     this.element.dataset.kind = content.info.kind;
     const isElsewhere = before?.geometry !== this.#source.geometry;
     if (content.goal.serial !== this.#goal?.serial) this.#goal = { ...content.goal, isElsewhere, isReached: false };
+    // A change by hand gives the map another extent, but must not move what the visitor is looking at.
+    const isEdited = isElsewhere && content.arrangement && content.arrangement.subset === this.#arranged;
+    if (isEdited && this.#goal.isReached) this.camera.atHome = false;
+    this.#arranged = content.arrangement?.subset;
+    this.arranging.update(content.arrangement ?? null);
     if (isElsewhere) this.hover(null);
     if (isElsewhere || !this.camera.view) this.#fit();
     else this.#pursue();
@@ -149,8 +158,9 @@ class MapView {
   #found(probe) {
     this.#probe = probe;
     const facts = (probe?.facts ?? []).map(([heading, text]) => make("span", {}, make("b", {}, heading), " ", text));
-    const hint = make("span", { class: "faint" }, "Drag to move, scroll to zoom, click to select; Shift adds.");
-    this.location.replaceChildren(...(facts.length ? facts : [hint]));
+    const dragging = this.#arranged ? "Drag a node, a name or the paper" : "Drag to move";
+    const hint = make("span", { class: "faint" }, `${dragging}, scroll to zoom, click to select; Shift adds.`);
+    this.location.replaceChildren(...(facts.length ? facts : [hint]), this.leftOut);
     this.#redraw();
   }
 
@@ -171,7 +181,8 @@ class MapView {
     const { view, target } = this.camera;
     // Only the end of a movement is fetched: tiles on the way would be out of view before they came.
     this.tiles.want("map", source.tilesOf(target));
-    this.labels.want(source, target);
+    const covered = this.#covered(".floating");
+    this.labels.want(source, target, covered, this.#arranged);
     if (this.#mouse && !moving) {
       const at = view.toWorld(...this.#mouse);
       const module = this.labels.at(this.#mouse)?.module ?? null;
@@ -183,17 +194,22 @@ class MapView {
     this.overview.draw(source, view, this.magnifier.view);
 
     const context = drawTiles(this.canvas, this.tiles, source, view);
+    if (this.arranging.isSketching(this.tiles.isLoaded)) this.arranging.sketch(context, view);
     this.#drawMarks(context, view);
+    this.arranging.drawPins(context, view);
     const { failure } = this.tiles;
     this.trouble.hidden = !failure;
     this.trouble.textContent = failure ? `Part of the map is missing: ${failure}. Trying again…` : "";
-    const covered = this.#covered(".floating");
     const isFading = this.labels.draw(
       context,
       view,
       [...(this.#probe?.labels ?? []), ...source.marks.map((mark) => mark.label)],
       covered,
+      (label) => this.arranging.follow(label, view),
     );
+    if (!moving && !this.labels.requests.running && !this.arranging.isDragging)
+      this.leftOut.textContent = this.labels.leftOut;
+    this.canvas.classList.toggle("movable", Boolean(this.#mouse && this.arranging.grip(this.#mouse)));
     this.canvas.classList.toggle("pointing", Boolean(this.#mouse) && this.labels.at(this.#mouse) !== null);
     if (isFading) this.#redraw();
     Object.assign(this.canvas.dataset, { box: view.box, scaleX: view.scaleX, scaleY: view.scaleY });
