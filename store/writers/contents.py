@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, contiguous, pc, take_rows, to_numpy
+from ..arrays import Ints, contiguous, pc, to_numpy
 from ..errors import FabricmapError
 from ..graph import Graph
 from ..network.arranged_layouts import is_arranged, read_arrangement, shown_part
@@ -78,7 +78,7 @@ class ExportContents:
         }
         attributes = self._with_free_titles("edge", edge_attributes(self.network), EDGE_COLUMNS)
         if self._part is not None:
-            attributes = {title: take_rows(column, self._part.edges) for title, column in attributes.items()}
+            attributes = {title: column.take(self._part.edges) for title, column in attributes.items()}
         return pa.table(columns | attributes)
 
     @property
