@@ -33,7 +33,7 @@ _TALLEST = 1.7
 
 
 @dataclass(frozen=True, eq=False)
-class _Subgraph:
+class _BoxedGraph:
     """Some nodes, numbered from 0, with their links and the room that each needs."""
 
     links: csr_array
@@ -41,8 +41,8 @@ class _Subgraph:
     radii: Floats
     link_length: float
 
-    def take(self, members: Ints) -> "_Subgraph":
-        return _Subgraph(self.links[members][:, members], self.boxes[members], self.radii[members], self.link_length)
+    def take(self, members: Ints) -> "_BoxedGraph":
+        return _BoxedGraph(self.links[members][:, members], self.boxes[members], self.radii[members], self.link_length)
 
     @property
     def ends(self) -> Ints:
@@ -86,7 +86,7 @@ def arrange(graph: Graph, before: Arrangement, radii: Floats, aspect: float, wid
     return replace(before, points=np.where(before.pinned[:, None], before.points, moved), label_offsets=offsets)
 
 
-def _part_of(graph: Graph, nodes: Ints, edges: Ints, radii: Floats) -> _Subgraph:
+def _part_of(graph: Graph, nodes: Ints, edges: Ints, radii: Floats) -> _BoxedGraph:
     edges, count = edges[graph.source[edges] != graph.target[edges]], len(nodes)
     ends = np.sort(np.searchsorted(nodes, [graph.source[edges], graph.target[edges]]), axis=0)
     pairs, pair = np.unique(ends[0].astype(np.int64) * count + ends[1], return_inverse=True)
@@ -97,7 +97,7 @@ def _part_of(graph: Graph, nodes: Ints, edges: Ints, radii: Floats) -> _Subgraph
     boxes = np.column_stack([np.maximum(label_widths(graph, nodes), 2 * radii), 2 * radii + TEXT_SIZE * LINE_HEIGHT])
     # A node with many links needs room for them to fan out, and for its label to find a gap.
     boxes += _PADDING + np.minimum(np.diff(links.indptr), 10)[:, None] * np.array([0.8, 1.2])
-    return _Subgraph(links, boxes, radii, _ARROW if graph.directed[edges].any() else _LINK)
+    return _BoxedGraph(links, boxes, radii, _ARROW if graph.directed[edges].any() else _LINK)
 
 
 def _members(links: csr_array) -> list[Ints]:
@@ -112,7 +112,7 @@ def _bounds(points: np.ndarray, boxes: Floats) -> tuple[complex, complex]:
     return complex(*(rows - boxes / 2).min(axis=0)), complex(*(rows + boxes / 2).max(axis=0))
 
 
-def _packed(whole: _Subgraph, order: Ints, aspect: float, width: float) -> np.ndarray:
+def _packed(whole: _BoxedGraph, order: Ints, aspect: float, width: float) -> np.ndarray:
     """Draw every component and pack them. The lone nodes stand in a block, in the given ``order``."""
     width = max(width, math.sqrt(2 * whole.boxes.prod(axis=1).sum() / _TALLEST))
     components = [members for members in _members(whole.links) if len(members) > 1]
@@ -141,7 +141,7 @@ def _cell(boxes: Floats) -> Floats:
     return np.array([((boxes[1:, 0] + boxes[:-1, 0]) / 2).max(initial=widest - 14 * (len(boxes) > 1)), height])
 
 
-def _lattice(whole: _Subgraph, members: Ints, aspect: float) -> np.ndarray:
+def _lattice(whole: _BoxedGraph, members: Ints, aspect: float) -> np.ndarray:
     across, down = whole.boxes[members].max(axis=0)
     if len(members) < 30:  # There may be thousands of these, and in so few cells every node is near its neighbours.
         row, column = np.divmod(np.arange(len(members)), math.ceil(math.sqrt(len(members))))
@@ -149,7 +149,7 @@ def _lattice(whole: _Subgraph, members: Ints, aspect: float) -> np.ndarray:
     return as_rows(stress.on_lattice(whole.take(members).links, aspect * down / across)) @ [across, 1j * down]
 
 
-def _scaled(part: _Subgraph) -> tuple[np.ndarray, Floats]:
+def _scaled(part: _BoxedGraph) -> tuple[np.ndarray, Floats]:
     """Return a component's shape at a size that nearly has room for its boxes, and the distances that it aims at."""
     wanted, ends = stress.distances(part.links), part.ends
     points = stress.draw(wanted, ends)
@@ -161,7 +161,7 @@ def _scaled(part: _Subgraph) -> tuple[np.ndarray, Floats]:
     return (points - points.mean()) * scale, wanted * scale
 
 
-def _drawn(part: _Subgraph, aspect: float | None, width: float) -> np.ndarray:
+def _drawn(part: _BoxedGraph, aspect: float | None, width: float) -> np.ndarray:
     """Draw a component, lying flat if it fits. Given an ``aspect``, it is stretched a little towards that shape."""
     points = _scaled(part)[0]
     points = points * np.exp(-0.5j * np.angle((points**2).sum()))
@@ -176,7 +176,7 @@ def _drawn(part: _Subgraph, aspect: float | None, width: float) -> np.ndarray:
     return make_room(points, part.boxes, part.radii, part.ends, np.zeros(len(points), bool), width)
 
 
-def _around_pins(whole: _Subgraph, points: np.ndarray, pinned: Bools) -> np.ndarray:
+def _around_pins(whole: _BoxedGraph, points: np.ndarray, pinned: Bools) -> np.ndarray:
     """Draw the components that have pinned nodes, each turned to fit its pins and then drawn towards them."""
     points = points.copy()
     for members in _members(whole.links):

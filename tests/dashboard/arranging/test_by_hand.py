@@ -17,11 +17,11 @@ def saved(board):
     """Save an SVG one column wide. Return the boxes of its texts, and its discs as rows of x, y and radius."""
     board.click("Save", role="tab")
     board.page.get_by_label("Format of the figure").select_option("svg")
-    board.page.get_by_label("What the figure shows").select_option("all")
-    board.page.get_by_label("Width in pixels").fill("413")
+    board.page.get_by_label("Size of the figure").select_option("one-column")
     with board.page.expect_download() as download:
         board.click("Save figure")
     root, boxes, discs = ElementTree.parse(download.value.path()).getroot(), {}, []
+    assert float(root.get("width").removesuffix("pt")) == pytest.approx(89 / 25.4 * 72, abs=0.1)
     for text in root.iter(f"{SVG}text"):
         size, style = float(re.search(r"([\d.]+)px", text.get("style"))[1]), text.get("style")
         width = fit_text(text.text, 100, longest=1e5)[1] * size / 100
@@ -32,7 +32,7 @@ def saved(board):
             left + width,
             float(text.get("y", 0)) + 0.2 * size,
         )
-    for path in root.iter(f"{SVG}path"):
+    for path in root.find(f".//{SVG}g[@id='nodes']").iter(f"{SVG}path"):
         if path.get("d").count("C") == 8:
             points = np.array(re.findall(r"-?[\d.]+", path.get("d")), float).reshape(-1, 2)
             discs.append([*(points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points[:, 0]) / 2])
@@ -82,7 +82,7 @@ def test_sixty_pasted_genes_become_a_figure_one_column_wide(served, board):
         assert overlapping(boxes) == covering(boxes, discs) == []
         # The figure is the screen's picture at another scale, so each node has a disc where that puts it.
         seen = np.array([after[name]["from"] for name in listed])
-        drawn = discs[discs[:, 1] < max(box[3] for box in boxes.values()) + 8, :2]
+        drawn = discs[:, :2]
         expected = drawn.min(axis=0) + (seen - seen.min(axis=0)) * np.ptp(drawn[:, 0]) / np.ptp(seen[:, 0])
         assert np.linalg.norm(expected[:, None] - drawn, axis=2).min(axis=1).max() < 1
         board.page.reload()

@@ -74,7 +74,8 @@ def test_leaders_are_drawn_in_every_format(tmp_path):
     draw_labels(image := Image.new("RGB", (400, 400), "white"), [placed], 1)
     x, y = np.reshape(placed.leader(1), (2, 2)).mean(axis=0).astype(int)
     assert np.asarray(image)[y - 1 : y + 2, x - 1 : x + 2].min() < 200
-    assert b'id="leaders' in figure_bytes(scene, frame, PLAIN, NOTHING, "svg")
+    labels = figure_bytes(scene, frame, PLAIN, NOTHING, "svg").decode().partition('id="labels"')[2]
+    assert labels.count("stroke-width: 0.45") == sum(label.label.leader > 0 for label in shown(scene, frame).values())
 
 
 def test_names_that_find_no_room_are_counted_and_selected_ones_come_first(tmp_path):
