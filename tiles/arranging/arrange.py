@@ -166,12 +166,14 @@ def _drawn(part: _BoxedGraph, aspect: float | None, width: float) -> np.ndarray:
     points = _scaled(part)[0]
     points = points * np.exp(-0.5j * np.angle((points**2).sum()))
     room = max(width - part.boxes[:, 0].mean(), 1)
-    if np.ptp(points.real) > 1.15 * room or (aspect or 1) < 1:
+    if np.ptp(np.real(points)) > 1.15 * room or (aspect or 1) < 1:
         points = points * 1j
-    across, down = np.ptp(points.real) + 1, np.ptp(points.imag) + 1
+    across, down = np.ptp(np.real(points)) + 1, np.ptp(np.imag(points)) + 1
     stretch = float(np.clip(math.sqrt(aspect * down / across), 0.87, 1.15)) if aspect else 1
     stretch = max(min(stretch, room / across), 0.6)
-    points = (points.real - (points.real.min() + points.real.max()) / 2) * stretch + 1j * points.imag / stretch**0.6
+    points = (np.real(points) - (np.real(points).min() + np.real(points).max()) / 2) * stretch + 1j * np.imag(
+        points
+    ) / stretch**0.6
     width = max(width, across * stretch + part.boxes[:, 0].mean())
     return make_room(points, part.boxes, part.radii, part.ends, np.zeros(len(points), bool), width)
 

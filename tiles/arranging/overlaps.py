@@ -39,12 +39,12 @@ def make_room(
         elif step > 1.5 * _EASING:  # A jam is loosened, the more so the longer it lasts.
             moves += (points - points.mean()) * 0.002 * (step / _EASING) ** 2
         points = points + ~fixed * moves
-        points = np.clip(points.real, -reach, reach) + 1j * points.imag
+        points = np.clip(np.real(points), -reach, reach) + 1j * np.imag(points)
     return points
 
 
 def _sum_by(node: Ints, moves: np.ndarray, count: int) -> np.ndarray:
-    return np.bincount(node, moves.real, count) + 1j * np.bincount(node, moves.imag, count)
+    return np.bincount(node, np.real(moves), count) + 1j * np.bincount(node, np.imag(moves), count)
 
 
 def _pushes(points: np.ndarray, boxes: Floats, fixed: Bools, as_ovals: bool) -> np.ndarray:
@@ -69,11 +69,11 @@ def _off_links(points: np.ndarray, radii: Floats, ends: Ints) -> np.ndarray:
     length, direction = np.abs(end - start), np.exp(1j * np.angle(end - start))
     seen = (points[:, None] - start) * np.conj(direction)
     node, link = np.nonzero(
-        (np.abs(seen.imag) < radii[:, None] + _CLEARANCE) & (seen.real > 1) & (seen.real < length - 1)
+        (np.abs(np.imag(seen)) < radii[:, None] + _CLEARANCE) & (np.real(seen) > 1) & (np.real(seen) < length - 1)
     )
-    aside, count = seen.imag[node, link], len(points)
+    aside, count = np.imag(seen)[node, link], len(points)
     moves = 0.4j * direction[link] * np.where(aside < 0, -1, 1) * (radii[node] + _CLEARANCE - np.abs(aside))
-    done = seen.real[node, link] / length[link]
+    done = np.real(seen)[node, link] / length[link]
     total = _sum_by(node, moves, count)
     total -= _sum_by(ends[link, 0], moves * (1 - done), count) + _sum_by(ends[link, 1], moves * done, count)
     return total / np.maximum(np.abs(total) / 4, 1)

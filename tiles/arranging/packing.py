@@ -49,7 +49,7 @@ def _pack_within(sizes: Floats, lone: int, cell: Floats, width: float) -> Packin
         left = int(np.argmax(tops <= tops.min() + min(down / 2, 25)))
         corners[index] = left * step + 1j * tops[left]
         skyline[left : left + span] = tops[left] + down
-    right, bottom = (corners.real + sizes[:, 0]).max(initial=0), skyline.max()
+    right, bottom = (np.real(corners) + sizes[:, 0]).max(initial=0), skyline.max()
     if not lone:
         return Packing(corners, np.empty(0, complex), right, bottom)
     # The block reaches to the right edge, from wherever lets it end highest.
@@ -60,4 +60,4 @@ def _pack_within(sizes: Floats, lone: int, cell: Floats, width: float) -> Packin
     rows = math.ceil(lone / columns[left])
     row, column = np.divmod(np.arange(lone), math.ceil(lone / rows))
     middles = left * step + (column + 0.5) * cell[0] + 1j * (tops[left] + (row + 0.5) * cell[1])
-    return Packing(corners, middles, max(right, middles.real.max() + cell[0] / 2), max(bottom, bottoms[left]))
+    return Packing(corners, middles, max(right, np.real(middles).max() + cell[0] / 2), max(bottom, bottoms[left]))

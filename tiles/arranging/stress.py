@@ -18,7 +18,7 @@ _PIVOTS, _SMOOTHINGS = 12, 6
 
 def as_rows(points: np.ndarray) -> Floats:
     """Convert complex numbers to rows of x and y."""
-    return np.column_stack([points.real, points.imag])
+    return np.column_stack([np.real(points), np.imag(points)])
 
 
 def distances(links: csr_array) -> Floats:
@@ -100,7 +100,7 @@ def on_lattice(links: csr_array, aspect: float) -> np.ndarray:
     for _ in range(_SMOOTHINGS):
         for _ in range(3):
             points = 0.3 * points + 0.7 * (links @ points) / total
-        row = np.argsort(np.argsort(points.imag, kind="stable")) // columns
-        column = np.argsort(np.lexsort([points.real, row])) % columns
+        row = np.argsort(np.argsort(np.imag(points), kind="stable")) // columns
+        column = np.argsort(np.lexsort([np.real(points), row])) % columns
         points = column + row % 2 / 2 + 1j * row
     return points

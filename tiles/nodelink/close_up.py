@@ -31,7 +31,7 @@ _FIRST = 5e12
 """A priority above that of any label that is not placed here."""
 
 _CORNERS = np.exp(1j * np.radians([turn + angle for angle in (45, 20, 70) for turn in (270, 0, 180, 90)]))
-_DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), *zip(_CORNERS.real, _CORNERS.imag, strict=True)])
+_DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), *zip(np.real(_CORNERS), np.imag(_CORNERS), strict=True)])
 _DIRECTIONS = np.concatenate([_DIRECTIONS, [(0, 1), (0, 1), (0, -1), (0, -1)]])
 _SLIDES = np.concatenate([np.sign(_DIRECTIONS[:-4]), [(0.6, 1), (-0.6, 1), (0.6, -1), (-0.6, -1)]])
 """For each direction from the node: how far the box's middle lies beyond that point, in half widths and heights."""
@@ -57,7 +57,8 @@ class CloseUp:
         """Collect the obstacles of a frame. ``nodes`` are in ascending order, and ``radii`` include any rings."""
         points = frame.pixels(np.column_stack([geometry.points.x[nodes], geometry.points.y[nodes]])) / frame.ratio
         groups, heads = marks.edges()
-        discs, lines = [np.column_stack([points, radii, np.ones(len(nodes))])], [np.empty((0, 5))]
+        discs: list[Floats] = [np.column_stack([points, radii, np.ones(len(nodes))])]
+        lines: list[Floats] = [np.empty((0, 5))]
         if len(heads.points):
             middles = heads.points.mean(axis=1)
             reach = np.linalg.norm(heads.points - middles[:, None], axis=2).max(axis=1)
@@ -149,7 +150,7 @@ class CloseUp:
         """Return which places lie whole in the frame, and under nothing that covers it."""
         size = np.array([self.frame.x.size, self.frame.y.size]) / self.frame.ratio
         low, high = places[..., :2], places[..., 2:4]
-        visible = ((low >= 1) & (high <= size - 1)).all(axis=2)
+        visible = np.asarray(((low >= 1) & (high <= size - 1)).all(axis=2))
         for box in self.covered:
             around = box.grown(GAP + 1)
             visible &= ~((low < around[2:]) & (high > around[:2])).all(axis=2)
