@@ -8,6 +8,8 @@ import pandas as pd
 
 from fabricmap import compute
 
+from .public_files import made_up_genes
+
 MODULES = {
     ("GO:0000502", "proteasome complex"): ["RPN1", "RPN2", "RPT1", *(f"PRE{number}" for number in range(1, 8))],
     ("GO:0006012", "galactose metabolic process"): ["GAL80", *(f"GAL{number}" for number in range(1, 10))],
@@ -66,6 +68,9 @@ def write_files(folder):
 
     results = expression[["gene", "gal80Rexp", "gal80Rsig"]].set_axis(["gene", "log2FoldChange", "padj"], axis=1)
     results.to_csv(folder / "deseq2-results.csv", index=False)
+    effects = {gene.ensembl: chance.gauss(2 * ("SENS" in gene.symbol), 0.3) for gene in made_up_genes()}
+    rows = [f"{gene},{effect:.3f},{0.001 if effect > 1 else 0.5}" for gene, effect in effects.items()]
+    write("results.csv", ["gene,log2FoldChange,padj", *rows])
 
     ontology = ["format-version: 1.2", "", "[Term]", "id: GO:0008150", "name: biological_process"]
     ontology += ["namespace: biological_process"]
