@@ -436,7 +436,8 @@ class AddData(Card):
             self._show(job.spec.network)
 
     def _fail(self, message: str) -> None:
-        self._open, self._error = True, sentence(message)
+        is_download = message.startswith(("http://", "https://"))  # An address must not get a capital.
+        self._open, self._error = True, f"The download failed at {message}" if is_download else sentence(message)
 
     def _show(self, network: str) -> None:
         """Close the dialog after an import, say what was imported, and show it."""

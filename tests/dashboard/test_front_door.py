@@ -44,7 +44,7 @@ def test_from_an_empty_store_the_airway_table_reaches_a_lit_map_and_next_genes(b
         with download.value.path().open() as file:
             outcomes = [row["outcome"] for row in csv.DictReader(file)]
         assert outcomes.count("matched") > 18_000
-        assert f"{outcomes.count('missed'):,} missed" in board.text("Matches")
+        assert f"{outcomes.count('missed'):,} missed" in board.text("Matched rows")
 
         board.click("Details", "tab")
         assert "From STRING 12.0 (CC BY 4.0, fetched " in board.text("Details")
