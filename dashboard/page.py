@@ -13,6 +13,7 @@ from .arranging.toolbar import ArrangeToolbar
 from .clusters.controls import ClusterFigure, ClusterMoves, ClusterSettingsCard, ClusterTrail
 from .clusters.details import ClusterDetails
 from .clusters.picture import ClusterPicture
+from .core.bridge import connect
 from .core.component import Component
 from .core.server_state import ServerState
 from .core.session import Session
@@ -119,7 +120,9 @@ _POLL_MS = 1000
 def fill_page(server_state: ServerState) -> Session:
     """Make the current document a new visitor's page."""
     session = Session(server_state)
-    pn.Column(*(component(session).bridge for component in COMPONENTS)).servable(title="Fabricmap")
+    for component in COMPONENTS:
+        component(session)
+    connect(session).servable(title="Fabricmap")
     pn.state.add_periodic_callback(session.poll, _POLL_MS)
     pn.state.on_session_destroyed(lambda context: session.close())
     if document := pn.state.curdoc:

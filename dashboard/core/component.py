@@ -5,30 +5,13 @@ A component is a Python object that makes content from the state, and a JavaScri
 
 import inspect
 import json
-from functools import partial
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, ClassVar
-
-import param
-from panel.custom import JSComponent
 
 from ...store.errors import FabricmapError
 from ...store.runtime.permissions import check_change, restricted
 from .session import Session
 from .templating import TEMPLATES
-
-_STATIC = Path(__file__).parents[1] / "static"
-
-
-class Bridge(JSComponent):
-    """The Panel object that carries a component's content to the browser, and its actions back."""
-
-    module = param.String()
-    slot = param.String()
-    place = param.Integer()
-    content = param.String(default="null")
-
-    _esm = _STATIC / "bridge.js"
 
 
 class Component:
@@ -57,8 +40,8 @@ class Component:
         self.session, self.state = session, session.state
         self.outdated = True
         self.content_json = "null"
-        self.bridge = Bridge(module=self.module, slot=self.slot, place=len(session.components))
-        self.bridge.on_msg(lambda event: session.submit(partial(self.act, event.data)))
+        self.send: Callable[[str], None] = lambda content_json: None
+        """Sends content to the browser, once ``bridge.connect`` has set it."""
         if self.watches:
             self.state.param.watch(lambda *events: setattr(self, "outdated", True), list(self.watches))
         session.components.append(self)
@@ -82,7 +65,7 @@ class Component:
 
     def _deliver(self) -> None:
         """Send the latest content, not that of the time of scheduling, since scheduled calls may run out of order."""
-        self.bridge.content = self.content_json
+        self.send(self.content_json)
 
     def act(self, message: dict[str, Any]) -> None:
         """Call the ``on_ACTION`` method that a message from the browser names."""

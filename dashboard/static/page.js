@@ -12,31 +12,35 @@ function refuseLongText() {
   document.getElementById("notices").append(notice);
 }
 
-const mounted = new Set();
+let isMounted = false;
 
-export async function mount(model) {
-  if (mounted.has(model.place)) return;
-  mounted.add(model.place);
+export function mount(model) {
+  if (isMounted) return;
+  isMounted = true;
+  for (const [place, part] of JSON.parse(model.parts).entries()) mountPart(model, place, part);
+}
+
+async function mountPart(model, place, part) {
   const element = document.createElement("div");
   element.className = "part";
   element.hidden = true;
-  element.dataset.place = model.place;
-  const slot = document.getElementById(model.slot);
-  slot.insertBefore(element, [...slot.children].find((other) => other.dataset.place > model.place) ?? null);
+  element.dataset.place = place;
+  const slot = document.getElementById(part.slot);
+  slot.insertBefore(element, [...slot.children].find((other) => other.dataset.place > place) ?? null);
 
-  const module = await import(`./${model.module}`);
+  const module = await import(`./${part.module}`);
   const update = module.mount(element, (action, values = {}) => {
     if (Object.values(values).some((value) => value?.length > MAX_PASTED_CHARACTERS)) return refuseLongText();
     noteSent();
-    model.send_msg({ action, values });
+    model.send_msg({ place, action, values });
   });
   const show = () => {
-    const content = JSON.parse(model.content);
+    const content = JSON.parse(model[`content_${place}`]);
     keepingFocus(element, () => {
       element.hidden = content === null;
       if (content !== null) update(content);
     });
   };
-  model.on("content", show);
+  model.on(`content_${place}`, show);
   show();
 }

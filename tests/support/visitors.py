@@ -69,7 +69,7 @@ class Visitor:
     def sees(self, component):
         """Return a component's current content."""
         self.settle()
-        return json.loads(self.components[component].bridge.content) or ""
+        return json.loads(self.components[component].content_json) or ""
 
     def waits_for(self, component, text):
         eventually(lambda: text in self.sees(component))
