@@ -3,6 +3,8 @@ from pathlib import Path
 
 # What a machine without OpenMP or TBB gets. Under it, parallel kernels abort when two threads call them.
 os.environ["NUMBA_THREADING_LAYER"] = "workqueue"
+# Idle threads of OpenBLAS go to sleep at once, rather than spin on a core that another worker needs.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 
 import pytest
 from click.testing import CliRunner
@@ -10,17 +12,26 @@ from hypothesis import settings
 
 from fabricmap.scripts.cli import main
 from fabricmap.store import Store
+from fabricmap.store.runtime.startup import collect_garbage_less
 from support.mirror import Mirror
 from support.public_files import made_up_files
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+collect_garbage_less()
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
         if {"browser", "address", "data"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+    # Files with slow tests come first, so that no worker is left with a long file when the others have finished.
+    slow_files = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow_files)
+
+
+def pytest_collection_finish():
+    collect_garbage_less()  # The tests have imported their libraries by now.
 
 
 @pytest.fixture(scope="session")

@@ -15,6 +15,7 @@ from ... import compute
 from ...store.errors import FabricmapError
 from ...store.runtime.permissions import restricted
 from ...store.runtime.progress import step_progress
+from ...store.runtime.startup import collect_garbage_less, postpone_pandas
 from ...store.storage.change_report import ChangeReport, announcing_to
 from ...store.store import Store
 from ...store.text.interfaces import speaking_to
@@ -24,6 +25,8 @@ _REPORT_SECONDS = 0.25
 
 
 def main() -> None:
+    collect_garbage_less()
+    postpone_pandas()
     spec = json.loads(sys.stdin.readline())
     # Whatever a library prints must not get mixed into the reports.
     reports, sys.stdout = sys.stdout, sys.stderr

@@ -2,13 +2,13 @@
 
 import atexit
 import gc
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ...store.runtime.startup import postpone_pandas
 from ..options import file_options, role_options, store_option
 from ..terminal import print_report, progress_bar
 
@@ -16,29 +16,13 @@ if TYPE_CHECKING:
     from ...store.store import Store
 
 
-class _NoPandas:
-    """An import hook that makes pandas look as if it were not installed."""
-
-    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> None:
-        if fullname == "pandas":
-            raise ModuleNotFoundError(fullname)
-
-
 @contextmanager
 def _quick_start() -> Iterator[None]:
     """Skip the import of pandas, and pause garbage collection, while a command runs.
 
-    Half of the time for a million edges would otherwise go to imports, and to collecting garbage among them. Arrow
-    imports pandas at its first array, only to see whether it was given a Series. Told once that there is no pandas, it
-    waits until it needs it.
+    Half of the time for a million edges would otherwise go to imports, and to collecting garbage among them.
     """
-    import pyarrow
-
-    sys.meta_path.insert(0, hook := _NoPandas())
-    try:
-        pyarrow.array([])
-    finally:
-        sys.meta_path.remove(hook)
+    postpone_pandas()
     atexit.register(gc.freeze)
     gc.disable()
     try:

@@ -53,7 +53,9 @@ def command(
     from ...dashboard.server.app_server import ServerConfig, read_users, serve
     from ...dashboard.upload.sniff import needs_a_network
     from ...store.errors import FabricmapError
+    from ...store.runtime.startup import collect_garbage_less
 
+    collect_garbage_less()
     store.networks()  # A store that cannot be opened is refused here, and not on every page.
     passwords = read_users(users) if users else {}
     if login is not None:

@@ -25,6 +25,7 @@ import duckdb
 from tabulate import tabulate
 
 from ... import compute
+from ...store.runtime.startup import collect_garbage_less
 from ...store.runtime.temp_dirs import TempDir
 from ...store.storage.change_report import announcing_to
 from ...store.storage.commits import VIEWS
@@ -232,6 +233,7 @@ class Trials:
 @click.option("--trials", "count", default=640, show_default=True, help="40 try each job with each fault once.")
 @click.option("--seed", default=0, show_default=True)
 def main(count: int, seed: int) -> None:
+    collect_garbage_less()
     with TempDir() as folder, announcing_to(lambda report: None):
         trials = Trials(folder, seed)
         cases = [(name, kind) for name in JOBS for kind in KINDS]

@@ -14,9 +14,9 @@ from pathlib import Path
 
 import duckdb
 import pyarrow as pa
-import pyarrow.dataset as ds
 
 from ..errors import FabricmapError
+from ..runtime.startup import collect_garbage_less, postpone_pandas
 from ..storage.manifest import Manifest, StoredFile
 from ..storage.querying import despite_damage
 from ..storage.sql_views import view_script
@@ -45,6 +45,8 @@ def sealed_connection(
     folder: Path, manifest: Manifest, damaged: list[StoredFile], memory_bytes: int
 ) -> duckdb.DuckDBPyConnection:
     """Open a DuckDB connection that can read the views of a commit, and nothing else."""
+    import pyarrow.dataset as ds  # Before ``main`` has begun, this would import pandas.
+
     connection = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
@@ -116,6 +118,8 @@ def _error_message(error: Exception) -> str:
 
 
 def main() -> None:
+    collect_garbage_less()
+    postpone_pandas()
     request = json.loads(sys.stdin.read())
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # A query can make DuckDB print.

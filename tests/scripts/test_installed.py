@@ -33,7 +33,7 @@ def install(requirement, folder):
     site_packages = next(folder.glob("lib/python*/site-packages"))
     (site_packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     pip = [sys.executable, "-m", "pip", "--python", folder / "bin" / "python", "install"]
-    options = ["--no-deps", "--no-build-isolation", "--no-index", "--ignore-installed"]
+    options = ["--no-deps", "--no-build-isolation", "--no-index", "--ignore-installed", "--no-compile"]
     subprocess.run([*pip, *options, requirement], check=True, capture_output=True)
     return site_packages
 

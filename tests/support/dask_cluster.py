@@ -8,6 +8,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from fabricmap.store.runtime.startup import collect_garbage_less
+
 
 class Cluster:
     def __init__(self, folder):
@@ -63,4 +65,5 @@ async def _run(role, address=None):
 
 
 if __name__ == "__main__":
+    collect_garbage_less()
     asyncio.run(_run(*sys.argv[1:]))

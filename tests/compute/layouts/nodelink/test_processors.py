@@ -36,9 +36,11 @@ import sys
 import numpy as np
 from fabricmap.compute.layouts.nodelink import result
 from fabricmap.store import Store
+from fabricmap.store.runtime.startup import collect_garbage_less
 from fabricmap.store.schema.quality import Quality
 from support.drawings import draw_stored
 
+collect_garbage_less()
 result.assess = lambda graph, *_: Quality({{}}, np.zeros(graph.node_count), np.ones(graph.node_count, bool))
 store, layouts = Store(sys.argv[1]), {LAYOUTS}
 drawings = {{name: draw_stored(store, "net", method, **options)[0] for name, (method, options) in layouts.items()}}
