@@ -127,9 +127,7 @@ def _next_step(stored: Network, report: AttachmentReport) -> list[str]:
         terminal = f"fabricmap layout {name} regions && {terminal}"
         python = f"compute.layout(store, {stored.name!r}, 'regions'); {python}"
     return [
-        by_interface(
-            python=f"Next: {python}", terminal=f"Next: {terminal}", page="The Results tab will show what moves."
-        )
+        by_interface(python=f"Next: {python}", terminal=f"Next: {terminal}", page="The Results tab shows what moves.")
     ]
 
 

@@ -3,7 +3,6 @@
 import filecmp
 import re
 import secrets
-from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,7 +23,7 @@ from ..core.state import NETWORK_FIELDS
 from ..job_queue.jobs import Job, JobQueue, JobSpec, JobStep
 from ..messages import free_name, sentence
 from ..uploaded_files import Upload
-from .form import FileForm
+from .dropped_file import DroppedFile
 from .outcome import MatchedFile, show_genes
 from .preview import FilePreview
 from .public_sources import NEW_NETWORKS, OTHER_SPECIES, SpeciesChoice, checked_uuid, download_notice, own_species
@@ -35,42 +34,6 @@ _FIELD_PREFIX = "option-"
 """The prefix of the options' fields. Without it, a field called ``name`` would hide that property of its form."""
 _TERM_SOURCES = ("go", "reactome")
 _ABOUT_EARLIER_TABLES = re.compile("This table replaces|The earlier results")
-
-
-@dataclass
-class DroppedFile:
-    """An uploaded file in the dialog, with its preview and the values that the user entered in its form."""
-
-    upload: Upload
-    size: str
-    preview: FilePreview = field(default_factory=FilePreview)
-    form_values: dict[str, str] = field(default_factory=dict)
-    earlier: FilePreview | None = None
-    """The last complete preview, while the file is read again. It stays in sight, so that the dialog does not jump."""
-
-    @property
-    def is_outdated(self) -> bool:
-        """Whether the outcome that is shown is that of the reading before."""
-        return self.earlier is not None and not self.preview.is_complete
-
-    @property
-    def form(self) -> FileForm:
-        preview = self.preview
-        if self.earlier and self.is_outdated:
-            preview = replace(
-                self.earlier, columns=preview.columns, rows=preview.rows, guessed=self.earlier.guessed | preview.guessed
-            )
-        return FileForm(preview, self.form_values)
-
-    def take_preview(self, preview: FilePreview) -> None:
-        """Keep a job's latest preview. Only a reading that succeeds finds the attributes, so the last ones stay."""
-        self.preview = preview if preview.summary else replace(preview, attributes=self.preview.attributes)
-
-    def forget_outcome(self) -> None:
-        """Prepare for another reading of the file."""
-        if self.preview.is_complete:
-            self.earlier = self.preview
-        self.preview = replace(self.preview, summary="", notes=[], reasons=[], warnings=[], error="")
 
 
 class AddData(Card):

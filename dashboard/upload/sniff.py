@@ -77,6 +77,8 @@ def _guess(path: str, shown: Network | None) -> _Verdict:
                 return _Verdict("network")
             if genes := recognise_genes(source):
                 return _Verdict("list" if genes.is_list else "table")
+            if _is_prose(source.head):
+                return _Verdict("list")  # As which it is refused in the plainest words.
             table = open_table(source, ReadOptions(), IngestReport())
             if kind := _by_terms(table):
                 return _Verdict(kind)
@@ -91,6 +93,13 @@ def _guess(path: str, shown: Network | None) -> _Verdict:
         if attach_advice() in str(error) and likeliest != "annotations":
             return _Verdict("table")
     return _Verdict(likeliest, is_sure=False)
+
+
+def _is_prose(text: str) -> bool:
+    """Return whether most lines are plain words, in numbers that differ as those of a table's cells do not."""
+    lines = [line.strip() for line in text.splitlines()[:100] if line.strip()]
+    lengths = [len(line.split()) for line in lines if re.fullmatch(r"[A-Za-z][a-z']*( [a-z']+,?)+[.!?]?", line)]
+    return len(lengths) * 4 > len(lines) * 3 and len(set(lengths)) > 2
 
 
 def _by_headings(table: Table) -> str:

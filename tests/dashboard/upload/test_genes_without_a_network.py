@@ -106,7 +106,10 @@ def test_the_open_network_stays_unless_the_genes_are_anothers(store, read, mirro
     ("content", "message"),
     [
         ("# none passed\n", "the list is empty. Give one gene"),
-        ("the liver was large\nno change\nsee notes\n", "this is text, not a list of genes: .*Give one symbol"),
+        (
+            "the liver was large\nno change was seen here\nsee notes\n",
+            "this is text, not a list of genes: .*Give one symbol",
+        ),
         (
             "gene,log2FoldChange,padj\nTP53,high,0.1\nMDM2,low,0.2\n",
             "log2FoldChange holds text, such as high.*as numbers",
@@ -115,7 +118,7 @@ def test_the_open_network_stays_unless_the_genes_are_anothers(store, read, mirro
     ],
 )
 def test_a_useless_file_is_refused_before_anything_is_fetched(store, read, mirror, content, message):
-    forms = [("table" if "padj" in content else "list", {})]
+    forms = [("list" if content.startswith("#") else "", {})]
     assert re.search(message, read(content, "human", forms=forms, species="human", keep=True)["error"])
     assert (mirror.asked, store.networks()) == ([], [])
 
