@@ -34,6 +34,7 @@ from .map.side_by_side import SecondLegend, SecondMap, SideBySideBar, SideBySide
 from .map.subsets import Subsets
 from .map.tour import Tour
 from .map.whereabouts import Whereabouts
+from .methods.card import MethodsCard
 from .networks.combine import CombineCard
 from .networks.confirmation import Confirmation
 from .networks.extract import ExtractCard
@@ -94,6 +95,7 @@ COMPONENTS: tuple[type[Component], ...] = (
     UndoCard,
     ClusterFigure,
     SaveCard,
+    MethodsCard,
     ExtractCard,
     Bookmarks,
     CytoscapeCard,

@@ -89,7 +89,7 @@ class Card(Component):
     In the template, ``data-action`` on a button, a field or a form names the action of a click, a change or a
     submission. The action's values are the element's other ``data-`` attributes, plus ``value`` for a field, or the
     fields of a form. All are strings, except for checkboxes and files (see ``static/card.js``). ``data-key`` is a
-    button's keyboard shortcut.
+    button's keyboard shortcut, and ``data-copy`` the id of an element whose text the button copies.
     """
 
     module = "card.js"

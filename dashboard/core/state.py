@@ -144,6 +144,8 @@ class State(param.Parameterized):
     frame: Frame | None = _transient(None)
     """The frame that the map last showed, in CSS pixels."""
     viewport_request: ViewportRequest = _transient(ViewportRequest())
+    saved_figure: dict[str, Any] = _transient({})
+    """The ``extent`` and ``format`` of the last saved figure, and its sheet as keywords of ``render``."""
     tour: tuple[int, int] | None = _transient(None)
     """The column and the row of the link end at which the tour has stopped."""
     jobs: list[Any] = _transient([])

@@ -1,23 +1,24 @@
 """The card of the terms that are enriched in the selection or, if nothing is selected, in the current subset."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ... import compute
 from ...compute.enrichment.findings import Findings
-from ...compute.enrichment.hypergeometric import CORRECTIONS, enriched_terms
+from ...compute.enrichment.hypergeometric import enriched_terms
 from ...store.arrays import Ints, pc, to_numpy
-from ...store.errors import FabricmapError, NotFound
-from ...store.network.selection import NOTHING, Selection
+from ...store.errors import FabricmapError
+from ...store.network.selection import Selection
 from ...store.network.term_matrix import TermMatrix, load_terms, require_terms
 from ...tiles.styling import palettes
-from ..core.experiment import CONTRAST_FIELDS, contrast_values, current_contrast
+from ..core.experiment import CONTRAST_FIELDS, current_contrast
 from ..core.session import Session
 from ..shell.search import find_listed
 from .chart import SIGNIFICANT, chart_of
 from .class_picker import CLASS_FIELDS, ClassPicker, picked_classes
 from .finding_list import FindingActions, as_csv, describe_genes, listed_groups
+from .query import UNNAMED, enrichment_query, highlighted_term
 
 BACKGROUNDS = {
     "network": "Against network",
@@ -26,20 +27,6 @@ BACKGROUNDS = {
     "list": "Against a list",
 }
 _ROWS = 30
-_UNNAMED = "-"
-"""The value in the address for the namespace whose name is empty, since an empty field means all namespaces."""
-
-
-class EnrichmentQuery(NamedTuple):
-    """The nodes to test for enrichment, and what to test them against."""
-
-    nodes: Ints
-    is_selection: bool
-    highlighted: int | None
-    """The term whose nodes are highlighted."""
-    background: Ints | None
-    namespaces: tuple[str, ...]
-    correction: str
 
 
 class EnrichmentCard(ClassPicker, FindingActions):
@@ -70,47 +57,11 @@ class EnrichmentCard(ClassPicker, FindingActions):
         super().__init__(session)
         self._rows, self._filter = _ROWS, ""
 
-    def _selection_in(self, field: str) -> Selection:
-        """Return the selection whose token is in a field of the state. A token that is not valid is cleared."""
-        try:
-            return self.session.tile_service.selection(self.session.snapshot, getattr(self.state, field))
-        except NotFound:
-            setattr(self.state, field, "")
-            return NOTHING
-
-    def _nodes(self, selection: Selection) -> Ints:
-        return (selection or self.session.subset or NOTHING).with_ends(self.session.snapshot.graph).nodes
-
-    def _highlighted(self, terms: TermMatrix) -> int | None:
-        """Return the last term that was clicked, if the selection is still its nodes: all, or the tested ones."""
-        term, selection = pc.index(terms.ids, self.state.term).as_py(), self.session.selection
-        if term >= 0 and selection and not len(selection.edges):
-            holders = terms.nodes_with(term)
-            among = np.intersect1d(holders, self._nodes(self._selection_in("tested")))
-            if np.array_equal(selection.nodes, holders) or np.array_equal(selection.nodes, among):
-                return term
-        self.state.param.update(term="", tested="")
-        return None
-
-    def _query(self, terms: TermMatrix) -> EnrichmentQuery:
-        state, highlighted = self.state, self._highlighted(terms)
-        chosen = self.session.selection if highlighted is None else self._selection_in("tested")
-        namespaces = tuple(name for name in terms.namespaces if (name or _UNNAMED) == state.namespace)
-        background = None
-        if state.background == "annotated":
-            background = terms.annotated_in(namespaces)
-        elif state.background == "measured" and (contrast := current_contrast(self.session)):
-            background = contrast_values(self.session, contrast).measured
-        elif state.background == "list":
-            background = self._selection_in("background_list").nodes
-        correction = state.correction if state.correction in CORRECTIONS else "all"
-        return EnrichmentQuery(self._nodes(chosen), bool(chosen), highlighted, background, namespaces, correction)
-
     def context(self) -> dict[str, Any]:
         terms = load_terms(self.session.snapshot.network)
         if terms is None:
             return {"annotated": False}
-        query = self._query(terms)
+        query = enrichment_query(self.session, terms)
         table = enriched_terms(
             terms, query.nodes, query.background, namespaces=query.namespaces, correction=query.correction
         )
@@ -127,7 +78,7 @@ class EnrichmentCard(ClassPicker, FindingActions):
             "left_out": len(query.nodes) - len(tested),
             "backgrounds": {name: title for name, title in BACKGROUNDS.items() if contrast or name != "measured"},
             "contrast": contrast,
-            "unnamed": _UNNAMED,
+            "unnamed": UNNAMED,
             "colours": {
                 namespace: palettes.CLASSES[(1 + index) % len(palettes.CLASSES)]
                 for index, namespace in enumerate(terms.namespaces)
@@ -158,7 +109,7 @@ class EnrichmentCard(ClassPicker, FindingActions):
     def on_term(self, term: str) -> None:
         """Highlight a term's nodes or, if they are highlighted, go back to what was tested."""
         terms, state = require_terms(self.session.snapshot.network), self.state
-        number, highlighted = terms.find(str(term)), self._highlighted(terms)
+        number, highlighted = terms.find(str(term)), highlighted_term(self.session, terms)
         tested = state.selection if highlighted is None else state.tested
         if number == highlighted:
             state.param.update(selection=tested, term="", tested="")
@@ -168,7 +119,7 @@ class EnrichmentCard(ClassPicker, FindingActions):
 
     def on_extent(self, extent: str) -> None:
         terms = require_terms(self.session.snapshot.network)
-        if (query := self._query(terms)).highlighted is not None:
+        if (query := enrichment_query(self.session, terms)).highlighted is not None:
             holders = terms.nodes_with(query.highlighted)
             self.session.select(Selection.of(holders if extent == "all" else np.intersect1d(holders, query.nodes)))
 
@@ -198,7 +149,10 @@ class EnrichmentCard(ClassPicker, FindingActions):
     def on_download(self) -> None:
         """Download all terms of the tested nodes as CSV, in the form that the enrich command prints."""
         session, network = self.session, self.state.network
-        query, names = self._query(require_terms(session.snapshot.network)), session.snapshot.graph.names
+        query, names = (
+            enrichment_query(self.session, require_terms(session.snapshot.network)),
+            session.snapshot.graph.names,
+        )
         if not len(query.nodes):
             raise FabricmapError("select some nodes first")
         background = "network" if query.background is None else names.take(query.background).to_pylist()

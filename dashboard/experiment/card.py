@@ -62,6 +62,11 @@ class _FindingCache:
         return ranked_terms(terms, effect) if terms else None
 
 
+def contrast_findings(session: Session, contrast: Contrast, kind: str) -> Findings | None:
+    """Return the tests of the ``modules`` or the ``terms`` by a contrast, or None if the network has none."""
+    return session.snapshot.derived(_FindingCache).findings(contrast, kind)
+
+
 class ExperimentCard(FindingActions):
     """The Results tab. It stays as it is while the selection changes, so that one can go from finding to finding."""
 
@@ -81,7 +86,7 @@ class ExperimentCard(FindingActions):
     def _findings(self, kind: str) -> Findings | None:
         if kind not in tuple(_ROWS):
             raise NotFound("there is no such list")
-        return self.session.snapshot.derived(_FindingCache).findings(self._contrast, kind)
+        return contrast_findings(self.session, self._contrast, kind)
 
     def _is_selected(self, nodes: Ints) -> bool:
         selected = self.session.selection.nodes

@@ -64,7 +64,22 @@ def _is_made_of_clusters(snapshot: NetworkSnapshot, nodes: Ints) -> bool:
     return False
 
 
-def _cohesion(snapshot: NetworkSnapshot, nodes: Ints, background: Ints | None) -> dict[str, Any]:
+def is_too_large(session: Session, nodes: Ints) -> bool:
+    """Return whether the network, or a list in it, is too large for the page to answer questions about the list."""
+    graph = session.snapshot.graph
+    return graph.edge_count > MOST_EDGES or graph.degree[nodes].sum() > MOST_ENDS
+
+
+def list_background(session: Session) -> Ints | None:
+    """Return the Terms tab's background if it is the measured genes or a list, and else None for all nodes."""
+    state = session.state
+    if state.background == "measured" and (contrast := current_contrast(session)):
+        return contrast_values(session, contrast).measured
+    listed = nodes_of(session, state.background_list if state.background == "list" else "")
+    return listed if len(listed) else None
+
+
+def cohesion_verdict(snapshot: NetworkSnapshot, nodes: Ints, background: Ints | None) -> dict[str, Any]:
     """Test a list, or give the ``verdict`` that says why it is not tested."""
     if len(nodes) == snapshot.graph.node_count:
         return {"verdict": "whole"}
@@ -114,18 +129,6 @@ class GeneListCard(Card):
     def _listed(self) -> ListedNodes:
         return listed_nodes(self.session, self.session.selection.nodes)
 
-    def _is_too_large(self, nodes: Ints) -> bool:
-        graph = self.session.snapshot.graph
-        return graph.edge_count > MOST_EDGES or graph.degree[nodes].sum() > MOST_ENDS
-
-    def _background(self) -> Ints | None:
-        """Return the Terms tab's background if it is the measured genes or a list, and else None for all nodes."""
-        session, state = self.session, self.state
-        if state.background == "measured" and (contrast := current_contrast(session)):
-            return contrast_values(session, contrast).measured
-        listed = nodes_of(session, state.background_list if state.background == "list" else "")
-        return listed if len(listed) else None
-
     def _answer(self, question: str, work: Callable[[NetworkSnapshot], T], *inputs: str | bytes) -> T | None:
         snapshot = self.session.snapshot
         return self._answers.get(question, (snapshot, *inputs), lambda: work(snapshot))
@@ -135,15 +138,15 @@ class GeneListCard(Card):
         if len(listed.own) < 2:
             self._answers.close()
             return None
-        if self._is_too_large(listed.own):
+        if is_too_large(self.session, listed.own):
             return {"too_large": True}
-        own, background = listed.own, self._background()
+        own, background = listed.own, list_background(self.session)
         inputs = own.tobytes(), b"" if background is None else background.tobytes()
         context = {
             "too_large": False,
             "listed": listed,
             "has_links": bool(len(self.session.selection.edges)),
-            "cohesion": self._answer("cohesion", lambda at: _cohesion(at, own, background), *inputs),
+            "cohesion": self._answer("cohesion", lambda at: cohesion_verdict(at, own, background), *inputs),
             "samples": SAMPLES,
             "questions": QUESTIONS,
             "measures": HUB_MEASURES,
@@ -213,7 +216,7 @@ class GeneListCard(Card):
 
     def on_pick_all(self) -> None:
         listed = self._listed
-        if len(listed.own) > 1 and not self._is_too_large(listed.own) and (ranking := self._next(listed.own)):
+        if len(listed.own) > 1 and not is_too_large(self.session, listed.own) and (ranking := self._next(listed.own)):
             self._propose(np.append(listed.proposed, [row["node"] for row in self._rows_of(ranking)["rows"]]))
 
     def _propose(self, proposed: Ints) -> None:
@@ -226,7 +229,7 @@ class GeneListCard(Card):
         session, listed = self.session, self._listed
         if len(listed.given) < 2:
             raise FabricmapError("select several nodes first")
-        if len(listed.given) > MOST_TO_CONNECT or self._is_too_large(listed.given):
+        if len(listed.given) > MOST_TO_CONNECT or is_too_large(self.session, listed.given):
             self.state.list_question = ""
             raise FabricmapError("this list is too large to connect in the page", cure="Use `fabricmap connect`.")
         connectors = find_connectors(session.snapshot.derived(adjacency_of), listed.given)

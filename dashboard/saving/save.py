@@ -45,6 +45,7 @@ class SaveCard(Card):
             picture = whole_picture(scene, sheet, style, selection)
         content = figure_bytes(scene, picture, style, selection, format, sheet=sheet)
         session.download(f"{state.network}-{state.layout}.{format}", content)
+        state.saved_figure = {"extent": extent, "format": format, **_sheet_keywords(**options)}
 
     def on_export(self, format: str) -> None:
         state, content = self.state, io.BytesIO()
@@ -55,14 +56,26 @@ class SaveCard(Card):
         self.session.download(f"{state.network}.{format}", content.getvalue())
 
 
-def _sheet(size: str, width: str, dpi: str, text_size: str, title: str, transparent: object) -> Sheet:
-    """Read the form. ``size`` is empty, the name of a column's width, or the unit of ``width``."""
+def _sheet_keywords(
+    size: str = "", width: str = "", dpi: str = "", text_size: str = "", title: str = "", transparent: object = False
+) -> dict[str, Any]:
+    """Read the form as keywords of ``render``. ``size`` is empty, a named width, or the unit of ``width``."""
     try:
         resolution, points = (float(text) if text else None for text in (dpi, text_size))
     except (TypeError, ValueError):
         raise FabricmapError("the resolution and the text size must be numbers") from None
     length = str(size) if size in COLUMNS else f"{width}{size}" if size and width else None
-    sheet = Sheet.of(length, dpi=resolution, text_size=points, title=str(title), transparent=bool(transparent))
+    return {
+        "width": length,
+        "dpi": resolution,
+        "text_size": points,
+        "title": str(title),
+        "transparent": bool(transparent),
+    }
+
+
+def _sheet(**form: Any) -> Sheet:
+    sheet = Sheet.of(**_sheet_keywords(**form))
     if sheet.width is not None and not 16 <= sheet.width <= _WIDEST:
         raise FabricmapError(f"the width must be from 16 to {_WIDEST:,} pixels, not {sheet.width:,}")
     return sheet

@@ -64,6 +64,14 @@ addEventListener(
   { capture: true },
 );
 
+/** Copy an element's text. It is also selected, since a page that is served by plain HTTP has no clipboard. */
+function copy(element) {
+  getSelection().selectAllChildren(element);
+  const copySelection = () => document.execCommand("copy");
+  if (navigator.clipboard) navigator.clipboard.writeText(getSelection().toString()).catch(copySelection);
+  else copySelection();
+}
+
 export function mount(element, send) {
   const act = (source, more) => {
     const { action, key, ...values } = source.dataset;
@@ -72,6 +80,8 @@ export function mount(element, send) {
   element.addEventListener("click", (event) => {
     const source = event.target.closest("[data-action]");
     if (source && !source.matches("form, input, select, textarea")) act(source, {});
+    const copied = document.getElementById(event.target.dataset.copy);
+    if (copied) copy(copied);
   });
   element.addEventListener("change", async ({ target }) => {
     if (target.dataset.action) act(target, { value: await fieldValue(target) });

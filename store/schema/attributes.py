@@ -70,6 +70,11 @@ def attribute_origins(network: "Network") -> dict[str, str]:
     return {name: (field.metadata or {}).get(_ORIGIN, b"").decode() for name, field in _fields(network, "node").items()}
 
 
+def stored_attribute_name(network: "Network", key: str, name: str) -> str:
+    """Return the name of an attribute's column in the SQL view, which has a suffix if its own would clash."""
+    return _fields(network, key)[name].name
+
+
 def attribute(network: "Network", key: str, name: str) -> pa.Array:
     """Read one attribute, where ``key`` is ``node`` or ``edge``."""
     if name not in (fields := _fields(network, key)):

@@ -49,7 +49,9 @@ class Tints:
         lower, higher = palettes.blend(nodes.stops, 13)[[1, -2]]
         colours = np.where(lit[:, None], np.where(effect[:, None] > 0, higher, lower), plain.colours)
         legend = [LegendEntry("heading", f"Modules with q < {SIGNIFICANT:g}")]
-        for text, colour, found in (("Higher", higher, lit & (effect > 0)), ("Lower", lower, lit & (effect < 0))):
+        # The legend counts the findings as ``enrich`` does, with the pairs that are too small to be outlined.
+        effects = np.concatenate([tests.effect[tests.counted & (tests.q_value < SIGNIFICANT)] for tests in levels])
+        for text, colour, found in (("Higher", higher, effects > 0), ("Lower", lower, effects < 0)):
             swatch = palettes.css(palettes.on_background(colour, _GLOW[1]))
             legend.append(LegendEntry("patch", f"{text} than the rest ({np.count_nonzero(found):,})", (swatch,)))
         return cls(colours, np.where(lit, np.interp(np.abs(effect), [0, 0.8], _GLOW), plain.strength), lit, legend)

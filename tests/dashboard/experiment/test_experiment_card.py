@@ -16,10 +16,12 @@ from fabricmap.dashboard.gene_lists.card import GeneListCard
 from fabricmap.dashboard.shell.tabs import Tabs
 from fabricmap.dashboard.styling.style_card import StyleCard
 from fabricmap.store import Store
+from fabricmap.store.network.selection import NOTHING
+from fabricmap.tiles.figures.framing import whole_frame
 from fabricmap.tiles.styling.encoding import FieldSpec
 from support.experiments import results, store_known_modules
-from support.modules import members, store_modules
-from support.visitors import Visitor
+from support.modules import members, store_hierarchy, store_modules
+from support.visitors import Visitor, eventually
 
 pytestmark = pytest.mark.slow
 
@@ -107,6 +109,45 @@ def test_the_lists_are_the_public_functions_and_fly_to_their_places(store):
     visitor.do(ExperimentCard, "place", level=place[1], cluster=place[2])
     assert (selected(visitor), visitor.state.viewport_request.box) == (set(), box)
     assert "no longer" in visitor.do(ExperimentCard, "finding", kind="terms", term="gone")
+
+
+def test_the_legend_counts_the_modules_that_the_tab_lists_with_the_pairs(tmp_path):
+    store = Store(tmp_path / "store")
+    store_modules(store, "net", annotated=False)
+    pairs = {"a00": "x", "a01": "x"}
+    store_hierarchy(store, "net", lambda name: pairs.get(name, name[:2]), lambda name: name[0])
+    table = results("a", "b1")
+    table.loc[table["gene"].isin(pairs), "log2FoldChange"] += 5
+    compute.attach(store, "net", table)
+    compute.layout(store, "net", "regions")
+    found = compute.enrich(store, "net", by="log2FoldChange", clustering="modules", max_q=0.05)
+    assert 2 in found["count"].to_pylist()
+
+    visitor = visitor_of(store)
+    visitor.do(ExperimentCard, "light")
+    scene = visitor.session.scene
+    legend = " ".join(entry.text for entry in scene.legend(whole_frame(scene), visitor.state.style, NOTHING))
+    directions = found["direction"].to_pylist()
+    assert re.findall(r"than the rest \((\d+)\)", legend) == [str(directions.count(way)) for way in ("up", "down")]
+    assert f"{len(found)} of " in visitor.sees(ExperimentCard)
+
+
+def test_the_button_makes_the_map_of_modules_and_lights_it(tmp_path):
+    store, button = Store(tmp_path / "store"), "Make the map of modules"
+    store_modules(store, "net", annotated=False)
+    compute.attach(store, "net", results("a"))
+    assert button not in visitor_of(store).sees(ExperimentCard)
+    visitor = Visitor(ServerState(store), (StyleCard, ExperimentCard), network="net", tab="results")
+    assert button in visitor.sees(ExperimentCard)
+    visitor.do(ExperimentCard, "map")
+    assert 'data-action="map" disabled' in visitor.sees(ExperimentCard)
+    eventually(lambda: visitor.state.layout == "regions")
+    assert (visitor.state.view, FieldSpec.read(visitor.state.colour).source) == (
+        "node-link",
+        "attribute:log2FoldChange",
+    )
+    assert button not in visitor.sees(ExperimentCard)
+    assert listed(visitor, "modules")
 
 
 def test_a_table_of_hits_alone_is_no_background(store):

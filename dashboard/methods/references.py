@@ -1,0 +1,13 @@
+"""The works that a paragraph of methods can cite, besides the public databases, which bring their own citations."""
+
+BIOFABRIC = "Longabaugh (2012), BMC Bioinformatics 13:275"
+FALSE_DISCOVERY = "Benjamini and Hochberg (1995), J. R. Stat. Soc. B 57:289"
+FRAGVIZ = "Štajdohar et al. (2010), BMC Bioinformatics 11:475, doi:10.1186/1471-2105-11-475"
+GOLORIZE = "Garcia et al. (2007), Bioinformatics 23:394, doi:10.1093/bioinformatics/btl605"
+LEIDEN = "Traag, Waltman and van Eck (2019), Sci. Rep. 9:5233"
+LOCAL_MDS = "Venna and Kaski (2006), Proc. European Symposium on Artificial Neural Networks"
+LOUVAIN = "Blondel et al. (2008), J. Stat. Mech. P10008"
+NAVICLUSTER = "Praneenararat, Takagi and Iwasaki (2011), Bioinformatics 27:1121, doi:10.1093/bioinformatics/btr083"
+POTTS = "Traag, Van Dooren and Nesterov (2011), Phys. Rev. E 84:016114, doi:10.1103/PhysRevE.84.016114"
+RANK_SUM = "Mann and Whitney (1947), Ann. Math. Stat. 18:50"
+T_SNE = "van der Maaten and Hinton (2008), J. Mach. Learn. Res. 9:2579"
