@@ -1,6 +1,7 @@
 """A biologist with a table of results, and no network, reaches findings that have been tested against chance."""
 
 import csv
+import subprocess
 import sys
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from support.browser import Dashboard, running
 from support.public_files import human_files
 
 
-def test_from_an_empty_store_the_airway_table_reaches_a_lit_map_and_next_genes(browser, store, data, mirror, tmp_path):
+def test_from_an_empty_store_the_airway_table_reaches_a_lit_map_and_its_methods(browser, store, data, mirror, tmp_path):
     mirror.files |= human_files(data)
     serve = [Path(sys.executable).with_name("fabricmap"), "serve", "--no-browser", "--port", "0"]
     with running(serve, store, tmp_path / "log") as address:
@@ -52,5 +53,24 @@ def test_from_an_empty_store_the_airway_table_reaches_a_lit_map_and_next_genes(b
         page.get_by_text("linked than chance").wait_for()
         board.click("Next genes")
         page.get_by_role("table", name="Next genes").get_by_role("checkbox").nth(4).wait_for()
+        next_genes = page.get_by_role("table", name="Next genes").inner_text()
+
+        board.click("Results", "tab")
+        with page.expect_download() as download:
+            board.click("Download the modules as CSV")
+        modules = download.value.path().read_bytes()
+        board.click("Save", "tab").click("Write the methods")
+        methods = board.text("Methods")
+        assert all(words in methods for words in ("STRING (version 12.0", "“airway-deseq2” (DESeq2", "Szklarczyk"))
+        with page.expect_download() as download:
+            board.click("Save script")
+        download.value.save_as(tmp_path / "methods.py")
         board.context.close()
     assert board.problems == []
+
+    subprocess.run([sys.executable, "methods.py"], cwd=tmp_path, check=True)
+    out = tmp_path / "fabricmap-results"
+    assert (out / "modules-that-move.csv").read_bytes() == modules
+    with (out / "next-genes.csv").open() as file:
+        assert next(csv.DictReader(file))["label"] in next_genes
+    assert (out / "figure.png").read_bytes().startswith(b"\x89PNG")
