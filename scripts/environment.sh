@@ -2,6 +2,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
+# Many containers set this, and then every process compiles its modules anew.
+unset PYTHONDONTWRITEBYTECODE
 
 find_python() {
   local candidate
@@ -15,7 +17,7 @@ find_python() {
   return 1
 }
 
-# install [EXTRA]
+# install [EXTRA [OPTION OF PIP]...]
 install() {
   local extra=${1:-} python
   if [ ! -x "$venv/bin/pip" ]; then
@@ -24,7 +26,7 @@ install() {
   fi
   if ! cmp -s "$root/pyproject.toml" "$venv/installed-$extra.toml"; then
     echo "Installing Fabricmap into .venv. This takes a minute or two, once." >&2
-    "$venv/bin/python" -m pip install --quiet --editable "$root${extra:+[$extra]}"
+    "$venv/bin/python" -m pip install --quiet "${@:2}" --editable "$root${extra:+[$extra]}"
     cp "$root/pyproject.toml" "$venv/installed-$extra.toml"
     cp "$root/pyproject.toml" "$venv/installed-.toml"
   fi

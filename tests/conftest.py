@@ -8,7 +8,7 @@ os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 
 import pytest
 from click.testing import CliRunner
-from hypothesis import settings
+from hypothesis import is_hypothesis_test, settings
 
 from fabricmap.scripts.cli import main
 from fabricmap.store import Store
@@ -20,10 +20,13 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 collect_garbage_less()
 
+SLOW_FIXTURES = {"browser", "address", "server", "lab", "data"}
+"""The fixtures that start a browser or a server, or read real networks."""
+
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"browser", "address", "data"} & set(item.fixturenames):
+        if SLOW_FIXTURES & set(item.fixturenames) or is_hypothesis_test(item.obj):
             item.add_marker(pytest.mark.slow)
     # Files with slow tests come first, so that no worker is left with a long file when the others have finished.
     slow_files = {item.path for item in items if item.get_closest_marker("slow")}

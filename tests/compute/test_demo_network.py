@@ -43,6 +43,7 @@ def test_edges_grow_denser_at_each_level_of_the_terms(demo):
     assert np.all(np.diff(np.log(densities)) > np.log(2))
 
 
+@pytest.mark.slow
 def test_the_demo_is_always_the_same_and_overwrites_nothing(demo, store):
     add_demo(store)
     for view in ("nodes", "edges", "annotations"):

@@ -88,6 +88,7 @@ def bound():
     return command
 
 
+@pytest.mark.slow
 def test_a_store_that_the_system_will_not_let_be_written_is_served_queried_and_published(store, bound, tmp_path):
     store_graph(store, "net", *random_multigraph(1))
     tiles.prerender(store, "net", depth=0)

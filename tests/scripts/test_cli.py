@@ -17,6 +17,7 @@ from support.graphs import store_graph
 COMMANDS = main.list_commands(click.Context(main))
 
 
+@pytest.mark.slow
 def test_help_imports_nothing_heavy():
     script = "import sys; from fabricmap.scripts.cli import main; main(['--help'], standalone_mode=False);"
     done = subprocess.run([sys.executable, "-c", f"{script} print(*sys.modules)"], capture_output=True, text=True)
@@ -82,6 +83,7 @@ def test_bad_sql_gets_a_message(cli):
     assert "nothing" in result.stderr
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar_on_standard_error(store, tmp_path):
     (tmp_path / "net.sif").write_text("a pp b\n")
     ours, theirs = pty.openpty()

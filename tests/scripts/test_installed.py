@@ -38,6 +38,7 @@ def install(requirement, folder):
     return site_packages
 
 
+@pytest.mark.slow
 def test_a_wheel_serves_a_file(repository, store, tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, repository]
     subprocess.run(build, check=True, capture_output=True)
@@ -59,6 +60,7 @@ def test_a_wheel_serves_a_file(repository, store, tmp_path):
     assert "/dashboard?network=my+net" in (tmp_path / "log").read_text()
 
 
+@pytest.mark.slow
 def test_a_git_url_installs_and_serves_a_file(repository, store, tmp_path):
     install(f"git+{repository.as_uri()}", tmp_path / "environment")
     (tmp_path / "net.csv").write_text("a,b\nb,c\n")

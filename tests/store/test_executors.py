@@ -36,12 +36,14 @@ def twin(store, tmp_path):
     return Store(shutil.copytree(store.path, tmp_path / "twin"))
 
 
+@pytest.mark.slow
 def test_a_publication_is_the_same_from_a_cluster(store, twin, cluster, tmp_path):
     for name, scheduler in (("here", None), ("there", cluster.address)):
         dashboard.publish(store, "one", tmp_path / name, depth=2, scheduler=scheduler)
     assert files_in(tmp_path / "here") == files_in(tmp_path / "there")
 
 
+@pytest.mark.slow
 def test_prerendered_tiles_are_the_same_though_a_worker_is_killed(store, twin, cluster):
     cluster.doom_a_worker()
     before = cluster.living()
@@ -51,6 +53,7 @@ def test_prerendered_tiles_are_the_same_though_a_worker_is_killed(store, twin, c
     assert files_in(store.path / "tile-cache" / owner.name) == files_in(owner)
 
 
+@pytest.mark.slow
 def test_a_batch_is_the_same_though_a_worker_is_killed_in_its_commit(store, twin, cluster):
     cluster.doom_a_worker()
     before = cluster.living()
@@ -64,6 +67,7 @@ def test_a_batch_is_the_same_though_a_worker_is_killed_in_its_commit(store, twin
     assert len(files_in(store.path)) == len(files_in(twin.path))
 
 
+@pytest.mark.slow
 def test_a_worker_that_lacks_the_store_or_the_version_says_so(store, twin, running, tmp_path, monkeypatch):
     address = (running if running.living() else running.with_two_workers()).address
     with (
@@ -76,6 +80,7 @@ def test_a_worker_that_lacks_the_store_or_the_version_says_so(store, twin, runni
         list(spread(abs, [1]))
 
 
+@pytest.mark.slow
 def test_losing_the_scheduler_is_an_error_and_no_hang(store, twin, tmp_path):
     cluster = Cluster(tmp_path)
 
@@ -91,6 +96,7 @@ def test_losing_the_scheduler_is_an_error_and_no_hang(store, twin, tmp_path):
         list(spread(abs, tasks()))
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_is_not_there_is_named(store, twin, cli, tmp_path):
     with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
         deaf.bind(("127.0.0.1", 0))

@@ -122,6 +122,7 @@ def test_what_a_format_changes_is_reported(store, rich, tmp_path):
     assert [node["v"].get("fold") for node in aspects(tmp_path / "out.cx2")["nodes"]] == [None, 1.0, None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", WRITERS)
 def test_the_size_of_a_batch_makes_no_difference(store, tmp_path, monkeypatch, kind):
     store_graph(store, "random", *random_multigraph(1))
@@ -132,6 +133,7 @@ def test_the_size_of_a_batch_makes_no_difference(store, tmp_path, monkeypatch, k
     assert (tmp_path / "whole").read_bytes() == (tmp_path / "batched").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["sif", "graphml", "cx2", "bif"])
 def test_a_network_without_edges_comes_back(store, tmp_path, kind):
     store_graph(store, "dust", [], lone=["heat shock 70", "b"])

@@ -39,6 +39,7 @@ def files(store):
     return {path.name: path.read_bytes() for path in store.path.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_views_have_the_same_columns_and_types_in_an_empty_store(store, tmp_path):
     store_graph(store, "net", EDGES)
     store_terms(store, "net", {"a": ["T"], "b": ["T"]}, {})
@@ -67,6 +68,7 @@ def test_views_show_what_was_stored(store):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["it's [a] b=c*", "größe?"])
 def test_a_store_can_be_moved_and_opened_by_plain_duckdb(store, tmp_path, folder, monkeypatch):
     store_graph(store, "a'b/../c", EDGES)
@@ -125,6 +127,7 @@ def test_a_failed_write_leaves_the_store_as_it_was(store, monkeypatch):
     assert files(store) == before
 
 
+@pytest.mark.slow
 def test_a_writer_that_dies_before_its_commit_leaves_the_last_one(store, tmp_path):
     store_graph(store, "net", EDGES)
     (tmp_path / "net.sif").write_text("x pp y\n")
@@ -141,6 +144,7 @@ def test_a_writer_that_dies_before_its_commit_leaves_the_last_one(store, tmp_pat
     assert len(list(store.path.rglob("*.parquet"))) == kept
 
 
+@pytest.mark.slow
 def test_writers_at_once_lose_nothing_and_readers_see_whole_commits(store):
     def write(number):
         for _ in range(3):

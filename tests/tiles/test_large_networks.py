@@ -45,6 +45,7 @@ def told(scene):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["fabric", *FABRICS])
 def test_a_mapped_and_aggregated_fabric_looks_as_the_plain_one(modules, store, monkeypatch, layout):
     shutil.copytree(modules.path, store.path, dirs_exist_ok=True)

@@ -54,6 +54,7 @@ def stored_trail(navigator, *sizes):
     return [level.labels[0].as_py() for level in reversed(navigator._named_hierarchy(partitions, weights).levels)]
 
 
+@pytest.mark.slow
 def test_a_term_that_everyone_has_names_nobody():
     holders = {"cytoplasm": (10, 10, 10, 10), "ribosome": (6, 0, 0, 0), "spindle": (1, 5, 0, 0)}
     assert labels(holders, "top") == ["cytoplasm"] * 4

@@ -49,6 +49,7 @@ def test_levels_nest_gain_modularity_and_hold_connected_clusters(seed, edge_coun
         assert after > before - 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_planted_modules_are_found_at_least_as_well_as_by_networkx(seed):
     graph = make_graph(planted(seed))

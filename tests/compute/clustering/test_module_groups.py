@@ -43,6 +43,7 @@ def stored_modules(store):
     return {(row["label"], tuple(row["nodes"])) for row in store.sql(query).to_pylist()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("groups", [2, 3, 5, 12, 50])
 def test_opening_every_group_meets_every_stored_module_under_its_name_and_ends_at_every_node(store, navigator, groups):
     met, nodes, waiting = set(), [], [np.arange(300)]

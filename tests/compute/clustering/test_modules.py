@@ -80,6 +80,7 @@ def test_each_part_gets_the_clusters_that_it_has_alone():
     assert sets_in(graph, [louvain_within(adjacency, adjacency.components())]) == expected
 
 
+@pytest.mark.slow
 def test_large_regions_have_districts_between_them_and_their_complexes():
     graph, planted = nested_communities(0)
     levels = modules_of(graph).levels

@@ -63,6 +63,7 @@ TERMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("terms", TERMS)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_opening_the_biggest_group_reaches_single_nodes_in_a_few_steps(shape, terms):

@@ -94,11 +94,13 @@ def share_of_random_lists_enriched(terms, size, **options):
     return np.mean([enriched_terms(terms, nodes, **options)["q_value"][0].as_py() <= 0.05 for nodes in lists])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [3, 10, 100])
 def test_at_most_one_random_list_in_twenty_is_enriched(genome, size):
     assert share_of_random_lists_enriched(genome, size) <= 0.05
 
 
+@pytest.mark.slow
 def test_bingos_correction_finds_terms_in_many_short_random_lists(genome):
     assert share_of_random_lists_enriched(genome, 3, correction="bingo") > 2 * 0.05
 

@@ -31,6 +31,7 @@ def test_the_figures_are_those_of_all_possible_lists(null, background):
     assert found["p_value"] == pytest.approx((every >= observed).mean(axis=0), abs=0.01)
 
 
+@pytest.mark.slow
 def test_hubs_pass_only_the_uniform_test_and_a_neighbourhood_passes_both():
     graph = networkx.expected_degree_graph(300 / np.arange(1, 1501) ** 0.6 + 2, seed=0, selfloops=False)
     adjacency, random = adjacency_from(graph), np.random.default_rng(0)

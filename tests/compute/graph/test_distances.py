@@ -61,6 +61,7 @@ def test_pivot_mds_recovers_points_from_their_distances():
     assert np.allclose(again / again.max(), distances / distances.max(), atol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_long_path_is_searched_to_its_end():
     path = with_lengths(make_graph(edges_of(nx.path_graph(70_000))), "hops")
     assert hops_from(path, np.array([0]))[0, -1] == 69_999

@@ -21,6 +21,7 @@ def test_first_neighbours_come_with_the_edges_that_lead_to_them(seed):
     assert found.nodes.tolist() == sorted(set(chosen).union(*(ends[edge] for edge in edges)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("seed", range(6))
 def test_shortest_paths_are_those_of_networkx(seed, directed):

@@ -48,6 +48,7 @@ def test_a_term_that_replaced_its_own_parent_makes_no_cycle(net):
     assert stored_pairs(net, False) == {("ABC1", "GO:0000001")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("qualifier", ["NOT", "NOT|enables", "contributes_to|NOT", "not"])
 def test_a_negated_row_gives_no_term_and_its_node_takes_no_other_gene(net, qualifier):
     rows = gaf_row("ABC1", 2, qualifier=qualifier) + gaf_row("X", 3, synonyms="ABC1") + gaf_row("DEF2", 4)
@@ -56,6 +57,7 @@ def test_a_negated_row_gives_no_term_and_its_node_takes_no_other_gene(net, quali
     assert (report.negated, report.matched, report.annotated) == (1, 2, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "kept"),
     [
@@ -97,6 +99,7 @@ def test_a_file_that_matches_mostly_in_another_case_may_be_of_another_species(ne
     assert (report.matched, "another species" in str(report)) == (3, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "content",
     ["S\t\tTP53\tBRCA1\tENSP1\n", "gene,term\nTP53,S\nBRCA1,S\nENSP1,S\n", "S\t\tTp53\tbrca1\tENSP1.4\n"],
@@ -130,6 +133,7 @@ def rows_of(database, symbols):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "content",
     [
@@ -167,6 +171,7 @@ def chain(length, link="is_a"):
     return "".join(stanzas) + f"[Term]\nid: GO:{length:07}\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("length", "link", "message"),
     [
@@ -198,6 +203,7 @@ def test_whatever_multiplies_annotations_is_held_to_the_limit(store, monkeypatch
         annotate_with(store, three, name="b")
 
 
+@pytest.mark.slow
 def test_sources_sit_side_by_side_and_make_results_stale(net):
     annotate_with(net, FILES["gaf"], OBO, file="go.gaf")
     made = [
@@ -226,6 +232,7 @@ def test_the_order_of_rows_does_not_matter(net):
     assert stored[0] == stored[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "ontology", "options", "message"),
     [

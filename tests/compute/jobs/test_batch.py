@@ -14,6 +14,7 @@ def _networks(store):
     store_graph(store, "two", [("a", "b"), ("c", "d")])
 
 
+@pytest.mark.slow
 def test_each_seed_gives_the_layout_that_it_gives_alone(store, cli):
     result = cli("batch", "one", "force", "--seeds", "3-4,9", "--iterations", 20, "--as", "try", "--format", "json")
     rows = json.loads(result.stdout)
@@ -48,6 +49,7 @@ def test_a_file_gets_its_whole_path(store, tmp_path, monkeypatch):
     assert store.sql(query)[0][0].as_py() == str(tmp_path / "rows.noa")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("networks", "method", "options", "cause"),
     [

@@ -18,6 +18,7 @@ def two(store):
     store_graph(store, "well", [("b", "c", "pp"), ("c", "d", "pp")])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_every_edge_is_kept_in_the_link_group_of_its_network(store, seed):
     tags = ["proneural", "neural", "classical"]
@@ -75,6 +76,7 @@ def test_attributes_are_merged_where_they_agree_and_kept_apart_where_they_do_not
     }
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("two")
 def test_labels_aliases_and_annotations_are_merged(store):
     for name, labels in [("sick", ["a", "b", "C1"]), ("well", ["B2", "C2", "d"])]:

@@ -26,6 +26,7 @@ def test_a_docstring_has_no_placeholder_and_no_flag_left(name):
     assert [line for line in lines if line.startswith("{") or " --" in line or "[default" in line] == []
 
 
+@pytest.mark.slow
 def test_importing_layout_imports_no_method():
     code = "import sys; from fabricmap.compute import layout; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -74,6 +74,7 @@ def test_attributes_aliases_and_annotations_come_along(store):
     assert (terms.ids.to_pylist(), terms.weight.tolist()) == (["T2", "U", "root"], [2, 1, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_fabric_keeps_its_order_its_bands_and_its_groups(store, seed):
     whole = store_graph(store, "whole", *random_multigraph(seed, edges=200))

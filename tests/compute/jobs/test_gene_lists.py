@@ -80,6 +80,7 @@ def test_diffusion_ranks_the_others_and_says_why(net, cli):
     assert "Held out in turn" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nodes", [["lone"], ["lone", "x"], [*"abcdefghxyz", "lone"]])
 @pytest.mark.parametrize("by", ["degree", "betweenness", "closeness", "pagerank", "core", "mcc", "diffusion"])
 def test_odd_lists_get_finite_scores(net, by, nodes):

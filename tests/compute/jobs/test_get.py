@@ -24,6 +24,7 @@ def chain(store, names, name="mine"):
     ingest(store, pd.DataFrame({"source": names[:-1], "target": names[1:]}), name=name)
 
 
+@pytest.mark.slow
 def test_string_gives_a_labelled_network_with_aliases_terms_and_credit(cli, store, mirror):
     result = cli("get", "string", "--species", "Homo sapiens")
     assert "Stored human: 30 nodes, 137 edges" in result.output
@@ -108,6 +109,7 @@ def test_a_failure_at_any_file_stores_nothing(store, mirror):
     assert not store.networks()
 
 
+@pytest.mark.slow
 def test_identifiers_then_terms_are_added_to_a_network_of_entrez_ids(store, mirror):
     chain(store, [gene.entrez for gene in HUMAN])
     with pytest.raises(FabricmapError, match=r"do not show its species.*species='human'"):
@@ -141,6 +143,7 @@ def test_a_mouse_gets_ncbis_genes_and_only_its_own_pathways(store, mirror):
     assert rows(store, "SELECT term FROM terms") == [("R-MMU-1",), ("R-MMU-2",), ("R-MMU-3",)]
 
 
+@pytest.mark.slow
 def test_credit_follows_the_data_that_it_is_for(store, mirror, tmp_path):
     get(store, "string", species="human")
     get(store, "reactome", "human")
@@ -184,6 +187,7 @@ def test_a_wrong_request_is_refused_before_any_download(cli, store, mirror, argu
     assert (result.exit_code, message in result.output, mirror.asked) == (1, True, []), result.output
 
 
+@pytest.mark.slow
 def test_a_visitor_can_fetch_unless_the_server_is_read_only(store, mirror):
     with restricted(read_only=True), pytest.raises(FabricmapError, match="read-only"):
         get(store, "string", species="human")
@@ -193,6 +197,7 @@ def test_a_visitor_can_fetch_unless_the_server_is_read_only(store, mirror):
         assert get(store, "reactome", "human").details.annotated == 30
 
 
+@pytest.mark.slow
 def test_ranked_aliases_share_their_view_with_those_of_release_0_1(tmp_path, mirror):
     store = Store(shutil.copytree(Path(__file__).parents[2] / "fixtures" / "store-0.1", tmp_path / "old"))
     before = len(store.sql("FROM aliases"))

@@ -65,6 +65,7 @@ def test_bad_input_gets_one_message_and_leaves_the_store_as_it_was(cli, store, n
     assert (store.path / "manifest.json").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_the_command_in_a_process_of_its_own_does_without_pandas(store, write):
     script = "import sys; from fabricmap.scripts.cli import main; main(standalone_mode=False); print(*sys.modules)"
     arguments = ["ingest", write("a,b,0.5\n" * 600_000), "--store", store.path]
@@ -116,6 +117,7 @@ NODE_TABLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", NODE_TABLES)
 def test_a_node_table_gives_labels_and_typed_attributes(store, net, write, how):
     table = NODE_TABLES[how]
@@ -126,6 +128,7 @@ def test_a_node_table_gives_labels_and_typed_attributes(store, net, write, how):
     assert sorted(rows(store, query)) == [("007", "Bond", None)] * 2 + [("a", "Alpha", 0.5)] * 2
 
 
+@pytest.mark.slow
 def test_later_tables_add_to_earlier_ones_and_match_labels_and_aliases(cli, store, net, write):
     attach(store, net, write("id,label,synonyms\na,Alpha,A1|both\nb,Beta,B1|both\n"))
     result = cli("attach", net, write("gene,n\nAlpha,1\nB1,2\nboth,3\nD,4\n"))
@@ -154,6 +157,7 @@ def test_several_rows_for_a_node_lose_nothing_unsaid(store, net, write):
     assert "averaged" in report.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "value"),
     [
@@ -169,6 +173,7 @@ def test_cytoscapes_node_attributes_keep_their_types(store, net, write, text, va
     assert repr(rows(store, "SELECT v FROM node_attributes WHERE name = 'a'")) == repr([(value,)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -189,6 +194,7 @@ def test_a_table_of_other_names_is_refused(store, net, write):
         attach(store, net, write("gene,v\nx,1\ny,2\n"))
 
 
+@pytest.mark.slow
 def test_garbled_tables_only_raise_the_products_own_error(store, net, write):
     rng, attached = random.Random(0), 0
     texts = [table for table in NODE_TABLES.values() if isinstance(table, str)] + [

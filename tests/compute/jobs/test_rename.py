@@ -42,6 +42,7 @@ def named(store, name):
     return [(row["level"], set(row["names"])) for row in store.sql(query, [name]).to_pylist()]
 
 
+@pytest.mark.slow
 def test_a_name_is_stored_at_every_level_of_its_cluster_and_can_be_reset(net, cli):
     before = labels(net)
     assert "now named" in cli("rename", "net", SYSTEM_B, "first").output
@@ -55,6 +56,7 @@ def test_a_name_is_stored_at_every_level_of_its_cluster_and_can_be_reset(net, cl
     assert not len(net.verify())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
@@ -94,6 +96,7 @@ def test_the_same_nodes_are_renamed_in_every_clustering_unless_one_is_chosen(net
     assert named(net, MINE) == [(0, members("b"))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("large", [False, True])
 @pytest.mark.parametrize("options", [{}, {"group_by": "relation", "group_mode": "network"}])
 def test_a_fabric_gets_the_bands_of_a_new_layout_and_stays_fresh(net, monkeypatch, options, large):
@@ -127,6 +130,7 @@ def test_the_tiles_of_any_layout_get_a_new_version(net):
     assert len(versions) == 3
 
 
+@pytest.mark.slow
 def test_names_outlive_annotations_labels_and_clustering_or_their_loss_is_reported(net, tmp_path):
     compute.rename(net, "net", SYSTEM_B, MINE)
     compute.rename(net, "net", "complex a0", "split")

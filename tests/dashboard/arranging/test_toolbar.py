@@ -49,6 +49,7 @@ def test_an_address_without_an_arrangement_keeps_the_positions_of_the_map(store)
     assert visitor.sees(MapView)["info"]["extent"]["right"] < 10
 
 
+@pytest.mark.slow
 def test_changes_are_undone_redone_and_remembered(store):
     visitor = with_subset(store)
     first = places(visitor)

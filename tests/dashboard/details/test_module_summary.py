@@ -80,6 +80,7 @@ def test_typical_members_and_neighbours_agree_with_the_names_and_a_count_by_hand
             assert 1 <= ratio == pytest.approx(links / len(leaving) / (others.count(neighbour.number) / len(others)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "expected"),
     [

@@ -46,6 +46,7 @@ def layouts(store):
     return Network.open(store, "net").record.results["layout"]
 
 
+@pytest.mark.slow
 def test_an_upload_of_any_name_reaches_the_method_as_a_file(store):
     store_graph(store, "net", [("a", "b"), ("b", "c")])
     rows = Upload("../my rows.noa", b"Node Row\na = 2\nb = 1\nc = 0\n")
@@ -56,6 +57,7 @@ def test_an_upload_of_any_name_reaches_the_method_as_a_file(store):
     assert layouts(store)["given"].parameters["rows"] == "rows/_my_rows.noa"
 
 
+@pytest.mark.slow
 def test_a_failed_job_gives_its_cause_and_stores_nothing(store, make_spec):
     job = finished(
         JobQueue().start(make_spec(JobStep("layout", {"method": "fabric", "name": "x", "start": ["nobody"]})))
@@ -65,6 +67,7 @@ def test_a_failed_job_gives_its_cause_and_stores_nothing(store, make_spec):
     assert list(layouts(store)) == ["fabric"]
 
 
+@pytest.mark.slow
 def test_a_job_is_shared_waits_its_turn_and_can_be_cancelled(store, make_spec, monkeypatch):
     monkeypatch.setattr(jobs, "MOST_RUNNING", 1)
     monkeypatch.setattr(jobs, "MOST_WAITING", 1)
@@ -80,6 +83,7 @@ def test_a_job_is_shared_waits_its_turn_and_can_be_cancelled(store, make_spec, m
     assert (sorted(layouts(store)), server.running()) == (["fabric", "second"], [])
 
 
+@pytest.mark.slow
 def test_a_job_ends_when_its_server_does(store, make_spec, tmp_path):
     line = json.dumps({"store": str(store.path), "network": "net", "steps": [ENDLESS], "folder": str(tmp_path)})
     command = [sys.executable, "-m", "fabricmap.dashboard.job_queue.worker"]

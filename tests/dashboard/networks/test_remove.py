@@ -24,6 +24,7 @@ def remove(visitor, title):
     return visitor.answer("Remove")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*AWKWARD[:3], "../other"])
 def test_a_layout_and_then_its_network_are_removed(store, name):
     store_graph(store, "other", [("a", "b")])

@@ -1,5 +1,7 @@
 """The page asks before it deletes, can undo, and names a lost manifest."""
 
+import pytest
+
 from fabricmap import compute
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.layouts.card import LayoutsCard
@@ -80,6 +82,7 @@ def test_a_layout_is_replaced_only_when_confirmed_and_comes_back(board, served):
     assert version() == first
 
 
+@pytest.mark.slow
 def test_a_network_whose_only_layout_was_dropped_gets_another(store):
     store_graph(store, "net", EDGES)
     next(store.path.rglob("fabric_rows-*")).unlink()

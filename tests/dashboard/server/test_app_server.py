@@ -61,6 +61,7 @@ def test_every_route_has_the_guard():
     assert all(issubclass(route[1], LoginGuard) for route in all_routes())
 
 
+@pytest.mark.slow
 def test_a_stranger_gets_nothing(lab):
     for cookie in ({}, log_in(lab, "ada", "wrong"), log_in(lab, "eve", "sesame")):
         for method, path in ROUTES:
@@ -71,6 +72,7 @@ def test_a_stranger_gets_nothing(lab):
     assert ask(lab, ROUTES[1][1], **log_in(lab, "ada", "sesame"))[0] == 200
 
 
+@pytest.mark.slow
 def test_a_read_only_server_takes_no_upload(lab):
     origin = f"http://{urlsplit(lab).netloc}"
     status, _, body = ask(lab, "/uploads?name=a.sif", "POST", b"a pp b", Origin=origin, **log_in(lab, "ada", "sesame"))
@@ -133,6 +135,7 @@ def test_a_link_cannot_say_where_the_pages_scripts_come_from(address):
     assert b"elsewhere.example" not in page
 
 
+@pytest.mark.slow
 def test_an_authorize_callback_decides_for_routes_and_the_websocket_too(store, tmp_path):
     store_graph(store, "net", [("a", "b")])
     rule = "lambda user, path: user['user'] == 'ada' and path == '/lab/dashboard'"
@@ -189,6 +192,7 @@ def test_a_bad_prefix_or_origin_is_refused(cli, configs, option):
     assert configs == []
 
 
+@pytest.mark.slow
 def test_an_origin_without_a_port_is_reached_directly_or_through_a_proxy():
     config = ServerConfig(origins=("maps.example.org", "https://lab.example.org:443/x", "localhost:9000"))
     names = ["localhost:7", "127.0.0.1:7", "maps.example.org:7", "maps.example.org:80", "lab.example.org:80"]

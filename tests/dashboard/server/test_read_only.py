@@ -81,6 +81,7 @@ def test_a_view_without_its_layout_says_so_and_computes_nothing(server_state):
     assert visitor.notices == []
 
 
+@pytest.mark.slow
 def test_no_action_of_any_component_changes_the_store(server_state):
     visitor = Visitor(server_state, network="net")
     actions = [(component, name) for component in COMPONENTS for name in dir(component) if name.startswith("on_")]
@@ -126,6 +127,7 @@ def test_no_action_can_open_a_path_or_an_address(store, tmp_path, cytoscape):
         assert told == "Only an uploaded file can be read here"
 
 
+@pytest.mark.slow
 def test_a_job_reads_nothing_outside_its_folder(store, tmp_path):
     store_graph(store, "net", [("a", "b")])
     (rows := tmp_path / "rows.noa").write_text("Node Row\na = 1\nb = 0\n")

@@ -39,6 +39,7 @@ def begin(address, size):
     return connection
 
 
+@pytest.mark.slow
 def test_a_large_file_goes_to_disk_as_it_arrives(server):
     address, kept = server
     before, connection = kept(), begin(address, 120 * MB)  # Tornado's own limit is 100 MiB.
@@ -51,6 +52,7 @@ def test_a_large_file_goes_to_disk_as_it_arrives(server):
     assert kept() == sorted([*before, 120 * MB])
 
 
+@pytest.mark.slow
 def test_an_upload_that_breaks_off_leaves_nothing(server):
     address, kept = server
     before, connection = kept(), begin(address, MB)
@@ -108,6 +110,7 @@ def test_a_ticket_works_once_and_what_nobody_claims_is_deleted(monkeypatch):
     assert [upload.path.exists() for upload in files] == [False, False, True]
 
 
+@pytest.mark.slow
 def test_a_bad_limit_is_explained(monkeypatch):
     monkeypatch.setenv("FABRICMAP_UPLOAD_MB", "2GB")
     with pytest.raises(FabricmapError, match="whole number"):

@@ -21,6 +21,7 @@ def selected(visitor):
     return visitor.session.snapshot.graph.names.take(visitor.session.selection.nodes).to_pylist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "name"),
     [

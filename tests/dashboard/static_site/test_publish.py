@@ -166,6 +166,7 @@ def test_any_window_finds_tiles_at_its_own_scale(open_site, width, height, densi
     assert page.colours() > 20
 
 
+@pytest.mark.slow
 def test_the_tiles_are_the_dashboards_and_only_blank_ones_are_left_out(source, site):
     tile_service, style, left_out = TileService(source), Style(labels=False), 0
     snapshot = tile_service.load(NAME)
@@ -184,6 +185,7 @@ def test_the_tiles_are_the_dashboards_and_only_blank_ones_are_left_out(source, s
     assert not any(str(source.path).encode() in content for content in files_in(site).values())
 
 
+@pytest.mark.slow
 def test_the_cost_is_said_beforehand_and_the_default_depth_keeps_to_its_bound(source, tmp_path, monkeypatch):
     monkeypatch.setattr(estimate, "_USUAL_TILES", 60)
     monkeypatch.setattr(estimate, "_MOST_DRAWN", 400)
@@ -220,6 +222,7 @@ def test_only_an_earlier_publication_is_replaced_and_files_beside_it_stay(store,
     assert {"paper.pdf", "index.html"} < files_in(folder).keys() < deep.keys()
 
 
+@pytest.mark.slow
 def test_a_publication_that_fails_leaves_the_earlier_one_or_nothing(store, tmp_path, monkeypatch):
     store_graph(store, "net", *random_multigraph(1))
     publish(store, "net", tmp_path / "old", depth=0)

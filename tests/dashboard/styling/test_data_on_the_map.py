@@ -57,6 +57,7 @@ def downloaded(visitor):
     return list(csv.reader(io.StringIO(visitor.downloaded().content.decode())))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rules", "nodes", "links"),
     [
@@ -166,6 +167,7 @@ def test_tables_sort_page_and_follow_the_selection(new_visitor):
     assert [row[0] for row in downloaded(visitor)[1:]] == [*(f"a{number}" for number in range(8)), "b0"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [*AWKWARD, "a~b,c%2C"])
 def test_names_attributes_and_values_stay_text(store, text):
     store_graph(store, "odd", [(text, "plain", text)])

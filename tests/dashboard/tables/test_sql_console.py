@@ -57,6 +57,7 @@ def rows(table):
     return list(zip(*(column.to_pylist() for column in table.columns), strict=True))
 
 
+@pytest.mark.slow
 def test_every_view_is_as_in_the_store_and_as_the_schema_says(stocked, ask):
     schema = schema_of(Visitor(ServerState(stocked), [], network=NAME).session)
     assert set(schema) == set(stocked.sql("SHOW TABLES")["name"].to_pylist())
@@ -91,6 +92,7 @@ def test_an_example_that_needs_more_than_the_network_has_says_so(stocked, ask):
     ] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
     [
@@ -137,6 +139,7 @@ def test_values_of_any_type_become_numbers_or_text(ask):
     assert rows(table) == [(-1, 1.5, 2, "[1, 2]", "{'k': 1}", "2020-01-02", None, "x", True, str(2**127 - 1))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query", ["DESCRIBE nodes", "SUMMARIZE edges", "SHOW TABLES", "EXPLAIN FROM nodes", "PIVOT edges ON relation"]
 )
@@ -151,6 +154,7 @@ def test_a_long_result_is_cut_and_says_so(ask):
     assert 90 <= len(ask("SELECT repeat('x', 1000) FROM range(500)", size=100_000)) <= 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "limits", "cause"),
     [

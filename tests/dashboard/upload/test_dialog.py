@@ -71,6 +71,7 @@ def test_files_in_any_order_are_recognised_and_stored_in_one_commit(store, read)
     assert rows(store, "SELECT count(*) FROM annotations") == [(4,)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "kind"),
     [
@@ -95,6 +96,7 @@ def test_a_preview_counts_what_a_table_replaces_and_names_its_labels_and_aliases
     assert {"Labels from the column shown: 2.", "New aliases from the column other: 2."} <= set(preview["notes"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -164,6 +166,7 @@ def test_a_guess_can_be_corrected(store, read):
     assert rows(store, query) == [("c", "down", True, 0.9)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "kind"),
     [
@@ -253,6 +256,7 @@ def test_only_declared_corrections_reach_the_reader():
             reader_arguments("network", {name: text})
 
 
+@pytest.mark.slow
 def test_a_cure_is_spelled_for_python_for_the_terminal_and_for_the_dialog(store, cli, tmp_path):
     content = "source,target,weight\na,b,1\nb,c,2\nc,d,--heavy\n"
     (path := tmp_path / "links.csv").write_text(content)
@@ -268,6 +272,7 @@ def test_a_cure_is_spelled_for_python_for_the_terminal_and_for_the_dialog(store,
     visitor.do(AddData, "close")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "content", "advice"),
     [
@@ -299,6 +304,7 @@ def test_a_users_text_that_looks_like_a_flag_is_shown_as_it_is(store, read):
     assert "weight=--min-weight (--skip)." in " ".join(preview["reasons"] + preview["notes"])
 
 
+@pytest.mark.slow
 def test_a_files_content_cannot_make_the_server_read_another(store, read, tmp_path):
     (secret := tmp_path / "secret.sif").write_text("hidden pp treasure\n")
     packed, link = io.BytesIO(), zipfile.ZipInfo("../../net.sif")
@@ -360,6 +366,7 @@ def drop(visitor, name, content):
     return ticket
 
 
+@pytest.mark.slow
 def test_from_the_demo_an_import_goes_to_the_users_store_and_names_stay_text(store, temporary):
     visitor = Visitor(ServerState(store), [AddData, Invitation])
     demo = visitor.session.tile_service.store
@@ -379,6 +386,7 @@ def test_from_the_demo_an_import_goes_to_the_users_store_and_names_stay_text(sto
     eventually(lambda: temporary() == [])
 
 
+@pytest.mark.slow
 def test_a_taken_name_a_stopped_import_and_a_closed_page_leave_nothing(store, temporary):
     store_graph(store, "net", [("x", "y")])
     before, visitor = read_manifest(store.path), Visitor(ServerState(store), [AddData])

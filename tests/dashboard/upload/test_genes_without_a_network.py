@@ -85,6 +85,7 @@ def test_ingest_names_commands_that_work(store, cli, tmp_path):
     assert store.sql("SELECT count(padj) AS n FROM node_attributes WHERE network = 'mouse'")["n"][0].as_py() == 30
 
 
+@pytest.mark.slow
 def test_the_open_network_stays_unless_the_genes_are_anothers(store, read, mirror):
     def proposal(content, shown):
         return read(content, shown, propose=True)["proposal"]
@@ -123,6 +124,7 @@ def test_a_useless_file_is_refused_before_anything_is_fetched(store, read, mirro
     assert (mirror.asked, store.networks()) == ([], [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "fault", "message"),
     [
@@ -222,6 +224,7 @@ def test_the_dialog_fetches_only_the_fixed_sources(store, mirror):
     assert (reader.sees(AddData), "read-only" in reader.do(AddData, "fetch", uuid=NDEX_UUID)) == ("", True)
 
 
+@pytest.mark.slow
 def test_every_source_works_under_a_jobs_limits_and_is_then_said_to_be_cached(store, mirror, tmp_path):
     for source in ("string", "ids", "go", "reactome"):
         assert "This downloads" in download_notice(source, "human")

@@ -31,6 +31,7 @@ def labels(store):
     return {row["name"]: row["label"] for row in store.sql("SELECT name, label FROM nodes").to_pylist()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("provider", "nodes"),
     [(provider, kind) for provider in ("HGNC", "NCBI") for kind in KINDS if (provider, kind) != ("NCBI", "uniprot")],
@@ -117,6 +118,7 @@ def test_the_matches_are_saved_as_a_table_that_is_safe_in_a_spreadsheet(cli, sto
     assert attach(store, "n", edges).matches["outcome"].to_pylist() == ["matched", "missed", "ambiguous"]
 
 
+@pytest.mark.slow
 def test_another_species_genes_are_refused_or_at_least_named(store, tmp_path):
     network(store, tmp_path, [gene.entrez for gene in GENES], hgnc_table(GENES))
     mouse, lookup = made_up_genes(10090), NodeLookup.of(Network.open(store, "n"))

@@ -11,6 +11,7 @@ LABELLED = "1=A1BG 2=A2M 3=A2MP1 9=NAT1 672=BRCA1 1956=EGFR"
 RIGHT = {"672": 0.5, "1956": 1.5}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nodes", [ENTREZ, LABELLED])
 @pytest.mark.parametrize(
     "table",
@@ -48,6 +49,7 @@ def test_the_index_of_a_sorted_data_frame_is_no_key(tmp_path):
     assert attached(tmp_path, ENTREZ, frame)[0] == RIGHT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("nodes", "table", "column"),
     [
@@ -85,6 +87,7 @@ def test_numbers_are_the_key_where_the_nodes_go_by_them(tmp_path, nodes, table):
     assert list(attached(tmp_path, nodes, table)[0].values()) == [5, 6, 7]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", ["", "X", "id"])
 @pytest.mark.parametrize("again", ["RPL31", "RPL3.1", "RPL3-1", "RPL3_1", "RPL3...3"])
 def test_row_names_that_were_made_unique_lose_to_their_source(tmp_path, first, again):
@@ -142,6 +145,7 @@ def test_two_columns_that_name_different_nodes_are_pointed_out(tmp_path):
     assert "The key is the column gene, but the column neighbour names other nodes" in str(report)
 
 
+@pytest.mark.slow
 def test_evidence_tells_samples_of_ids_from_samples_of_row_numbers():
     rng = np.random.default_rng(0)
     genes = np.unique(np.concatenate([rng.integers(1, 12_000, 15_000), rng.integers(12_000, 600_000, 12_000)]))

@@ -23,6 +23,7 @@ def earlier(request, tmp_path):
     return Store(shutil.copytree(FIXTURES / request.param, tmp_path / "earlier"))
 
 
+@pytest.mark.slow
 def test_every_view_has_the_rows_that_it_had(earlier):
     assert not len(earlier.verify())
     with earlier.connect() as connection:
@@ -31,6 +32,7 @@ def test_every_view_has_the_rows_that_it_had(earlier):
             assert summary(found) == expected, view
 
 
+@pytest.mark.slow
 def test_every_layout_is_drawn(earlier):
     tile_service = TileService(earlier)
     for network in earlier.networks():
@@ -40,6 +42,7 @@ def test_every_layout_is_drawn(earlier):
             assert len(Image.open(io.BytesIO(png)).getcolors(256**2)) > 2, (network.name, layout)
 
 
+@pytest.mark.slow
 def test_jobs_build_on_what_it_holds(earlier):
     nodes, _ = to_dataframes(earlier, "whole", layout="force")
     assert {"expression", "x"} <= set(nodes.columns)

@@ -26,6 +26,7 @@ from support.folders import files_in
 from support.graphs import random_multigraph, store_graph
 
 
+@pytest.mark.slow
 def test_every_job_under_every_fault_leaves_a_whole_commit():
     command = [sys.executable, "-m", "fabricmap.scripts.fault_injection.trials", "--trials", "40"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=4 * PATIENCE)
@@ -34,6 +35,7 @@ def test_every_job_under_every_fault_leaves_a_whole_commit():
     assert min(interrupted[1:]) >= 3, done.stdout  # The first fault is by the clock, which a job may outrun.
 
 
+@pytest.mark.slow
 def test_two_processes_that_write_one_network_lose_none_of_their_commits(store):
     store_graph(store, "net", *random_multigraph(1))
     script = """
@@ -108,6 +110,7 @@ def test_what_was_cached_or_derived_goes_with_its_owner_and_a_users_files_stay(s
     assert all(map(Path.exists, mine))
 
 
+@pytest.mark.slow
 def test_a_scratch_folder_outlasts_its_process_only_until_the_next_is_made(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     monkeypatch.setattr(tempfile, "tempdir", None)

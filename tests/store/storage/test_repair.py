@@ -53,6 +53,7 @@ def flip(path):
 ROWS = "SELECT count(*) FROM fabric_rows JOIN node_attributes USING (network, node) WHERE network = 'sound'"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [Path.unlink, cut, overwrite, flip])
 @pytest.mark.parametrize("table", ["nodes", "node_attributes", "fabric_rows"])
 def test_sql_goes_on_without_a_damaged_file_and_warns(pair, cli, table, damage):
@@ -71,12 +72,14 @@ def test_damage_within_a_large_file_is_left_out_once_a_query_meets_it(pair, monk
         assert len(pair.sql("FROM fabric_rows")) == 9
 
 
+@pytest.mark.slow
 def test_the_console_goes_on_and_warns(pair):
     path_of(pair, "fabric_rows").unlink()
     result = run_query(pair.path, "FROM fabric_rows", QueryLimits(), threading.Event())
     assert (len(result.table), len(result.warnings)) == (9, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [Path.unlink, cut])
 @pytest.mark.parametrize("table", ["nodes", "node_attributes", "fabric_rows"])
 def test_a_plain_client_fails_only_where_it_would_lack_rows(pair, monkeypatch, table, damage):
@@ -103,6 +106,7 @@ def test_a_damaged_layout_is_to_be_computed_again(pair, cli, tmp_path):
     assert not len(pair.verify())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "dropped", "layouts"),
     [
@@ -125,6 +129,7 @@ def test_a_repair_drops_only_what_is_damaged_and_can_be_undone(pair, cli, tmp_pa
     assert (read_manifest(pair.path).networks, len(pair.verify())) == (before, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [Path.unlink, flip])
 @pytest.mark.parametrize("table", ["edges", "node_attributes", "fabric_rows"])
 @pytest.mark.parametrize(("network", "layout"), [("sound", None), (HURT, "fabric")])
@@ -154,6 +159,7 @@ def misspell(path):
     path.write_text(path.read_text().replace("data/edges", "data/edgez", 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [Path.unlink, cut, overwrite, misspell])
 def test_a_lost_manifest_is_named_everywhere_and_restored_from_the_spare(pair, cli, damage):
     whole = files_in(pair.path)

@@ -35,6 +35,7 @@ def networks(store):
 WHOLE = ["network net (4 nodes, 4 edges)", "layouts clustered, fabric", "louvain, property", "node attribute level"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "said"),
     [
@@ -85,6 +86,7 @@ def test_adding_is_no_loss_and_outlives_the_undoing_of_one(net, caplog):
         net.undo()
 
 
+@pytest.mark.slow
 def test_undoing_an_attachment_keeps_the_attributes_labels_and_aliases_that_came_later(net, caplog):
     def attach(name, **values):
         compute.attach(net, "net", pd.DataFrame([{"name": name, **values}]), columns={"name": "name"})

@@ -87,6 +87,7 @@ def test_a_small_fabric_in_all_three_files(store):
     assert {link.get("color") for link in root.iter("link")} <= {colour.get("color") for colour in root.iter("color")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_any_fabric_comes_back_from_its_bif(store, tmp_path, seed):
     store_graph(store, "first", *random_multigraph(seed))

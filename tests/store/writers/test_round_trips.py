@@ -128,6 +128,7 @@ def check_lean_format(store, folder, suffix):
         assert set(second.nodes) == set(first.nodes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", LEAN_FORMATS)
 def test_odd_names_come_back_from_every_format(suffix):
     with holding(chain(ODD_NAMES)) as (store, folder):
@@ -160,6 +161,7 @@ def test_networkx_reads_our_graphml(graph):
     assert theirs == Counter((frozenset(edge[:2]), edge[2], edge[4]) for edge in first.edges.elements())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["graphml", "cx2", "cx2.gz"])
 def test_coordinates_come_back_exactly(suffix):
     graph = chain("abc")

@@ -58,6 +58,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("width", [np.inf, 380])
 def test_no_discs_or_labels_overlap(tmp_path, case, width):
@@ -71,6 +72,7 @@ def test_the_same_subset_is_arranged_the_same_way(tmp_path):
     assert Arrangement.unpack(first.pack()).to_tables() == first.to_tables()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("aspect", [0.6, 1, 2.2])
 def test_it_takes_the_shape_of_the_frame(tmp_path, aspect):
     extent = arranged(tmp_path, *gene_network(2, 100), aspect=aspect).extent

@@ -67,6 +67,7 @@ def ground(scene, key, scale, style=PLAIN):
     return pixels[pixels.sum(axis=1).argmax()]
 
 
+@pytest.mark.slow
 def test_an_outline_holds_its_members_and_no_other_node(cell):
     atlas, points = cell.atlas, np.column_stack([cell.geometry.points.x, cell.geometry.points.y])
     assert len(atlas.modules.sizes) == 9 + 36
@@ -190,6 +191,7 @@ def test_signposts_say_where_a_selected_nodes_far_edges_lead(cell):
     assert not any("region i ↘" in text for text in shown(cell, view("e", FAR), selection=selection))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("level", "colour", "selected"), [(1, "", ""), (2, "change", ""), (3, "", "e1"), (4, "", "e")])
 def test_stitched_tiles_equal_one_picture_of_their_box(atlases, level, colour, selected):
     service = TileService(atlases)
@@ -209,6 +211,7 @@ def test_stitched_tiles_equal_one_picture_of_their_box(atlases, level, colour, s
     assert np.abs(stitched.astype(int) - whole).max() <= 1
 
 
+@pytest.mark.slow
 def test_a_vector_figure_has_the_outlines_and_the_names_as_text(atlases, tmp_path):
     render(atlases, "cell", tmp_path / "map.svg", layout="regions", width=500)
     svg = (tmp_path / "map.svg").read_text()

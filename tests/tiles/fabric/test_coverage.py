@@ -33,6 +33,7 @@ def random_view(seed, across, along):
     return ParallelLines(start, end, rng.integers(0, 3, len(start)).astype(np.uint8)), *axes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("across", SCALES)
 def test_coverage_is_the_area_that_lines_share_with_a_pixel(across):
     values = np.array([[1, 200.0], [1, 10], [0.5, 90]])
@@ -44,6 +45,7 @@ def test_coverage_is_the_area_that_lines_share_with_a_pixel(across):
         assert cover(lines, values, x, y, width, cap, only) == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("across", SCALES)
 def test_density_is_the_same_area(across):
     weights = np.array([1, 0.5, 1])

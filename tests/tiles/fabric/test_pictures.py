@@ -38,6 +38,7 @@ def assert_stitches(tile_service, network, layout, style, levels, ratio=1):
     assert np.array_equal(stitched, whole), levels
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layout", "options", "selected", "ratio"),
     [
@@ -170,6 +171,7 @@ def test_a_selection_dims_the_rest(store, scale):
     assert dimmed[11] > plain[11] + 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edges", "lone"),
     [([], ["only"]), ([], list("abcde")), ([("a", "a")], []), ([("a", "a", "r", True), ("b", "b")], ["c"])],

@@ -54,6 +54,7 @@ def png_pixels(content):
     return np.asarray(Image.open(io.BytesIO(content))).astype(int)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [16, 333, 2600])
 def test_a_png_has_the_width_that_was_asked_for(modules, tmp_path, width):
     tiles.render(modules, "modules", tmp_path / "a.PNG", width=width)
@@ -62,6 +63,7 @@ def test_a_png_has_the_width_that_was_asked_for(modules, tmp_path, width):
     assert picture.min() < 200
 
 
+@pytest.mark.slow
 def test_strips_and_chunks_leave_no_seam(modules, monkeypatch):
     scene, style = scene_of(modules, "modules", "clustered zones", shadows=True), Style(shadows=True)
     for frame in whole_frame(scene, 700), Frame.of(Box(-3.3, -2.1, 50.2, 28.6), 700, 400):
@@ -71,6 +73,7 @@ def test_strips_and_chunks_leave_no_seam(modules, monkeypatch):
             assert np.abs(png_pixels(figure_bytes(scene, frame, style, NOTHING, "png")) - whole).max() <= 1
 
 
+@pytest.mark.slow
 def test_names_stay_text_as_typed_with_a_legend(odd, tmp_path):
     for name in "a.svg", "a.pdf":
         tiles.render(odd, "odd", tmp_path / name, shadows=True)
@@ -90,6 +93,7 @@ def test_a_name_that_xml_cannot_hold_does_not_spoil_an_svg(store):
     assert {"bell\ufffd", "蛋白"} <= set(svg_texts(figure_bytes(scene, whole_frame(scene), Style(), NOTHING, "svg")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("layout", "selected"), [("fabric", False), ("zones", True), ("clustered", False)])
 def test_a_pdf_shows_what_the_png_shows(modules, layout, selected):
     scene, style = scene_of(modules, "modules", layout, shadows=True), Style(shadows=True, labels=False)
@@ -99,6 +103,7 @@ def test_a_pdf_shows_what_the_png_shows(modules, layout, selected):
     assert np.mean(np.abs(drawn - pixels(scene, frame, selection)).max(axis=2) > 60) < 0.005
 
 
+@pytest.mark.slow
 def test_the_text_of_a_pdf_lies_where_that_of_the_png_does(odd):
     scene = scene_of(odd, "odd", shadows=True)
     frame = whole_frame(scene, 600)
@@ -117,6 +122,7 @@ def test_an_svg_clips_its_lines_to_the_map(odd, tmp_path):
     assert root.find(f".//{SVG}clipPath/{SVG}rect").attrib == {"x": "0", "y": "0", "width": "300", "height": "150"}
 
 
+@pytest.mark.slow
 def test_above_the_limit_lines_are_a_raster_and_text_stays_text(modules, monkeypatch):
     monkeypatch.setattr(shapes, "MOST_SHAPES", 1000)
     scene = scene_of(modules, "modules")
@@ -132,11 +138,13 @@ def test_above_the_limit_lines_are_a_raster_and_text_stays_text(modules, monkeyp
     assert np.abs(pdf_pixels(bare, 600, frame.y.size) - pixels(scene, frame)).mean() < 4
 
 
+@pytest.mark.slow
 def test_a_pdf_page_is_never_larger_than_readers_open(odd, tmp_path):
     tiles.render(odd, "odd", tmp_path / "a.pdf", width=50_000)
     assert max(pypdfium2.PdfDocument(tmp_path / "a.pdf")[0].get_size()) == pytest.approx(14_400, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shadows", [False, True])
 @pytest.mark.parametrize(("nodes", "edges"), [(2, 1), (30, 80), (300, 400), (400, 10)])
 def test_a_small_network_has_its_links_apart_and_every_row_named(store, nodes, edges, shadows):
@@ -202,6 +210,7 @@ def test_the_command_highlights_a_list(odd, cli, tmp_path):
     assert {"Selected node", "lone"} <= set(svg_texts((tmp_path / "a.svg").read_bytes()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"nodes": ["a'b", "$x$"]}, {"box": (-1, -1, 2, 1), "height": 300}])
 def test_a_node_link_layout_has_figures_too(store, tmp_path, options):
     places = {"$x$": (0, 0), "a'b": (1, 0), "<b>": (5, 4)}
@@ -225,6 +234,7 @@ def test_a_legend_of_many_groups_names_some_and_counts_the_rest(store, tmp_path)
     assert texts[-1] == f"and {100 - MOST_ENTRIES} more"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["svg", "pdf"])
 def test_the_same_figure_is_the_same_bytes_from_any_thread(odd, format):
     scene = scene_of(odd, "odd")
@@ -233,6 +243,7 @@ def test_the_same_figure_is_the_same_bytes_from_any_thread(odd, format):
     assert len(made) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -275,6 +286,7 @@ def test_a_png_that_memory_could_not_hold_is_refused_there(odd):
         figure_bytes(scene, Frame.of(scene.extent, 40_000, 40_000), Style(), NOTHING, "png")
 
 
+@pytest.mark.slow
 def test_a_png_does_not_import_matplotlib(odd, tmp_path):
     script = (
         "import sys; from fabricmap import store, tiles;"

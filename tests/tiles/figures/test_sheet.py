@@ -49,6 +49,7 @@ def inked(image):
     return tuple((np.ptp(np.flatnonzero(ink.any(axis=axis))) + 1) / ink.shape[1 - axis] for axis in (0, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "inches"), [("one-column", 89 / 25.4), ("3.5in", 3.5), ("12 cm", 12 / 2.54)])
 def test_every_format_has_the_width_on_paper(save, width, inches):
     with Image.open(save("a.png", width=width, dpi=150)) as image:
@@ -59,6 +60,7 @@ def test_every_format_has_the_width_on_paper(save, width, inches):
     assert float(svg.get("width").removesuffix("pt")) == pytest.approx(72 * inches, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("options", "points"), [({}, 7), ({"text_size": 5.5, "dpi": 600}, 5.5)])
 def test_text_has_its_size_in_points(save, options, points):
     legend = groups(save("a.svg", width="two-column", **options))["legend"]
@@ -67,6 +69,7 @@ def test_text_has_its_size_in_points(save, options, points):
     assert sizes
 
 
+@pytest.mark.slow
 def test_an_svg_has_named_groups_and_a_title_that_wraps(save):
     title = "A title with <b> and $x$ that is a good deal longer than one column of a journal is wide"
     found = groups(save("a.svg", width="one-column", title=title))
@@ -89,6 +92,7 @@ def test_a_transparent_png_is_the_same_on_white_and_its_nodes_are_solid(save):
     assert ((pixels[..., 3] == 255) & (pixels[..., :3].min(axis=2) > 30)).sum() > 300
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [None, 1500, "one-column"])
 def test_a_small_network_fills_its_picture(store, save, tmp_path, width):
     store_graph(store, "ten", [(f"GENE{number}", f"GENE{number // 3}") for number in range(1, 10)])
@@ -119,6 +123,7 @@ def test_a_view_of_a_part_shows_no_more_than_that_part(modules, sheet):
     assert frame.box() == pytest.approx(seen.box(), abs=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [

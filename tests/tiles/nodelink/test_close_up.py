@@ -28,6 +28,7 @@ def scattered(folder, count, spread):
     return store_drawing(Store(folder), "scattered", edges, dict(zip(names, places, strict=True)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ratio", [1, 2.43])
 def test_three_hundred_nodes_are_all_named_clear_of_discs_and_arrowheads(tmp_path, ratio):
     scene = scattered(tmp_path, 300, 400)
@@ -68,6 +69,7 @@ def test_a_label_keeps_off_its_links(tmp_path):
     assert box.left > 200 > box.bottom, "only the north-east is free"
 
 
+@pytest.mark.slow
 def test_leaders_are_drawn_in_every_format(tmp_path):
     scene, frame = scattered(tmp_path, 40, 25), Frame.of(Box(-200, -200, 200, 200), 400, 400)
     placed = next(label for label in shown(scene, frame).values() if label.label.leader)
@@ -78,6 +80,7 @@ def test_leaders_are_drawn_in_every_format(tmp_path):
     assert labels.count("stroke-width: 0.45") == sum(label.label.leader > 0 for label in shown(scene, frame).values())
 
 
+@pytest.mark.slow
 def test_names_that_find_no_room_are_counted_and_selected_ones_come_first(tmp_path):
     scene, frame = scattered(tmp_path, 200, 60), Frame.of(Box(-200, -70, 200, 70), 400, 140)
     labels = shown(scene, frame)

@@ -43,6 +43,7 @@ def blobs(ink):
     return np.bincount(found.ravel())[1:][np.argsort(middles)]
 
 
+@pytest.mark.slow
 def test_the_discs_of_a_key_are_as_large_as_the_nodes_that_have_their_values(row):
     style = Style(size="level", colour="none", labels=False)
     figure = np.asarray(Image.open(io.BytesIO(figure_bytes(row, FRAME, style, NOTHING, "png"))))

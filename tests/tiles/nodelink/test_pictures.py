@@ -51,6 +51,7 @@ def runs(line):
     return np.count_nonzero(np.diff((line > 0.15).astype(int), prepend=0) == 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("network", "classes"), [("dense", ""), ("mixed", ""), ("mixed", "T:1,T:2,T:5")])
 @pytest.mark.parametrize(("level", "ratio", "selected"), [(1, 1, 0), (2, 2, 1), (3, 1, 50), (1, 1, 2500), (5, 1, 0)])
 def test_stitched_tiles_equal_one_picture_of_their_box(maps, network, classes, level, ratio, selected):
@@ -113,6 +114,7 @@ def test_an_edge_that_only_crosses_a_tile_is_drawn_even_beside_a_dense_area(stor
         assert picture[:8].max() == 0
 
 
+@pytest.mark.slow
 def test_a_sample_of_a_dense_area_looks_like_all_of_it_at_a_fraction_of_the_cost(maps, monkeypatch):
     sampled = scene_of(maps, "dense")
     frame = Frame.of(sampled.pyramid.box(), 128, 128)
@@ -179,6 +181,7 @@ def test_a_selection_keeps_its_colours_and_dims_the_rest(store):
     assert (rings[:, :200].any(), rings[:, 200:].any()) == (True, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 400, 2900])
 @pytest.mark.parametrize("width", [128, 1024])
 def test_a_selection_of_any_size_is_solid_and_ringed_at_any_zoom(maps, count, width):

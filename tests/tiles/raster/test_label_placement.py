@@ -26,6 +26,7 @@ def frames(scene):
             yield Frame(Axis(across, x, 900), Axis(down, y, 500), ratio)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["fabric", "zones", "clustered"])
 @pytest.mark.parametrize("shadows", [False, True])
 def test_labels_never_overlap_and_are_never_cut(modules, layout, shadows):

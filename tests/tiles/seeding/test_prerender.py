@@ -19,6 +19,7 @@ def _network(store):
     store_graph(store, "net", *random_multigraph(1, 40, 700))
 
 
+@pytest.mark.slow
 def test_a_server_finds_what_was_prerendered_in_its_style(store, cli, monkeypatch):
     assert "about" in cli("prerender", "net", "--depth", 2, "--shadows", "--ratio", 2).stderr
     monkeypatch.setattr(Scene, "tile_image", None)

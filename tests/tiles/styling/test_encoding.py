@@ -185,6 +185,7 @@ def test_a_range_fixes_the_ends_of_a_scale_and_zero_stays_in_the_middle(scenes, 
     np.testing.assert_allclose(ramp.scale.position(ramp.variable.values)[:3], places)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["3..1:fold", "1..1:fold", "0..1e999:fold", "log:0..9:attribute:degree"])
 @pytest.mark.parametrize("field", ["colour", "size"])
 def test_a_range_that_is_no_range_is_refused(scenes, field, text):

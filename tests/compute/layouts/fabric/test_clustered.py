@@ -75,6 +75,7 @@ def test_too_many_bundles_share_one_band_on_each_side_of_a_block(store, monkeypa
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", [None, "zone", "network"])
 @pytest.mark.parametrize("seed", range(9))
 def test_blocks_and_bundles_nest_at_every_level(store, seed, mode):
@@ -133,6 +134,7 @@ def test_blocks_and_bundles_nest_at_every_level(store, seed, mode):
         assert tuple(band[0] for band in bands_of(layout, "column", 0)) == graph.relations
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clustering", ["louvain", "property"])
 def test_the_bands_are_the_clusters_of_the_hierarchy_whether_or_not_it_is_stored(store, clustering):
     graph = modules(store, 120)

@@ -58,6 +58,7 @@ def consecutive_jaccard(graph, rows):
     return sum(jaccard(neighbours[a], neighbours[b]) for a, b in pairwise(rows)) / (len(rows) - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("measure", [jaccard, cosine])
 @pytest.mark.parametrize("seed", range(40))
 def test_rows_follow_the_papers_steps(measure, seed):

@@ -94,6 +94,7 @@ def test_rows_and_columns_follow_the_papers_steps(seed):
     assert columns_of(layout) == slow_columns(graph, rows_of(layout))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("options", [{}, {"group_by": "relation", "group_mode": "network"}])
 def test_extents_and_zones_follow_from_the_columns(seed, options):

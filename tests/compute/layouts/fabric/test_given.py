@@ -33,6 +33,7 @@ def file(tmp_path):
     return write
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_an_exported_noa_and_eda_come_back_as_the_same_layout(store, tmp_path, seed):
     rng = random.Random(seed)

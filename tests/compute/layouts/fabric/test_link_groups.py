@@ -16,6 +16,7 @@ def group_labels(layout):
     return [layout["fabric_groups"][row["group_index"]]["label"] for row in layout["fabric_edge_groups"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["zone", "network"])
 @pytest.mark.parametrize(("method", "options"), [("fabric", {}), ("connectivity", {}), ("given", {"by": "name"})])
 @pytest.mark.parametrize("seed", range(6))
@@ -74,6 +75,7 @@ def test_links_are_grouped_by_an_edge_attribute(store, cli):
     assert store.sql("SELECT stale FROM layouts")["stale"].to_pylist() == [True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [

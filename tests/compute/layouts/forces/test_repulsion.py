@@ -22,6 +22,7 @@ def summed(points, push):
     return (apart * (push(distance) / distance)[..., None]).sum(axis=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [3, 32, 33, 1000])
 @pytest.mark.parametrize(("t_shaped", "push"), [(True, lambda d: d / (1 + d * d) ** 2), (False, lambda d: 1 / d)])
 def test_the_tree_is_close_to_the_sum_over_all_pairs_however_the_points_move(count, t_shaped, push):
@@ -54,6 +55,7 @@ def crowds():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("softest", [0, 0.5])
 @pytest.mark.parametrize("shape", crowds())
 def test_the_push_in_a_crowd_is_close_to_the_sum_over_the_pairs_within_reach(shape, softest):

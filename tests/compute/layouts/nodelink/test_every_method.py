@@ -41,6 +41,7 @@ def annotated(store, edges, lone=(), name="net"):
     return graph
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("shape", ODD_GRAPHS)
 def test_any_graph_gets_distinct_finite_points_and_a_median_edge_of_one(store, shape):
@@ -56,6 +57,7 @@ def test_any_graph_gets_distinct_finite_points_and_a_median_edge_of_one(store, s
         json.dumps(result.quality, allow_nan=False)
 
 
+@pytest.mark.slow
 @every_method
 def test_the_seed_alone_decides_the_result(store, method):
     edges, lone = weighted_multigraph(1, 60, 120)
@@ -69,6 +71,7 @@ def test_the_seed_alone_decides_the_result(store, method):
     assert not np.allclose(first, other)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "nodes", "options"),
     [
@@ -92,6 +95,7 @@ def test_the_number_of_threads_changes_nothing(store, monkeypatch, method, nodes
     assert runs[0][1].quality == runs[1][1].quality
 
 
+@pytest.mark.slow
 @unguided
 def test_components_never_overlap(method):
     shapes = [nx.grid_2d_graph(8, 8), nx.path_graph(30), nx.complete_graph(20), nx.gnm_random_graph(400, 150, seed=1)]
@@ -129,6 +133,7 @@ def test_heavy_edges_are_shorter_unless_weights_are_ignored(method, seed):
     )
 
 
+@pytest.mark.slow
 @every_method
 def test_the_command_stores_positions_and_quality_for_sql(store, cli, method):
     annotated(store, edges_of(nx.karate_club_graph()) + weighted(("x", "y", 2.0)), ["lone"])
@@ -146,6 +151,7 @@ def test_the_command_stores_positions_and_quality_for_sql(store, cli, method):
     assert ask("SELECT avg(trustworthiness) AS t FROM node_trust")[0]["t"] == pytest.approx(recorded["trustworthiness"])
 
 
+@pytest.mark.slow
 @every_method
 def test_progress_only_rises_and_only_guided_layouts_go_stale(store, method):
     annotated(store, *weighted_multigraph(2))

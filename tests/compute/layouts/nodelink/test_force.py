@@ -25,6 +25,7 @@ def test_close_neighbours_do_not_fall_on_one_point(shape, seed):
     assert KDTree(points).query(points, 2)[0][:, 1].min() > 0.3
 
 
+@pytest.mark.slow
 @several_seeds
 def test_communities_gather_although_a_quarter_of_the_edges_leave_them(seed):
     graph = make_graph(edges_of(nx.planted_partition_graph(20, 50, 0.3, 0.005, seed=0)))

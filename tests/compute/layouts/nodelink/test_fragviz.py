@@ -43,6 +43,7 @@ def test_the_leukemia_network_correlates_as_well_as_in_the_paper(store, data, mo
     assert draw_stored(store, "n1", "fr")[1].quality["correlation"] < published
 
 
+@pytest.mark.slow
 @both_modes
 @several_seeds
 def test_components_with_shared_terms_gather(families, mode, seed):
@@ -60,6 +61,7 @@ def test_one_source_of_annotations_can_be_chosen(families, seed):
     assert not families_gather(draw_stored(families, "net", "fragviz", seed)[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{"attribute": "t*"}, {"attribute": ["ta", "tb"]}, {"attribute": "*", "metric": "euclidean"}]
 )
@@ -73,6 +75,7 @@ def test_components_with_like_profiles_gather(families, options, seed):
     assert result.tables["layout_components"]["name"].null_count == 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("option", "alike", "unlike"),
     [("similarities", 900, None), ("similarities", 0.8, -0.8), ("dissimilarities", 0, 7), ("dissimilarities", 0, None)],
@@ -124,6 +127,7 @@ def test_names_and_most_similar_components_are_in_sql(store):
     assert similar == [(0, 1, 1, 0.5), (1, 1, 0, 0.5), (1, 2, 2, 0.33), (2, 1, 1, 0.33)]
 
 
+@pytest.mark.slow
 def test_five_thousand_components_need_no_matrix_of_all_nodes(monkeypatch):
     monkeypatch.setattr(threads, "core_count", lambda: 2)
     graph = make_graph(

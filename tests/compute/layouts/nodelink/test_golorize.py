@@ -62,6 +62,7 @@ def test_go_classes_gather_in_the_yeast_network_with_shared_nodes_between_them(s
         assert least_gap(points) > 0.75
 
 
+@pytest.mark.slow
 @several_seeds
 def test_classes_gather_against_the_edges_with_shared_nodes_between_them(scattered, seed):
     points, result = draw_stored(scattered, "net", "golorize", seed, term=["red", "green", "blue"])
@@ -70,6 +71,7 @@ def test_classes_gather_against_the_edges_with_shared_nodes_between_them(scatter
     assert lie_between(points, inside).tolist() == [True] * 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("looser", "tighter"),
     [
@@ -89,6 +91,7 @@ def test_the_papers_parameters_tighten_the_classes(scattered, looser, tighter):
     assert spread(tighter) < 0.9 * spread(looser)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"intra_group_attraction": 1000, "inter_group_distance": 5}])
 @several_seeds
 def test_no_nodes_pile_up_however_taut_the_springs_are(scattered, options, seed):

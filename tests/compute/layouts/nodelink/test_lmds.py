@@ -28,6 +28,7 @@ def test_regulator_graphs_are_more_trustworthy_and_cross_less_than_by_neato_and_
     assert quality["crossings"] < min(peers_crossings)
 
 
+@pytest.mark.slow
 @several_seeds
 def test_lambda_trades_trustworthiness_for_continuity(tangle, seed):
     low, high = (draw(tangle, "lmds", seed, lambda_=balance)[1].quality for balance in (0, 0.9))
@@ -46,6 +47,7 @@ def test_the_best_of_all_runs_is_kept(tangle, seed):
     assert max(singles) > min(singles)
 
 
+@pytest.mark.slow
 def test_more_starts_give_better_drawings_on_average(tangle):
     def merit(starts):
         qualities = [draw(tangle, "lmds", seed, k=10, starts=starts)[1].quality for seed in range(10)]

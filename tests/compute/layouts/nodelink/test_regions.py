@@ -24,6 +24,7 @@ def ring_of_communities(seed, count=8, size=60):
     return graph, np.arange(count * size) // size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_each_community_is_one_region_beside_those_that_it_touches(seed):
     graph, community = ring_of_communities(seed)
@@ -34,6 +35,7 @@ def test_each_community_is_one_region_beside_those_that_it_touches(seed):
     assert apart[0] < 0.6 * apart[1]
 
 
+@pytest.mark.slow
 def test_each_region_and_district_is_one_patch_with_room_around_it():
     graph, planted = nested_communities(0)
     points = draw(graph, "regions")[0]
@@ -50,6 +52,7 @@ def test_strays_are_the_nodes_outside_the_largest_patch_of_their_module():
     assert strays(points, np.repeat([0, 1, 0], [10, 6, 4])) == pytest.approx(0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edges", "lone"),
     [
@@ -74,6 +77,7 @@ def test_any_shape_gets_a_map_without_piles_or_overlapping_components(edges, lon
         assert KDTree(points).query(points, 2)[0][:, 1].min() > 0.05 * even
 
 
+@pytest.mark.slow
 def test_the_number_of_threads_changes_nothing(monkeypatch):
     graph, runs = make_graph(edges_of(nx.powerlaw_cluster_graph(4500, 2, 0.5, seed=0))), []
     for count in (1, 3):
@@ -82,6 +86,7 @@ def test_the_number_of_threads_changes_nothing(monkeypatch):
     assert np.array_equal(*runs)
 
 
+@pytest.mark.slow
 def test_missing_modules_are_stored_with_the_map_which_only_new_modules_make_stale(store):
     def stale():
         return store.sql("SELECT stale FROM layouts WHERE layout = 'regions'")["stale"].to_pylist()

@@ -90,6 +90,7 @@ def search(monkeypatch):
     monkeypatch.setattr(likely_groups, "GROUP_NODES", 64)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("source", "least"), [("terms", 0.9), ("correlation", 0.9), ("distance", 0.9), ("scores", 1)])
 def test_the_search_finds_most_best_partners_and_reports_true_similarities(search, source, least):
     component = fragments(1000)
@@ -130,6 +131,7 @@ def test_components_without_terms_have_no_partners(search):
     assert found.similar[[7, 208], 0].tolist() == [208, 7]
 
 
+@pytest.mark.slow
 def test_four_times_the_components_take_four_times_the_comparisons(search):
     def comparisons(count):
         component, blocks = fragments(count), []

@@ -22,12 +22,14 @@ def terms(store):
     return dict(zip(*store.sql("SELECT term, name FROM terms").to_pydict().values(), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FILES)
 def test_every_form_is_recognised_and_gives_the_same_annotations(net, form):
     assert annotate_with(net, FILES[form]).format == form.split()[0]
     assert stored_pairs(net) == DIRECT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["gaf", "gpad 2.0", "gmt", "bingo", "table of nodes"])
 @pytest.mark.parametrize(
     "saved",
@@ -53,6 +55,7 @@ def test_a_workbook_gives_annotations_and_lists_of_nodes(net, tmp_path):
     assert set(compute.enrich(net, "net", tmp_path / "terms.xlsx")["size"].to_pylist()) == {6}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cell", "expected"),
     [
@@ -92,6 +95,7 @@ def test_an_ontology_also_knows_its_terms_by_name_and_by_number(net):
     assert stored_pairs(net) == {("ABC1", "GO:0000003"), ("DEF2", "GO:0000002"), ("7", "GO:0000004")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("headed", [True, False])
 def test_a_table_with_qualifiers_leaves_out_its_negated_rows(net, headed):
     rows = "9\tABC1\tGO:0000002\tIDA\tenables\ttransport\n9\tDEF2\tGO:0000003\tIDA\tNOT enables\texport\n"
@@ -123,6 +127,7 @@ def test_a_gene_set_takes_its_description_for_a_name_only_after_an_accession(net
     assert terms(net) == {"WP123": "Glycolysis", "R-HSA-456": "R-HSA-456", "MY_SET": "MY_SET"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("title", "description", "name"),
     [
@@ -139,6 +144,7 @@ def test_a_gene_set_gets_its_name_from_where_its_source_puts_it(net, title, desc
     assert terms(net) == {title: name}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "expected", "warns"),
     [
@@ -164,6 +170,7 @@ def test_commas_are_text_where_each_term_has_its_own_row(net):
     assert set(terms(net)) == {"glycine,serine use", "repair"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize(
     ("options", "kept"),
@@ -226,6 +233,7 @@ def test_a_term_file_may_have_a_header_and_decimal_commas(net):
     assert sorted(net.sql("SELECT weight FROM terms")["weight"].to_pylist()) == [1, 2, 2, 7.5]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", ["\n", "\t\t\t\n"])
 def test_a_first_row_that_is_set_off_is_no_title(net, gap):
     annotate_with(
@@ -258,6 +266,7 @@ def garbled(content, rng):
     return bytes(content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", [*FILES, "obo", "term file"])
 def test_garbled_files_raise_only_the_products_error(net, form):
     rng, ontologies = random.Random(form), {"obo": OBO, "term file": TERM_FILE}

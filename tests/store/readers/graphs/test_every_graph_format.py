@@ -28,6 +28,7 @@ SAVED_AS = {
 }
 
 
+@pytest.mark.slow
 @every_format
 @pytest.mark.parametrize("saved_as", SAVED_AS)
 def test_a_format_is_known_by_its_content_however_it_was_saved(tmp_path, name, saved_as):
@@ -58,6 +59,7 @@ def test_a_table_is_not_taken_for_a_graph_format(tmp_path, text):
         assert [format.name for format in FORMATS if format.recognise(source)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(set(SAMPLES) - {"pajek"}))
 def test_a_file_that_was_cut_short_is_refused(tmp_path, name):
     """Pajek has no ending, and no count of its edges, to tell by."""
@@ -114,6 +116,7 @@ def _with_wrong_shapes(value, rng):
     return [_with_wrong_shapes(item, rng) for item in value] if isinstance(value, list) else value
 
 
+@pytest.mark.slow
 @every_format
 def test_a_garbled_file_is_read_or_raises_the_products_own_error(tmp_path, name):
     rng, path, refused = random.Random(name), tmp_path / "garbled", 0

@@ -69,6 +69,7 @@ def test_what_is_not_a_network_is_refused(obj, message):
         read(obj)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convert", [nx.Graph, igraph.Graph.from_networkx, nx.to_scipy_sparse_array])
 def test_ingest_takes_an_object(store, convert):
     report = ingest(store, convert(nx.karate_club_graph()), name="karate")

@@ -204,6 +204,7 @@ def test_xgmml_groups_and_directions(tmp_path):
     assert [edge[3] for edge in read.edges] == [True, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_bif_brings_its_rows_and_columns(tmp_path, store, version):
     text = SAMPLES["bif"]

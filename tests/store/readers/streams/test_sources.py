@@ -149,6 +149,7 @@ def server_url():
         yield address
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
 def test_https_is_fetched_only_from_a_server_that_is_trusted(tmp_path, monkeypatch):
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
@@ -205,6 +206,7 @@ def garbled(content, rng):
     return bytes(content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_garbled_file_gives_a_sound_network_or_the_products_own_error(tmp_path, name):
     rng, content = random.Random(name), SAMPLES[name]()

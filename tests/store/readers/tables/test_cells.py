@@ -73,6 +73,7 @@ def with_columns(folder, mark, **columns):
     return read_content(folder, "".join(mark.join(line) + "\n" for line in lines), columns={"weight": None})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mark", [",", "\t", ";"])
 @pytest.mark.parametrize(
     ("cells", "beside", "numbers"),

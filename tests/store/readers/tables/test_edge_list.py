@@ -97,6 +97,7 @@ SAVED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", SAVED)
 def test_a_file_as_people_save_it_gives_the_clean_network(tmp_path, how):
     read = read_content(tmp_path, SAVED[how])
@@ -110,6 +111,7 @@ def test_blocks_may_end_anywhere(tmp_path, monkeypatch, how):
     assert read_content(tmp_path, SAVED[how]).edges == EDGES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", ["", "source,target\n"])
 @pytest.mark.parametrize("mark", [",", "\t", ";"])
 def test_odd_names_stay_as_they_are(tmp_path, header, mark):

@@ -77,6 +77,7 @@ def test_a_matrix_without_names_numbers_its_nodes(tmp_path):
     assert read_content(tmp_path, "1 2 3\n2 3 1\n3 1 2\n").report.format == "edges"
 
 
+@pytest.mark.slow
 def test_a_wide_matrix_agrees_with_numpy(tmp_path):
     values = np.corrcoef(np.random.default_rng(0).normal(size=(230, 8)))
     names = [f"g{number:03}" for number in range(230)]
@@ -127,6 +128,7 @@ UNNAMED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [PATH, PATH * 0.25 + np.eye(4), np.triu(PATH)], ids=["binary", "weighted", "upper"])
 @pytest.mark.parametrize("how", UNNAMED)
 def test_a_matrix_without_names_is_read_as_numpy_pandas_and_r_save_it(tmp_path, how, values):
@@ -146,6 +148,7 @@ def test_a_logical_matrix_is_one_of_zeros_and_ones(tmp_path):
         assert links(read) == {(pair, False, 1) for pair, _, _ in EDGES}
 
 
+@pytest.mark.slow
 def test_an_edge_list_with_very_many_numbers_is_no_matrix(tmp_path):
     text = f"from,to,{','.join(f'sample{number}' for number in range(300))}\n7,8{',1' * 300}\n"
     read = read_content(tmp_path, text)

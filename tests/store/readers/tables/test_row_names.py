@@ -44,6 +44,7 @@ def opened(folder, content, **options):
         return table, [name for rows in table.batches() for name in rows.text(0).to_pylist()], notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", SAVED)
 @pytest.mark.parametrize(
     "text",
@@ -107,6 +108,7 @@ def test_a_short_header_that_fits_both_ways_is_reported(tmp_path):
     assert ["put a heading before the others" in warning for warning in notes.warnings] == [True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", SAVED)
 @pytest.mark.parametrize("header", ["from to weight", "V1 V2 V3"])
 @pytest.mark.parametrize("numbers", [(1, 2, 3), (3, 1, 2), (70, 5, 12)])
