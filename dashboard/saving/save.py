@@ -10,6 +10,7 @@ from ...store.writers import WRITERS
 from ...tiles.figures.cropping import seen_picture, whole_picture
 from ...tiles.figures.figure import MEDIA_TYPES, figure_bytes
 from ...tiles.figures.sheet import COLUMNS, FORM_CHOICES, SCREEN_DPI, Sheet
+from ...tiles.nodelink.labels import smaller_text_warning
 from ..core.component import Card
 from ..core.state import NETWORK_FIELDS
 
@@ -43,6 +44,8 @@ class SaveCard(Card):
             picture = seen_picture(scene, state.frame, sheet, style, selection)
         else:
             picture = whole_picture(scene, sheet, style, selection)
+        if sheet.text_size and (smaller := smaller_text_warning(picture.labels, sheet.text_size)):
+            session.notify(smaller)
         content = figure_bytes(scene, picture, style, selection, format, sheet=sheet)
         session.download(f"{state.network}-{state.layout}.{format}", content)
         state.saved_figure = {"extent": extent, "format": format, **_sheet_keywords(**options)}

@@ -19,17 +19,20 @@ from .overlaps import make_room
 from .packing import pack
 from .stress import as_rows
 
+UNLIMITED = math.inf, math.inf
+_LOOSENESS = 2
+"""About how many times the area of its nodes' boxes an arrangement takes."""
 _LINK, _ARROW = 50, 58
 """The least length of a typical link in CSS pixels, and that where links have arrowheads."""
 _PADDING = 12, 8
 """The CSS pixels that a node's box has across and down, besides its disc and its label."""
+_DENSE = 5
+"""A component is dense if it has more than this many links for each node."""
 _MOST_STRESSED = 700
 _EFFORT = 3 * _MOST_STRESSED**2
 _OVERHEAD = 110**2
 """Drawing a component costs its squared size and ``_OVERHEAD``. Once ``_EFFORT`` is spent, the rest get lattices."""
 _MOST_MEASURED = 5000
-_TALLEST = 1.7
-"""The most widths that an arrangement is high. It is made wider than was asked, if it must be."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +61,14 @@ def label_widths(graph: Graph, nodes: Ints) -> Floats:
     return np.array([fit_text(text, TEXT_SIZE)[1] for text in texts.to_pylist()], float)
 
 
-def arrange(graph: Graph, before: Arrangement, radii: Floats, aspect: float, width: float = math.inf) -> Arrangement:
+def arrange(
+    graph: Graph, before: Arrangement, radii: Floats, aspect: float, room: tuple[float, float] = UNLIMITED
+) -> Arrangement:
     """Give new places to the nodes of an arrangement that are neither pinned nor hidden.
 
     ``radii`` has the radius of each node of the graph. The result is about ``aspect`` times as wide as high, unless
-    that would exceed ``width``. Lengths are in CSS pixels. The same arguments always give the same result.
+    that would exceed the width of ``room``. If it needs more than all the room, it takes that shape. Lengths are in CSS
+    pixels. The same arguments always give the same result.
     """
     shown = shown_part(before, graph)
     if not len(shown.nodes):
@@ -74,7 +80,7 @@ def arrange(graph: Graph, before: Arrangement, radii: Floats, aspect: float, wid
     held, loose = np.flatnonzero(is_held), np.flatnonzero(~is_held)
     if len(loose):
         order = to_numpy(pc.rank(pc.utf8_upper(graph.labels.take(shown.nodes[loose])), tiebreaker="first"))
-        points[loose] = _packed(whole.take(loose), order, aspect, width)
+        points[loose] = _packed(whole.take(loose), order, aspect, room)
     if len(held):
         points[held] = _around_pins(whole.take(held), points[held], pinned[held])
         if len(loose):
@@ -112,9 +118,11 @@ def _bounds(points: np.ndarray, boxes: Floats) -> tuple[complex, complex]:
     return complex(*(rows - boxes / 2).min(axis=0)), complex(*(rows + boxes / 2).max(axis=0))
 
 
-def _packed(whole: _BoxedGraph, order: Ints, aspect: float, width: float) -> np.ndarray:
+def _packed(whole: _BoxedGraph, order: Ints, aspect: float, room: tuple[float, float]) -> np.ndarray:
     """Draw every component and pack them. The lone nodes stand in a block, in the given ``order``."""
-    width = max(width, math.sqrt(2 * whole.boxes.prod(axis=1).sum() / _TALLEST))
+    width, needed = room[0], _LOOSENESS * whole.boxes.prod(axis=1).sum()
+    if needed > room[0] * room[1]:
+        width = math.sqrt(needed * room[0] / room[1])
     components = [members for members in _members(whole.links) if len(members) > 1]
     points, sizes, effort = np.zeros(len(order), complex), np.empty((len(components), 2)), _EFFORT
     for index, members in enumerate(components):
@@ -129,6 +137,8 @@ def _packed(whole: _BoxedGraph, order: Ints, aspect: float, width: float) -> np.
     lone = np.flatnonzero(np.diff(whole.links.indptr) == 0)
     lone = lone[np.argsort(order[lone])]
     packing = pack(sizes, len(lone), _cell(whole.boxes[lone]), aspect, width)
+    if packing.height > room[1]:
+        packing = pack(sizes, len(lone), _cell(whole.boxes[lone]), room[0] / room[1], math.inf)
     for members, corner in zip(components, packing.corners, strict=True):
         points[members] += corner
     points[lone] = packing.lone
@@ -158,7 +168,13 @@ def _scaled(part: _BoxedGraph) -> tuple[np.ndarray, Floats]:
     area = np.pi * np.median(np.asarray(KDTree(rows).query(rows, neighbour + 1)[0])[:, -1]) ** 2 / neighbour
     by_links = part.link_length / np.median(np.abs(points[ends[:, 0]] - points[ends[:, 1]]))
     scale = max(by_links, math.sqrt(1.15 * part.boxes.prod(axis=1).mean() / max(area, 1e-3)))
-    return (points - points.mean()) * scale, wanted * scale
+    points = (points - points.mean()) * scale
+    if len(ends) > _DENSE * len(points):  # The few that hang on a dense complex must not decide the figure's size.
+        distance = np.abs(points)
+        points = np.exp(1j * np.angle(points)) * (
+            distance - 0.65 * np.maximum(distance - np.quantile(distance, 0.8), 0)
+        )
+    return points, wanted * scale
 
 
 def _drawn(part: _BoxedGraph, aspect: float | None, width: float) -> np.ndarray:
@@ -170,7 +186,7 @@ def _drawn(part: _BoxedGraph, aspect: float | None, width: float) -> np.ndarray:
         points = points * 1j
     across, down = np.ptp(np.real(points)) + 1, np.ptp(np.imag(points)) + 1
     stretch = float(np.clip(math.sqrt(aspect * down / across), 0.87, 1.15)) if aspect else 1
-    stretch = max(min(stretch, room / across), 0.6)
+    stretch = max(min(stretch, room / across), 0.7)
     points = (np.real(points) - (np.real(points).min() + np.real(points).max()) / 2) * stretch + 1j * np.imag(
         points
     ) / stretch**0.6

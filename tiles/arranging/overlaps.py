@@ -10,6 +10,7 @@ from ...store.arrays import Bools, Floats, Ints
 from .stress import as_rows
 
 _EASING, _MOST_PUSHES = 60, 600
+_SPREADING = 0.003
 _MOST_PASSINGS = 150_000
 """The most pairs of a node and a link that are kept apart. Beyond that, links are too dense for it to succeed."""
 _OVAL = 1.15
@@ -23,7 +24,7 @@ def make_room(
 ) -> np.ndarray:
     """Return points near the given ones whose boxes do not overlap, except where both nodes are ``fixed``.
 
-    The boxes stay within ``width``, centred on x = 0. That must be infinite if any node is fixed.
+    The boxes stay within ``width``, centred on x = 0, if they can. It must be infinite if any node is fixed.
     """
     wanted, reach = points, np.maximum(width - boxes[:, 0], 0) / 2
     points = points + ~fixed * 0.01 * np.exp(2.4j * np.arange(len(points)))  # No two start at one point.
@@ -36,8 +37,9 @@ def make_room(
                 moves += _off_links(points, radii, ends)
         elif not moves.any():
             break
-        elif step > 1.5 * _EASING:  # A jam is loosened, the more so the longer it lasts.
-            moves += (points - points.mean()) * 0.002 * (step / _EASING) ** 2
+        elif step > 2 * _EASING:  # A jam is loosened by spreading all, and then the width must give way too.
+            moves += (points - points.mean()) * _SPREADING
+            reach = reach * (1 + _SPREADING)
         points = points + ~fixed * moves
         points = np.clip(np.real(points), -reach, reach) + 1j * np.imag(points)
     return points

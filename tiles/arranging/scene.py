@@ -11,21 +11,21 @@ from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.arrangements import Arrangement
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Box, Frame
-from ..nodelink.close_up import TEXT_SIZE
+from ..nodelink.close_up import SMALLEST_TEXT, TEXT_SIZE
 from ..nodelink.geometry import NodeLinkGeometry
 from ..nodelink.level_of_detail import LevelsOfDetail
 from ..nodelink.marks import Marks
 from ..nodelink.scene import NodeLinkScene
 from ..raster.label_placement import LINE_HEIGHT, Label
 from ..styling.style import Style
-from .arrange import arrange, label_widths
+from .arrange import UNLIMITED, arrange, label_widths
 
 RADIUS, LARGEST_RADIUS = 6.0, 12.0
 """A typical node's radius in an arrangement's units, and the CSS pixels beyond which zooming does not enlarge it."""
 USUAL_ASPECT = 1.4
 _SPACING = 60.0
-_MARGIN = 12
-"""The CSS pixels that a figure keeps free on each side."""
+_MARGINS = 10
+"""The CSS pixels of a figure's width that are not for the nodes' boxes."""
 
 
 class _ArrangedDetail(LevelsOfDetail):
@@ -70,9 +70,9 @@ class ArrangedScene(NodeLinkScene):
     def _label_offsets(self, nodes: Ints) -> Floats:
         return self.arrangement.label_offsets[np.searchsorted(self.arrangement.nodes, nodes)]
 
-    def _text_size(self, frame: Frame) -> int:
+    def _text_size(self, frame: Frame, nodes: int) -> int:
         """Return the font size. In a picture that is much smaller than it was made for, letters shrink with it."""
-        return min(int(1.15 * TEXT_SIZE * frame.x.scale / frame.ratio), TEXT_SIZE)
+        return min(max(int(1.15 * TEXT_SIZE * frame.x.scale / frame.ratio), SMALLEST_TEXT), TEXT_SIZE)
 
     def _edge_opacity(self, frame: Frame) -> float:
         """Return the edges' opacity. In a dense complex they are only the ground on which the names stand."""
@@ -85,9 +85,11 @@ class ArrangedScene(NodeLinkScene):
     def subset(self, selection: Selection) -> "ArrangedScene":
         return ArrangedScene(self.snapshot, self.layout, self.arrangement, self._subset_of(selection))
 
-    def arranged(self, style: Style, aspect: float = USUAL_ASPECT, width: float = math.inf) -> Arrangement:
+    def arranged(
+        self, style: Style, aspect: float = USUAL_ASPECT, room: tuple[float, float] = UNLIMITED
+    ) -> Arrangement:
         """Arrange all but the pinned nodes again, with the sizes that a style gives them. See ``arrange``."""
-        return arrange(self.snapshot.graph, self.arrangement, RADIUS * self.colouring(style).size, aspect, width)
+        return arrange(self.snapshot.graph, self.arrangement, RADIUS * self.colouring(style).size, aspect, room)
 
 
 def _unplaced(snapshot: NetworkSnapshot) -> NodeLinkGeometry:
@@ -100,13 +102,13 @@ def arrange_subset(
     subset: Selection,
     style: Style,
     aspect: float = USUAL_ASPECT,
-    width: float = math.inf,
+    room: tuple[float, float] = UNLIMITED,
 ) -> Arrangement:
     """Arrange some nodes and edges afresh. The nodes must include the edges' ends."""
     row, column = np.divmod(np.arange(len(subset.nodes)), math.isqrt(len(subset.nodes)) + 1)
     # The sizes of the discs come from a scene, which needs some places to begin with.
     start = Arrangement.of(subset.nodes, subset.edges, np.column_stack([column, row]) * _SPACING)
-    return ArrangedScene(snapshot, layout, start).arranged(style, aspect, width)
+    return ArrangedScene(snapshot, layout, start).arranged(style, aspect, room)
 
 
 def arranged_for_figure(
@@ -116,9 +118,15 @@ def arranged_for_figure(
     style: Style,
     size: tuple[int | None, int | None],
     ratio: float | None,
+    tallest: int | None,
 ) -> ArrangedScene:
-    """Arrange a subset for a figure of a width and a height in pixels, and a text scale, as far as they are given."""
+    """Arrange a subset for a figure of a width and a height in pixels, and a text scale, as far as they are given.
+
+    ``tallest`` is the most pixels that the height may come to, if it is not given.
+    """
     width, height = size
     aspect = width / height if width and height else USUAL_ASPECT
-    room = width / (ratio or 1) - 4 * _MARGIN if width and not height else math.inf
+    room = UNLIMITED
+    if width and not height:
+        room = max(width / (ratio or 1) - _MARGINS, 1), min(tallest or 2 * width, 2 * width) / (ratio or 1)
     return ArrangedScene(snapshot, layout, arrange_subset(snapshot, layout, subset, style, aspect, room))

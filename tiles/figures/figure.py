@@ -23,7 +23,7 @@ from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
 from ..arranging.scene import arranged_for_figure
 from ..geometry import Axis, Box, Frame
-from ..nodelink.labels import left_out_note
+from ..nodelink.labels import left_out_note, smaller_text_warning
 from ..raster.png import write_png
 from ..scene import Scene
 from ..service import open_scene
@@ -159,7 +159,9 @@ def render(
     subset = None if nodes is None else _select_listed(snapshot, nodes, warn).with_ends(snapshot.graph)
     if arrange and subset is not None:
         check_size(sheet.width, sheet.height, sheet.ratio)
-        scene = arranged_for_figure(snapshot, record, subset, chosen, (sheet.width, sheet.height), sheet.ratio)
+        scene = arranged_for_figure(
+            snapshot, record, subset, chosen, (sheet.width, sheet.height), sheet.ratio, sheet.tallest
+        )
     else:
         scene = open_scene(snapshot, layout, chosen.shadows)
         scene = scene if subset is None else scene.subset(subset)
@@ -173,6 +175,8 @@ def render(
             scene, Box(*map(float, box)), sheet.width, chosen, selection, height=sheet.height, ratio=sheet.ratio
         )
         picture = Picture.of(scene, frame, chosen, selection)
+    if sheet.text_size and (smaller := smaller_text_warning(picture.labels, sheet.text_size)):
+        warn(smaller)
     with atomic_write(path) as file:
         _write(file, scene, picture, chosen, selection, format, legend, sheet, step_progress(progress, 0.2, 1.0))
     progress("Done", 1.0)

@@ -21,7 +21,7 @@ _FLATTEST, _TALLEST, _MOST_STRETCHED = 0.4, 2, 8000
 """A fabric's least and any figure's greatest height, in widths; and the most pixels that rows are stretched to."""
 _ROOMY_GAP, _NARROWEST_MAP = 80, 1000
 """In CSS pixels: the gap at which every node has room for a label, and the least width of a map with enlarged marks."""
-_NARROWEST_ARRANGEMENT = 480
+_NARROWEST_ARRANGEMENT = 360
 """The same for an arrangement, in CSS pixels."""
 _PADDING = 16
 

@@ -16,13 +16,17 @@ from .geometry import NodeLinkGeometry
 from .label_search import add_obstacles, choose_places
 from .marks import Marks
 
-TEXT_SIZE = 12
-"""The font size of the labels. They are made smaller only if that names more nodes."""
+TEXT_SIZE, SMALLEST_TEXT = 12, 8
+"""The font size of the labels, and the least to which it is lowered so that more nodes are named."""
 ALL_NAMED, MOST_PLACED = 400, 1500
 """The most nodes in view that get leader lines, and the most that get their labels from here at all."""
-_SMALLEST = 8
 _BESIDE, _LEADERS = 2.5, (11, 20, 32, 48, 70, 100, 140)
 """The gaps between a disc and its label: without a leader line, and with one."""
+_LONG_LEADERS = 190, 250
+_RETRIES, _CROWD = 3, 90
+"""How often labels are placed again while some find no room, and within what distance of those they shrink."""
+_HOPELESS = 0.1
+"""If more than this share of the labels find no room, the view is too far out for all to be named."""
 _LEADER_FROM = 8
 _LEADER_COST = 17, 0.55
 """The cost of having a leader line, and that of each pixel of it."""
@@ -36,6 +40,8 @@ _DIRECTIONS = np.concatenate([_DIRECTIONS, [(0, 1), (0, 1), (0, -1), (0, -1)]])
 _SLIDES = np.concatenate([np.sign(_DIRECTIONS[:-4]), [(0.6, 1), (-0.6, 1), (0.6, -1), (-0.6, -1)]])
 """For each direction from the node: how far the box's middle lies beyond that point, in half widths and heights."""
 _PREFERENCE = np.array([0.6, 1.2, 0, 0.9, *[3] * 4, *[3.5] * 8, *[2.5] * 4])
+_UNDER, _IN_BLOCK = 2, 100
+"""The direction that leads down, and how much the lone nodes of a block prefer it, so that their labels line up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,8 @@ class CloseUp:
     lines: Floats
     """Rows of both ends of a piece of a link, and the cost of hiding a pixel of it."""
     covered: Sequence[Box]
+    is_lone: Bools
+    """Whether each of ``nodes`` has no link in the frame."""
 
     @classmethod
     def of(
@@ -63,7 +71,9 @@ class CloseUp:
             middles = heads.points.mean(axis=1)
             reach = np.linalg.norm(heads.points - middles[:, None], axis=2).max(axis=1)
             discs.append(np.column_stack([middles, reach, np.zeros(len(reach))]) / frame.ratio)
-        for _, strokes in groups:
+        is_lone = np.ones(len(nodes), bool)
+        for edges, strokes in groups:
+            is_lone &= ~np.isin(nodes, [geometry.graph.source[edges], geometry.graph.target[edges]])
             path, opacity = strokes.points / frame.ratio, np.minimum(strokes.opacity, 1)
             # To hide a stretch of a short link is to hide most of it.
             cost = opacity * (0.6 + 30 / (np.linalg.norm(path[:, -1] - path[:, 0], axis=1) + 10))
@@ -72,36 +82,58 @@ class CloseUp:
             lines.append(np.column_stack([pieces.reshape(-1, 4), costs]))
         every = np.concatenate(lines)
         clearest = every[np.argsort(-every[:, 4], kind="stable")[:_MOST_LINES]]
-        return cls(frame, nodes, np.concatenate(discs), clearest, covered)
+        return cls(frame, nodes, np.concatenate(discs), clearest, covered, is_lone)
 
-    def name(self, labels: list[Label], offsets: Floats, titles: list[PlacedLabel], largest: int) -> list[Label]:
+    def name(self, labels: list[Label], offsets: Floats, titles: list[PlacedLabel], evenly: bool) -> list[Label]:
         """Place the labels of nodes, which come in order of importance, and the ``titles`` of regions.
 
         ``offsets`` leads from each node to the middle of its label where that was moved by hand, and is NaN elsewhere.
-        ``largest`` is the font size to try first. What finds no room is left out.
+        Where it is crowded the letters are made smaller or, with ``evenly``, everywhere. A label whose priority is
+        above 0 always chooses before the others. What finds no room is left out.
         """
-        is_few, best = len(labels) <= ALL_NAMED, []
-        if not is_few:  # Among so many nodes, the regions' names are what tells the reader where this is.
+        if not evenly and self.is_lone.any():  # Only an arrangement keeps its lone nodes in a block.
+            return replace(self, is_lone=self.is_lone & False).name(labels, offsets, titles, evenly)
+        if len(labels) > ALL_NAMED:  # Among so many nodes, the regions' names are what tells the reader where this is.
             kept = [Box(*np.divide(title.box, self.frame.ratio)) for title in titles]
-            around, labels = (
-                replace(self, covered=[*self.covered, *kept]),
-                [replace(label, size=min(max(largest, _SMALLEST), 11)) for label in labels],
-            )
+            around = replace(self, covered=[*self.covered, *kept])
             return [*(title.label for title in titles), *around._place(labels, offsets, [], ())]
-        for size in range(max(largest, _SMALLEST), _SMALLEST - 1, -1):
-            found = self._place([replace(label, size=size) for label in labels], offsets, titles, _LEADERS)
-            named = [label for label in found if label.node is not None]
+        points = self.frame.pixels(np.array([(label.x, label.y) for label in labels])) @ [1, 1j] / self.frame.ratio
+        sizes, urgency = np.array([label.size for label in labels]), np.array([label.priority for label in labels])
+        best, most, leaders, retries = [], -1, _LEADERS, _RETRIES
+        while True:
+            order = np.argsort(-urgency, kind="stable")
+            sized = [replace(labels[index], size=int(sizes[index])) for index in order.tolist()]
+            found = self._place(sized, offsets[order], titles, leaders)
+            leader_of = {label.node: label.leader for label in found}
+            leading = np.array([leader_of.get(label.node, np.nan) for label in labels])
+            missing = np.isnan(leading)
+            if (named := np.count_nonzero(~missing)) > most or not missing.any():
+                best, most = found, named
             # A web of leader lines is harder to read than smaller letters are.
-            is_tangled = sum(label.leader > 0 for label in named) > 0.2 * len(named) + 3 and size > 10
-            if len(named) > sum(label.node is not None for label in best) or len(named) == len(labels):
-                best = found
-            if len(named) == len(labels) and not is_tangled:
-                break
-        return best
+            is_tangled = np.count_nonzero(leading) > 0.2 * len(labels) + 3 and sizes.min() > 10
+            if not retries and most < (1 - _HOPELESS) * len(labels):
+                # Long leader lines are worth their clutter only if they name nearly all.
+                plain = [replace(label, size=min(label.size, TEXT_SIZE - 2)) for label in labels]
+                return self._place(plain, offsets, titles, leaders, _LEADERS[1])
+            if not (missing.any() or is_tangled) or not retries:
+                return best
+            troubled = points[leading != 0 if is_tangled else missing]
+            shrinks = (sizes > SMALLEST_TEXT) & (evenly | (np.abs(points[:, None] - troubled) < _CROWD).any(axis=1))
+            sizes[shrinks] = np.maximum(sizes[shrinks] - (1 if evenly else 2), SMALLEST_TEXT)
+            if not (evenly and shrinks.any()):
+                # A node inside a crowd is shut in by its neighbours' labels, unless it chooses before them.
+                urgency, retries = urgency + missing / (_RETRIES + 1), retries - 1
+                leaders = _LEADERS if retries > 1 else (*_LEADERS, *_LONG_LEADERS)
 
     def _place(
-        self, labels: list[Label], offsets: Floats, titles: list[PlacedLabel], leaders: Sequence[float]
+        self,
+        labels: list[Label],
+        offsets: Floats,
+        titles: list[PlacedLabel],
+        leaders: Sequence[float],
+        longest: float = np.inf,
     ) -> list[Label]:
+        """Place labels once. Only one whose priority is above 0 may get a leader line of over ``longest``."""
         ratio, gaps = self.frame.ratio, np.repeat([_BESIDE, *leaders], len(_DIRECTIONS))
         every = [*(title.label for title in titles), *labels]
         if not every:
@@ -116,6 +148,9 @@ class CloseUp:
         middles = points + directions * (radii + gaps)[..., None] + slides * sizes / 2
         costs = np.tile(np.resize(_PREFERENCE, len(gaps)), (len(every), 1))
         costs += np.where(gaps > _BESIDE, _LEADER_COST[0] + _LEADER_COST[1] * gaps, 0)
+
+        costs[np.append(self.is_lone, False)[own], _UNDER] -= _IN_BLOCK
+        costs[np.array([label.priority <= 0 for label in every])[:, None] & (gaps > longest)] = np.inf
 
         # A title, or a label that was moved by hand, stays as near to its given place as it can.
         given = np.array([np.add(title.box[:2], title.box[2:]) / 2 / ratio for title in titles]).reshape(-1, 2)

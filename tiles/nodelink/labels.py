@@ -12,6 +12,7 @@ from ..geometry import Box, Frame
 from ..raster.label_placement import GAP, LINE_HEIGHT, LONGEST, MARGIN, Label, PlacedLabel, cheapest_apart, fit_text
 from ..styling import palettes
 from ..styling.legend_entries import LegendEntry
+from .close_up import TEXT_SIZE
 from .geometry import LARGEST_TEXT, NodeLinkGeometry
 from .label_positions import CLEARANCE, MISLEADING, SIDES, costs_of_sides
 from .marks import NEAR, Marks
@@ -70,6 +71,18 @@ def left_out_note(placed: list[PlacedLabel], nodes: int) -> list[LegendEntry]:
     """Return a note on how many of a figure's ``nodes`` have no label, if some have one and others do not."""
     named = len({shown.label.node for shown in placed} - {None})
     return [LegendEntry("note", f"{nodes - named:,} of {nodes:,} names are left out")] if 0 < named < nodes else []
+
+
+def smaller_text_warning(placed: list[PlacedLabel], points: float) -> str:
+    """Return a sentence if a close-up's names had to be smaller than the text size in points, and else nothing."""
+    least = min(
+        (shown.label.size for shown in placed if shown.label.is_placed and shown.label.node is not None),
+        default=TEXT_SIZE,
+    )
+    if least >= TEXT_SIZE:
+        return ""
+    smallest = points * least / TEXT_SIZE
+    return f"To fit, names are as small as {smallest:.2g} pt, not {points:g}. A wider figure would have room for them."
 
 
 def faded(label: Label) -> Label:

@@ -194,22 +194,29 @@ class NodeLinkScene(Scene):
         offsets, is_notable = self._label_offsets(nodes), np.isin(nodes, self.colouring(style).notable)
         order = np.lexsort([self.geometry.rank[nodes], ~is_notable, ~is_lit, ~is_selected, np.isnan(offsets[:, 0])])
         nodes, is_bold = nodes[order], is_selected[order] & (len(selection.nodes) <= _FEW)
-        columns = nodes, points.x[nodes], points.y[nodes], is_bold, is_lit[order]
-        labels = []
+        columns = (
+            nodes,
+            points.x[nodes],
+            points.y[nodes],
+            is_bold,
+            is_lit[order],
+            (is_selected | ~np.isnan(offsets[:, 0]))[order],
+        )
+        labels, size = [], self._text_size(frame, len(nodes))
         for text, *row in zip(
             self.geometry.graph.labels.take(nodes).to_pylist(), *(c.tolist() for c in columns), strict=True
         ):
-            node, x, y, bold, lit = row
-            label = Label(text, x, y, TEXT_SIZE, 0, bold=bold, node=node)
+            node, x, y, bold, lit, is_urgent = row
+            label = Label(text, x, y, size, float(is_urgent), bold=bold, node=node)
             labels.append(label if lit else faded(label))
         titles = place_in_view([label for label in offered if label.node is None and not label.seen_from], frame)
         close_up = CloseUp.of(self.geometry, marks, frame, around, radii, covered)
-        named = close_up.name(labels, offsets[order] * marks.scale, titles, self._text_size(frame))
+        named = close_up.name(labels, offsets[order] * marks.scale, titles, evenly=self.units_are_pixels)
         return [*named, *(label for label in offered if label.seen_from)]
 
-    def _text_size(self, frame: Frame) -> int:
-        """Return the largest font size for the labels of a close-up."""
-        return TEXT_SIZE
+    def _text_size(self, frame: Frame, nodes: int) -> int:
+        """Return the largest font size for the labels of a close-up that shows this many nodes."""
+        return TEXT_SIZE if nodes <= ALL_NAMED else TEXT_SIZE - 2
 
     def _is_close(self, frame: Frame) -> bool:
         """Return whether nodes are so far apart that any of them may be named."""

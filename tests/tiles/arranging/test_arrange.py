@@ -60,9 +60,9 @@ CASES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize("width", [np.inf, 380])
-def test_no_discs_or_labels_overlap(tmp_path, case, width):
-    assert overlapping(boxes(arranged(tmp_path, *CASES[case], width=width))) == []
+@pytest.mark.parametrize("room", [(np.inf, np.inf), (380, 760)])
+def test_no_discs_or_labels_overlap(tmp_path, case, room):
+    assert overlapping(boxes(arranged(tmp_path, *CASES[case], room=room))) == []
 
 
 def test_the_same_subset_is_arranged_the_same_way(tmp_path):
@@ -80,7 +80,13 @@ def test_it_takes_the_shape_of_the_frame(tmp_path, aspect):
 
 
 def test_it_keeps_to_the_width_of_a_column(tmp_path):
-    assert arranged(tmp_path, *gene_network(2, 50), width=380).extent.width < 390
+    assert arranged(tmp_path, *gene_network(2, 50), room=(380, 760)).extent.width < 390
+
+
+def test_a_subset_that_is_too_large_for_its_room_takes_that_shape(tmp_path):
+    extent = arranged(tmp_path, *gene_network(0, 300), room=(700, 760)).extent
+    assert 0.6 < extent.width / extent.height < 1.4
+    assert extent.width < 1500
 
 
 def test_lone_nodes_stand_in_rows_in_the_order_of_their_names(tmp_path):
