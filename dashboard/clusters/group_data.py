@@ -76,12 +76,7 @@ def meta_edge_colours(colours: Colours, view: Abstraction) -> list[str]:
 
 def _size_legend(sizes: Sizes) -> list[LegendEntry]:
     """Explain the sizes in words. A group's disc may be wider than the legend, so no key could show it truly."""
-    low, high = sizes.scale.ends
-    return [
-        LegendEntry("heading", sizes.scale.title),
-        LegendEntry("note", f"Smallest: {low}"),
-        LegendEntry("note", f"Largest: {high}"),
-    ]
+    return [LegendEntry("heading", sizes.scale.title), LegendEntry("note", f"Area: {' to '.join(sizes.scale.ends)}")]
 
 
 def data_legend(encoding: Encoding, view: Abstraction) -> list[LegendEntry]:

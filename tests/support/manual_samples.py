@@ -92,6 +92,8 @@ def write_files(folder):
 
     write("hits.txt", GENES[:12])
     write("proteasome.txt", GENES[:10])
+    write("galactose.txt", GENES[10:20])
+    write("repair.txt", GENES[20:40])
     write("measured.txt", GENES[:45])
     write("users.json", ['{"ada": "made up"}'])
 
