@@ -211,3 +211,14 @@ def test_a_range_goes_into_the_address_and_the_legend(new_visitor):
     assert "a number at each end" in visitor.do(StyleCard, "limits", **chosen, low="1", high="")
     visitor.do(StyleCard, "limits", **chosen, low="", high="")
     assert visitor.state.colour == "attribute:fold"
+
+
+def test_a_subset_can_be_given_its_own_range_and_shapes(new_visitor):
+    visitor = new_visitor(view="node-link", colour="attribute:fold")
+    visitor.do(FilterCard, "add", by="node:attribute:fold", test="min", value="0")
+    assert visitor.do(StyleCard, "fit", field="colour", source="attribute:fold", scale="", value=True) == ""
+    assert visitor.do(StyleCard, "by", field="shape", value="attribute:tags") == ""
+    assert (visitor.state.colour, visitor.state.shape) == ("subset:attribute:fold", "attribute:tags")
+    colouring = visitor.session.scene.colouring(visitor.state.style)
+    assert colouring.legend[0].ends == ("1", "2")
+    assert [entry.text for entry in colouring.shape_key] == ["tags", "No value", "y"]
