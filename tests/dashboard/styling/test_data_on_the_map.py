@@ -97,7 +97,7 @@ def test_what_an_address_has_wrong_is_dropped_with_a_notice(new_visitor):
 def test_the_cluster_view_shows_means_and_shares_and_follows_the_filter(new_visitor):
     picture = new_visitor(view="clusters", colour="fold", size="fold", edge_colour="weight").sees(ClusterPicture)
     assert sorted(group["about"] for group in picture["groups"]) == ["mean fold 1.5", "mean fold −1.5"]
-    assert [entry["swatch"] for entry in picture["legend"]] == ["ramp", "sizes", "ramp", "note"]
+    assert [entry["swatch"] for entry in picture["legend"]] == ["ramp", "heading", "note", "ramp", "note"]
     assert "colour" in picture["metaEdges"][0]
     groups = new_visitor(view="clusters", colour="tags").sees(ClusterPicture)["groups"]
     assert [share for _, share in groups[0]["shares"]] == [1.5 / 8, 0.5 / 8, 6 / 8]
