@@ -135,6 +135,7 @@ def test_aligned_nodes_keep_their_order_and_do_not_collide(tmp_path):
         assert spread.points[1::2].tolist() == scene.arrangement.points[1::2].tolist()
 
 
+@pytest.mark.slow
 def test_a_figure_is_arranged_from_a_fabric_alone(tmp_path):
     edges, names = gene_network(4, 60)
     store_graph(store := Store(tmp_path / "store"), "genes", edges, names)
