@@ -119,7 +119,7 @@ class DataColours:
         square = glyphs.shape == SQUARE
         row = glyphs.row[square]
         is_outlined, lacks = glyphs.side >= _OUTLINED * ratio, (rows.kind[row] == nodes.blank)[:, None]
-        colours[square] = np.where(lacks, palettes.UNCOLOURED, palettes.OUTLINE) if is_outlined else rows.at(row) * 0.92
+        colours[square] = np.where(lacks, palettes.HOLLOW, palettes.OUTLINE) if is_outlined else rows.at(row) * 0.92
         yield glyphs, colours
         if is_outlined:
             shape, x, y, column, _, side = glyphs

@@ -12,7 +12,7 @@ from ...store.network.variables import hierarchy_shown
 from ...store.schema.clusters import Hierarchy
 from ...store.storage.manifest import ResultRecord
 from ..styling import palettes
-from ..styling.colours import CategoricalColours, Colours, Pies
+from ..styling.colours import CategoricalColours, Colours, ContinuousColours, Pies
 from ..styling.encoding import GROUPS, Encoding
 from ..styling.legend_entries import LegendEntry
 from ..styling.node_shapes import REACH
@@ -45,6 +45,8 @@ class NodeLinkColours:
     """Each node's emphasis. Nodes with more lie on top, and get their labels sooner."""
     hollow: Bools | None = None
     """Whether each node lacks a value. If this is given, every node has an outline, because some colours are pale."""
+    strength: Floats | None = None
+    """How far each node's value is from zero, from 0 to 1, where the colours diverge."""
     labelled_regions: RegionLabels | None = None
     regions: Regions | None = None
     """The region of each group. Those that are in view are added to the legend."""
@@ -188,4 +190,5 @@ def _by_value(base: NodeLinkColours, colours: Colours) -> NodeLinkColours:
     hollow = colours.code == colours.blank
     size = base.size if base.encoding.sizes or base.encoding.even else base.size * np.where(hollow, 0.8, 1.25)
     pies = colours.pies if isinstance(colours, CategoricalColours) else None
-    return replace(base, size=size, pies=pies, emphasis=np.where(hollow, 0.7, 1), hollow=hollow)
+    strength = colours.strength if isinstance(colours, ContinuousColours) and colours.scale.diverges else None
+    return replace(base, size=size, pies=pies, emphasis=np.where(hollow, 0.7, 1), hollow=hollow, strength=strength)

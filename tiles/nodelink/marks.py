@@ -141,6 +141,12 @@ class Marks:
         opacity = stands_for * 1.9 * (1 + 2 * density * np.pi * self.radius**2) ** -0.62
         if colouring.hollow is not None:
             opacity = opacity * np.where(colouring.hollow[nodes], 0.3, 1.4)
+        if colouring.strength is not None:
+            # Far out, a few strong changes would be lost among the many that are near zero.
+            strong = colouring.strength[nodes] ** 2
+            opacity = opacity * (0.9 + 5 * strong)
+            if not colouring.encoding.sizes:
+                radii = radii + strong * np.maximum(min(1.25 * NEAR, 4 * self.radius) * self._frame.ratio - radii, 0)
         return Discs(_pairs(self._positions(nodes)), colouring.colours[nodes], radii, opacity)
 
     def _discs(self, nodes: Ints) -> Discs | Polygons:
@@ -161,7 +167,7 @@ class Marks:
             colours[is_rim] = palettes.BACKGROUND
         else:
             colours[colouring.hollow[node]] = palettes.BACKGROUND
-            colours[is_rim] = np.where(colouring.hollow[nodes, None], palettes.UNCOLOURED, palettes.OUTLINE)
+            colours[is_rim] = np.where(colouring.hollow[nodes, None], palettes.HOLLOW, palettes.OUTLINE)
         turns = None
         if (wedges > 1).any():
             turns = np.where(is_rim[:, None], [0.0, 1.0], np.column_stack([wedge, wedge + 1]) / shares[:, None])

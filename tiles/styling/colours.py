@@ -47,7 +47,8 @@ class Colours(ABC):
         """Return the legend for all nodes or edges, or for those that are ``shown``."""
         lacking = np.count_nonzero((self.code if shown is None else self.code[shown]) == self.blank)
         hollow = swatch in ("disc", "square") and self.is_hollow
-        last = LegendEntry("ring" if hollow else swatch, self.variable.lacking, (palettes.css(self.palette[-1]),))
+        colour = palettes.css(palettes.HOLLOW if hollow else self.palette[-1])
+        last = LegendEntry("ring" if hollow else swatch, self.variable.lacking, (colour,))
         return [*self._legend(swatch, shown), *([last] if lacking else [])]
 
     @property
@@ -75,6 +76,11 @@ class ContinuousColours(Colours):
     def of(cls, numbers: Numbers, scale: Scale, stops: tuple[str, ...]) -> "ContinuousColours":
         palette = np.vstack([palettes.blend(stops, _STEPS), palettes.UNCOLOURED]).round().astype(np.float32)
         return cls(numbers, palette, _steps(scale, numbers.values), scale, stops)
+
+    @property
+    def strength(self) -> Floats:
+        """How far each value lies towards an end of a diverging ramp, from 0 to 1. It is 0 without a value."""
+        return np.where(self.code == self.blank, 0, np.abs(self.code / (_STEPS // 2) - 1)).astype(np.float32)
 
     def colours_of(self, values: Floats) -> Floats:
         """Return the colours of any values on this scale."""

@@ -13,7 +13,7 @@ TEXT: Colour = (24, 32, 48)
 FAINT_TEXT: Colour = (84, 94, 112)
 ACCENT: Colour = (226, 74, 20)
 """The colour of what is selected."""
-DIMMING = 0.78
+DIMMING = 0.7
 """How far everything outside a selection fades into the background."""
 
 DENSITY = ("#ffffff", "#dcebf7", "#b9d6ee", "#97c0e4", "#77a9d8", "#5b92cb")
@@ -60,7 +60,9 @@ EDGE: Colour = (104, 114, 132)
 SELECTED_EDGE: Colour = (44, 54, 76)
 SIMILARITY: Colour = (214, 160, 60)
 UNCOLOURED: Colour = (184, 191, 202)
-DIMMED_TEXT: Colour = (166, 173, 186)
+HOLLOW: Colour = (128, 137, 153)
+"""The outline of a node that has no value."""
+DIMMED_TEXT: Colour = (138, 146, 162)
 OPTICAL_DEPTH = ("#ffffff", "#dbdbdb", "#afafaf", "#828282", "#585858")
 """The ramp for the optical depth of a node-link map, from none to the deepest.
 
@@ -68,18 +70,19 @@ Mid grey stands for the marks' colour.
 """
 DEGREE = ("#8cc5dc", "#4f9bcb", "#3569b2", "#3b3a8c", "#3a1458")
 TRUST = ("#b3123c", "#e8683c", "#e9b949", "#8cc3b8", "#3f83bd")
-CLASSES = ("#e6492d", "#1f78c8", "#2ca25f", "#f2a900", "#8e4fc0", "#17b5c4", "#e667af", "#8c5a2b", "#9bbb2a", "#23346e")
+CLASSES = ("#a445b8", "#1f78c8", "#2ca25f", "#f2a900", "#7a1240", "#17b5c4", "#ee82c3", "#6f5a10", "#9bbb2a", "#23346e")
+"""No colour of a class or a category is like ``ACCENT``, in either theme, which a test checks."""
 
 # These palettes show data. Each stays readable with any one kind of cone missing, which a test checks.
 SEQUENTIAL = ("#e9dc49", "#6cc962", "#21968c", "#37588c", "#440a5c")
 """A ramp modelled on viridis, from light to dark."""
-DIVERGING = ("#20509e", "#5a9bd0", "#b8d8e8", "#f4ecd0", "#f6bb8a", "#dd6a48", "#a31329")
-"""A ramp with cream at zero, because grey is for what has no value."""
+DIVERGING = ("#20509e", "#4f90c8", "#9ac4de", "#e0d8b8", "#eea574", "#d65f42", "#a31329")
+"""A ramp with cream at zero, because grey is for what has no value. A paler one is lost in the dark theme."""
 EDGE_SEQUENTIAL = ("#f9bf78", "#ee6f5a", "#b73779", "#6e1f81", "#241056")
-EDGE_DIVERGING = ("#46208a", "#8f7cc0", "#dcd6cc", "#e59a2e", "#8a4200")
-CATEGORIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#c44e00", "#ebdc3c", "#332288", "#701c45")
-"""Okabe and Ito's colours, and two darker ones."""
-BOOLEAN = ("#c44e00", "#8fc6ea")
+EDGE_DIVERGING = ("#46208a", "#8f7cc0", "#d6d0c6", "#e59a2e", "#8a4200")
+CATEGORIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6f5a10", "#ebdc3c", "#332288", "#701c45")
+"""Okabe and Ito's colours, with brown for their vermilion, which would look selected, and two darker ones."""
+BOOLEAN = ("#8a2a8f", "#8fc6ea")
 OTHERS: Colour = (92, 92, 92)
 """The colour shared by the categories that ``CATEGORIES`` has no colour left for."""
 OUTLINE: Colour = (70, 78, 94)
