@@ -7,7 +7,7 @@ import numpy as np
 
 from ...store.arrays import Floats, Ints
 from ...store.network.edge_heads import edge_heads
-from ...store.network.selection import Selection
+from ...store.network.selection import Selection, mask
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Box, Frame, Pyramid, ZoomLevels
@@ -119,7 +119,11 @@ class FabricScene(Scene):
         return Selection.of(fabric.node[np.concatenate([ends[taken], rows])], fabric.edge[columns[taken]])
 
     def locate(self, selection: Selection) -> Box | None:
-        """Return the box of a selection. A single node is found at its widest zone, or else where its row starts."""
+        """Return the box of a selection.
+
+        A single node is found at its widest zone, or else where its row starts. Several are found at the links among
+        them, and a node without such a link where its row comes nearest to those.
+        """
         fabric = self.fabric
         rows, columns = fabric.find(selection)
         if len(rows) == 1 and not len(columns):
@@ -131,8 +135,19 @@ class FabricScene(Scene):
             return Box(float(fabric.zones.start[zone]), row, float(fabric.zones.stop[zone]), row + 1)
         if len(selection.edges) == 1:
             columns = columns[:1]
-        anchor_columns = columns if len(columns) else fabric.extents[0][rows]
+        anchor_columns = columns if len(columns) else self._meeting_columns(rows)
         return self._around(np.concatenate([rows, fabric.top[columns], fabric.bottom[columns]]), anchor_columns)
+
+    def _meeting_columns(self, rows: Ints) -> Ints:
+        """Return the columns of the links among some rows, and a column on each row that is near those."""
+        fabric, chosen = self.fabric, mask(rows, self.fabric.rows)
+        first, last = (ends[rows] for ends in fabric.extents)
+        inner = np.flatnonzero(chosen[fabric.top] & chosen[fabric.bottom] & ~fabric.is_shadow)
+        if not len(inner):
+            zones = np.flatnonzero(chosen[fabric.zones.value])
+            zoneless = ~np.isin(rows, fabric.zones.value[zones])
+            return np.concatenate([fabric.zones.start[zones], fabric.zones.stop[zones] - 1, last[zoneless]])
+        return np.concatenate([inner, np.clip(inner[len(inner) // 2], first, last)])
 
     @staticmethod
     def _around(rows: Ints, columns: Ints) -> Box | None:

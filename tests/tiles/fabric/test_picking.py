@@ -104,3 +104,15 @@ def test_an_edge_is_found_at_its_link_and_not_at_its_shadow(modules):
             column = int(box.left)
             assert (box.width, scene.fabric.edge[column], scene.fabric.is_shadow[column]) == (1, edge, False)
             assert (box.top, box.bottom) == (scene.fabric.top[column], scene.fabric.bottom[column] + 1)
+
+
+def test_several_nodes_are_found_at_the_links_among_them(scene, modules):
+    assert scene.locate(Selection.of([1, 2])) == Box(3, 1, 4, 3)
+    assert scene.locate(Selection.of([1, 3])) == Box(2, 1, 4, 4)
+    scene = scene_of(modules, "modules", "fabric")
+    graph, fabric = scene.snapshot.graph, scene.fabric
+    for edges in np.arange(graph.edge_count - 60, graph.edge_count).reshape(-1, 6):
+        nodes = Selection.of(edges=edges).with_ends(graph).nodes
+        rows, columns = fabric.within(scene.locate(Selection.of(nodes)))
+        assert set(edges) <= set(fabric.edge[columns])
+        assert set(nodes) <= set(fabric.node[rows])
