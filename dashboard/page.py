@@ -19,6 +19,7 @@ from .core.server_state import ServerState
 from .core.session import Session
 from .details.card import DetailsCard
 from .details.link_templates import LinkTemplates
+from .details.missed_names import MissedNamesCard
 from .details.selection_tools import SelectionTools
 from .enrichment.card import EnrichmentCard
 from .experiment.card import ExperimentCard
@@ -77,6 +78,7 @@ COMPONENTS: tuple[type[Component], ...] = (
     Tour,
     ExperimentCard,  # Above the selection's tools, which come and go, so that its rows stay under the pointer.
     SelectionTools,
+    MissedNamesCard,
     GeneListCard,
     ClusterDetails,
     DetailsCard,

@@ -27,6 +27,16 @@ class ViewportRequest:
     """``fly`` frames the box, ``jump`` shows exactly it, and ``follow`` pans to it at the same zoom if need be."""
 
 
+class MissedNames(NamedTuple):
+    """The names of a pasted list that matched no node, or several."""
+
+    version: str
+    """The version of the network in which they were looked for."""
+    names: tuple[str, ...]
+    selection: str
+    """The token of the selection that they stay with."""
+
+
 class Pane(NamedTuple):
     """The names of the state's fields that belong to one of the two maps."""
 
@@ -76,6 +86,7 @@ class State(param.Parameterized):
     compare: bool = _in_url(False)
     """Whether the network's layouts are shown side by side, in place of the map."""
     selection: str = _in_url()
+    missed: MissedNames | None = _transient(None)
     subsets: str = _in_url()
     """The tokens of the nested subsets, outermost first, separated by spaces."""
     arranged: str = _in_url()

@@ -7,14 +7,15 @@ import numpy as np
 from ... import compute
 from ...compute.enrichment.findings import Findings
 from ...compute.enrichment.hypergeometric import enriched_terms
-from ...store.arrays import Ints, pc, to_numpy
+from ...store.arrays import Ints, to_numpy
 from ...store.errors import FabricmapError
+from ...store.network.group_search import terms_matching
 from ...store.network.selection import Selection
 from ...store.network.term_matrix import TermMatrix, load_terms, require_terms
 from ...tiles.styling import palettes
 from ..core.experiment import CONTRAST_FIELDS, current_contrast
 from ..core.session import Session
-from ..shell.search import find_listed
+from ..shell.search import find_listed, listed_selection
 from .chart import SIGNIFICANT, chart_of
 from .class_picker import CLASS_FIELDS, ClassPicker, picked_classes
 from .finding_list import FindingActions, as_csv, describe_genes, listed_groups
@@ -56,6 +57,8 @@ class EnrichmentCard(ClassPicker, FindingActions):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._rows, self._filter = _ROWS, ""
+        self._missed: dict[str, tuple[str, ...]] = {}
+        """The names that the last pasted background missed, under its token."""
 
     def context(self) -> dict[str, Any]:
         terms = load_terms(self.session.snapshot.network)
@@ -66,8 +69,9 @@ class EnrichmentCard(ClassPicker, FindingActions):
             terms, query.nodes, query.background, namespaces=query.namespaces, correction=query.correction
         )
         tested = query.nodes if query.background is None else np.intersect1d(query.nodes, query.background)
-        matches = (pc.match_substring(table[column], self._filter, ignore_case=True) for column in ("name", "term"))
-        found = np.flatnonzero(to_numpy(pc.or_(*matches)))
+        found = np.arange(len(table))
+        if self._filter:
+            found = found[np.isin(to_numpy(table["term_index"]), terms_matching(self.session.snapshot, self._filter))]
         findings, contrast = Findings.of_terms(table, terms, tested), current_contrast(self.session)
         # A term that is looked for must not hide in a group.
         heads = found if self._filter else np.unique(findings.leader)
@@ -79,6 +83,7 @@ class EnrichmentCard(ClassPicker, FindingActions):
             "backgrounds": {name: title for name, title in BACKGROUNDS.items() if contrast or name != "measured"},
             "contrast": contrast,
             "unnamed": UNNAMED,
+            "missed": self._missed.get(self.state.background_list, ()),
             "colours": {
                 namespace: palettes.CLASSES[(1 + index) % len(palettes.CLASSES)]
                 for index, namespace in enumerate(terms.namespaces)
@@ -127,9 +132,9 @@ class EnrichmentCard(ClassPicker, FindingActions):
         self.state.background = value if value in tuple(BACKGROUNDS) else "network"
 
     def on_list(self, names: str) -> None:
-        self.state.background_list = self.session.tile_service.token(
-            self.session.snapshot, find_listed(self.session, str(names))
-        )
+        found = find_listed(self.session, str(names))
+        self.state.background_list = self.session.tile_service.token(self.session.snapshot, listed_selection(found))
+        self._missed = {self.state.background_list: found.missing}
 
     def on_other_list(self) -> None:
         self.state.background_list = ""

@@ -9,11 +9,12 @@ from ...store.errors import NotFound
 from ...store.network.autocomplete import lookup_of
 from ...store.network.cluster_facts import Cluster, cluster_facts
 from ...store.network.group_search import suggest
-from ...store.network.node_lookup import NodeLookup
+from ...store.network.node_lookup import FoundNodes, NodeLookup
 from ...store.network.selection import Selection
 from ...store.network.term_matrix import require_terms
 from ..core.component import Component, whole_number
 from ..core.session import Session
+from ..core.state import MissedNames
 
 _LONGEST_NAME = 1000
 
@@ -79,20 +80,50 @@ def select_group(session: Session, nodes: Ints, add: bool = False) -> None:
     _select(session, Selection.of(nodes), add, most=True)
 
 
-def find_listed(session: Session, names: str | list[str]) -> Selection:
-    """Return the nodes that a pasted text or a list names, and tell the visitor which names were not found."""
+def find_listed(session: Session, names: str | list[str]) -> FoundNodes:
+    """Find the nodes that a pasted text or a list names and, if there are any, tell the visitor how they matched."""
     lookup = session.snapshot.derived(lookup_of)
     found = lookup.find_in_text(names) if isinstance(names, str) else lookup.find(names)
+    for warning in found.warnings if len(found.nodes) else ():
+        session.notify(warning)
+    return found
+
+
+def listed_selection(found: FoundNodes) -> Selection:
+    """Return the nodes of a list, which must have some."""
     if not len(found.nodes):
         raise NotFound(" ".join(found.warnings) or "there is no name to look for")
-    for warning in found.warnings:
-        session.notify(warning)
     return Selection.of(found.nodes)
 
 
 def select_listed(session: Session, names: str | list[str], add: bool = False) -> None:
-    """Select the named nodes and zoom to them. With ``add``, they are added to the selection."""
-    _select(session, find_listed(session, names), add)
+    """Select the named nodes and zoom to them. With ``add``, they are added to the selection.
+
+    The names that were missed are kept with the selection, even if all were.
+    """
+    found, state = find_listed(session, names), session.state
+    earlier = missed_names(session) if add else ()
+    try:
+        _select(session, listed_selection(found), add)
+    finally:
+        missed = tuple(dict.fromkeys([*earlier, *found.missing]))
+        state.missed = MissedNames(session.snapshot.network.record.version, missed, state.selection)
+
+
+def missed_names(session: Session) -> tuple[str, ...]:
+    """Return the names that the last list missed, for as long as the selection or the subset is still about that list.
+
+    That is so while it has most of the list's nodes.
+    """
+    missed = session.state.missed
+    if not missed or not missed.names or missed.version != session.snapshot.network.record.version:
+        return ()
+    if missed.selection == session.state.selection:
+        return missed.names
+    listed = session.tile_service.selection(session.snapshot, missed.selection)
+    subset = session.tile_service.selection(session.snapshot, session.state.last_subset)
+    kept = listed & (session.selection | subset)
+    return missed.names if 2 * len(kept.nodes) > len(listed.nodes) else ()
 
 
 def _select(session: Session, found: Selection, add: bool, most: bool = False) -> None:

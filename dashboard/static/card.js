@@ -1,6 +1,9 @@
 // Shows a template that the server has filled, and sends back what is done in it. See Card in core/component.py.
+import { setBusy } from "./activity.js";
 import { isShortcut } from "./dom.js";
 import { upload } from "./upload.js";
+
+const TYPING_MS = 150;
 
 /**
  * Returns a field's value. A checkbox gives a boolean. A file field gives the ticket of its upload, null without a
@@ -31,7 +34,7 @@ function morph(node, model) {
     // A field with an action of its own shows the server's state; one in a form holds the visitor's draft.
     if (node.matches(":is(input, select)[data-action]:not([type=file])")) {
       if (node.type === "checkbox") node.checked = model.checked;
-      else node.value = chosen;
+      else if (!(node.type === "search" && node === document.activeElement)) node.value = chosen; // It may be ahead.
     }
   }
 }
@@ -82,6 +85,17 @@ export function mount(element, send) {
     if (source && !source.matches("form, input, select, textarea")) act(source, {});
     const copied = document.getElementById(event.target.dataset.copy);
     if (copied) copy(copied);
+  });
+  // A search field acts as it is typed in, at each pause.
+  let pause;
+  element.addEventListener("input", ({ target }) => {
+    if (!target.matches("[type=search][data-action]")) return;
+    clearTimeout(pause);
+    setBusy("typing", true, element);
+    pause = setTimeout(() => {
+      act(target, { value: target.value });
+      setBusy("typing", false, element);
+    }, TYPING_MS);
   });
   element.addEventListener("change", async ({ target }) => {
     if (target.dataset.action) act(target, { value: await fieldValue(target) });

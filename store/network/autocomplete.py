@@ -19,7 +19,7 @@ def lookup_of(snapshot: NetworkSnapshot) -> NodeLookup:
     return NodeLookup.of(snapshot.network)
 
 
-def _spellings(snapshot: NetworkSnapshot) -> tuple[pa.Array, pa.Array, Ints]:
+def spellings(snapshot: NetworkSnapshot) -> tuple[pa.Array, pa.Array, Ints]:
     """Return every label, name, alias and gene symbol, the same in lower case, and the node that each belongs to."""
     graph = snapshot.graph
     other = pc.not_equal(graph.names, graph.labels)
@@ -40,7 +40,7 @@ def suggest_nodes(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]
     """
     if not typed.strip():
         return []
-    graph, (spelled, lower, owner) = snapshot.graph, snapshot.derived(_spellings)
+    graph, (spelled, lower, owner) = snapshot.graph, snapshot.derived(spellings)
     wanted = pc.utf8_lower(pa.scalar(typed.strip())).as_py()
     found = np.flatnonzero(to_numpy(pc.match_substring(lower, wanted)))
     hits = lower.take(found)

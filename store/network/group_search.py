@@ -36,6 +36,13 @@ class NameIndex:
         self._words, self._sizes = _words(names), sizes
         self._joined = pc.utf8_lower(pc.replace_substring_regex(names, r"\p{Pd}", ""))
 
+    def holding(self, typed: str) -> Ints:
+        """Return the names that hold every typed word, in their own order."""
+        found = np.arange(len(self._sizes))
+        for word in dict.fromkeys(_words(pa.array([typed]))[0].as_py().split()):
+            found = found[to_numpy(pc.match_substring(self._joined.take(found), word))]
+        return found
+
     def best(self, typed: str) -> list[int]:
         """Return the best names that hold every typed word.
 
@@ -45,9 +52,7 @@ class NameIndex:
         wanted = _words(pa.array([typed]))[0].as_py()
         if len(wanted) < _SHORTEST:
             return []
-        found = np.arange(len(self._sizes))
-        for word in dict.fromkeys(wanted.split()):
-            found = found[to_numpy(pc.match_substring(self._joined.take(found), word))]
+        found = self.holding(typed)
         names = self._words.take(found)
         tests = (
             pc.equal(pc.replace_substring(names, " ", ""), wanted.replace(" ", "")),
@@ -104,6 +109,15 @@ def _suggest_clusters(facts: ClusterFacts, typed: str) -> list[dict[str, Any]]:
 def _term_index(snapshot: NetworkSnapshot) -> NameIndex | None:
     terms = snapshot.derived(terms_of)
     return terms and NameIndex(terms.names, terms.sizes)
+
+
+def terms_matching(snapshot: NetworkSnapshot, typed: str) -> Ints:
+    """Return the terms whose names hold every typed word, as in the search box, or whose identifiers hold the text."""
+    terms, index = snapshot.derived(terms_of), snapshot.derived(_term_index)
+    if terms is None or index is None:
+        return np.empty(0, np.int64)
+    by_id = to_numpy(pc.match_substring(terms.ids, typed.strip(), ignore_case=True))
+    return np.union1d(index.holding(typed), np.flatnonzero(by_id))
 
 
 def _suggest_terms(snapshot: NetworkSnapshot, typed: str) -> list[dict[str, Any]]:

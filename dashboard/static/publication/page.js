@@ -33,10 +33,11 @@ async function suggest(typed) {
   return modules.beside(names.complete(typed), typed);
 }
 
-function notify(text) {
-  const notice = make("p", { class: "notice", onclick: () => notice.remove() }, text);
+/** Shows a notice for a while or, if it is about a list, until the selection changes. A click closes either. */
+function notify(text, isAboutList = false) {
+  const notice = make("p", { class: isAboutList ? "notice missed" : "notice", onclick: () => notice.remove() }, text);
   document.getElementById("notices").append(notice);
-  setTimeout(() => notice.remove(), NOTICE_MS);
+  if (!isAboutList) setTimeout(() => notice.remove(), NOTICE_MS);
 }
 
 /** Returns the box around some marks, widened to the smallest that the tiles can show sharply. */
@@ -72,6 +73,7 @@ async function remember() {
 }
 
 function select(nodes, { add, toggle, key = "" }, move = null) {
+  if (!add && !toggle) for (const notice of document.querySelectorAll(".notice.missed")) notice.remove();
   module = add && selected.length ? "" : key;
   const had = toggle && selected.includes(nodes[0]);
   selected = had
@@ -142,10 +144,9 @@ const ACTIONS = {
       return;
     }
     const { nodes, missing, ambiguous } = names.search(text);
-    const examples = (names) => `${names.slice(0, 10).join(", ")}${names.length > 10 ? ", …" : ""}`;
-    if (missing.length) notify(`Not in this network: ${examples(missing)}`);
-    if (ambiguous.length) notify(`Left out as ambiguous: ${examples(ambiguous)}`);
     if (nodes.length) await select(nodes, { add }, "marks");
+    if (missing.length) notify(`Not in this network: ${missing.join(", ")}`, nodes.length > 0);
+    if (ambiguous.length) notify(`Left out as ambiguous: ${ambiguous.join(", ")}`, nodes.length > 0);
   },
   async moved({ corners, size, whole }) {
     const box = corners.flat();

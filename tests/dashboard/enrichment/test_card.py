@@ -176,3 +176,14 @@ def test_terms_with_the_genes_of_a_better_one_are_folded_under_it(server_state):
     assert len(shown(visitor)) == 2
     visitor.do(EnrichmentCard, "filter", value="nothing like it")
     assert (rows(visitor), visitor.notices) == ([], [])
+
+
+def test_a_term_is_found_whatever_the_order_case_and_hyphens_of_its_words(store):
+    store_graph(store, "repair", [("a", "b"), ("c", "d")])
+    titles = {"GO:1": "nucleotide-excision repair", "GO:2": "base-excision repair"}
+    store_terms(store, "repair", {"a": ["GO:1"], "b": ["GO:1", "GO:2"]}, titles=titles)
+    visitor = Visitor(ServerState(store), [Search, EnrichmentCard], network="repair", tab="terms")
+    visitor.do(Search, "find", text="a b", add=False)
+    for typed in ("nucleotide excision", "Repair  nucleotide-ex", "go:1"):
+        visitor.do(EnrichmentCard, "filter", value=typed)
+        assert [title in visitor.sees(EnrichmentCard) for title in titles.values()] == [True, False]
