@@ -12,7 +12,7 @@ from .breadcrumbs import pack_node_sets, unpack_node_sets
 from .colours import group_colours
 from .controls import ClusterCard
 from .evidence import evidence_lines
-from .location import LOCATION_FIELDS, Location, location_of
+from .location import LOCATION_FIELDS, Location, location_of, renamed
 from .picture import key_of, summary_of
 
 _TERMS = 8
@@ -42,8 +42,8 @@ class ClusterDetails(ClusterCard, DetailsCard):
             }
             for number, group in enumerate(view.groups)
         ]
-        common = {"key": key_of(view), "groups": groups, "collected": unpack_node_sets(self.state.collected)}
-        return common | self._about(location)
+        collected = renamed(self.session, unpack_node_sets(self.state.collected))
+        return {"key": key_of(view), "groups": groups, "collected": collected} | self._about(location)
 
     def _about(self, location: Location) -> dict[str, Any]:
         """Return the template's variables for the selection. ``about`` says which kind of selection it is."""
@@ -68,6 +68,7 @@ class ClusterDetails(ClusterCard, DetailsCard):
         enriched = enriched_terms(terms, group.nodes).slice(0, _TERMS // 2).to_pylist() if terms else []
         return {
             "number": number,
+            "module": group.module if group.naming == "stored" else None,
             "enriched": [row for row in enriched if row["q_value"] <= SIGNIFICANT],
             "density": view.density(number),
             "inner": len(view.edges_between(number, number)),

@@ -12,7 +12,7 @@ from ...compute.clustering.navigator import Navigator
 from ...compute.clustering.settings import ClusterSettings
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError
-from ...store.network.cluster_facts import terms_of
+from ...store.network.cluster_facts import Cluster, cluster_of, terms_of
 from ...store.network.selection import Selection, mask
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.clusters import MODULES
@@ -39,6 +39,7 @@ class AbstractionCache:
         self._views: LRUCache[object, Abstraction] = LRUCache(24)
         self._step_nodes: LRUCache[object, Ints] = LRUCache(64)
         self._subsets: LRUCache[object, str] = LRUCache(64)
+        self._clusters: LRUCache[object, Cluster | None] = LRUCache(256)
         self._lock = threading.Condition()
 
     def node_sets(self, tile_service: TileService, node_sets: tuple[NodeSet, ...]) -> list[Ints]:
@@ -47,6 +48,12 @@ class AbstractionCache:
             tile_service.selection(self.snapshot, node_set.token).with_ends(self.snapshot.graph).nodes
             for node_set in node_sets
         ]
+
+    @cachedmethod(lambda self: self._clusters, condition=lambda self: self._lock)
+    def cluster(self, tile_service: TileService, node_set: NodeSet) -> Cluster | None:
+        """Return the stored cluster that has exactly the nodes of a set, if there are several and one does."""
+        (nodes,) = self.node_sets(tile_service, (node_set,))
+        return cluster_of(self.snapshot, nodes, MODULES) if len(nodes) > 1 else None
 
     @cachedmethod(lambda self: self._step_nodes, condition=lambda self: self._lock)
     def nodes(self, tile_service: TileService, step: TrailStep) -> Ints:
@@ -169,10 +176,26 @@ def undo_state(session: Session) -> dict[str, str]:
     }
 
 
+def renamed(session: Session, node_sets: tuple[NodeSet, ...]) -> tuple[NodeSet, ...]:
+    """Give the node sets that are stored modules their present names, since an address may be older than a renaming."""
+    state, cache = session.state, session.snapshot.derived(AbstractionCache)
+    if state.clustering != MODULES or state.naming == "top":
+        return node_sets
+    clusters = (cache.cluster(session.tile_service, node_set) for node_set in node_sets)
+    return tuple(
+        node_set._replace(title=cluster.name) if cluster and cluster.facts.name == MODULES else node_set
+        for node_set, cluster in zip(node_sets, clusters, strict=True)
+    )
+
+
+def _with_present_names(session: Session, steps: tuple[TrailStep, ...]) -> tuple[TrailStep, ...]:
+    return tuple(step._replace(node_sets=renamed(session, step.node_sets)) for step in steps)
+
+
 def opened_subsets(session: Session) -> dict[str, str]:
     """Return the titles of the subsets that are steps of the trail, by their tokens."""
     try:
-        steps = unpack_trail(session.state.trail)
+        steps = _with_present_names(session, unpack_trail(session.state.trail))
         return {
             session.snapshot.derived(AbstractionCache).subset(session.tile_service, step): step.title for step in steps
         }
@@ -226,7 +249,7 @@ def location_of(session: Session) -> Location:
         except FabricmapError as error:
             session.notify(f"That view cannot be shown as it was: {error}")
             state.param.update({field: state.param[field].default for field in fields})
-    steps, chosen = _follow_subsets(session, cache), settings()
+    steps, chosen = _with_present_names(session, _follow_subsets(session, cache)), settings()
     top_view = cache.view(tile_service, None, chosen, state.filter)
     view = cache.view(tile_service, steps[-1], chosen, state.filter) if steps else top_view
     return Location(cache, steps, chosen, view, top_view, session.selection)

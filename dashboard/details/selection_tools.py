@@ -17,14 +17,21 @@ def edge_index_of(snapshot: NetworkSnapshot) -> EdgeIndex:
 
 
 class SelectionTools(Card):
-    slot, template, watches = "side", "details/selection_tools.html", (*NETWORK_FIELDS, "selection", "layout")
+    slot, template, watches = (
+        "side",
+        "details/selection_tools.html",
+        (*NETWORK_FIELDS, "selection", "layout", "subsets", "filtered"),
+    )
 
     def context(self) -> dict[str, Any] | None:
         selection = self.session.selection
         if not selection:
             return None
         directed = len(selection.nodes) == 2 and self.session.snapshot.graph.directed.any()
-        return {"nodes": len(selection.nodes), "edges": len(selection.edges), "directed": directed}
+        subset = self.session.subset
+        here = selection if subset is None else selection & subset
+        counts = {"nodes": len(selection.nodes), "edges": len(selection.edges)}
+        return counts | {"nodes_here": len(here.nodes), "edges_here": len(here.edges), "directed": directed}
 
     def on_clear(self) -> None:
         self.session.select(NOTHING)

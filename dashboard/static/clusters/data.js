@@ -16,7 +16,7 @@ export function isDark(colour) {
 
 /** A mean fills the disc. Shares make a ring round a group, which leaves room for its text, and a pie of a node. */
 export function drawData(group, radius) {
-  const hollow = group.fill === null && { stroke: "#9aa3b2", "stroke-dasharray": "3 2" };
+  const hollow = group.fill === null && { stroke: "#808999", "stroke-dasharray": "3 2" };
   const disc = svg("circle", { class: "disc", r: radius, fill: group.fill ?? "#ffffff", stroke: OUTLINE, ...hollow });
   const width = group.size === 1 ? radius - 0.5 : Math.min(Math.max(0.2 * radius, 3), 6);
   const [r, round] = [radius - 0.5 - width / 2, 2 * Math.PI * (radius - 0.5 - width / 2)];

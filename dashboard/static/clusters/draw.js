@@ -11,7 +11,8 @@ const EDGE = "#8793a8";
 const SIMILAR = "#c98a12";
 const DASHES = { "stroke-dasharray": "5 4" };
 const MARK_SIZE = 10.5;
-const NARROW = 760;
+const BADGE_INK = { fill: WHITE, "font-weight": 600 };
+const [NARROW, TINY] = [760, 480];
 const MOST_FAINT = 80;
 
 export const paperOf = (content) => (content.tint ? mix(WHITE, content.tint, 0.045) : WHITE);
@@ -24,7 +25,7 @@ export const marginsOf = (width, hasLegend) => ({
   left: 20 + (hasLegend ? LEGEND_WIDTH : 0),
   right: 20,
   top: 44,
-  bottom: width < NARROW ? 38 : 16,
+  bottom: width < TINY ? 56 : width < NARROW ? 38 : 16,
 });
 
 /** The frame is the group that was opened, in its colour. */
@@ -32,22 +33,30 @@ export function drawFrame(content, width, height) {
   const { tint, threshold, metaEdges, groups } = content;
   const frame = { x: 8, y: 8, width: width - 16, height: height - 16, rx: 18, fill: paperOf(content) };
   const hasGroups = groups.some((group) => group.size > 1);
+  const stroke = (style) => (x, y) => svg("path", { d: `M${x - 11.5} ${y}h23`, ...style });
+  const badge = (x, y) =>
+    pill("n", { x, y, width: 20, height: 14 }, MARK_SIZE, { fill: ACCENT }, BADGE_INK, { "text-anchor": "middle" });
+  const ring = (cx, cy) => svg("circle", { cx, cy, r: 5.5, fill: "none", stroke: ACCENT, "stroke-width": 2.5 });
   const entries = [
     threshold !== null && [
       `similar terms, ≥ ${threshold.toFixed(2)}`,
-      { stroke: SIMILAR, "stroke-width": 1.6, ...DASHES },
+      stroke({ stroke: SIMILAR, "stroke-width": 1.6, ...DASHES }),
     ],
     metaEdges.length && [
       hasGroups ? `number of links${metaEdges.length > MOST_FAINT ? " (heaviest)" : ""}` : "link",
-      { stroke: EDGE, "stroke-width": hasGroups ? 3.5 : 1.5 },
+      stroke({ stroke: EDGE, "stroke-width": hasGroups ? 3.5 : 1.5 }),
     ],
+    groups.some((group) => group.mark)
+      ? ["selected members", badge]
+      : groups.some((group) => group.held) && ["selected", ring],
   ];
-  const line = width < NARROW ? height - 24 : 28;
+  let line = width < NARROW ? height - 24 : 28;
   let right = width - 26;
-  const legend = entries.filter(Boolean).flatMap(([caption, stroke]) => {
+  const legend = entries.filter(Boolean).flatMap(([caption, draw]) => {
+    if (width < TINY && right - widthOf(caption, 11, 400) < 44) [right, line] = [width - 26, line - 18];
     const left = right - widthOf(caption, 11, 400);
     right = left - 46;
-    return [svg("path", { d: `M${left - 29} ${line}h23`, ...stroke }), text(caption, left, line, 11, { fill: FAINT })];
+    return [draw(left - 17.5, line), text(caption, left, line, 11, { fill: FAINT })];
   });
   const title = shortened(
     content.title,
@@ -68,16 +77,15 @@ export function drawFrame(content, width, height) {
 
 function markOf(group, figure) {
   const width = Math.max(Math.min(widthOf(group.mark, MARK_SIZE) + 10, 2 * figure.side), 18);
-  return { x: 0, y: -figure.radius - 5, width, height: 16 };
+  return { x: 0, y: -figure.radius - 11, width, height: 16 };
 }
 
-/** Draws a ring for the selected share of a group, and a badge that says what is selected in it. */
+/** Draws a ring for the selected share of a group, and a badge that says what is selected, clear of the disc. */
 function drawSelection(group, figure) {
   const ring = { r: figure.radius + 3.5, fill: "none", stroke: ACCENT, "stroke-width": 3 };
   if (!group.mark) return [svg("circle", ring)];
   const [round, mark] = [2 * Math.PI * ring.r, markOf(group, figure)];
   const arc = (round * group.held) / group.size;
-  const ink = { fill: WHITE, "font-weight": 600 };
   return [
     svg("circle", { ...ring, "stroke-width": 1.2 }),
     svg("circle", {
@@ -86,7 +94,9 @@ function drawSelection(group, figure) {
       transform: `rotate(${-90 - (180 * arc) / round})`,
       "stroke-width": 4,
     }),
-    pill(shortened(group.mark, mark.width - 6, MARK_SIZE), mark, MARK_SIZE, { fill: ACCENT }, ink, { class: "mark" }),
+    pill(shortened(group.mark, mark.width - 6, MARK_SIZE), mark, MARK_SIZE, { fill: ACCENT }, BADGE_INK, {
+      class: "mark",
+    }),
   ];
 }
 
@@ -115,9 +125,9 @@ export function drawGroups(content, { figures }) {
         "data-group": number,
         role: "button",
         tabindex: 0,
-        "aria-label": about,
         "aria-pressed": group.held === group.size ? true : group.held ? "mixed" : false,
       },
+      // The tooltip is also the name that a screen reader gives, since the drawn one may be shortened.
       tooltip([about, group.about, ...group.evidence]),
       !isInside && svg("rect", { ...plate, fill: paper, "fill-opacity": 0.82 }),
       hasData(group)

@@ -2,7 +2,7 @@
 export const FONT = "system-ui, sans-serif";
 export const LEADING = 1.18;
 const SMALLEST = 11;
-const MARK_ROOM = 12; // Above a disc, for the selection's ring and badge.
+const MARK_ROOM = 17; // Above a disc, for the selection's ring and badge.
 
 const ruler = document.createElement("canvas").getContext("2d");
 

@@ -17,7 +17,7 @@ A, B, C = SYSTEMS.values()
 
 def groups(board):
     return board.page.locator(".groups > .group").evaluate_all(
-        "all => all.map((element) => element.getAttribute('aria-label'))"
+        "all => all.map((element) => element.firstChild.textContent.split('\\n')[0])"
     )
 
 

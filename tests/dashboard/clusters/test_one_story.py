@@ -1,6 +1,7 @@
 """The map, the cluster view and the forms agree on the modules, and the network decides which layout opens."""
 
 import html
+import re
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -167,3 +168,18 @@ def test_the_form_finds_modules_and_offers_them_to_the_clustered_fabric(mapped, 
     assert steps == [("cluster", "modules")]
     visitor.do(LayoutsCard, "method", value="clustered")
     assert "<option >modules</option>" in visitor.sees(LayoutsCard)
+
+
+def test_a_module_is_renamed_from_its_card_and_the_trail_follows(store):
+    store_modules(store, "net")
+    store_hierarchy(store, "net", lambda name: name[0] if name[0] in SYSTEMS else "a")
+    visitor = visit(store, view="clusters", clustering="modules")
+    key, old = visitor.sees(ClusterPicture)["key"], visitor.sees(ClusterPicture)["groups"][0]["label"]
+    visitor.do(ClusterPicture, "pick", key=key, group=0, toggle=False)
+    form = re.search(r'<form[^>]* data-action="rename"([^>]*)>', visitor.sees(ClusterDetails))[1]
+    values = {name: html.unescape(value) for name, value in re.findall(r'data-(\w+)="(.*?)"', form)}
+    visitor.do(ClusterPicture, "open", key=key, group=0, clicked=False)
+    assert old in html.unescape(visitor.sees(ClusterTrail))
+    visitor.do(ClusterDetails, "rename", **values, new="My own name")
+    assert "My own name" in visitor.sees(ClusterTrail)
+    assert visitor.sees(ClusterPicture)["title"] == "My own name"
