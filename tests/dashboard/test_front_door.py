@@ -49,7 +49,8 @@ def test_from_an_empty_store_the_airway_table_reaches_a_lit_map_and_its_methods(
 
         board.click("Details", "tab")
         assert "From STRING 12.0 (CC BY 4.0, fetched " in board.text("Details")
-        board.click("Results", "tab").click("Select the hits").click("Details", "tab")
+        board.click("Results", "tab").page.get_by_title("Select the hits", exact=True).click()
+        board.settle().click("Details", "tab")
         page.get_by_text("linked than chance").wait_for()
         board.click("Next genes")
         page.get_by_role("table", name="Next genes").get_by_role("checkbox").nth(4).wait_for()

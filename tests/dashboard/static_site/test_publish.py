@@ -21,6 +21,7 @@ from support.browser import Dashboard
 from support.folders import files_in
 from support.graphs import random_multigraph, store_graph
 from support.modules import store_hierarchy
+from support.page_checks import accessibility_faults, unreachable_controls
 from support.placed import communities, store_drawing
 from support.visitors import AWKWARD
 
@@ -164,6 +165,11 @@ def test_any_window_finds_tiles_at_its_own_scale(open_site, width, height, densi
     asked = page.page.evaluate("performance.getEntriesByType('resource').map((entry) => entry.name)")
     assert wanted in [url.split("/")[-4:-2] for url in asked if ".png" in url]
     assert page.colours() > 20
+    for across in (1440, 1024, 390) if width < 1000 else ():
+        page.page.set_viewport_size({"width": across, "height": 700})
+        assert unreachable_controls(page.settle().page) == []
+    if width < 1000:
+        assert accessibility_faults(page.page) == accessibility_faults(page.click("Light or dark").page) == []
 
 
 @pytest.mark.slow
