@@ -80,8 +80,8 @@ DIVERGING = ("#20509e", "#4f90c8", "#9ac4de", "#e0d8b8", "#eea574", "#d65f42", "
 """A ramp with cream at zero, because grey is for what has no value. A paler one is lost in the dark theme."""
 EDGE_SEQUENTIAL = ("#f9bf78", "#ee6f5a", "#b73779", "#6e1f81", "#241056")
 EDGE_DIVERGING = ("#46208a", "#8f7cc0", "#d6d0c6", "#e59a2e", "#8a4200")
-CATEGORIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6f5a10", "#ebdc3c", "#332288", "#701c45")
-"""Okabe and Ito's colours, with brown for their vermilion, which would look selected, and two darker ones."""
+CATEGORIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6f5a10", "#ebdc3c", "#5544cc", "#5a1432")
+"""Okabe and Ito's colours, with brown for their vermilion, which would look selected, and two more."""
 BOOLEAN = ("#8a2a8f", "#8fc6ea")
 OTHERS: Colour = (92, 92, 92)
 """The colour shared by the categories that ``CATEGORIES`` has no colour left for."""

@@ -23,7 +23,8 @@ def groups(board):
 
 def disc(board, label):
     """Once the page is at rest: the answer to an earlier click redraws every disc."""
-    return board.settle().page.get_by_label("Clusters", exact=True).get_by_label(label).locator(".disc")
+    number = next(number for number, name in enumerate(groups(board.settle())) if label in name)
+    return board.page.locator(f".groups > [data-group='{number}'] .disc")
 
 
 def trail(board):

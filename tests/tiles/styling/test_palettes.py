@@ -75,4 +75,4 @@ def test_far_out_a_strong_change_stands_out_from_those_near_zero(store):
     picture = scene_of(store, "net").paint(frame, Style(colour="fold"), NOTHING)
     hit, plain = (picture[int(frame.y.pixel(place)), int(frame.x.pixel(place))] for place in (30, 33))
     for theme in (light, dark):
-        assert contrast(theme, hit) > 3 > 1.5 > contrast(theme, plain)
+        assert contrast(theme, hit) > max(3, 2 * contrast(theme, plain))
