@@ -91,7 +91,7 @@ def test_a_small_network_opens_as_force_and_its_cluster_view_follows_the_map(map
 def test_a_dense_network_opens_and_publishes_regions_first_or_computes_it(mapped, monkeypatch):
     assert visit(mapped, view="node-link").state.layout == "regions"
     with tilesets_of(mapped, "net", (), Style(), 1) as tilesets:
-        assert [tileset.layout for tileset in tilesets] == ["fabric", "regions", "force"]
+        assert [tileset.layout for tileset in tilesets] == ["regions", "fabric", "force"]
     visitor = visit(mapped, FirstLayout, network="plain")
     steps = started(visitor, monkeypatch)
     visitor.do(Header, "view", view="node-link")

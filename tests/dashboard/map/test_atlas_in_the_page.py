@@ -13,9 +13,9 @@ def middle_of(board, label):
 
 
 def test_from_the_whole_map_to_a_gene_by_names_and_back(board, served):
-    store_atlas(served, "atlas")
+    store_atlas(served, "nine regions")
     board.page.set_viewport_size({"width": 1100, "height": 540})
-    mouse = board.open(network="atlas", view="node-link").page.mouse
+    mouse = board.open(network="nine regions", view="node-link").page.mouse
     assert {"region e", "<b>a</b> with a rather long name"} <= names(board).keys()
 
     mouse.move(*middle_of(board, names(board)["region i"]))
