@@ -2,14 +2,16 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 from ..errors import NotFound
 from ..graph import Graph
 from ..schema.clusters import KIND, RENAMED
 from ..schema.positions import REGIONS
+from ..storage.manifest import TableFile
 from .mmap_cache import is_large, load_or_make
 from .network import Network
 
@@ -34,8 +36,13 @@ class NetworkSnapshot:
         """A function that returns the text which the tile service keeps under a token."""
         self._made: dict[object, Any] = {}
         self._locks: dict[object, threading.Lock] = {}
-        if earlier and earlier.network.record.tables == network.record.tables and _graph in earlier._made:
+        self._shared: WeakValueDictionary[object, Any] = earlier._shared if earlier else WeakValueDictionary()
+        if earlier and _graph in earlier._made and earlier._graph_files == self._graph_files:
             self._made[_graph] = earlier._made[_graph]
+
+    @property
+    def _graph_files(self) -> tuple[str, ...]:
+        return tuple(self.network.record.tables[table].path for table in ("nodes", "edges"))
 
     @property
     def name(self) -> str:
@@ -54,6 +61,16 @@ class NetworkSnapshot:
             if make not in self._made:
                 self._made[make] = make(self)
             return self._made[make]
+
+    def shared(self, what: str, files: Iterable[TableFile], make: Callable[[], T]) -> T:
+        """Return ``make()``, or what it gave for an earlier commit if that is still in memory.
+
+        It may depend only on the nodes, the edges and ``files``. So a new attribute does not cost a map its index.
+        """
+        key = what, *self._graph_files, *(file.path for file in files)
+        if (made := self._shared.get(key)) is None:
+            made = self._shared[key] = make()
+        return made
 
     def label(self, node: int) -> str:
         return self.graph.labels[node].as_py()

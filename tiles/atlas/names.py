@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...store.arrays import Floats, Ints
+from ...store.arrays import Ints
 from ..geometry import Box, Frame
 from ..raster.label_placement import GAP, MARGIN, NOTE_SIZE, Label, cheapest_apart, fit_text, size_of
 from ..styling import palettes
@@ -54,21 +54,15 @@ def marks_mixed_regions(atlas: Atlas, tints: Tints, scale: float) -> bool:
 def _named(atlas: Atlas, shown: Ints, scale: float) -> list[int]:
     """Return those of some modules that have a label at a scale."""
     modules = atlas.modules
-    shown = shown[(modules.prominence[shown] * scale >= _NARROWEST) & (scale < _name_goes(atlas, shown))]
+    goes = np.where(modules.parent[shown] < 0, *_LINGERS) * modules.opens[shown]
+    shown = shown[(modules.prominence[shown] * scale >= _NARROWEST) & (scale < goes)]
     return [module for module in shown.tolist() if _says_something(atlas, module, scale)]
-
-
-def _name_goes(atlas: Atlas, modules: Ints | int) -> Floats:
-    """Return the scale at which each module's name goes."""
-    return np.where(atlas.modules.parent[modules] < 0, *_LINGERS) * atlas.modules.opens[modules]
 
 
 def _says_something(atlas: Atlas, module: int, scale: float) -> bool:
     """Return whether a module's name adds to the other labels. A list of its members comes late and goes early."""
     modules, parent = atlas.modules, int(atlas.modules.parent[module])
-    if term := atlas.term(module):
-        return parent < 0 or term != atlas.term(parent) or bool(scale >= _name_goes(atlas, parent))
-    if atlas.is_renamed(module):
+    if atlas.term(module) or atlas.is_renamed(module):
         return True
     if atlas.pitch * scale >= GENES_NAMED or scale >= modules.opens[module]:
         return False

@@ -49,7 +49,10 @@ def _contours(points: Floats, is_member: Bools, blur: float, middle: Floats, rea
     points, is_member = points[near], is_member[near]
     cells = np.clip(np.ceil((high - low) / blur * 3), 8, _FINEST).astype(int)
     axes = [np.linspace(low[axis], high[axis], cells[axis]) for axis in (0, 1)]
-    across, down = (np.exp(-0.5 * ((points[:, axis, None] - axes[axis]) / blur) ** 2) for axis in (0, 1))
+    # Far points are not let fall to subnormal numbers, with which a product of matrices crawls.
+    across, down = (
+        np.exp(-0.5 * np.minimum(np.abs(points[:, axis, None] - axes[axis]) / blur, 12) ** 2) for axis in (0, 1)
+    )
     own, others = down[is_member].T @ across[is_member], down[~is_member].T @ across[~is_member]
     shore = max(_SHORE, 0.2 * float(np.median(own[own > _SHORE]))) if own.max() > _SHORE else _SHORE
     share = own / (own + np.hypot(_RIVALRY * others, shore))

@@ -15,7 +15,7 @@ from ...store.network.rank_test import cluster_rank_tests
 from ...store.network.selection import NOTHING, Selection, among
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.variables import ATTRIBUTE
-from ...store.schema.clusters import MODULES
+from ...store.schema.clusters import KIND, MODULES
 from ...store.storage.manifest import ResultRecord
 from ..atlas.atlas import Atlas
 from ..atlas.drawing import module_shapes, outlines_in, route_shapes, routes_showing
@@ -52,6 +52,8 @@ class AtlasScene(NodeLinkScene):
         clusters = cluster_facts(snapshot, MODULES)
         assert clusters
         self.atlas = Atlas(clusters, self.geometry.points.x, self.geometry.points.y)
+        files = layout.tables["positions"], snapshot.network.record.result(KIND, MODULES).tables["clusters"]
+        self.atlas.outline = snapshot.shared("outlines", files, lambda: self.atlas.outline)
         if bounds := self.atlas.bounds:  # The outlines reach beyond the nodes, though never beyond the tiles.
             world, bounds = self.pyramid.box(), bounds.grown(self.spacing / 2)
             low = np.maximum(np.minimum(self.extent[:2], bounds[:2]), world[:2])

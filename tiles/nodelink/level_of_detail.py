@@ -98,7 +98,7 @@ class LevelsOfDetail:
             return detail
 
         if not mmap_cache.is_large(network):
-            return read()
+            return snapshot.shared("detail", [layout.tables["positions"]], read)
         detail = mmap_cache.load_or_make(
             network, layout.version, "detail", without_graph, (cls, LongEdges, NodeLinkGeometry, Points, SpatialIndex)
         )

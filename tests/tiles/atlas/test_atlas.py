@@ -263,3 +263,14 @@ def test_the_clustered_fabric_gives_the_regions_the_colours_of_the_map(store):
     assert not np.array_equal(on_map, palettes.REGIONS[:9])
     for bands in scene_of(store, "cell", "clustered").fabric.bands[:2]:
         assert np.array_equal(palettes.REGIONS[bands.runs.value[bands.runs.value >= 0]], on_map)
+
+
+def test_a_new_attribute_keeps_the_index_and_the_outlines_and_new_labels_do_not(store):
+    names, service = store_atlas(store, "cell", annotated=False), TileService(store)
+    before = service.scene(service.load("cell"), "regions", PLAIN)
+    compute.attach(store, "cell", pa.table({"name": names, "change": np.arange(len(names)) / 7}))
+    after = service.scene(service.load("cell"), "regions", PLAIN)
+    assert after is not before
+    assert (after.detail, after.atlas.outline) == (before.detail, before.atlas.outline)
+    compute.attach(store, "cell", pa.table({"name": names, "label": [name.upper() for name in names]}))
+    assert "E1_0" in shown(service.scene(service.load("cell"), "regions", PLAIN), view("e1", CLOSE))
