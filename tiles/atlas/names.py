@@ -39,10 +39,11 @@ def module_labels(atlas: Atlas, tints: Tints, frame: Frame) -> list[Label]:
     nudged = _region_labels(atlas, tints, scale)
     near = atlas.shown_in(frame.box(MARGIN * frame.ratio), scale, reach=1, early=tints.lit)
     shown = _named(atlas, near[atlas.modules.appears[near] <= scale], scale)
-    small = near[tints.lit[near] & (atlas.modules.prominence[near] * scale < _NARROWEST)]
+    is_early = (atlas.modules.appears[near] > scale) | (atlas.modules.prominence[near] * scale < _NARROWEST)
+    early = near[tints.lit[near] & is_early]
     return [
         *(nudged.get(module) or _label(atlas, tints, module, scale) for module in shown),
-        *(_beside(atlas, tints, module, scale) for module in small.tolist()),
+        *(_beside(atlas, tints, module, scale) for module in early.tolist()),
     ]
 
 
@@ -97,7 +98,7 @@ def _label(atlas: Atlas, tints: Tints, module: int, scale: float) -> Label:
 
 
 def _beside(atlas: Atlas, tints: Tints, module: int, scale: float) -> Label:
-    """Return the label of a finding that is too small to hold its name. It stands above, where there is room."""
+    """Return the label of a finding that would not be named yet. It stands above, where there is room."""
     label, modules = _label(atlas, tints, module, scale), atlas.modules
     y = float(modules.y[module] - 1.3 * modules.radius[module])
     lines, _ = wrapped(label.text, 10, _LINE_LENGTHS[0] + 32)
