@@ -78,15 +78,12 @@ def arrange(
     component = connected_components(whole.links)
     is_held = np.isin(component, component[pinned])
     held, loose = np.flatnonzero(is_held), np.flatnonzero(~is_held)
-    if len(loose):
-        order = to_numpy(pc.rank(pc.utf8_upper(graph.labels.take(shown.nodes[loose])), tiebreaker="first"))
-        points[loose] = _packed(whole.take(loose), order, aspect, room)
     if len(held):
         points[held] = _around_pins(whole.take(held), points[held], pinned[held])
-        if len(loose):
-            points[loose] += _beside(
-                _bounds(points[held], whole.boxes[held]), _bounds(points[loose], whole.boxes[loose]), aspect
-            )
+    if len(loose):
+        order = to_numpy(pc.rank(pc.utf8_upper(graph.labels.take(shown.nodes[loose])), tiebreaker="first"))
+        taken = _bounds(points[held], whole.boxes[held]) if len(held) else None
+        points[loose] = _packed(whole.take(loose), order, aspect, room, taken)
     moved, offsets = before.points.copy(), np.where(before.pinned[:, None], before.label_offsets, np.nan)
     moved[~before.hidden] = as_rows(points).round(2)
     return replace(before, points=np.where(before.pinned[:, None], before.points, moved), label_offsets=offsets)
@@ -118,8 +115,13 @@ def _bounds(points: np.ndarray, boxes: Floats) -> tuple[complex, complex]:
     return complex(*(rows - boxes / 2).min(axis=0)), complex(*(rows + boxes / 2).max(axis=0))
 
 
-def _packed(whole: _BoxedGraph, order: Ints, aspect: float, room: tuple[float, float]) -> np.ndarray:
-    """Draw every component and pack them. The lone nodes stand in a block, in the given ``order``."""
+def _packed(
+    whole: _BoxedGraph, order: Ints, aspect: float, room: tuple[float, float], taken: tuple[complex, complex] | None
+) -> np.ndarray:
+    """Draw every component and pack them. The lone nodes stand in a block, in the given ``order``.
+
+    ``taken`` holds two corners of a box that is packed with them, and stays where it is.
+    """
     width, needed = room[0], _LOOSENESS * whole.boxes.prod(axis=1).sum()
     if needed > room[0] * room[1]:
         width = math.sqrt(needed * room[0] / room[1])
@@ -134,6 +136,12 @@ def _packed(whole: _BoxedGraph, order: Ints, aspect: float, room: tuple[float, f
             drawn = _lattice(whole, members, aspect)
         low, high = _bounds(drawn, whole.boxes[members])
         points[members], sizes[index] = drawn - low, ((high - low).real, (high - low).imag)
+    turn = 0
+    if taken:
+        size = np.array([(taken[1] - taken[0]).real, (taken[1] - taken[0]).imag])
+        turn = int(np.count_nonzero(sizes.prod(axis=1) > size.prod()))
+        sizes = np.insert(sizes, turn, size, axis=0)
+        components.insert(turn, np.empty(0, np.intp))
     lone = np.flatnonzero(np.diff(whole.links.indptr) == 0)
     lone = lone[np.argsort(order[lone])]
     packing = pack(sizes, len(lone), _cell(whole.boxes[lone]), aspect, width)
@@ -142,7 +150,7 @@ def _packed(whole: _BoxedGraph, order: Ints, aspect: float, room: tuple[float, f
     for members, corner in zip(components, packing.corners, strict=True):
         points[members] += corner
     points[lone] = packing.lone
-    return points
+    return points + (taken[0] - packing.corners[turn] if taken else 0)
 
 
 def _cell(boxes: Floats) -> Floats:
@@ -210,11 +218,3 @@ def _around_pins(whole: _BoxedGraph, points: np.ndarray, pinned: Bools) -> np.nd
         start = min(fits, key=lambda fit: weights @ np.abs(fit - before) ** 2)
         points[members] = stress.majorise(wanted, np.where(fixed, before, start), fixed)
     return make_room(points, whole.boxes, whole.radii, whole.ends, pinned)
-
-
-def _beside(held: tuple[complex, complex], loose: tuple[complex, complex], aspect: float) -> complex:
-    """Return the move that puts one box to the right of another or under it, whichever suits the frame's shape."""
-    one, other = held[1] - held[0], loose[1] - loose[0]
-    at_right = max(one.real + other.real, max(one.imag, other.imag) * aspect)
-    under = max(one.real, other.real, (one.imag + other.imag) * aspect)
-    return held[0] - loose[0] + (one.real + _PADDING[0] if at_right < under else 1j * (one.imag + _PADDING[0]))

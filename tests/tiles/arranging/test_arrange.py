@@ -123,6 +123,15 @@ def test_the_rest_is_arranged_round_the_pins(tmp_path):
     assert overlapping(boxes(again)) == []
 
 
+def test_a_pinned_lone_node_takes_little_room_from_the_rest(tmp_path):
+    scene = arranged(tmp_path, *gene_network(3, 60))
+    lone = np.flatnonzero(scene.snapshot.graph.degree == 0)[:1]
+    again = changed(scene, changed(scene, edits.pin(scene.arrangement, lone, True)).arranged(PLAIN))
+    assert again.arrangement.points[lone].tolist() == scene.arrangement.points[lone].tolist()
+    assert overlapping(boxes(again)) == []
+    assert again.extent.width * again.extent.height < 1.2 * scene.extent.width * scene.extent.height
+
+
 def test_aligned_nodes_keep_their_order_and_do_not_collide(tmp_path):
     scene = arranged(tmp_path, [], [f"GENE{number}" for number in range(12)])
     some, graph = np.arange(0, 12, 2), scene.snapshot.graph
