@@ -96,12 +96,19 @@ export class Arranging {
   }
 
   #press(event, point) {
+    if (this.#drag && this.#drag.pointer !== event.pointerId) {
+      // A second finger means a pinch, so the first one is handed over to the map's own gestures.
+      const { pointer: pointerId, clientX, clientY } = this.#drag;
+      this.#drag = null;
+      this.map.canvas.dispatchEvent(new PointerEvent("pointerdown", { pointerId, clientX, clientY }));
+    }
     if (event.button !== 0 || event.shiftKey || event.altKey || !event.isPrimary) return false;
     const grip = this.grip(point);
     if (!grip) return false;
     this.map.canvas.setPointerCapture(event.pointerId);
     const from = this.map.camera.view.toWorld(...point);
-    this.#drag = { ...grip, pointer: event.pointerId, point, from, by: [0, 0], isMoved: false };
+    const { pointerId: pointer, clientX, clientY } = event;
+    this.#drag = { ...grip, pointer, clientX, clientY, point, from, by: [0, 0], isMoved: false };
     return true;
   }
 

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from fabricmap import compute
 from fabricmap.dashboard.arranging.toolbar import ArrangeToolbar
+from fabricmap.dashboard.clusters.picture import ClusterPicture
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.details.selection_tools import SelectionTools
 from fabricmap.dashboard.layouts.card import LayoutsCard
@@ -50,6 +52,15 @@ def test_an_address_without_an_arrangement_keeps_the_positions_of_the_map(store)
 
 
 @pytest.mark.slow
+def test_an_opened_cluster_is_arranged(store):
+    compute.cluster(store, "genes")
+    visitor = Visitor(ServerState(store), (*PARTS, ClusterPicture), view="clusters", groups=3)
+    visitor.do(ClusterPicture, "open", key=visitor.sees(ClusterPicture)["key"], group=0, clicked=False)
+    visitor.session.submit(lambda: visitor.session.show("node-link"))
+    assert list(places(visitor)) == visitor.session.subset.nodes.tolist()
+    assert 1 < len(places(visitor)) < 40
+
+
 def test_changes_are_undone_redone_and_remembered(store):
     visitor = with_subset(store)
     first = places(visitor)
