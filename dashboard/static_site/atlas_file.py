@@ -24,7 +24,7 @@ def atlas_file(scene: AtlasScene, style: Style, largest_scale: float) -> bytes:
         module: {
             "parent": modules.parent[module],
             "appears": modules.appears[module],
-            "radius": round(modules.radius[module], digits),
+            "radius": round(float(modules.radius[module]), digits),
             "key": f"{MODULES}.{rows[modules.level[module], modules.cluster[module]]}",
             "facts": scene.facts_of(module, style),
             "outline": atlas.outline(module)[:: _MODULE_STEP if modules.depth[module] else _REGION_STEP].round(digits),

@@ -124,7 +124,7 @@ def _test_levels(hierarchy: Hierarchy, ranking: Ranking) -> tuple[RankTests, ...
             is_new = count != counts[test]
         test[is_new] = len(counts) + np.arange(is_new.sum())
         counts = np.append(counts, count[is_new])
-        sums = np.append(sums, np.bincount(level.cluster, ranking.rank, clusters)[is_new])
+        sums = np.append(sums, np.bincount(level.cluster, ranking.rank, clusters)[is_new].astype(float))
         levels.append((test, is_new))
         test_of_node = test[level.cluster]
     tests = rank_tests(ranking, counts, sums)

@@ -12,7 +12,7 @@ from support.placed import store_drawing
 
 def test_python_the_command_and_the_query_have_the_same_options():
     options = set(StyleOptions.__annotations__)
-    assert {field.name for field in fields(Style)} == options | {"labels", "selection", "subset"}
+    assert {field.name for field in fields(Style)} == options | {"labels", "selection", "subset", "arrangement"}
     assert options <= {parameter.name for parameter in render.command.params}
 
 
