@@ -26,8 +26,8 @@ def colour_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, frame: Fra
     if colouring.regions is None or colouring.group is None:
         return colouring.legend
     nodes, _, stands_for = detail.nodes_in(frame.box(), frame.x.scale / frame.ratio)
-    sizes = colouring.regions.sizes
-    seen = np.bincount(colouring.group[nodes] + 1, stands_for, len(sizes) + 1)[1:] * (sizes > 1)
+    is_coloured = (colouring.regions.colours != palettes.UNCOLOURED).any(axis=1)  # A cluster of one node is not.
+    seen = np.bincount(colouring.group[nodes] + 1, stands_for, len(is_coloured) + 1)[1:] * is_coloured
     groups = np.argsort(-seen, kind="stable")[: np.count_nonzero(seen)]
     entries = [colouring.regions.entry(group) for group in groups[:MOST_REGIONS].tolist()]
     return [*colouring.legend, *shortened(entries, len(groups))] if entries else []

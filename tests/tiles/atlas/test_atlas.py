@@ -274,3 +274,9 @@ def test_a_new_attribute_keeps_the_index_and_the_outlines_and_new_labels_do_not(
     assert (after.detail, after.atlas.outline) == (before.detail, before.atlas.outline)
     compute.attach(store, "cell", pa.table({"name": names, "label": [name.upper() for name in names]}))
     assert "E1_0" in shown(service.scene(service.load("cell"), "regions", PLAIN), view("e1", CLOSE))
+
+
+def test_a_subsets_legend_names_a_region_of_which_it_has_one_node(cell):
+    part = cell.subset(Selection.of([*nodes_of(cell, "e1"), *nodes_of(cell, "f0_0")]))
+    texts = [entry.text for entry in part.legend(view("e", FAR), PLAIN, NOTHING)]
+    assert {"region e (40)", "region f (1)"} <= set(texts)
