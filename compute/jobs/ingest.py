@@ -37,6 +37,8 @@ def default_name(source: Location | Any) -> str:
     return as_name(inner_name(file_name_of(source)).stem) or "network"
 
 
+_LONGEST_LIST = 1 << 18
+"""A file of more bytes than this is not taken for a list of genes."""
 _LARGE_FILE = 1 << 22
 
 
@@ -160,7 +162,7 @@ def ingest(
 
 def _refuse_genes(source: Source) -> None:
     """Refuse an experiment's results or a list of genes, and say how to see them on a network."""
-    if source.size > _LARGE_FILE and not re.search(r"log|l2?fc|avg.diff", source.head[:5000], re.IGNORECASE):
+    if source.size > _LONGEST_LIST and not re.search(r"log|l2?fc|avg.diff", source.head[:5000], re.IGNORECASE):
         return  # A large network should not wait for this.
     from ...store.downloads.gene_files import recognise_genes
 

@@ -29,10 +29,11 @@ def run() -> Iterator[Comparison]:
             return partial(layout, store, name, "golorize", term=["kind0", "kind1", "kind2"])
 
         yield _growth("golorize on a star, measured and stored", golorize, 2_000)
-        for nodes in (5_000, 50_000):
+        for nodes in (5_000, 20_000, 50_000, 200_000):
             _store_network(store, Path(folder), f"pairs{nodes}", [(node, node + 1) for node in range(0, nodes, 2)])
         what = "fragviz on disjoint pairs"
-        yield _growth(f"{what}, comparing the components", lambda nodes: _link_pairs(store, f"pairs{nodes}"), 5_000)
+        for fewer in (5_000, 20_000):  # Up to about 8,000 nodes, every pair is compared.
+            yield _growth(f"{what}, comparing the components", lambda nodes: _link_pairs(store, f"pairs{nodes}"), fewer)
         yield _growth(
             f"{what}, measured and stored", lambda nodes: partial(layout, store, f"pairs{nodes}", "fragviz"), 5_000
         )
