@@ -21,8 +21,10 @@ from ...store.runtime.atomic_write import atomic_write
 from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
+from ...store.text.messages import counted
 from ..arranging.scene import arranged_for_figure
 from ..geometry import Axis, Box, Frame
+from ..nodelink.close_up import ALL_NAMED
 from ..nodelink.labels import left_out_note, smaller_text_warning
 from ..raster.png import write_png
 from ..scene import Scene
@@ -177,6 +179,10 @@ def render(
         picture = Picture.of(scene, frame, chosen, selection)
     if sheet.text_size and (smaller := smaller_text_warning(picture.labels, sheet.text_size)):
         warn(smaller)
+    if subset is not None and not arrange and labels and box is None and scene.kind == "node-link":
+        unnamed = len(subset.nodes) - len({shown.label.node for shown in picture.labels} - {None})
+        if unnamed > 0 and len(subset.nodes) <= ALL_NAMED:
+            warn(f"There is no room for {counted(unnamed, 'name')}. {option_text('arrange', True)} makes room for all.")
     with atomic_write(path) as file:
         _write(file, scene, picture, chosen, selection, format, legend, sheet, step_progress(progress, 0.2, 1.0))
     progress("Done", 1.0)

@@ -27,6 +27,8 @@ _RETRIES, _CROWD = 3, 90
 """How often labels are placed again while some find no room, and within what distance of those they shrink."""
 _HOPELESS = 0.1
 """If more than this share of the labels find no room, the view is too far out for all to be named."""
+_FEW = 120
+"""With up to this many labels, as many as possible are kept all the same."""
 _LEADER_FROM = 8
 _LEADER_COST = 17, 0.55
 """The cost of having a leader line, and that of each pixel of it."""
@@ -111,7 +113,7 @@ class CloseUp:
                 best, most = found, named
             # A web of leader lines is harder to read than smaller letters are.
             is_tangled = np.count_nonzero(leading) > 0.2 * len(labels) + 3 and sizes.min() > 10
-            if not retries and most < (1 - _HOPELESS) * len(labels):
+            if not retries and most < (1 - _HOPELESS) * len(labels) and len(labels) > _FEW:
                 # Long leader lines are worth their clutter only if they name nearly all.
                 plain = [replace(label, size=min(label.size, TEXT_SIZE - 2)) for label in labels]
                 return self._place(plain, offsets, titles, leaders, _LEADERS[1])

@@ -6,7 +6,7 @@ from PIL import Image
 
 from fabricmap.store import Store
 from fabricmap.store.network.selection import NOTHING, Selection
-from fabricmap.tiles.figures.figure import figure_bytes
+from fabricmap.tiles.figures.figure import figure_bytes, render
 from fabricmap.tiles.geometry import Box, Frame
 from fabricmap.tiles.raster.label_placement import draw_labels, place_in_view
 from fabricmap.tiles.raster.shapes import Discs, Polygons
@@ -100,3 +100,12 @@ def test_labels_keep_out_from_under_the_legend(tmp_path):
     boxes = {text: placed.box for text, placed in shown(scene, frame, covered=[legend]).items()}
     assert len(boxes) == scene.nodes_to_name(frame, [legend]) < 60
     assert overlapping(boxes | {"legend": legend}) == []
+
+
+def test_a_figure_of_a_knot_says_how_to_get_all_names(store, tmp_path):
+    places = {f"gene{number}": (number % 9 / 1000, number // 9 / 1000) for number in range(81)} | {"far": (90, 9)}
+    store_drawing(store, "knot", [("far", "gene0")], places)
+    for arrange, expected in ((False, 1), (True, 0)):
+        said = []
+        render(store, "knot", tmp_path / "a.png", layout="drawn", nodes=list(places), arrange=arrange, warn=said.append)
+        assert sum("arrange=True makes room for all" in sentence for sentence in said) == expected
