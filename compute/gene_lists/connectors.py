@@ -50,7 +50,8 @@ def _bridges(adjacency: Adjacency, part: Ints, costs: Floats, lengths: Floats) -
     order = np.argsort(prices, kind="stable")
     first = np.unique((region[tails] * count + region[heads])[order], return_index=True)[1]
     # The spanning forest is found on ranks, which break ties and also say which edge each was.
-    ranks = csr_array((first + 1.0, (region[tails[order[first]]], region[heads[order[first]]])), (count, count))
+    one, other = (region[ends[order[first]]].astype(np.int32) for ends in (tails, heads))  # Older SciPy needs 32 bits.
+    ranks = csr_array((first + 1.0, (one, other)), (count, count))
     chosen = order[np.sort(csgraph.minimum_spanning_tree(ranks).data).astype(np.int64) - 1]
 
     def way_back(node: int) -> list[int]:
