@@ -146,7 +146,7 @@ def _parse_json(content: bytes | bytearray) -> Any:
     """Parse JSON. Of a repeated key the first value counts: an edge's ``source`` precedes a column of that title."""
     try:
         return json.loads(content, object_pairs_hook=lambda pairs: dict(pairs) | dict(reversed(pairs)))
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         return None
 
 

@@ -5,17 +5,15 @@ import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral
-from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from ..store.errors import FabricmapError
 from ..store.text.interfaces import option_text
 
-T = TypeVar("T")
-
 MAX_SEED = 2**32 - 1
 
 
-def option(
+def option[T](
     default: T, help: str, *, least: float | None = None, most: float | None = None, flag: str = "", file: bool = False
 ) -> T:
     """Declare a parameter, as a field of a method's frozen dataclass.
@@ -106,7 +104,7 @@ def options_of(parameters: type[Any]) -> list[Option]:
     return options
 
 
-def make_parameters(parameters: type[T], given: Mapping[str, Any]) -> T:
+def make_parameters[T](parameters: type[T], given: Mapping[str, Any]) -> T:
     """Check the values that a user gave against the declaration, and return them as an instance of it."""
     options = {declared.name: declared for declared in options_of(parameters)}
     check_option_names(given, options)

@@ -4,12 +4,9 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 from numba.core import config
-
-T = TypeVar("T")
-R = TypeVar("R")
 
 
 def core_count() -> int:
@@ -26,7 +23,7 @@ def _pool(process: int, threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, "fabricmap-layout")
 
 
-def map_in_threads(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+def map_in_threads[T, R](work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """Apply ``work`` to the items on all cores, and yield the results in order.
 
     ``work`` must not spread work itself, or it would wait for its own thread.

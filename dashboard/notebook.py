@@ -32,7 +32,7 @@ def show(
     selection: Iterable[str] = (),
     height: int = 600,
     port: int | None = None,
-) -> "Map":
+) -> Map:
     """Show a stored network's map as the output of a Jupyter cell.
 
     The map is served from a thread of the kernel, until ``Map.close`` is called or the kernel ends. The browser must
@@ -94,7 +94,7 @@ class Map:
         to select those nodes in the page.
     """
 
-    _by_port: ClassVar[dict[int, "Map"]] = {}
+    _by_port: ClassVar[dict[int, Map]] = {}
 
     def __init__(
         self,

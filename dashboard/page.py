@@ -137,7 +137,7 @@ def fill_page(server_state: ServerState) -> Session:
 
 
 def _schedule(loop: IOLoop, document: Document, call: Callable[[], None]) -> None:
-    """Change the document from another thread, avoiding two ways in which Panel 1.9 loses an update.
+    """Change the document from another thread, avoiding two ways in which Panel can lose an update.
 
     Panel drops a callback that another thread adds while it holds the document, so the callback is added from the event
     loop. It also strands a message that it queues while the socket is busy, so the document is held during the change,

@@ -43,7 +43,7 @@ class Upload:
         plain = re.sub(r"[^\w.-]", "_", self.name).encode()[-200:].decode(errors="ignore")
         return plain.strip(".-") or "upload"
 
-    def duplicate(self) -> "Upload":
+    def duplicate(self) -> Upload:
         """Return a second upload of the same file, which can be moved or discarded independently."""
         duplicate = Upload(self.name)
         duplicate.path.unlink()

@@ -7,13 +7,13 @@ unset PYTHONDONTWRITEBYTECODE
 
 find_python() {
   local candidate
-  for candidate in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11 python; do
-    if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+  for candidate in "${PYTHON:-python3}" python3.15 python; do
+    if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 15))' 2>/dev/null; then
       echo "$candidate"
       return
     fi
   done
-  echo "Fabricmap needs Python 3.11 or later. Install it, or set PYTHON to it." >&2
+  echo "Fabricmap needs Python 3.15 or later. Install it, or set PYTHON to it." >&2
   return 1
 }
 

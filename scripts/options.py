@@ -2,20 +2,16 @@
 
 from collections.abc import Callable
 from functools import reduce
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
 import click
 
 from ..compute.parameters import MAX_SEED, options_of
 from ..tiles.styling.style import STYLE_HELP
-
-if TYPE_CHECKING:
-    from ..store.store import Store
-
-F = TypeVar("F", bound=Callable[..., Any])
+lazy from ..store.store import Store
 
 
-def _open_store(context: click.Context, parameter: click.Parameter, path: str | None) -> "Store":
+def _open_store(context: click.Context, parameter: click.Parameter, path: str | None) -> Store:
     from ..store.store import Store
 
     return Store(path)
@@ -37,7 +33,7 @@ scheduler_option = click.option(
 )
 
 
-def _combined(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+def _combined[F: Callable[..., Any]](*options: Callable[[Any], Any]) -> Callable[[F], F]:
     """Return one decorator that adds several options, in the order given."""
     return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
@@ -68,7 +64,7 @@ def _parse_roles(context: click.Context, parameter: click.Parameter, given: tupl
     return {role.strip().lower(): None if column in ("", "none") else column for role, column in pairs}
 
 
-def role_options(roles: str) -> Callable[[F], F]:
+def role_options[F: Callable[..., Any]](roles: str) -> Callable[[F], F]:
     """Return the options that override what is guessed about the columns of a table of nodes or edges."""
     return _combined(
         click.option(
@@ -104,7 +100,7 @@ namespace_weight_option = click.option(
 )
 
 
-def _style_option(keyword: str, metavar: str = "") -> Callable[[F], F]:
+def _style_option[F: Callable[..., Any]](keyword: str, metavar: str = "") -> Callable[[F], F]:
     """Make the option for a keyword of a style. Without a ``metavar`` it is a switch."""
     kind: dict[str, Any] = {"metavar": metavar, "default": ""} if metavar else {"is_flag": True}
     return click.option(f"--{keyword.replace('_', '-')}", help=STYLE_HELP[keyword][0], **kind)
@@ -131,7 +127,7 @@ tile_options = _combined(
 )
 
 
-def format_option(*formats: str) -> Callable[[F], F]:
+def format_option[F: Callable[..., Any]](*formats: str) -> Callable[[F], F]:
     """Return the option ``--format``, which is passed on as ``output``. The first format is the default."""
     return click.option(
         "--format", "output", type=click.Choice(formats), default=formats[0], show_default=True, help="How to print."

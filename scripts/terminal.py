@@ -8,18 +8,15 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
+lazy import pyarrow as pa
 
 from ..store.runtime.progress import Progress
 from ..store.text.formula_escaping import write_csv
-
-if TYPE_CHECKING:
-    import pyarrow as pa
-
-    from ..store.reports import Report
-    from ..store.storage.change_report import ChangeReport
+lazy from ..store.reports import Report
+lazy from ..store.storage.change_report import ChangeReport
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -38,7 +35,7 @@ def remark(text: str) -> None:
         click.echo(printable(text), err=True)
 
 
-def print_report(report: "Report | ChangeReport") -> None:
+def print_report(report: Report | ChangeReport) -> None:
     """Print a report to standard error."""
     for line in report.lines():
         remark(line)
@@ -63,7 +60,7 @@ def progress_bar(width: int = 28) -> Iterator[Progress]:
         yield show
 
 
-def print_table(table: "pa.Table", output: str, wrapped: Mapping[str, int] | None = None) -> None:
+def print_table(table: pa.Table, output: str, wrapped: Mapping[str, int] | None = None) -> None:
     """Print a table to standard output. ``output`` is its format: ``table``, ``csv`` or ``json``.
 
     In the format ``table``, the columns that are named in ``wrapped`` are broken into lines of that width.
@@ -96,7 +93,7 @@ def _aligned(header: list[str], rows: list[tuple[Any, ...]], wrapped: Mapping[st
 
     known = (next((value for value in column if value is not None), None) for column in zip(*rows, strict=True))
     align = ["right" if type(value) in (int, float, Decimal) else "left" for value in known] or None
-    cells = [list(map(cell, header, row)) for row in rows]
+    cells = [list(map(cell, header, row, strict=False)) for row in rows]
     return tabulate(cells, [printable(name) for name in header], disable_numparse=True, colalign=align)
 
 

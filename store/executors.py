@@ -10,14 +10,11 @@ from contextvars import copy_context
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol
 
 from .errors import FabricmapError
 from .storage.manifest import MANIFEST
 from .text.interfaces import current_interface, option_text, speaking_to
-
-T = TypeVar("T")
-R = TypeVar("R")
 
 _MAX_IN_FLIGHT = 512
 """How many tasks a cluster is given at once. There may be millions, and results wait in memory until they are used."""
@@ -26,7 +23,7 @@ _MAX_IN_FLIGHT = 512
 class TaskRunner(Protocol):
     """A function that applies ``work`` to each of many tasks."""
 
-    def __call__(self, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
+    def __call__[T, R](self, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
         """Yield each task with its result, in any order.
 
         ``work`` must be picklable, and safe to run twice, because a task whose worker dies is given to another.
@@ -55,7 +52,7 @@ def task_runner(folder: Path, scheduler: str | None, *, threads: bool = True) ->
             yield lambda work, tasks: _on_cluster(client, folder, work, tasks)
 
 
-def _in_threads(
+def _in_threads[T, R](
     pool: ThreadPoolExecutor, ahead: int, work: Callable[[T], R], tasks: Iterable[T]
 ) -> Generator[tuple[T, R]]:
     waiting, started = iter(tasks), deque[tuple[T, Future[R]]]()
@@ -85,7 +82,7 @@ def _connect(scheduler: str) -> Any:
         raise FabricmapError(f"cannot reach a Dask scheduler at {scheduler} ({error})", cure=cure) from error
 
 
-def _on_cluster(client: Any, folder: Path, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
+def _on_cluster[T, R](client: Any, folder: Path, work: Callable[[T], R], tasks: Iterable[T]) -> Generator[tuple[T, R]]:
     from distributed import KilledWorker, as_completed
 
     waiting, started, our_version = iter(tasks), {}, version("fabricmap")

@@ -1,5 +1,8 @@
 """Exporting a stored network to a file, or to pandas, networkx or igraph."""
 
+# The annotations name optional libraries, so they stay text, and ``inspect.signature`` works without those.
+from __future__ import annotations
+
 import gzip
 import importlib
 import os
@@ -105,7 +108,7 @@ def open_contents(store: Store, network: str, layout: str | None) -> ExportConte
 
 def to_dataframes(
     store: Store, network: str, *, layout: str | None = None
-) -> tuple["pandas.DataFrame", "pandas.DataFrame"]:
+) -> tuple[pandas.DataFrame, pandas.DataFrame]:
     """Return a network's nodes and edges as two pandas data frames.
 
     Row ``i`` of each frame is the node or edge with the number ``i`` in the SQL views. This needs pandas.
@@ -133,7 +136,7 @@ def to_dataframes(
     pandas = _import_optional("pandas")
     contents = open_contents(store, network, layout)
 
-    def frame(table: pa.Table) -> "pandas.DataFrame":
+    def frame(table: pa.Table) -> pandas.DataFrame:
         result = table.to_pandas()
         for title, column in zip(table.column_names, table.columns, strict=True):
             if column.null_count and column.type in _NULLABLE_DTYPES:  # pandas would turn these into floats or objects.
@@ -143,7 +146,7 @@ def to_dataframes(
     return frame(contents.nodes), frame(contents.edges)
 
 
-def to_networkx(store: Store, network: str, *, layout: str | None = None) -> "networkx.Graph[str]":
+def to_networkx(store: Store, network: str, *, layout: str | None = None) -> networkx.Graph[str]:
     """Return a network as the simplest kind of networkx graph that can hold it.
 
     The graph is directed if any edge is. An undirected edge then appears once, with ``directed=False``. This needs
@@ -187,7 +190,7 @@ def to_networkx(store: Store, network: str, *, layout: str | None = None) -> "ne
     return result
 
 
-def to_igraph(store: Store, network: str, *, layout: str | None = None) -> "igraph.Graph":
+def to_igraph(store: Store, network: str, *, layout: str | None = None) -> igraph.Graph:
     """Return a network as an igraph graph.
 
     The graph is directed if any edge is. An undirected edge then appears once, with ``directed=False``. This needs

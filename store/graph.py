@@ -58,7 +58,7 @@ class Graph:
         count = np.bincount(low, minlength=self.node_count) + np.bincount(high[high != low], minlength=self.node_count)
         return count.astype(np.int32)
 
-    def with_edges(self, edges: Ints | Bools) -> "Graph":
+    def with_edges(self, edges: Ints | Bools) -> Graph:
         """Return a graph with all the nodes but only the given edges, which must be in order, and are renumbered."""
         arrays = ("source", "target", "relation", "directed", "weight")
         return replace(self, **{name: getattr(self, name)[edges] for name in arrays})
@@ -82,7 +82,7 @@ class Graph:
         return {"nodes": pa.table(nodes), "edges": pa.table(edges)}
 
     @classmethod
-    def from_tables(cls, nodes: pa.Table, edges: pa.Table) -> "Graph":
+    def from_tables(cls, nodes: pa.Table, edges: pa.Table) -> Graph:
         """Build a graph from the stored tables ``nodes`` and ``edges``."""
         relation, relations = sorted_codes(edges["relation"])
         graph = cls(

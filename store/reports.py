@@ -5,15 +5,14 @@ import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import pyarrow as pa
 
 from .errors import FabricmapError
 from .runtime.atomic_write import atomic_write
 from .text.formula_escaping import write_csv
 from .text.messages import attributions, counted, examples, sizes
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 
 class Guess(str):
@@ -25,7 +24,7 @@ class Guess(str):
 
     chosen: dict[str, object]
 
-    def __new__(cls, sentence: str, **chosen: object) -> "Guess":
+    def __new__(cls, sentence: str, **chosen: object) -> Guess:
         guess = super().__new__(cls, sentence)
         guess.chosen = chosen
         return guess
@@ -105,7 +104,7 @@ class AttachmentReport(Report):
     attributes: list[str] = field(default_factory=list)
     matched_by: dict[str, int] = field(default_factory=dict)
     indirect_matches: dict[str, str] = field(default_factory=dict)
-    matches: "pa.Table | None" = field(default=None, repr=False, compare=False)
+    matches: pa.Table | None = field(default=None, repr=False, compare=False)
 
     def save_matches(self, file: str | os.PathLike[str]) -> None:
         """Save ``matches`` as CSV, in which no cell is one that a spreadsheet would run as a formula.

@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
 
 import pyarrow as pa
 from platformdirs import user_data_path
+lazy import duckdb
 
 from .errors import FabricmapError
 from .runtime.progress import Progress, silent
@@ -21,11 +21,6 @@ from .storage.repair import repair
 from .storage.sql_views import view_script
 from .storage.undo import kept_bytes, revert
 from .text.messages import size_text
-
-if TYPE_CHECKING:
-    import duckdb
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -213,7 +208,7 @@ class Store:
         """
         return repair(self.path, progress)
 
-    def connect(self, *, warn: Callable[[str], object] = warnings.warn) -> "duckdb.DuckDBPyConnection":
+    def connect(self, *, warn: Callable[[str], object] = warnings.warn) -> duckdb.DuckDBPyConnection:
         """Open a DuckDB connection that has the store's SQL views.
 
         The views show the latest commit at the time of the call. Connect again to see later commits, and after a
@@ -269,7 +264,7 @@ class Store:
         if not query.strip():
             raise FabricmapError("the query is empty")
 
-        def run(connection: "duckdb.DuckDBPyConnection") -> pa.Table:
+        def run(connection: duckdb.DuckDBPyConnection) -> pa.Table:
             with connection:
                 result = connection.sql(query, params=parameters)
                 # A statement such as COPY has no result.
@@ -277,7 +272,7 @@ class Store:
 
         return self._query(run, warn)
 
-    def _query(self, use: "Callable[[duckdb.DuckDBPyConnection], T]", warn: Callable[[str], object]) -> T:
+    def _query[T](self, use: Callable[[duckdb.DuckDBPyConnection], T], warn: Callable[[str], object]) -> T:
         """Open a connection with the views, and return what ``use`` makes of it. ``use`` must close or return it."""
         import duckdb
 

@@ -5,15 +5,13 @@ Pixel ``i`` of an axis covers ``[i, i + 1)`` in ``world * scale - offset``. As o
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from ..store.arrays import Floats
 from ..store.errors import FabricmapError, NotFound
 
 TILE = 256
 """The side of a tile, in CSS pixels."""
-
-T = TypeVar("T", float, Floats)
 
 
 class Box(NamedTuple):
@@ -32,7 +30,7 @@ class Box(NamedTuple):
     def height(self) -> float:
         return self.bottom - self.top
 
-    def grown(self, margin: float) -> "Box":
+    def grown(self, margin: float) -> Box:
         """Return the box with a margin added on every side."""
         return Box(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
 
@@ -45,7 +43,7 @@ class Axis:
     offset: float
     size: int
 
-    def pixel(self, world: T) -> T:
+    def pixel[T: (float, Floats)](self, world: T) -> T:
         """Convert layout coordinates to pixel coordinates."""
         return world * self.scale - self.offset
 
@@ -72,7 +70,7 @@ class Frame:
     """Pixels per CSS pixel. Text and marks of a fixed size grow with it."""
 
     @classmethod
-    def of(cls, box: Box, width: int, height: int, ratio: float = 1) -> "Frame":
+    def of(cls, box: Box, width: int, height: int, ratio: float = 1) -> Frame:
         """Return the frame that shows exactly a box, at a size in pixels."""
         across, down = width / box.width, height / box.height
         return cls(Axis(across, box.left * across, width), Axis(down, box.top * down, height), ratio)
@@ -96,7 +94,7 @@ class ZoomLevels:
     deepest: int
 
     @classmethod
-    def around(cls, start: float, length: float, largest_scale: float, least_span: float = TILE) -> "ZoomLevels":
+    def around(cls, start: float, length: float, largest_scale: float, least_span: float = TILE) -> ZoomLevels:
         """Return levels that cover a range, with a margin for labels, down to ``largest_scale`` pixels per unit.
 
         Spans are powers of two, so that sums of coverage are exact.

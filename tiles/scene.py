@@ -97,7 +97,7 @@ class Scene(ABC):
         """Return the box in which to look for a selection, or None if the scene has no part of it."""
 
     @abstractmethod
-    def subset(self, selection: Selection) -> "Scene":
+    def subset(self, selection: Selection) -> Scene:
         """Return a scene of these nodes and edges alone. The nodes must include the edges' ends."""
 
     @abstractmethod

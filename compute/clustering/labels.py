@@ -73,7 +73,7 @@ class GroupNames:
         group: Ints,
         properties: TermVectors | None,
         style: LabelStyle = "distinctive",
-    ) -> "GroupNames":
+    ) -> GroupNames:
         """Find the terms and the typical members of each group.
 
         ``group`` gives the group of each of ``nodes``, ``degree`` its number of neighbours in the whole network, and

@@ -49,7 +49,7 @@ class Navigator:
     """The stored network, if there is one. It has the modules, and its Louvain clusters save finding them again."""
 
     @classmethod
-    def load(cls, network: Network) -> "Navigator":
+    def load(cls, network: Network) -> Navigator:
         """Read a stored network's graph and annotations."""
         return cls(network.graph(), load_terms(network), snapshot=NetworkSnapshot(network))
 

@@ -50,11 +50,11 @@ class TermVectors:
     """A matrix of clusters by terms: how many of the cluster's members have the term."""
 
     @classmethod
-    def of(cls, terms: TermMatrix, weights: Floats, nodes: Ints, cluster: Ints) -> "TermVectors":
+    def of(cls, terms: TermMatrix, weights: Floats, nodes: Ints, cluster: Ints) -> TermVectors:
         """Count the terms in each cluster. ``cluster`` gives that of each of ``nodes``, and has no gaps."""
         return cls(terms, weights, np.bincount(cluster), _summed(terms.matrix, nodes, cluster))
 
-    def merged(self, group: Ints) -> "TermVectors":
+    def merged(self, group: Ints) -> TermVectors:
         """Return the term vectors of groups of these clusters, without going back to their nodes."""
         sizes = np.bincount(group, self.sizes).astype(np.int64)
         return TermVectors(self.terms, self.weights, sizes, _summed(self.counts, np.arange(len(group)), group))

@@ -38,12 +38,12 @@ class Findings:
     node_count: int
 
     @classmethod
-    def of_terms(cls, table: pa.Table, terms: TermMatrix, nodes: Ints) -> "Findings":
+    def of_terms(cls, table: pa.Table, terms: TermMatrix, nodes: Ints) -> Findings:
         """Give each row the ``nodes`` that have its term, in their given order."""
         return cls.of_columns(table, terms.matrix, to_numpy(table["term_index"]), nodes)
 
     @classmethod
-    def of_columns(cls, table: pa.Table, matrix: csr_array, columns: Ints, nodes: Ints) -> "Findings":
+    def of_columns(cls, table: pa.Table, matrix: csr_array, columns: Ints, nodes: Ints) -> Findings:
         """Give each row those of ``nodes`` that are in its column of a matrix of nodes by sets.
 
         They keep their given order, which is reversed in a row with a positive ``effect``.

@@ -31,7 +31,7 @@ class Adjacency:
     """For each node, the summed strength of its loops."""
 
     @classmethod
-    def from_graph(cls, graph: Graph) -> "Adjacency":
+    def from_graph(cls, graph: Graph) -> Adjacency:
         return cls(*_compress(graph.source, graph.target, graph.strength, graph.node_count))
 
     @property
@@ -48,14 +48,14 @@ class Adjacency:
         starts = self.starts.astype(np.int32) if len(self.neighbours) < 2**31 else self.starts
         return scipy.sparse.csr_array((self.weights, self.neighbours, starts), (self.node_count, self.node_count))
 
-    def induced(self, nodes: Ints) -> "Adjacency":
+    def induced(self, nodes: Ints) -> Adjacency:
         """Return the subgraph on ``nodes``, which must ascend without repeats. Its node ``i`` is ``nodes[i]``."""
         if len(nodes) == self.node_count:
             return self
         chosen = np.array(nodes, np.int32)
         return Adjacency(*_induce(self.starts, self.neighbours, self.weights, chosen), self.loops[chosen])
 
-    def within(self, part: Ints) -> "Adjacency":
+    def within(self, part: Ints) -> Adjacency:
         """Return the graph with only the edges whose ends are in the same part."""
         return Adjacency(
             *_keep_inner_edges(self.starts, self.neighbours, self.weights, part.astype(np.int32)), self.loops

@@ -33,7 +33,7 @@ class EdgeIndex:
     """Node ``v`` has ``edges[starts[v] : starts[v + 1]]``, with parallel edges side by side and loops twice."""
 
     @classmethod
-    def of(cls, graph: Graph) -> "EdgeIndex":
+    def of(cls, graph: Graph) -> EdgeIndex:
         """Build the index of a graph."""
         ends = np.column_stack([graph.source, graph.target]).ravel()
         order = sort_by(np.arange(len(ends), dtype=np.int32), ends, graph.node_count)

@@ -8,11 +8,9 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from functools import WRAPPER_ASSIGNMENTS, update_wrapper
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from ..parameters import Option
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 SHARED_PARAMETERS = {
     "store": "The store to work in.",
@@ -41,7 +39,7 @@ SHARED_PARAMETERS = {
 _PLACEHOLDER = re.compile(r"^\{([\w, ]+)\}$", re.MULTILINE)
 
 
-def documented(options: Iterable[Option] = ()) -> Callable[[F], F]:
+def documented[F: Callable[..., Any]](options: Iterable[Option] = ()) -> Callable[[F], F]:
     """Return a decorator that fills a docstring's placeholders, from ``SHARED_PARAMETERS`` and declared ``options``."""
     explanations = SHARED_PARAMETERS | {option.name: _explanation(option) for option in options}
 
@@ -64,7 +62,7 @@ def methods_section(methods: Mapping[str, tuple[str, list[Option]]]) -> str:
     return "Methods\n-------\n" + "\n\n".join(entries)
 
 
-def with_lazy_section(make_section: Callable[[], str]) -> Callable[[F], F]:
+def with_lazy_section[F: Callable[..., Any]](make_section: Callable[[], str]) -> Callable[[F], F]:
     """Return a decorator that appends a section to a docstring, but makes it only when the docstring is read."""
     return lambda function: cast(F, _LazilyDocumented(function, make_section))
 

@@ -49,7 +49,7 @@ class History:
 class Arrangements:
     """The arrangements of one visit."""
 
-    def __init__(self, session: "Session") -> None:
+    def __init__(self, session: Session) -> None:
         self._session, self._state = session, session.state
         self._histories: LRUCache[tuple[str, str], History] = LRUCache(32)
         self._checked: object = None

@@ -194,7 +194,7 @@ class State(param.Parameterized):
         """Return a map's viewport, or None if it shows the whole layout or the address holds no valid box."""
         try:
             box = Box(*map(float, getattr(self, pane.box).split(",")))
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             return None
         return box if all(map(math.isfinite, box)) and box.width > 0 and box.height > 0 else None
 

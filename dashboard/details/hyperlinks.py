@@ -42,7 +42,7 @@ def templates_of(preferences: dict[str, Any]) -> list[dict[str, str]]:
         try:
             check_template(template["kind"], template["url"])
             valid.append({"kind": template["kind"], "title": str(template["title"]), "url": template["url"]})
-        except (FabricmapError, KeyError, TypeError):
+        except FabricmapError, KeyError, TypeError:
             continue
     return valid
 

@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
-
-T = TypeVar("T")
+from typing import Any
 
 _POOL = ThreadPoolExecutor(2, "gene-lists")
 """All visitors share these threads, so that together they cannot starve the tiles."""
@@ -17,7 +15,7 @@ class Answers:
         self._announce = announce
         self._latest: dict[str, tuple[object, Future[Any]]] = {}
 
-    def get(self, question: str, key: object, work: Callable[[], T]) -> T | None:
+    def get[T](self, question: str, key: object, work: Callable[[], T]) -> T | None:
         """Return the result of ``work``, or None while it runs. ``key`` stands for all that the result depends on."""
         known, future = self._latest.get(question, (None, None))
         if future is None or known != key:

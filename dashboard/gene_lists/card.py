@@ -4,7 +4,7 @@ It calls what ``cohesion``, ``rank`` and ``connect`` call, with their defaults, 
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +23,6 @@ from ..core.session import Session
 from ..core.state import NETWORK_FIELDS
 from .answers import Answers
 from .listed import LIST_FIELDS, ListedNodes, listed_nodes, nodes_of, select_listed_nodes
-
-T = TypeVar("T")
 
 QUESTIONS = {"next": "Next genes", "hubs": "Hubs of this list", "connect": "Connect"}
 HUB_MEASURES = {
@@ -67,7 +65,7 @@ def _is_made_of_clusters(snapshot: NetworkSnapshot, nodes: Ints) -> bool:
 def is_too_large(session: Session, nodes: Ints) -> bool:
     """Return whether the network, or a list in it, is too large for the page to answer questions about the list."""
     graph = session.snapshot.graph
-    return graph.edge_count > MOST_EDGES or graph.degree[nodes].sum() > MOST_ENDS
+    return graph.edge_count > MOST_EDGES or int(graph.degree[nodes].sum()) > MOST_ENDS
 
 
 def list_background(session: Session) -> Ints | None:
@@ -129,7 +127,7 @@ class GeneListCard(Card):
     def _listed(self) -> ListedNodes:
         return listed_nodes(self.session, self.session.selection.nodes)
 
-    def _answer(self, question: str, work: Callable[[NetworkSnapshot], T], *inputs: str | bytes) -> T | None:
+    def _answer[T](self, question: str, work: Callable[[NetworkSnapshot], T], *inputs: str | bytes) -> T | None:
         snapshot = self.session.snapshot
         return self._answers.get(question, (snapshot, *inputs), lambda: work(snapshot))
 

@@ -148,6 +148,6 @@ def _points(given: object, limit: float = 1e15) -> np.ndarray:
         points = np.array(given, float)
         if points.shape[1:] == (2,) and len(points) <= _MOST_CORNERS and (np.abs(points) < limit).all():
             return points
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         pass
     raise FabricmapError("these are not points on the map")

@@ -65,7 +65,7 @@ def _sheet_keywords(
     """Read the form as keywords of ``render``. ``size`` is empty, a named width, or the unit of ``width``."""
     try:
         resolution, points = (float(text) if text else None for text in (dpi, text_size))
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise FabricmapError("the resolution and the text size must be numbers") from None
     length = str(size) if size in COLUMNS else f"{width}{size}" if size and width else None
     return {

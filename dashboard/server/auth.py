@@ -5,14 +5,13 @@ import inspect
 from collections.abc import Iterable
 from functools import cache
 from ipaddress import ip_address
-from types import SimpleNamespace
 from typing import Any
 from urllib.parse import urlsplit
 
 from bokeh.server.util import check_allowlist
 from bokeh.server.views.auth_request_handler import AuthRequestHandler
 from bokeh.settings import settings
-from panel.io.server import _authorize_app_request
+from panel.io.server import authorize_app_request, token_payload_for_request
 from tornado.httputil import split_host_and_port
 from tornado.web import RequestHandler
 
@@ -104,4 +103,5 @@ class LoginGuard(HostGuard, AuthRequestHandler):
         """Ask Panel's ``authorize_callback`` about the page's path, not this route's, since it may decide by path."""
         request = copy.copy(self.request)
         request.path = getattr(self.application, "prefix", "") + PAGE_PATH
-        return _authorize_app_request(SimpleNamespace(application=self.application, request=request), "")
+        payload = token_payload_for_request(self.application, request)
+        return bool(authorize_app_request(self.application, request, payload).authorized)

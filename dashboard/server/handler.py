@@ -31,7 +31,7 @@ class Reply(NamedTuple):
     media_type: str
 
     @classmethod
-    def json(cls, value: object) -> "Reply":
+    def json(cls, value: object) -> Reply:
         return cls(json.dumps(value, default=lambda number: number.item()).encode(), "application/json")
 
 
@@ -57,7 +57,7 @@ class MapRequest:
         """Parse a query parameter that holds ``count`` numbers, separated by commas."""
         try:
             numbers = [float(text) for text in self.query[name].split(",")]
-        except (KeyError, ValueError):
+        except KeyError, ValueError:
             numbers = []
         if len(numbers) != count or not all(math.isfinite(number) and abs(number) < 1e15 for number in numbers):
             raise FabricmapError(

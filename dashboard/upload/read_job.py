@@ -74,8 +74,8 @@ def read_files(
     shown = network if any(stored.name == network for stored in store.networks()) else ""
     kinds = guess_kinds(paths, [kind for kind, _ in forms], Network.open(store, network) if shown else None)
     arguments = [reader_arguments(kind, form_values) for kind, (_, form_values) in zip(kinds, forms, strict=True)]
-    previews = list(map(quick_look, paths, kinds, arguments))
-    files = list(map(_File, paths, previews, arguments))
+    previews = list(map(quick_look, paths, kinds, arguments, strict=True))
+    files = list(map(_File, paths, previews, arguments, strict=True))
     fetches = False
     if "network" not in kinds and (genes := _look_at_genes(files)):
         if propose:

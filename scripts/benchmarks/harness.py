@@ -111,7 +111,7 @@ def _start_peak() -> float:
     try:
         ctypes.CDLL(None).malloc_trim(0)
         Path("/proc/self/clear_refs").write_text("5")
-    except (OSError, AttributeError):
+    except OSError, AttributeError:
         return math.nan
     return peak_memory("self")
 

@@ -1,15 +1,13 @@
 """The subcommand ``fabricmap abstract``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ...compute.clustering.settings import AbstractionParameters
 from ..options import declared_options, format_option, namespace_weight_option, seed_option, store_option
 from ..terminal import print_table, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 _LABEL_WIDTH = 40
 
@@ -21,7 +19,7 @@ _LABEL_WIDTH = 40
 @seed_option
 @format_option("table", "json")
 @store_option
-def command(network: str, nodes: str | None, output: str, store: "Store", **settings: Any) -> None:
+def command(network: str, nodes: str | None, output: str, store: Store, **settings: Any) -> None:
     """Sum up a network, or any of its nodes, as a few named groups.
 
     The table shows each group's first nodes, hubs first, and JSON lists them all. To open a group, give its nodes

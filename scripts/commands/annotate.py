@@ -1,14 +1,12 @@
 """The subcommand ``fabricmap annotate``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import file_options, store_option
 from ..terminal import print_report, progress_bar
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("annotate")
@@ -25,7 +23,7 @@ if TYPE_CHECKING:
 @click.option("--separator", metavar="TEXT", help="What stands between several terms in one cell, or none.")
 @file_options
 @store_option
-def command(network: str, file: str, store: "Store", **options: Any) -> None:
+def command(network: str, file: str, store: Store, **options: Any) -> None:
     """Give a network's nodes terms, such as GO terms or pathways.
 
     FILE is GAF, GPAD, GMT, BiNGO's `GENE = 0006854` form, or a table with a column of genes and one of terms. Each file

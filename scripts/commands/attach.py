@@ -1,14 +1,12 @@
 """The subcommand ``fabricmap attach``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import file_options, role_options, store_option
 from ..terminal import print_report
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("attach")
@@ -18,7 +16,7 @@ if TYPE_CHECKING:
 @click.option("--save-matches", metavar="FILE", help="Save what matched, was ambiguous or was missed, as CSV.")
 @file_options
 @store_option
-def command(network: str, file: str, save_matches: str | None, store: "Store", **options: Any) -> None:
+def command(network: str, file: str, save_matches: str | None, store: Store, **options: Any) -> None:
     """Add attributes, labels or aliases to nodes or edges.
 
     FILE is a table (CSV, Excel, Parquet, Orange's .tab) or one of Cytoscape's attribute files.

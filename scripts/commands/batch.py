@@ -1,7 +1,7 @@
 """The subcommand ``fabricmap batch``."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,9 +11,7 @@ from ..method_command import MethodCommand
 from ..options import format_option, scheduler_option, store_option
 from ..terminal import print_table, progress_bar
 from . import cluster
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 _MAX_SEEDS = 10_000
 
@@ -54,7 +52,7 @@ def _parse_seeds(context: click.Context, parameter: click.Parameter, text: str) 
 @scheduler_option
 @format_option("table", "csv", "json")
 @store_option
-def command(networks: tuple[str, ...], method: str, output: str, store: "Store", **options: Any) -> None:
+def command(networks: tuple[str, ...], method: str, output: str, store: Store, **options: Any) -> None:
     """Lay out or cluster many networks, or one with many seeds.
 
     METHOD is one of `fabricmap layout`, `cluster` for Louvain's clusters, or `modules`; add --help after it for its

@@ -1,15 +1,13 @@
 """The subcommand ``fabricmap cluster``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ...compute.clustering.settings import ClusteringParameters, MethodChoice
 from ..options import declared_options, format_option, namespace_weight_option, seed_option, store_option
 from ..terminal import print_table, progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("cluster", params=[*declared_options(MethodChoice), *declared_options(ClusteringParameters)])
@@ -18,7 +16,7 @@ if TYPE_CHECKING:
 @seed_option
 @format_option("table", "csv", "json")
 @store_option
-def command(network: str, output: str, store: "Store", **settings: Any) -> None:
+def command(network: str, output: str, store: Store, **settings: Any) -> None:
     """Find clusters at every scale, name them and store them.
 
     Stores the hierarchy `louvain` and, if the network has annotations, `property`: Louvain's top level, gathered into

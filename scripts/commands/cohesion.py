@@ -1,14 +1,12 @@
 """The subcommand ``fabricmap cohesion``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import format_option, seed_option, store_option
 from ..terminal import print_table, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("cohesion")
@@ -32,7 +30,7 @@ if TYPE_CHECKING:
 @seed_option
 @format_option("table", "csv", "json")
 @store_option
-def command(network: str, nodes: str, output: str, store: "Store", **options: Any) -> None:
+def command(network: str, nodes: str, output: str, store: Store, **options: Any) -> None:
     """Test whether a list of nodes is more linked than by chance.
 
     It compares the edges among the nodes, and their largest connected component, with those of random lists.

@@ -1,15 +1,11 @@
 """The subcommand ``fabricmap combine``."""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from ...store.text.messages import sizes
 from ..options import new_network_options, store_option
 from ..terminal import progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("combine")
@@ -19,7 +15,7 @@ if TYPE_CHECKING:
     "--tag", "tags", metavar="TAG", multiple=True, help="One for each network, in order.  [default: its name]"
 )
 @store_option
-def command(networks: tuple[str, ...], name: str, tags: tuple[str, ...], replace: bool, store: "Store") -> None:
+def command(networks: tuple[str, ...], name: str, tags: tuple[str, ...], replace: bool, store: Store) -> None:
     """Combine networks into one, to compare them.
 
     Nodes of the same name become one node, and each network's edges become a link group: their relations end in its

@@ -1,15 +1,11 @@
 """The subcommand ``fabricmap connect``."""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from ...store.text.messages import counted
 from ..options import format_option, store_option
 from ..terminal import print_table, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("connect")
@@ -18,7 +14,7 @@ if TYPE_CHECKING:
 @click.option("--as", "as_", metavar="ATTRIBUTE", help="Store which nodes are given and which are connectors.")
 @format_option("table", "csv", "json")
 @store_option
-def command(network: str, nodes: str, as_: str | None, output: str, store: "Store") -> None:
+def command(network: str, nodes: str, as_: str | None, output: str, store: Store) -> None:
     """Join a list of nodes through few connectors.
 
     It prefers strong edges, and avoids hubs. The CSV is itself a list of nodes, for render and extract.

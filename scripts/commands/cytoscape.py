@@ -1,14 +1,10 @@
 """The subcommand ``fabricmap cytoscape``."""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from ..options import store_option
 from ..terminal import print_report, printable, progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 _FLAGS = {"send": {"--layout"}, "fetch": {"--name", "--replace"}, "select": {"--nodes"}, "selected": set[str]()}
 
@@ -30,7 +26,7 @@ def command(
     replace: bool,
     nodes: str | None,
     url: str | None,
-    store: "Store",
+    store: Store,
 ) -> None:
     """Trade networks and selections with a running Cytoscape.
 

@@ -1,14 +1,12 @@
 """The subcommand ``fabricmap enrich``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import format_option, store_option
 from ..terminal import print_table, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("enrich")
@@ -36,7 +34,7 @@ if TYPE_CHECKING:
 @click.option("--grouped", is_flag=True, help="List only the best of each group of terms that share their genes.")
 @format_option("table", "csv", "json")
 @store_option
-def command(network: str, output: str, store: "Store", **options: Any) -> None:
+def command(network: str, output: str, store: Store, **options: Any) -> None:
     """Find the terms of a list, or the terms or modules that an experiment moves.
 
     A list gets the hypergeometric test, and an attribute the Wilcoxon rank-sum test, which needs no threshold. Both

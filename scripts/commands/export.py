@@ -1,15 +1,13 @@
 """The subcommand ``fabricmap export``."""
 
 import sys
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import click
 
 from ..options import store_option
 from ..terminal import remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("export")
@@ -31,7 +29,7 @@ def command(
     layout: str | None,
     format_name: str | None,
     table: Literal["edges", "nodes"],
-    store: "Store",
+    store: Store,
 ) -> None:
     """Write a network to a file, or with - to standard output.
 

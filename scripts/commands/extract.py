@@ -1,15 +1,13 @@
 """The subcommand ``fabricmap extract``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ...store.text.messages import sizes
 from ..options import new_network_options, store_option
 from ..terminal import progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("extract")
@@ -18,7 +16,7 @@ if TYPE_CHECKING:
 @new_network_options
 @click.option("--layout", metavar="LAYOUT", help="Carry this layout over.")
 @store_option
-def command(network: str, nodes: str, store: "Store", **options: Any) -> None:
+def command(network: str, nodes: str, store: Store, **options: Any) -> None:
     """Store a part of a network as a network of its own.
 
     It has the nodes listed and all edges among them, with their attributes, aliases and annotations.

@@ -1,14 +1,12 @@
 """The subcommand ``fabricmap get``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import store_option
 from ..terminal import print_report, progress_bar
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("get")
@@ -21,7 +19,7 @@ if TYPE_CHECKING:
 @click.option("--replace", is_flag=True, help="Replace a network of that name, with all its results.")
 @click.option("--refresh", is_flag=True, help="Download the files again, although the cache has them.")
 @store_option
-def command(source: str, network: str | None, store: "Store", **options: Any) -> None:
+def command(source: str, network: str | None, store: Store, **options: Any) -> None:
     """Fetch a network, gene identifiers or terms from a public database.
 
     \b

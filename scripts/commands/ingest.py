@@ -4,16 +4,14 @@ import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ...store.runtime.startup import postpone_pandas
 from ..options import file_options, role_options, store_option
 from ..terminal import print_report, progress_bar
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @contextmanager
@@ -47,7 +45,7 @@ def _quick_start() -> Iterator[None]:
 @role_options("source, target, relation, directed, weight; and for --nodes: name, label, aliases")
 @file_options
 @store_option
-def command(file: str, store: "Store", **options: Any) -> None:
+def command(file: str, store: Store, **options: Any) -> None:
     """Read a network into the store, and lay it out.
 
     FILE is a path, an http(s) address, or - for standard input, and may be compressed. Its format, encoding, header

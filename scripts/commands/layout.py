@@ -1,6 +1,6 @@
 """The subcommand ``fabricmap layout``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -8,9 +8,7 @@ from ...compute.layouts import METHODS
 from ..method_command import MethodCommand
 from ..options import seed_option, store_option
 from ..terminal import progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command(
@@ -24,7 +22,7 @@ if TYPE_CHECKING:
 @click.option("--as", "name", metavar="LAYOUT", help="The name to store it under.  [default: the method's]")
 @seed_option
 @store_option
-def command(network: str, method: str, name: str | None, seed: int, store: "Store", **options: Any) -> None:
+def command(network: str, method: str, name: str | None, seed: int, store: Store, **options: Any) -> None:
     """Compute a layout and store it.
 
     \b

@@ -1,20 +1,16 @@
 """The subcommand ``fabricmap list``."""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from ..options import format_option, store_option
 from ..terminal import print_table, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("list")
 @format_option("table", "csv", "json")
 @store_option
-def command(output: str, store: "Store") -> None:
+def command(output: str, store: Store) -> None:
     """List the stored networks, their layouts, and the public sources of their data.
 
     \b

@@ -1,21 +1,19 @@
 """The subcommand ``fabricmap prerender``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import store_option, tile_options
 from ..terminal import print_table, progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("prerender")
 @click.argument("network")
 @tile_options
 @store_option
-def command(network: str, store: "Store", **options: Any) -> None:
+def command(network: str, store: Store, **options: Any) -> None:
     """Draw tiles ahead of the visitors, for every server of the store.
 
     They stay in the store until their layout is replaced or removed.

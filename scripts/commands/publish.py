@@ -1,14 +1,12 @@
 """The subcommand ``fabricmap publish``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import store_option, tile_options
 from ..terminal import print_table, progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("publish")
@@ -16,7 +14,7 @@ if TYPE_CHECKING:
 @click.argument("folder", metavar="DIR")
 @tile_options
 @store_option
-def command(network: str, folder: str, store: "Store", **options: Any) -> None:
+def command(network: str, folder: str, store: Store, **options: Any) -> None:
     """Write a static site with a network's maps, for any web server.
 
     It has tiles, labels and search, and asks no other host. DIR must be new, empty or an earlier publication.

@@ -1,15 +1,13 @@
 """The subcommand ``fabricmap rank``."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import format_option, seed_option, store_option
 from ..terminal import print_table, progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 _SHOWN = 30
 
@@ -35,7 +33,7 @@ _SHOWN = 30
 @seed_option
 @format_option("table", "csv", "json")
 @store_option
-def command(network: str, output: str, store: "Store", **options: Any) -> None:
+def command(network: str, output: str, store: Store, **options: Any) -> None:
     """Rank nodes by centrality, or propose the next genes for a list.
 
     With --nodes, a centrality finds the hubs within the list, beside the degree that chance would give them. Diffusion

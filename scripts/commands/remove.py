@@ -1,14 +1,10 @@
 """The subcommand ``fabricmap remove``."""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from ..options import store_option
 from ..terminal import print_report, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("remove")
@@ -18,7 +14,7 @@ if TYPE_CHECKING:
 @click.option("--clustering", metavar="NAME", help="Remove only this clustering.")
 @click.option("--for-good", is_flag=True, help="Free the room at once, and keep nothing for `fabricmap undo`.")
 @store_option
-def command(network: str, for_good: bool, store: "Store", **only: str | None) -> None:
+def command(network: str, for_good: bool, store: Store, **only: str | None) -> None:
     """Delete a network and all that was computed for it.
 
     `fabricmap undo` brings it back, until something else is deleted or its room is needed. On a full disk, it is

@@ -1,14 +1,12 @@
 """The subcommand ``fabricmap rename``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import store_option
 from ..terminal import remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("rename")
@@ -20,7 +18,7 @@ if TYPE_CHECKING:
 @click.option("--level", type=int, help="If several clusters have the name: the level of the one that is meant.")
 @click.option("--cluster", type=int, help="If several clusters have the name: its number in that level.")
 @store_option
-def command(network: str, old: str, new: str | None, store: "Store", **choice: Any) -> None:
+def command(network: str, old: str, new: str | None, store: Store, **choice: Any) -> None:
     """Give a cluster or a module a name of your own.
 
     The name is stored, and shows on maps, in figures and in the view `cluster_labels`. When you cluster the network

@@ -1,14 +1,12 @@
 """The subcommand ``fabricmap render``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ..options import store_option, style_options
 from ..terminal import progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 class _Length(click.ParamType):
@@ -56,7 +54,7 @@ class _Length(click.ParamType):
 @click.option("--text-size", type=float, metavar="PT", help="Of names and legend.  [default: 7 for a size on paper]")
 @click.option("--text-scale", type=float, metavar="N", help="Enlarge text and marks.  [default: grows with the width]")
 @store_option
-def command(network: str, path: str, store: "Store", **options: Any) -> None:
+def command(network: str, path: str, store: Store, **options: Any) -> None:
     """Save a picture of a layout, or of a part of it.
 
     \b

@@ -2,16 +2,14 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import urlencode
 
 import click
 
 from ..options import store_option
 from ..terminal import print_report, progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("serve")
@@ -31,7 +29,7 @@ def command(
     read_only: bool,
     login: str | None,
     users: Path | None,
-    store: "Store",
+    store: Store,
     **server_options: Any,
 ) -> None:
     """Open the dashboard, after ingesting any FILEs that the store does not hold yet.

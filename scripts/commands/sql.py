@@ -1,21 +1,17 @@
 """The subcommand ``fabricmap sql``."""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from ..options import format_option, store_option
 from ..terminal import print_table, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("sql")
 @click.argument("query")
 @format_option("table", "csv", "json")
 @store_option
-def command(query: str, output: str, store: "Store") -> None:
+def command(query: str, output: str, store: Store) -> None:
     """Query the store with DuckDB's SQL. SHOW TABLES lists the views.
 
     \b

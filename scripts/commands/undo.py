@@ -1,20 +1,16 @@
 """The subcommand ``fabricmap undo``."""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from ..options import store_option
 from ..terminal import print_report
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("undo")
 @click.option("--discard", is_flag=True, help="Bring nothing back, and free the room that is kept for undoing.")
 @store_option
-def command(discard: bool, store: "Store") -> None:
+def command(discard: bool, store: Store) -> None:
     """Bring back what was last removed or replaced.
 
     Whatever has taken its place is deleted, and a second undo brings that back. Only the last loss is kept.

@@ -1,22 +1,18 @@
 """The subcommand ``fabricmap verify``."""
 
-from typing import TYPE_CHECKING
-
 import click
 
 from ...store.errors import FabricmapError
 from ..options import format_option, store_option
 from ..terminal import print_report, print_table, progress_bar, remark
-
-if TYPE_CHECKING:
-    from ...store.store import Store
+lazy from ...store.store import Store
 
 
 @click.command("verify")
 @click.option("--repair", is_flag=True, help="First restore a lost manifest, and drop whatever has a damaged file.")
 @format_option("table", "csv", "json")
 @store_option
-def command(repair: bool, output: str, store: "Store") -> None:
+def command(repair: bool, output: str, store: Store) -> None:
     """Check every file of the store, and name the damaged ones.
 
     The exit status is 1 if a file is damaged or missing. Nothing is changed without --repair, which drops a damaged

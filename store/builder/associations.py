@@ -26,7 +26,7 @@ class EvidenceFilter:
     without: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, only: Iterable[str], without: Iterable[str]) -> "EvidenceFilter":
+    def of(cls, only: Iterable[str], without: Iterable[str]) -> EvidenceFilter:
         """Make a filter from codes in any case. Each text may hold several codes, separated by commas."""
         listed = (codes if isinstance(codes, str) else ",".join(codes) for codes in (only, without))
         return cls(*(frozenset(codes.upper().replace(",", " ").split()) for codes in listed))

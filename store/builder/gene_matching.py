@@ -69,7 +69,7 @@ class NodeNames:
     aliases: pa.Table
 
     @classmethod
-    def of(cls, network: Network) -> "NodeNames":
+    def of(cls, network: Network) -> NodeNames:
         """Read the names, labels and aliases of a stored network."""
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
         return cls(contiguous(nodes["name"]), contiguous(nodes["label"]), aliases(network))

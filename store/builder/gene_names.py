@@ -23,7 +23,7 @@ class GeneNames:
     """Among the names of one rank, those from a source with a lower number are believed first."""
 
     @classmethod
-    def joined(cls, parts: Iterable[tuple[Ints, pa.Array, int, int]]) -> "GeneNames":
+    def joined(cls, parts: Iterable[tuple[Ints, pa.Array, int, int]]) -> GeneNames:
         """Join parts that each have genes, their texts, and one rank and doubt. Empty texts are left out."""
         genes, texts, ranks, doubts = zip(*parts, strict=True)
         text = contiguous(pa.chunked_array([part.cast(pa.string()) for part in texts]))

@@ -56,7 +56,7 @@ class GeneTable:
     """The kind of name that each column of names holds, by its position."""
 
     @classmethod
-    def recognise(cls, table: WholeTable) -> "GeneTable | None":
+    def recognise(cls, table: WholeTable) -> GeneTable | None:
         """Return the table as one of genes, if it has the headings of HGNC's files or of NCBI's gene_info."""
         headings = [normalised_heading(heading) for heading in table.headings]
         for provider, patterns in _PROVIDERS.items():

@@ -80,14 +80,14 @@ class IdColumn:
 
     @cached_property
     def matches_numbers(self) -> bool:
-        return are_bare_numbers(self.found.texts.take(self.found.row)).sum() * 2 > len(self.found.row)
+        return int(are_bare_numbers(self.found.texts.take(self.found.row)).sum()) * 2 > len(self.found.row)
 
     @property
     def is_varied(self) -> bool:
         """Whether most rows have a value of their own, unlike in a column of chromosomes or classes."""
         return len(self.distinct) * 2 > len(self.found.texts) - self.found.texts.null_count
 
-    def agreement(self, other: "IdColumn") -> float | None:
+    def agreement(self, other: IdColumn) -> float | None:
         """Return the share of rows in which two columns name the same node, of those in which both name one."""
         ours, theirs = self.found.node_of_row, other.found.node_of_row
         both = (ours >= 0) & (theirs >= 0)
@@ -236,7 +236,8 @@ def _is_made_unique(table: WholeTable, column: IdColumn, source: IdColumn) -> bo
         is_plausible = is_row_names or (unchanged > 0 and len(source.distinct) < len(names))
     if (
         not is_plausible
-        or np.mean([*map(_is_made_from, changed[:200].to_pylist(), changed_from[:200].to_pylist())] or 0) < 0.9
+        or np.mean([*map(_is_made_from, changed[:200].to_pylist(), changed_from[:200].to_pylist(), strict=True)] or 0)
+        < 0.9
     ):
         return False
     # Such names are real if they are isoforms, or if the network was made from the same rows and has them too.

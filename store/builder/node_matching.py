@@ -37,7 +37,7 @@ def match_nodes(table: WholeTable, choice: KeyChoice, resolver: NodeResolver, re
 
     found, is_confirmed = every, np.zeros(len(every.texts), bool)
     for witness in choice.witnesses:
-        agrees, contradicts = _testimony(found, witness, has_stray_aliases)
+        agrees, contradicts = _testimony(found, witness, bool(has_stray_aliases))
         is_confirmed[found.row[agrees]] = True
         warn(f"Rows left out because {table.title(witness.index)} names another gene", found, contradicts)
         found = found.without(contradicts)

@@ -43,7 +43,7 @@ class Categories:
     @classmethod
     def of_members(
         cls, title: str, names: pa.Array, count: int, item: Ints, category: Ints, colours: Floats | None = None
-    ) -> "Categories":
+    ) -> Categories:
         """Build categories for ``count`` items from pairs of item and category, which may repeat and be unsorted."""
         item, category = np.divmod(np.unique(item.astype(np.int64) * len(names) + category), max(len(names), 1))
         first, leads = np.full(count, -1, np.int32), np.diff(item, prepend=-1) > 0
@@ -58,7 +58,7 @@ class Categories:
         item = np.flatnonzero(self.first >= 0)
         return Members(item, self.first[item])
 
-    def commonest_within(self, items: Ints) -> "Categories":
+    def commonest_within(self, items: Ints) -> Categories:
         """Return the same categories, with those first that most of some items have."""
         item, category = self.members
         order = np.argsort(-np.bincount(category[np.isin(item, items)], minlength=len(self.names)), kind="stable")

@@ -76,7 +76,7 @@ class Cluster:
     A cluster that stays whole over several levels has a number at each. ``coarsest`` is the one that stands for all.
     """
 
-    facts: "ClusterFacts"
+    facts: ClusterFacts
     level: int
     number: int
 
@@ -101,17 +101,17 @@ class Cluster:
         return float(levels[self.level][self.number]) if levels else None
 
     @property
-    def path(self) -> list["Cluster"]:
+    def path(self) -> list[Cluster]:
         """The distinct clusters that contain this one, from the top down, followed by its own ``coarsest``."""
         return self.facts.containing(int(self.members[0]), self.level)
 
     @property
-    def coarsest(self) -> "Cluster":
+    def coarsest(self) -> Cluster:
         """The cluster with the same members at the highest level."""
         return self.path[-1]
 
     @property
-    def parts(self) -> list["Cluster"]:
+    def parts(self) -> list[Cluster]:
         """The clusters of two nodes or more into which this one first divides, the largest first."""
         for level in reversed(range(self.level)):
             numbers, sizes = np.unique(self.facts.hierarchy.levels[level].cluster[self.members], return_counts=True)

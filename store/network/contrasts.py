@@ -89,14 +89,14 @@ class ContrastValues:
     p_value: Floats | None
 
     @classmethod
-    def of(cls, contrast: Contrast, column: Callable[[str], pa.Array]) -> "ContrastValues":
+    def of(cls, contrast: Contrast, column: Callable[[str], pa.Array]) -> ContrastValues:
         """Read a contrast's values through a function that returns a node attribute by its name."""
         values = {name: as_numbers(name, column(name)).values for name in contrast.columns}
         significance = values.get(contrast.significance or "")
         return cls(values[contrast.effect], significance, values.get(contrast.p_value or "", significance))
 
     @classmethod
-    def read(cls, network: Network, contrast: Contrast) -> "ContrastValues":
+    def read(cls, network: Network, contrast: Contrast) -> ContrastValues:
         return cls.of(contrast, lambda name: attribute(network, "node", name))
 
     @cached_property

@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
@@ -21,8 +21,6 @@ from filelock import FileLock
 
 from ..storage.garbage_collection import DERIVED, outdated_derived_files
 from .network import Network
-
-T = TypeVar("T")
 
 LARGE = 2_000_000
 """A network is large from this many nodes and edges together.
@@ -47,7 +45,7 @@ def fill_cached_properties(*parts: object) -> None:
                 getattr(part, name)
 
 
-def load_or_make(network: Network, version: str, name: str, make: Callable[[], T], classes: Sequence[type]) -> T:
+def load_or_make[T](network: Network, version: str, name: str, make: Callable[[], T], classes: Sequence[type]) -> T:
     """Return the result of ``make``, memory-mapped from a file in the store's ``derived`` folder.
 
     The file lasts as long as the network or result that has this ``version``. If it is missing or truncated, it is made

@@ -42,7 +42,7 @@ class Result:
 
     ``KIND/NAME`` stands for one result.
     """
-    prerequisites: tuple["Result", ...] = ()
+    prerequisites: tuple[Result, ...] = ()
     """Results that were computed for this one. Each is stored with it, unless another job has stored one meanwhile."""
 
 
@@ -55,7 +55,7 @@ class Network:
     record: NetworkRecord
 
     @classmethod
-    def open(cls, store: Store, name: str) -> "Network":
+    def open(cls, store: Store, name: str) -> Network:
         """Open the network of this name in the store's latest commit."""
         return cls(store.path, name, read_manifest(store.path).network(name))
 

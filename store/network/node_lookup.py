@@ -56,7 +56,7 @@ class NodeLookup:
         self._network: Network | None = None
 
     @classmethod
-    def of(cls, network: Network) -> "NodeLookup":
+    def of(cls, network: Network) -> NodeLookup:
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
         names, labels = contiguous(nodes["name"]), contiguous(nodes["label"])
         lookup = cls(names, labels, ranked_aliases(network), gene_symbols(network))

@@ -30,7 +30,7 @@ class Ranking:
     """The number of nodes with each distinct value, in ascending order."""
 
     @classmethod
-    def of(cls, values: Floats) -> "Ranking":
+    def of(cls, values: Floats) -> Ranking:
         """Rank a value for each node, where NaN means that the node was not measured."""
         measured = ~np.isnan(values)
         _, distinct, ties = np.unique(values[measured], return_inverse=True, return_counts=True)
@@ -61,7 +61,7 @@ class RankTests:
     def p_value(self) -> Floats:
         return np.exp(self.log_p)
 
-    def take(self, sets: Ints, counted: Bools) -> "RankTests":
+    def take(self, sets: Ints, counted: Bools) -> RankTests:
         """Return the outcomes of some sets, of which only those in the mask ``counted`` may count as tests."""
         return RankTests(
             self.count[sets], self.effect[sets], self.log_p[sets], self.q_value[sets], self.counted[sets] & counted

@@ -101,7 +101,7 @@ class Resolution:
         unknown[self.row] = False
         return unknown
 
-    def without(self, matches: Bools) -> "Resolution":
+    def without(self, matches: Bools) -> Resolution:
         """Leave out some matches. A row that has no other is then as if it were empty, for the caller to report."""
         kept = ~matches
         is_emptied = np.zeros(len(self.texts), bool)
@@ -110,7 +110,7 @@ class Resolution:
         texts = pc.if_else(pa.array(is_emptied), None, self.texts)
         return replace(self, texts=texts, row=self.row[kept], node=self.node[kept], rule=self.rule[kept])
 
-    def one_source_per_node(self) -> "Resolution":
+    def one_source_per_node(self) -> Resolution:
         """Keep only the matches that may give a node its values, so that two genes' values are never mixed.
 
         A node keeps the rows that reach it by its best rule. If their texts differ, they may be different genes, so
@@ -191,7 +191,7 @@ class _Spellings:
     def lower_stem(self) -> pa.Array:
         return pc.utf8_lower(self.stem)
 
-    def comparisons(self, spelling: str, other: "_Spellings") -> Iterator[tuple[pa.Array, pa.Array]]:
+    def comparisons(self, spelling: str, other: _Spellings) -> Iterator[tuple[pa.Array, pa.Array]]:
         """Yield the pairs of columns that a spelling compares, the closest first."""
         if spelling == "exact":
             yield self.exact, other.exact
@@ -222,7 +222,7 @@ class NodeResolver:
             self._fields["symbol"] = _Spellings(contiguous(symbols["symbol"])), to_numpy(symbols["node"])
 
     @classmethod
-    def of(cls, network: Network) -> "NodeResolver":
+    def of(cls, network: Network) -> NodeResolver:
         """Read a stored network's names, labels and aliases, and the gene symbols of its annotations."""
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
         names, labels = contiguous(nodes["name"]), contiguous(nodes["label"])

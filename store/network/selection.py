@@ -27,23 +27,23 @@ class Selection:
     edges: Ints
 
     @classmethod
-    def of(cls, nodes: Iterable[int] | Ints = (), edges: Iterable[int] | Ints = ()) -> "Selection":
+    def of(cls, nodes: Iterable[int] | Ints = (), edges: Iterable[int] | Ints = ()) -> Selection:
         """Build a selection from numbers that may repeat, and come in any order."""
         return cls(_ascending(nodes), _ascending(edges))
 
     def __bool__(self) -> bool:
         return bool(len(self.nodes) or len(self.edges))
 
-    def __or__(self, other: "Selection") -> "Selection":
+    def __or__(self, other: Selection) -> Selection:
         return Selection.of(np.append(self.nodes, other.nodes), np.append(self.edges, other.edges))
 
-    def __and__(self, other: "Selection") -> "Selection":
+    def __and__(self, other: Selection) -> Selection:
         return Selection(self.nodes[among(self.nodes, other.nodes)], self.edges[among(self.edges, other.edges)])
 
-    def __sub__(self, other: "Selection") -> "Selection":
+    def __sub__(self, other: Selection) -> Selection:
         return Selection(self.nodes[~among(self.nodes, other.nodes)], self.edges[~among(self.edges, other.edges)])
 
-    def with_links(self, graph: Graph) -> "Selection":
+    def with_links(self, graph: Graph) -> Selection:
         """Add edges to a selection that has only nodes: all those of a single node, or those among several nodes."""
         if len(self.edges) or not len(self.nodes):
             return self
@@ -52,7 +52,7 @@ class Selection:
         linked = ends[0] | ends[1] if len(self.nodes) == 1 else ends[0] & ends[1]
         return Selection(self.nodes, np.flatnonzero(linked).astype(np.int32))
 
-    def with_ends(self, graph: Graph) -> "Selection":
+    def with_ends(self, graph: Graph) -> Selection:
         """Add the nodes at both ends of the selected edges."""
         return Selection.of(
             np.concatenate([self.nodes, graph.source[self.edges], graph.target[self.edges]]), self.edges
@@ -65,7 +65,7 @@ class Selection:
         return base64.urlsafe_b64encode(zlib.compress(planes.tobytes(), wbits=-15)).decode().rstrip("=")
 
     @classmethod
-    def unpack(cls, text: str, nodes: int, edges: int) -> "Selection":
+    def unpack(cls, text: str, nodes: int, edges: int) -> Selection:
         """Decode the text from ``pack``, for a network with this many nodes and edges."""
         try:
             inflater = zlib.decompressobj(-15)
@@ -75,7 +75,7 @@ class Selection:
             is_intact = inflater.eof and gaps[1:].all() and len(parts[0]) == gaps[0]
             if is_intact and (parts[0] < nodes).all() and (parts[1] < edges).all():
                 return cls(*(part.astype(np.int32) for part in parts))
-        except (ValueError, IndexError, binascii.Error, zlib.error):
+        except ValueError, IndexError, binascii.Error, zlib.error:
             pass
         raise NotFound("this is not a selection in this network")
 

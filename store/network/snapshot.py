@@ -4,7 +4,7 @@ import hashlib
 import threading
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 from weakref import WeakValueDictionary
 
 from ..errors import NotFound
@@ -14,8 +14,6 @@ from ..schema.positions import REGIONS
 from ..storage.manifest import TableFile
 from .mmap_cache import is_large, load_or_make
 from .network import Network
-
-T = TypeVar("T")
 
 RENDER_VERSION = 4
 """Raise this whenever pictures change, so that no cache serves old tiles beside new ones."""
@@ -29,7 +27,7 @@ class NetworkSnapshot:
     """One commit of a network, with whatever has been read or derived from it so far."""
 
     def __init__(
-        self, network: Network, earlier: "NetworkSnapshot | None" = None, recall: Callable[[str], str] = _no_tokens
+        self, network: Network, earlier: NetworkSnapshot | None = None, recall: Callable[[str], str] = _no_tokens
     ) -> None:
         self.network = network
         self.recall = recall
@@ -52,7 +50,7 @@ class NetworkSnapshot:
     def graph(self) -> Graph:
         return self.derived(_graph)
 
-    def derived(self, make: Callable[["NetworkSnapshot"], T]) -> T:
+    def derived[T](self, make: Callable[[NetworkSnapshot], T]) -> T:
         """Return ``make(self)``, which is computed only once, however many threads ask.
 
         The function itself is the cache's key, so it must be a module-level one.
@@ -62,7 +60,7 @@ class NetworkSnapshot:
                 self._made[make] = make(self)
             return self._made[make]
 
-    def shared(self, what: str, files: Iterable[TableFile], make: Callable[[], T]) -> T:
+    def shared[T](self, what: str, files: Iterable[TableFile], make: Callable[[], T]) -> T:
         """Return ``make()``, or what it gave for an earlier commit if that is still in memory.
 
         It may depend only on the nodes, the edges and ``files``. So a new attribute does not cost a map its index.

@@ -27,7 +27,7 @@ class NetworkStatistics(NamedTuple):
     """The number of nodes in the largest component."""
 
     @classmethod
-    def of(cls, graph: Graph, nodes: Ints) -> "NetworkStatistics":
+    def of(cls, graph: Graph, nodes: Ints) -> NetworkStatistics:
         """Compute the statistics of all the graph's edges and the given nodes, which must include the edges' ends."""
         degree = graph.degree[nodes]
         sizes = np.bincount(connected_components(graph)[nodes])

@@ -16,7 +16,7 @@ from ..text.interfaces import command_text
 from .network import Network
 
 _CACHE_SIZE = 4
-_cache: dict[tuple[str, ...], "TermMatrix"] = {}
+_cache: dict[tuple[str, ...], TermMatrix] = {}
 _cache_lock = threading.Lock()
 
 _LONGEST_NAME = 50
@@ -106,7 +106,7 @@ class TermMatrix:
         raise not_found("term", text, self.names.to_pylist())
 
     @classmethod
-    def from_tables(cls, terms: pa.Table, annotations: pa.Table, node_count: int) -> "TermMatrix":
+    def from_tables(cls, terms: pa.Table, annotations: pa.Table, node_count: int) -> TermMatrix:
         """Merge the rows of any number of sources. An identifier that several of them use is one term."""
         codes, ids = sorted_codes(terms["term"])
         # A source without an ontology knows only a term's identifier, so prefer the row of a source that has its name.

@@ -47,7 +47,7 @@ def symbol_tables(node: Ints, symbol: pa.Array) -> dict[str, pa.Table]:
     return {"gene_symbols": table} if len(node) else {}
 
 
-def gene_symbols(network: "Network", source: str | None = None) -> pa.Table:
+def gene_symbols(network: Network, source: str | None = None) -> pa.Table:
     """Read the gene symbols of one source of annotations, or of all, as the columns ``node`` and ``symbol``.
 
     A symbol is what a source calls a node that the network knows by another name.

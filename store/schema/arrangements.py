@@ -52,7 +52,7 @@ class Arrangement:
     """A row for each node that leads to the middle of its label. It is NaN unless the label was moved by hand."""
 
     @classmethod
-    def of(cls, nodes: Ints, edges: Ints, points: Floats) -> "Arrangement":
+    def of(cls, nodes: Ints, edges: Ints, points: Floats) -> Arrangement:
         """Make an arrangement in which nothing was done by hand."""
         unset = np.zeros(len(nodes), bool)
         return cls(nodes, edges, points, unset, unset, np.full((len(nodes), 2), np.nan))
@@ -68,7 +68,7 @@ class Arrangement:
         }
 
     @classmethod
-    def from_tables(cls, nodes: pa.Table, edges: pa.Table) -> "Arrangement":
+    def from_tables(cls, nodes: pa.Table, edges: pa.Table) -> Arrangement:
         def pairs(*columns: str) -> Floats:
             return np.column_stack([to_numpy(nodes[column].fill_null(np.nan)) for column in columns])
 
@@ -84,7 +84,7 @@ class Arrangement:
         return base64.b64encode(zlib.compress(numbers.astype("<f8").tobytes(), 1)).decode()
 
     @classmethod
-    def unpack(cls, text: str) -> "Arrangement":
+    def unpack(cls, text: str) -> Arrangement:
         """Decode the text from ``pack``."""
         numbers = np.frombuffer(zlib.decompress(base64.b64decode(text)), "<f8")
         stop = 1 + 7 * int(numbers[0])

@@ -50,32 +50,32 @@ _ORIGINAL_NAME = b"fabricmap.name"
 _ORIGIN = b"fabricmap.origin"
 
 
-def node_attributes(network: "Network") -> pa.Table:
+def node_attributes(network: Network) -> pa.Table:
     """Read the node attributes: a row for each node, in order, and columns under the names that their files gave."""
     return _load(network, "node", network.record.nodes)
 
 
-def edge_attributes(network: "Network") -> pa.Table:
+def edge_attributes(network: Network) -> pa.Table:
     """Read the edge attributes: a row for each edge, in order, and columns under the names that their files gave."""
     return _load(network, "edge", network.record.edges)
 
 
-def attribute_types(network: "Network", key: str) -> dict[str, pa.DataType]:
+def attribute_types(network: Network, key: str) -> dict[str, pa.DataType]:
     """Return the type of each attribute by name, where ``key`` is ``node`` or ``edge``. No values are read."""
     return {name: field.type for name, field in _fields(network, key).items()}
 
 
-def attribute_origins(network: "Network") -> dict[str, str]:
+def attribute_origins(network: Network) -> dict[str, str]:
     """Return the name of the table of results that each node attribute came from, or an empty text."""
     return {name: (field.metadata or {}).get(_ORIGIN, b"").decode() for name, field in _fields(network, "node").items()}
 
 
-def stored_attribute_name(network: "Network", key: str, name: str) -> str:
+def stored_attribute_name(network: Network, key: str, name: str) -> str:
     """Return the name of an attribute's column in the SQL view, which has a suffix if its own would clash."""
     return _fields(network, key)[name].name
 
 
-def attribute(network: "Network", key: str, name: str) -> pa.Array:
+def attribute(network: Network, key: str, name: str) -> pa.Array:
     """Read one attribute, where ``key`` is ``node`` or ``edge``."""
     if name not in (fields := _fields(network, key)):
         raise not_found(f"{key} attribute", name, fields)
@@ -83,12 +83,12 @@ def attribute(network: "Network", key: str, name: str) -> pa.Array:
     return contiguous(network.read(network.record.tables[f"{key}_attributes"], [stored])[stored])
 
 
-def _fields(network: "Network", key: str) -> dict[str, pa.Field]:
+def _fields(network: Network, key: str) -> dict[str, pa.Field]:
     if (file := network.record.tables.get(f"{key}_attributes")) is None:
         return {}
     try:
         schema = pq.read_schema(network.folder / file.path)
-    except (OSError, pa.ArrowException):
+    except OSError, pa.ArrowException:
         schema = network.read(file).schema  # This raises an error that says what is wrong.
     return {_original_name(field): field for field in schema if field.name not in ("network", key)}
 
@@ -98,12 +98,12 @@ def _original_name(column: pa.Field) -> str:
     return (column.metadata or {}).get(_ORIGINAL_NAME, column.name.encode()).decode()
 
 
-def aliases(network: "Network") -> pa.Table:
+def aliases(network: Network) -> pa.Table:
     """Read the nodes' aliases, which are their names besides name and label, as the columns ``node`` and ``alias``."""
     return ranked_aliases(network).drop_columns("rank")
 
 
-def ranked_aliases(network: "Network") -> pa.Table:
+def ranked_aliases(network: Network) -> pa.Table:
     """Read the aliases with the further column ``rank``."""
     if "aliases" not in network.record.tables:
         return no_aliases()
@@ -171,7 +171,7 @@ def attribute_columns(key: str, table: pa.Table) -> dict[str, pa.ChunkedArray]:
     return {_original_name(field): table[field.name] for field in table.schema if field.name not in ("network", key)}
 
 
-def _load(network: "Network", key: str, count: int) -> pa.Table:
+def _load(network: Network, key: str, count: int) -> pa.Table:
     file = network.record.tables.get(f"{key}_attributes")
     if file is None:
         return pa.table({key: pa.nulls(count)}).select([])

@@ -88,7 +88,7 @@ class Hierarchy:
         return {name: pa.concat_tables(parts) for name, parts in tables.items() if parts}
 
     @classmethod
-    def from_tables(cls, clusters: pa.Table, labels: pa.Table) -> "Hierarchy":
+    def from_tables(cls, clusters: pa.Table, labels: pa.Table) -> Hierarchy:
         counts = np.bincount(to_numpy(labels["level"]), minlength=1)
         partitions = np.split(to_numpy(clusters["cluster"]), len(counts))
         named = [labels.slice(end - count, count) for count, end in zip(counts, np.cumsum(counts), strict=True)]
@@ -110,7 +110,7 @@ def _keys(level: int, name: str, count: int) -> dict[str, Ints]:
     return {"level": np.full(count, level, np.int32), name: np.arange(count, dtype=np.int32)}
 
 
-def load_hierarchy(network: "Network", clustering: str = "louvain") -> Hierarchy | None:
+def load_hierarchy(network: Network, clustering: str = "louvain") -> Hierarchy | None:
     """Load a stored hierarchy, such as ``louvain``. Return None if the network has none of that name."""
     record = network.record.results.get(KIND, {}).get(clustering)
     if record is None:

@@ -41,12 +41,12 @@ def download_table(rows: Iterable[dict[str, Any]], *, of_result: bool = False) -
     return table if of_result else table.add_column(0, "source", pa.nulls(len(table), pa.string()).dictionary_encode())
 
 
-def download_rows(network: "Network", file: "TableFile | None") -> list[dict[str, Any]]:
+def download_rows(network: Network, file: TableFile | None) -> list[dict[str, Any]]:
     """Read one stored table, if there is one."""
     return network.read(file, _SCHEMA.names).to_pylist() if file else []
 
 
-def downloads(network: "Network") -> list[dict[str, Any]]:
+def downloads(network: Network) -> list[dict[str, Any]]:
     """Read the rows of a network and of all its sources of annotations, with the columns of the SQL view."""
     owners = [network.record, *(record for _, record in sorted(network.record.results.get(KIND, {}).items()))]
     return [row for owner in owners for row in download_rows(network, owner.tables.get(TABLE))]

@@ -66,7 +66,7 @@ class FabricOrder:
     is_shadow: Bools
 
     @classmethod
-    def from_tables(cls, rows: pa.Table, columns: pa.Table) -> "FabricOrder":
+    def from_tables(cls, rows: pa.Table, columns: pa.Table) -> FabricOrder:
         return cls(to_numpy(rows["node"]), to_numpy(columns["edge"]), to_numpy(columns["is_shadow"]))
 
     def to_tables(self, graph: Graph) -> dict[str, pa.Table]:

@@ -110,7 +110,7 @@ def class_tables(classes: Sequence[NodeClass]) -> dict[str, pa.Table]:
     }
 
 
-def stored_classes(network: "Network", layout: "ResultRecord") -> list[NodeClass]:
+def stored_classes(network: Network, layout: ResultRecord) -> list[NodeClass]:
     """Read the classes that a layout was made by. Only GOlorize's layouts have any."""
     if "layout_classes" not in layout.tables:
         return []

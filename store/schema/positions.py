@@ -33,5 +33,5 @@ class Positions:
         return {"positions": pa.table({"node": np.arange(len(self.x), dtype=np.int32), "x": self.x, "y": self.y})}
 
     @classmethod
-    def from_table(cls, table: pa.Table) -> "Positions":
+    def from_table(cls, table: pa.Table) -> Positions:
         return cls(to_numpy(table["x"]), to_numpy(table["y"]))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -24,8 +24,6 @@ from .garbage_collection import delete, unused_files
 from .integrity import checksum
 from .manifest import DATA, MANIFEST, SPARE, Manifest, TableFile, read_manifest, table_files
 from .undo import DISPLACED, can_undo, kept_bytes, kept_files, record_of, undoes_removal
-
-T = TypeVar("T")
 
 VIEWS = "views.sql"
 _LOCK = "writers.lock"
@@ -70,7 +68,7 @@ class Commit:
 
         return self.with_room(write_all)
 
-    def with_room(self, write: Callable[[], T]) -> T:
+    def with_room[T](self, write: Callable[[], T]) -> T:
         """Call a function that writes tables, and call it again if the disk is full and room can be made."""
         earlier = set(table_files(self.folder))
         try:

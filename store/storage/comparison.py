@@ -102,7 +102,7 @@ def _lost_names(folder: Path, old: ResultRecord, new: ResultRecord | None) -> st
 
     try:
         lost = sorted(given(old) - given(new))
-    except (OSError, pa.ArrowException):
+    except OSError, pa.ArrowException:
         return "the given names"
     return f"the {_listed('given name', [f'“{text}”' for text in lost])}" if lost else ""
 
@@ -146,7 +146,7 @@ def _lost_values(folder: Path, table: str, old: TableFile, new: TableFile | None
             return _listed(table.replace("_", " ").removesuffix("s"), lost) if lost else ""
         if new and pq.read_metadata(folder / new.path).num_rows >= pq.read_metadata(folder / old.path).num_rows:
             return ""
-    except (OSError, pa.ArrowException):  # A damaged file cannot say what it held.
+    except OSError, pa.ArrowException:  # A damaged file cannot say what it held.
         return "labels" * bool(new) if table == "nodes" else table.replace("_", " ")
     return table.replace("_", " ")
 

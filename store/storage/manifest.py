@@ -90,7 +90,7 @@ class NetworkRecord:
             raise not_found(kind, name, results, f"{action} with {command_text(command)}." if action else None)
         return results[name]
 
-    def copy(self) -> "NetworkRecord":
+    def copy(self) -> NetworkRecord:
         """Return a copy whose tables and results can be added, replaced and removed without changing this one."""
         return replace(self, tables=dict(self.tables), results={kind: dict(own) for kind, own in self.results.items()})
 
@@ -98,7 +98,7 @@ class NetworkRecord:
         """Return every result, by its kind and name."""
         return {(kind, name): result for kind, results in self.results.items() for name, result in results.items()}
 
-    def apply(self, start: "NetworkRecord", end: "NetworkRecord") -> None:
+    def apply(self, start: NetworkRecord, end: NetworkRecord) -> None:
         """Make the changes to tables and results that lead from ``start`` to ``end``, and leave the others alone."""
         _apply(self.tables, start.tables, end.tables)
         for kind in start.results | end.results:
@@ -156,7 +156,7 @@ class Manifest:
     undo: UndoRecord | None = None
     """Release 0.1 ignores this, and drops it with its files at its next commit."""
 
-    def copy(self) -> "Manifest":
+    def copy(self) -> Manifest:
         """Return a copy that can be edited without changing this one."""
         return replace(self, networks={name: record.copy() for name, record in self.networks.items()})
 
@@ -265,7 +265,7 @@ def _parse(content: bytes, folder: Path) -> Manifest | None:
         if undo := raw.get("undo"):
             undo = UndoRecord(_networks(undo["before"]), _networks(undo["after"]), undo["missing"], undo["action"])
         return Manifest(raw["commit"], _networks(raw["networks"]), undo)
-    except (ValueError, KeyError, TypeError, AttributeError):
+    except ValueError, KeyError, TypeError, AttributeError:
         return None
 
 

@@ -2,19 +2,16 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
 import pyarrow as pa
 
 from .integrity import check_quickly, damage_warning
 from .manifest import Manifest, StoredFile, read_manifest
 
-T = TypeVar("T")
-
 _MOST_WARNINGS = 10
 
 
-def despite_damage(
+def despite_damage[T](
     folder: Path, attempt: Callable[[Manifest, list[StoredFile]], T], warn: Callable[[str], object]
 ) -> T:
     """Call ``attempt`` with the latest commit and the damaged files that it must leave out, and warn of each of them.
@@ -38,7 +35,7 @@ def despite_damage(
         except (*mistakes, *refusals):
             _warn_of(damaged, warn)  # A column may be unknown because its file is left out.
             raise
-        except (duckdb.Error, OSError, pa.ArrowException):
+        except duckdb.Error, OSError, pa.ArrowException:
             if len(check_quickly(folder, manifest, thorough=True)) == len(damaged):
                 raise
             thorough = thorough or read_manifest(folder).commit == manifest.commit

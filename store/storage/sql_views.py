@@ -177,7 +177,7 @@ def parquet_scan(paths: list[Path]) -> str:
 def _schema(path: Path) -> pa.Schema:
     try:
         return pq.read_schema(path)
-    except (OSError, pa.ArrowException):  # DuckDB will meet the same error, and its caller handles that.
+    except OSError, pa.ArrowException:  # DuckDB will meet the same error, and its caller handles that.
         return pa.schema([])
 
 

@@ -22,7 +22,7 @@ def without_change(
     """
     try:
         old, new, latest = (_read(folder, file) for file in (before, after, current))
-    except (OSError, pa.ArrowException):
+    except OSError, pa.ArrowException:
         return None
     if table == "nodes":
         labels = pc.if_else(pc.equal(old["label"], new["label"]), latest["label"], old["label"])

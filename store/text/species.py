@@ -87,7 +87,7 @@ class SpeciesGuess:
     others: tuple[Species, ...] = ()
     """Other species whose genes are written alike."""
 
-    def excludes(self, other: "SpeciesGuess") -> bool:
+    def excludes(self, other: SpeciesGuess) -> bool:
         """Return whether no species fits both guesses."""
         ours, theirs = ({species.taxon for species in (guess.species, *guess.others)} for guess in (self, other))
         return not ours & theirs

@@ -44,7 +44,7 @@ class _BoxedGraph:
     radii: Floats
     link_length: float
 
-    def take(self, members: Ints) -> "_BoxedGraph":
+    def take(self, members: Ints) -> _BoxedGraph:
         return _BoxedGraph(self.links[members][:, members], self.boxes[members], self.radii[members], self.link_length)
 
     @property

@@ -49,7 +49,7 @@ def _pack_within(sizes: Floats, lone: int, cell: Floats, width: float) -> Packin
         left = int(np.argmax(tops <= tops.min() + min(down / 2, 25)))
         corners[index] = left * step + 1j * tops[left]
         skyline[left : left + span] = tops[left] + down
-    right, bottom = (np.real(corners) + sizes[:, 0]).max(initial=0), skyline.max()
+    right, bottom = float((np.real(corners) + sizes[:, 0]).max(initial=0)), float(skyline.max())
     if not lone:
         return Packing(corners, np.empty(0, complex), right, bottom)
     # The block reaches to the right edge, from wherever lets it end highest.

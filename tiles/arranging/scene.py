@@ -82,7 +82,7 @@ class ArrangedScene(NodeLinkScene):
         """Return no labels: the room is for the nodes' names, and the legend names the groups."""
         return []
 
-    def subset(self, selection: Selection) -> "ArrangedScene":
+    def subset(self, selection: Selection) -> ArrangedScene:
         return ArrangedScene(self.snapshot, self.layout, self.arrangement, self._subset_of(selection))
 
     def arranged(

@@ -118,4 +118,4 @@ class Atlas:
 def _holds(outline: Floats, x: float, y: float) -> bool:
     """Return whether a closed line winds round a point."""
     around = (outline[:, 0] - x) + 1j * (outline[:, 1] - y)
-    return abs(np.angle(around[1:] * around[:-1].conj()).sum()) > np.pi
+    return abs(float(np.angle(around[1:] * around[:-1].conj()).sum())) > np.pi

@@ -49,7 +49,7 @@ class ModuleTree:
     _starts: Ints
 
     @classmethod
-    def of(cls, hierarchy: Hierarchy, x: Floats, y: Floats, pitch: float) -> "ModuleTree":
+    def of(cls, hierarchy: Hierarchy, x: Floats, y: Floats, pitch: float) -> ModuleTree:
         """Locate a hierarchy's modules among the nodes' positions. ``pitch`` is the side of a typical node's area."""
         # In this order of the nodes, every module is one run.
         order = np.lexsort([level.cluster for level in hierarchy.levels]).astype(np.int32)

@@ -28,7 +28,7 @@ class Routes:
     edges: Ints
 
     @classmethod
-    def of(cls, graph: Graph, region: Ints, sizes: Ints) -> "Routes":
+    def of(cls, graph: Graph, region: Ints, sizes: Ints) -> Routes:
         """Give each large region a route to its closest partner. ``sizes`` are those of the regions, largest first."""
         count = min(np.count_nonzero(sizes >= _SMALLEST * sizes.max(initial=0)), _MOST_REGIONS)
         region, counts = np.minimum(region, count), np.zeros((count + 1) ** 2, np.int64)

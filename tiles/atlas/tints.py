@@ -27,19 +27,19 @@ class Tints:
     legend: list[LegendEntry] = field(default_factory=list)
 
     @classmethod
-    def by_region(cls, modules: ModuleTree, colours: Floats) -> "Tints":
+    def by_region(cls, modules: ModuleTree, colours: Floats) -> Tints:
         """Give each module the colour of its region. ``colours`` has one for each cluster of the top level."""
         strength = np.where(modules.parent < 0, 0.2, 0.14)
         return cls(colours[modules.cluster[modules.region]], strength, np.zeros(len(strength), bool))
 
     @classmethod
-    def neutral(cls, modules: ModuleTree) -> "Tints":
+    def neutral(cls, modules: ModuleTree) -> Tints:
         """Make all modules a pale grey, on which any colour of a node can be read."""
         strength = np.where(modules.parent < 0, 0.06, 0.04)
         return cls(np.tile(np.array(palettes.EDGE, float), (len(strength), 1)), strength, np.zeros(len(strength), bool))
 
     @classmethod
-    def by_tests(cls, modules: ModuleTree, levels: tuple[RankTests, ...], nodes: ContinuousColours) -> "Tints":
+    def by_tests(cls, modules: ModuleTree, levels: tuple[RankTests, ...], nodes: ContinuousColours) -> Tints:
         """Light the modules whose values lie above or below the others', in the colours of the ramp's two ends."""
         effect, q_value = np.zeros(len(modules.sizes)), np.ones(len(modules.sizes))
         for level, tests in enumerate(levels):

@@ -46,7 +46,7 @@ class Fabric:
     """Whether the groups lie across the network, as the coarsest bands of columns."""
 
     @classmethod
-    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord, shadows: bool) -> "Fabric":
+    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord, shadows: bool) -> Fabric:
         """Open a stored fabric. A large one is memory-mapped, with everything that pictures and labels derive."""
         network = snapshot.network
         shows_modules = is_drawn_by_modules(network.record, layout) and not network.record.is_stale(layout)
@@ -54,7 +54,7 @@ class Fabric:
         if not mmap_cache.is_large(network):
             return cls.read(network, layout, shadows, hues)
 
-        def read() -> "Fabric":
+        def read() -> Fabric:
             fabric = cls.read(network, layout, shadows, hues)
             mmap_cache.fill_cached_properties(
                 fabric, *filter(None, [fabric.zones, fabric.wedges, *(bands.runs for bands in fabric.bands)])
@@ -67,7 +67,7 @@ class Fabric:
         return mmap_cache.load_or_make(network, layout.version, name, read, (cls, Runs, Bands, Overview))
 
     @classmethod
-    def read(cls, network: Network, layout: ResultRecord, shadows: bool, hues: Ints | None = None) -> "Fabric":
+    def read(cls, network: Network, layout: ResultRecord, shadows: bool, hues: Ints | None = None) -> Fabric:
         """Read a fabric from the layout's tables into memory. ``hues`` gives each top cluster's colour index."""
 
         def column(table: str, name: str) -> Ints:
@@ -95,7 +95,7 @@ class Fabric:
         arrays = node, row_colour, edge, top, bottom, arrow, is_shadow.view(bool), colour
         return cls(*arrays, bands, group, groups, across)
 
-    def with_heads(self, heads: Ints, source: Ints) -> "Fabric":
+    def with_heads(self, heads: Ints, source: Ints) -> Fabric:
         """Return the fabric with the heads of ``edge_heads``, given each edge's source. All else is shared."""
         marked, head = copy.copy(self), heads[self.edge]
         vars(marked)["arrow"] = np.where(self.node[self.top] == source[self.edge], head, -head) * (
@@ -204,7 +204,7 @@ class Fabric:
         first, last = (int(ends[row]) for ends in self.extents)
         return first + np.flatnonzero((self.top[first : last + 1] == row) | (self.bottom[first : last + 1] == row))
 
-    def subset(self, selection: Selection) -> "Fabric":
+    def subset(self, selection: Selection) -> Fabric:
         """Return a fabric of only the selected rows and columns, in the same order and colours.
 
         Of a link and its shadow, only the one in the zone of the end with more links is kept. So a node's first
@@ -236,7 +236,9 @@ class Fabric:
 
 def _are_groups(bands: Bands, group: Ints, names: list[str]) -> bool:
     runs = Runs.of(group)
-    return all(map(np.array_equal, runs, bands.runs)) and bands.names == [names[index] for index in runs.value]
+    return all(map(np.array_equal, runs, bands.runs, strict=True)) and bands.names == [
+        names[index] for index in runs.value
+    ]
 
 
 def _with_hues(bands: list[Bands], hues: Ints) -> list[Bands]:

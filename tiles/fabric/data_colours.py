@@ -48,7 +48,7 @@ class DataColours:
     encoding: Encoding
 
     @classmethod
-    def of(cls, fabric: Fabric, encoding: Encoding) -> "DataColours | None":
+    def of(cls, fabric: Fabric, encoding: Encoding) -> DataColours | None:
         """Return a fabric's data colours, or None if the encoding colours neither nodes nor edges."""
         encoding = encoding.within(fabric.node, fabric.edge)
         return cls(fabric, encoding) if encoding.nodes or encoding.edges else None

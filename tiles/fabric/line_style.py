@@ -39,7 +39,7 @@ class AxisLineStyle:
     is_near: bool
 
     @classmethod
-    def of(cls, axis: Axis, ratio: float) -> "AxisLineStyle":
+    def of(cls, axis: Axis, ratio: float) -> AxisLineStyle:
         cell = axis.scale / ratio
         # The width is even at every level of tiles, so that a line at the middle of its cell has sharp sides.
         width = min(cell, max(2, min(cell / 8, 8)))
@@ -57,7 +57,7 @@ class LineStyle:
     """The side of a link's end, in the frame's pixels."""
 
     @classmethod
-    def of(cls, frame: Frame) -> "LineStyle":
+    def of(cls, frame: Frame) -> LineStyle:
         cell = min(frame.x.scale / frame.ratio, max(frame.y.scale / frame.ratio, 5))
         glyph = float(np.interp(cell, [0, 1, 2, 4, 8, 16, 32, 64], [0, 2, 2.5, 4, 6, 10, 16, 24]))
         return cls(AxisLineStyle.of(frame.x, frame.ratio), AxisLineStyle.of(frame.y, frame.ratio), glyph * frame.ratio)

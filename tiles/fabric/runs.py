@@ -21,7 +21,7 @@ class Runs:
     value: Ints
 
     @classmethod
-    def of(cls, values: Ints) -> "Runs":
+    def of(cls, values: Ints) -> Runs:
         """Return the runs of equal values."""
         bounds = run_bounds(values).astype(np.int64)
         return cls(bounds[:-1], bounds[1:], values[bounds[:-1]])
@@ -93,7 +93,7 @@ class Bands:
     def names(self) -> list[str]:
         return self.labels.to_pylist()
 
-    def subset(self, kept: Ints) -> "Bands":
+    def subset(self, kept: Ints) -> Bands:
         """Return the bands as they lie when only the ``kept`` cells remain. Empty bands are dropped."""
         start, stop = np.searchsorted(kept, self.runs.start), np.searchsorted(kept, self.runs.stop)
         left = np.flatnonzero(start < stop)

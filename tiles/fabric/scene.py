@@ -42,7 +42,7 @@ class FabricScene(Scene):
         self.find = lru_cache(maxsize=8)(fabric.find)
 
     @classmethod
-    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord, shadows: bool) -> "FabricScene":
+    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord, shadows: bool) -> FabricScene:
         fabric, heads = Fabric.open(snapshot, layout, shadows), snapshot.derived(edge_heads)
         return cls(snapshot, fabric if heads is None else fabric.with_heads(heads, snapshot.graph.source))
 
@@ -109,7 +109,7 @@ class FabricScene(Scene):
     def within(self, polygon: Floats) -> Selection:
         """Select the links with an end inside a polygon, and those ends' nodes; or else the rows that it crosses."""
         fabric, (first, last) = self.fabric, self.fabric.extents
-        left, right = polygon[:, 0].min(), polygon[:, 0].max()
+        left, right = float(polygon[:, 0].min()), float(polygon[:, 0].max())
         columns = np.arange(max(math.floor(left), 0), min(max(math.ceil(right), 0), fabric.columns))
         ends = np.concatenate([fabric.top[columns], fabric.bottom[columns]])
         columns = np.tile(columns, 2)
@@ -155,5 +155,5 @@ class FabricScene(Scene):
             Box(float(columns.min()), float(rows.min()), columns.max() + 1.0, rows.max() + 1.0) if len(rows) else None
         )
 
-    def subset(self, selection: Selection) -> "FabricScene":
+    def subset(self, selection: Selection) -> FabricScene:
         return FabricScene(self.snapshot, self.fabric.subset(selection))

@@ -31,10 +31,10 @@ class Picture(NamedTuple):
     labels: list[PlacedLabel]
 
     @classmethod
-    def of(cls, scene: Scene, frame: Frame, style: Style, selection: Selection) -> "Picture":
+    def of(cls, scene: Scene, frame: Frame, style: Style, selection: Selection) -> Picture:
         return cls(frame, place_in_view(scene.labels_in_view(frame, style, selection), frame) if style.labels else [])
 
-    def window(self, left: int, top: int, width: int, height: int) -> "Picture":
+    def window(self, left: int, top: int, width: int, height: int) -> Picture:
         """Return a part of the picture, or more than it. The labels stay where they are on the map."""
         x, y = self.frame.x, self.frame.y
         frame = Frame(Axis(x.scale, x.offset + left, width), Axis(y.scale, y.offset + top, height), self.frame.ratio)
@@ -139,7 +139,7 @@ def _enlarged(scene: Scene, frame: Frame, ink: Box, across: float, down: float, 
     middle = np.array([ink.left + ink.right, ink.top + ink.bottom]) / 2 + (frame.x.offset, frame.y.offset)
     height = sheet.height or math.ceil(ink.height * wanted[1] / scales[1] + 6 * PADDING * ratio)
     offsets = np.round(middle / scales * wanted - (frame.x.size / 2, height / 2)) + wanted / 2 % 1
-    x, y = map(Axis, wanted.tolist(), offsets.tolist(), (frame.x.size, height))
+    x, y = map(Axis, wanted.tolist(), offsets.tolist(), (frame.x.size, height), strict=True)
     return Frame(x, y, ratio)
 
 

@@ -50,7 +50,7 @@ class Sheet:
         text_scale: float | None = None,
         title: str | None = None,
         transparent: bool = False,
-    ) -> "Sheet":
+    ) -> Sheet:
         """Check the options of ``render`` that have these names, and convert them to pixels."""
         _check_range("the resolution", dpi, DPI_RANGE, "dpi")
         _check_range("the text size", text_size, TEXT_SIZE_RANGE, "pt")

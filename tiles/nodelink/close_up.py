@@ -63,7 +63,7 @@ class CloseUp:
     @classmethod
     def of(
         cls, geometry: NodeLinkGeometry, marks: Marks, frame: Frame, nodes: Ints, radii: Floats, covered: Sequence[Box]
-    ) -> "CloseUp":
+    ) -> CloseUp:
         """Collect the obstacles of a frame. ``nodes`` are in ascending order, and ``radii`` include any rings."""
         points = frame.pixels(np.column_stack([geometry.points.x[nodes], geometry.points.y[nodes]])) / frame.ratio
         groups, heads = marks.edges()

@@ -26,15 +26,15 @@ class NodeLinkGeometry:
     points: Points
 
     @classmethod
-    def of(cls, graph: Graph, positions: Positions) -> "NodeLinkGeometry":
+    def of(cls, graph: Graph, positions: Positions) -> NodeLinkGeometry:
         return cls(graph, Points.of(*_spread_coincident(positions.x, positions.y)))
 
     @classmethod
-    def unplaced(cls, graph: Graph) -> "NodeLinkGeometry":
+    def unplaced(cls, graph: Graph) -> NodeLinkGeometry:
         """Return a geometry without positions, from which ``of_part`` makes others."""
         return cls(graph, Points(np.empty(0), np.empty(0), np.empty(0, np.int64)))
 
-    def of_part(self, nodes: Ints, places: Floats, edges: Ints) -> "NodeLinkGeometry":
+    def of_part(self, nodes: Ints, places: Floats, edges: Ints) -> NodeLinkGeometry:
         """Return the geometry of some nodes at new places. It shares with this one all that no position decides."""
         own, count = Points.of(*_spread_coincident(places[:, 0], places[:, 1])), self.graph.node_count
         points = Points(np.zeros(count), np.zeros(count), np.zeros(count, np.int64))

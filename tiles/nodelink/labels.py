@@ -45,7 +45,7 @@ def node_labels(geometry: NodeLinkGeometry, nodes: Ints, marks: Marks, role: str
     distance = marks.radii(nodes) + (6 if selected else 3)
     strict, touches = marks.colouring.shows_values, np.zeros((len(nodes), len(SIDES)), np.int64)
     if len(nodes) and marks.radius >= (NEAR if strict or selected else _DISTINCT):
-        reach = distance.max() + boxes.max() + marks.largest_radius + CLEARANCE
+        reach = float(distance.max() + boxes.max()) + marks.largest_radius + CLEARANCE
         discs = marks.discs_in(Box(*points.min(axis=0), *points.max(axis=0)).grown(reach / marks.scale))
         touches = costs_of_sides(np.column_stack([points * marks.scale, distance, boxes]), discs)
     # Other things being equal, a label takes the side that has fewer of the node's edges.

@@ -79,18 +79,18 @@ class LevelsOfDetail:
         self._edge_index = SpatialIndex(points, start, end, np.maximum(first, shown))
 
     @classmethod
-    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord) -> "LevelsOfDetail":
+    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord) -> LevelsOfDetail:
         """Index a whole layout. A large one is memory-mapped from a file."""
         network, graph = snapshot.network, snapshot.graph
 
-        def read() -> "LevelsOfDetail":
+        def read() -> LevelsOfDetail:
             geometry = NodeLinkGeometry.of(
                 graph, Positions.from_table(network.read(layout.tables["positions"], ["x", "y"]))
             )
             nodes, edges = (np.arange(count, dtype=np.int32) for count in (graph.node_count, graph.edge_count))
             return cls(geometry, nodes, edges, local=layout.method == REGIONS and is_crowded(graph))
 
-        def without_graph() -> "LevelsOfDetail":
+        def without_graph() -> LevelsOfDetail:
             """Leave the graph out, as it has a file of its own, and its labels can change while the layout stays."""
             detail = read()
             mmap_cache.fill_cached_properties(detail, detail.geometry)

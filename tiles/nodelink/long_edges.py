@@ -40,7 +40,7 @@ class LongEdges:
     """Of the total length of the edges under ``longest``, the share in edges up to each of ``_lengths``."""
 
     @classmethod
-    def of(cls, lengths: Floats, span: float, longest: float = np.inf) -> "LongEdges":
+    def of(cls, lengths: Floats, span: float, longest: float = np.inf) -> LongEdges:
         sample = np.sort(lengths[:: max(len(lengths) // _SAMPLE, 1)])
         total = sample[sample < longest].sum() or sample.sum()
         marks = np.unique(np.rint(np.geomspace(1, len(sample), 200)).astype(int) - 1)

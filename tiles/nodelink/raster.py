@@ -187,8 +187,8 @@ def _fill_discs(canvas: Floats, points: Floats, colours: Floats, radii: Floats, 
 def _fill_polygons(canvas: Floats, points: Floats, colours: Floats, opacity: Floats) -> None:
     """Fill polygons. Coverage changes where a side crosses one of a pixel row's scan lines, and is summed along it."""
     for shape in range(len(points)):
-        left, right = _cells(points[shape, :, 0].min(), points[shape, :, 0].max(), canvas.shape[1])
-        top, bottom = _cells(points[shape, :, 1].min(), points[shape, :, 1].max(), canvas.shape[0])
+        left, right = _cells(float(points[shape, :, 0].min()), float(points[shape, :, 0].max()), canvas.shape[1])
+        top, bottom = _cells(float(points[shape, :, 1].min()), float(points[shape, :, 1].max()), canvas.shape[0])
         if left == right or top == bottom:
             continue
         changes = np.zeros((bottom - top, right - left + 2), np.float32)

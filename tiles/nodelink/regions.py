@@ -45,7 +45,7 @@ class Regions:
     @classmethod
     def of(
         cls, points: Points, node: Ints, region: Ints, names: pa.Array, colours: Floats, apart: bool = False
-    ) -> "Regions":
+    ) -> Regions:
         """Locate regions from their members. ``node`` and ``region`` list the memberships in pairs."""
         count, top = len(names), None
         sizes = np.bincount(region, minlength=count)
@@ -71,7 +71,7 @@ class Regions:
             weights = 1 / (1 + (2 * distance / np.maximum(radius, 1e-300)[region]) ** 2) ** 2
         return cls(names, colours, sizes, centre_x, centre_y, radius, top)
 
-    def mostly_here(self, region: Ints) -> "Regions":
+    def mostly_here(self, region: Ints) -> Regions:
         """Drop the names of regions that have under half their members here. ``region`` lists all memberships.
 
         A region's name may be untrue of the few members that a subset holds.
@@ -102,7 +102,7 @@ class RegionLabels:
     """Whether (x, y) is a region's top, and not its middle."""
 
     @classmethod
-    def of(cls, levels: list[Regions], spacing: float, always: bool = False) -> "RegionLabels":
+    def of(cls, levels: list[Regions], spacing: float, always: bool = False) -> RegionLabels:
         """Choose the labels of ``levels``, which start with the coarsest.
 
         ``always`` labels even small and scattered regions, and does so when zoomed far out.

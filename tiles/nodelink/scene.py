@@ -61,7 +61,7 @@ class NodeLinkScene(Scene):
         self._facts = HoverDetails(snapshot, layout)
 
     @classmethod
-    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord) -> "NodeLinkScene":
+    def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord) -> NodeLinkScene:
         return cls(snapshot, layout, LevelsOfDetail.open(snapshot, layout))
 
     def _extent(self) -> Box:
@@ -277,7 +277,7 @@ class NodeLinkScene(Scene):
         x, y = self.geometry.points.x[nodes], self.geometry.points.y[nodes]
         return Box(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
 
-    def subset(self, selection: Selection) -> "NodeLinkScene":
+    def subset(self, selection: Selection) -> NodeLinkScene:
         """Return a scene of a selection, in the same positions. If it names no edge, those among its nodes stay."""
         own = self._subset_of(selection)
         return NodeLinkScene(self.snapshot, self.layout, LevelsOfDetail(self.geometry, own.nodes, own.edges))

@@ -25,7 +25,7 @@ class SimilarityLines:
     """Each line's similarity, as a share of the greatest."""
 
     @classmethod
-    def read(cls, snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail) -> "SimilarityLines":
+    def read(cls, snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail) -> SimilarityLines:
         """Read the lines between those components that have nodes in ``detail``."""
         component, names = stored_components(snapshot, layout)
         regions = Regions.of(

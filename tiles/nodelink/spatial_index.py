@@ -38,7 +38,7 @@ class Points:
     code: Ints
 
     @classmethod
-    def of(cls, x: Floats, y: Floats) -> "Points":
+    def of(cls, x: Floats, y: Floats) -> Points:
         """Give points their codes. These come from ranks, so a far outlier does not squeeze the rest into one cell."""
         code = np.zeros(len(x), np.int64)
         for shift, axis in enumerate((x, y)):

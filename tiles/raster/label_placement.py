@@ -82,7 +82,7 @@ class PlacedLabel(NamedTuple):
     text: str
     box: Box
 
-    def lines(self, ratio: float) -> Iterator["PlacedLabel"]:
+    def lines(self, ratio: float) -> Iterator[PlacedLabel]:
         """Yield each line of the label, in a box of its own."""
         if not self.label.lines:
             yield self
@@ -104,7 +104,7 @@ class PlacedLabel(NamedTuple):
         done = label.leader * ratio / max(math.hypot(end_x - x, end_y - y), 1e-9)
         return Box(x + done * (end_x - x), y + done * (end_y - y), end_x, end_y)
 
-    def moved(self, right: float, down: float) -> "PlacedLabel":
+    def moved(self, right: float, down: float) -> PlacedLabel:
         box = self.box
         return self._replace(box=Box(box.left + right, box.top + down, box.right + right, box.bottom + down))
 

@@ -41,7 +41,7 @@ class TileBlock(NamedTuple):
     def tiles(self) -> Iterator[Tile]:
         return map(self.tile, range(self.size))
 
-    def around(self, tile: Tile) -> "TileBlock":
+    def around(self, tile: Tile) -> TileBlock:
         """Return the one of its ``blocks`` that holds a tile."""
 
         def cut(whole: range, index: int) -> range:
@@ -50,7 +50,7 @@ class TileBlock(NamedTuple):
 
         return self._replace(x=cut(self.x, tile.x), y=cut(self.y, tile.y))
 
-    def blocks(self) -> Iterator["TileBlock"]:
+    def blocks(self) -> Iterator[TileBlock]:
         """Split the rectangle into blocks, at the multiples of ``BLOCK``."""
         for y in range(self.y.start - self.y.start % BLOCK, self.y.stop, BLOCK):
             for x in range(self.x.start - self.x.start % BLOCK, self.x.stop, BLOCK):

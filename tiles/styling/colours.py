@@ -73,7 +73,7 @@ class ContinuousColours(Colours):
     stops: tuple[str, ...]
 
     @classmethod
-    def of(cls, numbers: Numbers, scale: Scale, stops: tuple[str, ...]) -> "ContinuousColours":
+    def of(cls, numbers: Numbers, scale: Scale, stops: tuple[str, ...]) -> ContinuousColours:
         palette = np.vstack([palettes.blend(stops, _STEPS), palettes.UNCOLOURED]).round().astype(np.float32)
         return cls(numbers, palette, _steps(scale, numbers.values), scale, stops)
 
@@ -108,7 +108,7 @@ class CategoricalColours(Colours):
     """How many of the categories have a colour to themselves."""
 
     @classmethod
-    def of(cls, categories: Categories) -> "CategoricalColours":
+    def of(cls, categories: Categories) -> CategoricalColours:
         """Assign colours to categories.
 
         Unless they have fixed colours, the first few take those of ``palettes.CATEGORIES``, and all others share one.

@@ -74,7 +74,7 @@ class FieldSpec(NamedTuple):
     """Whether the scale is that of the nodes or edges that are shown, and not the whole network's."""
 
     @classmethod
-    def read(cls, text: str) -> "FieldSpec":
+    def read(cls, text: str) -> FieldSpec:
         found = _BEFORE_SOURCE.match(text)
         assert found
         scale, low, high, subset = found.groups("")
@@ -163,9 +163,9 @@ class Encoding:
     even: bool = False
     """Whether all nodes are drawn at one size."""
     shapes: NodeShapes | None = None
-    refit: "Callable[[Ints, Ints], Encoding] | None" = None
+    refit: Callable[[Ints, Ints], Encoding] | None = None
 
-    def within(self, nodes: Ints, edges: Ints) -> "Encoding":
+    def within(self, nodes: Ints, edges: Ints) -> Encoding:
         """Return the encoding for a view that shows only these nodes and edges, to which a scale may be fitted."""
         return self.refit(nodes, edges) if self.refit else self
 

@@ -41,7 +41,7 @@ class LegendEntry:
     outline: tuple[tuple[float, float], ...] = ()
     """For a ``shape``: its corners, if it has the area of a disc of radius 1."""
 
-    def zoomed(self, factor: float) -> "LegendEntry":
+    def zoomed(self, factor: float) -> LegendEntry:
         """Return the entry for a map whose discs are larger by a factor."""
         return replace(self, discs=tuple((radius * factor, text) for radius, text in self.discs))
 

@@ -81,7 +81,7 @@ class NodeShapes:
     """Each node's shape."""
 
     @classmethod
-    def of(cls, categories: Categories) -> "NodeShapes":
+    def of(cls, categories: Categories) -> NodeShapes:
         """Assign shapes. The circle is for nodes without a value if there are any, and otherwise for the commonest."""
         order = np.arange(len(categories.names))
         order = order[::-1] if categories.is_truth else order

@@ -35,7 +35,7 @@ class Sizes:
         limits: Limits | None = None,
         counts: bool = False,
         within: Ints | None = None,
-    ) -> "Sizes":
+    ) -> Sizes:
         """Size nodes by a variable. A list counts as its length, and values of both signs as their magnitude."""
         if isinstance(variable, Categories):
             return cls._of_categories(variable)
@@ -45,7 +45,7 @@ class Sizes:
         return cls(variable, count_scale(variable, within) if counts else scale_of(variable, kind, limits, within))
 
     @classmethod
-    def _of_categories(cls, categories: Categories) -> "Sizes":
+    def _of_categories(cls, categories: Categories) -> Sizes:
         if categories.several is not None:
             lengths = np.bincount(categories.several.item, minlength=len(categories.first))
             numbers = Numbers(f"{categories.title}, how many", lengths.astype(float))
@@ -71,7 +71,7 @@ class Sizes:
                 position = self.scale.position(np.array([value]))[0]
                 text = self.scale.ends[int(position)] if position in (0, 1) else number_text(value)
                 discs.append((float(self.radii(np.array([value]))[0]), text))
-            discs[1:1] = round_example(known.min(), known.max(), self.radii, bool((known % 1 == 0).all()))
+            discs[1:1] = round_example(float(known.min()), float(known.max()), self.radii, bool((known % 1 == 0).all()))
         if len(known) < len(values):
             discs.append((_MISSING_RADIUS, self.numbers.lacking))
         return [size_key(self.scale.title, discs)] if discs else []

@@ -5,12 +5,10 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Annotated, Any, TypedDict, TypeVar
+from typing import Annotated, Any, TypedDict
 from urllib.parse import quote, unquote
 
 from ...store.errors import FabricmapError
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 MOST_CLASSES = 100
 """The most classes that a style can name. Each costs a search of all annotations."""
@@ -63,7 +61,7 @@ STYLE_HELP: dict[str, tuple[str, ...]] = {
 """The texts that explain each keyword of ``StyleOptions``."""
 
 
-def documents_style(function: F) -> F:
+def documents_style[F: Callable[..., Any]](function: F) -> F:
     """Append each keyword of ``StyleOptions`` to the ``Parameters`` section of a function's NumPy-style docstring."""
     if function.__doc__:  # ``python -OO`` strips docstrings.
         docstring = inspect.cleandoc(function.__doc__)
@@ -98,7 +96,7 @@ class Style:
     """The token of an arrangement, which a node-link map shows in place of its layout's positions."""
 
     @classmethod
-    def of(cls, options: StyleOptions, *, labels: bool) -> "Style":
+    def of(cls, options: StyleOptions, *, labels: bool) -> Style:
         """Make a style from a public function's keywords. An unknown keyword raises ``TypeError``."""
         if unknown := sorted(options.keys() - StyleOptions.__optional_keys__):
             known = ", ".join(StyleOptions.__annotations__)
@@ -108,14 +106,14 @@ class Style:
             given["classes"] = pack_classes(classes if isinstance(classes, Mapping) else dict.fromkeys(classes))
         return cls(**given, labels=labels)
 
-    def for_kind(self, kind: str) -> "Style":
+    def for_kind(self, kind: str) -> Style:
         """Return the style without the options that apply only to the other kind of layout."""
         if kind == "fabric":
             return replace(self, size="", shape="", similar=False, arrangement="")
         return replace(self, shadows=False, shading=False)
 
     @classmethod
-    def from_query(cls, query: Mapping[str, str]) -> "Style":
+    def from_query(cls, query: Mapping[str, str]) -> Style:
         """Read a style from a query string's parameters, ignoring those that name no field."""
         given: dict[str, Any] = {}
         for field in fields(cls):

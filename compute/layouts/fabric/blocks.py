@@ -40,7 +40,7 @@ class ClusterBlocks:
     """For each level, its clusters' names."""
 
     @classmethod
-    def nest(cls, levels: Sequence[Categories]) -> "ClusterBlocks":
+    def nest(cls, levels: Sequence[Categories]) -> ClusterBlocks:
         """Nest the categories of several levels, which are given from the coarsest to the finest.
 
         Siblings go in the order of their codes. A category that crosses the border of a coarser one is split there.

@@ -130,7 +130,7 @@ def _hop_length(xy: Floats, anchors: Floats, hops: Floats, stiffness: Floats) ->
             square = dx * dx + dy * dy
             squares[node] += stiffness[pivot, node] * square
             products[node] += stiffness[pivot, node] * np.sqrt(square) * hops[pivot, node]
-    return squares.sum() / (products.sum() + 1e-12)
+    return float(squares.sum() / (products.sum() + 1e-12))
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

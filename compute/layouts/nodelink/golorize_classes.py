@@ -41,7 +41,7 @@ def choose_classes(
         cure = f"Name the classes with {option_text('term')} or {option_text('attribute')}."
         raise FabricmapError("no term is enriched in any cluster of the network", cure=cure)
     ids, names = (column.take(chosen).to_pylist() for column in (terms.ids, terms.names))
-    return list(map(NodeClass, ids, names, map(terms.nodes_with, chosen))), (KIND,)
+    return list(map(NodeClass, ids, names, map(terms.nodes_with, chosen), strict=True)), (KIND,)
 
 
 def distinct_enriched_terms(graph: Graph, terms: TermMatrix, most: int, seed: int) -> list[int]:

@@ -218,7 +218,7 @@ def _cost(x: Floats, y: Floats, held: Ints, distances: Floats, radii: Floats, ba
             drawn = np.sqrt(dx * dx + dy * dy)
             weight = (if_drawn_near if drawn <= radius else zero) + (if_near if wanted[node] <= radius else zero)
             costs[node] += weight * (drawn - wanted[node]) * (drawn - wanted[node])
-    return costs.sum()
+    return float(costs.sum())
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -29,7 +29,7 @@ def correlate(points: Floats, dissimilarity: Dissimilarity) -> Measure | None:
         a, b = unlike(nodes[rows])[:, : rows[-1] + 1].astype(np.float64), cdist(drawn[rows], drawn[: rows[-1] + 1])
         for block in (a, b):
             block[:, first:] = np.tril(block[:, first:], -1)
-        return [a.sum(), b.sum(), (a * a).sum(), (b * b).sum(), (a * b).sum()]
+        return [float(terms.sum()) for terms in (a, b, a * a, b * b, a * b)]
 
     sums = np.sum(list(map_in_threads(moments, range(0, len(nodes), _ROWS))), axis=0)
     a, b, aa, bb, ab = sums / (len(nodes) * (len(nodes) - 1) / 2)

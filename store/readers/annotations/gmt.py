@@ -80,7 +80,7 @@ def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -
         yield AnnotationBatch(seconds, terms)
     else:
         bare = sorted(bare + sets.short_lines)
-        names = pa.array(map(_name, sets.titles, sets.seconds), pa.string())
+        names = pa.array(map(_name, sets.titles, sets.seconds, strict=True), pa.string())
         yield AnnotationBatch(pa.repeat("", len(terms)), terms, term_name=names)
         if bare and not sets.genes:
             cure = "A GMT line holds a set's name, a description and its genes, with tabs between them."

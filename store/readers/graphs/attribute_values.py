@@ -41,7 +41,7 @@ def to_text(value: object) -> str:
     if isinstance(value, bool | list | tuple | dict):
         try:
             return json.dumps(value, ensure_ascii=False, default=str)
-        except (TypeError, ValueError):  # A Python object can have keys that JSON cannot.
+        except TypeError, ValueError:  # A Python object can have keys that JSON cannot.
             pass
     return str(value)
 

@@ -45,10 +45,10 @@ class Subgraph:
     """A graph or a subgraph, with its own attributes and the defaults that it sets for nodes and edges."""
 
     name: str = ""
-    parent: "Subgraph | None" = None
+    parent: Subgraph | None = None
     settings: dict[str, Attributes] = field(default_factory=lambda: {"graph": {}, "node": {}, "edge": {}})
     members: dict[str, None] = field(default_factory=dict)
-    children: dict[str, "Subgraph"] = field(default_factory=dict)
+    children: dict[str, Subgraph] = field(default_factory=dict)
 
     def defaults(self, kind: str) -> Attributes:
         """Return a new dictionary of the defaults that hold here for a ``node`` or an ``edge``."""

@@ -71,7 +71,7 @@ def _declare(graph: GraphAccumulator, key: XmlElement) -> None:
 def _json_list(text: str) -> Any:
     try:
         return json.loads(text)
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         return text
 
 

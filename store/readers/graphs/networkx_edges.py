@@ -71,7 +71,7 @@ def _dictionary(text: str, file: str, line: int) -> dict[str, Any]:
             tree = ast.parse(text, mode="eval").body
         if isinstance(tree, ast.Dict) and all(tree.keys):
             return {str(_value(key)): _value(value) for key, value in zip(tree.keys, tree.values, strict=True) if key}
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+    except SyntaxError, ValueError, RecursionError, MemoryError:
         pass
     cure = "Write the graph with networkx's write_graphml."
     raise FabricmapError(f"{text[:40]!r} is not a dictionary of plain values", file=file, line=line, cure=cure)

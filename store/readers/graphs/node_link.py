@@ -27,7 +27,7 @@ def recognise(source: Source) -> bool:
         return False
     try:
         first = json.JSONDecoder(strict=False).raw_decode(start, match.end())[0]
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         return '"multigraph"' in start
     data = first.get("data") if isinstance(first, dict) else None
     return '"multigraph"' in start or not (isinstance(data, dict) and data.keys() & {"id", "source"})

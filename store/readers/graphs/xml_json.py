@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 from xml.parsers import expat
 
 import numpy as np
@@ -33,8 +33,6 @@ _BEFORE_JSON = re.compile(r"(?:\s++|//[^\n]*+|```[^\n]*+|/\*.*?\*/)*+", re.DOTAL
 """What may precede JSON: comments, and the fence of a code block that it was copied from."""
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
-T = TypeVar("T")
-
 
 def nesting_error(source: Source, line: int | None = None) -> FabricmapError:
     """Make the error for a file that is nested too deeply."""
@@ -61,12 +59,12 @@ class XmlElement:
     tag: str
     attributes: dict[str, str]
     line: int
-    parent: "XmlElement | None"
+    parent: XmlElement | None
     """Only wanted elements and their ancestors keep a parent, and only the others are listed as children.
 
     So there are no reference cycles, which would be slow to free.
     """
-    children: list["XmlElement"] = field(default_factory=list)
+    children: list[XmlElement] = field(default_factory=list)
     content: str = ""
     holds_wanted: bool = False
 
@@ -80,14 +78,14 @@ class XmlElement:
         indented = text.startswith("\n") and text.rstrip(" \t").endswith("\n")
         return text.strip() if indented and self.get("xml:space") != "preserve" else text
 
-    def descendants(self, tag: str) -> Iterator["XmlElement"]:
+    def descendants(self, tag: str) -> Iterator[XmlElement]:
         """Yield the descendants with a tag, in the order of the file."""
         for child in self.children:
             if child.tag == tag:
                 yield child
             yield from child.descendants(tag)
 
-    def ancestor(self, tag: str) -> "XmlElement | None":
+    def ancestor(self, tag: str) -> XmlElement | None:
         """Return the nearest ancestor with a tag."""
         element = self.parent
         while element is not None and element.tag != tag:
@@ -281,7 +279,7 @@ class JsonDocument:
         for item in self.array(value, what):
             yield item if type(item) is dict else self.object(item, f"each of {what}")
 
-    def _checked(self, value: Any, kind: type[T], cause: str) -> T:
+    def _checked[T](self, value: Any, kind: type[T], cause: str) -> T:
         if value is None:
             return kind()
         if not isinstance(value, kind):

@@ -6,14 +6,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http import HTTPStatus
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO
 from urllib.parse import urlsplit
+lazy from http.client import HTTPResponse
 
 from ...errors import FabricmapError
 from . import limits
-
-if TYPE_CHECKING:
-    from http.client import HTTPResponse
 
 TIMEOUT_SECONDS = 60
 
@@ -123,7 +121,7 @@ def download(
         return response.headers.get_filename()
 
 
-def _open(url: str, headers: dict[str, str]) -> "HTTPResponse":
+def _open(url: str, headers: dict[str, str]) -> HTTPResponse:
     from urllib import request
     from urllib.parse import quote
 
@@ -144,7 +142,7 @@ def _open(url: str, headers: dict[str, str]) -> "HTTPResponse":
     return opener.open(asked, timeout=TIMEOUT_SECONDS)
 
 
-def _note_answer(response: "HTTPResponse", transfer: Transfer, start: int, name: str) -> None:
+def _note_answer(response: HTTPResponse, transfer: Transfer, start: int, name: str) -> None:
     """Bring ``transfer`` up to date, and refuse a part that is not the rest of the same file."""
     from email.utils import parsedate_to_datetime
 

@@ -149,12 +149,12 @@ class Source:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def open_entry(self, entry: str) -> "Source":
+    def open_entry(self, entry: str) -> Source:
         """Return a file in this zip archive."""
         layers = (compression.zip_member(entry),)
         return Source(self.path, f"{self.name} ({entry})", entry, self._temp_dir, self.encoding, layers)
 
-    def unwrapped(self, member: str | None, prefer: "Callable[[Source], bool] | None", depth: int = 0) -> "Source":
+    def unwrapped(self, member: str | None, prefer: Callable[[Source], bool] | None, depth: int = 0) -> Source:
         """Return the source that lies inside all layers of compression."""
         unpack = compression.compression_of(self.start)
         members = self._members() if compression.is_zip(self.start) else None

@@ -113,7 +113,7 @@ def _from_pandas(frame: Any) -> pa.Table:
     def converted(values: Any) -> pa.Array:
         try:
             return pa.array(values, from_pandas=True)
-        except (pa.ArrowException, OverflowError):
+        except pa.ArrowException, OverflowError:
             return pa.array(
                 [str(int(value) if isinstance(value, float) and value.is_integer() else value) for value in values],
                 pa.string(),

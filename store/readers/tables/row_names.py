@@ -46,7 +46,7 @@ class _Column:
     kind: _Kind
 
     @classmethod
-    def of(cls, rows: list[SampleRow], index: int) -> "_Column":
+    def of(cls, rows: list[SampleRow], index: int) -> _Column:
         cells = [row.cells[index] if index < len(row.cells) else "" for row in rows]
         values = frozenset(cell for cell in cells if not is_missing(cell))
         numbers = [value for value in values if is_number(value)]

@@ -33,11 +33,11 @@ class Rows(ABC):
         """Return the cells from column ``first`` on as one array, with the row and the column of each cell."""
 
     @abstractmethod
-    def filter(self, keep: Bools) -> "Rows":
+    def filter(self, keep: Bools) -> Rows:
         """Return the rows for which ``keep`` is true."""
 
     @abstractmethod
-    def with_column(self, index: int, column: pa.Array) -> "Rows":
+    def with_column(self, index: int, column: pa.Array) -> Rows:
         """Return the rows with other values in the cells that one column has."""
 
     def text(self, index: int) -> pa.Array:
@@ -81,7 +81,7 @@ class RaggedRows(Rows):
     lines: Ints
 
     @classmethod
-    def of(cls, rows: Sequence[Sequence[str]], lines: Sequence[int]) -> "RaggedRows":
+    def of(cls, rows: Sequence[Sequence[str]], lines: Sequence[int]) -> RaggedRows:
         """Build a batch from lists of cells. An empty text becomes null."""
         values = pa.array([cell or None for row in rows for cell in row], pa.string())
         return cls(values, np.array([len(row) for row in rows], np.int64), np.array(lines, np.int64))
@@ -99,7 +99,7 @@ class RaggedRows(Rows):
         column = np.arange(len(row)) - (np.cumsum(counts) - counts - first)[row]
         return self.values.take(self._starts[row] + column), row, column
 
-    def filter(self, keep: Bools) -> "RaggedRows":
+    def filter(self, keep: Bools) -> RaggedRows:
         values = self.values.filter(pa.array(np.repeat(keep, self.lengths)))
         return RaggedRows(values, self.lengths[keep], self.lines[keep])
 
@@ -109,7 +109,7 @@ class RaggedRows(Rows):
         values = pc.replace_with_mask(self.values, pa.array(is_replaced), column.filter(pa.array(has_cell)))
         return RaggedRows(values, self.lengths, self.lines)
 
-    def with_rows(self, indexes: Ints, others: "RaggedRows") -> "RaggedRows":
+    def with_rows(self, indexes: Ints, others: RaggedRows) -> RaggedRows:
         """Return the rows with those at ``indexes`` replaced by ``others``."""
         starts, lengths = self._starts.copy(), self.lengths.copy()
         starts[indexes], lengths[indexes] = others._starts + len(self.values), others.lengths

@@ -40,7 +40,7 @@ class Extent:
     columns: list[int] = field(default_factory=list)
 
     @classmethod
-    def of(cls, archive: zipfile.ZipFile, member: str) -> "Extent":
+    def of(cls, archive: zipfile.ZipFile, member: str) -> Extent:
         """Measure the sheet that a member of the archive holds. Any other member has an empty extent."""
         rows: set[bytes] = set()
         columns: set[bytes] = set()
@@ -58,7 +58,7 @@ class Extent:
         """The number of rows and of columns up to the last filled ones."""
         return max(self.rows, default=0), max(self.columns, default=0)
 
-    def closed(self) -> "Extent":
+    def closed(self) -> Extent:
         """Return where the rows and the columns stand once the gaps between them are closed."""
         steps = (min(after - before, _KEPT_GAP + 1) for before, after in pairwise([0, *self.columns]))
         return Extent(list(range(1, len(self.rows) + 1)), list(accumulate(steps)))

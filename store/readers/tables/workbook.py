@@ -8,6 +8,8 @@ from datetime import datetime, time
 from itertools import islice
 from typing import Any
 
+lazy from python_calamine import CalamineWorkbook, MergedCellsNotSupported, SheetTypeEnum, SheetVisibleEnum
+
 from ...errors import FabricmapError, not_found
 from ..base import numbered
 from ..streams import compression, limits
@@ -28,17 +30,15 @@ def _damage_explained(name: str) -> Iterator[None]:
     """Turn any failure of the workbook library into an error that the user can act on."""
     try:
         yield
-    except (FabricmapError, KeyboardInterrupt, SystemExit, GeneratorExit):
+    except FabricmapError, KeyboardInterrupt, SystemExit, GeneratorExit:
         raise
     except BaseException as error:  # A panic in the reader's Rust code is no Exception.
         cure = "Save it again as .xlsx or CSV, without a password."
         raise FabricmapError(f"cannot read the workbook ({error})", file=name, cure=cure) from error
 
 
-def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["SheetGrid"]:
+def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list[SheetGrid]:
     """Open the sheet with the given name or number from 1, or all visible sheets if ``sheet`` is None."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     with _damage_explained(source.name):
         copy, lines = _within_limits(source) if compression.is_zip(source.start) else (None, {})
         with copy or source.path.open("rb") as file:
@@ -53,7 +53,16 @@ def open_sheets(source: Source, sheet: str | int | None, skip: int) -> list["She
             names = [names[index]]
         else:
             raise not_found("sheet", str(sheet), names)
-        return [SheetGrid(source.name, name, book.get_sheet_by_name(name), skip, lines.get(name)) for name in names]
+        return [SheetGrid(source.name, name, *_load_sheet(book, name), skip, lines.get(name)) for name in names]
+
+
+def _load_sheet(book: CalamineWorkbook, name: str) -> tuple[Any, dict[int, list[int]]]:
+    """Return a sheet and its ``_merged_downward``. The library finds no merged cells in an OpenDocument file."""
+    try:
+        sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+    except MergedCellsNotSupported:
+        return book.get_sheet_by_name(name, load_merged_cells=False), {}
+    return sheet, _merged_downward(sheet)
 
 
 def _within_limits(source: Source) -> tuple[io.BytesIO | None, dict[str, list[int]]]:
@@ -100,9 +109,11 @@ def _merged_downward(sheet: Any) -> dict[int, list[int]]:
 class SheetGrid(Grid):
     """The grid of one sheet of a workbook. If its gaps were closed, ``lines`` has its rows' own numbers."""
 
-    def __init__(self, file: str, title: str, sheet: Any, skip: int, lines: list[int] | None) -> None:
+    def __init__(
+        self, file: str, title: str, sheet: Any, merged: dict[int, list[int]], skip: int, lines: list[int] | None
+    ) -> None:
         self.title, self.name, self._sheet = title, f"{file} (sheet {title})", sheet
-        self._merged, self._numbers = _merged_downward(sheet), lines
+        self._merged, self._numbers = merged, lines
         rows = (row for row in self._lines(skip + 1) if row.filled)
         self.sample = list(islice(rows, min(SAMPLE_ROWS, 6 + SAMPLE_CELLS // max(sheet.width, 1))))
 

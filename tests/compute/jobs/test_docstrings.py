@@ -13,7 +13,7 @@ from fabricmap.compute.parameters import options_of
 
 def test_the_help_of_layout_lists_every_method_with_its_options():
     text = pydoc.plain(pydoc.render_doc(compute.layout))
-    assert "layout(store" in text
+    assert "layout(store" in "".join(text.split())
     for method in METHODS:
         listed = text.split(f"``{method}``: ", 1)[1]
         for option in options_of(load_method(method).Parameters):

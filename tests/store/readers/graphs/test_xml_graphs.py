@@ -104,7 +104,7 @@ def test_an_end_that_was_never_declared_is_a_node_only_if_it_is_a_name(tmp_path)
 @pytest.mark.parametrize("write", [nx.write_graphml, nx.write_gexf, nx.write_gml])
 def test_what_networkx_writes_is_read(tmp_path, write):
     graph = nx.MultiDiGraph()
-    graph.add_nodes_from([("TNF-α", {"size": 1}), ('a "b" & c', {"size": 2.5}), ("007", {"note": "<x>"})])
+    graph.add_nodes_from([("TNF-α", {"size": 1.0}), ('a "b" & c', {"size": 2.5}), ("007", {"note": "<x>"})])
     graph.add_weighted_edges_from([("TNF-α", "007", 1.5), ("TNF-α", "007", -1e-300), ("007", 'a "b" & c', 2.0)])
     write(graph, tmp_path / "written")
     read = read_text(tmp_path, (tmp_path / "written").read_bytes())
