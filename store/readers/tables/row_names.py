@@ -6,7 +6,7 @@ the last column without a heading. Both readings are tried, and the one whose he
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from ...errors import FabricmapError
@@ -26,6 +26,10 @@ _IDENTIFYING = re.compile(
     r"|compound|drug|locus|marker|peptide|taxon|otu|species|term|entry|target|(entrez|refseq).*"
 )
 _ACCESSION = re.compile(r"ENS[A-Z]+\d{6,}(\.\d+)?|\d+(_[a-z])?_at|ILMN_\d+|[NX][MPR]_\d+(\.\d+)?|FBgn\d+|WBGene\d+")
+_MADE_UP = re.compile(r"Unnamed: \d+|\.\.\.\d+|(Column|Spalte|Colonne|Columna) ?\d+|_duplicated_\d+")
+"""What pandas, readr, Excel's tables and Polars call a column that has no heading."""
+_PERHAPS_MADE_UP = re.compile(r"(X|NA|V\d+|X\.?\d+|Var\d+)?")
+"""What R and MATLAB call such a column, or nothing. A person may mean these too."""
 _FEW = 0.1
 """The share of rows that may be exceptions: with a stray cell, or with a row name that a spreadsheet made a date."""
 _CLEAR = 2
@@ -159,6 +163,26 @@ def read_short_header(
             is_series = len(headings) > 1 and re.sub(r"\d+", "", headings[0]) == re.sub(r"\d+", "", headings[1])
             lead += 1 + (is_as_written or is_series or count == 1)
     return ShortHeader(lead > 0, abs(lead) >= _CLEAR or (lead <= 0 and repeats > 0))
+
+
+def read_gap_in_header(
+    header: SampleRow, headings: list[str], rows: list[SampleRow], file: str, *, of_edges: bool
+) -> tuple[int, ShortHeader] | None:
+    """Find a header that was one cell short before a program named its last column, or a person added more columns.
+
+    Return the position of the heading that is empty or made up, if those before it belong one column to the right.
+    """
+    gaps = (
+        index for index, cell in enumerate(headings) if _MADE_UP.fullmatch(cell) or _PERHAPS_MADE_UP.fullmatch(cell)
+    )
+    if not (gap := next(gaps, 0)):
+        return None
+    is_plain = gap == len(headings) - 1 and _MADE_UP.fullmatch(headings[gap])
+    if not is_plain and not (is_telling(headings[0]) and is_measure(headings[0])):
+        return None
+    rows = [replace(row, cells=row.cells[: gap + 1]) for row in rows]
+    short = read_short_header(header, headings[:gap], rows, file, of_edges=of_edges)
+    return (gap, short) if short and short.has_row_names and (is_plain or short.is_sure) else None
 
 
 def _lead_of_values(headings: list[str], columns: list[_Column], ends: tuple[int, int] | None, of_edges: bool) -> int:

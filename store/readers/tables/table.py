@@ -25,7 +25,7 @@ from .column_names import INDEX, WEIGHT, end_columns, matching_columns, normalis
 from .data_frames import frame_grid, is_parquet, parquet_grid
 from .delimited import DELIMITERS, DelimitedGrid, named_delimiter
 from .header import TableStart, find_start
-from .row_names import read_short_header
+from .row_names import read_gap_in_header, read_short_header
 from .rows import Grid, Rows, SampleRow, is_filled
 from .whole_numbers import as_integers, first_whole_float
 from .workbook import is_workbook, open_sheets
@@ -83,11 +83,9 @@ class Table:
         if start.header is None:
             return [""] * width
         if self.is_typed:
-            return start.header.cells
+            return self._above_their_values(start.header, start.header.cells, of_edges)
         headings = [re.sub(r"^[cmi]?[CDST]#|^#(?=\w)", "", cell) for cell in start.header.cells[: start.header.width]]
-        if short := read_short_header(start.header, headings, start.rows, self.file, of_edges=of_edges):
-            (self.guesses if short.is_sure else self.doubts).append(short.sentence(headings[0]))
-            headings = ["", *headings] if short.has_row_names else headings
+        headings = self._above_their_values(start.header, headings, of_edges)
         # A few rows that are longer than the header have a delimiter in a name, and must be refused.
         if self._grid.delimiter and sum(row.width > len(headings) for row in start.rows) * 2 <= len(start.rows):
             return headings
@@ -99,6 +97,18 @@ class Table:
                 cause = "the rows are longer than the header, as if commas were both delimiters and decimal marks"
                 raise FabricmapError(cause, file=self.file, cure="Save it with semicolons, or add the missing heading.")
         return headings + [""] * (width - len(headings))
+
+    def _above_their_values(self, header: SampleRow, headings: list[str], of_edges: bool) -> list[str]:
+        """Move the headings to the right if the first column holds row names that have none, and report it."""
+        rows = self._start.rows
+        if found := read_gap_in_header(header, headings, rows, self.file, of_edges=of_edges):
+            gap, short = found
+        elif not self.is_typed and (short := read_short_header(header, headings, rows, self.file, of_edges=of_edges)):
+            gap = len(headings)
+        else:
+            return headings
+        (self.guesses if short.is_sure else self.doubts).append(short.sentence(headings[0]))
+        return ["", *headings[:gap], *headings[gap + 1 :]] if short.has_row_names else headings
 
     def _guesses(self, options: ReadOptions) -> Iterator[str]:
         """Yield a sentence for each thing that was guessed about the table's layout."""

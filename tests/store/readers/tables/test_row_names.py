@@ -1,3 +1,6 @@
+import io
+
+import pandas as pd
 import pytest
 
 from fabricmap.store.readers.base import ReadOptions
@@ -149,3 +152,24 @@ def test_an_index_that_repeats_or_has_no_header_is_left_out(tmp_path, text):
 def test_names_of_groups_above_a_header_are_not_a_short_header(tmp_path):
     table, _, _ = opened(tmp_path, b"Details\tValues\t\nname\tcount\tlogFC\nEGFR\t24\t1.5\nKRAS\t18\t2.5\n")
     assert table.headings == ["name", "count", "logFC"]
+
+
+@pytest.mark.parametrize("rest", ["Unnamed: 2", "...3", "Column1", "X", "V3", ",remark", "Unnamed: 2,remark"])
+def test_a_short_header_is_seen_after_its_gap_was_named_or_columns_were_added(tmp_path, rest):
+    more = ",seen" * ("," in rest)
+    table, _, notes = opened(tmp_path, f"logFC,FDR,{rest}\nEGFR,-1.25,0.02{more}\nKRAS,0.5,0.75{more}\n".encode())
+    assert table.headings == ["", "logFC", "FDR", *rest.split(",")[1:]]
+    assert "row names" in " ".join(notes.guesses)
+
+
+@pytest.mark.parametrize(
+    "header", ["gene,logFC,Unnamed: 2", "spot,Y,X", "gene,,FDR", "V1,V2,V3", "Column1,Column2,Column3"]
+)
+def test_headings_that_suit_their_values_stay_where_they_are(tmp_path, header):
+    table, _, _ = opened(tmp_path, f"{header}\nEGFR,-1.25,0.02\nKRAS,0.5,0.75\n".encode())
+    assert table.headings == header.split(",")
+
+
+def test_a_short_header_is_seen_in_the_frame_that_pandas_makes_of_it():
+    frame = pd.read_csv(io.StringIO("logFC,FDR,\nEGFR,-1.25,0.02\nKRAS,0.5,0.75\n"))
+    assert open_table(frame, ReadOptions(), ReaderNotes()).headings == ["", "logFC", "FDR"]
