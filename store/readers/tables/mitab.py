@@ -12,6 +12,7 @@ from ...arrays import pc
 from ...errors import FabricmapError
 from ...reports import IngestReport
 from ...schema.columns import empty_as_null, equals_text, with_items
+from ...text.identifiers import are_bare_numbers, plain_ids
 from ...text.type_inference import untyped_field
 from ..base import EdgeBatch, NodeBatch, ReadOptions
 from .edge_list import first_occurrences, marker_as_null
@@ -118,6 +119,13 @@ def _identifier(cells: pa.Array) -> pa.Array:
     return pc.coalesce(pc.binary_join_element_wise(_extract(cells, _ENTRY, "database"), value, ":"), value)
 
 
+def _alias(entries: pa.Array) -> pa.Array:
+    """Return each entry's value. A number keeps its database unless it is Entrez's, for which it would be taken."""
+    value = _value(entries)
+    is_number = pa.array(are_bare_numbers(value))
+    return pc.replace_with_mask(value, is_number, plain_ids(_identifier(entries.filter(is_number))))
+
+
 def _remark(cells: pa.Array) -> pa.Array:
     """Return the remark of each cell's first entry, or else its value.
 
@@ -149,7 +157,7 @@ def _nodes(rows: Rows, names: pa.Array, side: int) -> NodeBatch:
     labels = [_value(entries, rf"(?:^|\|)[^:|]*:{_VALUE}\({kind}\)") for kind in _LABELS]
     # BioGRID's own MITAB files mark the symbol only by its database.
     labels.append(_extract(entries, rf'(?:^|\|){_LOCUSLINK}:"(?P<value>[^"]*[A-Za-z][^"]*)"(?:\||$)'))
-    aliases = with_items(lists, _value(items))
+    aliases = with_items(lists, _alias(items))
     taxon = _extract(_cells(rows, _TAXA + side).take(first), r"taxid:(?P<value>-?[0-9]{1,12})").cast(pa.int64())
     label = pc.coalesce(*labels)
     return NodeBatch(names.take(first), label, aliases, pa.table({"taxon": taxon}), if_linked=True)

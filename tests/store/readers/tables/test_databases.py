@@ -82,3 +82,9 @@ def test_biogrid_tab2_gives_the_organisms(tmp_path):
     lines = [f"{header}\tOrganism Interactor A\tOrganism Interactor B", f"{rows[0]}\t7227\t9606"]
     read = read_content(tmp_path, "\n".join(lines))
     assert read.built.details.node_attributes["Organism ID"].to_pylist() == [7227, 9606]
+
+
+def test_only_entrez_numbers_are_bare_aliases_in_mitab(tmp_path):
+    row = {0: "entrez gene/locuslink:5", 2: "biogrid:9|omim:191170|rgd:3889", 4: "-"}
+    aliases = {alias for node, alias in read_content(tmp_path, mitab(15, row)).aliases if node == row[0]}
+    assert aliases == {"5", "biogrid:9", "omim:191170", "rgd:3889"}
