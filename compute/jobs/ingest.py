@@ -85,7 +85,7 @@ def ingest(
     min_weight
         Leave out the edges whose weight has an absolute value below this.
     format
-        ``sif``, ``edges``, ``matrix``, ``string``, ``biogrid``, ``mitab``, ``wgcna``, ``mtx``, ``aracne``,
+        ``sif``, ``edges``, ``matrix``, ``string``, ``biogrid``, ``mitab``, ``wgcna``, ``mtx``, ``aracne``, ``arrows``,
         ``networkx``, ``graphml``, ``gexf``, ``gml``, ``xgmml``, ``cys``, ``cyjs``, ``node-link``, ``cx``, ``cx2``,
         ``dot``, ``pajek``, ``leda`` or ``bif``. By default, it is recognised.
     columns

@@ -45,6 +45,7 @@ _FORMAT_TITLES = {
     "node-link": "node-link JSON",
     "mtx": "Matrix Market",
     "aracne": "ARACNe",
+    "arrows": "Names and arrows",
     "networkx": "networkx edge list",
     "pajek": "Pajek",
     "bif": "BioFabric",

@@ -141,7 +141,9 @@ def _by_signature(source: Source) -> str:
         return "network"
     if obo.recognise(source):
         return "ontology"
-    if source.suffix == ".gmt" or any(module.recognise(source, AnnotationOptions(set())) for module in (gaf, gpad)):
+    if source.suffix in (".gmt", ".gmx") or any(
+        module.recognise(source, AnnotationOptions(set())) for module in (gaf, gpad)
+    ):
         return "annotations"
     if bingo.recognise(source, AnnotationOptions(set())) and re.search(r"= *(GO:)?0\d{6}\b|^\W*species=", source.head):
         return "annotations"

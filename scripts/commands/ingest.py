@@ -39,7 +39,7 @@ def _quick_start() -> Iterator[None]:
 @click.option(
     "--format",
     metavar="FORMAT",
-    help="sif, edges, matrix, string, biogrid, mitab, wgcna, mtx, aracne, networkx,"
+    help="sif, edges, matrix, string, biogrid, mitab, wgcna, mtx, aracne, arrows, networkx,"
     " graphml, gexf, gml, xgmml, cys, cyjs, node-link, cx, cx2, dot, pajek, leda or bif.",
 )
 @role_options("source, target, relation, directed, weight; and for --nodes: name, label, aliases")

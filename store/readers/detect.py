@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import FabricmapError
 from ..reports import Guess, IngestReport, ReaderNotes
 from ..text.interfaces import by_interface, override_hint
-from . import graphs, sif
+from . import arrow_lines, graphs, sif
 from .base import EdgeBatch, NodeBatch, ReadOptions
 from .graphs import networkx_edges
 from .streams.foreign_files import foreign_file
@@ -20,7 +20,14 @@ from .tables.workbook import is_workbook
 
 FILE_FORMATS = {
     candidate.name: candidate
-    for candidate in (*graphs.FORMATS, matrix_market.FORMAT, aracne.FORMAT, networkx_edges.FORMAT, sif.FORMAT)
+    for candidate in (
+        *graphs.FORMATS,
+        matrix_market.FORMAT,
+        aracne.FORMAT,
+        networkx_edges.FORMAT,
+        arrow_lines.FORMAT,
+        sif.FORMAT,
+    )
 }
 """The formats that are not tables, by name, in the order in which they are tried."""
 TABLE_FORMATS = {
@@ -156,7 +163,7 @@ def refuse_other_files(source: Source) -> None:
     for pattern, (what, cure) in signatures.items():
         if re.match(pattern, source.head):
             raise FabricmapError(f"this is {what}, not a network that can be read", file=source.name, cure=cure)
-    if source.suffix == ".gmt":
+    if source.suffix in (".gmt", ".gmx"):
         raise FabricmapError("this is a file of gene sets, not a network", file=source.name, cure=_annotate_advice())
     if cytoscape_attributes.recognise(source):
         raise FabricmapError("this is a file of attributes, not a network", file=source.name, cure=attach_advice())

@@ -18,7 +18,7 @@ _DECORATIONS = (
     # Before letters a database's name is redundant. Before a number it is all that tells RGD:2064 from Entrez 2064.
     r"^(?i:uniprot(?:kb)?|ensembl|refseq|string(?:db)?):(.*[A-Za-z].*)$",
     r"^(?i:entrez(?: ?gene(?:/locuslink)?)?|ncbi_?gene|geneid):(\d+)$",
-    r"^((?:\d+\.)?ENS[A-Z]+\d+|[NXYWA][MRP]_\d+)\.\d+$",
+    r"^((?:\d+\.)?ENS[A-Z]+\d+|[NXYWA][MRP]_\d+)\.\d+(?:_\d+)?$",
     r"^(\d+)\.0+$",
 )
 """In turn: a FASTA header, two kinds of database prefix, the version in Ensembl and RefSeq, and a number as a float."""

@@ -1,8 +1,12 @@
-"""Reading GMT, the gene sets of GSEA and MSigDB. Each line has a set's name, usually a description, and genes."""
+"""Reading GMT, the gene sets of GSEA and MSigDB. Each line has a set's name, usually a description, and genes.
+
+GMX is the same with a set in each column.
+"""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 import pyarrow as pa
 
@@ -16,6 +20,7 @@ from .base import AnnotationBatch, AnnotationOptions, line_blocks
 
 _NO_NAME = re.compile(r"(https?://.*|www\..*|n/?a|none|null|nan|-|\.)?", re.IGNORECASE)
 _MAX_NAME_LENGTH = 200
+_MAX_GMX_CELLS = 50_000_000
 _ACCESSION = re.compile(
     r"[A-Za-z]{1,12}[:_-]?(?:[A-Za-z]{1,12}-?)?\d{3,}(?:\.\d+)?|(?:WP|CPX-)\d+|[A-Za-z][\w.]*:[^\s\d]*\d\S*|https?://\S+"
 )
@@ -28,8 +33,8 @@ _LIST_SEPARATOR = r"\s*(?:[;,|]|///)\s*"
 
 
 def recognise(source: Source, options: AnnotationOptions) -> bool:
-    """Return whether the suffix is ``.gmt``, or the network's nodes fill several columns from the third on."""
-    if source.suffix == ".gmt":
+    """Return whether the suffix says so, or the network's nodes fill several columns from the third on."""
+    if source.suffix in (".gmt", ".gmx"):
         return True
     rows = [cells for line in source.head.split("\n") if len(cells := _cells(line)) > 2]
     written = pa.array([cell for cells in rows for cell in cells], pa.string())
@@ -47,7 +52,7 @@ def recognise(source: Source, options: AnnotationOptions) -> bool:
 def read(source: Source, options: AnnotationOptions, report: AnnotationReport) -> Iterator[AnnotationBatch]:
     """Yield an annotation for each gene of each set. The second fields come last, when it is clear what they are."""
     sets, bare, is_weighted = _Sets(), [], False
-    for first, block in line_blocks(source):
+    for first, block in [(1, _columns_as_lines(source))] if source.suffix == ".gmx" else line_blocks(source):
         titles: list[str] = []
         members: list[list[str]] = []
         for number, line in enumerate(block, first):
@@ -135,6 +140,15 @@ class _Sets:
                 f" ({examples(found)}). If that is a member of the set, put an empty field before it."
             )
         return False
+
+
+def _columns_as_lines(source: Source) -> list[str]:
+    """Return the sets of a GMX file as the lines of a GMT file."""
+    rows = [_cells(line) for _, block in line_blocks(source) for line in block]
+    if len(rows) * max(map(len, rows), default=0) > _MAX_GMX_CELLS:
+        cause = f"a GMX file can have at most {_MAX_GMX_CELLS:,} cells"
+        raise FabricmapError(cause, file=source.name, cure="Use GMT, which has a set on each line.")
+    return ["\t".join(column) for column in zip_longest(*rows, fillvalue="")]
 
 
 def _are_lists(cells: pa.Array) -> bool:

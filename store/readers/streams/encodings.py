@@ -128,6 +128,8 @@ def _guess_encoding(block: bytes, name: str, line: int, warn: Callable[[str], No
         choices = ", ".join(f"{page} gives {text!r}" for text, page in readings.items() if "\ufffd" not in text)
         cure = f"Name it with {option_text('encoding')}{': ' if choices else ''}{choices}."
         raise FabricmapError("the text is not UTF-8, and its code page is unclear", file=name, line=number, cure=cure)
+    if hyphenated := re.search(rb"(?:\w{1,20}-){0,3}" + re.escape(word), lines[0][1][:10_000]):
+        word = hyphenated[0]
     sentence = (
         f"The text is not UTF-8. It was read as {encoding}, so line {number} has {word.decode(encoding, 'replace')!r}."
         f" If that is wrong, use {option_text('encoding')}."

@@ -42,6 +42,12 @@ _BY_ROOT = {
 }
 _BY_START = {
     r"(?:@prefix[^\n]*+\s*+)*?@prefix[^\n]*biopax\.org/release/": _BIOPAX,
+    r" +\[,1\] +\[,2\]": ForeignFile(
+        "a matrix as R prints it, which may be rounded or cut short", "Save it with write.csv(matrix, FILE)."
+    ),
+    r"(?:array|matrix)\(\[\[|\[\[ *-?\d[\d.e+-]* +-?\d": ForeignFile(
+        "a matrix as NumPy prints it, which may be rounded or cut short", "Save it with numpy.savetxt(FILE, matrix)."
+    ),
     r"ENTRY {2,}\w+ +Pathway\n": ForeignFile(
         "KEGG's description of a pathway, which has no edges",
         "Download the pathway's KGML, import that into Cytoscape with the app KEGGscape, and save the session.",

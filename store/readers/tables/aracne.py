@@ -41,7 +41,9 @@ def recognise(source: Source) -> bool:
     are_pairs = all(map(is_number, scores)) and any("." in score for score in scores)
     are_pairs = are_pairs and not any(is_number(name) and not name.isdecimal() for name in names)
     lengths = {len(row) for row in rows}
-    return are_pairs and max(lengths) > 3 and (source.suffix == ".adj" or len(lengths) > 2)
+    has_later_genes = not {row[0] for row in rows}.isdisjoint(cell for row in rows for cell in row[3:100:2])
+    is_ragged = len(lengths) > 2 or (len(lengths) == 2 and has_later_genes)
+    return are_pairs and max(lengths) > 3 and (source.suffix == ".adj" or is_ragged)
 
 
 def read(source: Source, options: ReadOptions, report: IngestReport) -> Iterator[EdgeBatch | NodeBatch]:

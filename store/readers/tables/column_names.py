@@ -53,7 +53,7 @@ def _rules(*patterns: str) -> tuple[re.Pattern[str], ...]:
 
 
 WEIGHT = _rules(
-    "(edge)?weights?",
+    "(edge)?weights?|poids|gewicht|peso",
     "combinedscore",
     "(confidence|interaction)?score|confidence|strength|(pearson|spearman)?(correlation|corr?)|pcc|rho|r|similarity",
     "mi|mutualinfo(rmation)?|importance|bitscore|lls|(log)?likelihood|probability|pcor|partialcorrelation|bicor|wto"
@@ -81,6 +81,7 @@ NOT_STRENGTH = {
     "e-values": E_VALUE,
     "p-values": re.compile(r"(?!.*log)((adj(usted)?)?[pq](adj(ust(ed)?)?)?|.*([pq]val(ue)?s?|fdr)(adj)?|bonferroni)"),
     "distances": re.compile("(?!.*inv)(.*(distance|dissimilarity|divergence)s?(score)?|dist|length|cost|rmsd)"),
+    "concentrations": re.compile("(k[di]|(ic|ec|ac|gi|ld)50)(value)?([pnuμm]?m)?"),
     "ranks": re.compile("rank(ing)?"),
 }
 """The headings of numbers that are smaller for a closer tie."""

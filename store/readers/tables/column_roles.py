@@ -108,6 +108,10 @@ def guess_roles(table: Table, given: Roles) -> Roles:
     ends = end_columns(table.headings, any_stem=True)
     if ends is not None and end_columns(table.headings) != ends:  # The headings may be those of samples: s1, s2.
         ends = None if any(holds_fractions(table, index) for index in ends) or _is_node_table(table, free) else ends
+    if twice := _ends_named_twice(table):
+        # The user may have chosen the second names as the ends.
+        ends, second_names = twice[::-1] if {roles.get("source"), roles.get("target")} & set(twice[1]) else twice
+        free[:] = [index for index in free if index not in second_names]
     if ends is None:
         labelled = {*named(WEIGHT), *named(RELATION)} if len(free) > 2 else set()
         unlabelled, wanted = [index for index in free if index not in labelled], 2 - len(roles.keys() & ROLES[:2])
@@ -213,6 +217,24 @@ def _ends_of_two_kinds(table: Table, free: list[int]) -> list[int] | None:
 
     ends = [min(first, key=rank), min(second, key=rank)]
     return ends[::-1] if kinds[:2] == ["gene", "regulator"] else ends
+
+
+def _ends_named_twice(table: Table) -> tuple[tuple[int, int], tuple[int, int]] | None:
+    """Return the ends, and the two columns that name them again, if a table without a header starts so.
+
+    HIPPIE's rows go "name, number, name, number". A node has the same second name wherever it occurs, and no other has
+    it, so those columns are neither ends nor weights.
+    """
+    if table.has_header or table.width < 4 or any(holds_fractions(table, index) for index in range(4)):
+        return None
+    for ends, others in (((0, 1), (2, 3)), ((0, 2), (1, 3))):
+        cells = [(row[end], row[other]) for end, other in zip(ends, others, strict=True) for row in table.sample]
+        pairs = [pair for pair in cells if all(pair)]
+        names, second_names = ({pair[side] for pair in pairs} for side in (0, 1))
+        repeats, exceptions = len(pairs) - len(names), len(set(pairs)) - min(len(names), len(second_names))
+        if repeats > 1 and exceptions * 10 <= min(repeats, len(names)) and len(second_names) > 2:
+            return ends, others
+    return None
 
 
 def _is_node_table(table: Table, free: list[int]) -> bool:

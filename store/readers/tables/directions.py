@@ -67,6 +67,9 @@ def direction_evidence(table: Table, source: int, target: int, relation: int | N
     """Return why every row's source must act on its target, as the start of a sentence, or None if nothing says so."""
     if is_acting_pair(table.headings[source], table.headings[target]):
         return f"The columns {table.names[source]} and {table.names[target]} say which end acts on the other"
+    has_signal = None not in (table.position("ligand"), table.position("receptor"))
+    if has_signal and (source, target) == (table.position("source"), table.position("target")):
+        return "The source has the ligand and the target has the receptor"
     if table.position("a_is_acting", "is_directional", "direction") is not None:
         return None  # The acting end may be either one.
     if (mode := table.position("mor", "mode of regulation", "tfmode")) is not None:

@@ -76,7 +76,7 @@ def weight_doubts(table: Table, index: int, is_chosen: bool) -> Iterator[str]:
     name = table.names[index]
     if is_chosen:
         meaning = other_meaning(table, index)
-        if meaning in ("p-values", "e-values", "distances", "ranks") and not look_like_e_values(_sample(table, index)):
+        if meaning in NOT_STRENGTH and not look_like_e_values(_sample(table, index)):
             yield f"The weights in {name!r} seem to be {meaning}, but a larger weight is taken as a closer tie."
     elif not _is_called_strength(table, index) and len(values := _sample(table, index)):
         distinct = np.unique(values)

@@ -291,3 +291,10 @@ def test_guesses_suit_the_interface_and_never_mention_the_decimal_mark(net, inte
         guesses = annotate_with(net, f"gene\tterm\tscore\n{rows}", None).guesses
     assert f"The genes are in gene{hint}." in guesses
     assert "decimal" not in " ".join(guesses)
+
+
+def test_a_gmx_file_has_a_set_in_each_column(net):
+    one, other = NODES[:2]
+    annotate_with(net, f"FIRST\tSECOND\nna\tna\n{one}\t{other}\n\t{one}\n", file="sets.gmx")
+    found = net.sql("SELECT term, name FROM annotations").to_pylist()
+    assert {(row["term"], row["name"]) for row in found} == {("FIRST", one), ("SECOND", other), ("SECOND", one)}

@@ -53,3 +53,16 @@ def test_a_web_page_is_refused_as_one_whatever_it_is_read_as(store, tmp_path, pa
 
 def test_a_table_may_hold_html(tmp_path):
     assert read_content(tmp_path, "<div>a</div>\tpp\tb\nb\tpp\tc\n", "net.sif").names == ["<div>a</div>", "b", "c"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cure"),
+    [
+        ("     [,1] [,2]\n[1,]    0    1\n[2,]    1    0\n", "write.csv"),
+        ("[[0.  0.5]\n [0.5 0. ]]\n", "savetxt"),
+        ("array([[0, 1],\n       [1, 0]])\n", "savetxt"),
+    ],
+)
+def test_a_printed_matrix_is_refused_with_the_way_to_save_it(tmp_path, text, cure):
+    with pytest.raises(FabricmapError, match=cure):
+        read_content(tmp_path, text)

@@ -18,3 +18,7 @@ def test_each_neighbour_is_an_edge_with_its_mutual_information(tmp_path, text, n
 def test_a_broken_line_is_refused(tmp_path, line, message):
     with pytest.raises(FabricmapError, match=message):
         read_content(tmp_path, SETTINGS + BODY + line)
+
+
+def test_a_hub_and_its_neighbours_are_recognised_without_settings_or_suffix(tmp_path):
+    assert read_content(tmp_path, BODY.removesuffix("lone\n")).pairs == [("p", "q"), ("p", "r")]

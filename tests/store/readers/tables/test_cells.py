@@ -131,6 +131,7 @@ def test_western_names_are_read_in_their_code_page(tmp_path, name):
     read = read_content(tmp_path, f"Tabelle 2\r\nsource;target;weight\r\n{name};IL6;0,5\r\n".encode("cp1252"))
     assert weighted(read) == {frozenset([name, "IL6"]): 0.5}
     assert [warning.chosen for warning in read.report.warnings] == [{"encoding": "cp1252"}]
+    assert name != "IL-1ß" or "line 3 has 'IL-1ß'" in read.notes
 
 
 @pytest.mark.parametrize("name", ["IL-1β", "Aβ42", "p38α", "IκBα"])

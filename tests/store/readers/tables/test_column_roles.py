@@ -48,3 +48,14 @@ def test_names_that_differ_for_one_node_are_no_labels(tmp_path):
 def test_the_guess_holds_each_column_by_its_name(tmp_path):
     guesses = read_content(tmp_path, "Gene 1,Gene 2,PCC\na,b,0.5\n").report.guesses
     assert {"source": "Gene 1", "target": "Gene 2", "weight": "PCC"} in [getattr(one, "chosen", {}) for one in guesses]
+
+
+@pytest.mark.parametrize("order", ["{0},{2},{1},{3}", "{0},{1},{2},{3}"])
+def test_second_names_of_the_ends_are_neither_ends_nor_weights(tmp_path, order):
+    number, pairs = {"p": 216, "q": 3679, "r": 71, "s": 1134}, [("p", "q"), ("p", "r"), ("q", "r"), ("r", "s")]
+    text = "".join(order.format(one, other, number[one], number[other]) + ",0.75\n" for one, other in pairs)
+    assert read_content(tmp_path, text).edges == [(*pair, "interacts", False, 0.75) for pair in pairs]
+    chosen = {"source": order.split(",").index("{2}") + 1, "target": 4}
+    assert {edge[:2] + edge[4:] for edge in read_content(tmp_path, text, columns=chosen).edges} == {
+        (str(number[one]), str(number[other]), 0.75) for one, other in pairs
+    }

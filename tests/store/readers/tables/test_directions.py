@@ -44,6 +44,7 @@ def test_a_table_of_regulators_is_directed_and_says_so(tmp_path, header):
         "TF,target,source\np,q,ChIP\n",
         "source,TF,target\nChIP,p,q\n",
         "source,target,mor\np,q,-1\n",
+        "source,target,ligand,receptor\np,q,TNF,TNFRSF1A\n",
         "p\tq\tRepression\t12345678\nq\tq\tUnknown\t12345679\n",
         "entity A,entity B,effect\np,q,up-regulates activity\n",
     ],

@@ -9,7 +9,9 @@ def chain(values, header=""):
     return header + "".join(f"n{at:02},n{at + 1:02},{value}\n" for at, value in enumerate(values))
 
 
-@pytest.mark.parametrize("heading", ["MI", "mutual information", "importance", "bitscore", "Pearson r", "jaccard"])
+@pytest.mark.parametrize(
+    "heading", ["MI", "mutual information", "importance", "bitscore", "Pearson r", "jaccard", "Poids"]
+)
 def test_known_strengths_are_found_beside_other_numbers(tmp_path, heading):
     read = read_content(tmp_path, f"from,to,pvalue,{heading}\na,b,0.001,0.5\n")
     assert (read.weights, read.report.warnings) == ([0.5], [])
@@ -34,6 +36,8 @@ def test_e_values_become_strengths_with_a_warning(tmp_path, header):
         ("from,to,p.adjust\n", [0.01, 0.2], "p-values"),
         ("from,to,dist\n", [1.5, 3], "distances"),
         ("from,to,distance_score\n", [1.5, 3], "distances"),
+        ("drug,target,Kd (µM)\n", [0.5, 300], "concentrations"),
+        ("from,to,IC50_nM\n", [0.5, 300], "concentrations"),
         ("", [1998, 2021], "years"),
         ("from,to,ref\n", [10592235, 9843569], "PubMed ids"),
         ("", [9606, 10090], "taxa"),
