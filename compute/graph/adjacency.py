@@ -32,7 +32,12 @@ class Adjacency:
 
     @classmethod
     def from_graph(cls, graph: Graph) -> Adjacency:
-        return cls(*_compress(graph.source, graph.target, graph.strength, graph.node_count))
+        return cls(*_compress(graph.source, graph.target, graph.weight, graph.node_count, False))
+
+    @classmethod
+    def from_lengths(cls, graph: Graph, lengths: Floats) -> Adjacency:
+        """Return the adjacency in which each pair of neighbours has the least of its edges' ``lengths``."""
+        return cls(*_compress(graph.source, graph.target, lengths, graph.node_count, True))
 
     @property
     def node_count(self) -> int:
@@ -42,6 +47,19 @@ class Adjacency:
     def degree(self) -> Ints:
         """Each node's number of neighbours other than itself."""
         return np.diff(self.starts)
+
+    def median_weight(self) -> float | None:
+        """Return the median of the weights that are positive and finite, or None if there are none."""
+        if len(self.weights) and 0 < self.weights.min() == self.weights.max() < np.inf:
+            return float(self.weights[0])
+        usable = self.weights[(self.weights > 0) & np.isfinite(self.weights)]
+        with np.errstate(over="ignore"):
+            return float(np.median(usable, overwrite_input=True)) if len(usable) else None
+
+    def rescale(self, unit: float, spread: float) -> None:
+        """Divide the weights by ``unit``, and keep them within a factor of ``spread`` of 1, in place."""
+        with np.errstate(over="ignore"):
+            np.clip(np.divide(self.weights, unit, out=self.weights), 1 / spread, spread, out=self.weights)
 
     def matrix(self) -> scipy.sparse.csr_array:
         """Return the weights as a symmetric matrix with an empty diagonal. It may share memory: do not change it."""
@@ -77,8 +95,8 @@ def members_of(parts: Ints) -> list[Ints]:
 
 
 @njit(cache=True, nogil=True)
-def _compress(source: Ints, target: Ints, strength: Floats, count: int) -> tuple[Ints, Ints, Floats, Floats]:
-    """Return the fields of an ``Adjacency`` for a Graph's edges.
+def _compress(source: Ints, target: Ints, weight: Floats, count: int, least: bool) -> tuple[Ints, Ints, Floats, Floats]:
+    """Return the fields of an ``Adjacency`` for a Graph's edges. Parallel edges add up, unless the ``least`` counts.
 
     The edges are sorted by their lower end and then their higher end, so parallel ones are consecutive, and the rows
     fill in order.
@@ -94,22 +112,25 @@ def _compress(source: Ints, target: Ints, strength: Floats, count: int) -> tuple
     for node in range(count):
         starts[node + 1] += starts[node]
     neighbours = np.empty(starts[count], np.int32)
-    weights = np.zeros(starts[count])
+    weights = np.empty(starts[count])
     loops = np.zeros(count)
     ends = starts.copy()
     last_low, last_high = -1, -1
     for edge in range(len(source)):
         low, high = min(source[edge], target[edge]), max(source[edge], target[edge])
+        # This is Graph.strength, which as an array would add a third to the graph's memory.
+        strength = 1.0 if np.isnan(weight[edge]) else abs(weight[edge])
         if low == high:
-            loops[low] += strength[edge]
+            loops[low] += 0.0 if least else strength
             continue
         if low != last_low or high != last_high:
             neighbours[ends[low]] = high
             neighbours[ends[high]] = low
             ends[low] += 1
             ends[high] += 1
-        weights[ends[low] - 1] += strength[edge]
-        weights[ends[high] - 1] += strength[edge]
+        else:
+            strength = min(strength, weights[ends[low] - 1]) if least else strength + weights[ends[low] - 1]
+        weights[ends[low] - 1] = weights[ends[high] - 1] = strength
         last_low, last_high = low, high
     return starts, neighbours, weights, loops
 

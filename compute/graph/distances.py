@@ -1,12 +1,11 @@
 """Shortest-path distances by breadth-first search and Dijkstra's method, and how weights become lengths."""
 
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from numba import njit
 
-from ...store.arrays import Bools, Floats, Ints
+from ...store.arrays import Floats, Ints
 from ...store.errors import FabricmapError
 from ...store.graph import Graph
 from ...store.text.interfaces import option_text
@@ -29,27 +28,21 @@ def with_lengths(graph: Graph, rule: Lengths) -> Adjacency:
     No length is over 100 times the median or under a hundredth of it, so that a weight of 0 still gives a usable
     length.
     """
-    low, high = np.minimum(graph.source, graph.target), np.maximum(graph.source, graph.target)
-    proper = low != high
-    low, high = low[proper], high[proper]
-    first = np.flatnonzero(np.diff(low, prepend=-1) | np.diff(high, prepend=-1))
-    lengths = np.minimum.reduceat(_edge_lengths(graph, rule, proper), first) if len(first) else np.empty(0)
-    usable = lengths[np.isfinite(lengths) & (lengths > 0)]
-    with np.errstate(over="ignore"):
-        lengths = np.clip(lengths / (np.median(usable) if len(usable) else 1.0), 1 / _SPREAD, _SPREAD)
-    return Adjacency.from_graph(replace(graph, source=low[first], target=high[first], weight=lengths))
+    lengths = Adjacency.from_lengths(graph, _edge_lengths(graph, rule))
+    lengths.rescale(lengths.median_weight() or 1.0, _SPREAD)
+    return lengths
 
 
-def _edge_lengths(graph: Graph, rule: Lengths, chosen: Bools) -> Floats:
-    strength = graph.strength[chosen]
+def _edge_lengths(graph: Graph, rule: Lengths) -> Floats:
+    """Return each edge's length. As with a weight, its sign does not count, and NaN stands for 1."""
     if rule == "inverse":
         with np.errstate(divide="ignore", over="ignore"):
-            return 1 / strength
+            return 1 / graph.weight
     if rule == "weight":
-        return strength
-    if rule == "hops" or not len(strength):
-        return np.ones(len(strength))
-    p = graph.weight[chosen]
+        return graph.weight
+    if rule == "hops" or not graph.edge_count:
+        return np.ones(graph.edge_count)
+    p = np.where(graph.source == graph.target, 1.0, graph.weight)
     wrong = p[~((p >= 0) & (p <= 1))]
     if len(wrong):
         found = "no weight" if np.isnan(wrong[0]) else f"the weight {wrong[0]:g}"
@@ -100,7 +93,7 @@ def _breadth_first(starts: Ints, neighbours: Ints, sources: Ints, rows: Floats) 
         reached[found] = sources[search]
         found += arriving[sources[search]] == 0
         arriving[sources[search]] |= np.uint64(1) << np.uint64(search)
-    hops = 0
+    hops, everyone = 0, ~np.uint64(0) >> np.uint64(BATCH - len(sources))
     while found:
         if found > count // 16:
             # A wide front is walked in the order of memory.
@@ -121,6 +114,19 @@ def _breadth_first(starts: Ints, neighbours: Ints, sources: Ints, rows: Floats) 
                     rows[_BIT[(fresh - rest) % np.uint64(67)], node] = hops
                     fresh = rest
         found = 0
+        if size > count // 4:
+            # Most edges leave so wide a front. It is then quicker for the nodes to look back, as they only read.
+            left = np.zeros(count, np.uint64)
+            for index in range(size):
+                left[front[index]] = leaving[index]
+            for node in range(count):
+                if seen[node] != everyone:
+                    coming = np.uint64(0)
+                    for slot in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+                        coming |= left[np.uint32(neighbours[slot])]
+                    arriving[node], reached[found] = coming, node
+                    found += coming != 0
+            size = 0
         for index in range(size):
             for other in neighbours[starts[front[index]] : starts[front[index] + 1]]:
                 reached[found] = other

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from ...compute.layouts import METHODS
+from ...store.runtime.startup import postpone_pandas
 from ..method_command import MethodCommand
 from ..options import seed_option, store_option
 from ..terminal import progress_bar, remark
@@ -32,6 +33,7 @@ def command(network: str, method: str, name: str | None, seed: int, store: Store
     from ...compute import layout
     from ...tiles.seeding.precompute import precompute
 
+    postpone_pandas()
     with progress_bar() as progress:
         name = layout(store, network, method, name=name, seed=seed, progress=progress, **options)
         precompute(store, network, name, progress)

@@ -8,6 +8,7 @@ from numba import njit
 from ....store.arrays import Floats, Ints
 from ....store.runtime.progress import Progress, step_progress
 from ...graph.adjacency import Adjacency, members_of
+from ...threads import in_slices
 from .reproducible import direction, multiply
 
 Draw = Callable[[Adjacency, Progress], Floats]
@@ -34,10 +35,8 @@ def draw_components(adjacency: Adjacency, component: Ints, draw: Draw, progress:
     """
     points = np.zeros((adjacency.node_count, 2))
     sizes = np.bincount(component)
-    low, high = edge_ends(adjacency)
-    paired = sizes[component[low]] == 2
-    points[low[paired], 0], points[high[paired], 0] = -0.5, 0.5
-    del low, high
+    paired = np.flatnonzero(sizes[component] == 2)
+    points[paired, 0] = np.where(paired < adjacency.neighbours[adjacency.starts[paired]], -0.5, 0.5)
 
     larger = np.flatnonzero(sizes[component] > 2)
     known: dict[tuple[bytes, ...], Floats] = {}
@@ -70,19 +69,38 @@ def _component(adjacency: Adjacency, nodes: Ints) -> Adjacency:
 
 def edge_ends(adjacency: Adjacency) -> tuple[Ints, Ints]:
     """Return the lower and the higher node of each pair of neighbours."""
-    node = np.repeat(np.arange(adjacency.node_count, dtype=np.int32), adjacency.degree)
-    upward = node < adjacency.neighbours
-    return node[upward], adjacency.neighbours[upward]
+    low, high = (np.empty(len(adjacency.neighbours), np.int32) for _ in range(2))
+    pairs = _list_pairs(adjacency.starts, adjacency.neighbours, low, high)
+    return low[:pairs], high[:pairs]
 
 
 def unit_edges(adjacency: Adjacency, points: Floats) -> Floats:
     """Scale a drawing so that its median edge is 1 long."""
     low, high = edge_ends(adjacency)
-    x, y = points.T
-    lengths = np.sqrt(np.square(x[low] - x[high]) + np.square(y[low] - y[high]))
+    lengths = np.empty(len(low), points.dtype)
+    in_slices(_measure_edges, len(low), 65_536, low, high, np.ascontiguousarray(points), lengths)
+    del low, high
     # Ends that coincide but for rounding say nothing of the scale.
     lengths = lengths[lengths > 1e-4 * lengths.mean()] if len(lengths) else lengths
-    return points / np.median(lengths) if len(lengths) else points
+    return points / np.median(lengths, overwrite_input=True) if len(lengths) else points
+
+
+@njit(cache=True, nogil=True)
+def _list_pairs(starts: Ints, neighbours: Ints, low: Ints, high: Ints) -> int:
+    """Write the ends of each pair of neighbours to ``low`` and ``high``, and return the number of pairs."""
+    pairs = 0
+    for node in range(len(starts) - 1):
+        for slot in range(starts[node], starts[node + 1]):
+            low[pairs], high[pairs] = node, neighbours[slot]
+            pairs += node < neighbours[slot]
+    return pairs
+
+
+@njit(cache=True, nogil=True)
+def _measure_edges(first: int, last: int, low: Ints, high: Ints, points: Floats, lengths: Floats) -> None:
+    for edge in range(first, last):
+        dx, dy = points[low[edge], 0] - points[high[edge], 0], points[low[edge], 1] - points[high[edge], 1]
+        lengths[edge] = np.sqrt(dx * dx + dy * dy)
 
 
 def _lengthwise(points: Floats) -> Floats:

@@ -9,6 +9,7 @@ square roots of real numbers are rounded alike everywhere, so the node-link layo
   float64, which changes about one such float32 in a billion.
 - Complex numbers go through the functions below, since NumPy fuses a product with a sum where the processor can.
 - Nothing calls BLAS or LAPACK (``@`` on dense arrays, or a decomposition), which choose their code by the processor.
+  SciPy's FFT has the same code for all, and may be used on float32.
 """
 
 from typing import Any

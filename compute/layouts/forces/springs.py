@@ -1,7 +1,5 @@
 """Fruchterman and Reingold's forces (1991), in units of their ideal distance k: edges pull by d², nodes push by 1/d."""
 
-from dataclasses import replace
-
 import numpy as np
 from numba import njit
 
@@ -23,11 +21,12 @@ def spring_weights(graph: Graph, weighted: bool) -> Adjacency:
     No edge pulls over 20 times harder or weaker, so that a few extreme weights neither crush a drawing nor tear it.
     """
     adjacency = Adjacency.from_graph(graph)
-    usable = adjacency.weights[(adjacency.weights > 0) & np.isfinite(adjacency.weights)]
-    if not weighted or not len(usable):
-        return replace(adjacency, weights=np.ones(len(adjacency.weights)))
-    with np.errstate(over="ignore"):
-        return replace(adjacency, weights=np.clip(adjacency.weights / np.median(usable), 1 / _SPREAD, _SPREAD))
+    median = adjacency.median_weight() if weighted else None
+    if median is None:
+        adjacency.weights.fill(1)
+    else:
+        adjacency.rescale(median, _SPREAD)
+    return adjacency
 
 
 def random_start(count: int, rng: np.random.Generator) -> Floats:

@@ -22,6 +22,7 @@ from ...parameters import option
 from ...threads import in_slices
 from ..context import LayoutContext, LayoutResult
 from ..forces.grid_repulsion import remove_overlaps
+from ..forces.mesh_repulsion import MeshRepulsion
 from ..forces.packing import draw_packed, edge_ends, unit_edges
 from ..forces.pivot_mds import pivot_mds
 from ..forces.repulsion import Repulsion
@@ -39,8 +40,11 @@ _SAMPLED = 512
 """The size of the drawing and of its edges is estimated from this many nodes and edges."""
 _ROOM = 0.35
 """The least gap between nodes, as a share of the gap that they would have if they were spread evenly."""
-_MOST_SEPARATED = 20_000
-"""The nodes of a larger component are only shaken off each other, which is enough to tell them apart by zooming."""
+LARGE = 20_000
+"""In a component of more nodes, the repulsion is summed on a mesh. And in the end its nodes are only shaken off each
+other, which is enough to tell them apart by zooming."""
+_SPRING_STEPS = 4
+"""The pivots' springs are weak and change slowly, so in a large component they are summed once for this many steps."""
 _BLOCK = 512
 """The pivots' springs are summed for this many nodes at a time, whose sums fit in the processor's cache."""
 
@@ -70,7 +74,11 @@ def draw_connected(pulls: Adjacency, iterations: int, rng: np.random.Generator, 
     pivots = rng.choice(count, min(count, BATCH), replace=False)
     hops = hops_from(pulls, pivots)
     mean_hops = float(hops.mean(dtype=np.float64))
-    points = unit_edges(pulls, pivot_mds(hops.copy())).astype(np.float32)
+    # PivotMDS overwrites the hops, which take more memory than the edges do. So they are set aside in a compact form.
+    set_aside = hops.astype(np.min_scalar_type(int(hops.max())))
+    points = unit_edges(pulls, pivot_mds(hops)).astype(np.float32)
+    hops[:] = set_aside
+    del set_aside
     edges = (pulls.starts, pulls.neighbours, _damp_hubs(pulls))
     sample = rng.choice(count, min(count, _SAMPLED), replace=False)
     chosen = rng.choice(len(pulls.neighbours) // 2, min(len(pulls.neighbours) // 2, _SAMPLED), replace=False)
@@ -80,8 +88,8 @@ def draw_connected(pulls: Adjacency, iterations: int, rng: np.random.Generator, 
     sample_stiffness = 1 / np.square(sample_hops + softening)
     hold = 1 / (mean_hops * mean_hops) / float(sample_stiffness.sum(axis=0).mean())
 
-    moved, velocity = np.empty_like(points), np.zeros_like(points)
-    repulsion = Repulsion(count, t_shaped=True)
+    moved, velocity, springs = np.empty_like(points), np.zeros_like(points), np.empty((3, count), np.float32)
+    repulsion = MeshRepulsion(count) if count > LARGE else Repulsion(count, t_shaped=True)
     iterations = min(iterations, 15 * count)
     for iteration in range(iterations):
         done = iteration / iterations
@@ -89,13 +97,16 @@ def draw_connected(pulls: Adjacency, iterations: int, rng: np.random.Generator, 
         if done < 0.8:
             # Shaking frees nodes from poor positions, and separates those that start on one point.
             points += (rng.random(points.shape, np.float32) - 0.5) * np.float32(_SHAKE * (1 - done / 0.8))
-        anchors = points[pivots].T.copy()
-        hop = _hop_length(points[sample].T.copy(), anchors, sample_hops, sample_stiffness)
+        if count <= LARGE or iteration % _SPRING_STEPS == 0:
+            anchors = points[pivots].T.copy()
+            hop = _hop_length(points[sample].T.copy(), anchors, sample_hops, sample_stiffness)
+            law = np.array([hold, hop, softening], np.float32)
+            in_slices(_pull_to_pivots, count, 2048, anchors, hops, law, points, springs)
         edge_square = _typical_square(points, one, other)
         far = _FAR_AT_FIRST * (_FAR / _FAR_AT_FIRST) ** min(1, done / 0.6)
         momentum = _MOMENTUM * min(1, (1 - done) * 10)
-        law = np.array([far, max(_LEAST_REACH, edge_square / 2), hold, hop, softening, momentum], np.float32)
-        in_slices(_step, count, 2048, *edges, anchors, hops, repulsion(points), law, points, velocity, moved)
+        law = np.array([far, max(_LEAST_REACH, edge_square / 2), momentum], np.float32)
+        in_slices(_step, count, 2048, *edges, springs, repulsion(points), law, points, velocity, moved)
         points, moved = moved, points
     return _separate(pulls, points, rng)
 
@@ -107,15 +118,24 @@ def _separate(pulls: Adjacency, points: Floats, rng: np.random.Generator) -> Flo
     # A small clique has no extent of its own to go by. And a gap as long as an edge would make a path zigzag.
     gap = min(max(_ROOM * even, 2 / np.sqrt(len(points))), 0.85)
     points += (rng.random(points.shape, np.float32) - 0.5) * np.float32(gap / 20)
-    return remove_overlaps(points, gap) if len(points) <= _MOST_SEPARATED else points
+    return remove_overlaps(points, gap) if len(points) <= LARGE else points
 
 
 def _damp_hubs(pulls: Adjacency) -> Floats:
     """Return each edge's pull as float32, weakened where both of its ends have a high degree."""
-    share = (2 / pulls.degree).astype(np.float32)
-    damping = np.repeat(share, pulls.degree) + share[pulls.neighbours]
-    np.power(damping, _HUB_DAMPING, out=damping, dtype=np.float64)
-    return pulls.weights.astype(np.float32) * damping
+    share, damped = (2 / pulls.degree).astype(np.float32), np.empty(len(pulls.weights), np.float32)
+    in_slices(_damp, len(share), 4096, pulls.starts, pulls.neighbours, pulls.weights, share, damped)
+    return damped
+
+
+@njit(cache=True, nogil=True)
+def _damp(
+    first: int, last: int, starts: Ints, neighbours: Ints, weights: Floats, share: Floats, damped: Floats
+) -> None:
+    for node in range(first, last):
+        for slot in range(starts[node], starts[node + 1]):
+            damping = np.float64(share[node] + share[neighbours[slot]]) ** _HUB_DAMPING
+            damped[slot] = np.float32(weights[slot]) * np.float32(damping)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -144,14 +164,40 @@ def _typical_square(points: Floats, one: Ints, other: Ints) -> float:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def _pull_to_pivots(
+    first: int, last: int, anchors: Floats, hops: Floats, law: Floats, points: Floats, springs: Floats
+) -> None:
+    """Sum the pivots' springs on some nodes. The rows of ``springs`` take the force's x and y, and the stiffness."""
+    hold, hop, softening = law
+    xy, sums = np.empty((2, _BLOCK), np.float32), np.empty((3, _BLOCK), np.float32)
+    for block in range(first, last, _BLOCK):
+        size = min(_BLOCK, last - block)
+        for at in range(size):
+            xy[0, at], xy[1, at] = points[block + at, 0], points[block + at, 1]
+            sums[0, at] = sums[1, at] = sums[2, at] = 0
+        # With the nodes in the inner loop, it is vectorised although each node's sum keeps its order.
+        for pivot in range(len(hops)):
+            x, y = anchors[0, pivot], anchors[1, pivot]
+            for at in range(size):
+                dx, dy, wanted = x - xy[0, at], y - xy[1, at], hops[pivot, np.uint64(block + at)]
+                weight = hold / ((wanted + softening) * (wanted + softening))
+                factor = weight - weight * hop * wanted / np.sqrt(dx * dx + dy * dy + np.float32(1e-2))
+                sums[0, at] += factor * dx
+                sums[1, at] += factor * dy
+                sums[2, at] += weight
+        for row in range(3):
+            for at in range(size):
+                springs[row, block + at] = sums[row, at]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def _step(
     first: int,
     last: int,
     starts: Ints,
     neighbours: Ints,
     pulls: Floats,
-    anchors: Floats,
-    hops: Floats,
+    springs: Floats,
     pushes: Floats,
     law: Floats,
     points: Floats,
@@ -162,33 +208,17 @@ def _step(
 
     Each force is divided by the stiffness that its node feels, so that one step size suits both hubs and leaves.
     """
-    far, reach, hold, hop, softening, momentum = law
+    far, reach, momentum = law
     near, rate = np.float32(_NEAR), np.float32(_RATE)
-    xy, springs = np.empty((2, _BLOCK), np.float32), np.empty((3, _BLOCK), np.float32)
-    for block in range(first, last, _BLOCK):
-        size = min(_BLOCK, last - block)
-        for at in range(size):
-            xy[0, at], xy[1, at] = points[block + at, 0], points[block + at, 1]
-            springs[0, at] = springs[1, at] = springs[2, at] = 0
-        # With the nodes in the inner loop, it is vectorised although each node's sum keeps its order.
-        for pivot in range(len(hops)):
-            x, y = anchors[0, pivot], anchors[1, pivot]
-            for at in range(size):
-                dx, dy, wanted = x - xy[0, at], y - xy[1, at], hops[pivot, np.uint64(block + at)]
-                weight = hold / ((wanted + softening) * (wanted + softening))
-                factor = weight - weight * hop * wanted / np.sqrt(dx * dx + dy * dy + np.float32(1e-2))
-                springs[0, at] += factor * dx
-                springs[1, at] += factor * dy
-                springs[2, at] += weight
-        for at in range(size):
-            node, x, y = block + at, xy[0, at], xy[1, at]
-            fx, fy = springs[0, at] + pushes[node, 0], springs[1, at] + pushes[node, 1]
-            stiffness = springs[2, at] + pushes[node, 2] * np.float32(0.5)
-            for slot in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
-                other = np.uint32(neighbours[slot])
-                dx, dy = points[other, 0] - x, points[other, 1] - y
-                factor = pulls[slot] * (far + near * reach / (reach + dx * dx + dy * dy))
-                fx, fy, stiffness = fx + factor * dx, fy + factor * dy, stiffness + factor
-            velocity[node, 0] = momentum * velocity[node, 0] + rate * fx / stiffness
-            velocity[node, 1] = momentum * velocity[node, 1] + rate * fy / stiffness
-            moved[node, 0], moved[node, 1] = x + velocity[node, 0], y + velocity[node, 1]
+    for node in range(np.uint64(first), np.uint64(last)):
+        x, y = points[node, 0], points[node, 1]
+        fx, fy = springs[0, node] + pushes[node, 0], springs[1, node] + pushes[node, 1]
+        stiffness = springs[2, node] + pushes[node, 2] * np.float32(0.5)
+        for slot in range(np.uint64(starts[node]), np.uint64(starts[node + np.uint64(1)])):
+            other = np.uint32(neighbours[slot])
+            dx, dy = points[other, 0] - x, points[other, 1] - y
+            factor = pulls[slot] * (far + near * reach / (reach + dx * dx + dy * dy))
+            fx, fy, stiffness = fx + factor * dx, fy + factor * dy, stiffness + factor
+        velocity[node, 0] = momentum * velocity[node, 0] + rate * fx / stiffness
+        velocity[node, 1] = momentum * velocity[node, 1] + rate * fy / stiffness
+        moved[node, 0], moved[node, 1] = x + velocity[node, 0], y + velocity[node, 1]

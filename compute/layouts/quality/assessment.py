@@ -4,6 +4,7 @@ The sample depends on the network alone, so that all its layouts are compared on
 """
 
 from collections.abc import Callable
+from itertools import batched
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -27,6 +28,8 @@ EXACT_STEPS = 500_000_000
 """The weighted measures are exact up to this many steps of Dijkstra's search."""
 _LEAST_SAMPLE = 256
 _LEAST_WEIGHTED_SAMPLE = 64
+_NODES_AT_ONCE = 4_000_000
+"""A search takes some hundred bytes a node, so at most this many nodes are searched at once, or the network twice."""
 
 
 def assess(
@@ -94,9 +97,14 @@ def _score(
     """Score the neighbourhoods of ``sources``, ``step`` of them at a time, on all cores."""
     batches = [sources[first : first + step] for first in range(0, len(sources), step)]
     tables = []
-    for scores in map_in_threads(lambda batch: score(points, batch, search(adjacency, batch), sizes[batch]), batches):
-        progress("Measuring quality", len(tables) / len(batches))
-        tables.append(scores.table)
+
+    def score_batch(batch: Ints) -> NeighbourhoodScores:
+        return score(points, batch, search(adjacency, batch), sizes[batch])
+
+    for wave in batched(batches, max(_NODES_AT_ONCE // len(points), 2), strict=False):
+        for scores in map_in_threads(score_batch, wave):
+            tables.append(scores.table)
+            progress("Measuring quality", len(tables) / len(batches))
     return NeighbourhoodScores(np.concatenate(tables))
 
 

@@ -32,7 +32,12 @@ def count_crossings(points: Floats, one: Ints, other: Ints, rng: np.random.Gener
     flipped = x[one] > x[other]
     left, right = np.where(flipped, other, one), np.where(flipped, one, other)
     ends = x[left], y[left], x[right], y[right]
-    partners = np.searchsorted(ends[0], ends[2], side="right") - np.arange(1, len(left) + 1)
+    partners = np.empty(len(left), np.int64)
+
+    def count_partners(first: int, last: int) -> None:
+        partners[first:last] = np.searchsorted(ends[0], ends[2][first:last], "right") - np.arange(first + 1, last + 1)
+
+    in_slices(count_partners, len(left), 65_536)
     pairs = int(partners.sum())
     stride = 1 if pairs <= EXACT_PAIRS else -(-pairs // SAMPLED_PAIRS)
     counts = np.empty(len(left), np.int32)

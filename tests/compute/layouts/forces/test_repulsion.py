@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 from fabricmap.compute import threads
 from fabricmap.compute.layouts.forces.crowd_repulsion import push_in_crowd
 from fabricmap.compute.layouts.forces.grid_repulsion import CROWD, push_within
+from fabricmap.compute.layouts.forces.mesh_repulsion import MeshRepulsion
 from fabricmap.compute.layouts.forces.repulsion import Repulsion
 
 
@@ -30,6 +32,21 @@ def test_the_tree_is_close_to_the_sum_over_all_pairs_however_the_points_move(cou
     for points in (clumps(count), clumps(count) * np.float32(1.1), clumps(count, seed=1)):
         exact = summed(points, push)
         assert np.linalg.norm(repulsion(points)[:, :2] - exact) < 0.03 * np.linalg.norm(exact)
+
+
+def test_the_mesh_is_close_to_the_sum_over_all_pairs_however_the_drawing_changes():
+    repulsion = MeshRepulsion(900)
+    # The second drawing is hardly thicker than the mesh's spacing, which is the worst case.
+    for stretch, error in (([1, 1], 0.015), ([2, 0.1], 0.06), ([0.3, 1], 0.015)):
+        points = (clumps(900, spread=2) * stretch + [500, -40]).astype(np.float32)
+        pushes, exact = repulsion(points), summed(points, lambda d: d / (1 + d * d) ** 2)
+        assert np.linalg.norm(pushes[:, :2] - exact) < error * np.linalg.norm(exact)
+        assert pushes[:, 2] == pytest.approx((1 / (1 + cdist(points, points) ** 2) ** 2).sum(axis=1), rel=0.08)
+
+
+def test_a_drawing_too_wide_for_a_mesh_is_left_to_the_tree():
+    points = np.append(clumps(500), np.float32([[1e6, 1e6]]), axis=0)
+    assert np.array_equal(MeshRepulsion(501)(points), Repulsion(501, t_shaped=True)(points))
 
 
 @pytest.mark.parametrize("t_shaped", [True, False])

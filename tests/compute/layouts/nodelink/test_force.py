@@ -3,6 +3,9 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
+from fabricmap.compute import threads
+from fabricmap.compute.layouts.forces import mesh_repulsion
+from fabricmap.compute.layouts.nodelink import force
 from support.drawings import draw, edges_of, read_pairs, several_seeds
 from support.graphs import make_graph
 
@@ -32,3 +35,21 @@ def test_communities_gather_although_a_quarter_of_the_edges_leave_them(seed):
     points, _ = draw(graph, "force", seed)
     community = np.arange(1000) // 50
     assert (community[KDTree(points).query(points, 6)[1][:, 1:]] == community[:, None]).mean() > 0.9
+
+
+@pytest.mark.slow
+def test_the_shortcuts_for_a_large_component_cost_no_quality_and_suit_any_number_of_threads(monkeypatch):
+    graph = make_graph(edges_of(nx.planted_partition_graph(20, 100, 0.15, 0.003, seed=0)))
+    # Neither drawing has its nodes nudged apart, which only a small one would.
+    monkeypatch.setattr(force, "remove_overlaps", lambda points, gap: points)
+    _, plain = draw(graph, "force")
+    monkeypatch.setattr(force, "LARGE", 0)
+    monkeypatch.setattr(mesh_repulsion, "_LAYER_NODES", 500)
+    monkeypatch.setattr(mesh_repulsion.Repulsion, "__call__", None)
+    runs = []
+    for count in (1, 3):
+        monkeypatch.setattr(threads, "core_count", lambda count=count: count)
+        runs.append(draw(graph, "force"))
+    assert np.array_equal(runs[0][0], runs[1][0])
+    for measure in ("np2", "stress", "trustworthiness"):
+        assert runs[0][1].quality[measure] == pytest.approx(plain.quality[measure], rel=0.03)

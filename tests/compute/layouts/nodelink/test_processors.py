@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from numpy._core._multiarray_umath import __cpu_dispatch__
 
+from fabricmap.compute.layouts.nodelink.force import LARGE
 from support.drawings import draw_stored, edges_of, store_attributes, weighted
 from support.graphs import store_graph
 
@@ -44,6 +45,7 @@ collect_garbage_less()
 result.assess = lambda graph, *_: Quality({{}}, np.zeros(graph.node_count), np.ones(graph.node_count, bool))
 store, layouts = Store(sys.argv[1]), {LAYOUTS}
 drawings = {{name: draw_stored(store, "net", method, **options)[0] for name, (method, options) in layouts.items()}}
+drawings["large"] = draw_stored(store, "large", "force", iterations=8)[0]
 np.savez(sys.argv[2], **drawings)
 """
 
@@ -59,6 +61,7 @@ def test_the_oldest_processor_gives_the_same_positions(store, tmp_path):
     names = store_graph(store, "net", weighted(*edges), ["lone"]).names.to_pylist()
     profiles = {f"t{time}": {name: rng.random() for name in names} for time in range(4)}
     store_attributes(store, "net", kind=dict(zip(names[:90], "abc" * 30, strict=True)), **profiles)
+    store_graph(store, "large", edges_of(nx.barabasi_albert_graph(LARGE + 1, 2, seed=0)))
 
     # numba keeps the kernels for each processor apart, so the two processes can share a cache.
     environment = os.environ | OLDEST_PROCESSOR | {"PYTHONPATH": os.pathsep.join(sys.path)}
@@ -70,4 +73,5 @@ def test_the_oldest_processor_gives_the_same_positions(store, tmp_path):
             for name, (method, options) in LAYOUTS.items()
             if not np.array_equal(draw_stored(store, "net", method, **options)[0], elsewhere[name])
         ]
+        assert np.array_equal(draw_stored(store, "large", "force", iterations=8)[0], elsewhere["large"])
     assert different == []
