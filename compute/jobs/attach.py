@@ -9,6 +9,7 @@ from ...store.builder.attribute_tables import add_table
 from ...store.builder.experiment_tables import keep_earlier_contrasts
 from ...store.builder.network_attributes import NetworkAttributes
 from ...store.network.contrasts import stored_contrasts
+from ...store.network.namesakes import stored_taxa
 from ...store.network.network import Network
 from ...store.readers.base import ReadOptions
 from ...store.readers.streams.source import Location
@@ -79,7 +80,16 @@ def attach(
     options = ReadOptions(
         columns=check_roles(columns or {}), header=header, skip=skip, delimiter=delimiter, decimal=decimal, sheet=sheet
     )
-    report = add_table(graph, details, source, options, encoding=encoding, member=member, symbols=gene_symbols(stored))
+    report = add_table(
+        graph,
+        details,
+        source,
+        options,
+        encoding=encoding,
+        member=member,
+        symbols=gene_symbols(stored),
+        taxa=stored_taxa(stored),
+    )
     save_details(stored, details, report)
     report.guesses += _next_step(Network.open(store, network), report)
     return report

@@ -14,6 +14,7 @@ from ..arrays import Ints, contiguous, pc
 from ..errors import FabricmapError
 from ..graph import Graph
 from ..network.match_table import match_table
+from ..network.namesakes import taxa_among
 from ..network.other_species import species_mismatch
 from ..network.resolver import RULES, NodeResolver, Resolution
 from ..readers.base import ReadOptions
@@ -44,14 +45,16 @@ def add_table(
     encoding: str | None = None,
     member: str | None = None,
     symbols: pa.Table | None = None,
+    taxa: Ints | None = None,
 ) -> AttachmentReport:
     """Add the columns of a file or a data frame to ``attributes``, and report what matched.
 
     The table may be about nodes or about edges. Rows that name no node or edge are left out. ``symbols`` holds the gene
-    symbols that the network's annotations give its nodes.
+    symbols that the network's annotations give its nodes, and ``taxa`` their species if ``attributes`` lacks those.
     """
     report = AttachmentReport()
-    resolver = NodeResolver(attributes.names, attributes.labels, attributes.aliases, symbols)
+    taxa = taxa_among(attributes.node_attributes) if taxa is None else taxa
+    resolver = NodeResolver(attributes.names, attributes.labels, attributes.aliases, symbols, taxa)
     table = read_whole_table(source, options, resolver, report, encoding=encoding, member=member)
     if matches := match_edges(graph, table, resolver, report):
         _add_to_edges(graph, attributes, table, matches, report)

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import contiguous, pc, to_numpy
+from ..arrays import Ints, contiguous, pc, to_numpy
+from ..network.namesakes import are_namesakes, stored_taxa
 from ..network.network import Network
 from ..network.resolver import RULES, NodeResolver, Rule
 from ..readers.annotations.base import word_set
@@ -67,12 +68,13 @@ class NodeNames:
     names: pa.Array
     labels: pa.Array
     aliases: pa.Table
+    taxa: Ints | None = None
 
     @classmethod
     def of(cls, network: Network) -> NodeNames:
-        """Read the names, labels and aliases of a stored network."""
+        """Read the names, labels, aliases and taxa of a stored network."""
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
-        return cls(contiguous(nodes["name"]), contiguous(nodes["label"]), aliases(network))
+        return cls(contiguous(nodes["name"]), contiguous(nodes["label"]), aliases(network), stored_taxa(network))
 
     @cached_property
     def texts(self) -> dict[str, pa.Table]:
@@ -108,6 +110,7 @@ def match_genes(nodes: NodeNames, genes: list[Gene], ignore_case: bool = False) 
     matcher.match_own_names(recased=True)
     if ignore_case or len(matcher.matches.recased) * 2 >= len(matcher.matches.genes):
         matcher.match_aliases(recased=True)
+    matcher.forget_namesakes()
     matcher.matches.ambiguous = sorted(matcher.doubtful - matcher.matches.genes.keys())
     return matcher.matches
 
@@ -174,6 +177,8 @@ class _Matcher:
         """For the symbol of each matched gene, the proteins of its nodes."""
         self._is_open = np.ones(len(nodes.names), bool)
         self.doubtful: set[int] = set()
+        self._weak: dict[int, str] = {}
+        """The nodes that matched in another letter case or by an old symbol, each with the title of its rule."""
         self._hits: dict[tuple[str, _GeneIndex], dict[int, list[_Hit]]] = {}
 
     def match_own_names(self, recased: bool) -> None:
@@ -195,6 +200,15 @@ class _Matcher:
             self._match("alias", index, recased)
             # Neither two old names nor another letter case can settle what a surer rule left open.
             self._is_open[list(self.doubtful)] = False
+
+    def forget_namesakes(self) -> None:
+        """Take back the weak matches of nodes that are of another species than the file's genes."""
+        if self._nodes.taxa is not None:
+            matched = np.array(list(self.matches.genes), np.int64)
+            for node in matched[are_namesakes(self._nodes.taxa[matched], np.isin(matched, list(self._weak)))].tolist():
+                del self.matches.genes[node]
+                self.matches.recased.pop(node, None)
+                self.matches.by[self._weak[node]] -= 1
 
     def _match(self, kind: str, index: _GeneIndex, recased: bool, only_forms: bool = False) -> None:
         """Match the open nodes whose texts of one kind lead to one gene that they may have."""
@@ -222,6 +236,8 @@ class _Matcher:
                 rule = hits[0].rule._replace(field="synonym" if by_synonym else kind)
                 title = "protein group" if rule.spelling in ("leader", "member") else rule.title.removeprefix("by ")
                 self.matches.by[title] = self.matches.by.get(title, 0) + 1
+                if recased or (kind == "alias" and not _ACCESSION.search(hits[0].text)):
+                    self._weak[node] = title
                 if recased:
                     self.matches.recased[node] = hits[0].text
 

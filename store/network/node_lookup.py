@@ -19,6 +19,7 @@ from ..schema.attributes import ranked_aliases
 from ..text.messages import examples
 from .contrasts import gene_set, is_gene_set
 from .match_table import match_table
+from .namesakes import stored_taxa
 from .network import Network
 from .other_species import SpeciesMismatch, species_mismatch
 from .resolver import RULES, NodeResolver, Resolution
@@ -50,16 +51,21 @@ class NodeLookup:
     """Reads lists of names through a network's ``NodeResolver``. Build it once; threads may share it."""
 
     def __init__(
-        self, names: pa.Array, labels: pa.Array, aliases: pa.Table | None = None, symbols: pa.Table | None = None
+        self,
+        names: pa.Array,
+        labels: pa.Array,
+        aliases: pa.Table | None = None,
+        symbols: pa.Table | None = None,
+        taxa: Ints | None = None,
     ) -> None:
-        self.resolver = NodeResolver(names, labels, aliases, symbols)
+        self.resolver = NodeResolver(names, labels, aliases, symbols, taxa)
         self._network: Network | None = None
 
     @classmethod
     def of(cls, network: Network) -> NodeLookup:
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
         names, labels = contiguous(nodes["name"]), contiguous(nodes["label"])
-        lookup = cls(names, labels, ranked_aliases(network), gene_symbols(network))
+        lookup = cls(names, labels, ranked_aliases(network), gene_symbols(network), stored_taxa(network))
         lookup._network = network
         return lookup
 

@@ -22,6 +22,7 @@ from ..schema.attributes import CURRENT, PREVIOUS, SYNONYM, ranked_aliases, with
 from ..text.identifiers import are_bare_numbers, group_members, id_stems, patterns_for_javascript, plain_ids
 from ..text.messages import examples
 from ..text.species import SpeciesGuess, guess_species, species_among
+from .namesakes import are_namesakes, stored_taxa
 from .network import Network
 
 
@@ -205,10 +206,15 @@ class NodeResolver:
     """All that a network's nodes are called. Build it once for a network; threads may share it."""
 
     def __init__(
-        self, names: pa.Array, labels: pa.Array, aliases: pa.Table | None = None, symbols: pa.Table | None = None
+        self,
+        names: pa.Array,
+        labels: pa.Array,
+        aliases: pa.Table | None = None,
+        symbols: pa.Table | None = None,
+        taxa: Ints | None = None,
     ) -> None:
         own = np.flatnonzero(to_numpy(pc.not_equal(names, labels)))
-        self.names, self.labels = names, labels
+        self.names, self.labels, self._taxa = names, labels, taxa
         self._fields = {
             "name": (_Spellings(names), np.arange(len(names))),
             "label": (_Spellings(labels.take(own)), own),
@@ -223,15 +229,16 @@ class NodeResolver:
 
     @classmethod
     def of(cls, network: Network) -> NodeResolver:
-        """Read a stored network's names, labels and aliases, and the gene symbols of its annotations."""
+        """Read a stored network's names, labels, aliases and taxa, and the gene symbols of its annotations."""
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
         names, labels = contiguous(nodes["name"]), contiguous(nodes["label"])
-        return cls(names, labels, ranked_aliases(network), gene_symbols(network))
+        return cls(names, labels, ranked_aliases(network), gene_symbols(network), stored_taxa(network))
 
     def resolve(self, texts: pa.Array) -> Resolution:
         """Find the node of each text. Nulls match nothing, and are not reported."""
         texts = texts.cast(self.names.type)
         node, rule = self._resolve_whole(texts)
+        self._forget_namesakes(node, rule)
         row = np.flatnonzero(node >= 0)
         ambiguous = node == _SEVERAL
         matches = [(row, node[row], rule[row])]
@@ -299,6 +306,16 @@ class NodeResolver:
                     if not len(waiting := waiting[node[waiting] == _NONE]):
                         break
         return node[position], rule[position]
+
+    def _forget_namesakes(self, node: Ints, rule: Ints) -> None:
+        """Take back the matches with another species' nodes that rest on letter case, or on an alias among symbols."""
+        if self._taxa is not None:
+            row = np.flatnonzero(node >= 0)
+            is_recased, by_label = (
+                np.array([known.is_of((kind,)) for known in RULES])[rule[row]] for kind in ("case", "label")
+            )
+            is_weak = is_recased | (_IS_ALIAS[rule[row]] & (by_label.sum() * 2 > len(row)))
+            node[row[are_namesakes(self._taxa[node[row]], is_weak)]] = _NONE
 
     def _fields_for_numbers(self, wanted: _Spellings) -> set[str]:
         """Return the fields in which the bare numbers among some texts are looked up.
