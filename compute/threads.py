@@ -10,10 +10,18 @@ from typing import Any
 
 from numba.core import config
 
+MOST_WITH_ARRAYS = 16
+"""The most threads that get arrays of their own, as long as the graph has nodes. More would mostly cost memory."""
+
 
 def core_count() -> int:
     """Return the number of threads to use."""
     return vars(config)["NUMBA_NUM_THREADS"]
+
+
+def threads_for(work: int, least: int) -> int:
+    """Return among how many threads to divide work, if each needs arrays of its own and at least ``least`` of it."""
+    return max(min(work // least, core_count(), MOST_WITH_ARRAYS), 1)
 
 
 @cache

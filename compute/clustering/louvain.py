@@ -6,7 +6,9 @@ from scipy.sparse import csr_array
 from ...store.arrays import Floats, Ints
 from ...store.components import largest_first
 from ..graph.adjacency import Adjacency
-from .leiden_kernels import contract, move_nodes, refine, volumes
+from ..threads import in_slices
+from .leiden_kernels import sum_inside, sum_volumes
+from .leiden_steps import Rows, contract, move_nodes, refine
 
 PASSES = 4
 """The most times that the levels are built. Each pass starts from the clusters that the last one found."""
@@ -14,9 +16,7 @@ MIN_PASS_GAIN = 5e-4
 """A large graph gets no further pass once moving its nodes gains less modularity than this."""
 LARGE = 250_000
 """A graph is large if it has more pairs of neighbours than this. Below that, every pass is cheap enough to try."""
-
-Rows = tuple[Ints, Ints, Floats]
-"""A graph in compressed sparse rows, as the kernels take it: row starts, neighbours and weights."""
+_THREAD_NODES = 8192
 
 
 def louvain(adjacency: Adjacency, resolution: float = 1.0, seed: int = 0) -> list[Ints]:
@@ -25,10 +25,9 @@ def louvain(adjacency: Adjacency, resolution: float = 1.0, seed: int = 0) -> lis
     There is at least one level. The levels nest, modularity rises from each to the next, and every cluster is
     connected. A level's clusters are numbered from the largest to the smallest.
     """
-    adjacency = _rescaled(adjacency)
-    volume = volume_of(adjacency)
+    adjacency, volume = _rescaled(adjacency)
     total = float(volume.sum())
-    return _leiden(adjacency, volume, resolution / total if total else 0.0, seed)
+    return _leiden(adjacency, volume, total, resolution / total if total else 0.0, seed)
 
 
 def constant_potts(adjacency: Adjacency, density: float, seed: int = 0) -> Ints:
@@ -37,7 +36,7 @@ def constant_potts(adjacency: Adjacency, density: float, seed: int = 0) -> Ints:
     This is the constant Potts model (Traag, Van Dooren and Nesterov 2011). Unlike modularity, it finds small clusters
     however large the graph is.
     """
-    return _leiden(adjacency, np.ones(adjacency.node_count), density, seed)[-1]
+    return _leiden(adjacency, np.ones(adjacency.node_count), float(volume_of(adjacency).sum()), density, seed)[-1]
 
 
 def louvain_within(adjacency: Adjacency, part: Ints, seed: int = 0) -> Ints:
@@ -45,18 +44,21 @@ def louvain_within(adjacency: Adjacency, part: Ints, seed: int = 0) -> Ints:
     volume = volume_of(adjacency)
     totals = np.maximum(np.bincount(part, volume), np.finfo(float).tiny)
     # Two members then cost the product of their volumes over the volume of their part, as modularity has it.
-    return _leiden(adjacency, volume / np.sqrt(totals)[part], 1.0, seed)[-1]
+    return _leiden(adjacency, volume / np.sqrt(totals)[part], float(volume.sum()), 1.0, seed)[-1]
 
 
-def _leiden(adjacency: Adjacency, volume: Floats, scale: float, seed: int) -> list[Ints]:
-    """Return the levels of clusters that gain most, where a pair of members costs ``scale`` x both volumes."""
-    rows, total = _rows(adjacency), float(volume_of(adjacency).sum())
+def _leiden(adjacency: Adjacency, volume: Floats, total: float, scale: float, seed: int) -> list[Ints]:
+    """Return the levels of clusters that gain most, where a pair of members costs ``scale`` x both volumes.
+
+    Gains are measured against ``total``, which is twice the weight of all edges.
+    """
+    rows = _rows(adjacency)
     cluster = np.arange(adjacency.node_count, dtype=np.uint32)
     levels: list[Ints] = []
     rng = np.random.default_rng(seed)
     for _ in range(PASSES if total else 0):
         order = _visiting_order(len(volume), rng)
-        gain = 2 * move_nodes(*rows, volume, scale, order, cluster) / total
+        gain = 2 * move_nodes(rows, volume, scale, order, cluster) / total
         if levels and gain < MIN_PASS_GAIN and len(adjacency.neighbours) > 2 * LARGE:
             break
         levels = _build_levels(rows, volume, scale, order, cluster, rng)
@@ -73,21 +75,21 @@ def _build_levels(
     levels: list[Ints] = []
     restarted = False
     while True:
-        part, parts = refine(*rows, volume, scale, order, cluster)
+        part, parts = refine(rows, volume, scale, order, cluster)
         if parts < len(volume):
             levels.append(part[levels[-1]] if levels else part)
             # The next level's nodes are the parts, and they start in the clusters that they were cut from.
             cut_from = np.empty(parts, np.uint32)
             cut_from[part] = cluster
             cluster = (np.cumsum(np.bincount(cut_from) > 0) - 1).astype(np.uint32)[cut_from]
-            rows, volume, restarted = contract(*rows, part, parts), np.bincount(part, volume).astype(float), False
+            rows, volume, restarted = contract(rows, part, parts), np.bincount(part, volume).astype(float), False
         elif restarted or np.bincount(cluster).max() == 1:
             return levels
         else:
             # No two members of a cluster gain by staying together, but they might with members of other clusters.
             cluster, restarted = np.arange(parts, dtype=np.uint32), True
         order = _visiting_order(parts, rng)
-        move_nodes(*rows, volume, scale, order, cluster)
+        move_nodes(rows, volume, scale, order, cluster)
 
 
 def _visiting_order(count: int, rng: np.random.Generator) -> Ints:
@@ -99,15 +101,17 @@ def _visiting_order(count: int, rng: np.random.Generator) -> Ints:
 
 def volume_of(adjacency: Adjacency) -> Floats:
     """Return each node's volume, which is its summed edge weight. A loop counts twice."""
-    return volumes(adjacency.starts, adjacency.weights, adjacency.loops)
+    volume, (starts, _, weights) = np.empty(adjacency.node_count), _rows(adjacency)
+    in_slices(sum_volumes, len(volume), _THREAD_NODES, starts, weights, adjacency.loops, volume)
+    return volume
 
 
 def contracted(adjacency: Adjacency, cluster: Ints) -> Adjacency:
     """Return the graph whose nodes are the clusters. The edges inside a cluster become its loop."""
-    adjacency = _rescaled(adjacency)
-    volume = np.bincount(cluster, volume_of(adjacency))
+    adjacency, volume = _rescaled(adjacency)
+    volume = np.bincount(cluster, volume)
     count = len(volume)
-    starts, neighbours, weights = contract(*_rows(adjacency), cluster.astype(np.uint32), count)
+    starts, neighbours, weights = contract(_rows(adjacency), cluster.astype(np.uint32), count)
     links = csr_array((weights, neighbours.view(np.int32), starts.view(np.int64)), (count, count)).sorted_indices()
     loops = np.maximum(volume - links.sum(axis=1), 0) / 2
     return Adjacency(links.indptr.astype(np.int64), links.indices.astype(np.int32), links.data, loops)
@@ -118,21 +122,23 @@ def modularity(adjacency: Adjacency, cluster: Ints) -> float:
 
     A graph without edges has the modularity 0.
     """
-    clusters = contracted(adjacency, cluster)
-    volume = volume_of(clusters)
+    adjacency, volume = _rescaled(adjacency)
+    volume, inside = np.bincount(cluster, volume), 2 * adjacency.loops
+    in_slices(sum_inside, len(inside), _THREAD_NODES, *_rows(adjacency), cluster.astype(np.uint32), inside)
     total = volume.sum()
-    return float(2 * clusters.loops.sum() / total - np.square(volume / total).sum()) if total else 0.0
+    return float(inside.sum() / total - np.square(volume / total).sum()) if total else 0.0
 
 
 def _rows(adjacency: Adjacency) -> Rows:
     return adjacency.starts.view(np.uint64), adjacency.neighbours.view(np.uint32), adjacency.weights
 
 
-def _rescaled(adjacency: Adjacency) -> Adjacency:
-    """Rescale the weights if their sum, or its inverse, could overflow. Only their ratios matter."""
-    most = max(adjacency.weights.max(initial=0), adjacency.loops.max(initial=0))
-    if most == 0 or 1e-100 < most < 1e100:
-        return adjacency
-    most = min(most, np.finfo(float).max)
+def _rescaled(adjacency: Adjacency) -> tuple[Adjacency, Floats]:
+    """Return a graph and its volumes, rescaled if their sum or its inverse could overflow. Only ratios matter."""
+    volume = volume_of(adjacency)
+    if not volume.any() or 1e-100 < volume.max() < 1e100:
+        return adjacency, volume
+    most = min(max(adjacency.weights.max(initial=0), adjacency.loops.max()), np.finfo(float).max)
     weights, loops = (np.minimum(values, most) / most for values in (adjacency.weights, adjacency.loops))
-    return Adjacency(adjacency.starts, adjacency.neighbours, weights, loops)
+    adjacency = Adjacency(adjacency.starts, adjacency.neighbours, weights, loops)
+    return adjacency, volume_of(adjacency)

@@ -7,8 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fabricmap.compute import threads
+from fabricmap.compute.clustering import leiden_steps
 from fabricmap.compute.clustering import louvain as module
-from fabricmap.compute.clustering.louvain import contracted, louvain, modularity
+from fabricmap.compute.clustering.louvain import constant_potts, contracted, louvain, modularity
 from fabricmap.compute.graph.adjacency import Adjacency, members_of
 from support.graphs import make_graph, random_multigraph
 from support.shapes import linked_cliques, planted
@@ -59,6 +61,42 @@ def test_planted_modules_are_found_at_least_as_well_as_by_networkx(seed):
     assert len(levels) > 1
     assert levels[-1].max() == 7
     assert modularity(adjacency, levels[-1]) >= best - 1e-9
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Make the smallest graphs move in batches, and on several threads."""
+    monkeypatch.setattr(leiden_steps, "MANY_NODES", leiden_steps.BATCHES)
+    monkeypatch.setattr(leiden_steps, "THREAD_ENTRIES", 1)
+    monkeypatch.setattr(threads, "core_count", lambda: 3)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("as_if_large")
+@pytest.mark.parametrize("seed", range(3))
+def test_moves_in_batches_find_planted_modules_as_well_as_networkx(seed):
+    test_planted_modules_are_found_at_least_as_well_as_by_networkx(seed)
+
+
+@pytest.mark.usefixtures("as_if_large")
+@pytest.mark.parametrize("shape", [nx.barabasi_albert_graph(900, 3, seed=0), nx.path_graph(300), nx.star_graph(99)])
+def test_the_number_of_threads_changes_nothing(monkeypatch, shape):
+    rng = random.Random(0)
+    adjacency, runs = adjacency_of([(f"{a}", f"{b}", "pp", False, rng.random()) for a, b in shape.edges]), []
+    for count in (1, 2, 7):
+        monkeypatch.setattr(threads, "core_count", lambda count=count: count)
+        runs.append([level.tolist() for level in (*louvain(adjacency), constant_potts(adjacency, 0.2))])
+    assert runs[0] == runs[1] == runs[2]
+
+
+@pytest.mark.usefixtures("as_if_large")
+@pytest.mark.parametrize("parts", [1, 5, 150])
+def test_contracting_on_several_threads_agrees_with_a_product_of_matrices(parts):
+    adjacency = adjacency_of([(f"{a}", f"{b}") for a, b in nx.barabasi_albert_graph(400, 4, seed=0).edges])
+    part = np.random.default_rng(0).permutation(400) % parts
+    expected = np.eye(parts)[part].T @ adjacency.matrix().toarray() @ np.eye(parts)[part]
+    clusters = contracted(adjacency, part)
+    assert np.array_equal(clusters.matrix().toarray() + 2 * np.diag(clusters.loops), expected)
 
 
 def test_a_large_graph_that_has_settled_keeps_its_last_whole_pass(monkeypatch):
