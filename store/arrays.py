@@ -47,6 +47,20 @@ def run_bounds(*keys: Ints) -> Ints:
     return np.flatnonzero(starts).astype(np.int32)
 
 
+def ranges(starts: Ints, stops: Ints) -> Ints:
+    """Return the numbers from each start up to its stop, one range after another."""
+    lengths = stops - starts
+    return np.repeat(stops - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+
+
+def distinct_ascending(numbers: Ints) -> Ints:
+    """Return the distinct numbers, sorted. ``np.unique`` would hash them first, which takes many times as long."""
+    ordered = np.sort(numbers, axis=None)
+    is_first = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_first[1:])
+    return ordered[is_first]
+
+
 def constant_column(text: str, length: int) -> pa.Array:
     """Return a column that has the same text in every row. It takes one byte a row."""
     return pa.DictionaryArray.from_arrays(np.zeros(length, np.int8), pa.array([text], pa.string()))

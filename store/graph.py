@@ -2,13 +2,27 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from .arrays import Bools, Floats, Ints, contiguous, pc, sorted_ranks, to_numpy
+from .arrays import Bools, Floats, Ints, contiguous, distinct_ascending, pc, ranges, sorted_ranks, to_numpy
+lazy from .sorting import group_starts, sort_by
 
 DEFAULT_RELATION = "interacts"
+_MOST_LOOKED_UP = 1 / 4
+"""For more than this share of the nodes, a pass over all edges is as quick as looking up those of each."""
+
+
+class EdgesByNode(NamedTuple):
+    """An index of the edges at each node of a graph."""
+
+    lower_starts: Ints
+    """Node ``v`` is the lower end of the edges from ``lower_starts[v]`` up to ``lower_starts[v + 1]``."""
+    higher_starts: Ints
+    by_higher: Ints
+    """Node ``v`` is the higher end of the edges ``by_higher[higher_starts[v] : higher_starts[v + 1]]``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +72,45 @@ class Graph:
         count = np.bincount(low, minlength=self.node_count) + np.bincount(high[high != low], minlength=self.node_count)
         return count.astype(np.int32)
 
+    @cached_property
+    def has_directions(self) -> bool:
+        """Whether any edge is directed."""
+        return bool(self.directed.any())
+
+    @cached_property
+    def edges_by_node(self) -> EdgesByNode:
+        """The index through which ``edges_at`` and ``edges_among`` cost time only for the nodes that they are given."""
+        lower_starts = group_starts(np.minimum(self.source, self.target), self.node_count)
+        high, edges = np.maximum(self.source, self.target), np.arange(self.edge_count, dtype=np.int32)
+        return EdgesByNode(lower_starts, group_starts(high, self.node_count), sort_by(edges, high, self.node_count))
+
+    def edges_at(self, nodes: Ints) -> Ints:
+        """Return the edges that have an end at any of some nodes, ascending."""
+        lower, higher, by_higher = self.edges_by_node
+        found = ranges(lower[nodes], lower[nodes + 1]), by_higher[ranges(higher[nodes], higher[nodes + 1])]
+        return distinct_ascending(np.concatenate(found, dtype=np.int32))
+
+    def edges_among(self, nodes: Ints) -> Ints:
+        """Return the edges that have both ends among some nodes, ascending. The nodes must ascend without repeats."""
+        chosen = np.zeros(self.node_count, bool)
+        chosen[nodes] = True
+        if len(nodes) > _MOST_LOOKED_UP * self.node_count:
+            return np.flatnonzero(chosen[self.source] & chosen[self.target]).astype(np.int32)
+        starts = self.edges_by_node.lower_starts
+        edges = ranges(starts[nodes], starts[nodes + 1])
+        return edges[chosen[self.source[edges]] & chosen[self.target[edges]]].astype(np.int32)
+
     def with_edges(self, edges: Ints | Bools) -> Graph:
         """Return a graph with all the nodes but only the given edges, which must be in order, and are renumbered."""
         arrays = ("source", "target", "relation", "directed", "weight")
         return replace(self, **{name: getattr(self, name)[edges] for name in arrays})
+
+    def subgraph(self, nodes: Ints, edges: Ints) -> Graph:
+        """Return a graph of some ascending nodes and edges, renumbered. The nodes must include the edges' ends."""
+        part, number = self.with_edges(edges), np.zeros(self.node_count, np.int32)
+        number[nodes] = np.arange(len(nodes))
+        names, labels = self.names.take(nodes), self.labels.take(nodes)
+        return replace(part, names=names, labels=labels, source=number[part.source], target=number[part.target])
 
     def to_tables(self) -> dict[str, pa.Table]:
         """Return the tables ``nodes`` and ``edges``, as they are stored."""

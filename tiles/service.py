@@ -33,6 +33,7 @@ from .styling.encoding import canonical
 from .styling.style import Style
 
 TILE_MEMORY, TILE_DISK = 128 << 20, 512 << 20
+_SELECTION_MEMORY = 64 << 20
 _LONGEST_TOKEN = 400
 _ARRANGEMENT = "arrangement:"
 
@@ -64,7 +65,8 @@ class TileService:
         self._scenes: LRUCache[Any, Scene] = LRUCache(8)
         self._arranged_scenes: LRUCache[Any, Scene] = LRUCache(8)
         """Each change by hand makes a scene, and those must not push out the scenes that are slow to open."""
-        self._selections: LRUCache[Any, Selection] = LRUCache(32)
+        self._selections: LRUCache[Any, Selection] = LRUCache(_SELECTION_MEMORY, getsizeof=_bytes_of)
+        self._highlights: LRUCache[Any, Selection] = LRUCache(32)
         self._lock = threading.Condition()
 
     def manifest(self) -> Manifest:
@@ -167,8 +169,13 @@ class TileService:
     def _recall(self, version: str, token: str) -> str:
         return self._tokens.get(token, _raise_not_kept, CacheNamespace(version)).decode()
 
+    @cachedmethod(
+        lambda self: self._selections,
+        key=lambda self, snapshot, token: (snapshot.network.record.version, token),
+        lock=lambda self: self._lock,
+    )
     def selection(self, snapshot: NetworkSnapshot, token: str) -> Selection:
-        """Return the selection that a token stands for."""
+        """Return the selection that a token stands for. It is shared, so never write to its arrays."""
         if not token:
             return NOTHING
         record = snapshot.network.record
@@ -178,7 +185,7 @@ class TileService:
         return Selection.unpack(packed, record.nodes, record.edges)
 
     @cachedmethod(
-        lambda self: self._selections,
+        lambda self: self._highlights,
         key=lambda self, snapshot, token: (snapshot.network.record.version, token),
         condition=lambda self: self._lock,
     )
@@ -233,6 +240,11 @@ def _style_for_layout(snapshot: NetworkSnapshot, layout: str, style: Style) -> S
 
 def _namespace(snapshot: NetworkSnapshot, layout: str) -> CacheNamespace:
     return CacheNamespace(snapshot.network.record.result("layout", layout).version, snapshot.version(layout))
+
+
+def _bytes_of(selection: Selection) -> int:
+    """Count a selection as at least 64 kB, so that small ones do not pile up."""
+    return max(selection.nodes.nbytes + selection.edges.nbytes, 64 << 10)
 
 
 def _raise_not_kept() -> bytes:

@@ -1,5 +1,6 @@
 """An abstraction, which shows some nodes as named groups joined by meta-edges, and the details of its groups."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -8,10 +9,11 @@ import numpy as np
 import pyarrow as pa
 from scipy.sparse import triu
 
-from ...store.arrays import Bools, Ints
+from ...store.arrays import Bools, Ints, distinct_ascending
 from ...store.errors import NotFound
 from ...store.graph import Graph
-from ...store.network.cluster_facts import Cluster
+from ...store.network.cluster_facts import Cluster, NameEvidence, term_evidence
+from ...store.network.snapshot import NetworkSnapshot
 from ..graph.adjacency import Adjacency
 from .term_vectors import TOLERANCE, TermVectors
 
@@ -44,10 +46,23 @@ class Group:
     """The stored module that the group shows, in whole or in part."""
     pool: Pool | None = None
     """What the group holds, if it gathers several modules."""
+    evidence: NameEvidence | None = None
+    """What ``name_evidence`` gives, if that was worked out ahead."""
 
     @property
     def size(self) -> int:
         return len(self.nodes)
+
+    def name_evidence(self, snapshot: NetworkSnapshot) -> NameEvidence | None:
+        """Return why the group has its name, or None if it was just given one."""
+        if self.evidence:
+            return self.evidence
+        if self.naming == "stored" and self.module:
+            return self.module.evidence
+        if self.term:
+            found = (term_evidence(snapshot, self.nodes, term) for term in (self.term, self.second_term) if term)
+            return NameEvidence("terms", tuple(filter(None, found)))
+        return NameEvidence("members") if self.naming == "computed" else None
 
 
 class MetaEdge(NamedTuple):
@@ -87,39 +102,47 @@ class Abstraction:
     edges: Bools | None = None
     """A mask of the edges that count, or None if all do."""
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """A short text that tells this abstraction from any with other groups or labels."""
+        digest = hashlib.sha256(self.nodes.tobytes() + self.group.tobytes())
+        digest.update(repr([group.label for group in self.groups]).encode())
+        return digest.hexdigest()[:12]
+
     def group_of(self, nodes: Ints) -> Ints:
         """Return the position of each node's group, or -1 for a node outside the abstraction."""
-        group = np.full(self.graph.node_count, -1, np.int32)
-        group[self.nodes] = self.group
-        return group[nodes]
+        if len(self.nodes) == self.graph.node_count:
+            return self.group[nodes]
+        # Groups count from 1 here, so that the zeroed memory pages of the nodes outside are never written.
+        group = np.zeros(self.graph.node_count, np.uint8 if len(self.groups) < 256 else np.int32)
+        group[self.nodes] = self.group + 1
+        return group[nodes].astype(np.int32) - 1
 
     def nodes_in(self, groups: list[int] | tuple[int, ...]) -> Ints:
         """Return the nodes of several groups together, ascending. Abstracting them opens those groups."""
-        return self.nodes[np.isin(self.group, [self._checked_group(group) for group in groups])]
+        members = (self.groups[self._checked_group(group)].nodes for group in groups)
+        return distinct_ascending(np.concatenate([self.nodes[:0], *members]))
 
-    def end_groups(self) -> tuple[Ints, Ints]:
-        """Return the group of each edge's source, and of its target.
-
-        An end outside the abstraction has the group -1, and so has the source of an edge that does not count.
-        """
-        one, other = self.group_of(self.graph.source), self.group_of(self.graph.target)
-        return (one if self.edges is None else np.where(self.edges, one, -1)), other
+    def edges_among(self, nodes: Ints) -> tuple[Ints, Ints, Ints]:
+        """Return the edges that count among some ascending nodes, and the groups of their sources and their targets."""
+        edges = self.graph.edges_among(nodes)
+        edges = edges if self.edges is None else edges[self.edges[edges]]
+        return edges, self.group_of(self.graph.source[edges]), self.group_of(self.graph.target[edges])
 
     @cached_property
     def meta_edges(self) -> tuple[MetaEdge, ...]:
         """One meta-edge for each pair of groups that an edge joins, in the order of the pairs."""
-        one, other = self.end_groups()
+        _, one, other = self.edges_among(self.nodes)
         low, high = np.minimum(one, other), np.maximum(one, other)
-        between, size = np.flatnonzero((low >= 0) & (low != high)), len(self.groups)
+        between, size = low != high, len(self.groups)
         pairs, counts = np.unique(low[between].astype(np.int64) * size + high[between], return_counts=True)
         rows = zip(pairs.tolist(), counts.tolist(), strict=True)
         return tuple(MetaEdge(pair // size, pair % size, count) for pair, count in rows)
 
     def edges_between(self, first: int, second: int) -> Ints:
         """Return the numbers of the edges behind a meta-edge, or of those inside a group if it is given twice."""
-        first, second = self._checked_group(first), self._checked_group(second)
-        one, other = self.end_groups()
-        return np.flatnonzero(((one == first) & (other == second)) | ((one == second) & (other == first)))
+        edges, one, other = self.edges_among(self.nodes_in([first, second]))
+        return edges if first == second else edges[one != other]
 
     def property_edges(self, threshold: float = 0.0) -> tuple[PropertyEdge, ...]:
         """Return the pairs of groups that share a term, and whose cosine similarity is ``threshold`` or more."""

@@ -23,11 +23,11 @@ def category_shares(view: Abstraction, categories: Categories, bin_of: Ints, bin
 
 def edges_between_groups(view: Abstraction) -> tuple[Ints, Ints]:
     """Return the edges that join two groups, and the position of each one's meta-edge in ``view.meta_edges``."""
-    one, other = view.end_groups()
+    edges, one, other = view.edges_among(view.nodes)
+    edges, one, other = (column[one != other] for column in (edges, one, other))
     low, high = np.minimum(one, other).astype(np.int64), np.maximum(one, other)
-    edges = np.flatnonzero((low >= 0) & (low != high))
     pairs = [meta_edge.first * len(view.groups) + meta_edge.second for meta_edge in view.meta_edges]
-    return edges, np.searchsorted(pairs, low[edges] * len(view.groups) + high[edges])
+    return edges, np.searchsorted(pairs, low * len(view.groups) + high)
 
 
 def commonest_codes(view: Abstraction, code: Ints, codes: int) -> Ints:

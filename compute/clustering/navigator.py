@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from ...store.arrays import Bools, Floats, Ints
+from ...store.arrays import Bools, Floats, Ints, distinct_ascending
 from ...store.components import largest_first
 from ...store.errors import FabricmapError, NotFound
 from ...store.graph import Graph
 from ...store.network.cluster_facts import ClusterFacts, cluster_facts
 from ...store.network.network import Network
+from ...store.network.selection import among
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.term_matrix import TermMatrix, load_terms
 from ...store.schema.clusters import KIND, MODULES, ClusterLevel, Hierarchy, load_hierarchy
@@ -84,10 +85,10 @@ class Navigator:
         weights = term_weights(self.terms, settings)
         subgraph = self.adjacency.induced(chosen)
         if settings.clustering == MODULES:
-            part = np.zeros(self.graph.node_count, np.int32)
+            part = np.zeros(len(chosen), np.int32)
             for number, members in enumerate(parts):
-                part[members] = number
-            if (cluster := divide_by_modules(self.require_modules(), chosen, largest_first(part[chosen]))) is not None:
+                part[among(chosen, distinct_ascending(members))] = number
+            if (cluster := divide_by_modules(self.require_modules(), chosen, largest_first(part))) is not None:
                 return self._abstraction_of_modules(chosen, subgraph, cluster, weights, settings)
         cluster = self._clusters(chosen, subgraph, settings)
         properties = self._term_vectors(chosen, cluster, weights)
@@ -103,11 +104,11 @@ class Navigator:
         left empty is dropped.
         """
         given = [self._checked_nodes(nodes) for nodes in groups]
-        owner = np.full(self.graph.node_count, -1)
+        chosen = distinct_ascending(np.concatenate([np.empty(0, np.int32), *given]))
+        owner = np.zeros(len(chosen), np.int64)
         for number in sorted(range(len(given)), key=lambda position: (len(given[position]), position), reverse=True):
-            owner[given[number]] = number
-        chosen = np.flatnonzero(owner >= 0).astype(np.int32)
-        group = np.unique(owner[chosen], return_inverse=True)[1].astype(np.int32)
+            owner[np.searchsorted(chosen, given[number])] = number
+        group = np.unique(owner, return_inverse=True)[1].astype(np.int32)
         properties = self._term_vectors(chosen, group, term_weights(self.terms, settings))
         view = self._abstraction(chosen, self.adjacency.induced(chosen), group, properties, settings)
         if settings.clustering != MODULES:
@@ -142,7 +143,7 @@ class Navigator:
         """Return the given nodes, or all, ascending and without repeats."""
         if nodes is None:
             return np.arange(self.graph.node_count, dtype=np.int32)
-        chosen = np.unique(np.asarray(nodes))
+        chosen = distinct_ascending(np.asarray(nodes))
         if len(chosen) and (chosen.dtype.kind not in "iu" or chosen[0] < 0 or chosen[-1] >= self.graph.node_count):
             raise NotFound(f"the nodes of this network are numbered from 0 to {self.graph.node_count - 1}")
         return chosen.astype(np.int32)

@@ -1,4 +1,4 @@
-"""First neighbours and shortest paths, with the edges that they use."""
+"""Shortest paths, with the edges that they use."""
 
 from dataclasses import dataclass
 
@@ -40,12 +40,6 @@ class EdgeIndex:
         order >>= 1
         return cls(graph, group_starts(ends, graph.node_count), order)
 
-    def first_neighbours(self, nodes: ArrayLike) -> Selection:
-        """Return ``nodes`` with their neighbours in either direction, and every edge that has an end in ``nodes``."""
-        graph, chosen = self.graph, checked_numbers("node", nodes, self.graph.node_count)
-        edges = _numbers(_edges_at(self.starts, self.edges, chosen, graph.edge_count))
-        return Selection(self._ends(edges, chosen), edges)
-
     def shortest_paths(self, start: int, end: int, *, directed: bool = False) -> ShortestPaths:
         """Find all paths of the fewest edges from ``start`` to ``end``.
 
@@ -83,15 +77,6 @@ def checked_numbers(what: str, numbers: ArrayLike, count: int) -> Ints:
 
 def _numbers(chosen: Bools) -> Ints:
     return np.flatnonzero(chosen).astype(np.int32)
-
-
-@njit(cache=True, nogil=True)
-def _edges_at(starts: Ints, edges: Ints, nodes: Ints, count: int) -> Bools:
-    found = np.zeros(count, np.bool_)
-    for node in nodes:
-        for slot in range(starts[node], starts[node + 1]):
-            found[edges[slot]] = True
-    return found
 
 
 @njit(cache=True, nogil=True)

@@ -48,5 +48,8 @@ def group_colours(location: Location) -> list[str]:
     for number, group in enumerate(location.view.groups):
         is_region = group.module is not None and len(group.module.path) == 1
         shade = number if is_inside and group.size > 1 and not is_region else 0
-        colours.append(palettes.css(palettes.UNCOLOURED) if group.pool else colour_of(location, group.nodes, shade))
+        # One member tells the hue of a module, or of a group that is itself at the top.
+        is_top = location.view is location.top_view and location.settings.clustering != MODULES
+        nodes = group.nodes[:1] if is_top or group.module else group.nodes
+        colours.append(palettes.css(palettes.UNCOLOURED) if group.pool else colour_of(location, nodes, shade))
     return colours

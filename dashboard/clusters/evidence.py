@@ -1,7 +1,7 @@
 """What the cluster view says about a group's name: the evidence for it, and how firm the group is if it is a module."""
 
 from ...compute.clustering.abstraction import Group, Pool
-from ...store.network.cluster_facts import NameEvidence, firmness_words, term_evidence
+from ...store.network.cluster_facts import firmness_words
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.text.messages import counted
 
@@ -13,13 +13,8 @@ def evidence_lines(snapshot: NetworkSnapshot, group: Group) -> list[str]:
     lines, module = [], group.module
     if module and module.size > group.size:
         lines.append(f"{group.size:,} of the {module.size:,} members of this module are in view")
-    if group.naming == "stored" and module:
-        lines += module.evidence.lines()
-    elif group.term:
-        found = (term_evidence(snapshot, group.nodes, term) for term in (group.term, group.second_term) if term)
-        lines += NameEvidence("terms", tuple(filter(None, found))).lines()
-    elif group.naming == "computed":
-        lines += NameEvidence("members").lines()
+    if evidence := group.name_evidence(snapshot):
+        lines += evidence.lines()
     if module and module.firmness is not None:
         lines.append(
             f"A {firmness_words(module.firmness)} module: it is found again with an overlap of {module.firmness:.0%}"

@@ -8,12 +8,12 @@ import numpy as np
 from cachetools import LRUCache, cachedmethod
 
 from ...compute.clustering.abstraction import Abstraction
-from ...compute.clustering.navigator import Navigator
 from ...compute.clustering.settings import ClusterSettings
-from ...store.arrays import Ints
+from ...compute.clustering.stored_navigator import StoredNavigator
+from ...store.arrays import Ints, distinct_ascending
 from ...store.errors import FabricmapError
-from ...store.network.cluster_facts import Cluster, cluster_of, terms_of
-from ...store.network.selection import Selection, mask
+from ...store.network.cluster_facts import Cluster, cluster_of
+from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.clusters import MODULES
 from ...store.text.messages import counted
@@ -35,7 +35,7 @@ class AbstractionCache:
 
     def __init__(self, snapshot: NetworkSnapshot) -> None:
         self.snapshot = snapshot
-        self.navigator = Navigator(snapshot.graph, snapshot.derived(terms_of), snapshot=snapshot)
+        self.navigator = StoredNavigator.of(snapshot)
         self._views: LRUCache[object, Abstraction] = LRUCache(24)
         self._step_nodes: LRUCache[object, Ints] = LRUCache(64)
         self._subsets: LRUCache[object, str] = LRUCache(64)
@@ -58,7 +58,7 @@ class AbstractionCache:
     @cachedmethod(lambda self: self._step_nodes, condition=lambda self: self._lock)
     def nodes(self, tile_service: TileService, step: TrailStep) -> Ints:
         """Return all the nodes that a step's view holds."""
-        nodes = np.unique(np.concatenate(self.node_sets(tile_service, step.node_sets)))
+        nodes = distinct_ascending(np.concatenate(self.node_sets(tile_service, step.node_sets)))
         if not len(nodes):
             raise FabricmapError("this view holds no nodes")
         return self.navigator.around(nodes, step.hops) if step.hops else nodes
@@ -66,30 +66,27 @@ class AbstractionCache:
     @cachedmethod(lambda self: self._subsets, condition=lambda self: self._lock)
     def subset(self, tile_service: TileService, step: TrailStep) -> str:
         """Return the token of a step's nodes and the edges among them, which is the subset that the maps show."""
-        graph, nodes = self.snapshot.graph, self.nodes(tile_service, step)
-        chosen = mask(nodes, graph.node_count)
-        return tile_service.token(
-            self.snapshot, Selection.of(nodes, np.flatnonzero(chosen[graph.source] & chosen[graph.target]))
-        )
+        nodes = self.nodes(tile_service, step)
+        return tile_service.token(self.snapshot, Selection(nodes, self.snapshot.graph.edges_among(nodes)))
 
     @cachedmethod(lambda self: self._views, condition=lambda self: self._lock)
     def view(
         self, tile_service: TileService, step: TrailStep | None, settings: ClusterSettings, rules: str = ""
     ) -> Abstraction:
         """Return the groups of a step, or of the whole network if it is None, limited to what passes ``rules``."""
-        navigator, passes = self.navigator, np.ones(self.snapshot.graph.node_count, bool)
+        navigator, passes = self.navigator, None
         if rules:
             passes, edges = self.snapshot.derived(FilterCache).passing(rules)
             navigator = replace(navigator, edges=edges)
         if step is None:
-            return navigator.abstract(np.flatnonzero(passes) if rules else None, settings)
+            return navigator.whole(settings) if passes is None else navigator.abstract(np.flatnonzero(passes), settings)
         nodes, *node_sets = (
-            members[passes[members]]
+            members if passes is None else members[passes[members]]
             for members in (self.nodes(tile_service, step), *self.node_sets(tile_service, step.node_sets))
         )
         if step.kind == "custom" and len(node_sets) <= settings.groups:
             return _titled(navigator.describe(node_sets, settings), step.node_sets, node_sets)
-        centre = np.unique(np.concatenate(node_sets))
+        centre = distinct_ascending(np.concatenate(node_sets))
         if step.kind == "around" and 0 < len(centre) <= settings.groups // 3:
             # A few central nodes are shown singly, and only their surroundings are grouped.
             fewer = replace(settings, groups=settings.groups - len(centre))

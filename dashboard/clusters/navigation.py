@@ -1,10 +1,8 @@
 """Navigation between cluster views, with undo and redo."""
 
-import numpy as np
-
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError
-from ...store.network.selection import NOTHING, Selection
+from ...store.network.selection import NOTHING, Selection, among
 from ...store.text.messages import counted
 from ..core.session import Session
 from ..core.state import AFRESH
@@ -58,7 +56,7 @@ def go_up(session: Session, depth: int) -> None:
 
 def depth_holding(session: Session, location: Location, nodes: Ints) -> int:
     """Return how many steps of the trail, from its start, contain all of some nodes."""
-    holds = [np.isin(nodes, location.cache.nodes(session.tile_service, step)).all() for step in location.steps]
+    holds = [among(nodes, location.cache.nodes(session.tile_service, step)).all() for step in location.steps]
     return [*holds, False].index(False)
 
 
@@ -74,7 +72,7 @@ def take_step(session: Session, step: TrailStep) -> None:
         kept = kept[:-1]
     groups = max(location.settings.groups, len(step.node_sets) if step.kind == "custom" else 0)
     change_view(session, trail=pack_trail((*kept, step)), groups=str(groups))
-    if np.isin(nodes, location.selected).all():
+    if among(nodes, location.selected).all():
         session.select(NOTHING)  # Highlighting everything in view would tell nothing.
 
 

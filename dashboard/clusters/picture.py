@@ -1,10 +1,12 @@
 """The picture of the groups. The browser arranges and draws it; this module supplies its content and takes clicks."""
 
-import hashlib
 from typing import Any
 
+import numpy as np
+
 from ...compute.clustering.abstraction import Abstraction
-from ...store.network.selection import NOTHING, Selection, mask
+from ...store.arrays import Ints
+from ...store.network.selection import NOTHING, Selection
 from ...store.text.messages import counted
 from ..core.component import Component, whole_number
 from ..core.session import Session
@@ -23,9 +25,7 @@ def key_of(view: Abstraction) -> str:
 
     The browser sends it back with a group's number, so that a late click cannot land in another view.
     """
-    digest = hashlib.sha256(view.nodes.tobytes() + view.group.tobytes())
-    digest.update(repr([group.label for group in view.groups]).encode())
-    return digest.hexdigest()[:12]
+    return view.fingerprint
 
 
 def summary_of(view: Abstraction) -> str:
@@ -94,11 +94,8 @@ class ClusterPicture(Component):
         if before is None or before.graph is not view.graph:
             self._change = None
         elif before is not view:
-            self._change = {
-                "from": key_of(before),
-                "origins": [main_group(before, group.nodes) for group in view.groups],
-                "destinations": [main_group(view, group.nodes) for group in before.groups],
-            }
+            shared = _shared_nodes(before, view)
+            self._change = {"from": key_of(before), "origins": _greatest(shared.T), "destinations": _greatest(shared)}
 
     def _clicked_groups(self, key: str, *groups: int) -> tuple[Abstraction, list[int]] | None:
         """Return the current view and the checked group numbers, or None if the click was made in another view."""
@@ -149,18 +146,28 @@ class ClusterPicture(Component):
         self.session.select(NOTHING)
 
 
+def _shared_nodes(one: Abstraction, other: Abstraction) -> Ints:
+    """Count the nodes that each group of one view shares with each of another, by a pass over the smaller view."""
+    if len(one.nodes) > len(other.nodes):
+        return _shared_nodes(other, one).T
+    rows, columns = len(one.groups), len(other.groups) + 1
+    pairs = one.group.astype(np.int64) * columns + other.group_of(one.nodes) + 1
+    return np.bincount(pairs, minlength=rows * columns).reshape(rows, columns)[:, 1:]
+
+
+def _greatest(counts: Ints) -> list[int | None]:
+    """Return the column of each row's greatest count, or None for a row of zeros."""
+    return [int(row.argmax()) if row.any() else None for row in counts]
+
+
 def _meta_edges(view: Abstraction) -> list[dict[str, Any]]:
     """Describe the meta-edges for the browser.
 
     ``heads`` says which ends have an arrowhead. Only edges between two single nodes show their direction.
     """
-    graph, arrows = view.graph, set()
     singles = view.nodes_in([number for number, group in enumerate(view.groups) if group.size == 1])
-    if len(singles) > 1:
-        is_single = mask(singles, graph.node_count)
-        shown = graph.directed & is_single[graph.source] & is_single[graph.target]
-        shown &= True if view.edges is None else view.edges
-        arrows = set(zip(*(view.group_of(ends[shown]).tolist() for ends in (graph.source, graph.target)), strict=True))
+    edges, *ends = view.edges_among(singles)
+    arrows = set(zip(*(groups[view.graph.directed[edges]].tolist() for groups in ends), strict=True))
     return [
         edge._asdict() | {"heads": [(edge.second, edge.first) in arrows, (edge.first, edge.second) in arrows]}
         for edge in view.meta_edges

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...store.arrays import Bools, Floats
-from ...store.network.selection import Selection
+from ...store.network.selection import Selection, among
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.nodelink.scene import NodeLinkScene
 from ...tiles.scene import Scene
@@ -32,6 +32,6 @@ def without_strays(scene: Scene, selection: Selection) -> Selection:
         nodes, points = scene.fabric.node[rows], rows[:, None]
     else:
         assert isinstance(scene, NodeLinkScene)
-        nodes = (selection & Selection.of(scene.detail.nodes)).nodes
+        nodes = selection.nodes[among(selection.nodes, scene.detail.nodes)]
         points = np.column_stack([scene.geometry.points.x[nodes], scene.geometry.points.y[nodes]])
     return Selection.of(nodes[bulk(points.astype(float))]) if len(nodes) else selection

@@ -23,7 +23,6 @@ from ..shell.search import cluster_at, select_group, select_listed
 from ..tables.attributes import attributes_of_edges, attributes_of_nodes
 from .hyperlinks import edge_links, node_links
 from .module_summary import summarise_module
-from .selection_tools import edge_index_of
 from .summary import SummaryCache
 
 _LISTED = 40
@@ -97,7 +96,7 @@ class DetailsCard(Card):
 
     def _node(self, node: int) -> dict[str, Any]:
         snapshot, graph = self.session.snapshot, self.session.snapshot.graph
-        around = snapshot.derived(edge_index_of).first_neighbours([node])
+        around = Selection.of([node]).with_links(graph).with_ends(graph)
         has_loop = (graph.source[around.edges] == graph.target[around.edges]).any()
         terms, term_names = load_terms(snapshot.network), []
         if terms is not None:

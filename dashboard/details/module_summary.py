@@ -7,9 +7,9 @@ import numpy as np
 from ...compute.clustering.labels import typicality
 from ...compute.enrichment.findings import Findings
 from ...compute.enrichment.hypergeometric import enriched_terms
-from ...store.arrays import Ints
+from ...store.arrays import Ints, run_bounds
 from ...store.network.cluster_facts import Cluster, firmness_words, terms_of
-from ...store.network.selection import mask
+from ...store.network.selection import among
 from ..enrichment.chart import SIGNIFICANT
 
 _TERMS, _NEIGHBOURS = 3, 4
@@ -23,10 +23,10 @@ _MEANINGS = {
 
 def summarise_module(cluster: Cluster) -> dict[str, Any]:
     """Return the variables of the template ``details/module.html``. ``typical`` has all members, in that order."""
-    graph, members = cluster.facts.snapshot.graph, cluster.members
+    members = cluster.members
     near, far = _ends(cluster)
-    is_inside = mask(members, graph.node_count)[far]
-    inside, degree = (np.bincount(ends, minlength=graph.node_count)[members] for ends in (near[is_inside], near))
+    is_inside, member = among(far, members), np.searchsorted(members, near)
+    inside, degree = (np.bincount(ends, minlength=len(members)) for ends in (member[is_inside], member))
     words = None if cluster.firmness is None else firmness_words(cluster.firmness)
     return {
         "cluster": cluster,
@@ -41,8 +41,11 @@ def summarise_module(cluster: Cluster) -> dict[str, Any]:
 def _ends(cluster: Cluster) -> tuple[Ints, Ints]:
     """Return each pair of a member and one of its neighbours, as two arrays."""
     graph = cluster.facts.snapshot.graph
-    (low, high), is_member = graph.pairs, mask(cluster.members, graph.node_count)
-    up, down = (is_member[end] & (low != high) for end in (low, high))
+    edges = graph.edges_at(cluster.members)
+    low, high = (end(graph.source[edges], graph.target[edges]) for end in (np.minimum, np.maximum))
+    firsts = run_bounds(low, high)[:-1]  # Parallel edges are consecutive, and count once.
+    low, high = low[firsts], high[firsts]
+    up, down = (among(end, cluster.members) & (low != high) for end in (low, high))
     return np.append(low[up], high[down]), np.append(high[up], low[down])
 
 
@@ -55,7 +58,7 @@ def neighbours(cluster: Cluster, outside: Ints) -> list[tuple[Cluster, int, floa
     """
     level = cluster.facts.hierarchy.levels[cluster.level]
     links = np.bincount(level.cluster[outside], minlength=len(level.labels))
-    volume = np.bincount(level.cluster, cluster.facts.snapshot.graph.degree)
+    volume = cluster.facts.by_cluster(cluster.level).volume
     linked = np.flatnonzero((links > 0) & (level.sizes > 1))
     count = links[linked]
     expected = len(outside) * volume[linked] / (volume.sum() - volume[cluster.number])

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...compute.graph.paths import EdgeIndex
 from ...store.errors import FabricmapError
-from ...store.network.selection import NOTHING, Selection, mask
+from ...store.network.selection import NOTHING, Selection
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.text.messages import counted
 from ..core.component import Card
@@ -27,7 +27,7 @@ class SelectionTools(Card):
         selection = self.session.selection
         if not selection:
             return None
-        directed = len(selection.nodes) == 2 and self.session.snapshot.graph.directed.any()
+        directed = len(selection.nodes) == 2 and self.session.snapshot.graph.has_directions
         subset = self.session.subset
         here = selection if subset is None else selection & subset
         counts = {"nodes": len(selection.nodes), "edges": len(selection.edges)}
@@ -43,14 +43,12 @@ class SelectionTools(Card):
         self.session.show_subset(self.session.selection)
 
     def on_neighbours(self) -> None:
-        snapshot = self.session.snapshot
-        found = snapshot.derived(edge_index_of).first_neighbours(self.session.selection.with_ends(snapshot.graph).nodes)
-        self._add(Selection.of(edges=found.edges))
+        graph = self.session.snapshot.graph
+        self._add(Selection.of(edges=graph.edges_at(self.session.selection.with_ends(graph).nodes)))
 
     def on_connect(self) -> None:
         graph = self.session.snapshot.graph
-        chosen = mask(self.session.selection.with_ends(graph).nodes, graph.node_count)
-        self._add(Selection.of(edges=(chosen[graph.source] & chosen[graph.target]).nonzero()[0]))
+        self._add(Selection.of(edges=graph.edges_among(self.session.selection.with_ends(graph).nodes)))
 
     def _add(self, links: Selection) -> None:
         """Add some links and their ends to the selection, leaving out the links that are not in the subset."""

@@ -25,13 +25,11 @@ class SummaryCache:
 
     def _of(self, tile_service: TileService, token: str) -> dict[str, Any]:
         """Summarise a subset, or the whole network if the token is empty. Degrees and components are the subset's."""
-        snapshot, graph = self._snapshot, self._snapshot.graph
+        snapshot, graph, subset = self._snapshot, self._snapshot.graph, None
         if token:
             subset = tile_service.selection(snapshot, token).with_ends(graph)
-            graph, nodes = graph.with_edges(subset.edges), subset.nodes
-            statistics = NetworkStatistics.of(graph, nodes)
-        else:
-            statistics = statistics_of(snapshot)
+            graph = graph.subgraph(subset.nodes, subset.edges)
+        statistics = NetworkStatistics.of(graph) if token else statistics_of(snapshot)
         relations, counts, hubs = statistics.relation_sizes, statistics.degree_counts, statistics.hubs.tolist()
         commonest = np.argsort(-relations, kind="stable")[: min(np.count_nonzero(relations), _RELATIONS)]
         total = int(counts.sum())
@@ -45,7 +43,10 @@ class SummaryCache:
             "lone": int(counts[0]),
             "degrees": statistics.degree_summary() if total else None,
             "chart": degree_chart(statistics) if total else None,
-            "hubs": [(hub, snapshot.label(hub), int(graph.degree[hub])) for hub in hubs],
+            "hubs": [
+                (int(subset.nodes[hub]) if subset else hub, graph.labels[hub].as_py(), int(graph.degree[hub]))
+                for hub in hubs
+            ],
         }
 
 

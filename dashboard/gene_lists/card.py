@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from ...compute.clustering.stored_navigator import adjacency_of
 from ...compute.gene_lists.cohesion import SAMPLES, cohesion_of
 from ...compute.gene_lists.connectors import find_connectors
 from ...compute.gene_lists.ranking import RankedNodes, rank_by_centrality, rank_by_diffusion
-from ...compute.graph.adjacency import Adjacency
 from ...store.arrays import Ints
 from ...store.errors import FabricmapError
+from ...store.network.cluster_facts import cluster_facts
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
-from ...store.schema.clusters import KIND, load_hierarchy
+from ...store.schema.clusters import KIND
 from ..core.component import Card, whole_number
 from ..core.experiment import CONTRAST_FIELDS, contrast_values, current_contrast
 from ..core.session import Session
@@ -42,15 +43,10 @@ _ROWS = 10
 _LEVEL = 0.05
 
 
-def adjacency_of(snapshot: NetworkSnapshot) -> Adjacency:
-    """Build the adjacency lists. Call it through ``snapshot.derived``, which caches them."""
-    return Adjacency.from_graph(snapshot.graph)
-
-
 def _partitions(snapshot: NetworkSnapshot) -> list[tuple[Ints, Ints]]:
     """Return each node's cluster, and each cluster's size, for every level of every stored clustering."""
-    stored = (load_hierarchy(snapshot.network, name) for name in snapshot.network.record.results.get(KIND, {}))
-    return [(level.cluster, level.sizes) for hierarchy in stored if hierarchy for level in hierarchy.levels]
+    stored = (cluster_facts(snapshot, name) for name in snapshot.network.record.results.get(KIND, {}))
+    return [(level.cluster, level.sizes) for facts in stored if facts for level in facts.hierarchy.levels]
 
 
 def _is_made_of_clusters(snapshot: NetworkSnapshot, nodes: Ints) -> bool:

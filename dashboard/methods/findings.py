@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...compute.clustering.stored_navigator import adjacency_of
 from ...compute.enrichment.findings import Findings, clusters_for_places
 from ...compute.enrichment.hypergeometric import enriched_terms
 from ...compute.enrichment.ranked import check_rankable
@@ -17,7 +18,7 @@ from ...store.text.messages import counted
 from ..core.experiment import contrast_values
 from ..enrichment.query import enrichment_query
 from ..experiment.card import contrast_findings
-from ..gene_lists.card import adjacency_of, cohesion_verdict, is_too_large, list_background
+from ..gene_lists.card import cohesion_verdict, is_too_large, list_background
 from ..gene_lists.listed import ListedNodes, listed_nodes
 from . import references
 from .draft import NETWORK, STORE, Draft, joined, quoted

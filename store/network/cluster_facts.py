@@ -1,6 +1,7 @@
 """What is known about each stored cluster: its members, name, relatives and firmness, and the evidence for its name.
 
-These are asked for on every hover, so whatever takes a pass over the network is done once for a snapshot.
+These are asked for on every hover, so whatever takes a pass over the network is done once for a snapshot, and
+for a large network only once at all.
 """
 
 from collections.abc import Callable
@@ -13,7 +14,8 @@ import pyarrow as pa
 
 from ..arrays import Floats, Ints, pc, to_numpy
 from ..errors import NotFound
-from ..schema.clusters import KIND, MODULES, RENAMED, SECOND_TERMS, Hierarchy, load_hierarchy
+from ..schema.clusters import KIND, MODULES, RENAMED, SECOND_TERMS, ClusterLevel, Hierarchy, load_hierarchy
+from .mmap_cache import derive, is_large
 from .network import Network
 from .snapshot import NetworkSnapshot
 from .term_matrix import TermMatrix, load_terms
@@ -87,7 +89,7 @@ class Cluster:
     @property
     def members(self) -> Ints:
         """The cluster's nodes, ascending. Do not write to the array."""
-        nodes, starts = self.facts.by_cluster(self.level)
+        nodes, starts, _ = self.facts.by_cluster(self.level)
         return nodes[starts[self.number] : starts[self.number + 1]]
 
     @property
@@ -137,12 +139,30 @@ class Cluster:
         return NameEvidence("terms", tuple(filter(None, found)))
 
 
+class NodesByCluster(NamedTuple):
+    """The members of the clusters of one level."""
+
+    nodes: Ints
+    """All nodes, in the order of their clusters."""
+    starts: Ints
+    """Where each cluster starts among ``nodes``, and then their end."""
+    volume: Floats
+    """The summed degrees of each cluster's members."""
+
+    @classmethod
+    def of(cls, level: ClusterLevel, degree: Ints) -> NodesByCluster:
+        nodes = np.argsort(level.cluster, kind="stable").astype(np.int32)
+        return cls(nodes, np.append(0, np.cumsum(level.sizes)), np.bincount(level.cluster, degree).astype(float))
+
+
 class ClusterFacts:
     """A stored clustering, indexed for questions about single clusters. Get one from ``cluster_facts``."""
 
-    def __init__(self, snapshot: NetworkSnapshot, name: str, hierarchy: Hierarchy) -> None:
+    def __init__(
+        self, snapshot: NetworkSnapshot, name: str, hierarchy: Hierarchy, by_cluster: dict[int, NodesByCluster]
+    ) -> None:
         self.snapshot, self.name, self.hierarchy = snapshot, name, hierarchy
-        self._by_cluster: dict[int, tuple[Ints, Ints]] = {}
+        self._by_cluster = by_cluster
 
     @property
     def noun(self) -> str:
@@ -176,12 +196,10 @@ class ClusterFacts:
                 return cluster if is_same else None
         return None
 
-    def by_cluster(self, level: int) -> tuple[Ints, Ints]:
-        """Return all nodes in the order of their clusters at a level, and where each cluster starts, then the end."""
+    def by_cluster(self, level: int) -> NodesByCluster:
+        """Return the members of the clusters of a level."""
         if level not in self._by_cluster:
-            partition = self.hierarchy.levels[level]
-            nodes = np.argsort(partition.cluster, kind="stable").astype(np.int32)
-            self._by_cluster[level] = nodes, np.append(0, np.cumsum(partition.sizes))
+            self._by_cluster[level] = NodesByCluster.of(self.hierarchy.levels[level], self.snapshot.graph.degree)
         return self._by_cluster[level]
 
     @cached_property
@@ -220,14 +238,22 @@ def cluster_facts(snapshot: NetworkSnapshot, clustering: str) -> ClusterFacts | 
 
 
 @cache
-def _loader(clustering: str) -> Callable[[NetworkSnapshot], ClusterFacts | None]:
+def _loader(clustering: str) -> Callable[[NetworkSnapshot], ClusterFacts]:
     """Return the one function that loads a clustering, which is its key in a snapshot's cache."""
     return partial(_load, clustering)
 
 
-def _load(clustering: str, snapshot: NetworkSnapshot) -> ClusterFacts | None:
-    hierarchy = load_hierarchy(snapshot.network, clustering)
-    return ClusterFacts(snapshot, clustering, hierarchy) if hierarchy else None
+def _load(clustering: str, snapshot: NetworkSnapshot) -> ClusterFacts:
+    network, record = snapshot.network, snapshot.network.record.result(KIND, clustering)
+
+    def read() -> tuple[Hierarchy, dict[int, NodesByCluster]]:
+        hierarchy = load_hierarchy(network, clustering)
+        assert hierarchy
+        levels = hierarchy.levels if is_large(network) else ()
+        return hierarchy, dict(enumerate(NodesByCluster.of(level, snapshot.graph.degree) for level in levels))
+
+    classes, names = [Hierarchy, ClusterLevel, NodesByCluster], record.tables["cluster_labels"].path
+    return ClusterFacts(snapshot, clustering, *derive(network, "clusters", read, classes, names, record.version))
 
 
 def cluster_of(snapshot: NetworkSnapshot, nodes: Ints, preferred: str | None = None) -> Cluster | None:

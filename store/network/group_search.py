@@ -3,19 +3,22 @@
 ``static/publication/modules.js`` matches and ranks in the same way.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, contiguous, pc, to_numpy
+from ..arrays import Bools, Ints, contiguous, pc, to_numpy
 from ..errors import FabricmapError
-from ..schema.clusters import MODULES
+from ..schema.clusters import KIND, MODULES
 from .autocomplete import suggest_nodes
 from .cluster_facts import ClusterFacts, cluster_facts, terms_of
+from .mmap_cache import derive
 from .snapshot import NetworkSnapshot
+from .text_index import SubstringIndex
 from .variables import clustering_shown
 
 _SEPARATORS = r"[^\pL\pN]+"
@@ -29,18 +32,32 @@ def _words(texts: pa.Array) -> pa.Array:
     return pc.utf8_trim_whitespace(pc.replace_substring_regex(pc.utf8_lower(texts), _SEPARATORS, " "))
 
 
+@lru_cache(16)
+def _typed_words(typed: str) -> str:
+    """Return ``_words`` of one text. Each kind of group asks for it, and the pattern takes long to compile."""
+    return _words(pa.array([typed]))[0].as_py()
+
+
 class NameIndex:
     """Names of groups, in which words are found whatever their case, order and hyphens."""
 
     def __init__(self, names: pa.Array, sizes: Ints) -> None:
-        self._words, self._sizes = _words(names), sizes
-        self._joined = pc.utf8_lower(pc.replace_substring_regex(names, r"\p{Pd}", ""))
+        words = _words(names)
+        # The names are kept in the order in which equally good matches are suggested.
+        self._order = np.lexsort((-sizes, to_numpy(pc.utf8_length(words)), sizes <= _TINY))
+        self._words = SubstringIndex(words.take(self._order))
+        self._letters = SubstringIndex(pc.replace_substring(self._words.texts, " ", ""))
+        self._joined = pc.utf8_lower(pc.replace_substring_regex(names.take(self._order), r"\p{Pd}", ""))
 
     def holding(self, typed: str) -> Ints:
         """Return the names that hold every typed word, in their own order."""
-        found = np.arange(len(self._sizes))
-        for word in dict.fromkeys(_words(pa.array([typed]))[0].as_py().split()):
-            found = found[to_numpy(pc.match_substring(self._joined.take(found), word))]
+        words = _typed_words(typed).split()
+        return np.sort(self._order[self._have_all(words, np.arange(len(self._order)))])
+
+    def _have_all(self, words: list[str], rows: Ints) -> Bools:
+        texts, found = self._joined.take(rows), np.ones(len(rows), bool)
+        for word in dict.fromkeys(words):
+            found &= to_numpy(pc.match_substring(texts, word))
         return found
 
     def best(self, typed: str) -> list[int]:
@@ -49,21 +66,18 @@ class NameIndex:
         Whole matches come first, then names that start with the text, then those in which a word does. Within each of
         these, tiny groups come last, and otherwise the shorter name comes first, and then the larger group.
         """
-        wanted = _words(pa.array([typed]))[0].as_py()
+        wanted = _typed_words(typed)
         if len(wanted) < _SHORTEST:
             return []
-        found = self.holding(typed)
-        names = self._words.take(found)
-        tests = (
-            pc.equal(pc.replace_substring(names, " ", ""), wanted.replace(" ", "")),
-            pc.starts_with(names, wanted),
-            pc.match_substring(names, f" {wanted}"),
+        words = wanted.split()
+        keep = partial(self._have_all, words)
+        found = (
+            self._letters.find("".join(words), _MOST_GROUPS, at_start=True, at_end=True, keep=keep),
+            self._words.find(wanted, _MOST_GROUPS, at_start=True, keep=keep),
+            self._words.find(f" {wanted}", _MOST_GROUPS, keep=keep),
+            self._letters.find(max(words, key=len), _MOST_GROUPS, keep=keep),
         )
-        rank = np.select([to_numpy(test) for test in tests], range(len(tests)), len(tests))
-        sizes = self._sizes[found]
-        return found[
-            np.lexsort((-sizes, to_numpy(pc.utf8_length(names)), sizes <= _TINY, rank))[:_MOST_GROUPS]
-        ].tolist()
+        return list(dict.fromkeys(self._order[np.concatenate(found)].tolist()))[:_MOST_GROUPS]
 
 
 def searchable_clusters(facts: ClusterFacts) -> pa.Table:
@@ -80,20 +94,25 @@ def searchable_clusters(facts: ClusterFacts) -> pa.Table:
     return pa.concat_tables(found)
 
 
-def _cluster_indexes(snapshot: NetworkSnapshot) -> dict[str, tuple[NameIndex, pa.Table]]:
-    """Start a snapshot's cache of the clusterings that have been searched."""
-    return {}
+def _cluster_indexes(snapshot: NetworkSnapshot) -> Callable[[ClusterFacts], tuple[NameIndex, Ints, Ints]]:
+    """Return a function that indexes a clustering's names, and gives the level and the number that go with each."""
+
+    def build(facts: ClusterFacts) -> tuple[NameIndex, Ints, Ints]:
+        clusters = searchable_clusters(facts)
+        index = NameIndex(contiguous(clusters["name"]), to_numpy(clusters["size"]))
+        return index, to_numpy(clusters["level"]), to_numpy(clusters["number"])
+
+    def load(facts: ClusterFacts) -> tuple[NameIndex, Ints, Ints]:
+        record, classes = snapshot.network.record.result(KIND, facts.name), [NameIndex, SubstringIndex]
+        names = record.tables["cluster_labels"].path
+        return derive(snapshot.network, "names", partial(build, facts), classes, names, record.version)
+
+    return cache(load)
 
 
 def _suggest_clusters(facts: ClusterFacts, typed: str) -> list[dict[str, Any]]:
-    indexes = facts.snapshot.derived(_cluster_indexes)
-    if facts.name not in indexes:
-        clusters = searchable_clusters(facts)
-        indexes[facts.name] = NameIndex(contiguous(clusters["name"]), to_numpy(clusters["size"])), clusters
-    index, clusters = indexes[facts.name]
-    found = (
-        facts.cluster(clusters["level"][row].as_py(), clusters["number"][row].as_py()) for row in index.best(typed)
-    )
+    index, level, number = facts.snapshot.derived(_cluster_indexes)(facts)
+    found = (facts.cluster(level[row], number[row]) for row in index.best(typed))
     return [
         {
             "kind": facts.noun,

@@ -4,6 +4,7 @@ A file holds an object's arrays one after the other, then a pickle of the rest o
 pickle. Only the classes that the caller names are unpickled, so a store from elsewhere cannot run code.
 """
 
+import hashlib
 import io
 import mmap
 import os
@@ -27,7 +28,7 @@ LARGE = 2_000_000
 
 A smaller one is read in a moment, and drawn link by link.
 """
-FORMAT = 2
+FORMAT = 3
 """The version of the cache's files. Raise it whenever a cached class changes its name or its attributes."""
 _ALIGNMENT = 64
 
@@ -71,6 +72,29 @@ def load_or_make[T](network: Network, version: str, name: str, make: Callable[[]
         _write(file, made)
         return _read(file, classes)
     return made
+
+
+def derive[T](
+    network: Network, name: str, make: Callable[[], T], classes: Sequence[type], inputs: object = (), version: str = ""
+) -> T:
+    """Return the result of ``make``. For a large network it is made only once, and memory-mapped from then on.
+
+    The file goes with the network, or with the result that has this ``version``. The ``repr`` of ``inputs`` stands for
+    all else that it depends on, and a file for new inputs replaces the earlier ones of its ``name``.
+    """
+    if not is_large(network):
+        return make()
+    version = version or network.record.version
+    stem = f"{name}.{hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]}"
+
+    def instead_of_earlier() -> T:
+        for path in (network.folder / DERIVED / version).glob(f"{name}.*-{FORMAT}.*"):
+            if not path.name.startswith(stem):
+                with suppress(OSError):
+                    path.unlink()
+        return make()
+
+    return load_or_make(network, version, stem, instead_of_earlier, classes)
 
 
 def _delete_outdated(folder: Path) -> None:

@@ -10,16 +10,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Ints, contiguous
+from ..arrays import Ints
 from ..errors import FabricmapError, NotFound
 from ..readers.node_lists import MAX_PASTED_CHARACTERS, extract_names, read_list, split_list
 from ..readers.streams.source import open_source
-from ..schema.annotations import gene_symbols
-from ..schema.attributes import ranked_aliases
 from ..text.messages import examples
 from .contrasts import gene_set, is_gene_set
 from .match_table import match_table
-from .namesakes import stored_taxa
 from .network import Network
 from .other_species import SpeciesMismatch, species_mismatch
 from .resolver import RULES, NodeResolver, Resolution
@@ -50,24 +47,12 @@ class FoundNodes:
 class NodeLookup:
     """Reads lists of names through a network's ``NodeResolver``. Build it once; threads may share it."""
 
-    def __init__(
-        self,
-        names: pa.Array,
-        labels: pa.Array,
-        aliases: pa.Table | None = None,
-        symbols: pa.Table | None = None,
-        taxa: Ints | None = None,
-    ) -> None:
-        self.resolver = NodeResolver(names, labels, aliases, symbols, taxa)
-        self._network: Network | None = None
+    def __init__(self, resolver: NodeResolver, network: Network | None = None) -> None:
+        self.resolver, self._network = resolver, network
 
     @classmethod
     def of(cls, network: Network) -> NodeLookup:
-        nodes = network.read(network.record.tables["nodes"], ["name", "label"])
-        names, labels = contiguous(nodes["name"]), contiguous(nodes["label"])
-        lookup = cls(names, labels, ranked_aliases(network), gene_symbols(network), stored_taxa(network))
-        lookup._network = network
-        return lookup
+        return cls(NodeResolver.of(network), network)
 
     @cached_property
     def names(self) -> list[str]:

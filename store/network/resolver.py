@@ -10,20 +10,22 @@ same one: see ``NodeResolver._fields_for_numbers``.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from ..arrays import Bools, Ints, contiguous, pc, to_numpy
-from ..schema.annotations import gene_symbols
+from ..schema.annotations import KIND, gene_symbols
 from ..schema.attributes import CURRENT, PREVIOUS, SYNONYM, ranked_aliases, with_ranks
 from ..text.identifiers import are_bare_numbers, group_members, id_stems, patterns_for_javascript, plain_ids
 from ..text.messages import examples
 from ..text.species import SpeciesGuess, guess_species, species_among
+from .mmap_cache import derive
 from .namesakes import are_namesakes, stored_taxa
 from .network import Network
+from .text_index import ChecksumIndex
 
 
 class Rule(NamedTuple):
@@ -59,6 +61,8 @@ RULES = (
 _FIRST_GROUP_RULE = RULES.index(Rule("leader", ""))
 _IS_ALIAS = np.array([rule.field in _RANKS for rule in RULES])
 _NONE, _SEVERAL = -1, -2
+_MOST_LOOKED_UP = 1 / 4
+"""For more texts than this share of a field's, comparing all is as quick as going through its index."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,6 +196,11 @@ class _Spellings:
     def lower_stem(self) -> pa.Array:
         return pc.utf8_lower(self.stem)
 
+    @property
+    def loosest(self) -> list[pa.Array]:
+        """The spellings of which two texts that match by any rule have one in common."""
+        return [self.lower_plain, self.lower_stem]
+
     def comparisons(self, spelling: str, other: _Spellings) -> Iterator[tuple[pa.Array, pa.Array]]:
         """Yield the pairs of columns that a spelling compares, the closest first."""
         if spelling == "exact":
@@ -215,6 +224,7 @@ class NodeResolver:
     ) -> None:
         own = np.flatnonzero(to_numpy(pc.not_equal(names, labels)))
         self.names, self.labels, self._taxa = names, labels, taxa
+        self._indexes: dict[str, ChecksumIndex] = {}
         self._fields = {
             "name": (_Spellings(names), np.arange(len(names))),
             "label": (_Spellings(labels.take(own)), own),
@@ -233,6 +243,33 @@ class NodeResolver:
         nodes = network.read(network.record.tables["nodes"], ["name", "label"])
         names, labels = contiguous(nodes["name"]), contiguous(nodes["label"])
         return cls(names, labels, ranked_aliases(network), gene_symbols(network), stored_taxa(network))
+
+    @classmethod
+    def indexed(cls, network: Network) -> NodeResolver:
+        """Return a resolver that takes longer to build than that of ``of``, and then costs time only for what is asked.
+
+        That of a large network is built once, and memory-mapped.
+        """
+
+        def build() -> NodeResolver:
+            resolver = cls.of(network)
+            _ = resolver._numbered_fields, resolver._aliases_count_nodes  # These take a pass, so they are kept too.
+            for field, (known, owner) in resolver._fields.items():
+                resolver._indexes[field] = ChecksumIndex(known.loosest)
+                resolver._fields[field] = _Spellings(known.exact), owner
+            return resolver
+
+        resolver = derive(network, "resolver", build, [cls, _Spellings, ChecksumIndex], naming_fingerprint(network))
+        resolver._taxa = stored_taxa(network)  # These are an attribute, and a new one must not cost the index.
+        return resolver
+
+    def _near(self, wanted: _Spellings, field: str) -> tuple[_Spellings, Ints]:
+        """Return a field's texts and their nodes: all of them, or those that its index says may match."""
+        known, owner = self._fields[field]
+        if field not in self._indexes or len(wanted.exact) > _MOST_LOOKED_UP * len(owner):
+            return known, owner
+        rows = self._indexes[field].candidates(pa.concat_arrays(wanted.loosest).unique())
+        return _Spellings(known.exact.take(rows)), owner[rows]
 
     def resolve(self, texts: pa.Array) -> Resolution:
         """Find the node of each text. Nulls match nothing, and are not reported."""
@@ -261,7 +298,7 @@ class NodeResolver:
         wanted, found = _Spellings(texts.cast(self.names.type)), [list[int]() for _ in range(len(texts))]
         for spelling, field in RULES[:_FIRST_GROUP_RULE]:
             if field in self._fields and not all(found):
-                known, owner = self._fields[field]
+                known, owner = self._near(wanted, field)
                 for asked, offered in wanted.comparisons(spelling, known):
                     hits = np.flatnonzero(to_numpy(pc.is_in(offered.cast(asked.type), asked)))
                     owners: dict[str, set[int]] = {}
@@ -284,8 +321,7 @@ class NodeResolver:
         fields: dict[str, Any] = {field: {"texts": [], "owners": []} for field in _FIELDS}
         for field, (known, owner) in self._fields.items():
             fields[field] = {"texts": known.exact.to_pylist(), "owners": None if field == "name" else owner.tolist()}
-        numbered = [field for field in self._fields if self._is_numbered(field)]
-        matching = {"rules": RULES[:_FIRST_GROUP_RULE], "numbered": numbered, **patterns_for_javascript()}
+        matching = {"rules": RULES[:_FIRST_GROUP_RULE], "numbered": self._numbered_fields, **patterns_for_javascript()}
         matching |= {"aliasesCountNodes": self._aliases_count_nodes, "aliasFields": list(_RANKS)}
         return {"fields": fields, "matching": matching}
 
@@ -295,10 +331,10 @@ class NodeResolver:
         texts, position = encoded.dictionary, to_numpy(encoded.indices)
         node, rule = np.full(len(texts), _NONE, np.int32), np.zeros(len(texts), np.int32)
         waiting, wanted = np.flatnonzero(to_numpy(texts.is_valid())), _Spellings(texts)
-        for_numbers = self._fields_for_numbers(wanted)
+        for_numbers, near = self._fields_for_numbers(wanted), cache(partial(self._near, wanted))
         for number, (spelling, field) in enumerate(RULES[:_FIRST_GROUP_RULE]):
-            if len(waiting) and field in self._fields and len(self._fields[field][1]):
-                known, owner = self._fields[field]
+            if len(waiting) and field in self._fields and len(near(field)[1]):
+                known, owner = near(field)
                 for asked, offered in wanted.comparisons(spelling, known):
                     node[waiting], rule[waiting] = _only_owner(asked.take(waiting), offered, owner), number
                     if field not in for_numbers:
@@ -327,15 +363,22 @@ class NodeResolver:
         """
         if not wanted.is_number.any():
             return set(self._fields)
-        numbered = [field for field in self._fields if self._is_numbered(field)]
+        numbered = list(self._numbered_fields)
         fields = self._fields.keys() - {*_RANKS, *numbered}
         numbers = wanted.plain.filter(pa.array(wanted.is_number)).unique()
-        if self._aliases_count_nodes and not pc.all(pc.is_in(numbers, self._fields["alias"][0].plain)).as_py():
+
+        def known(field: str) -> int:
+            return pc.sum(pc.is_in(numbers, self._near(_Spellings(numbers), field)[0].plain)).as_py()
+
+        if self._aliases_count_nodes and known("alias") < len(numbers):
             numbered.remove("alias")
         if len(numbered) > 1:
-            known = {field: pc.sum(pc.is_in(numbers, self._fields[field][0].plain)).as_py() for field in numbered}
-            numbered = [max(numbered, key=known.__getitem__)]
+            numbered = [max(numbered, key=known)]
         return fields.union(numbered)
+
+    @cached_property
+    def _numbered_fields(self) -> list[str]:
+        return list(filter(self._is_numbered, self._fields))
 
     def _is_numbered(self, field: str) -> bool:
         """Return whether at least half of the nodes that have this field have a bare number in it."""
@@ -347,8 +390,7 @@ class NodeResolver:
 
     @cached_property
     def _aliases_count_nodes(self) -> bool:
-        is_numbered = "alias" in self._fields and self._is_numbered("alias")
-        return is_numbered and bool(self.numbers("alias")[-1] <= len(self.names))
+        return "alias" in self._numbered_fields and bool(self.numbers("alias")[-1] <= len(self.names))
 
     @cached_property
     def clash_rate(self) -> float:
@@ -364,6 +406,11 @@ class NodeResolver:
         """Return the distinct bare numbers among the nodes' names, labels, aliases or symbols, sorted."""
         known = self._fields[field][0]
         return np.unique(to_numpy(known.plain.filter(pa.array(known.is_number)).cast(pa.int64())))
+
+
+def naming_fingerprint(network: Network) -> list[str]:
+    """Return texts that change whenever a name, a label, an alias or a gene symbol of a network's nodes does."""
+    return [network.record.fingerprint(subject) for subject in ("nodes", "aliases", KIND)]
 
 
 def _only_owner(asked: pa.Array, offered: pa.Array, owner: Ints) -> Ints:

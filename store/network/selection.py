@@ -8,15 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Ints, distinct_ascending
 from ..errors import NotFound
 from ..graph import Graph
 
+_BISECTION_COST = 200
+"""Finding a number by bisection takes about as long as clearing this many entries of a mask."""
+
 
 def _ascending(numbers: Iterable[int] | Ints) -> Ints:
-    """Return the distinct numbers, sorted. ``np.unique`` would hash them first, which takes many times as long."""
-    ordered = np.sort(np.asarray(numbers if isinstance(numbers, np.ndarray) else list(numbers), np.int32), axis=None)
-    return ordered[np.diff(ordered, prepend=np.int32(-1)) != 0]
+    return distinct_ascending(np.asarray(numbers if isinstance(numbers, np.ndarray) else list(numbers), np.int32))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,16 +48,14 @@ class Selection:
         """Add edges to a selection that has only nodes: all those of a single node, or those among several nodes."""
         if len(self.edges) or not len(self.nodes):
             return self
-        chosen = mask(self.nodes, graph.node_count)
-        ends = chosen[graph.source], chosen[graph.target]
-        linked = ends[0] | ends[1] if len(self.nodes) == 1 else ends[0] & ends[1]
-        return Selection(self.nodes, np.flatnonzero(linked).astype(np.int32))
+        return Selection(self.nodes, (graph.edges_at if len(self.nodes) == 1 else graph.edges_among)(self.nodes))
 
     def with_ends(self, graph: Graph) -> Selection:
         """Add the nodes at both ends of the selected edges."""
-        return Selection.of(
-            np.concatenate([self.nodes, graph.source[self.edges], graph.target[self.edges]]), self.edges
-        )
+        if not len(self.edges):
+            return self
+        ends = np.concatenate([self.nodes, graph.source[self.edges], graph.target[self.edges]])
+        return Selection(_ascending(ends), self.edges)
 
     def pack(self) -> str:
         """Encode the selection for a URL: the gaps between its numbers, deflated, in URL-safe base 64."""
@@ -94,4 +93,6 @@ def among(numbers: Ints, ascending: Ints) -> Bools:
     """Return whether each node or edge number is in ``ascending``. This is ``np.isin``, several times faster."""
     if not len(ascending):
         return np.zeros(len(numbers), bool)
+    if _BISECTION_COST * len(numbers) < ascending[-1]:
+        return ascending.take(np.searchsorted(ascending, numbers.astype(ascending.dtype)), mode="clip") == numbers
     return mask(ascending, int(ascending[-1]) + 2).take(numbers, mode="clip")

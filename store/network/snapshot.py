@@ -3,16 +3,15 @@
 import hashlib
 import threading
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
 
 from ..errors import NotFound
-from ..graph import Graph
+from ..graph import EdgesByNode, Graph
 from ..schema.clusters import KIND, RENAMED
 from ..schema.positions import REGIONS
 from ..storage.manifest import TableFile
-from .mmap_cache import is_large, load_or_make
+from .mmap_cache import derive, is_large
 from .network import Network
 
 RENDER_VERSION = 4
@@ -95,8 +94,12 @@ class NetworkSnapshot:
 
 def _graph(snapshot: NetworkSnapshot) -> Graph:
     network = snapshot.network
-    if not is_large(network):
-        return network.graph()
-    # New labels do not change the network's version, so the name includes that of the node table's file.
-    name = f"graph-{Path(network.record.tables['nodes'].path).stem}"
-    return load_or_make(network, network.record.version, name, network.graph, [Graph])
+
+    def read() -> Graph:
+        graph = network.graph()
+        if is_large(network):
+            _ = graph.edges_by_node, graph.has_directions  # Once computed, these are written to the file too.
+        return graph
+
+    # New labels do not change the network's version, but they do change the node table.
+    return derive(network, "graph", read, [Graph, EdgesByNode], network.record.fingerprint("nodes"))

@@ -23,15 +23,18 @@ def meant_nodes(snapshot: NetworkSnapshot, name: str, most: int = 3) -> list[tup
     text = name.strip().lower()
     if not _SHORTEST <= len(text) <= _LONGEST or _ACCESSION.search(text):
         return []
-    spelled, lower, owner = snapshot.derived(spellings)
-    found = np.flatnonzero(to_numpy(pc.match_substring_regex(lower, _one_slip(text))))
+    spelled, owner, is_label, lower = snapshot.derived(spellings)
+    # A slip leaves either the start or the end of a name as it is.
+    half = len(text) // 2
+    found = np.union1d(lower.find(text[:half], at_start=True), lower.find(text[half + 1 :], at_end=True))
+    found = found[to_numpy(pc.match_substring_regex(lower.texts.take(found), _one_slip(text)))]
 
     def unlikeliness(index: int) -> tuple[bool, int, int]:
-        other = lower[index].as_py()
+        other = lower.texts[index].as_py()
         is_shuffled = sorted(filter(str.isalnum, other)) == sorted(filter(str.isalnum, text))
         is_sibling = re.sub(r"\d", "0", other) == re.sub(r"\d", "0", text)
         kind = 0 if is_shuffled else 2 if is_sibling else 1
-        return index >= snapshot.graph.node_count, kind, -int(snapshot.graph.degree[owner[index]])
+        return not is_label[index], kind, -int(snapshot.graph.degree[owner[index]])
 
     best: dict[int, str] = {}
     for index in sorted(found.tolist(), key=unlikeliness):

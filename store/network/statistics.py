@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Ints
 from ..components import connected_components
 from ..graph import Graph
-from .mmap_cache import is_large, load_or_make
+from .mmap_cache import derive
 from .snapshot import NetworkSnapshot
 
 _HUBS = 12
@@ -27,14 +27,13 @@ class NetworkStatistics(NamedTuple):
     """The number of nodes in the largest component."""
 
     @classmethod
-    def of(cls, graph: Graph, nodes: Ints) -> NetworkStatistics:
-        """Compute the statistics of all the graph's edges and the given nodes, which must include the edges' ends."""
-        degree = graph.degree[nodes]
-        sizes = np.bincount(connected_components(graph)[nodes])
+    def of(cls, graph: Graph) -> NetworkStatistics:
+        """Compute the statistics of a graph."""
+        degree, sizes = graph.degree, np.bincount(connected_components(graph))
         return cls(
             np.bincount(graph.relation, minlength=len(graph.relations)),
             np.bincount(degree, minlength=1),
-            nodes[np.argsort(-degree, kind="stable")[:_HUBS]],
+            np.argsort(-degree, kind="stable")[:_HUBS].copy(),
             int(np.count_nonzero(sizes)),
             int(sizes.max(initial=0)),
         )
@@ -61,13 +60,4 @@ class NetworkStatistics(NamedTuple):
 
 def statistics_of(snapshot: NetworkSnapshot) -> NetworkStatistics:
     """Return the statistics of a whole network."""
-    network = snapshot.network
-
-    def count() -> NetworkStatistics:
-        return NetworkStatistics.of(snapshot.graph, np.arange(network.record.nodes))
-
-    return (
-        load_or_make(network, network.record.version, "statistics", count, [NetworkStatistics])
-        if is_large(network)
-        else count()
-    )
+    return derive(snapshot.network, "statistics", lambda: NetworkStatistics.of(snapshot.graph), [NetworkStatistics])

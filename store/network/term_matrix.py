@@ -13,6 +13,7 @@ from ..errors import FabricmapError, not_found
 from ..graph import sorted_codes
 from ..schema.annotations import KIND
 from ..text.interfaces import command_text
+from .mmap_cache import derive
 from .network import Network
 
 _CACHE_SIZE = 4
@@ -149,7 +150,7 @@ class TermMatrix:
 def load_terms(network: Network, source: str | None = None) -> TermMatrix | None:
     """Load the annotations of one source, or of all. Return None if there are none.
 
-    The last few matrices are cached in memory.
+    The last few matrices are cached in memory, and that of all of a large network's sources on disk.
     """
     if source is None:
         sources = [record for _, record in sorted(network.record.results.get(KIND, {}).items())]
@@ -158,14 +159,20 @@ def load_terms(network: Network, source: str | None = None) -> TermMatrix | None
     if not sources:
         return None
     key = tuple(record.version for record in sources)
+
+    def read() -> TermMatrix:
+        terms, annotations = (
+            pa.concat_tables([network.read(record.tables[name]) for record in sources])
+            for name in ("terms", "annotations")
+        )
+        matrix = TermMatrix.from_tables(terms, annotations, network.record.nodes)
+        _ = matrix.sizes, matrix.annotated  # Once computed, these are written to the file too.
+        return matrix
+
     with _cache_lock:
         matrix = _cache.pop(key, None)
         if matrix is None:
-            terms, annotations = (
-                pa.concat_tables([network.read(record.tables[name]) for record in sources])
-                for name in ("terms", "annotations")
-            )
-            matrix = TermMatrix.from_tables(terms, annotations, network.record.nodes)
+            matrix = derive(network, "terms", read, [TermMatrix], key) if source is None else read()
         _cache[key] = matrix
         if len(_cache) > _CACHE_SIZE:
             del _cache[next(iter(_cache))]

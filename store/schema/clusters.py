@@ -1,6 +1,7 @@
 """The tables of clusterings: hierarchies of clusters, with a label for each cluster."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -59,8 +60,9 @@ class ClusterLevel:
     second_terms: pa.Array | None = None
     """The same for a label's second term. This is None in a hierarchy that is read from the store."""
 
-    @property
+    @cached_property
     def sizes(self) -> Ints:
+        """Each cluster's number of nodes. Do not write to the array."""
         return np.bincount(self.cluster).astype(np.int32)
 
 

@@ -183,8 +183,25 @@ class Fabric:
         bounds = bounds[bounds < self.columns]
         return np.minimum.reduceat(self.top, bounds)[::2].copy(), np.maximum.reduceat(self.bottom, bounds)[::2].copy()
 
+    @cached_property
+    def places(self) -> tuple[Ints, Ints] | None:
+        """Each node's row, and each edge's column and that of its shadow, or -1. A subset is searched instead."""
+        edges = int(self.edge.max(initial=-1)) + 1
+        if self.node.max(initial=-1) >= self.rows or edges > self.columns:
+            return None
+        row, columns = np.empty(self.rows, np.int32), np.full((edges, 1 + self.has_shadows), -1, np.int32)
+        row[self.node] = np.arange(self.rows, dtype=np.int32)
+        columns[self.edge, self.is_shadow.view(np.uint8)] = np.arange(self.columns, dtype=np.int32)
+        return row, columns
+
     def find(self, selection: Selection) -> tuple[Ints, Ints]:
         """Return the rows and the columns of a selection, in ascending order."""
+        if self.places:
+            rows, columns = (
+                place[numbers[numbers < len(place)]]
+                for place, numbers in zip(self.places, (selection.nodes, selection.edges), strict=True)
+            )
+            return np.sort(rows).astype(np.int64), np.sort(columns[columns >= 0]).astype(np.int64)
         rows, columns = among(self.node, selection.nodes), among(self.edge, selection.edges)
         return np.flatnonzero(rows), np.flatnonzero(columns)
 
@@ -211,19 +228,22 @@ class Fabric:
         neighbours show as that node's whole zone.
         """
         rows, columns = self.find(selection)
+        renumbered = np.zeros(self.rows, np.int32)
+        renumbered[rows] = np.arange(len(rows))
+        new_row = renumbered.take
         if self.has_shadows:
             edge, top, bottom = self.edge[columns], self.top[columns], self.bottom[columns]
             # In a subset of a subset, a link may have lost its shadow or a shadow its link.
-            copies = np.bincount(edge)[edge]
-            links = np.bincount(np.concatenate([top, bottom]), np.tile(1 / copies, 2), self.rows)
+            _, same, copies = np.unique(edge, return_inverse=True, return_counts=True)
+            copies, top, bottom = copies[same], new_row(top), new_row(bottom)
+            links = np.bincount(np.concatenate([top, bottom]), np.tile(1 / copies, 2), len(rows))
             columns = columns[(copies == 1) | (self.is_shadow[columns] == (links[bottom] > links[top]))]
-        new_row = np.cumsum(mask(rows, self.rows), dtype=np.int32) - 1
         return Fabric(
             self.node[rows],
             self.row_colour[rows],
             self.edge[columns],
-            new_row[self.top[columns]],
-            new_row[self.bottom[columns]],
+            new_row(self.top[columns]),
+            new_row(self.bottom[columns]),
             self.arrow[columns],
             self.is_shadow[columns],
             self.colour[columns],

@@ -5,9 +5,9 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ...store.arrays import Floats, Ints
+from ...store.arrays import Floats, Ints, distinct_ascending
 from ...store.network.edge_heads import edge_heads
-from ...store.network.selection import Selection, mask
+from ...store.network.selection import Selection, among
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Box, Frame, Pyramid, ZoomLevels
@@ -128,7 +128,7 @@ class FabricScene(Scene):
         rows, columns = fabric.find(selection)
         if len(rows) == 1 and not len(columns):
             row = int(rows[0])
-            zones = np.flatnonzero(fabric.zones.value == row)
+            zones = self._zones_of(rows)
             if not len(zones):
                 return self._around(rows, fabric.extents[0][rows])
             zone = zones[np.argmax(fabric.zones.stop[zones] - fabric.zones.start[zones])]
@@ -140,14 +140,22 @@ class FabricScene(Scene):
 
     def _meeting_columns(self, rows: Ints) -> Ints:
         """Return the columns of the links among some rows, and a column on each row that is near those."""
-        fabric, chosen = self.fabric, mask(rows, self.fabric.rows)
+        fabric = self.fabric
         first, last = (ends[rows] for ends in fabric.extents)
-        inner = np.flatnonzero(chosen[fabric.top] & chosen[fabric.bottom] & ~fabric.is_shadow)
+        _, inner = fabric.find(Selection.of(edges=self.snapshot.graph.edges_among(np.sort(fabric.node[rows]))))
+        inner = inner[~fabric.is_shadow[inner]]
         if not len(inner):
-            zones = np.flatnonzero(chosen[fabric.zones.value])
+            zones = self._zones_of(rows)
             zoneless = ~np.isin(rows, fabric.zones.value[zones])
             return np.concatenate([fabric.zones.start[zones], fabric.zones.stop[zones] - 1, last[zoneless]])
         return np.concatenate([inner, np.clip(inner[len(inner) // 2], first, last)])
+
+    def _zones_of(self, rows: Ints) -> Ints:
+        """Return the zones of some ascending rows. Each holds a link of its row, by which it is found."""
+        fabric = self.fabric
+        _, columns = fabric.find(Selection.of(edges=self.snapshot.graph.edges_at(fabric.node[rows])))
+        zones = distinct_ascending(np.searchsorted(fabric.zones.stop, columns, "right"))
+        return zones[among(fabric.zones.value[zones], rows)]
 
     @staticmethod
     def _around(rows: Ints, columns: Ints) -> Box | None:

@@ -23,8 +23,8 @@ def sample_keys(numbers: Ints) -> Floats:
 
 def of_nodes(points: Points, nodes: Ints) -> Floats:
     """Return the number of nodes per square unit round each node."""
-    x, y, side, cell = _on_grid(points, nodes, len(nodes))
-    x, y = x[nodes], y[nodes]
+    left, top, side, cell = _grid(points, nodes, len(nodes))
+    x, y = (points.x[nodes] - left) / cell, (points.y[nodes] - top) / cell
     within = (x >= 0) & (x < side) & (y >= 0) & (y < side)
     index = y[within].astype(np.int64) * side + x[within].astype(np.int64)
     counts = np.ones(len(nodes))
@@ -39,26 +39,31 @@ def of_edges(points: Points, nodes: Ints, start: Ints, end: Ints, stretch: Float
     it crosses, so one that never leaves the dense areas gives way to the short ones. ``stretch`` is its length relative
     to a typical edge's.
     """
-    x, y, side, cell = _on_grid(points, nodes, len(start))
+    left, top, side, cell = _grid(points, nodes, len(start))
+    x, y = points.x, points.y
+    if 2 * len(start) < len(x):  # The few edges of a selection must not cost a pass over all points.
+        ends = np.concatenate([start, end])
+        x, y, (start, end) = x[ends], y[ends], np.arange(len(ends), dtype=np.int32).reshape(2, -1)
+    x, y = (x - left) / cell, (y - top) / cell
     step = max(len(start) // _TRACED, 1)
     lengths = _trace_edges(x, y, start[::step].copy(), end[::step].copy(), side) * step
     density = _density_along(x, y, start, end, lengths)
     return density * np.clip(stretch, 0.6, 20) ** (0.8 * np.minimum(density / _CLEAR, 1)) / cell
 
 
-def _on_grid(points: Points, nodes: Ints, marks: int) -> tuple[Floats, Floats, int, float]:
+def _grid(points: Points, nodes: Ints, marks: int) -> tuple[float, float, int, float]:
     """Lay a square grid over the bulk of some nodes.
 
-    Return the x and y of all points in cells, the grid's side in cells, and a cell's side in the layout's units.
+    Return its left and its top, its side in cells, and a cell's side in the layout's units.
     """
     side = min(max(math.isqrt(marks) // 2, 4), _FINEST)
     if not len(nodes):
-        return points.x, points.y, side, 1.0
+        return 0.0, 0.0, side, 1.0
     some = nodes[:: max(len(nodes) // _TRACED, 1)]
     low, high = np.quantile([points.x[some], points.y[some]], [0.01, 0.99], axis=1)
     cell = 1.25 * float((high - low).max()) / side or 1.0
     left, top = (low + high - cell * side) / 2
-    return (points.x - left) / cell, (points.y - top) / cell, side, cell
+    return left, top, side, cell
 
 
 @njit(cache=True, nogil=True)

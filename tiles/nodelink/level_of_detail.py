@@ -128,7 +128,7 @@ class LevelsOfDetail:
     def edges_of(self, node: int) -> Ints:
         """Return a node's edges, of those that are indexed here."""
         graph = self.geometry.graph
-        edges = np.flatnonzero((graph.source == node) | (graph.target == node))
+        edges = graph.edges_at(np.array([node]))
         return edges if len(self.edges) == graph.edge_count else np.intersect1d(edges, self.edges, assume_unique=True)
 
     def nodes_in(self, box: Box, scale: float) -> DetailSample:

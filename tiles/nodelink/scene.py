@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...store.arrays import Bools, Floats, Ints
-from ...store.network.selection import Selection, among, mask
+from ...store.arrays import Floats, Ints
+from ...store.network.selection import Selection, among
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.variables import hierarchy_shown
 from ...store.schema.clusters import Hierarchy
@@ -79,14 +79,10 @@ class NodeLinkScene(Scene):
 
     def _in_scene(self, selection: Selection) -> Selection:
         """Return the nodes and the edges of a selection that this scene has."""
-        return Selection(
-            selection.nodes[self._masks[0][selection.nodes]], selection.edges[self._masks[1][selection.edges]]
-        )
-
-    @cached_property
-    def _masks(self) -> tuple[Bools, Bools]:
-        graph = self.geometry.graph
-        return mask(self.detail.nodes, graph.node_count), mask(self.detail.edges, graph.edge_count)
+        graph, detail = self.geometry.graph, self.detail
+        if (len(detail.nodes), len(detail.edges)) == (graph.node_count, graph.edge_count):
+            return selection
+        return selection & Selection(detail.nodes, detail.edges)
 
     @cached_property
     def _hierarchy(self) -> Hierarchy | None:
@@ -284,8 +280,6 @@ class NodeLinkScene(Scene):
 
     def _subset_of(self, selection: Selection) -> Selection:
         own = self._in_scene(selection)
-        nodes, edges = own.nodes, own.edges
-        if not len(selection.edges):
-            graph, chosen = self.geometry.graph, mask(nodes, self.geometry.graph.node_count)
-            edges = self.detail.edges[chosen[graph.source[self.detail.edges]] & chosen[graph.target[self.detail.edges]]]
-        return Selection(nodes, edges)
+        if len(selection.edges):
+            return own
+        return self._in_scene(Selection(own.nodes, self.geometry.graph.edges_among(own.nodes)))

@@ -7,9 +7,11 @@ import numpy as np
 
 from ...store.arrays import Floats, Ints
 from ...store.network.cluster_facts import cluster_facts
+from ...store.network.mmap_cache import derive
+from ...store.network.network import Network
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.variables import has_atlas
-from ...store.schema.clusters import MODULES
+from ...store.schema.clusters import KIND, MODULES, ClusterLevel
 from ...store.schema.positions import Positions
 from ...store.storage.manifest import ResultRecord
 from . import palettes
@@ -41,9 +43,13 @@ def _hues(snapshot: NetworkSnapshot, layout: str | None) -> Ints:
     top = facts.hierarchy.top
     if layout is None:
         return np.arange(len(top.labels)) % palettes.CYCLE
-    positions = Positions.from_table(
-        network.read(network.record.result("layout", layout).tables["positions"], ["x", "y"])
-    )
+    record = network.record.result("layout", layout)
+    modules = network.record.fingerprint(f"{KIND}/{MODULES}")
+    return derive(network, "hues", lambda: _hues_on_map(network, record, top), [], modules, record.version)
+
+
+def _hues_on_map(network: Network, layout: ResultRecord, top: ClusterLevel) -> Ints:
+    positions = Positions.from_table(network.read(layout.tables["positions"], ["x", "y"]))
     x, y = (np.bincount(top.cluster, axis) / top.sizes for axis in (positions.x, positions.y))
     squares = (positions.x - x[top.cluster]) ** 2 + (positions.y - y[top.cluster]) ** 2
     return hues_apart(x, y, np.sqrt(2 * np.bincount(top.cluster, squares) / top.sizes))

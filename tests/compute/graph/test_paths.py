@@ -1,4 +1,3 @@
-import random
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise, product
 
@@ -8,17 +7,6 @@ import pytest
 from fabricmap.compute.graph.paths import EdgeIndex
 from fabricmap.store import FabricmapError
 from support.graphs import make_graph, random_multigraph
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_first_neighbours_come_with_the_edges_that_lead_to_them(seed):
-    graph = make_graph(*random_multigraph(seed))
-    chosen = random.Random(seed).choices(range(graph.node_count), k=seed)
-    ends = [{a, b} for a, b in zip(graph.source, graph.target, strict=True)]
-    edges = [edge for edge, both in enumerate(ends) if both & set(chosen)]
-    found = EdgeIndex.of(graph).first_neighbours(chosen)
-    assert found.edges.tolist() == edges
-    assert found.nodes.tolist() == sorted(set(chosen).union(*(ends[edge] for edge in edges)))
 
 
 @pytest.mark.slow
@@ -55,7 +43,5 @@ def test_paths_too_many_to_list_are_found_from_several_threads():
 @pytest.mark.parametrize("node", [-1, 2, 2**32, 2**70, 0.5, "a", None])
 def test_what_is_not_a_nodes_number_is_refused(node):
     index = EdgeIndex.of(make_graph([("a", "b")]))
-    with pytest.raises(FabricmapError, match="no node number"):
-        index.first_neighbours([node])
     with pytest.raises(FabricmapError, match="no node number"):
         index.shortest_paths(0, node)

@@ -3,6 +3,7 @@ import pytest
 
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.node_lookup import NodeLookup
+from fabricmap.store.network.resolver import NodeResolver
 
 ODD = ["nan", "NA", "None", "F", "007", "7", "1.10", "1.1", "Dl", "dl", "heat shock 70", "TNF-α", "a,b", "#1", "=1+1"]
 NAMES = ["RPN1", "RPN2", "RPT1", "PRE1", "P1", "P2", "1", "2", "3", *ODD]
@@ -13,7 +14,9 @@ ALIASES = [("RPN1", "HRD2"), ("RPN1", "shared"), ("RPN2", "shared"), ("RPN1", "c
 @pytest.fixture(scope="module")
 def lookup():
     aliases = {"node": [NAMES.index(name) for name, _ in ALIASES], "alias": [alias for _, alias in ALIASES]}
-    return NodeLookup(pa.array(NAMES), pa.array([LABELS.get(name, name) for name in NAMES]), pa.table(aliases))
+    return NodeLookup(
+        NodeResolver(pa.array(NAMES), pa.array([LABELS.get(name, name) for name in NAMES]), pa.table(aliases))
+    )
 
 
 def names(found):
@@ -89,7 +92,7 @@ def test_a_file_is_decoded_so_that_it_names_nodes(lookup, tmp_path, encoding):
 
 def test_the_rule_below_a_printed_heading_is_no_name():
     names = pa.array(["a", "b"])
-    found = NodeLookup(names, names).find_in_text("name\n------\na\nb\n")
+    found = NodeLookup(NodeResolver(names, names)).find_in_text("name\n------\na\nb\n")
     assert (found.nodes.tolist(), found.warnings) == ([0, 1], ())
 
 
@@ -115,7 +118,9 @@ def test_the_rule_below_a_printed_heading_is_no_name():
 def test_row_numbers_counts_and_unique_row_names_are_not_taken_for_nodes(text):
     ids = ["7157", "4193", "1", "2", "3", "21"]
     aliases = pa.table({"node": [0, 1], "alias": ["P04637", "Q00987"]})
-    lookup = NodeLookup(pa.array(ids), pa.array(["p53", "MDM2", "A1BG", "A2M", "A2MP1", "MDM21"]), aliases)
+    lookup = NodeLookup(
+        NodeResolver(pa.array(ids), pa.array(["p53", "MDM2", "A1BG", "A2M", "A2MP1", "MDM21"]), aliases)
+    )
     assert lookup.find_in_text(text).nodes.tolist() == [0, 1]
 
 

@@ -5,6 +5,7 @@ from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.tiles.figures.figure import figure_bytes
 from fabricmap.tiles.figures.framing import whole_frame
 from fabricmap.tiles.styling.style import Style
+from support.graphs import random_multigraph, store_graph
 from support.scenes import FABRICS, scene_of, some_nodes
 
 
@@ -70,3 +71,15 @@ def test_a_subset_of_one_link_one_node_or_nothing_has_a_figure_and_a_true_legend
             [entry.text for entry in part.legend(frame, Style(), NOTHING)], graph.relations
         ).tolist()
         assert groups == [graph.relations[graph.relation[edge]]] * (layout != "clustered" and len(chosen.edges))
+
+
+@pytest.mark.parametrize("shadows", [False, True])
+def test_a_selection_is_found_in_the_whole_fabric_and_in_a_subset(store, shadows):
+    graph = store_graph(store, "net", *random_multigraph(0))
+    whole = scene_of(store, "net", shadows=shadows)
+    selection = Selection.of(range(0, graph.node_count, 3), range(1, graph.edge_count, 2))
+    for nodes in range(graph.node_count), range(12), range(9, 25):
+        fabric = whole.subset(Selection.of(nodes).with_links(graph)).fabric if len(nodes) < 20 else whole.fabric
+        rows, found = fabric.find(selection)
+        assert rows.tolist() == [row for row, node in enumerate(fabric.node) if node % 3 == 0]
+        assert found.tolist() == [column for column, edge in enumerate(fabric.edge) if edge % 2]
