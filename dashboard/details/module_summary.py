@@ -7,7 +7,7 @@ import numpy as np
 from ...compute.clustering.labels import typicality
 from ...compute.enrichment.findings import Findings
 from ...compute.enrichment.hypergeometric import enriched_terms
-from ...store.arrays import Ints, run_bounds
+from ...store.arrays import Bools, Ints, run_bounds
 from ...store.network.cluster_facts import Cluster, firmness_words, terms_of
 from ...store.network.selection import among
 from ..enrichment.chart import SIGNIFICANT
@@ -32,10 +32,18 @@ def summarise_module(cluster: Cluster) -> dict[str, Any]:
         "cluster": cluster,
         "firmness": words and (words, _MEANINGS[words]),
         "evidence": cluster.evidence,
-        "typical": members[np.argsort(-typicality(inside, degree), kind="stable")],
+        "typical": members[np.lexsort([-typicality(inside, degree), ~_have_first_term(cluster)])],
         "terms": _best_terms(cluster),
         "neighbours": neighbours(cluster, far[~is_inside]),
     }
+
+
+def _have_first_term(cluster: Cluster) -> Bools:
+    """Return which members have the term that a cluster is named after. As in its name, those are the typical ones."""
+    terms, named = cluster.facts.snapshot.derived(terms_of), cluster.evidence.terms
+    if terms is None or not named:
+        return np.ones(cluster.size, bool)
+    return terms.have(cluster.members, terms.find(named[0].term))
 
 
 def _ends(cluster: Cluster) -> tuple[Ints, Ints]:

@@ -80,6 +80,16 @@ def test_typical_members_and_neighbours_agree_with_the_names_and_a_count_by_hand
             assert 1 <= ratio == pytest.approx(links / len(leaving) / (others.count(neighbour.number) / len(others)))
 
 
+def test_the_members_that_give_a_module_its_name_are_listed_before_its_best_linked(store):
+    ring = [(f"n{node}", f"n{(node + 1) % 6}") for node in range(6)]
+    store_graph(store, "net", [*ring, *((hub, f"n{node}") for hub in "ab" for node in range(6))], list("stuvwxyz"))
+    store_terms(store, "net", {f"n{node}": ["T:ring"] for node in range(6)} | {name: ["T:far"] for name in "stuvwxyz"})
+    store_hierarchy(store, "net", lambda name: name if name > "r" else "")
+    snapshot = NetworkSnapshot(Network.open(store, "net"))
+    typical = summarise_module(cluster_facts(snapshot, "modules").cluster(0, 0))["typical"]
+    assert [name[0] for name in snapshot.graph.names.take(typical).to_pylist()] == list("nnnnnnab")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "expected"),
