@@ -1,6 +1,7 @@
 """The legend of the map's marks and colours. A saved figure has the same one."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from ...tiles.geometry import TILE, Frame
@@ -23,7 +24,8 @@ class LegendCard(Card):
         if not getattr(state, self.pane.layout) or frame is None:
             return None
         scene = session.scene_of(self.pane)
-        entries = scene.legend(frame, state.style, session.tile_service.highlight(session.snapshot, state.selection))
+        style = replace(state.style, labels=True)  # The tiles have no labels, but the browser draws them.
+        entries = scene.legend(frame, style, session.tile_service.highlight(session.snapshot, state.selection))
         if isinstance(scene, NodeLinkScene):
             entries = [entry.zoomed(_magnification(scene, frame)) for entry in entries]
         has_data = state.style.colour not in ("", "none") or state.edge_colour or state.classes

@@ -5,6 +5,7 @@ import os
 import shutil
 import zlib
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Unpack
@@ -147,7 +148,7 @@ def _write_map(
 def _describe_layer(plan: SeedingPlan, layer: TileBlock, flags: Ints) -> dict[str, Any]:
     """Describe a layer for ``map.json``. Its flags keep the page from asking for a file that does not exist."""
     scene, style = plan.tileset.scene, plan.tileset.style
-    entries = scene.legend(layer.frame(scene.pyramid), style, NOTHING)
+    entries = scene.legend(layer.frame(scene.pyramid), replace(style, labels=True), NOTHING)
     is_open = bool(style.colour or style.edge_colour or style.classes) or not scene.stretches
     legend = TEMPLATES.get_template("map/legend.html").render(
         sections=sections(entries), id_suffix="map", is_open=is_open

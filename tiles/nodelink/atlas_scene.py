@@ -19,7 +19,7 @@ from ...store.schema.clusters import KIND, MODULES
 from ...store.storage.manifest import ResultRecord
 from ..atlas.atlas import Atlas
 from ..atlas.drawing import module_shapes, outlines_in, route_shapes, routes_showing
-from ..atlas.names import GENES_NAMED, MIXED, marks_mixed_regions, module_labels
+from ..atlas.names import GENES_NAMED, MIXED, ModuleNames
 from ..atlas.tints import Tints
 from ..geometry import Box, Frame
 from ..raster.label_placement import Label
@@ -40,6 +40,11 @@ NODES_HIT = 11
 """The pointer finds nodes, and not only modules, once a typical node's room is this many CSS pixels."""
 _INSIDE = 1.5
 """The opacity of an edge inside one of the finest modules."""
+_MANY_SELECTED = 60
+"""With more selected nodes than this, the names of modules say more about a selection than a few of its own do."""
+_ABOVE_SELECTED = 1.5e12
+_CLEAR_EDGES = 150
+"""Up to this many edges of a selection can be drawn at full strength across the whole map."""
 FAIR_PART = 0.12
 """A view is in a module once the module's radius is this share of the view's shorter side."""
 
@@ -62,6 +67,7 @@ class AtlasScene(NodeLinkScene):
         self._between = float(np.interp(degree, [4, 30], [1, 0.4]))
         """The opacity of an edge between regions. The denser the network, the less each such edge says."""
         self._tints_of = lru_cache(maxsize=4)(self._make_tints)
+        self._names = lru_cache(maxsize=4)(lambda tints: ModuleNames(self.atlas, tints))
         self.module_of = lru_cache(maxsize=8)(self._find_module)
         """A function that returns the module that has exactly the selected nodes, or None."""
         self._inside = lru_cache(maxsize=4)(self._index_module)
@@ -99,6 +105,16 @@ class AtlasScene(NodeLinkScene):
 
         return of_edges if showing else 0
 
+    def _marks(self, frame: Frame, style: Style, selection: Selection) -> tuple[Marks, Marks | None]:
+        """Return the marks. Far out, the edges among many selected nodes recede, or they would bury the regions."""
+        marks, highlight = super()._marks(frame, style, selection)
+        if highlight and len(selection.nodes) > _MANY_SELECTED:
+            selected = self._selection_detail(selection)
+            far_out = min(_CLEAR_EDGES / max(len(selected.edges), 1), 1) ** 0.75
+            opacity = float(np.interp(routes_showing(self.atlas, marks.scale), [0, 1], [1, far_out]))
+            highlight = Marks(selected, marks.colouring, frame, highlight.radius, selection.nodes, opacity)
+        return marks, highlight
+
     def _ground(self, frame: Frame, style: Style) -> Drawing:
         return [*module_shapes(self.atlas, self._tints(style), frame), *route_shapes(self.atlas, frame)]
 
@@ -134,15 +150,18 @@ class AtlasScene(NodeLinkScene):
 
     def _region_labels(self, frame: Frame, style: Style, marks: Marks, selection: Selection) -> list[Label]:
         # A selection's place is told by these names, so they do not fade with the rest.
-        return module_labels(self.atlas, self._tints(style), frame)
+        labels = self._names(self._tints(style)).labels(frame)
+        if len(selection.nodes) > _MANY_SELECTED and not self._is_close(frame):
+            return [replace(label, priority=label.priority + _ABOVE_SELECTED) for label in labels]
+        return labels
 
     def _node_legend(self, frame: Frame, style: Style) -> list[LegendEntry]:
         """Return the legend of the nodes. The map itself names the regions, so their colours are not listed."""
         entries = super()._node_legend(frame, style)
         if self.colouring(style).encoding.by == "cluster":
             entries = entries[len(colour_legend(self.detail, self.colouring(style), frame)) :]
-        if style.labels and marks_mixed_regions(self.atlas, self._tints(style), frame.x.scale / frame.ratio):
-            entries.append(LegendEntry("note", f"{MIXED} marks a mixed region"))
+        if style.labels and self._names(self._tints(style)).marks_mixed(frame):
+            entries.append(LegendEntry("note", f"{MIXED} marks a mixed group"))
         return [*entries, *self._tints(style).legend]
 
     def _edge_legend(self, frame: Frame, style: Style) -> list[LegendEntry]:
@@ -151,7 +170,7 @@ class AtlasScene(NodeLinkScene):
             entries.append(LegendEntry("line", "Main routes between regions", (palettes.css(palettes.UNCOLOURED),)))
         if showing < 1:
             return [*super()._edge_legend(frame, style), *entries]
-        return [*entries, LegendEntry("note", "Single edges show closer up")]
+        return [*entries, LegendEntry("note", "Single edges are left out")]
 
     def probe(self, x: float, y: float, scale_x: float, scale_y: float, style: Style = PLAIN) -> HitResult:
         found = HitResult()

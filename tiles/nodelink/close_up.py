@@ -29,6 +29,8 @@ _HOPELESS = 0.1
 """If more than this share of the labels find no room, the view is too far out for all to be named."""
 _FEW = 120
 """With up to this many labels, as many as possible are kept all the same."""
+_MOST_TANGLED = 300
+"""Among more nodes than this, a map that was not arranged for its labels has only short leader lines."""
 _LEADER_FROM = 8
 _LEADER_COST = 17, 0.55
 """The cost of having a leader line, and that of each pixel of it."""
@@ -99,6 +101,9 @@ class CloseUp:
             kept = [Box(*np.divide(title.box, self.frame.ratio)) for title in titles]
             around = replace(self, covered=[*self.covered, *kept])
             return [*(title.label for title in titles), *around._place(labels, offsets, [], ())]
+        plain = [replace(label, size=min(label.size, TEXT_SIZE - 2)) for label in labels]
+        if len(labels) > _MOST_TANGLED and not evenly:
+            return self._place(plain, offsets, titles, _LEADERS, _LEADERS[1])
         points = self.frame.pixels(np.array([(label.x, label.y) for label in labels])) @ [1, 1j] / self.frame.ratio
         sizes, urgency = np.array([label.size for label in labels]), np.array([label.priority for label in labels])
         best, most, leaders, retries = [], -1, _LEADERS, _RETRIES
@@ -115,7 +120,6 @@ class CloseUp:
             is_tangled = np.count_nonzero(leading) > 0.2 * len(labels) + 3 and sizes.min() > 10
             if not retries and most < (1 - _HOPELESS) * len(labels) and len(labels) > _FEW:
                 # Long leader lines are worth their clutter only if they name nearly all.
-                plain = [replace(label, size=min(label.size, TEXT_SIZE - 2)) for label in labels]
                 return self._place(plain, offsets, titles, leaders, _LEADERS[1])
             if not (missing.any() or is_tangled) or not retries:
                 return best

@@ -26,7 +26,7 @@ GAP = 2
 """The CSS pixels that are kept free between labels."""
 LONGEST = 380
 """A label's greatest length in CSS pixels. Longer texts are shortened."""
-NOTE_SIZE = 0.85
+_NOTE_SIZE = 0.85
 """The font size of a label's note, as a multiple of the label's."""
 LEADER_WIDTH = 0.6
 """The width of a leader line in CSS pixels. It is thinner and darker than any link."""
@@ -135,6 +135,11 @@ def fit_text(text: str, size: float, bold: bool = False, ratio: float = 1, longe
         shown = shown[: min(len(shown) - 2, int(len(shown) * longest * ratio / length))] + "…"
 
 
+def note_size(size: float) -> int:
+    """Return the font size of a label's note. A half is rounded up, as it is in the browser."""
+    return math.floor(size * _NOTE_SIZE + 0.5)
+
+
 def bounds_with_labels(labels: Iterable[Label], frame: Frame) -> Box:
     """Return the box, in pixels, that holds a frame and all its labels, with a little room round each label."""
     boxes = [
@@ -227,7 +232,7 @@ def _fitted_lines(label: Label, ratio: float) -> Iterator[tuple[Label, str, int,
     """Yield each line of a label: a label that has its font, its text as shown, and its length and height in pixels."""
     lines = [(label, line) for line in label.lines or (label.text,)]
     if label.note:
-        lines.append((replace(label, size=round(label.size * NOTE_SIZE), bold=False), label.note))
+        lines.append((replace(label, size=note_size(label.size), bold=False), label.note))
     for font, line in lines:
         yield font, *fit_text(line, font.size, font.bold, ratio), math.floor(font.size * LINE_HEIGHT * ratio)
 

@@ -131,7 +131,7 @@ def test_far_out_regions_are_filled_and_only_routes_join_them(cell):
     lines = [shape for shape in cell.shapes(view("e", FAR), PLAIN, NOTHING) if isinstance(shape, Strokes)]
     assert [len(shape.points) for shape in lines] == [len(REGIONS), len(routes.edges)]
     texts = [entry.text for entry in cell.legend(view("e", FAR), PLAIN, NOTHING)]
-    assert texts[-2:] == ["Main routes between regions", "Single edges show closer up"]
+    assert texts[-2:] == ["Main routes between regions", "Single edges are left out"]
 
 
 def test_under_data_the_regions_keep_their_names_and_the_findings_glow(cell):
@@ -280,3 +280,41 @@ def test_a_subsets_legend_names_a_region_of_which_it_has_one_node(cell):
     part = cell.subset(Selection.of([*nodes_of(cell, "e1"), *nodes_of(cell, "f0_0")]))
     texts = [entry.text for entry in part.legend(view("e", FAR), PLAIN, NOTHING)]
     assert {"region e (40)", "region f (1)"} <= set(texts)
+
+
+def store_renamed(store, names):
+    """Return the scene of an atlas in which some modules, given by keys such as ``e`` or ``e1``, have other names."""
+    store_atlas(store, "cell")
+    for key, name in names.items():
+        compute.rename(store, "cell", TITLES.get(f"T:{key}", f"complex {key}"), name)
+    return scene_of(store, "cell", "regions")
+
+
+@pytest.mark.slow
+def test_long_names_all_find_room_and_twins_are_told_apart(store):
+    regions = {key: f"mitochondrial {key} membrane & cellular respiration" for key in "abcdefg"}
+    regions |= {"h": "chromatin & histones", "i": "chromatin & others"}
+    parts = {f"e{part}": f"spliceosomal {part} complex assembly" for part in range(4)}
+    scene, frame = store_renamed(store, regions | parts), view("e", 4)
+    far = [placed.label for placed in place_in_view(scene.labels(frame, PLAIN, NOTHING), frame)]
+    assert {label.text for label in far} == set(regions.values())
+    assert len({(label.lines, label.note) for label in far}) == 9
+    assert "+ marks a mixed group" in [entry.text for entry in scene.legend(frame, PLAIN, NOTHING)]
+    # The name of the open region stays too, and hides none of its parts'.
+    for scale in (MIDDLE, 1.5 * MIDDLE):
+        assert {regions["e"], *parts.values()} <= shown(scene, view("e", scale))
+
+
+def test_a_finding_is_named_beside_the_name_of_its_region(cell):
+    assert {*TITLES.values(), "complex e1", "complex c0"} <= shown(cell, view("e", FAR), Style(colour="change"))
+
+
+def test_a_large_selection_leaves_the_regions_named_and_its_edges_recede_far_out(cell):
+    def opacity(selection, scale):
+        drawing = cell.shapes(view("e", scale), PLAIN, selection)
+        after = drawing[[shape.part for shape in drawing].index("dimming") :]
+        return max(np.max(shape.opacity) for shape in after if isinstance(shape, Strokes))
+
+    many, few = (Selection.of(range(0, 1440, step)).with_links(cell.snapshot.graph) for step in (2, 25))
+    assert set(TITLES.values()) <= shown(cell, view("e", FAR), selection=many)
+    assert opacity(many, FAR) < 0.3 * min(opacity(few, FAR), opacity(many, CLOSE))
