@@ -1,6 +1,7 @@
 """Guessing which columns of an edge list hold its source, target, relation, direction and weight."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from ...errors import FabricmapError
@@ -227,12 +228,14 @@ def _ends_named_twice(table: Table) -> tuple[tuple[int, int], tuple[int, int]] |
     """
     if table.has_header or table.width < 4 or any(holds_fractions(table, index) for index in range(4)):
         return None
+    rows = {tuple(row[:4]) for row in table.sample}
     for ends, others in (((0, 1), (2, 3)), ((0, 2), (1, 3))):
-        cells = [(row[end], row[other]) for end, other in zip(ends, others, strict=True) for row in table.sample]
+        cells = [(row[end], row[other]) for end, other in zip(ends, others, strict=True) for row in rows]
         pairs = [pair for pair in cells if all(pair)]
         names, second_names = ({pair[side] for pair in pairs} for side in (0, 1))
         repeats, exceptions = len(pairs) - len(names), len(set(pairs)) - min(len(names), len(second_names))
-        if repeats > 1 and exceptions * 10 <= min(repeats, len(names)) and len(second_names) > 2:
+        recurring = sum(count > 1 for count in Counter(pairs).values())  # One hub alone would prove nothing.
+        if recurring > 1 and exceptions * 10 <= min(repeats, len(names)):
             return ends, others
     return None
 

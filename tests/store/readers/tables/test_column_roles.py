@@ -59,3 +59,8 @@ def test_second_names_of_the_ends_are_neither_ends_nor_weights(tmp_path, order):
     assert {edge[:2] + edge[4:] for edge in read_content(tmp_path, text, columns=chosen).edges} == {
         (str(number[one]), str(number[other]), 0.75) for one, other in pairs
     }
+
+
+def test_a_hubs_relation_and_weights_are_not_second_names(tmp_path):
+    read = read_content(tmp_path, "hub,p,binds,30\nhub,q,binds,41\nhub,r,binds,52\n")
+    assert [(edge[2], edge[4]) for edge in read.edges] == [("binds", 30), ("binds", 41), ("binds", 52)]
