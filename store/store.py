@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -279,7 +280,9 @@ class Store:
         def attempt(manifest: Manifest, damaged: list[StoredFile]) -> T:
             connection = duckdb.connect(config={"autoinstall_known_extensions": False})
             try:
-                connection.execute("SET enable_progress_bar = false")
+                # In a notebook without ipywidgets there is no bar, and DuckDB refuses even to turn it off.
+                with suppress(duckdb.InvalidInputException):
+                    connection.execute("SET enable_progress_bar = false")
                 return use(connection.execute(view_script(manifest, self.path, damaged)))
             except duckdb.Error:
                 connection.close()
