@@ -1,3 +1,4 @@
+from .demo_network import add_demo as add_demo
 from .jobs.annotate import annotate as annotate
 from .jobs.attach import attach as attach
 from .jobs.batch import batch as batch

@@ -37,7 +37,23 @@ Ends = tuple[Ints, Ints]
 
 
 def add_demo(store: Store, name: str = "demo") -> None:
-    """Store the demo network with its ``fabric`` layout and its terms, in one commit. It is always the same."""
+    """Store the synthetic network that the dashboard shows while a store is empty. It is always the same.
+
+    Parameters
+    ----------
+    store
+        The store to add it to.
+    name
+        The network's name, which must not be taken.
+
+    Stores
+    ------
+    The network with its ``fabric`` layout, its invented terms and the node attribute ``expression``, in one commit.
+
+    Examples
+    --------
+    >>> add_demo(Store())
+    """
     check_new_network(store.path, name, replace=False)
     rng = np.random.default_rng(SEED)
     modules = [(system, module) for system, parts in enumerate(SYSTEMS.values()) for module in parts]

@@ -1,0 +1,1 @@
+"""Maps as HoloViews objects, which notebooks show and compose with other plots."""
