@@ -12,7 +12,10 @@ PAGE = Page(
     options={
         "classes": "Colour by a term",
         "colour": "Colour by",
+        "colour_map": "Colour map",
+        "density": "Density",
         "edge_colour": "Colour links by",
+        "per_pixel": "Shared pixels",
         "shading": "Shade zones",
         "shape": "Shape by",
         "similar": "Similar components",

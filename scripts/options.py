@@ -115,6 +115,9 @@ style_options = _combined(
     _style_option("edge_colour", "BY"),
     _style_option("classes", "TERM[=RRGGBB],..."),
     _style_option("similar"),
+    _style_option("density", "linear|log|equalised"),
+    _style_option("colour_map", "NAME"),
+    _style_option("per_pixel", "mean|extreme"),
 )
 
 tile_options = _combined(

@@ -1,2 +1,3 @@
+from .aggregates import aggregate as aggregate
 from .figures.figure import render as render
 from .seeding.prerender import prerender as prerender

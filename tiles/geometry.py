@@ -4,6 +4,7 @@ Pixel ``i`` of an axis covers ``[i, i + 1)`` in ``world * scale - offset``. As o
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,6 +34,17 @@ class Box(NamedTuple):
     def grown(self, margin: float) -> Box:
         """Return the box with a margin added on every side."""
         return Box(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
+
+
+def checked_box(sides: Sequence[float]) -> Box:
+    """Return the box that a caller gave as its left, top, right and bottom, or refuse it."""
+    if len(sides) != 4:
+        raise FabricmapError(f"a box has a left, a top, a right and a bottom, not {len(sides)} numbers")
+    box = Box(*map(float, sides))
+    if not all(abs(side) < 1e15 for side in box) or min(box.width, box.height) < 1e-6:
+        cure = "Give its left, top, right and bottom, with left < right and top < bottom."
+        raise FabricmapError(f"{' '.join(f'{side:g}' for side in box)} is not a box", cure=cure)
+    return box
 
 
 @dataclass(frozen=True)
@@ -111,6 +123,12 @@ class ZoomLevels:
         size = TILE * ratio
         scale = size * 2**level / self.span
         return Axis(scale, self.origin * scale + index * size, size)
+
+    def as_tiled(self, axis: Axis) -> Axis:
+        """Return an axis in CSS pixels at the scale of the tiles that show it, which are shrunk to fit."""
+        level = min(max(math.ceil(math.log2(axis.scale * self.span / TILE) - 0.01), 0), self.deepest)
+        scale = TILE * 2**level / self.span
+        return Axis(scale, axis.offset * scale / axis.scale, max(round(axis.size * scale / axis.scale), 1))
 
 
 class Tile(NamedTuple):

@@ -13,6 +13,7 @@ from ..store.network.selection import Selection
 from ..store.network.snapshot import NetworkSnapshot
 from .geometry import Box, Frame, Pyramid
 from .raster.canvas import to_image
+from .raster.count_scales import CountScales
 from .raster.label_placement import Label, draw_labels, place_in_tiles
 from .raster.shapes import Drawing
 from .styling.legend_entries import LegendEntry
@@ -62,6 +63,11 @@ class Scene(ABC):
         self.pyramid = pyramid
         self.spacing = spacing
         """The typical distance from a node to the nearest other, in the layout's units."""
+        self._count_scales = CountScales(lambda: self.extent, self._anchors)
+
+    @abstractmethod
+    def _anchors(self) -> Floats:
+        """Return rows of (x, y) for a fixed sample of the marks, around which a density's scale is fitted."""
 
     @abstractmethod
     def paint(self, frame: Frame, style: Style, selection: Selection) -> Floats:
@@ -102,7 +108,7 @@ class Scene(ABC):
 
     @abstractmethod
     def shapes(self, frame: Frame, style: Style, selection: Selection) -> Drawing | None:
-        """Return what ``paint`` shows as vector shapes, or None if there would be more than ``MOST_SHAPES``."""
+        """Return what ``paint`` shows as vector shapes, or None if it needs a shading or over ``MOST_SHAPES``."""
 
     @abstractmethod
     def legend(self, frame: Frame, style: Style, selection: Selection) -> list[LegendEntry]:

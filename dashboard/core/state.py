@@ -83,6 +83,9 @@ class State(param.Parameterized):
     edge_colour: str = _in_url()
     classes: str = _in_url()
     similar: bool = _in_url(False)
+    density: str = _in_url()
+    colour_map: str = _in_url()
+    per_pixel: str = _in_url()
     compare: bool = _in_url(False)
     """Whether the network's layouts are shown side by side, in place of the map."""
     selection: str = _in_url()

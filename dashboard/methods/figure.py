@@ -159,6 +159,12 @@ def _describe_style(draft: Draft, layout: ResultRecord) -> None:
                 else []
             )
             clauses.append(f"{start} by {title}{f' ({joined(scale)})' if scale else ''}")
+    if encoding.density:
+        scale = {"linear": "a linear", "log": "a logarithmic", "equalised": "a histogram-equalised"}[encoding.density]
+        clauses.append(f"pixels were shaded by their number of marks on {scale} scale")
+    if encoding.per_pixel and any(isinstance(part, ContinuousColours) for part in (encoding.nodes, encoding.edges)):
+        shown = "mean" if encoding.per_pixel == "mean" else "most extreme"
+        clauses.append(f"a pixel that several marks shared showed their {shown} value")
     if style.shadows:
         clauses.append("each edge was drawn a second time as a shadow link")
     if clauses:

@@ -31,7 +31,33 @@ TITLES = {
 }
 SCALES = {"": "Automatic", "linear": "Linear", "log": "Logarithmic", "categories": "Categories"}
 _CHOSEN = ("colour", "size", "shape", "edge_colour")
-_FIELDS = {"classes": "classes", "colour": "colours", "size": "sizes", "shape": "shapes", "edge_colour": "link colours"}
+SHADINGS = {
+    "colour_map": {
+        "": "Automatic",
+        "viridis": "Viridis",
+        "viridis_r": "Viridis, reversed",
+        "magma_r": "Magma, reversed",
+        "cividis_r": "Cividis, reversed",
+        "YlGnBu": "Yellow to blue",
+        "YlOrRd": "Yellow to red",
+        "RdBu_r": "Blue, white, red",
+        "coolwarm": "Blue, grey, red",
+        "PuOr_r": "Purple, white, orange",
+    },
+    "density": {"": "Automatic", "linear": "Linear", "log": "Logarithmic", "equalised": "Equalised"},
+    "per_pixel": {"": "Mixed colours", "mean": "Mean value", "extreme": "Extreme value"},
+}
+"""The values that the page offers for each option of the shading, with their titles."""
+_FIELDS = {
+    "classes": "classes",
+    "colour": "colours",
+    "size": "sizes",
+    "shape": "shapes",
+    "edge_colour": "link colours",
+    "colour_map": "colour map",
+    "density": "density",
+    "per_pixel": "shared pixels",
+}
 
 
 class StyleCard(Card):
@@ -140,6 +166,7 @@ class StyleCard(Card):
                 for field, by in chosen.items()
             },
             "scales": SCALES,
+            "shadings": SHADINGS,
             "has_terms": ANNOTATION in record.results,
             "has_sizes": state.view != "fabric" or bool(state.beside),
         }
@@ -172,6 +199,12 @@ class StyleCard(Card):
         setattr(self.state, field, text)
         if field == "colour" and self._connector_colours():
             self.state.mark_connectors = False
+
+    def on_shade(self, field: str, value: str) -> None:
+        if field not in SHADINGS:
+            raise FabricmapError("there is no such thing to choose")
+        self._check(field, str(value))
+        setattr(self.state, field, str(value))
 
     def on_term(self, term: str) -> None:
         terms = require_terms(self.session.snapshot.network)

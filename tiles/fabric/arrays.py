@@ -145,7 +145,11 @@ class Fabric:
     @cached_property
     def zones(self) -> Runs:
         """The runs of columns that belong to one row."""
-        return Runs.of(np.where(self.is_shadow, self.bottom, self.top))
+        return Runs.of(self.zone_row(slice(None)))
+
+    def zone_row(self, columns: Ints | slice) -> Ints:
+        """Return the row whose zone holds each of some columns."""
+        return np.where(self.is_shadow[columns], self.bottom[columns], self.top[columns])
 
     @cached_property
     def zone_rows(self) -> tuple[Ints, Ints]:

@@ -62,26 +62,29 @@ class DataColours:
     @cached_property
     def links(self) -> LineColours:
         """The colours of the links when zoomed in."""
+        return self._links_at(slice(None))
+
+    def _links_at(self, columns: Ints | slice) -> LineColours:
         if edges := self.encoding.edges:
-            return self._with_shadows(edges.code[self.fabric.edge], _palette(edges))
-        return self._with_shadows(np.zeros(self.fabric.columns, np.uint8), np.array([palettes.PLAIN_LINK], float))
+            return self._with_shadows(columns, edges.code[self.fabric.edge[columns]], _palette(edges))
+        return self._with_shadows(columns, np.uint8(0), np.array([palettes.PLAIN_LINK], float))
 
     @cached_property
     def far_links(self) -> LineColours:
         """The colours of the links when zoomed out."""
-        if self.encoding.edges or self.rows is None:
-            return self.links
-        zones = self.fabric.zones
-        return self._with_shadows(np.repeat(self.rows.kind[zones.value], zones.stop - zones.start), self.rows.colours)
+        return self.far_links_at(slice(None))
 
-    @cached_property
-    def ends(self) -> tuple[LineColours, LineColours]:
-        """The colours of each column's upper end and of its lower end."""
+    def far_links_at(self, columns: Ints | slice) -> LineColours:
+        """Return the colours of some links when zoomed out."""
+        if self.encoding.edges or self.rows is None:
+            return self._links_at(columns)
+        return self._with_shadows(columns, self.rows.kind[self.fabric.zone_row(columns)], self.rows.colours)
+
+    def ends_at(self, columns: Ints) -> list[LineColours]:
+        """Return the colours of some links' upper ends and of their lower ends."""
         if (rows := self.rows) is None:
-            return self.links, self.links
-        return LineColours(rows.kind[self.fabric.top], rows.colours), LineColours(
-            rows.kind[self.fabric.bottom], rows.colours
-        )
+            return [self._links_at(columns)] * 2
+        return [LineColours(rows.kind[ends[columns]], rows.colours) for ends in (self.fabric.top, self.fabric.bottom)]
 
     @property
     def end_shade(self) -> float:
@@ -126,9 +129,9 @@ class DataColours:
             inner = Glyphs(shape[square], x[square], y[square], column[square], row, side - 1.4 * ratio)
             yield inner, np.where(lacks & nodes.is_hollow, palettes.BACKGROUND, rows.at(row))
 
-    def _with_shadows(self, kind: Ints, colours: Floats) -> LineColours:
-        shadows = palettes.on_background(colours, SHADOW_WEIGHT)
-        return LineColours(kind + self.fabric.is_shadow * np.uint8(len(colours)), np.concatenate([colours, shadows]))
+    def _with_shadows(self, columns: Ints | slice, kind: Ints | np.uint8, colours: Floats) -> LineColours:
+        with_shadows = np.concatenate([colours, palettes.on_background(colours, SHADOW_WEIGHT)])
+        return LineColours(kind + self.fabric.is_shadow[columns] * np.uint8(len(colours)), with_shadows)
 
     @cached_property
     def legend(self) -> list[LegendEntry]:

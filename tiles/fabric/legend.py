@@ -15,16 +15,26 @@ from .runs import Bands, Runs
 
 
 def legend(
-    fabric: Fabric, frame: Frame, style: Style, selected: bool, data_colours: DataColours | None = None
+    fabric: Fabric,
+    frame: Frame,
+    style: Style,
+    selected: bool,
+    data_colours: DataColours | None,
+    shading: list[LegendEntry],
 ) -> list[LegendEntry]:
-    """Return the legend of a frame. ``selected`` says whether any node is selected."""
+    """Return the legend of a frame. ``selected`` says whether any node is selected.
+
+    ``shading`` has the entries of a shading that the style has chosen.
+    """
     line_style, cells = LineStyle.of(frame), frame.x.cells(fabric.columns)
     row_colours = line_style.row_colours(bool(fabric.bands))[: 3 if line_style.rows.is_near else 1]
     entries = [LegendEntry("line", "Node (a row)", _css(row_colours))]
     if data_colours:
-        entries = _data_entries(data_colours, line_style)
+        entries = _data_entries(data_colours, line_style) + shading
+    elif fabric.columns and line_style.links.is_near:
+        entries += _near_entries(fabric, line_style, cells) + shading
     elif fabric.columns:
-        entries += _near_entries(fabric, line_style, cells) if line_style.links.is_near else _far_entries(fabric, cells)
+        entries += _far_entries(fabric, cells, shading)
     if selected and not (data_colours and data_colours.rows):
         entries.append(LegendEntry("line", "Selected node", (palettes.css(palettes.ACCENT),)))
     if style.shading:
@@ -61,14 +71,19 @@ def _near_entries(fabric: Fabric, line_style: LineStyle, cells: slice) -> list[L
     return entries
 
 
-def _far_entries(fabric: Fabric, cells: slice) -> list[LegendEntry]:
+def _far_entries(fabric: Fabric, cells: slice, shading: list[LegendEntry]) -> list[LegendEntry]:
+    ramp = _css(np.array([palettes.BACKGROUND, palettes.FAR_DENSITY]))
     entries = [
-        LegendEntry("ramp", "Columns whose link passes", palettes.DENSITY, ("0%", "100%")),
+        *(shading or [LegendEntry("ramp", "Columns whose link passes", ramp, ("0%", "100%"))]),
         LegendEntry("square", "Ends of links", (palettes.css(palettes.FAR_ENDS),)),
     ]
     if fabric.has_shadows and fabric.is_shadow[cells].any():
-        pale = palettes.DENSITY[round(SHADOW_WEIGHT * len(palettes.DENSITY))]
-        entries.append(LegendEntry("patch", "Shadow links", (pale,)))
+        pale = palettes.css(palettes.on_background(np.array(palettes.FAR_DENSITY), SHADOW_WEIGHT))
+        entries.append(
+            LegendEntry("note", "A shadow link counts half")
+            if shading
+            else LegendEntry("patch", "Shadow links", (pale,))
+        )
     return entries
 
 

@@ -1,41 +1,34 @@
-"""Painting a fabric on a canvas, by turning the coverage of its lines into colour."""
+"""Painting a fabric on a canvas: the layers in which lines share pixels, and the lines that stand apart."""
 
 import numpy as np
 from numba import njit
 
 from ...store.arrays import Floats, Ints
 from ..geometry import Frame
-from ..raster.canvas import blank, blend_colour, overlay, shade
+from ..raster.canvas import blank, blend_colour, overlay
+from ..raster.shading import stack_onto
 from ..styling import palettes
-from ..styling.style import Style
 from .arrays import Fabric
-from .band_colours import ColumnColours, column_colours_of, patches_of
-from .coverage import ParallelLines, cover, cover_runs, density, with_coverage
-from .data_colours import DataColours
+from .band_colours import patches_of
+from .coverage import ParallelLines, cover, with_coverage
+from .far_layers import FarLayers
 from .glyphs import glyphs_of, stamp
-from .line_style import GLYPH_SHADE, LINK_COLOURS, SHADOW_WEIGHT, LineStyle
+from .line_style import GLYPH_SHADE, LINK_COLOURS, LineStyle
 from .paint_data_colours import paint_data_colours
 
-_WEIGHTS = np.repeat([1.0, SHADOW_WEIGHT], palettes.CYCLE)
 
-
-def paint(
-    fabric: Fabric,
-    frame: Frame,
-    style: Style,
-    chosen: tuple[Ints, Ints] | None,
-    data_colours: DataColours | None = None,
-) -> Floats:
-    """Paint a frame of a fabric. ``chosen`` holds the rows and the columns of a selection."""
+def paint(far: FarLayers, chosen: tuple[Ints, Ints] | None) -> Floats:
+    """Paint the frame that has these far layers. ``chosen`` holds the rows and the columns of a selection."""
+    fabric, frame = far.fabric, far.frame
     line_style, canvas = LineStyle.of(frame), blank(frame)
-    for boxes, colours, opacity in patches_of(fabric, frame, style):
+    for boxes, colours, opacity in patches_of(fabric, frame, far.style):
         _fill(canvas, frame.pixels(boxes.reshape(-1, 2)).reshape(-1, 4), colours, opacity)
-    if data_colours:
-        paint_data_colours(canvas, data_colours, frame, chosen)
+    if far.data_colours:
+        paint_data_colours(canvas, far.data_colours, frame, far.layers(), chosen)
         return canvas
-    _draw_rows(canvas, fabric, frame, line_style)
-    if line_style.links.nearness < 1:
-        _draw_density(canvas, fabric, frame, column_colours_of(fabric, frame, style), line_style.density_opacity)
+    if line_style.rows.nearness > 0:
+        _draw_rows(canvas, fabric, frame, line_style)
+    stack_onto(canvas, far.layers())
     if line_style.links.nearness > 0:
         _draw_links(canvas, fabric, frame, line_style.link_colours(), line_style.links.width, line_style.links.nearness)
         _draw_glyphs(canvas, fabric, frame, LINK_COLOURS, min(2 * line_style.links.nearness, 1.0))
@@ -46,77 +39,9 @@ def paint(
 
 
 def _draw_rows(canvas: Floats, fabric: Fabric, frame: Frame, line_style: LineStyle) -> None:
-    lines, row_style = ParallelLines(*fabric.extents, fabric.row_colour), line_style.rows
-    colours, cap = line_style.row_colours(bool(fabric.bands)), max(frame.x.scale, 1) / 2
-    opacity = line_style.row_opacity
-    if row_style.nearness > 0:
-        overlay(canvas, cover(lines, with_coverage(colours), frame.y, frame.x, row_style.width, cap), opacity)
-    else:
-        covered = density(lines, _WEIGHTS, frame.y, frame.x, cap, summary=fabric.row_summary).covered
-        blend_colour(canvas, tuple(colours[0]), covered * np.float32(opacity))
-
-
-def _draw_density(
-    canvas: Floats, fabric: Fabric, frame: Frame, column_colours: ColumnColours | None, opacity: float
-) -> None:
-    """Draw the links as a density: deeper in colour the more they cover a pixel, and dark where they end."""
-    x, y, tip = frame.x, frame.y, LineStyle.tip(frame)
-    lines = ParallelLines(fabric.top, fabric.bottom, fabric.colour)
-    found = density(lines, _WEIGHTS, x, y, min(y.scale, tip) / 2, tip, fabric.link_summary)
-    covered = np.ascontiguousarray(found.covered.T)
-    if not covered.any():
-        return
-    # Half the links of a wedge are short, so the lower shares get more of the scale.
-    depth = np.sqrt(covered) * np.float32(0.3) + covered * np.float32(0.7)
-    colour_sums = (
-        np.zeros((x.size, 4))
-        if column_colours is None
-        else cover_runs(column_colours.start, column_colours.stop, with_coverage(column_colours.colours), x)
-    )
-    half_strength_share = LineStyle.half_strength_share(frame, fabric.rows)
-    ends = np.ascontiguousarray((found.ends / (found.ends + np.float32(half_strength_share))).T)
-    background, dark = np.array([palettes.BACKGROUND, palettes.FAR_ENDS], np.float32)
-    _blend_density(
-        canvas,
-        shade(depth, palettes.DENSITY),
-        depth,
-        ends,
-        np.ascontiguousarray(colour_sums),
-        background,
-        dark,
-        opacity,
-    )
-
-
-@njit(cache=True, nogil=True)
-def _blend_density(
-    canvas: Floats,
-    shaded: Floats,
-    depth: Floats,
-    ends: Floats,
-    colour_sums: Floats,
-    background: Floats,
-    dark: Floats,
-    opacity: float,
-) -> None:
-    """Blend the shaded density and the links' ends over the canvas.
-
-    For each x, ``colour_sums`` has the share of columns with a colour of their own, and the sum of those colours.
-    """
-    for y in range(canvas.shape[0]):
-        for x in range(canvas.shape[1]):
-            deep, own = depth[y, x], colour_sums[x, 0]
-            if deep > 0:
-                for channel in range(3):
-                    under, white = canvas[y, x, channel], background[channel]
-                    colour = (
-                        shaded[y, x, channel] * (1 - own)
-                        + white * own * (1 - deep)
-                        + colour_sums[x, channel + 1] * deep
-                    )
-                    colour += (under - white) * (1 - deep) ** 3
-                    colour += (dark[channel] - colour) * ends[y, x]
-                    canvas[y, x, channel] = under + (max(colour, 0.0) - under) * opacity
+    lines, cap = ParallelLines(*fabric.extents, fabric.row_colour), max(frame.x.scale, 1) / 2
+    colours = with_coverage(line_style.row_colours(bool(fabric.bands)))
+    overlay(canvas, cover(lines, colours, frame.y, frame.x, line_style.rows.width, cap), line_style.row_opacity)
 
 
 def _highlight(canvas: Floats, fabric: Fabric, frame: Frame, line_style: LineStyle, rows: Ints, columns: Ints) -> None:

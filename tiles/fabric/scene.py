@@ -11,6 +11,7 @@ from ...store.network.selection import Selection, among
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.storage.manifest import ResultRecord
 from ..geometry import Box, Frame, Pyramid, ZoomLevels
+from ..raster.count_scales import spread_evenly
 from ..raster.label_placement import Label
 from ..raster.shapes import Drawing
 from ..scene import HitResult, Scene, inside, merge_facts
@@ -19,6 +20,7 @@ from ..styling.legend_entries import LegendEntry
 from ..styling.style import PLAIN, Style
 from .arrays import Fabric
 from .data_colours import DataColours
+from .far_layers import FarLayers
 from .labels import FabricLabels
 from .legend import legend
 from .line_style import NEAR
@@ -50,14 +52,31 @@ class FabricScene(Scene):
         """Return the colours that a style gives the fabric, or None if it shows no data."""
         return self._data_colours(encoding_of(self.snapshot, None, style.for_kind(self.kind)))
 
+    def _far(self, frame: Frame, style: Style) -> FarLayers:
+        data_colours = self.data_colours(style)
+        encoding = (
+            data_colours.encoding if data_colours else encoding_of(self.snapshot, None, style.for_kind(self.kind))
+        )
+        return FarLayers(self.fabric, frame, style, encoding, data_colours, self._count_scales)
+
+    def _anchors(self) -> Floats:
+        columns = spread_evenly(self.fabric.columns)
+        along = np.arange(len(columns)) * 0.618 % 1  # The points lie at every height of their links.
+        return np.column_stack(
+            [columns + 0.5, self.fabric.top[columns] * (1 - along) + self.fabric.bottom[columns] * along]
+        )
+
     def paint(self, frame: Frame, style: Style, selection: Selection) -> Floats:
-        return paint(self.fabric, frame, style, self.find(selection) if selection else None, self.data_colours(style))
+        return paint(self._far(frame, style), self.find(selection) if selection else None)
 
     def shapes(self, frame: Frame, style: Style, selection: Selection) -> Drawing | None:
+        if not self._far(frame, style).is_plain:
+            return None
         return shapes(self.fabric, frame, style, self.find(selection) if selection else None, self.data_colours(style))
 
     def legend(self, frame: Frame, style: Style, selection: Selection) -> list[LegendEntry]:
-        return legend(self.fabric, frame, style, len(selection.nodes) > 0, self.data_colours(style))
+        shading = self._far(frame, style).legend()
+        return legend(self.fabric, frame, style, len(selection.nodes) > 0, self.data_colours(style), shading)
 
     def labels(self, frame: Frame, style: Style, selection: Selection) -> list[Label]:
         labels = FabricLabels(self.snapshot, self.fabric, frame)

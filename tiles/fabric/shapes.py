@@ -111,7 +111,7 @@ def _links(fabric: Fabric, frame: Frame, columns: Ints) -> Floats:
 
 
 def _far_colours(fabric: Fabric, frame: Frame, style: Style, columns: Ints) -> Floats:
-    colours = np.tile(palettes.rgb(palettes.DENSITY[-1]), (len(columns), 1)).astype(float)
+    colours = np.tile(palettes.FAR_DENSITY, (len(columns), 1)).astype(float)
     if (column_colours := column_colours_of(fabric, frame, style)) is not None and len(column_colours.start):
         run = np.searchsorted(column_colours.start, columns, "right") - 1
         is_coloured = (run >= 0) & (columns < column_colours.stop[run])

@@ -23,13 +23,15 @@ from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
 from ...store.text.messages import counted
 from ..arranging.scene import arranged_for_figure
-from ..geometry import Axis, Box, Frame
+from ..geometry import Axis, Frame, checked_box
 from ..nodelink.close_up import ALL_NAMED
 from ..nodelink.labels import left_out_note, smaller_text_warning
 from ..raster.png import write_png
 from ..scene import Scene
 from ..service import open_scene
-from ..styling.encoding import CONDITIONAL_WORDS, WORDS, FieldSpec, choices, requirement_text
+from ..styling.colours import ContinuousColours
+from ..styling.encoding import CONDITIONAL_WORDS, WORDS, FieldSpec, choices, encoding_of, requirement_text
+from ..styling.shadings import colour_map_stops
 from ..styling.style import Style, StyleOptions, documents_style
 from .cropping import Picture, whole_picture
 from .framing import SIDES, box_frame, check_size
@@ -140,8 +142,7 @@ def render(
     """
     path = Path(path).expanduser()
     format = _checked_format(path.suffix.lower().removeprefix("."), path)
-    if box is not None and len(box) != 4:
-        raise FabricmapError(f"a box has a left, a top, a right and a bottom, not {len(box)} numbers")
+    box = None if box is None else checked_box(box)
     chosen = Style.of(style, labels=labels)
     sheet = Sheet.of(
         width, height, dpi=dpi, text_size=text_size, text_scale=text_scale, title=title, transparent=transparent
@@ -173,9 +174,7 @@ def render(
     if box is None:
         picture = whole_picture(scene, sheet, chosen, selection)
     else:
-        frame = box_frame(
-            scene, Box(*map(float, box)), sheet.width, chosen, selection, height=sheet.height, ratio=sheet.ratio
-        )
+        frame = box_frame(scene, box, sheet.width, chosen, selection, height=sheet.height, ratio=sheet.ratio)
         picture = Picture.of(scene, frame, chosen, selection)
     if sheet.text_size and (smaller := smaller_text_warning(picture.labels, sheet.text_size)):
         warn(smaller)
@@ -228,6 +227,12 @@ def _ineffective_options(scene: Scene, layout: str, style: Style) -> Iterator[st
             yield f"{layout} is a {scene.kind} layout, so {option_text(option, getattr(style, option))} does nothing."
     if "similar" in fitting and "similar_components" not in record.tables:
         yield f"{layout} is not a fragviz layout, so {option_text('similar', True)} does nothing."
+    encoding = encoding_of(scene.snapshot, None if scene.kind == "fabric" else record, style.for_kind(scene.kind))
+    numbers = [encoding.nodes, encoding.edges] if scene.kind == "fabric" else [encoding.nodes]
+    if style.per_pixel and not any(isinstance(colours, ContinuousColours) for colours in numbers):
+        yield f"{option_text('per_pixel', style.per_pixel)} does nothing: it needs numbers as {option_text('colour')}."
+    if style.colour_map and not encoding.shows(colour_map_stops(style.colour_map)):
+        yield f"{option_text('colour_map', style.colour_map)} does nothing, since the colours show categories."
     for field in WORDS:
         word = FieldSpec.read(fitting.get(field, "")).source
         if word in CONDITIONAL_WORDS and word not in choices(network, record, style.classes):

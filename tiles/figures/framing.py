@@ -5,7 +5,7 @@ from numbers import Integral
 
 from ...store.errors import FabricmapError
 from ...store.network.selection import NOTHING, Selection
-from ..geometry import Axis, Box, Frame
+from ..geometry import Axis, Box, Frame, checked_box
 from ..raster.label_placement import bounds_with_labels
 from ..scene import Scene
 from ..styling.style import PLAIN, Style
@@ -82,9 +82,7 @@ def box_frame(
     the layout's edge, it gets the margin that its labels need.
     """
     check_size(width, height, ratio)
-    if not all(abs(side) < 1e15 for side in box) or min(box.width, box.height) < 1e-6:
-        cure = "Give its left, top, right and bottom, with left < right and top < bottom."
-        raise FabricmapError(f"{' '.join(f'{side:g}' for side in box)} is not a box", cure=cure)
+    checked_box(box)
     extent = scene.extent
     if box.right <= extent.left or box.left >= extent.right or box.bottom <= extent.top or box.top >= extent.bottom:
         cure = f"The layout lies within {' '.join(f'{side:.8g}' for side in extent)}."

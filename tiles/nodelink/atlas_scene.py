@@ -1,7 +1,6 @@
 """The scene of a ``regions`` layout, which draws the nodes and edges on an atlas of their modules."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -33,7 +32,7 @@ from ..styling.style import PLAIN, Style
 from .labels import faded
 from .legend import colour_legend
 from .level_of_detail import LevelsOfDetail
-from .marks import Marks
+from .marks import EdgeOpacity, Marks
 from .scene import NodeLinkScene
 
 NODES_HIT = 11
@@ -93,7 +92,7 @@ class AtlasScene(NodeLinkScene):
     def _index_module(self, selection: Selection) -> LevelsOfDetail:
         return LevelsOfDetail(self.geometry, selection.nodes, selection.edges, local=True)
 
-    def _edge_opacity(self, frame: Frame) -> Callable[[Ints], Floats] | float:
+    def _edge_opacity(self, frame: Frame) -> EdgeOpacity:
         """Fade the edges in as the routes go. Those inside a complex come out most, and those between modules least."""
         showing, graph = 1 - routes_showing(self.atlas, frame.x.scale / frame.ratio), self.snapshot.graph
         levels = [level.cluster for level in self.atlas.hierarchy.levels]
@@ -118,7 +117,7 @@ class AtlasScene(NodeLinkScene):
     def _ground(self, frame: Frame, style: Style) -> Drawing:
         return [*module_shapes(self.atlas, self._tints(style), frame), *route_shapes(self.atlas, frame)]
 
-    def _layers(self, frame: Frame, style: Style, selection: Selection) -> tuple[Drawing, Drawing, Drawing | None]:
+    def _layers(self, frame: Frame, style: Style, selection: Selection) -> tuple[Drawing, Marks, Drawing | None]:
         """Return the layers. A selected module gets one outline and keeps its looks, instead of a ring on each node."""
         if (module := self.module_of(selection)) is None:
             return super()._layers(frame, style, selection)
@@ -168,7 +167,7 @@ class AtlasScene(NodeLinkScene):
         showing, entries = routes_showing(self.atlas, frame.x.scale / frame.ratio), []
         if showing and len(self.atlas.routes.edges):
             entries.append(LegendEntry("line", "Main routes between regions", (palettes.css(palettes.UNCOLOURED),)))
-        if showing < 1:
+        if showing < 1 or self.colouring(style).encoding.density:
             return [*super()._edge_legend(frame, style), *entries]
         return [*entries, LegendEntry("note", "Single edges are left out")]
 

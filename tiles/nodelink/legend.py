@@ -40,7 +40,10 @@ def edge_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, near: bool) 
     if not len(relations):
         return []
     if not near:
-        return colouring.edge_legend or [LegendEntry("line", "Edges, darker where more cross", edge_colour)]
+        plain = (
+            [] if colouring.encoding.density else [LegendEntry("line", "Edges, darker where more cross", edge_colour)]
+        )
+        return colouring.edge_legend or plain
     by_relation = colouring.encoding.edge_by == "relation"
     entries = [*colouring.edge_legend, LegendEntry("heading", "Edges")]
     for dash, swatch in enumerate(_SWATCHES):

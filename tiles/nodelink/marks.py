@@ -10,12 +10,17 @@ from ...store.network.edge_heads import BAR_END, PLAIN_END
 from ...store.network.selection import among
 from ..geometry import Box, Frame
 from ..raster.label_placement import MARGIN
-from ..raster.shapes import Discs, Drawing, Polygons, Strokes
+from ..raster.shapes import Discs, Drawing, Part, Polygons, Strokes
 from ..styling import node_shapes, palettes
+from ..styling.legend_entries import LegendEntry
 from ..styling.sizes import LARGEST
 from .colouring import MOST_EMPHASIS, NodeLinkColours
 from .geometry import DASHES
 from .level_of_detail import DetailSample, LevelsOfDetail
+from .raster import Layers
+
+type EdgeOpacity = Callable[[Ints], Floats] | float
+"""A factor that fades all edges, or a function that gives the factor for each of some edges."""
 
 NEAR = 1.7
 """From this radius of a typical node, in CSS pixels, nodes are solid and edges show their style."""
@@ -47,7 +52,6 @@ class Marks:
     """The marks that a frame shows. ``radius`` is a typical node's, in CSS pixels.
 
     If ``ringed`` is given, ``detail`` holds a selection: its edges are darker, and the ``ringed`` nodes get a ring.
-    ``edge_opacity`` fades all edges, or is a function that gives the factor for each of some edges.
     """
 
     def __init__(
@@ -57,7 +61,7 @@ class Marks:
         frame: Frame,
         radius: float,
         ringed: Ints | None = None,
-        edge_opacity: Callable[[Ints], Floats] | float = 1,
+        edge_opacity: EdgeOpacity = 1,
     ) -> None:
         self._edge_opacity = edge_opacity
         self._detail, self._geometry, self.colouring, self._frame = detail, detail.geometry, colouring, frame
@@ -108,6 +112,19 @@ class Marks:
         positions.real = self._frame.x.pixel(self._geometry.points.x[nodes])
         positions.imag = self._frame.y.pixel(self._geometry.points.y[nodes])
         return positions
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether ``drawing`` shows what ``layers`` does."""
+        return True
+
+    def layers(self) -> Layers:
+        """Return what is painted, from the bottom up."""
+        return self.drawing()
+
+    def legend(self, part: Part) -> list[LegendEntry]:
+        """Return the entries for a shading that the style has chosen, of the ``nodes`` or of the ``edges``."""
+        return []
 
     def drawing(self) -> Drawing:
         """Return all shapes in the order of drawing: lines, arrowheads, and then nodes."""
@@ -182,21 +199,14 @@ class Marks:
                 self.largest_radius + _LOOPS_REACH if geometry.has_loops else _WIDEST_BUNDLE if geometry.lanes else 6
             )
             margin += 6
-        edges, density, stands_for = (
+        edges, density, stands_for = sample = (
             self._detail.edges_in(self._frame.box(margin * ratio), self.scale) if self._edge_opacity else _NO_EDGES
         )
         source, target = graph.source[edges], graph.target[edges]
         start, end = self._positions(source), self._positions(target)
         (colours, within), widths = self._edge_colours(edges, source, target), self._widths(edges) * ratio
         clarity = (1 + density / 0.22) ** -0.72
-        opacity = stands_for * clarity * 0.85
-        opacity *= self._edge_opacity(edges) if callable(self._edge_opacity) else self._edge_opacity
-        if not self._is_selection:  # In a dense area, an edge whose ends are out of sight is only background.
-            opacity /= 1 + (1 - clarity) * np.minimum(np.abs(end - start) / (450 * ratio), 2.5)
-        if within is not None:  # In a dense area, the edges within a group give the group its colour.
-            opacity *= np.where(within, 1.5 - 0.5 * clarity, 0.55 + 0.45 * clarity)
-        if edge_colours := self.colouring.encoding.edges:
-            opacity *= np.where(edge_colours.code[edges] == edge_colours.blank, 0.55, 1.5)
+        opacity = self._edge_depths(sample, clarity, np.abs(end - start) / ratio, within)
         if not self.near:
             strokes = Strokes(_pairs(np.column_stack([start, end])), colours, widths, opacity)
             return [EdgeLines(edges, strokes)], Polygons(np.empty((0, 3, 2)), palettes.EDGE)
@@ -235,6 +245,18 @@ class Marks:
                 )
             )
         return lines, heads
+
+    def _edge_depths(self, sample: DetailSample, clarity: Floats, lengths: Floats, within: Bools | None) -> Floats:
+        """Return the edges' optical depths. ``clarity`` falls from 1 in a crowd, and lengths are in CSS pixels."""
+        depths = sample.stands_for * clarity * 0.85
+        depths *= self._edge_opacity(sample.numbers) if callable(self._edge_opacity) else self._edge_opacity
+        if not self._is_selection:  # In a dense area, an edge whose ends are out of sight is only background.
+            depths /= 1 + (1 - clarity) * np.minimum(lengths / 450, 2.5)
+        if within is not None:  # In a dense area, the edges within a group give the group its colour.
+            depths *= np.where(within, 1.5 - 0.5 * clarity, 0.55 + 0.45 * clarity)
+        if edge_colours := self.colouring.encoding.edges:
+            depths *= np.where(edge_colours.code[sample.numbers] == edge_colours.blank, 0.55, 1.5)
+        return depths
 
     def _edge_colours(self, edges: Ints, source: Ints, target: Ints) -> tuple[Floats, Bools | None]:
         """Return the edges' colours, and a mask of those within a group if groups colour them."""

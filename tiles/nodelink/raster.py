@@ -1,52 +1,67 @@
 """Rasterising vector shapes, with antialiasing.
 
-Translucent marks are summed first: each pixel holds its optical depth, and that times red, green and blue. Datashader
-turns depth into a shade, which is then given the mean colour. Solid marks are painted straight on the canvas, in their
-order.
+Translucent marks are aggregated first: each pixel holds its optical depth, and that times red, green and blue.
+Datashader shades the depth, in the mean colour, and stacks one kind of mark on another. Solid marks are painted
+straight on the canvas, in their order.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import groupby
 
 import numpy as np
 from numba import njit
 
 from ...store.arrays import Floats
-from ..raster.canvas import shade
+from ..raster.shading import Layer, as_aggregate, shade_in_colours, stack_onto
 from ..raster.shapes import Discs, Drawing, Polygons, Strokes
-from ..styling import palettes
+from ..styling.shadings import OPTICAL_DEPTH
 
-_SHADES = 1024
+type Layers = Sequence[Strokes | Polygons | Discs | Layer]
+"""Shapes, and layers that are already shaded, from the bottom up."""
+
 _SCANS = 8
 """The scan lines in each row of pixels, along which polygons are filled."""
 
 
-def paint(canvas: Floats, shapes: Drawing) -> None:
-    """Paint shapes on a canvas. A translucent mark's opacity is taken as an optical depth, and may exceed 1."""
-    for (_, translucent), run in groupby(shapes, lambda shape: (type(shape), _is_translucent(shape))):
-        sums = np.zeros((*canvas.shape[:2], 4) if translucent else 0, np.float32)
-        for shape in run:
-            colours, opacity = _colours(shape), _per_shape(shape, shape.opacity)
-            if isinstance(shape, Strokes):
-                _add_lines(
-                    sums,
-                    shape.points,
-                    colours,
-                    _per_shape(shape, shape.widths),
-                    opacity,
-                    np.cumsum([0.0, *shape.dashes]),
-                )
-            elif isinstance(shape, Polygons):
-                _fill_polygons(canvas, shape.points, colours, opacity)
-            elif translucent:
-                _add_dots(sums, shape.points, colours, _per_shape(shape, shape.radii), opacity)
-            else:
-                turns = np.tile([0.0, 1.0], (len(shape.points), 1)) if shape.turns is None else shape.turns
-                _fill_discs(canvas, shape.points, colours, _per_shape(shape, shape.radii), turns)
-        if translucent:
-            _blend_sums(canvas, sums, _shades())
+def paint(canvas: Floats, layers: Layers) -> None:
+    """Paint on a canvas. A translucent mark's opacity is taken as an optical depth, and may exceed 1."""
+    shaded: list[Layer] = []
+    for _, group in groupby(layers, lambda layer: (type(layer), _is_translucent(layer))):
+        run = list(group)
+        shapes = [shape for shape in run if isinstance(shape, Strokes | Polygons | Discs) and len(shape.points)]
+        shaded += [layer for layer in run if not isinstance(layer, Strokes | Polygons | Discs)]
+        if shapes and _is_translucent(shapes[0]):
+            sums = sum_marks(shapes, canvas.shape[1], canvas.shape[0])
+            shaded.append(shade_in_colours(as_aggregate(sums[..., 0]), OPTICAL_DEPTH, sums))
+        elif shapes:
+            stack_onto(canvas, shaded)
+            shaded.clear()
+            _fill(canvas, shapes)
+    stack_onto(canvas, shaded)
+
+
+def sum_marks(shapes: Drawing, width: int, height: int) -> Floats:
+    """Sum lines and dots as [y, x, sum]: each one's opacity, and that times red, green and blue."""
+    sums = np.zeros((height, width, 4), np.float32)
+    for shape in shapes:
+        colours, opacity = _colours(shape), _per_shape(shape, shape.opacity)
+        if isinstance(shape, Strokes):
+            dashes = np.cumsum([0.0, *shape.dashes])
+            _add_lines(sums, shape.points, colours, _per_shape(shape, shape.widths), opacity, dashes)
+        elif isinstance(shape, Discs):
+            _add_dots(sums, shape.points, colours, _per_shape(shape, shape.radii), opacity)
+    return sums
+
+
+def _fill(canvas: Floats, shapes: Drawing) -> None:
+    for shape in shapes:
+        if isinstance(shape, Polygons):
+            _fill_polygons(canvas, shape.points, _colours(shape), _per_shape(shape, shape.opacity))
+        elif isinstance(shape, Discs):
+            turns = np.tile([0.0, 1.0], (len(shape.points), 1)) if shape.turns is None else shape.turns
+            _fill_discs(canvas, shape.points, _colours(shape), _per_shape(shape, shape.radii), turns)
 
 
 def as_opacity(shapes: Drawing) -> Drawing:
@@ -57,7 +72,7 @@ def as_opacity(shapes: Drawing) -> Drawing:
     ]
 
 
-def _is_translucent(shapes: Strokes | Discs | Polygons) -> bool:
+def _is_translucent(shapes: object) -> bool:
     return isinstance(shapes, Strokes) or (isinstance(shapes, Discs) and np.ndim(shapes.opacity) > 0)
 
 
@@ -67,29 +82,6 @@ def _per_shape(shapes: Strokes | Discs | Polygons, values: Floats | float) -> Fl
 
 def _colours(shapes: Strokes | Discs | Polygons) -> Floats:
     return np.array(np.broadcast_to(shapes.colours, (len(shapes.points), 3)), np.float32, order="C")
-
-
-@cache
-def _shades() -> Floats:
-    """Return the shade of each depth: from 1 for the background, through 0.5 for full colour, to 0 for black.
-
-    The scale is fixed, so this is computed once.
-    """
-    return shade(np.linspace(0, 1, _SHADES)[None], palettes.OPTICAL_DEPTH)[0, :, 0] / np.float32(255)
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _blend_sums(canvas: Floats, sums: Floats, shades: Floats) -> None:
-    """Blend the summed depths and colours of translucent marks into the canvas."""
-    for y in range(canvas.shape[0]):
-        for x in range(canvas.shape[1]):
-            depth = sums[y, x, 0]
-            if depth > 0:
-                light = 2 * shades[int(depth / (1 + depth) * (len(shades) - 1))]
-                for channel in range(3):
-                    colour = sums[y, x, channel + 1] / depth
-                    mixed = colour + (canvas[y, x, channel] - colour) * (light - 1) if light > 1 else colour * light
-                    canvas[y, x, channel] = mixed
 
 
 @njit(cache=True, nogil=True)

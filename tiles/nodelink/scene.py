@@ -1,18 +1,19 @@
 """The scene of a node-link layout: drawing it, hit tests, and selecting in it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ...store.arrays import Floats, Ints
-from ...store.network.selection import Selection, among
+from ...store.network.selection import NOTHING, Selection, among
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.variables import hierarchy_shown
 from ...store.schema.clusters import Hierarchy
 from ...store.storage.manifest import ResultRecord
 from ..geometry import TILE, Box, Frame, Pyramid, ZoomLevels
 from ..raster.canvas import blank, blend_colour
+from ..raster.count_scales import spread_evenly
 from ..raster.label_placement import MARGIN, Label, place_in_view
 from ..raster.shapes import MOST_SHAPES, Drawing, dimming_layer
 from ..scene import HitResult, Scene, inside
@@ -26,8 +27,9 @@ from .hover import HoverDetails, probe
 from .labels import faded, node_labels, region_labels
 from .legend import edge_legend, long_edge_legend, node_legend
 from .level_of_detail import LevelsOfDetail
-from .marks import NEAR, Marks, least_radius
+from .marks import NEAR, EdgeOpacity, Marks, least_radius
 from .raster import as_opacity, paint
+from .shaded_marks import ShadedMarks
 from .signposts import signposts
 from .similarity_lines import SimilarityLines
 
@@ -69,6 +71,10 @@ class NodeLinkScene(Scene):
         bounds = self._around(nodes) if len(nodes) else Box(0, 0, 0, 0)
         return bounds.grown(max(min(max(bounds.width, bounds.height) / 25, 4 * spacing), spacing / 2))
 
+    def _anchors(self) -> Floats:
+        nodes = self.detail.nodes[spread_evenly(len(self.detail.nodes))]
+        return np.column_stack([self.geometry.points.x[nodes], self.geometry.points.y[nodes]])
+
     def colouring(self, style: Style) -> NodeLinkColours:
         """Return the colours and sizes that a style gives this layout."""
         return self._colouring(encoding_of(self.snapshot, self.layout, style))
@@ -99,29 +105,32 @@ class NodeLinkScene(Scene):
     def _marks(self, frame: Frame, style: Style, selection: Selection) -> tuple[Marks, Marks | None]:
         """Return the marks of the whole scene, and those of the selection if there is one."""
         colouring, radius = self.colouring(style), self._radius(frame)
-        marks = Marks(self.detail, colouring, frame, radius, edge_opacity=self._edge_opacity(frame))
+        if colouring.encoding.density or colouring.encoding.per_pixel:
+            marks = ShadedMarks(self.detail, colouring, frame, radius, self._edge_opacity(frame), self._count_scales)
+        else:
+            marks = Marks(self.detail, colouring, frame, radius, edge_opacity=self._edge_opacity(frame))
         if not selection:
             return marks, None
         selected = self._selection_detail(selection)
         return marks, Marks(selected, colouring, frame, max(radius, least_radius(len(selected.nodes))), selection.nodes)
 
-    def _edge_opacity(self, frame: Frame) -> Callable[[Ints], Floats] | float:
+    def _edge_opacity(self, frame: Frame) -> EdgeOpacity:
         return 1
 
     def _ground(self, frame: Frame, style: Style) -> Drawing:
         """Return what lies under the nodes and edges."""
         return [self._similarity.strokes(frame, self._radius(frame))] if style.similar and self._similarity else []
 
-    def _layers(self, frame: Frame, style: Style, selection: Selection) -> tuple[Drawing, Drawing, Drawing | None]:
+    def _layers(self, frame: Frame, style: Style, selection: Selection) -> tuple[Drawing, Marks, Drawing | None]:
         """Return the ground, the nodes and edges, and what is drawn over both once a selection has dimmed them."""
         marks, highlight = self._marks(frame, style, selection)
-        return self._ground(frame, style), marks.drawing(), highlight.drawing() if highlight else None
+        return self._ground(frame, style), marks, highlight.drawing() if highlight else None
 
     def paint(self, frame: Frame, style: Style, selection: Selection) -> Floats:
         ground, marks, highlight = self._layers(frame, style, selection)
         canvas = blank(frame)
         paint(canvas, ground)
-        paint(canvas, marks)
+        paint(canvas, marks.layers())
         if highlight is not None:
             blend_colour(canvas, palettes.BACKGROUND, palettes.DIMMING)
             paint(canvas, highlight)
@@ -129,7 +138,9 @@ class NodeLinkScene(Scene):
 
     def shapes(self, frame: Frame, style: Style, selection: Selection) -> Drawing | None:
         ground, marks, highlight = self._layers(frame, style, selection)
-        shapes = as_opacity([*ground, *marks])
+        if not marks.is_plain:
+            return None
+        shapes = as_opacity([*ground, *marks.drawing()])
         if highlight is not None:
             shapes += [dimming_layer(frame), *as_opacity(highlight)]
         return shapes if sum(len(shape.points) for shape in shapes) <= MOST_SHAPES else None
@@ -235,9 +246,12 @@ class NodeLinkScene(Scene):
         return list(map(faded, labels)) if selection else labels
 
     def legend(self, frame: Frame, style: Style, selection: Selection) -> list[LegendEntry]:
+        marks = self._marks(frame, style, NOTHING)[0]
         entries = [
             *self._node_legend(frame, style),
+            *marks.legend("nodes"),
             *self._edge_legend(frame, style),
+            *marks.legend("edges"),
         ]
         if style.similar and self._similarity:
             entries.append(

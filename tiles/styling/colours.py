@@ -1,7 +1,7 @@
 """Colour mappings for nodes or edges: a short palette, an index into it for each item, and a legend."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -74,8 +74,11 @@ class ContinuousColours(Colours):
 
     @classmethod
     def of(cls, numbers: Numbers, scale: Scale, stops: tuple[str, ...]) -> ContinuousColours:
-        palette = np.vstack([palettes.blend(stops, _STEPS), palettes.UNCOLOURED]).round().astype(np.float32)
-        return cls(numbers, palette, _steps(scale, numbers.values), scale, stops)
+        return cls(numbers, _ramp_palette(stops), _steps(scale, numbers.values), scale, stops)
+
+    def with_stops(self, stops: tuple[str, ...]) -> ContinuousColours:
+        """Return the same scale along another ramp."""
+        return replace(self, palette=_ramp_palette(stops), stops=stops)
 
     @property
     def strength(self) -> Floats:
@@ -91,6 +94,10 @@ class ContinuousColours(Colours):
 
     def text(self, item: int) -> str:
         return value_text(self.variable, item)
+
+
+def _ramp_palette(stops: tuple[str, ...]) -> Floats:
+    return np.vstack([palettes.blend(stops, _STEPS), palettes.UNCOLOURED]).round().astype(np.float32)
 
 
 def _steps(scale: Scale, values: Floats) -> Ints:

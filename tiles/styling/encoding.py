@@ -41,6 +41,7 @@ from .colours import MOST_COLOURS, CategoricalColours, Colours, ContinuousColour
 from .module_colours import module_hues
 from .node_shapes import NodeShapes
 from .scales import Limits, Scale, count_scale, scale_of, value_text
+from .shadings import checked_density, checked_per_pixel, colour_map_stops
 from .sizes import Sizes
 from .style import Style
 
@@ -164,10 +165,20 @@ class Encoding:
     """Whether all nodes are drawn at one size."""
     shapes: NodeShapes | None = None
     refit: Callable[[Ints, Ints], Encoding] | None = None
+    density: str = ""
+    """The scale on which marks are counted in each pixel. If it is empty, each view has its own fixed shading."""
+    density_stops: tuple[str, ...] = ()
+    """The colour map for the count of edges. Without one, they keep their own colours."""
+    per_pixel: str = ""
 
     def within(self, nodes: Ints, edges: Ints) -> Encoding:
         """Return the encoding for a view that shows only these nodes and edges, to which a scale may be fitted."""
         return self.refit(nodes, edges) if self.refit else self
+
+    def shows(self, stops: tuple[str, ...]) -> bool:
+        """Return whether the nodes, the edges or the density are coloured along a ramp."""
+        ramps = [colours.stops for colours in (self.nodes, self.edges) if isinstance(colours, ContinuousColours)]
+        return stops in (self.density_stops, *ramps)
 
     def of_node(self, node: int) -> list[tuple[str, str]]:
         """Return a heading and a text for each of a node's attributes that the encoding shows."""
@@ -206,12 +217,16 @@ class _EncodingCache:
         self._shapes = lru_cache(3)(self._node_shapes)
         self._edges = lru_cache(3)(self._edge_colours)
         self._encodings = lru_cache(6)(self._encoding)
+        self._shaded = lru_cache(6)(_with_shading)
 
     def get(self, layout: ResultRecord | None, style: Style) -> Encoding:
         version = layout.version if layout else ""
         if layout:
             self._layouts.setdefault(version, layout)
-        return self._encodings(version, style.colour, style.classes, style.size, style.shape, style.edge_colour)
+        encoding = self._encodings(version, style.colour, style.classes, style.size, style.shape, style.edge_colour)
+        if not any(shading := (style.density, style.colour_map, style.per_pixel)):
+            return encoding
+        return self._shaded(encoding, *shading, bool(style.colour), layout is None)
 
     def _encoding(self, version: str, colour: str, classes: str, size: str, shape: str, edge_colour: str) -> Encoding:
         snapshot, layout = self._snapshot, self._layouts.get(version)
@@ -305,6 +320,29 @@ class _EncodingCache:
         return ContinuousColours.of(
             variable, scale, palettes.EDGE_DIVERGING if scale.diverges else palettes.EDGE_SEQUENTIAL
         )
+
+
+def _with_shading(
+    encoding: Encoding, density: str, colour_map: str, per_pixel: str, is_colour_chosen: bool, is_fabric: bool
+) -> Encoding:
+    """Add a style's options for shading to an encoding.
+
+    The colour map goes to the first of these that there is: numbers that were chosen to colour the nodes, numbers that
+    colour the edges, and the density of edges that have no colours. In a fabric, nodes give their links colours too.
+    """
+    shaded = replace(encoding, density=checked_density(density), per_pixel=checked_per_pixel(per_pixel))
+    if refit := encoding.refit:
+        options = density, colour_map, per_pixel, is_colour_chosen, is_fabric
+        shaded = replace(shaded, refit=lambda nodes, edges: _with_shading(refit(nodes, edges), *options))
+    if not (stops := colour_map_stops(colour_map)):
+        return shaded
+    if is_colour_chosen and isinstance(encoding.nodes, ContinuousColours):
+        return replace(shaded, nodes=encoding.nodes.with_stops(stops))
+    if isinstance(encoding.edges, ContinuousColours):
+        return replace(shaded, edges=encoding.edges.with_stops(stops))
+    if encoding.edges or (is_fabric and encoding.nodes):
+        return shaded
+    return replace(shaded, density=shaded.density or "equalised", density_stops=stops)
 
 
 def _ranked(categories: Categories, within: Ints | None) -> Categories:

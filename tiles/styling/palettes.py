@@ -16,8 +16,8 @@ ACCENT: Colour = (226, 74, 20)
 DIMMING = 0.7
 """How far everything outside a selection fades into the background."""
 
-DENSITY = ("#ffffff", "#dcebf7", "#b9d6ee", "#97c0e4", "#77a9d8", "#5b92cb")
-"""The ramp from no coverage to full coverage, which is still light enough for the links' ends to stand out."""
+FAR_DENSITY: Colour = (91, 146, 203)
+"""The colour of a pixel that links cover, which is still light enough for the links' ends to stand out."""
 FAR_ROWS: Colour = (238, 220, 182)
 FAR_ROWS_ON_BANDS: Colour = (214, 214, 218)
 FAR_LINK: Colour = (31, 74, 132)
@@ -63,11 +63,6 @@ UNCOLOURED: Colour = (184, 191, 202)
 HOLLOW: Colour = (128, 137, 153)
 """The outline of a node that has no value."""
 DIMMED_TEXT: Colour = (138, 146, 162)
-OPTICAL_DEPTH = ("#ffffff", "#dbdbdb", "#afafaf", "#828282", "#585858")
-"""The ramp for the optical depth of a node-link map, from none to the deepest.
-
-Mid grey stands for the marks' colour.
-"""
 DEGREE = ("#8cc5dc", "#4f9bcb", "#3569b2", "#3b3a8c", "#3a1458")
 TRUST = ("#b3123c", "#e8683c", "#e9b949", "#8cc3b8", "#3f83bd")
 CLASSES = ("#a445b8", "#1f78c8", "#2ca25f", "#f2a900", "#7a1240", "#17b5c4", "#ee82c3", "#6f5a10", "#9bbb2a", "#23346e")
@@ -100,7 +95,7 @@ def blend(stops: Sequence[str], steps: int) -> Floats:
     )
 
 
-def on_background(colours: Floats, opacity: float) -> Floats:
+def on_background(colours: Floats, opacity: Floats | float) -> Floats:
     """Return the solid colours that look the same as these do at an opacity over the background."""
     return BACKGROUND + (colours - BACKGROUND) * opacity
 

@@ -30,6 +30,8 @@ class Scale:
     diverges: bool = False
     log_floor: float = 0
     """On a logarithmic scale, the value that stands in for zero. It is 0 on other scales."""
+    is_reversed: bool = False
+    """Whether the smallest values lie at the far end, as p-values do."""
 
     def means(self, values: Floats, group: np.ndarray, count: int) -> Floats:
         """Return each group's mean, ignoring missing values. On a logarithmic scale the mean is geometric."""
@@ -112,6 +114,7 @@ def _logarithmic(title: str, low: float, high: float, ends: tuple[str, str], rev
         lambda values: position(np.log(np.maximum(values, floor))),
         (ends[1], ends[0]) if reverse else ends,
         log_floor=floor,
+        is_reversed=reverse,
     )
 
 

@@ -53,6 +53,21 @@ class StyleOptions(TypedDict, total=False):
         "Give a list of terms, a mapping from term to ``#rrggbb``, or a text such as ``GO:0006412=e41a1c,GO:0006397``.",
     ]
     similar: Annotated[bool, "Draw lines from each component of a FragViz layout to the two most similar ones."]
+    density: Annotated[
+        str,
+        "Shade by the number of marks in a pixel, on a linear, log or equalised scale.",
+        "The scale is fitted once for each zoom level. By default, crowded marks are drawn fainter instead.",
+    ]
+    colour_map: Annotated[
+        str,
+        "Use this colour map of Matplotlib's, such as viridis or RdBu_r, for the numbers that colour the nodes, or else"
+        " for those that colour the edges, or else for the density.",
+    ]
+    per_pixel: Annotated[
+        str,
+        "Where marks that are coloured by numbers share a pixel, show their mean or their extreme.",
+        "With ``extreme``, a few strong hits show among any number of nodes. By default, their colours are mixed.",
+    ]
 
 
 STYLE_HELP: dict[str, tuple[str, ...]] = {
@@ -87,6 +102,9 @@ class Style:
     edge_colour: str = ""
     classes: str = ""
     similar: bool = False
+    density: str = ""
+    colour_map: str = ""
+    per_pixel: str = ""
     labels: bool = True
     selection: str = ""
     """The token of a selection to highlight. Everything else is dimmed."""

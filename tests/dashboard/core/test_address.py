@@ -17,7 +17,7 @@ from support.graphs import store_graph
 from support.visitors import Visitor
 
 EMPTY = "network layout colour size edge_colour classes selection subsets filter drawer box beside beside_box trail"
-EMPTY += " namespace_weights similarity collected background_list namespace term tested"
+EMPTY += " density colour_map per_pixel namespace_weights similarity collected background_list namespace term tested"
 DEFAULTS = {
     **dict.fromkeys(EMPTY.split(), ""),
     **dict.fromkeys(("shadows", "shading", "similar", "compare"), False),

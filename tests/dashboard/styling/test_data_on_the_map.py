@@ -213,6 +213,18 @@ def test_a_range_goes_into_the_address_and_the_legend(new_visitor):
     assert visitor.state.colour == "attribute:fold"
 
 
+def test_a_shading_goes_into_the_address_and_the_legend(new_visitor):
+    visitor = new_visitor(view="node-link", colour="attribute:fold")
+    visitor.do(MapView, "moved", corners=[[-9, -9], [9, 9]], size=[400, 400], whole=True)
+    for field, value in {"density": "equalised", "colour_map": "coolwarm", "per_pixel": "extreme"}.items():
+        assert visitor.do(StyleCard, "shade", field=field, value=value) == ""
+        assert f"{field}={value}" in visitor.state.to_query()
+    assert "Edges per pixel (equalised)" in visitor.sees(LegendCard)
+    assert "#3a4cc0" in visitor.sees(LegendCard)
+    assert "must be linear, log or equalised" in visitor.do(StyleCard, "shade", field="density", value="<b>")
+    assert new_visitor(colour_map="no such map").state.colour_map == ""
+
+
 def test_a_subset_can_be_given_its_own_range_and_shapes(new_visitor):
     visitor = new_visitor(view="node-link", colour="attribute:fold")
     visitor.do(FilterCard, "add", by="node:attribute:fold", test="min", value="0")

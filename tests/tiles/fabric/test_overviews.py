@@ -1,10 +1,16 @@
 import numpy as np
 import pytest
 
+from fabricmap.store.network.selection import NOTHING
+from fabricmap.tiles.fabric import far_layers
 from fabricmap.tiles.fabric.coverage import ParallelLines, density
 from fabricmap.tiles.fabric.overviews import FINEST, QUANTILES, summarise
 from fabricmap.tiles.fabric.runs import Runs
-from fabricmap.tiles.geometry import Axis
+from fabricmap.tiles.geometry import Axis, Frame
+from fabricmap.tiles.styling.style import Style
+from support.drawings import store_attributes
+from support.graphs import store_graph
+from support.placed import scene_of
 
 WEIGHTS = np.array([1.0, 0.5])
 
@@ -59,3 +65,18 @@ def test_wide_runs_are_found_without_looking_at_the_narrow_ones():
         expected = np.flatnonzero((widths >= width) & (runs.stop > cells.start) & (runs.start < cells.stop))
         assert np.array_equal(runs.wide(cells, width), expected)
         assert width < 64 or len(runs.prominent(cells, width)) <= 2 * (cells.stop - cells.start) / width + 2
+
+
+def test_the_colours_of_a_large_fabric_come_from_a_sample_that_looks_the_same(store, monkeypatch):
+    rng = np.random.default_rng(0)
+    # Zones of exactly eight links would show through a sample that took every eighth.
+    store_graph(store, "net", [(f"a{node}", f"b{node}.{link}") for node in range(4096) for link in range(8)])
+    store_attributes(store, "net", fold={f"a{node}": node / 1000 + rng.normal() for node in range(4096)})
+    scene, style = scene_of(store, "net", "fabric"), Style(colour="fold")
+    frame = Frame(Axis(2**-12, 0, 8), Axis(2**-12, 0, 9))
+    exact = scene.paint(frame, style, NOTHING)
+    vars(scene.fabric)["link_summary"] = {0: None}
+    monkeypatch.setattr(far_layers, "_SAMPLED", 512)
+    assert 0 < np.abs(scene.paint(frame, style, NOTHING) - exact).max() <= 8
+    halves = [scene.paint(Frame(Axis(2**-12, left, 4), frame.y), style, NOTHING) for left in (0, 4)]
+    assert np.array_equal(np.hstack(halves), scene.paint(frame, style, NOTHING))

@@ -84,7 +84,7 @@ def star(store, leaves=600, **style):
 @pytest.mark.parametrize("scale", [0.093, 0.25, 0.37, 0.7])
 def test_a_wedge_is_one_flat_colour_without_moire(store, scale):
     inside = pixels(star(store), Frame(Axis(scale, 300 * scale, 25), Axis(scale, 50 * scale, 15)))
-    assert np.abs(inside - palettes.rgb(palettes.DENSITY[-1])).max() <= 1
+    assert np.abs(inside - palettes.FAR_DENSITY).max() <= 1
 
 
 def test_the_ends_of_links_stand_out_from_full_coverage(store):
