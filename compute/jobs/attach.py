@@ -4,13 +4,17 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from ...store.arrays import contiguous
+import pyarrow as pa
+
+from ...store.arrays import contiguous, pc
 from ...store.builder.attribute_tables import add_table
 from ...store.builder.experiment_tables import keep_earlier_contrasts
 from ...store.builder.network_attributes import NetworkAttributes
-from ...store.network.contrasts import stored_contrasts
+from ...store.errors import FabricmapError
+from ...store.network.contrasts import column_role, recognise_contrasts, stored_contrasts
 from ...store.network.namesakes import stored_taxa
 from ...store.network.network import Network
+from ...store.network.variables import form_of
 from ...store.readers.base import ReadOptions
 from ...store.readers.streams.source import Location
 from ...store.readers.tables.column_roles import check_roles
@@ -23,6 +27,7 @@ from ...store.schema.clusters import MODULES
 from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
 from ...store.text.messages import examples
+from ...store.text.type_inference import is_number
 from .docstrings import documented
 
 _MOST_NAMES = 5
@@ -90,9 +95,23 @@ def attach(
         symbols=gene_symbols(stored),
         taxa=stored_taxa(stored),
     )
+    _refuse_text_as_effect(details.node_attributes, report.file)
     save_details(stored, details, report)
     report.guesses += _next_step(Network.open(store, network), report)
     return report
+
+
+def _refuse_text_as_effect(columns: Mapping[str, pa.Array], file: str) -> None:
+    """Refuse a table of results that cannot be tested, and that could only overwrite one that can."""
+    if recognise_contrasts({name: column.type for name, column in columns.items()}):
+        return
+    for name, column in columns.items():
+        if column_role(name) == ("effect", "") and form_of(column.type) == "text":
+            cells = pc.unique(column.drop_null()).to_pylist()
+            if words := [cell for cell in cells if not is_number(cell)]:
+                cause = f"the column {name} should hold effects, but has text such as {examples(words, 3)}"
+                cure = "Put a number or nothing in each of its cells. To store it as text, give it another heading."
+                raise FabricmapError(cause, file=file, cure=cure)
 
 
 def save_details(stored: Network, details: NetworkAttributes, report: AttachmentReport) -> None:

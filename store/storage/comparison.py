@@ -136,19 +136,26 @@ def _lost_values(folder: Path, table: str, old: TableFile, new: TableFile | None
             count = pc.sum(pc.and_(given, pc.not_equal(labels, _column(folder, new, "label")))).as_py()
             return f"label{'s' * (count > 1)} of {counted(count, 'node')}" if count else ""
         if table.endswith("_attributes"):
-            kept = pq.read_schema(folder / new.path).names if new else []
-            lost = [
-                column
-                for column in pq.read_schema(folder / old.path).names
-                if column not in _KEYS
-                and not (new and column in kept and _keeps(_column(folder, old, column), _column(folder, new, column)))
-            ]
+            lost = _lost_columns(folder, old, new)
             return _listed(table.replace("_", " ").removesuffix("s"), lost) if lost else ""
         if new and pq.read_metadata(folder / new.path).num_rows >= pq.read_metadata(folder / old.path).num_rows:
             return ""
     except OSError, pa.ArrowException:  # A damaged file cannot say what it held.
         return "labels" * bool(new) if table == "nodes" else table.replace("_", " ")
     return table.replace("_", " ")
+
+
+def _lost_columns(folder: Path, old: TableFile, new: TableFile | None) -> list[str]:
+    """Return the attributes whose values the new file has neither under their name, nor under a new and longer one."""
+    before = [name for name in pq.read_schema(folder / old.path).names if name not in _KEYS]
+    if new is None:
+        return before
+    after, lost = pq.read_schema(folder / new.path).names, []
+    for name in before:
+        heirs = [other for other in after if other == name or (other.startswith(name) and other not in before)]
+        if not any(_keeps(_column(folder, old, name), _column(folder, new, heir)) for heir in heirs):
+            lost.append(name)
+    return lost
 
 
 def _column(folder: Path, file: TableFile, name: str) -> pa.ChunkedArray:

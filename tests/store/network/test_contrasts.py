@@ -9,6 +9,7 @@ from fabricmap.store import FabricmapError
 from fabricmap.store.network.contrasts import recognise_contrasts, stored_contrasts
 from fabricmap.store.network.network import Network
 from fabricmap.store.network.node_lookup import NodeLookup
+from fabricmap.store.storage.change_report import announcing_to
 from support.experiments import results
 from support.modules import members, store_modules
 
@@ -109,6 +110,22 @@ def test_a_second_table_keeps_the_first_and_a_new_version_replaces_it(store, att
     assert "replaces its earlier version" in attach("dex.csv", results("a1"))
     assert contrasts(store) == {"il_6": "log2FoldChange_il_6", "dex": "log2FoldChange"}
     assert (listed(store, "hits:dex"), listed(store, "hits:il_6")) == (members("a1"), members("b1"))
+
+
+def test_results_that_are_kept_are_not_reported_as_deleted(store, attach):
+    attach("dex.csv", results("a0"))
+    with announcing_to((reports := []).append):
+        attach("il6.csv", results("b0"))
+        assert reports == []
+        attach("il6.csv", results("b1"))
+    assert "the earlier node attributes log2FoldChange" in reports[0].deleted[0]
+
+
+def test_results_whose_effects_are_text_are_refused_and_replace_nothing(store, attach):
+    attach("dex.csv", results("a0"))
+    with pytest.raises(FabricmapError, match="log2FoldChange should hold effects, but has text such as up"):
+        attach("words.csv", results("b0").assign(log2FoldChange="up"))
+    assert listed(store, "hits") == members("a0")
 
 
 def test_tables_that_share_only_some_headings_are_not_mixed(store, attach):
