@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from scipy.sparse import csr_array
 
-from ...store.arrays import Ints, to_numpy
+from ...store.arrays import Floats, Ints, to_numpy
 from ...store.network.cluster_facts import ClusterFacts, cluster_facts
 from ...store.network.rank_test import SIGNIFICANT
 from ...store.network.snapshot import NetworkSnapshot
@@ -88,6 +88,14 @@ class Findings:
             places.level[is_place], places.cluster[is_place] = number, cluster[is_place]
             places.held[is_place] = held[is_place]
         return places
+
+
+def assured_effects(table: pa.Table) -> Floats:
+    """Return the size of each row's effect less three standard errors, by which ranked terms are best read.
+
+    The lowest p-values go to vast terms that barely move. This favours neither those nor the tiny ones.
+    """
+    return np.abs(to_numpy(table["effect"])) - 3 / np.sqrt(3 * to_numpy(table["count"]))
 
 
 def clusters_for_places(snapshot: NetworkSnapshot) -> ClusterFacts | None:

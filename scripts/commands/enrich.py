@@ -40,6 +40,9 @@ def command(network: str, output: str, store: Store, **options: Any) -> None:
     A list gets the hypergeometric test, and an attribute the Wilcoxon rank-sum test, which needs no threshold. Both
     have the Benjamini-Hochberg correction. The formats csv and json also name each row's nodes.
 
+    The lowest p-value comes first. Only a table of terms with --by and --grouped has the page's order, which puts the
+    surest large effects first.
+
     \b
     Example:
       fabricmap enrich yeast --nodes hits.txt --max-q 0.05
@@ -48,6 +51,7 @@ def command(network: str, output: str, store: Store, **options: Any) -> None:
       fabricmap enrich human --nodes hits --background measured
     """
     from ...compute import enrich
+    from ...compute.enrichment.findings import assured_effects
     from ...store.arrays import pc
 
     table = enrich(store, network, warn=remark, **options)
@@ -58,4 +62,6 @@ def command(network: str, output: str, store: Store, **options: Any) -> None:
         if "place" in table.column_names and table["place"].null_count == len(table):
             unused += ["place", "place_count"]
         table = table.drop_columns(unused)
+        if options["grouped"] and options["by"] and not options["clustering"]:
+            table = table.take((-assured_effects(table)).argsort(kind="stable"))
     print_table(table, output)

@@ -2,13 +2,17 @@
 
 import csv
 
+import numpy as np
+import pyarrow as pa
 import pytest
 from scipy import stats
 
 from fabricmap import compute
 from fabricmap.store import FabricmapError, Store
 from support.experiments import results, store_known_modules
+from support.graphs import store_graph
 from support.modules import members, store_modules
+from support.terms import store_terms
 
 TABLE = results("a", "b1")
 VALUES = dict(zip(TABLE["gene"], TABLE["log2FoldChange"], strict=True))
@@ -93,3 +97,13 @@ def test_the_command_takes_an_attribute_or_the_hits(cli):
     best = next(csv.DictReader(printed.splitlines()))
     assert (best["term"], best["size"], best["background_size"]) == ("T:b1", "6", "48")
     assert "--background measured" in cli("enrich", "net", "--nodes", "hits").stderr
+
+
+def test_the_commands_grouped_table_puts_a_small_term_that_moves_before_a_vast_one_that_barely_does(cli, store):
+    names = [f"g{number}" for number in range(3000)]
+    store_graph(store, "wide", [], names)
+    store_terms(store, "wide", {name: ["T:vast"] for name in names[:1500]} | {name: ["T:few"] for name in names[-12:]})
+    change = np.random.default_rng(0).normal(size=3000) + np.repeat([0.5, 0, 5], [1500, 1488, 12])
+    compute.attach(store, "wide", pa.table({"name": names, "change": change}))
+    for options, first in (["--grouped"], "T:few"), ([], "T:vast"):
+        assert cli("enrich", "wide", "--by", "change", *options).stdout.splitlines()[2].startswith(first)
