@@ -28,6 +28,10 @@ _PADDING = 12, 8
 """The CSS pixels that a node's box has across and down, besides its disc and its label."""
 _DENSE = 5
 """A component is dense if it has more than this many links for each node."""
+_FEW = 30
+"""A component of up to this many nodes has no core, and keeps its shape even where room is short."""
+_ROW_GAP = 8
+"""The further CSS pixels under a lone node's label, without which it could be taken for that of the node below."""
 _MOST_STRESSED = 700
 _EFFORT = 3 * _MOST_STRESSED**2
 _OVERHEAD = 110**2
@@ -155,7 +159,7 @@ def _packed(
 
 def _cell(boxes: Floats) -> Floats:
     """Return the size of a cell in a block of boxes. A long label may reach a little into the cells of short ones."""
-    widest, height = boxes.max(axis=0, initial=1)
+    widest, height = boxes.max(axis=0, initial=1) + np.array([0, _ROW_GAP])
     return np.array([((boxes[1:, 0] + boxes[:-1, 0]) / 2).max(initial=widest - 14 * (len(boxes) > 1)), height])
 
 
@@ -177,12 +181,13 @@ def _scaled(part: _BoxedGraph) -> tuple[np.ndarray, Floats]:
     by_links = part.link_length / np.median(np.abs(points[ends[:, 0]] - points[ends[:, 1]]))
     scale = max(by_links, math.sqrt(1.15 * part.boxes.prod(axis=1).mean() / max(area, 1e-3)))
     points = (points - points.mean()) * scale
-    if len(ends) > _DENSE * len(points):  # The few that hang on a dense complex must not decide the figure's size.
-        distance = np.abs(points)
-        points = np.exp(1j * np.angle(points)) * (
-            distance - 0.65 * np.maximum(distance - np.quantile(distance, 0.8), 0)
-        )
-    return points, wanted * scale
+    return _pulled_in(points) if len(ends) > _DENSE * len(points) else points, wanted * scale
+
+
+def _pulled_in(points: np.ndarray) -> np.ndarray:
+    """Draw the outermost of some centred points closer, so that the few that hang on a core do not decide its size."""
+    distance = np.abs(points)
+    return np.exp(1j * np.angle(points)) * (distance - 0.65 * np.maximum(distance - np.quantile(distance, 0.8), 0))
 
 
 def _drawn(part: _BoxedGraph, aspect: float | None, width: float) -> np.ndarray:
@@ -190,6 +195,8 @@ def _drawn(part: _BoxedGraph, aspect: float | None, width: float) -> np.ndarray:
     points = _scaled(part)[0]
     points = points * np.exp(-0.5j * np.angle((points**2).sum()))
     room = max(width - part.boxes[:, 0].mean(), 1)
+    if np.ptp(np.real(points)) > room and len(points) > _FEW:
+        points = _pulled_in(points)
     if np.ptp(np.real(points)) > 1.15 * room or (aspect or 1) < 1:
         points = points * 1j
     across, down = np.ptp(np.real(points)) + 1, np.ptp(np.imag(points)) + 1

@@ -172,15 +172,18 @@ class ModuleNames:
         uses = Counter(map(self._topic, around))
         for module in named:
             usual = self._label(module, scale)
-            forms = _forms(usual, self._line_length(module, scale))
             middle, radius = complex(modules.x[module], modules.y[module]), modules.radius[module]
+            forms = _forms(usual, self._line_length(module, scale))
+            if not (self._is_above(module, scale) or _is_cut(forms[-1].lines)) and _overhangs(usual, radius * scale):
+                forms.reverse()
             places = complex(usual.x, usual.y) + radius * _NUDGES
-            # A name stays with its module, and never stands deeper in another one.
+            # A name stays with its module, and goes to its rim only where no other lies.
             away = np.abs(places - middle) / radius
             if self._is_above(module, scale):
                 is_own = away <= 1.1
             else:
-                is_own = away <= (np.abs(places[:, None] - others) / modules.radius[closed]).min(axis=1) + 1e-9
+                from_others = np.abs(places[:, None] - others) / modules.radius[closed]
+                is_own = away <= 0.5 * from_others.min(axis=1, where=np.not_equal(closed, module), initial=np.inf)
             whole.append(Choices(forms, np.round(radius * scale * _NUDGES[is_own | (_NUDGES == 0)])))
             is_twin = uses[_first_part(usual.text)] > 1
             short.append(whole[-1] if is_twin else whole[-1]._replace(forms=list(map(_without_note, forms))))
@@ -206,6 +209,11 @@ def _forms(usual: Label, length: int) -> list[Label]:
     if is_cut:
         return [replace(usual, lines=lines, note=note), usual]
     return [usual] if _is_cut(lines) or lines == usual.lines else [usual, replace(usual, lines=lines, note=note)]
+
+
+def _overhangs(label: Label, radius: float) -> bool:
+    """Return whether a label of few lines is much wider than its module, whose radius is in CSS pixels."""
+    return len(label.lines) < 3 and max(fit_text(line, label.size, True)[1] for line in label.lines) > 3 * radius
 
 
 def _is_cut(lines: tuple[str, ...]) -> bool:

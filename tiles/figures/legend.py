@@ -17,7 +17,9 @@ NARROWEST = 240
 """A figure that is narrower than this many CSS pixels gets no legend."""
 _WIDEST, _LARGEST = 1400, 3
 """A wider figure will be shrunk to a page, so its legend grows, up to this many times the map's own text."""
-_SIZE, _ROW, _PADDING, _SPACE, _INDENT, _RAMP = TEXT_PIXELS, 20, 8, 12, 12, 96
+_SIZE, _ROW, _PADDING, _SPACE, _INDENT = TEXT_PIXELS, 20, 8, 12, 12
+_RAMP, _BAR = 120, 9
+"""The least length and the thickness of a ramp's bar, under which its values stand."""
 _TITLE_SIZE = 14
 _STEPS = 48
 _STROKES = {
@@ -77,6 +79,7 @@ class _Piece(NamedTuple):
     """Each text's label, the text as shown, where it starts, and its length in pixels."""
     length: float
     height: float = _ROW
+    words_down: float = 0
 
 
 def lay_out_legend(entries: list[LegendEntry], width: int, ratio: float, map_ratio: float) -> LegendLayout:
@@ -98,7 +101,8 @@ def lay_out_legend(entries: list[LegendEntry], width: int, ratio: float, map_rat
             for corners, colour in piece.polygons:
                 swatches.append(Polygons((corners[None] + (_PADDING + x, middle)) * ratio, colour[None]))
             for label, text, start, pixels in piece.words:
-                left, up = round((_PADDING + x + start) * ratio), round((middle - _SIZE * LINE_HEIGHT / 2) * ratio)
+                left = round((_PADDING + x + start) * ratio)
+                up = round((middle + piece.words_down - _SIZE * LINE_HEIGHT / 2) * ratio)
                 box = Box(left, up, left + pixels, up + int(_SIZE * LINE_HEIGHT * ratio))
                 texts.append(PlacedLabel(label, text, box))
     size = min(round((widest + 2 * _PADDING) * ratio), width), round((top + _PADDING / 2) * ratio)
@@ -156,24 +160,24 @@ def _pieces(entry: LegendEntry, room: float, ratio: float) -> list[_Piece]:
         left, right = (extreme(extreme(corners[:, 0]) for corners, _ in polygons) for extreme in (min, max))
         moved = [(corners - (left, 0), colour) for corners, colour in polygons]
         return [words(entry.text, right - left + 5)._replace(polygons=moved)]
-    blend, half = palettes.blend(entry.colours, _STEPS), min(_RAMP, room / 3) / 2
-    low = words(entry.ends[0], longest=room / 4)
-    start, captions = low.length + 4, low.words
-    if entry.middle:
-        middle = words(entry.middle, start + half + 3, room / 8)
-        steps = _ramp(blend[: _STEPS // 2], start, half) + _ramp(blend[_STEPS // 2 :], middle.length + 3, half)
-        end, captions = middle.length + 3 + half, captions + middle.words
-    else:
-        steps, end = _ramp(blend, start, 2 * half), start + 2 * half
-    high = words(entry.ends[1], end + 4)
-    return [words(entry.text, bold=True), _Piece(steps, captions + high.words, high.length)]
+    captions = [words(text, longest=room / 3) for text in (entry.ends[0], entry.middle, entry.ends[1])]
+    low, middle, high = (caption.length for caption in captions)
+    length = min(max(_RAMP, 2 * max(low, high) + middle + 2 * _SPACE), room)
+    placed = [
+        (label, shown, share * (length - caption.length), pixels)
+        for share, caption in zip((0, 0.5, 1), captions, strict=True)
+        for label, shown, _, pixels in caption.words
+        if shown
+    ]
+    bar = _ramp(palettes.blend(entry.colours, _STEPS), length)
+    return [words(entry.text, bold=True), _Piece(bar, placed, length, _ROW + _BAR + 2, words_down=_BAR / 2 + 1)]
 
 
-def _ramp(colours: Floats, start: float, length: float) -> list[SwatchPolygon]:
+def _ramp(colours: Floats, length: float) -> list[SwatchPolygon]:
     """Return the steps of a ramp. Each reaches to the right end, under the later ones, so that no seam shows."""
+    top = -(_BAR + _SIZE * LINE_HEIGHT) / 2
     return [
-        (_box(start + length * step / len(colours), -5, start + length, 5), colour)
-        for step, colour in enumerate(colours)
+        (_box(length * step / len(colours), top, length, top + _BAR), colour) for step, colour in enumerate(colours)
     ]
 
 

@@ -159,7 +159,9 @@ class MapView {
     this.#probe = probe;
     const facts = (probe?.facts ?? []).map(([heading, text]) => make("span", {}, make("b", {}, heading), " ", text));
     const dragging = this.#arranged ? "Drag a node, a name or the paper" : "Drag to move";
-    const hint = make("span", { class: "faint" }, `${dragging}, scroll to zoom, click to select; Shift adds.`);
+    const isTouch = matchMedia("(pointer: coarse)").matches;
+    const rest = isTouch ? "pinch to zoom, tap to select" : "scroll to zoom, click to select; Shift adds";
+    const hint = make("span", { class: "faint" }, `${dragging}, ${rest}.`);
     this.location.replaceChildren(...(facts.length ? facts : [hint]), this.leftOut);
     this.#redraw();
   }

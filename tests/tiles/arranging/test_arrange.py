@@ -98,6 +98,19 @@ def test_lone_nodes_stand_in_rows_in_the_order_of_their_names(tmp_path):
     assert len(columns) * (len(rows) - 1) < 9 <= len(columns) * len(rows)
 
 
+def test_a_lone_nodes_label_is_clearly_nearer_to_it_than_to_the_node_below(tmp_path):
+    tops, bottoms = np.transpose(list(boxes(arranged(tmp_path, [], list("abcdefghi"))).values()))[[1, 3]]
+    assert np.unique(tops)[1] - bottoms.min() > 12
+
+
+@pytest.mark.slow
+def test_tails_do_not_shrink_a_core_that_would_fit_the_width(tmp_path):
+    edges = list(networkx.relabel_nodes(networkx.barabasi_albert_graph(70, 2, seed=0), str).edges)
+    edges += [pair for end in "012" for pair in itertools.pairwise([end, *(f"{end}-{step}" for step in range(7))])]
+    free, tight = (arranged(tmp_path, edges, room=(width, np.inf)).extent for width in (np.inf, 700))
+    assert tight.width * tight.height < 0.7 * free.width * free.height
+
+
 def test_distances_on_paper_follow_those_in_the_network(tmp_path):
     grid = networkx.relabel_nodes(networkx.grid_2d_graph(6, 6), str)
     scene = arranged(tmp_path, list(grid.edges))

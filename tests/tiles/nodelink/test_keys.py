@@ -151,3 +151,17 @@ def test_a_section_of_several_lines_shares_none_of_them(width):
         lines.setdefault(text.text[0], set()).add(text.box.top)
     for name, own in lines.items():
         assert len(own) == 1 or not any(own & other for key, other in lines.items() if key != name)
+
+
+def test_a_figures_colour_bar_is_unbroken_and_has_its_values_under_their_colours():
+    ramp = LegendEntry("ramp", "change", ("#0000ff", "#eeeeee", "#ff0000"), ends=("≤ −12.67", "≥ 12.67"), middle="0")
+    laid_out = lay_out_legend([ramp], 400, 1, 1)
+    corners = np.concatenate([swatch.points for swatch in laid_out.swatches])
+    (left, _), (right, bottom) = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
+    assert np.allclose(corners[..., 0].max(axis=1), right)
+    _, low, middle, high = (text.box for text in laid_out.texts)
+    assert (low.left, middle.left + middle.width / 2, high.right) == pytest.approx(
+        (left, (left + right) / 2, right), abs=1
+    )
+    assert min(middle.left - low.right, high.left - middle.right) > 8
+    assert bottom <= low.top < low.bottom <= laid_out.height
