@@ -48,8 +48,8 @@ class NodeLinkGeometry:
 
     def lengths(self, edges: Ints) -> Floats:
         """Return the distances between the ends of some edges."""
-        source, target = self.graph.source[edges], self.graph.target[edges]
-        across, down = (axis[target] - axis[source] for axis in (self.points.x, self.points.y))
+        source, target = self.graph.source.take(edges), self.graph.target.take(edges)
+        across, down = (axis.take(target) - axis.take(source) for axis in (self.points.x, self.points.y))
         return np.sqrt(across * across + down * down)
 
     @cached_property

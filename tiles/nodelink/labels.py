@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -97,13 +97,20 @@ def region_labels(regions: RegionLabels, frame: Frame, radius: float, coloured: 
     """
     box, scale = frame.box(MARGIN * frame.ratio), frame.x.scale / frame.ratio
     shown = np.flatnonzero((regions.first <= scale) & (scale < regions.last))
-    # They are the largest of the whole map, not of the frame, so that tiles agree.
-    largest = shown[regions.depth[shown] == 0][:_MOST_STAGGERED].tolist()
     label = partial(_region_label, regions, scale=scale, radius=radius, coloured=coloured)
-    staggered = dict(zip(largest, _staggered(list(map(label, largest)), scale), strict=True))
+    staggered = _largest_labels(regions, scale, radius, coloured)
     x, y = regions.x[shown], regions.y[shown]
     shown = shown[(x >= box.left) & (x <= box.right) & (y >= box.top) & (y <= box.bottom)]
     return [staggered.get(region) or label(region) for region in shown.tolist()]
+
+
+@lru_cache(maxsize=32)
+def _largest_labels(regions: RegionLabels, scale: float, radius: float, coloured: bool) -> dict[int, Label]:
+    """Return the labels of the largest regions of the whole map, which all tiles of a level share, by region."""
+    is_shown = (regions.first <= scale) & (scale < regions.last) & (regions.depth == 0)
+    largest = np.flatnonzero(is_shown)[:_MOST_STAGGERED].tolist()
+    labels = [_region_label(regions, region, scale, radius, coloured) for region in largest]
+    return dict(zip(largest, _staggered(labels, scale), strict=True))
 
 
 def _region_label(regions: RegionLabels, region: int, scale: float, radius: float, coloured: bool) -> Label:

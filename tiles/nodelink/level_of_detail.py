@@ -134,15 +134,17 @@ class LevelsOfDetail:
     def nodes_in(self, box: Box, scale: float) -> DetailSample:
         """Return the sample of nodes that is drawn in a box at a scale."""
         found = self._node_index.find(box, scale)
-        densities = self._node_density[found]
+        densities = self._node_density.take(found)
         return DetailSample(
-            self.nodes[found], densities / scale**2, np.maximum(densities / (NODES_PER_PIXEL * octave(scale) ** 2), 1)
+            self.nodes.take(found),
+            densities / scale**2,
+            np.maximum(densities / (NODES_PER_PIXEL * octave(scale) ** 2), 1),
         )
 
     def edges_in(self, box: Box, scale: float) -> DetailSample:
         """Return the sample of edges that is drawn in a box at a scale."""
         found = self._edge_index.find(box, scale)
-        edges, densities = self.edges[found], self._edge_density[found]
+        edges, densities = self.edges.take(found), self._edge_density.take(found)
         sampled = densities / (LINES_PER_PIXEL * octave(scale))
         if self.long_edges is None:
             return DetailSample(edges, densities / scale, np.maximum(sampled, 1))

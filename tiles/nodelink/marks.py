@@ -72,7 +72,7 @@ class Marks:
 
     def radii(self, nodes: Ints) -> Floats:
         """Return the radii of nodes in CSS pixels."""
-        return self.radius * self.colouring.size[nodes]
+        return self.radius * self.colouring.size.take(nodes)
 
     @property
     def largest_radius(self) -> float:
@@ -109,8 +109,8 @@ class Marks:
     def _positions(self, nodes: Ints) -> np.ndarray:
         """Return the pixel positions of nodes, as complex numbers."""
         positions = np.empty(len(nodes), complex)
-        positions.real = self._frame.x.pixel(self._geometry.points.x[nodes])
-        positions.imag = self._frame.y.pixel(self._geometry.points.y[nodes])
+        positions.real = self._frame.x.pixel(self._geometry.points.x.take(nodes))
+        positions.imag = self._frame.y.pixel(self._geometry.points.y.take(nodes))
         return positions
 
     @property
@@ -164,7 +164,7 @@ class Marks:
             opacity = opacity * (0.9 + 5 * strong)
             if not colouring.encoding.sizes:
                 radii = radii + strong * np.maximum(min(1.25 * NEAR, 4 * self.radius) * self._frame.ratio - radii, 0)
-        return Discs(_pairs(self._positions(nodes)), colouring.colours[nodes], radii, opacity)
+        return Discs(_pairs(self._positions(nodes)), colouring.colours.take(nodes, axis=0), radii, opacity)
 
     def _discs(self, nodes: Ints) -> Discs | Polygons:
         """Return solid discs. Each node is its rim and then its wedges, and hubs lie on top."""
@@ -202,7 +202,7 @@ class Marks:
         edges, density, stands_for = sample = (
             self._detail.edges_in(self._frame.box(margin * ratio), self.scale) if self._edge_opacity else _NO_EDGES
         )
-        source, target = graph.source[edges], graph.target[edges]
+        source, target = graph.source.take(edges), graph.target.take(edges)
         start, end = self._positions(source), self._positions(target)
         (colours, within), widths = self._edge_colours(edges, source, target), self._widths(edges) * ratio
         clarity = (1 + density / 0.22) ** -0.72
@@ -268,7 +268,9 @@ class Marks:
             return np.tile(plain, (len(source), 1)), None
         within = group[source]
         within = (within == group[target]) & (within >= 0)
-        return np.where(within[:, None], self.colouring.colours[source], plain), within
+        colours = self.colouring.colours.take(source, axis=0)
+        colours[~within] = plain
+        return colours, within
 
     def _widths(self, edges: Ints) -> Floats:
         """Return the edges' widths in CSS pixels."""

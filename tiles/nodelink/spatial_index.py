@@ -97,7 +97,7 @@ class SpatialIndex:
         found = _search(
             x, y, self._start, self._end, self._boxes, self._level_starts, self._stops[tier], np.array(box, float)
         )
-        return self._item[found]
+        return self._item.take(found)
 
 
 @njit(cache=True, nogil=True)

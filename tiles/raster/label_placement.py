@@ -199,18 +199,36 @@ def draw_labels(image: Image.Image, placed: Iterable[PlacedLabel], ratio: float)
     for label in placed:
         if line := label.leader(ratio):
             _draw_leader(image, line, label.label.colour, ratio)
-    lines = [line for label in placed for line in label.lines(ratio)]
+    lines = [(line, _letters(line, halo, ratio)) for label in placed for line in label.lines(ratio)]
     for is_halo in (True, False):  # The halo of a line must not cover the letters of the line above.
-        for label, text, box in lines:
-            along, across = (int(box.height), int(box.width)) if label.upright else (int(box.width), int(box.height))
-            stencil = Image.new("L", (along + 2 * halo, across + 2 * halo))
-            font = _font(label.size * ratio, label.bold)
-            ink = round(255 * PALE_HALO) if is_halo and label.is_placed else 255
-            ImageDraw.Draw(stencil).text((halo, halo + across // 2), text, ink, font, "lm", stroke_width=halo * is_halo)
-            if label.upright:
-                stencil = stencil.transpose(Image.Transpose.ROTATE_90)
-            colour = palettes.css(palettes.BACKGROUND) if is_halo else label.colour
+        for (label, _, box), letters in lines:
+            stencil = _widened(letters, halo, PALE_HALO if label.is_placed else 1) if is_halo else letters
+            colour = palettes.BACKGROUND if is_halo else label.colour
             image.paste(colour, (int(box.left) - halo, int(box.top) - halo), stencil)
+
+
+def _letters(line: PlacedLabel, margin: int, ratio: float) -> Image.Image:
+    """Return the stencil of one line of text, with a margin round its box."""
+    label, text, box = line
+    along, across = (int(box.height), int(box.width)) if label.upright else (int(box.width), int(box.height))
+    stencil = Image.new("L", (along + 2 * margin, across + 2 * margin))
+    ImageDraw.Draw(stencil).text((margin, margin + across // 2), text, 255, _font(label.size * ratio, label.bold), "lm")
+    return stencil.transpose(Image.Transpose.ROTATE_90) if label.upright else stencil
+
+
+def _widened(stencil: Image.Image, reach: int, opacity: float) -> Image.Image:
+    """Return a stencil that is grown by a disc. FreeType takes several times as long to stroke the letters."""
+    # Thin strokes cover no pixel in full, but their halo must.
+    rows = np.minimum(np.asarray(stencil), 127) * np.uint8(2)
+    grown, across = rows.copy(), 0
+    for down in range(reach, -1, -1):
+        while math.hypot(across + 1, down) <= reach + 0.3:
+            rows[:, 1:], across = np.maximum(rows[:, 1:], rows[:, :-1]), across + 1
+            rows[:, :-1] = np.maximum(rows[:, :-1], rows[:, 1:])
+        kept = len(rows) - down
+        np.maximum(grown[down:], rows[:kept], out=grown[down:])
+        np.maximum(grown[:kept], rows[down:], out=grown[:kept])
+    return Image.fromarray((grown * np.float32(opacity * 255 / 254) + np.float32(0.5)).astype(np.uint8))
 
 
 def _draw_leader(image: Image.Image, line: Box, colour: str, ratio: float) -> None:

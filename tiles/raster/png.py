@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import IO
 
 import numpy as np
+from isal import isal_zlib
 from PIL import Image
 
 
@@ -33,7 +34,8 @@ def write_png(
     chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 6 if alpha else 2, 0, 0, 0))
     if dpi:
         chunk(b"pHYs", struct.pack(">IIB", *[round(dpi / 0.0254)] * 2, 1))  # The unit is pixels per metre.
-    deflater = zlib.compressobj(1, strategy=zlib.Z_RLE) if fast else zlib.compressobj(4)
+    # On tiles, ISA-L is four times as fast as the fastest setting of zlib, and its files are smaller.
+    deflater = isal_zlib.compressobj(2) if fast else zlib.compressobj(4)
     above = np.zeros((3 + alpha) * width, np.uint8)
     for strip in strips:
         rows = np.asarray(strip).reshape(strip.height, -1)
