@@ -10,6 +10,7 @@ import numpy as np
 
 from ...store import Store
 from ...store.network.selection import NOTHING
+from ...tiles.aggregates import aggregate
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.geometry import TILE, Tile
 from ...tiles.raster.png import to_png
@@ -17,6 +18,11 @@ from ...tiles.service import TileService
 from ...tiles.styling.style import Style
 from .graphs import lfr, lfr_sif
 from .harness import FABRICMAP, Comparison, Cost, measure_call, measure_process, median_cost, memory_bound
+
+SHADINGS = {
+    "equalised, with a colour map": Style(density="equalised", colour_map="viridis"),
+    "with the extreme value per pixel": Style(colour="degree", per_pixel="extreme"),
+}
 
 
 def run() -> Iterator[Comparison]:
@@ -59,4 +65,8 @@ def _overview(store: Store) -> Iterator[Comparison]:
 
     for what, style in (("", Style(labels=False)), (", with labels", Style())):
         time = measure_call(partial(ours, style), 21)
-        yield Comparison(f"overview tile of 1M columns{what}", time, "Canvas.line", peer, at_most=1 / 10)
+        yield Comparison(f"overview tile of 1M columns{what}", time, "Canvas.line", peer, at_most=1 / 15)
+    for what, style in SHADINGS.items():
+        yield Comparison(f"the same, {what}", measure_call(partial(ours, style), 21), "Canvas.line", peer)
+    time = measure_call(lambda: aggregate(store, "lfr", width=TILE, height=TILE, box=frame.box()))
+    yield Comparison("`tiles.aggregate` of that tile, from the store", time, "Canvas.line", peer)

@@ -15,6 +15,7 @@ from ...tiles.nodelink.scene import NodeLinkScene
 from ...tiles.raster.png import to_png
 from ...tiles.service import open_scene
 from ...tiles.styling.style import Style
+from .fabric import SHADINGS
 from .graphs import SCRATCH, lfr_sif
 from .harness import Comparison, measure_call
 
@@ -44,7 +45,9 @@ def run() -> Iterator[Comparison]:
     peer = measure_call(theirs, 3)
     for what, style in (("", Style(labels=False)), (", with labels", Style())):
         time = measure_call(partial(ours, style))
-        yield Comparison(f"{len(frames)} node-link tiles at 1M edges{what}", time, "Canvas.line", peer, at_most=1 / 5)
+        yield Comparison(f"{len(frames)} node-link tiles at 1M edges{what}", time, "Canvas.line", peer, at_most=0.15)
+    for what, style in SHADINGS.items():
+        yield Comparison(f"the same, {what}", measure_call(partial(ours, style)), "Canvas.line", peer)
 
 
 def _scene() -> NodeLinkScene:

@@ -18,10 +18,11 @@ from ...tiles.scene import Scene
 from ...tiles.service import TileService
 from ...tiles.styling.style import Style
 from .graphs import SCRATCH, clustered_edges
-from .harness import FABRICMAP, Comparison, Cost, measure_process, memory_bound
+from .harness import FABRICMAP, Comparison, Cost, measure_call, measure_process, memory_bound
 
 TINY, SMALL, LARGE = 10**4, 10**6, 10**7
 _TILES = 400
+_FAR_LEVELS = 3
 
 
 def run() -> Iterator[Comparison]:
@@ -61,28 +62,30 @@ def tiles(store: Path, edges: int, layout: str, at_most: float, gigabytes: int) 
 
     Each network is drawn by a new process, whose peak memory counts the pages of mapped files that it touches.
     """
-    openings, slow, saved = [], [], store / "times.npy"
+    openings, far, slow, saved = [], [], [], store / "times.npy"
     for network in (SMALL, edges):
         peak = measure_process([sys.executable, "-m", __name__, store, network, layout, saved]).megabytes
-        opening, *times = np.load(saved)
+        opening, coloured, *times = np.load(saved)
+        far.append(Cost(coloured, peak))
         openings.append(Cost(opening, peak))
         slow.append(Cost(float(np.quantile(times, 0.95)), peak))
     yield Comparison(
         f"opening `{layout}` at {edges // 10**6}M edges, to its first tile", openings[1], "at 1M", openings[0]
     )
     yield Comparison("its uncached tiles, 95th percentile", slow[1], "at 1M", slow[0], at_most=at_most)
+    yield Comparison("its far tiles, coloured by data", far[1], "at 1M", far[0], at_most=2)
     yield memory_bound(slow[1], gigabytes)
 
 
 def _time_tiles(store: Store, network: str, layout: str) -> Iterator[float]:
-    """Yield the seconds for opening a layout and drawing its overview, and then for each sampled tile with labels."""
+    """Yield the seconds for opening a layout, for a far tile that is coloured by data, and for each sampled tile."""
 
     def opened(name: str) -> Scene:
         tile_service = TileService(store)
         return tile_service.scene(tile_service.load(name), layout, Style())
 
-    def draw(scene: Scene, tile: Tile) -> None:
-        to_png(scene.tile_image(scene.pyramid.frame(tile), Style(), NOTHING))
+    def draw(scene: Scene, tile: Tile, colour: str = "") -> None:
+        to_png(scene.tile_image(scene.pyramid.frame(tile), Style(colour=colour), NOTHING))
 
     warming = opened(str(TINY))
     for tile in _sample(warming, 40):
@@ -92,6 +95,8 @@ def _time_tiles(store: Store, network: str, layout: str) -> Iterator[float]:
     start = time.perf_counter()
     draw(scene := opened(network), Tile(0, 0, 0, 0))
     yield time.perf_counter() - start
+    far = [Tile(level, level, x, y) for level in range(_FAR_LEVELS) for x in range(2**level) for y in range(2**level)]
+    yield measure_call(lambda: [draw(scene, tile, "linear:degree") for tile in far], 3).seconds / len(far)
     for tile in _sample(scene, _TILES):
         start = time.perf_counter()
         draw(scene, tile)
