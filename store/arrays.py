@@ -53,7 +53,7 @@ def ranges(starts: Ints, stops: Ints) -> Ints:
     return np.repeat(stops - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
 
 
-def distinct_ascending(numbers: Ints) -> Ints:
+def distinct_ascending[T: np.number[Any]](numbers: NDArray[T]) -> NDArray[T]:
     """Return the distinct numbers, sorted. ``np.unique`` would hash them first, which takes many times as long."""
     ordered = np.sort(numbers, axis=None)
     is_first = np.ones(len(ordered), bool)

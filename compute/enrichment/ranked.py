@@ -46,7 +46,7 @@ def ranked_terms(terms: TermMatrix, values: Floats, namespaces: tuple[str, ...] 
 def ranked_clusters(facts: ClusterFacts, values: Floats) -> Findings:
     """Test the clusters of every level. One that stays whole over several levels has one row, at the highest."""
     levels = facts.hierarchy.levels
-    by_level = cluster_rank_tests(facts.snapshot, facts.hierarchy, values)
+    by_level = cluster_rank_tests(facts, values)
     tests = RankTests(*map(np.concatenate, zip(*(vars(level).values() for level in by_level), strict=True)))
     sizes = [len(level.labels) for level in levels]
     first, level_of = np.cumsum([0, *sizes]), np.repeat(np.arange(len(levels), dtype=np.int32), sizes)

@@ -33,7 +33,7 @@ def edge_heads(snapshot: NetworkSnapshot) -> Ints | None:
     """
     graph = snapshot.graph
     is_verb = np.array([bool(_VERB.fullmatch(_words(relation))) for relation in graph.relations], bool)
-    if not (is_verb.any() or graph.directed.any()):
+    if not (is_verb.any() or graph.has_directions):
         return None
     signed = graph.weight < 0
     for name in attribute_forms(snapshot, "edge"):

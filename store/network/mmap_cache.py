@@ -145,6 +145,8 @@ class _Pickler(pickle.Pickler):
         if isinstance(obj, pa.Array):
             buffers = [np.frombuffer(buffer or b"", np.uint8) for buffer in obj.buffers()]
             return "arrow", str(obj.type), len(obj), obj.offset, buffers
+        if isinstance(obj, np.generic):
+            return "scalar", obj.item()
         if isinstance(obj, np.ndarray):
             start = self._arrays.seek(-self._arrays.tell() % _ALIGNMENT, os.SEEK_CUR)
             if obj.any():
@@ -167,6 +169,8 @@ class _Unpickler(pickle.Unpickler):
         return self._classes[global_name]
 
     def persistent_load(self, pid: Any) -> Any:
+        if pid[0] == "scalar":
+            return pid[1]
         if pid[0] == "numpy":
             _, dtype, size, shape, start = pid
             return np.frombuffer(self._memory, dtype, size, start).reshape(shape)

@@ -15,6 +15,8 @@ EXACT_UP_TO = 100
 
 _BIN_GROWTH = 1.5
 _MAX_STEPS = 200
+_BATCH = 1024
+"""This many draws are solved together, so that their arrays stay in the processor's cache."""
 
 
 def log_upper_tail(ties: Ints, drawn: Ints, sums: Floats) -> Floats:
@@ -62,11 +64,11 @@ def _approximate_tail(ranks: Floats, ties: Ints, drawn: Ints, sums: Floats) -> F
     target = np.minimum(sums, greatest) - largest_step / 2
 
     log_tail = np.zeros(len(drawn))
-    open_ = (left > drawn) & (target > least + 0.25)
+    open_ = np.flatnonzero((left > drawn) & (target > least + 0.25))
     # The ranks are scaled to lie between -1 and 0, so that the equations are well conditioned.
-    log_tail[open_] = _saddlepoint_tail(
-        points / total - 1, usable[open_], drawn[open_], (target / total - drawn)[open_]
-    )
+    scaled = target / total - drawn
+    for rows in np.split(open_, range(_BATCH, len(open_), _BATCH)):
+        log_tail[rows] = _saddlepoint_tail(points / total - 1, usable[rows], drawn[rows], scaled[rows])
     return log_avoided + np.clip(log_tail, -_log_choose(left, drawn), 0)
 
 

@@ -3,12 +3,14 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..schema.clusters import Hierarchy
+from ..schema.clusters import KIND, Hierarchy
+from .cluster_facts import ClusterFacts
+from .mmap_cache import derive
 from .rank_sum_tails import log_upper_tail
 from .snapshot import NetworkSnapshot
 
@@ -91,28 +93,30 @@ def rank_tests(ranking: Ranking, count: Ints, rank_sum: Floats) -> RankTests:
     return RankTests(count, effect, log_p, q_value, tested)
 
 
-def cluster_rank_tests(snapshot: NetworkSnapshot, hierarchy: Hierarchy, values: Floats) -> tuple[RankTests, ...]:
+def cluster_rank_tests(clusters: ClusterFacts, values: Floats) -> tuple[RankTests, ...]:
     """Test every cluster of every level by a value for each node, where NaN means not measured.
 
     The result has the outcomes of each level's clusters, the finest level first, and the correction is over all levels
     together. It is shared with later callers, so never write to it. Values that are all alike, or all missing, leave
-    every cluster untested.
+    every cluster untested. A large network keeps it on disk.
     """
-    digest = hashlib.blake2b(np.ascontiguousarray(values, np.float64).data).digest()
-    kept = snapshot.derived(_recent_tests)(hierarchy, digest)
+    digest = hashlib.sha256(np.ascontiguousarray(values, np.float64).data).hexdigest()[:32]
+    kept, network = clusters.snapshot.derived(_recent_tests)(clusters.name, digest), clusters.snapshot.network
     if not kept:
-        kept.append(_test_levels(hierarchy, Ranking.of(values)))
+        test = partial(rank_test_levels, clusters.hierarchy, values)
+        version = network.record.result(KIND, clusters.name).version
+        kept.append(derive(network, f"ranks-{digest}", test, [RankTests], version=version))
     return kept[0]
 
 
-def _recent_tests(snapshot: NetworkSnapshot) -> Callable[[Hierarchy, bytes], list[tuple[RankTests, ...]]]:
-    """Return a function that gives the list in which the tests of a hierarchy by some values are kept."""
-    return lru_cache(_CACHED_TESTS)(lambda hierarchy, digest: [])
+def _recent_tests(snapshot: NetworkSnapshot) -> Callable[[str, str], list[tuple[RankTests, ...]]]:
+    """Return a function that gives the list in which the tests of a clustering by some values are kept."""
+    return lru_cache(_CACHED_TESTS)(lambda clustering, digest: [])
 
 
-def _test_levels(hierarchy: Hierarchy, ranking: Ranking) -> tuple[RankTests, ...]:
+def rank_test_levels(hierarchy: Hierarchy, values: Floats) -> tuple[RankTests, ...]:
     """Test the clusters of all levels. One with the same measured members as its parent is the same test."""
-    counts, sums = np.zeros(0, np.int64), np.zeros(0)
+    ranking, counts, sums = Ranking.of(values), np.zeros(0, np.int64), np.zeros(0)
     levels: list[tuple[Ints, Bools]] = []
     test_of_node = None
     for level in reversed(hierarchy.levels):

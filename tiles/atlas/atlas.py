@@ -3,9 +3,14 @@
 from functools import cached_property, lru_cache
 
 import numpy as np
+lazy from scipy.spatial import KDTree  # SciPy is slow to import, and a fabric does not need it.
 
 from ...store.arrays import Bools, Floats, Ints
 from ...store.network.cluster_facts import Cluster, ClusterFacts
+from ...store.network.mmap_cache import derive, is_large
+from ...store.network.snapshot import RENDER_VERSION
+from ...store.schema.clusters import KIND
+from ...store.storage.manifest import ResultRecord
 from ..geometry import Box
 from .module_tree import OPEN, ModuleTree
 from .outlines import MOST_BLURRED, REACH, blur_of, trace_outline
@@ -14,6 +19,8 @@ from .routes import Routes
 _SAMPLE = 4096
 _NEIGHBOURS = 6
 _MOST_BOUNDED = 60
+_MOST_KEPT = 300
+"""A large network keeps the outlines of this many of its largest regions on disk."""
 _MOST_TRACED = 1500
 """The outline of a larger module is found from a sample of about this many of its nodes."""
 _CANDIDATES = 8
@@ -24,19 +31,45 @@ class Atlas:
     """The geometry of a map's modules, which no style changes. Outlines are traced when they are first drawn."""
 
     def __init__(self, clusters: ClusterFacts, x: Floats, y: Floats) -> None:
-        from scipy.spatial import KDTree  # SciPy is slow to import, and a fabric does not need it.
-
-        self.clusters, self.hierarchy, self._points = clusters, clusters.hierarchy, np.column_stack([x, y])
-        self._nearest = KDTree(self._points, balanced_tree=False)
-        count = min(_NEIGHBOURS, len(x) - 1)
-        distance, _ = self._nearest.query(self._points[:: max(len(x) // _SAMPLE, 1)], count + 1)
-        self.pitch = (
-            float(np.median(np.reshape(distance, (-1, count + 1))[:, -1])) * (np.pi / count) ** 0.5 if count else 1.0
-        )
-        """The side of the square that a typical node has to itself."""
-        self.modules = ModuleTree.of(self.hierarchy, x, y, self.pitch)
-        self.outline = lru_cache(maxsize=10_000)(self._trace)
+        self.clusters, self.hierarchy, self._x, self._y = clusters, clusters.hierarchy, x, y
+        self._kept_outlines: dict[int, Floats] = {}
+        self.outline = lru_cache(maxsize=10_000)(self._outline)
         """A function that returns a module's outline."""
+
+    @classmethod
+    def open(cls, clusters: ClusterFacts, layout: ResultRecord, x: Floats, y: Floats) -> Atlas:
+        """Return the atlas of a stored layout. All that a large one's overview needs is found once, and then mapped."""
+        atlas, network = cls(clusters, x, y), clusters.snapshot.network
+
+        def survey() -> dict[str, object]:
+            regions = np.flatnonzero(atlas.modules.parent[:_MOST_KEPT] < 0).tolist()
+            outlines = {region: atlas.outline(region) for region in regions}
+            return {"pitch": atlas.pitch, "modules": atlas.modules, "routes": atlas.routes, "_kept_outlines": outlines}
+
+        if is_large(network):
+            inputs = RENDER_VERSION, network.record.result(KIND, clusters.name).version
+            vars(atlas).update(derive(network, "atlas", survey, [ModuleTree, Routes], inputs, layout.version))
+        return atlas
+
+    @cached_property
+    def _points(self) -> Floats:
+        return np.column_stack([self._x, self._y])
+
+    @cached_property
+    def _nearest(self) -> KDTree:
+        return KDTree(self._points, balanced_tree=False)
+
+    @cached_property
+    def pitch(self) -> float:
+        """The side of the square that a typical node has to itself."""
+        if not (count := min(_NEIGHBOURS, len(self._x) - 1)):
+            return 1.0
+        distance, _ = self._nearest.query(self._points[:: max(len(self._x) // _SAMPLE, 1)], count + 1)
+        return float(np.median(np.reshape(distance, (-1, count + 1))[:, -1])) * (np.pi / count) ** 0.5
+
+    @cached_property
+    def modules(self) -> ModuleTree:
+        return ModuleTree.of(self.hierarchy, self._x, self._y, self.pitch)
 
     @cached_property
     def routes(self) -> Routes:
@@ -100,6 +133,9 @@ class Atlas:
             self.modules.path(int(self.modules.finest[node])) if distance <= reach else [],
         )
         return nearest if nearest[: len(held)] == held else held
+
+    def _outline(self, module: int) -> Floats:
+        return self._kept_outlines[module] if module in self._kept_outlines else self._trace(module)
 
     def _trace(self, module: int) -> Floats:
         modules = self.modules

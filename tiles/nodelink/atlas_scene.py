@@ -55,7 +55,7 @@ class AtlasScene(NodeLinkScene):
         super().__init__(snapshot, layout, detail)
         clusters = cluster_facts(snapshot, MODULES)
         assert clusters
-        self.atlas = Atlas(clusters, self.geometry.points.x, self.geometry.points.y)
+        self.atlas = Atlas.open(clusters, layout, self.geometry.points.x, self.geometry.points.y)
         files = layout.tables["positions"], snapshot.network.record.result(KIND, MODULES).tables["clusters"]
         self.atlas.outline = snapshot.shared("outlines", files, lambda: self.atlas.outline)
         if bounds := self.atlas.bounds:  # The outlines reach beyond the nodes, though never beyond the tiles.
@@ -78,7 +78,7 @@ class AtlasScene(NodeLinkScene):
         if encoding.by == "cluster" and isinstance(nodes := encoding.nodes, CategoricalColours):
             return Tints.by_region(self.atlas.modules, nodes.palette[nodes.palette_index])
         if encoding.by.startswith(ATTRIBUTE) and isinstance(nodes := encoding.nodes, ContinuousColours):
-            tests = cluster_rank_tests(self.snapshot, self.atlas.hierarchy, nodes.variable.values)
+            tests = cluster_rank_tests(self.atlas.clusters, nodes.variable.values)
             return Tints.by_tests(self.atlas.modules, tests, nodes)
         return Tints.neutral(self.atlas.modules)
 
@@ -212,7 +212,7 @@ class AtlasScene(NodeLinkScene):
             *(("Name", line) for line in cluster.evidence.lines()),
         ]
         if self._tints(style).legend and isinstance(nodes, ContinuousColours):
-            tests = cluster_rank_tests(self.snapshot, self.atlas.hierarchy, nodes.variable.values)[cluster.level]
+            tests = cluster_rank_tests(self.atlas.clusters, nodes.variable.values)[cluster.level]
             effect, q_value = tests.effect[cluster.number], tests.q_value[cluster.number]
             facts.insert(2, (nodes.variable.title, f"effect {effect:+.2f}, q = {q_value:.2g}"))
         return facts

@@ -1,11 +1,13 @@
 """Applying an encoding to a node-link map: each node's colour and size, and the regions that go with the colours."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from ...store.arrays import Bools, Floats, Ints, pc
+from ...store.arrays import Bools, Floats, Ints, distinct_ascending, pc
 from ...store.network.edge_heads import edge_heads
+from ...store.network.mmap_cache import derive, is_large
 from ...store.network.selection import mask
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.network.variables import hierarchy_shown
@@ -13,10 +15,11 @@ from ...store.schema.clusters import Hierarchy
 from ...store.storage.manifest import ResultRecord
 from ..styling import palettes
 from ..styling.colours import CategoricalColours, Colours, ContinuousColours, Pies
-from ..styling.encoding import GROUPS, Encoding
+from ..styling.encoding import GROUPS, Encoding, encoding_of
 from ..styling.legend_entries import LegendEntry
 from ..styling.node_shapes import REACH
 from ..styling.sizes import round_example, size_key
+from ..styling.style import PLAIN
 from .level_of_detail import LevelsOfDetail
 from .regions import RegionLabels, Regions
 
@@ -67,10 +70,29 @@ class NodeLinkColours:
 def apply_encoding(
     snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail, encoding: Encoding
 ) -> NodeLinkColours:
-    """Apply an encoding to the nodes and edges of a layout."""
+    """Apply an encoding to the nodes and edges of a layout.
+
+    The colours and regions that a large map opens with are found once, and then memory-mapped.
+    """
+    network, heads = snapshot.network, snapshot.derived(edge_heads)
+    if not (is_large(network) and detail.is_whole and encoding is encoding_of(snapshot, layout, PLAIN)):
+        return replace(_applied(snapshot, layout, detail, encoding), heads=heads)
+
+    def own_fields() -> dict[str, Any]:
+        return {**vars(_applied(snapshot, layout, detail, encoding)), "encoding": None}
+
+    name = next(name for name, stored in network.record.results["layout"].items() if stored.version == layout.version)
+    classes = [LegendEntry, Pies, RegionLabels, Regions]
+    fields = derive(network, "colours", own_fields, classes, snapshot.version(name), layout.version)
+    return NodeLinkColours(**fields | {"encoding": encoding, "heads": heads})
+
+
+def _applied(
+    snapshot: NetworkSnapshot, layout: ResultRecord, detail: LevelsOfDetail, encoding: Encoding
+) -> NodeLinkColours:
     encoding = encoding.within(detail.nodes, detail.edges)
     found = _coloured(snapshot, layout, detail, encoding)
-    found = replace(found, size_key=_size_key(detail, found), heads=snapshot.derived(edge_heads))
+    found = replace(found, size_key=_size_key(detail, found))
     if shapes := encoding.shapes:
         key = shapes.legend(mask(detail.nodes, len(shapes.code)))
         found = replace(found, size=found.size * REACH[shapes.code], shape_key=key)
@@ -101,11 +123,13 @@ def _size_key(detail: LevelsOfDetail, colouring: NodeLinkColours) -> list[Legend
         return encoding.sizes.key(nodes)
     if encoding.even or encoding.by == "degree" or not np.ptp(geometry.size[nodes] if len(nodes) else 0):
         return []
-    degrees, first = np.unique(geometry.graph.degree[nodes], return_index=True)
+    degree = geometry.graph.degree[nodes]
+    degrees, example = distinct_ascending(degree), np.zeros(degree.max() + 1, nodes.dtype)
+    example[degree] = nodes
     # Colours change a node's size too. The key is for a node with one colour, or else for what the scene has.
-    factors = np.unique((colouring.size[nodes] / geometry.size[nodes]).round(6))
+    factors = distinct_ascending((colouring.size[nodes] / geometry.size[nodes]).round(6))
     usual = factors[np.abs(factors - _COLOURED).argmin()]
-    radii = geometry.size[nodes[first]] * usual
+    radii = geometry.size[example[degrees]] * usual
     alike = int(np.count_nonzero(radii == radii[0]))
     discs = [(float(radii[0]), f"{'≤ ' * (alike > 1)}{degrees[alike - 1]:,}"), (float(radii[-1]), f"{degrees[-1]:,}")]
     if len(degrees) > alike + 1:

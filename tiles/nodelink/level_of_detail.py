@@ -4,6 +4,7 @@ Where many marks would fall on each pixel, a fixed sample is drawn, and each mar
 sample depends on the scale alone, never on the frame, so tiles match; and it is whole wherever there is room.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -105,6 +106,16 @@ class LevelsOfDetail:
         vars(detail.geometry)["graph"] = graph
         return detail
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has all the network's nodes and edges."""
+        return (len(self.nodes), len(self.edges)) == (self.geometry.graph.node_count, self.geometry.graph.edge_count)
+
+    @property
+    def bounds(self) -> Box:
+        """The box around the nodes, of which there must be some."""
+        return self._node_index.bounds
+
     @cached_property
     def gaps(self) -> Floats:
         """The nearest-neighbour distances of a sample of the nodes."""
@@ -156,6 +167,10 @@ class LevelsOfDetail:
     def every_node_in(self, box: Box) -> Ints:
         """Return all nodes in a box, without sampling."""
         return self.nodes[self._node_index.find(box)]
+
+    def count_nodes(self, box: Box, covered: Sequence[Box] = ()) -> int:
+        """Count the nodes that lie in a box, and in none of the ``covered`` ones."""
+        return self._node_index.count_points(box, covered)
 
     def labelled_in(self, box: Box, scale: float) -> Ints:
         """Return the nodes in a box that are candidates for a label at a scale."""

@@ -68,7 +68,7 @@ class NodeLinkScene(Scene):
 
     def _extent(self) -> Box:
         nodes, spacing = self.detail.nodes, self.detail.spacing
-        bounds = self._around(nodes) if len(nodes) else Box(0, 0, 0, 0)
+        bounds = self.detail.bounds if len(nodes) else Box(0, 0, 0, 0)
         return bounds.grown(max(min(max(bounds.width, bounds.height) / 25, 4 * spacing), spacing / 2))
 
     def _anchors(self) -> Floats:
@@ -85,10 +85,7 @@ class NodeLinkScene(Scene):
 
     def _in_scene(self, selection: Selection) -> Selection:
         """Return the nodes and the edges of a selection that this scene has."""
-        graph, detail = self.geometry.graph, self.detail
-        if (len(detail.nodes), len(detail.edges)) == (graph.node_count, graph.edge_count):
-            return selection
-        return selection & Selection(detail.nodes, detail.edges)
+        return selection if self.detail.is_whole else selection & Selection(self.detail.nodes, self.detail.edges)
 
     @cached_property
     def _hierarchy(self) -> Hierarchy | None:
@@ -173,7 +170,8 @@ class NodeLinkScene(Scene):
         ]
 
     def nodes_to_name(self, frame: Frame, covered: Sequence[Box] = ()) -> int:
-        return len(self._nodes_in_sight(frame, covered))
+        seen, per_pixel = frame.box(), np.array([frame.x.scale, frame.y.scale] * 2) / frame.ratio
+        return self.detail.count_nodes(seen, [Box(*(seen[:2] * 2 + np.array(box) / per_pixel)) for box in covered])
 
     def _nodes_in_sight(self, frame: Frame, covered: Sequence[Box]) -> Ints:
         nodes, points = self.detail.every_node_in(frame.box()), self.geometry.points
@@ -187,8 +185,8 @@ class NodeLinkScene(Scene):
         self, frame: Frame, style: Style, selection: Selection, covered: Sequence[Box] = ()
     ) -> list[Label]:
         """Return the labels of a view. In a close-up they are placed together, and every node with room gets one."""
-        offered, nodes = self.labels(frame, style, selection), self._nodes_in_sight(frame, covered)
-        if len(nodes) > (MOST_PLACED if self._is_close(frame) else ALL_NAMED) or not len(nodes):
+        offered, most = self.labels(frame, style, selection), MOST_PLACED if self._is_close(frame) else ALL_NAMED
+        if self.nodes_to_name(frame, covered) > most or not len(nodes := self._nodes_in_sight(frame, covered)):
             return offered
         (marks, highlight), points = self._marks(frame, style, selection), self.geometry.points
         around = np.sort(self.detail.every_node_in(frame.box((marks.largest_radius + _RING) * frame.ratio)))

@@ -10,13 +10,14 @@ of detail is a prefix of the whole.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numba import njit
 
-from ...store.arrays import Floats, Ints
+from ...store.arrays import Bools, Floats, Ints, ranges
 from ..geometry import Box
 
 _LEAF, _FAN = 16, 4
@@ -98,6 +99,33 @@ class SpatialIndex:
             x, y, self._start, self._end, self._boxes, self._level_starts, self._stops[tier], np.array(box, float)
         )
         return self._item.take(found)
+
+    @property
+    def bounds(self) -> Box:
+        """The box around the starts of all segments."""
+        return Box(*self._boxes[-1, [0, 1, 4, 5]].tolist())
+
+    def count_points(self, box: Box, covered: Sequence[Box] = ()) -> int:
+        """Count the points in a box and in none of the ``covered`` ones. Only branches on a border are entered."""
+        boxes, total = np.array([box, *covered], float)[:, None], len(self._start)
+
+        def classify(least: Floats, most: Floats) -> tuple[Bools, Bools]:
+            """Return which of some rectangles count as a whole, and which may count at least in part."""
+            within = ((least >= boxes[..., :2]) & (most <= boxes[..., 2:])).all(axis=2)
+            touching = ((most >= boxes[..., :2]) & (least <= boxes[..., 2:])).all(axis=2)
+            return within[0] & ~touching[1:].any(axis=0), touching[0] & ~within[1:].any(axis=0)
+
+        count, branches = 0, np.arange(min(total, 1))
+        for level in reversed(range(len(self._level_starts) - 1)):
+            bounds, size = self._boxes[self._level_starts[level] + branches], _LEAF * _FAN**level
+            is_whole, is_partly = classify(bounds[:, 0:2], bounds[:, 4:6])
+            count += int(np.minimum(total - branches[is_whole] * size, size).sum())
+            entered, fan = branches[is_partly & ~is_whole], _FAN if level else _LEAF
+            branches = ranges(entered * fan, (entered + 1) * fan)
+            branches = branches[branches * (size // fan) < total]
+        _, x, y = self._points.along_curve
+        points = np.column_stack([x[self._start[branches]], y[self._start[branches]]])
+        return count + int(classify(points, points)[0].sum())
 
 
 @njit(cache=True, nogil=True)

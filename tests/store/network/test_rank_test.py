@@ -5,8 +5,7 @@ import pyarrow as pa
 import pytest
 from scipy import stats
 
-from fabricmap.store.network.rank_test import Ranking, cluster_rank_tests, rank_tests
-from fabricmap.store.network.snapshot import NetworkSnapshot
+from fabricmap.store.network.rank_test import Ranking, rank_test_levels, rank_tests
 from fabricmap.store.schema.clusters import ClusterLevel, Hierarchy
 
 
@@ -19,10 +18,6 @@ def outcome(values, sets):
 def hierarchy(*levels):
     names = [pa.array(map(str, range(max(level) + 1))) for level in levels]
     return Hierarchy(tuple(ClusterLevel(np.array(level), n, n) for level, n in zip(levels, names, strict=True)))
-
-
-def by_clusters(clusters, values):
-    return cluster_rank_tests(NetworkSnapshot(None), clusters, values)
 
 
 @pytest.mark.parametrize(("total", "tolerance"), [(30, 1e-9), (150, 0.15)])
@@ -97,7 +92,7 @@ def test_unmeasured_nodes_are_left_out():
 
 def test_a_cluster_that_stays_whole_counts_once():
     values = np.arange(12.0)
-    fine, coarse = by_clusters(hierarchy([0] * 4 + [1] * 4 + [2] * 4, [0] * 8 + [1] * 4), values)
+    fine, coarse = rank_test_levels(hierarchy([0] * 4 + [1] * 4 + [2] * 4, [0] * 8 + [1] * 4), values)
     distinct = outcome(values, [range(4), range(4, 8), range(8), range(8, 12)])
     assert (fine.counted.tolist(), coarse.counted.tolist()) == ([True, True, False], [True, True])
     assert fine.q_value == pytest.approx(distinct.q_value[[0, 1, 3]])
@@ -106,7 +101,7 @@ def test_a_cluster_that_stays_whole_counts_once():
 
 @pytest.mark.parametrize("value", [1.0, np.nan])
 def test_values_without_an_order_leave_every_cluster_untested(value):
-    (level,) = by_clusters(hierarchy([0, 0, 1, 1]), np.full(4, value))
+    (level,) = rank_test_levels(hierarchy([0, 0, 1, 1]), np.full(4, value))
     assert (level.q_value.tolist(), level.effect.tolist(), level.counted.any()) == ([1, 1], [0, 0], False)
 
 
@@ -117,6 +112,6 @@ def test_shuffled_values_seldom_give_a_finding(zeros):
     nodes = np.arange(360)
     clusters = hierarchy(nodes // 3, nodes // 12, nodes // 60)
     values = np.where(random.random(360) < zeros, 0, random.normal(size=360))
-    runs = [by_clusters(clusters, random.permutation(values)) for _ in range(200)]
+    runs = [rank_test_levels(clusters, random.permutation(values)) for _ in range(200)]
     findings = sum(any((level.q_value < 0.05).any() for level in run) for run in runs)
     assert findings <= stats.binom.ppf(0.99, len(runs), 0.05)

@@ -1,6 +1,7 @@
 """The atlas that a ``regions`` layout is drawn on."""
 
 import io
+import shutil
 from itertools import combinations
 
 import numpy as np
@@ -11,6 +12,7 @@ from PIL import Image
 
 from fabricmap import compute
 from fabricmap.store import Store
+from fabricmap.store.network import mmap_cache
 from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.tiles import render
 from fabricmap.tiles.atlas.names import wrapped
@@ -318,3 +320,23 @@ def test_a_large_selection_leaves_the_regions_named_and_its_edges_recede_far_out
     many, few = (Selection.of(range(0, 1440, step)).with_links(cell.snapshot.graph) for step in (2, 25))
     assert set(TITLES.values()) <= shown(cell, view("e", FAR), selection=many)
     assert opacity(many, FAR) < 0.3 * min(opacity(few, FAR), opacity(many, CLOSE))
+
+
+@pytest.mark.slow
+def test_a_large_atlas_looks_the_same_and_is_surveyed_coloured_and_tested_only_once(atlases, store, monkeypatch):
+    def told(scene):
+        frame, styles = view("e", FAR), (PLAIN, Style(colour="change"))
+        parts = scene.paint, scene.labels, scene.legend
+        return scene.extent, [np.array(part(frame, style, NOTHING)).tolist() for style in styles for part in parts]
+
+    expected = told(scene_of(atlases, "cell", "regions"))
+    shutil.copytree(atlases.path, store.path, dirs_exist_ok=True)
+    monkeypatch.setattr(mmap_cache, "LARGE", 0)
+    assert told(scene_of(store, "cell", "regions")) == expected
+    for work in (
+        "tiles.atlas.module_tree.ModuleTree",
+        "tiles.nodelink.regions.Regions",
+        "store.network.rank_test.Ranking",
+    ):
+        monkeypatch.delattr(f"fabricmap.{work}.of")
+    assert told(scene_of(store, "cell", "regions")) == expected

@@ -39,3 +39,15 @@ def test_the_order_of_two_segments_is_the_same_in_every_box():
     everything, some = index.find(Box(0, 0, 1, 1)), index.find(Box(0.2, 0.3, 0.4, 0.5))
     assert 0 < len(some) < 2000
     assert list(some) == list(everything[np.isin(everything, some)])
+
+
+@pytest.mark.parametrize("count", [0, 1, 17, 65, 5000])
+def test_it_counts_the_points_that_are_in_a_box_and_not_covered(count):
+    rng, nodes = np.random.default_rng(count), np.arange(count, dtype=np.int32)
+    x, y = rng.integers(-20, 20, (2, count)).astype(float)
+    index = SpatialIndex(Points.of(x, y), nodes, nodes, rng.choice([0, 1, 9], count))
+    for covers in [0, 1, 2, 5] * 5:
+        box, *covered = (Box(*np.sort(rng.integers(-25, 25, (2, 2)), axis=0).ravel()) for _ in range(1 + covers))
+        counted = np.all([crosses(x, y, x, y, box), *(~crosses(x, y, x, y, cover) for cover in covered)], axis=0)
+        assert index.count_points(box, covered) == counted.sum()
+    assert not count or index.bounds == (x.min(), y.min(), x.max(), y.max())
