@@ -10,6 +10,7 @@ from bokeh.document import Document
 from tornado.ioloop import IOLoop
 
 from .arranging.toolbar import ArrangeToolbar
+from .charts.drawer import ChartDrawer, ChartSwitch
 from .clusters.controls import ClusterFigure, ClusterMoves, ClusterSettingsCard, ClusterTrail
 from .clusters.details import ClusterDetails
 from .clusters.picture import ClusterPicture
@@ -104,6 +105,8 @@ COMPONENTS: tuple[type[Component], ...] = (
     LinkTemplates,
     AddData,
     Invitation,
+    ChartSwitch,
+    ChartDrawer,
     TableSwitch,
     AttributeTables,
     ConsoleSwitch,

@@ -4,10 +4,10 @@ from typing import Any
 
 from ...compute.clustering.abstraction import Abstraction
 from ...compute.enrichment.hypergeometric import enriched_terms
+from ...store.network.rank_test import SIGNIFICANT
 from ...store.network.selection import Selection
 from ..core.component import whole_number
 from ..details.card import DetailsCard
-from ..enrichment.chart import SIGNIFICANT
 from .breadcrumbs import pack_node_sets, unpack_node_sets
 from .colours import group_colours
 from .controls import ClusterCard

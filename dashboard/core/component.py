@@ -8,10 +8,14 @@ import json
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ...store.errors import FabricmapError
 from ...store.runtime.permissions import check_change, restricted
 from .session import Session
 from .templating import TEMPLATES
+
+_MOST_CORNERS = 2000
 
 
 class Component:
@@ -122,3 +126,14 @@ def whole_number(value: object, what: str, stop: int, start: int = 0) -> int:
     except ValueError:
         pass
     raise FabricmapError(f"{what} must be a whole number from {start:,} to {stop - 1:,}")
+
+
+def checked_points(given: object, limit: float = 1e15) -> np.ndarray:
+    """Check a list of x and y pairs from the browser, and return it as an array."""
+    try:
+        points = np.array(given, float)
+        if points.shape[1:] == (2,) and len(points) <= _MOST_CORNERS and (np.abs(points) < limit).all():
+            return points
+    except TypeError, ValueError:
+        pass
+    raise FabricmapError("these are not points on the map or in a chart")

@@ -99,7 +99,7 @@ class State(param.Parameterized):
     filtered: str = _transient("")
     """The token of the nodes and edges that pass the filter within the last subset."""
     drawer: str = _in_url()
-    """What is open under the map: the table of ``nodes`` or of ``links``, or the ``sql`` console."""
+    """What is open under the map: the table of ``nodes`` or of ``links``, the ``charts``, or the ``sql`` console."""
     tab: str = _in_url("details")
     box: str = _in_url()
     """The viewport, as the map last reported it. It is empty when the whole layout is shown."""
@@ -137,6 +137,13 @@ class State(param.Parameterized):
     """The name of the experiment's contrast that is shown. See ``core/experiment.py``."""
     hit_p: str = _in_url("0.05")
     hit_effect: str = _in_url("1")
+
+    charts: str = _in_url()
+    """The charts in the drawer, with commas between. See ``charts/drawer.py``."""
+    histogram: str = _in_url()
+    """What the histogram counts, spelled as a ``ChartVariable``, as are the scatter plot's axes."""
+    scatter_x: str = _in_url()
+    scatter_y: str = _in_url()
 
     list_question: str = _in_url()
     """What is open about the selected list: ``next``, ``hubs`` or ``connect``."""
@@ -240,5 +247,6 @@ STYLE_FIELDS = (
     "grouping",
     *(field.name for field in fields(Style) if field.name in IN_URL),
 )
+CHART_FIELDS = ("charts", "histogram", "scatter_x", "scatter_y")
 NETWORK_FIELDS = ("network", "revision")
 """The fields to watch in order to notice another network, or a change to this one."""

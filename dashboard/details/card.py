@@ -15,7 +15,8 @@ from ...store.network.term_matrix import load_terms
 from ...store.network.variables import clustering_shown
 from ...store.schema.downloads import downloads
 from ...store.text.messages import attributions
-from ..core.component import Card, whole_number
+from ..charts.card import ChartCard
+from ..core.component import whole_number
 from ..core.paging import value_text
 from ..core.session import Session
 from ..core.state import NETWORK_FIELDS
@@ -34,7 +35,7 @@ def _sources(snapshot: NetworkSnapshot) -> list[str]:
     return attributions(downloads(snapshot.network))
 
 
-class DetailsCard(Card):
+class DetailsCard(ChartCard):
     slot, tab, template = "side", "details", "details/details.html"
     watches = (*NETWORK_FIELDS, "selection", "subsets", "filtered", "preferences", "view", "layout", "term")
 
@@ -62,7 +63,8 @@ class DetailsCard(Card):
         session = self.session
         summary = session.snapshot.derived(SummaryCache).of(session.tile_service, self.state.style.subset)
         sources = session.snapshot.derived(_sources)
-        return {"record": session.snapshot.network.record, "summary": summary, "sources": sources}
+        chart = summary["chart"] and self.offer("degrees", self.state.style.subset, lambda: summary["chart"])
+        return {"record": session.snapshot.network.record, "summary": summary, "sources": sources, "degrees": chart}
 
     def _clustering(self) -> ClusterFacts | None:
         """Return the clustering that the map is named by."""

@@ -9,8 +9,8 @@ from ...compute.enrichment.findings import Findings
 from ...compute.enrichment.hypergeometric import enriched_terms
 from ...store.arrays import Bools, Ints, run_bounds
 from ...store.network.cluster_facts import Cluster, firmness_words, terms_of
+from ...store.network.rank_test import SIGNIFICANT
 from ...store.network.selection import among
-from ..enrichment.chart import SIGNIFICANT
 
 _TERMS, _NEIGHBOURS = 3, 4
 _MEANINGS = {

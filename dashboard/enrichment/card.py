@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from ... import compute
 from ...compute.enrichment.findings import Findings
@@ -10,13 +11,15 @@ from ...compute.enrichment.hypergeometric import enriched_terms
 from ...store.arrays import Ints, to_numpy
 from ...store.errors import FabricmapError
 from ...store.network.group_search import terms_matching
+from ...store.network.rank_test import SIGNIFICANT
 from ...store.network.selection import Selection
 from ...store.network.term_matrix import TermMatrix, load_terms, require_terms
 from ...tiles.styling import palettes
+from ..charts.card import ChartCard, OfferedChart
 from ..core.experiment import CONTRAST_FIELDS, current_contrast
 from ..core.session import Session
 from ..shell.search import find_listed, listed_selection
-from .chart import SIGNIFICANT, chart_of
+from .chart import charted_terms, term_chart
 from .class_picker import CLASS_FIELDS, ClassPicker, picked_classes
 from .finding_list import FindingActions, as_csv, describe_genes, listed_groups
 from .query import UNNAMED, enrichment_query, highlighted_term
@@ -30,7 +33,7 @@ BACKGROUNDS = {
 _ROWS = 30
 
 
-class EnrichmentCard(ClassPicker, FindingActions):
+class EnrichmentCard(ClassPicker, FindingActions, ChartCard):
     """The table and the chart of enriched terms.
 
     A click on a term selects its nodes, so that every view shows them. The table must not follow that selection, or it
@@ -76,6 +79,10 @@ class EnrichmentCard(ClassPicker, FindingActions):
         # A term that is looked for must not hide in a group.
         heads = found if self._filter else np.unique(findings.leader)
         others = found[:0] if self._filter else found
+        colours = {
+            namespace: palettes.CLASSES[(1 + index) % len(palettes.CLASSES)]
+            for index, namespace in enumerate(terms.namespaces)
+        }
         return {
             "annotated": True,
             "query": query,
@@ -84,22 +91,31 @@ class EnrichmentCard(ClassPicker, FindingActions):
             "contrast": contrast,
             "unnamed": UNNAMED,
             "missed": self._missed.get(self.state.background_list, ()),
-            "colours": {
-                namespace: palettes.CLASSES[(1 + index) % len(palettes.CLASSES)]
-                for index, namespace in enumerate(terms.namespaces)
-            },
+            "colours": colours,
             "total": len(table),
             "level": SIGNIFICANT,
             "significant": int((to_numpy(table["q_value"]) <= SIGNIFICANT).sum()),
             "filter": self._filter,
             "found": len(heads),
             "groups": listed_groups(self.session, findings, heads[: self._rows], others),
-            "chart": chart_of(table.take(found)),
+            "dots": self._offer_chart(charted_terms(table.take(found)), colours, query.highlighted),
             "picked": picked_classes(self.session),
             "highlighted": None
             if query.highlighted is None
             else self._describe_highlighted(terms, query.highlighted, query.nodes),
         }
+
+    def _offer_chart(self, table: pa.Table, colours: dict[str, str], highlighted: int | None) -> OfferedChart | None:
+        if not len(table):
+            self.offered.clear()
+            return None
+        selected = np.array([] if highlighted is None else [highlighted], np.int32)
+        return self.offer("terms", table, lambda: term_chart(table, colours), selected)
+
+    def choose(self, name: str, items: Ints, add: bool) -> None:
+        """Take a click on a term's dot as one on its name."""
+        if len(items):
+            self.on_term(require_terms(self.session.snapshot.network).ids[int(items[0])].as_py())
 
     def _describe_highlighted(self, terms: TermMatrix, term: int, tested: Ints) -> dict[str, Any]:
         holders = terms.nodes_with(term)

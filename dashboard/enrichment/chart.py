@@ -1,58 +1,52 @@
 """The chart of enriched terms, which plots each term's fold enrichment against its q-value."""
 
 import math
-from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from ...store.arrays import to_numpy
+from ...store.arrays import Ints, pc, to_numpy
+from ...store.network.rank_test import SIGNIFICANT
+from ..charts.axes import ChartAxis
+from ..charts.points import PointChart
+from ..messages import namespace_title
 
-SIGNIFICANT = 0.05
-LEFT, RIGHT, TOP, BOTTOM = 38, 280, 12, 104
-"""The edges of the plot area, in the units of the template's SVG."""
 _MOST_DOTS = 150
 _LEAST_Q = 1e-300
 """The smallest q-value that is plotted. Smaller floats lose digits, and then become 0."""
 
 
-class Dot(NamedTuple):
-    """One term's dot in the chart."""
-
-    x: float
-    y: float
-    radius: float
-    term: dict[str, Any]
+def charted_terms(table: pa.Table) -> pa.Table:
+    """Return the best rows of ``enriched_terms`` among those whose terms are no rarer than in the background."""
+    return table.filter(pa.array(to_numpy(table["fold"]) >= 1)).slice(0, _MOST_DOTS)
 
 
-def chart_of(table: pa.Table) -> dict[str, Any] | None:
-    """Lay out the chart for the best rows of ``enriched_terms``, or return None if no term is enriched.
+def term_chart(table: pa.Table, colours: dict[str, str]) -> PointChart:
+    """Return the chart of some terms, whose items are their indices. A dot's area grows with its count.
 
-    Both axes are logarithmic, and a dot's area grows with its count.
+    ``colours`` has the colour of each namespace.
     """
-    table = table.filter(pa.array(to_numpy(table["fold"]) >= 1)).slice(0, _MOST_DOTS)
-    if not len(table):
-        return None
-    doublings = np.log2(to_numpy(table["fold"]))
-    zeros = -np.log10(np.maximum(to_numpy(table["q_value"]), _LEAST_Q))
-    widest, highest = max(math.ceil(doublings.max()), 1), max(math.ceil(zeros.max()), 2)
-    counts = to_numpy(table["count"])
-    radii = 2 + 4.5 * np.sqrt(counts / counts.max())
+    counts, heights = to_numpy(table["count"]), -np.log10(np.maximum(to_numpy(table["q_value"]), _LEAST_Q))
 
-    def x(value: float) -> float:
-        return round(LEFT + (RIGHT - LEFT) * value / widest, 1)
+    def describe(rows: Ints) -> list[tuple[str, list[str]]]:
+        terms = table.take(rows).to_pylist()
+        lines = {
+            "": [row["name"] + f" ({row['term']})" * (row["term"] != row["name"]) for row in terms],
+            "Namespace": [namespace_title(row["namespace"]) for row in terms] if any(colours) else [],
+            "Here": [f"{row['count']:,} of {row['size']:,}" for row in terms],
+            "Background": [f"{row['background_count']:,} of {row['background_size']:,}" for row in terms],
+            "Fold": [f"{row['fold']:.3g}" for row in terms],
+            "p, q": [f"{row['p_value']:.3g}, {row['q_value']:.3g}" for row in terms],
+        }
+        return [(heading, texts) for heading, texts in lines.items() if len(texts) == len(terms)]
 
-    def y(value: float) -> float:
-        return round(BOTTOM - (BOTTOM - TOP) * value / highest, 1)
-
-    rows = zip(doublings.tolist(), zeros.tolist(), radii.round(1).tolist(), table.to_pylist(), strict=True)
-    step = next(size for size in (1, 2, 5, 10, 20, 25, 50, 100) if highest / size <= 4)
-    return {
-        "box": (LEFT, TOP, RIGHT, BOTTOM),
-        "dots": sorted(
-            (Dot(x(fold), y(q), radius, term) for fold, q, radius, term in rows), key=lambda dot: -dot.radius
-        ),
-        "folds": [(x(power), f"{2**power:,}×") for power in range(0, widest + 1, math.ceil(widest / 5))],
-        "levels": [(y(power), f"1e-{power}" if power else "1") for power in range(0, highest + 1, step)],
-        "significant": y(-math.log10(SIGNIFICANT)),
-    }
+    return PointChart(
+        to_numpy(table["term_index"]),
+        ChartAxis("Fold enrichment", to_numpy(table["fold"]), is_log=True, includes=(1, 2)),
+        ChartAxis("−log₁₀ q", heights, guides=(-math.log10(SIGNIFICANT),), includes=(0, 2)),
+        describe,
+        colours=tuple(colours.values()),
+        colour_codes=to_numpy(pc.index_in(table["namespace"], pa.array(list(colours), pa.string()))),
+        sizes=4 + 9 * np.sqrt(counts / counts.max()),
+        importance=heights,
+    )

@@ -24,6 +24,7 @@ from ...store.network.selection import NOTHING, Selection
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.clusters import MODULES
 from ...tiles.styling.palettes import DIVERGING
+from ..charts.drawer import show_chart
 from ..core.experiment import (
     CONTRAST_FIELDS,
     choose_contrast,
@@ -157,6 +158,9 @@ class ExperimentCard(FindingActions):
 
     def on_light(self) -> None:
         light_experiment(self.session)
+
+    def on_volcano(self) -> None:
+        show_chart(self.session, "volcano")
 
     def on_map(self) -> None:
         choose_contrast(self.session, self._contrast, colour=True)

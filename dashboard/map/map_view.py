@@ -5,7 +5,6 @@ from urllib.parse import quote
 
 import numpy as np
 
-from ...store.errors import FabricmapError
 from ...store.network.selection import NOTHING, Selection
 from ...tiles.arranging import edits
 from ...tiles.arranging.scene import ArrangedScene
@@ -13,11 +12,10 @@ from ...tiles.fabric.scene import FabricScene
 from ...tiles.fabric.tour import nearest_end
 from ...tiles.geometry import Box, Frame
 from ...tiles.nodelink.atlas_scene import AtlasScene
-from ..core.component import Component, whole_number
+from ..core.component import Component, checked_points, whole_number
 from ..core.state import MAIN, NETWORK_FIELDS, STYLE_FIELDS, ViewportRequest
 from .draggable import draggable
 
-_MOST_CORNERS = 2000
 _FARTHEST_DRAG = 1e6
 
 
@@ -77,7 +75,9 @@ class MapView(Component):
         self._drags += 1
         arrangements, count = self.session.arrangements, self.session.snapshot.graph.node_count
         moved = [whole_number(node, "a node", count) for node in (nodes if isinstance(nodes, list) else [nodes])]
-        arrangements.change(edits.move(arrangements.current, np.array(moved, int), _points([by], _FARTHEST_DRAG)[0]))
+        arrangements.change(
+            edits.move(arrangements.current, np.array(moved, int), checked_points([by], _FARTHEST_DRAG)[0])
+        )
 
     def on_drag_label(self, node: object, to: object) -> None:
         """Put the middle of a node's label at an offset from the node."""
@@ -87,7 +87,7 @@ class MapView(Component):
             whole_number(node, "a node", self.session.snapshot.graph.node_count),
         )
         arrangements.change(
-            edits.move_labels(arrangements.current, np.array([named]), _points([to], _FARTHEST_DRAG)[0])
+            edits.move_labels(arrangements.current, np.array([named]), checked_points([to], _FARTHEST_DRAG)[0])
         )
 
     def on_step(self, forward: bool) -> None:
@@ -97,7 +97,7 @@ class MapView(Component):
 
     def on_moved(self, corners: object, size: object, whole: bool) -> None:
         """Record the viewport that the browser reports. ``whole`` says that it shows the entire layout."""
-        ((width, height),), sides = _points([size]).tolist(), _points(corners).ravel().tolist()
+        ((width, height),), sides = checked_points([size]).tolist(), checked_points(corners).ravel().tolist()
         if len(sides) == 4 and min((box := Box(*sides)).width, box.height, width - 1, height - 1) > 0:
             setattr(self.state, self.pane.frame, Frame.of(box, round(width), round(height)))
             setattr(self.state, self.pane.box, "" if whole else ",".join(f"{side:.12g}" for side in box))
@@ -105,7 +105,7 @@ class MapView(Component):
     def on_click(self, at: object, scale: object, toggle: bool) -> None:
         if not self._layout:
             return
-        scene, (x, y), (scale_x, scale_y) = self.session.scene_of(self.pane), *_points([at, scale]).tolist()
+        scene, (x, y), (scale_x, scale_y) = self.session.scene_of(self.pane), *checked_points([at, scale]).tolist()
         found = scene.probe(x, y, scale_x, scale_y, self.state.style)
         if self._tour and isinstance(scene, FabricScene) and not toggle:
             self.state.tour = nearest_end(scene.fabric, x, y) or self._tour
@@ -134,20 +134,9 @@ class MapView(Component):
 
     def on_enclose(self, polygon: object, add: bool) -> None:
         if self._layout:
-            found = self.session.scene_of(self.pane).within(_points(polygon))
+            found = self.session.scene_of(self.pane).within(checked_points(polygon))
             self.session.select(self.session.selection | found if add else found)
 
     def _select(self, found: Selection, toggle: bool) -> None:
         previous = self.session.selection
         self.session.select((previous - found if previous & found else previous | found) if toggle else found)
-
-
-def _points(given: object, limit: float = 1e15) -> np.ndarray:
-    """Check a list of x and y pairs from the browser, and return it as an array."""
-    try:
-        points = np.array(given, float)
-        if points.shape[1:] == (2,) and len(points) <= _MOST_CORNERS and (np.abs(points) < limit).all():
-            return points
-    except TypeError, ValueError:
-        pass
-    raise FabricmapError("these are not points on the map")

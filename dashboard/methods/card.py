@@ -9,14 +9,14 @@ from ...store.schema.clusters import KIND, MODULES
 from ...tiles.styling.encoding import encoding_of
 from ..core.component import Card
 from ..core.session import Session
-from ..core.state import IN_URL, NETWORK_FIELDS
+from ..core.state import CHART_FIELDS, IN_URL, NETWORK_FIELDS
 from .clusters import write_cluster_view, write_clustering
 from .draft import Draft
 from .figure import describe_filter, write_figure
 from .findings import write_enrichment, write_list, write_rank_tests
 from .sources import write_annotations, write_experiment, write_network
 
-_NOT_DESCRIBED = ("tab", "drawer", "box", "beside_box", "opened")
+_NOT_DESCRIBED = ("tab", "drawer", "box", "beside_box", "opened", *CHART_FIELDS)
 """The fields of the address that can change while the paragraph stays true."""
 
 

@@ -14,6 +14,7 @@ from ...tiles.fabric.tour import link_ends
 from ...tiles.geometry import Box, Tile, checked_ratio
 from ...tiles.nodelink.atlas_scene import AtlasScene
 from .auth import LoginGuard, for_own_host
+from .chart_route import ChartHandler
 from .handler import Downloads, Handler, MapRequest, Reply
 from .upload_route import UploadHandler
 
@@ -91,6 +92,7 @@ _ANSWERS = {
 def all_routes() -> list[Any]:
     """Return the routes as Tornado's URL patterns."""
     routes: list[Any] = [(pattern, Handler, {"answer": answer}) for pattern, answer in _ANSWERS.items()]
+    routes.append((r"/charts/([0-9a-f]+)", ChartHandler))
     routes.append((r"/downloads/([0-9a-f]+)", Downloads))
     routes.append((r"/uploads", UploadHandler))
     routes.append((r"/assets/(.*)", Assets, {"path": str(Path(__file__).parents[1] / "static")}))

@@ -4,6 +4,7 @@ import { isShortcut } from "./dom.js";
 import { upload } from "./upload.js";
 
 const TYPING_MS = 150;
+const CALM_POLL_MS = 20;
 
 /**
  * Returns a field's value. A checkbox gives a boolean. A file field gives the ticket of its upload, null without a
@@ -75,6 +76,17 @@ function copy(element) {
   else copySelection();
 }
 
+// The charts' scripts are fetched when the first one is in sight, and not before the map has been drawn or has failed.
+const unloadedCharts = new IntersectionObserver(async (entries) => {
+  if (!entries.some((entry) => entry.isIntersecting)) return;
+  unloadedCharts.disconnect();
+  while (document.body.dataset.busy !== "" && !document.querySelector(".map-area .trouble:not([hidden])")) {
+    await new Promise((resolve) => setTimeout(resolve, CALM_POLL_MS));
+  }
+  setBusy("chart", true, unloadedCharts);
+  await import("./charts/chart.js").finally(() => setBusy("chart", false, unloadedCharts));
+});
+
 export function mount(element, send) {
   const act = (source, more) => {
     const { action, key, ...values } = source.dataset;
@@ -86,6 +98,7 @@ export function mount(element, send) {
     const copied = document.getElementById(event.target.dataset.copy);
     if (copied) copy(copied);
   });
+  element.addEventListener("chart-action", ({ detail }) => send(detail.action, detail.values));
   // A search field acts as it is typed in, at each pause.
   let pause;
   element.addEventListener("input", ({ target }) => {
@@ -112,5 +125,6 @@ export function mount(element, send) {
     const template = document.createElement("template");
     template.innerHTML = html;
     morphChildren(element, template.content);
+    for (const chart of element.querySelectorAll("linked-chart:not(:defined)")) unloadedCharts.observe(chart);
   };
 }

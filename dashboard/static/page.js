@@ -1,5 +1,5 @@
 // Puts each component of the page in its slot, and connects it to the server.
-import { noteSent } from "./activity.js";
+import { noteSent, setBusy } from "./activity.js";
 import { make } from "./dom.js";
 import { keepingFocus } from "./focus.js";
 import "./menus.js"; // This loads before card.js, so that it is the first to see Escape.
@@ -28,6 +28,7 @@ async function mountPart(model, place, part) {
   const slot = document.getElementById(part.slot);
   slot.insertBefore(element, [...slot.children].find((other) => other.dataset.place > place) ?? null);
 
+  setBusy("script", true, element);
   const module = await import(`./${part.module}`);
   const update = module.mount(element, (action, values = {}) => {
     if (Object.values(values).some((value) => value?.length > MAX_PASTED_CHARACTERS)) return refuseLongText();
@@ -43,4 +44,5 @@ async function mountPart(model, place, part) {
   };
   model.on(`content_${place}`, show);
   show();
+  setBusy("script", false, element);
 }

@@ -44,19 +44,6 @@ class NetworkStatistics(NamedTuple):
         middle = np.searchsorted(np.cumsum(counts), [(total - 1) // 2, total // 2], "right")
         return float(middle.mean()), float(counts @ np.arange(len(counts)) / total), len(counts) - 1
 
-    def degree_histogram(self, most_bins: int) -> tuple[list[int], list[int]]:
-        """Return the bounds of the bins, and the number of nodes in each.
-
-        Each degree has a bin if ``most_bins`` are enough for that, and otherwise each doubling has one. The bin of
-        degree 0 is left out if it is empty.
-        """
-        most = len(self.degree_counts) - 1
-        doublings = [0, *(2**power for power in range(most.bit_length() + 1))]
-        bounds = list(range(most + 2)) if most < most_bins else doublings
-        counts = np.add.reduceat(self.degree_counts, bounds[:-1]).tolist()
-        skipped = int(counts[0] == 0)
-        return bounds[skipped:], counts[skipped:]
-
 
 def statistics_of(snapshot: NetworkSnapshot) -> NetworkStatistics:
     """Return the statistics of a whole network."""

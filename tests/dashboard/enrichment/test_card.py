@@ -64,11 +64,9 @@ def downloaded(visitor):
 def test_the_table_and_the_chart_follow_the_selection(server_state):
     visitor = visitor_of(server_state, members("a0"))
     assert rows(visitor) == [("T:a0", 6, 6), ("T:a", 6, 18), ("T:cell", 6, 48)]
-    dots = re.findall(
-        r'<circle cx="([\d.]+)" cy="([\d.]+)".*?data-term="(.*?)"', visitor.sees(EnrichmentCard), re.DOTALL
-    )
-    assert [dot[2] for dot in sorted(dots, key=lambda dot: -float(dot[0]))] == ["T:a0", "T:a", "T:cell"]
-    assert [dot[2] for dot in sorted(dots, key=lambda dot: float(dot[1]))] == ["T:a0", "T:a", "T:cell"]
+    chart = visitor.components[EnrichmentCard].offered["terms"].chart
+    assert chart.x.values.tolist() == pytest.approx([54 / 6, 54 / 18, 54 / 48])
+    assert chart.y.values[0] > chart.y.values[1] > chart.y.values[2]
     visitor.do(Search, "find", text="c20, c21", add=False)
     assert rows(visitor) == [("T:c2", 2, 6), ("T:c", 2, 18)]
 
@@ -140,6 +138,7 @@ def test_a_term_highlights_its_nodes_while_the_table_stays(server_state):
 
 def test_names_stay_text_in_the_page_and_in_the_csv(server_state):
     visitor = visitor_of(server_state, ["a00", "b00", "c00"])
+    visitor.do(EnrichmentCard, "filter", value="T:")
     page = visitor.sees(EnrichmentCard)
     assert "<b>" not in page
     assert all(name in html.unescape(page) for name in SYSTEMS.values())

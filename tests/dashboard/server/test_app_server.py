@@ -22,6 +22,7 @@ ROUTES = [
     ("GET", "/tiles/net/fabric/info.json"),
     ("GET", "/map/net/names?q=a"),
     ("GET", "/assets/page.js"),
+    ("GET", "/charts/00?width=9&height=9"),
     ("GET", "/downloads/00"),
     ("POST", "/uploads?name=a.sif"),
 ]

@@ -15,6 +15,7 @@ from fabricmap import compute
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.server import handler
 from support.browser import Dashboard, panel_serve, running
+from support.charts import ShownChart
 from support.graphs import random_multigraph, store_graph
 
 
@@ -142,7 +143,8 @@ def test_under_a_prefix_and_a_login_the_page_works_and_the_routes_refuse_strange
             assert get(address, f"/{path}")[0] == 403
         board = Dashboard(browser, address)
         board.context.request.post(f"{address}/login", form={"username": "me", "password": "sesame"}, max_redirects=0)
-        board.open().search("beta")
+        assert ShownChart(board.open(), "degrees").column("bars", "top") == [2]
+        board.search("beta")
         assert "alpha" in board.text("Details")
         assert board.colours() > 20
         assert board.problems == []

@@ -126,7 +126,9 @@ def test_every_control_can_be_reached_and_axe_finds_nothing_serious(visitor):
     check("Node-link", axe_within="html")
     visitor.click("Side by side").click("Fabric").click("Table")
     check("Fabric")
-    visitor.click("Table").click("Clusters")
+    visitor.click("Charts").click("Scatter plot").page.locator("#scatter-chart linked-chart > div").wait_for()
+    check("Charts", "#drawer")
+    visitor.click("Charts").click("Clusters")
     check("Clusters")
     for menu in page.locator("#bar .menu > summary").all():
         menu.click()

@@ -3,6 +3,7 @@
 import csv
 import io
 from html import unescape
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -135,11 +136,9 @@ def test_the_summary_agrees_with_networkx(store, seed):
     simple.add_nodes_from(names)
     sizes, degrees = list(map(len, nx.connected_components(simple))), np.array([len(simple[node]) for node in simple])
     assert (summary["components"], summary["largest"]) == (len(sizes), max(sizes))
-    bars = summary["chart"]["bars"]
-    assert [bar["count"] for bar in bars] == [
-        ((bar["low"] <= degrees) & (degrees <= bar["high"])).sum() for bar in bars
-    ]
-    assert sum(bar["count"] for bar in bars) == len(simple)
+    bounds, counts = summary["chart"].bounds, summary["chart"].counts()
+    assert counts.tolist() == [((low <= degrees) & (degrees < high)).sum() for low, high in pairwise(bounds)]
+    assert counts.sum() == len(simple)
 
 
 def test_the_inspector_sums_up_a_subset_and_lists_a_nodes_clusters(store, new_visitor):

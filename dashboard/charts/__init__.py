@@ -1,0 +1,1 @@
+"""Charts that are linked to the map, and the drawer that holds the volcano plot, the histogram and the scatter plot."""
