@@ -27,9 +27,8 @@ class LegendCard(Card):
         tiled = Frame(scene.pyramid.x.as_tiled(frame.x), scene.pyramid.y.as_tiled(frame.y))
         entries = scene.legend(tiled, style, session.tile_service.highlight(session.snapshot, state.selection))
         entries = [entry.zoomed(frame.x.scale / tiled.x.scale) for entry in entries]
-        has_data = style.colour not in ("", "none") or style.edge_colour or style.classes or style.density
         # Two maps have the same colours and little room, so only the main one explains them.
-        is_open = self.pane is MAIN and bool(has_data or (scene.kind == "node-link" and not state.beside))
+        is_open = self.pane is MAIN and (style.shows_data or (scene.kind == "node-link" and not state.beside))
         return (
             {"sections": sections(entries), "id_suffix": f"{self.slot}-{is_open}", "is_open": is_open}
             if entries

@@ -149,7 +149,7 @@ def _describe_layer(plan: SeedingPlan, layer: TileBlock, flags: Ints) -> dict[st
     """Describe a layer for ``map.json``. Its flags keep the page from asking for a file that does not exist."""
     scene, style = plan.tileset.scene, plan.tileset.style
     entries = scene.legend(layer.frame(scene.pyramid), replace(style, labels=True), NOTHING)
-    is_open = bool(style.colour or style.edge_colour or style.classes) or not scene.stretches
+    is_open = style.shows_data or not scene.stretches
     legend = TEMPLATES.get_template("map/legend.html").render(
         sections=sections(entries), id_suffix="map", is_open=is_open
     )

@@ -124,6 +124,11 @@ class Style:
             given["classes"] = pack_classes(classes if isinstance(classes, Mapping) else dict.fromkeys(classes))
         return cls(**given, labels=labels)
 
+    @property
+    def shows_data(self) -> bool:
+        """Whether the colours mean something that was chosen, and so need their legend."""
+        return self.colour not in ("", "none") or any((self.edge_colour, self.classes, self.density, self.colour_map))
+
     def for_kind(self, kind: str) -> Style:
         """Return the style without the options that apply only to the other kind of layout."""
         if kind == "fabric":
