@@ -8,6 +8,7 @@ import pyarrow as pa
 from ... import compute
 from ...store.arrays import Ints
 from ...store.network.cluster_facts import Cluster, ClusterFacts, cluster_of, term_evidence
+from ...store.network.contrasts import contrasts_of
 from ...store.network.group_search import searched_clusterings
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
@@ -106,11 +107,12 @@ class DetailsCard(ChartCard):
             direct = terms.term[span][terms.direct[span]]
             term_names = terms.names.take(direct[np.argsort(terms.sizes[direct], kind="stable")]).to_pylist()
         attributes = _values(snapshot.derived(attributes_of_nodes), node)
+        measured = {column for contrast in snapshot.derived(contrasts_of) for column in contrast.columns}
         return {
             "node": node,
             "label": snapshot.label(node),
             "name": graph.names[node].as_py(),
-            "attributes": attributes,
+            "attributes": sorted(attributes, key=lambda pair: pair[0] not in measured),
             "terms": term_names,
             "clusters": self._clusters(node),
             "nodes": self._nodes(around.nodes if has_loop else around.nodes[around.nodes != node]),

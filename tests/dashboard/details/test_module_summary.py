@@ -14,6 +14,7 @@ from fabricmap.store.network.cluster_facts import cluster_facts
 from fabricmap.store.network.group_search import suggest
 from fabricmap.store.network.network import Network
 from fabricmap.store.network.snapshot import NetworkSnapshot
+from support.experiments import results
 from support.graphs import store_graph
 from support.modules import members, store_hierarchy, store_modules
 from support.terms import store_terms
@@ -47,6 +48,16 @@ def test_a_pasted_list_that_is_a_module_gets_its_card_and_any_other_does_not(sto
     assert "6 of them have the term “complex b1”, of 6 in the network" in text_of(visitor)
     visitor.do(Search, "find", text="c00", add=True)
     assert "Module" not in text_of(visitor)
+
+
+def test_a_genes_results_and_modules_are_not_buried_under_a_wide_table(store):
+    store_map(store, "net")
+    table = results("a0")
+    compute.attach(store, "net", table[["gene"]].assign(**{f"detail{number}": "x" for number in range(30)}))
+    compute.attach(store, "net", table)
+    visitor = new_visitor(store)
+    visitor.do(Search, "find", text="a01", add=False)
+    assert re.search("log2FoldChange .* padj .* detail0 .* 25 more attributes .* detail29 x Modules", text_of(visitor))
 
 
 def test_a_read_only_server_neither_offers_nor_makes_a_new_name(store):
