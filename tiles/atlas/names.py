@@ -48,6 +48,8 @@ class ModuleNames:
 
     def __init__(self, atlas: Atlas, tints: Tints) -> None:
         self._atlas, self._modules, self._tints = atlas, atlas.modules, tints
+        parents, firsts = np.unique(atlas.modules.parent, return_index=True)
+        self._main_part = dict(zip(parents.tolist(), firsts.tolist(), strict=True))
         self._of_regions = lru_cache(maxsize=16)(self._place_regions)
         self._inside = lru_cache(maxsize=256)(self._place_inside)
 
@@ -101,6 +103,9 @@ class ModuleNames:
 
     def _says_something(self, module: int, scale: float) -> bool:
         """Return whether a name adds to the other labels. A list of a module's members comes late and goes early."""
+        is_open = self._modules.parent[module] >= 0 and scale >= self._modules.opens[module]
+        if is_open and self._topic(self._main_part[module]) == self._topic(module):
+            return False
         if self._atlas.term(module) or self._atlas.is_renamed(module):
             return True
         is_large = self._modules.parent[module] < 0 or self._modules.prominence[module] * scale >= 2 * _NARROWEST
@@ -137,10 +142,12 @@ class ModuleNames:
         )
 
     def _place_regions(self, scale: float) -> Placed:
-        """Place the names of the closed regions. Unless there is room for all the notes, those go."""
+        """Place the names of the closed regions. Far out, unless there is room for all the notes, those go."""
         regions = np.flatnonzero(self._modules.parent[:_MOST_MOVED] < 0)
         closed = [module for module in self._named(regions, scale) if self._is_closed_region(module, scale)]
         whole, short = self._choices(closed, scale)
+        if self._atlas.pitch * scale >= GENES_NAMED:
+            return place_apart(list(map(_either, whole, short, strict=True)), scale)
         if closed and np.median(self._modules.radius[closed]) * scale >= _NOTED:
             placed = place_apart(whole, scale)
             if not placed.crowded:
@@ -155,7 +162,7 @@ class ModuleNames:
         named = [module for module in self._named(parts, scale) if not self._is_closed_region(module, scale)]
         named = sorted(named[:_MOST_MOVED], key=lambda module: bool(scale >= modules.opens[module]))
         names = [
-            whole._replace(forms=whole.forms + short.forms * (short.forms != whole.forms))
+            _either(whole, short)
             if modules.radius[module] * scale >= _NOTED or self._is_above(module, scale)
             else short
             for module, whole, short in zip(named, *self._choices(named, scale), strict=True)
@@ -200,6 +207,11 @@ class ModuleNames:
         width, height = size_of(label)
         to_middle = (np.real(_AROUND) * width + 1j * np.imag(_AROUND) * height) / 2
         return Choices([label], np.round((radius + _LEADERS) * _AROUND / np.abs(_AROUND) + to_middle).ravel())
+
+
+def _either(whole: Choices, short: Choices) -> Choices:
+    """Return the choices of a name that loses its note only if it finds no room with it."""
+    return whole._replace(forms=whole.forms + [form for form in short.forms if form not in whole.forms])
 
 
 def _forms(usual: Label, length: int) -> list[Label]:

@@ -39,7 +39,7 @@ NODES_HIT = 11
 """The pointer finds nodes, and not only modules, once a typical node's room is this many CSS pixels."""
 _INSIDE = 1.5
 """The opacity of an edge inside one of the finest modules."""
-_MANY_SELECTED = 60
+_MANY_SELECTED = 300
 """With more selected nodes than this, the names of modules say more about a selection than a few of its own do."""
 _ABOVE_SELECTED = 1.5e12
 _CLEAR_EDGES = 150
