@@ -12,7 +12,6 @@ from ...store.network.network import check_name
 from ...store.network.selection import NOTHING
 from ...store.storage.comparison import foresee_replacing
 from ...tiles.arranging import edits
-from ...tiles.arranging.scene import ArrangedScene
 from ..core.component import Card, whole_number
 from ..core.confirmation_prompt import ConfirmationPrompt
 from ..core.state import NETWORK_FIELDS
@@ -82,12 +81,11 @@ class ArrangeToolbar(Card):
 
     def on_again(self, unpin: str = "") -> None:
         """Arrange the nodes that are not pinned again or, with ``unpin``, all of them."""
-        session, state, current = self.session, self.state, self.session.arrangements.current
+        arrangements = self.session.arrangements
+        current = arrangements.current
         if unpin:
             current = replace(current, pinned=np.zeros_like(current.pinned))
-        scene = ArrangedScene(session.snapshot, session.snapshot.network.record.result("layout", state.layout), current)
-        session.arrangements.change(scene.arranged(state.style, session.arrangements.aspect))
-        state.reset_viewport()
+        arrangements.arrange_again(current, arrangements.aspect)
 
     def on_store(self, name: str) -> None:
         session, name, current = self.session, str(name).strip(), self.session.arrangements.current

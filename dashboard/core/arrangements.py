@@ -10,7 +10,8 @@ from ...store.errors import FabricmapError, NotFound
 from ...store.network.arranged_layouts import is_arranged, read_arrangement
 from ...store.network.selection import Selection
 from ...store.schema.arrangements import Arrangement
-from ...tiles.arranging.scene import USUAL_ASPECT, arrange_subset
+from ...tiles.arranging.arrange import UNLIMITED
+from ...tiles.arranging.scene import USUAL_ASPECT, ArrangedScene, arrange_subset
 from ...tiles.service import kind_of
 from .state import AFRESH
 
@@ -81,6 +82,13 @@ class Arrangements:
         if token != self._state.arranged:
             self.history.add(token)
             self._state.arranged = token
+
+    def arrange_again(self, start: Arrangement, aspect: float, room: tuple[float, float] = UNLIMITED) -> None:
+        """Give new places to all but the pinned nodes of an arrangement, and show the whole result."""
+        snapshot, state = self._session.snapshot, self._state
+        scene = ArrangedScene(snapshot, snapshot.network.record.result("layout", state.layout), start)
+        self.change(scene.arranged(state.style, aspect, room))
+        state.reset_viewport()
 
     def step(self, by: int) -> None:
         """Undo a change, with -1, or redo one, with 1."""

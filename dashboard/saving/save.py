@@ -7,6 +7,7 @@ from typing import Any
 from ...store import export
 from ...store.errors import FabricmapError
 from ...store.writers import WRITERS
+from ...tiles.arranging.scene import figure_room
 from ...tiles.figures.cropping import seen_picture, whole_picture
 from ...tiles.figures.figure import MEDIA_TYPES, figure_bytes
 from ...tiles.figures.sheet import COLUMNS, FORM_CHOICES, SCREEN_DPI, Sheet
@@ -26,11 +27,28 @@ class SaveCard(Card):
         "side",
         "save",
         "saving/saving.html",
-        (*NETWORK_FIELDS, "view", "layout", "subsets", "filtered"),
+        (*NETWORK_FIELDS, "view", "layout", "subsets", "filtered", "arranged"),
     )
 
     def context(self) -> dict[str, Any]:
-        return {"figures": list(MEDIA_TYPES), "formats": list(WRITERS), **FORM_CHOICES}
+        return {
+            "figures": list(MEDIA_TYPES),
+            "formats": list(WRITERS),
+            "is_arranged": self._is_arranged,
+            **FORM_CHOICES,
+        }
+
+    @property
+    def _is_arranged(self) -> bool:
+        return self.state.view == "node-link" and bool(self.state.layout and self.state.style.arrangement)
+
+    def on_fit(self, extent: str, format: str, **options: Any) -> None:
+        """Arrange the subset again for the size in the form, as ``render`` does, keeping the pinned nodes in place."""
+        sheet, arrangements = _sheet(**options), self.session.arrangements
+        if not (self._is_arranged and sheet.width):
+            raise FabricmapError("there is no size to arrange a subset for", cure="Choose one under “Size”.")
+        room = figure_room(sheet.width, sheet.height, sheet.ratio, sheet.tallest)
+        arrangements.arrange_again(arrangements.current, *room)
 
     def on_figure(self, extent: str, format: str, **options: Any) -> None:
         session, state = self.session, self.state
@@ -45,7 +63,7 @@ class SaveCard(Card):
         else:
             picture = whole_picture(scene, sheet, style, selection)
         if sheet.text_size and (smaller := smaller_text_warning(picture.labels, sheet.text_size)):
-            session.notify(smaller)
+            session.notify(smaller + " “Arrange for this size” makes the most of this one." * self._is_arranged)
         content = figure_bytes(scene, picture, style, selection, format, sheet=sheet)
         session.download(f"{state.network}-{state.layout}.{format}", content)
         state.saved_figure = {"extent": extent, "format": format, **_sheet_keywords(**options)}

@@ -88,9 +88,9 @@ const unloadedCharts = new IntersectionObserver(async (entries) => {
 });
 
 export function mount(element, send) {
-  const act = (source, more) => {
+  const act = (source, more, otherAction) => {
     const { action, key, ...values } = source.dataset;
-    send(action, { ...values, ...more });
+    send(otherAction ?? action, { ...values, ...more });
   };
   element.addEventListener("click", (event) => {
     const source = event.target.closest("[data-action]");
@@ -119,7 +119,9 @@ export function mount(element, send) {
     event.preventDefault();
     const fields = [...form.elements].filter((field) => field.name && (field.type !== "radio" || field.checked));
     const values = await Promise.all(fields.map(async (field) => [field.name, await fieldValue(field)]));
-    if (values.every(([, value]) => value !== undefined)) act(form, Object.fromEntries(values));
+    // A form's second button can name another action for the same fields.
+    const otherAction = event.submitter?.dataset.submits;
+    if (values.every(([, value]) => value !== undefined)) act(form, Object.fromEntries(values), otherAction);
   });
   return (html) => {
     const template = document.createElement("template");

@@ -111,22 +111,14 @@ def arrange_subset(
     return ArrangedScene(snapshot, layout, start).arranged(style, aspect, room)
 
 
-def arranged_for_figure(
-    snapshot: NetworkSnapshot,
-    layout: ResultRecord,
-    subset: Selection,
-    style: Style,
-    size: tuple[int | None, int | None],
-    ratio: float | None,
-    tallest: int | None,
-) -> ArrangedScene:
-    """Arrange a subset for a figure of a width and a height in pixels, and a text scale, as far as they are given.
+def figure_room(
+    width: int | None, height: int | None, ratio: float | None, tallest: int | None
+) -> tuple[float, tuple[float, float]]:
+    """Return the aspect and the room to arrange for, from as much as is given of a figure's pixels and text scale.
 
     ``tallest`` is the most pixels that the height may come to, if it is not given.
     """
-    width, height = size
     aspect = width / height if width and height else USUAL_ASPECT
-    room = UNLIMITED
-    if width and not height:
-        room = max(width / (ratio or 1) - _MARGINS, 1), min(tallest or 2 * width, 2 * width) / (ratio or 1)
-    return ArrangedScene(snapshot, layout, arrange_subset(snapshot, layout, subset, style, aspect, room))
+    if not width or height:
+        return aspect, UNLIMITED
+    return aspect, (max(width / (ratio or 1) - _MARGINS, 1), min(tallest or 2 * width, 2 * width) / (ratio or 1))

@@ -22,7 +22,7 @@ from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.store import Store
 from ...store.text.interfaces import by_interface, option_text
 from ...store.text.messages import counted
-from ..arranging.scene import arranged_for_figure
+from ..arranging.scene import ArrangedScene, arrange_subset, figure_room
 from ..geometry import Axis, Frame, checked_box
 from ..nodelink.close_up import ALL_NAMED
 from ..nodelink.labels import left_out_note, smaller_text_warning
@@ -162,9 +162,8 @@ def render(
     subset = None if nodes is None else _select_listed(snapshot, nodes, warn).with_ends(snapshot.graph)
     if arrange and subset is not None:
         check_size(sheet.width, sheet.height, sheet.ratio)
-        scene = arranged_for_figure(
-            snapshot, record, subset, chosen, (sheet.width, sheet.height), sheet.ratio, sheet.tallest
-        )
+        room = figure_room(sheet.width, sheet.height, sheet.ratio, sheet.tallest)
+        scene = ArrangedScene(snapshot, record, arrange_subset(snapshot, record, subset, chosen, *room))
     else:
         scene = open_scene(snapshot, layout, chosen.shadows)
         scene = scene if subset is None else scene.subset(subset)

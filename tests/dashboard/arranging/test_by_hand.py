@@ -88,3 +88,20 @@ def test_sixty_pasted_genes_become_a_figure_one_column_wide(served, board):
         board.page.reload()
         board.page.wait_for_selector("#header select")
         board.settle()
+
+
+def test_arranging_for_the_size_of_the_figure_spares_its_names_from_shrinking(served, board):
+    edges, names = gene_network(5, 45)
+    store_drawing(served, "column", edges, {name: divmod(index, 7) for index, name in enumerate(names)})
+    board.open(network="column", layout="drawn")
+    board.page.get_by_placeholder("Paste names here").fill("\n".join(names))
+    board.click("Select").click("Subset")
+
+    def smallest_name():
+        texts, _ = saved(board)
+        return min(texts[name][3] - texts[name][1] for name in names)
+
+    for_window = smallest_name()
+    assert "Arrange for this size" in " ".join(board.notices())
+    board.click("Arrange for this size")
+    assert smallest_name() >= max(for_window + 1, 6)
