@@ -13,7 +13,7 @@ from typing import Any
 import click
 lazy import pyarrow as pa
 
-from ..store.runtime.progress import Progress
+from ..store.runtime.progress import Progress, with_time_left
 from ..store.text.formula_escaping import write_csv
 lazy from ..store.reports import Report
 lazy from ..store.storage.change_report import ChangeReport
@@ -43,21 +43,22 @@ def print_report(report: Report | ChangeReport) -> None:
 
 @contextmanager
 def progress_bar(width: int = 28) -> Iterator[Progress]:
-    """Yield a progress function that draws a bar on standard error, if that is a terminal.
+    """Yield a progress function that draws a bar with the time left on standard error, if that is a terminal.
 
     ``width`` is the room for the name of the stage.
     """
     from tqdm import tqdm
 
-    layout = f"{{desc:<{width}.{width}}}{{percentage:3.0f}}%|{{bar}}| {{elapsed}}"
+    layout = f"{{desc:<{width}.{width}}}{{percentage:3.0f}}%|{{bar}}| {{elapsed}}{{postfix}}"
     with tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar:
 
-        def show(stage: str, done: float) -> None:
-            if stage != getattr(bar, "desc", stage):
-                bar.set_description_str(stage)
-            bar.update(min(done, 1.0) - bar.n)
+        def show(stage: str, done: float, left: str) -> None:
+            bar.n = min(done, 1.0)
+            bar.set_postfix_str(left, refresh=False)
+            bar.set_description_str(stage)
 
-        yield show
+        with with_time_left(show) as progress:
+            yield progress
 
 
 def print_table(table: pa.Table, output: str, wrapped: Mapping[str, int] | None = None) -> None:

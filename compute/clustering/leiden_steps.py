@@ -11,9 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from ...store.arrays import Floats, Ints
+from ...store.runtime.progress import Progress
 from ..threads import in_slices, run_together, threads_for
 from . import leiden_kernels as kernels
 
+STAGE = "Clustering"
 MANY_NODES = 20_000
 """A graph with fewer nodes is moved one node at a time, since its batches would be too short to share."""
 BATCHES = 16
@@ -29,18 +31,20 @@ Rows = tuple[Ints, Ints, Floats]
 """A graph in compressed sparse rows, as the kernels take it: row starts, neighbours and weights."""
 
 
-def move_nodes(rows: Rows, volume: Floats, scale: float, order: Ints, cluster: Ints) -> float:
+def move_nodes(rows: Rows, volume: Floats, scale: float, order: Ints, cluster: Ints, progress: Progress) -> float:
     """Move nodes to the clusters where they gain most, until none gains. Change ``cluster``, and return the gain."""
     count = len(volume)
     state = (volume, scale, cluster, *kernels.tally_clusters(volume, cluster))
     waiting = np.ones((threads_for(len(rows[1]), THREAD_ENTRIES), count), np.uint8)
     waiting[1:] = 0
     in_slices(kernels.find_settled, count, count // len(waiting), *rows, *state, waiting[0])
-    gained = _move_in_batches(rows, state, order, waiting) if count >= MANY_NODES else 0.0
+    gained = _move_in_batches(rows, state, order, waiting, progress) if count >= MANY_NODES else 0.0
     return gained + kernels.move_in_turn(*rows, *state, order, waiting.max(axis=0))
 
 
-def _move_in_batches(rows: Rows, state: tuple[Floats, float, Ints, Floats, Ints], order: Ints, waiting: Ints) -> float:
+def _move_in_batches(
+    rows: Rows, state: tuple[Floats, float, Ints, Floats, Ints], order: Ints, waiting: Ints, progress: Progress
+) -> float:
     """Move the waiting nodes for as long as they fill a batch, and return the gain.
 
     Each thread has its own row of ``waiting``, in which it marks the nodes that need another look.
@@ -53,7 +57,9 @@ def _move_in_batches(rows: Rows, state: tuple[Floats, float, Ints, Floats, Ints]
         for span, weight_to, marks in shares
     ]
     gained, position = 0.0, 0
-    for _ in range(MOST_ROUNDS * BATCHES):
+    for number in range(MOST_ROUNDS * BATCHES):
+        # Most graphs take two to four rounds.
+        progress(STAGE, 1 - 0.6 ** (number / BATCHES))
         if (position := kernels.fill_batch(order, position, waiting, batch)) < 0:
             break
         run_together(choose)

@@ -5,10 +5,11 @@ from scipy.sparse import csr_array
 
 from ...store.arrays import Floats, Ints
 from ...store.components import largest_first
+from ...store.runtime.progress import Progress, silent, step_progress
 from ..graph.adjacency import Adjacency
 from ..threads import in_slices
 from .leiden_kernels import sum_inside, sum_volumes
-from .leiden_steps import Rows, contract, move_nodes, refine
+from .leiden_steps import STAGE, Rows, contract, move_nodes, refine
 
 PASSES = 4
 """The most times that the levels are built. Each pass starts from the clusters that the last one found."""
@@ -19,7 +20,7 @@ LARGE = 250_000
 _THREAD_NODES = 8192
 
 
-def louvain(adjacency: Adjacency, resolution: float = 1.0, seed: int = 0) -> list[Ints]:
+def louvain(adjacency: Adjacency, resolution: float = 1.0, seed: int = 0, progress: Progress = silent) -> list[Ints]:
     """Return each node's cluster at every level, the finest level first.
 
     There is at least one level. The levels nest, modularity rises from each to the next, and every cluster is
@@ -27,7 +28,7 @@ def louvain(adjacency: Adjacency, resolution: float = 1.0, seed: int = 0) -> lis
     """
     adjacency, volume = _rescaled(adjacency)
     total = float(volume.sum())
-    return _leiden(adjacency, volume, total, resolution / total if total else 0.0, seed)
+    return _leiden(adjacency, volume, total, resolution / total if total else 0.0, seed, progress)
 
 
 def constant_potts(adjacency: Adjacency, density: float, seed: int = 0) -> Ints:
@@ -47,7 +48,9 @@ def louvain_within(adjacency: Adjacency, part: Ints, seed: int = 0) -> Ints:
     return _leiden(adjacency, volume / np.sqrt(totals)[part], float(volume.sum()), 1.0, seed)[-1]
 
 
-def _leiden(adjacency: Adjacency, volume: Floats, total: float, scale: float, seed: int) -> list[Ints]:
+def _leiden(
+    adjacency: Adjacency, volume: Floats, total: float, scale: float, seed: int, progress: Progress = silent
+) -> list[Ints]:
     """Return the levels of clusters that gain most, where a pair of members costs ``scale`` x both volumes.
 
     Gains are measured against ``total``, which is twice the weight of all edges.
@@ -56,12 +59,14 @@ def _leiden(adjacency: Adjacency, volume: Floats, total: float, scale: float, se
     cluster = np.arange(adjacency.node_count, dtype=np.uint32)
     levels: list[Ints] = []
     rng = np.random.default_rng(seed)
-    for _ in range(PASSES if total else 0):
+    for number in range(PASSES if total else 0):
+        # Each pass starts from a better result, and takes a fraction of the time of the one before.
+        in_pass = step_progress(progress, 1 - 0.2**number, 1 - 0.2 ** (number + 1))
         order = _visiting_order(len(volume), rng)
-        gain = 2 * move_nodes(rows, volume, scale, order, cluster) / total
+        gain = 2 * move_nodes(rows, volume, scale, order, cluster, step_progress(in_pass, 0, 0.55)) / total
         if levels and gain < MIN_PASS_GAIN and len(adjacency.neighbours) > 2 * LARGE:
             break
-        levels = _build_levels(rows, volume, scale, order, cluster, rng)
+        levels = _build_levels(rows, volume, scale, order, cluster, rng, step_progress(in_pass, 0.55, 1))
         if not levels:
             break
         cluster = levels[-1].copy()
@@ -69,12 +74,13 @@ def _leiden(adjacency: Adjacency, volume: Floats, total: float, scale: float, se
 
 
 def _build_levels(
-    rows: Rows, volume: Floats, scale: float, order: Ints, cluster: Ints, rng: np.random.Generator
+    rows: Rows, volume: Floats, scale: float, order: Ints, cluster: Ints, rng: np.random.Generator, progress: Progress
 ) -> list[Ints]:
     """Build the levels after the first moves: refine, contract and move again, until nothing is left to merge."""
     levels: list[Ints] = []
     restarted = False
     while True:
+        progress(STAGE, 1 - 0.4 ** len(levels))
         part, parts = refine(rows, volume, scale, order, cluster)
         if parts < len(volume):
             levels.append(part[levels[-1]] if levels else part)
@@ -89,7 +95,7 @@ def _build_levels(
             # No two members of a cluster gain by staying together, but they might with members of other clusters.
             cluster, restarted = np.arange(parts, dtype=np.uint32), True
         order = _visiting_order(parts, rng)
-        move_nodes(rows, volume, scale, order, cluster)
+        move_nodes(rows, volume, scale, order, cluster, silent)
 
 
 def _visiting_order(count: int, rng: np.random.Generator) -> Ints:

@@ -1,14 +1,18 @@
 """Modules: a hierarchy from a few dozen regions of a network down to single complexes, found from its edges alone."""
 
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.sparse import coo_array, csgraph, csr_array
 
 from ...store.arrays import Floats, Ints
 from ...store.components import largest_first
+from ...store.runtime.progress import Progress, silent
 from ..graph.adjacency import Adjacency
-from ..threads import map_in_threads
+from ..threads import run_together
 from .louvain import constant_potts, contracted, louvain, louvain_within, volume_of
 from .node_similarity import attraction, edge_shares
 
@@ -35,23 +39,34 @@ class Modules:
     """For each module of each level, its mean Jaccard index with the most similar module of each other run."""
 
 
-def find_modules(adjacency: Adjacency, ties: Adjacency, resolution: float = 1.0, seed: int = 0) -> Modules:
+def find_modules(
+    adjacency: Adjacency, ties: Adjacency, resolution: float = 1.0, seed: int = 0, progress: Progress = silent
+) -> Modules:
     """Find the modules of a network, given its ``similarity_graph``.
 
     The dense modules are found first, and are then gathered into regions and districts, so that no border runs through
     a complex. ``resolution`` scales that of the regions. The densities mean the same in every network.
     """
+    progress("Finding modules", 0.0)
     seeds = np.random.SeedSequence(seed).generate_state(RUNS).tolist()
     shares = attraction(adjacency, ties), edge_shares(adjacency)
 
+    caller, steps = threading.current_thread(), []
+
+    def step_done() -> None:
+        steps.append(None)
+        if threading.current_thread() is caller:  # A user's function should not have to be thread-safe.
+            progress("Finding modules", len(steps) / (RUNS * (len(DENSITIES) + 1)))
+
     def run(number: int) -> list[Ints]:
         run_seed = seeds[number]
-        dense = _dense_levels(adjacency, _with_noise(ties, run_seed) if number else ties, run_seed)
+        dense = _dense_levels(adjacency, _with_noise(ties, run_seed) if number else ties, run_seed, step_done)
         links = module_links(*shares, dense[0])
         gathered = _regions_and_districts(links, np.bincount(dense[0]), resolution, run_seed)
+        step_done()
         return [*(largest_first(level[dense[0]]) for level in gathered), *dense]
 
-    levels, *others = map_in_threads(run, range(RUNS))
+    levels, *others = run_together([partial(run, number) for number in range(RUNS)])
     firmness = [np.mean([_best_jaccard(level, other) for other in others], axis=0) for level in levels]
     _dissolve_least_firm(levels, firmness, first=len(levels) - len(DENSITIES))
     kept = [depth for depth, level in enumerate(levels) if not depth or not np.array_equal(level, levels[depth - 1])]
@@ -66,7 +81,7 @@ def module_links(by_ties: Adjacency, by_edges: Adjacency, module: Ints) -> Adjac
     return Adjacency(starts, neighbours, np.asarray(links.data, np.float64), one.loops + other.loops)
 
 
-def _dense_levels(edges: Adjacency, ties: Adjacency, seed: int) -> list[Ints]:
+def _dense_levels(edges: Adjacency, ties: Adjacency, seed: int, step_done: Callable[[], None]) -> list[Ints]:
     """Return a level of modules for each of the ``DENSITIES``, each dividing the one before."""
     levels: list[Ints] = []
     leaves = np.flatnonzero(edges.degree == 1)
@@ -82,6 +97,7 @@ def _dense_levels(edges: Adjacency, ties: Adjacency, seed: int) -> list[Ints]:
         # The neighbours of one hub are alike, but without the hub they are no module.
         edges = edges.within(module)
         levels.append(edges.components())
+        step_done()
     return levels
 
 

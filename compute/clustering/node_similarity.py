@@ -11,6 +11,7 @@ from numba import njit
 from scipy.sparse import csr_array
 
 from ...store.arrays import Floats, Ints
+from ...store.runtime.progress import Progress, silent, step_progress
 from ..graph.adjacency import Adjacency
 from ..threads import in_slices
 from .louvain import volume_of
@@ -21,16 +22,18 @@ MAX_SHARED_DEGREE = 1000
 """Sharing a neighbour of a higher degree counts for nothing. It means little, and this keeps the work linear."""
 MIN_TIE = 1e-3
 """Weaker ties are dropped."""
+_REPORTED_NODES = 50_000
+"""Progress is reported after this many nodes."""
 
 
-def similarity_graph(adjacency: Adjacency) -> Adjacency:
+def similarity_graph(adjacency: Adjacency, progress: Progress = silent) -> Adjacency:
     """Tie each node to its neighbours and to the nodes most like it, with weights of up to 1.
 
     A similarity is measured against the greatest that each of the two nodes has, so a weight near 1 means the same in a
     sparse corner of the network as in a dense one. The ratio is raised to the fourth power, which leaves strong ties
     only between nodes that are nearly each other's best match.
     """
-    ties = _one_way_ties(_scaled_links(adjacency))
+    ties = _one_way_ties(_scaled_links(adjacency), step_progress(progress, 0, 0.85))
     ties = csr_array(ties.maximum(ties.T))
     ties.sort_indices()
     starts, neighbours = ties.indptr.astype(np.int64), ties.indices.astype(np.int32)
@@ -75,7 +78,7 @@ def _scaled_links(adjacency: Adjacency) -> csr_array:
     return links
 
 
-def _one_way_ties(links: csr_array) -> csr_array:
+def _one_way_ties(links: csr_array, progress: Progress) -> csr_array:
     """Return each node's ties to its neighbours and to the nodes most like it. The latter may not have it in turn."""
     starts, neighbours, count = links.indptr.astype(np.int64), links.indices.astype(np.uint32), len(links.indptr) - 1
     # Rounding keeps the processor's logarithm from changing the result.
@@ -85,7 +88,14 @@ def _one_way_ties(links: csr_array) -> csr_array:
 
     nearest, of_nearest = np.zeros((count, NEAREST), np.int32), np.zeros((count, NEAREST), np.float32)
     of_edge, best = np.zeros(len(neighbours), np.float32), np.ones(count, np.float32)
-    in_slices(_compare_rows, count, 1000, *rows, discount, own, length, nearest, of_nearest, of_edge, best)
+    arrays = (*rows, discount, own, length, nearest, of_nearest, of_edge, best)
+
+    def compare(first: int, last: int, offset: int) -> None:
+        _compare_rows(offset + first, offset + last, *arrays)
+
+    for offset in range(0, count, _REPORTED_NODES):
+        progress("Comparing nodes", offset / count)
+        in_slices(compare, min(_REPORTED_NODES, count - offset), 1000, offset)
 
     by_edge = _relative_ties(starts, links.indices, of_edge, best)
     return by_edge + _relative_ties(np.arange(count + 1) * NEAREST, nearest.ravel(), of_nearest.ravel(), best)

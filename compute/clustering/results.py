@@ -5,36 +5,46 @@ from dataclasses import replace
 from typing import Any
 
 from ...store.network.network import Result
+from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.schema import annotations
 from ...store.schema.clusters import KIND, MODULES, ClusterLevel, Hierarchy, firmness_table
 from ..graph.adjacency import Adjacency
-from .louvain import modularity
+from .louvain import louvain, modularity
 from .modules import find_modules
 from .navigator import Navigator
 from .node_similarity import similarity_graph
 from .settings import ClusterSettings
 
 
-def louvain_result(navigator: Navigator, settings: ClusterSettings) -> tuple[Hierarchy, Result]:
+def louvain_result(
+    navigator: Navigator, settings: ClusterSettings, progress: Progress = silent
+) -> tuple[Hierarchy, Result]:
     """Compute the clustering ``louvain``."""
     start = time.perf_counter()
-    return _with_result("louvain", navigator.louvain_hierarchy(settings), navigator, settings, start)
+    levels = louvain(navigator.adjacency, settings.resolution, settings.seed, step_progress(progress, 0, 0.7))
+    progress("Naming the clusters", 0.7)
+    return _with_result("louvain", navigator.named_hierarchy(levels, settings), navigator, settings, start)
 
 
-def property_result(navigator: Navigator, settings: ClusterSettings, louvain: Hierarchy) -> tuple[Hierarchy, Result]:
+def property_result(navigator: Navigator, settings: ClusterSettings, clusters: Hierarchy) -> tuple[Hierarchy, Result]:
     """Compute the clustering ``property``, which gathers Louvain's top level by the members' terms."""
     start = time.perf_counter()
-    hierarchy = navigator.property_hierarchy(louvain.top.cluster, settings)
+    hierarchy = navigator.property_hierarchy(clusters.top.cluster, settings)
     return _with_result("property", hierarchy, navigator, settings, start, groups=settings.groups)
 
 
 def modules_result(
-    navigator: Navigator, settings: ClusterSettings, ties: Adjacency | None = None
+    navigator: Navigator, settings: ClusterSettings, progress: Progress = silent, ties: Adjacency | None = None
 ) -> tuple[Hierarchy, Result]:
     """Compute the clustering ``modules``. ``ties`` is the network's similarity graph, if it is at hand."""
     start = time.perf_counter()
-    ties = ties or similarity_graph(navigator.adjacency)
-    modules = find_modules(navigator.adjacency, ties, settings.resolution, settings.seed)
+    if ties is None:
+        ties = similarity_graph(navigator.adjacency, step_progress(progress, 0, 0.35))
+        progress = step_progress(progress, 0.35, 1)
+    modules = find_modules(
+        navigator.adjacency, ties, settings.resolution, settings.seed, step_progress(progress, 0, 0.85)
+    )
+    progress("Naming the modules", 0.85)
     hierarchy, result = _with_result(
         MODULES,
         navigator.named_hierarchy(modules.levels, settings),

@@ -10,13 +10,14 @@ import pyarrow as pa
 from ...store.builder.suspect_weights import negative_weight_note
 from ...store.network.network import Network
 from ...store.network.node_lookup import NodeList, NodeLookup
-from ...store.runtime.progress import Progress, silent
+from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.store import Store
 from ..clustering.navigator import Navigator
 from ..clustering.results import describe_level, louvain_result, modules_result, property_result
 from ..clustering.settings import AbstractionParameters, ClusteringParameters, ClusterSettings, LabelStyle, MethodChoice
 from ..parameters import make_parameters, options_of
 from .docstrings import documented
+from .memory_needs import check_memory
 
 
 @documented([*options_of(MethodChoice), *options_of(ClusteringParameters)])
@@ -61,21 +62,22 @@ def cluster(
         groups=groups, resolution=resolution, seed=seed, namespace_weights=namespace_weights or {}
     )
     stored = Network.open(store, network)
+    check_memory(stored, method)
     progress("Reading the network", 0.0)
     navigator = Navigator.load(stored)
     if note := negative_weight_note(navigator.graph.weight):
         warn(note)
-    progress("Clustering", 0.15)
-    found = [(modules_result if method == "modules" else louvain_result)(navigator, settings)]
+    find = modules_result if method == "modules" else louvain_result
+    found = [find(navigator, settings, step_progress(progress, 0.05, 0.9))]
     if method == "louvain" and navigator.terms is not None:
-        progress("Grouping by terms", 0.75)
+        progress("Grouping by terms", 0.9)
         found.append(property_result(navigator, settings, found[0][0]))
     summary = [
         {"clustering": result.name, "level": number, **describe_level(level, navigator.adjacency)}
         for hierarchy, result in found
         for number, level in enumerate(hierarchy.levels)
     ]
-    progress("Writing", 0.85)
+    progress("Writing", 0.97)
     stored.save([result for _, result in found])
     progress("Done", 1.0)
     return pa.Table.from_pylist(summary)

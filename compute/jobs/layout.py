@@ -16,6 +16,7 @@ from ..layouts import METHODS, MODULES
 from ..layouts.context import LayoutContext
 from ..parameters import check_seed, make_parameters, options_of
 from .docstrings import documented, methods_section, with_lazy_section
+from .memory_needs import check_memory
 
 
 def _describe_methods() -> str:
@@ -69,11 +70,13 @@ def layout(
     check_name("layout", name)
     seed = check_seed(seed)
     stored = Network.open(store, network)
+    load_method(method)  # A method that does not exist is refused first.
+    check_memory(stored, method)
     progress("Reading the network", 0.0)
     result = compute_layout(
-        stored.graph(), method, name, options, LayoutContext(seed, step_progress(progress, 0.05, 0.9), stored)
+        stored.graph(), method, name, options, LayoutContext(seed, step_progress(progress, 0.02, 0.98), stored)
     )
-    progress("Writing", 0.9)
+    progress("Writing", 0.98)
     stored.save([result])
     progress("Done", 1.0)
     return name

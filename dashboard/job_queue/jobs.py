@@ -59,6 +59,8 @@ class Job:
         self.spec, self.ticket = spec, secrets.token_hex(8)
         self.status: Literal["running", "done", "failed", "cancelled"] = "running"
         self.stage, self.done, self.error = "Waiting for other jobs", 0.0, ""
+        self.left = ""
+        """The time that the job has left, in words, or nothing while that is not known."""
         self.result: Any = None
         self.changes = ""
         """Sentences about what the job's commits have deleted and made stale."""

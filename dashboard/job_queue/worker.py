@@ -2,11 +2,9 @@
 
 import json
 import os
-import re
 import sys
 import tempfile
 import threading
-import time
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -14,14 +12,12 @@ from typing import Any
 from ... import compute
 from ...store.errors import FabricmapError
 from ...store.runtime.permissions import restricted
-from ...store.runtime.progress import step_progress
+from ...store.runtime.progress import step_progress, with_time_left
 from ...store.runtime.startup import collect_garbage_less, postpone_pandas
 from ...store.storage.change_report import ChangeReport, announcing_to
 from ...store.store import Store
 from ...store.text.interfaces import speaking_to
 from ..messages import PAGE, change_notice
-
-_REPORT_SECONDS = 0.25
 
 
 def main() -> None:
@@ -37,18 +33,17 @@ def main() -> None:
         os.environ["FABRICMAP_CACHE"] = str(Path(cache).expanduser().absolute())
     os.chdir(spec["folder"])
     tempfile.tempdir = spec["folder"]  # The server removes that, however this process ends.
-    last, last_stage, changes = 0.0, "", []
+    changes, shown, printing = [], None, threading.Lock()
 
     def report(**message: Any) -> None:
-        print(json.dumps(message), file=reports, flush=True)
+        with printing:
+            print(json.dumps(message), file=reports, flush=True)
 
-    def progress(stage: str, done: float) -> None:
-        nonlocal last, last_stage
-        # A new stage is always told, since it may say nothing more for a long time. Its counts may change often.
-        words = re.sub(r"[\d.,]+", "", stage)
-        if time.monotonic() - last >= _REPORT_SECONDS or words != last_stage:
-            last, last_stage = time.monotonic(), words
-            report(stage=stage, done=float(done))
+    def show(stage: str, done: float, left: str) -> None:
+        nonlocal shown
+        if shown != (stage, done, left):
+            shown = stage, done, left
+            report(stage=stage, done=done, left=left)
 
     def report_change(change: ChangeReport) -> None:
         changes.append(change_notice(change))
@@ -57,15 +52,16 @@ def main() -> None:
     try:
         store, steps = Store(spec["store"]), spec["steps"]
         total, begun = sum(share for _, _, share in steps), 0.0
-        for function, arguments, share in steps:
-            share_of_progress = step_progress(progress, begun / total, (begun + share) / total)
-            with restricted(folder=Path(spec["folder"])), speaking_to(PAGE), announcing_to(report_change):
-                module, _, name = function.rpartition(".")
-                work = getattr(import_module(f"..{module}", __package__) if module else compute, name)
-                results = work(store, spec["network"], progress=share_of_progress, **arguments)
-                for result in results if module else ():
-                    report(result=result)
-            begun += share
+        with with_time_left(show) as progress:
+            for function, arguments, share in steps:
+                share_of_progress = step_progress(progress, begun / total, (begun + share) / total)
+                with restricted(folder=Path(spec["folder"])), speaking_to(PAGE), announcing_to(report_change):
+                    module, _, name = function.rpartition(".")
+                    work = getattr(import_module(f"..{module}", __package__) if module else compute, name)
+                    results = work(store, spec["network"], progress=share_of_progress, **arguments)
+                    for result in results if module else ():
+                        report(result=result)
+                begun += share
     except FabricmapError as error:
         report(error=str(error))
     except MemoryError:

@@ -73,7 +73,10 @@ class Network:
 
     def graph(self) -> Graph:
         """Read the network's nodes and edges."""
-        return Graph.from_tables(self.read(self.record.tables["nodes"]), self.read(self.record.tables["edges"]))
+        graph = Graph.from_tables(self.read(self.record.tables["nodes"]), self.read(self.record.tables["edges"]))
+        # Arrow would keep the tables' memory, which is more than the graph's, and NumPy could not use it.
+        pa.default_memory_pool().release_unused()
+        return graph
 
     def save(self, results: Iterable[Result] = (), tables: dict[str, pa.Table] | None = None) -> None:
         """Commit results, and new versions of tables that leave the numbering of nodes and edges as it is."""

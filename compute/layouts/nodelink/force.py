@@ -69,6 +69,11 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
 
 def draw_connected(pulls: Adjacency, iterations: int, rng: np.random.Generator, progress: Progress) -> Floats:
     """Draw a connected graph."""
+    return _separate(pulls, _apply_forces(pulls, iterations, rng, progress), rng)
+
+
+def _apply_forces(pulls: Adjacency, iterations: int, rng: np.random.Generator, progress: Progress) -> Floats:
+    """Start from the overall shape of a connected graph, and let the forces act."""
     count = pulls.node_count
     progress("Finding the overall shape", 0.0)
     pivots = rng.choice(count, min(count, BATCH), replace=False)
@@ -76,8 +81,9 @@ def draw_connected(pulls: Adjacency, iterations: int, rng: np.random.Generator, 
     mean_hops = float(hops.mean(dtype=np.float64))
     # PivotMDS overwrites the hops, which take more memory than the edges do. So they are set aside in a compact form.
     set_aside = hops.astype(np.min_scalar_type(int(hops.max())))
-    points = unit_edges(pulls, pivot_mds(hops)).astype(np.float32)
-    hops[:] = set_aside
+    points = pivot_mds(hops)
+    del hops
+    points, hops = unit_edges(pulls, points).astype(np.float32), set_aside.astype(np.float32)
     del set_aside
     edges = (pulls.starts, pulls.neighbours, _damp_hubs(pulls))
     sample = rng.choice(count, min(count, _SAMPLED), replace=False)
@@ -108,7 +114,7 @@ def draw_connected(pulls: Adjacency, iterations: int, rng: np.random.Generator, 
         law = np.array([far, max(_LEAST_REACH, edge_square / 2), momentum], np.float32)
         in_slices(_step, count, 2048, *edges, springs, repulsion(points), law, points, velocity, moved)
         points, moved = moved, points
-    return _separate(pulls, points, rng)
+    return points
 
 
 def _separate(pulls: Adjacency, points: Floats, rng: np.random.Generator) -> Floats:

@@ -76,12 +76,13 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     """Draw the network by its stored modules. If it has none, find them, and have them stored with the layout."""
     context.progress("Comparing nodes", 0.0)
     navigator = Navigator(graph, load_terms(context.network) if context.network else None)
-    ties = similarity_graph(navigator.adjacency)
+    ties = similarity_graph(navigator.adjacency, step_progress(context.progress, 0, 0.15))
     hierarchy = load_hierarchy(context.network, MODULES) if context.network else None
     prerequisites = ()
     if hierarchy is None:
-        context.progress("Finding modules", 0.15)
-        hierarchy, result = modules_result(navigator, ClusterSettings(), ties)
+        hierarchy, result = modules_result(
+            navigator, ClusterSettings(), step_progress(context.progress, 0.15, 0.4), ties
+        )
         prerequisites = (result,)
     levels, progress = [level.cluster for level in hierarchy.levels], step_progress(context.progress, 0.4, DRAWN)
     points = arrange(navigator.adjacency, ties, levels, parameters.iterations, context.seed, progress)

@@ -12,7 +12,7 @@ from ..context import LayoutContext, LayoutResult
 from ..quality.assessment import assess
 from ..similarity.dissimilarity import Dissimilarity, by_terms
 
-DRAWN = 0.85
+DRAWN = 0.9
 """The share of a job's progress that drawing takes. Measuring takes the rest."""
 
 

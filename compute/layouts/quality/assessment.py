@@ -28,6 +28,8 @@ EXACT_STEPS = 500_000_000
 """The weighted measures are exact up to this many steps of Dijkstra's search."""
 _LEAST_SAMPLE = 256
 _LEAST_WEIGHTED_SAMPLE = 64
+_MOST_FOR_WHOLE_BATCH = 500_000
+"""In a network of more nodes, the hops of a whole batch on two threads would take more memory than the layout did."""
 _NODES_AT_ONCE = 4_000_000
 """A search takes some hundred bytes a node, so at most this many nodes are searched at once, or the network twice."""
 
@@ -40,14 +42,17 @@ def assess(
     progress: Progress = silent,
 ) -> Quality:
     """Measure a drawing. The weighted forms are given if ``lengths`` makes some edges longer than others."""
+    progress("Measuring quality", 0.0)
     adjacency = with_lengths(graph, lengths)
     linked = np.flatnonzero(adjacency.degree)
     trust, measured = np.full(graph.node_count, np.nan), np.ones(graph.node_count, bool)
     measures = {"crossings": count_crossings(points, *edge_ends(adjacency), np.random.default_rng(0))}
+    end = 1.0 if is_uniform(adjacency) else 0.4
     if len(linked):
         sources = _sample(linked, EXACT_PAIRS // graph.node_count, _LEAST_SAMPLE)
+        step = BATCH if graph.node_count <= _MOST_FOR_WHOLE_BATCH else BATCH // 2
         scores = _score(
-            adjacency, points, sources, hops_from, adjacency.degree, BATCH, step_progress(progress, 0.2, 0.7)
+            adjacency, points, sources, hops_from, adjacency.degree, step, step_progress(progress, 0.1, end)
         )
         exact = len(sources) == len(linked)
         measures |= _means(scores, exact, "trustworthiness", "continuity", "np2")
@@ -60,7 +65,7 @@ def assess(
         steps = len(adjacency.neighbours) + 32 * graph.node_count
         sources = _sample(linked, EXACT_STEPS // steps, _LEAST_WEIGHTED_SAMPLE)
         sizes = neighbourhood_sizes(adjacency)
-        scores = _score(adjacency, points, sources, distances_from, sizes, 8, step_progress(progress, 0.7, 1.0))
+        scores = _score(adjacency, points, sources, distances_from, sizes, 8, step_progress(progress, end, 1.0))
         means = _means(scores, len(sources) == len(linked), "trustworthiness", "continuity")
         measures |= {f"weighted_{name}": measure for name, measure in means.items()}
     if dissimilarity is not None and (correlation := correlate(points, dissimilarity)):

@@ -1,6 +1,7 @@
 """The node-link view, and starting and comparing layouts, in a real browser."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -166,6 +167,7 @@ def test_a_running_job_shows_its_progress_outlives_the_page_and_is_cancelled(boa
     store_graph(served, "slow", communities(0, 5000, 20_000)[0])
     board.open(network="slow", tab="layouts").page.get_by_label("Iterations").fill("100000")
     board.click("Start").page.wait_for_function("document.querySelector('.job progress').value > 0")
+    board.page.get_by_label("Jobs").get_by_text(re.compile(r"about \d+ (s|min) left")).wait_for()
     assert "Layout force" in board.open(network="slow").text("Jobs")
     assert board.colours() > 30
     assert not board.click("Cancel").page.get_by_label("Jobs").is_visible()
