@@ -3,13 +3,14 @@
 import tempfile
 from collections.abc import Iterator
 from typing import Any
+from unittest.mock import patch
 
 import igraph
 import networkit
 import numpy as np
 import pyarrow as pa
 
-from ...compute import annotate, ingest
+from ...compute import annotate, ingest, threads
 from ...compute.clustering.louvain import louvain, modularity
 from ...compute.clustering.navigator import Navigator
 from ...store.graph import Graph
@@ -43,7 +44,11 @@ def _lfr(graph: Graph) -> Iterator[Comparison]:
 
     peer, their_time = f"NetworKit PLM with refinement, {kit.getMaxNumberOfThreads()} threads", measure_call(plm)
     plain = Navigator(graph)
-    yield Comparison("Louvain, LFR", measure_call(lambda: louvain(plain.adjacency)), peer, their_time, at_most=1)
+    our_time = measure_call(lambda: louvain(plain.adjacency))
+    yield Comparison("Louvain, LFR", our_time, peer, their_time, at_most=0.4)
+    with patch.object(threads, "core_count", lambda: 1):
+        alone = measure_call(lambda: louvain(plain.adjacency))
+    yield Comparison(f"Louvain, LFR, {threads.core_count()} threads", our_time, "itself on one thread", alone)
 
     cluster = louvain(plain.adjacency)[-1]
     ours, their_score = modularity(plain.adjacency, cluster), kit.community.Modularity().getQuality(plm(), theirs)

@@ -1,10 +1,11 @@
-"""The node-link layouts: `force` against Graphviz sfdp, and `fragviz` against scikit-learn's SMACOF."""
+"""The node-link layouts: `force` against sfdp and igraph's Louvain, and `fragviz` against scikit-learn's SMACOF."""
 
 import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import igraph
 import numpy as np
 import pyarrow as pa
 from sklearn.manifold import smacof
@@ -14,13 +15,13 @@ from ...store import Store
 from ...store.network.network import Network
 from ...store.schema.attributes import attribute_table
 from .graphs import lfr, lfr_sif
-from .harness import FABRICMAP, Comparison, Cost, measure_call, measure_process
+from .harness import FABRICMAP, Comparison, measure_call, measure_process, median_cost
 
 
 def run() -> Iterator[Comparison]:
     with tempfile.TemporaryDirectory() as folder:
         yield from against_smacof(Path(folder))
-        yield against_sfdp(Path(folder))
+        yield from force_on_lfr(Path(folder))
 
 
 def against_smacof(folder: Path) -> Iterator[Comparison]:
@@ -48,17 +49,21 @@ def against_smacof(folder: Path) -> Iterator[Comparison]:
         yield Comparison(what, ours, "scikit-learn smacof, one start", theirs, at_most=1)
 
 
-def against_sfdp(folder: Path) -> Comparison:
-    ours = force_on_lfr(folder)
-    dot = folder / "lfr.dot"
-    dot.write_text("graph {\nnode [shape=point]\n" + "".join(f"{a}--{b}\n" for a, b in zip(*lfr(), strict=True)) + "}")
-    what = "force on LFR, with its quality measures, whole process"
-    return Comparison(what, ours, "Graphviz sfdp", measure_process(["sfdp", "-Tplain", dot]), at_most=1 / 10)
-
-
-def force_on_lfr(folder: Path) -> Cost:
+def force_on_lfr(folder: Path) -> Iterator[Comparison]:
+    """Time `force` as a whole process, and check that its speed is not bought with quality."""
     store = Store(folder / "store")
     ingest(store, lfr_sif(), name="lfr")
-    # This compiles the kernels.
-    layout(store, "lfr", "force", iterations=1)
-    return measure_process([*FABRICMAP, "layout", "lfr", "force", "--store", store.path])
+    # The first run compiles the kernels.
+    runs = [measure_process([*FABRICMAP, "layout", "lfr", "force", "--store", store.path]) for _ in range(4)]
+    ours, what = median_cost(runs[1:]), "force on LFR, with its quality measures, whole process"
+    louvain = measure_call(igraph.Graph(edges=np.column_stack(lfr())).community_multilevel, 3)
+    yield Comparison(what, ours, "igraph multilevel", louvain, at_most=5)
+
+    dot = folder / "lfr.dot"
+    dot.write_text("graph {\nnode [shape=point]\n" + "".join(f"{a}--{b}\n" for a, b in zip(*lfr(), strict=True)) + "}")
+    yield Comparison(what, ours, "Graphviz sfdp", measure_process(["sfdp", "-Tplain", dot]), at_most=1 / 25)
+
+    quality = Network.open(store, "lfr").record.result("layout", "force").quality
+    peer = "without the shortcuts, worst of 4 seeds, as recorded"
+    yield Comparison("its NP2", quality["np2"], peer, 0.1069, at_least=1)
+    yield Comparison("its stress", quality["stress"], peer, 0.1913, at_most=1)
