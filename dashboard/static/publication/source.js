@@ -8,6 +8,7 @@ import { loadPlaces } from "./places.js";
 
 const [TILE, LABELS] = [1, 2]; // These flags are written by static_site/publish.py.
 const ENLARGED = 2; // Zoom levels beyond the deepest tiles.
+const NAMES_BEHIND = 0.75; // Zoom levels by which an atlas's names lag behind its tiles.
 const FEW_NODES = 100_000; // The names of more are not fetched for mere hovering.
 
 async function inflate(text) {
@@ -95,8 +96,10 @@ export class Published extends Source {
   }
 
   async #labels(view) {
+    // Tiles come from the next deeper level and are shrunk. An atlas's names of that level would hide each other.
+    const less = this.hasAtlas ? NAMES_BEHIND : 0;
     const paths = super
-      .tilesOf(view)
+      .tilesOf(new View(view.x, view.y, view.zoomX - less, view.zoomY - less, view.width, view.height))
       .filter((tile) => this.#has(LABELS, tile))
       .map(({ levels: [across, down], place }) => {
         const name = place.map((index) => Math.floor(index / this.block)).join("-");

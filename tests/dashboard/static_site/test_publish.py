@@ -16,7 +16,7 @@ from fabricmap.store import FabricmapError, Store
 from fabricmap.tiles.seeding import estimate, zoom_levels
 from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling.style import Style
-from support.atlas import middle, store_atlas
+from support.atlas import REGIONS, TITLES, middle, store_atlas
 from support.browser import Dashboard
 from support.folders import files_in
 from support.graphs import random_multigraph, store_graph
@@ -111,6 +111,14 @@ def test_a_reader_points_at_a_region_clicks_it_and_knows_where_they_are(open_sit
     page.search("complex e1")
     assert page.text("Where you are").split("\n")[::2] == ["Whole map", "region e", "complex e1"]
     assert page.click("Whole map").page.get_by_label("Where you are").is_hidden()
+
+
+def test_every_region_is_named_between_two_zoom_levels(open_site, site, store):
+    store_atlas(store, "cell")
+    for key in REGIONS:
+        compute.rename(store, "cell", TITLES[f"T:{key}"], f"inner {key} membrane protein complex & electron transport")
+    publish(store, "cell", site.with_name("names"), depth=2)
+    assert len(texts(open_site(name="names", viewport={"width": 900, "height": 480}))) == len(REGIONS)
 
 
 def test_a_reader_zooms_through_every_depth_with_tiles_and_labels(open_site):
