@@ -3,6 +3,8 @@ from pathlib import Path
 
 # What a machine without OpenMP or TBB gets. Under it, parallel kernels abort when two threads call them.
 os.environ["NUMBA_THREADING_LAYER"] = "workqueue"
+# Otherwise every server would compile all kernels, and what a command prints would depend on numba's cache.
+os.environ["FABRICMAP_WARM_UP"] = "0"
 # Idle threads of OpenBLAS go to sleep at once, rather than spin on a core that another worker needs.
 os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 

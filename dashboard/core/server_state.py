@@ -11,6 +11,7 @@ from typing import NamedTuple
 from cachetools import TTLCache
 
 from ...store.errors import FabricmapError
+from ...store.runtime.kernel_cache import wants_warm_up
 from ...store.runtime.permissions import restricted
 from ...store.runtime.temp_dirs import TempDir
 from ...store.storage.commits import can_write
@@ -20,9 +21,12 @@ from ...tiles.service import TileService
 from ...tiles.styling.style import Style
 from ..job_queue.jobs import JobQueue
 from ..uploaded_files import Uploads
+lazy from ..warm_up.runner import warm_up_for_server
 
 SERVER_STATE = "fabricmap_site"
 """The key of the ``ServerState`` in a Tornado application's settings. ``current_server_state()`` is the fallback."""
+_HEAD_START_SECONDS = 5
+"""How long the first visitor has the machine to themselves, once the first picture can be drawn."""
 
 
 class Download(NamedTuple):
@@ -87,8 +91,12 @@ class ServerState:
             return self._downloads.pop(ticket, None)
 
     def warm_up(self) -> None:
-        """Import and compile what the first picture needs while the browser is still starting."""
-        self.pool.submit(self._draw_something)
+        """Import and compile what the first picture needs while the browser is still starting, and later the rest."""
+        drawn = self.pool.submit(self._draw_something)
+        if wants_warm_up():
+            rest = threading.Timer(_HEAD_START_SECONDS, _compile_the_rest)
+            rest.daemon = True
+            drawn.add_done_callback(lambda _: rest.start())
 
     def _draw_something(self) -> None:
         with suppress(FabricmapError):
@@ -98,6 +106,11 @@ class ServerState:
                 scene = tile_service.scene(tile_service.load(name), "fabric", Style())
                 for tile in (Tile(0, 0, 0, 0), Tile(scene.pyramid.x.deepest, 0, 0, 0)):
                     scene.paint(scene.pyramid.frame(tile), Style(), tile_service.highlight(scene.snapshot, ""))
+
+
+def _compile_the_rest() -> None:
+    """Run the warm-up. Its modules are imported only here, so that the server starts no later for them."""
+    warm_up_for_server()
 
 
 @cache

@@ -1,6 +1,7 @@
 """Run the named benchmarks, or all, and print Markdown tables. The exit status says whether every target was met."""
 
 import importlib
+import os
 import pkgutil
 import subprocess
 import sys
@@ -19,6 +20,7 @@ NAMES = sorted(
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, type=click.Choice(NAMES))
 def main(names: tuple[str, ...]) -> None:
+    os.environ["FABRICMAP_WARM_UP"] = "0"  # No server may compile in the background while something is measured.
     if len(names) != 1:
         # Each runs in a process of its own, so that none inherits another's threads or memory, or stops if another
         # fails.
