@@ -20,8 +20,8 @@ class Need(NamedTuple):
     fixed: int = 100_000_000
 
 
-# The peak of most node-link methods comes when the drawing is measured, which is the same for all.
-_NODE_LINK = Need(440, 53)
+# Most node-link methods peak about as high as the measuring of their drawing does, which is the same for all.
+_NODE_LINK = Need(500, 60)
 
 NEEDS = {
     "louvain": Need(395, 43),

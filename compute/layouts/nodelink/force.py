@@ -16,6 +16,7 @@ from numba import njit
 from ....store.arrays import Floats, Ints
 from ....store.graph import Graph
 from ....store.runtime.progress import Progress, step_progress
+from ...clustering.louvain import louvain
 from ...graph.adjacency import Adjacency
 from ...graph.distances import BATCH, hops_from
 from ...parameters import option
@@ -45,6 +46,10 @@ LARGE = 20_000
 other, which is enough to tell them apart by zooming."""
 _SPRING_STEPS = 4
 """The pivots' springs are weak and change slowly, so in a large component they are summed once for this many steps."""
+_MOST_IN_CACHE = 300_000
+"""The positions of more nodes than this outgrow the processor's cache, and each edge would wait for the memory."""
+_FETCHED_NODES = 128
+"""The positions of the neighbours are fetched for this many nodes at a time."""
 _BLOCK = 512
 """The pivots' springs are summed for this many nodes at a time, whose sums fit in the processor's cache."""
 
@@ -76,6 +81,8 @@ def _apply_forces(pulls: Adjacency, iterations: int, rng: np.random.Generator, p
     """Start from the overall shape of a connected graph, and let the forces act."""
     count = pulls.node_count
     progress("Finding the overall shape", 0.0)
+    order, place = _memory_order(pulls), np.empty(count, np.int32)
+    place[order] = np.arange(count)
     pivots = rng.choice(count, min(count, BATCH), replace=False)
     hops = hops_from(pulls, pivots)
     mean_hops = float(hops.mean(dtype=np.float64))
@@ -83,12 +90,15 @@ def _apply_forces(pulls: Adjacency, iterations: int, rng: np.random.Generator, p
     set_aside = hops.astype(np.min_scalar_type(int(hops.max())))
     points = pivot_mds(hops)
     del hops
-    points, hops = unit_edges(pulls, points).astype(np.float32), set_aside.astype(np.float32)
-    del set_aside
-    edges = (pulls.starts, pulls.neighbours, _damp_hubs(pulls))
+    points = unit_edges(pulls, points).astype(np.float32)
     sample = rng.choice(count, min(count, _SAMPLED), replace=False)
     chosen = rng.choice(len(pulls.neighbours) // 2, min(len(pulls.neighbours) // 2, _SAMPLED), replace=False)
-    one, other = (end[chosen] for end in edge_ends(pulls))
+    one, other = (place[end[chosen]] for end in edge_ends(pulls))
+    # From here on, the nodes are numbered by their place in memory.
+    points, pivots, sample, set_aside = points[order], place[pivots], place[sample], set_aside.take(order, axis=1)
+    hops = set_aside.astype(np.float32)
+    del set_aside
+    edges = _damped_edges(pulls, order, place)
     # A pivot's spring has the stiffness hold / (hops + softening)². A node's springs add up to about 1 / mean_hops².
     softening, sample_hops = mean_hops / 2, hops.take(sample, axis=1)
     sample_stiffness = 1 / np.square(sample_hops + softening)
@@ -114,7 +124,7 @@ def _apply_forces(pulls: Adjacency, iterations: int, rng: np.random.Generator, p
         law = np.array([far, max(_LEAST_REACH, edge_square / 2), momentum], np.float32)
         in_slices(_step, count, 2048, *edges, springs, repulsion(points), law, points, velocity, moved)
         points, moved = moved, points
-    return points
+    return points[place]
 
 
 def _separate(pulls: Adjacency, points: Floats, rng: np.random.Generator) -> Floats:
@@ -127,21 +137,47 @@ def _separate(pulls: Adjacency, points: Floats, rng: np.random.Generator) -> Flo
     return remove_overlaps(points, gap) if len(points) <= LARGE else points
 
 
-def _damp_hubs(pulls: Adjacency) -> Floats:
-    """Return each edge's pull as float32, weakened where both of its ends have a high degree."""
-    share, damped = (2 / pulls.degree).astype(np.float32), np.empty(len(pulls.weights), np.float32)
-    in_slices(_damp, len(share), 4096, pulls.starts, pulls.neighbours, pulls.weights, share, damped)
-    return damped
+def _memory_order(pulls: Adjacency) -> Ints:
+    """Return the order in which to keep the nodes: by cluster, if they are too many for the processor's cache."""
+    if pulls.node_count <= _MOST_IN_CACHE:
+        return np.arange(pulls.node_count)
+    return np.argsort(louvain(pulls)[-1], kind="stable")
+
+
+def _damped_edges(pulls: Adjacency, order: Ints, place: Ints) -> tuple[Ints, Ints, Floats]:
+    """Return the starts, neighbours and pulls of the graph whose node ``i`` is ``order[i]``; ``place`` is the inverse.
+
+    The pulls are float32, and are weakened where both ends of an edge have a high degree.
+    """
+    entries, starts = len(pulls.neighbours), np.append(0, np.cumsum(pulls.degree[order]))
+    edges = starts, np.empty(entries, np.int32), np.empty(entries, np.float32)
+    share = (2 / pulls.degree).astype(np.float32)
+    in_slices(_damp, len(order), 4096, pulls.starts, pulls.neighbours, pulls.weights, share, order, place, *edges)
+    return edges
 
 
 @njit(cache=True, nogil=True)
 def _damp(
-    first: int, last: int, starts: Ints, neighbours: Ints, weights: Floats, share: Floats, damped: Floats
+    first: int,
+    last: int,
+    starts: Ints,
+    neighbours: Ints,
+    weights: Floats,
+    share: Floats,
+    order: Ints,
+    place: Ints,
+    new_starts: Ints,
+    new_neighbours: Ints,
+    damped: Floats,
 ) -> None:
-    for node in range(first, last):
-        for slot in range(starts[node], starts[node + 1]):
-            damping = np.float64(share[node] + share[neighbours[slot]]) ** _HUB_DAMPING
-            damped[slot] = np.float32(weights[slot]) * np.float32(damping)
+    for row in range(first, last):
+        node = order[row]
+        start, shift = starts[node], new_starts[row] - starts[node]
+        for slot in range(start, starts[node + 1]):
+            new_neighbours[slot + shift], damped[slot + shift] = place[neighbours[slot]], share[neighbours[slot]]
+        for slot in range(start, starts[node + 1]):
+            damping = np.float64(share[node] + damped[slot + shift]) ** _HUB_DAMPING
+            damped[slot + shift] = np.float32(weights[slot]) * np.float32(damping)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -216,15 +252,24 @@ def _step(
     """
     far, reach, momentum = law
     near, rate = np.float32(_NEAR), np.float32(_RATE)
-    for node in range(np.uint64(first), np.uint64(last)):
-        x, y = points[node, 0], points[node, 1]
-        fx, fy = springs[0, node] + pushes[node, 0], springs[1, node] + pushes[node, 1]
-        stiffness = springs[2, node] + pushes[node, 2] * np.float32(0.5)
-        for slot in range(np.uint64(starts[node]), np.uint64(starts[node + np.uint64(1)])):
-            other = np.uint32(neighbours[slot])
-            dx, dy = points[other, 0] - x, points[other, 1] - y
-            factor = pulls[slot] * (far + near * reach / (reach + dx * dx + dy * dy))
-            fx, fy, stiffness = fx + factor * dx, fy + factor * dy, stiffness + factor
-        velocity[node, 0] = momentum * velocity[node, 0] + rate * fx / stiffness
-        velocity[node, 1] = momentum * velocity[node, 1] + rate * fy / stiffness
-        moved[node, 0], moved[node, 1] = x + velocity[node, 0], y + velocity[node, 1]
+    whole_points, fetched = points.reshape(-1).view(np.uint64), np.empty(0, np.uint64)
+    for block in range(first, last, _FETCHED_NODES):
+        end = min(block + _FETCHED_NODES, last)
+        offset, size = np.uint64(starts[block]), starts[end] - starts[block]
+        if len(fetched) < size:
+            fetched = np.empty(2 * size, np.uint64)
+        # In a loop of their own, many reads can wait for the memory at once, which halves a large network's time.
+        for at in range(np.uint64(size)):
+            fetched[at] = whole_points[np.uint32(neighbours[offset + at])]
+        ends = fetched.view(np.float32).reshape(-1, 2)
+        for node in range(block, end):
+            x, y = points[node, 0], points[node, 1]
+            fx, fy = springs[0, node] + pushes[node, 0], springs[1, node] + pushes[node, 1]
+            stiffness = springs[2, node] + pushes[node, 2] * np.float32(0.5)
+            for slot in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+                dx, dy = ends[slot - offset, 0] - x, ends[slot - offset, 1] - y
+                factor = pulls[slot] * (far + near * reach / (reach + dx * dx + dy * dy))
+                fx, fy, stiffness = fx + factor * dx, fy + factor * dy, stiffness + factor
+            velocity[node, 0] = momentum * velocity[node, 0] + rate * fx / stiffness
+            velocity[node, 1] = momentum * velocity[node, 1] + rate * fy / stiffness
+            moved[node, 0], moved[node, 1] = x + velocity[node, 0], y + velocity[node, 1]

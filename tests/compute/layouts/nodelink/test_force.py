@@ -39,11 +39,13 @@ def test_communities_gather_although_a_quarter_of_the_edges_leave_them(seed):
 
 @pytest.mark.slow
 def test_the_shortcuts_for_a_large_component_cost_no_quality_and_suit_any_number_of_threads(monkeypatch):
-    graph = make_graph(edges_of(nx.planted_partition_graph(20, 100, 0.15, 0.003, seed=0)))
+    shape = nx.planted_partition_graph(20, 100, 0.15, 0.003, seed=0)
+    graph = make_graph(edges_of(nx.relabel_nodes(shape, dict(enumerate(np.random.default_rng(0).permutation(2000))))))
     # Neither drawing has its nodes nudged apart, which only a small one would.
     monkeypatch.setattr(force, "remove_overlaps", lambda points, gap: points)
     _, plain = draw(graph, "force")
     monkeypatch.setattr(force, "LARGE", 0)
+    monkeypatch.setattr(force, "_MOST_IN_CACHE", 0)
     monkeypatch.setattr(mesh_repulsion, "_LAYER_NODES", 500)
     monkeypatch.setattr(mesh_repulsion.Repulsion, "__call__", None)
     runs = []
