@@ -3,7 +3,6 @@
 import os
 import secrets
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
@@ -21,6 +20,7 @@ from ...tiles.service import TileService
 from ...tiles.styling.style import Style
 from ..job_queue.jobs import JobQueue
 from ..uploaded_files import Uploads
+from .request_pool import RequestPool
 lazy from ..warm_up.runner import warm_up_for_server
 
 SERVER_STATE = "fabricmap_site"
@@ -43,7 +43,7 @@ class ServerState:
         self.can_write = can_write(store.path)
         asked = os.environ.get("FABRICMAP_READ_ONLY", "").strip().lower() not in ("", "0", "false", "no", "off")
         self.read_only = read_only or asked or not self.can_write
-        self.pool = ThreadPoolExecutor(max(os.cpu_count() or 1, 2) + 1, "tiles")
+        self.pool = RequestPool(max(os.cpu_count() or 1, 2))
         """The threads that answer HTTP requests. The event loop also serves the pages, so nothing may compute on it."""
         self.store = store
         self.jobs = JobQueue()

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import math
+import re
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import NamedTuple
@@ -22,6 +23,8 @@ from .auth import LoginGuard
 
 STATUS = {NotFound: 404, Superseded: 409, FabricmapError: 400}
 _LARGEST_VIEW = 16384
+_PATIENCE = 1.0
+"""The seconds for which a request lets others pass if its ``Priority`` header (RFC 9218) asks for less than usual."""
 
 
 class Reply(NamedTuple):
@@ -96,8 +99,8 @@ class Handler(Route):
 
     _work: Future[Reply] | None = None
 
-    def initialize(self, answer: Callable[..., Reply]) -> None:
-        self._answer = answer
+    def initialize(self, answer: Callable[..., Reply], patience: float = 0) -> None:
+        self._answer, self._patience = answer, patience
 
     async def get(self, network: str, layout: str = "", *groups: str) -> None:
         server_state = self.server_state
@@ -107,7 +110,8 @@ class Handler(Route):
             with speaking_to(PAGE):
                 return self._answer(MapRequest(server_state.tile_service, network, layout, query), *groups)
 
-        self._work = server_state.pool.submit(answer)
+        can_wait = re.search(r"\bu=[4-7]", self.request.headers.get("Priority", ""))
+        self._work = server_state.pool.submit(answer, _PATIENCE if can_wait else self._patience)
         try:
             reply = await asyncio.wrap_future(self._work)
         except asyncio.CancelledError:

@@ -20,6 +20,8 @@ from .upload_route import UploadHandler
 
 _MOST_ENDS = 60
 _MOST_COVERS = 32
+_LABELS_PATIENCE = 0.25
+"""On a busy server, labels let tiles pass for this many seconds. The map keeps its earlier labels meanwhile."""
 
 
 def tile(request: MapRequest, *address: str) -> Reply:
@@ -91,7 +93,10 @@ _ANSWERS = {
 
 def all_routes() -> list[Any]:
     """Return the routes as Tornado's URL patterns."""
-    routes: list[Any] = [(pattern, Handler, {"answer": answer}) for pattern, answer in _ANSWERS.items()]
+    routes: list[Any] = [
+        (pattern, Handler, {"answer": answer, "patience": _LABELS_PATIENCE * (answer is labels)})
+        for pattern, answer in _ANSWERS.items()
+    ]
     routes.append((r"/charts/([0-9a-f]+)", ChartHandler))
     routes.append((r"/downloads/([0-9a-f]+)", Downloads))
     routes.append((r"/uploads", UploadHandler))

@@ -84,7 +84,7 @@ def run() -> Iterator[Comparison]:
     yield Comparison("tiles rendered", counts["rendered"], "tiles asked for by threads", len(tiles), "")
     yield Comparison("pages let go of", len(problems) - left, "pages opened", len(problems), "", at_least=1)
     slow, usual = np.percentile(tiles, [95, 50]).tolist()
-    yield Comparison("a tile's wait, 95th percentile", slow, "median", usual, "s")
+    yield Comparison("a tile's wait, 95th percentile", slow, "median", usual, "s", at_most=3)
 
 
 def _map_requests(maps: list[tuple[Tileset, Scene]], seed: int) -> Iterator[str]:

@@ -3,9 +3,10 @@
 ``static/publication/modules.js`` matches and ranks in the same way.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -32,10 +33,9 @@ def _words(texts: pa.Array) -> pa.Array:
     return pc.utf8_trim_whitespace(pc.replace_substring_regex(pc.utf8_lower(texts), _SEPARATORS, " "))
 
 
-@lru_cache(16)
 def _typed_words(typed: str) -> str:
-    """Return ``_words`` of one text. Each kind of group asks for it, and the pattern takes long to compile."""
-    return _words(pa.array([typed]))[0].as_py()
+    """Return ``_words`` of one text. Arrow would compile the pattern for all of Unicode at every keystroke."""
+    return " ".join(re.findall("[a-z0-9]+", typed.lower())) if typed.isascii() else _words(pa.array([typed]))[0].as_py()
 
 
 class NameIndex:

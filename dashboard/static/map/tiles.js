@@ -76,7 +76,7 @@ const holds = (a, b) => a[0] <= b[0] && a[1] <= b[1] && a[2] >= b[2] && a[3] >= 
 
 export class Tiles {
   #kept = new Map(); // By URL, the least recently drawn first.
-  #wanted = new Map(); // By who wants them.
+  #wanted = new Map([["map", []]]); // By who wants them. The map comes before its overview and its magnifier.
   #fetching = new Map();
   #failed = new Map(); // By URL: the cause, how often, and whether the next try is still to wait.
 
@@ -91,7 +91,7 @@ export class Tiles {
   }
 
   wantNothing() {
-    this.#wanted.clear();
+    this.#wanted = new Map([["map", []]]);
     this.#pump();
   }
 
@@ -137,7 +137,8 @@ export class Tiles {
     try {
       // The browser keeps a tile for ever, even a damaged one, so another try must go past its cache.
       const cache = this.#failed.has(tile.url) ? "reload" : "default";
-      const reply = await fetch(tile.url, { signal: request.signal, cache });
+      const headers = this.#wanted.get("map").includes(tile) ? {} : { Priority: "u=5" }; // Others' maps go first too.
+      const reply = await fetch(tile.url, { signal: request.signal, cache, headers });
       if (!reply.ok)
         throw new Error((await reply.json().catch(() => null))?.error ?? `the server answered ${reply.status}`);
       this.#keep({ ...tile, image: await createImageBitmap(await reply.blob()) });

@@ -12,6 +12,7 @@ from tornado.netutil import bind_sockets
 from tornado.web import Application
 
 from fabricmap import compute
+from fabricmap.dashboard.core import request_pool
 from fabricmap.dashboard.core.server_state import ServerState
 from fabricmap.dashboard.server import handler
 from support.browser import Dashboard, panel_serve, running
@@ -93,12 +94,16 @@ def test_completion_prefers_exact_names_then_beginnings_then_hubs(served, addres
     assert [match["label"] for match in json.loads(get(address, "/map/completion/names?q=%25")[2])] == ["a%_"]
 
 
-def test_a_request_that_is_dropped_while_it_waits_is_never_rendered(store, monkeypatch):
+def test_of_waiting_requests_a_dropped_one_is_never_rendered_and_one_of_low_priority_comes_last(store, monkeypatch):
     store_graph(store, "net", [("a", "b")])
     server_state, free, answered = ServerState(store), threading.Event(), []
     monkeypatch.setattr(handler, "current_server_state", lambda: server_state)
-    for _ in range(server_state.pool._max_workers):
-        server_state.pool.submit(free.wait)
+    monkeypatch.setattr(request_pool, "MOST_SLOW", 0)
+    server_state.pool = request_pool.RequestPool(1)
+    server_state.pool.submit(free.wait)
+
+    monkeypatch.setattr(handler, "_PATIENCE", 600)
+    urgency = {"overview": 5, "dropped": 3, "wanted": 3}
 
     class Watched(handler.Handler):
         current_user = "anyone"
@@ -118,21 +123,32 @@ def test_a_request_that_is_dropped_while_it_waits_is_never_rendered(store, monke
         (socket,) = bind_sockets(0, "127.0.0.1")
         server = HTTPServer(Application([("/(.*)/(.*)", Watched, {"answer": answer})]))
         server.add_socket(socket)
-        streams = {name: await asyncio.open_connection(*socket.getsockname()) for name in ("dropped", "wanted")}
-        for name, (_, writer) in streams.items():
-            writer.write(f"GET /net/{name} HTTP/1.0\r\n\r\n".encode())
-        while server_state.pool._work_queue.qsize() < 2:
-            await asyncio.sleep(0.01)
+        streams = {name: await asyncio.open_connection(*socket.getsockname()) for name in urgency}
+        for count, (name, (_, writer)) in enumerate(streams.items(), 1):
+            writer.write(f"GET /net/{name} HTTP/1.0\r\nPriority: u={urgency[name]}\r\n\r\n".encode())
+            while len(server_state.pool._waiting) < count:
+                await asyncio.sleep(0.01)
         streams["dropped"][1].close()
-        assert b"200 OK" in await streams["wanted"][0].read()
+        assert b"200 OK" in await streams["overview"][0].read()
         server.stop()
 
     runner = threading.Thread(target=asyncio.run, args=[browse()], daemon=True)  # Playwright has this thread's loop.
     runner.start()
     runner.join(60)
     free.set()
-    server_state.pool.shutdown()
-    assert answered == ["wanted"]
+    assert answered == ["wanted", "overview"]
+
+
+def test_slow_requests_do_not_hold_up_a_quick_one(monkeypatch):
+    monkeypatch.setattr(request_pool, "SLOW", 0.01)
+    pool, free = request_pool.RequestPool(2), threading.Event()
+    slow = [pool.submit(free.wait) for _ in range(6)]
+    try:
+        assert isinstance(pool.submit(lambda: 1 / 0).exception(60), ZeroDivisionError)
+        assert pool.submit(lambda: "tile").result(60) == "tile"
+        assert all(request.running() for request in slow)
+    finally:
+        free.set()
 
 
 def test_under_a_prefix_and_a_login_the_page_works_and_the_routes_refuse_strangers(browser, store, tmp_path):
