@@ -6,6 +6,7 @@ import pytest
 from fabricmap import compute
 from support.atlas import store_atlas
 from support.browser import Dashboard
+from support.charts import ShownChart
 from support.page_checks import accessibility_faults, unreachable_controls
 
 NAME = "9606.protein.physical.links.detailed.v12.0-with-a-name-that-goes-on-and-on"
@@ -63,19 +64,28 @@ def test_the_legend_does_not_cover_a_fitted_map(visitor):
     assert "box=" not in visitor.page.url
 
 
+def stroke(board, *moments):
+    """Touch the screen. Each moment is a list of the fingers' positions."""
+    session = board.context.new_cdp_session(board.page)
+    for kind, points in zip(["Start", *["Move"] * (len(moments) - 1), "End"], [*moments, []], strict=True):
+        touches = [{"x": x, "y": y, "id": number} for number, (x, y) in enumerate(points)]
+        session.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches})
+    return board.settle()
+
+
+def test_a_finger_brushes_a_chart(visitor):
+    volcano = ShownChart(resize(visitor, 390).click("Charts"), "volcano")
+    stroke(visitor, *([volcano.point(*point)] for point in [(1.5, 3.1), (2, 2), (3.6, 1)]))
+    assert "40 nodes" in visitor.text("Selection")
+    visitor.click("Clear").click("Charts")
+
+
 def test_one_finger_pans_and_two_pan_and_zoom(visitor):
-    session = resize(visitor, 390).context.new_cdp_session(visitor.page)
-
-    def stroke(*moments):
-        for kind, points in zip(["Start", *["Move"] * (len(moments) - 1), "End"], [*moments, []], strict=True):
-            touches = [{"x": x, "y": y, "id": number} for number, (x, y) in enumerate(points)]
-            session.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches})
-        visitor.settle()
-
+    resize(visitor, 390)
     (x, y), scale = visitor.point(19, 19), visitor.scale()[0]
-    stroke([(x, y)], [(x - 20, y - 10)], [(x - 40, y - 20)])
+    stroke(visitor, [(x, y)], [(x - 20, y - 10)], [(x - 40, y - 20)])
     assert visitor.point(19, 19) == pytest.approx((x - 40, y - 20), abs=2)
-    stroke([(x - 60, y - 20), (x - 20, y - 20)], [(x - 60, y), (x + 20, y)], [(x - 80, y), (x + 80, y)])
+    stroke(visitor, [(x - 60, y - 20), (x - 20, y - 20)], [(x - 60, y), (x + 20, y)], [(x - 80, y), (x + 80, y)])
     assert 2.8 < visitor.scale()[0] / scale < 5.7
     assert visitor.point(19, 19) == pytest.approx((x, y), abs=3)
 
