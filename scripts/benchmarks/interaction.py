@@ -31,8 +31,9 @@ from ...dashboard.server import routes
 from ...dashboard.server.handler import MapRequest
 from ...dashboard.shell.browser import Browser
 from ...dashboard.shell.search import Search
-from ...store.arrays import Ints
+from ...store.arrays import Ints, to_numpy
 from ...store.network.cluster_facts import Cluster, cluster_facts
+from ...store.network.group_search import searchable_clusters
 from ...store.network.network import Network, Result
 from ...store.network.selection import Selection
 from ...store.schema.clusters import KIND, MODULES, load_hierarchy
@@ -88,7 +89,9 @@ class Tab:
         """Return another stored cluster of about ``_GROUP`` nodes for each turn."""
         facts = cluster_facts(self.session.snapshot, "louvain")
         assert facts
-        return facts.cluster(0, int(np.argsort(np.abs(facts.hierarchy.levels[0].sizes - _GROUP))[turn])).coarsest
+        clusters = searchable_clusters(facts)
+        row = int(np.argsort(np.abs(to_numpy(clusters["size"]) - _GROUP))[turn])
+        return facts.cluster(clusters["level"][row].as_py(), clusters["number"][row].as_py())
 
     def nodes(self, turn: int, count: int) -> list[int]:
         return np.random.default_rng(turn).integers(self.session.snapshot.graph.node_count, size=count).tolist()
@@ -145,8 +148,8 @@ def _finding_cluster(tab: Tab, turn: int) -> Action:
     return partial(routes.names, tab.request(q=tab.cluster(turn).name))
 
 
-def _with_highlight(tab: Tab, select: Action) -> None:
-    """Select something, and draw a tile of the place that the map then moves to."""
+def _with_tile(tab: Tab, select: Action) -> None:
+    """Do something that moves the map, and draw a tile of the place that it moves to."""
     select()
     request, box = tab.request(), tab.session.state.viewport_request.box
     assert box
@@ -160,13 +163,15 @@ def _with_highlight(tab: Tab, select: Action) -> None:
 
 
 def _clicking(tab: Tab, turn: int) -> Action:
-    return partial(_with_highlight, tab, partial(tab.do, Search, "pick", node=tab.nodes(turn, 1)[0], add=False))
+    return partial(_with_tile, tab, partial(tab.do, Search, "pick", node=tab.nodes(turn, 1)[0], add=False))
 
 
 def _selecting_cluster(tab: Tab, turn: int) -> Action:
+    """Select a cluster that is in view. A new place on a map of regions would add the tracing of its outlines."""
     cluster = tab.cluster(turn)
+    _with_tile(tab, partial(tab.session.zoom_to, Selection.of(cluster.members), most=True))
     group = {"clustering": "louvain", "level": cluster.level, "number": cluster.number}
-    return partial(_with_highlight, tab, partial(tab.do, Search, "group", add=False, **group))
+    return partial(_with_tile, tab, partial(tab.do, Search, "group", add=False, **group))
 
 
 def _drilling(tab: Tab, turn: int) -> Action:
@@ -182,8 +187,8 @@ INTERACTIONS: dict[str, Interaction] = {
     f"finding a pasted list of {_LIST} names": _turns(_pasting, **_FABRIC),
     "selecting a node on a fabric, with a tile": _turns(_clicking, **_FABRIC),
     "selecting a node on a node-link map, with a tile": _turns(_clicking, **_PLACED),
-    f"selecting a cluster of {_GROUP:,} on a fabric, with a tile": _turns(_selecting_cluster, **_FABRIC),
-    f"selecting a cluster of {_GROUP:,} on a map of regions, with a tile": _turns(_selecting_cluster, **_ATLAS),
+    f"selecting a cluster of {_GROUP:,} in view on a fabric, with a tile": _turns(_selecting_cluster, **_FABRIC),
+    f"selecting a cluster of {_GROUP:,} in view on a map of regions, with a tile": _turns(_selecting_cluster, **_ATLAS),
     "opening the cluster view": _first_time(_FABRIC, view="clusters"),
     "opening the cluster view of the modules": _first_time(_FABRIC, view="clusters", clustering=MODULES),
     f"a drill-down to a group of {_GROUP:,}": _turns(_drilling, view="clusters"),
