@@ -1,4 +1,4 @@
-"""Ingest, clusters and both maps at 100M edges and 10M nodes. This takes an hour, 16 GB and about 15 GB of disk."""
+"""Ingest, clusters and both maps at 100M edges and 10M nodes. This is slow, and needs 16 GB of memory."""
 
 import shutil
 from collections.abc import Iterator
