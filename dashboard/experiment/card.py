@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ... import compute
-from ...compute.enrichment.findings import Findings, clusters_for_places
+from ...compute.enrichment.findings import Findings, assured_effects, clusters_for_places
 from ...compute.enrichment.ranked import check_rankable, ranked_clusters, ranked_terms
 from ...store.arrays import Ints, pc, to_numpy
 from ...store.errors import FabricmapError, NotFound
@@ -132,10 +132,7 @@ class ExperimentCard(FindingActions):
         significant = np.flatnonzero(to_numpy(table["q_value"]) < SIGNIFICANT)
         heads = np.unique(findings.leader[significant])
         if kind == "terms":
-            # The lowest p-values go to vast terms that barely move. An effect less three standard errors favours
-            # neither those nor the tiny ones.
-            assured = np.abs(to_numpy(table["effect"])) - 3 / np.sqrt(3 * to_numpy(table["count"]))
-            heads = heads[np.argsort(-assured[heads], kind="stable")]
+            heads = heads[np.argsort(-assured_effects(table)[heads], kind="stable")]
         groups = listed_groups(self.session, findings, heads[: self._rows[kind]], significant)
         for row in (row for group in groups for row in group.rows):
             genes = findings.genes_of(self._row(findings, row["term"]))

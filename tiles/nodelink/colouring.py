@@ -62,6 +62,11 @@ class NodeLinkColours:
     """How each edge ends, as ``edge_heads`` says."""
 
     @property
+    def ring_colour(self) -> palettes.Colour:
+        """The colour of a selected node's ring. On a diverging scale, the usual orange would read as a rise."""
+        return palettes.ACCENT if self.strength is None else palettes.TEXT
+
+    @property
     def shows_values(self) -> bool:
         """Whether each disc is a measurement, which no text may hide or seem to belong to."""
         return self.hollow is not None or self.encoding.sizes is not None

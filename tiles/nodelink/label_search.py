@@ -45,6 +45,8 @@ def add_obstacles(costs: Floats, places: Floats, reach: Floats, own: Ints, discs
             if max(around[0] - x, x - around[2], around[1] - y, y - around[3]) > radius + _DISTINCT:
                 continue
             for index in range(places.shape[1]):
+                if costs[label, index] == np.inf:
+                    continue
                 place = places[label, index]
                 across, down = max(place[0] - x, x - place[2], 0.0), max(place[1] - y, y - place[3], 0.0)
                 gap = np.sqrt(across * across + down * down) - radius

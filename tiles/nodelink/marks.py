@@ -149,7 +149,9 @@ class Marks:
         detail, box = self._detail, self._padded_box()
         nodes = detail.every_node_in(box) if self.near else detail.nodes_in(box, self.scale).numbers
         nodes = nodes[among(nodes, ringed)]
-        return [self._solid(nodes, palettes.ACCENT, self._rim + min(0.5 * self.radius, 2.25)), self._discs(nodes)]
+        colour = self.colouring.ring_colour
+        width = min(0.5 * self.radius, 2.25) if colour == palettes.ACCENT else min(max(0.5 * self.radius - 1, 0), 1.5)
+        return [self._solid(nodes, colour, self._rim + width), self._discs(nodes)]
 
     def _dots(self, nodes: Ints, density: Floats, stands_for: Floats) -> Discs:
         colouring, radii = self.colouring, self.radii(nodes) * self._frame.ratio

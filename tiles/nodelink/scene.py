@@ -256,7 +256,7 @@ class NodeLinkScene(Scene):
                 LegendEntry("line", "Similar components; wider is more so", (palettes.css(palettes.SIMILARITY),))
             )
         if len(selection.nodes):
-            entries.append(LegendEntry("ring", "Selected", (palettes.css(palettes.ACCENT),)))
+            entries.append(LegendEntry("ring", "Selected", (palettes.css(self.colouring(style).ring_colour),)))
         return entries
 
     def _node_legend(self, frame: Frame, style: Style) -> list[LegendEntry]:

@@ -20,6 +20,7 @@ from fabricmap.tiles.raster.shapes import Polygons, Strokes
 from fabricmap.tiles.service import TileService
 from fabricmap.tiles.styling import palettes
 from fabricmap.tiles.styling.style import Style
+from support.drawings import store_attributes
 from support.graphs import random_multigraph
 from support.placed import communities, scene_of, store_drawing
 from support.terms import random_terms, store_terms
@@ -268,3 +269,13 @@ def test_the_shapes_of_a_figure_are_the_marks_of_the_map(maps, tmp_path):
     assert all(np.max(shape.opacity) <= 1 for shape in shapes)
     render(maps, "mixed", tmp_path / "map.svg", layout="drawn")
     assert graph.labels[graph.degree.argmax()].as_py() in (tmp_path / "map.svg").read_text()
+
+
+def test_a_selected_fall_has_no_ring_that_reads_as_a_rise(store):
+    store_drawing(store, "net", [("a", "b")], PAIR)
+    store_attributes(store, "net", fold={"a": -2.0, "b": 2.0})
+    scene, style, chosen = scene_of(store, "net"), Style(colour="fold"), Selection.of([0])
+    around = scene.paint(AROUND_PAIR, style, chosen)[:, :200]
+    assert (around[..., 0] <= around[..., 2] + 1).all()
+    assert (np.abs(around - palettes.TEXT).max(axis=2) < 2).any()
+    assert scene.legend(AROUND_PAIR, style, chosen)[-1].colours == (palettes.css(palettes.TEXT),)
