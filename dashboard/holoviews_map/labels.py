@@ -16,8 +16,9 @@ from ...tiles.styling import palettes
 
 _LOOKS = ("text_font_size", "text_font_style", "text_align", "angle")
 _TEXT_COLUMNS = ("x", "y", "text", "colour", *_LOOKS)
-_NO_TEXT = (0, 0, "", "black", "1px", "normal", "left", 0)
-"""The row of a view without labels. Bokeh reads the first row's font, and fails if there is none."""
+_NO_TEXT = (math.nan, math.nan, None, "black", "1px", "normal", "left", 0)
+_ROWS = 500
+"""Texts are padded to a multiple of this. Bokeh mixes old texts with new fonts if their number changes in a move."""
 SEGMENT_COLUMNS = ("x0", "y0", "x1", "y1")
 
 
@@ -25,7 +26,7 @@ class LabelLayer:
     """The leader lines, the halos and the texts of one figure."""
 
     def __init__(self, figure: Any) -> None:
-        self._texts = ColumnDataSource(as_columns(_TEXT_COLUMNS, [_NO_TEXT]))
+        self._texts = ColumnDataSource(as_columns(_TEXT_COLUMNS, [_NO_TEXT] * _ROWS))
         self._leaders = ColumnDataSource(as_columns(SEGMENT_COLUMNS, []))
         looks = {"source": self._texts, "text_baseline": "middle", **{name: name for name in _LOOKS}}
         background = palettes.css(palettes.BACKGROUND)
@@ -42,7 +43,8 @@ class LabelLayer:
         texts = [_text_row(frame, line) for label in placed for line in label.lines(1)]
         lines = filter(None, (label.leader(1) for label in placed))
         leaders = [(*_in_layout(frame, *line[:2]), *_in_layout(frame, *line[2:])) for line in lines]
-        self._texts.data = as_columns(_TEXT_COLUMNS, texts or [_NO_TEXT])
+        padding = [_NO_TEXT] * (_ROWS - len(texts) % _ROWS)
+        self._texts.data = as_columns(_TEXT_COLUMNS, texts + padding)
         self._leaders.data = as_columns(SEGMENT_COLUMNS, leaders)
 
 

@@ -156,11 +156,11 @@ def test_a_map_composes_in_its_own_units_and_shares_its_axes_only_with_its_like(
 def test_options_choose_a_subset_and_leave_out_labels_and_legend(store):
     remarks = []
     view = plot(store, "net", layout="force", nodes=["A1", "A2", "gone"], shadows=True, warn=remarks.append)
-    assert set(data_of(shown(view), Text)["text"]) == {"A1", "A2"}
+    assert set(data_of(shown(view), Text)["text"]) == {"A1", "A2", None}
     assert "shadows=True does nothing" in remarks[0]
     assert "gone" in " ".join(remarks[1:])
     bare = shown(plot(store, "net", labels=False, legend=False))
-    assert (list(data_of(bare, Text)["text"]), bare.select_one(Div).text) == ([""], "")
+    assert (set(data_of(bare, Text)["text"]), bare.select_one(Div).text) == ({None}, "")
 
 
 @pytest.mark.parametrize(
