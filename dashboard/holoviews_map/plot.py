@@ -18,7 +18,7 @@ from ...store.network.node_lookup import NodeList
 from ...store.network.selection import Selection
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.store import Store
-from ...tiles.figures.figure import _ineffective_options
+from ...tiles.figures.figure import ineffective_options
 from ...tiles.figures.framing import box_frame, whole_frame
 from ...tiles.geometry import Box
 from ...tiles.service import open_scene
@@ -102,7 +102,7 @@ def plot(
     if layout is None:
         layout = next(iter(layouts_by_preference(snapshot)), "fabric")
     scene = open_scene(snapshot, layout, chosen.shadows)
-    remarks = list(_ineffective_options(scene, layout, chosen))
+    remarks = list(ineffective_options(scene, layout, chosen))
     if nodes is not None:
         found = snapshot.derived(lookup_of).require(nodes)
         scene = scene.subset(Selection.of(found.nodes).with_links(snapshot.graph).with_ends(snapshot.graph))

@@ -167,7 +167,7 @@ def render(
     else:
         scene = open_scene(snapshot, layout, chosen.shadows)
         scene = scene if subset is None else scene.subset(subset)
-    for sentence in _ineffective_options(scene, layout, chosen):
+    for sentence in ineffective_options(scene, layout, chosen):
         warn(sentence)
     selection = NOTHING if highlight is None else _select_listed(snapshot, highlight, warn)
     if box is None:
@@ -214,7 +214,7 @@ def _checked_format(format: str, path: Path | None = None) -> str:
     return format
 
 
-def _ineffective_options(scene: Scene, layout: str, style: Style) -> Iterator[str]:
+def ineffective_options(scene: Scene, layout: str, style: Style) -> Iterator[str]:
     """Yield a warning for each style option that has no effect on this layout.
 
     The interactive map ignores such options silently, but someone who makes a figure must be told.
