@@ -116,8 +116,10 @@ def _map_requests(maps: list[tuple[Tileset, Scene]], seed: int) -> Iterator[str]
 def _request(port: int, urls: Iterator[str], end: float, answers: list[tuple[str, int, float]]) -> None:
     """Request URLs until the time ``end``, and record the status and the duration of each."""
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=120)) as connection:
-        while (start := time.monotonic()) < end:
-            connection.request("GET", url := next(urls))
+        for url in urls:  # A user pauses before each move, which is no part of the next tile's wait.
+            if (start := time.monotonic()) >= end:
+                break
+            connection.request("GET", url)
             reply = connection.getresponse()
             reply.read()
             answers.append((url, reply.status, time.monotonic() - start))
