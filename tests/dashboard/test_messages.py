@@ -17,6 +17,7 @@ from support.visitors import Visitor
 def test_each_title_is_that_of_a_control(title):
     templates = "".join(path.read_text() for path in (ROOT / "dashboard/templates").rglob("*.html"))
     shown = {text.strip() for text in re.findall(r">([^<>]+)<", templates)} | set(TABS.values())
+    shown |= set(re.findall(r'{{ \w+\("\w+", "([^"]+)"', templates))  # A macro is given a field and its title.
     assert set(title.split(" > ")) <= shown
 
 

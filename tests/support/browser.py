@@ -41,7 +41,10 @@ def running(command, store, log, cwd=ROOT, **environment):
             process.wait(10)
         except subprocess.TimeoutExpired:
             process.kill()
-    assert "Traceback" not in log.read_text(), log.read_text()
+    # Bokeh itself fails on a socket that opens or closes while ``panel serve`` stops. From then on, only our code counts.
+    serving, _, stopping = log.read_text().partition("Received signal SIGTERM")
+    assert "Traceback" not in serving, log.read_text()
+    assert all("site-packages" in path for path in re.findall(r'File "(.*?)"', stopping) if str(ROOT) in path), stopping
 
 
 def panel_serve(*more):

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numba
+import numpy as np
 
 _importing = threading.Lock()
 
@@ -41,3 +42,5 @@ def _import_operators_uncompiled() -> None:
         if isinstance(operator, SimpleNamespace):
             composite.composite_op_lookup[name] = compiled_on_use = vectorize(operator.function)
             setattr(composite, name, compiled_on_use)
+    # Every picture needs this one, and numba warns if two threads make its first call at once.
+    composite.over(np.uint32(0), np.uint32(0))

@@ -148,7 +148,7 @@ def test_an_authorize_callback_decides_for_routes_and_the_websocket_too(store, t
         assert (ask(address, "/dashboard", **eve)[0], open_websocket(address, **eve)) == (403, 403)
         assert [ask(address, path, **ada)[0] for _, path in ROUTES[1:4]] == [200] * 3
         assert open_websocket(address, **ada) == 101
-        assert ask(address, "/dashboard", **ada)[0] == 200  # Meanwhile the socket has opened, and the server may stop.
+        assert ask(address, "/dashboard", **ada)[0] == 200
 
 
 @pytest.fixture
