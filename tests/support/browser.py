@@ -41,7 +41,7 @@ def running(command, store, log, cwd=ROOT, **environment):
             process.wait(10)
         except subprocess.TimeoutExpired:
             process.kill()
-    # Bokeh itself fails on a socket that opens or closes while ``panel serve`` stops. From then on, only our code counts.
+    # Bokeh fails on a socket that opens or closes while ``panel serve`` stops. From then on, only our code counts.
     serving, _, stopping = log.read_text().partition("Received signal SIGTERM")
     assert "Traceback" not in serving, log.read_text()
     assert all("site-packages" in path for path in re.findall(r'File "(.*?)"', stopping) if str(ROOT) in path), stopping
