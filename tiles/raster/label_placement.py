@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 from PIL import Image, ImageDraw, ImageFont
 
 from ...store.arrays import Floats, Ints
@@ -218,17 +219,28 @@ def _letters(line: PlacedLabel, margin: int, ratio: float) -> Image.Image:
 
 def _widened(stencil: Image.Image, reach: int, opacity: float) -> Image.Image:
     """Return a stencil that is grown by a disc. FreeType takes several times as long to stroke the letters."""
-    # Thin strokes cover no pixel in full, but their halo must.
-    rows = np.minimum(np.asarray(stencil), 127) * np.uint8(2)
-    grown, across = rows.copy(), 0
+    return Image.frombytes("L", stencil.size, _grown(np.array(stencil), reach, float(opacity)))
+
+
+@njit(cache=True, nogil=True)
+def _grown(rows: Ints, reach: int, opacity: float) -> Ints:
+    """Grow a stencil by widening its ``rows`` step by step, and shifting them up and down as far as the disc allows."""
+    (height, width), grown, across = rows.shape, np.zeros_like(rows), 0
     for down in range(reach, -1, -1):
         while math.hypot(across + 1, down) <= reach + 0.3:
-            rows[:, 1:], across = np.maximum(rows[:, 1:], rows[:, :-1]), across + 1
-            rows[:, :-1] = np.maximum(rows[:, :-1], rows[:, 1:])
-        kept = len(rows) - down
-        np.maximum(grown[down:], rows[:kept], out=grown[down:])
-        np.maximum(grown[:kept], rows[down:], out=grown[:kept])
-    return Image.fromarray((grown * np.float32(opacity * 255 / 254) + np.float32(0.5)).astype(np.uint8))
+            across += 1
+            for y in range(height):
+                before = rows[y, 0]
+                for x in range(width):
+                    before, rows[y, x] = rows[y, x], max(before, rows[y, x], rows[y, min(x + 1, width - 1)])
+        for y in range(height - down):
+            for x in range(width):
+                grown[y, x] = max(grown[y, x], rows[y + down, x])
+                grown[y + down, x] = max(grown[y + down, x], rows[y, x])
+    for y in range(height):
+        for x in range(width):  # Thin strokes cover no pixel in full, but their halo must.
+            grown[y, x] = min(2 * grown[y, x], 255) * opacity + 0.5
+    return grown
 
 
 def _draw_leader(image: Image.Image, line: Box, colour: str, ratio: float) -> None:

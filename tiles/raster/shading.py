@@ -98,8 +98,9 @@ def spread(aggregate: DataArray, reach: int, how: str) -> DataArray:
 
 def stack_onto(canvas: Floats, layers: Sequence[Layer]) -> None:
     """Stack layers, the last on top, and lay them over a canvas."""
-    if layers:
-        _lay_over(canvas, _channels(layers[0] if len(layers) == 1 else datashader().tf.stack(*layers)))
+    # Laying an image on the canvas is several times quicker than stacking it, so only the top two are stacked.
+    for layer in [*layers[:-2], datashader().tf.stack(*layers[-2:])] if layers else ():
+        _lay_over(canvas, _channels(layer))
 
 
 @njit(cache=True, nogil=True)

@@ -34,7 +34,12 @@ class Shading:
     how: str | Callable[[Floats, Any], Floats] = "linear"
 
 
-OPACITY = Shading(("#ffffff", "#808080"))
+def _unchanged(shares: Floats, _: Any) -> Floats:
+    """Do what ``how="linear"`` does, but in 32 bits, which is quicker."""
+    return np.asarray(shares, np.float32)
+
+
+OPACITY = Shading(("#ffffff", "#808080"), how=_unchanged)
 """Shades a share from 0 to 1 as the opacity of the marks' own colours."""
 
 
