@@ -6,6 +6,7 @@ it goes further off, with a leader line. Lengths are in CSS pixels of the frame.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from ...store.arrays import Bools, Floats, Ints
 from ..geometry import Box, Frame
 from ..raster.label_placement import GAP, Label, PlacedLabel, size_of
 from .geometry import NodeLinkGeometry
-from .label_search import add_obstacles, choose_places
+from .label_obstacles import LineGrid, add_discs, add_lines, keep_in_sight, places_at
+from .label_search import choose_places
 from .marks import Marks
 
 TEXT_SIZE, SMALLEST_TEXT = 12, 8
@@ -31,7 +33,6 @@ _FEW = 120
 """With up to this many labels, as many as possible are kept all the same."""
 _MOST_TANGLED = 300
 """Among more nodes than this, a map that was not arranged for its labels has only short leader lines."""
-_LEADER_FROM = 8
 _LEADER_COST = 17, 0.55
 """The cost of having a leader line, and that of each pixel of it."""
 _FAINTEST, _MOST_LINES = 0.08, 6000
@@ -48,6 +49,32 @@ _UNDER, _IN_BLOCK = 2, 100
 """The direction that leads down, and how much the lone nodes of a block prefer it, so that their labels line up."""
 
 
+class _Placing(NamedTuple):
+    """The result of one attempt. Only the attempt that is kept is turned into labels, which takes long for hundreds."""
+
+    every: list[Label]
+    is_placed: Bools
+    anchors: Floats
+    shifts: Floats
+    leaders: Floats
+
+    def labels(self) -> list[Label]:
+        rows = zip(self.every, self.anchors.tolist(), self.shifts.tolist(), self.leaders.tolist(), strict=True)
+        return [
+            replace(
+                label,
+                anchor=tuple(anchor),
+                shift=tuple(shift),
+                leader=leader,
+                priority=_FIRST - index,
+                reach=None,
+                is_placed=True,
+            )
+            for index, (label, anchor, shift, leader) in enumerate(rows)
+            if self.is_placed[index]
+        ]
+
+
 @dataclass(frozen=True, eq=False)
 class CloseUp:
     """What a frame shows that labels must keep clear of."""
@@ -56,8 +83,7 @@ class CloseUp:
     nodes: Ints
     discs: Floats
     """Rows of x, y, radius and 1 for each of ``nodes``, and then the same with 0 for each arrowhead."""
-    lines: Floats
-    """Rows of both ends of a piece of a link, and the cost of hiding a pixel of it."""
+    lines: LineGrid
     covered: Sequence[Box]
     is_lone: Bools
     """Whether each of ``nodes`` has no link in the frame."""
@@ -86,7 +112,8 @@ class CloseUp:
             lines.append(np.column_stack([pieces.reshape(-1, 4), costs]))
         every = np.concatenate(lines)
         clearest = every[np.argsort(-every[:, 4], kind="stable")[:_MOST_LINES]]
-        return cls(frame, nodes, np.concatenate(discs), clearest, covered, is_lone)
+        grid = LineGrid.of(clearest, frame.x.size / frame.ratio, frame.y.size / frame.ratio)
+        return cls(frame, nodes, np.concatenate(discs), grid, covered, is_lone)
 
     def name(self, labels: list[Label], offsets: Floats, titles: list[PlacedLabel], evenly: bool) -> list[Label]:
         """Place the labels of nodes, which come in order of importance, and the ``titles`` of regions.
@@ -100,29 +127,27 @@ class CloseUp:
         if len(labels) > ALL_NAMED:  # Among so many nodes, the regions' names are what tells the reader where this is.
             kept = [Box(*np.divide(title.box, self.frame.ratio)) for title in titles]
             around = replace(self, covered=[*self.covered, *kept])
-            return [*(title.label for title in titles), *around._place(labels, offsets, [], ())]
-        plain = [replace(label, size=min(label.size, TEXT_SIZE - 2)) for label in labels]
+            return [*(title.label for title in titles), *around._place(labels, offsets, [], ()).labels()]
         if len(labels) > _MOST_TANGLED and not evenly:
-            return self._place(plain, offsets, titles, _LEADERS, _LEADERS[1])
+            return self._place_plainly(labels, offsets, titles, _LEADERS)
         points = self.frame.pixels(np.array([(label.x, label.y) for label in labels])) @ [1, 1j] / self.frame.ratio
         sizes, urgency = np.array([label.size for label in labels]), np.array([label.priority for label in labels])
-        best, most, leaders, retries = [], -1, _LEADERS, _RETRIES
+        best, most, leaders, retries, sized = None, -1, _LEADERS, _RETRIES, labels
         while True:
             order = np.argsort(-urgency, kind="stable")
-            sized = [replace(labels[index], size=int(sizes[index])) for index in order.tolist()]
-            found = self._place(sized, offsets[order], titles, leaders)
-            leader_of = {label.node: label.leader for label in found}
-            leading = np.array([leader_of.get(label.node, np.nan) for label in labels])
+            sized = list(map(_in_size, sized, sizes.tolist(), strict=True))
+            found = self._place([sized[index] for index in order.tolist()], offsets[order], titles, leaders)
+            leading = np.where(found.is_placed, found.leaders, np.nan)[len(titles) :][np.argsort(order)]
             missing = np.isnan(leading)
-            if (named := np.count_nonzero(~missing)) > most or not missing.any():
+            if (named := np.count_nonzero(~missing)) > most or not missing.any() or best is None:
                 best, most = found, named
             # A web of leader lines is harder to read than smaller letters are.
             is_tangled = np.count_nonzero(leading) > 0.2 * len(labels) + 3 and sizes.min() > 10
             if not retries and most < (1 - _HOPELESS) * len(labels) and len(labels) > _FEW:
                 # Long leader lines are worth their clutter only if they name nearly all.
-                return self._place(plain, offsets, titles, leaders, _LEADERS[1])
+                return self._place_plainly(labels, offsets, titles, leaders)
             if not (missing.any() or is_tangled) or not retries:
-                return best
+                return best.labels()
             troubled = points[leading != 0 if is_tangled else missing]
             shrinks = (sizes > SMALLEST_TEXT) & (evenly | (np.abs(points[:, None] - troubled) < _CROWD).any(axis=1))
             sizes[shrinks] = np.maximum(sizes[shrinks] - (1 if evenly else 2), SMALLEST_TEXT)
@@ -131,6 +156,13 @@ class CloseUp:
                 urgency, retries = urgency + missing / (_RETRIES + 1), retries - 1
                 leaders = _LEADERS if retries > 1 else (*_LEADERS, *_LONG_LEADERS)
 
+    def _place_plainly(
+        self, labels: list[Label], offsets: Floats, titles: list[PlacedLabel], leaders: Sequence[float]
+    ) -> list[Label]:
+        """Place labels in small letters, and keep long leader lines for those whose priority is above 0."""
+        plain = [_in_size(label, min(label.size, TEXT_SIZE - 2)) for label in labels]
+        return self._place(plain, offsets, titles, leaders, _LEADERS[1]).labels()
+
     def _place(
         self,
         labels: list[Label],
@@ -138,12 +170,10 @@ class CloseUp:
         titles: list[PlacedLabel],
         leaders: Sequence[float],
         longest: float = np.inf,
-    ) -> list[Label]:
+    ) -> _Placing:
         """Place labels once. Only one whose priority is above 0 may get a leader line of over ``longest``."""
         ratio, gaps = self.frame.ratio, np.repeat([_BESIDE, *leaders], len(_DIRECTIONS))
         every = [*(title.label for title in titles), *labels]
-        if not every:
-            return []
         own = np.concatenate(
             [np.full(len(titles), -1), np.searchsorted(self.nodes, [label.node or 0 for label in labels])]
         )
@@ -167,41 +197,19 @@ class CloseUp:
         costs[is_given] = np.sqrt(turn) * np.where(own[is_given] < 0, 12, 1000)[:, None]
 
         corners = np.round((middles - sizes / 2) * ratio) / ratio
-        places = _with_leaders(corners, sizes, points, radii, own >= 0)
-        costs[~self._is_visible(places)] = np.inf
-        reach = np.concatenate([corners.min(axis=1), (corners + sizes).max(axis=1)], axis=1)
-        reach = np.column_stack([np.minimum(reach[:, :2], points[:, 0]), np.maximum(reach[:, 2:], points[:, 0])])
-        add_obstacles(costs, places, reach, own, self.discs, self.lines)
-        meets = (reach[:, None, :2] < reach[:, 2:] + 2 * GAP).all(axis=2)
-        label_of, near = np.nonzero(meets & meets.T)
-        starts = np.searchsorted(label_of, np.arange(len(every) + 1))
-        chosen = choose_places(places, costs, starts, np.ascontiguousarray(near), GAP + 0.01)
+        places = places_at(corners, sizes[:, 0], points[:, 0], radii[:, 0], own >= 0)
+        view = np.array([1, 1, self.frame.x.size / ratio - 1, self.frame.y.size / ratio - 1])
+        covered = np.array([box.grown(GAP + 1) for box in self.covered], float).reshape(-1, 4)
+        reach = keep_in_sight(costs, places, view, covered)
+        add_discs(costs, places, reach, own, self.discs)
+        add_lines(costs, places, *self.lines)
+        chosen = choose_places(places, costs, reach, GAP + 0.01)
 
-        placed = []
-        for index in np.flatnonzero(chosen >= 0).tolist():
-            place = places[index, chosen[index]]
-            anchor = np.full(2, 0.5) if is_given[index] else (1 - slides[chosen[index]]) / 2
-            shift = place[:2] + anchor * sizes[index, 0] - np.floor(pixels[index]) / ratio
-            leader = float(radii[index, 0]) if (place[4:6] != place[6:]).any() else 0.0
-            where = {"anchor": tuple(anchor.tolist()), "shift": tuple(shift.tolist()), "leader": leader}
-            placed.append(replace(every[index], **where, priority=_FIRST - index, reach=None, is_placed=True))
-        return placed
-
-    def _is_visible(self, places: Floats) -> Bools:
-        """Return which places lie whole in the frame, and under nothing that covers it."""
-        size = np.array([self.frame.x.size, self.frame.y.size]) / self.frame.ratio
-        low, high = places[..., :2], places[..., 2:4]
-        visible = np.asarray(((low >= 1) & (high <= size - 1)).all(axis=2))
-        for box in self.covered:
-            around = box.grown(GAP + 1)
-            visible &= ~((low < around[2:]) & (high > around[:2])).all(axis=2)
-        return visible
+        place = places[np.arange(len(every)), chosen]
+        anchors = np.where(is_given[:, None], 0.5, (1 - slides[chosen]) / 2)
+        shifts = place[:, :2] + anchors * sizes[:, 0] - np.floor(pixels) / ratio
+        return _Placing(every, chosen >= 0, anchors, shifts, radii[:, 0] * (place[:, 4:6] != place[:, 6:]).any(axis=1))
 
 
-def _with_leaders(corners: Floats, sizes: Floats, points: Floats, radii: Floats, is_node: Bools) -> Floats:
-    """Return places for ``label_search``. A leader runs from a disc's rim to the nearest point of a distant box."""
-    way = np.clip(points, corners, corners + sizes) - points
-    length = np.maximum(np.linalg.norm(way, axis=2), 1e-9)
-    start = points + way * (radii / length)[..., None]
-    is_far = (length - radii > _LEADER_FROM) & is_node[:, None]
-    return np.concatenate([corners, corners + sizes, start, np.where(is_far[..., None], points + way, start)], axis=2)
+def _in_size(label: Label, size: float) -> Label:
+    return label if label.size == size else replace(label, size=size)
