@@ -8,6 +8,7 @@ from importlib import import_module
 from bokeh.application.application import ServerContext
 
 from fabricmap.dashboard.core.server_state import current_server_state
+from fabricmap.dashboard.server.interpreter import favour_requests
 from fabricmap.dashboard.server.routes import install_routes
 from fabricmap.store.runtime.startup import collect_garbage_less
 
@@ -17,4 +18,5 @@ install_routes()
 def on_server_loaded(context: ServerContext) -> None:
     import_module("fabricmap.dashboard.page")
     collect_garbage_less()
+    favour_requests(current_server_state().pool)
     current_server_state().warm_up()

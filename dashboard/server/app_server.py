@@ -31,6 +31,7 @@ from ..core.server_state import SERVER_STATE, ServerState
 from ..core.session import Session
 from ..page import fill_page
 from .auth import PAGE_PATH, for_own_host
+from .interpreter import favour_requests
 from .routes import all_routes
 
 FIRST_PORT = 5006
@@ -132,6 +133,7 @@ def serve(server_state: ServerState, config: ServerConfig, on_ready: Callable[[s
 
 async def _run(server_state: ServerState, config: ServerConfig, on_ready: Callable[[str], None]) -> None:
     _, url = listen(server_state, config)
+    favour_requests(server_state.pool)
     stopped = asyncio.Event()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # Panel's would stop the loop under asyncio.run.
     with suppress(NotImplementedError):  # Windows.
