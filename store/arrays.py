@@ -1,5 +1,7 @@
 """Type aliases for NumPy arrays, and conversions between Arrow and NumPy."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,9 @@ Bools = NDArray[np.bool_]
 pc: Any = pyarrow.compute
 """Arrow's compute functions. They are generated at import, where a type checker cannot see them."""
 
+_GATHERED_AT_ONCE = 1 << 18
+_LEAST_FOR_THREADS = 1 << 21
+
 
 def contiguous(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     """Return a column as one contiguous Arrow array."""
@@ -25,6 +30,28 @@ def contiguous(column: pa.Array | pa.ChunkedArray) -> pa.Array:
 def to_numpy(column: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
     """Convert a column to a writable NumPy array, since numba would compile its kernels again for a read-only one."""
     return contiguous(column).to_numpy(zero_copy_only=False, writable=True)
+
+
+def gather[T: np.generic](values: NDArray[T], indices: Ints) -> NDArray[T]:
+    """Return ``values[indices]`` for indices that are known to be in range, using all cores if there are millions.
+
+    Once the values outgrow the processor's caches, each one is a wait for memory, and those waits overlap well.
+    """
+    found = np.empty(len(indices), values.dtype)
+
+    def fill(start: int) -> None:
+        part = slice(start, start + _GATHERED_AT_ONCE)
+        values.take(indices[part], out=found[part], mode="clip")  # The default mode would copy ``out``.
+
+    if values.strides == (0,):  # This is one value that was broadcast, and ``take`` would spell it out each time.
+        found[:] = values[:1]
+    elif len(indices) < _LEAST_FOR_THREADS:
+        for start in range(0, len(indices), _GATHERED_AT_ONCE):
+            fill(start)
+    else:
+        with ThreadPoolExecutor(os.process_cpu_count()) as pool:
+            list(pool.map(fill, range(0, len(indices), _GATHERED_AT_ONCE)))
+    return found
 
 
 def sorted_ranks(distinct: pa.Array) -> tuple[Ints, pa.Array]:

@@ -63,14 +63,16 @@ class Graph:
         low, high = np.minimum(self.source, self.target), np.maximum(self.source, self.target)
         first = np.ones(len(low), bool)
         first[1:] = (low[1:] != low[:-1]) | (high[1:] != high[:-1])
-        return low[first], high[first]
+        return (low, high) if first.all() else (low[first], high[first])
 
     @cached_property
     def degree(self) -> Ints:
         """Each node's number of distinct neighbours. A node with a loop is its own neighbour."""
         low, high = self.pairs
-        count = np.bincount(low, minlength=self.node_count) + np.bincount(high[high != low], minlength=self.node_count)
-        return count.astype(np.int32)
+        count = np.zeros(self.node_count, np.int32)
+        for ends, step in ((low, 1), (high, 1), (low[low == high], -1)):
+            np.add.at(count, ends, np.int32(step))  # ``bincount`` would first copy the ends in 64 bits.
+        return count
 
     @cached_property
     def has_directions(self) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from ...store.builder.graph_builder import BuiltNetwork, build_graph, build_network
+from ...store.builder.graph_builder import BuiltNetwork, build_graph, build_network, count_rows
 from ...store.errors import FabricmapError
 from ...store.network.network import add_network, as_name, check_new_network
 from ...store.readers.base import EdgeBatch, ReadOptions
@@ -28,6 +28,7 @@ from ..layouts.context import LayoutContext
 from ..parameters import option_name
 from .docstrings import documented
 from .layout import compute_layout
+from .memory_needs import IngestBudget
 
 
 def default_name(source: Location | Any) -> str:
@@ -40,6 +41,8 @@ def default_name(source: Location | Any) -> str:
 _LONGEST_LIST = 1 << 18
 """A file of more bytes than this is not taken for a list of genes."""
 _LARGE_FILE = 1 << 22
+_READ, _BUILT, _LAID_OUT = 0.22, 0.4, 0.68
+"""The shares of the time by which a large table has been read, its edges merged, and its fabric laid out."""
 
 
 @documented()
@@ -123,6 +126,7 @@ def ingest(
     report = IngestReport(network=name)
 
     progress("Reading", 0.0)
+    budget, building = IngestBudget(name), step_progress(progress, _READ, _BUILT)
     if isinstance(source, str | os.PathLike):
         with (
             open_source(source, encoding, member=member, prefer=is_network) as opened,
@@ -130,32 +134,45 @@ def ingest(
         ):
             if format is None and not roles.keys() & {"source", "target"} and (delimiter, skip, sheet) == (None,) * 3:
                 _refuse_genes(opened)
-            opened.on_progress = lambda share: progress("Reading", 0.5 * share)
-            built = build_network(read_source(opened, options, report), options, report)
+            opened.on_progress = lambda share: progress("Reading", _READ * share)
+
+            def count_all() -> int:
+                opened.on_progress = lambda share: progress("Counting the rows", _READ * share)
+                rows = count_rows(read_source(opened, options, IngestReport()), options)
+                progress("Reading", _READ)
+                return rows
+
+            def check_rows(rows: int) -> None:
+                budget.check_rows(rows, opened.share_read, count_all)
+
+            built = build_network(read_source(opened, options, report), options, report, building, check_rows)
         origin = opened.name
     else:
-        built = build_network(read_value(source, options, report), options, report)
+        built = build_network(read_value(source, options, report), options, report, building, budget.check_rows)
         origin = f"a {type(source).__name__}"
     _check_not_empty(built, report, origin)
+    budget.check_network(built.graph.node_count, built.graph.edge_count)
 
     node_options = ReadOptions(columns={role: column for role, column in roles.items() if role in NODE_ROLES})
     for table in node_tables:
         from ...store.builder.attribute_tables import add_table
 
-        progress("Reading a table of nodes", 0.55)
+        progress("Reading a table of nodes", _BUILT)
         report.attached.append(add_table(built.graph, built.details, table, node_options, encoding=encoding))
 
     from ..layouts.fabric.imported import imported_layout
 
     graph = built.graph
-    layouts = [compute_layout(graph, "fabric", "fabric", {}, LayoutContext(progress=step_progress(progress, 0.6, 0.8)))]
+    context = LayoutContext(progress=step_progress(progress, _BUILT, _LAID_OUT))
+    layouts = [compute_layout(graph, "fabric", "fabric", {}, context)]
     layouts += filter(None, [imported_layout(built, report)])
     report.layouts = [layout.name for layout in layouts]
-    progress("Writing", 0.8)
+    progress("Writing", _LAID_OUT)
     tables = graph.to_tables() | built.details.to_tables()
     tables["nodes"] = built.details.labelled(tables["nodes"])
     with announcing_to(lambda change: report.warnings.append(" ".join(change.lines()))):
-        add_network(store, name, tables, layouts, origin=origin, replace=replace)
+        writing = step_progress(progress, _LAID_OUT, 1)
+        add_network(store, name, tables, layouts, origin=origin, replace=replace, progress=writing)
     progress("Done", 1.0)
     return report
 

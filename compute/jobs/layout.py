@@ -18,6 +18,9 @@ from ..parameters import check_seed, make_parameters, options_of
 from .docstrings import documented, methods_section, with_lazy_section
 from .memory_needs import check_memory
 
+_SHARES = {"fabric": (0.06, 0.62), "given": (0.06, 0.62), "connectivity": (0.02, 0.82), "clustered": (0.02, 0.82)}
+"""The shares of a job's time by which it has read the network and computed the layout, where writing takes long."""
+
 
 def _describe_methods() -> str:
     """Return the docstring's list of methods. It imports every method, which is too slow to do unless asked."""
@@ -72,12 +75,13 @@ def layout(
     stored = Network.open(store, network)
     load_method(method)  # A method that does not exist is refused first.
     check_memory(stored, method)
+    read, computed = _SHARES.get(method, (0.02, 0.98))
     progress("Reading the network", 0.0)
     result = compute_layout(
-        stored.graph(), method, name, options, LayoutContext(seed, step_progress(progress, 0.02, 0.98), stored)
+        stored.graph(), method, name, options, LayoutContext(seed, step_progress(progress, read, computed), stored)
     )
-    progress("Writing", 0.98)
-    stored.save([result])
+    progress("Writing", computed)
+    stored.save([result], progress=step_progress(progress, computed, 1))
     progress("Done", 1.0)
     return name
 

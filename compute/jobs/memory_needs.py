@@ -1,13 +1,14 @@
-"""How much memory each layout and clustering needs, so that one that cannot fit is refused before it starts.
+"""How much memory ingest and each layout and clustering need, so that one that cannot fit is refused before it starts.
 
 The figures are fitted to the peaks of jobs with default options on two threads, less what the process held before. The
 networks had 50,000 to a million nodes, and 2.5 to 55 edges for each.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ...store.network.network import Network
-from ...store.runtime.memory import require_memory
+from ...store.runtime.memory import free_memory, lack_of_memory, require_memory
 from ...store.schema.clusters import KIND, MODULES
 from ...store.text.messages import sizes
 
@@ -41,7 +42,10 @@ NEEDS = {
 
 def needed_memory(method: str, nodes: int, edges: int) -> int:
     """Estimate the bytes that a method of layout or clustering takes on a network of some size."""
-    need = NEEDS[method]
+    return _bytes(NEEDS[method], nodes, edges)
+
+
+def _bytes(need: Need, nodes: int, edges: int) -> int:
     return need.fixed + need.node * nodes + need.edge * edges
 
 
@@ -52,3 +56,38 @@ def check_memory(network: Network, method: str) -> None:
     needed = max(needed_memory(step, record.nodes, record.edges) for step in steps)
     kind = "clustering" if method in ("louvain", MODULES) else "layout"
     require_memory(f"the {kind} {method} of {network.name} ({sizes(record.nodes, record.edges)})", needed)
+
+
+_INGEST, _LEAST_FOR_INGEST = Need(130, 72), Need(100, 60, fixed=0)
+"""What ingest usually needs, and what it needs at least: with short names, and no weights or attributes."""
+_LEAST_FOR_ROW = 36
+"""The bytes that a row of a file takes at least, even if it is then merged with another."""
+
+
+class IngestBudget:
+    """The memory that was free when an ingest began, and the checks against it.
+
+    A file's size says little, since it may be compressed, have wide rows, or be mostly left out. So only rows that were
+    counted are held against it, and only at the least that they can take: a file that would fit is never refused.
+    """
+
+    def __init__(self, network: str) -> None:
+        self._network, self._free = network, free_memory()
+        self._has_counted = False
+
+    def check_rows(self, rows: int, share_read: float = 1, count_all: Callable[[], int] = lambda: 0) -> None:
+        """Raise an error if the rows of edges cannot fit, given how many there are in the share that has been read.
+
+        If they seem too many at that rate, ``count_all`` is called, once, to pass over the whole file and make sure.
+        """
+        if share_read < 1 and not self._has_counted and rows * _LEAST_FOR_ROW > share_read * self._free:
+            self._has_counted, rows = True, count_all()
+        if rows * _LEAST_FOR_ROW > self._free:
+            needed = _bytes(_INGEST, rows // 10, rows)  # The nodes are not known yet.
+            raise lack_of_memory(f"reading {self._network} ({rows:,} rows)", needed, self._free)
+
+    def check_network(self, nodes: int, edges: int) -> None:
+        """Raise an error if a network that has been read cannot be laid out and written."""
+        if _bytes(_LEAST_FOR_INGEST, nodes, edges) > self._free:
+            job = f"storing {self._network} ({sizes(nodes, edges)})"
+            raise lack_of_memory(job, _bytes(_INGEST, nodes, edges), self._free)

@@ -26,3 +26,5 @@ METHODS = {name: summary for name, (_, summary) in _DECLARED.items()}
 """Each method's summary, by the name that users give."""
 MODULES = {name: f"{__name__}.{module}" for name, (module, _) in _DECLARED.items()}
 """Each method's module. It is imported only when the method is used, because its kernels are slow to load."""
+FABRICS = [name for name, (module, _) in _DECLARED.items() if module.startswith("fabric.")]
+"""The methods that make a fabric."""

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from ...store.runtime.progress import step_progress
 from ...store.runtime.startup import postpone_pandas
 from ..options import file_options, role_options, store_option
 from ..terminal import print_report, progress_bar
@@ -58,8 +59,8 @@ def command(file: str, store: Store, **options: Any) -> None:
     """
     with _quick_start(), progress_bar() as progress:
         from ...compute import ingest
-        from ...tiles.seeding.precompute import precompute
+        from ...tiles.seeding.precompute import STORED, precompute
 
-        report = ingest(store, file, progress=progress, **options)
-        precompute(store, report.network, progress=progress)
+        report = ingest(store, file, progress=step_progress(progress, 0, STORED), **options)
+        precompute(store, report.network, progress=step_progress(progress, STORED, 1))
     print_report(report)

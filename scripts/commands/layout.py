@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from ...compute.layouts import METHODS
+from ...store.runtime.progress import step_progress
 from ...store.runtime.startup import postpone_pandas
 from ..method_command import MethodCommand
 from ..options import seed_option, store_option
@@ -31,10 +32,13 @@ def command(network: str, method: str, name: str | None, seed: int, store: Store
       fabricmap layout yeast fabric --as second
     """
     from ...compute import layout
-    from ...tiles.seeding.precompute import precompute
+    from ...compute.layouts import FABRICS
+    from ...tiles.seeding.precompute import STORED, precompute
 
     postpone_pandas()
+    stored = STORED if method in FABRICS else 1
     with progress_bar() as progress:
-        name = layout(store, network, method, name=name, seed=seed, progress=progress, **options)
-        precompute(store, network, name, progress)
+        computing = step_progress(progress, 0, stored)
+        name = layout(store, network, method, name=name, seed=seed, progress=computing, **options)
+        precompute(store, network, name, step_progress(progress, stored, 1))
     remark(f"Stored the layout {name} of {network}.")

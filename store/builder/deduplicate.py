@@ -37,7 +37,7 @@ def _sort_keys(key: Ints) -> tuple[Ints, Ints]:
     packed <<= np.uint64(bits)
     packed |= np.arange(len(key), dtype=np.uint32)
     packed.sort()
-    order = (packed & np.uint64((1 << bits) - 1)).astype(np.int32)
+    order = np.bitwise_and(packed, np.uint64((1 << bits) - 1), out=np.empty(len(key), np.int32), casting="unsafe")
     packed >>= np.uint64(bits)
     return order, key
 
@@ -93,9 +93,11 @@ def merge_edges(
     is_reversed = source > target
     nodes = int(max(source.max(initial=0), target.max(initial=0))) + 1
     relations = int(relation.max(initial=0)) + 1
-    key = np.minimum(source, target).astype(np.int64)
-    key *= nodes
-    key += np.maximum(source, target)
+    # This is the lower end times ``nodes``, plus the higher end. Each further large array would cost fresh pages.
+    key = np.minimum(source, target, dtype=np.int64)
+    key *= nodes - 1
+    key += source
+    key += target
     if relations > 1 and (nodes * nodes * relations * len(key)).bit_length() < 63:
         key *= relations
         key += relation
@@ -117,7 +119,7 @@ def merge_edges(
     opposed = runs.order[runs.first & ~first]
     if column is not None:
         runs.split(lambda rows: column[rows] + 1)
-    kept = runs.order[first]
+    kept = runs.order if first.all() else runs.order[first]
     return MergedEdges(
         kept[orientation[kept] <= 0] if attributes_differ else kept,
         both_ways,

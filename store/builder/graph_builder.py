@@ -1,14 +1,13 @@
 """Building a graph in canonical order, with its attributes, from batches of named edges and nodes."""
 
-from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Bools, Floats, Ints, contiguous, pc, to_numpy
+from ..arrays import Bools, Floats, Ints, contiguous, gather, pc, to_numpy
 from ..errors import FabricmapError
 from ..graph import DEFAULT_RELATION, Graph
 from ..readers.base import EdgeBatch, NodeBatch, ReadOptions
@@ -16,6 +15,7 @@ from ..readers.streams import limits
 from ..readers.tables.column_roles import arrows_note
 from ..readers.tables.directions import follow_arrows, is_arrow
 from ..reports import Guess, IngestReport
+from ..runtime.progress import Progress, silent
 from ..schema.columns import as_text, empty_as_null, one_value_per_owner, stack_tables, take_rows, to_storable
 from ..text.interfaces import option_text
 from ..text.messages import counted, examples
@@ -49,15 +49,31 @@ def build_graph(batches: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, 
     return build_network(batches, options, report).graph
 
 
-def build_network(batches: Iterable[EdgeBatch | NodeBatch], options: ReadOptions, report: IngestReport) -> BuiltNetwork:
-    """Build a network from a reader's batches, and count in the report what is kept, merged and left out."""
+def build_network(
+    batches: Iterable[EdgeBatch | NodeBatch],
+    options: ReadOptions,
+    report: IngestReport,
+    progress: Progress = silent,
+    on_rows: Callable[[int], None] = lambda rows: None,
+) -> BuiltNetwork:
+    """Build a network from a reader's batches, and count in the report what is kept, merged and left out.
+
+    ``on_rows`` is told after each batch how many rows of edges are held. ``progress`` covers what follows the batches.
+    """
     builder = _Builder(options, report)
     for batch in batches:
         if isinstance(batch, EdgeBatch):
             builder.add_edges(batch)
+            on_rows(sum(builder.sizes))
         else:
             builder.add_nodes(batch)
-    return builder.finish()
+    return builder.finish(progress)
+
+
+def count_rows(batches: Iterable[EdgeBatch | NodeBatch], options: ReadOptions) -> int:
+    """Count the rows of edges that ``build_network`` would hold, without holding any."""
+    builder = _Builder(options, IngestReport())
+    return sum(len(builder.usable(batch).source) for batch in batches if isinstance(batch, EdgeBatch))
 
 
 def _clean_names(column: pa.Array) -> pa.Array:
@@ -103,7 +119,8 @@ class _Builder:
         self.nodes: list[NodeBatch] = []
         self.has_weights = False
 
-    def add_edges(self, edges: EdgeBatch) -> None:
+    def usable(self, edges: EdgeBatch) -> EdgeBatch:
+        """Return the rows that have both ends and are strong enough, and count the others in the report."""
         edges = replace(edges, source=_clean_names(edges.source), target=_clean_names(edges.target))
         keep = to_numpy(pc.and_(edges.source.is_valid(), edges.target.is_valid()))
         self.report.skipped += int((~keep).sum())
@@ -117,7 +134,10 @@ class _Builder:
             weak = keep & ~self.options.reaches_min_weight(np.where(np.isnan(weight), 1.0, weight))
             self.report.too_weak += int(weak.sum())
             keep &= ~weak
-        edges = _filter_batch(edges, keep)
+        return _filter_batch(edges, keep)
+
+    def add_edges(self, edges: EdgeBatch) -> None:
+        edges = self.usable(edges)
         count = len(edges.source)
         if not count:
             return
@@ -161,27 +181,27 @@ class _Builder:
         if not nodes.if_linked:
             self.names.add(nodes.name)
 
-    def finish(self) -> BuiltNetwork:
+    def finish(self, progress: Progress) -> BuiltNetwork:
+        progress("Numbering the nodes", 0.0)
         names, numbers = self.names.finish()
+        progress("Merging edges", 0.35)
         source, target = _concatenate_numbers(numbers, self.sources), _concatenate_numbers(numbers, self.targets)
         del numbers
         relations, numbers = self.relations.finish()
-        relation = np.concatenate(
-            [
-                source[:0],
-                *(batch_numbers[codes] for batch_numbers, codes in zip(numbers, self.relation_codes, strict=False)),
-            ]
-        )
+        if len(relations) > 1:
+            relation = np.concatenate([part[codes] for part, codes in zip(numbers, self.relation_codes, strict=True)])
+        else:
+            relation = np.broadcast_to(np.int32(0), len(source))
         self.relation_codes.clear()
 
         def floats(name: str) -> Floats | None:
             column = _join_field(self.edges, self.sizes, name, pa.float64())
-            return None if column is None else to_numpy(column)
+            return None if column is None else np.concatenate([np.empty(0), *map(np.asarray, column.chunks)])
 
         directed = self._directed(relation, relations)
         weight, column, shadow_column = floats("weight"), floats("column"), floats("shadow_column")
         # Adding zero turns -0 into 0.
-        weight = np.broadcast_to(np.nan, len(source)) if weight is None else weight + 0.0
+        weight = np.broadcast_to(np.nan, len(source)) if weight is None else np.add(weight, 0.0, out=weight)
         attributes = stack_tables(
             [(batch.attributes, size) for batch, size in zip(self.edges, self.sizes, strict=True)], self.report.warnings
         )
@@ -190,6 +210,7 @@ class _Builder:
 
         column_rank = None if column is None else np.nan_to_num(column, nan=-1).astype(np.int64)
         merged = merge_edges(source, target, relation, directed, weight, attributes, column_rank)
+        progress("Merging edges", 0.75)
         kept = merged.kept
         self.report.nodes, self.report.edges, self.report.duplicates = len(names), len(kept), len(source) - len(kept)
         self._report_oddities(merged)
@@ -209,10 +230,11 @@ class _Builder:
         nodes = _NodeRows(self.nodes, names)
         details = nodes.details(self.report)
         details.edge_attributes.update({name: take_rows(values, kept) for name, values in attributes.items()})
-        with ThreadPoolExecutor() as pool:  # Each of these gathers is bound by memory latency, so they overlap well.
-            source, target, relation, directed, weight = pool.map(
-                lambda values: values[kept], (source, target, relation, directed, weight)
-            )
+        source = gather(source, kept)  # One at a time, so that each array goes before the next is made.
+        target = gather(target, kept)
+        weight = gather(weight, kept)
+        relation = gather(relation, kept)
+        directed = gather(directed, kept) if directed.any() else np.zeros(len(kept), bool)
         if self.has_weights:
             add_weight_notes(weight, self.report)
         graph = Graph(names, details.labels, source, target, relation, tuple(relations.to_pylist()), directed, weight)

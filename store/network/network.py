@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 
 from ..errors import FabricmapError, superseded
 from ..graph import Graph
+from ..runtime.progress import Progress, silent
 from ..schema.clusters import RENAMED, load_hierarchy
 from ..storage.commits import Commit, commit, new_version
 from ..storage.integrity import cure_for
@@ -78,7 +79,9 @@ class Network:
         pa.default_memory_pool().release_unused()
         return graph
 
-    def save(self, results: Iterable[Result] = (), tables: dict[str, pa.Table] | None = None) -> None:
+    def save(
+        self, results: Iterable[Result] = (), tables: dict[str, pa.Table] | None = None, progress: Progress = silent
+    ) -> None:
         """Commit results, and new versions of tables that leave the numbering of nodes and edges as it is."""
         with commit(self.folder) as change:
             current = change.manifest.networks.get(self.name)
@@ -86,6 +89,7 @@ class Network:
                 raise superseded(self.name)
             if any(current.fingerprint(table) != self.record.fingerprint(table) for table in tables or {}):
                 raise superseded(self.name)
+            _report_writing(change, tables or {}, results := list(results), progress)
             current.tables.update(change.write(tables or {}, {"network": self.name}))
             _add_results(change, self.name, results, computed_from=self.record)
 
@@ -124,10 +128,12 @@ def add_network(
     origin: str,
     replace: bool = False,
     synthetic: bool = False,
+    progress: Progress = silent,
 ) -> None:
     """Commit a network (``nodes``, ``edges`` and any further tables) together with its first results."""
     with commit(store.path) as change:
         check_new_network(store.path, name, replace)
+        _report_writing(change, tables, results := list(results), progress)
         record = change.manifest.networks[name] = NetworkRecord(
             version=new_version(),
             nodes=len(tables["nodes"]),
@@ -138,6 +144,13 @@ def add_network(
             tables=change.write(tables, {"network": name}),
         )
         _add_results(change, name, results, computed_from=record)
+
+
+def _report_writing(change: Commit, tables: dict[str, pa.Table], results: list[Result], progress: Progress) -> None:
+    """Have a commit report the share of these tables' and results' cells that it has written."""
+    every = [*tables.values(), *(table for result in results for table in result.tables.values())]
+    total = max(sum(len(table) * table.num_columns for table in every), 1)
+    change.on_written = lambda cells: progress("Writing", min(cells / total, 1))
 
 
 def _add_results(change: Commit, network: str, results: Iterable[Result], computed_from: NetworkRecord) -> None:

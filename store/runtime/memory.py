@@ -24,11 +24,16 @@ _VERSION_2 = "memory.max", "memory.current", ""
 def require_memory(job: str, needed: int) -> None:
     """Raise an error if fewer than ``needed`` bytes are free. ``job`` begins the message."""
     if needed > (free := free_memory()):
-        cause = f"{job} needs about {size_text(int(float(f'{needed:.2g}')))} of memory"
-        if os.environ.get(VARIABLE):
-            raise FabricmapError(f"{cause}, but {VARIABLE} allows {size_text(int(free))}", cure="Raise that limit.")
-        cure = f"Free some memory, or use a part of the network or a larger machine. To try anyway, set {VARIABLE}."
-        raise FabricmapError(f"{cause}, but only {size_text(int(free))} is free", cure=cure)
+        raise lack_of_memory(job, needed, free)
+
+
+def lack_of_memory(job: str, needed: int, free: float) -> FabricmapError:
+    """Return the error that says what a job needs, and what is free."""
+    cause = f"{job} needs about {size_text(int(float(f'{needed:.2g}')))} of memory"
+    if os.environ.get(VARIABLE):
+        return FabricmapError(f"{cause}, but {VARIABLE} allows {size_text(int(free))}", cure="Raise that limit.")
+    cure = f"Free some memory, or use a part of the network or a larger machine. To try anyway, set {VARIABLE}."
+    return FabricmapError(f"{cause}, but only {size_text(int(free))} is free", cure=cure)
 
 
 def free_memory() -> float:

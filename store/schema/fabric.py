@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Bools, Ints, run_bounds, to_numpy
+from ..arrays import Bools, Ints, gather, run_bounds, to_numpy
 from ..graph import Graph
+from ..runtime.progress import Progress, silent
 from .view import SqlView
 
 _KEYS = "network VARCHAR, layout VARCHAR"
@@ -69,23 +70,32 @@ class FabricOrder:
     def from_tables(cls, rows: pa.Table, columns: pa.Table) -> FabricOrder:
         return cls(to_numpy(rows["node"]), to_numpy(columns["edge"]), to_numpy(columns["is_shadow"]))
 
-    def to_tables(self, graph: Graph) -> dict[str, pa.Table]:
+    def to_tables(self, graph: Graph, progress: Progress = silent) -> dict[str, pa.Table]:
         """Return the tables to store: rows from top to bottom, and columns and zones from left to right.
 
         The columns include the shadows.
         """
         from ..sorting import extents
 
+        progress("Finding zones", 0.0)
         rows = np.arange(len(self.node), dtype=np.int32)
         row_of = np.empty_like(rows)
         row_of[self.node] = rows
         top, bottom, arrow = _ends(graph, row_of)
-        top, bottom, arrow = top[self.edge], bottom[self.edge], arrow[self.edge]
+        top = gather(top, self.edge)
+        bottom = gather(bottom, self.edge)
+        arrow = gather(arrow, self.edge) if graph.has_directions else np.zeros(len(top), np.int8)
         is_link = ~self.is_shadow
+        link_top = top[is_link]
 
-        first, last = extents(top[is_link], bottom[is_link], len(rows))
+        progress("Finding zones", 0.35)
+        first, last = extents(link_top, bottom[is_link], len(rows))
         first_shadow, last_shadow = extents(top, bottom, len(rows))
-        zones = [self._zones(top[is_link], False), self._zones(np.where(self.is_shadow, bottom, top), True)]
+        progress("Finding zones", 0.6)
+        zones = [self._zones(link_top, False)]
+        del link_top
+        zones.append(self._zones(np.where(self.is_shadow, bottom, top), True))
+        progress("Finding zones", 0.8)
         lone = first < 0
         row_table = {
             "node": self.node,
@@ -133,6 +143,6 @@ class FabricOrder:
 
 def _ends(graph: Graph, row_of: Ints) -> tuple[Ints, Ints, Ints]:
     """Return each edge's top row, bottom row and arrow: 1 if it points down, -1 if up, and otherwise 0."""
-    source, target = row_of[graph.source], row_of[graph.target]
-    arrow = np.sign(target - source).astype(np.int8) * graph.directed
-    return np.minimum(source, target), np.maximum(source, target), arrow
+    source, target = gather(row_of, graph.source), gather(row_of, graph.target)
+    arrow = ((target > source).view(np.int8) - (target < source).view(np.int8)) * graph.directed
+    return np.minimum(source, target), np.maximum(source, target, out=target), arrow

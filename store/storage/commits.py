@@ -4,7 +4,7 @@ import errno
 import os
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,8 @@ from .manifest import DATA, MANIFEST, SPARE, Manifest, TableFile, read_manifest,
 from .undo import DISPLACED, can_undo, kept_bytes, kept_files, record_of, undoes_removal
 
 VIEWS = "views.sql"
+_ROW_GROUP = 1 << 20
+_REPORT_SECONDS = 0.2
 _LOCK = "writers.lock"
 _RESERVE = "reserve"
 """A file that reserves room for a manifest, its spare and the views, so that a full disk does not stop a removal."""
@@ -53,6 +55,9 @@ class Commit:
         """Whether the commit needs the files that are kept for undoing, so that their room cannot be taken."""
         self.report = ChangeReport()
         """What the commit deleted and made stale. It is complete when the block has ended."""
+        self.on_written: Callable[[int], None] = lambda cells: None
+        """A callback for progress. While writing takes long, it is given the number of cells written so far."""
+        self._written: list[int] = []
 
     def write(self, tables: dict[str, pa.Table], keys: dict[str, str]) -> dict[str, TableFile]:
         """Write tables as new Parquet files, and return the files by table name.
@@ -63,8 +68,10 @@ class Commit:
 
         def write_all() -> dict[str, TableFile]:
             with ThreadPoolExecutor(os.cpu_count()) as pool:
-                files = pool.map(lambda name: self._write(name, tables[name], keys), tables)
-                return dict(zip(tables, files, strict=True))
+                files = {name: pool.submit(self._write, name, table, keys) for name, table in tables.items()}
+                while wait(files.values(), _REPORT_SECONDS).not_done:
+                    self.on_written(sum(self._written))
+                return {name: file.result() for name, file in files.items()}
 
         return self.with_room(write_all)
 
@@ -97,6 +104,7 @@ class Commit:
         return True
 
     def _write(self, name: str, table: pa.Table, keys: dict[str, str]) -> TableFile:
+        width = table.num_columns
         for position, (column, text) in enumerate(keys.items()):
             table = table.add_column(position, column, constant_column(text, len(table)))
         relative = f"{DATA}/{name}-{new_version()}.parquet"
@@ -109,7 +117,10 @@ class Commit:
             "write_page_checksum": True,
         }
         with (self.folder / relative).open("w+b") as file:
-            pq.write_table(table, file, **encoding)
+            with pq.ParquetWriter(file, table.schema, **encoding) as writer:
+                for start in range(0, max(len(table), 1), _ROW_GROUP):
+                    writer.write_table(rows := table.slice(start, _ROW_GROUP))
+                    self._written.append(len(rows) * width)
             file.flush()
             os.fsync(file.fileno())
             file.seek(0)

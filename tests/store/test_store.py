@@ -114,14 +114,14 @@ def test_one_result_can_be_removed_and_what_came_from_it_goes_stale(store):
 
 def test_a_failed_write_leaves_the_store_as_it_was(store, monkeypatch):
     store_graph(store, "net", EDGES)
-    before, write = files(store), pq.write_table
+    before, write = files(store), pq.ParquetWriter.write_table
 
-    def full_disk(table, *arguments, **options):
+    def full_disk(writer, table):
         if "top_row" in table.column_names:
             raise OSError(28, "No space left on device")
-        write(table, *arguments, **options)
+        write(writer, table)
 
-    monkeypatch.setattr(pq, "write_table", full_disk)
+    monkeypatch.setattr(pq.ParquetWriter, "write_table", full_disk)
     with pytest.raises(FabricmapError, match="No space left"):
         store_graph(store, "net", [("x", "y")], replace=True)
     assert files(store) == before

@@ -5,6 +5,9 @@ from ...store.network.network import Network
 from ...store.runtime.progress import Progress, silent
 from ...store.store import Store
 
+STORED = 0.75
+"""The share of a command's time by which it has stored a large fabric. The rest goes to ``precompute``."""
+
 
 def precompute(store: Store, network: str, layout: str = "fabric", progress: Progress = silent) -> None:
     """Derive and store a large fabric's arrays and statistics, which otherwise happens when it is first opened."""
@@ -15,7 +18,8 @@ def precompute(store: Store, network: str, layout: str = "fabric", progress: Pro
         from ...store.network.statistics import statistics_of
         from ..fabric.arrays import Fabric
 
-        progress("Preparing the map", 1.0)
+        progress("Preparing the map", 0.0)
         snapshot = NetworkSnapshot(stored)
         statistics_of(snapshot)
+        progress("Preparing the map", 0.5)
         Fabric.open(snapshot, record, shadows=False)

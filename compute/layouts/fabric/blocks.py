@@ -15,6 +15,7 @@ from numba import njit
 from ....store.arrays import Bools, Ints, pc, run_bounds
 from ....store.graph import Graph
 from ....store.network.categories import Categories
+from ....store.runtime.progress import Progress, silent, step_progress
 from ....store.schema.fabric import FabricOrder
 from ....store.sorting import group_starts, sort_by
 from .bands import band_table, count_before
@@ -72,12 +73,15 @@ class ClusterBlocks:
             tables.append(band_table(level, labels, np.arange(len(labels)), starts[:-1], starts[1:]))
         return tables
 
-    def order_columns(self, graph: Graph, rows: Ints, groups: LinkGroups | None) -> tuple[FabricOrder, list[pa.Table]]:
+    def order_columns(
+        self, graph: Graph, rows: Ints, groups: LinkGroups | None, progress: Progress = silent
+    ) -> tuple[FabricOrder, list[pa.Table]]:
         """Return the fabric and the bands of its columns.
 
         Link groups that run across the network form a level above all the clusters.
         """
-        zoned = order_columns(graph, rows, groups)
+        zoned = order_columns(graph, rows, groups, step_progress(progress, 0, 0.3))
+        progress("Ordering columns", 0.3)
         leaves, depth = self.ancestors.shape
         slot, far = _slots(
             zoned.edge, zoned.is_shadow, self.leaf[graph.source], self.leaf[graph.target], *self._spans()
@@ -87,10 +91,12 @@ class ClusterBlocks:
         if across:
             keys.append((across.of_edge[zoned.edge], len(across.labels)))
         order = np.arange(len(slot), dtype=np.int32)
-        for key, count in keys:
+        for step, (key, count) in enumerate(keys):
+            progress("Ordering columns", 0.5 + 0.3 * step / len(keys))
             order = sort_by(order, key, count)
         fabric = FabricOrder(rows, zoned.edge[order], zoned.is_shadow[order])
 
+        progress("Ordering columns", 0.8)
         bounds = run_bounds(*(key[order] for key, _ in keys))
         first = order[bounds[:-1]]
         group = keys[-1][0][first] if across else np.zeros(len(first), np.int32)

@@ -12,6 +12,7 @@ from ....store.errors import FabricmapError
 from ....store.graph import Graph
 from ....store.network.categories import Categories
 from ....store.network.term_matrix import load_terms, require_terms
+from ....store.runtime.progress import step_progress
 from ....store.schema import annotations, clusters
 from ...parameters import option, option_name
 from ..context import LayoutContext, LayoutResult
@@ -47,9 +48,9 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     blocks = ClusterBlocks.nest(levels[: parameters.levels])
     context.progress("Ordering rows", 0.4)
     rows = blocks.order_rows(graph)
-    context.progress("Ordering columns", 0.5)
-    order, column_bands = blocks.order_columns(graph, rows, groups)
-    tables = order.to_tables(graph) | {"fabric_bands": pa.concat_tables([*blocks.row_bands(), *column_bands])}
+    order, column_bands = blocks.order_columns(graph, rows, groups, step_progress(context.progress, 0.5, 0.85))
+    tables = order.to_tables(graph, step_progress(context.progress, 0.85, 1))
+    tables |= {"fabric_bands": pa.concat_tables([*blocks.row_bands(), *column_bands])}
     if groups is not None:
         tables, uses = tables | groups.to_tables(), uses + groups.uses
     return LayoutResult(tables, {"levels": len(blocks.labels), "clusters": len(blocks.labels[0])}, uses)
@@ -78,6 +79,6 @@ def _compute_hierarchy(graph: Graph, clustering: str, context: LayoutContext) ->
         ClusterSettings(seed=context.seed),
     )
     if clustering == clusters.MODULES:
-        return modules_result(navigator, settings)[0]
+        return modules_result(navigator, settings, step_progress(context.progress, 0, 0.4))[0]
     louvain = navigator.louvain_hierarchy(settings)
     return louvain if clustering == "louvain" else navigator.property_hierarchy(louvain.top.cluster, settings)

@@ -5,13 +5,17 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from ....store.arrays import Bools, Ints
+from ....store.arrays import Bools, Ints, gather
 from ....store.graph import Graph
+from ....store.runtime.progress import Progress, silent, step_progress
 from ....store.schema.fabric import FabricOrder
 from ....store.sorting import group_starts, sort_by
 from ..context import LayoutContext, LayoutResult
 from .bands import count_before
 from .link_groups import LinkGroups
+
+ROWS_SHARE = 0.3
+"""The share of the default layout's time that ordering its rows takes."""
 
 
 def inverse(order: Ints) -> Ints:
@@ -21,25 +25,33 @@ def inverse(order: Ints) -> Ints:
     return position
 
 
-def order_columns(graph: Graph, rows: Ints, groups: LinkGroups | None = None) -> FabricOrder:
+def order_columns(
+    graph: Graph, rows: Ints, groups: LinkGroups | None = None, progress: Progress = silent
+) -> FabricOrder:
     """Order the columns so that each row has a zone, and return the whole fabric.
 
     A zone holds the shadows that come from the rows above, the top row first, and then the row's own links, the
     shortest first. Parallel links go by relation, and within a relation undirected before downward before upward. A
     loop has no shadow. That order repeats for each link group, within every zone or across the network.
     """
+    progress("Ordering columns", 0.0)
     row_of = inverse(rows)
-    source, target = row_of[graph.source], row_of[graph.target]
-    top, bottom = np.minimum(source, target), np.maximum(source, target)
+    source, target = gather(row_of, graph.source), gather(row_of, graph.target)
+    is_upward = source > target
+    top, bottom = np.minimum(source, target), np.maximum(source, target, out=target)
 
     # This is a radix sort, so the least significant key comes first.
     links = np.arange(graph.edge_count, dtype=np.int32)
     if graph.directed.any():  # Otherwise parallel edges are in order already.
-        links = sort_by(links, (graph.directed * (1 + (source > target))).astype(np.int32), 3)
+        links = sort_by(links, (graph.directed * (1 + is_upward)).astype(np.int32), 3)
         links = sort_by(links, graph.relation, len(graph.relations))
-    del source, target
-    links = sort_by(sort_by(links, bottom, graph.node_count), top, graph.node_count)
-    edge, is_shadow, zone_ends = _zones(links, top[links], bottom[links], graph.node_count)
+    del source, target, is_upward
+    for key, done in ((bottom, 0.15), (top, 0.35)):
+        progress("Ordering columns", done)
+        links = _counting_sort(links, gather(key, links), group_starts(key, graph.node_count))
+    del key
+    progress("Ordering columns", 0.65)
+    edge, is_shadow, zone_ends = _zones(links, gather(top, links), gather(bottom, links), graph.node_count)
     if groups is None:
         return FabricOrder(rows, edge, is_shadow)
 
@@ -99,11 +111,15 @@ def layout_of_rows(
     context: LayoutContext,
     quality: dict[str, Any] | None = None,
     uses: tuple[str, ...] = (),
+    done: float = ROWS_SHARE,
 ) -> LayoutResult:
-    """Order the columns for the given order of the rows, and return the whole layout."""
-    context.progress("Ordering columns", 0.6)
-    order = order_columns(graph, rows, groups)
-    tables = order.to_tables(graph)
+    """Order the columns for the given order of the rows, and return the whole layout.
+
+    ``done`` is the share of the method's time that the rows have taken.
+    """
+    progress = step_progress(context.progress, done, 1)
+    order = order_columns(graph, rows, groups, step_progress(progress, 0, 0.45))
+    tables = order.to_tables(graph, step_progress(progress, 0.45, 1))
     if groups is not None:
         tables |= groups.to_tables()
         uses += groups.uses

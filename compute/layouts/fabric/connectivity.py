@@ -8,6 +8,7 @@ similarity. Ties go to the higher degree, then to the edge from the higher row, 
 
 import heapq
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -15,12 +16,16 @@ from numba import njit
 
 from ....store.arrays import Bools, Floats, Ints
 from ....store.graph import Graph
+from ....store.runtime.progress import Progress, step_progress
 from ....store.sorting import group_starts, sort_by
 from ...parameters import option
 from ..context import LayoutContext, LayoutResult
 from .columns import inverse, layout_of_rows
 from .default import by_falling_degree
 from .link_groups import LinkGroupOptions, link_groups
+
+_STEPS = 32
+"""The number of parts in which the triangles are counted, so that the job can say how far it is."""
 
 
 @dataclass(frozen=True)
@@ -44,22 +49,27 @@ def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutR
     has_loop = np.zeros(count, bool)
     has_loop[one[is_loop]] = True
     hub, node = np.minimum(one, other)[~is_loop], np.maximum(one, other)[~is_loop]
+    context.progress("Comparing neighbours", 0.04)
     order = sort_by(sort_by(np.arange(len(hub), dtype=np.int32), hub, count), node, count)
     hub, node = hub[order], node[order]
 
-    common = _triangles(group_starts(node, count), hub) + has_loop[hub] + has_loop[node]
+    common = _triangles(group_starts(node, count), hub, step_progress(context.progress, 0.1, 0.25))
+    common += has_loop[hub].astype(np.int32) + has_loop[node]
     similarity = _similarity(parameters.similarity, common, degree[hub], degree[node])
 
     context.progress("Ordering rows", 0.3)
     best_first = np.argsort(-similarity, kind="stable")
+    context.progress("Ordering rows", 0.37)
     starts = np.concatenate([[0], np.cumsum(degree - has_loop, dtype=np.int64)])
     neighbours, scores = _ranked_neighbours(starts, hub[best_first], node[best_first], similarity[best_first])
+    context.progress("Ordering rows", 0.43)
     rows = _order_rows(starts, neighbours, scores, degree, parameters.chain, parameters.threshold)
 
+    context.progress("Ordering rows", 0.68)
     shared = _shared_with_next(starts, neighbours, has_loop, rows)
     consecutive = _similarity("jaccard", shared, degree[rows[:-1]], degree[rows[1:]])
     quality = {"consecutive_jaccard": float(consecutive.mean())} if len(consecutive) else {}
-    return layout_of_rows(graph, by_priority[rows], groups, context, quality)
+    return layout_of_rows(graph, by_priority[rows], groups, context, quality, done=0.73)
 
 
 def _similarity(measure: str, common: Ints, one: Ints, other: Ints) -> Floats:
@@ -72,12 +82,21 @@ def _similarity(measure: str, common: Ints, one: Ints, other: Ints) -> Floats:
     return common / np.maximum(one + other - common, 1)
 
 
-@njit(cache=True, nogil=True)
-def _triangles(starts: Ints, hubs: Ints) -> Ints:
+def _triangles(starts: Ints, hubs: Ints, progress: Progress) -> Ints:
     """Count the triangles on each pair. A node lists only its neighbours of higher degree, so no list is long."""
     triangles = np.zeros(len(hubs), np.int32)
     pair_with = np.full(len(starts) - 1, -1, np.int32)
-    for node in range(len(starts) - 1):
+    bounds = np.searchsorted(starts, np.arange(_STEPS + 1) * len(hubs) // _STEPS)
+    for step, (start, stop) in enumerate(pairwise(bounds.tolist())):
+        progress("Comparing neighbours", step / _STEPS)
+        _add_triangles(start, stop, starts, hubs, pair_with, triangles)
+    return triangles
+
+
+@njit(cache=True, nogil=True)
+def _add_triangles(start: int, stop: int, starts: Ints, hubs: Ints, pair_with: Ints, triangles: Ints) -> None:
+    """Count the triangles whose last node lies in a range. ``pair_with`` holds each hub's latest pair."""
+    for node in range(start, stop):
         first = starts[node]
         for pair in range(first, starts[node + 1]):
             hub = hubs[pair]
@@ -88,7 +107,6 @@ def _triangles(starts: Ints, hubs: Ints) -> Ints:
                     triangles[second] += 1
                     triangles[third] += 1
             pair_with[hub] = pair
-    return triangles
 
 
 @njit(cache=True, nogil=True)

@@ -12,12 +12,13 @@ import numpy as np
 import pyarrow as pa
 from numba import njit
 
-from ....store.arrays import Ints
+from ....store.arrays import Ints, gather
 from ....store.errors import FabricmapError, not_found
 from ....store.graph import Graph
+from ....store.runtime.progress import Progress, silent, step_progress
 from ...parameters import option
 from ..context import LayoutContext, LayoutResult
-from .columns import inverse, layout_of_rows
+from .columns import ROWS_SHARE, inverse, layout_of_rows
 from .link_groups import LinkGroupOptions, link_groups
 
 
@@ -29,13 +30,17 @@ class Parameters(LinkGroupOptions):
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
     """Lay the graph out in BioFabric's default order."""
     groups = link_groups(graph, parameters, context)
-    context.progress("Ordering rows", 0.0)
-    return layout_of_rows(graph, order_rows(graph, _find_nodes(graph, parameters.start, context)), groups, context)
+    start = _find_nodes(graph, parameters.start, context)
+    rows = order_rows(graph, start, step_progress(context.progress, 0, ROWS_SHARE))
+    return layout_of_rows(graph, rows, groups, context)
 
 
-def order_rows(graph: Graph, start: Sequence[int] = ()) -> Ints:
+def order_rows(graph: Graph, start: Sequence[int] = (), progress: Progress = silent) -> Ints:
     """Return the node in each row. The distinct nodes of ``start`` come first, and the search goes on from them."""
-    return traverse(*graph.pairs, graph.degree, start)
+    progress("Ordering rows", 0.0)
+    pairs, degree = graph.pairs, graph.degree
+    progress("Ordering rows", 0.35)
+    return traverse(*pairs, degree, start)
 
 
 def by_falling_degree(degree: Ints) -> Ints:
@@ -48,7 +53,7 @@ def traverse(one: Ints, other: Ints, degree: Ints, start: Sequence[int] = ()) ->
     by_priority = by_falling_degree(degree)
     priority = inverse(by_priority)
     starts = np.concatenate([[0], np.cumsum(degree[by_priority], dtype=np.int64)])
-    return by_priority[_breadth_first(priority[one], priority[other], starts, priority[list(start)])]
+    return by_priority[_breadth_first(gather(priority, one), gather(priority, other), starts, priority[list(start)])]
 
 
 def _find_nodes(graph: Graph, names: Sequence[str], context: LayoutContext) -> list[int]:

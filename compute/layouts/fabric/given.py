@@ -11,13 +11,14 @@ from ....store.arrays import Bools, Ints
 from ....store.builder.noa_eda import read_columns, read_rows
 from ....store.errors import FabricmapError
 from ....store.graph import Graph
+from ....store.runtime.progress import step_progress
 from ....store.schema.fabric import FabricOrder
 from ....store.sorting import sort_by
 from ....store.text.interfaces import option_text
 from ...parameters import option, option_name
 from ..context import LayoutContext, LayoutResult
 from .categories import node_categories
-from .columns import inverse, layout_of_rows
+from .columns import ROWS_SHARE, inverse, layout_of_rows
 from .default import order_rows
 from .link_groups import LinkGroupOptions, link_groups
 
@@ -48,19 +49,21 @@ class Parameters(LinkGroupOptions):
 def run(graph: Graph, parameters: Parameters, context: LayoutContext) -> LayoutResult:
     """Lay the graph out in the order that the parameters give."""
     groups = link_groups(graph, parameters, context)
-    context.progress("Ordering rows", 0.0)
-    rows = read_rows(parameters.rows, context.resolver(graph)) if parameters.rows else order_rows(graph)
+    ordering = step_progress(context.progress, 0, ROWS_SHARE)
+    ordering("Ordering rows", 0.0)
+    rows = read_rows(parameters.rows, context.resolver(graph)) if parameters.rows else order_rows(graph, (), ordering)
     keys, uses = node_categories(graph, parameters.by, context, parameters.descending)
     for key in reversed(keys):
         rows = sort_by(rows, key.first, len(key.names))
     if not parameters.columns:
         return layout_of_rows(graph, rows, groups, context, uses=uses)
 
-    context.progress("Reading the columns", 0.3)
+    context.progress("Reading the columns", ROWS_SHARE)
     edge, is_shadow = read_columns(parameters.columns, graph)
     if not is_shadow.any():
         edge, is_shadow = _with_shadows(graph, rows, edge)
-    return LayoutResult(FabricOrder(rows, edge, is_shadow).to_tables(graph), uses=uses)
+    tables = FabricOrder(rows, edge, is_shadow).to_tables(graph, step_progress(context.progress, 0.9, 1))
+    return LayoutResult(tables, uses=uses)
 
 
 def _with_shadows(graph: Graph, rows: Ints, links: Ints) -> tuple[Ints, Bools]:

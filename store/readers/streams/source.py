@@ -110,6 +110,11 @@ class Source:
         """The size of the file in bytes, before it is decompressed."""
         return self._path.stat().st_size
 
+    @property
+    def share_read(self) -> float:
+        """The share of the file that has been read, at the furthest."""
+        return self._furthest
+
     @cached_property
     def start(self) -> builtins.bytes:
         """The first bytes of the decompressed content."""

@@ -2,15 +2,18 @@ import csv
 import random
 import subprocess
 import sys
+from functools import partial
 
 import networkx
+import numpy as np
 import pandas as pd
 import pytest
 
-from fabricmap.compute import attach, cluster, ingest
+from fabricmap.compute import attach, cluster, ingest, layout
 from fabricmap.store import FabricmapError
 from fabricmap.store.network.network import Network
 from fabricmap.store.schema import attributes
+from fabricmap.store.storage import commits
 from support.ingesting import read_file, workbook
 
 
@@ -90,6 +93,24 @@ def test_progress_only_rises(store, write):
     )
     assert seen == sorted(seen)
     assert seen[-1] == 1
+
+
+@pytest.mark.slow
+def test_a_job_that_is_long_reports_often_enough_to_have_a_time_left(store, monkeypatch):
+    monkeypatch.setattr(commits, "_ROW_GROUP", 20)
+    monkeypatch.setattr(commits, "_REPORT_SECONDS", 0.001)
+    graph = networkx.gnm_random_graph(300, 3000, seed=0)
+    for job in (
+        partial(ingest, store, graph),
+        *(partial(layout, store, "network", name) for name in ("fabric", "connectivity")),
+    ):
+        seen = []
+        job(progress=lambda stage, done, seen=seen: seen.append((done, stage)))
+        steps = np.diff([done for done, stage in seen if stage != "Done"])
+        assert steps.min() > -1e-9
+        assert np.count_nonzero(steps > 0) > 10
+        assert len({done for done, stage in seen if stage == "Writing"}) > 1
+    assert Network.open(store, "network").graph().edge_count == 3000
 
 
 def test_stored_coordinates_become_a_layout(store):

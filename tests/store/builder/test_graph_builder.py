@@ -70,6 +70,14 @@ def test_many_names_are_numbered_as_sorting_would(monkeypatch):
     assert [names.take(numbers).to_pylist() for numbers in codes] == batches
 
 
+@given(st.sampled_from(["", "9606.ENSP0"]), st.sets(st.text("a\0éê😀", min_size=1, max_size=12), min_size=1))
+def test_names_that_are_sorted_by_their_first_bytes_come_in_code_point_order(prefix, endings):
+    names = [prefix + ending for ending in endings]
+    rank, ordered = node_ids.ranks_of_many(pa.array(["sliced off", *names])[1:])
+    assert ordered.to_pylist() == sorted(names)
+    assert ordered.take(rank).to_pylist() == names
+
+
 def test_a_file_that_lists_each_pair_both_ways_gives_each_edge_once():
     rows = [("a", "b", "pp", False, 1.0, "1"), ("b", "a", "pp", False, 1.0, "2")]
     read = built(rows)
