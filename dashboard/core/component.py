@@ -44,6 +44,8 @@ class Component:
         self.session, self.state = session, session.state
         self.outdated = True
         self.content_json = "null"
+        self.changes = 0
+        """How often the content has changed."""
         self.send: Callable[[str], None] = lambda content_json: None
         """Sends content to the browser, once ``bridge.connect`` has set it."""
         if self.watches:
@@ -65,11 +67,8 @@ class Component:
                 content = None if self.mutates and self.session.server_state.read_only else self.content()
             before, self.content_json = self.content_json, json.dumps(content, default=lambda number: number.item())
             if self.content_json != before:
-                self.session.schedule(self._deliver)
-
-    def _deliver(self) -> None:
-        """Send the latest content, not that of the time of scheduling, since scheduled calls may run out of order."""
-        self.send(self.content_json)
+                self.changes += 1
+                self.session.deliver(self)
 
     def act(self, message: dict[str, Any]) -> None:
         """Call the ``on_ACTION`` method that a message from the browser names."""
@@ -93,7 +92,8 @@ class Card(Component):
     In the template, ``data-action`` on a button, a field or a form names the action of a click, a change or a
     submission. The action's values are the element's other ``data-`` attributes, plus ``value`` for a field, or the
     fields of a form. All are strings, except for checkboxes and files (see ``static/card.js``). ``data-key`` is a
-    button's keyboard shortcut, and ``data-copy`` the id of an element whose text the button copies.
+    button's keyboard shortcut, and ``data-copy`` the id of an element whose text the button copies. An element with
+    ``data-computing`` stands in for an answer that another thread will give, and the page counts as busy until then.
     """
 
     module = "card.js"

@@ -1,6 +1,7 @@
 """One visitor's session: the page's state, the data that it refers to, and the thread on which components work."""
 
 import logging
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -63,6 +64,7 @@ class Session:
         self.schedule: Callable[[Callable[[], None]], object] = lambda call: call()
         """Schedules a call on the server's own thread, the only one on which Panel's objects may change."""
         self._worker = ThreadPoolExecutor(1, "session")
+        self._outbox: deque[tuple[Component, str]] = deque()
         self._polling = False
         self._told_jobs: set[str] = set()
         self._last_layouts: dict[tuple[str, str], str] = {}
@@ -199,6 +201,21 @@ class Session:
         for component in self.components:
             if reconciled or component.always_refresh:
                 self.attempt(component.refresh)
+
+    def deliver(self, component: Component) -> None:
+        """Send a component's present content to the browser, after all contents that were made before it."""
+        self._outbox.append((component, component.content_json))
+        self.schedule(self._empty_outbox)
+
+    def _empty_outbox(self) -> None:
+        """Send the newest of each component's waiting contents. Scheduled calls may run in any order."""
+        newest: dict[Component, str] = {}
+        while self._outbox:
+            component, content_json = self._outbox.popleft()
+            newest.pop(component, None)
+            newest[component] = content_json
+        for component, content_json in newest.items():
+            component.send(content_json)
 
     def attempt(self, work: Callable[[], object]) -> bool:
         """Call a function, show the visitor any error that it raises, and return whether it succeeded."""

@@ -26,6 +26,8 @@ class Browser(Component):
             "notices": self._notices,
             "ticket": session.ticket,
             "handled": session.handled,
+            # This makes the content change whenever another has, so that the page learns when a redrawing is over.
+            "changes": sum(component.changes for component in session.components if component is not self),
         }
 
     def on_start(self, query: str, preferences: object) -> None:

@@ -9,6 +9,9 @@ export function setBusy(what, busy, who = what) {
   if (document.body.dataset.busy !== list) document.body.dataset.busy = list;
 }
 
+/** Returns the kinds of things that the page is waiting for. */
+export const waitingFor = () => new Set(waiting.values());
+
 export function noteSent() {
   sent += 1;
   setBusy("server", true);

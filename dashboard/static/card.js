@@ -1,10 +1,11 @@
 // Shows a template that the server has filled, and sends back what is done in it. See Card in core/component.py.
-import { setBusy } from "./activity.js";
+import { setBusy, waitingFor } from "./activity.js";
 import { isShortcut } from "./dom.js";
 import { upload } from "./upload.js";
 
 const TYPING_MS = 150;
 const CALM_POLL_MS = 20;
+const BESIDE_THE_MAP = new Set(["chart", "computing"]); // The map can be complete while the page waits for these.
 
 /**
  * Returns a field's value. A checkbox gives a boolean. A file field gives the ticket of its upload, null without a
@@ -80,10 +81,10 @@ function copy(element) {
 const unloadedCharts = new IntersectionObserver(async (entries) => {
   if (!entries.some((entry) => entry.isIntersecting)) return;
   unloadedCharts.disconnect();
-  while (document.body.dataset.busy !== "" && !document.querySelector(".map-area .trouble:not([hidden])")) {
+  setBusy("chart", true, unloadedCharts);
+  while (!waitingFor().isSubsetOf(BESIDE_THE_MAP) && !document.querySelector(".map-area .trouble:not([hidden])")) {
     await new Promise((resolve) => setTimeout(resolve, CALM_POLL_MS));
   }
-  setBusy("chart", true, unloadedCharts);
   await import("./charts/chart.js").finally(() => setBusy("chart", false, unloadedCharts));
 });
 

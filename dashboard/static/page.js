@@ -17,10 +17,15 @@ let isMounted = false;
 export function mount(model) {
   if (isMounted) return;
   isMounted = true;
-  for (const [place, part] of JSON.parse(model.parts).entries()) mountPart(model, place, part);
+  const parts = JSON.parse(model.parts);
+  for (const [place, part] of parts.entries()) mountPart(model, place, part, place === parts.length - 1);
 }
 
-async function mountPart(model, place, part) {
+/**
+ * The server redraws the parts one by one, and always ends with the last. Until then the page is a mix of old and new,
+ * in which sizes may be passing ones. The window's event "redrawn" says that this is over.
+ */
+async function mountPart(model, place, part, isLast) {
   const element = document.createElement("div");
   element.className = "part";
   element.hidden = true;
@@ -41,8 +46,15 @@ async function mountPart(model, place, part) {
       element.hidden = content === null;
       if (content !== null) update(content);
     });
+    setBusy("computing", content !== null && element.querySelector("[data-computing]") !== null, part);
   };
-  model.on(`content_${place}`, show);
+  model.on(`content_${place}`, () => {
+    setBusy("redrawing", true);
+    show();
+    if (!isLast) return;
+    dispatchEvent(new Event("redrawn"));
+    setBusy("redrawing", false);
+  });
   show();
   setBusy("script", false, element);
 }

@@ -85,15 +85,17 @@ class ClusterView {
           this.#figure(...sheet),
         );
     });
-    new ResizeObserver(() => {
-      clearTimeout(this.resizing);
-      if (!this.#content || this.#shown?.size === this.#size.join()) return setBusy("resize", false);
-      setBusy("resize", true);
-      this.resizing = setTimeout(() => {
-        this.update(this.#content);
-        setBusy("resize", false);
-      }, RESIZE_MS);
-    }).observe(element);
+    new ResizeObserver(() => this.#followSize()).observe(element);
+  }
+
+  #followSize() {
+    clearTimeout(this.resizing);
+    if (!this.#content || this.#shown?.size === this.#size.join()) return setBusy("resize", false);
+    setBusy("resize", true);
+    this.resizing = setTimeout(() => {
+      this.update(this.#content);
+      setBusy("resize", false);
+    }, RESIZE_MS);
   }
 
   get #size() {
@@ -138,6 +140,8 @@ class ClusterView {
     picture.replaceChildren(drawFrame(content, width, height), body);
     if (focused) layer.children[isNew ? 0 : focused].focus();
     this.#shown = { key: content.key, size: [width, height].join(), arrangement, layer };
+    // The observer misses a size that comes and goes between two frames, as this one may.
+    requestAnimationFrame(() => this.#followSize());
 
     if (isNew && before && content.change?.from === before.key && !matchMedia("(prefers-reduced-motion)").matches) {
       this.#setMoving(true);

@@ -43,6 +43,8 @@ export class Camera {
    */
   lock = "";
   atHome = true;
+  /** Every pan, zoom and return to the whole layout sets this. Whoever wants to notice the next one clears it. */
+  wasSteered = false;
   #stretch = 0;
   #path = null;
   #sought = null; // The box that was last framed, until the map is moved in another way.
@@ -160,7 +162,7 @@ export class Camera {
   }
 
   centre(x, y) {
-    [this.atHome, this.#sought] = [false, null];
+    [this.atHome, this.#sought, this.wasSteered] = [false, null, true];
     this.#go(this.#make(x, y, this.target.zoomX), null);
   }
 
@@ -173,7 +175,7 @@ export class Camera {
       return this.#make(x - (across - this.width / 2) / scaleX, y - (down - this.height / 2) / scaleY, level);
     };
     const target = about(zoom);
-    [this.atHome, this.#sought] = [false, null];
+    [this.atHome, this.#sought, this.wasSteered] = [false, null, true];
     this.#go(target, (share) => about(mix(from.zoomX, target.zoomX, 1 - (1 - share) ** 2)), 200);
   }
 
@@ -181,7 +183,7 @@ export class Camera {
   pinch(amount, from, [across, down]) {
     const [x, y] = this.view.toWorld(...from);
     const { zoomX, scaleX, scaleY } = this.#make(x, y, this.view.zoomX + amount);
-    [this.atHome, this.#sought] = [false, null];
+    [this.atHome, this.#sought, this.wasSteered] = [false, null, true];
     this.#go(this.#make(x - (across - this.width / 2) / scaleX, y - (down - this.height / 2) / scaleY, zoomX), null);
   }
 
@@ -197,7 +199,7 @@ export class Camera {
     this.#legend = this.#latestLegend;
     this.#fitWhole();
     this.#fly(this.#home(), animate);
-    this.atHome = true;
+    this.atHome = this.wasSteered = true;
   }
 
   /** Show exactly this viewport again, as nearly as the window's shape allows. */

@@ -1,4 +1,5 @@
 // Turns the mouse, touch and keys into moves of the camera and selections on the map.
+import { setBusy } from "../activity.js";
 import { isShortcut } from "../dom.js";
 import { pointOf } from "./surface.js";
 
@@ -24,7 +25,11 @@ export function attachGestures(canvas, camera, map) {
   function zoomSmoothly(amount, point) {
     camera.zoomTo(camera.target.zoomX + amount, point);
     clearTimeout(settling);
-    settling = setTimeout(() => camera.zoomTo(Math.round(camera.target.zoomX + 0.3 * Math.sign(amount)), point), 180);
+    setBusy("zoom", true, canvas);
+    settling = setTimeout(() => {
+      camera.zoomTo(Math.round(camera.target.zoomX + 0.3 * Math.sign(amount)), point);
+      setBusy("zoom", false, canvas);
+    }, 180);
   }
 
   function outlineOf({ tool, path }) {

@@ -1,5 +1,5 @@
 // The map draws tiles and labels, tells what is under the mouse, and holds the controls that float on it.
-import { setBusy } from "../activity.js";
+import { setBusy, waitingFor } from "../activity.js";
 import { LatestRequest, make } from "../dom.js";
 import { Arranging } from "./arranging.js";
 import { makeButtons } from "./buttons.js";
@@ -19,6 +19,7 @@ class MapView {
   #source = null;
   #frame = null;
   #goal = null;
+  #tentativeSize = null; // The map's size when it went to its goal, if the page was still being redrawn then.
   #mouse = null;
   #probe = null;
   #outline = null;
@@ -51,6 +52,7 @@ class MapView {
     this.arranging = new Arranging(this, redraw);
     attachGestures(this.canvas, this.camera, this);
     new ResizeObserver(() => this.#source && this.#fit()).observe(this.area);
+    addEventListener("redrawn", () => this.#confirmGoal());
     // The legend comes after the map's own content, and changes with what is in view.
     new MutationObserver(
       (changes) => changes.some((change) => !element.contains(change.target)) && this.#dodge(),
@@ -102,7 +104,25 @@ class MapView {
     else if (how === "jump") camera.restore(box);
     else if (how === "follow") camera.follow(box);
     else camera.frame(box, !isElsewhere);
+    camera.wasSteered = false;
+    const isTentative = box && ["redrawing", "script"].some((what) => waitingFor().has(what));
+    this.#tentativeSize = isTentative ? [camera.width, camera.height] : null;
     this.#dodge();
+  }
+
+  /** Says whether the map is shown, and at another size than this. */
+  #differsFrom(width, height) {
+    const { clientWidth, clientHeight } = this.area;
+    return clientWidth > 0 && clientHeight > 0 && (clientWidth !== width || clientHeight !== height);
+  }
+
+  /** Goes to the goal again if parts that came after the map, such as a second map, have changed its size. */
+  #confirmGoal() {
+    if (this.#tentativeSize && !this.camera.wasSteered && this.#differsFrom(...this.#tentativeSize)) {
+      this.#goal.isReached = false;
+      this.#fit();
+    }
+    this.#tentativeSize = null;
   }
 
   /** Returns the boxes, on the canvas, of the things over the map that match a selector. */
@@ -170,6 +190,8 @@ class MapView {
     if (this.#frame !== null || !this.#source) return;
     setBusy("frame", true, this);
     this.#frame = requestAnimationFrame(() => {
+      // The observer misses a size that came and went between two frames, but the map may have been fitted to it.
+      if (this.#differsFrom(this.camera.width, this.camera.height)) this.#fit();
       this.#frame = null;
       const moving = this.camera.step();
       if (this.camera.view && this.area.clientWidth) this.#draw(moving);

@@ -10,6 +10,7 @@ from fabricmap.store.network.network import Network
 from fabricmap.tiles.fabric.arrays import Fabric
 from support.browser import Dashboard, panel_serve, running
 from support.graphs import store_graph
+from support.visitors import eventually
 
 
 @pytest.fixture(scope="module")
@@ -77,8 +78,7 @@ def test_the_map_moves_without_the_server_and_coarser_tiles_stand_in(board, wide
     board.page.mouse.up()
     board.page.wait_for_function(f"parseFloat(document.querySelector('canvas.map').dataset.box) > {left + 1}")
     assert board.viewport()[0] == pytest.approx(left + 100 / before, abs=2 / before)
-    assert held
-    assert dropped
+    eventually(lambda: board.viewport() and held and dropped)  # Playwright passes on events only during a call.
 
 
 def test_the_stretch_or_a_square_grid_can_be_locked(board, wide):
@@ -206,6 +206,21 @@ def test_a_map_that_loads_out_of_sight_still_goes_to_its_address(board, wide):
     board.open(network="wide", box="100,0,160,40").page.evaluate("document.getElementById('hide').remove()")
     left, _, right, _ = board.settle().viewport()
     assert (left + right) / 2 == pytest.approx(130)
+
+
+def test_the_map_does_not_keep_a_size_that_came_and_went_between_two_frames(board):
+    before = board.open(network="pair").map.bounding_box()
+    # The bar is higher just while the map takes its next content, as it is when it holds the controls of two views.
+    board.page.evaluate(
+        """() => {
+            const [map, style] = [document.querySelector("#stage .map-view"), document.createElement("style")];
+            delete map.dataset.kind;
+            style.textContent = "#page:has(#stage [data-kind]) #bar { height: 100px }";
+            document.head.append(style);
+            new MutationObserver(() => style.remove()).observe(map, { attributeFilter: ["data-kind"] });
+        }"""
+    )
+    assert board.press("s").map.bounding_box() == before
 
 
 def test_the_drawer_is_resized_within_limits_and_keeps_its_height(board):

@@ -2,6 +2,8 @@
 
 import math
 
+import pytest
+
 from support.placed import store_drawing
 
 RING = {f"n{number}": (math.cos(number / 2), math.sin(number / 2)) for number in range(12)}
@@ -22,13 +24,18 @@ def test_two_maps_share_the_selection_and_the_subset_and_outlast_the_page(board,
     board.settle().press("n", "u")
     assert names_on(main.locator("canvas.map")) == names_on(second.locator("canvas.map")) == {"n2", "n3", "n4"}
 
+    main.hover()
+    before = board.press("+").viewport()
     second.hover()
-    before = board.viewport()
-    zoomed = board.press("+").page.locator("#beside-stage canvas.map").get_attribute("data-box")
+    zoomed = board.press("-").page.locator("#beside-stage canvas.map").get_attribute("data-box")
     assert board.viewport() == before
     board.page.reload()
     board.page.wait_for_selector("#beside-stage canvas.map[data-box]")
-    board.settle().click("Swap")
+    assert board.settle().viewport() == pytest.approx(before)
+
+    board.click("Swap")
     assert main.get_attribute("data-kind") == "node-link"
     assert math.dist(board.viewport(), map(float, zoomed.split(","))) < 0.01
     assert board.click("Close the second map").map.bounding_box()["width"] > 900
+    board.page.go_back()  # The main map comes back before the second one, which then takes half of its width.
+    assert math.dist(board.settle().viewport(), map(float, zoomed.split(","))) < 0.01
