@@ -10,7 +10,7 @@ os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 
 import pytest
 from click.testing import CliRunner
-from hypothesis import is_hypothesis_test, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from fabricmap.scripts.cli import main
 from fabricmap.store import Store
@@ -18,7 +18,15 @@ from fabricmap.store.runtime.startup import collect_garbage_less
 from support.mirror import Mirror
 from support.public_files import made_up_files
 
-settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
+# Every run draws the same examples, and a busy machine fails none of them.
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("quick")
 collect_garbage_less()
 

@@ -1,5 +1,6 @@
 """Running a real server, and driving its page in a real browser."""
 
+import json
 import os
 import re
 import shutil
@@ -13,6 +14,14 @@ from urllib.parse import urlencode, urlsplit
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = int(os.environ.get("FABRICMAP_TEST_PATIENCE", "150"))
 """How many seconds a test waits. It is long because, on a fresh machine, kernels compile at their first use."""
+
+_RECORD = """(selector) => {
+    const found = new Map();
+    (window.recorded ??= {})[selector] = found;
+    new MutationObserver(() => {
+        for (const one of document.querySelectorAll(selector)) if (!found.has(one)) found.set(one, one.textContent);
+    }).observe(document, { subtree: true, childList: true });
+}"""
 
 
 def launch(playwright):
@@ -62,9 +71,16 @@ class Dashboard:
         self.context = browser.new_context(**context)
         self.context.set_default_timeout(PATIENCE * 1000)
         self.page = self.context.new_page()
-        self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
+        self.page.on("console", self._check_message)
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("request", self._check_host)
+        self.page.add_init_script("performance.setResourceTimingBufferSize(1e6)")  # It would stop at 250 requests.
+        self.record(".notice")
+
+    def _check_message(self, message):
+        # A request may be under way when a job replaces its layout. The server says 409, and the page asks anew.
+        if message.type == "error" and "responded with a status of 409" not in message.text:
+            self.problems.append(message.text)
 
     def _check_host(self, request):
         url = urlsplit(request.url)
@@ -77,12 +93,16 @@ class Dashboard:
         return self.settle()
 
     def settle(self):
-        """Wait until the server, the tiles and the labels have all answered."""
+        """Wait until the page waits for nothing. Only jobs and SQL queries, which can be stopped, may still run.
+
+        The browser tells a page of new sizes and of what has come into sight only when it draws a frame. So the calm
+        must last for some frames, however long those take.
+        """
         busy = self.page.evaluate(
             """async (seconds) => {
                 const deadline = performance.now() + 1000 * seconds;
-                for (let calm = 0; calm < 4 && performance.now() < deadline; ) {
-                    await new Promise((resolve) => setTimeout(resolve, 15));
+                for (let calm = 0; calm < 3 && performance.now() < deadline; ) {
+                    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
                     calm = document.body.dataset.busy === "" ? calm + 1 : 0;
                 }
                 return document.body.dataset.busy;
@@ -115,8 +135,22 @@ class Dashboard:
         """Return the text of the region with this label."""
         return self.page.get_by_label(label, exact=True).first.inner_text()
 
+    def record(self, selector):
+        """In the pages that are opened from now on, keep the text of elements that may be gone before they are read."""
+        self.page.add_init_script(f"({_RECORD})({json.dumps(selector)})")
+        return self
+
+    def recorded(self, selector):
+        return self.page.evaluate("(selector) => [...recorded[selector].values()]", selector)
+
     def notices(self):
-        return self.page.locator(".notice").all_inner_texts()
+        """Return all notices since the page was opened, also those whose time has run out."""
+        return self.recorded(".notice")
+
+    def wait_for_notice(self, text):
+        script = "(text) => recorded['.notice'].values().some((notice) => notice.includes(text))"
+        self.page.wait_for_function(script, arg=text)
+        return self.settle()
 
     @property
     def map(self):

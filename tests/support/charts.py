@@ -45,7 +45,7 @@ class ShownChart:
 
     def tooltip(self, x, y):
         self.board.page.mouse.move(*self.point(x, y), steps=2)
-        return self.board.page.locator(".bk-tooltip-content").inner_text()
+        return self.board.settle().page.locator(".bk-tooltip-content").inner_text()
 
 
 def drag(board, *pixels):

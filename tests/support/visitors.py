@@ -71,8 +71,13 @@ class Visitor:
         self.settle()
         return json.loads(self.components[component].content_json) or ""
 
+    def until(self, condition):
+        """Wait for a condition, and then for the rest of the work that brought it about."""
+        eventually(condition)
+        self.settle()
+
     def waits_for(self, component, text):
-        eventually(lambda: text in self.sees(component))
+        self.until(lambda: text in self.sees(component))
         return self.sees(component)
 
     def downloaded(self):

@@ -21,7 +21,7 @@ from fabricmap.tiles.figures.framing import whole_frame
 from fabricmap.tiles.styling.encoding import FieldSpec
 from support.experiments import results, store_known_modules
 from support.modules import members, store_hierarchy, store_modules
-from support.visitors import Visitor, eventually
+from support.visitors import Visitor
 
 pytestmark = pytest.mark.slow
 
@@ -141,7 +141,7 @@ def test_the_button_makes_the_map_of_modules_and_lights_it(tmp_path):
     assert button in visitor.sees(ExperimentCard)
     visitor.do(ExperimentCard, "map")
     assert 'data-action="map" disabled' in visitor.sees(ExperimentCard)
-    eventually(lambda: visitor.state.layout == "regions")
+    visitor.until(lambda: visitor.state.layout == "regions")
     assert (visitor.state.view, FieldSpec.read(visitor.state.colour).source) == (
         "node-link",
         "attribute:log2FoldChange",

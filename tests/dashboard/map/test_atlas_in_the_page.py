@@ -26,7 +26,6 @@ def test_from_the_whole_map_to_a_gene_by_names_and_back(board, served):
     ground = board.point(middle("e").real + 5, middle("e").imag + 7)
     mouse.click(*ground)
     assert "region e" in board.settle().page.locator("#side").inner_text()
-    board.page.wait_for_timeout(500)  # Two quick clicks would zoom.
     mouse.click(*ground)
     assert "selection=" not in board.settle().page.url
 

@@ -137,9 +137,9 @@ def test_layouts_are_compared_side_by_side_with_estimates_marked(board, served, 
 
 def test_a_network_without_a_node_link_layout_gets_one_with_clusters(board, served):
     store_graph(served, "new", communities(0, 100, 300)[0])
-    board.open(network="new").page.get_by_role("button", name="Node-link").click()
-    assert "Drawing new" in board.text("No node-link layout")
-    board.page.wait_for_url("**layout=force*")
+    stand_in = "[aria-label='No node-link layout']"
+    board.record(stand_in).open(network="new").click("Node-link").page.wait_for_url("**layout=force*")
+    assert "Drawing new" in board.recorded(stand_in)[0]
     assert "Clusters" in board.settle().text("Legend")
     assert board.colours() > 30
 
@@ -179,7 +179,7 @@ def test_clustering_starts_from_the_form(board, served):
     board.open(network="to cluster", tab="layouts").choose("Method", "cluster")
     board.page.get_by_label("Resolution").fill("1.5")
     board.page.get_by_label("Weight of place").fill("0")
-    board.click("Start").page.get_by_text("The clusters are stored.").wait_for()
+    board.click("Start").wait_for_notice("The clusters are stored.")
     stored = Network.open(served, "to cluster").record.result("clustering", "louvain").parameters
     assert (stored["resolution"], stored["namespace_weights"]) == (1.5, {"place": 0})
 

@@ -74,11 +74,11 @@ def test_a_layout_is_replaced_only_when_confirmed_and_comes_back(board, served):
     assert "the earlier layout fabric of <b>asked" in question.inner_text()
     board.press("Escape")
     assert (question.count(), version()) == (0, first)
-    board.click("Start").click("Replace").page.get_by_text("This deleted the earlier layout fabric").wait_for()
+    board.click("Start").click("Replace").wait_for_notice("This deleted the earlier layout fabric")
     assert version() != first
     board.click("Undo")
     question.get_by_role("button", name="Undo").click()
-    board.page.get_by_text("This brought back").wait_for()
+    board.wait_for_notice("This brought back")
     assert version() == first
 
 
@@ -91,4 +91,4 @@ def test_a_network_whose_only_layout_was_dropped_gets_another(store):
     assert visitor.notices == []
     visitor.do(LayoutsCard, "method", value="fabric")
     visitor.do(LayoutsCard, "start", seed="0")
-    eventually(lambda: visitor.state.layout == "fabric")
+    visitor.until(lambda: visitor.state.layout == "fabric")

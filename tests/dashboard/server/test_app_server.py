@@ -87,7 +87,8 @@ def test_a_visitor_logs_in_and_lands_on_the_link_that_they_followed(browser, lab
     for password in ("wrong", "sesame"):
         board.page.get_by_label("Name").fill("ada")
         board.page.get_by_label("Password").fill(password)
-        board.page.get_by_role("button", name="Log in").click()
+        with board.page.expect_navigation():
+            board.page.get_by_role("button", name="Log in").click()
     board.page.wait_for_selector("#header select")
     assert "fabric" in board.settle().text("Stored layouts")
     assert board.colours() > 20

@@ -40,7 +40,6 @@ def says(board):
 
 def resize(board, width):
     board.page.set_viewport_size({"width": width, "height": 760})
-    board.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
     return board.settle()
 
 

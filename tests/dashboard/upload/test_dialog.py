@@ -379,7 +379,7 @@ def test_from_the_demo_an_import_goes_to_the_users_store_and_names_stay_text(sto
     assert not store.path.exists()
 
     visitor.do(AddData, "import", title="../../" + AWKWARD[1])
-    eventually(lambda: visitor.state.network == "../../" + AWKWARD[1])
+    visitor.until(lambda: visitor.state.network == "../../" + AWKWARD[1])
     assert [network.name for network in demo.networks()] == ["demo"]
     assert {name for (name,) in rows(store, "SELECT name FROM nodes")} == {*AWKWARD, "hub"}
     assert (visitor.sees(Invitation), 'data-open="false"' in visitor.sees(AddData)) == ("", True)
@@ -397,7 +397,7 @@ def test_a_taken_name_a_stopped_import_and_a_closed_page_leave_nothing(store, te
     visitor.do(AddData, "import", title="net", replace=True)
     visitor.answer("Replace")
     visitor.do(AddData, "cancel")
-    eventually(lambda: "Importing" not in visitor.sees(AddData) and len(temporary()) == 1)
+    visitor.until(lambda: "Importing" not in visitor.sees(AddData) and len(temporary()) == 1)
     visitor.session.close()
     eventually(lambda: temporary() == [])
     assert read_manifest(store.path) == before
@@ -415,7 +415,7 @@ def test_a_file_that_is_uploaded_again_is_called_a_duplicate_and_can_replace_its
     assert 'placeholder="net"' in visitor.sees(AddData)
     visitor.do(AddData, "import", replace=True)
     visitor.answer("Replace")
-    eventually(lambda: 'data-open="false"' in visitor.sees(AddData))
+    visitor.until(lambda: 'data-open="false"' in visitor.sees(AddData))
     assert ([network.name for network in store.networks()], read_manifest(store.path).commit) == (["net"], 2)
 
 
@@ -445,7 +445,7 @@ def test_a_file_is_dropped_on_the_map_corrected_imported_and_removed(board, serv
     board.page.get_by_label("Name of the network").click()
     board.page.get_by_text("2 nodes and 1 link").wait_for()
     board.click("Import")
-    board.page.get_by_text("Imported into <b>dropped").wait_for()
+    board.wait_for_notice("Imported into <b>dropped")
     assert {label["text"] for label in board.settle().labels()} == {"<i>one", "two"}
 
     board.click("Layouts", "tab").click("Remove…")

@@ -21,7 +21,7 @@ from fabricmap.store.runtime.progress import silent
 from fabricmap.store.storage.manifest import read_manifest
 from support.graphs import store_graph
 from support.public_files import NDEX_UUID, made_up_genes
-from support.visitors import Visitor, eventually
+from support.visitors import Visitor
 
 HUMAN, MOUSE = made_up_genes(), made_up_genes(10090)
 SEURAT = (
@@ -164,7 +164,7 @@ def test_a_pasted_list_fetches_a_network_on_which_later_tables_are_lit(store, mi
     assert "for Mus musculus from 127.0.0.1" in text(visitor)
     assert mirror.asked == []
     visitor.do(AddData, "import")
-    eventually(lambda: visitor.state.selection)
+    visitor.until(lambda: visitor.state.selection)
     assert (visitor.state.network, visitor.state.layout, len(visitor.session.selection.nodes)) == (
         "mouse",
         "regions",
@@ -182,7 +182,7 @@ def test_a_pasted_list_fetches_a_network_on_which_later_tables_are_lit(store, mi
     visitor.do(AddData, "add", tickets=[ticket])
     visitor.waits_for(AddData, "Show them on")
     visitor.do(AddData, "import")
-    eventually(lambda: visitor.state.contrast == "second")
+    visitor.until(lambda: visitor.state.contrast == "second")
     assert (visitor.state.tab, visitor.state.colour.endswith(":log2FoldChange"), mirror.asked) == ("results", True, [])
     assert "are kept as log2FoldChange_first" in " ".join(visitor.notices)
 
@@ -215,7 +215,7 @@ def test_the_dialog_fetches_only_the_fixed_sources(store, mirror):
     visitor.do(AddData, "fetch", uuid=f"{mirror.address}/{NDEX_UUID}")
     assert ("Only a UUID" in text(visitor), mirror.asked) == (True, [])
     visitor.do(AddData, "fetch", uuid=NDEX_UUID)
-    eventually(lambda: visitor.state.view == "node-link" and 'data-open="false"' in visitor.sees(AddData))
+    visitor.until(lambda: visitor.state.view == "node-link" and 'data-open="false"' in visitor.sees(AddData))
     assert visitor.state.network == "Made-up signalling"
     visitor.do(AddData, "source", value="reactome")
     assert "Reactome's pathways for Homo sapiens from 127.0.0.1" in text(visitor)
