@@ -21,9 +21,10 @@ def connected_components(links: Graph | csr_array) -> Ints:
 
 def largest_first(parts: Ints) -> Ints:
     """Renumber a partition from 0 without gaps: larger parts first, and equal ones in the order of their first node."""
+    parts = parts.astype(np.intp, copy=False)
     sizes = np.bincount(parts)
     first = np.full(len(sizes), len(parts))
     np.minimum.at(first, parts, np.arange(len(parts)))
     rank = np.empty(len(sizes), np.int32)
-    rank[np.lexsort((first, -sizes))] = np.arange(len(sizes))
+    rank[np.argsort(first - sizes * len(parts))] = np.arange(len(sizes))
     return rank[parts]

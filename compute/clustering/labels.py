@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +13,6 @@ from scipy.sparse import csr_array
 
 from ...store.arrays import Bools, Floats, Ints, pc, to_numpy
 from ...store.graph import Graph
-from ..graph.adjacency import Adjacency
 from .settings import LabelStyle
 from .term_vectors import TermVectors
 
@@ -68,7 +68,7 @@ class GroupNames:
         cls,
         graph: Graph,
         nodes: Ints,
-        subgraph: Adjacency,
+        inside: Floats,
         degree: Ints,
         group: Ints,
         properties: TermVectors | None,
@@ -77,7 +77,7 @@ class GroupNames:
         """Find the terms and the typical members of each group.
 
         ``group`` gives the group of each of ``nodes``, ``degree`` its number of neighbours in the whole network, and
-        ``subgraph`` is the graph that they induce.
+        ``inside`` its number of neighbours in its group.
         """
         sizes = np.bincount(group)
         fit, is_fragment = np.zeros(len(sizes)), np.zeros(len(sizes), bool)
@@ -95,8 +95,8 @@ class GroupNames:
             has_term = _has_term(properties.terms.starts, properties.terms.term, nodes.astype(np.int32), term[group])
 
         degree, at_home = (graph.degree[nodes], 0.0) if style == "top" else (degree, AT_HOME)
-        lists = subgraph.starts, subgraph.neighbours, group.astype(np.int32)
-        typical = nodes[_typical_members(*lists, has_term, degree.astype(np.int64), at_home, len(sizes))]
+        inside, group = np.ascontiguousarray(inside), group.astype(np.int32)
+        typical = nodes[_typical_members(inside, group, has_term, degree.astype(np.int64), at_home, len(sizes))]
         firsts, seconds = (graph.labels.take(row).to_pylist() for row in typical)
         rows = zip(firsts, seconds, sizes.tolist(), strict=True)
         members = [first if size == 1 else f"{first}, {second}" for first, second, size in rows]
@@ -120,26 +120,31 @@ class GroupNames:
         Groups are siblings if they have the same ``family``, which by default they all do. ``above`` has for each
         family the labels of the groups that contain it. Only terms of the style ``top`` can repeat.
         """
-        parents = [0] * len(self.sizes) if family is None else family.tolist()
-        texts, claimed = list(self.members), set[tuple[int, str]]()
-        order = np.argsort(-self.fit, kind="stable")
-        for group in order[self.sizes[order] > 1].tolist():
-            parent = parents[group]
-            for text in self.forms(group):
-                texts[group] = text
-                if self.style == "top" or (text not in above[parent] and (parent, text) not in claimed):
-                    break
-            claimed.add((parent, texts[group]))
+        parents = np.zeros(len(self.sizes), np.int64) if family is None else family
+        order, texts = np.lexsort((-self.fit, parents)), list(self.members)
+        bounds = pairwise([0, *np.cumsum(np.bincount(parents)).tolist()])
+        for parent, (first, last) in enumerate(bounds):
+            self._label_siblings(order[first:last].tolist(), above[parent], texts)
+        return texts
+
+    def _label_siblings(self, groups: list[int], above: tuple[str, ...], texts: list[str]) -> None:
+        """Put the labels of one family's groups in ``texts``. The groups come in the order in which they may choose."""
+        claimed = set(above)
+        for group in groups:
+            if self.sizes[group] > 1:
+                for text in self.forms(group):
+                    texts[group] = text
+                    if self.style == "top" or text not in claimed:
+                        break
+                claimed.add(texts[group])
 
         # A node's label can equal another's, or a term's. Node names are unique, so adding one tells the groups apart.
-        keys = list(zip(parents, texts, strict=True))
-        taken = Counter(keys)
-        for group, (parent, text) in enumerate(keys):
-            if taken[parent, text] > 1 and text != self.topics[group]:
-                while (parent, text) in taken:
+        taken = Counter([texts[group] for group in groups])
+        for group in sorted(groups) if len(taken) < len(groups) else ():
+            if taken[text := texts[group]] > 1 and text != self.topics[group]:
+                while text in taken:
                     text = f"{text} ({self.graph.names[self.typical[group]].as_py()})"
-                texts[group], taken[parent, text] = text, 1
-        return texts
+                texts[group], taken[text] = text, 1
 
 
 def typicality(inside: Ints, degree: Ints) -> Floats:
@@ -336,19 +341,17 @@ def _count_others(
 
 @njit(cache=True, nogil=True)
 def _typical_members(
-    starts: Ints, neighbours: Ints, group: Ints, has_term: Bools, degree: Ints, at_home: float, groups: int
+    neighbours: Floats, group: Ints, has_term: Bools, degree: Ints, at_home: float, groups: int
 ) -> Ints:
     """Return each group's two most typical members, in two rows, with -1 where there is none.
 
-    Members are ranked by their neighbours in the group. If those are less than ``at_home`` of a member's ``degree``,
-    they are discounted by the square of that ratio. Of equals, the higher degree wins at home, and the lower otherwise.
-    A member that has the term after which its group is named comes before all that lack it.
+    Members are ranked by their ``neighbours`` in the group. If those are less than ``at_home`` of a member's
+    ``degree``, they are discounted by the square of that ratio. Of equals, the higher degree wins at home, and the
+    lower otherwise. A member that has the term after which its group is named comes before all that lack it.
     """
     typical, ranks = np.full((2, groups), -1, np.int64), np.full((2, groups), -np.inf)
     for node in range(len(group)):
-        own, inside = group[node], 0
-        for slot in range(starts[node], starts[node + 1]):
-            inside += group[neighbours[slot]] == own
+        own, inside = group[node], neighbours[node]
         needed, tie_break = at_home * degree[node], degree[node] / 2**32
         rank = inside + tie_break if inside >= needed else inside * (inside / needed) ** 2 - tie_break
         rank += has_term[node] * len(group)

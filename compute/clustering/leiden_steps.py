@@ -3,6 +3,9 @@
 No result depends on the number of threads. Refining divides its work by clusters, and contracting by parts, which do
 not affect each other. Moves do, so in a large graph they are made in batches: the threads choose a move for each node
 of a batch, all from the same state, and one thread then makes those moves that still gain.
+
+The long arrays that kernels read at random are made here, because NumPy asks the system for huge pages and numba does
+not. With small pages, finding an address in a large graph takes as long as reading it.
 """
 
 from functools import partial
@@ -13,7 +16,9 @@ import numpy as np
 from ...store.arrays import Floats, Ints
 from ...store.runtime.progress import Progress
 from ..threads import in_slices, run_together, threads_for
-from . import leiden_kernels as kernels
+from .move_kernels import Partition, choose_moves, fill_batch, find_settled, make_moves, move_in_turn, tally_clusters
+from .part_kernels import grow_parts, merge_rows, number_parts, place_nodes, sort_by_group
+from .row_kernels import Rows
 
 STAGE = "Clustering"
 MANY_NODES = 20_000
@@ -25,81 +30,88 @@ MOST_ROUNDS = 20
 THREAD_ENTRIES = 50_000
 """A thread is worth waking for this many entries of the rows."""
 MAX_DENSE_PAIRS = 2**20
-"""A table of this many pairs of parts still fits in the processor's cache."""
-
-Rows = tuple[Ints, Ints, Floats]
-"""A graph in compressed sparse rows, as the kernels take it: row starts, neighbours and weights."""
+"""With up to this many pairs of parts, and no more than the rows have entries, a contracted graph counts as dense."""
 
 
 def move_nodes(rows: Rows, volume: Floats, scale: float, order: Ints, cluster: Ints, progress: Progress) -> float:
     """Move nodes to the clusters where they gain most, until none gains. Change ``cluster``, and return the gain."""
-    count = len(volume)
-    state = (volume, scale, cluster, *kernels.tally_clusters(volume, cluster))
-    waiting = np.ones((threads_for(len(rows[1]), THREAD_ENTRIES), count), np.uint8)
-    waiting[1:] = 0
-    in_slices(kernels.find_settled, count, count // len(waiting), *rows, *state, waiting[0])
-    gained = _move_in_batches(rows, state, order, waiting, progress) if count >= MANY_NODES else 0.0
-    return gained + kernels.move_in_turn(*rows, *state, order, waiting.max(axis=0))
+    count, threads = len(volume), threads_for(len(rows[1]), THREAD_ENTRIES)
+    tally_clusters(partition := (volume, scale, cluster, np.zeros(count), np.zeros(count, np.int32)))
+    waiting, weight_to = np.zeros((threads, count), np.uint8), np.zeros((threads, count))
+    waiting[0] = 1
+    in_slices(find_settled, count, count // threads, rows, partition, waiting[0])
+    gained = _move_in_batches(rows, partition, order, weight_to, waiting, progress) if count >= MANY_NODES else 0.0
+    return gained + move_in_turn(rows, partition, order, weight_to[0], waiting.max(axis=0))
 
 
 def _move_in_batches(
-    rows: Rows, state: tuple[Floats, float, Ints, Floats, Ints], order: Ints, waiting: Ints, progress: Progress
+    rows: Rows, partition: Partition, order: Ints, weight_to: Floats, waiting: Ints, progress: Progress
 ) -> float:
     """Move the waiting nodes for as long as they fill a batch, and return the gain.
 
-    Each thread has its own row of ``waiting``, in which it marks the nodes that need another look.
+    Each thread has its own row of ``weight_to``, and of ``waiting``, where it marks the nodes that need another look.
     """
     size, threads = len(order) // BATCHES, len(waiting)
-    batch, choice, extra_weight = np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size)
-    shares = zip(pairwise(np.arange(threads + 1) * size // threads), np.zeros(waiting.shape), waiting, strict=True)
-    choose = [
-        partial(kernels.choose_moves, *span, *rows, *state, batch, choice, extra_weight, weight_to, marks)
-        for span, weight_to, marks in shares
-    ]
+    batch = np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size)
+    shares = zip(pairwise(np.arange(threads + 1) * size // threads), weight_to, waiting, strict=True)
+    choose = [partial(choose_moves, *span, rows, partition, batch, sums, marks) for span, sums, marks in shares]
     gained, position = 0.0, 0
     for number in range(MOST_ROUNDS * BATCHES):
         # Most graphs take two to four rounds.
         progress(STAGE, 1 - 0.6 ** (number / BATCHES))
-        if (position := kernels.fill_batch(order, position, waiting, batch)) < 0:
+        if (position := fill_batch(order, position, waiting, batch[0])) < 0:
             break
         run_together(choose)
-        gained += kernels.make_moves(*state, batch, choice, extra_weight, waiting[0])
+        gained += make_moves(partition, batch, waiting[0])
     return gained
 
 
 def refine(rows: Rows, volume: Floats, scale: float, order: Ints, cluster: Ints) -> tuple[Ints, int]:
-    """Divide each cluster into connected parts. Return each node's part, and the number of parts."""
-    threads, part = threads_for(len(rows[1]), THREAD_ENTRIES), np.arange(len(volume), dtype=np.uint32)
-    state = (volume, scale, order, cluster, part, volume.copy(), np.ones(len(volume), np.uint8))
-    run_together([partial(kernels.grow_parts, thread, threads, *rows, *state) for thread in range(threads)])
-    return part, kernels.number_parts(part)
+    """Divide each cluster into connected parts. Return each node's part, and the number of parts.
+
+    The nodes are renumbered cluster by cluster meanwhile. A cluster's parts then fit in the processor's cache, and no
+    two threads write to the same stretch of memory.
+    """
+    count = len(volume)
+    nodes, nodes_before, _, bounds = _share_out(rows, order, cluster, int(cluster.max(initial=0)) + 1)
+    place, part_volume, part = np.empty_like(nodes), np.empty(count), np.arange(count, dtype=np.uint32)
+    place_nodes(nodes, volume, place, part_volume)
+    state = rows, scale, (nodes, nodes_before), place, (part, part_volume, np.ones(count, np.uint8)), np.zeros(count)
+    run_together([partial(grow_parts, *span, *state) for span in pairwise(bounds)])
+    return place, number_parts(place, part, np.empty_like(part))
 
 
 def contract(rows: Rows, part: Ints, parts: int) -> Rows:
-    """Return the graph whose nodes are the parts, without its loops. The neighbours in a row are not sorted."""
-    starts, neighbours, weights = rows
-    threads = threads_for(len(neighbours), THREAD_ENTRIES)
-    entries_before = kernels.count_entries(starts, part, parts)
-    bounds = [0, *np.searchsorted(entries_before, np.arange(1, threads) * len(neighbours) // threads).tolist(), parts]
-    if parts * parts <= min(len(neighbours), MAX_DENSE_PAIRS):
-        table = np.zeros((parts, parts)), np.zeros((parts, parts), np.uint8)
-        run_together([partial(kernels.fill_table, *span, *rows, part, *table) for span in pairwise(bounds)])
-        return kernels.table_rows(*table)
+    """Return the graph whose nodes are the parts, without its loops. The neighbours in a row need not be sorted."""
+    nodes, nodes_before, entries_before, bounds = _share_out(rows, np.arange(len(part), dtype=np.uint32), part, parts)
+    is_dense = parts * parts <= min(len(rows[1]), MAX_DENSE_PAIRS)
 
     # Each thread writes to a stretch of its own, with room for all that its parts could have. The gaps are then closed.
-    room = np.minimum(np.diff(entries_before[bounds]), np.diff(bounds) * parts) + 1
+    room = np.minimum(np.diff(entries_before[bounds].astype(np.int64)), np.diff(bounds) * parts) + 1
     offsets = [0, *np.cumsum(room).tolist()]
-    new_sizes, entries = np.zeros(parts + 1, np.uint64), (np.empty(offsets[-1], np.uint32), np.empty(offsets[-1]))
-    merge = partial(kernels.merge_rows, *kernels.rows_by_part(starts, part, parts), neighbours, weights, part)
-    sizes = run_together(
-        [
-            partial(merge, first, last, new_sizes, *(array[offset:] for array in entries))
-            for (first, last), offset in zip(pairwise(bounds), offsets, strict=False)
-        ]
-    )
-    end = sizes[0]
-    for offset, size in zip(offsets[1:], sizes[1:], strict=False):
+    lengths, entries = np.zeros(parts + 1, np.uint64), (np.empty(offsets[-1], np.uint32), np.empty(offsets[-1]))
+
+    def merge(first: int, last: int, offset: int) -> int:
+        sums = np.zeros(parts), np.zeros(parts, np.uint32)
+        merged = lengths, entries[0][offset:], entries[1][offset:]
+        return int(merge_rows(first, last, rows, part, (nodes, nodes_before), is_dense, sums, merged))
+
+    shares = zip(pairwise(bounds), offsets, strict=False)
+    end, *sizes = run_together([partial(merge, *span, offset) for span, offset in shares])
+    for offset, size in zip(offsets[1:], sizes, strict=False):
         for array in entries:
             array[end : end + size] = array[offset : offset + size]
         end += size
-    return np.cumsum(new_sizes), entries[0][:end], entries[1][:end]
+    return np.cumsum(lengths), entries[0][:end], entries[1][:end]
+
+
+def _share_out(rows: Rows, order: Ints, group: Ints, groups: int) -> tuple[Ints, Ints, Ints, list[int]]:
+    """Sort the nodes by group, and divide the groups among the threads so that each gets about as many entries.
+
+    Return the sorted nodes, how many nodes and how many entries come before each group, and the bounds of the shares.
+    """
+    entries, nodes = len(rows[1]), np.empty_like(order)
+    threads = threads_for(entries, THREAD_ENTRIES)
+    nodes_before, entries_before = sort_by_group(rows[0], order, group, groups, nodes)
+    inner = np.searchsorted(entries_before, np.arange(1, threads, dtype=np.uint64) * entries // threads)
+    return nodes, nodes_before, entries_before, [0, *inner.tolist(), groups]

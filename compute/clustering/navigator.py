@@ -21,7 +21,7 @@ from ...store.text.interfaces import by_interface
 from ..graph.adjacency import Adjacency, members_of
 from .abstraction import Abstraction, Group
 from .labels import GroupNames
-from .louvain import contracted, louvain
+from .louvain import contracted, louvain, neighbours_inside
 from .module_groups import as_module, divide_by_modules, named_after_modules, pool_small_modules, smallest_holding
 from .settings import ClusterSettings, LabelStyle
 from .term_vectors import TermVectors, term_weights
@@ -178,7 +178,8 @@ class Navigator:
     def _names(
         self, nodes: Ints, subgraph: Adjacency, group: Ints, properties: TermVectors | None, style: LabelStyle
     ) -> GroupNames:
-        return GroupNames.of(self.graph, nodes, subgraph, self.adjacency.degree[nodes], group, properties, style)
+        (inside,) = neighbours_inside(subgraph, [group])
+        return GroupNames.of(self.graph, nodes, inside, self.adjacency.degree[nodes], group, properties, style)
 
     def _labels_of_whole(
         self, nodes: Ints, subgraph: Adjacency, properties: TermVectors | None, settings: ClusterSettings
@@ -219,12 +220,12 @@ class Navigator:
         nodes = self._checked_nodes(None)
         levels: list[ClusterLevel] = []
         trails: list[tuple[str, ...]] = [()]
-        for cluster in reversed(partitions):
+        for cluster, inside in zip(partitions[::-1], neighbours_inside(self.adjacency, partitions)[::-1], strict=True):
             parent = np.zeros(cluster.max(initial=-1) + 1, np.int64)
             if levels:
                 parent[cluster] = levels[-1].cluster
             properties = self._term_vectors(nodes, cluster, weights)
-            names = self._names(nodes, self.adjacency, cluster, properties, "distinctive")
+            names = GroupNames.of(self.graph, nodes, inside, self.adjacency.degree, cluster, properties)
             texts = names.labels(parent, trails)
             if levels:
                 for only_child in np.flatnonzero(np.bincount(parent)[parent] == 1).tolist():

@@ -1,6 +1,7 @@
 """Each clustering method's hierarchies, in the form in which the store takes them."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.schema import annotations
 from ...store.schema.clusters import KIND, MODULES, ClusterLevel, Hierarchy, firmness_table
 from ..graph.adjacency import Adjacency
-from .louvain import louvain, modularity
+from .louvain import louvain, modularities
 from .modules import find_modules
 from .navigator import Navigator
 from .node_similarity import similarity_graph
@@ -55,10 +56,13 @@ def modules_result(
     return hierarchy, replace(result, tables=result.tables | {"cluster_firmness": firmness_table(modules.firmness)})
 
 
-def describe_level(level: ClusterLevel, adjacency: Adjacency) -> dict[str, Any]:
-    """Return a level's number of clusters, the size of the largest, and its modularity."""
-    largest = int(level.sizes.max(initial=0))
-    return {"clusters": len(level.labels), "largest": largest, "modularity": modularity(adjacency, level.cluster)}
+def describe_levels(levels: Sequence[ClusterLevel], adjacency: Adjacency) -> list[dict[str, Any]]:
+    """Return each level's number of clusters, the size of the largest, and its modularity."""
+    scores = modularities(adjacency, [level.cluster for level in levels])
+    return [
+        {"clusters": len(level.labels), "largest": int(level.sizes.max(initial=0)), "modularity": score}
+        for level, score in zip(levels, scores, strict=True)
+    ]
 
 
 def _with_result(
@@ -67,5 +71,5 @@ def _with_result(
     seconds = time.perf_counter() - start
     weights = dict(settings.namespace_weights)
     parameters = {"resolution": settings.resolution, "namespace_weights": weights, "seed": settings.seed, **own}
-    quality = describe_level(hierarchy.top, navigator.adjacency) | {"levels": len(hierarchy.levels)}
+    quality = describe_levels([hierarchy.top], navigator.adjacency)[0] | {"levels": len(hierarchy.levels)}
     return hierarchy, Result(KIND, name, name, parameters, seconds, hierarchy.to_tables(), quality, (annotations.KIND,))

@@ -1,7 +1,8 @@
 """A network as a simple, undirected, weighted graph in compressed sparse rows, for clustering and layouts."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 import scipy.sparse
@@ -10,6 +11,12 @@ from numba import njit
 from ...store.arrays import Floats, Ints
 from ...store.components import connected_components
 from ...store.graph import Graph
+from ..prefetch import prefetch
+from ..threads import run_together, threads_for
+
+_THREAD_EDGES = 200_000
+_AHEAD = 16
+"""How many edges ahead of its use a place in memory is prefetched."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +39,12 @@ class Adjacency:
 
     @classmethod
     def from_graph(cls, graph: Graph) -> Adjacency:
-        return cls(*_compress(graph.source, graph.target, graph.weight, graph.node_count, False))
+        return cls(*_compress(graph, graph.weight, least=False))
 
     @classmethod
     def from_lengths(cls, graph: Graph, lengths: Floats) -> Adjacency:
         """Return the adjacency in which each pair of neighbours has the least of its edges' ``lengths``."""
-        return cls(*_compress(graph.source, graph.target, lengths, graph.node_count, True))
+        return cls(*_compress(graph, lengths, least=True))
 
     @property
     def node_count(self) -> int:
@@ -94,45 +101,95 @@ def members_of(parts: Ints) -> list[Ints]:
     return list(np.split(order, np.cumsum(np.bincount(parts)))[:-1])
 
 
-@njit(cache=True, nogil=True)
-def _compress(source: Ints, target: Ints, weight: Floats, count: int, least: bool) -> tuple[Ints, Ints, Floats, Floats]:
+def _compress(graph: Graph, weight: Floats, least: bool) -> tuple[Ints, Ints, Floats, Floats]:
     """Return the fields of an ``Adjacency`` for a Graph's edges. Parallel edges add up, unless the ``least`` counts.
 
     The edges are sorted by their lower end and then their higher end, so parallel ones are consecutive, and the rows
-    fill in order.
+    fill in order. Each thread takes a stretch of the edges, and fills its own stretch of every row. NumPy makes the
+    arrays, since it asks for huge pages, in which scattered writes are several times faster.
     """
-    starts = np.zeros(count + 1, np.int64)
-    last_low, last_high = -1, -1
-    for edge in range(len(source)):
+    ends, threads = (graph.source, graph.target), threads_for(graph.edge_count, _THREAD_EDGES)
+    bounds = [_next_pair(*ends, thread * graph.edge_count // threads) for thread in range(threads + 1)]
+    slots = np.zeros((threads, graph.node_count), np.int64)
+    shares = list(zip(pairwise(bounds), slots, strict=True))
+    run_together([partial(_count_neighbours, *span, *ends, counts) for span, counts in shares])
+    starts = _counts_to_slots(slots)
+    fields = np.empty(starts[-1], np.int32), np.empty(starts[-1]), np.zeros(graph.node_count)
+    run_together([partial(_fill_rows, *span, *ends, weight, least, own, *fields) for span, own in shares])
+    return starts, *fields
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _is_parallel(source: Ints, target: Ints, edge: int) -> bool:
+    """Say whether an edge joins the same nodes as the one before it."""
+    one, other, before = source[edge], target[edge], max(edge - 1, 0)
+    low, high = min(source[before], target[before]), max(source[before], target[before])
+    return (edge > 0) & (min(one, other) == low) & (max(one, other) == high)
+
+
+@njit(cache=True, nogil=True)
+def _next_pair(source: Ints, target: Ints, edge: int) -> int:
+    """Return the first edge from ``edge`` on that is not parallel to the one before it."""
+    while edge < len(source) and _is_parallel(source, target, edge):
+        edge += 1
+    return edge
+
+
+@njit(cache=True, nogil=True)
+def _count_neighbours(first: int, last: int, source: Ints, target: Ints, counts: Ints) -> None:
+    for edge in range(first, last):
+        coming = min(edge + 2 * _AHEAD, last - 1)
+        prefetch(counts, max(source[coming], target[coming]))
         low, high = min(source[edge], target[edge]), max(source[edge], target[edge])
-        if low != high and (low != last_low or high != last_high):
-            starts[low + 1] += 1
-            starts[high + 1] += 1
-        last_low, last_high = low, high
-    for node in range(count):
-        starts[node + 1] += starts[node]
-    neighbours = np.empty(starts[count], np.int32)
-    weights = np.empty(starts[count])
-    loops = np.zeros(count)
-    ends = starts.copy()
-    last_low, last_high = -1, -1
-    for edge in range(len(source)):
+        if low != high and not _is_parallel(source, target, edge):
+            counts[low] += 1
+            counts[high] += 1
+
+
+@njit(cache=True, nogil=True)
+def _counts_to_slots(slots: Ints) -> Ints:
+    """Replace each thread's count of a node's neighbours by the slot for the first of them. Return the row starts."""
+    starts, size = np.zeros(slots.shape[1] + 1, np.int64), 0
+    for node in range(slots.shape[1]):
+        for thread in range(len(slots)):
+            slots[thread, node], size = size, size + slots[thread, node]
+        starts[node + 1] = size
+    return starts
+
+
+@njit(cache=True, nogil=True)
+def _fill_rows(
+    first: int,
+    last: int,
+    source: Ints,
+    target: Ints,
+    weight: Floats,
+    least: bool,
+    slots: Ints,
+    neighbours: Ints,
+    weights: Floats,
+    loops: Floats,
+) -> None:
+    """List some edges in the rows of both their ends. ``slots`` has the next free slot in each row."""
+    for edge in range(first, last):
+        far, near = min(edge + 2 * _AHEAD, last - 1), min(edge + _AHEAD, last - 1)
+        prefetch(slots, max(source[far], target[far]))
+        coming = slots[max(source[near], target[near])]
+        prefetch(neighbours, coming)
+        prefetch(weights, coming)
         low, high = min(source[edge], target[edge]), max(source[edge], target[edge])
         # This is Graph.strength, which as an array would add a third to the graph's memory.
         strength = 1.0 if np.isnan(weight[edge]) else abs(weight[edge])
         if low == high:
             loops[low] += 0.0 if least else strength
             continue
-        if low != last_low or high != last_high:
-            neighbours[ends[low]] = high
-            neighbours[ends[high]] = low
-            ends[low] += 1
-            ends[high] += 1
+        if _is_parallel(source, target, edge):
+            strength = min(strength, weights[slots[low] - 1]) if least else strength + weights[slots[low] - 1]
         else:
-            strength = min(strength, weights[ends[low] - 1]) if least else strength + weights[ends[low] - 1]
-        weights[ends[low] - 1] = weights[ends[high] - 1] = strength
-        last_low, last_high = low, high
-    return starts, neighbours, weights, loops
+            neighbours[slots[low]], neighbours[slots[high]] = high, low
+            slots[low] += 1
+            slots[high] += 1
+        weights[slots[low] - 1] = weights[slots[high] - 1] = strength
 
 
 @njit(cache=True, nogil=True)

@@ -13,7 +13,7 @@ from ...store.network.node_lookup import NodeList, NodeLookup
 from ...store.runtime.progress import Progress, silent, step_progress
 from ...store.store import Store
 from ..clustering.navigator import Navigator
-from ..clustering.results import describe_level, louvain_result, modules_result, property_result
+from ..clustering.results import describe_levels, louvain_result, modules_result, property_result
 from ..clustering.settings import AbstractionParameters, ClusteringParameters, ClusterSettings, LabelStyle, MethodChoice
 from ..parameters import make_parameters, options_of
 from .docstrings import documented
@@ -73,9 +73,9 @@ def cluster(
         progress("Grouping by terms", 0.9)
         found.append(property_result(navigator, settings, found[0][0]))
     summary = [
-        {"clustering": result.name, "level": number, **describe_level(level, navigator.adjacency)}
+        {"clustering": result.name, "level": number, **level}
         for hierarchy, result in found
-        for number, level in enumerate(hierarchy.levels)
+        for number, level in enumerate(describe_levels(hierarchy.levels, navigator.adjacency))
     ]
     progress("Writing", 0.97)
     stored.save([result for _, result in found])

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 import networkx as nx
@@ -10,7 +11,15 @@ from hypothesis import strategies as st
 from fabricmap.compute import threads
 from fabricmap.compute.clustering import leiden_steps
 from fabricmap.compute.clustering import louvain as module
-from fabricmap.compute.clustering.louvain import constant_potts, contracted, louvain, modularity
+from fabricmap.compute.clustering.louvain import (
+    constant_potts,
+    contracted,
+    louvain,
+    modularities,
+    modularity,
+    neighbours_inside,
+)
+from fabricmap.compute.clustering.row_kernels import BLOCK_SIZE
 from fabricmap.compute.graph.adjacency import Adjacency, members_of
 from support.graphs import make_graph, random_multigraph
 from support.shapes import linked_cliques, planted
@@ -18,6 +27,13 @@ from support.shapes import linked_cliques, planted
 
 def adjacency_of(edges, lone=()):
     return Adjacency.from_graph(make_graph(edges, lone))
+
+
+def with_hub_and_lone_nodes():
+    """Return a graph with a row that is longer than a block, and with more empty rows in a run than a block holds."""
+    size = BLOCK_SIZE + 100
+    edges = [*nx.barabasi_albert_graph(size, 3, seed=0).edges, *(("hub", node) for node in range(size))]
+    return adjacency_of([(f"{a}", f"{b}") for a, b in edges], [f"lone {node}" for node in range(size)])
 
 
 def reference(graph):
@@ -92,11 +108,29 @@ def test_the_number_of_threads_changes_nothing(monkeypatch, shape):
 @pytest.mark.usefixtures("as_if_large")
 @pytest.mark.parametrize("parts", [1, 5, 150])
 def test_contracting_on_several_threads_agrees_with_a_product_of_matrices(parts):
-    adjacency = adjacency_of([(f"{a}", f"{b}") for a, b in nx.barabasi_albert_graph(400, 4, seed=0).edges])
-    part = np.random.default_rng(0).permutation(400) % parts
-    expected = np.eye(parts)[part].T @ adjacency.matrix().toarray() @ np.eye(parts)[part]
+    adjacency = with_hub_and_lone_nodes()
+    part = np.random.default_rng(0).permutation(adjacency.node_count) % parts
+    member = np.eye(parts)[part]
     clusters = contracted(adjacency, part)
-    assert np.array_equal(clusters.matrix().toarray() + 2 * np.diag(clusters.loops), expected)
+    assert np.array_equal(
+        clusters.matrix().toarray() + 2 * np.diag(clusters.loops), member.T @ (adjacency.matrix() @ member)
+    )
+
+
+@pytest.mark.usefixtures("as_if_large")
+def test_weights_of_one_which_are_never_read_count_as_other_equal_weights_do():
+    ones = with_hub_and_lone_nodes()
+    twos, levels = replace(ones, weights=2 * ones.weights), louvain(ones)
+    assert np.array_equal(levels, louvain(twos))
+    assert modularities(ones, levels) == [modularity(twos, level) for level in levels]
+
+
+def test_neighbours_inside_are_counted_for_each_partition():
+    adjacency = with_hub_and_lone_nodes()
+    partitions = np.random.default_rng(0).integers([[1], [3], [40]], size=(3, adjacency.node_count))
+    node, other = adjacency.matrix().nonzero()
+    expected = [np.bincount(node, part[node] == part[other], adjacency.node_count) for part in partitions]
+    assert np.array_equal(neighbours_inside(adjacency, list(partitions)), expected)
 
 
 def test_a_large_graph_that_has_settled_keeps_its_last_whole_pass(monkeypatch):

@@ -1,9 +1,11 @@
 import random
+from dataclasses import astuple
 
 import networkx as nx
 import numpy as np
 import pytest
 
+from fabricmap.compute.graph import adjacency as module
 from fabricmap.compute.graph.adjacency import Adjacency, members_of
 from fabricmap.store.components import largest_first
 from support.graphs import make_graph, random_multigraph
@@ -34,6 +36,16 @@ def test_parallel_edges_add_up_and_loops_stand_apart(case):
     adjacency, dense = case
     assert_same(adjacency, dense)
     assert np.array_equal(adjacency.matrix().toarray() + np.diag(adjacency.loops), np.nan_to_num(dense))
+
+
+@pytest.mark.parametrize("count", [2, 5, 16])
+def test_threads_that_share_the_edges_keep_parallel_ones_together(monkeypatch, count):
+    rng = random.Random(count)
+    graph = make_graph([(*rng.choices("abcde", k=2), f"r{number}", True, rng.random()) for number in range(90)])
+    builders = Adjacency.from_graph, lambda graph: Adjacency.from_lengths(graph, graph.strength)
+    alone = [astuple(build(graph)) for build in builders]
+    monkeypatch.setattr(module, "threads_for", lambda work, least: count)
+    np.testing.assert_equal([astuple(build(graph)) for build in builders], alone)
 
 
 @pytest.mark.parametrize("size", [0, 1, 12, 30])
