@@ -10,7 +10,10 @@ _READ, _KEEP_IN_ALL_CACHES, _DATA = 0, 3, 1
 
 
 def _prefetch(context: Any, array: Any, index: Any) -> Any:
-    """Start to fetch ``array[index]`` into the cache, and do not wait. The index may lie beyond the array's end."""
+    """Start to fetch ``array[index]`` into the cache, and do not wait.
+
+    The index may lie beyond the array's end. In a table, it counts the items row after row.
+    """
 
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = target.make_array(array)(target, builder, arguments[0]).data

@@ -151,7 +151,7 @@ def neighbours_inside(adjacency: Adjacency, partitions: Sequence[Ints]) -> Float
 
 def _weight_inside(rows: Rows, partitions: Sequence[Ints]) -> Floats:
     clusters = np.stack(partitions, axis=1, dtype=np.uint32, casting="unsafe")
-    inside = np.zeros(clusters.shape)
+    inside = np.empty(clusters.shape)
     in_slices(sum_inside, len(inside), _THREAD_NODES, rows, clusters, inside)
     return inside.T
 

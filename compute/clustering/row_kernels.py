@@ -82,20 +82,20 @@ def share_if_equal(one: Any, other: Any) -> float:
 
 @njit(cache=True, nogil=True)
 def sum_inside(first: int, last: int, rows: Rows, clusters: Ints, inside: Floats) -> None:
-    """Add to ``inside`` the weight of some nodes' edges within their clusters.
+    """Fill ``inside`` with the weight of some nodes' edges within their clusters.
 
     Both tables have a row for each node and a column for each partition, so one wait for memory serves all partitions.
     """
     starts, neighbours, weights = rows
     end, columns = uint64(len(neighbours) - 1), uint64(clusters.shape[1])
     for node in range(uint64(first), uint64(last)):
-        for slot in range(starts[node], starts[node + ONE]):
-            coming = neighbours[min(slot + AHEAD, end)] * columns
-            prefetch(clusters, coming)
-            prefetch(clusters, coming + columns - ONE)
-            other, weight = neighbours[slot], weights[slot] if len(weights) else 1.0
-            for column in range(columns):
-                inside[node, column] += weight * share_if_equal(clusters[node, column], clusters[other, column])
+        for column in range(columns):
+            own, total = clusters[node, column], 0.0
+            for slot in range(starts[node], starts[node + ONE]):
+                prefetch(clusters, neighbours[min(slot + FAR_AHEAD, end)] * columns + column)
+                weight = weights[slot] if len(weights) else 1.0
+                total += weight * share_if_equal(own, clusters[neighbours[slot], column])
+            inside[node, column] = total
 
 
 @njit(cache=True, nogil=True)
