@@ -1,6 +1,7 @@
 """Type aliases for NumPy arrays, and conversions between Arrow and NumPy."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
+
+_BLOCK = 1 << 16
 
 pc: Any = pyarrow.compute
 """Arrow's compute functions. They are generated at import, where a type checker cannot see them."""
@@ -86,6 +89,25 @@ def distinct_ascending[T: np.number[Any]](numbers: NDArray[T]) -> NDArray[T]:
     is_first = np.ones(len(ordered), bool)
     np.not_equal(ordered[1:], ordered[:-1], out=is_first[1:])
     return ordered[is_first]
+
+
+def in_blocks(function: Callable[..., NDArray[Any]], *columns: NDArray[Any]) -> NDArray[Any]:
+    """Apply a function that treats each row by itself to some columns, a block at a time and on all cores.
+
+    What the function makes along the way then stays in the processor's cache, and takes no memory to speak of.
+    """
+    head = function(*(column[:_BLOCK] for column in columns))
+    if len(columns[0]) <= _BLOCK:
+        return head
+    result = np.empty(len(columns[0]), head.dtype)
+    result[:_BLOCK] = head
+
+    def fill(start: int) -> None:
+        result[start : start + _BLOCK] = function(*(column[start : start + _BLOCK] for column in columns))
+
+    with ThreadPoolExecutor(os.process_cpu_count()) as pool:
+        list(pool.map(fill, range(_BLOCK, len(result), _BLOCK)))
+    return result
 
 
 def constant_column(text: str, length: int) -> pa.Array:

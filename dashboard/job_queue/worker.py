@@ -17,6 +17,7 @@ from ...store.runtime.startup import collect_garbage_less, postpone_pandas
 from ...store.storage.change_report import ChangeReport, announcing_to
 from ...store.store import Store
 from ...store.text.interfaces import speaking_to
+from ...tiles.seeding.precompute import precompute
 from ..messages import PAGE, change_notice
 
 
@@ -61,6 +62,8 @@ def main() -> None:
                     results = work(store, spec["network"], progress=share_of_progress, **arguments)
                     for result in results if module else ():
                         report(result=result)
+                if function == "layout":
+                    precompute(store, spec["network"], results, share_of_progress)
                 begun += share
     except FabricmapError as error:
         report(error=str(error))

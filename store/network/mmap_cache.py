@@ -28,7 +28,7 @@ LARGE = 2_000_000
 
 A smaller one is read in a moment, and drawn link by link.
 """
-FORMAT = 3
+FORMAT = 4
 """The version of the cache's files. Raise it whenever a cached class changes its name or its attributes."""
 _ALIGNMENT = 64
 

@@ -14,7 +14,7 @@ from ..storage.manifest import TableFile
 from .mmap_cache import derive, is_large
 from .network import Network
 
-RENDER_VERSION = 5
+RENDER_VERSION = 6
 """Raise this whenever pictures change, so that no cache serves old tiles beside new ones."""
 
 

@@ -1,3 +1,5 @@
+"""The helpers for arrays."""
+
 import numpy as np
 import pytest
 
@@ -12,3 +14,10 @@ def test_gathering_in_parts_and_threads_is_indexing(monkeypatch, count):
     indices = rng.integers(70, size=count, dtype=np.int32)
     for values in (rng.random(70), rng.random(140)[::2] < 0.5, np.broadcast_to(np.nan, 70)):
         np.testing.assert_array_equal(arrays.gather(values, indices), values[indices], strict=True)
+
+
+@pytest.mark.parametrize("rows", [0, 1, 7, 8, 21, 100])
+def test_working_in_blocks_gives_the_same_as_working_at_once(rows, monkeypatch):
+    monkeypatch.setattr(arrays, "_BLOCK", 7)
+    one, other = np.random.default_rng(rows).random((2, rows))
+    np.testing.assert_array_equal(arrays.in_blocks(np.less, one, other), one < other, strict=True)

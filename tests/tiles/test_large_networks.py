@@ -139,3 +139,12 @@ def test_a_mapped_node_link_layout_looks_as_the_plain_one(store, monkeypatch):
     assert told(scene_of(store, "drawn", layout)) == expected
     monkeypatch.delattr(NodeLinkGeometry, "of")
     assert told(scene_of(store, "drawn", layout)) == expected
+
+
+def test_the_layout_command_leaves_nothing_for_the_first_visitor_to_derive(store, large):
+    small_scene(store, EDGES)
+    assert CliRunner().invoke(main, ["layout", "small", "force", "--store", str(store.path)]).exit_code == 0
+    before = set(files(store))
+    scene = scene_of(store, "small", "force")
+    scene.tile_image(scene.pyramid.frame(Tile(0, 0, 0, 0)), Style(), NOTHING)
+    assert set(files(store)) == before

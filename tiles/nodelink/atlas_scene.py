@@ -31,7 +31,7 @@ from ..styling.legend_entries import LegendEntry
 from ..styling.style import PLAIN, Style
 from .labels import faded
 from .legend import colour_legend
-from .level_of_detail import LevelsOfDetail
+from .level_of_detail import EdgeSample, LevelsOfDetail
 from .marks import EdgeOpacity, Marks
 from .scene import NodeLinkScene
 
@@ -94,11 +94,11 @@ class AtlasScene(NodeLinkScene):
 
     def _edge_opacity(self, frame: Frame) -> EdgeOpacity:
         """Fade the edges in as the routes go. Those inside a complex come out most, and those between modules least."""
-        showing, graph = 1 - routes_showing(self.atlas, frame.x.scale / frame.ratio), self.snapshot.graph
+        showing = 1 - routes_showing(self.atlas, frame.x.scale / frame.ratio)
         levels = [level.cluster for level in self.atlas.hierarchy.levels]
 
-        def of_edges(edges: Ints) -> Floats:
-            source, target = graph.source[edges], graph.target[edges]
+        def of_edges(edges: EdgeSample) -> Floats:
+            source, target = edges.source.numbers, edges.target.numbers
             together = np.mean([cluster[source] == cluster[target] for cluster in levels], axis=0)
             return showing * (self._between + (_INSIDE - self._between) * together)
 

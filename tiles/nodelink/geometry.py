@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...store.arrays import Floats, Ints, pc
+from ...store.arrays import Floats, Ints, in_blocks, pc
 from ...store.graph import Graph
 from ...store.schema.positions import Positions
 from ..styling.sizes import LARGEST
@@ -36,21 +37,20 @@ class NodeLinkGeometry:
 
     def of_part(self, nodes: Ints, places: Floats, edges: Ints) -> NodeLinkGeometry:
         """Return the geometry of some nodes at new places. It shares with this one all that no position decides."""
-        own, count = Points.of(*_spread_coincident(places[:, 0], places[:, 1])), self.graph.node_count
-        points = Points(np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
-        points.x[nodes], points.y[nodes], points.code[nodes] = own.x, own.y, own.code
+        points = Points.of(*_spread_coincident(places[:, 0], places[:, 1])).spread_over(nodes, self.graph.node_count)
         part, shared = (
             NodeLinkGeometry(self.graph, points),
             ("rank", "size", "widest_label", "lanes", "has_loops", "dash", "weight_scale"),
         )
-        vars(part).update({name: getattr(self, name) for name in shared}, outward=part._outward(edges))
+        vars(part).update({name: getattr(self, name) for name in shared}, outward=np.zeros(len(points.x)))
+        ends, numbered = np.unique([self.graph.source[edges], self.graph.target[edges]], return_inverse=True)
+        part.outward[ends] = _outward(points.x[ends], points.y[ends], *numbered)
         return part
 
     def lengths(self, edges: Ints) -> Floats:
         """Return the distances between the ends of some edges."""
-        source, target = self.graph.source.take(edges), self.graph.target.take(edges)
-        across, down = (axis.take(target) - axis.take(source) for axis in (self.points.x, self.points.y))
-        return np.sqrt(across * across + down * down)
+        source, target = (self.points.locate(ends.take(edges)) for ends in (self.graph.source, self.graph.target))
+        return source.distances(target)
 
     @cached_property
     def rank(self) -> Ints:
@@ -77,17 +77,7 @@ class NodeLinkGeometry:
     @cached_property
     def outward(self) -> Floats:
         """The angle that points away from each node's edges, where there is room for a label."""
-        return self._outward(slice(None))
-
-    def _outward(self, edges: Ints | slice) -> Floats:
-        source, target, count = self.graph.source[edges], self.graph.target[edges], self.graph.node_count
-        dx, dy = (axis[target] - axis[source] for axis in (self.points.x, self.points.y))
-        length = np.maximum(np.sqrt(dx * dx + dy * dy), 1e-300)
-        away = [
-            np.bincount(target, component, count) - np.bincount(source, component, count)
-            for component in (dy / length, dx / length)
-        ]
-        return np.arctan2(*away)
+        return _outward(self.points.x, self.points.y, self.graph.source, self.graph.target)
 
     @cached_property
     def lanes(self) -> tuple[Ints, Ints] | None:
@@ -123,6 +113,17 @@ class NodeLinkGeometry:
             return None
         low, high = np.quantile(strength[:: max(len(strength) // (64 * _SAMPLE), 1)], [0.02, 0.98])
         return (float(low), float(high)) if high > low else None
+
+
+def _outward(x: Floats, y: Floats, source: Ints, target: Ints) -> Floats:
+    def direction(source: Ints, target: Ints) -> NDArray[np.complex64]:
+        dx, dy = (axis.take(target) - axis.take(source) for axis in (x, y))
+        return ((dx + 1j * dy) / np.maximum(np.sqrt(dx * dx + dy * dy), 1e-300)).astype(np.complex64)
+
+    directions, away = in_blocks(direction, source, target), np.zeros(len(x), np.complex64)
+    np.add.at(away, target, directions)
+    np.subtract.at(away, source, directions)
+    return np.angle(away)
 
 
 def gaps(x: Floats, y: Floats) -> Floats:

@@ -95,11 +95,8 @@ def probe(
 
 
 def _node_at(detail: LevelsOfDetail, marks: Marks, frame: Frame) -> int | None:
-    nodes, points = (
-        detail.nodes_in(frame.box(marks.largest_radius + _TOLERANCE), frame.x.scale).numbers,
-        detail.geometry.points,
-    )
-    way = -frame.x.pixel(points.x[nodes]) - 1j * frame.y.pixel(points.y[nodes])
+    nodes, x, y = detail.nodes_in(frame.box(marks.largest_radius + _TOLERANCE), frame.x.scale).nodes
+    way = -frame.x.pixel(x) - 1j * frame.y.pixel(y)
     off = np.abs(way) - marks.rim_distances(nodes, way)
     return int(nodes[off.argmin()]) if off.min(initial=np.inf) <= _TOLERANCE else None
 

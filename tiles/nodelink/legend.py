@@ -25,7 +25,7 @@ def colour_legend(detail: LevelsOfDetail, colouring: NodeLinkColours, frame: Fra
     """Return the entries for the nodes' colours. Clusters or components are listed by their nodes in view."""
     if colouring.regions is None or colouring.group is None:
         return colouring.legend
-    nodes, _, stands_for = detail.nodes_in(frame.box(), frame.x.scale / frame.ratio)
+    (nodes, _, _), _, stands_for = detail.nodes_in(frame.box(), frame.x.scale / frame.ratio)
     is_coloured = (colouring.regions.colours != palettes.UNCOLOURED).any(axis=1)  # A cluster of one node is not.
     seen = np.bincount(colouring.group[nodes] + 1, stands_for, len(is_coloured) + 1)[1:] * is_coloured
     groups = np.argsort(-seen, kind="stable")[: np.count_nonzero(seen)]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...store.arrays import Floats, Ints
+from ...store.arrays import Bools, Floats, Ints, in_blocks
 from ...store.network import mmap_cache
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.positions import REGIONS, Positions
@@ -20,10 +20,10 @@ from ..geometry import Box
 from . import density
 from .geometry import NodeLinkGeometry, gaps
 from .long_edges import LongEdges
-from .spatial_index import Points, SpatialIndex, octave
+from .spatial_index import Located, Points, SpatialIndex, octave
 
 LINES_PER_PIXEL = 7
-NODES_PER_PIXEL = 2
+NODES_PER_PIXEL = 1.5
 _SHORTEST = 0.5
 """An edge shorter than this many CSS pixels is hidden by its ends."""
 _LOCAL = 36
@@ -34,15 +34,30 @@ _LABEL_GAP = 42
 """Once nodes are this many CSS pixels apart, all may get labels. Before, a share that grows with the area."""
 
 
-class DetailSample(NamedTuple):
-    """The nodes or edges that are drawn in a box at a scale."""
+class NodeSample(NamedTuple):
+    """The nodes that are drawn in a box at a scale."""
+
+    nodes: Located
+    density: Floats
+    """The nodes in a CSS pixel round each node."""
+    stands_for: Floats
+    """How many nodes each one represents, itself included."""
+
+    def where(self, mask: Bools) -> NodeSample:
+        kept = np.flatnonzero(mask)
+        return NodeSample(self.nodes.take(kept), self.density[kept], self.stands_for[kept])
+
+
+class EdgeSample(NamedTuple):
+    """The edges that are drawn in a box at a scale."""
 
     numbers: Ints
-    """The numbers of the nodes or edges."""
+    source: Located
+    target: Located
     density: Floats
-    """The edges that cross a CSS pixel round each edge, or the nodes in a CSS pixel round each node."""
+    """The edges that cross a CSS pixel round each edge."""
     stands_for: Floats
-    """How many marks each one represents, itself included. It is under 1 for a long edge that recedes."""
+    """How many edges each one represents, itself included. It is under 1 for a long edge that recedes."""
 
 
 class LevelsOfDetail:
@@ -56,28 +71,41 @@ class LevelsOfDetail:
     ) -> None:
         self.geometry, self.nodes, self.edges = geometry, nodes, edges
         points = geometry.points
-        self._node_density = density.of_nodes(points, nodes)
-        first = np.sqrt(density.sample_keys(nodes) * self._node_density / NODES_PER_PIXEL)
-        self._node_index = SpatialIndex(points, nodes, nodes, first)
+        crowding = density.of_nodes(points, nodes)
+        # Keys that follow the curve spread the sample evenly over the map, so that it shows no grain.
+        first = np.sqrt(density.sample_keys(points.curve_index[nodes]) * crowding / NODES_PER_PIXEL)
+        self._node_index = SpatialIndex(points, nodes, nodes, first, nodes, crowding)
 
-        start, end = geometry.graph.source[edges], geometry.graph.target[edges]
-        length = np.hypot(points.x[end] - points.x[start], points.y[end] - points.y[start])
-        self._typical_edge = float(np.median(length[length > 0])) if length.any() else self.spacing * 4
-        length[start == end] = self._typical_edge
-        self._edge_density = density.of_edges(points, nodes, start, end, length / self._typical_edge)
+        start, end, length = (
+            geometry.graph.source[edges],
+            geometry.graph.target[edges],
+            in_blocks(geometry.lengths, edges),
+        )
+        self._typical_edge = (
+            float(np.median(length[length > 0], overwrite_input=True)) if length.any() else self.spacing * 4
+        )
+        is_loop = start == end
+        length[is_loop] = self._typical_edge
+        crowding = density.of_edges(points, nodes, start, end, length, self._typical_edge)
         longest = _LOCAL * self.spacing if local else np.inf
-        if local:  # The short edges are drawn without the long ones, so only they crowd each other.
-            short = np.flatnonzero(length < longest)
-            stretch = length[short] / (np.median(length[short]) or 1) if len(short) else length[short]
-            self._edge_density[short] = density.of_edges(points, nodes, start[short], end[short], stretch)
-        shown = _SHORTEST / np.where(length > 0, length, np.inf)
-        first = density.sample_keys(edges) * self._edge_density / LINES_PER_PIXEL
+        if local and len(short := np.flatnonzero(length < longest)):
+            # The short edges are drawn without the long ones, so only they crowd each other.
+            typical = float(np.median(length[short])) or 1.0
+            crowding[short] = density.of_edges(points, nodes, start[short], end[short], length[short], typical)
         self.long_edges = None
         if len(edges) and not whole:
             span = max(np.ptp(points.x[nodes]), np.ptp(points.y[nodes]))
             self.long_edges = LongEdges.of(length, float(span), longest)
-            first = self.long_edges.first_scales(np.where(start == end, 0, length), self._edge_density, first)
-        self._edge_index = SpatialIndex(points, start, end, np.maximum(first, shown))
+        first = in_blocks(self._first_scales, edges, length, is_loop, crowding)
+        del length
+        self._edge_index = SpatialIndex(points, start, end, first, edges, crowding)
+
+    def _first_scales(self, edges: Ints, length: Floats, is_loop: Bools, crowding: Floats) -> Floats:
+        """Return the scale from which each of some edges is in the sample."""
+        first = density.sample_keys(edges) * crowding / LINES_PER_PIXEL
+        if self.long_edges:
+            first = self.long_edges.first_scales(np.where(is_loop, 0, length), crowding, first)
+        return np.maximum(first, _SHORTEST / np.where(length > 0, length, np.inf))
 
     @classmethod
     def open(cls, snapshot: NetworkSnapshot, layout: ResultRecord) -> LevelsOfDetail:
@@ -142,31 +170,29 @@ class LevelsOfDetail:
         edges = graph.edges_at(np.array([node]))
         return edges if len(self.edges) == graph.edge_count else np.intersect1d(edges, self.edges, assume_unique=True)
 
-    def nodes_in(self, box: Box, scale: float) -> DetailSample:
+    def nodes_in(self, box: Box, scale: float) -> NodeSample:
         """Return the sample of nodes that is drawn in a box at a scale."""
-        found = self._node_index.find(box, scale)
-        densities = self._node_density.take(found)
-        return DetailSample(
-            self.nodes.take(found),
-            densities / scale**2,
-            np.maximum(densities / (NODES_PER_PIXEL * octave(scale) ** 2), 1),
-        )
+        slots = self._node_index.find(box, scale)
+        densities = self._node_index.values.take(slots)
+        stands_for = np.maximum(densities / (NODES_PER_PIXEL * octave(scale) ** 2), 1)
+        return NodeSample(self._node_index.points_at(slots), densities / scale**2, stands_for)
 
-    def edges_in(self, box: Box, scale: float) -> DetailSample:
+    def edges_in(self, box: Box, scale: float) -> EdgeSample:
         """Return the sample of edges that is drawn in a box at a scale."""
-        found = self._edge_index.find(box, scale)
-        edges, densities = self.edges.take(found), self._edge_density.take(found)
+        index = self._edge_index
+        slots = index.find(box, scale)
+        edges, densities, (source, target) = index.numbers.take(slots), index.values.take(slots), index.ends_at(slots)
         sampled = densities / (LINES_PER_PIXEL * octave(scale))
         if self.long_edges is None:
-            return DetailSample(edges, densities / scale, np.maximum(sampled, 1))
-        opacity, drawn = self.long_edges.opacity(self.geometry.lengths(edges), densities / scale, scale)
+            return EdgeSample(edges, source, target, densities / scale, np.maximum(sampled, 1))
+        opacity, drawn = self.long_edges.opacity(source.distances(target), densities / scale, scale)
         stands_for = opacity * np.maximum(sampled * self.long_edges.share_drawn(octave(scale)), 1)
         kept = np.flatnonzero(opacity)
-        return DetailSample(edges[kept], drawn[kept], stands_for[kept])
+        return EdgeSample(edges[kept], source.take(kept), target.take(kept), drawn[kept], stands_for[kept])
 
     def every_node_in(self, box: Box) -> Ints:
         """Return all nodes in a box, without sampling."""
-        return self.nodes[self._node_index.find(box)]
+        return self._node_index.numbers.take(self._node_index.find(box))
 
     def count_nodes(self, box: Box, covered: Sequence[Box] = ()) -> int:
         """Count the nodes that lie in a box, and in none of the ``covered`` ones."""
@@ -174,20 +200,20 @@ class LevelsOfDetail:
 
     def labelled_in(self, box: Box, scale: float) -> Ints:
         """Return the nodes in a box that are candidates for a label at a scale."""
-        index, first = self._label_index
-        found = index.find(box, 2 * scale)
-        return self.nodes[found[first[found] <= scale]]
+        index = self._label_index
+        slots = index.find(box, 2 * scale)
+        return index.numbers[slots[index.values[slots] <= scale]]
 
     @cached_property
-    def _label_index(self) -> tuple[SpatialIndex, Floats]:
-        """A spatial index of the labels, and the scale from which each node gets its label."""
+    def _label_index(self) -> SpatialIndex:
+        """A spatial index of the labels. Its values are the scales from which the nodes get theirs."""
         points, order = self.geometry.points, np.argsort(self.geometry.rank[self.nodes])
         ranked = self.nodes[order]
         cell_sides = _dominated_cell_sides(points.x[ranked], points.y[ranked], float(self.gaps.min()) / 4)
         in_turn = _LABEL_GAP / self.spacing * np.sqrt(np.arange(len(order)) / max(len(order), 1))
         first = np.empty(len(order))
         first[order] = np.clip(in_turn, _LABEL_CELL / cell_sides, _LONELY_CELL / cell_sides)
-        return SpatialIndex(points, self.nodes, self.nodes, first), first
+        return SpatialIndex(points, self.nodes, self.nodes, first, self.nodes, first)
 
 
 def _dominated_cell_sides(x: Floats, y: Floats, finest: float) -> Floats:

@@ -16,10 +16,11 @@ from ..styling.legend_entries import LegendEntry
 from ..styling.sizes import LARGEST
 from .colouring import MOST_EMPHASIS, NodeLinkColours
 from .geometry import DASHES
-from .level_of_detail import DetailSample, LevelsOfDetail
+from .level_of_detail import EdgeSample, LevelsOfDetail, NodeSample
 from .raster import Layers
+from .spatial_index import Located
 
-type EdgeOpacity = Callable[[Ints], Floats] | float
+type EdgeOpacity = Callable[[EdgeSample], Floats] | float
 """A factor that fades all edges, or a function that gives the factor for each of some edges."""
 
 NEAR = 1.7
@@ -32,7 +33,8 @@ _LEGIBLE = 0.24
 """An edge that is fainter than this gets neither dashes nor an arrowhead."""
 _ARROW, _BAR = np.array([0, 1 + 0.38j, 0.8, 1 - 0.38j]), np.array([0.14 + 0.6j, 0.36 + 0.6j, 0.36 - 0.6j, 0.14 - 0.6j])
 """The corners of an edge's head, in head lengths back from the rim of its target, and aside."""
-_NO_EDGES = DetailSample(np.empty(0, np.int32), np.empty(0), np.empty(0))
+_NO_NODES = Located(np.empty(0, np.int32), np.empty(0), np.empty(0))
+_NO_EDGES = EdgeSample(np.empty(0, np.int32), _NO_NODES, _NO_NODES, np.empty(0), np.empty(0))
 
 
 def least_radius(selected: int) -> float:
@@ -88,7 +90,8 @@ class Marks:
         self, nodes: Ints, colours: Floats | palettes.Colour, border: Floats | float, turns: Floats | None = None
     ) -> Discs | Polygons:
         """Return nodes or their wedges in their shapes, grown by a border in CSS pixels."""
-        centres, shapes, ratio = self._positions(nodes), self.colouring.encoding.shapes, self._frame.ratio
+        centres = self._positions(self._geometry.points.locate(nodes))
+        shapes, ratio = self.colouring.encoding.shapes, self._frame.ratio
         if shapes is None:
             return Discs(_pairs(centres), colours, (self.radii(nodes) + border) * ratio, turns=turns)
         shape = shapes.code[nodes]
@@ -101,16 +104,15 @@ class Marks:
 
         They are in CSS pixels from the layout's origin, so that every frame gets the same numbers.
         """
-        near, points = self._frame.box(2 * MARGIN * self._frame.ratio), self._geometry.points
+        near = self._frame.box(2 * MARGIN * self._frame.ratio)
         box = Box(*np.clip(np.reshape(box, (2, 2)), near[:2], near[2:]).ravel())
-        nodes = self._detail.nodes_in(box, self.scale).numbers
-        return np.column_stack([points.x[nodes] * self.scale, points.y[nodes] * self.scale, self.radii(nodes)])
+        nodes, x, y = self._detail.nodes_in(box, self.scale).nodes
+        return np.column_stack([x * self.scale, y * self.scale, self.radii(nodes)])
 
-    def _positions(self, nodes: Ints) -> np.ndarray:
+    def _positions(self, nodes: Located) -> np.ndarray:
         """Return the pixel positions of nodes, as complex numbers."""
-        positions = np.empty(len(nodes), complex)
-        positions.real = self._frame.x.pixel(self._geometry.points.x.take(nodes))
-        positions.imag = self._frame.y.pixel(self._geometry.points.y.take(nodes))
+        positions = np.empty(len(nodes.numbers), complex)
+        positions.real, positions.imag = self._frame.x.pixel(nodes.x), self._frame.y.pixel(nodes.y)
         return positions
 
     @property
@@ -133,11 +135,12 @@ class Marks:
 
     def _nodes(self) -> list[Discs | Polygons]:
         """Return the nodes' discs, or translucent dots when zoomed out. Selected nodes are always solid, and on top."""
-        nodes, density, stands_for = self._detail.nodes_in(self._padded_box(), self.scale)
+        sample = self._detail.nodes_in(self._padded_box(), self.scale)
+        if self._ringed is not None:
+            sample = sample.where(~among(sample.nodes.numbers, self._ringed))
+        others = self._discs(sample.nodes.numbers) if self.near else self._dots(sample)
         if self._ringed is None:
-            return [self._discs(nodes) if self.near else self._dots(nodes, density, stands_for)]
-        rest = ~among(nodes, self._ringed)
-        others = self._discs(nodes[rest]) if self.near else self._dots(nodes[rest], density[rest], stands_for[rest])
+            return [others]
         radius = max(self.radius, least_radius(len(self._ringed)))
         return [others, *Marks(self._detail, self.colouring, self._frame, radius)._with_rings(self._ringed)]
 
@@ -147,13 +150,14 @@ class Marks:
     def _with_rings(self, ringed: Ints) -> list[Discs | Polygons]:
         """Return rings and their nodes. The rings lie under all nodes, so a dense group gets one outline."""
         detail, box = self._detail, self._padded_box()
-        nodes = detail.every_node_in(box) if self.near else detail.nodes_in(box, self.scale).numbers
+        nodes = detail.every_node_in(box) if self.near else detail.nodes_in(box, self.scale).nodes.numbers
         nodes = nodes[among(nodes, ringed)]
         colour = self.colouring.ring_colour
         width = min(0.5 * self.radius, 2.25) if colour == palettes.ACCENT else min(max(0.5 * self.radius - 1, 0), 1.5)
         return [self._solid(nodes, colour, self._rim + width), self._discs(nodes)]
 
-    def _dots(self, nodes: Ints, density: Floats, stands_for: Floats) -> Discs:
+    def _dots(self, sample: NodeSample) -> Discs:
+        (nodes, _, _), density, stands_for = sample
         colouring, radii = self.colouring, self.radii(nodes) * self._frame.ratio
         if shapes := colouring.encoding.shapes:
             radii /= node_shapes.REACH[shapes.code[nodes]]
@@ -166,7 +170,7 @@ class Marks:
             opacity = opacity * (0.9 + 5 * strong)
             if not colouring.encoding.sizes:
                 radii = radii + strong * np.maximum(min(1.25 * NEAR, 4 * self.radius) * self._frame.ratio - radii, 0)
-        return Discs(_pairs(self._positions(nodes)), colouring.colours.take(nodes, axis=0), radii, opacity)
+        return Discs(_pairs(self._positions(sample.nodes)), colouring.colours.take(nodes, axis=0), radii, opacity)
 
     def _discs(self, nodes: Ints) -> Discs | Polygons:
         """Return solid discs. Each node is its rim and then its wedges, and hubs lie on top."""
@@ -201,11 +205,10 @@ class Marks:
                 self.largest_radius + _LOOPS_REACH if geometry.has_loops else _WIDEST_BUNDLE if geometry.lanes else 6
             )
             margin += 6
-        edges, density, stands_for = sample = (
+        edges, (source, _, _), (target, _, _), density, stands_for = sample = (
             self._detail.edges_in(self._frame.box(margin * ratio), self.scale) if self._edge_opacity else _NO_EDGES
         )
-        source, target = graph.source.take(edges), graph.target.take(edges)
-        start, end = self._positions(source), self._positions(target)
+        start, end = self._positions(sample.source), self._positions(sample.target)
         (colours, within), widths = self._edge_colours(edges, source, target), self._widths(edges) * ratio
         clarity = (1 + density / 0.22) ** -0.72
         opacity = self._edge_depths(sample, clarity, np.abs(end - start) / ratio, within)
@@ -213,7 +216,7 @@ class Marks:
             strokes = Strokes(_pairs(np.column_stack([start, end])), colours, widths, opacity)
             return [EdgeLines(edges, strokes)], Polygons(np.empty((0, 3, 2)), palettes.EDGE)
 
-        leaving, arriving, curved = self._control_points(edges, start, end)
+        leaving, arriving, curved = self._control_points(sample, start, end)
         rims = [self.rim_distances(*way) * ratio for way in ((source, leaving - start), (target, arriving - end))]
         head = min(1.15 * self.radius + 2.6, 10.5) * ratio
         legible = clarity >= _LEGIBLE
@@ -248,10 +251,10 @@ class Marks:
             )
         return lines, heads
 
-    def _edge_depths(self, sample: DetailSample, clarity: Floats, lengths: Floats, within: Bools | None) -> Floats:
+    def _edge_depths(self, sample: EdgeSample, clarity: Floats, lengths: Floats, within: Bools | None) -> Floats:
         """Return the edges' optical depths. ``clarity`` falls from 1 in a crowd, and lengths are in CSS pixels."""
         depths = sample.stands_for * clarity * 0.85
-        depths *= self._edge_opacity(sample.numbers) if callable(self._edge_opacity) else self._edge_opacity
+        depths *= self._edge_opacity(sample) if callable(self._edge_opacity) else self._edge_opacity
         if not self._is_selection:  # In a dense area, an edge whose ends are out of sight is only background.
             depths /= 1 + (1 - clarity) * np.minimum(lengths / 450, 2.5)
         if within is not None:  # In a dense area, the edges within a group give the group its colour.
@@ -282,10 +285,12 @@ class Marks:
         low, high = self._geometry.weight_scale
         return width * (0.7 + 1.1 * np.clip((self._geometry.graph.strength[edges] - low) / (high - low), 0, 1))
 
-    def _control_points(self, edges: Ints, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, Bools]:
+    def _control_points(
+        self, sample: EdgeSample, start: np.ndarray, end: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, Bools]:
         """Return the two control points of each edge as a cubic Bezier curve, and whether it is curved at all."""
-        geometry, graph, ratio = self._geometry, self._geometry.graph, self._frame.ratio
-        source, target, along = graph.source[edges], graph.target[edges], end - start
+        geometry, ratio = self._geometry, self._frame.ratio
+        edges, source, target, along = sample.numbers, sample.source.numbers, sample.target.numbers, end - start
         lane, lanes = (
             (values[edges] for values in geometry.lanes)
             if geometry.lanes

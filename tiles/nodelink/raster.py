@@ -141,18 +141,22 @@ def _add_lines(sums: Floats, points: Floats, colours: Floats, widths: Floats, de
 
 @njit(cache=True, nogil=True)
 def _add_dots(sums: Floats, points: Floats, colours: Floats, radii: Floats, depths: Floats) -> None:
+    """Add dots to the sums. Only pixels whose middles may be covered are visited, and without a branch for each."""
+    flat = sums.reshape(-1)
     for dot in range(len(points)):
-        reach = radii[dot] + 0.5
-        left, right = _cells(points[dot, 0] - reach, points[dot, 0] + reach, sums.shape[1])
-        top, bottom = _cells(points[dot, 1] - reach, points[dot, 1] + reach, sums.shape[0])
+        across, down, reach = points[dot, 0] - 0.5, points[dot, 1] - 0.5, radii[dot] + 0.5
+        left, right = _cells(across - reach + 1, across + reach, sums.shape[1])
+        top, bottom = _cells(down - reach + 1, down + reach, sums.shape[0])
+        red, green, blue, depth = colours[dot, 0], colours[dot, 1], colours[dot, 2], np.float32(depths[dot])
         for y in range(top, bottom):
             for x in range(left, right):
-                covered = reach - math.sqrt((x + 0.5 - points[dot, 0]) ** 2 + (y + 0.5 - points[dot, 1]) ** 2)
-                if covered > 0:
-                    amount = np.float32(depths[dot] * min(covered, 1.0))
-                    sums[y, x, 0] += amount
-                    for channel in range(3):
-                        sums[y, x, channel + 1] += amount * colours[dot, channel]
+                covered = np.float32(reach) - np.sqrt(np.float32((x - across) ** 2 + (y - down) ** 2))
+                amount = depth * min(max(covered, np.float32(0)), np.float32(1))
+                at = np.uint64(4 * (y * sums.shape[1] + x))
+                flat[at] += amount
+                flat[at + np.uint64(1)] += amount * red
+                flat[at + np.uint64(2)] += amount * green
+                flat[at + np.uint64(3)] += amount * blue
 
 
 @njit(cache=True, nogil=True)

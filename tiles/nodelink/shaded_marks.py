@@ -15,7 +15,7 @@ from ..styling.colours import ContinuousColours
 from ..styling.legend_entries import LegendEntry
 from ..styling.shadings import CountScale
 from .colouring import NodeLinkColours
-from .level_of_detail import DetailSample, LevelsOfDetail
+from .level_of_detail import EdgeSample, LevelsOfDetail, NodeSample
 from .marks import EdgeOpacity, Marks
 from .pixel_marks import reduce_points
 from .raster import Layers, sum_marks
@@ -78,7 +78,7 @@ class ShadedMarks(Marks):
             if part == "edges":
                 shapes: Drawing = [line.strokes for line in marks.edges()[0]]
             else:
-                shapes = [marks._dots(*self._detail.nodes_in(marks._padded_box(), marks.scale))]
+                shapes = [marks._dots(self._detail.nodes_in(marks._padded_box(), marks.scale))]
             return sum_marks(shapes, window.x.size, window.y.size)[..., 0]
 
         return self._scales.get(self._frame, self._encoding.density, (part, self._encoding), count)
@@ -89,20 +89,18 @@ class ShadedMarks(Marks):
         reduce = partial(reduce_points, self._pixels(nodes), self._frame.x.size, self._frame.y.size, reach)
         return shade_values(reduce, colours.variable.values[nodes], colours, self._encoding.per_pixel)
 
-    def _dots(self, nodes: Ints, density: Floats, stands_for: Floats) -> Discs:
+    def _dots(self, sample: NodeSample) -> Discs:
         if self._values:  # Those with a value are in a layer of their own.
-            lacking = self._values.code[nodes] == self._values.blank
-            return super()._dots(nodes[lacking], density[lacking], stands_for[lacking])
+            return super()._dots(sample.where(self._values.code[sample.nodes.numbers] == self._values.blank))
         if not self._encoding.density:
-            return super()._dots(nodes, density, stands_for)
-        return Discs(
-            self._pixels(nodes), self.colouring.colours[nodes], self.radii(nodes) * self._frame.ratio, stands_for
-        )
+            return super()._dots(sample)
+        nodes, radii = sample.nodes.numbers, self.radii(sample.nodes.numbers) * self._frame.ratio
+        return Discs(self._pixels(nodes), self.colouring.colours[nodes], radii, sample.stands_for)
 
     def _pixels(self, nodes: Ints) -> Floats:
         return self._frame.pixels(np.column_stack([self._geometry.points.x[nodes], self._geometry.points.y[nodes]]))
 
-    def _edge_depths(self, sample: DetailSample, clarity: Floats, lengths: Floats, within: Bools | None) -> Floats:
+    def _edge_depths(self, sample: EdgeSample, clarity: Floats, lengths: Floats, within: Bools | None) -> Floats:
         return sample.stands_for if self._encoding.density else super()._edge_depths(sample, clarity, lengths, within)
 
     def _widths(self, edges: Ints) -> Floats:

@@ -6,18 +6,21 @@ one round its ends. Its segments lie in what the first box sweeps on its way to 
 branch only if that meets the box asked for.
 
 Each segment also has a scale from which it is shown. Those of one octave lie together, the coarsest first, so a level
-of detail is a prefix of the whole.
+of detail is a prefix of the whole. What drawing needs of a segment is kept in that order too. So a tile reads a few
+stretches of memory, and does not jump about in arrays that may be a hundred times the size of the processor's cache.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
-from ...store.arrays import Bools, Floats, Ints, ranges
+from ...store.arrays import Bools, Floats, Ints, in_blocks, ranges
 from ..geometry import Box
 
 _LEAF, _FAN = 16, 4
@@ -28,6 +31,20 @@ _OCTAVES = 64
 def octave(scale: float) -> float:
     """Return the power of two at or below a scale. The level of detail changes only at these."""
     return 2.0 ** math.floor(math.log2(scale))
+
+
+class Located(NamedTuple):
+    """Some nodes, each with its position."""
+
+    numbers: Ints
+    x: Floats
+    y: Floats
+
+    def take(self, indices: Ints) -> Located:
+        return Located(*(column.take(indices) for column in self))
+
+    def distances(self, others: Located) -> Floats:
+        return np.sqrt((others.x - self.x) ** 2 + (others.y - self.y) ** 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,36 +66,69 @@ class Points:
                 code |= (cell >> bit & 1) << (4 * bit + shift)
         return cls(x, y, code)
 
+    def spread_over(self, nodes: Ints, count: int) -> Points:
+        """Return these as the points of some of ``count`` nodes. The others are in no index, and cost no time."""
+        points = Points(np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
+        points.x[nodes], points.y[nodes], points.code[nodes] = self.x, self.y, self.code
+        order, x, y = self.along_curve
+        vars(points)["along_curve"] = nodes[order], x, y
+        return points
+
+    def locate(self, nodes: Ints) -> Located:
+        return Located(nodes, self.x.take(nodes), self.y.take(nodes))
+
     @cached_property
     def along_curve(self) -> tuple[Ints, Floats, Floats]:
-        """Each point's index along the curve, and x and y in that order, so that neighbours are near in memory too."""
-        order, curve_index = np.argsort(self.code), np.empty(len(self.code), np.int32)
-        curve_index[order] = np.arange(len(order))
-        return curve_index, self.x[order], self.y[order]
+        """The nodes and their x and y in the order of the curve, so that neighbours are near in memory too."""
+        order = np.argsort(self.code).astype(np.int32)
+        return order, self.x[order], self.y[order]
+
+    @cached_property
+    def curve_index(self) -> Ints:
+        """Each node's index along the curve."""
+        order, index = self.along_curve[0], np.zeros(len(self.code), np.int32)
+        index[order] = np.arange(len(order))
+        return index
 
 
 class SpatialIndex:
     """An index of segments between points. A segment from a point to itself stands for the point."""
 
-    def __init__(self, points: Points, start: Ints, end: Ints, first_scale: Floats) -> None:
-        """Build the index.
+    def __init__(
+        self, points: Points, start: Ints, end: Ints, first_scale: Floats, numbers: Ints, values: Floats
+    ) -> None:
+        """Build the index, in which each segment has a slot with its number and a value.
 
         A segment is found once ``octave(scale)`` has reached its ``first_scale``, which may be 0 or infinite.
         """
-        with np.errstate(divide="ignore"):
-            tier = np.ceil(np.log2(first_scale))
-        finite = tier[np.isfinite(tier)]
+        finite = first_scale[(first_scale > 0) & (first_scale < np.inf)]
+        least, most = np.ceil(np.log2([finite.min(), finite.max()])) if len(finite) else (1, 0)
+        del finite
         # One tier holds all that is coarser than the octaves that are told apart, and one all that is never shown.
-        self._coarsest = float(max(finite.min() - 1, finite.max() - _OCTAVES + 2)) if len(finite) else 0
-        tier = np.clip(tier - self._coarsest, 0, _OCTAVES - 1).astype(np.int64)
-        self._stops = np.cumsum(np.bincount(tier, minlength=_OCTAVES))
+        self._coarsest = float(max(least - 1, most - _OCTAVES + 2))
 
-        swapped = points.code[start] > points.code[end]
-        start, end = np.where(swapped, end, start), np.where(swapped, start, end)
-        self._item = np.argsort(tier << 4 * _BITS | points.code[start] << 2 | points.code[end]).astype(np.int32)
-        curve_index, x, y = points.along_curve
-        self._start, self._end = curve_index[start[self._item]], curve_index[end[self._item]]
+        def sort_key(start: Ints, end: Ints, first_scale: Floats) -> Ints:
+            """Return the tier, then the mingled codes of both ends, and in the last bit whether they change places."""
+            with np.errstate(divide="ignore"):
+                tier = np.clip(np.ceil(np.log2(first_scale)) - self._coarsest, 0, _OCTAVES - 1).astype(np.int64)
+            one, other = points.code.take(start), points.code.take(end)
+            return (tier << 4 * _BITS | np.minimum(one, other) << 2 | np.maximum(one, other)) << 1 | (one > other)
+
+        keys = in_blocks(sort_key, start, end, first_scale)
+        order = np.argsort(keys).astype(np.int32)
+        last_keys = [((tier + 1) << (4 * _BITS + 1)) - 1 for tier in range(_OCTAVES)]
+        self._stops = np.searchsorted(keys, last_keys, "right", order)
+        swapped = in_blocks(lambda keys: (keys & 1).astype(bool), keys)
+        del keys
+
+        def in_order(column: NDArray[Any]) -> NDArray[Any]:
+            return in_blocks(column.take, order)
+
+        self.numbers, self.values, self._swapped = in_order(numbers), in_order(values), in_order(swapped)
+        self._start = in_order(in_blocks(points.curve_index.take, np.where(swapped, end, start)))
+        self._end = in_order(in_blocks(points.curve_index.take, np.where(swapped, start, end)))
         self._points = points
+        _, x, y = points.along_curve
 
         counts = [-(-len(start) // _LEAF)]
         while counts[-1] > 1:
@@ -87,7 +137,7 @@ class SpatialIndex:
         self._boxes = _bound(x, y, self._start, self._end, self._level_starts)
 
     def find(self, box: Box, scale: float = math.inf) -> Ints:
-        """Return the indices of the segments that cross a box and show at a scale, or at any scale by default.
+        """Return the slots of the segments that cross a box and show at a scale, or at any scale by default.
 
         Their order does not depend on the box.
         """
@@ -95,10 +145,19 @@ class SpatialIndex:
         if scale < math.inf:
             tier = int(min(max(math.floor(math.log2(scale)) - self._coarsest, 0), _OCTAVES - 2))
         _, x, y = self._points.along_curve
-        found = _search(
+        return _search(
             x, y, self._start, self._end, self._boxes, self._level_starts, self._stops[tier], np.array(box, float)
         )
-        return self._item.take(found)
+
+    def points_at(self, slots: Ints) -> Located:
+        """Return the points in some slots of an index of points."""
+        return Located(*self._points.along_curve).take(self._start.take(slots))
+
+    def ends_at(self, slots: Ints) -> tuple[Located, Located]:
+        """Return the starts and the ends of the segments in some slots."""
+        one, other, swapped = self._start.take(slots), self._end.take(slots), self._swapped.take(slots)
+        curve = Located(*self._points.along_curve)
+        return curve.take(np.where(swapped, other, one)), curve.take(np.where(swapped, one, other))
 
     @property
     def bounds(self) -> Box:
@@ -171,6 +230,17 @@ def _sweeps(least: tuple[float, ...], most: tuple[float, ...], box: tuple[float,
 
 
 @njit(cache=True, nogil=True)
+def _lies_within(bounds: Floats, box: tuple[float, ...]) -> bool:
+    """Return whether all starts and ends of a branch lie in a box."""
+    return (
+        min(bounds[0], bounds[2]) >= box[0]
+        and min(bounds[1], bounds[3]) >= box[1]
+        and max(bounds[4], bounds[6]) <= box[2]
+        and max(bounds[5], bounds[7]) <= box[3]
+    )
+
+
+@njit(cache=True, nogil=True)
 def _search(
     x: Floats, y: Floats, start: Ints, end: Ints, boxes: Floats, level_starts: Ints, stop: int, box: Floats
 ) -> Ints:
@@ -189,7 +259,11 @@ def _search(
             (bounds[0], bounds[1], bounds[2], bounds[3]), (bounds[4], bounds[5], bounds[6], bounds[7]), sides
         ):
             continue
-        if level:
+        if _lies_within(bounds, sides):
+            for item in range(first, min(first + _LEAF * _FAN**level, stop)):
+                found[count] = item
+                count += 1
+        elif level:
             for child in range(_FAN - 1, -1, -1):
                 waiting[depth, 0], waiting[depth, 1] = level - 1, branch * _FAN + child
                 depth += 1

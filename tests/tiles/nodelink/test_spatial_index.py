@@ -23,19 +23,24 @@ def test_it_finds_exactly_the_segments_that_cross_a_box_and_show_at_the_scale(co
     start, end = rng.integers(300, size=(2, count), dtype=np.int32)
     end[::7] = start[::7]
     first = rng.choice([0, np.inf, *np.exp(rng.normal(0, 3, 20))], count)
-    index = SpatialIndex(Points.of(x, y), start, end, first)
+    index = SpatialIndex(Points.of(x, y), start, end, first, np.arange(count), first)
     for _ in range(60):
         corner, size = rng.integers(-8, 8, 2), 2.0 ** rng.integers(-6, 5, 2)
         box, scale = Box(*corner, *(corner + size)), np.exp(rng.normal(0, 6))
         crossing = crosses(x[start], y[start], x[end], y[end], box)
-        assert sorted(index.find(box)) == list(np.flatnonzero(crossing))
-        assert sorted(index.find(box, scale)) == list(np.flatnonzero(crossing & (first <= octave(scale))))
+        assert sorted(index.numbers[index.find(box)]) == list(np.flatnonzero(crossing))
+        found = index.numbers[slots := index.find(box, scale)]
+        assert sorted(found) == list(np.flatnonzero(crossing & (first <= octave(scale))))
+        assert np.array_equal(index.values[slots], first[found])
+        assert np.array_equal(
+            index.ends_at(slots), [(ends[found], x[ends[found]], y[ends[found]]) for ends in (start, end)]
+        )
 
 
 def test_the_order_of_two_segments_is_the_same_in_every_box():
     rng = np.random.default_rng(0)
     start, end = rng.integers(200, size=(2, 2000), dtype=np.int32)
-    index = SpatialIndex(Points.of(*rng.random((2, 200))), start, end, rng.random(2000))
+    index = SpatialIndex(Points.of(*rng.random((2, 200))), start, end, rng.random(2000), start, start)
     everything, some = index.find(Box(0, 0, 1, 1)), index.find(Box(0.2, 0.3, 0.4, 0.5))
     assert 0 < len(some) < 2000
     assert list(some) == list(everything[np.isin(everything, some)])
@@ -45,7 +50,7 @@ def test_the_order_of_two_segments_is_the_same_in_every_box():
 def test_it_counts_the_points_that_are_in_a_box_and_not_covered(count):
     rng, nodes = np.random.default_rng(count), np.arange(count, dtype=np.int32)
     x, y = rng.integers(-20, 20, (2, count)).astype(float)
-    index = SpatialIndex(Points.of(x, y), nodes, nodes, rng.choice([0, 1, 9], count))
+    index = SpatialIndex(Points.of(x, y), nodes, nodes, rng.choice([0, 1, 9], count), nodes, x)
     for covers in [0, 1, 2, 5] * 5:
         box, *covered = (Box(*np.sort(rng.integers(-25, 25, (2, 2)), axis=0).ravel()) for _ in range(1 + covers))
         counted = np.all([crosses(x, y, x, y, box), *(~crosses(x, y, x, y, cover) for cover in covered)], axis=0)
