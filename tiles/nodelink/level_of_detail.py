@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...store.arrays import Bools, Floats, Ints, in_blocks
+from ...store.arrays import Bools, Floats, Ints, in_blocks, run_bounds
 from ...store.network import mmap_cache
 from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.positions import REGIONS, Positions
@@ -75,6 +75,7 @@ class LevelsOfDetail:
         # Keys that follow the curve spread the sample evenly over the map, so that it shows no grain.
         first = np.sqrt(density.sample_keys(points.curve_index[nodes]) * crowding / NODES_PER_PIXEL)
         self._node_index = SpatialIndex(points, nodes, nodes, first, nodes, crowding)
+        self._indexed_nodes = points.locate(self._node_index.numbers)
 
         start, end, length = (
             geometry.graph.source[edges],
@@ -128,9 +129,8 @@ class LevelsOfDetail:
 
         if not mmap_cache.is_large(network):
             return snapshot.shared("detail", [layout.tables["positions"]], read)
-        detail = mmap_cache.load_or_make(
-            network, layout.version, "detail", without_graph, (cls, LongEdges, NodeLinkGeometry, Points, SpatialIndex)
-        )
+        classes = cls, Located, LongEdges, NodeLinkGeometry, Points, SpatialIndex
+        detail = mmap_cache.load_or_make(network, layout.version, "detail", without_graph, classes)
         vars(detail.geometry)["graph"] = graph
         return detail
 
@@ -175,7 +175,7 @@ class LevelsOfDetail:
         slots = self._node_index.find(box, scale)
         densities = self._node_index.values.take(slots)
         stands_for = np.maximum(densities / (NODES_PER_PIXEL * octave(scale) ** 2), 1)
-        return NodeSample(self._node_index.points_at(slots), densities / scale**2, stands_for)
+        return NodeSample(self._indexed_nodes.take(slots), (densities / scale**2).astype(np.float32), stands_for)
 
     def edges_in(self, box: Box, scale: float) -> EdgeSample:
         """Return the sample of edges that is drawn in a box at a scale."""
@@ -222,11 +222,21 @@ def _dominated_cell_sides(x: Floats, y: Floats, finest: float) -> Floats:
         return x
     x, y = x - x.min(), y - y.min()
     side = max(finest, max(x.max(), y.max()) / 2**30)
-    cell_sides, left = np.full(len(x), side), np.arange(len(x))
+    cell = _on_even_bits((x / side).astype(np.int64)) << 1 | _on_even_bits((y / side).astype(np.int64))
+    # In the order of these codes, the points of a cell of any size lie together.
+    cell_sides, left = np.full(len(x), side), np.argsort(cell)
+    cell = cell[left]
     while len(left) > 1:
-        side *= 2
-        cell = (x[left] / side).astype(np.int64) << 32 | (y[left] / side).astype(np.int64)
-        left = left[np.sort(np.unique(cell, return_index=True)[1])]
+        side, cell = 2 * side, cell >> 2
+        starts = run_bounds(cell)[:-1]
+        left, cell = np.minimum.reduceat(left, starts), cell[starts]
         cell_sides[left] = side
     cell_sides[left] = np.inf
     return cell_sides
+
+
+def _on_even_bits(numbers: Ints) -> Ints:
+    """Move each bit of numbers under 2³¹ to twice its place."""
+    for width in (16, 8, 4, 2, 1):
+        numbers = (numbers | numbers << width) & (2**64 - 1) // (2**width + 1)
+    return numbers

@@ -17,7 +17,7 @@ from ..styling.sizes import LARGEST
 from .colouring import MOST_EMPHASIS, NodeLinkColours
 from .geometry import DASHES
 from .level_of_detail import EdgeSample, LevelsOfDetail, NodeSample
-from .raster import Layers
+from .raster import Layers, colours_of
 from .spatial_index import Located
 
 type EdgeOpacity = Callable[[EdgeSample], Floats] | float
@@ -170,7 +170,7 @@ class Marks:
             opacity = opacity * (0.9 + 5 * strong)
             if not colouring.encoding.sizes:
                 radii = radii + strong * np.maximum(min(1.25 * NEAR, 4 * self.radius) * self._frame.ratio - radii, 0)
-        return Discs(_pairs(self._positions(sample.nodes)), colouring.colours.take(nodes, axis=0), radii, opacity)
+        return Discs(_pairs(self._positions(sample.nodes)), colours_of(colouring.colours, nodes), radii, opacity)
 
     def _discs(self, nodes: Ints) -> Discs | Polygons:
         """Return solid discs. Each node is its rim and then its wedges, and hubs lie on top."""
@@ -210,7 +210,7 @@ class Marks:
         )
         start, end = self._positions(sample.source), self._positions(sample.target)
         (colours, within), widths = self._edge_colours(edges, source, target), self._widths(edges) * ratio
-        clarity = (1 + density / 0.22) ** -0.72
+        clarity = (1 + density.astype(np.float32) / 0.22) ** -0.72
         opacity = self._edge_depths(sample, clarity, np.abs(end - start) / ratio, within)
         if not self.near:
             strokes = Strokes(_pairs(np.column_stack([start, end])), colours, widths, opacity)
@@ -273,7 +273,7 @@ class Marks:
             return np.tile(plain, (len(source), 1)), None
         within = group[source]
         within = (within == group[target]) & (within >= 0)
-        colours = self.colouring.colours.take(source, axis=0)
+        colours = colours_of(self.colouring.colours, source)
         colours[~within] = plain
         return colours, within
 

@@ -13,7 +13,7 @@ from itertools import groupby
 import numpy as np
 from numba import njit
 
-from ...store.arrays import Floats
+from ...store.arrays import Floats, Ints
 from ..raster.shading import Layer, as_aggregate, shade_in_colours, stack_onto
 from ..raster.shapes import Discs, Drawing, Polygons, Strokes
 from ..styling.shadings import OPTICAL_DEPTH
@@ -82,6 +82,15 @@ def _per_shape(shapes: Strokes | Discs | Polygons, values: Floats | float) -> Fl
 
 def _colours(shapes: Strokes | Discs | Polygons) -> Floats:
     return np.array(np.broadcast_to(shapes.colours, (len(shapes.points), 3)), np.float32, order="C")
+
+
+@njit(cache=True, nogil=True)
+def colours_of(colours: Floats, nodes: Ints) -> Floats:
+    """Return ``colours[nodes]``. NumPy copies row by row, so in a large array it waits for memory twice as long."""
+    found = np.empty((len(nodes), 3), np.float32)
+    for index, node in enumerate(nodes):
+        found[index, 0], found[index, 1], found[index, 2] = colours[node, 0], colours[node, 1], colours[node, 2]
+    return found
 
 
 @njit(cache=True, nogil=True)

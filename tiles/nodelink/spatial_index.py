@@ -115,7 +115,7 @@ class SpatialIndex:
             return (tier << 4 * _BITS | np.minimum(one, other) << 2 | np.maximum(one, other)) << 1 | (one > other)
 
         keys = in_blocks(sort_key, start, end, first_scale)
-        order = np.argsort(keys).astype(np.int32)
+        order = _nearly_sorted(keys)
         last_keys = [((tier + 1) << (4 * _BITS + 1)) - 1 for tier in range(_OCTAVES)]
         self._stops = np.searchsorted(keys, last_keys, "right", order)
         swapped = in_blocks(lambda keys: (keys & 1).astype(bool), keys)
@@ -149,10 +149,6 @@ class SpatialIndex:
             x, y, self._start, self._end, self._boxes, self._level_starts, self._stops[tier], np.array(box, float)
         )
 
-    def points_at(self, slots: Ints) -> Located:
-        """Return the points in some slots of an index of points."""
-        return Located(*self._points.along_curve).take(self._start.take(slots))
-
     def ends_at(self, slots: Ints) -> tuple[Located, Located]:
         """Return the starts and the ends of the segments in some slots."""
         one, other, swapped = self._start.take(slots), self._end.take(slots), self._swapped.take(slots)
@@ -185,6 +181,17 @@ class SpatialIndex:
         _, x, y = self._points.along_curve
         points = np.column_stack([x[self._start[branches]], y[self._start[branches]]])
         return count + int(classify(points, points)[0].sum())
+
+
+def _nearly_sorted(keys: Ints) -> Ints:
+    """Return an order of keys that is exact in their upper 32 bits, and within each block in all of them.
+
+    Sorting numbers is several times as fast as finding their order, so each takes its index along in its lowest bits.
+    """
+    low = (1 << len(keys).bit_length()) - 1
+    packed = in_blocks(lambda keys, index: keys & ~low | index, keys, np.arange(len(keys), dtype=np.int32))
+    packed.sort()
+    return in_blocks(lambda block: (block & low)[np.argsort(keys.take(block & low))].astype(np.int32), packed)
 
 
 @njit(cache=True, nogil=True)

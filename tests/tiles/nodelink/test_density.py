@@ -1,10 +1,11 @@
-"""The estimates of density that decide the sample, against the same without any shortcut."""
+"""The estimates of density that decide what is drawn and labelled, against the same without any shortcut."""
 
 import numpy as np
 import pytest
 
 from fabricmap.store import arrays
 from fabricmap.tiles.nodelink import density
+from fabricmap.tiles.nodelink.level_of_detail import _dominated_cell_sides
 from fabricmap.tiles.nodelink.spatial_index import Points
 
 
@@ -19,3 +20,11 @@ def test_edges_in_a_thin_fringe_are_not_taken_to_be_alone(monkeypatch):
     fringe = exact < np.quantile(exact, 0.25)
     assert sampled[fringe].mean() == pytest.approx(exact[fringe].mean(), rel=0.05)
     assert np.quantile((sampled + 1) / (exact + 1), 0.02) > 0.6
+
+
+def test_a_node_may_be_labelled_from_the_largest_cell_in_which_it_comes_first():
+    x, y = np.random.default_rng(0).standard_cauchy((2, 300))
+    expected, points = np.full(len(x), 1e-3), np.column_stack([x - x.min(), y - y.min()])
+    for side in 1e-3 * 2.0 ** np.arange(1, 31):
+        expected[np.unique(points // side, axis=0, return_index=True)[1]] = side
+    assert list(_dominated_cell_sides(x, y, 1e-3)) == [np.inf, *expected[1:]]

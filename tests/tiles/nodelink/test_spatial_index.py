@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from fabricmap.store import arrays
 from fabricmap.tiles.geometry import Box
 from fabricmap.tiles.nodelink.spatial_index import Points, SpatialIndex, octave
 
@@ -17,7 +18,8 @@ def crosses(x0, y0, x1, y1, box):
 
 @pytest.mark.parametrize("count", [0, 1, 15, 16, 17, 65, 5000])
 @pytest.mark.parametrize("on_a_lattice", [False, True])
-def test_it_finds_exactly_the_segments_that_cross_a_box_and_show_at_the_scale(count, on_a_lattice):
+def test_it_finds_exactly_the_segments_that_cross_a_box_and_show_at_the_scale(count, on_a_lattice, monkeypatch):
+    monkeypatch.setattr(arrays, "_BLOCK", 999)
     rng = np.random.default_rng(count)
     x, y = rng.integers(-8, 8, (2, 300)).astype(float) if on_a_lattice else rng.standard_cauchy((2, 300))
     start, end = rng.integers(300, size=(2, count), dtype=np.int32)
