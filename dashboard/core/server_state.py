@@ -10,6 +10,9 @@ from typing import NamedTuple
 from cachetools import TTLCache
 
 from ...store.errors import FabricmapError
+from ...store.network.autocomplete import lookup_of, spellings
+from ...store.network.mmap_cache import is_large
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.runtime.kernel_cache import wants_warm_up
 from ...store.runtime.permissions import restricted
 from ...store.runtime.temp_dirs import TempDir
@@ -98,6 +101,11 @@ class ServerState:
             rest.daemon = True
             drawn.add_done_callback(lambda _: rest.start())
 
+    def index_ahead(self, snapshot: NetworkSnapshot) -> None:
+        """Start to index a large network's names, so that the first search need not wait for that."""
+        if wants_warm_up() and is_large(snapshot.network):
+            snapshot.derived(_start_indexing)
+
     def _draw_something(self) -> None:
         with suppress(FabricmapError):
             tile_service = self.tile_service
@@ -106,6 +114,17 @@ class ServerState:
                 scene = tile_service.scene(tile_service.load(name), "fabric", Style())
                 for tile in (Tile(0, 0, 0, 0), Tile(scene.pyramid.x.deepest, 0, 0, 0)):
                     scene.paint(scene.pyramid.frame(tile), Style(), tile_service.highlight(scene.snapshot, ""))
+
+
+def _start_indexing(snapshot: NetworkSnapshot) -> None:
+    def index() -> None:
+        with suppress(FabricmapError, OSError, MemoryError):  # A search would meet the same, and tell its visitor.
+            snapshot.derived(spellings)
+            snapshot.derived(lookup_of)
+
+    later = threading.Timer(_HEAD_START_SECONDS, index)
+    later.daemon = True
+    later.start()
 
 
 def _compile_the_rest() -> None:

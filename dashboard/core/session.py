@@ -269,6 +269,7 @@ class Session:
                 state.read_query("")
             state.network = max(networks, key=lambda name: networks[name].created)
         self.tile_service, self.snapshot, state.revision = tile_service, tile_service.load(state.network), revision
+        self.server_state.index_ahead(self.snapshot)
         self._reconcile_layout()
         for field in ("selection", "subsets"):
             try:

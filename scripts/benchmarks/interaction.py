@@ -202,10 +202,16 @@ INTERACTIONS: dict[str, Interaction] = {
 
 def run() -> Iterator[Comparison]:
     store = Store(SCRATCH / "interaction-store")
-    networks = [_stored(store, edges) for edges in (SMALL, LARGE)]
-    for what, interaction in INTERACTIONS.items():
-        small, large = (_median_wait(interaction(store, network)) for network in networks)
-        yield Comparison(f"{what}, at 10M edges", large, "at 1M", small, at_most=2)
+    for edges in (SMALL, LARGE):
+        _store(store, edges)
+    yield from waits(store, LARGE, *INTERACTIONS)
+
+
+def waits(store: Store, edges: int, *interactions: str) -> Iterator[Comparison]:
+    """Compare what a visitor waits for in a stored network with the same at 1M edges."""
+    for what in interactions:
+        small, large = (_median_wait(INTERACTIONS[what](store, str(size))) for size in (SMALL, edges))
+        yield Comparison(f"{what}, at {edges // 10**6}M edges", large, "at 1M", small, at_most=2)
 
 
 def _median_wait(actions: Iterator[Action]) -> Cost:
@@ -218,11 +224,11 @@ def _median_wait(actions: Iterator[Action]) -> Cost:
     return Cost(median(times[1:]), math.nan)
 
 
-def _stored(store: Store, edges: int) -> str:
-    """Store a network with clusters, an attribute and two node-link layouts, unless it is there. Return its name."""
+def _store(store: Store, edges: int) -> None:
+    """Store a network with clusters, an attribute and two node-link layouts, unless it is there."""
     name = str(edges)
     if any(network.name == name and REGIONS in network.layouts for network in store.networks()):
-        return name
+        return
     compute.ingest(store, clustered_edges(edges), name=name, replace=True)
     compute.cluster(store, name)
     network, rng = Network.open(store, name), np.random.default_rng(1)
@@ -236,7 +242,6 @@ def _stored(store: Store, edges: int) -> str:
     tables = Positions(x + rng.random(len(x)) / 2, y + rng.random(len(y)) / 2).to_tables()
     regions = Result("layout", REGIONS, REGIONS, {}, 0.0, tables, uses=(f"{KIND}/{MODULES}",))
     Network.open(store, name).save([Result("layout", "placed", "imported", {}, 0.0, tables), regions])
-    return name
 
 
 def _along_hilbert_curve(step: Ints) -> tuple[Ints, Ints]:

@@ -9,6 +9,7 @@ from ...store import Store
 from ...store.network.network import Network
 from .graphs import SCRATCH
 from .harness import Comparison, memory_bound
+from .interaction import waits
 from .scale import LARGE, SMALL, TINY, fabricmap, ingest, tiles
 
 HUGE = 10**8
@@ -22,6 +23,7 @@ def run() -> Iterator[Comparison]:
         yield memory_bound(huge, gigabytes=12)
         yield from tiles(store, HUGE, "fabric", at_most=2, gigabytes=12)
         yield from _job(store, "louvain", "cluster")
+        yield from waits(Store(store), HUGE, "opening the cluster view", "a drill-down to a group of 1,000")
         yield from _job(store, "force", "layout", "force")
         yield from tiles(store, HUGE, "force", at_most=2, gigabytes=16)
     finally:

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from ..arrays import Bools, Ints
 from .categories import Categories
+from .mmap_cache import derive
 from .snapshot import NetworkSnapshot
 from .variables import ATTRIBUTE, attribute_forms, read_variable
 
@@ -35,6 +36,13 @@ def edge_heads(snapshot: NetworkSnapshot) -> Ints | None:
     is_verb = np.array([bool(_VERB.fullmatch(_words(relation))) for relation in graph.relations], bool)
     if not (is_verb.any() or graph.has_directions):
         return None
+    # In a list, None is a result like any other.
+    attributes = snapshot.network.record.fingerprint("edge_attributes")
+    return derive(snapshot.network, "heads", lambda: [_heads(snapshot, is_verb)], [], attributes)[0]
+
+
+def _heads(snapshot: NetworkSnapshot, is_verb: Bools) -> Ints | None:
+    graph = snapshot.graph
     signed = graph.weight < 0
     for name in attribute_forms(snapshot, "edge"):
         if _EFFECT_HEADING.fullmatch(heading := re.sub("[^a-z]", "", name.lower())):

@@ -11,6 +11,7 @@ from numba.core.registry import CPUDispatcher
 from fabricmap.dashboard.core import server_state
 from fabricmap.dashboard.warm_up import runner
 from fabricmap.store import FabricmapError
+from fabricmap.store.network import mmap_cache
 from support.browser import PATIENCE, ROOT
 from support.graphs import store_graph
 
@@ -101,6 +102,20 @@ def test_a_server_compiles_the_rest_after_its_first_picture(store, monkeypatch):
     server_state.ServerState(store).warm_up()
     assert done.wait(PATIENCE)
     assert order == [False, "rest"]
+
+
+@pytest.mark.slow
+def test_a_server_indexes_a_large_networks_names_before_the_first_search(store, monkeypatch):
+    store_graph(store, "net", [("a", "b")])
+    monkeypatch.delenv("FABRICMAP_WARM_UP")
+    monkeypatch.setattr(server_state, "_HEAD_START_SECONDS", 0)
+    monkeypatch.setattr(mmap_cache, "LARGE", 0)
+    state, timers = server_state.ServerState(store), []
+    monkeypatch.setattr(threading.Timer, "start", lambda timer: (timers.append(timer), timer.run()))
+    for _ in range(2):
+        state.index_ahead(state.tile_service.load("net"))
+    assert len(timers) == 1
+    assert {"spellings", "resolver"} <= {path.name.partition(".")[0] for path in store.path.rglob("*.arrays")}
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 from scipy import ndimage
 
+from fabricmap.store.network import mmap_cache
 from fabricmap.store.network.edge_heads import BAR_END, edge_heads, says_inhibition
 from fabricmap.store.network.selection import NOTHING, Selection
 from fabricmap.tiles.figures.figure import figure_bytes
@@ -117,7 +118,7 @@ def test_inhibition_is_told_by_its_words(text, inhibits):
         ("source,relation,target\na,inhibition,b\nb,binding,c\n", None),
     ],
 )
-def test_inhibition_is_found_however_a_table_says_it(store, cli, tmp_path, table, barred):
+def test_inhibition_is_found_however_a_table_says_it(store, cli, tmp_path, table, barred, monkeypatch):
     (tmp_path / "net.csv").write_text(table)
     assert cli("ingest", tmp_path / "net.csv").exit_code == 0
     fabric = scene_of(store, "net", "fabric")
@@ -126,6 +127,8 @@ def test_inhibition_is_found_however_a_table_says_it(store, cli, tmp_path, table
     assert ("Inhibits" in [entry.text for entry in entries(fabric, Frame(Axis(30, 0, 99), Axis(30, 0, 99)))]) == bool(
         barred
     )
+    monkeypatch.setattr(mmap_cache, "LARGE", 0)
+    assert all(np.array_equal(edge_heads(fabric.snapshot), found) for _ in ("written", "mapped"))
 
 
 def test_an_inhibiting_edge_ends_in_a_bar_across_it(store):
