@@ -167,7 +167,8 @@ def _bar_figure(chart: BarChart, is_selected: Bools, view: ChartView) -> Any:
     layers.append(_targets(hv.Rectangles(boxes | columns, vdims=list(columns)), columns, **shaded))
 
     room = 0 if chart.is_log else max(6 - len(counts), 0) * (sides[1] - sides[0]) / 2
-    ranges = [(sides[0] - room, sides[-1] + room), (bottom, top)]
+    before = min(room, sides[0] + 0.5) if chart.is_whole and sides[0] > -1 else room  # A count is never negative.
+    ranges = [(sides[0] - before, sides[-1] + 2 * room - before), (bottom, top)]
     figure = _rendered(layers, ranges, (chart.is_log, chart.has_log_counts))
     _style_axes(figure, chart.title, f"{noun.capitalize()}s")
     _set_bar_ticks(figure, chart, top, view)

@@ -12,7 +12,7 @@ import pytest
 
 from fabricmap import compute
 from fabricmap.dashboard.charts.axes import ChartAxis, ChartView
-from fabricmap.dashboard.charts.bars import histogram
+from fabricmap.dashboard.charts.bars import degree_histogram, histogram
 from fabricmap.dashboard.charts.drawer import ChartDrawer
 from fabricmap.dashboard.charts.points import PointChart, PointsInView
 from fabricmap.dashboard.core.server_state import ServerState
@@ -205,3 +205,13 @@ def test_the_route_explains_a_wrong_request_and_has_nothing_for_an_old_ticket(ad
     for query, word in {"width=0&height=9": b"width", "width=9&height=9&ranges=1,2,nan,4": b"ranges"}.items():
         status, _, body = ask(address, f"/charts/00?{query}")
         assert (status, word in body) == (400, True)
+
+
+@pytest.mark.slow
+def test_the_degrees_of_lone_nodes_get_no_negative_axis():
+    from fabricmap.dashboard.charts.drawing import draw
+
+    chart = degree_histogram(np.arange(4), np.zeros(4, int))
+    (figure,) = draw(chart, np.zeros(4, bool), ChartView(300, 200))["doc"]["roots"]
+    across = figure["attributes"]["x_range"]["attributes"]
+    assert (across["start"], across["end"]) == (-0.5, 5.5)
