@@ -14,12 +14,10 @@ Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
 
-_BLOCK = 1 << 16
-
 pc: Any = pyarrow.compute
 """Arrow's compute functions. They are generated at import, where a type checker cannot see them."""
 
-_GATHERED_AT_ONCE = 1 << 18
+_BLOCK = 1 << 16
 _LEAST_FOR_THREADS = 1 << 21
 
 
@@ -41,20 +39,38 @@ def gather[T: np.generic](values: NDArray[T], indices: Ints) -> NDArray[T]:
     Once the values outgrow the processor's caches, each one is a wait for memory, and those waits overlap well.
     """
     found = np.empty(len(indices), values.dtype)
-
-    def fill(start: int) -> None:
-        part = slice(start, start + _GATHERED_AT_ONCE)
-        values.take(indices[part], out=found[part], mode="clip")  # The default mode would copy ``out``.
-
     if values.strides == (0,):  # This is one value that was broadcast, and ``take`` would spell it out each time.
         found[:] = values[:1]
-    elif len(indices) < _LEAST_FOR_THREADS:
-        for start in range(0, len(indices), _GATHERED_AT_ONCE):
-            fill(start)
+    else:  # The default mode would copy ``out``.
+        _for_each_block(lambda block: values.take(indices[block], out=found[block], mode="clip"), 0, len(found))
+    return found
+
+
+def in_blocks(function: Callable[..., NDArray[Any]], *columns: NDArray[Any]) -> NDArray[Any]:
+    """Apply a function that treats each row by itself to some columns, using all cores if there are millions of rows.
+
+    What the function makes along the way then stays in the processor's cache, and takes no memory to speak of.
+    """
+    head = function(*(column[:_BLOCK] for column in columns))
+    if len(columns[0]) <= _BLOCK:
+        return head
+    result = np.empty(len(columns[0]), head.dtype)
+    result[:_BLOCK] = head
+
+    def fill(block: slice) -> None:
+        result[block] = function(*(column[block] for column in columns))
+
+    _for_each_block(fill, _BLOCK, len(result))
+    return result
+
+
+def _for_each_block(work: Callable[[slice], object], start: int, stop: int) -> None:
+    blocks = [slice(first, first + _BLOCK) for first in range(start, stop, _BLOCK)]
+    if stop < _LEAST_FOR_THREADS:
+        list(map(work, blocks))
     else:
         with ThreadPoolExecutor(os.process_cpu_count()) as pool:
-            list(pool.map(fill, range(0, len(indices), _GATHERED_AT_ONCE)))
-    return found
+            list(pool.map(work, blocks))
 
 
 def sorted_ranks(distinct: pa.Array) -> tuple[Ints, pa.Array]:
@@ -89,25 +105,6 @@ def distinct_ascending[T: np.number[Any]](numbers: NDArray[T]) -> NDArray[T]:
     is_first = np.ones(len(ordered), bool)
     np.not_equal(ordered[1:], ordered[:-1], out=is_first[1:])
     return ordered[is_first]
-
-
-def in_blocks(function: Callable[..., NDArray[Any]], *columns: NDArray[Any]) -> NDArray[Any]:
-    """Apply a function that treats each row by itself to some columns, a block at a time and on all cores.
-
-    What the function makes along the way then stays in the processor's cache, and takes no memory to speak of.
-    """
-    head = function(*(column[:_BLOCK] for column in columns))
-    if len(columns[0]) <= _BLOCK:
-        return head
-    result = np.empty(len(columns[0]), head.dtype)
-    result[:_BLOCK] = head
-
-    def fill(start: int) -> None:
-        result[start : start + _BLOCK] = function(*(column[start : start + _BLOCK] for column in columns))
-
-    with ThreadPoolExecutor(os.process_cpu_count()) as pool:
-        list(pool.map(fill, range(_BLOCK, len(result), _BLOCK)))
-    return result
 
 
 def constant_column(text: str, length: int) -> pa.Array:

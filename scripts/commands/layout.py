@@ -33,10 +33,10 @@ def command(network: str, method: str, name: str | None, seed: int, store: Store
     """
     from ...compute import layout
     from ...compute.layouts import FABRICS
-    from ...tiles.seeding.precompute import STORED, precompute
+    from ...tiles.seeding.precompute import STORED, STORED_NODE_LINK, precompute
 
     postpone_pandas()
-    stored = STORED if method in FABRICS else 1
+    stored = STORED if method in FABRICS else STORED_NODE_LINK
     with progress_bar() as progress:
         computing = step_progress(progress, 0, stored)
         name = layout(store, network, method, name=name, seed=seed, progress=computing, **options)

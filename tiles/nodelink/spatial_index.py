@@ -14,13 +14,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-from ...store.arrays import Bools, Floats, Ints, in_blocks, ranges
+from ...store.arrays import Bools, Floats, Ints, gather, in_blocks, ranges
 from ..geometry import Box
 
 _LEAF, _FAN = 16, 4
@@ -41,7 +40,7 @@ class Located(NamedTuple):
     y: Floats
 
     def take(self, indices: Ints) -> Located:
-        return Located(*(column.take(indices) for column in self))
+        return Located(self.numbers.take(indices), self.x.take(indices), self.y.take(indices))
 
     def distances(self, others: Located) -> Floats:
         return np.sqrt((others.x - self.x) ** 2 + (others.y - self.y) ** 2)
@@ -120,13 +119,9 @@ class SpatialIndex:
         self._stops = np.searchsorted(keys, last_keys, "right", order)
         swapped = in_blocks(lambda keys: (keys & 1).astype(bool), keys)
         del keys
-
-        def in_order(column: NDArray[Any]) -> NDArray[Any]:
-            return in_blocks(column.take, order)
-
-        self.numbers, self.values, self._swapped = in_order(numbers), in_order(values), in_order(swapped)
-        self._start = in_order(in_blocks(points.curve_index.take, np.where(swapped, end, start)))
-        self._end = in_order(in_blocks(points.curve_index.take, np.where(swapped, start, end)))
+        self.numbers, self.values, self._swapped = (gather(column, order) for column in (numbers, values, swapped))
+        self._start = gather(gather(points.curve_index, np.where(swapped, end, start)), order)
+        self._end = gather(gather(points.curve_index, np.where(swapped, start, end)), order)
         self._points = points
         _, x, y = points.along_curve
 

@@ -10,8 +10,8 @@ lazy from ..nodelink.scene import NodeLinkScene
 lazy from ..service import open_scene
 lazy from ..styling.style import PLAIN
 
-STORED = 0.75
-"""The share of a command's time by which it has stored a large fabric. The rest goes to ``precompute``."""
+STORED, STORED_NODE_LINK = 0.75, 0.9
+"""The share of a command's time by which it has stored a large fabric, or another layout. The rest is spent here."""
 
 
 def precompute(store: Store, network: str, layout: str = "fabric", progress: Progress = silent) -> None:
