@@ -119,7 +119,7 @@ class SpatialIndex:
         self._stops = np.searchsorted(keys, last_keys, "right", order)
         swapped = in_blocks(lambda keys: (keys & 1).astype(bool), keys)
         del keys
-        self.numbers, self.values, self._swapped = (gather(column, order) for column in (numbers, values, swapped))
+        self.numbers, self.values, self._swapped = gather(numbers, order), gather(values, order), gather(swapped, order)
         self._start = gather(gather(points.curve_index, np.where(swapped, end, start)), order)
         self._end = gather(gather(points.curve_index, np.where(swapped, start, end)), order)
         self._points = points
