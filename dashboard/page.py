@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from panel.io.resources import LOCAL_DIST
 from tornado.ioloop import IOLoop
 
 from .arranging.toolbar import ArrangeToolbar
@@ -129,13 +130,16 @@ def fill_page(server_state: ServerState) -> Session:
     session = Session(server_state)
     for component in COMPONENTS:
         component(session)
-    connect(session).servable(title="Fabricmap")
-    pn.state.add_periodic_callback(session.poll, _POLL_MS)
-    pn.state.on_session_destroyed(lambda context: session.close())
     if document := pn.state.curdoc:
         context: Any = document.session_context
         session.schedule = partial(_schedule, context.server_context.application_context.io_loop, document)
-        document.template_variables["root"] = pn.state.rel_path or "."
+        root = pn.state.rel_path or "."
+        # Panel names its own files only when it renders the page. A socket that opens late gets a new document without
+        # that step, whose styles would come from another host.
+        document.template_variables.update(root=root, dist_url=f"{root}/{LOCAL_DIST}".removeprefix("./"))
+    connect(session).servable(title="Fabricmap")
+    pn.state.add_periodic_callback(session.poll, _POLL_MS)
+    pn.state.on_session_destroyed(lambda context: session.close())
     return session
 
 
