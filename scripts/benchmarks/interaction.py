@@ -42,7 +42,7 @@ from ...store.store import Store
 from ...tiles.geometry import TILE, Tile
 from .graphs import SCRATCH, clustered_edges
 from .harness import Comparison, Cost
-from .scale import LARGE, SMALL
+from .scale import LARGE, SMALL, cache_files
 
 _REPEATS, _OPENINGS = 7, 3
 _GROUP, _LIST = 1000, 200
@@ -204,24 +204,26 @@ def run() -> Iterator[Comparison]:
     store = Store(SCRATCH / "interaction-store")
     for edges in (SMALL, LARGE):
         _store(store, edges)
-    yield from waits(store, LARGE, *INTERACTIONS)
+    yield from waits(store, LARGE, *INTERACTIONS, at_most=2)
 
 
-def waits(store: Store, edges: int, *interactions: str) -> Iterator[Comparison]:
+def waits(store: Store, edges: int, *interactions: str, at_most: float | None = None) -> Iterator[Comparison]:
     """Compare what a visitor waits for in a stored network with the same at 1M edges."""
     for what in interactions:
-        small, large = (_median_wait(INTERACTIONS[what](store, str(size))) for size in (SMALL, edges))
-        yield Comparison(f"{what}, at {edges // 10**6}M edges", large, "at 1M", small, at_most=2)
+        small, large = (_median_wait(INTERACTIONS[what], store, str(size)) for size in (SMALL, edges))
+        yield Comparison(f"{what}, at {edges // 10**6}M edges", large, "at 1M", small, at_most=at_most)
 
 
-def _median_wait(actions: Iterator[Action]) -> Cost:
-    """Time some actions. The first is not counted, since it compiles kernels and derives files."""
-    times = []
+def _median_wait(interaction: Interaction, store: Store, network: str) -> Cost:
+    """Time the actions of an interaction. The first is not counted, since it compiles kernels and derives files."""
+    actions, times = interaction(store, network), []
+    next(actions)()
+    cache_files(store, network)
     for action in actions:
         start = time.perf_counter()
         action()
         times.append(time.perf_counter() - start)
-    return Cost(median(times[1:]), math.nan)
+    return Cost(median(times), math.nan)
 
 
 def _store(store: Store, edges: int) -> None:

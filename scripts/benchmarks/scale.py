@@ -9,7 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from ...store import Store
+from ...store.network.network import Network
 from ...store.network.selection import NOTHING
+from ...store.storage.garbage_collection import DERIVED
 from ...tiles.fabric.scene import FabricScene
 from ...tiles.geometry import Tile
 from ...tiles.nodelink.scene import NodeLinkScene
@@ -77,6 +79,16 @@ def tiles(store: Path, edges: int, layout: str, at_most: float, gigabytes: int) 
     yield memory_bound(slow[1], gigabytes)
 
 
+def cache_files(store: Store, network: str, layout: str = "") -> None:
+    """Read the derived files of a network and of a layout, since a system may drop from its cache what lies unused."""
+    record = Network.open(store, network).record
+    for version in (record.version, *([record.result("layout", layout).version] if layout else [])):
+        for path in (store.path / DERIVED / version).glob("*.arrays"):
+            with path.open("rb") as file:
+                while file.read(1 << 24):
+                    pass
+
+
 def _time_tiles(store: Store, network: str, layout: str) -> Iterator[float]:
     """Yield the seconds for opening a layout, for a far tile that is coloured by data, and for each sampled tile."""
 
@@ -92,6 +104,7 @@ def _time_tiles(store: Store, network: str, layout: str) -> Iterator[float]:
         draw(warming, tile)
     # What is done only once is not counted: deriving a node-link layout's file, and compiling the summaries' kernel.
     draw(opened(network), Tile(0, 0, 0, 0))
+    cache_files(store, network, layout)
     start = time.perf_counter()
     draw(scene := opened(network), Tile(0, 0, 0, 0))
     yield time.perf_counter() - start

@@ -51,7 +51,7 @@ class ArrangedScene(NodeLinkScene):
         self.arrangement = arrangement
         shown = shown_part(arrangement, snapshot.graph)
         shown = shown if within is None else shown & within
-        geometry = snapshot.derived(_unplaced).of_part(arrangement.nodes, arrangement.points, shown.edges)
+        geometry = NodeLinkGeometry.of_part(snapshot, arrangement.nodes, arrangement.points, shown.edges)
         super().__init__(snapshot, source_layout(snapshot.network, layout), _ArrangedDetail(geometry, shown))
 
     def _extent(self) -> Box:
@@ -90,10 +90,6 @@ class ArrangedScene(NodeLinkScene):
     ) -> Arrangement:
         """Arrange all but the pinned nodes again, with the sizes that a style gives them. See ``arrange``."""
         return arrange(self.snapshot.graph, self.arrangement, RADIUS * self.colouring(style).size, aspect, room)
-
-
-def _unplaced(snapshot: NetworkSnapshot) -> NodeLinkGeometry:
-    return NodeLinkGeometry.unplaced(snapshot.graph)
 
 
 def arrange_subset(

@@ -1,13 +1,16 @@
 """The geometry of a node-link layout that no style changes: node positions and sizes, and how each edge runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...store.arrays import Floats, Ints, in_blocks, pc
 from ...store.graph import Graph
+from ...store.network.mmap_cache import derive
+from ...store.network.snapshot import NetworkSnapshot
 from ...store.schema.positions import Positions
 from ..styling.sizes import LARGEST
 from .spatial_index import Points
@@ -31,19 +34,13 @@ class NodeLinkGeometry:
         return cls(graph, Points.of(*_spread_coincident(positions.x, positions.y)))
 
     @classmethod
-    def unplaced(cls, graph: Graph) -> NodeLinkGeometry:
-        """Return a geometry without positions, from which ``of_part`` makes others."""
-        return cls(graph, Points(np.empty(0), np.empty(0), np.empty(0, np.int64)))
-
-    def of_part(self, nodes: Ints, places: Floats, edges: Ints) -> NodeLinkGeometry:
-        """Return the geometry of some nodes at new places. It shares with this one all that no position decides."""
-        points = Points.of(*_spread_coincident(places[:, 0], places[:, 1])).spread_over(nodes, self.graph.node_count)
-        part, shared = (
-            NodeLinkGeometry(self.graph, points),
-            ("rank", "size", "widest_label", "lanes", "has_loops", "dash", "weight_scale"),
-        )
-        vars(part).update({name: getattr(self, name) for name in shared}, outward=np.zeros(len(points.x)))
-        ends, numbered = np.unique([self.graph.source[edges], self.graph.target[edges]], return_inverse=True)
+    def of_part(cls, snapshot: NetworkSnapshot, nodes: Ints, places: Floats, edges: Ints) -> NodeLinkGeometry:
+        """Return the geometry of some nodes at new places, in a time that does not grow with the network."""
+        graph = snapshot.graph
+        points = Points.of(*_spread_coincident(places[:, 0], places[:, 1])).spread_over(nodes, graph.node_count)
+        part = cls(graph, points)
+        vars(part).update(snapshot.derived(_placeless), outward=np.zeros(graph.node_count))
+        ends, numbered = np.unique([graph.source[edges], graph.target[edges]], return_inverse=True)
         part.outward[ends] = _outward(points.x[ends], points.y[ends], *numbered)
         return part
 
@@ -113,6 +110,18 @@ class NodeLinkGeometry:
             return None
         low, high = np.quantile(strength[:: max(len(strength) // (64 * _SAMPLE), 1)], [0.02, 0.98])
         return (float(low), float(high)) if high > low else None
+
+
+def _placeless(snapshot: NetworkSnapshot) -> dict[str, Any]:
+    """Return the properties of a geometry that no position decides. Those of a large network are kept on disk."""
+
+    def find() -> dict[str, Any]:
+        # A copy of the graph computes what these need, so that it does not stay in memory.
+        geometry = NodeLinkGeometry(replace(snapshot.graph), Points.of(np.empty(0), np.empty(0)))
+        names = "rank", "size", "widest_label", "lanes", "has_loops", "dash", "weight_scale"
+        return {name: getattr(geometry, name) for name in names}
+
+    return derive(snapshot.network, "marks", find, [], snapshot.network.record.fingerprint("nodes"))
 
 
 def _outward(x: Floats, y: Floats, source: Ints, target: Ints) -> Floats:
