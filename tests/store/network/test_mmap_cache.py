@@ -34,7 +34,7 @@ def expected(store, monkeypatch):
         result = drawn(store)
         drawn(store, "other")
     arrays = [path for path in derived_files(store) if path.suffix == ".arrays"]
-    assert len(arrays) == 6
+    assert len(arrays) == 8
     for path in arrays:  # These still unpickle, but into objects that this release could not use.
         with path.open("wb") as file:
             mmap_cache._write(file, {"format": CURRENT - 1})
@@ -52,7 +52,7 @@ def test_a_store_with_files_of_the_previous_format_draws_and_loses_them(store, e
     assert kept <= derived_files(store)
     written = derived_files(store) - kept
     assert all(path.stem.endswith(f"-{CURRENT}") for path in written)
-    assert sum(path.suffix == ".arrays" for path in written) == 3
+    assert sum(path.suffix == ".arrays" for path in written) == 4
 
 
 def test_old_files_that_cannot_be_deleted_do_not_stop_new_ones(store, expected, monkeypatch):
@@ -65,4 +65,4 @@ def test_old_files_that_cannot_be_deleted_do_not_stop_new_ones(store, expected, 
 
     monkeypatch.setattr(Path, "unlink", refuse_old)
     assert drawn(store) == expected
-    assert sum(path.suffix == ".arrays" for path in derived_files(store) - old) == 3
+    assert sum(path.suffix == ".arrays" for path in derived_files(store) - old) == 4
