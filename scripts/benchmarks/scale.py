@@ -80,9 +80,13 @@ def tiles(store: Path, edges: int, layout: str, at_most: float, gigabytes: int) 
 
 
 def cache_files(store: Store, network: str, layout: str = "") -> None:
-    """Read the derived files of a network and of a layout, since a system may drop from its cache what lies unused."""
+    """Read the derived files of a network and of one layout, or else of all its results.
+
+    A system may drop from its cache what lies unused for a minute.
+    """
     record = Network.open(store, network).record
-    for version in (record.version, *([record.result("layout", layout).version] if layout else [])):
+    results = [result for of_kind in record.results.values() for result in of_kind.values()]
+    for version in (part.version for part in (record, *([record.result("layout", layout)] if layout else results))):
         for path in (store.path / DERIVED / version).glob("*.arrays"):
             with path.open("rb") as file:
                 while file.read(1 << 24):
