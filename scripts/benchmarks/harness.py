@@ -82,15 +82,23 @@ def median_cost(costs: Sequence[Cost]) -> Cost:
 
 def measure_call(work: Callable[[], Any], repeats: int = 5) -> Cost:
     """Measure a function: the median time of ``repeats`` runs, after one run to compile and one to measure memory."""
-    work()
-    before = _start_peak()
-    work()
-    added, times = peak_memory("self") - before, []
-    for _ in range(repeats):
-        start = time.perf_counter()
+    return measure_in_turn([work], repeats)[0]
+
+
+def measure_in_turn(works: Sequence[Callable[[], Any]], repeats: int) -> list[Cost]:
+    """Measure some functions as ``measure_call`` does, but in turn, so that a machine's slow spell hits them alike."""
+    added, times = [], [list[float]() for _ in works]
+    for work in works:
         work()
-        times.append(time.perf_counter() - start)
-    return Cost(median(times), added)
+        before = _start_peak()
+        work()
+        added.append(peak_memory("self") - before)
+    for _ in range(repeats):
+        for work, own in zip(works, times, strict=True):
+            start = time.perf_counter()
+            work()
+            own.append(time.perf_counter() - start)
+    return [Cost(median(own), megabytes) for own, megabytes in zip(times, added, strict=True)]
 
 
 def peak_memory(process: int | str) -> float:

@@ -17,7 +17,7 @@ from ...tiles.service import open_scene
 from ...tiles.styling.style import Style
 from .fabric import SHADINGS
 from .graphs import SCRATCH, lfr_sif
-from .harness import Comparison, measure_call
+from .harness import Comparison, measure_in_turn
 
 
 def run() -> Iterator[Comparison]:
@@ -42,12 +42,13 @@ def run() -> Iterator[Comparison]:
             canvas: Any = datashader.Canvas(TILE, TILE, frame.x.reach(), frame.y.reach())
             canvas.line(edges, ["x0", "x1"], ["y0", "y1"], datashader.count(), axis=1)
 
-    peer = measure_call(theirs, 3)
-    for what, style in (("", Style(labels=False)), (", with labels", Style())):
-        time = measure_call(partial(ours, style))
+    plain = {"": Style(labels=False), ", with labels": Style()}
+    styles = [*plain.values(), *SHADINGS.values()]
+    peer, *times = measure_in_turn([theirs, *(partial(ours, style) for style in styles)], 11)
+    for what, time in zip(plain, times, strict=False):
         yield Comparison(f"{len(frames)} node-link tiles at 1M edges{what}", time, "Canvas.line", peer, at_most=0.15)
-    for what, style in SHADINGS.items():
-        yield Comparison(f"the same, {what}", measure_call(partial(ours, style)), "Canvas.line", peer)
+    for what, time in zip(SHADINGS, times[len(plain) :], strict=True):
+        yield Comparison(f"the same, {what}", time, "Canvas.line", peer)
 
 
 def _scene() -> NodeLinkScene:
